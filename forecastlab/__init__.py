@@ -1,0 +1,1 @@
+"""ForecastLab: read a series, compare models on it, and forecast."""

@@ -1,0 +1,1 @@
+"""What can be learnt about a series before any model is trained."""

@@ -1,0 +1,1 @@
+"""Splits, backtests, intervals and the scores worked out from them."""

@@ -1,0 +1,1 @@
+"""Tables, images, reports and scripts to take away."""

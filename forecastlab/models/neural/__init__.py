@@ -1,0 +1,1 @@
+"""Stacked network ensembles: the only place that imports Keras or TensorFlow."""

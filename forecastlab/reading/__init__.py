@@ -1,0 +1,1 @@
+"""Bytes to table to series, with notes on what was guessed."""

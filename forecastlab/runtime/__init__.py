@@ -1,0 +1,1 @@
+"""Worker processes, jobs and stored runs."""

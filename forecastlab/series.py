@@ -1,0 +1,113 @@
+"""Values on a regular time axis, which of them were observed, and their drivers."""
+
+import hashlib
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from forecastlab.axis import Calendar
+
+Floats = NDArray[np.floating[Any]]
+Positions = NDArray[np.integer[Any]]
+Fill = Literal["last", "season", "mean", "zero", "interpolate"]
+
+_TRAILING_MEAN = 7
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One series. The first and last values of a series that was read are always observed."""
+
+    name: str
+    times: pd.Index
+    raw: Floats
+    """The values as the user gave them; NaN where there was none."""
+    calendar: Calendar = field(default_factory=Calendar)
+    fill: Fill = "last"
+    seasons: tuple[int, ...] | None = None
+    """None leaves them to be detected from the training span; () means there are none."""
+    drivers: dict[str, Floats] = field(default_factory=dict)
+    """Known only up to the origin. As long as `raw`, without gaps."""
+    known: dict[str, Floats] = field(default_factory=dict)
+    """Known in advance. Without gaps, and longer than `raw` where the future was given."""
+    time_name: str = "time"
+    value_name: str = "value"
+
+    @classmethod
+    def of(
+        cls, values: ArrayLike, freq: str | None = None, start: str = "2000-01-01", **fields: Any
+    ) -> Self:
+        """A series from bare numbers, dated when a pandas frequency is given."""
+        raw = np.asarray(values, dtype=float)
+        times = (
+            pd.date_range(start, periods=len(raw), freq=freq)
+            if freq
+            else pd.RangeIndex(1, len(raw) + 1)
+        )
+        return cls(fields.pop("name", "value"), times, raw, Calendar(freq=freq), **fields)
+
+    def __len__(self) -> int:
+        return len(self.raw)
+
+    @cached_property
+    def observed(self) -> NDArray[np.bool_]:
+        return ~np.isnan(self.raw)
+
+    @cached_property
+    def values(self) -> Floats:
+        """The values with gaps filled.
+
+        Interpolation looks to the end of its gap. That leaks nothing, because forecasts start only
+        from observed points, where every earlier gap has closed.
+        """
+        if self.observed.all():
+            return self.raw
+        if self.fill == "zero":
+            return np.nan_to_num(self.raw)
+        column = pd.Series(self.raw)
+        season = next(iter(self.seasons or self.calendar.seasons()), 1)
+        if self.fill == "interpolate":
+            column = column.interpolate(limit_area="inside")
+        elif self.fill == "season":
+            column = column.groupby(np.arange(len(column)) % season).ffill()
+        elif self.fill == "mean":
+            means = column.dropna().rolling(max(season, _TRAILING_MEAN), min_periods=1).mean()
+            column = column.fillna(means.reindex(column.index).ffill())
+        return column.ffill().bfill().fillna(0.0).to_numpy()
+
+    def span(self, start: int, stop: int) -> Self:
+        """The points from `start` up to `stop`. Drivers known in advance keep their future."""
+        return replace(
+            self,
+            times=self.times[start:stop],
+            raw=self.raw[start:stop],
+            drivers={name: column[start:stop] for name, column in self.drivers.items()},
+            known={name: column[start:] for name, column in self.known.items()},
+        )
+
+    def head(self, count: int) -> Self:
+        return self if count == len(self) else self.span(0, count)
+
+    def with_values(self, values: Floats) -> Self:
+        """The same axis and drivers under other values, all counted as observed."""
+        return replace(self, raw=np.asarray(values, dtype=float))
+
+    def times_through(self, count: int) -> pd.Index:
+        """The first `count` times, continuing the calendar past the last value."""
+        if count <= len(self):
+            return self.times[:count]
+        return self.times.append(self.calendar.after(self.times, count - len(self)))
+
+    @cached_property
+    def digest(self) -> str:
+        """Identifies everything about the series that a forecast can depend on."""
+        facts = (self.name, self.calendar.changed(), self.fill, self.seasons, str(self.times.dtype))
+        sha = hashlib.sha256(repr((facts, list(self.drivers), list(self.known))).encode())
+        times = self.times.asi8 if isinstance(self.times, pd.DatetimeIndex) else self.times
+        for column in (times, self.raw, *self.drivers.values(), *self.known.values()):
+            sha.update(np.ascontiguousarray(column).tobytes())
+        return sha.hexdigest()

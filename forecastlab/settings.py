@@ -1,0 +1,211 @@
+"""Settings declared once: controls, validation, TOML, CLI keys and docs derive from the field."""
+
+import difflib
+import types
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar, Union, get_args, get_origin
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    SerializerFunctionWrapHandler,
+    ValidationError,
+    model_serializer,
+)
+
+from forecastlab.errors import ForecastLabError
+
+
+def setting(
+    default: Any,
+    help: str,
+    *,
+    low: float | None = None,
+    high: float | None = None,
+    title: str | None = None,
+    rare: bool = False,
+    log: bool = False,
+) -> Any:
+    """Declare a setting. A default of None means "chosen from the data".
+
+    `rare` tucks its control into an expander, and `log` spaces its slider and sweeps by ratio.
+    """
+    return Field(
+        default,
+        title=title,
+        description=help,
+        ge=low,
+        le=high,
+        json_schema_extra={"rare": rare, "log": log},
+    )
+
+
+def split_list(value: Any) -> Any:
+    """Accept `1+2+24`, or a single item, where a list is expected."""
+    if isinstance(value, str):
+        return [part.strip() for part in value.split("+") if part.strip()]
+    return [value] if isinstance(value, int | float) else value
+
+
+Ints = Annotated[tuple[int, ...], BeforeValidator(split_list)]
+Texts = Annotated[tuple[str, ...], BeforeValidator(split_list)]
+
+
+@dataclass(frozen=True)
+class Declared:
+    """What a control, a sweep or a reference entry needs to know about one setting."""
+
+    key: str
+    title: str
+    help: str
+    kind: Literal["bool", "int", "float", "choice", "text", "other"]
+    default: Any
+    optional: bool
+    low: float | None
+    high: float | None
+    choices: tuple[Any, ...]
+    rare: bool
+    log: bool
+
+
+class Settings(BaseModel):
+    """A frozen group of settings."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Self:
+        """Validate what a user gave, with a plain message for what is wrong."""
+        try:
+            return cls.model_validate(dict(values))
+        except ValidationError as error:
+            raise ForecastLabError(_explain(cls, error)) from None
+
+    def replace(self, **changes: Any) -> Self:
+        return self.of({**dict(self), **changes})
+
+    def changed(self) -> dict[str, Any]:
+        """The settings that differ from their defaults, as plain JSON or TOML values."""
+        return self.model_dump(mode="json", exclude_defaults=True)
+
+    @classmethod
+    def declared(cls) -> dict[str, Declared]:
+        return {key: _declared(cls, key) for key in cls.model_fields}
+
+
+class Named(Settings):
+    """One of a family of things that a user picks by name: a model or a step."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    advice: ClassVar[str]
+
+    @model_serializer(mode="wrap")
+    def _with_name(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {"name": self.name, **handler(self)}
+
+    def __str__(self) -> str:
+        """The command-line form, such as `mlp:lags=1+2+24`."""
+        changed = self.changed()
+        keys = ",".join(f"{k}={as_text(v)}" for k, v in changed.items() if k != "name")
+        return f"{self.name}:{keys}" if keys else self.name
+
+
+N = TypeVar("N", bound=Named)
+
+
+def parse_named(spec: Any, registry: Mapping[str, type[N]], noun: str) -> N:
+    """Build a model or step from `name:key=value,...`, or from a mapping with a `name`."""
+    if isinstance(spec, tuple(registry.values())):
+        return spec
+    if isinstance(spec, str):
+        name, _, rest = spec.partition(":")
+        values: dict[str, Any] = {}
+        for pair in filter(str.strip, rest.split(",")):
+            key, equals, value = pair.partition("=")
+            if not equals:
+                raise ForecastLabError(
+                    f"'{pair}' in '{spec}' has no value. Write key=value, and join a list with +."
+                )
+            values[key.strip()] = value.strip()
+    elif isinstance(spec, Mapping):
+        values = dict(spec)
+        name = str(values.pop("name", ""))
+    else:
+        raise ForecastLabError(f"Give a {noun} by its name, not as {spec!r}.")
+    name = name.strip().lower()
+    if name not in registry:
+        raise ForecastLabError(f"There is no {noun} called '{name}'. {suggest(name, registry)}")
+    return registry[name].of(values)
+
+
+def suggest(wrong: str, known: Iterable[str]) -> str:
+    names = list(known)
+    close = difflib.get_close_matches(wrong, names, n=1)
+    hint = f"Did you mean '{close[0]}'? " if close else ""
+    more = ", ..." if len(names) > 40 else "."
+    return f"{hint}Choose from: {', '.join(names[:40])}{more}" if names else "It takes none."
+
+
+def as_text(value: Any) -> str:
+    """A setting's value as it is typed on the command line."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, list | tuple):
+        return "+".join(map(as_text, value)) or "none"
+    if isinstance(value, Mapping):
+        keys = " ".join(f"{k}={as_text(v)}" for k, v in value.items() if k != "name")
+        return f"{value.get('name', '')}({keys})" if keys else str(value.get("name", ""))
+    return str(value)
+
+
+def _explain(cls: type[Settings], error: ValidationError) -> str:
+    first = error.errors()[0]
+    cause = first.get("ctx", {}).get("error")
+    if isinstance(cause, ForecastLabError):
+        return str(cause)
+    owner = f" of {cls.name}" if issubclass(cls, Named) else ""
+    key = ".".join(str(p) for p in first["loc"] if isinstance(p, str) and p.isidentifier())
+    if first["type"] == "extra_forbidden":
+        known = f" {suggest(key, cls.model_fields)}" if len(first["loc"]) == 1 else " Remove it."
+        return f"There is no setting '{key}'{owner}.{known}"
+    if first["type"] == "missing":
+        return f"The setting '{key}'{owner} is missing. Add it."
+    reason = first["msg"].replace("Input should", "it should").removeprefix("Value error, ")
+    return f"The setting '{key}'{owner} cannot be {first['input']!r}: {reason}."
+
+
+def _alternatives(annotation: Any) -> Iterator[Any]:
+    origin = get_origin(annotation)
+    if origin in (Union, types.UnionType):
+        for member in get_args(annotation):
+            yield from _alternatives(member)
+    elif origin is Annotated:
+        yield from _alternatives(get_args(annotation)[0])
+    else:
+        yield annotation
+
+
+def _declared(cls: type[Settings], key: str) -> Declared:
+    field = cls.model_fields[key]
+    alternatives = list(_alternatives(field.annotation))
+    main = alternatives[0]
+    choices = get_args(main) if get_origin(main) is Literal else ()
+    kinds: dict[Any, Any] = {bool: "bool", int: "int", float: "float", str: "text"}
+    extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
+    return Declared(
+        key=key,
+        title=field.title or key.replace("_", " ").capitalize(),
+        help=field.description or "",
+        kind="choice" if choices else kinds.get(main, "other"),
+        default=field.default,
+        optional=type(None) in alternatives,
+        low=next((m.ge for m in field.metadata if hasattr(m, "ge")), None),
+        high=next((m.le for m in field.metadata if hasattr(m, "le")), None),
+        choices=choices,
+        rare=bool(extra.get("rare")),
+        log=bool(extra.get("log")),
+    )

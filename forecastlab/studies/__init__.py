@@ -1,0 +1,1 @@
+"""Sweeps, learning curves and simulation."""

@@ -1,0 +1,1 @@
+"""Causal preprocessing steps and their inverses."""
