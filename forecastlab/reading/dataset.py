@@ -4,6 +4,9 @@ import hashlib
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+import pandas as pd
+
 from forecastlab.series import Series
 
 
@@ -34,3 +37,18 @@ class Dataset:
 
     series: tuple[Series, ...]
     notes: tuple[Note, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a point: series, time, value, and whether the value was filled in."""
+        first, *rest = self.series
+        return pd.DataFrame(
+            {
+                "series": np.repeat(
+                    np.array([one.name for one in self.series], dtype=object),
+                    [len(one) for one in self.series],
+                ),
+                "time": first.times.append([one.times for one in rest]),
+                "value": np.concatenate([one.values for one in self.series]),
+                "filled": ~np.concatenate([one.observed for one in self.series]),
+            }
+        )

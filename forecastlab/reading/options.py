@@ -5,20 +5,56 @@ from typing import Literal
 from forecastlab.series import Fill
 from forecastlab.settings import Settings, setting
 
+Shape = Literal["long", "columns", "rows", "grid"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+Merge = Literal["sum", "mean", "last"]
+
 
 class DataOptions(Settings):
     """Anything left out is guessed, and the guess is listed in the notes."""
 
-    time: str | None = setting(None, "The column that holds the time.")
+    time: str | None = setting(
+        None, "The column that holds the time. Join several with +, or give 'none' to number rows."
+    )
     value: str | None = setting(None, "The column to forecast.")
     series: tuple[str, ...] = setting((), "The columns that tell series apart.")
     where: tuple[str, ...] = setting((), "Keep the rows that match COLUMN=VALUE.")
     sheet: str | None = setting(None, "The sheet of a workbook.")
-    duplicates: Literal["sum", "mean", "last"] | None = setting(
-        None, "How to merge different values that share a time."
-    )
+    duplicates: Merge | None = setting(None, "How to merge different values that share a time.")
     missing: tuple[str, ...] = setting((), "Codes that stand for a missing value, such as -200.")
     season: tuple[int, ...] = setting((), "Season lengths in steps; 1 for none.")
     driver: tuple[str, ...] = setting((), "Columns that help, but are not known in advance.")
     known_driver: tuple[str, ...] = setting((), "Columns that are known in advance.")
+    driver_file: str | None = setting(None, "A second file that holds drivers.", rare=True)
     fill: Fill | None = setting(None, "How gaps are filled. Filled points are never scored.")
+
+    encoding: str | None = setting(None, "The text encoding, such as cp1252.", rare=True)
+    separator: str | None = setting(
+        None, "The character between columns, or 'tab', 'space' or 'none'.", rare=True
+    )
+    header: int | None = setting(
+        None, "The line that holds the column names; 0 for none.", low=0, rare=True
+    )
+    decimal: Literal["point", "comma"] | None = setting(None, "The decimal mark.", rare=True)
+    date_order: DateOrder | None = setting(
+        None, "The order of day, month and year in a date.", rare=True
+    )
+    shape: Shape | None = setting(
+        None,
+        "long: one value a row; columns: a series in each column; rows: a series in each row; "
+        "grid: one series, with years down and months across.",
+        rare=True,
+    )
+    frequency: str | None = setting(
+        None, "The time step, such as 15min, hour, day, week or month. A coarser one resamples."
+    )
+    aggregate: Merge | None = setting(None, "How values are merged into a coarser step.")
+    start: str | None = setting(
+        None, "The time of the first row, when the file has none. Give a frequency too.", rare=True
+    )
+    since: str | None = setting(None, "Keep the values from this time on.", rare=True)
+    until: str | None = setting(None, "Keep the values up to this time.", rare=True)
+    correct: tuple[str, ...] = setting((), "Replace a value: TIME=VALUE.", rare=True)
+    abnormal: tuple[str, ...] = setting(
+        (), "Treat a time, or a period FROM..TO, as missing.", rare=True
+    )
