@@ -1,0 +1,61 @@
+"""Trained networks as plain arrays, and their predictions."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from forecastlab.models.neural.graphs import prediction_graph
+from forecastlab.models.neural.network import Family
+from forecastlab.models.neural.spec import Architecture
+from forecastlab.models.neural.weights import dimensions
+
+# Values in the widest layer of one call. More would leave the processor's cache.
+_VALUES_PER_CALL = 2**17
+_ROWS_PER_CALL = 256
+
+
+def run_networks(
+    architecture: Architecture, weights: np.ndarray, x: np.ndarray, sources: np.ndarray
+) -> np.ndarray:
+    """Outputs `[networks, outputs, rows]`, where network k reads the rows `x[sources[k]]`."""
+    graph, sizes = prediction_graph(Family.of(architecture)), dimensions(architecture)
+    rows = x.shape[1]
+    widest = max(architecture.features, *sizes[3:])
+    together = max(1, _VALUES_PER_CALL // (widest * min(max(rows, 1), _ROWS_PER_CALL)))
+    outputs = np.empty((len(weights), architecture.outputs, rows), np.float32)
+    for first in range(0, len(weights), together):
+        block = slice(first, first + together)
+        for start in range(0, rows, _ROWS_PER_CALL):
+            span = slice(start, start + _ROWS_PER_CALL)
+            inputs = x[sources[block], span].astype(np.float32, copy=False)
+            outputs[block, :, span] = graph(sizes, weights[block], inputs).numpy()
+    return outputs
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """`groups x members` networks.
+
+    The loss curves are `[epochs run, groups, members]` and leave out the L1 and L2 penalties; a
+    member that has stopped repeats its last value. `snapshots` holds the ensemble as it would have
+    been had training ended at that epoch.
+    """
+
+    architecture: Architecture
+    weights: np.ndarray
+    best_epochs: np.ndarray
+    training_loss: np.ndarray
+    validation_loss: np.ndarray | None
+    in_bag: np.ndarray | None
+    snapshots: dict[int, "Ensemble"] = field(default_factory=dict)
+
+    def predict(self, x: np.ndarray, group: int = 0) -> np.ndarray:
+        """`[members, rows, outputs]`, from `[rows, features]` or each member's own such rows."""
+        x, weights = np.asarray(x), self.weights[group]
+        members, features = len(weights), self.architecture.features
+        if x.ndim == 2:
+            x = np.broadcast_to(x, (members, *x.shape))
+        if x.ndim != 3 or (len(x), x.shape[2]) != (members, features):
+            raise ValueError(f"Expected inputs of shape ({members}, rows, {features}): {x.shape}")
+        outputs = run_networks(self.architecture, weights, x, np.arange(members))
+        return outputs.transpose(0, 2, 1).astype(float, order="C")
