@@ -1,0 +1,66 @@
+"""What every step promises."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import numpy as np
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.series import Floats, Positions, Series
+from forecastlab.settings import Named
+
+# Results stay within this, so that their squares are finite too.
+LARGEST = 1e150
+
+
+class Fitted(ABC):
+    """A step with its estimates. Positions count from the first value that the step receives."""
+
+    anchored: ClassVar[bool] = False
+    """Whether `invert` reads the values that the step received."""
+
+    @property
+    def warmup(self) -> int:
+        """How many leading points have no output."""
+        return 0
+
+    @abstractmethod
+    def apply(self, values: Floats) -> Floats:
+        """The output at each time, from the values up to that time."""
+
+    def invert(self, forecasts: Floats, received: Floats, origins: Positions) -> Floats:
+        """Undo the step on `[rows, horizon]` forecasts. A filter has nothing to undo."""
+        return forecasts
+
+    @abstractmethod
+    def describe(self) -> str:
+        """What was done and estimated, as one sentence."""
+
+
+class Step(Named):
+    """A causal change to a series, made before a model sees it."""
+
+    invertible: ClassVar[bool] = True
+    """False for filters, which keep the units and discard detail."""
+
+    @abstractmethod
+    def fit(self, history: Series) -> Fitted:
+        """Estimate what the step needs, or raise StepError."""
+
+
+class StepError(ForecastLabError):
+    """A step cannot apply. `fix` is one that can, and `position` its place in the list."""
+
+    def __init__(self, message: str, fix: Step | None = None):
+        super().__init__(message, option="prepare")
+        self.fix = fix
+        self.position = 0
+
+
+def targets(origins: Positions, horizon: int) -> Positions:
+    """The position of every forecast, `[rows, horizon]`."""
+    return origins[:, None] + np.arange(1, horizon + 1)
+
+
+def bounded(values: Floats) -> Floats:
+    return np.clip(values, -LARGEST, LARGEST)

@@ -1,0 +1,86 @@
+"""Filters that tame spikes. They keep the units, so forecasts need nothing undone."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecastlab.analysis.windows import window_median_and_spread
+from forecastlab.series import Floats, Series
+from forecastlab.settings import setting
+from forecastlab.transforms.base import Fitted, Step, StepError
+
+_IQR_OF_NORMAL = 1.349
+
+
+@dataclass(frozen=True)
+class _Hampelled(Fitted):
+    window: int
+    threshold: float
+
+    def apply(self, values: Floats) -> Floats:
+        if len(values) < self.window:
+            return values
+        medians, spreads = window_median_and_spread(values, self.window)
+        latest = values[self.window - 1 :]
+        spike = np.abs(latest - medians) > self.threshold * spreads
+        return np.r_[values[: self.window - 1], np.where(spike, medians, latest)]
+
+    def describe(self) -> str:
+        return (
+            f"Values over {self.threshold:g} robust deviations from the median of the last "
+            f"{self.window} become that median."
+        )
+
+
+class Hampel(Step):
+    name = "hampel"
+    title = "Hampel filter"
+    advice = "Replaces isolated spikes with the recent median, and leaves the rest alone."
+    invertible = False
+
+    window: int = setting(13, "How many of the latest values to judge by.", low=3, high=201)
+    threshold: float = setting(
+        3.0, "How many robust deviations make a spike. Lower replaces more.", low=1, high=10
+    )
+
+    def fit(self, history: Series) -> Fitted:
+        require_window(self, self.window, history)
+        return _Hampelled(self.window, self.threshold)
+
+
+@dataclass(frozen=True)
+class _Clipped(Fitted):
+    low: float
+    high: float
+
+    def apply(self, values: Floats) -> Floats:
+        return np.clip(values, self.low, self.high)
+
+    def describe(self) -> str:
+        return f"Values are held between {self.low:.4g} and {self.high:.4g}."
+
+
+class Clip(Step):
+    name = "clip"
+    title = "Clip spikes"
+    advice = "Holds values within fixed limits. Put it after a difference if there is a trend."
+    invertible = False
+
+    threshold: float = setting(
+        3.0, "How many interquartile ranges beyond the quartiles the limits lie.", low=0, high=10
+    )
+
+    def fit(self, history: Series) -> Fitted:
+        lower, upper = np.quantile(history.values, [0.25, 0.75])
+        # A mostly constant series has no interquartile range, and would be clipped flat.
+        reach = self.threshold * (upper - lower or _IQR_OF_NORMAL * history.values.std())
+        return _Clipped(lower - reach, upper + reach)
+
+
+def require_window(step: Step, window: int, history: Series) -> None:
+    if window > len(history):
+        raise StepError(
+            f"{step.title} has a window of {window}, but only {len(history)} training values. "
+            "Shorten the window, or remove the step.",
+            fix=step.replace(window=max(3, len(history) // 2)) if len(history) >= 3 else None,
+        )
