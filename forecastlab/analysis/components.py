@@ -1,5 +1,7 @@
 """Moving-average trends, seasonal indices and the power that steadies the swings."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from forecastlab.series import Floats
@@ -38,3 +40,46 @@ def steadying_power(values: Floats, period: int) -> float:
     powers = np.linspace(1, 0, 101)
     ratios = (spreads / levels ** (1 - power) for power in powers)
     return round(float(powers[np.argmin([r.std() / r.mean() for r in ratios])]), 2)
+
+
+def without_seasons(values: Floats, periods: Sequence[int]) -> Floats:
+    """Subtract the classical season of each period that fits twice."""
+    for period in periods:
+        if 4 <= 2 * period <= len(values):
+            values = values - repeated(seasonal_indices(values, period), len(values))
+    return values
+
+
+def repeated(cycle: Floats, count: int) -> Floats:
+    return np.tile(cycle, count // len(cycle) + 1)[:count]
+
+
+def strength(component: Floats, remainder: Floats) -> float:
+    """From 0 to 1: the share of the variance of component plus remainder that is not remainder."""
+    together = np.nanvar(component + remainder)
+    return float(max(0.0, 1 - np.nanvar(remainder) / together)) if together > 0 else 0.0
+
+
+def season_strength(values: Floats, periods: Sequence[int]) -> float:
+    """The joint strength of the classical seasons, or 0 when none fits twice."""
+    usable = [period for period in periods if 4 <= 2 * period <= len(values)]
+    if not usable:
+        return 0.0
+    adjusted = without_seasons(values, usable)
+    return strength(values - adjusted, adjusted - centred_average(adjusted, max(usable)))
+
+
+def swings_grow(values: Floats, period: int) -> bool:
+    """Whether the spread clearly rises with the level, nearer in proportion than not at all."""
+    size = period if period >= 4 else int(np.clip(len(values) // 10, 4, 30))
+    if values.min() < 0 or len(values) < 4 * size:
+        return False
+    levels, spreads = levels_and_spreads(values, size)
+    usable = spreads > 1e-12 * levels
+    if usable.sum() < 4 or levels[usable].max() < 1.5 * levels[usable].min():
+        return False
+    x, y = (np.log(v[usable]) - np.log(v[usable]).mean() for v in (levels, spreads))
+    slope = x @ y / (x @ x)
+    error = np.sqrt(np.sum((y - slope * x) ** 2) / (len(x) - 2) / (x @ x))
+    # In mostly empty data, level and spread rise together whatever the scale.
+    return bool(slope > max(0.5, 3 * error) and np.mean(values == 0) < 0.2)

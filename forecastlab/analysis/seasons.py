@@ -21,6 +21,7 @@ _HARMONICS = 60
 _EXPECTED_SHARE = 0.02
 _UNEXPECTED_SHARE = 0.1
 _ROUNDING = 1e-9
+_CUSTOMARY = (4, 7, 12, 24, 48, 52, 96, 168, 288, 336, 365, 672, 1440, 2016)
 
 _found: OrderedDict[str, tuple[int, ...]] = OrderedDict()
 _lock = threading.Lock()
@@ -73,13 +74,15 @@ def _search(changes: Floats, found: list[int], expected: Sequence[int], alpha: f
     strict = alpha / (len(changes) if expected else len(changes) ** 0.5)
     for _ in range(3):
         # Without a calendar, a season may be a harmonic of the true one, or a day in a week.
-        multiples = [] if expected else [m * k for m in found[:1] for k in (2, 3, 4, 7)]
-        trials = [(m, alpha / 4, _EXPECTED_SHARE) for m in multiples]
-        trials += [(m, strict, _UNEXPECTED_SHARE) for m in _peak_periods(changes)]
+        base = [] if expected else found[:1]
+        trials = [(7 * m, alpha, _EXPECTED_SHARE) for m in base]
+        others = [m * k for m in base for k in (2, 3, 4) if m not in _CUSTOMARY or m < 7]
+        trials += [(m, strict, _UNEXPECTED_SHARE) for m in others + _peak_periods(changes)]
         for period, limit, share in trials:
             if any(m % period == 0 or abs(period - m) < 0.1 * m for m in (*found, *expected)):
                 continue
-            if len(changes) >= 3 * period and _is_season(changes, period, found, limit, share):
+            repeats = len(changes) >= (12 if expected else 3) * period
+            if repeats and _is_season(changes, period, found, limit, share):
                 kept = [m for m in found if m in expected or period % m or period > 4 * m]
                 found, changes = [*kept, period], _without(changes, period)
                 break
@@ -104,7 +107,14 @@ def _peak_periods(changes: Floats) -> list[int]:
     summit = (power > padded[:-2]) & (power >= padded[2:])
     lines = np.flatnonzero(summit & (power > 8 * background) & (frequency * len(changes) >= 3))
     strongest = lines[np.argsort(-power[lines] / np.sin(np.pi * frequency[lines]) ** 2)]
-    return list(dict.fromkeys(round(1 / f) for f in frequency[strongest[:6]].tolist()))[:3]
+    periods = (_nearest_period(f, len(changes)) for f in frequency[strongest[:6]].tolist())
+    return list(dict.fromkeys(periods))[:3]
+
+
+def _nearest_period(frequency: float, count: int) -> int:
+    """A whole period; a customary one when `count` values cannot tell the two apart."""
+    customary = min(_CUSTOMARY, key=lambda period: abs(1 / period - frequency))
+    return customary if abs(1 / customary - frequency) < 0.5 / count else round(1 / frequency)
 
 
 def _is_season(

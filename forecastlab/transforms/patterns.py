@@ -85,6 +85,7 @@ class Deseasonalise(Step):
 
     def fit(self, history: Series) -> Fitted:
         values, multiplicative = history.values, self.method == "multiplicative"
+        periods = self._periods(history)
         if multiplicative and values.min() <= 0:
             raise StepError(
                 f"A multiplicative season needs positive values, but the lowest is "
@@ -92,7 +93,7 @@ class Deseasonalise(Step):
                 fix=self.replace(method="additive"),
             )
         indices = []
-        for period in self._periods(history):
+        for period in periods:
             indices.append(seasonal_indices(values, period, multiplicative))
             values = _Deseasonalised((indices[-1],), multiplicative).apply(values)
         return _Deseasonalised(tuple(indices), multiplicative)

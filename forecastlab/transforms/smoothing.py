@@ -56,7 +56,9 @@ class _Denoised(Fitted):
     def apply(self, values: Floats) -> Floats:
         details = _haar_details(values, len(self.thresholds))
         # Soft thresholding takes away the part of each detail that lies within its threshold.
-        return values - sum(np.clip(d, -t, t) for d, t in zip(details, self.thresholds, strict=True))
+        return values - sum(
+            np.clip(d, -t, t) for d, t in zip(details, self.thresholds, strict=True)
+        )
 
     def describe(self) -> str:
         return f"Haar wavelet details at {len(self.thresholds)} scales are shrunk towards zero."

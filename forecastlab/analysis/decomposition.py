@@ -1,0 +1,95 @@
+"""A series split into trend, seasons and remainder."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from forecastlab.analysis.checks import latest_note, require
+from forecastlab.analysis.components import centred_average, repeated, seasonal_indices, strength
+from forecastlab.analysis.wording import listed, period_name, strength_word
+from forecastlab.errors import ForecastLabError
+from forecastlab.series import Floats, Series
+
+Method = Literal["additive", "multiplicative", "stl", "mstl"]
+_Parts = tuple[Floats, dict[int, Floats], Floats]
+
+_LATEST_FOR_LOESS = 20_000
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    """`series` is the part that was decomposed; multiplicative parts multiply to give it."""
+
+    series: Series
+    method: Method
+    trend: Floats
+    seasons: dict[int, Floats]
+    remainder: Floats
+    trend_strength: float
+    season_strengths: dict[int, float]
+    finding: str
+
+
+def decompose(series: Series, method: Method, periods: Sequence[int]) -> Decomposition:
+    """Only MSTL uses more than the first of `periods`."""
+    require(series.values, 4, "a decomposition")
+    if not periods or min(periods) < 2:
+        raise ForecastLabError("No season was found. Set a period to decompose with it anyway.")
+    periods = sorted(set(periods)) if method == "mstl" else periods[:1]
+    require(series.values, 2 * max(periods), f"a decomposition with period {max(periods)}")
+    available = len(series)
+    if method in ("stl", "mstl"):
+        start = max(0, available - max(_LATEST_FOR_LOESS, 4 * max(periods)))
+        series = series.span(start, available).with_values(series.values[start:])
+        parts = _loess(series.values, periods)
+    else:
+        parts = _classical(series.values, periods[0], method == "multiplicative")
+    trend, seasons, remainder = parts
+    additive = np.log if method == "multiplicative" else np.asarray
+    noise, scale = additive(remainder), np.std(additive(series.values))
+    strengths = [
+        # A part that is only rounding error would otherwise look strong beside no noise at all.
+        strength(part, noise) if np.nanstd(part) > 1e-9 * scale else 0.0
+        for part in map(additive, (trend, *seasons.values()))
+    ]
+    by_period = dict(zip(seasons, strengths[1:], strict=True))
+    named = {"trend": strengths[0]}
+    named |= {f"{period_name(series, m)} season": value for m, value in by_period.items()}
+    words = listed([f"the {name} is {strength_word(s)} ({s:.2f})" for name, s in named.items()])
+    finding = f"On a scale of 0 to 1, {words}{latest_note(len(series), available)}."
+    return Decomposition(series, method, *parts, strengths[0], by_period, finding)
+
+
+def _classical(values: Floats, period: int, multiplicative: bool) -> _Parts:
+    if multiplicative and values.min() <= 0:
+        raise ForecastLabError(
+            f"A multiplicative decomposition needs positive values, but the lowest is "
+            f"{values.min():.4g}. Choose the additive one."
+        )
+    trend = centred_average(values, period)
+    season = repeated(seasonal_indices(values, period, multiplicative), len(values))
+    remainder = values / trend / season if multiplicative else values - trend - season
+    return trend, {period: season}, remainder
+
+
+def _loess(values: Floats, periods: Sequence[int]) -> _Parts:
+    """MSTL, which is STL when there is one period.
+
+    statsmodels' own MSTL cannot give each period its own stride, and without one a long season
+    takes many seconds.
+    """
+    from statsmodels.tsa.seasonal import STL
+
+    seasons: dict[int, Floats] = {period: np.zeros(len(values)) for period in periods}
+    rest = values
+    for _ in range(min(len(periods), 2)):
+        for rank, period in enumerate(periods):
+            stride = max(1, period // 10)
+            rest = rest + seasons[period]
+            smoother = STL(rest, period, 11 + 4 * rank, trend_jump=stride, low_pass_jump=stride)
+            fit = smoother.fit()
+            seasons[period] = fit.seasonal
+            rest = rest - fit.seasonal
+    return fit.trend, seasons, rest - fit.trend

@@ -1,0 +1,71 @@
+"""What stands out in a series, in a few sentences. Quick, and never an error."""
+
+import numpy as np
+
+from forecastlab.analysis.checks import gap_note, is_constant
+from forecastlab.analysis.components import season_strength, swings_grow, without_seasons
+from forecastlab.analysis.correlation import ljung_box
+from forecastlab.analysis.seasons import main_season, seasons_of
+from forecastlab.analysis.wording import counted, listed, number, period_name, strength_word
+from forecastlab.series import Floats, Series
+
+_FEWEST = 8
+
+
+def findings(series: Series) -> list[str]:
+    """The headline first, then the level's behaviour, then any zeros and gaps."""
+    values = series.values
+    if len(values) < _FEWEST:
+        found = [f"With only {counted(len(values), 'value')}, no pattern can be told from chance."]
+    elif is_constant(values):
+        found = [f"Every value is {number(values[0])}, so there is no pattern to find."]
+    else:
+        grows = swings_grow(values, main_season(series))
+        swings = "; the swings grow with the level, so a log will help" if grows else ""
+        found = [f"{_seasons(series, grows)}{swings}.", _level(series)]
+        if (zeros := np.mean(series.raw[series.observed] == 0)) > 0.3 and values.min() >= 0:
+            found.append(f"{zeros:.0%} of the values are zero, which suits Croston's method.")
+    return found + [note for note in [gap_note(series)] if note]
+
+
+def season_finding(series: Series) -> str:
+    return f"{_seasons(series, swings_grow(series.values, main_season(series)))}."
+
+
+def _seasons(series: Series, grows: bool) -> str:
+    seasons, values = seasons_of(series), series.values
+    if not seasons:
+        return "No season was found" if series.seasons is None else "No season is set"
+    names = listed([period_name(series, period) for period in seasons])
+    strength = season_strength(np.log(values) if grows and values.min() > 0 else values, seasons)
+    return f"{strength_word(strength).capitalize()} {names} season{'s' * (len(seasons) > 1)}"
+
+
+def _level(series: Series) -> str:
+    adjusted = without_seasons(series.values, seasons_of(series))
+    if adjusted.std() < 1e-9 * series.values.std():
+        return "The season repeats exactly, around a steady level."
+    explained = _correlation(adjusted, np.arange(len(adjusted), dtype=float))
+    changes = np.diff(adjusted)
+    # In a random walk, a step says nothing about the next, and there is no pull to the mean.
+    walks = (
+        not is_constant(changes)
+        and abs(_correlation(changes[1:], changes[:-1])) < max(0.1, 2 / len(changes) ** 0.5)
+        and len(changes) * (1 - _correlation(adjusted[1:], adjusted[:-1])) < 14
+        and abs(changes.mean()) < 2 * changes.std() / len(changes) ** 0.5
+    )
+    if walks and len(changes) >= 30:
+        return "The level wanders like a random walk, so the last value will be hard to beat."
+    if explained**2 > max(0.5, 7 / len(adjusted)):
+        slope = abs(explained) * adjusted.std() / np.arange(len(adjusted)).std()
+        way = "rises" if explained > 0 else "falls"
+        return f"The level {way} by about {number(slope)} per {series.calendar.unit}."
+    if ljung_box(adjusted).p_value >= 0.05:
+        return "The level is steady, and what varies around it looks like noise."
+    return "There is no steady trend, but each value is related to those just before it."
+
+
+def _correlation(first: Floats, second: Floats) -> float:
+    if is_constant(first) or is_constant(second):
+        return 0.0
+    return float(np.corrcoef(first / np.ptp(first), second / np.ptp(second))[0, 1])

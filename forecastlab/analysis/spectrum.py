@@ -1,0 +1,49 @@
+"""How the variance divides among cycles of each length."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecastlab.analysis.checks import require
+from forecastlab.analysis.wording import number
+from forecastlab.errors import ForecastLabError
+from forecastlab.series import Floats, Series
+
+
+@dataclass(frozen=True)
+class Periodogram:
+    """`shares` of the detrended variance, summing to 1, at `periods` in rising order."""
+
+    periods: Floats
+    shares: Floats
+    finding: str
+
+
+def periodogram(series: Series) -> Periodogram:
+    values, count = series.values, len(series)
+    require(values, 8, "a periodogram")
+    time = np.arange(count) - (count - 1) / 2
+    detrended = values - values.mean() - time * (time @ values) / (time @ time)
+    if detrended.std() < 1e-9 * values.std():
+        raise ForecastLabError("The series is a straight line, so it has no cycles to show.")
+    power = np.abs(np.fft.rfft(detrended / detrended.std())[1:]) ** 2
+    if count % 2 == 0:
+        power[-1] /= 2  # The shortest cycle has no mirror image among the negative frequencies.
+    periods, shares = count / np.arange(1, len(power) + 1), power / power.sum()
+    return Periodogram(periods[::-1], shares[::-1], _finding(periods, shares, series.calendar.unit))
+
+
+def _finding(periods: Floats, shares: Floats, unit: str) -> str:
+    peak = int(shares.argmax())
+    # Fisher's g test, by its leading term.
+    if len(shares) * (1 - shares[peak]) ** (len(shares) - 1) > 0.05:
+        return "No cycle stands out: the variance is spread over all lengths, as in white noise."
+    if peak < 3:
+        return (
+            f"The slowest movements hold the most variance ({shares[:3].sum():.0%} in the three "
+            "longest cycles), too slow to be told from a wandering level."
+        )
+    return (
+        f"The highest peak is a cycle of about {number(round(periods[peak], 1))} {unit}s, "
+        f"with {shares[peak]:.0%} of the variance around the trend."
+    )

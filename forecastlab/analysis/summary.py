@@ -1,0 +1,108 @@
+"""Summary figures, the distribution, and the rolling mean and spread."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from forecastlab.analysis.checks import is_constant, require, standardised
+from forecastlab.analysis.wording import counted, number, time_name
+from forecastlab.errors import ForecastLabError
+from forecastlab.series import Floats, Series
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Figures of the observed values; filled ones count only as `missing`."""
+
+    count: int
+    missing: int
+    mean: float
+    median: float
+    deviation: float
+    lowest: float
+    highest: float
+    finding: str
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """A histogram, with the counts that a normal curve of the same mean and spread would give."""
+
+    edges: Floats
+    counts: np.ndarray
+    normal: Floats
+    skewness: float
+    excess_kurtosis: float
+    finding: str
+
+
+@dataclass(frozen=True)
+class Rolling:
+    """Over the trailing `window`; NaN until it is full."""
+
+    window: int
+    mean: Floats
+    deviation: Floats
+    finding: str
+
+
+def summarise(series: Series) -> Summary:
+    seen = series.raw[series.observed]
+    if not len(seen):
+        raise ForecastLabError("Every value in this range is missing. Choose a wider range.")
+    low, high = float(seen.min()), float(seen.max())
+    if is_constant(seen):
+        finding = f"Every value is {number(low)}."
+    else:
+        when = [time_name(series, int(find(series.raw))) for find in (np.nanargmin, np.nanargmax)]
+        finding = f"The values run from {number(low)} ({when[0]}) to {number(high)} ({when[1]})."
+    deviation = float(seen.std(ddof=1)) if len(seen) > 1 else 0.0
+    centres = float(seen.mean()), float(np.median(seen))
+    return Summary(len(seen), len(series) - len(seen), *centres, deviation, low, high, finding)
+
+
+def distribution(series: Series) -> Distribution:
+    seen = series.raw[series.observed]
+    require(seen, 5, "a histogram")
+    bins = int(np.clip(2 * len(seen) ** (1 / 3), 5, 80))
+    low, span = seen.min(), np.ptp(seen)
+    whole = span < 1e9 and bool(np.all(seen == np.round(seen)))
+    # Bins that split whole numbers unevenly would draw a comb.
+    width = np.ceil((span + 1) / bins) if whole else span / bins
+    edges = np.arange(-0.5, span + width, width) if whole else np.linspace(0, span, bins + 1)
+    counts, _ = np.histogram(seen - low, edges)
+    middles = (low + edges[:-1] + width / 2 - seen.mean()) / seen.std()
+    normal = len(seen) * width / seen.std() * np.exp(-(middles**2) / 2) / np.sqrt(2 * np.pi)
+    scores = standardised(seen)
+    squares = scores**2
+    skewness, kurtosis = float(np.mean(squares * scores)), float(np.mean(squares**2) - 3)
+    finding = _shape(skewness, kurtosis, float(np.mean(seen == 0)))
+    return Distribution(low + edges, counts, normal, skewness, kurtosis, finding)
+
+
+def rolling(series: Series, window: int) -> Rolling:
+    require(series.values, window + 2, f"a rolling window of {window}")
+    windows = pd.Series(series.values).rolling(window)
+    mean, deviation = windows.mean().to_numpy(), windows.std().to_numpy()
+    third = max(1, (len(series) - window + 1) // 3)
+    early, late = slice(window - 1, window - 1 + third), slice(-third, None)
+    moves = [
+        f"from {number(part[early].mean())} to {number(part[late].mean())}"
+        for part in (mean, deviation)
+    ]
+    finding = (
+        f"Between the first and last thirds, the mean over {counted(window, series.calendar.unit)} "
+        f"goes {moves[0]}, and the spread {moves[1]}."
+    )
+    return Rolling(window, mean, deviation, finding)
+
+
+def _shape(skewness: float, kurtosis: float, zeros: float) -> str:
+    if zeros > 0.3:
+        return f"{zeros:.0%} of the values are zero, far from a bell curve."
+    if abs(skewness) > 0.5:
+        side = "high" if skewness > 0 else "low"
+        return f"The values are lopsided, with a longer tail of {side} ones (skew {skewness:.2f})."
+    tails = "heavier than" if kurtosis > 1 else "lighter than" if kurtosis < -0.7 else "like"
+    return f"The values are roughly symmetric, with tails {tails} those of a bell curve."

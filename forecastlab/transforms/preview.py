@@ -1,0 +1,79 @@
+"""What a list of steps does to a series, for showing before any model is trained."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from forecastlab.analysis.wording import counted, listed, number
+from forecastlab.series import Floats, Positions, Series
+from forecastlab.transforms.base import Step, StepError
+from forecastlab.transforms.chain import fit_steps
+
+
+@dataclass(frozen=True)
+class Filtered:
+    """What the filter at `position` in the list received and gave, and where the two differ."""
+
+    position: int
+    times: pd.Index
+    before: Floats
+    after: Floats
+    changed: Positions
+    finding: str
+
+
+@dataclass(frozen=True)
+class Preview:
+    """When a step fails, `error` says why and the rest describes the steps before it."""
+
+    prepared: Series
+    notes: list[str]
+    filters: list[Filtered]
+    error: StepError | None
+    finding: str
+
+
+def preview(steps: Sequence[Step], series: Series, training: int) -> Preview:
+    """Fit on the first `training` values, as a backtest does, and apply to all of them."""
+    history, error = series.head(training), None
+    try:
+        chain = fit_steps(steps, history)
+    except StepError as failure:
+        error, steps = failure, steps[: failure.position]
+        chain = fit_steps(steps, history)
+    stages = chain.stages(series)
+    filters = [
+        _filtered(position, step, series, stages[position], stages[position + 1])
+        for position, step in enumerate(steps)
+        if not step.invertible
+    ]
+    prepared = series.span(chain.warmup, len(series)).with_values(stages[-1])
+    return Preview(prepared, chain.describe(), filters, error, _finding(steps, stages))
+
+
+def _filtered(position: int, step: Step, series: Series, before: Floats, after: Floats) -> Filtered:
+    moves = np.abs(after - before)
+    changed = np.flatnonzero(moves > 1e-12 * np.abs(before))
+    finding = f"{step.title} changed no value."
+    if len(changed):
+        finding = (
+            f"{step.title} changed {len(changed):,} of {len(before):,} values "
+            f"({len(changed) / len(before):.1%}), by at most {number(moves.max())}."
+        )
+    times = series.times[len(series) - len(before) :]
+    return Filtered(position, times, before, after, changed, finding)
+
+
+def _finding(steps: Sequence[Step], stages: list[Floats]) -> str:
+    if not steps:
+        return "No step is applied, so models see the series as it is."
+    before, after = stages[0], stages[-1]
+    effects = [
+        f"the mean goes from {number(before.mean())} to {number(after.mean())}",
+        f"the spread from {number(before.std())} to {number(after.std())}",
+    ]
+    if lost := len(before) - len(after):
+        effects.append(f"the series starts {counted(lost, 'value')} later")
+    return f"After {counted(len(steps), 'step')}, {listed(effects)}."
