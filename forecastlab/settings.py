@@ -13,6 +13,8 @@ from pydantic import (
     Field,
     SerializerFunctionWrapHandler,
     ValidationError,
+    ValidationInfo,
+    field_validator,
     model_serializer,
 )
 
@@ -31,16 +33,11 @@ def setting(
 ) -> Any:
     """Declare a setting. A default of None means "chosen from the data".
 
-    `rare` tucks its control into an expander, and `log` spaces its slider and sweeps by ratio.
+    The bounds hold for a number, or for each number in a list. `rare` tucks its control into an
+    expander, and `log` spaces its slider and sweeps by ratio.
     """
-    return Field(
-        default,
-        title=title,
-        description=help,
-        ge=low,
-        le=high,
-        json_schema_extra={"rare": rare, "log": log},
-    )
+    extra: dict[str, Any] = {"low": low, "high": high, "rare": rare, "log": log}
+    return Field(default, title=title, description=help, json_schema_extra=extra)
 
 
 def split_list(value: Any) -> Any:
@@ -50,6 +47,11 @@ def split_list(value: Any) -> Any:
     return [value] if isinstance(value, int | float) else value
 
 
+def _one_or_list(value: Any) -> Any:
+    return split_list(value) if isinstance(value, str) and "+" in value else value
+
+
+IntOrInts = Annotated[int | tuple[int, ...], BeforeValidator(_one_or_list)]
 Ints = Annotated[tuple[int, ...], BeforeValidator(split_list)]
 Texts = Annotated[tuple[str, ...], BeforeValidator(split_list)]
 
@@ -69,6 +71,8 @@ class Declared:
     choices: tuple[Any, ...]
     rare: bool
     log: bool
+    listable: bool
+    """Takes a list of numbers as well as one number."""
 
 
 class Settings(BaseModel):
@@ -76,16 +80,31 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
+    @field_validator("*")
     @classmethod
-    def of(cls, values: Mapping[str, Any]) -> Self:
+    def _within_bounds(cls, value: Any, info: ValidationInfo) -> Any:
+        extra = _extra(cls, info.field_name or "")
+        low, high = extra.get("low"), extra.get("high")
+        for number in value if isinstance(value, tuple) else (value,):
+            if isinstance(number, int | float):
+                if low is not None and number < low:
+                    raise ValueError(f"it should be at least {low:g}")
+                if high is not None and number > high:
+                    raise ValueError(f"it should be at most {high:g}")
+        return value
+
+    @classmethod
+    def parse(cls, values: Mapping[str, Any]) -> Self:
         """Validate what a user gave, with a plain message for what is wrong."""
         try:
             return cls.model_validate(dict(values))
         except ValidationError as error:
             raise ForecastLabError(_explain(cls, error)) from None
 
+    of = parse
+
     def replace(self, **changes: Any) -> Self:
-        return self.of({**dict(self), **changes})
+        return self.parse({**dict(self), **changes})
 
     def changed(self) -> dict[str, Any]:
         """The settings that differ from their defaults, as plain JSON or TOML values."""
@@ -139,7 +158,7 @@ def parse_named(spec: Any, registry: Mapping[str, type[N]], noun: str) -> N:
     name = name.strip().lower()
     if name not in registry:
         raise ForecastLabError(f"There is no {noun} called '{name}'. {suggest(name, registry)}")
-    return registry[name].of(values)
+    return registry[name].parse(values)
 
 
 def suggest(wrong: str, known: Iterable[str]) -> str:
@@ -168,7 +187,8 @@ def _explain(cls: type[Settings], error: ValidationError) -> str:
     if isinstance(cause, ForecastLabError):
         return str(cause)
     owner = f" of {cls.name}" if issubclass(cls, Named) else ""
-    key = ".".join(str(p) for p in first["loc"] if isinstance(p, str) and p.isidentifier())
+    path = [p for p in first["loc"] if isinstance(p, str) and p not in ("int", "float", "str")]
+    key = ".".join(part for part in path if "[" not in part)
     if first["type"] == "extra_forbidden":
         known = f" {suggest(key, cls.model_fields)}" if len(first["loc"]) == 1 else " Remove it."
         return f"There is no setting '{key}'{owner}.{known}"
@@ -189,13 +209,18 @@ def _alternatives(annotation: Any) -> Iterator[Any]:
         yield annotation
 
 
+def _extra(cls: type[Settings], key: str) -> dict[str, Any]:
+    extra = cls.model_fields[key].json_schema_extra
+    return extra if isinstance(extra, dict) else {}
+
+
 def _declared(cls: type[Settings], key: str) -> Declared:
     field = cls.model_fields[key]
     alternatives = list(_alternatives(field.annotation))
     main = alternatives[0]
     choices = get_args(main) if get_origin(main) is Literal else ()
     kinds: dict[Any, Any] = {bool: "bool", int: "int", float: "float", str: "text"}
-    extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
+    extra = _extra(cls, key)
     return Declared(
         key=key,
         title=field.title or key.replace("_", " ").capitalize(),
@@ -203,9 +228,10 @@ def _declared(cls: type[Settings], key: str) -> Declared:
         kind="choice" if choices else kinds.get(main, "other"),
         default=field.default,
         optional=type(None) in alternatives,
-        low=next((m.ge for m in field.metadata if hasattr(m, "ge")), None),
-        high=next((m.le for m in field.metadata if hasattr(m, "le")), None),
+        low=extra.get("low"),
+        high=extra.get("high"),
         choices=choices,
         rare=bool(extra.get("rare")),
         log=bool(extra.get("log")),
+        listable=main is int and tuple[int, ...] in alternatives,
     )

@@ -1,0 +1,110 @@
+"""The forecasts that any other model has to beat."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from forecastlab.models.base import (
+    Details,
+    Family,
+    Fitted,
+    Model,
+    Task,
+    first_season,
+    last_cycle,
+    too_short,
+)
+from forecastlab.series import Floats, Positions, Series
+
+
+class Baseline(Model):
+    """Baselines always see the raw values, whatever steps the experiment has."""
+
+    family: ClassVar[Family] = "Baselines"
+    fewest_points = 1
+
+
+class _Repeat(Fitted):
+    def __init__(self, history: Series, season: int, summary: str):
+        self.season, self.first_origin = season, season - 1
+        self.details = Details(summary)
+        changes = history.values[season:] - history.values[:-season]
+        self.sigma = float(np.sqrt(np.mean(changes**2))) if len(changes) else 0.0
+
+    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
+        return series.values[last_cycle(origins, horizon, self.season)]
+
+    def impulse(self, horizon: int) -> Floats:
+        return (np.arange(horizon) % self.season == 0).astype(float)
+
+
+class Naive(Baseline):
+    name = "naive"
+    title = "Naive"
+    advice = "Repeats the last value. Hard to beat for prices and exchange rates."
+
+    def _fit(self, history: Series, task: Task) -> Fitted:
+        return _Repeat(history, 1, "The last value")
+
+
+class SeasonalNaive(Baseline):
+    name = "seasonal_naive"
+    title = "Seasonal naive"
+    advice = "Repeats the last season. The yardstick for any seasonal series."
+
+    def _fit(self, history: Series, task: Task) -> Fitted:
+        season = first_season(history)
+        if len(history) < season:
+            raise too_short(f"a season of {season}", season, history, "Set a shorter season")
+        if season == 1:
+            return _Repeat(history, 1, "The last value, since no season was found")
+        return _Repeat(history, season, f"The value {season} steps earlier")
+
+
+class _Drifting(Fitted):
+    first_origin = 1
+
+    def __init__(self, history: Series):
+        changes = np.diff(history.values)
+        self.sigma = float(changes.std())
+        self.details = Details(f"The last value, plus {changes.mean():.4g} a step")
+
+    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
+        last = series.values[origins]
+        slope = (last - series.values[0]) / origins
+        return last[:, None] + slope[:, None] * np.arange(1, horizon + 1)
+
+    def impulse(self, horizon: int) -> Floats:
+        return np.ones(horizon)
+
+
+class Drift(Baseline):
+    name = "drift"
+    title = "Drift"
+    advice = "Extends the line from the first value to the last. For steady growth."
+    fewest_points = 2
+
+    def _fit(self, history: Series, task: Task) -> Fitted:
+        return _Drifting(history)
+
+
+class _Average(Fitted):
+    def __init__(self, history: Series):
+        self.sigma = float(history.values.std())
+        self.details = Details("The mean of all values so far")
+
+    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
+        means = np.cumsum(series.values)[origins] / (origins + 1)
+        return np.repeat(means[:, None], horizon, axis=1)
+
+    def impulse(self, horizon: int) -> Floats:
+        return np.eye(1, horizon)[0]
+
+
+class Mean(Baseline):
+    name = "mean"
+    title = "Mean"
+    advice = "The average so far. For values that scatter round a fixed level."
+
+    def _fit(self, history: Series, task: Task) -> Fitted:
+        return _Average(history)

@@ -1,0 +1,160 @@
+"""Models made of other models."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Annotated, Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import BeforeValidator, SerializeAsAny
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.models.arima import Arima
+from forecastlab.models.base import Details, Family, Fitted, Model, Task, propagate
+from forecastlab.models.ces import Ces
+from forecastlab.models.ensembles import Average, average
+from forecastlab.models.ets import Ets
+from forecastlab.models.networks import Mlp
+from forecastlab.models.theta import Theta
+from forecastlab.series import Floats, Positions, Series
+from forecastlab.settings import setting, split_list
+
+
+def _parsed(spec: Any) -> Model:
+    from forecastlab.models.registry import parse_model
+
+    return parse_model(spec)
+
+
+AnyModel = Annotated[SerializeAsAny[Model], BeforeValidator(_parsed)]
+Models = Annotated[tuple[AnyModel, ...], BeforeValidator(split_list)]
+
+
+class Combined(Fitted):
+    def __init__(self, parts: dict[int, Fitted], how: Average, notes: list[str]):
+        self.parts, self.how = parts, how
+        self.first_origin = max(part.first_origin for part in parts.values())
+        self.flatters_training = any(part.flatters_training for part in parts.values())
+        listed = "; ".join(part.details.summary for part in parts.values())
+        self.details = Details(f"The {how} of: {listed}", notes)
+
+    def members(self, series: Series, origins: Positions, horizon: int) -> Floats:
+        return np.stack([part.forecast(series, origins, horizon) for part in self.parts.values()])
+
+    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
+        return average(self.members(series, origins, horizon), self.how)
+
+
+def fit_each(
+    models: Sequence[Model], history: Series, task: Task
+) -> tuple[dict[int, Fitted], list[str]]:
+    """The fits that worked, by position, and a note for each model that was left out."""
+    earlier: dict[int, Fitted] = getattr(task.earlier, "parts", {})
+    parts, notes = {}, []
+    for index, model in enumerate(models):
+
+        def report(done: float, curves: Any, index: int = index) -> None:
+            task.report((index + done) / len(models), curves)
+
+        report(0, None)
+        pool = task.pool[index] if task.pool else None
+        own = replace(task, earlier=earlier.get(index), pool=pool, report=report)
+        try:
+            part = model.fit(history, own)
+            if not np.isfinite(part.forecast(history, np.array([len(history) - 1]), 1)).all():
+                raise ForecastLabError("Its forecast is not a finite number.")
+            parts[index] = part
+        except Exception as error:  # The others can carry on without it.
+            notes.append(f"{model.title} was left out. {error}")
+    if not parts:
+        raise ForecastLabError(f"None of the models could be trained. {notes[0]}")
+    return parts, notes
+
+
+def learn_each_across(
+    models: Sequence[Model], histories: Sequence[Series], tasks: Sequence[Task]
+) -> list[Any]:
+    return [
+        model.learn_across(histories, [replace(t, pool=t.pool and t.pool[index]) for t in tasks])
+        if model.pools(len(histories))
+        else None
+        for index, model in enumerate(models)
+    ]
+
+
+import warnings
+
+warnings.filterwarnings("ignore", "Field name")
+
+
+class Combination(Model):
+    name = "combination"
+    title = "Combination"
+    advice = "The median or mean of several models. Usually safer than any one of them."
+    family: ClassVar[Family] = "Composites"
+
+    of: Models = setting((Ets(), Ces(), Arima(), Theta()), "The models to combine.")
+    average: Literal["median", "mean"] = setting("median", "How their forecasts are combined.")
+
+    def _fit(self, history: Series, task: Task) -> Fitted:
+        if not self.of:
+            raise ForecastLabError("The combination is empty. Choose at least one model for it.")
+        parts, notes = fit_each(self.of, history, task)
+        return Combined(parts, self.average, notes)
+
+    def takes_drivers(self) -> bool:
+        return any(model.takes_drivers() for model in self.of)
+
+    def pools(self, series_count: int) -> bool:
+        return any(model.pools(series_count) for model in self.of)
+
+    def _learn_across(self, histories: Sequence[Series], tasks: Sequence[Task]) -> list[Any]:
+        return learn_each_across(self.of, histories, tasks)
+
+
+def _residuals(base: Fitted, series: Series) -> Series:
+    origins = np.arange(base.first_origin, len(series) - 1)
+    if not len(origins):
+        raise ForecastLabError("The base model leaves no errors to learn from. Use more data.")
+    later = series.span(base.first_origin + 1, len(series))
+    return later.with_values(later.values - base.forecast(series, origins, 1)[:, 0])
+
+
+class _FittedHybrid(Fitted):
+    flatters_training = True
+
+    def __init__(self, base: Fitted, learner: Fitted):
+        self.base, self.learner = base, learner
+        self.first_origin = base.first_origin + 1 + learner.first_origin
+        self.details = Details(
+            f"{base.details.summary}, plus on its errors: {learner.details.summary}",
+            base.details.notes + learner.details.notes,
+            base.details.tables | learner.details.tables,
+        )
+
+    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
+        shifted = origins - self.base.first_origin - 1
+        errors = self.learner.forecast(_residuals(self.base, series), shifted, horizon)
+        # An error at one step moves the base model's later steps, as a real surprise would.
+        impulse = self.base.impulse(horizon)
+        correction = errors if impulse is None else propagate(errors, impulse)
+        return self.base.forecast(series, origins, horizon) + correction
+
+
+class Hybrid(Model):
+    name = "hybrid"
+    title = "Hybrid"
+    advice = "A learner corrects the errors that a simpler model leaves, as in ARIMA + MLP."
+    family: ClassVar[Family] = "Composites"
+
+    base: AnyModel = setting(Arima(), "The model that forecasts first.")
+    learner: AnyModel = setting(Mlp(), "The model that learns the base model's errors.")
+
+    def takes_drivers(self) -> bool:
+        return self.base.takes_drivers() or self.learner.takes_drivers()
+
+    def _fit(self, history: Series, task: Task) -> Fitted:
+        earlier = task.earlier if isinstance(task.earlier, _FittedHybrid) else None
+        base = self.base.fit(history, replace(task, earlier=earlier and earlier.base, pool=None))
+        validation = None if task.validation is None else _residuals(base, task.validation)
+        own = replace(task, validation=validation, earlier=earlier and earlier.learner, pool=None)
+        return _FittedHybrid(base, self.learner.fit(_residuals(base, history), own))

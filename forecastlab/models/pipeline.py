@@ -1,0 +1,144 @@
+"""Steps around a model: the one place where forecasts return to the file's units."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from forecastlab.analysis.seasons import main_season, seasons_of
+from forecastlab.errors import ForecastLabError
+from forecastlab.models.base import Fitted, Model, Shuffled, Task, too_short
+from forecastlab.models.baselines import Naive
+from forecastlab.series import Floats, Positions, Series
+from forecastlab.transforms import Chain, fit_steps
+
+# Optimisers with absolute tolerances misbehave on numbers far outside this range.
+_COMFORTABLE = (1e-3, 1e8)
+_SMEARED_PATHS = 200
+
+
+@dataclass(frozen=True)
+class Preparation:
+    """Everything between the file's values and the values that a model sees."""
+
+    chain: Chain | None
+    unit: float
+    seasons: tuple[int, ...]
+
+    @classmethod
+    def of(cls, model: Model, history: Series) -> "Preparation":
+        seasons = seasons_of(history) or tuple({main_season(history)} - {1})
+        chain = fit_steps(model.steps, history) if model.steps else None
+        size = float(np.abs((chain.apply(history) if chain else history).values).mean())
+        awkward = size > 0 and not _COMFORTABLE[0] < size < _COMFORTABLE[1]
+        return cls(chain, 10 ** np.floor(np.log10(size) - 1) if awkward else 1.0, seasons)
+
+    @property
+    def warmup(self) -> int:
+        return self.chain.warmup if self.chain else 0
+
+    def apply(self, series: Series) -> Series:
+        if self.chain:
+            series = self.chain.apply(series)
+        # Filling comes first: a gap is filled the same way whatever seasons were detected.
+        return replace(series, raw=series.values / self.unit, seasons=self.seasons)
+
+    def invert(self, forecasts: Floats, series: Series, origins: Positions) -> Floats:
+        forecasts = forecasts * self.unit
+        return self.chain.invert(forecasts, series, origins) if self.chain else forecasts
+
+    def task(self, task: Task) -> Task:
+        return replace(
+            task,
+            validation=None if task.validation is None else self.apply(task.validation),
+            earlier=task.earlier.inner if isinstance(task.earlier, Pipeline) else None,
+        )
+
+
+class Pipeline(Fitted):
+    def __init__(self, preparation: Preparation, inner: Fitted):
+        self.preparation, self.inner = preparation, inner
+        self.details = inner.details
+        self.first_origin = inner.first_origin + preparation.warmup
+        self.flatters_training = inner.flatters_training
+        self._error_paths: Floats | None = None
+
+    def _seen(self, series: Series, origins: Positions) -> tuple[Series, Positions]:
+        return self.preparation.apply(series), origins - self.preparation.warmup
+
+    def _invert_paths(self, paths: Floats, series: Series, origins: Positions) -> Floats:
+        rows = paths.reshape(-1, paths.shape[-1])
+        inverted = self.preparation.invert(rows, series, np.repeat(origins, paths.shape[1]))
+        return inverted.reshape(paths.shape)
+
+    def learn_bias(self, prepared: Series, horizon: int) -> None:
+        """Keep training errors, to average over when inverting (Duan's smearing)."""
+        origins = np.arange(self.inner.first_origin, len(prepared) - horizon)[-_SMEARED_PATHS:]
+        if len(origins) < 2:
+            raise too_short("bias adjustment", 2 * horizon, prepared, "Turn it off")
+        actual = prepared.values[origins[:, None] + np.arange(1, horizon + 1)]
+        errors = actual - self.inner.forecast(prepared, origins, horizon)
+        self._error_paths = errors - errors.mean(axis=0)
+
+    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
+        forecasts = self.inner.forecast(*self._seen(series, origins), horizon)
+        if self._error_paths is None:
+            return self.preparation.invert(forecasts, series, origins)
+        paths = forecasts[:, None, :] + self._error_paths[:, :horizon]
+        return self._invert_paths(paths, series, origins).mean(axis=1)
+
+    def impulse(self, horizon: int) -> Floats | None:
+        return None if self.preparation.chain else self.inner.impulse(horizon)
+
+    def simulate(self, series: Series, origins: Positions, noise: Floats) -> Floats | None:
+        paths = self.inner.simulate(*self._seen(series, origins), noise)
+        return None if paths is None else self._invert_paths(paths, series, origins)
+
+    def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
+        members = self.inner.members(*self._seen(series, origins), horizon)
+        if members is None:
+            return None
+        return self._invert_paths(members.swapaxes(0, 1), series, origins).swapaxes(0, 1)
+
+    def replay(self, series: Series, origins: Positions, horizon: int) -> dict[int, Floats]:
+        epochs = self.inner.replay(*self._seen(series, origins), horizon)
+        return {e: self.preparation.invert(f, series, origins) for e, f in epochs.items()}
+
+    def shuffled(
+        self, series: Series, origins: Positions, rng: np.random.Generator
+    ) -> Iterator[Shuffled]:
+        for each in self.inner.shuffled(*self._seen(series, origins), rng):
+            yield replace(each, forecast=self.preparation.invert(each.forecast, series, origins))
+
+
+def fit_pipeline(model: Model, history: Series, task: Task) -> Pipeline:
+    preparation = Preparation.of(model, history)
+    prepared = preparation.apply(history)
+    if len(prepared) > 1 and np.ptp(prepared.values) <= 1e-12 * np.abs(prepared.values).max():
+        inner = Naive()._fit(prepared, task)
+        inner.details.notes.append("The values to train on never change, so the last is repeated.")
+    elif len(prepared) < model.fewest_points:
+        needed = model.fewest_points + preparation.warmup
+        raise too_short(model.title, needed, history, "Use a simpler model")
+    else:
+        inner = model._fit(prepared, preparation.task(task))
+    pipeline = Pipeline(preparation, inner)
+    if preparation.unit != 1 and "coefficients" in inner.details.tables:
+        inner.details.notes.append(f"Coefficients are for values in units of {preparation.unit:g}.")
+    if model.adjust_bias and preparation.chain:
+        pipeline.learn_bias(prepared, task.horizon)
+    return pipeline
+
+
+def prepare_all(
+    model: Model, histories: Sequence[Series], tasks: Sequence[Task]
+) -> tuple[list[Series], list[Task]]:
+    prepared, prepared_tasks = [], []
+    for history, task in zip(histories, tasks, strict=True):
+        try:
+            preparation = Preparation.of(model, history)
+        except ForecastLabError:
+            continue  # Its own fit reports the reason.
+        prepared.append(preparation.apply(history))
+        prepared_tasks.append(preparation.task(task))
+    return prepared, prepared_tasks
