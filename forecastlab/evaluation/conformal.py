@@ -1,0 +1,86 @@
+"""Intervals calibrated on a model's own past errors, step by step."""
+
+import numpy as np
+
+from forecastlab.evaluation.error_scale import (
+    Evidence,
+    Level,
+    column_means,
+    counted,
+    recent_volatility,
+    step_spread,
+    volatility_weights,
+)
+from forecastlab.evaluation.outcome import Paths
+from forecastlab.series import Floats, Positions
+
+_FEWEST_DEGREES = 3.0
+_MOST_DEGREES = 8.0
+_TAIL_ERRORS_NEEDED = 3.0
+"""With this many independent errors beyond a quantile, it is half taken from them."""
+_TRACKING_RATE = 0.05
+_MOST_TRACKING_UPDATES = 400
+
+
+def conformal_reach(evidence: Evidence, paths: Paths, levels: Floats) -> Floats:
+    """How far each band reaches below and above the forecast, `[2, levels, origins, horizon]`."""
+    level, checked = Level.learn(evidence), len(evidence.validation.origins)
+    origins = np.r_[evidence.validation.origins, paths.origins]
+    forecasts = np.vstack([evidence.validation.forecast, paths.forecast])
+    errors = np.vstack([evidence.validation.errors, paths.errors])
+    scale = level(forecasts) * step_spread(evidence, level)
+    scores = errors / np.maximum(scale, 1e-300)
+    volatility = recent_volatility(origins, scores[:, 0], column_means(np.abs(scores[:checked]))[0])
+    follow = 1 + volatility_weights(scores[:checked], volatility[:checked]) * (
+        volatility[:, None] - 1
+    )
+    scores, tails = scores / follow, (1 - levels / 100) / 2
+    start = _starting_quantiles(scores[:checked], origins[:checked], tails, len(evidence.history))
+    return _tracked(start, scores[checked:], paths.origins, tails) * (scale * follow)[checked:]
+
+
+def _overlap(origins: Positions, horizon: int) -> Floats:
+    """How many successive origins share the surprises that make up an error at each step."""
+    stride = np.median(np.diff(origins)) if len(origins) > 1 else 1
+    return np.maximum(np.arange(1, horizon + 1) / stride, 1)
+
+
+def _starting_quantiles(scores: Floats, origins: Positions, tails: Floats, length: int) -> Floats:
+    """Student's t while errors are few, giving way to their own quantiles as they mount up."""
+    from scipy.special import stdtrit
+
+    horizon = scores.shape[1]
+    degrees = np.clip(length / np.arange(1, horizon + 1), _FEWEST_DEGREES, _MOST_DEGREES)
+    assumed = stdtrit(degrees, 1 - tails[:, None])
+    if len(scores) < 20:
+        return np.stack([assumed, assumed])
+    count = counted(scores)
+    sides = []
+    for side in (-scores, scores):
+        ranks = np.clip(np.ceil((count + 1) * (1 - tails[:, None])), 1, np.maximum(count, 1))
+        sides.append(np.take_along_axis(np.sort(side, axis=0), ranks.astype(int) - 1, axis=0))
+    beyond = count / np.sqrt(_overlap(origins, horizon)) * tails[:, None]
+    trust = beyond**2 / (beyond**2 + _TAIL_ERRORS_NEEDED**2) * np.minimum(count / 100, 1)
+    return np.maximum(trust * np.nan_to_num(sides) + (1 - trust) * assumed, 0.05 * assumed)
+
+
+def _tracked(start: Floats, scores: Floats, origins: Positions, tails: Floats) -> Floats:
+    """Widen an edge after each miss and ease it after each hit, once the outcome is known."""
+    count, horizon = scores.shape
+    block = -(-count // _MOST_TRACKING_UPDATES)
+    rows, steps = np.nonzero(np.isfinite(scores))
+    due = np.searchsorted(origins[::block], origins[rows] + steps + 1)
+    order = np.argsort(due, kind="stable")
+    rows, steps = rows[order], steps[order]
+    bounds = np.searchsorted(due[order], np.arange(-(-count // block) + 1))
+    signed = np.stack([-scores[rows, steps], scores[rows, steps]], axis=1)[..., None]
+    rate = (_TRACKING_RATE / np.sqrt(_overlap(origins, horizon)))[steps, None, None]
+    base = start.transpose(2, 0, 1)
+    shift = np.zeros_like(base)
+    edges = np.empty((len(bounds) - 1, *base.shape))
+    for index in range(len(edges)):
+        new = slice(bounds[index], bounds[index + 1])
+        missed = signed[new] > edges[rows[new] // block, steps[new]]
+        np.add.at(shift, steps[new], rate[new] * (missed - tails))
+        edges[index] = base * np.exp(np.clip(shift, -3, 5, out=shift))
+    return edges[np.arange(count) // block].transpose(2, 3, 0, 1)

@@ -1,0 +1,117 @@
+"""How large an error to expect: by step ahead, by level, and by recent volatility."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from forecastlab.evaluation.outcome import Paths
+from forecastlab.series import Floats, Positions
+
+# These constants were set on the even-numbered M3 and Tourism series.
+_TRAINING_WEIGHT = 20.0
+"""Training errors count as much as this many validation errors."""
+_OPTIMISM = 2.0
+"""A fit flatters its own history by about this much variance, times steps ahead over length."""
+_LEVEL_PRIOR = 0.5
+
+_POWERS = np.linspace(0, 1, 5)
+_VOLATILITY_MEMORY = 15
+_VOLATILITY_WEIGHTS = np.linspace(0, 0.8, 5)
+_ENOUGH_FOR_VOLATILITY = 100
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The errors that were known before the first forecast."""
+
+    training: Paths
+    validation: Paths
+    flattered: bool
+    """The training errors are too small to trust."""
+    history: Floats
+
+    def trusted(self) -> list[Paths]:
+        only_validation = self.flattered and len(self.validation.origins)
+        return [self.validation] if only_validation else [self.training, self.validation]
+
+
+def counted(errors: Floats) -> Floats:
+    return np.isfinite(errors).sum(axis=0).astype(float)
+
+
+def column_means(values: Floats) -> Floats:
+    return np.nansum(values, axis=0) / np.maximum(counted(values), 1)
+
+
+def _laplace_fit(sizes: Floats, scales: Floats) -> Floats:
+    """Per step, how well scales explain error sizes; higher is better."""
+    logs = np.where(np.isnan(sizes), np.nan, np.log(scales))
+    return -np.log(column_means(sizes / scales) + 1e-300) - column_means(logs)
+
+
+@dataclass(frozen=True)
+class Level:
+    """Errors grow as a power of the forecast: 0 for additive noise, 1 for proportional."""
+
+    power: float
+    floor: float
+
+    @classmethod
+    def learn(cls, evidence: Evidence) -> "Level":
+        floor = 0.05 * float(np.abs(evidence.history).mean())
+        if evidence.history.min() < 0 or not floor:
+            return cls(0.0, 1.0)
+        trusted = evidence.trusted()
+        sizes = np.abs(np.vstack([paths.errors for paths in trusted]))
+        forecasts = np.vstack([paths.forecast for paths in trusted])
+        fits = [_laplace_fit(sizes, cls(power, floor)(forecasts)).mean() for power in _POWERS]
+        belief = len(sizes) / 4 * np.array(fits) - 4 * (_POWERS - _LEVEL_PRIOR) ** 2
+        weights = np.exp(belief - belief.max())
+        return cls(float(weights @ _POWERS / weights.sum()), floor)
+
+    def __call__(self, forecast: Floats) -> Floats:
+        return (np.abs(forecast) + self.floor) ** self.power
+
+
+def step_spread(evidence: Evidence, level: Level) -> Floats:
+    """The root mean square of level-adjusted errors at each step; it never shrinks with lead."""
+    from scipy.optimize import isotonic_regression
+
+    inside, outside = (
+        p.errors / level(p.forecast) for p in (evidence.training, evidence.validation)
+    )
+    steps = np.arange(1, inside.shape[1] + 1)
+    unchecked = not counted(outside).any()
+    prior = 0.0 if evidence.flattered else _TRAINING_WEIGHT
+    inside_weight = prior * counted(inside) / max(counted(inside).max(), 1)
+    weights = inside_weight + counted(outside)
+    optimism = 1 + _OPTIMISM * (steps + 2) / len(evidence.history)
+    squares = inside_weight * optimism * column_means(inside**2) + np.nansum(outside**2, axis=0)
+    seen = weights > 0
+    if not seen.any() or (unchecked and evidence.flattered):
+        changes = np.diff(evidence.history, prepend=evidence.history[0])
+        return np.sqrt(np.mean(changes**2) * steps) / level(evidence.history[-1:])
+    variance = isotonic_regression(squares[seen] / weights[seen], weights=weights[seen]).x
+    # Past the longest lead that was seen, errors are taken to grow like a random walk's.
+    beyond = np.maximum(steps / steps[seen][-1], 1)
+    return np.sqrt(np.interp(steps, steps[seen], variance) * beyond)
+
+
+def recent_volatility(origins: Positions, first_step_scores: Floats, usual: float) -> Floats:
+    """At each origin, the size of the latest one-step errors relative to their usual size."""
+    if not usual:
+        return np.ones(len(origins))
+    # An error made from one origin is known by the next.
+    sizes = pd.Series(np.r_[1.0, np.abs(first_step_scores[:-1]) / usual])
+    return sizes.ewm(span=_VOLATILITY_MEMORY, adjust=False, ignore_na=True).mean().to_numpy()
+
+
+def volatility_weights(scores: Floats, volatility: Floats) -> Floats:
+    """Per step, how far to follow recent volatility; not at all without ample evidence."""
+    if len(scores) < _ENOUGH_FOR_VOLATILITY:
+        return np.zeros(scores.shape[1])
+    fits = [
+        _laplace_fit(np.abs(scores), 1 + w * (volatility[:, None] - 1)) for w in _VOLATILITY_WEIGHTS
+    ]
+    return _VOLATILITY_WEIGHTS[np.argmax(fits, axis=0)]

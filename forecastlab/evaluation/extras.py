@@ -1,0 +1,50 @@
+"""The small tables that go with a model's forecasts."""
+
+import numpy as np
+import pandas as pd
+
+from forecastlab.evaluation.error_scale import Evidence, column_means
+from forecastlab.evaluation.outcome import Paths
+from forecastlab.evaluation.plan import Split
+from forecastlab.models.base import Fitted
+from forecastlab.series import Floats, Series
+
+_ERROR_PATHS = 300
+
+
+def _by_step(key: str, rows: dict[int, Floats]) -> pd.DataFrame:
+    horizon = len(next(iter(rows.values()), ()))
+    return pd.DataFrame(
+        {
+            key: np.repeat(np.array(list(rows), dtype=int), horizon),
+            "step": np.tile(np.arange(1, horizon + 1), len(rows)),
+            "value": np.concatenate([np.empty(0), *rows.values()]),
+        }
+    )
+
+
+def ensemble_tables(fitted: Fitted, series: Series, split: Split) -> dict[str, pd.DataFrame]:
+    """From the first origin: each member's forecast, and a network's at earlier epochs."""
+    origin = split.origins[:1] - split.start
+    seen = series.head(int(origin[0]) + 1)
+    tables = {}
+    members = fitted.members(seen, origin, split.horizon)
+    if members is not None:
+        tables["members"] = _by_step("member", dict(enumerate(members[:, 0], start=1)))
+    if replay := fitted.replay(seen, origin, split.horizon):
+        tables["replay"] = _by_step("epoch", {epoch: rows[0] for epoch, rows in replay.items()})
+    return tables
+
+
+def coverage(paths: Paths, edges: Floats, levels: Floats) -> pd.DataFrame:
+    held = (edges[0] <= paths.actual) & (paths.actual <= edges[1])
+    scored = max(np.isfinite(paths.actual).sum(), 1)
+    return pd.DataFrame({"promised": levels, "achieved": 100 * held.sum(axis=(1, 2)) / scored})
+
+
+def error_paths(evidence: Evidence) -> pd.DataFrame:
+    """Whole paths of past errors, each step scaled to size 1: they show how steps move together."""
+    errors = np.vstack([paths.errors for paths in evidence.trusted()])
+    errors = errors[np.isfinite(errors).all(axis=1)]
+    errors = errors[:: max(len(errors) // _ERROR_PATHS, 1)]
+    return _by_step("path", dict(enumerate(errors / np.sqrt(column_means(errors**2) + 1e-300))))

@@ -1,0 +1,99 @@
+"""What one model did on one series, and how that is stored."""
+
+import io
+import json
+import zipfile
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from forecastlab.series import Floats, Positions, Series
+
+Kind = Literal["backtest", "future", "validation", "importance"]
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Forecasts `[origins, horizon]`, with the actual values; NaN where none may be scored."""
+
+    origins: Positions
+    forecast: Floats
+    actual: Floats
+
+    @classmethod
+    def scored(cls, series: Series, origins: Positions, forecast: Floats, stop: int) -> "Paths":
+        """Against the observed values before position `stop`."""
+        targets = origins[:, None] + np.arange(1, forecast.shape[1] + 1)
+        return cls(origins, forecast, np.r_[series.raw[:stop], np.nan][np.minimum(targets, stop)])
+
+    @property
+    def errors(self) -> Floats:
+        return self.actual - self.forecast
+
+    def table(self, split: str, **columns: Floats) -> pd.DataFrame:
+        count, horizon = self.forecast.shape
+        return pd.DataFrame(
+            {
+                "split": split,
+                "origin": np.repeat(self.origins, horizon),
+                "step": np.tile(np.arange(1, horizon + 1), count),
+                "actual": self.actual.ravel(),
+                "forecast": self.forecast.ravel(),
+                **{name: column.ravel() for name, column in columns.items()},
+            }
+        )
+
+
+def band_columns(level: float) -> tuple[str, str]:
+    return f"lo_{level:g}", f"hi_{level:g}"
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """`tables["forecasts"]` is the long table that feeds every score and chart.
+
+    Its origins are positions in the series, and its splits are training, validation, and test or
+    future. Other tables appear where a model has them: coefficients, curves, members, replay,
+    coverage, error_paths and importance.
+    """
+
+    series: str
+    label: str
+    kind: Kind
+    failure: str = ""
+    seconds: float = 0.0
+    summary: str = ""
+    notes: list[str] = field(default_factory=list)
+    recipe: list[dict[str, Any]] = field(default_factory=list)
+    mase_scale: float | None = None
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    @property
+    def ok(self) -> bool:
+        return not self.failure
+
+    def rows(self, split: str) -> pd.DataFrame:
+        table = self.tables["forecasts"]
+        return table[table["split"] == split]
+
+    def to_bytes(self) -> bytes:
+        """A ZIP of JSON and Parquet: nothing in it can run as code."""
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(buffer, "w") as archive:
+            facts = {key: value for key, value in vars(self).items() if key != "tables"}
+            archive.writestr("outcome.json", json.dumps(facts))
+            for name, table in self.tables.items():
+                archive.writestr(f"{name}.parquet", table.to_parquet(index=False))
+        return buffer.getvalue()
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> "Outcome":
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            tables = {
+                name.removesuffix(".parquet"): pd.read_parquet(io.BytesIO(archive.read(name)))
+                for name in archive.namelist()
+                if name.endswith(".parquet")
+            }
+            return cls(**json.loads(archive.read("outcome.json")), tables=tables)

@@ -1,0 +1,196 @@
+"""How a series is split, and from which origins it is forecast."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import field_validator
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.series import Positions, Series
+from forecastlab.settings import Settings, setting
+
+_SHARE = 0.2
+_LONGEST_VALIDATION = 4000
+_FEWEST_TO_VALIDATE = 6
+_FORECASTS_PER_SPAN = 100_000
+_WINDOW_REFITS = 10
+
+
+class Evaluation(Settings):
+    horizon: int | None = setting(
+        None, "How many steps ahead to forecast.", low=1, high=10_000, log=True
+    )
+    test: int | str | None = setting(
+        None, "The span kept for testing: a count (20), a share (20%) or its first date."
+    )
+    validation: int | str | None = setting(
+        None, "The end of the training data that settles stopping and intervals: count or share."
+    )
+    scheme: Literal["rolling", "fixed", "window"] = setting(
+        "rolling",
+        "Forecast from every point of the test span (rolling), from its start alone (fixed), "
+        "or from every point with only the latest data to train on (window).",
+    )
+    stride: int | None = setting(
+        None, "Steps between origins; 1 unless the test span is very long.",
+        low=1, high=10_000, rare=True, log=True,
+    )  # fmt: skip
+    refit: int | None = setting(
+        None, "Train again every this many origins: 0 never, 1 always. Left out, only a rolling "
+        "window refits, about ten times.", low=0, high=10_000, rare=True, log=True,
+    )  # fmt: skip
+    window: int | None = setting(
+        None, "Train on at most this many of the latest points.",
+        low=2, high=5_000_000, rare=True, log=True,
+    )  # fmt: skip
+    levels: tuple[float, ...] = setting(
+        (80.0, 95.0), "How often the intervals should hold, in percent.", low=1, high=99.9
+    )
+    intervals: Literal["conformal", "model", "garch"] = setting(
+        "conformal",
+        "Calibrated on past errors (conformal), the model's own where it has them (Heskes' for "
+        "bagged networks), or following GARCH volatility, for prices and returns.",
+        rare=True,
+    )
+    nonnegative: bool | None = setting(
+        None, "Keep forecasts and bands at zero or above. Left out: if the series never was "
+        "negative.", title="Never below zero", rare=True,
+    )  # fmt: skip
+
+    @field_validator("levels")
+    @classmethod
+    def _ordered(cls, levels: tuple[float, ...]) -> tuple[float, ...]:
+        return tuple(sorted(set(levels)))
+
+    @field_validator("test", "validation")
+    @classmethod
+    def _counts_as_numbers(cls, span: int | str | None) -> int | str | None:
+        return int(span) if isinstance(span, str) and span.strip().isdecimal() else span
+
+    def horizon_for(self, series: Series) -> int:
+        """The given horizon, or a natural one for the calendar and the series' length."""
+        if self.horizon:
+            return self.horizon
+        season = next(iter(series.seasons or series.calendar.seasons()), 6)
+        natural = {4: 8, 5: 10, 7: 14, 52: 13}.get(season, min(season, 288))
+        return max(min(natural, len(series) // 5), 1)
+
+
+@dataclass(frozen=True)
+class Split:
+    """Positions in a series. Training runs from `start` to `test`, and ends with validation."""
+
+    start: int
+    validation: int
+    test: int
+    horizon: int
+    stride: int
+    origins: Positions
+    refit: int
+    window: int | None
+
+    def folds(self) -> list[tuple[int, Positions]]:
+        """For each fit: where its training starts, and the origins that it forecasts from."""
+        size = self.refit or len(self.origins)
+        groups = [self.origins[i : i + size] for i in range(0, len(self.origins), size)]
+        return [(_start(int(group[0]) + 1, self.window), group) for group in groups]
+
+
+def backtest_split(series: Series, plan: Evaluation) -> Split:
+    count, horizon = len(series), plan.horizon_for(series)
+    if plan.test is not None:
+        test = _length(plan.test, series, "test")
+    elif plan.scheme == "fixed":
+        test = horizon
+    else:
+        test = max(round(_SHARE * count), min(horizon, count // 3), 1)
+    if not 1 <= test <= count - 2:
+        raise ForecastLabError(
+            f"The series has {count:,} points, so {test:,} cannot be kept for testing: at least one "
+            "is needed to test and two to train. Change the test span, or load a longer series.",
+            "test",
+        )
+    cut = _after_observed(series, count - test)
+    horizon = min(horizon, count - cut)
+    stride = plan.stride or automatic_stride(count - cut, horizon)
+    origins = observed_origins(
+        series, cut - 1, cut if plan.scheme == "fixed" else count - 1, stride
+    )
+    rolling_window = plan.scheme == "window"
+    usual_refit = math.ceil(len(origins) / _WINDOW_REFITS) if rolling_window else 0
+    refit = usual_refit if plan.refit is None else plan.refit
+    window = plan.window or (cut if rolling_window else None)
+    start = _start(cut, window)
+    validation = _validation_start(series, plan, start, cut, horizon)
+    return Split(start, validation, cut, horizon, stride, origins, refit, window)
+
+
+def future_split(series: Series, plan: Evaluation) -> Split:
+    count, horizon = len(series), plan.horizon_for(series)
+    window = backtest_split(series, plan).window if plan.scheme == "window" else plan.window
+    start = _start(count, window)
+    validation = _validation_start(series, plan, start, count, horizon)
+    return Split(start, validation, count, horizon, 1, np.array([count - 1]), 0, window)
+
+
+def observed_origins(series: Series, first: int, stop: int, stride: int = 1) -> Positions:
+    """A forecast starts only from a value that the user gave."""
+    origins = np.arange(first, stop, stride)
+    return origins[series.observed[origins]]
+
+
+def automatic_stride(span: int, horizon: int) -> int:
+    """Bounds the table's size, with a stride that falls on every part of the usual seasons."""
+    stride = math.ceil(span * horizon / _FORECASTS_PER_SPAN)
+    while math.gcd(stride, 2 * 3 * 5 * 7) > 1:
+        stride += 1
+    return stride
+
+
+def _start(cut: int, window: int | None) -> int:
+    return max(cut - window, 0) if window else 0
+
+
+def _after_observed(series: Series, cut: int) -> int:
+    return int(np.flatnonzero(series.observed[:cut])[-1]) + 1
+
+
+def _validation_start(series: Series, plan: Evaluation, start: int, cut: int, horizon: int) -> int:
+    count = cut - start
+    if plan.validation is None:
+        usual = min(round(_SHARE * count), _LONGEST_VALIDATION)
+        length = min(max(usual, horizon), count // 3) if count >= _FEWEST_TO_VALIDATE else 0
+    else:
+        length = _length(plan.validation, series.span(start, cut), "validation")
+        if not 0 <= length <= count - 2:
+            raise ForecastLabError(
+                f"There are {count:,} points to train on, so {length:,} cannot be kept for "
+                "validation. Shorten the validation span.",
+                "validation",
+            )
+    validation = _after_observed(series, cut - length)
+    return validation if validation > start else cut
+
+
+def _length(span: int | str, series: Series, option: str) -> int:
+    """How many of the last points a count, a share or a first date stands for."""
+    if isinstance(span, int):
+        return span
+    try:
+        if span.strip().endswith("%"):
+            share = float(span.strip()[:-1])
+            return max(round(share / 100 * len(series)), 1) if share > 0 else 0
+        if series.calendar.dated:
+            first = pd.to_datetime(span, format="ISO8601").tz_localize(None)
+            return int((pd.DatetimeIndex(series.times).tz_localize(None) >= first).sum())
+    except (ValueError, OverflowError):
+        pass
+    date = ", or a date such as 2024-01-31" if series.calendar.dated else ""
+    raise ForecastLabError(
+        f"The {option} span '{span}' cannot be read. Give a count such as 20, "
+        f"a share such as 20%{date}.",
+        option,
+    )

@@ -1,0 +1,58 @@
+"""Totals of a forecast, with intervals of their own."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.outcome import Outcome, band_columns
+from forecastlab.series import Floats, Series
+
+Period = Literal["horizon", "week", "month", "quarter", "year"]
+_PERIODS = {"week": ("W", 7), "month": ("M", 28), "quarter": ("Q", 89), "year": ("Y", 365)}
+
+
+def periods_for(series: Series) -> list[str]:
+    """The periods that hold more than one step of this series."""
+    if not series.calendar.dated:
+        return ["horizon"]
+    times = series.times_through(len(series) + 1)
+    step = (times[1:] - times[:-1]).min() / pd.Timedelta(days=1)
+    return ["horizon", *(name for name, (_, days) in _PERIODS.items() if step < days * 0.9)]
+
+
+def _half_width(reach: Floats, steps: Floats, paths: Floats) -> float:
+    """Errors that offset each other narrow a total; errors that persist do not."""
+    # A random walk's errors are the cautious guess while few past paths have been seen.
+    grown = np.cumsum((reach / np.sqrt(steps))[::-1]) ** 2
+    persistent = grown[::-1] @ np.diff(steps, prepend=0)
+    if not len(paths):
+        return float(np.sqrt(persistent))
+    trust = len(paths) / (len(paths) + len(steps) / 4 + 2)
+    return float(np.sqrt(trust * np.mean((paths @ reach) ** 2) + (1 - trust) * persistent))
+
+
+def totals(series: Series, outcome: Outcome, levels: Sequence[float], per: Period) -> pd.DataFrame:
+    """One row per period; `steps` counts the forecast steps in it, so part periods show."""
+    if per not in periods_for(series):
+        raise ForecastLabError(
+            f"This series cannot be added up per {per}. Choose {', '.join(periods_for(series))}."
+        )
+    rows = outcome.rows("future").reset_index(drop=True)
+    times = series.times_through(len(series) + len(rows))[len(series) :]
+    paths = outcome.tables["error_paths"]["value"].to_numpy().reshape(-1, len(rows))
+    keys = np.zeros(len(rows))
+    if per != "horizon":
+        keys = pd.DatetimeIndex(times).tz_localize(None).to_period(_PERIODS[per][0]).asi8
+    result = []
+    for _, part in rows.groupby(keys):
+        total, at = part["forecast"].sum(), part.index.to_numpy()
+        row = {"start": times[at[0]], "end": times[at[-1]], "steps": len(at), "total": total}
+        for level in levels:
+            for side, column in zip((-1, 1), band_columns(level), strict=True):
+                reach = np.abs(part[column] - part["forecast"]).to_numpy()
+                row[column] = total + side * _half_width(reach, at + 1.0, paths[:, at])
+        result.append(row)
+    return pd.DataFrame(result)

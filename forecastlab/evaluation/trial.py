@@ -1,0 +1,247 @@
+"""One model on one series: validate, refit, forecast and calibrate."""
+
+import time
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forecastlab.analysis.seasons import main_season
+from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation import extras
+from forecastlab.evaluation.conformal import conformal_reach
+from forecastlab.evaluation.error_scale import Evidence
+from forecastlab.evaluation.garch import garch_reach
+from forecastlab.evaluation.importance import importance_table
+from forecastlab.evaluation.outcome import Kind, Outcome, Paths, band_columns
+from forecastlab.evaluation.plan import (
+    Evaluation,
+    Split,
+    automatic_stride,
+    backtest_split,
+    future_split,
+    observed_origins,
+)
+from forecastlab.evaluation.simulated import simulated_quantiles
+from forecastlab.models.base import Curves, Fitted, Model, Report, Task, unreported
+from forecastlab.models.inputs import Inputs, missing_future
+from forecastlab.series import Floats, Positions, Series
+
+USUAL_LEVELS = (50.0, 60.0, 70.0, 80.0, 90.0, 95.0, 99.0)
+"""Always calibrated: they give the coverage chart, and a change of level without retraining."""
+_TRAINING_ORIGINS = 500
+_TRAINING_FORECASTS = 25_000
+_GARCH_HISTORY = 5000
+_RUNAWAY = 1e4
+
+
+@dataclass(frozen=True)
+class Pools:
+    """What a model learnt across series, before the validation span and before the test span."""
+
+    validation: Any = None
+    final: Any = None
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    series: Series
+    label: str
+    model: Model
+    kind: Kind
+    plan: Evaluation
+    inputs: Inputs
+    seed: int
+
+    def prepared(self) -> tuple[Series, Split]:
+        """The series with its holidays and events, and its split."""
+        split = (future_split if self.kind == "future" else backtest_split)(self.series, self.plan)
+        return self.inputs.add_to(self.series, split.horizon), split
+
+    def failed(self, reason: str) -> Outcome:
+        return Outcome(self.series.name, self.label, self.kind, failure=reason)
+
+    def run(self, pools: Pools | None = None, report: Report = unreported) -> Outcome:
+        """Never raises: a model that fails is a result like any other."""
+        try:
+            with warnings.catch_warnings(), np.errstate(all="ignore"):
+                warnings.simplefilter("ignore")
+                return _Running(self, pools or Pools(), report).outcome()
+        except ForecastLabError as error:
+            return self.failed(str(error))
+        except MemoryError:
+            return self.failed("It ran out of memory. Use fewer lags, members or steps ahead.")
+        except Exception as error:
+            return self.failed(
+                f"It could not be fitted to this series ({type(error).__name__}: {error}). "
+                "Try other settings or another model."
+            )
+
+
+class _Running:
+    def __init__(self, trial: Trial, pools: Pools, report: Report):
+        self.trial, self.pools, self.report = trial, pools, report
+        self.series, self.split = trial.prepared()
+        self.levels = np.array(sorted({*USUAL_LEVELS, *trial.plan.levels}))
+        self.notes: list[str] = []
+        self.seconds, self.fits_done = 0.0, 0
+        self.fits = 1 + len(self.split.folds()) * (trial.kind != "validation")
+
+    def outcome(self) -> Outcome:
+        series, split, kind = self.series, self.split, self.trial.kind
+        self._require_future()
+        settled, validation = self._validate()
+        if kind == "validation":
+            assert settled is not None
+            return self._finished(settled, {"forecasts": validation.table("validation")})
+        fitted = self._fit(split.start, split.test, earlier=settled, pool=self.pools.final)
+        if kind == "importance":
+            spans = {"test": (fitted, split.origins), "validation": (settled, validation.origins)}
+            table = importance_table(series, split, spans, self.trial.seed)
+            return self._finished(fitted, {"importance": table})
+        first = split.start + fitted.first_origin
+        kept = int(np.clip(_TRAINING_FORECASTS // split.horizon, 20, _TRAINING_ORIGINS))
+        origins = observed_origins(series, max(first, split.test - 1 - kept), split.test - 1)
+        training = self._paths(fitted, split.start, origins, split.test, guard=False)
+        history = series.head(split.test).values[split.start :]
+        evidence = Evidence(training, validation, fitted.flatters_training, history)
+        paths, edges = self._test(fitted, settled, evidence)
+        shown = self.levels if kind == "future" else self.trial.plan.levels
+        bands = {
+            column: edges[side, np.searchsorted(self.levels, level)]
+            for level in shown
+            for side, column in enumerate(band_columns(level))
+        }
+        main = paths.table("future" if kind == "future" else "test", **bands)
+        earlier = [training.table("training"), validation.table("validation")]
+        tables = extras.ensemble_tables(fitted, self._from(split.start), split)
+        if kind == "future":
+            tables["error_paths"] = extras.error_paths(evidence)
+        else:
+            tables["coverage"] = extras.coverage(paths, edges, self.levels)
+            main = main[main["origin"] + main["step"] < len(series)]
+        rows = [table.dropna(subset="actual") for table in earlier]
+        forecasts = pd.concat([t for t in (*rows, main) if len(t)], ignore_index=True)
+        tables["forecasts"] = forecasts.astype({"split": "category"})
+        return self._finished(fitted, tables)
+
+    def _finished(self, fitted: Fitted, tables: dict[str, pd.DataFrame]) -> Outcome:
+        history, details = self.series.head(self.split.test), fitted.details
+        season = main_season(history) if main_season(history) < len(history) else 1
+        changes = np.abs(history.raw[season:] - history.raw[:-season])
+        return Outcome(
+            self.series.name,
+            self.trial.label,
+            self.trial.kind,
+            seconds=self.seconds,
+            summary=details.summary,
+            notes=list(dict.fromkeys(details.notes + self.notes)),
+            recipe=details.recipe,
+            mase_scale=float(np.nanmean(changes)) if np.isfinite(changes).any() else None,
+            tables=details.tables | tables,
+        )
+
+    def _require_future(self) -> None:
+        missing = missing_future(self.series, self.split.horizon)
+        if self.trial.kind == "future" and missing and self.trial.model.takes_drivers():
+            raise ForecastLabError(
+                f"The forecast needs the next {self.split.horizon} values of "
+                f"{', '.join(missing)}, which are declared as known in advance. Add them as rows "
+                "after the last value, shorten the horizon, or use them as ordinary drivers."
+            )
+
+    def _from(self, start: int) -> Series:
+        return self.series.span(start, len(self.series)) if start else self.series
+
+    def _fit(self, start: int, stop: int, **given: Any) -> Fitted:
+        def report(done: float, curves: Curves | None) -> None:
+            self.report((self.fits_done + done) / self.fits, curves)
+
+        report(0, None)
+        own_intervals = self.trial.plan.intervals == "model" and "validation" not in given
+        task = Task(
+            self.split.horizon, self.trial.seed, own_intervals=own_intervals, report=report, **given
+        )
+        began = time.perf_counter()
+        try:
+            return self.trial.model.fit(self._from(start).head(stop - start), task)
+        finally:
+            self.seconds += time.perf_counter() - began
+            self.fits_done += 1
+
+    def _validate(self) -> tuple[Fitted | None, Paths]:
+        split = self.split
+        try:
+            if split.validation == split.test:
+                raise ForecastLabError("There is no validation span. Load a longer series.")
+            span = self._from(split.start).head(split.test - split.start)
+            settled = self._fit(
+                split.start, split.validation, validation=span, pool=self.pools.validation
+            )
+            stride = automatic_stride(split.test - split.validation, split.horizon)
+            origins = observed_origins(self.series, split.validation - 1, split.test - 1, stride)
+            return settled, self._paths(settled, split.start, origins, split.test)
+        except ForecastLabError:
+            if self.trial.kind == "validation":
+                raise
+        self.notes.append("It could not be validated, so its intervals are only a rough guide.")
+        nothing = np.empty((0, split.horizon))
+        return None, Paths(np.empty(0, dtype=int), nothing, nothing)
+
+    def _paths(
+        self, fitted: Fitted, start: int, origins: Positions, stop: int, guard: bool = True
+    ) -> Paths:
+        forecast = np.empty((0, self.split.horizon))
+        if len(origins):
+            seen = self._from(start).head(stop - start)
+            forecast = fitted.forecast(seen, origins - start, self.split.horizon)
+        largest = np.maximum.accumulate(np.abs(self.series.values))[origins, None]
+        sound = np.abs(forecast) <= _RUNAWAY * largest + 1e-9
+        if guard and not sound.all():
+            raise ForecastLabError(
+                "It diverged: some forecasts are absurdly large or not numbers. "
+                "Try a lower learning rate, a simpler model or other steps."
+            )
+        forecast = self._floored(np.where(sound, forecast, np.nan), origins)
+        return Paths.scored(self.series, origins, forecast, stop)
+
+    def _floored(self, values: Floats, origins: Positions) -> Floats:
+        wanted = self.trial.plan.nonnegative
+        so_far = np.minimum.accumulate(self.series.values)[origins, None] >= 0
+        return np.where(so_far if wanted is None else wanted, np.maximum(values, 0), values)
+
+    def _test(
+        self, first: Fitted, settled: Fitted | None, evidence: Evidence
+    ) -> tuple[Paths, Floats]:
+        """Forecasts from every test origin, and their bands' edges."""
+        split, method = self.split, self.trial.plan.intervals
+        forecasts, own = [], []
+        for index, (start, origins) in enumerate(split.folds()):
+            given = {"earlier": settled, "pool": self.pools.final}
+            fitted = self._fit(start, int(origins[0]) + 1, **given) if index else first
+            forecasts.append(self._paths(fitted, start, origins, int(origins[-1]) + 1).forecast)
+            if method == "model":
+                series, shifted = self._from(start), origins - start
+                own.append(simulated_quantiles(fitted, series, shifted, split.horizon, self.levels))
+        paths = Paths.scored(self.series, split.origins, np.vstack(forecasts), len(self.series))
+        sides = np.array([-1, 1])[:, None, None, None]
+        found = [edges for edges in own if edges is not None and np.isfinite(edges).all()]
+        if own and len(found) == len(own):
+            reach = sides * (np.concatenate(found, axis=2) - paths.forecast)
+        elif method == "garch":
+            reach = garch_reach(evidence, self._one_step(first), paths, self.levels)
+        else:
+            if own:
+                self.notes.append("It has no intervals of its own, so they are conformal.")
+            reach = conformal_reach(evidence, paths, self.levels)
+        nested = np.sort(np.maximum(reach, 0), axis=1)
+        return paths, self._floored(paths.forecast + sides * nested, split.origins)
+
+    def _one_step(self, fitted: Fitted) -> Paths:
+        split = self.split
+        first = max(split.start + fitted.first_origin, split.test - _GARCH_HISTORY)
+        origins = observed_origins(self.series, first, int(split.origins[-1]) + 1)
+        forecast = fitted.forecast(self._from(split.start), origins - split.start, 1)
+        return Paths.scored(self.series, origins, forecast, len(self.series))

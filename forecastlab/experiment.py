@@ -1,0 +1,122 @@
+"""The one object that pages, commands, scripts and the history all run."""
+
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Self
+
+import tomli_w
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.outcome import Kind
+from forecastlab.evaluation.plan import Evaluation
+from forecastlab.evaluation.trial import Trial
+from forecastlab.models.auto import Auto
+from forecastlab.models.base import Model
+from forecastlab.models.baselines import Baseline, Naive
+from forecastlab.models.composite import Models
+from forecastlab.models.inputs import Inputs
+from forecastlab.reading import DataOptions
+from forecastlab.series import Series
+from forecastlab.settings import Settings, setting
+from forecastlab.transforms import Steps
+
+FORMAT = 1
+
+
+class Experiment(Settings):
+    """Data, steps, models and evaluation. Frozen; `replace` gives a changed copy."""
+
+    file: str | None = setting(None, "The data file, relative to the experiment file.")
+    seed: int = setting(0, "The same seed gives the same forecast.", low=0, high=2**31 - 1)
+    data: DataOptions = DataOptions()
+    inputs: Inputs = Inputs()
+    evaluation: Evaluation = Evaluation()
+    steps: Steps = ()
+    models: Models = (Auto(),)
+
+    def labels(self) -> list[str]:
+        """Each model's name in tables; a repeated name gets a number."""
+        labels: list[str] = []
+        for model in self.models:
+            name = label = model.label or model.name
+            number = 1
+            while label in labels:
+                number += 1
+                label = f"{name}_{number}"
+            labels.append(label)
+        return labels
+
+    def lineup(self, with_naive: bool = False) -> dict[str, Model]:
+        """The models by label, each holding the steps that it will really use."""
+        lineup = {}
+        for label, model in zip(self.labels(), self.models, strict=True):
+            steps = self.steps if model.steps is None else model.steps
+            steps = () if isinstance(model, Baseline) else steps
+            lineup[label] = model.model_copy(update={"label": None, "steps": steps})
+        if with_naive and not any(isinstance(model, Naive) for model in lineup.values()):
+            lineup["naive_baseline" if "naive" in lineup else "naive"] = Naive(steps=())
+        return lineup
+
+    def baseline(self) -> str:
+        return next(k for k, model in self.lineup(True).items() if isinstance(model, Naive))
+
+    def trials(
+        self, series: Sequence[Series], kind: Kind, labels: Sequence[str] | None = None
+    ) -> list[Trial]:
+        """One trial per series and model, holding only the settings that bear on its result."""
+        plan, inputs = self.evaluation, self.inputs
+        if kind != "future":
+            inputs = inputs.replace(future={})
+        lineup = self.lineup(with_naive=kind == "backtest" or labels is not None)
+        if not lineup:
+            raise ForecastLabError("No model is chosen. Add at least one.", "model")
+        return [
+            Trial(each, label, model, kind, plan, inputs, self.seed)
+            for each in series
+            for label, model in lineup.items()
+            if labels is None or label in labels
+        ]
+
+    def to_toml(self) -> str:
+        return tomli_w.dumps({"format": FORMAT, **_without_nulls(self.changed())})
+
+    @classmethod
+    def from_toml(cls, text: str) -> Self:
+        try:
+            values = tomllib.loads(text.removeprefix("\ufeff"))
+        except tomllib.TOMLDecodeError as error:
+            raise ForecastLabError(
+                f"The experiment is not valid TOML: {error}. Mend that line."
+            ) from None
+        version = values.pop("format", FORMAT)
+        if version != FORMAT:
+            raise ForecastLabError(
+                f"The experiment has format {version}, and this ForecastLab reads format "
+                f"{FORMAT}. Upgrade ForecastLab to open it."
+            )
+        return cls.parse(values)
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        """Read an experiment file; the paths in it are taken from its own folder."""
+        path = Path(path)
+        try:
+            experiment = cls.from_toml(path.read_text(encoding="utf-8"))
+        except (OSError, UnicodeDecodeError) as error:
+            reason = error.strerror if isinstance(error, OSError) else "it is not UTF-8 text"
+            raise ForecastLabError(
+                f"The experiment file '{path}' cannot be read: {reason}. Check the path."
+            ) from None
+
+        def beside(name: str | None) -> str | None:
+            return str(path.parent / name) if name else None
+
+        data = experiment.data.replace(driver_file=beside(experiment.data.driver_file))
+        return experiment.replace(file=beside(experiment.file), data=data)
+
+
+def _without_nulls(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_nulls(item) for key, item in value.items() if item is not None}
+    return [_without_nulls(item) for item in value] if isinstance(value, list) else value
