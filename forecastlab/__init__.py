@@ -1,1 +1,27 @@
-"""ForecastLab: read a series, compare models on it, and forecast."""
+"""ForecastLab: read a series, compare models on it, and forecast.
+
+The names in `__all__` are the public API. Every submodule is private and may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from forecastlab.api import (
+        Experiment,
+        ForecastLabError,
+        compare,
+        forecast,
+        read,
+        run,
+    )
+
+__version__ = "0.1.0"
+__all__ = ["Experiment", "ForecastLabError", "compare", "forecast", "read", "run"]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that importing one submodule does not import them all.
+    if name in __all__:
+        return getattr(importlib.import_module("forecastlab.api"), name)
+    raise AttributeError(f"module 'forecastlab' has no attribute '{name}'")

@@ -1,0 +1,41 @@
+"""The command line. Data goes to standard output; notes and progress to standard error."""
+
+import io
+import os
+import sys
+
+import typer
+
+from forecastlab.cli import forecasting, serving
+from forecastlab.cli.flags import explained
+from forecastlab.errors import ForecastLabError
+
+app = typer.Typer(
+    help="From a file to an honest forecast. With no command, opens the dashboard.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    serving.serve,
+    forecasting.read,
+    forecasting.forecast,
+    forecasting.compare,
+    forecasting.run,
+):
+    app.command()(command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if not arguments or (arguments[0].startswith("-") and arguments[0] != "--help"):
+        arguments = ["serve", *arguments]
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    try:
+        app(arguments, prog_name="forecastlab")
+    except ForecastLabError as error:
+        print(f"Error: {explained(error)}", file=sys.stderr)
+        sys.exit(2)
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

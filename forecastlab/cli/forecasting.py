@@ -1,0 +1,92 @@
+"""The read, forecast, compare and run commands."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import pandas as pd
+import typer
+
+from forecastlab import api
+from forecastlab.cli import flags, output
+from forecastlab.cli.flags import ClusterFlag, WorkersFlag
+from forecastlab.evaluation.outcome import Kind
+from forecastlab.experiment import Experiment
+from forecastlab.runtime.results import Results
+
+File = Annotated[Path, typer.Argument(help="CSV, text, a workbook or Parquet.")]
+Folder = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
+
+
+@flags.takes(flags.DATA)
+def read(file: File, **options: Any) -> None:
+    """Print the series in a file, and what was guessed in reading it."""
+    reading = api.read(file, **flags.given(options))
+    output.say(reading.notes)
+    output.write_table(reading.table, None)
+
+
+@flags.takes(flags.DATA, flags.MODELS, flags.FUTURE)
+def forecast(
+    file: File,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="CSV or XLSX.")] = None,
+    workers: WorkersFlag = None,
+    cluster: ClusterFlag = None,
+    **options: Any,
+) -> None:
+    """Train on all the data and forecast what follows."""
+    experiment = api.experiment_from(flags.given(options))
+    if out:
+        output.make_folder(out.parent)
+    output.write_table(_executed(experiment, file, ["future"], workers, cluster).forecast, out)
+
+
+@flags.takes(flags.DATA, flags.MODELS, flags.BACKTEST)
+def compare(
+    file: File,
+    out: Folder,
+    importance: Annotated[bool, typer.Option("--importance", help="Rank the inputs too.")] = False,
+    workers: WorkersFlag = None,
+    cluster: ClusterFlag = None,
+    **options: Any,
+) -> None:
+    """Backtest models beside naive."""
+    experiment = api.experiment_from(flags.given(options))
+    output.make_folder(out)
+    kinds: list[Kind] = ["backtest", "importance"] if importance else ["backtest"]
+    results = _executed(experiment, file, kinds, workers, cluster)
+    extra = {"importance": results.importance} if importance else {}
+    output.write_tables(_comparison(results) | extra, out)
+
+
+def run(
+    experiment: Annotated[Path, typer.Argument(help="An experiment's TOML file.")],
+    out: Folder,
+    file: Annotated[Path | None, typer.Option(help="Use this data file instead.")] = None,
+    workers: WorkersFlag = None,
+    cluster: ClusterFlag = None,
+) -> None:
+    """Backtest and forecast, as an experiment file says."""
+    loaded = Experiment.load(experiment)
+    output.make_folder(out)
+    results = _executed(loaded, file, ["backtest", "future"], workers, cluster)
+    output.write_tables({"forecast": results.forecast, **_comparison(results)}, out)
+
+
+def _executed(
+    experiment: Experiment,
+    file: Path | None,
+    kinds: list[Kind],
+    workers: int | None,
+    cluster: str | None,
+) -> Results:
+    with output.progress_bar() as watch:
+        results = api.execute(experiment, file, kinds, workers, cluster, watch)
+    output.say_about(results)
+    if "backtest" in kinds and len(results.series) == 1:
+        output.say([str(results.verdict())])
+    return results
+
+
+def _comparison(results: Results) -> dict[str, pd.DataFrame]:
+    names = ("backtest", "metrics", "metrics_by_step", "metrics_by_split")
+    return {name: getattr(results, name) for name in names}

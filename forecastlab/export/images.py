@@ -1,0 +1,219 @@
+"""Figures as files. PNG and SVG are redrawn by Matplotlib, so the server needs no browser."""
+
+import html
+import io
+import re
+import threading
+import warnings
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from forecastlab.charts.base import CHART_CONFIG
+
+_WIDTH = 11.0
+_DASHES = {"dash": "--", "dot": ":", "dashdot": "-.", "longdash": "--"}
+_MARKERS = {"x": "x", "diamond": "D", "square": "s", "cross": "+", "star": "*"}
+_DRAWING = threading.Lock()  # Matplotlib's settings are global.
+_STYLE: Any = {
+    "text.parse_math": False,
+    "svg.fonttype": "none",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e6e8ec",
+    "date.converter": "concise",
+}
+
+
+def to_html(figure: go.Figure) -> bytes:
+    """A page that holds Plotly itself, and so opens offline."""
+    standalone = go.Figure(figure).update_layout(template="plotly_white")
+    standalone.update_xaxes(automargin=True).update_yaxes(automargin=True)
+    return standalone.to_html(include_plotlyjs=True, config=CHART_CONFIG).encode()
+
+
+def to_image(figure: go.Figure, format: Literal["png", "svg"]) -> bytes:
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    buffer = io.BytesIO()
+    with _DRAWING, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # Such as a character that the font lacks.
+        canvas = Figure(figsize=(_WIDTH, (figure.layout.height or 420) / 85), layout="constrained")
+        _draw(figure, canvas)
+        canvas.savefig(buffer, format=format, dpi=150)
+    return buffer.getvalue()
+
+
+def _text(markup: Any) -> str:
+    return html.unescape(re.sub(r"<[^>]*>", "", str(markup or "").replace("<br>", "\n")))
+
+
+def _colour(colour: Any) -> Any:
+    if not isinstance(colour, str):
+        return None if colour is None or not isinstance(colour[0], str) else [*map(_colour, colour)]
+    if not colour.startswith("rgb"):
+        return colour
+    red, green, blue, *alpha = map(float, re.findall(r"[\d.]+", colour))
+    return (red / 255, green / 255, blue / 255, *alpha)
+
+
+def _values(values: Any) -> Any:
+    array = np.asarray(values)
+    if array.dtype.kind not in "OU":
+        return array
+    first = next((item for item in array.flat if item is not None), None)
+    if hasattr(first, "year"):
+        return pd.DatetimeIndex(array).tz_localize(None).to_numpy()
+    return [_text(item) for item in array] if isinstance(first, str) else array.astype(float)
+
+
+def _draw(figure: go.Figure, canvas: Any) -> None:
+    layout = figure.layout
+
+    def anchors(trace: Any) -> tuple[str, str]:
+        return getattr(trace, "xaxis", None) or "x", getattr(trace, "yaxis", None) or "y"
+
+    def axis(reference: str) -> Any:
+        return layout[f"{reference[0]}axis{reference[1:]}"]
+
+    panels = {anchors(trace): None for trace in figure.data} or {("x", "y"): None}
+    corners = {p: ((axis(p[0]).domain or (0,))[0], (axis(p[1]).domain or (0,))[0]) for p in panels}
+    lefts = sorted({left for left, _ in corners.values()})
+    bottoms = sorted({bottom for _, bottom in corners.values()}, reverse=True)
+    grid, entries = canvas.add_gridspec(len(bottoms), len(lefts)), {}
+    for (x, y), (left, bottom) in corners.items():
+        axes = canvas.add_subplot(grid[bottoms.index(bottom), lefts.index(left)])
+        _draw_traces(axes, [t for t in figure.data if anchors(t) == (x, y)], layout, entries)
+        for shape in layout.shapes:
+            if (shape.xref or "x").split()[0] in (x, "paper") and (shape.yref or "y").split()[
+                0
+            ] in (y, "paper"):
+                _draw_shape(axes, shape)
+        _style_axis(axes, "x", axis(x))
+        _style_axis(axes, "y", axis(y))
+        top = (axis(y).domain or (0, 1))[1]
+        for note in layout.annotations:  # Subplot titles sit on the top edge of their panel.
+            on_top = note.yref == "paper" and abs(note.y - top) < 1e-6
+            if on_top and note.xref == "paper" and left <= note.x <= (axis(x).domain or (0, 1))[1]:
+                axes.set_title(_text(note.text), fontsize=10)
+    if layout.title.text:
+        canvas.suptitle(_text(layout.title.text), x=0.01, ha="left", fontweight="bold")
+    if entries and layout.showlegend is not False:
+        canvas.legend(entries.values(), entries, loc="outside lower center", ncols=6, frameon=False)
+
+
+def _style_axis(axes: Any, which: str, axis: Any) -> None:
+    axes.set(**{f"{which}label": _text(axis.title.text)})
+    if axis.type == "log":
+        axes.set(**{f"{which}scale": "log"})
+    elif axis.range:
+        axes.set(**{f"{which}lim": tuple(_values(axis.range))})
+    if axis.tickvals is not None and axis.ticktext is not None:
+        getattr(axes, f"set_{which}ticks")(_values(axis.tickvals), [*map(_text, axis.ticktext)])
+    if axis.autorange == "reversed":
+        getattr(axes, f"invert_{which}axis")()
+
+
+def _draw_traces(axes: Any, traces: list[Any], layout: Any, entries: dict[str, Any]) -> None:
+    bars, boxes, previous = [t for t in traces if t.type == "bar"], 0, None
+    for trace in traces:
+        if trace.type in ("scatter", "scattergl"):
+            handle = _draw_scatter(axes, trace, previous)
+            previous = trace
+        elif trace.type == "bar":
+            side_by_side = bars if layout.barmode in (None, "group") else [trace]
+            place = next(i for i, bar in enumerate(side_by_side) if bar is trace)
+            handle = _draw_bars(axes, trace, place, len(side_by_side))
+        elif trace.type == "histogram":
+            handle = axes.hist(trace.x, trace.nbinsx or "auto", color=_colour(trace.marker.color))[
+                2
+            ][0]
+        elif trace.type == "box":
+            boxes += 1
+            axes.boxplot(
+                _values(trace.y), positions=[boxes], tick_labels=[_text(trace.name)], widths=0.5
+            )
+            continue
+        else:
+            _draw_grid(axes, trace)
+            continue
+        if trace.name and trace.showlegend is not False:
+            entries.setdefault(_text(trace.name), handle)
+
+
+def _draw_scatter(axes: Any, trace: Any, previous: Any) -> Any:
+    y = _values(trace.y)
+    x = np.arange(len(y)) if trace.x is None else _values(trace.x)
+    mode, colour = trace.mode or "lines", _colour(trace.line.color or trace.marker.color)
+    handle = None
+    if trace.fill == "toself":
+        handle = axes.fill(x, y, color=_colour(trace.fillcolor), linewidth=0)[0]
+    elif trace.fill in ("tonexty", "tozeroy"):
+        base = _values(previous.y) if trace.fill == "tonexty" and previous else 0
+        handle = axes.fill_between(x, base, y, color=_colour(trace.fillcolor), linewidth=0)
+    if "lines" in mode and trace.line.width != 0:
+        width, dashes = 0.8 * (trace.line.width or 2), _DASHES.get(trace.line.dash, "-")
+        handle = axes.plot(x, y, color=colour, lw=width, ls=dashes, alpha=trace.opacity)[0]
+    if "markers" in mode:
+        symbol = _MARKERS.get(str(trace.marker.symbol).split("-")[0], "o")
+        size = 0.6 * np.asarray(trace.marker.size or 6) ** 2
+        shade = _colour(trace.marker.color) or colour
+        dots = axes.scatter(
+            x, y, size, color=shade, marker=symbol, alpha=trace.marker.opacity, zorder=3
+        )
+        handle = handle or dots
+    return handle or axes.plot([], [], " ")[0]
+
+
+def _draw_bars(axes: Any, trace: Any, place: int, count: int) -> Any:
+    flat = trace.orientation == "h"
+    along, sizes = (_values(v) for v in ((trace.y, trace.x) if flat else (trace.x, trace.y)))
+    axis = axes.yaxis if flat else axes.xaxis
+    axis.update_units(along)
+    centres = np.asarray(axis.convert_units(along), dtype=float)
+    gaps = np.diff(np.unique(centres))
+    width = 0.8 * (gaps.min() if len(gaps) else 1) / count
+    draw = axes.barh if flat else axes.bar
+    shifted = centres + width * (place - (count - 1) / 2)
+    start = 0 if trace.base is None else trace.base
+    return draw(shifted, sizes, width, start, color=_colour(trace.marker.color))
+
+
+def _draw_grid(axes: Any, trace: Any) -> None:
+    """A heat map; a surface is shown from above."""
+    cells = np.asarray(trace.z, dtype=float)
+    axes.grid(False)
+    axes.figure.colorbar(axes.imshow(cells, aspect="auto", origin="lower"), ax=axes)
+    for ticks, labels in ((axes.set_xticks, trace.x), (axes.set_yticks, trace.y)):
+        if labels is not None:
+            every = max(len(labels) // 15, 1)
+            ticks(range(len(labels))[::every], [_text(label) for label in labels][::every])
+
+
+def _draw_shape(axes: Any, shape: Any) -> None:
+    def spans(reference: str | None) -> bool:
+        return reference == "paper" or "domain" in (reference or "")
+
+    x, y = _values([shape.x0, shape.x1]), _values([shape.y0, shape.y1])
+    if shape.type == "rect":
+        fill = {"color": _colour(shape.fillcolor), "alpha": shape.opacity, "linewidth": 0}
+        (axes.axvspan if spans(shape.yref) else axes.axhspan)(
+            *(x if spans(shape.yref) else y), **fill
+        )
+        return
+    line = {
+        "color": _colour(shape.line.color) or "grey",
+        "lw": 1,
+        "ls": _DASHES.get(shape.line.dash, "-"),
+    }
+    if spans(shape.yref):
+        axes.axvline(x[0], **line)
+    elif spans(shape.xref):
+        axes.axhline(y[0], **line)
+    else:
+        axes.plot(x, y, **line)

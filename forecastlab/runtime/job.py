@@ -1,0 +1,182 @@
+"""A set of trials on its way through the workers."""
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Literal
+
+from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.pooling import learn_pools
+from forecastlab.evaluation.trial import Pools, Trial
+from forecastlab.models.base import Curves
+from forecastlab.runtime.memory import Checkpoints, Memory, trial_keys
+from forecastlab.runtime.workers import Ticket, Workers
+
+CANCELLED = "It was cancelled before it finished."
+_WORKER_LOST = (
+    "Its worker process ended unexpectedly, perhaps for lack of memory. Train it again, or make "
+    "the model smaller."
+)
+_TRAINED_ALONE = "It was not trained across the series: "
+
+
+@dataclass(frozen=True)
+class ModelProgress:
+    label: str
+    state: Literal["waiting", "running", "done", "failed", "cancelled"]
+    done: float
+    curves: Curves | None
+
+
+class Job:
+    """Starts at once and runs in the background; a page only ever looks at it."""
+
+    def __init__(
+        self,
+        trials: Sequence[Trial],
+        workers: Workers,
+        *,
+        memory: Memory | None = None,
+        checkpoints: Checkpoints | None = None,
+        owner: str = "",
+        on_finish: Callable[["Job"], None] | None = None,
+    ):
+        self.trials, self.keys = list(trials), trial_keys(trials)
+        self.outcomes: list[Outcome | None] = [None] * len(self.trials)
+        self.cancelled = False
+        self.resumed = 0
+        """How many trials an interrupted batch had already finished."""
+        self._workers, self._owner, self._on_finish = workers, owner, on_finish
+        self._series_count = len({trial.series.name for trial in trials})
+        self._memory = memory or Memory()
+        self._checkpoints = checkpoints if self._series_count > 1 else None
+        self._tickets: dict[int, Ticket] = {}
+        self._lock = threading.RLock()
+        self._finished = threading.Event()
+        self._left = len(self.trials) + 1
+        self._start()
+        self._count_one()
+
+    @property
+    def finished(self) -> bool:
+        return self._finished.is_set()
+
+    def wait(self, timeout: float | None = None) -> bool:
+        return self._finished.wait(timeout)
+
+    def cancel(self) -> None:
+        """Stop what is waiting or running. Finished trials are kept."""
+        with self._lock:
+            self.cancelled = self.cancelled or not self.finished
+            tickets = list(self._tickets.values())
+        # Waiting tasks go first, or a freed worker would start one of them.
+        for ticket in sorted(tickets, key=lambda ticket: ticket.slot is not None):
+            ticket.cancel()
+
+    def done(self) -> list[Outcome]:
+        return [outcome for outcome in self.outcomes if outcome is not None]
+
+    def progress(self) -> list[ModelProgress]:
+        with self._lock:
+            tickets = dict(self._tickets)
+        by_label: dict[str, list[int]] = {}
+        for index, trial in enumerate(self.trials):
+            by_label.setdefault(trial.label, []).append(index)
+        return [self._progress(label, indices, tickets) for label, indices in by_label.items()]
+
+    def fraction(self) -> float:
+        models = self.progress()
+        return sum(model.done for model in models) / max(len(models), 1)
+
+    def _progress(
+        self, label: str, indices: list[int], tickets: dict[int, Ticket]
+    ) -> ModelProgress:
+        ended = [outcome for i in indices if (outcome := self.outcomes[i]) is not None]
+        live = [p for t in {tickets[i] for i in indices if i in tickets} if (p := t.progress())]
+        state: Any = "running" if live or ended else "waiting"
+        if len(ended) == len(indices):
+            state = "done" if any(outcome.ok for outcome in ended) else "failed"
+            state = "cancelled" if any(o.failure == CANCELLED for o in ended) else state
+        done = (len(ended) + sum(part for part, _ in live)) / len(indices)
+        return ModelProgress(label, state, min(done, 1.0), live[0][1] if live else None)
+
+    def _start(self) -> None:
+        pooled: dict[tuple[str, str], list[int]] = {}
+        for index, (trial, key) in enumerate(zip(self.trials, self.keys, strict=True)):
+            known = self._memory.get(key)
+            if known is None and self._checkpoints:
+                known = self._checkpoints.get(key)
+                self.resumed += known is not None
+            if known is not None:
+                self._record(index, replace(known, label=trial.label))
+            elif trial.model.pools(self._series_count):
+                pooled.setdefault((trial.label, trial.kind), []).append(index)
+            else:
+                self._submit([index], partial(self._ran, index, None), trial.run)
+        for (label, kind), indices in pooled.items():
+            peers = [t for t in self.trials if (t.label, t.kind) == (label, kind)]
+            self._submit(indices, partial(self._pooled, indices), learn_pools, peers)
+
+    def _submit(
+        self, indices: list[int], then: Callable[[Any], None], *call: Any, retry: bool = True
+    ) -> None:
+        def ended(ticket: Ticket) -> None:
+            with self._lock:
+                for index in indices:
+                    self._tickets.pop(index, None)
+            if ticket.cancelled():
+                self._fail(indices, CANCELLED)
+            elif ticket.exception() is None:
+                then(ticket.result())
+            elif retry:
+                self._submit(indices, then, *call, retry=False)
+            else:
+                self._fail(indices, _WORKER_LOST)
+
+        with self._lock:
+            ticket = None if self.cancelled else self._workers.submit(*call, owner=self._owner)
+            if ticket:
+                self._tickets.update(dict.fromkeys(indices, ticket))
+        if ticket:
+            ticket.add_done_callback(ended)  # type: ignore[arg-type]
+        else:
+            self._fail(indices, CANCELLED)
+
+    def _pooled(self, indices: list[int], learnt: tuple[Pools, list[str]] | str) -> None:
+        pools, served = (None, set()) if isinstance(learnt, str) else (learnt[0], set(learnt[1]))
+        reason = learnt if isinstance(learnt, str) else "it is cut earlier than the others."
+        for index in indices:
+            trial = self.trials[index]
+            shared = trial.series.name in served
+            then = partial(self._ran, index, None if shared else _TRAINED_ALONE + reason)
+            self._submit([index], then, trial.run, pools if shared else None)
+
+    def _ran(self, index: int, note: str | None, outcome: Outcome) -> None:
+        if note:
+            outcome.notes.append(note)
+        self._memory.put(self.keys[index], outcome)
+        if self._checkpoints:
+            self._checkpoints.put(self.keys[index], outcome)
+        self._record(index, outcome)
+
+    def _fail(self, indices: list[int], reason: str) -> None:
+        for index in indices:
+            self._record(index, self.trials[index].failed(reason))
+
+    def _record(self, index: int, outcome: Outcome) -> None:
+        self.outcomes[index] = outcome
+        self._count_one()
+
+    def _count_one(self) -> None:
+        with self._lock:
+            self._left -= 1
+            if self._left:
+                return
+        try:
+            if self._checkpoints and not any(o.failure == CANCELLED for o in self.done()):
+                self._checkpoints.clear(self.keys)
+            if self._on_finish:
+                self._on_finish(self)
+        finally:
+            self._finished.set()

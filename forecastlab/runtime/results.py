@@ -1,0 +1,151 @@
+"""What a run gives back, as DataFrames."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation import scores, significance, totals
+from forecastlab.evaluation.outcome import Kind, Outcome, band_columns
+from forecastlab.experiment import Experiment
+from forecastlab.series import Series
+from forecastlab.settings import suggest
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """The DataFrames have the columns of the command line's files."""
+
+    experiment: Experiment
+    series: tuple[Series, ...]
+    outcomes: tuple[Outcome, ...]
+    notes: tuple[str, ...] = ()
+    """What was guessed and repaired in reading the data."""
+
+    @cached_property
+    def forecast(self) -> pd.DataFrame:
+        table = self._long("future", "future")
+        return table[["series", "model", "time", "forecast", *self._bands]]
+
+    @cached_property
+    def backtest(self) -> pd.DataFrame:
+        """Test-span forecasts. `actual` is empty where the file had no value."""
+        return self._long("backtest", "test")
+
+    @cached_property
+    def metrics(self) -> pd.DataFrame:
+        return self.scores()
+
+    @cached_property
+    def metrics_by_step(self) -> pd.DataFrame:
+        return self.scores(by_step=True)
+
+    @cached_property
+    def metrics_by_split(self) -> pd.DataFrame:
+        return self.scores(splits=scores.SPLITS)
+
+    @cached_property
+    def importance(self) -> pd.DataFrame:
+        columns = ["series", "model", "split", "input", "grouped", "r2", "direction"]
+        tables = [
+            outcome.tables["importance"].assign(series=outcome.series, model=outcome.label)
+            for outcome in self.outcomes
+            if "importance" in outcome.tables
+        ]
+        return (
+            pd.concat(tables, ignore_index=True)[columns]
+            if tables
+            else pd.DataFrame(columns=columns)
+        )
+
+    @cached_property
+    def failures(self) -> pd.DataFrame:
+        rows = [(o.series, o.label, o.failure) for o in self.outcomes if not o.ok]
+        return pd.DataFrame(list(dict.fromkeys(rows)), columns=["series", "model", "reason"])
+
+    def scores(
+        self, splits: Sequence[str] = ("test",), by_step: bool = False, baseline: str | None = None
+    ) -> pd.DataFrame:
+        """Every metric. One that is undefined is NaN, with the reason under `undefined`."""
+        levels, baseline = self.experiment.evaluation.levels, baseline or self.experiment.baseline()
+        rows = [
+            row
+            for each in self.series
+            for split in splits
+            for row in scores.score_rows(
+                each, self.of_kind("backtest", each.name), levels, baseline, split, by_step
+            )
+        ]
+        keys = ["series", "model", *["split"] * (len(splits) > 1), *["step"] * by_step, "status"]
+        rest = ["points", "seconds", "summary", "reason", "undefined"]
+        return pd.DataFrame(rows, columns=[*keys, *scores.metric_columns(levels), *rest])
+
+    def verdict(
+        self, series: str | None = None, baseline: str | None = None
+    ) -> significance.Verdict:
+        """Which wins are more than luck; `str()` gives it in words."""
+        outcomes = self.of_kind("backtest", self.named(series).name)
+        return significance.verdict(outcomes, baseline or self.experiment.baseline())
+
+    def totals(self, per: totals.Period = "horizon") -> pd.DataFrame:
+        """The forecast added up over the horizon, or per week, month, quarter or year."""
+        levels = self.experiment.evaluation.levels
+        columns = ["series", "model", "start", "end", "steps", "total", *self._bands]
+        tables = [
+            totals.totals(each, outcome, levels, per).assign(series=each.name, model=outcome.label)
+            for each in self.series
+            for outcome in self.of_kind("future", each.name)
+            if outcome.ok
+        ]
+        return (
+            pd.concat(tables, ignore_index=True)[columns]
+            if tables
+            else pd.DataFrame(columns=columns)
+        )
+
+    def named(self, name: str | None) -> Series:
+        """The series of that name; with none, the first."""
+        for each in self.series:
+            if name in (None, each.name):
+                return each
+        known = suggest(str(name), (each.name for each in self.series))
+        raise ForecastLabError(f"There is no series called '{name}'. {known}")
+
+    def of_kind(self, kind: Kind, series: str) -> list[Outcome]:
+        return self._index.get((kind, series), [])
+
+    def only(self, series: str) -> "Results":
+        """The results of one series."""
+        outcomes = tuple(outcome for outcome in self.outcomes if outcome.series == series)
+        return Results(self.experiment, (self.named(series),), outcomes, self.notes)
+
+    @cached_property
+    def _index(self) -> dict[tuple[Kind, str], list[Outcome]]:
+        index: dict[tuple[Kind, str], list[Outcome]] = {}
+        for outcome in self.outcomes:
+            index.setdefault((outcome.kind, outcome.series), []).append(outcome)
+        return index
+
+    @property
+    def _bands(self) -> list[str]:
+        return [c for level in self.experiment.evaluation.levels for c in band_columns(level)]
+
+    def _long(self, kind: Kind, split: str) -> pd.DataFrame:
+        columns = ["series", "model", "origin", "step", "time", "actual", "forecast", *self._bands]
+        tables = []
+        for each in self.series:
+            for outcome in self.of_kind(kind, each.name):
+                if outcome.ok:
+                    rows = dated(each, outcome.rows(split))
+                    tables.append(rows.assign(series=each.name, model=outcome.label)[columns])
+        return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=columns)
+
+
+def dated(series: Series, rows: pd.DataFrame) -> pd.DataFrame:
+    """An outcome's rows, with times in place of positions."""
+    origins = rows["origin"].to_numpy()
+    targets = origins + rows["step"].to_numpy()
+    times = series.times_through(int(targets.max(initial=0)) + 1)
+    return rows.assign(origin=times[origins], time=times[targets])

@@ -1,0 +1,177 @@
+"""Places where one task at a time can run: a local process, a cluster, or this thread."""
+
+import contextlib
+import json
+import os
+import signal
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.models.base import Curves
+
+Progress = tuple[float, Curves | None]
+
+# One worker per core, so each keeps to one thread.
+_ONE_THREAD = dict.fromkeys(
+    (
+        "OMP_NUM_THREADS",
+        "OPENBLAS_NUM_THREADS",
+        "MKL_NUM_THREADS",
+        "VECLIB_MAXIMUM_THREADS",
+        "TF_NUM_INTRAOP_THREADS",
+        "TF_NUM_INTEROP_THREADS",
+    ),
+    "1",
+)
+_REPORT_EVERY = 0.2
+_CLUSTER_TIMEOUT = 15
+
+
+class Slot:
+    """Runs `function(*arguments, report=...)` in the calling thread."""
+
+    def __init__(self) -> None:
+        self._latest: Progress = (0.0, None)
+
+    def run(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Future[Any]:
+        def report(done: float, curves: Curves | None) -> None:
+            self._latest = (done, curves)
+
+        future: Future[Any] = Future()
+        report(0.0, None)
+        future.set_result(function(*arguments, report=report))
+        return future
+
+    def progress(self) -> Progress:
+        return self._latest
+
+    def interrupt(self) -> None:
+        """Stop the running task, if this kind of slot can."""
+
+    def close(self) -> None:
+        self.interrupt()
+
+
+class ProcessSlot(Slot):
+    """A process of its own, so that ending one task never disturbs another."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._executor: Any = None
+        self._folder = tempfile.TemporaryDirectory(
+            prefix="forecastlab-", ignore_cleanup_errors=True
+        )
+        self._progress_file = Path(self._folder.name, "progress.json")
+
+    def run(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Future[Any]:
+        import loky
+
+        self._progress_file.unlink(missing_ok=True)
+        self._latest = (0.0, None)
+        if self._executor is not None:
+            with contextlib.suppress(loky.BrokenProcessPool):  # It died while idle.
+                return self._executor.submit(_reporting, function, arguments, self._progress_file)
+        self._executor = loky.ProcessPoolExecutor(
+            1, env=_ONE_THREAD, initializer=_follow_parent, initargs=(os.getpid(),)
+        )
+        return self._executor.submit(_reporting, function, arguments, self._progress_file)
+
+    def progress(self) -> Progress:
+        with contextlib.suppress(OSError, ValueError):  # Not written yet, or half written.
+            done, curves = json.loads(self._progress_file.read_text())
+            self._latest = (done, curves)
+        return self._latest
+
+    def interrupt(self) -> None:
+        executor, self._executor = self._executor, None
+        if executor is not None:
+            executor.shutdown(wait=False, kill_workers=True)
+
+    def close(self) -> None:
+        self.interrupt()
+        self._folder.cleanup()
+
+
+class ClusterSlot(Slot):
+    """A place on a Dask cluster, which reruns a task whose worker dies."""
+
+    def __init__(self, executor: Executor):
+        super().__init__()
+        self._executor = executor
+        self._future: Future[Any] | None = None
+
+    def run(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Future[Any]:
+        self._future = self._executor.submit(_Sealed(function, arguments))
+        return self._future
+
+    def interrupt(self) -> None:
+        if self._future is not None:
+            self._future.cancel()
+
+
+class _Sealed:
+    """Keeps Dask from taking the arguments apart in search of its own collections."""
+
+    def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]):
+        self.function, self.arguments = function, arguments
+
+    def __call__(self) -> Any:
+        return self.function(*self.arguments)
+
+
+def cluster_slots(address: str) -> tuple[list[Slot], Callable[[], Any]]:
+    """A slot for each of the cluster's threads, and the way to disconnect."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ForecastLabError(
+            "A cluster needs Dask. Install ForecastLab with its 'cluster' extra."
+        ) from None
+    try:
+        client = Client(address, timeout=_CLUSTER_TIMEOUT, set_as_default=False)
+        client.wait_for_workers(1, timeout=_CLUSTER_TIMEOUT)
+    except (OSError, ValueError):
+        raise ForecastLabError(
+            f"No Dask scheduler with a worker answers at '{address}'. Start them, or check the "
+            "address.",
+            "cluster",
+        ) from None
+    executor = client.get_executor(pure=False)
+    return [ClusterSlot(executor) for _ in range(sum(client.nthreads().values()))], client.close
+
+
+def _reporting(function: Callable[..., Any], arguments: tuple[Any, ...], path: Path) -> Any:
+    written, kept = 0.0, None
+
+    def report(done: float, curves: Curves | None) -> None:
+        nonlocal written, kept
+        if curves and (curves["validation"] or not (kept and kept["validation"])):
+            kept = curves  # A refit has no validation curve: the settled one stays on show.
+        if time.monotonic() - written > _REPORT_EVERY:
+            written = time.monotonic()
+            with contextlib.suppress(OSError):  # A full disk must not stop the training.
+                path.write_text(json.dumps([done, kept]))
+
+    return function(*arguments, report=report)
+
+
+def _follow_parent(parent: int) -> None:
+    """A worker must not outlive a server that was killed."""
+
+    def watch() -> None:
+        with contextlib.suppress(psutil.Error):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(1)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to answer.
+    threading.Thread(target=watch, daemon=True).start()
