@@ -1,0 +1,179 @@
+"""Controls that show the workspace's values and write changes back, and forms for settings."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.settings import Declared, Settings, as_text
+from forecastlab.ui.workspace import current
+
+S = TypeVar("S", bound=Settings)
+AUTO = "auto"
+_ROUND_COUNTS = (
+    *range(25), 28, 30, 32, 36, 40, 45, 48, 50, 52, 60, 64, 70, 80, 90, 96, 100, 120, 128, 150,
+    168, 180, 200, 256, 288, 300, 336, 365, 400, 500, 512, 720, 1000, 1500, 2000, 3000, 5000,
+    10_000, 20_000, 50_000, 100_000,
+)  # fmt: skip
+_WORDS = {
+    "multi_output": "Multi-output", "per_step": "One model per step", "dirrec": "DirRec",
+    "onehot": "One-hot", "cyclic": "Sine and cosine", "relu": "ReLU", "mode": "KDE mode",
+    "poly": "Polynomial", "minmax": "Min-max",
+}  # fmt: skip
+_ACRONYMS = {"mse", "mae", "mape", "msle", "sgd", "rbf", "sba", "tsb", "garch", "tpe", "stl"}
+
+
+def safely(action: Callable[..., Any], *arguments: Any, **keywords: Any) -> Callable[[], None]:
+    """A callback whose refusal is shown at the top of the page."""
+
+    def callback() -> None:
+        try:
+            action(*arguments, **keywords)
+        except ForecastLabError as error:
+            current().problem = str(error)
+
+    return callback
+
+
+def bound(
+    widget: Callable[..., Any],
+    label: str,
+    value: Any,
+    on_change: Callable[[Any], Any],
+    *,
+    key: str,
+    **options: Any,
+) -> Any:
+    """Draw any Streamlit input showing `value`; a change is handed to `on_change`."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    changed = safely(lambda: on_change(st.session_state[key]))
+    widget(label, key=key, on_change=changed, **options)
+    return value
+
+
+def remembered(
+    widget: Callable[..., Any], label: str, default: Any, *, key: str, **options: Any
+) -> Any:
+    """An input for a view choice. It falls back on `default` when its value no longer fits."""
+    view = current().view
+    value = view.get(key, default)
+    if not _fits(value, options):
+        value = default
+    return bound(widget, label, value, lambda new: view.update({key: new}), key=key, **options)
+
+
+def _fits(value: Any, options: dict[str, Any]) -> bool:
+    items = value if isinstance(value, list | tuple) else [value]
+    if "options" in options:
+        return all(item in options["options"] for item in items)
+    low, high = options.get("min_value"), options.get("max_value")
+    return all(
+        (low is None or i >= low) and (high is None or i <= high) for i in items if i is not None
+    )
+
+
+def tabs(names: list[str], key: str) -> dict[str, Any]:
+    """Tabs that remember their choice. Only the one whose `.open` is true need be drawn."""
+    view = current().view
+    chosen = view.get(key) if view.get(key) in names else names[0]
+    drawn = st.tabs(
+        names, default=chosen, key=key, on_change=lambda: view.update({key: st.session_state[key]})
+    )
+    return dict(zip(names, drawn, strict=True))
+
+
+def settings_form(
+    settings: S,
+    on_change: Callable[[S], Any],
+    *,
+    key: str,
+    only: Iterable[str] | None = None,
+    without: Iterable[str] = (),
+    columns: int = 3,
+    tuck_rare: bool = True,
+) -> None:
+    """A control for each plain setting, with the rare ones in an expander."""
+    declared = settings.declared()
+    wanted = [
+        declared[name] for name in (declared if only is None else only) if name not in without
+    ]
+    plain = [each for each in wanted if each.kind != "other"]
+
+    def draw(group: list[Declared]) -> None:
+        for first in range(0, len(group), columns):
+            for cell, each in zip(st.columns(columns, gap="medium"), group[first:], strict=False):
+                with cell:
+                    setting_control(
+                        each,
+                        getattr(settings, each.key),
+                        lambda value, name=each.key: on_change(settings.replace(**{name: value})),  # type: ignore[misc]
+                        f"{key}.{each.key}",
+                    )
+
+    rare = [each for each in plain if each.rare and tuck_rare]
+    draw([each for each in plain if each not in rare])
+    if rare:
+        more = st.expander("More settings", key=f"{key}.more", on_change="rerun")
+        if more.open:
+            with more:
+                draw(rare)
+
+
+def setting_control(
+    declared: Declared, value: Any, on_change: Callable[[Any], Any], key: str
+) -> None:
+    label, shared = declared.title, {"key": key, "help": declared.help}
+
+    def or_none(new: Any) -> Any:
+        return on_change(None if new == AUTO and declared.optional else new)
+
+    shown = AUTO if value is None else value
+    if declared.kind == "bool" and not declared.optional:
+        bound(st.toggle, label, value, on_change, **shared)
+    elif declared.kind in ("bool", "choice"):
+        options = [*[AUTO] * declared.optional, *(declared.choices or (True, False))]
+        bound(st.selectbox, label, shown, or_none, options=options, format_func=worded, **shared)
+    elif declared.kind == "text" or isinstance(value, tuple):
+        text = (
+            "" if value is None else as_text(value) + "+" * (len(value) == 1 and declared.listable)
+        )
+        shared["key"] = f"{key}.text"
+        bound(st.text_input, label, text, lambda new: on_change(new.strip() or None), **shared)
+    elif declared.low is None or declared.high is None:
+        step = 1 if declared.kind == "int" else None
+        bound(st.number_input, label, value, on_change, step=step, placeholder=AUTO, **shared)
+    else:
+        stops = sorted({*slider_stops(declared), *([] if value is None else [value])})
+        options = [*[AUTO] * declared.optional, *stops]
+        bound(
+            st.select_slider, label, shown, or_none, options=options, format_func=worded, **shared
+        )
+
+
+def slider_stops(declared: Declared) -> list[float]:
+    """Round values across a setting's range; by ratio where it is declared so."""
+    low, high = declared.low or 0, declared.high or 0
+    inside: Iterable[float]
+    if declared.kind == "int":
+        wide = declared.log or high - low > 200
+        inside = _ROUND_COUNTS if wide else range(int(low), int(high))
+    elif declared.log:
+        inside = (float(f"{m}e{power}") for power in range(-5, 5) for m in (1, 2, 3, 5))
+    else:
+        step = 10 ** math.ceil(math.log10((high - low) / 150))
+        inside = (round(i * step, 10) for i in range(math.ceil(low / step), math.ceil(high / step)))
+    kind = int if declared.kind == "int" else float
+    return [kind(stop) for stop in (low, *(s for s in inside if low < s < high), high)]
+
+
+def worded(value: Any) -> str:
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    if not isinstance(value, str):
+        return f"{value:,}" if isinstance(value, int) else f"{value:g}"
+    return _WORDS.get(value) or (
+        value.upper() if value in _ACRONYMS else value.replace("_", " ").capitalize()
+    )

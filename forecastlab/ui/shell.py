@@ -1,0 +1,160 @@
+"""The frame round every page: navigation, sidebar, headings and plain errors."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.ui import workspace as workspaces
+from forecastlab.ui.controls import bound
+from forecastlab.ui.text import counted, md
+from forecastlab.ui.workspace import Workspace
+
+_SECTIONS = {
+    "": {
+        "Data": "upload_file",
+        "Explore": "query_stats",
+        "Prepare": "tune",
+        "Train": "model_training",
+        "Compare": "leaderboard",
+        "Forecast": "trending_up",
+    },
+    "Laboratory": {"Tune": "experiment", "Simulate": "casino", "History": "history"},
+}
+_ICONS = {
+    name: f":material/{icon}:" for pages in _SECTIONS.values() for name, icon in pages.items()
+}
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] {padding: 2.6rem 2.5rem 4rem; max-width: 1400px}
+[data-testid="stHeader"] {background: transparent; pointer-events: none}
+[data-testid="stHeader"] button {pointer-events: auto}
+[data-testid="stSidebarUserContent"] {padding-top: 0; padding-bottom: 1rem}
+[data-testid="stLayoutWrapper"]:has(> .st-key-unseen) {display: none}
+@media (max-width: 900px) {[data-testid="stMainBlockContainer"] {padding: 3.4rem 1.2rem}}
+</style>"""
+
+
+def script(name: str) -> str:
+    return f"pages/{name.lower()}.py"
+
+
+def navigation() -> Any:
+    st.set_page_config(page_icon=":material/trending_up:", layout="wide")
+    st.session_state["navigated"] = True
+    sections = {
+        section: [
+            st.Page(script(name), title=name, icon=_ICONS[name], default=name == "Data")
+            for name in pages
+        ]
+        for section, pages in _SECTIONS.items()
+    }
+    return st.navigation(sections, expanded=True)
+
+
+@contextmanager
+def page(name: str, purpose: str, title: str | None = None) -> Iterator[Workspace]:
+    """Set a page up, and turn any refusal inside it into a plain message."""
+    if "navigated" not in st.session_state:
+        # A page's address, opened first on a new server, runs without app.py until this is called.
+        navigation()
+        st.rerun()
+    st.set_page_config(page_title=f"{name} · ForecastLab", layout="wide")
+    st.logo(Path(__file__).with_name("logo.svg").read_text(), size="large")
+    workspace = workspaces.current()
+    st.html(_STYLE)
+    with st.container(key="unseen"):
+        st.html(workspaces.cookie_script(workspace), unsafe_allow_javascript=True)
+    st.title(title or name, anchor=False)
+    st.caption(purpose)
+    problem = st.empty()
+    if workspace.problem:
+        problem.error(md(workspace.problem), icon=":material/error:")
+        workspace.problem = None
+    try:
+        yield workspace
+    except _NotReady as missing:
+        st.info(missing.message, icon=":material/info:")
+        link(missing.page, f"Go to {missing.page}")
+    except ForecastLabError as error:
+        st.error(md(error), icon=":material/error:")
+    with st.sidebar:
+        _sidebar(workspace)
+
+
+@contextmanager
+def panel() -> Iterator[None]:
+    """A refusal inside shows as a message in its place, and the rest of the page still draws."""
+    try:
+        yield
+    except ForecastLabError as error:
+        st.info(md(error), icon=":material/info:")
+
+
+class _NotReady(Exception):
+    def __init__(self, message: str, page: str):
+        self.message, self.page = message, page
+
+
+def require(ready: object, message: str, page: str) -> None:
+    """End a page that was opened too early, saying what is missing and linking there."""
+    if not ready:
+        raise _NotReady(message, page)
+
+
+def require_data(workspace: Workspace) -> None:
+    require(workspace.source, "There is no data yet. Upload a file or pick a sample first.", "Data")
+    require(workspace.has_data, "The file cannot be read yet. The Data page says why.", "Data")
+
+
+def finding(text: str) -> None:
+    """What a page or chart found, in a sentence. The text is escaped here."""
+    st.markdown(f":primary[:material/lightbulb:] {md(text)}")
+
+
+def link(name: str, label: str) -> None:
+    st.page_link(script(name), label=label, icon=_ICONS[name])
+
+
+def next_step(name: str, label: str) -> None:
+    st.divider()
+    st.page_link(
+        script(name),
+        label=f"**Next: {label}**",
+        icon=":material/arrow_forward:",
+        icon_position="right",
+    )
+
+
+def _sidebar(workspace: Workspace) -> None:
+    if not workspace.has_data:
+        st.caption("No data yet.")
+    else:
+        series, names = workspace.series, [each.name for each in workspace.dataset.series]
+        if len(names) > 1:
+            bound(
+                st.selectbox,
+                f"Series ({len(names):,})",
+                series.name,
+                lambda name: setattr(workspace, "selected", name),
+                key="sidebar.series",
+                options=names,
+            )
+        else:
+            st.markdown(f"**{md(series.name)}**")
+        steps = " → ".join(step.title for step in workspace.experiment.steps) or "none"
+        size = f"{counted(len(series), 'point')}, {series.calendar.describe()}"
+        st.caption(f"{md(size)}  \nSteps: {md(steps)}")
+    if workspace.unfinished():
+        _running_work(workspace)
+
+
+@st.fragment(run_every=1)
+def _running_work(workspace: Workspace) -> None:
+    unfinished = workspace.unfinished()
+    if not unfinished:
+        st.rerun()
+    for purpose, job in unfinished.items():
+        st.progress(job.fraction(), f"{purpose}…")

@@ -1,0 +1,51 @@
+"""Starting the workspace's work, and showing how far it has got."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from forecastlab.charts.training import curves_figure
+from forecastlab.evaluation.outcome import Kind
+from forecastlab.evaluation.trial import Trial
+from forecastlab.models.auto import Auto
+from forecastlab.runtime.run import Run
+from forecastlab.ui.text import md
+from forecastlab.ui.workspace import Workspace
+
+TRAINING, FORECASTING, EXPLAINING = "Training", "Forecasting", "Ranking inputs"
+_REFRESH_SECONDS = 0.5
+
+
+def trials(workspace: Workspace, kind: Kind, labels: Sequence[str] | None = None) -> list[Trial]:
+    everything = workspace.view.get("all_series", True) and kind != "importance"
+    series = workspace.dataset.series if everything else (workspace.series,)
+    return workspace.experiment.trials(series, kind, labels)
+
+
+def train(workspace: Workspace) -> None:
+    workspace.start(TRAINING, trials(workspace, "backtest"))
+
+
+def forecast_automatically(workspace: Workspace) -> None:
+    """The one-click path: an automatic forecast, and a backtest that says how far to trust it."""
+    models = workspace.experiment.models
+    if not any(isinstance(model, Auto) for model in models):
+        workspace.update(models=(Auto(), *models))
+    label = next(k for k, m in workspace.experiment.lineup().items() if isinstance(m, Auto))
+    workspace.view["forecast_model"] = label
+    workspace.start(FORECASTING, trials(workspace, "future", [label]))
+    train(workspace)
+
+
+@st.fragment(run_every=_REFRESH_SECONDS)
+def progress_panel(run: Run, key: str) -> None:
+    """A bar per model, live loss curves and Cancel. Redraws the page when the work ends."""
+    if run.job.finished:
+        st.rerun()
+    with st.container(border=True):
+        for model in run.job.progress():
+            st.progress(model.done, f"**{md(model.label)}**: {model.state}")
+            if model.curves and model.curves["training"]:
+                figure = curves_figure(model.curves, height=190)
+                st.plotly_chart(figure, key=f"{key}.{model.label}", config={"staticPlot": True})
+        st.button("Cancel", key=f"{key}.cancel", icon=":material/stop:", on_click=run.job.cancel)

@@ -1,0 +1,167 @@
+"""One browser's data, settings and work. It outlives page changes and refreshes."""
+
+import re
+import secrets
+import threading
+import time
+from collections.abc import Sequence
+from typing import Any
+
+import streamlit as st
+
+from forecastlab.charts.base import MUTED, PALETTE
+from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.plan import backtest_split
+from forecastlab.evaluation.trial import Trial
+from forecastlab.experiment import Experiment
+from forecastlab.reading import DataOptions, Dataset, Source, read_dataset
+from forecastlab.runtime.memory import Memory, trial_keys
+from forecastlab.runtime.run import Run
+from forecastlab.series import Series
+from forecastlab.ui import server
+
+_COOKIE = "forecastlab_visitor"
+_TOKEN = re.compile(r"[0-9a-f]{32}")
+_IDLE_SECONDS = 12 * 3600
+_MOST_WORKSPACES = 200
+
+
+class Workspace:
+    """The single source of truth: controls show what is here, and write back to it."""
+
+    def __init__(self, visitor: str):
+        self.visitor = visitor
+        self.source: Source | None = None
+        self.driver_source: Source | None = None
+        self.experiment = Experiment()
+        self.selected: str | None = None
+        """The name of the series on show, where the file has several."""
+        self.view: dict[str, Any] = {}
+        """Choices that change what is shown, and no result."""
+        self.runs: dict[str, Run] = {}
+        self.problem: str | None = None
+        """A refusal from a control's callback, for the next page draw to show."""
+        self.last_seen = time.time()
+        self._memory = Memory() if server.is_shared() else server.local_memory()
+        self._read: tuple[Any, Dataset | ForecastLabError] | None = None
+        self._colours: dict[str, str] = {}
+
+    def open(self, source: Source | None, experiment: Experiment | None = None) -> None:
+        """Start afresh on another file, or on none."""
+        for run in self.runs.values():
+            run.job.cancel()
+        self.source, self.driver_source, self.selected = source, None, None
+        self.experiment = (experiment or Experiment()).replace(file=source and source.name)
+        self.view, self.runs, self._colours = {}, {}, {}
+
+    def update(self, **changes: Any) -> None:
+        self.experiment = self.experiment.replace(**changes)
+
+    def update_data(self, **changes: Any) -> None:
+        self.update(data=self.experiment.data.replace(**changes))
+
+    def update_evaluation(self, **changes: Any) -> None:
+        self.update(evaluation=self.experiment.evaluation.replace(**changes))
+
+    def read(self, options: DataOptions) -> Dataset:
+        """The file under these options. The latest reading, or refusal, is remembered."""
+        if self.source is None:
+            raise ForecastLabError("There is no data yet. Load a file on the Data page.")
+        key = (self.source.digest, self.driver_source and self.driver_source.digest, options)
+        if self._read is None or self._read[0] != key:
+            try:
+                self._read = (key, read_dataset(self.source, options, self.driver_source))
+            except ForecastLabError as error:
+                self._read = (key, error)
+        if isinstance(self._read[1], ForecastLabError):
+            raise self._read[1].with_traceback(None)
+        return self._read[1]
+
+    @property
+    def dataset(self) -> Dataset:
+        return self.read(self.experiment.data)
+
+    @property
+    def has_data(self) -> bool:
+        try:
+            return bool(self.dataset.series)
+        except ForecastLabError:
+            return False
+
+    @property
+    def series(self) -> Series:
+        every = self.dataset.series
+        return next((each for each in every if each.name == self.selected), every[0])
+
+    @property
+    def training(self) -> Series:
+        """The series without its test span: all that a suggestion may look at."""
+        return self.series.head(backtest_split(self.series, self.experiment.evaluation).test)
+
+    def colours(self, labels: Sequence[str]) -> dict[str, str]:
+        """A model keeps the colour that it was first given."""
+        for label in labels:
+            if label not in self._colours:
+                in_use = [
+                    self._colours.get(other) for other in (*labels, *self.experiment.labels())
+                ]
+                self._colours[label] = MUTED if label == "naive" else min(PALETTE, key=in_use.count)
+        return {label: self._colours[label] for label in labels}
+
+    def start(self, purpose: str, trials: Sequence[Trial]) -> Run:
+        """Begin work in the background, in place of any earlier work for the same purpose."""
+        if purpose in self.runs:
+            self.runs[purpose].job.cancel()
+        self.runs[purpose] = Run(
+            self.experiment,
+            trials,
+            server.workers(),
+            [note.text for note in self.dataset.notes],
+            memory=self._memory,
+            owner=self.visitor,
+        )
+        return self.runs[purpose]
+
+    def is_current(self, purpose: str, trials: Sequence[Trial]) -> bool:
+        """Whether the work for this purpose was started with exactly these trials."""
+        run = self.runs.get(purpose)
+        if run is None or [t.label for t in run.job.trials] != [t.label for t in trials]:
+            return False
+        return run.job.keys == trial_keys(trials)
+
+    def unfinished(self) -> dict[str, Any]:
+        """Work in progress by purpose; each has `finished`, `fraction()` and `cancel()`."""
+        return {purpose: run.job for purpose, run in self.runs.items() if not run.job.finished}
+
+
+_workspaces: dict[str, Workspace] = {}
+_lock = threading.Lock()
+
+
+def current() -> Workspace:
+    if "visitor" not in st.session_state:
+        token = str(st.context.cookies.get(_COOKIE, ""))
+        st.session_state["visitor"] = token if _TOKEN.fullmatch(token) else secrets.token_hex(16)
+    visitor = st.session_state["visitor"]
+    with _lock:
+        workspace = _workspaces.pop(visitor, None) or Workspace(visitor)
+        workspace.last_seen = time.time()
+        _workspaces[visitor] = workspace
+        _forget_idle()
+    return workspace
+
+
+def _forget_idle() -> None:
+    """Oldest first, and empty ones before any that hold data."""
+    for each in sorted(_workspaces.values(), key=lambda w: w.source is not None):
+        idle = time.time() - each.last_seen
+        crowded = len(_workspaces) > _MOST_WORKSPACES and idle > 1
+        if crowded or (idle > _IDLE_SECONDS and not each.unfinished()):
+            _workspaces.pop(each.visitor).open(None)
+
+
+def cookie_script(workspace: Workspace) -> str:
+    """Streamlit can read a cookie but not set one, so the page does."""
+    cookie = f"{_COOKIE}={workspace.visitor}; path=/; max-age=31536000; SameSite=Strict"
+    secure = '(location.protocol === "https:" ? "; Secure" : "")'
+    return f'<script>document.cookie = "{cookie}" + {secure};</script>'

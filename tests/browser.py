@@ -1,0 +1,106 @@
+"""A real server and a real browser, for tests and benchmarks."""
+
+import contextlib
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+
+import psutil
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support import ROOT, unavailable
+
+expect.set_options(timeout=60_000)
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def end(process):
+    """End a process that was started here, with its children."""
+    with contextlib.suppress(psutil.Error):
+        for each in [*psutil.Process(process.pid).children(recursive=True), process]:
+            with contextlib.suppress(psutil.Error):
+                each.kill()
+    process.wait()
+
+
+@contextlib.contextmanager
+def server(home, *flags, command=(sys.executable, "-m", "forecastlab"), cwd=ROOT):
+    """Yields the process; `.url` is its address and `.log` the file of its output."""
+    port = free_port()
+    home.mkdir(parents=True, exist_ok=True)
+    log = home.with_name(f"{home.name}-{port}.log")
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            [*command, "serve", "--no-browser", "--port", str(port), *flags],
+            cwd=cwd,
+            env={**os.environ, "FORECASTLAB_HOME": str(home)},
+            stdout=output,
+            stderr=subprocess.STDOUT,
+        )
+    process.url, process.log = f"http://127.0.0.1:{port}", log
+    try:
+        for _ in range(600):
+            assert process.poll() is None, log.read_text()
+            with contextlib.suppress(OSError):
+                socket.create_connection(("127.0.0.1", port)).close()
+                break
+            time.sleep(0.1)
+        yield process
+    finally:
+        end(process)
+
+
+@contextlib.contextmanager
+def chromium():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+    if not path:
+        unavailable("needs Chromium on PATH, or its path in the CHROMIUM variable")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=_QUIET)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+def visit(browser, url, **context):
+    """A page in a context of its own, as a new visitor."""
+    page = browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **context}).new_page()
+    page.set_default_timeout(60_000)
+    page.goto(url)
+    page.locator("h1").wait_for()
+    settle(page)
+    return page
+
+
+def settle(page):
+    """Wait until the script has finished drawing, and check that it did not crash."""
+    page.wait_for_timeout(250)
+    page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]').wait_for()
+    assert page.locator('[data-testid="stException"]').count() == 0
+
+
+def go(page, name):
+    page.get_by_test_id("stSidebarNav").get_by_role("link", name=name).click()
+    expect(page).to_have_title(f"{name} · ForecastLab")
+    settle(page)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).first.click()
+    settle(page)
+
+
+def upload(page, path):
+    page.locator('input[type="file"]').first.set_input_files(path)
+    page.get_by_role("button", name="Forecast it for me").wait_for()
+    settle(page)
