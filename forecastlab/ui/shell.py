@@ -41,16 +41,19 @@ def script(name: str) -> str:
     return f"pages/{name.lower()}.py"
 
 
+def _home() -> None:
+    st.switch_page(script("Data"))
+
+
 def navigation() -> Any:
     st.set_page_config(page_icon=":material/trending_up:", layout="wide")
     st.session_state["navigated"] = True
     sections = {
-        section: [
-            st.Page(script(name), title=name, icon=_ICONS[name], default=name == "Data")
-            for name in pages
-        ]
+        section: [st.Page(script(name), title=name, icon=_ICONS[name]) for name in pages]
         for section, pages in _SECTIONS.items()
     }
+    # The default page has no address of its own, and Data needs one.
+    sections[""].append(st.Page(_home, title="ForecastLab", default=True, visibility="hidden"))
     return st.navigation(sections, expanded=True)
 
 
