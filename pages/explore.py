@@ -1,4 +1,34 @@
-from forecastlab.ui.shell import page, require_data
+import streamlit as st
 
-with page("Explore", "") as workspace:
+from forecastlab.analysis.overview import findings
+from forecastlab.analysis.seasons import seasons_of
+from forecastlab.ui.controls import tabs
+from forecastlab.ui.explore import cycles, memory, values
+from forecastlab.ui.explore.choice import chosen_series
+from forecastlab.ui.explore.common import gap_caution, of_series
+from forecastlab.ui.shell import finding, next_step, page, require_data
+
+with page("Explore", "See what is in the series before you forecast it.") as workspace:
     require_data(workspace)
+    raw = workspace.series
+    headline, choice = st.columns([4, 1], vertical_alignment="center")
+    with choice:
+        series = chosen_series(workspace)
+    with headline:
+        finding(" ".join(of_series(findings, series)[:2]))
+
+    panels = {
+        "Series": lambda: values.series_tab(series),
+        "Autocorrelation": lambda: memory.autocorrelation_tab(series, seasons_of(raw)),
+        "Seasons": lambda: cycles.seasons_tab(series, raw),
+        "Decomposition": lambda: cycles.decomposition_tab(series, raw),
+        "Stationarity": lambda: memory.stationarity_tab(series),
+        "Outliers": lambda: values.outliers_tab(series),
+        "Drivers": lambda: memory.drivers_tab(series),
+    }
+    for name, tab in tabs(list(panels), "explore.tab").items():
+        if tab.open:
+            with tab:
+                gap_caution(raw)
+                panels[name]()
+    next_step("Prepare", "prepare the series")

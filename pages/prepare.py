@@ -1,4 +1,24 @@
-from forecastlab.ui.shell import page, require_data
+import streamlit as st
 
-with page("Prepare", "") as workspace:
+from forecastlab.ui.explore.common import gap_caution, previewed, training_span
+from forecastlab.ui.prepare import effects, steps
+from forecastlab.ui.shell import next_step, page, require_data
+
+PURPOSE = "Shape the series for the models. Every step looks only backwards in time."
+
+with page("Prepare", PURPOSE) as workspace:
     require_data(workspace)
+    series, shown = workspace.series, previewed(workspace)
+    steps.toolbar(workspace)
+    with st.container():
+        steps.suggestions(workspace)
+        gap_caution(series)
+
+    left, right = st.columns([4, 7], gap="medium")
+    with left:
+        steps.step_list(workspace, shown)
+    with right:
+        effects.before_and_after(series, shown, len(training_span(workspace)))
+    effects.diagnostics(series, shown.prepared)
+    effects.downloads(series, shown.prepared)
+    next_step("Train", "train models")

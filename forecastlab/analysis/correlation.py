@@ -7,7 +7,7 @@ import numpy as np
 from forecastlab.analysis.checks import is_constant, require, standardised
 from forecastlab.analysis.components import without_seasons
 from forecastlab.analysis.seasons import seasons_of
-from forecastlab.analysis.wording import counted, p_value
+from forecastlab.analysis.wording import counted, listed, p_value
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Floats, Series
 
@@ -25,6 +25,7 @@ class Correlogram:
     acf_band: Floats
     pacf_band: float
     finding: str
+    pacf_finding: str
 
 
 @dataclass(frozen=True)
@@ -76,8 +77,9 @@ def correlogram(values: Floats, lags: int | None = None) -> Correlogram:
     acf, white = full[1:], _Z_95 / len(values) ** 0.5
     bartlett = white * np.sqrt(1 + 2 * np.r_[0.0, np.cumsum(acf[:-1] ** 2)])
     pacf, _ = _levinson(full)
-    finding = _memory(acf, pacf, bartlett, len(values))
-    return Correlogram(np.arange(1, lags + 1), acf, pacf, bartlett, white, finding)
+    finding = _memory(acf, bartlett, len(values))
+    direct = _direct_lags(pacf, white)
+    return Correlogram(np.arange(1, lags + 1), acf, pacf, bartlett, white, finding, direct)
 
 
 def ljung_box(values: Floats, lags: int | None = None, fitted: int = 0) -> LjungBox:
@@ -148,7 +150,7 @@ def _portmanteau(acf: Floats, count: int, fitted: int = 0) -> tuple[float, float
     return float(statistic), float(chdtrc(max(len(acf) - fitted, 1), statistic))
 
 
-def _memory(acf: Floats, pacf: Floats, band: Floats, count: int) -> str:
+def _memory(acf: Floats, band: Floats, count: int) -> str:
     if _portmanteau(acf, count)[1] >= 0.05:
         return "Taken together the bars are no larger than chance, as for white noise."
     rise = acf - np.minimum.accumulate(acf)
@@ -163,8 +165,18 @@ def _memory(acf: Floats, pacf: Floats, band: Floats, count: int) -> str:
     strongest = int(np.abs(acf).argmax())
     return (
         f"The strongest autocorrelation is {acf[strongest]:.2f} at lag {strongest + 1}; "
-        f"{(np.abs(acf) > band).sum()} of {len(acf)} ACF bars and "
-        f"{(np.abs(pacf) > band[0]).sum()} PACF bars leave the band."
+        f"{(np.abs(acf) > band).sum()} of {len(acf)} bars leave the band."
+    )
+
+
+def _direct_lags(pacf: Floats, band: float) -> str:
+    outside = np.flatnonzero(np.abs(pacf) > band)
+    if not len(outside):
+        return "No lag adds information of its own."
+    largest = np.sort(outside[np.argsort(-np.abs(pacf[outside]))[:3]]) + 1
+    return (
+        f"{len(outside)} of {len(pacf)} bars {'leave' if len(outside) > 1 else 'leaves'} the band, "
+        f"and most information comes from lag{'s' * (len(largest) > 1)} {listed(largest.tolist())}."
     )
 
 

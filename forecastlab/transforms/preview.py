@@ -1,7 +1,7 @@
 """What a list of steps does to a series, for showing before any model is trained."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -35,7 +35,7 @@ class Preview:
     finding: str
 
 
-def preview(steps: Sequence[Step], series: Series, training: int) -> Preview:
+def preview(series: Series, steps: Sequence[Step], training: int) -> Preview:
     """Fit on the first `training` values, as a backtest does, and apply to all of them."""
     history, error = series.head(training), None
     try:
@@ -49,7 +49,10 @@ def preview(steps: Sequence[Step], series: Series, training: int) -> Preview:
         for position, step in enumerate(steps)
         if not step.invertible
     ]
-    prepared = series.span(chain.warmup, len(series)).with_values(stages[-1])
+    prepared = series
+    if steps:
+        prepared = series.span(chain.warmup, len(series)).with_values(stages[-1])
+        prepared = replace(prepared, value_name=f"{series.value_name}, prepared")
     return Preview(prepared, chain.describe(), filters, error, _finding(steps, stages))
 
 

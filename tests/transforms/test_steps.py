@@ -105,7 +105,7 @@ def test_counts_with_zeros():
 def test_a_log_of_negative_values_says_what_to_change():
     with pytest.raises(StepError, match=r"negative ones as low as -101\. Set its offset") as caught:
         prepared("difference log")
-    assert (caught.value.position, str(caught.value.fix)) == (1, "log:offset=113.0")
+    assert (caught.value.position, str(caught.value.fix)) == (1, "log:offset=200.0")
 
 
 def test_a_filter_after_a_difference_does_not_move_the_anchor():
@@ -138,12 +138,12 @@ def test_suggestions(series, expected):
 @pytest.mark.parametrize("kind", AWKWARD)
 def test_suggestions_always_apply(kind):
     series = AWKWARD[kind]
-    assert preview([s.step for s in suggest_steps(series)], series, len(series)).error is None
+    assert preview(series, [s.step for s in suggest_steps(series)], len(series)).error is None
 
 
 def test_a_preview_stops_at_a_failing_step_and_lists_what_filters_changed():
     series = Series.of(wave(60, 9) + 30 * (np.arange(60) == 40))
-    shown = preview(steps("difference hampel log scale"), series, 50)
+    shown = preview(series, steps("difference hampel log scale"), 50)
     assert (shown.error.position, len(shown.notes), len(shown.prepared)) == (2, 2, 59)
     (filtered,) = shown.filters
     assert filtered.times[filtered.changed].equals(series.times[[40, 41]])

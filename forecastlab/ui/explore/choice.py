@@ -1,0 +1,32 @@
+"""Whether Explore looks at the raw or the prepared series."""
+
+import streamlit as st
+
+from forecastlab.series import Series
+from forecastlab.ui.controls import remembered
+from forecastlab.ui.explore.common import previewed
+from forecastlab.ui.text import md
+from forecastlab.ui.workspace import Workspace
+
+
+def chosen_series(workspace: Workspace) -> Series:
+    has_steps = bool(workspace.experiment.steps)
+    choice = remembered(
+        st.segmented_control,
+        "Look at",
+        "Raw",
+        key=f"explore.series.{has_steps}",
+        options=["Raw", "Prepared"],
+        required=True,
+        disabled=not has_steps,
+        help="The prepared series is what is left after the steps that you add in Prepare.",
+    )
+    if choice == "Raw":
+        return workspace.series
+    shown = previewed(workspace)
+    if shown.error:
+        st.caption(
+            f":orange[:material/warning:] Shown without step {shown.error.position + 1} onwards.",
+            help=md(shown.error),
+        )
+    return shown.prepared

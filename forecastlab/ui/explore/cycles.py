@@ -1,0 +1,112 @@
+"""A series' seasons, and its split into trend, season and remainder."""
+
+import streamlit as st
+
+from forecastlab.analysis.decomposition import decompose
+from forecastlab.analysis.overview import season_finding
+from forecastlab.analysis.profiles import seasonal_profile
+from forecastlab.analysis.seasons import main_season, seasons_of
+from forecastlab.analysis.spectrum import periodogram
+from forecastlab.charts.explore import decomposition_figure
+from forecastlab.charts.seasons import periodogram_figure, seasonal_figure, subseries_figure
+from forecastlab.errors import ForecastLabError
+from forecastlab.series import Series
+from forecastlab.ui.controls import remembered
+from forecastlab.ui.display import chart, zoom
+from forecastlab.ui.explore.common import heading, of_series, own_panel
+from forecastlab.ui.shell import finding, panel
+
+_METHODS = {
+    "additive": "Additive",
+    "multiplicative": "Multiplicative",
+    "stl": "STL",
+    "mstl": "MSTL",
+}
+_OTHER = 0
+
+
+def seasons_tab(series: Series, raw: Series) -> None:
+    _profiles(series, raw)
+    with panel():
+        heading("Periodogram", "How much of the variance lies in cycles of each length.")
+        found = of_series(periodogram, series)
+        finding(found.finding)
+        chart(periodogram_figure(found, series.calendar.unit), "periodogram")
+
+
+@own_panel
+def _profiles(series: Series, raw: Series) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        period = _period(raw)
+        finding(of_series(season_finding, series))
+    found = of_series(seasonal_profile, series, _chosen(period))
+    left, right = st.columns(2, gap="large")
+    with left:
+        heading("Seasonal plot", "Each cycle drawn over the others, to show the shape they share.")
+        chart(seasonal_figure(found, series.value_name), "seasonal plot")
+        finding(found.finding)
+    with right:
+        heading("Subseries plot", "Each position of the cycle followed through time.")
+        chart(subseries_figure(found, series.value_name), "subseries plot")
+        finding(found.subseries_finding)
+
+
+@own_panel
+def decomposition_tab(series: Series, raw: Series) -> None:
+    seasons = seasons_of(raw)
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        method = remembered(
+            st.segmented_control,
+            "Method",
+            "additive",
+            key="explore.method",
+            options=list(_METHODS),
+            format_func=_METHODS.get,
+            required=True,
+            help="Additive: a season of fixed size. Multiplicative: one that grows with the level. "
+            "STL lets the season change slowly, and MSTL does so for several seasons at once.",
+        )
+        periods = seasons if method == "mstl" and len(seasons) > 1 else (_period(raw),)
+    found = of_series(decompose, series, method, tuple(map(_chosen, periods)))
+    finding(found.finding)
+    top = st.container()
+    shown = zoom(found.series, "explore.range")
+    with top:
+        chart(decomposition_figure(found, *shown), "decomposition")
+
+
+def _period(raw: Series) -> int | None:
+    """The raw series' seasons stay on offer, to show whether steps have removed them."""
+    offered = [period for period in seasons_of(raw) or (main_season(raw),) if period > 1]
+    help = "How many steps one cycle takes."
+    if offered:
+        period = remembered(
+            st.segmented_control,
+            "Period",
+            offered[0],
+            key="explore.period",
+            options=[*offered, _OTHER],
+            format_func=lambda period: "Other" if period == _OTHER else f"{period:,}",
+            required=True,
+            help=help,
+        )
+        if period != _OTHER:
+            return period
+    return remembered(
+        st.number_input,
+        "Steps in a cycle",
+        None,
+        key="explore.other_period",
+        min_value=2,
+        step=1,
+        value=None,
+        placeholder="none",
+        width=170,
+        help=help,
+    )
+
+
+def _chosen(period: int | None) -> int:
+    if period is None:
+        raise ForecastLabError("This needs a season. Enter the steps in a cycle to try one.")
+    return period
