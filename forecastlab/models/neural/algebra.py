@@ -15,7 +15,18 @@ class Nonlinearity(NamedTuple):
     back: Callable[[Tensor, Tensor], Tensor]
 
 
-SIGMOID = Nonlinearity(lambda x: ops.Sigmoid(x=x), lambda y, dy: ops.SigmoidGrad(y=y, dy=dy))
+# TensorFlow's sigmoid and its gradient round a stack's last few values differently from the rest,
+# which would tie a network's result to its place among the others.
+def _sigmoid(x: Tensor) -> Tensor:
+    half = tf.constant(0.5)
+    return add(multiply(ops.Tanh(x=multiply(x, half)), half), half)
+
+
+def _sigmoid_back(y: Tensor, dy: Tensor) -> Tensor:
+    return multiply(multiply(subtract(1.0, y), y), dy)
+
+
+SIGMOID = Nonlinearity(_sigmoid, _sigmoid_back)
 NONLINEARITIES = {
     "sigmoid": SIGMOID,
     "tanh": Nonlinearity(lambda x: ops.Tanh(x=x), lambda y, dy: ops.TanhGrad(y=y, dy=dy)),
@@ -36,18 +47,6 @@ def subtract(x: Tensor, y: Tensor) -> Tensor:
 
 def multiply(x: Tensor, y: Tensor) -> Tensor:
     return ops.Mul(x=x, y=y)
-
-
-def project(matrix: Tensor, inputs: Tensor) -> Tensor:
-    return ops.BatchMatMulV2(x=matrix, y=inputs)
-
-
-def input_gradient(matrix: Tensor, gradient: Tensor) -> Tensor:
-    return ops.BatchMatMulV2(x=matrix, y=gradient, adj_x=True)
-
-
-def matrix_gradient(gradient: Tensor, inputs: Tensor) -> Tensor:
-    return ops.BatchMatMulV2(x=gradient, y=inputs, adj_y=True)
 
 
 def join(*stacks: Tensor) -> Tensor:

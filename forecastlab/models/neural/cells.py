@@ -13,15 +13,13 @@ from forecastlab.models.neural.algebra import (
     Nonlinearity,
     add,
     cut,
-    input_gradient,
     join,
-    matrix_gradient,
     multiply,
-    project,
     split,
     subtract,
 )
 from forecastlab.models.neural.backend import Tensor
+from forecastlab.models.neural.products import Products
 
 Tensors = Sequence[Tensor]
 
@@ -29,6 +27,7 @@ Tensors = Sequence[Tensor]
 class Fixed(NamedTuple):
     """What stays the same from step to step."""
 
+    products: Products
     matrices: Tensors
     drive: Tensor
     ones: Tensor
@@ -51,7 +50,9 @@ class Elman:
 
     def forward(self, fixed: Fixed, x: Tensor, state: Tensors) -> tuple[Tensors, Tensors]:
         joined = join(state[0], x)
-        output = self.activation.apply(add(project(fixed.matrices[0], joined), fixed.drive))
+        output = self.activation.apply(
+            add(fixed.products.project(fixed.matrices[0], joined), fixed.drive)
+        )
         return [output], [joined, output]
 
     def backward(self, fixed: Fixed, saved: Tensors, d_state: Tensors) -> Gradients:
@@ -60,8 +61,12 @@ class Elman:
 
     @staticmethod
     def _through_matrix(fixed: Fixed, joined: Tensor, d_gates: Tensor, *rest: Tensor) -> Gradients:
-        d_output, d_x = cut(input_gradient(fixed.matrices[0], d_gates), fixed.output_first)
-        return Gradients([d_output, *rest], d_x, d_gates, [matrix_gradient(d_gates, joined)])
+        d_output, d_x = cut(
+            fixed.products.input_gradient(fixed.matrices[0], d_gates), fixed.output_first
+        )
+        return Gradients(
+            [d_output, *rest], d_x, d_gates, [fixed.products.matrix_gradient(d_gates, joined)]
+        )
 
 
 class LSTM(Elman):
@@ -71,7 +76,7 @@ class LSTM(Elman):
         output, memory = state
         joined = join(output, x)
         admit, keep, candidate, emit = split(
-            add(project(fixed.matrices[0], joined), fixed.drive), 4
+            add(fixed.products.project(fixed.matrices[0], joined), fixed.drive), 4
         )
         admit, keep, emit = map(SIGMOID.apply, (admit, keep, emit))
         candidate = self.activation.apply(candidate)
@@ -101,8 +106,8 @@ class GRU(Elman):
     def forward(self, fixed: Fixed, x: Tensor, state: Tensors) -> tuple[Tensors, Tensors]:
         recurrent, kernel = fixed.matrices
         joined = join(state[0], fixed.ones)
-        old_keep, old_reset, old = split(project(recurrent, joined), 3)
-        new_keep, new_reset, new = split(add(project(kernel, x), fixed.drive), 3)
+        old_keep, old_reset, old = split(fixed.products.project(recurrent, joined), 3)
+        new_keep, new_reset, new = split(add(fixed.products.project(kernel, x), fixed.drive), 3)
         keep = SIGMOID.apply(add(old_keep, new_keep))
         reset = SIGMOID.apply(add(old_reset, new_reset))
         candidate = self.activation.apply(add(new, multiply(reset, old)))
@@ -118,12 +123,17 @@ class GRU(Elman):
         d_reset = SIGMOID.back(reset, multiply(d_new, old))
         d_from_input = join(d_keep, d_reset, d_new)
         d_from_state = join(d_keep, d_reset, multiply(d_new, reset))
-        d_output, _ = cut(input_gradient(recurrent, d_from_state), fixed.output_first)
+        d_output, _ = cut(
+            fixed.products.input_gradient(recurrent, d_from_state), fixed.output_first
+        )
         return Gradients(
             [add(d_output, d_kept)],
-            input_gradient(kernel, d_from_input),
+            fixed.products.input_gradient(kernel, d_from_input),
             d_from_input,
-            [matrix_gradient(d_from_state, joined), matrix_gradient(d_from_input, x)],
+            [
+                fixed.products.matrix_gradient(d_from_state, joined),
+                fixed.products.matrix_gradient(d_from_input, x),
+            ],
         )
 
 

@@ -4,13 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from forecastlab.models.neural.blocks import in_blocks
 from forecastlab.models.neural.graphs import prediction_graph
 from forecastlab.models.neural.network import Family
 from forecastlab.models.neural.spec import Architecture
 from forecastlab.models.neural.weights import dimensions
 
-# Values in the widest layer of one call. More would leave the processor's cache.
-_VALUES_PER_CALL = 2**17
 _ROWS_PER_CALL = 256
 
 
@@ -20,15 +19,15 @@ def run_networks(
     """Outputs `[networks, outputs, rows]`, where network k reads the rows `x[sources[k]]`."""
     graph, sizes = prediction_graph(Family.of(architecture)), dimensions(architecture)
     rows = x.shape[1]
-    widest = max(architecture.features, *sizes[3:])
-    together = max(1, _VALUES_PER_CALL // (widest * min(max(rows, 1), _ROWS_PER_CALL)))
+    piece = max(1, min(rows, _ROWS_PER_CALL))
+    values = 8 * piece * max(architecture.features, *sizes[3:])
     outputs = np.empty((len(weights), architecture.outputs, rows), np.float32)
-    for first in range(0, len(weights), together):
-        block = slice(first, first + together)
+    networks, size = weights.shape
+    for block in in_blocks(np.arange(networks), architecture.kind, size * piece, values):
         for start in range(0, rows, _ROWS_PER_CALL):
             span = slice(start, start + _ROWS_PER_CALL)
             inputs = x[sources[block], span].astype(np.float32, copy=False)
-            outputs[block, :, span] = graph(sizes, weights[block], inputs).numpy()
+            outputs[block, :, span] = graph(sizes, weights[block], inputs)
     return outputs
 
 

@@ -13,14 +13,12 @@ from forecastlab.models.neural.algebra import (
     add,
     cut,
     filled,
-    input_gradient,
     join,
-    matrix_gradient,
-    project,
     shape,
 )
 from forecastlab.models.neural.backend import Tensor, keras, loop, ops, tf
 from forecastlab.models.neural.cells import CELLS, Fixed
+from forecastlab.models.neural.products import STANDARD, Products, fastest
 
 Backward = Callable[[Tensor], Any]
 
@@ -48,12 +46,12 @@ class StackedDense(keras.layers.Layer):
 
     def record(self, matrix: Tensor, inputs: Tensor) -> tuple[Tensor, Backward]:
         joined = join(inputs, _ones_row(inputs))
-        outputs = self.activation.apply(project(matrix, joined))
+        outputs = self.activation.apply(STANDARD.project(matrix, joined))
 
         def backward(d_outputs: Tensor) -> tuple[Tensor, Tensor]:
             d_sums = self.activation.back(outputs, d_outputs)
-            d_inputs, _ = cut(input_gradient(matrix, d_sums), [-1, 1])
-            return matrix_gradient(d_sums, joined), d_inputs
+            d_inputs, _ = cut(STANDARD.input_gradient(matrix, d_sums), [-1, 1])
+            return STANDARD.matrix_gradient(d_sums, joined), d_inputs
 
         return outputs, backward
 
@@ -72,13 +70,15 @@ class StackedRecurrent(keras.layers.Layer):
 
     def call(self, matrices: Sequence[Tensor], sequence: Tensor, static: Tensor) -> Tensor:
         drive = self.static_projection.call(matrices[0], static)
-        return self._unroll(*self._prepare(matrices[1:], drive), sequence, tape_count=0)[0]
+        return self._unroll(*self._prepare(STANDARD, matrices[1:], drive), sequence, tape_count=0)[
+            0
+        ]
 
     def record(
         self, matrices: Sequence[Tensor], sequence: Tensor, static: Tensor
     ) -> tuple[Tensor, Backward]:
         drive, through_static = self.static_projection.record(matrices[0], static)
-        fixed, zeros = self._prepare(matrices[1:], drive)
+        fixed, zeros = self._prepare(fastest(), matrices[1:], drive)
         outputs, tapes = self._unroll(fixed, zeros, sequence, self.cell.saved)
 
         def backward(d_outputs: Tensor) -> tuple[list[Tensor], Tensor, Tensor]:
@@ -89,10 +89,12 @@ class StackedRecurrent(keras.layers.Layer):
 
         return outputs, backward
 
-    def _prepare(self, matrices: Sequence[Tensor], drive: Tensor) -> tuple[Fixed, list[Tensor]]:
+    def _prepare(
+        self, products: Products, matrices: Sequence[Tensor], drive: Tensor
+    ) -> tuple[Fixed, list[Tensor]]:
         networks, gate_rows, rows = shape(drive)
         units = gate_rows // self.cell.gates
-        fixed = Fixed(matrices, drive, _ones_row(drive), tf.stack([units, -1]))
+        fixed = Fixed(products, matrices, drive, _ones_row(drive), tf.stack([units, -1]))
         return fixed, [filled(0.0, networks, units, rows)] * self.cell.states
 
     def _unroll(

@@ -1,4 +1,8 @@
-"""Each loss and its slope, element by element, from outputs and prepared targets."""
+"""Each loss and its slope, element by element, from outputs and prepared targets.
+
+The slopes of MAPE and MSLE shrink with the series' swings relative to its level, until an optimiser
+cannot see them. Each group's are divided by one constant, which leaves the minimum where it is.
+"""
 
 from collections.abc import Callable
 
@@ -22,10 +26,16 @@ def prepare_targets(loss: str, examples: Examples) -> np.ndarray:
     columns = [y]
     if loss == "mape":
         size = np.maximum(np.abs(offset + scale * y), MAPE_FLOOR * np.abs(scale))
-        columns.append(np.divide(np.abs(scale), size, out=np.zeros_like(y), where=size > 0))
+        weight = np.divide(np.abs(scale), size, out=np.zeros_like(y), where=size > 0)
+        columns += [weight, _typical(weight)]
     elif loss == "msle":
-        columns += [offset, scale]
+        columns += [offset, scale, _typical(np.abs(scale) / (1 + np.abs(offset + scale * y)))]
     return np.concatenate(columns, axis=-1, dtype=np.float32)
+
+
+def _typical(values: np.ndarray) -> np.ndarray:
+    mean = values.mean(axis=(1, 2), keepdims=True)
+    return np.broadcast_to(np.where(mean > np.finfo(np.float32).tiny, mean, 1), values.shape)
 
 
 def _mse(outputs: Tensor, targets: Tensor) -> tuple[Tensor, Tensor]:
@@ -45,24 +55,26 @@ def _huber(outputs: Tensor, targets: Tensor) -> tuple[Tensor, Tensor]:
 
 
 def _mape(outputs: Tensor, targets: Tensor) -> tuple[Tensor, Tensor]:
-    """As a fraction, not a percentage, so that the usual learning rates suit it."""
-    actual, weight = split(targets, 2)
+    """As a fraction, not a percentage."""
+    actual, weight, typical = split(targets, 3)
     value, slope = _mae(outputs, actual)
-    return value * weight, slope * weight
+    return value * weight, slope * weight / typical
 
 
 def _msle(outputs: Tensor, targets: Tensor) -> tuple[Tensor, Tensor]:
     """The logarithm is mirrored below zero, so a negative output is still pulled back."""
-    actual, offset, scale = split(tf.cast(targets, tf.float64), 3)
+    actual, offset, scale, typical = split(tf.cast(targets, tf.float64), 4)
     forecast = offset + scale * tf.cast(outputs, tf.float64)
     logs = [tf.sign(v) * tf.math.log1p(tf.abs(v)) for v in (forecast, offset + scale * actual)]
     value, slope = _mse(*logs)
-    return tf.cast(value, tf.float32), tf.cast(slope * scale / (1 + tf.abs(forecast)), tf.float32)
+    slope *= scale / (1 + tf.abs(forecast)) / (typical * typical)
+    return tf.cast(value, tf.float32), tf.cast(slope, tf.float32)
 
 
 def _variance(outputs: Tensor, targets: Tensor) -> tuple[Tensor, Tensor]:
     log_variance = tf.maximum(outputs, LOWEST_LOG_VARIANCE)
-    ratio = targets * tf.exp(-log_variance)
+    # In single precision, exp rounds a stack's last few values differently from the rest.
+    ratio = targets * tf.cast(tf.exp(-tf.cast(log_variance, tf.float64)), tf.float32)
     slope = 0.5 * (1 - ratio)
     slope = tf.where(outputs > LOWEST_LOG_VARIANCE, slope, tf.minimum(slope, 0.0))
     return 0.5 * (ratio + log_variance), slope

@@ -2,10 +2,12 @@
 
 import math
 from enum import IntEnum
+from typing import Any, Self
 
 import numpy as np
 
-from forecastlab.models.neural.backend import tf
+from forecastlab.models.neural.backend import aligned
+from forecastlab.models.neural.blocks import in_blocks
 from forecastlab.models.neural.ensemble import run_networks
 from forecastlab.models.neural.graphs import Recipe, epoch_graph, loss_graph
 from forecastlab.models.neural.losses import prepare_targets
@@ -15,8 +17,6 @@ from forecastlab.models.neural.weights import dimensions, initial_weights, penal
 
 # Rprop's full batch is summed in pieces of this many rows, to bound memory.
 _FULL_BATCH_PIECE = 256
-# Networks train in blocks of about this many working values, to stay in the processor's cache.
-_VALUES_PER_BLOCK = 2**20
 
 
 class _Stream(IntEnum):
@@ -28,7 +28,7 @@ def _random(seed: int, *key: int) -> np.random.Generator:
 
 
 class Stack:
-    """Network k is member `k % members` of group `k // members`."""
+    """Network k is member `k % members` of group `k // members`. Trains inside `with`."""
 
     def __init__(self, architecture: Architecture, schedule: Schedule, examples: Examples):
         self.architecture, self.schedule = architecture, schedule
@@ -47,18 +47,26 @@ class Stack:
         self._shufflers = [_random(seed, _Stream.ORDER, member) for member in members]
         self._dropout_seed = _random(seed, _Stream.DROPOUT).integers(2**30)
 
-        self._x = tf.constant(examples.x.reshape(-1, features).astype(np.float32, copy=False))
+        self._x = aligned(examples.x).reshape(-1, features)
         targets = prepare_targets(schedule.loss, examples)
-        self._y = tf.constant(targets.reshape(-1, targets.shape[-1]))
+        self._y = aligned(targets).reshape(-1, targets.shape[-1])
         self._dimensions = dimensions(architecture)
         penalties = np.outer([schedule.l1, schedule.l2], penalised(architecture))
-        self._penalties = tf.constant(penalties.astype(np.float32))
+        self._penalties = aligned(penalties)
         batch = _FULL_BATCH_PIECE if schedule.optimizer == "rprop" else schedule.batch
         self._batch = min(batch, self._rows)
         recipe = Recipe(
             schedule.optimizer, schedule.loss, architecture.dropout > 0, bool(penalties.any())
         )
-        self._graph = epoch_graph(Family.of(architecture), recipe)
+        self._session = epoch_graph(Family.of(architecture), recipe).open()
+
+    def __enter__(self) -> Self:
+        self._run_epoch = self._session.__enter__()
+        return self
+
+    def __exit__(self, *error: Any) -> None:
+        self._session.__exit__(*error)
+        del self._run_epoch
 
     @property
     def weights(self) -> np.ndarray:
@@ -73,8 +81,9 @@ class Stack:
         """The networks, in sets that are best trained in one call."""
         steps = 1 if self.architecture.kind == "mlp" else self.architecture.steps
         values = 4 * self.weights.shape[1] + self._batch * steps * self._dimensions[3::2].sum()
-        count = math.ceil(len(networks) / max(1, _VALUES_PER_BLOCK // values))
-        return np.array_split(networks, count) if count > 1 else [networks]
+        return in_blocks(
+            networks, self.architecture.kind, self.weights.shape[1] * self._batch, values
+        )
 
     def shuffle(self) -> None:
         for random, order in zip(self._shufflers, self._orders, strict=True):
@@ -87,7 +96,7 @@ class Stack:
         if schedule.decay:
             rate *= (1 + math.cos(math.pi * min(1, (epoch - 1) / schedule.epochs))) / 2
         order = self._orders[self._member[networks]] + self._rows * self._group[networks, None]
-        state, losses = self._graph(
+        state, losses = self._run_epoch(
             self._dimensions,
             self._state[:, networks],
             self._x,
@@ -97,15 +106,15 @@ class Stack:
             np.array([rate, schedule.momentum, self.architecture.dropout], np.float32),
             self._penalties,
         )
-        self._state[:, networks] = state.numpy()
-        return losses.numpy()
+        self._state[:, networks] = state
+        return losses
 
     def score(self, networks: np.ndarray, x: np.ndarray, targets: np.ndarray) -> np.ndarray:
         """These networks' mean losses on other rows, whose targets are already prepared."""
         groups = self._group[networks]
         outputs = run_networks(self.architecture, self.weights[networks], x, groups)
         losses = loss_graph(self.schedule.loss)(outputs, targets[groups].transpose(0, 2, 1))
-        return losses.numpy().mean(axis=(1, 2), dtype=float)
+        return losses.mean(axis=(1, 2), dtype=float)
 
     def _sample(self, member: int) -> np.ndarray:
         if not self.schedule.bootstrap:

@@ -18,7 +18,7 @@ Progress = Callable[[int, list[float], list[float]], None]
 
 _SECONDS_BETWEEN_REPORTS = 0.25
 _SNAPSHOTS = 10
-_SNAPSHOT_BYTES = 64 * 2**20
+_SNAPSHOT_BYTES = 32 * 2**20
 
 
 def train(
@@ -38,7 +38,13 @@ def train(
     _check(architecture, examples, len(examples.x))
     if validation is not None:
         _check(architecture, validation, len(examples.x))
-    run = _Run(Stack(architecture, schedule, examples), len(examples.x), validation, stop_at)
+    with Stack(architecture, schedule, examples) as stack:
+        run = _Run(stack, len(examples.x), validation, stop_at)
+        _run_to_the_end(run, progress)
+    return run.result()
+
+
+def _run_to_the_end(run: "_Run", progress: Progress | None) -> None:
     reported = time.monotonic()
     while run.active.size:
         run.stack.shuffle()
@@ -50,7 +56,6 @@ def train(
         run.close_epoch()
     if progress:
         progress(run.epoch, *run.mean_curves())
-    return run.result()
 
 
 def _check(architecture: Architecture, examples: Examples, groups: int) -> None:
