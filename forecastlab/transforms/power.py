@@ -85,7 +85,7 @@ def _offset(step: Step, given: float | None, values: Floats, zeros_allowed: bool
     if lowest == 0 and given is None:
         return float(values[values > 0].min(initial=1.0))
     # A round number that lifts the lowest value clear of zero, on the scale of the data.
-    unit = 10 ** np.floor(np.log10(-lowest or 1.0))
+    unit = 10 ** np.floor(np.log10(-lowest or 1.0) - 1)
     enough = float(f"{unit * np.ceil(-1.1 * lowest / unit) or 1.0:.2g}")
     raise StepError(
         f"{step.title} needs positive values, but it is given "

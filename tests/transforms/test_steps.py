@@ -105,7 +105,7 @@ def test_counts_with_zeros():
 def test_a_log_of_negative_values_says_what_to_change():
     with pytest.raises(StepError, match=r"negative ones as low as -101\. Set its offset") as caught:
         prepared("difference log")
-    assert (caught.value.position, str(caught.value.fix)) == (1, "log:offset=200.0")
+    assert (caught.value.position, str(caught.value.fix)) == (1, "log:offset=120.0")
 
 
 def test_a_filter_after_a_difference_does_not_move_the_anchor():

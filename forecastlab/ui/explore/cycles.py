@@ -99,7 +99,6 @@ def _period(raw: Series) -> int | None:
         key="explore.other_period",
         min_value=2,
         step=1,
-        value=None,
         placeholder="none",
         width=170,
         help=help,
