@@ -15,6 +15,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 from playwright.sync_api import Page
 
 from tests.browser import chromium, server, upload, visit
@@ -48,9 +49,9 @@ def write_demand(path: Path, repeats: int) -> int:
 
 
 def actions(page: Page) -> Iterator[Action]:
-    def visit_page(name: str) -> Action:
+    def visit_page(name: str, when: str = "first draw") -> Action:
         link = page.get_by_test_id("stSidebarNav").get_by_role("link", name=name)
-        return f"{name}: first draw", FIRST_DRAW, link.click
+        return f"{name}: {when}", FIRST_DRAW, link.click
 
     def tab(name: str) -> Action:
         return f"  {name} tab", FIRST_DRAW, page.get_by_role("tab", name=name).click
@@ -63,11 +64,11 @@ def actions(page: Page) -> Iterator[Action]:
         return f"    {label} slider", ANSWER, lambda: slider.press("ArrowRight")
 
     yield from (visit_page("Explore"), slide("Range"), slide("Window"))
-    yield from (tab("Autocorrelation"), slide("Lags"), tab("Seasons"))
-    yield from (tab("Decomposition"), slide("Range"), click("MSTL", "radio"))
-    yield from (tab("Outliers"), slide("Threshold"))
     yield from (visit_page("Prepare"), click("Log"), click("Seasonal difference"), click("Hampel"))
     yield from (slide("Window"), slide("Threshold"), slide("Range"), click("Suggest steps"))
+    yield from (visit_page("Explore", "again"), tab("Autocorrelation"), slide("Lags"))
+    yield from (tab("Seasons"), tab("Decomposition"), slide("Range"), click("MSTL", "radio"))
+    yield from (tab("Outliers"), slide("Threshold"))
 
 
 def timed(page: Page, act: Callable[[], object]) -> float:
@@ -83,6 +84,13 @@ def timed(page: Page, act: Callable[[], object]) -> float:
     return seconds
 
 
+def cpu_seconds(server_id: int) -> np.ndarray:
+    """What the server and the browser have used so far: steadier than the clock on a busy host."""
+    browser = [p for p in psutil.Process().children(recursive=True) if "chrom" in p.name()]
+    groups = ([psutil.Process(server_id)], browser)
+    return np.array([sum(sum(p.cpu_times()[:2]) for p in group) for group in groups])
+
+
 def measure(folder: Path, repeats: int) -> None:
     file = folder / "demand.csv"
     count = write_demand(file, repeats)
@@ -91,12 +99,14 @@ def measure(folder: Path, repeats: int) -> None:
         idle = float(np.median([timed(page, lambda: page.keyboard.press("r")) for _ in range(3)]))
         upload(page, file)
         print(f"\n{count:,} points; redrawing the empty Data page takes {idle:.2f} s")
-        print(f"{'':28}{'seconds':>8}{'× empty':>9}{'points':>8}")
+        print(" " * 28 + " seconds  × empty  server CPU  browser CPU  points")
         for name, limit, act in actions(page):
+            before = cpu_seconds(running.pid)
             seconds, points = timed(page, act), page.evaluate(_LARGEST_TRACE)
+            used = "{:12.2f}{:13.2f}".format(*cpu_seconds(running.pid) - before)
             late = f"  over {limit:g} s" if repeats == 1 and seconds > limit else ""
             large = "  too many points" if points > MOST_POINTS else ""
-            print(f"{name:28}{seconds:8.2f}{seconds / idle:9.1f}{points:8,}{late}{large}")
+            print(f"{name:28}{seconds:8.2f}{seconds / idle:9.1f}{used}{points:8,}{late}{large}")
 
 
 def main() -> None:

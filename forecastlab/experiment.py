@@ -14,8 +14,9 @@ from forecastlab.evaluation.trial import Trial
 from forecastlab.models.auto import Auto
 from forecastlab.models.base import Model
 from forecastlab.models.baselines import Baseline, Naive
-from forecastlab.models.composite import Models
+from forecastlab.models.composite import Combination, Models
 from forecastlab.models.inputs import Inputs
+from forecastlab.models.registry import parse_model
 from forecastlab.reading import DataOptions
 from forecastlab.series import Series
 from forecastlab.settings import Settings, setting
@@ -77,6 +78,16 @@ class Experiment(Settings):
             for label, model in lineup.items()
             if labels is None or label in labels
         ]
+
+    def with_recipe(self, recipe: Sequence[dict[str, Any]]) -> Self:
+        """Spell out an automatic choice: its steps become the shared ones, beside its models."""
+        chosen = parse_model(recipe[0])
+        parts = chosen.of if isinstance(chosen, Combination) else ()
+        # The models already here keep the steps that they were using.
+        kept = [m.replace(steps=self.steps) if m.steps is None else m for m in self.models]
+        return self.replace(
+            steps=chosen.steps or (), models=[*kept, *parts, chosen.replace(steps=None)]
+        )
 
     def to_toml(self) -> str:
         return tomli_w.dumps({"format": FORMAT, **_without_nulls(self.changed())})

@@ -5,11 +5,12 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from forecastlab.analysis.correlation import Correlogram, CrossCorrelation, LagPairs
-from forecastlab.charts.base import ACCENT, MOST_POINTS, MUTED, band, faded, line, styled
+from forecastlab.charts.base import ACCENT, MUTED, band, faded, line, styled
 from forecastlab.series import Floats
 
 # Beyond this, bars are thinner than a pixel and slow to draw.
-_MOST_BARS = 200
+_MOST_BARS = 100
+_MOST_DOTS = 800
 
 
 def acf_figure(found: Correlogram, height: int = 280, colour: str = ACCENT) -> go.Figure:
@@ -28,7 +29,7 @@ def cross_correlation_figure(found: CrossCorrelation) -> go.Figure:
 def lag_figure(found: LagPairs, value_name: str) -> go.Figure:
     count = len(found.later)
     # Every nth pair would fall on the same part of each season, so draw at random.
-    kept = np.random.default_rng(0).choice(count, min(count, MOST_POINTS // 2), replace=False)
+    kept = np.random.default_rng(0).choice(count, min(count, _MOST_DOTS), replace=False)
     few = count < 500
     dots = go.Scatter(
         x=found.earlier[kept],

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
@@ -18,10 +20,14 @@ from forecastlab.charts.base import (
     faded,
     line,
     plain,
-    series_figure,
     styled,
+    thinned,
 )
-from forecastlab.series import Series
+from forecastlab.series import Floats, Series
+
+# About a low and a high for each pixel of a small chart. The browser's time goes with the points.
+PANEL_POINTS = 1200
+_MOST_RINGS = 200
 
 
 def stacked(rows: Sequence[tuple[str, go.Scatter]], x: str, height: int) -> go.Figure:
@@ -34,8 +40,18 @@ def stacked(rows: Sequence[tuple[str, go.Scatter]], x: str, height: int) -> go.F
     return styled(figure, height=height).update_layout(showlegend=False, hovermode="x", margin_t=24)
 
 
-def width_for(count: int) -> float:
-    return 1.8 if count < 1500 else 1.0
+def panel_line(times: pd.Index, values: Floats, name: str, colour: str) -> go.Scatter:
+    kept = thinned(values, PANEL_POINTS)
+    return line(times[kept], values[kept], name, colour, 1.8 if len(values) < 600 else 1.0)
+
+
+def rings(times: pd.Index, values: Floats, sizes: Floats, name: str) -> go.Scatter:
+    """Rings round single values; when there are many, round those with the largest `sizes`."""
+    kept = np.sort(np.argsort(-np.abs(sizes))[:_MOST_RINGS])
+    if len(kept) < len(values):
+        name = f"{name} (the furthest {len(kept)} of {len(values):,} in this range)"
+    marker = {"size": 8, "color": ALERT, "symbol": "circle-open", "line": {"width": 1.5}}
+    return line(times[kept], values[kept], name, ALERT, mode="markers", marker=marker)
 
 
 def distribution_figure(found: Distribution, value_name: str) -> go.Figure:
@@ -46,10 +62,11 @@ def distribution_figure(found: Distribution, value_name: str) -> go.Figure:
 
 
 def rolling_figure(series: Series, found: Rolling) -> go.Figure:
-    full = slice(found.window - 1, None)
-    times, mean, spread = series.times[full], found.mean[full], found.deviation[full]
+    first = found.window - 1
+    kept = first + thinned(found.mean[first:], PANEL_POINTS // 2)
+    times, mean, spread = series.times[kept], found.mean[kept], found.deviation[kept]
     traces = band(times, mean - spread, mean + spread, "± one deviation", ACCENT, 0.2)
-    traces.append(line(times, mean, "rolling mean", ACCENT, width_for(len(mean))))
+    traces.append(line(times, mean, "rolling mean", ACCENT, 1.5))
     return styled(go.Figure(traces), series.time_name, series.value_name, 300)
 
 
@@ -65,8 +82,7 @@ def decomposition_figure(
     ]
     times = series.times[start:stop]
     rows = [
-        (name, line(times, part[start:stop], name, colour, width_for(len(times))))
-        for name, part, colour in parts
+        (name, panel_line(times, part[start:stop], name, colour)) for name, part, colour in parts
     ]
     return stacked(rows, series.time_name, 60 + 110 * len(rows))
 
@@ -75,12 +91,8 @@ def outliers_figure(
     series: Series, found: Outliers, start: int = 0, stop: int | None = None
 ) -> go.Figure:
     last = len(series) if stop is None else stop
-    inside = found.positions[(found.positions >= start) & (found.positions < last)]
-    marks = points(series.times[inside], series.values[inside], "outlier")
-    return series_figure(series, start, stop, 340).add_trace(marks)
-
-
-def points(times: object, values: object, name: str) -> go.Scatter:
-    """Rings that draw attention to single values."""
-    marker = {"size": 8, "color": ALERT, "symbol": "circle-open", "line": {"width": 1.5}}
-    return line(times, values, name, ALERT, mode="markers", marker=marker)
+    inside = (found.positions >= start) & (found.positions < last)
+    at = found.positions[inside]
+    marks = rings(series.times[at], series.values[at], found.scores[inside], "outlier")
+    values = panel_line(series.times[start:stop], series.values[start:stop], series.name, ACTUAL)
+    return styled(go.Figure([values, marks]), series.time_name, series.value_name, 340)

@@ -3,8 +3,8 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from forecastlab.charts.base import ACCENT, ACTUAL, MUTED, drawable, faded, line, styled
-from forecastlab.charts.explore import points, stacked, width_for
+from forecastlab.charts.base import ACCENT, ACTUAL, MUTED, drawable, faded, styled
+from forecastlab.charts.explore import panel_line, rings, stacked
 from forecastlab.series import Series
 from forecastlab.transforms.preview import Filtered
 
@@ -16,10 +16,10 @@ def before_and_after_figure(
     series: Series, prepared: Series, training: int, start: int, stop: int
 ) -> go.Figure:
     """Positions count in `series`. What follows the first `training` values is shaded."""
-    lost, width = len(series) - len(prepared), width_for(stop - start)
+    lost = len(series) - len(prepared)
     part = slice(max(start - lost, 0), max(stop - lost, 0))
-    before = line(series.times[start:stop], series.values[start:stop], "before", ACTUAL, width)
-    after = line(prepared.times[part], prepared.values[part], "after", ACCENT, width)
+    before = panel_line(series.times[start:stop], series.values[start:stop], "before", ACTUAL)
+    after = panel_line(prepared.times[part], prepared.values[part], "after", ACCENT)
     figure = stacked([("Before", before), ("After", after)], series.time_name, 360)
     if training < stop:
         left, right = pd.Index(drawable(series.times[[max(training, start), stop - 1]]))
@@ -34,10 +34,11 @@ def filter_figure(found: Filtered, series: Series, start: int, stop: int) -> go.
     """What a filter received and gave, between two positions of the unprepared `series`."""
     lost = len(series) - len(found.times)
     first, last = max(start - lost, 0), max(stop - lost, 0)
-    times, width = found.times[first:last], width_for(last - first)
-    figure = go.Figure(line(times, found.before[first:last], "received", MUTED, width))
-    figure.add_trace(line(times, found.after[first:last], "filtered", ACCENT, width))
+    times = found.times[first:last]
+    figure = go.Figure(panel_line(times, found.before[first:last], "received", MUTED))
+    figure.add_trace(panel_line(times, found.after[first:last], "filtered", ACCENT))
     if len(found.changed) <= _MOST_RINGED * len(found.times):
         inside = found.changed[(found.changed >= first) & (found.changed < last)]
-        figure.add_trace(points(found.times[inside], found.before[inside], "changed"))
+        moves = found.after[inside] - found.before[inside]
+        figure.add_trace(rings(found.times[inside], found.before[inside], moves, "changed"))
     return styled(figure, series.time_name, height=280)

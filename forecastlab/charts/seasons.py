@@ -5,18 +5,19 @@ import plotly.graph_objects as go
 
 from forecastlab.analysis.profiles import Profile
 from forecastlab.analysis.spectrum import Periodogram
-from forecastlab.charts.base import ACCENT, HIGHLIGHT, MOST_POINTS, faded, line, styled, thinned
+from forecastlab.charts.base import ACCENT, HIGHLIGHT, faded, line, styled, thinned
+from forecastlab.charts.explore import PANEL_POINTS
 
 _CYCLES_OVERLAID = 20
 _SUBSERIES = 56
-_CYCLES_IN_SUBSERIES = 120
+_CYCLES_IN_SUBSERIES = 60
 _TICKS = 12
 
 
 def seasonal_figure(profile: Profile, value_name: str) -> go.Figure:
     """The latest cycles on top of one another, the older ones fainter."""
     positions, count = np.arange(len(profile.positions)), len(profile.table)
-    shown = min(count, _CYCLES_OVERLAID)
+    shown = min(count, _CYCLES_OVERLAID, max(3, 4 * PANEL_POINTS // len(positions)))
     title = "each cycle" if shown == count else f"latest {shown} of {count:,} cycles"
     figure = go.Figure()
     for age in reversed(range(shown)):
@@ -54,8 +55,8 @@ def subseries_figure(profile: Profile, value_name: str) -> go.Figure:
 
 def periodogram_figure(found: Periodogram, unit: str) -> go.Figure:
     # On a log axis the long cycles are far apart, so only the crowded short ones are thinned.
-    crowded = max(len(found.shares) - MOST_POINTS // 2, 0)
-    kept = np.r_[thinned(found.shares[:crowded], MOST_POINTS // 2), crowded : len(found.shares)]
+    crowded = max(len(found.shares) - PANEL_POINTS, 0)
+    kept = np.r_[thinned(found.shares[:crowded], PANEL_POINTS), crowded : len(found.shares)]
     trace = go.Scatter(
         x=found.periods[kept],
         y=100 * found.shares[kept],

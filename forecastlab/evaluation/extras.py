@@ -31,9 +31,21 @@ def ensemble_tables(fitted: Fitted, series: Series, split: Split) -> dict[str, p
     members = fitted.members(seen, origin, split.horizon)
     if members is not None:
         tables["members"] = _by_step("member", dict(enumerate(members[:, 0], start=1)))
+    if members is not None and fitted.bagged:
+        tables["confidence"] = _confidence(members[:, 0])
     if replay := fitted.replay(seen, origin, split.horizon):
         tables["replay"] = _by_step("epoch", {epoch: rows[0] for epoch, rows in replay.items()})
     return tables
+
+
+def _confidence(members: Floats) -> pd.DataFrame:
+    """Heskes' 95% interval for the expected value, from the spread of bagged members."""
+    from scipy.special import stdtrit
+
+    reach = stdtrit(len(members) - 1, 0.975) * members.std(axis=0, ddof=1)
+    return pd.DataFrame(
+        {"lower": members.mean(axis=0) - reach, "upper": members.mean(axis=0) + reach}
+    )
 
 
 def coverage(paths: Paths, edges: Floats, levels: Floats) -> pd.DataFrame:

@@ -109,7 +109,8 @@ def backtest_split(series: Series, plan: Evaluation) -> Split:
         test = max(round(_SHARE * count), min(horizon, count // 3), 1)
     if not 1 <= test <= count - 2:
         raise ForecastLabError(
-            f"The series has {count:,} points, so {test:,} cannot be kept for testing: at least one "
+            f"The series has {count:,} points, so {test:,} cannot be kept for testing: at least "
+            "one "
             "is needed to test and two to train. Change the test span, or load a longer series.",
             "test",
         )
@@ -194,3 +195,20 @@ def _length(span: int | str, series: Series, option: str) -> int:
         f"a share such as 20%{date}.",
         option,
     )
+
+
+def horizon_until(series: Series, end: str) -> int:
+    """How many steps reach to the end of a day."""
+    limit = int(Evaluation.declared()["horizon"].high or 0)
+    stop, count = pd.Timestamp(end) + pd.Timedelta(days=1), 16
+    while True:
+        ahead = pd.DatetimeIndex(series.calendar.after(series.times, count)).tz_localize(None)
+        steps = int((ahead < stop).sum())
+        if not 0 < steps <= limit:
+            raise ForecastLabError(
+                f"{end} is not between 1 and {limit:,} steps after the last value. "
+                "Choose another date."
+            )
+        if steps < count:
+            return steps
+        count *= 2

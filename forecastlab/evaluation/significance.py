@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from forecastlab.analysis.wording import listed
 from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.scores import common_rows
 from forecastlab.series import Floats
@@ -56,10 +57,6 @@ class Verdict:
         return " ".join(self.sentences)
 
 
-def _listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-
-
 def _tests(
     losses: pd.DataFrame, pairs: list[tuple[str, str]], overlap: int, sides: int
 ) -> pd.DataFrame:
@@ -107,11 +104,11 @@ def verdict(outcomes: Sequence[Outcome], baseline: str) -> Verdict:
     tied = list(leads.loc[~leads["significant"], "against"])
     sentences = [f"{lead}."]
     if beat:
-        sentences.append(f"{_listed(beat)} beat{'s' * (len(beat) == 1)} {baseline} beyond luck.")
+        sentences.append(f"{listed(beat)} beat{'s' * (len(beat) == 1)} {baseline} beyond luck.")
     elif rivals:
         sentences.append(f"No model beats {baseline} by more than luck could explain.")
     if tied:
-        sentences.append(f"{_listed(tied)} cannot be told apart from {best}.")
+        sentences.append(f"{listed(tied)} cannot be told apart from {best}.")
     elif len(leads):
         sentences.append(f"{best} is clearly ahead of every other model.")
     if steps < horizon:

@@ -92,6 +92,7 @@ class _Running:
     def outcome(self) -> Outcome:
         series, split, kind = self.series, self.split, self.trial.kind
         self._require_future()
+        self.trial.model.load_libraries()
         settled, validation = self._validate()
         if kind == "validation":
             assert settled is not None

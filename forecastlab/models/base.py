@@ -1,5 +1,6 @@
 """The contract that every model keeps."""
 
+import importlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -70,6 +71,7 @@ class Fitted(ABC):
     first_origin: int = 0
     flatters_training: bool = False
     """Its errors on the history say little about its errors on new data."""
+    bagged: bool = False
     sigma: float = 0.0
 
     @abstractmethod
@@ -115,6 +117,8 @@ class Model(Named):
 
     family: ClassVar[Family]
     fewest_points: ClassVar[int] = 2
+    libraries: ClassVar[tuple[str, ...]] = ()
+    """Slow imports, made before the clock starts so that training times compare."""
 
     label: str | None = setting(None, "The name shown in tables and charts.", rare=True)
     steps: Steps | None = setting(
@@ -135,8 +139,18 @@ class Model(Named):
     def _fit(self, history: Series, task: Task) -> Fitted:
         """Fit to a prepared history that is not constant."""
 
+    def parts(self) -> Sequence["Model"]:
+        """The models that this one is made of."""
+        return ()
+
+    def load_libraries(self) -> None:
+        for name in self.libraries:
+            importlib.import_module(name)
+        for part in self.parts():
+            part.load_libraries()
+
     def takes_drivers(self) -> bool:
-        return bool(getattr(self, "drivers", False))
+        return getattr(self, "drivers", False) or any(p.takes_drivers() for p in self.parts())
 
     def pools(self, series_count: int) -> bool:
         """Whether the model learns across this many series."""

@@ -101,8 +101,8 @@ class Combination(Model):
         parts, notes = fit_each(self.of, history, task)
         return Combined(parts, self.average, notes)
 
-    def takes_drivers(self) -> bool:
-        return any(model.takes_drivers() for model in self.of)
+    def parts(self) -> Sequence[Model]:
+        return self.of
 
     def pools(self, series_count: int) -> bool:
         return any(model.pools(series_count) for model in self.of)
@@ -149,8 +149,8 @@ class Hybrid(Model):
     base: AnyModel = setting(Arima(), "The model that forecasts first.")
     learner: AnyModel = setting(Mlp(), "The model that learns the base model's errors.")
 
-    def takes_drivers(self) -> bool:
-        return self.base.takes_drivers() or self.learner.takes_drivers()
+    def parts(self) -> Sequence[Model]:
+        return self.base, self.learner
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         earlier = task.earlier if isinstance(task.earlier, _FittedHybrid) else None

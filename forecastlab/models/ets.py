@@ -26,6 +26,7 @@ _LETTERS = {"auto": "Z", "none": "N", "additive": "A", "multiplicative": "M"}
 
 class Statistical(Model):
     family: ClassVar[Family] = "Statistical"
+    libraries = ("statsforecast",)
 
 
 def estimation_start(history: Series, details: Details, rows: int = _MOST_ROWS) -> int:

@@ -23,6 +23,7 @@ _UPDATES = 3000
 
 class Network(Windowed):
     family: ClassVar[Family] = "Networks"
+    libraries = ("forecastlab.models.neural.trainer",)
     most_rows = 15_000
 
     hidden: IntOrInts | None = setting(
@@ -130,6 +131,7 @@ class Network(Windowed):
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         fitted = _FittedNetwork(self, self._learnt(history, task), history)
+        fitted.bagged = self.bootstrap
         if task.own_intervals and self.bootstrap and self.members > 2 and not self.across_series:
             fitted.heskes = Heskes(fitted, history, task.seed)
         return fitted

@@ -60,7 +60,7 @@ class Pipeline(Fitted):
         self.preparation, self.inner = preparation, inner
         self.details = inner.details
         self.first_origin = inner.first_origin + preparation.warmup
-        self.flatters_training = inner.flatters_training
+        self.flatters_training, self.bagged = inner.flatters_training, inner.bagged
         self._error_paths: Floats | None = None
 
     def _seen(self, series: Series, origins: Positions) -> tuple[Series, Positions]:

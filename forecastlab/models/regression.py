@@ -41,6 +41,7 @@ class Regression(Windowed):
     """With more than one member, each learns from its own bootstrap sample."""
 
     family: ClassVar[Family] = "Regression"
+    libraries = ("sklearn.ensemble", "sklearn.cluster", "sklearn.svm")
     many_targets: ClassVar[bool] = True
 
     @abstractmethod

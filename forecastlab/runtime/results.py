@@ -47,6 +47,21 @@ class Results:
         return self.scores(splits=scores.SPLITS)
 
     @cached_property
+    def overall(self) -> pd.DataFrame:
+        """One row per model, best first, over the series that every working model finished."""
+        scores = self.metrics.assign(failed=self.metrics["status"] != "ok")
+        working = ~scores.groupby("model")["failed"].transform("all")
+        shared = scores[~(scores["failed"] & working).groupby(scores["series"]).transform("any")]
+        best = shared["rmse"] == shared.groupby("series")["rmse"].transform("min")
+        table = (
+            shared.assign(wins=best)
+            .groupby("model")
+            .agg({"mase": "mean", "relative_rmse": "median", "wins": "sum"})
+        )
+        failed = scores.groupby("model")["failed"].sum()
+        return table.join(failed, how="right").sort_values("mase").reset_index()
+
+    @cached_property
     def importance(self) -> pd.DataFrame:
         columns = ["series", "model", "split", "input", "grouped", "r2", "direction"]
         tables = [

@@ -2,15 +2,27 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
+from forecastlab.evaluation.outcome import Kind, Outcome
 from forecastlab.evaluation.trial import Trial
 from forecastlab.experiment import Experiment
 from forecastlab.runtime.home import home
 from forecastlab.runtime.job import Job
-from forecastlab.runtime.memory import Checkpoints
+from forecastlab.runtime.memory import Checkpoints, Memory, trial_keys
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.workers import Workers
+
+
+class _Stored(Memory):
+    """Forgets nothing, however large the run."""
+
+    def __init__(self, outcomes: dict[str, Outcome]):
+        super().__init__()
+        self._stored = outcomes
+
+    def get(self, key: str) -> Outcome | None:
+        return self._stored[key]
 
 
 class Run:
@@ -25,12 +37,24 @@ class Run:
     ):
         series = tuple({trial.series.name: trial.series for trial in trials}.values())
         self._results = Results(experiment, series, (), tuple(notes))
+        job_options.setdefault("checkpoints", Checkpoints(home() / "checkpoints"))
         self.job = Job(
             trials,
             workers,
-            checkpoints=Checkpoints(home() / "checkpoints"),
             on_finish=(lambda job: on_finish(self._so_far(job), job)) if on_finish else None,
             **job_options,
+        )
+
+    @classmethod
+    def restored(cls, results: Results, kind: Kind, labels: Sequence[str]) -> Self:
+        """A finished run made of stored outcomes. Nothing is trained."""
+        stored = {(o.series, o.label): o for o in results.outcomes if o.kind == kind}
+        possible = results.experiment.trials(results.series, kind, labels)
+        trials = [trial for trial in possible if (trial.series.name, trial.label) in stored]
+        outcomes = [stored[trial.series.name, trial.label] for trial in trials]
+        memory = _Stored(dict(zip(trial_keys(trials), outcomes, strict=True)))
+        return cls(
+            results.experiment, trials, Workers([]), results.notes, memory=memory, checkpoints=None
         )
 
     @property

@@ -11,6 +11,8 @@ from forecastlab.series import Floats, Positions, Series
 from forecastlab.transforms.base import Step, StepError
 from forecastlab.transforms.chain import fit_steps
 
+_MANY = 0.08
+
 
 @dataclass(frozen=True)
 class Filtered:
@@ -61,9 +63,11 @@ def _filtered(position: int, step: Step, series: Series, before: Floats, after: 
     changed = np.flatnonzero(moves > 1e-12 * np.abs(before))
     finding = f"{step.title} changed no value."
     if len(changed):
+        many = "threshold" in step.declared() and len(changed) > _MANY * len(before)
+        caution = "; that is more than spikes alone, so try a higher threshold" if many else ""
         finding = (
             f"{step.title} changed {len(changed):,} of {len(before):,} values "
-            f"({len(changed) / len(before):.1%}), by at most {number(moves.max())}."
+            f"({len(changed) / len(before):.1%}), by at most {number(moves.max())}{caution}."
         )
     times = series.times[len(series) - len(before) :]
     return Filtered(position, times, before, after, changed, finding)

@@ -136,12 +136,12 @@ def setting_control(
     elif declared.kind in ("bool", "choice"):
         options = [*[AUTO] * declared.optional, *(declared.choices or (True, False))]
         bound(st.selectbox, label, shown, or_none, options=options, format_func=worded, **shared)
-    elif declared.kind == "text" or isinstance(value, tuple):
-        text = (
-            "" if value is None else as_text(value) + "+" * (len(value) == 1 and declared.listable)
+    elif isinstance(value, tuple):
+        st.text_input(label, as_text(value), key=f"{key}.{as_text(value)}", disabled=True)
+    elif declared.kind == "text":
+        bound(
+            st.text_input, label, value or "", lambda new: on_change(new.strip() or None), **shared
         )
-        shared["key"] = f"{key}.text"
-        bound(st.text_input, label, text, lambda new: on_change(new.strip() or None), **shared)
     elif declared.low is None or declared.high is None:
         step = 1 if declared.kind == "int" else None
         bound(st.number_input, label, value, on_change, step=step, placeholder=AUTO, **shared)

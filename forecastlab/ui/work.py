@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import streamlit as st
 
 from forecastlab.charts.training import curves_figure
+from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.outcome import Kind
 from forecastlab.evaluation.trial import Trial
 from forecastlab.models.auto import Auto
 from forecastlab.runtime.run import Run
+from forecastlab.ui.controls import remembered
 from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
 
@@ -24,6 +26,20 @@ def trials(workspace: Workspace, kind: Kind, labels: Sequence[str] | None = None
 
 def train(workspace: Workspace) -> None:
     workspace.start(TRAINING, trials(workspace, "backtest"))
+
+
+def training_is_current(workspace: Workspace) -> bool:
+    try:
+        return workspace.is_current(TRAINING, trials(workspace, "backtest"))
+    except ForecastLabError:
+        return False
+
+
+def scope_control(workspace: Workspace) -> None:
+    count = len(workspace.dataset.series)
+    if count > 1:
+        help = "Switch off to work on the series chosen in the sidebar alone."
+        remembered(st.toggle, f"All {count:,} series", True, key="all_series", help=help)
 
 
 def forecast_automatically(workspace: Workspace) -> None:

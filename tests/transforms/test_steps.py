@@ -141,6 +141,12 @@ def test_suggestions_always_apply(kind):
     assert preview(series, [s.step for s in suggest_steps(series)], len(series)).error is None
 
 
+def test_a_filter_that_changes_much_more_than_spikes_is_pointed_out():
+    loose, strict = (preview(airline(), steps(f"hampel:threshold={k}"), 144) for k in (1, 5))
+    assert "try a higher threshold" in loose.filters[0].finding
+    assert "try a higher threshold" not in strict.filters[0].finding
+
+
 def test_a_preview_stops_at_a_failing_step_and_lists_what_filters_changed():
     series = Series.of(wave(60, 9) + 30 * (np.arange(60) == 40))
     shown = preview(series, steps("difference hampel log scale"), 50)

@@ -7,7 +7,7 @@ from forecastlab.analysis.overview import season_finding
 from forecastlab.analysis.profiles import seasonal_profile
 from forecastlab.analysis.seasons import main_season, seasons_of
 from forecastlab.analysis.spectrum import periodogram
-from forecastlab.charts.explore import decomposition_figure
+from forecastlab.charts.explore import PANEL_POINTS, decomposition_figure
 from forecastlab.charts.seasons import periodogram_figure, seasonal_figure, subseries_figure
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Series
@@ -70,7 +70,7 @@ def decomposition_tab(series: Series, raw: Series) -> None:
     found = of_series(decompose, series, method, tuple(map(_chosen, periods)))
     finding(found.finding)
     top = st.container()
-    shown = zoom(found.series, "explore.range")
+    shown = zoom(found.series, "explore.range", always=len(found.series) > PANEL_POINTS)
     with top:
         chart(decomposition_figure(found, *shown), "decomposition")
 

@@ -7,7 +7,12 @@ from forecastlab.analysis.outliers import USUAL_THRESHOLD, find_outliers
 from forecastlab.analysis.seasons import seasons_of
 from forecastlab.analysis.summary import distribution, rolling, summarise
 from forecastlab.charts.base import drawable, number, series_figure
-from forecastlab.charts.explore import distribution_figure, outliers_figure, rolling_figure
+from forecastlab.charts.explore import (
+    PANEL_POINTS,
+    distribution_figure,
+    outliers_figure,
+    rolling_figure,
+)
 from forecastlab.series import Series
 from forecastlab.ui.controls import remembered
 from forecastlab.ui.display import chart, table, zoom
@@ -82,7 +87,7 @@ def outliers_tab(series: Series) -> None:
     found = of_series(find_outliers, series, threshold)
     finding(found.finding)
     top = st.container()
-    shown = zoom(series, "explore.range")
+    shown = zoom(series, "explore.range", always=len(series) > PANEL_POINTS)
     with top:
         chart(outliers_figure(series, found, *shown), "outliers")
     if len(found.positions):

@@ -8,6 +8,7 @@ from forecastlab.analysis.seasons import seasons_of
 from forecastlab.analysis.stationarity import stationarity
 from forecastlab.charts.base import ACCENT, ACTUAL
 from forecastlab.charts.correlation import acf_figure
+from forecastlab.charts.explore import PANEL_POINTS
 from forecastlab.charts.prepare import before_and_after_figure, filter_figure
 from forecastlab.export.tables import to_csv, to_xlsx
 from forecastlab.series import Series
@@ -24,7 +25,7 @@ _VERDICT_COLOURS = {"stationary": "green", "not stationary": "orange", "unclear"
 def before_and_after(series: Series, shown: Preview, training: int) -> None:
     finding(shown.finding)
     top = st.container(gap=None)
-    start, stop = zoom(series, "prepare.range")
+    start, stop = zoom(series, "prepare.range", always=len(series) > PANEL_POINTS)
     with top:
         figure = before_and_after_figure(series, shown.prepared, training, start, stop)
         chart(figure, "before and after")

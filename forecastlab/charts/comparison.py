@@ -1,0 +1,114 @@
+"""Charts that set models' errors side by side."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from forecastlab.charts.base import MOST_POINTS, MUTED, line, plain, styled
+from forecastlab.evaluation.metrics import describe
+from forecastlab.evaluation.outcome import Outcome
+from forecastlab.series import Floats, Series
+
+_HEIGHT = 340
+_INPUTS_SHOWN = 20
+Colours = Mapping[str, str]
+
+
+def _dots(x: Floats, y: Floats, name: str, colour: str, size: int = 6) -> go.Scatter:
+    every = slice(None, None, -(-len(x) // (MOST_POINTS // 4)) or 1)
+    marker = {"color": colour, "size": size, "opacity": 0.7}
+    return go.Scatter(x=x[every], y=y[every], name=plain(name), mode="markers", marker=marker)
+
+
+def _diagonal(low: float, high: float, name: str) -> go.Scatter:
+    return line([low, high], [low, high], name, MUTED, 1, dash="dash", hoverinfo="skip")
+
+
+def by_step_figure(scores: pd.DataFrame, metric: str, colours: Colours) -> go.Figure:
+    figure = go.Figure()
+    for label, rows in scores.groupby("model", sort=False):
+        mode = "lines+markers" if len(rows) < 30 else "lines"
+        figure.add_trace(
+            line(rows["step"], rows[metric], str(label), colours[str(label)], mode=mode)
+        )
+    figure.update_yaxes(rangemode="tozero").update_layout(showlegend=True)
+    return styled(figure, "Steps ahead", describe(metric).title, _HEIGHT)
+
+
+def over_time_figure(series: Series, outcomes: Sequence[Outcome], colours: Colours) -> go.Figure:
+    figure = go.Figure()
+    for outcome in outcomes:
+        rows = outcome.rows("test")
+        errors = (rows["actual"] - rows["forecast"]).abs()
+        mean = errors.groupby(rows["origin"] + rows["step"]).mean()
+        label = outcome.label
+        figure.add_trace(line(series.times[mean.index], mean, label, colours[label], 1.3))
+    return styled(figure, series.time_name, "Mean absolute error", _HEIGHT)
+
+
+def actual_against_forecast(
+    series: Series, outcomes: Sequence[Outcome], colours: Colours
+) -> go.Figure:
+    figure = go.Figure()
+    for outcome in outcomes:
+        rows = outcome.rows("test").dropna(subset="actual")
+        actual, forecast = rows["actual"].to_numpy(), rows["forecast"].to_numpy()
+        figure.add_trace(_dots(actual, forecast, outcome.label, colours[outcome.label], 5))
+    figure.add_trace(_diagonal(rows["actual"].min(), rows["actual"].max(), "perfect"))
+    return styled(figure, f"Actual {series.value_name}", "Forecast", _HEIGHT)
+
+
+def cost_figure(scores: pd.DataFrame, metric: str, colours: Colours) -> go.Figure:
+    figure = go.Figure()
+    for row in scores.to_dict("records"):
+        seconds, value = np.array([max(row["seconds"], 0.001)]), np.array([row[metric]])
+        figure.add_trace(_dots(seconds, value, row["model"], colours[row["model"]], 13))
+    figure.update_xaxes(type="log", dtick=1).update_yaxes(rangemode="tozero")
+    return styled(figure, "Training time (s)", describe(metric).title, _HEIGHT)
+
+
+def coverage_figure(outcomes: Sequence[Outcome], colours: Colours) -> go.Figure:
+    figure = go.Figure(_diagonal(50, 100, "as promised"))
+    for outcome in outcomes:
+        table, label = outcome.tables["coverage"], outcome.label
+        figure.add_trace(
+            line(table["promised"], table["achieved"], label, colours[label], mode="lines+markers")
+        )
+    return styled(figure, "Promised coverage (%)", "Achieved coverage (%)", _HEIGHT)
+
+
+def importance_figure(table: pd.DataFrame, column: str, colour: str) -> go.Figure:
+    strongest = table.groupby("input")[column].max().nlargest(_INPUTS_SHOWN).index[::-1]
+    figure = go.Figure()
+    for split, rows in table.groupby("split"):
+        values = rows.set_index("input")[column].reindex(strongest)
+        shade = colour if split == "test" else MUTED
+        names = [plain(name) for name in strongest]
+        figure.add_bar(x=values, y=names, name=split, orientation="h", marker_color=shade)
+    measure = "R²" if column == "r2" else "directional accuracy"
+    figure.update_yaxes(type="category")
+    return styled(figure, f"Fall in {measure} when shuffled", "", 140 + 28 * len(strongest))
+
+
+def residual_histogram(residuals: Floats, colour: str) -> go.Figure:
+    counts, edges = np.histogram(residuals, bins=int(np.clip(np.sqrt(len(residuals)) * 1.5, 5, 50)))
+    figure = go.Figure(go.Bar(x=(edges[1:] + edges[:-1]) / 2, y=counts, marker_color=colour))
+    return styled(figure.update_layout(bargap=0.05), "Residual", "Count", 280)
+
+
+def quantile_figure(residuals: Floats, colour: str) -> go.Figure:
+    from scipy.special import ndtri
+
+    ranks = (np.arange(len(residuals)) + 0.5) / len(residuals)
+    expected = residuals.mean() + residuals.std() * ndtri(ranks)
+    dots = _dots(expected, np.sort(residuals), "residuals", colour, 5)
+    figure = go.Figure([_diagonal(expected[0], expected[-1], "normal"), dots])
+    return styled(figure.update_layout(showlegend=False), "If normal", "Residual", 280)
+
+
+def residual_figure(series: Series, rows: pd.DataFrame, colour: str) -> go.Figure:
+    times = series.times[rows["origin"].to_numpy() + 1]
+    figure = go.Figure(line(times, rows["actual"] - rows["forecast"], "residual", colour, 1.2))
+    return styled(figure, series.time_name, "Residual", 280)

@@ -1,0 +1,108 @@
+"""Results in a sentence."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from forecastlab.analysis.wording import counted, number
+from forecastlab.axis import iso
+from forecastlab.evaluation.outcome import Outcome, band_columns
+from forecastlab.evaluation.plan import Split
+from forecastlab.evaluation.scores import score_rows
+from forecastlab.evaluation.significance import verdict
+from forecastlab.series import Series
+
+_COVERAGE_TOLERANCE = 8
+
+
+def moments(series: Series, positions: Sequence[int]) -> dict[int, str]:
+    """The time at each position in words; positions may lie past the last value."""
+    times = series.times_through(max(max(positions) + 1, len(series)))
+    # The last two times come along, so that a midnight in hourly data keeps its clock.
+    texts = [str(text) for text in iso(times[[*positions, -1, -min(2, len(times))]])]
+    short = [text.replace("T", " ")[:16] for text in texts]
+    if not series.calendar.dated:
+        short = [f"point {text}" for text in texts]
+    distinct = len(set(short)) == len(set(texts))
+    return dict(zip(positions, short if distinct else texts, strict=False))
+
+
+def moment(series: Series, position: int) -> str:
+    return moments(series, [position])[position]
+
+
+def split_finding(series: Series, split: Split) -> str:
+    return (
+        f"Models learn from {counted(split.test - split.start, 'point')}, and are tested on the "
+        f"last {len(series) - split.test:,} (from {moment(series, split.test)}), up to "
+        f"{counted(split.horizon, series.calendar.unit)} ahead from "
+        f"{counted(len(split.origins), 'origin')}."
+    )
+
+
+def outlook(series: Series, outcome: Outcome, levels: Sequence[float]) -> str:
+    rows = outcome.rows("future")
+    last, steps = rows.iloc[-1], len(rows)
+    text = (
+        f"The forecast for {moment(series, len(series) + steps - 1)}, "
+        f"{counted(steps, series.calendar.unit)} ahead, is {number(last['forecast'])}"
+    )
+    if levels:
+        lower, upper = (number(last[column]) for column in band_columns(levels[0]))
+        text += f", and {levels[0]:g}% likely to be between {lower} and {upper}"
+    return text + "."
+
+
+def trust(
+    series: Series, outcomes: Sequence[Outcome], label: str, baseline: str, levels: Sequence[float]
+) -> str:
+    """How a model fared in the backtest, and whether that could be luck."""
+    pair = [outcome for outcome in outcomes if outcome.label in (label, baseline)]
+    row = next((r for r in score_rows(series, pair, levels, baseline) if r["model"] == label), None)
+    if row is None or "mae" not in row:
+        return "It has not been tested on past data, so there is no measure of how far to trust it."
+    share = f" ({row['mape']:.1f}%)" if "mape" in row else ""
+    sentences = [f"Tested on past data, it was off by {number(row['mae'])}{share} on average."]
+    if label != baseline and "relative_rmse" in row:
+        gain = 100 * (1 - row["relative_rmse"])
+        found = verdict(pair, baseline)
+        if label in found.beat_baseline:
+            sentences.append(f"That is {gain:.0f}% less error than repeating the last value.")
+        elif gain >= 1:
+            sentences.append(
+                f"That is {gain:.0f}% less error than repeating the last value, "
+                "but the test cannot rule out luck."
+            )
+        else:
+            sentences.append("That is no better than repeating the last value.")
+    if levels:
+        held = row[f"picp_{levels[0]:g}"]
+        sentences.append(f"Its {levels[0]:g}% band held {held:.0%} of the time.")
+    return " ".join(sentences)
+
+
+def coverage_finding(outcomes: Sequence[Outcome]) -> str:
+    gaps = {
+        outcome.label: (table["achieved"] - table["promised"]).mean()
+        for outcome in outcomes
+        if (table := outcome.tables.get("coverage")) is not None
+    }
+    narrow = [label for label, gap in gaps.items() if gap < -_COVERAGE_TOLERANCE]
+    wide = [label for label, gap in gaps.items() if gap > _COVERAGE_TOLERANCE]
+    parts = [
+        f"{how} for {', '.join(labels)}"
+        for how, labels in (("too narrow", narrow), ("wider than needed", wide))
+        if labels
+    ]
+    if not parts:
+        return "Every model's bands held about as often as they promised."
+    return f"On the test span the bands were {', and '.join(parts)}."
+
+
+def importance_finding(table: pd.DataFrame, column: str) -> str:
+    top = table.loc[table[column].fillna(-np.inf).idxmax()]
+    if not top[column] > 0.005:
+        return "No input matters much: shuffling any of them leaves the forecasts as good."
+    measure = "R²" if column == "r2" else "directional accuracy"
+    return f"{top['input']} matters most: shuffling it lowers {measure} by {top[column]:.2f}."

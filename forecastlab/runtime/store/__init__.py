@@ -1,0 +1,7 @@
+"""The history: runs kept in SQLite and Parquet, and as single files."""
+
+from forecastlab.runtime.store.record import Record, Status
+from forecastlab.runtime.store.recording import Recording, local_store
+from forecastlab.runtime.store.store import Store
+
+__all__ = ["Record", "Recording", "Status", "Store", "local_store"]

@@ -1,0 +1,57 @@
+"""Files named by the digest of their content, so that runs share what they have in common."""
+
+import contextlib
+import hashlib
+import os
+import re
+from collections.abc import Collection
+from pathlib import Path
+
+from forecastlab.runtime.store.parts import damaged
+
+_OWN_NAME = re.compile(r"[0-9a-f]{64}(\.parquet|\.json)?(\.partial)?")
+
+
+def file_name(part: str, content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest() + Path(part).suffix
+
+
+class Folder:
+    """Only the holder of the catalogue's write lock may write or sweep."""
+
+    def __init__(self, path: Path):
+        self.path = path
+
+    def read(self, part: str, name: str) -> bytes:
+        if not (_OWN_NAME.fullmatch(name) and (self.path / name).exists()):
+            raise damaged(f"its part '{part}' is missing")
+        content = (self.path / name).read_bytes()
+        if file_name(name, content) != name:
+            raise damaged(f"its part '{part}' has changed since it was saved")
+        return content
+
+    def write(self, name: str, content: bytes) -> None:
+        """A file appears under its name only once it is whole and on the disk."""
+        path = self.path / name
+        if path.exists() and path.read_bytes() == content:
+            return
+        self.path.mkdir(exist_ok=True)
+        partial = self.path / f"{name}.partial"
+        with partial.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+
+    def sync(self) -> None:
+        with contextlib.suppress(OSError):  # Windows cannot open a folder, and has no need to.
+            handle = os.open(self.path, os.O_RDONLY)
+            try:
+                os.fsync(handle)
+            finally:
+                os.close(handle)
+
+    def keep_only(self, names: Collection[str]) -> None:
+        for path in self.path.glob("*"):
+            if path.name not in names and _OWN_NAME.fullmatch(path.name):
+                path.unlink(missing_ok=True)

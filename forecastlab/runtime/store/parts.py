@@ -1,0 +1,194 @@
+"""A record as named parts: JSON, Parquet and the user's own files. None can run as code."""
+
+import json
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import pandas as pd
+import pyarrow
+from pydantic import AwareDatetime, BaseModel, ValidationError
+
+from forecastlab.axis import Calendar
+from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.outcome import Kind, Outcome
+from forecastlab.experiment import Experiment
+from forecastlab.reading import Source
+from forecastlab.runtime.store.frames import Packer, Place, Unpacker
+from forecastlab.runtime.store.record import Purpose, Record
+from forecastlab.series import Fill, Floats, Series
+
+FORMAT = 1
+MOST_BYTES = 4 * 2**30
+_CONTENTS = "run.json"
+_BYTES_PER_CELL = 8
+_FORECAST_COLUMNS = ["split", "origin", "step", "actual", "forecast"]
+
+
+class _StoredSeries(BaseModel):
+    name: str
+    calendar: dict[str, Any]
+    fill: Fill
+    seasons: tuple[int, ...] | None
+    time_name: str
+    value_name: str
+    unit: Literal["s", "ms", "us", "ns"] | None
+    points: Place
+    drivers: dict[str, Place]
+    known: dict[str, Place]
+
+
+class _StoredOutcome(BaseModel):
+    series: str
+    label: str
+    kind: Kind
+    failure: str
+    seconds: float
+    summary: str
+    notes: list[str]
+    recipe: list[dict[str, Any]]
+    mase_scale: float | None
+    tables: dict[str, Place]
+
+
+class _Contents(BaseModel):
+    purpose: Purpose
+    created: AwareDatetime
+    versions: dict[str, str]
+    finding: str
+    notes: tuple[str, ...]
+    study: dict[str, Any]
+    experiment: dict[str, Any]
+    source: str | None
+    drivers: str | None
+    series: list[_StoredSeries]
+    outcomes: list[_StoredOutcome]
+    tables: dict[str, Place]
+
+
+_PLAIN = ("purpose", "created", "versions", "finding", "notes", "study")
+
+
+def damaged(reason: object) -> ForecastLabError:
+    return ForecastLabError(
+        f"The run is damaged: {str(reason).rstrip('.')}. Use another copy of it, or run it again."
+    )
+
+
+def require_known_format(version: int, what: str) -> None:
+    if version > FORMAT:
+        raise ForecastLabError(
+            f"{what} has format {version}, which is newer than the format {FORMAT} that this "
+            "ForecastLab reads. Upgrade ForecastLab to open it."
+        )
+
+
+def to_parts(record: Record) -> dict[str, bytes]:
+    # Packed apart, so that runs on the same data share the series' files.
+    data, results = Packer("series"), Packer("results")
+    sources = {"source": record.source, "drivers": record.drivers}
+    contents = _Contents(
+        **{key: getattr(record, key) for key in _PLAIN},
+        **{key: source and source.name for key, source in sources.items()},
+        # Defaults are spelt out too, since a later release may have others.
+        experiment=_without_paths(record.experiment, **sources).model_dump(mode="json"),
+        series=[_stored_series(series, data) for series in record.series],
+        outcomes=[_stored_outcome(outcome, results) for outcome in record.outcomes],
+        tables={name: results.add(table) for name, table in record.tables.items()},
+    )
+    return {
+        _CONTENTS: json.dumps(contents.model_dump(mode="json")).encode(),
+        **{key: source.content for key, source in sources.items() if source},
+        **data.files(),
+        **results.files(),
+    }
+
+
+def from_parts(parts: Mapping[str, bytes], most_bytes: int = MOST_BYTES, **labels: Any) -> Record:
+    """`labels` are the name, note and status, which are kept outside the parts."""
+    try:
+        return _record(parts, Unpacker(parts, most_bytes // _BYTES_PER_CELL), labels)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise damaged(f"its entry '{'.'.join(map(str, first['loc']))}' is not valid") from None
+    except KeyError as error:
+        raise damaged(f"{error} is missing") from None
+    except (ValueError, TypeError, OSError, RecursionError, pyarrow.ArrowException) as error:
+        raise damaged(error) from None
+
+
+def _record(parts: Mapping[str, bytes], tables: Unpacker, labels: dict[str, Any]) -> Record:
+    contents = _Contents.model_validate(json.loads(parts[_CONTENTS]))
+    source = None if contents.source is None else Source(contents.source, parts["source"])
+    drivers = None if contents.drivers is None else Source(contents.drivers, parts["drivers"])
+    series = tuple(_series(stored, tables) for stored in contents.series)
+    lengths = {each.name: len(each) for each in series}
+    if contents.purpose != "simulation" and not (source and series):
+        raise ValueError("it holds no data")
+    return Record(
+        _without_paths(Experiment.parse(contents.experiment), source, drivers),
+        source,
+        drivers,
+        series,
+        tuple(_outcome(stored, tables, lengths[stored.series]) for stored in contents.outcomes),
+        tables={name: tables.get(place) for name, place in contents.tables.items()},
+        **{key: getattr(contents, key) for key in _PLAIN},
+        **labels,
+    )
+
+
+def _without_paths(
+    experiment: Experiment, source: Source | None, drivers: Source | None
+) -> Experiment:
+    """A run names only the files that it carries, so opening it reads no others."""
+    data = experiment.data.replace(driver_file=drivers and drivers.name)
+    return experiment.replace(file=source and source.name, data=data)
+
+
+def _stored_series(series: Series, tables: Packer) -> _StoredSeries:
+    def places(columns: dict[str, Floats]) -> dict[str, Place]:
+        return {name: tables.add(pd.DataFrame({"value": each})) for name, each in columns.items()}
+
+    return _StoredSeries(
+        **{k: getattr(series, k) for k in ("name", "fill", "seasons", "time_name", "value_name")},
+        calendar=series.calendar.model_dump(mode="json"),
+        unit=getattr(series.times, "unit", None),
+        points=tables.add(pd.DataFrame({"time": series.times, "value": series.raw})),
+        drivers=places(series.drivers),
+        known=places(series.known),
+    )
+
+
+def _series(stored: _StoredSeries, tables: Unpacker) -> Series:
+    def columns(places: dict[str, Place]) -> dict[str, Floats]:
+        return {name: tables.get(place)["value"].to_numpy(float) for name, place in places.items()}
+
+    points = tables.get(stored.points)
+    if points.empty:
+        raise ValueError("a series has no values")
+    times = points["time"].rename(None)
+    return Series(
+        stored.name,
+        pd.DatetimeIndex(times).as_unit(stored.unit) if stored.unit else pd.Index(times, "int64"),
+        points["value"].to_numpy(float),
+        Calendar.parse(stored.calendar),
+        stored.fill,
+        stored.seasons,
+        columns(stored.drivers),
+        columns(stored.known),
+        stored.time_name,
+        stored.value_name,
+    )
+
+
+def _stored_outcome(outcome: Outcome, tables: Packer) -> _StoredOutcome:
+    places = {name: tables.add(table) for name, table in outcome.tables.items()}
+    return _StoredOutcome(**{**vars(outcome), "tables": places})
+
+
+def _outcome(stored: _StoredOutcome, tables: Unpacker, length: int) -> Outcome:
+    own = {name: tables.get(place) for name, place in stored.tables.items()}
+    if not stored.failure and stored.kind != "importance":
+        origins = own["forecasts"][_FORECAST_COLUMNS]["origin"]
+        if not origins.between(0, length - 1).all():
+            raise ValueError("its forecasts do not belong to its data")
+    return Outcome(**{**dict(stored), "tables": own})

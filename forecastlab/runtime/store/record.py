@@ -1,0 +1,114 @@
+"""Everything that is kept of one run."""
+
+import hashlib
+import json
+import platform
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from functools import cache, cached_property
+from importlib import metadata
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from forecastlab import __version__
+from forecastlab.evaluation.outcome import Outcome
+from forecastlab.experiment import Experiment
+from forecastlab.reading import Source
+from forecastlab.runtime.results import Results
+from forecastlab.series import Series
+
+Purpose = Literal["experiment", "sweep", "simulation"]
+Status = Literal["running", "finished", "cancelled", "interrupted", "unsaved"]
+
+_LIBRARIES = (
+    "numpy", "pandas", "scipy", "scikit-learn", "statsmodels", "statsforecast", "pmdarima",
+    "arch", "keras", "tensorflow", "tensorflow-cpu", "optuna", "holidays", "pyarrow",
+)  # fmt: skip
+
+
+@cache
+def library_versions() -> dict[str, str]:
+    versions = {"forecastlab": __version__, "python": platform.python_version()}
+    for name in _LIBRARIES:
+        for found in metadata.distributions(name=name):
+            versions.setdefault(name, found.version)
+    return versions
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    experiment: Experiment
+    source: Source | None = None
+    drivers: Source | None = None
+    series: tuple[Series, ...] = ()
+    """As they were read, so that the run does not depend on how a later release reads."""
+    outcomes: tuple[Outcome, ...] = ()
+    notes: tuple[str, ...] = ()
+    purpose: Purpose = "experiment"
+    study: dict[str, Any] = field(default_factory=dict)
+    """The settings of a sweep or a simulation."""
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """The results of a sweep or a simulation."""
+    finding: str = ""
+    status: Status = "running"
+    name: str = ""
+    note: str = ""
+    created: datetime = field(default_factory=lambda: datetime.now(UTC))
+    versions: dict[str, str] = field(default_factory=library_versions)
+
+    @cached_property
+    def results(self) -> Results:
+        return Results(self.experiment, self.series, self.outcomes, self.notes)
+
+    @property
+    def kind(self) -> str:
+        """What was done, as lists show it."""
+        if self.purpose != "experiment":
+            return self.purpose
+        kinds = {outcome.kind for outcome in self.outcomes}
+        words = {"backtest": "backtest", "future": "forecast"}
+        return " and ".join(word for kind, word in words.items() if kind in kinds) or "experiment"
+
+    @property
+    def subject(self) -> str:
+        return self.source.name if self.source else "simulated"
+
+    @property
+    def empty(self) -> bool:
+        """Whether nothing at all was finished."""
+        return not (any(o.ok for o in self.outcomes) or any(map(len, self.tables.values())))
+
+    def digest(self) -> str:
+        """Equal for runs of the same settings on the same data, with the same libraries."""
+        data = [each.digest for each in (self.source, self.drivers, *self.series) if each]
+        facts = [self.experiment.model_dump(mode="json"), self.study, self.versions, data]
+        return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
+
+    def with_outcomes(self, outcomes: tuple[Outcome, ...]) -> "Record":
+        """These outcomes go last, in place of any for the same series, model and kind."""
+        fresh = {(o.series, o.label, o.kind) for o in outcomes}
+        every = (*(o for o in self.outcomes if (o.series, o.label, o.kind) not in fresh), *outcomes)
+        return replace(self, outcomes=every, finding=_finding(every, len(self.series)))
+
+    def followed_by(self, later: "Record") -> "Record":
+        """One record for two runs that belong together, such as a backtest and its forecast."""
+        if self.purpose == "experiment":
+            return self.with_outcomes(later.outcomes)
+        return replace(later, name=self.name, note=self.note, created=self.created)
+
+
+def _finding(outcomes: tuple[Outcome, ...], series_count: int) -> str:
+    failed = sum(not outcome.ok for outcome in outcomes)
+    parts = [f"{series_count:,} series"] * (series_count > 1)
+    tested = [o for o in outcomes if o.ok and o.kind == "backtest"]
+    if series_count == 1 and tested:
+        error, label = min((_rmse(outcome.rows("test")), outcome.label) for outcome in tested)
+        parts.append(f"Lowest test RMSE: {error:,.4g} ({label})")
+    parts += [f"{failed:,} of {len(outcomes):,} fits did not finish"] * bool(failed)
+    return "; ".join(parts)
+
+
+def _rmse(rows: pd.DataFrame) -> float:
+    return float(np.sqrt(((rows["actual"] - rows["forecast"]) ** 2).mean()))

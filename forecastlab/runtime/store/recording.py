@@ -1,0 +1,69 @@
+"""A run's entry in the history, from its start to its end."""
+
+import contextlib
+import logging
+import os
+from collections.abc import Callable
+from dataclasses import replace
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.runtime.home import home
+from forecastlab.runtime.job import CANCELLED, Job
+from forecastlab.runtime.results import Results
+from forecastlab.runtime.store.record import Record, Status
+from forecastlab.runtime.store.store import Store
+
+
+def local_store() -> Store:
+    return Store(home() / "history")
+
+
+def _warn(message: str, record: Record) -> None:
+    logging.getLogger("forecastlab").warning(message)
+
+
+class Recording:
+    """Never raises: a history that cannot be written must not cost anyone their result."""
+
+    def __init__(
+        self,
+        store: Store | None,
+        record: Record,
+        on_failure: Callable[[str, Record], None] = _warn,
+        tidy: bool = False,
+    ):
+        """With no store, nothing is saved.
+
+        `tidy` suits the pages, where work starts at a click: it joins the runs that belong
+        together, and forgets one that was cancelled with nothing done.
+        """
+        switched_off = os.environ.get("FORECASTLAB_HISTORY", "").lower() == "off"
+        self._store = None if switched_off else store
+        self._record, self._on_failure, self._tidy = record, on_failure, tidy
+        self.run: str | None = None
+        if self._store:
+            with contextlib.suppress(ForecastLabError):  # The end tries again, and tells.
+                self.run = self._store.save(replace(record, status="running"))
+
+    def job_ended(self, results: Results, job: Job) -> None:
+        """Fits `Run`'s `on_finish`."""
+        status: Status = "finished"
+        if any(outcome.failure == CANCELLED for outcome in results.outcomes):
+            status = "cancelled" if job.cancelled else "interrupted"
+        self.end(self._record.with_outcomes(results.outcomes), status)
+
+    def end(self, record: Record, status: Status) -> None:
+        if self._store is None:
+            return
+        record = replace(record, status=status, created=self._record.created)
+        if self._tidy and status == "cancelled" and record.empty:
+            with contextlib.suppress(ForecastLabError):
+                self._store.delete(*filter(None, [self.run]))
+            return
+        try:
+            self.run = self._store.save(record, self.run, join=self._tidy)
+        except Exception as error:
+            if self.run:
+                with contextlib.suppress(ForecastLabError):
+                    self._store.mark(self.run, "unsaved")
+            self._on_failure(f"The run was not saved. {error}", record)

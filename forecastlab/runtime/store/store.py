@@ -1,0 +1,178 @@
+"""One person's history. A run is saved whole or not at all, whenever the process is killed."""
+
+import contextlib
+import secrets
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.runtime.store import catalogue, parts, runfile
+from forecastlab.runtime.store.folder import Folder, file_name
+from forecastlab.runtime.store.record import Record, Status
+
+COLUMNS = ["id", "created", "name", "kind", "status", "data", "models", "finding", "note"]
+_LONGEST = {"name": 200, "note": 10_000}
+_OPENED_PER_STORED = 5
+
+
+class Store:
+    def __init__(self, folder: Path, quota: int | None = None):
+        """`quota` bounds the bytes that the runs may take."""
+        self.folder, self.quota = folder, quota
+        self._files = Folder(folder / "files")
+
+    def runs(self, containing: str = "") -> pd.DataFrame:
+        """Newest first. Each word of `containing` must appear somewhere in a run's row."""
+        with self._transaction() as database:
+            rows = database.execute("SELECT * FROM runs ORDER BY created DESC").fetchall()
+        words = containing.casefold().split()
+        listed = [[_status(row) if key == "status" else row[key] for key in COLUMNS] for row in rows]
+        kept = [row for row in listed if all(word in " ".join(row).casefold() for word in words)]
+        table = pd.DataFrame(kept, columns=COLUMNS)
+        return table.assign(created=pd.to_datetime(table["created"], format="ISO8601", utc=True))
+
+    def open(self, run: str) -> Record:
+        with self._transaction() as database:
+            return self._open(database, run)
+
+    def save(self, record: Record, run: str | None = None, join: bool = False) -> str:
+        """Add a run, or bring one up to date, and give its id.
+
+        With `join`, a finished run becomes part of an earlier finished one with the same digest.
+        """
+        with self._changing() as database:
+            current = self._find(database, run) if run else None
+            labels = {key: current[key] if current else getattr(record, key) for key in _LONGEST}
+            run = run or secrets.token_hex(4)
+            self._remove(database, run)
+            if join and record.status == "finished" and not any(labels.values()):
+                run, record = self._joined(database, record) or (run, record)
+                labels = {key: getattr(record, key) for key in _LONGEST}
+            self._insert(database, run, record, labels)
+        return run
+
+    def mark(self, run: str, status: Status) -> None:
+        with self._transaction(write=True) as database:
+            database.execute("UPDATE runs SET status = ? WHERE id = ?", (status, run))
+
+    def label(self, run: str, name: str | None = None, note: str | None = None) -> None:
+        for key, text in (("name", name), ("note", note)):
+            if text and len(text) > _LONGEST[key]:
+                raise ForecastLabError(f"A {key} holds {_LONGEST[key]:,} characters. Shorten it.")
+        with self._transaction(write=True) as database:
+            self._row(database, run)
+            database.execute(
+                "UPDATE runs SET name = COALESCE(?, name), note = COALESCE(?, note) WHERE id = ?",
+                (name, note, run),
+            )
+
+    def delete(self, *runs: str) -> None:
+        """Delete runs, and the data that no other run uses."""
+        with self._changing() as database:
+            for run in dict.fromkeys(runs):
+                self._row(database, run)
+                self._remove(database, run)
+
+    def export(self, run: str) -> bytes:
+        return runfile.to_file(self.open(run))
+
+    def add(self, content: bytes) -> str:
+        """Take in a run file, once all of it has been checked."""
+        most = self.quota * _OPENED_PER_STORED if self.quota else parts.MOST_BYTES
+        return self.save(runfile.from_file(content, most))
+
+    def size(self) -> int:
+        with self._transaction() as database:
+            return sum(_sizes(database).values())
+
+    @contextlib.contextmanager
+    def _transaction(self, write: bool = False) -> Iterator[sqlite3.Connection]:
+        try:
+            with catalogue.transaction(self.folder / "history.sqlite", write) as database:
+                yield database
+        except (OSError, sqlite3.Error) as error:
+            reason = str(getattr(error, "strerror", None) or error).lower()
+            if self.quota:  # A visitor has no use for the server's paths.
+                where, remedy = "", "Tell whoever runs this server"
+            else:
+                where = f" in '{self.folder}'"
+                remedy = "Make room or mend that folder, or set FORECASTLAB_HOME to another"
+            raise ForecastLabError(
+                f"The history{where} cannot be {'written' if write else 'read'}: {reason}. "
+                f"{remedy}."
+            ) from None
+
+    @contextlib.contextmanager
+    def _changing(self) -> Iterator[sqlite3.Connection]:
+        """Files go only after the commit, and with them whatever a failed save left behind."""
+        try:
+            with self._transaction(write=True) as database:
+                yield database
+        finally:
+            with contextlib.suppress(ForecastLabError), self._transaction(write=True) as database:
+                self._files.keep_only(_sizes(database))
+
+    def _find(self, database: sqlite3.Connection, run: str) -> sqlite3.Row | None:
+        return database.execute("SELECT * FROM runs WHERE id = ?", (run,)).fetchone()
+
+    def _row(self, database: sqlite3.Connection, run: str) -> sqlite3.Row:
+        row = self._find(database, run)
+        if row is None:
+            raise ForecastLabError(f"There is no run '{run}' in the history. Take an id from it.")
+        return row
+
+    def _open(self, database: sqlite3.Connection, run: str) -> Record:
+        row = self._row(database, run)
+        listed = database.execute("SELECT part, file FROM parts WHERE run = ?", (run,)).fetchall()
+        own = {part: self._files.read(part, file) for part, file in listed}
+        return parts.from_parts(own, name=row["name"], note=row["note"], status=_status(row))
+
+    def _joined(self, database: sqlite3.Connection, record: Record) -> tuple[str, Record] | None:
+        query = "SELECT id FROM runs WHERE digest = ? AND status = 'finished' ORDER BY created DESC"
+        for (run,) in database.execute(query, (record.digest(),)).fetchall():
+            with contextlib.suppress(ForecastLabError):  # A damaged one is left alone.
+                joined = self._open(database, run).followed_by(record)
+                self._remove(database, run)
+                return run, joined
+        return None
+
+    def _remove(self, database: sqlite3.Connection, run: str) -> None:
+        database.execute("DELETE FROM runs WHERE id = ?", (run,))
+        database.execute("DELETE FROM parts WHERE run = ?", (run,))
+
+    def _insert(
+        self, database: sqlite3.Connection, run: str, record: Record, labels: dict[str, str]
+    ) -> None:
+        files = {part: (file_name(part, c), c) for part, c in parts.to_parts(record).items()}
+        sizes = _sizes(database) | {name: len(content) for name, content in files.values()}
+        if self.quota and sum(sizes.values()) > self.quota:
+            raise ForecastLabError(
+                f"Your history is full: it may take {self.quota / 2**20:,.0f} MB on this server. "
+                "Delete some runs."
+            )
+        for part, (name, content) in files.items():
+            self._files.write(name, content)
+            database.execute("INSERT INTO parts VALUES (?,?,?,?)", (run, part, name, len(content)))
+        self._files.sync()
+        name, note = (labels[key][:most] for key, most in _LONGEST.items())
+        models = ", ".join(record.experiment.labels())
+        database.execute(
+            "INSERT INTO runs VALUES (?,?,?,?,?,?,?,?,?,?,?)",
+            (
+                *(run, record.created.isoformat(), name, note, record.kind, record.status),
+                *(record.subject, models, record.finding),
+                *(record.digest(), catalogue.this_process()),
+            ),
+        )
+
+
+def _sizes(database: sqlite3.Connection) -> dict[str, int]:
+    return dict(map(tuple, database.execute("SELECT DISTINCT file, size FROM parts")))
+
+
+def _status(row: sqlite3.Row) -> str:
+    abandoned = row["status"] == "running" and not catalogue.is_alive(row["process"])
+    return "interrupted" if abandoned else row["status"]

@@ -1,0 +1,157 @@
+"""Work of many small jobs that runs in the background, and whose result grows as they end."""
+
+import queue
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Generic, Protocol, TypeVar
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.metrics import POINT_METRICS, Undefined
+from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.scores import scored
+from forecastlab.evaluation.trial import Trial
+from forecastlab.runtime.job import CANCELLED, Job
+from forecastlab.runtime.memory import Memory
+from forecastlab.runtime.store import Record, Recording, Status
+from forecastlab.runtime.workers import Workers
+from forecastlab.series import Series
+
+_LOOK_EVERY = 0.1
+
+
+class Recordable(Protocol):
+    def record(self) -> Record: ...
+
+
+R = TypeVar("R", bound=Recordable)
+Runner = Callable[[Iterable[Sequence[Trial]]], Iterator[tuple[int, list[Outcome]]]]
+"""Runs groups of trials, and gives each group's position and outcomes as it ends."""
+
+
+@dataclass(frozen=True)
+class Plan(Generic[R]):
+    start: R
+    work: Callable[[Runner], Iterator[R]]
+    """Yields the result so far."""
+    groups: int
+    fits: int
+    seconds: float | None = None
+
+
+class _Stopped(Exception):
+    def __init__(self, status: Status):
+        self.status = status
+
+
+class Study(Generic[R]):
+    """Starts at once. It keeps only a few jobs in the queue, so stopping it is quick."""
+
+    def __init__(
+        self,
+        plan: Plan[R],
+        workers: Workers,
+        recording: Recording | None = None,
+        memory: Memory | None = None,
+        owner: str = "",
+    ):
+        self.plan, self.result = plan, plan.start
+        self.done = 0
+        self.status: Status = "running"
+        self.problem = ""
+        self._workers, self._memory, self._owner = workers, memory, owner
+        self._began = time.monotonic()
+        self._any_worked = False
+        self._cancelled, self._finished = threading.Event(), threading.Event()
+        threading.Thread(target=self._work, args=(recording,), daemon=True).start()
+
+    @classmethod
+    def restored(cls, result: R, status: Status) -> "Study[R]":
+        study = cls(Plan(result, lambda run: iter(()), 0, 0), Workers([]))
+        study.wait()
+        study.status = status
+        return study
+
+    @property
+    def finished(self) -> bool:
+        return self._finished.is_set()
+
+    def wait(self, timeout: float | None = None) -> bool:
+        return self._finished.wait(timeout)
+
+    def cancel(self) -> None:
+        """Stop what is waiting or running. What has finished is kept."""
+        self._cancelled.set()
+
+    def fraction(self) -> float:
+        return min(max(self.done / max(self.plan.groups, 1), self._budget_spent()), 1.0)
+
+    def _budget_spent(self) -> float:
+        return (time.monotonic() - self._began) / self.plan.seconds if self.plan.seconds else 0.0
+
+    def _work(self, recording: Recording | None) -> None:
+        status: Status = "finished"
+        try:
+            for result in self.plan.work(self._run):
+                self.result = result
+        except _Stopped as stopped:
+            status = stopped.status
+        except Exception as error:  # A thread has nobody to raise to.
+            plain = isinstance(error, ForecastLabError)
+            self.problem = str(error) if plain else f"The study stopped early ({error!r})."
+            status = "interrupted"
+        try:
+            if recording:
+                recording.end(self.result.record(), status)
+        finally:
+            self.status = status
+            self._finished.set()
+
+    def _run(self, groups: Iterable[Sequence[Trial]]) -> Iterator[tuple[int, list[Outcome]]]:
+        waiting, running = enumerate(groups), dict[Job, int]()
+        ended: queue.SimpleQueue[Job] = queue.SimpleQueue()
+        try:
+            while True:
+                if ended.empty():
+                    self._stop_if_due()
+                    while len(running) <= len(self._workers.slots) and (new := next(waiting, None)):
+                        running[self._job(new[1], ended.put)] = new[0]
+                if not running:
+                    return
+                try:
+                    job = ended.get(timeout=_LOOK_EVERY)
+                except queue.Empty:
+                    continue
+                outcomes = job.done()
+                if any(outcome.failure == CANCELLED for outcome in outcomes):
+                    raise _Stopped("interrupted")  # The workers were shut down.
+                self.done += 1
+                self._any_worked |= any(outcome.ok for outcome in outcomes)
+                yield running.pop(job), outcomes
+        finally:
+            for job in reversed(running):
+                job.cancel()
+
+    def _job(self, trials: Sequence[Trial], then: Callable[[Job], None]) -> Job:
+        return Job(trials, self._workers, memory=self._memory, owner=self._owner, on_finish=then)
+
+    def _stop_if_due(self) -> None:
+        if self._cancelled.is_set():
+            raise _Stopped("cancelled")
+        if self._budget_spent() >= 1 and self._any_worked:
+            raise _Stopped("finished")
+
+
+def error_of(series: Series, outcome: Outcome, split: str, metric: str) -> tuple[float, str]:
+    """A score over one split, or NaN and the reason why there is none."""
+    if not outcome.ok:
+        return float("nan"), outcome.failure
+    rows = outcome.rows(split).dropna(subset=["actual", "forecast"])
+    if rows.empty:
+        return float("nan"), f"There are no {split} points to score."
+    try:
+        points = scored(series, rows, mase_scale=outcome.mase_scale)
+        return POINT_METRICS[metric].compute(points), ""
+    except Undefined as reason:
+        return float("nan"), f"{metric.upper()} is undefined: {reason}. Rank by another error."

@@ -1,0 +1,207 @@
+"""Sweeps over one model's settings, their test errors, and learning curves."""
+
+import secrets
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.outcome import Kind
+from forecastlab.evaluation.plan import Evaluation, backtest_split
+from forecastlab.evaluation.trial import Trial
+from forecastlab.experiment import Experiment
+from forecastlab.models.base import Model
+from forecastlab.runtime.store import Record
+from forecastlab.series import Series
+from forecastlab.studies.ranges import HORIZON, Range, parse_range, setting_value
+from forecastlab.studies.search import Point, Sweep, rounds
+from forecastlab.studies.stored import stored_table
+from forecastlab.studies.study import Plan, Runner, error_of
+
+_SHARES = (0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0)
+_RESULTS = ["validation_error", "training_seconds", "reason"]
+_CURVE = ["share", "points", "test_error", "training_seconds", "reason"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tuning:
+    """A sweep's result: see `.trials`, `.best` and `.curve`."""
+
+    subject: Record
+    """The data, one series of it, and an experiment with one model."""
+    sweep: Sweep
+    rows: tuple[dict[str, Any], ...] = ()
+    curve_rows: tuple[dict[str, Any], ...] = ()
+    identity: str = field(default_factory=lambda: secrets.token_hex(8))
+    """Lets test errors and a curve that are added later join the sweep in the history."""
+
+    @cached_property
+    def trials(self) -> pd.DataFrame:
+        """Best first, by validation error alone. Test columns appear once they were asked for."""
+        tested = any("test_error" in row for row in self.rows)
+        table = pd.DataFrame(self.rows, columns=["trial", *self.keys, *_RESULTS, "test_error"])
+        table = table.astype({"validation_error": float, "test_error": float})
+        table = table.sort_values(["validation_error", "trial"], ignore_index=True)
+        table["rank"] = table["validation_error"].rank(method="first").astype("Int64")
+        table["test_rank"] = table["test_error"].rank(method="first").astype("Int64")
+        ranks, errors = ["rank", "test_rank"][: 1 + tested], ["test_error"] * tested
+        return table[[*ranks, *self.keys, _RESULTS[0], *errors, *_RESULTS[1:], "trial"]]
+
+    @property
+    def best(self) -> Experiment:
+        """The experiment with the settings that had the lowest validation error."""
+        if self.winner is None:
+            reasons = [row["reason"] for row in self.rows]
+            raise ForecastLabError(f"No trial has worked. {''.join(reasons[:1])}".strip())
+        return self.experiment_for(self.winner)
+
+    @cached_property
+    def curve(self) -> pd.DataFrame:
+        """Test error against the share of the training data that was used."""
+        return pd.DataFrame(self.curve_rows, columns=_CURVE).sort_values("share", ignore_index=True)
+
+    def __str__(self) -> str:
+        if self.winner is None:
+            return "No trial has worked." if self.rows else ""
+        settings = ", ".join(f"{key} = {self.winner[key]}" for key in self.keys)
+        return (
+            f"Best of {len(self.rows):,}: {settings}, with a validation "
+            f"{self.sweep.metric.upper()} of {self.winner['validation_error']:,.4g}."
+        )
+
+    @property
+    def series(self) -> Series:
+        return self.subject.series[0]
+
+    @property
+    def model(self) -> Model:
+        return self.subject.experiment.models[0]
+
+    @property
+    def keys(self) -> list[str]:
+        return list(self.sweep.ranges)
+
+    @cached_property
+    def ranges(self) -> list[Range]:
+        return [parse_range(self.model, key, text) for key, text in self.sweep.ranges.items()]
+
+    @cached_property
+    def winner(self) -> dict[str, Any] | None:
+        worked = [row for row in self.rows if np.isfinite(row["validation_error"])]
+        return min(worked, key=lambda row: (row["validation_error"], row["trial"]), default=None)
+
+    def experiment_for(self, row: Mapping[str, Any]) -> Experiment:
+        values = {each.key: setting_value(each.declared, row[each.key]) for each in self.ranges}
+        plan = self._evaluation
+        if HORIZON in values:
+            plan = plan.replace(horizon=values.pop(HORIZON))
+        models = (self.model.replace(**values),)
+        return self.subject.experiment.replace(models=models, evaluation=plan)
+
+    @cached_property
+    def _evaluation(self) -> Evaluation:
+        """The usual spans follow the horizon, so a sweep over it fixes them for all its trials."""
+        plan = self.subject.experiment.evaluation
+        for each in self.ranges:
+            if each.key == HORIZON:
+                horizons = [setting_value(each.declared, value) for value in each.values]
+                longest = max(plan.replace(horizon=h).horizon_for(self.series) for h in horizons)
+                split = backtest_split(self.series, plan.replace(horizon=longest))
+                if split.horizon < longest:
+                    raise ForecastLabError(
+                        f"A horizon of {longest:,} is longer than the test span, of "
+                        f"{split.horizon:,} points. Narrow its range, or test on more points."
+                    )
+                spans = len(self.series) - split.test, split.test - split.validation
+                return plan.replace(test=spans[0], validation=spans[1])
+        return plan
+
+    def record(self) -> Record:
+        study = {**self.sweep.model_dump(mode="json"), "identity": self.identity}
+        tables = {"trials": pd.DataFrame(self.rows), "curve": pd.DataFrame(self.curve_rows)}
+        return replace(
+            self.subject,
+            purpose="sweep",
+            study=study,
+            tables={name: table for name, table in tables.items() if len(table)},
+            finding=str(self) or "Learning curve" * bool(self.curve_rows),
+        )
+
+    @classmethod
+    def from_record(cls, record: Record) -> Self:
+        settings = dict(record.study)
+        identity = str(settings.pop("identity", ""))
+        sweep = Sweep.parse(settings)
+        rows = stored_table(record, "trials", ["trial", *sweep.ranges, *_RESULTS])
+        subject = Record(record.experiment, record.source, record.drivers, record.series)
+        return cls(subject, sweep, rows, stored_table(record, "curve", _CURVE), identity)
+
+
+def sweeping(subject: Record, sweep: Sweep) -> Plan[Tuning]:
+    """Only validation fits are made, so nothing here is scored on the test span."""
+    start = Tuning(subject, sweep)
+    if not start.ranges:
+        raise ForecastLabError("Nothing is varied. Give a range for at least one setting.", "range")
+    count = sweep.count(start.ranges)
+    first = {each.key: each.values[0] for each in start.ranges}
+    _trial(start.experiment_for(first), start.series, "validation")[0].prepared()
+
+    def work(run: Runner) -> Iterator[Tuning]:
+        rows: list[dict[str, Any]] = []
+        errors: dict[Point, float] = {}
+        for points in rounds(sweep, start.ranges, subject.experiment.seed, errors):
+            before, asked = len(rows), [dict(zip(start.keys, p, strict=True)) for p in points]
+            groups = (_trial(start.experiment_for(a), start.series, "validation") for a in asked)
+            for index, (outcome,) in run(groups):
+                error, reason = error_of(start.series, outcome, "validation", sweep.metric)
+                errors[points[index]] = error
+                results = dict(zip(_RESULTS, (error, outcome.seconds, reason), strict=True))
+                rows.append({"trial": before + index + 1, **asked[index], **results})
+                yield replace(start, rows=tuple(rows))
+
+    return Plan(start, work, count, count, sweep.seconds)
+
+
+def revealing(tuning: Tuning) -> Plan[Tuning]:
+    """Backtest the trials that worked, best first. Their ranks stay as they are."""
+    rows = sorted(tuning.rows, key=lambda row: (bool(row["reason"]), row["validation_error"]))
+    worked = [row for row in rows if not row["reason"]]
+
+    def work(run: Runner) -> Iterator[Tuning]:
+        groups = (_trial(tuning.experiment_for(row), tuning.series, "backtest") for row in worked)
+        for index, (outcome,) in run(groups):
+            error, _ = error_of(tuning.series, outcome, "test", tuning.sweep.metric)
+            rows[index] = {**rows[index], "test_error": error}
+            yield replace(tuning, rows=tuple(rows))
+
+    return Plan(tuning, work, len(worked), len(worked))
+
+
+def learning(tuning: Tuning) -> Plan[Tuning]:
+    """Train the winner, or the model as it is, on ever more of the latest data."""
+    experiment = tuning.best if tuning.winner else tuning.subject.experiment
+    plan, series = experiment.evaluation, tuning.series
+    split = backtest_split(series, plan)
+    available = split.test - split.start
+    sizes = sorted({max(round(share * available), 2) for share in _SHARES})
+    if isinstance(plan.validation, int):  # A fixed count would swallow the short windows.
+        plan = plan.replace(validation=f"{100 * plan.validation / available}%")
+    experiments = [experiment.replace(evaluation=plan.replace(window=size)) for size in sizes]
+
+    def work(run: Runner) -> Iterator[Tuning]:
+        rows = []
+        for index, (outcome,) in run(_trial(each, series, "backtest") for each in experiments):
+            error, reason = error_of(series, outcome, "test", tuning.sweep.metric)
+            cells = (sizes[index] / available, sizes[index], error, outcome.seconds, reason)
+            rows.append(dict(zip(_CURVE, cells, strict=True)))
+            yield replace(tuning, curve_rows=tuple(rows))
+
+    return Plan(replace(tuning, curve_rows=()), work, len(sizes), len(sizes))
+
+
+def _trial(experiment: Experiment, series: Series, kind: Kind) -> list[Trial]:
+    return experiment.trials([series], kind, experiment.labels())

@@ -1,0 +1,125 @@
+"""One model under the lens: residuals, coefficients, training and inputs."""
+
+import streamlit as st
+
+from forecastlab.analysis.correlation import correlogram, ljung_box
+from forecastlab.charts import comparison as charts
+from forecastlab.charts.correlation import acf_figure
+from forecastlab.charts.forecast import members_figure, replay_figure
+from forecastlab.charts.training import curves_figure
+from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.findings import importance_finding
+from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.scores import SPLITS
+from forecastlab.ui import work
+from forecastlab.ui.compare.view import Comparison
+from forecastlab.ui.controls import remembered, safely
+from forecastlab.ui.display import chart, table
+from forecastlab.ui.shell import finding, panel
+from forecastlab.ui.text import md
+from forecastlab.ui.workspace import current
+
+
+def diagnostics_panel(view: Comparison) -> None:
+    with st.container(horizontal=True, gap="medium"):
+        outcome = view.pick_model("compare.model")
+        split = remembered(
+            st.segmented_control,
+            "Residuals from",
+            "training",
+            key="compare.residuals",
+            options=SPLITS,
+            format_func=str.capitalize,
+            required=True,
+            help="A residual is the error of a one-step forecast.",
+        )
+    st.caption(md(" ".join([f"{outcome.summary}.", *outcome.notes])))
+    colour = view.colours[outcome.label]
+    with panel():
+        _residuals(view, outcome, split, colour)
+    if "coefficients" in outcome.tables:
+        st.markdown("**Coefficients**")
+        table(outcome.tables["coefficients"], "coefficients")
+    if "curves" in outcome.tables:
+        _training(view, outcome, colour)
+    if "members" in outcome.tables:
+        st.markdown("**Members behind the result**")
+        chart(members_figure(view.series, outcome, colour), "members")
+
+
+def _residuals(view: Comparison, outcome: Outcome, split: str, colour: str) -> None:
+    rows = outcome.rows(split).query("step == 1").dropna(subset=["actual", "forecast"])
+    residuals = (rows["actual"] - rows["forecast"]).to_numpy()
+    if len(residuals) < 8:
+        raise ForecastLabError(
+            f"The {split} span has too few one-step errors. Choose another span."
+        )
+    finding(ljung_box(residuals).finding)
+    figures = {
+        "residuals": charts.residual_figure(view.series, rows, colour),
+        "residual ACF": acf_figure(correlogram(residuals), colour=colour),
+        "residual histogram": charts.residual_histogram(residuals, colour),
+        "Q-Q plot": charts.quantile_figure(residuals, colour),
+    }
+    cells = [*st.columns(2, gap="medium"), *st.columns(2, gap="medium")]
+    for cell, (name, figure) in zip(cells, figures.items(), strict=True):
+        with cell:
+            chart(figure, name)
+
+
+def _training(view: Comparison, outcome: Outcome, colour: str) -> None:
+    curves = outcome.tables["curves"]
+    stop = next(iter(curves.loc[curves["stop"], "epoch"]), None)
+    st.markdown("**Training**", help="The dashed line is the typical member's stopping epoch.")
+    chart(curves_figure(curves, stop), "loss curves")
+    epochs = (
+        outcome.tables["replay"]["epoch"].unique().tolist() if "replay" in outcome.tables else []
+    )
+    if len(epochs) > 1:
+        epoch = remembered(
+            st.select_slider,
+            "Replay the forecast at epoch",
+            epochs[0],
+            key="compare.epoch",
+            options=epochs,
+        )
+        chart(replay_figure(view.series, outcome, epoch, colour), "replay")
+
+
+def importance_panel(view: Comparison) -> None:
+    workspace = current()
+    st.caption(
+        "Each input is shuffled in turn. The more one-step forecasts suffer, the more it matters."
+    )
+    label = view.pick_model("compare.model").label
+    trials = view.results.experiment.trials([view.series], "importance", [label])
+    run = workspace.runs.get(work.EXPLAINING)
+    if run is None or run.job.cancelled or not workspace.is_current(work.EXPLAINING, trials):
+        start = safely(workspace.start, work.EXPLAINING, trials)
+        st.button("Rank its inputs", type="primary", icon=":material/sort:", on_click=start)
+        return
+    if not run.job.finished:
+        work.progress_panel(run, "compare.explaining")
+        return
+    outcome = run.results.outcomes[0]
+    if not outcome.ok:
+        raise ForecastLabError(outcome.failure)
+    with st.container(horizontal=True, gap="medium", vertical_alignment="bottom"):
+        measures = {"r2": "R²", "direction": "Direction"}
+        column = remembered(
+            st.segmented_control,
+            "Measured by",
+            "r2",
+            key="compare.measure",
+            options=list(measures),
+            format_func=measures.get,
+            required=True,
+        )
+        grouped = remembered(
+            st.toggle, "Shuffle related inputs together", False, key="compare.grouped"
+        )
+    every = outcome.tables["importance"]
+    rows = every[every["grouped"] == grouped].drop(columns="grouped")
+    finding(importance_finding(rows, column))
+    chart(charts.importance_figure(rows, column, view.colours[label]), "importance")
+    table(rows, "importance")

@@ -1,0 +1,83 @@
+"""What every panel of the Compare page looks at."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+import streamlit as st
+
+from forecastlab.evaluation.metrics import describe
+from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.scores import metric_columns
+from forecastlab.evaluation.significance import Verdict
+from forecastlab.runtime.results import Results
+from forecastlab.series import Series
+from forecastlab.ui.controls import remembered
+from forecastlab.ui.workspace import Workspace
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """One series' backtest. Its tables are worked out once, however often the page redraws."""
+
+    results: Results
+    baseline: str
+    colours: dict[str, str]
+
+    @property
+    def series(self) -> Series:
+        return self.results.series[0]
+
+    @property
+    def levels(self) -> tuple[float, ...]:
+        return self.results.experiment.evaluation.levels
+
+    @cached_property
+    def finished(self) -> list[Outcome]:
+        return [o for o in self.results.of_kind("backtest", self.series.name) if o.ok]
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return self.results.verdict(baseline=self.baseline)
+
+    @cached_property
+    def by_split(self) -> pd.DataFrame:
+        return self.results.scores(("training", "validation", "test"), baseline=self.baseline)
+
+    @cached_property
+    def test_by_step(self) -> pd.DataFrame:
+        return self.results.scores(by_step=True, baseline=self.baseline)
+
+    def scores(self, split: str = "test") -> pd.DataFrame:
+        return self.by_split[self.by_split["split"] == split].sort_values("rmse")
+
+    def pick_model(self, key: str) -> Outcome:
+        outcomes = {outcome.label: outcome for outcome in self.finished}
+        best = self.verdict.best
+        return outcomes[
+            remembered(st.selectbox, "Model", best, key=key, options=list(outcomes), width=260)
+        ]
+
+    def pick_metric(self, key: str) -> str:
+        options = metric_columns(self.levels)
+        return remembered(
+            st.selectbox,
+            "Score",
+            "rmse",
+            key=key,
+            options=options,
+            format_func=lambda c: describe(c).title,
+            width=260,
+        )
+
+
+def comparison(workspace: Workspace, results: Results, name: str) -> Comparison:
+    labels = [outcome.label for outcome in results.of_kind("backtest", name) if outcome.ok]
+    baseline = workspace.view.get("compare.baseline")
+    if baseline not in labels:
+        baseline = results.experiment.baseline()
+    key, kept = (results, name, baseline), workspace.view.get("compare.tables")
+    if kept is None or kept[0] != key:
+        kept = key, Comparison(results.only(name), baseline, workspace.colours(labels))
+        workspace.view["compare.tables"] = kept
+    return kept[1]

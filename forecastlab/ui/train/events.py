@@ -1,0 +1,78 @@
+"""Public holidays and the user's own events."""
+
+import datetime
+
+import streamlit as st
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.ui.controls import bound, safely
+from forecastlab.ui.text import md
+from forecastlab.ui.workspace import Workspace
+
+
+@st.cache_data(show_spinner=False)
+def _countries() -> dict[str, str]:
+    from holidays.registry import COUNTRIES
+
+    return {codes[1]: name.replace("_", " ").title() for name, codes in COUNTRIES.items()}
+
+
+def events_panel(workspace: Workspace) -> None:
+    inputs, series = workspace.experiment.inputs, workspace.series
+    if not series.calendar.dated:
+        st.caption("Holidays and events need dates. Give the series a start on the Data page.")
+        return
+
+    def change(**changes: object) -> None:
+        workspace.update(inputs=workspace.experiment.inputs.replace(**changes))
+
+    def add() -> None:
+        name, days = (st.session_state[f"train.event.{part}"] for part in ("name", "days"))
+        if not (name.strip() and days):
+            raise ForecastLabError("An event needs a name and at least one date.")
+        change(events=[*inputs.events, f"{name.strip()}={days[0]}..{days[-1]}"])
+
+    st.caption("ARIMA, regression models and networks learn their effect, and expect it again.")
+    countries = _countries()
+    bound(
+        st.selectbox,
+        "Public holidays",
+        inputs.holidays,
+        lambda code: change(holidays=code),
+        key="train.holidays",
+        options=list(dict.fromkeys([*countries, *filter(None, [inputs.holidays])])),
+        index=None,
+        placeholder="None",
+        format_func=lambda code: countries.get(code, code),
+        accept_new_options=True,
+        help="Pick a country, or type a region's code such as AU-VIC.",
+        width=360,
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.text_input(
+            "Event",
+            placeholder="Promotion",
+            key="train.event.name",
+            help="Use the same name each time that it happens, in the past and the future.",
+        )
+        last = series.times[-1].date()
+        st.date_input(
+            "From and to",
+            (last, last),
+            series.times[0].date(),
+            last + datetime.timedelta(days=3660),
+            key="train.event.days",
+            format="YYYY-MM-DD",
+        )
+        st.button("Add event", icon=":material/add:", on_click=safely(add))
+    for index, event in enumerate(inputs.events):
+        rest = inputs.events[:index] + inputs.events[index + 1 :]
+        name, _, dates = event.rpartition("=")
+        st.button(
+            md(f"{name}: {dates.replace('..', ' to ')}"),
+            key=f"train.event.{index}",
+            icon=":material/close:",
+            type="tertiary",
+            help="Remove this event.",
+            on_click=safely(change, events=rest),
+        )

@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+import statsmodels.api as sm
+from scipy import stats
+from statsmodels.stats.multitest import multipletests
+from statsmodels.stats.sandwich_covariance import weights_uniform
+
+from forecastlab.evaluation.significance import diebold_mariano, holm
+from tests.examples import airline, autoregressive, noise, results
+
+
+def test_without_overlap_the_corrected_test_is_students():
+    gains = 0.3 + noise(25)
+    theirs = stats.ttest_1samp(gains, 0, alternative="greater")
+    assert diebold_mariano(gains, 1) == pytest.approx((theirs.statistic, theirs.pvalue))
+
+
+def test_with_overlap_it_agrees_with_statsmodels_hac_errors():
+    gains = 0.2 + np.convolve(noise(63), np.ones(4), "valid")
+    options = {"maxlags": 3, "kernel": weights_uniform, "use_correction": False}
+    plain = sm.OLS(gains, np.ones(60)).fit(cov_type="HAC", cov_kwds=options).tvalues[0]
+    assert diebold_mariano(gains, 4)[0] == pytest.approx(plain * np.sqrt((53 + 12 / 60) / 60))
+
+
+def test_holm_agrees_with_statsmodels():
+    p_values = np.array([0.04, 0.001, 0.3, 0.02, 0.9])
+    np.testing.assert_allclose(holm(p_values), multipletests(p_values, method="holm")[1])
+
+
+def test_random_walks_rarely_yield_a_win_over_naive():
+    models = ["drift", "ses", "theta", "linear"]
+    wins = sum(
+        bool(
+            results(autoregressive(1, 200, seed), models=models, horizon=6).verdict().beat_baseline
+        )
+        for seed in range(200)
+    )
+    assert wins <= 14
+
+
+def test_ets_is_found_to_beat_naive_on_the_airline():
+    verdict = results(airline(), models=["ets"], horizon=12).verdict()
+    assert verdict.beat_baseline == ["ets"]
+    assert "ets beats naive beyond luck" in str(verdict)
+
+
+def test_one_origin_is_too_little_to_say():
+    verdict = results(airline(), models=["theta"], horizon=12, scheme="fixed").verdict()
+    assert verdict.beat_baseline == []
+    assert "too little test data" in str(verdict)
+
+
+def test_twins_cannot_be_told_apart():
+    assert results(airline(), models=["theta", "theta"]).verdict().tied_with_best == ["theta_2"]

@@ -1,0 +1,184 @@
+"""What every model must do."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from forecastlab.models.base import Task
+from forecastlab.models.registry import MODELS, parse_model
+from forecastlab.series import Series
+from forecastlab.transforms import STEPS
+from tests.examples import airline, autoregressive, noise, outcome, results, rmse
+
+
+def quick(name):
+    """The model with its defaults, but for less training where it would only cost time."""
+    if name == "hybrid":
+        return {"name": name, "learner": quick("mlp")}
+    keys = {"Networks": "members=2,epochs=8"}.get(MODELS[name].family, "")
+    return f"{name}:{'trees=20' if name == 'boosting' else keys}"
+
+
+EVERY_MODEL = [pytest.param(quick(name), id=name) for name in MODELS]
+VARIANTS = [
+    *(f"linear:strategy={s}" for s in ("multi_output", "per_step", "dirrec")),
+    *(f"mlp:members=2,epochs=8,strategy={s}" for s in ("multi_output", "per_step", "dirrec")),
+    "linear:members=3,average=mode,calendar=onehot,trend=true,centre=none",
+    "linear:steps=log,adjust_bias=true",
+    "hybrid:base=naive,learner=svr",
+    "arima:search=exact,p=1,q=0,P=0,Q=0",
+]
+
+
+def with_drivers_and_gaps():
+    series = airline().head(96)
+    raw = series.raw.copy()
+    raw[[30, 31, 70, 84, 85, 86]] = np.nan
+    known, drivers = {"price": noise(110, 1)}, {"weather": noise(96, 2)}
+    return replace(series, raw=raw, fill="interpolate", known=known, drivers=drivers)
+
+
+def assert_no_leak(series, model, last_seen, **options):
+    later = np.arange(len(series)) > last_seen
+    other = replace(
+        series,
+        raw=np.where(later, series.raw * 1.5 + 40 * noise(len(series), 3), series.raw),
+        drivers={name: np.where(later, -5 * v, v) for name, v in series.drivers.items()},
+    )
+    first, second = (
+        outcome(each, model, **options).rows("test").drop(columns="actual")
+        for each in (series, other)
+    )
+    before = first["origin"] <= last_seen
+    assert before.any()
+    pd.testing.assert_frame_equal(first[before], second[before], rtol=1e-9)
+    assert not first[~before].equals(second[~before]), "the change must reach later origins"
+
+
+@pytest.mark.parametrize("model", [*EVERY_MODEL, *VARIANTS])
+def test_no_forecast_or_interval_sees_its_future(model):
+    assert_no_leak(with_drivers_and_gaps(), model, 85, horizon=4, test=18)
+
+
+@pytest.mark.parametrize("step", STEPS)
+def test_no_step_lets_a_forecast_see_its_future(step):
+    assert_no_leak(with_drivers_and_gaps(), "linear", 85, horizon=4, test=18, steps=[step])
+
+
+@pytest.mark.parametrize(
+    ("model", "options"),
+    [
+        ("theta", {"refit": 1}),
+        ("linear", {"scheme": "window", "window": 50, "refit": 4, "stride": 2}),
+        ("mlp:members=2,epochs=8", {"refit": 5}),
+        ("ets", {"intervals": "model"}),
+        ("arima:p=0,q=1,P=0,Q=1", {"intervals": "model", "steps": ["log"], "refit": 5}),
+        ("mlp:members=4,epochs=8,bootstrap=true", {"intervals": "model"}),
+    ],
+)
+def test_refits_and_own_intervals_do_not_see_the_future(model, options):
+    assert_no_leak(with_drivers_and_gaps(), model, 85, horizon=4, test=18, **options)
+
+
+@pytest.mark.parametrize("intervals", ["conformal", "garch"])
+def test_long_calibrations_do_not_see_the_future(intervals):
+    series = Series.of(500 + np.cumsum(noise(3000)))
+    assert_no_leak(series, "ses", 2700, horizon=3, intervals=intervals)
+
+
+@pytest.mark.parametrize("model", EVERY_MODEL)
+def test_many_origins_agree_with_one_at_a_time_on_a_series_that_ends_there(model):
+    series, origins = airline().head(80), np.array([59, 66, 79])
+    fitted = parse_model(model).fit(series.head(60), Task(horizon=14))
+    together = fitted.forecast(series, origins, 14)
+    alone = [fitted.forecast(series.head(o + 1), np.array([o]), 14)[0] for o in origins]
+    assert together.shape == (3, 14)
+    np.testing.assert_allclose(together, alone, rtol=1e-4)
+
+
+@pytest.mark.parametrize("name", ["mlp", "lstm", "boosting", "rbf"])
+def test_the_seed_settles_the_forecast(name):
+    first, again, other = (
+        outcome(airline(), quick(name), "future", seed=seed).rows("future") for seed in (1, 1, 2)
+    )
+    pd.testing.assert_frame_equal(first, again, check_exact=True)
+    assert not first.equals(other)
+
+
+# Seasonal naive scores 77.4 on the airline's last 20 points.
+AIRLINE_CEILINGS = {
+    **dict.fromkeys(["arima", "linear", "svr", "kernel_ridge", "boosting", "rbf", "ces"], 30),
+    **dict.fromkeys(["auto", "combination", "hybrid", "mlp", "rnn", "lstm", "gru"], 45),
+    **dict.fromkeys(["theta", "mstl", "seq2seq"], 60),
+    **dict.fromkeys(["ets", "seasonal_naive"], 78),
+}
+# One step ahead, with noise of size 1.
+SUITED = {
+    "naive": lambda: autoregressive(1, 2000),
+    "drift": lambda: Series.of(np.cumsum(2 + noise(2000))),
+    "holt": lambda: Series.of(2.0 * np.arange(2000) + noise(2000)),
+    "mean": lambda: Series.of(noise(2000)),
+    "ses": lambda: Series.of(noise(2000) + np.cumsum(0.05 * noise(2000, 1))),
+    "markov": lambda: autoregressive(-0.8, 2000),
+    "croston": lambda: Series.of(2.5 * (noise(2000) > 0.8416)),
+}
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_error_ceiling_on_a_series_that_suits_the_model(name):
+    if name in SUITED:
+        assert rmse(SUITED[name](), name, horizon=1) < 1.12
+    else:
+        assert rmse(airline(), name, horizon=20, scheme="fixed") < AIRLINE_CEILINGS[name]
+
+
+def wave(count=60):
+    return 10 + 3 * np.sin(np.arange(count) * np.pi / 3) + 0.3 * noise(count)
+
+
+AWKWARD = {
+    "six points": Series.of([3, 5, 4, 6, 5, 7]),
+    "zeros then spikes": Series.of([0] * 30 + [9, 14]),
+    "negative": Series.of(-wave()),
+    "tiny": Series.of(1e-9 * wave()),
+    "huge": Series.of(1e12 * wave()),
+    "season 288": Series.of(
+        10 + 3 * np.sin(np.arange(1200) * np.pi / 144) + 0.3 * noise(1200), "5min"
+    ),
+    "constant driver": Series.of(wave(), drivers={"a": np.ones(60)}, known={"b": np.zeros(66)}),
+}
+MAY_REFUSE = {"six points": "too short", "negative": "never negative"}
+
+
+@pytest.mark.parametrize("model", EVERY_MODEL)
+def test_a_constant_is_forecast_as_itself(model):
+    rows = outcome(Series.of([7] * 40), model, "future", horizon=3).rows("future")
+    np.testing.assert_allclose(rows[["forecast", "lo_95", "hi_95"]], 7)
+
+
+@pytest.mark.parametrize("model", EVERY_MODEL)
+def test_awkward_series_get_a_sensible_forecast_or_a_clear_refusal(model):
+    for case, series in AWKWARD.items():
+        found = results(series, "future", models=[model], horizon=3).outcomes[0]
+        if not found.ok:
+            assert case in MAY_REFUSE, f"{case}: {found.failure}"
+            assert MAY_REFUSE[case] in found.failure
+            continue
+        rows, span = found.rows("future"), np.ptp(series.values)
+        assert (
+            rows["forecast"]
+            .between(series.values.min() - 2 * span, series.values.max() + 2 * span)
+            .all()
+        ), case
+        edges = rows[["lo_95", "lo_80", "forecast", "hi_80", "hi_95"]].to_numpy()
+        assert (np.diff(edges) >= 0).all(), case
+        assert (edges[:, -1] > edges[:, 0]).all(), case
+
+
+def test_a_diverging_model_is_reported_and_the_others_finish():
+    wild = "mlp:optimizer=sgd,rate=10,members=2,epochs=30,patience=0"
+    table = results(airline(), models=[wild, "theta"]).metrics.set_index("model")
+    assert table["status"].to_dict() == {"mlp": "failed", "theta": "ok", "naive": "ok"}
+    assert "diverged" in table.loc["mlp", "reason"]
