@@ -101,8 +101,6 @@ class Settings(BaseModel):
         except ValidationError as error:
             raise ForecastLabError(_explain(cls, error)) from None
 
-    of = parse
-
     def replace(self, **changes: Any) -> Self:
         return self.parse({**dict(self), **changes})
 

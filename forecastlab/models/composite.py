@@ -81,11 +81,6 @@ def learn_each_across(
     ]
 
 
-import warnings
-
-warnings.filterwarnings("ignore", "Field name")
-
-
 class Combination(Model):
     name = "combination"
     title = "Combination"

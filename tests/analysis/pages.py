@@ -33,7 +33,7 @@ def opened(page, table, **experiment):
     app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=60)
     app.switch_page(f"pages/{page}.py").run()
     workspace = workspaces._workspaces[app.session_state["visitor"]]
-    workspace.open(load(table), Experiment.of(experiment))
+    workspace.open(load(table), Experiment.parse(experiment))
     return drawn(app), workspace
 
 

@@ -132,7 +132,7 @@ class Holder(Settings):
 def test_a_step_survives_being_written_down(step):
     assert parse_step(str(step)) == step
     holder = Holder(steps=(step,))
-    assert Holder.of(holder.changed()) == holder
+    assert Holder.parse(holder.changed()) == holder
 
 
 @pytest.mark.parametrize(
@@ -146,4 +146,4 @@ def test_a_step_survives_being_written_down(step):
     ],
 )
 def test_ways_to_write_a_list(written, expected):
-    assert list(map(str, Holder.of({"steps": written}).steps)) == expected
+    assert list(map(str, Holder.parse({"steps": written}).steps)) == expected
