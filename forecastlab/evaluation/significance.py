@@ -21,7 +21,8 @@ _COLUMNS = ["model", "against", "statistic", "p_value", "adjusted_p", "significa
 def diebold_mariano(gains: Floats, overlap: int) -> tuple[float, float]:
     """The statistic with Harvey, Leybourne and Newbold's correction, and P(mean gain <= 0).
 
-    Errors up to `overlap - 1` origins apart share surprises, so their covariances count.
+    Errors up to `overlap - 1` origins apart share surprises, so their covariances count. Each
+    covariance also costs degrees of freedom: without that, short tests claim too many wins.
     """
     from scipy.special import stdtr
 
@@ -35,7 +36,7 @@ def diebold_mariano(gains: Floats, overlap: int) -> tuple[float, float]:
         return (math.copysign(math.inf, mean), float(mean < 0)) if mean else (0.0, 0.5)
     correction = (count + 1 - 2 * overlap + overlap * (overlap - 1) / count) / count
     statistic = mean / math.sqrt(variance / count) * math.sqrt(correction)
-    return statistic, float(stdtr(count - 1, -statistic))
+    return statistic, float(stdtr((count - 1) / (2 * overlap - 1), -statistic))
 
 
 def holm(p_values: Floats) -> Floats:

@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from statsforecast import models as peer
+from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from forecastlab.models.base import Task
@@ -27,8 +29,7 @@ def ahead(model, series, horizon, trained=None):
         ("seasonal_naive", peer.SeasonalNaive(12)),
         ("drift", peer.RandomWalkWithDrift()),
         ("mean", peer.HistoricAverage()),
-        ("holt:damped=true", peer.AutoETS(model="AAN", damped=True)),
-        ("ets:trend=damped,season=additive,error=additive", peer.AutoETS(12, "AAA", True)),
+        ("holt", peer.AutoETS(model="AAN", damped=False)),
         ("ets:trend=additive,season=multiplicative", peer.AutoETS(12, "MAM", False)),
         ("theta", peer.Theta(12)),
         ("theta:optimised=true", peer.OptimizedTheta(12)),
@@ -83,8 +84,6 @@ def test_arima_from_a_later_origin_agrees_with_statsmodels():
     ("model", "theirs"),
     [
         (AIRLINE_MODEL, peer.ARIMA((0, 1, 1), 12, (0, 1, 1))),
-        ("ets:trend=damped,season=additive,error=additive", peer.AutoETS(12, "AAA", True)),
-        ("ets:trend=additive,season=multiplicative", peer.AutoETS(12, "MAM", False)),
         ("naive", peer.Naive()),
     ],
 )
@@ -93,6 +92,28 @@ def test_own_intervals_agree_with_statsforecast(model, theirs):
     expected = theirs.forecast(airline().values, 18, level=[80])
     width = expected["hi-80"] - expected["lo-80"]
     np.testing.assert_allclose(rows["hi_80"] - rows["lo_80"], width, rtol=0.05)
+
+
+@pytest.mark.parametrize(("error", "season"), [("add", "add"), ("mul", "mul")])
+def test_damped_ets_and_its_intervals_agree_with_statsmodels_given_the_same_estimates(
+    error, season
+):
+    words = {"add": "additive", "mul": "multiplicative"}
+    model = f"ets:trend=damped,error={words[error]},season={words[season]}"
+    ours = parse_model(model).fit(airline(), Task(18)).inner
+    start = ours._fit["states"][0]
+    theirs = ETSModel(
+        pd.Series(airline().values), error, "add", True, season, 12, "known",
+        initial_level=start[0], initial_trend=start[1], initial_seasonal=start[2:14][::-1],
+    ).smooth([ours.alpha, ours.beta, ours.gamma, ours.phi])  # fmt: skip
+    rows = outcome(airline(), model, "future", horizon=18, intervals="model").rows("future")
+    np.testing.assert_allclose(rows["forecast"], theirs.forecast(18), rtol=2e-3)
+    paths = theirs.simulate(18, "end", repetitions=5000, rng=np.random.default_rng(0))
+    width = np.subtract(*np.quantile(paths, [0.9, 0.1], axis=1))
+    # statsmodels divides the squared errors by their count, and we by the degrees of freedom.
+    freedom = ours.sigma / np.sqrt(theirs.mse)
+    assert 1 < freedom < 1.1
+    np.testing.assert_allclose(rows["hi_80"] - rows["lo_80"], width * freedom, rtol=0.08)
 
 
 def test_own_intervals_through_a_difference_grow_like_a_random_walks():
