@@ -15,13 +15,25 @@ if TYPE_CHECKING:
         read,
         run,
     )
+    from forecastlab.laboratory import history, simulate, tune
 
 __version__ = "0.1.0"
-__all__ = ["Experiment", "ForecastLabError", "compare", "forecast", "read", "run"]
+__all__ = [
+    "Experiment",
+    "ForecastLabError",
+    "compare",
+    "forecast",
+    "history",
+    "read",
+    "run",
+    "simulate",
+    "tune",
+]
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that importing one submodule does not import them all.
     if name in __all__:
-        return getattr(importlib.import_module("forecastlab.api"), name)
+        module = "laboratory" if name in ("history", "simulate", "tune") else "api"
+        return getattr(importlib.import_module(f"forecastlab.{module}"), name)
     raise AttributeError(f"module 'forecastlab' has no attribute '{name}'")

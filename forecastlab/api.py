@@ -1,9 +1,9 @@
 """The Python API. The command line calls these same functions."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, get_origin
+from typing import Any, TypeAlias, get_origin
 
 import pandas as pd
 
@@ -11,15 +11,17 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.outcome import Kind
 from forecastlab.evaluation.plan import Evaluation
 from forecastlab.experiment import Experiment
+from forecastlab.export.handover import Handover
 from forecastlab.models.inputs import Inputs
 from forecastlab.reading import DataOptions, load, read_dataset
 from forecastlab.runtime.job import Job
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.run import Run
+from forecastlab.runtime.store import Record, Recording, local_store
 from forecastlab.runtime.workers import Workers
 from forecastlab.settings import Settings, suggest
 
-Data = str | Path | pd.DataFrame | pd.Series
+Data: TypeAlias = str | Path | pd.DataFrame | pd.Series
 Watcher = Callable[[Job], None]
 
 _GROUPS: dict[str, type[Settings]] = {
@@ -50,13 +52,14 @@ def forecast(
     data: Data,
     horizon: int | None = None,
     *,
+    only: Sequence[str] = (),
     workers: int | None = None,
     cluster: str | None = None,
     **options: Any,
-) -> Results:
+) -> Handover:
     """Train on all the data and forecast what follows; see `.forecast` and `.totals()`."""
     experiment = experiment_from({**options, "horizon": horizon})
-    return execute(experiment, data, ["future"], workers, cluster)
+    return execute(experiment, data, ["future"], workers, cluster, only=only)
 
 
 def compare(
@@ -64,27 +67,29 @@ def compare(
     horizon: int | None = None,
     *,
     importance: bool = False,
+    only: Sequence[str] = (),
     workers: int | None = None,
     cluster: str | None = None,
     **options: Any,
-) -> Results:
+) -> Handover:
     """Backtest models beside naive; see `.metrics`, `.backtest` and `.verdict()`."""
     experiment = experiment_from({**options, "horizon": horizon})
     kinds: list[Kind] = ["backtest", "importance"] if importance else ["backtest"]
-    return execute(experiment, data, kinds, workers, cluster)
+    return execute(experiment, data, kinds, workers, cluster, only=only)
 
 
 def run(
     experiment: Experiment | str | Path,
     data: Data | None = None,
     *,
+    only: Sequence[str] = (),
     workers: int | None = None,
     cluster: str | None = None,
-) -> Results:
-    """Backtest and forecast. `data` takes the place of the experiment's own file."""
+) -> Handover:
+    """Backtest and forecast; see `.save()`. `data` takes the place of the experiment's file."""
     if not isinstance(experiment, Experiment):
         experiment = Experiment.load(experiment)
-    return execute(experiment, data, ["backtest", "future"], workers, cluster)
+    return execute(experiment, data, ["backtest", "future"], workers, cluster, only=only)
 
 
 def experiment_from(options: Mapping[str, Any]) -> Experiment:
@@ -113,7 +118,19 @@ def execute(
     workers: int | None = None,
     cluster: str | None = None,
     watch: Watcher | None = None,
-) -> Results:
+    only: Sequence[str] = (),
+) -> Handover:
+    """`only` names the series to run, where the data holds several."""
+    asked = replace(subject(experiment, data), kinds=tuple(kinds))
+    every, names = Results(experiment, asked.series, ()), [only] if isinstance(only, str) else only
+    series = tuple(map(every.named, dict.fromkeys(names))) or asked.series
+    done = perform(replace(asked, series=series), workers, cluster, watch)
+    assert asked.source is not None
+    return Handover.of(done, asked.source, asked.drivers, len(series) < len(asked.series))
+
+
+def subject(experiment: Experiment, data: Data | None) -> Record:
+    """An experiment with its files, and the series that they hold."""
     if data is None and experiment.file is None:
         raise ForecastLabError(
             'The experiment names no data. Add a line such as file = "sales.csv".'
@@ -121,15 +138,33 @@ def execute(
     if isinstance(data, str | Path):
         experiment = experiment.replace(file=str(data))
     source = load(str(experiment.file) if data is None else data)
-    dataset = read_dataset(source, experiment.data)
-    trials = [trial for kind in kinds for trial in experiment.trials(dataset.series, kind)]
-    if len(dataset.series) == 1:
+    drivers = load(experiment.data.driver_file) if experiment.data.driver_file else None
+    return with_series(Record(experiment, source, drivers))
+
+
+def with_series(record: Record) -> Record:
+    assert record.source is not None
+    dataset = read_dataset(record.source, record.experiment.data, record.drivers)
+    return replace(record, series=dataset.series, notes=tuple(n.text for n in dataset.notes))
+
+
+def perform(
+    asked: Record,
+    workers: int | None = None,
+    cluster: str | None = None,
+    watch: Watcher | None = None,
+) -> Results:
+    """Do what a record asks for, and save it to the history."""
+    experiment, series = asked.experiment, asked.series
+    trials = [trial for kind in asked.kinds for trial in experiment.trials(series, kind)]
+    if len(series) == 1:
         for trial in trials:
             trial.prepared()  # A bad split is the user's to mend, not a model's failure.
-    if workers is None and len(dataset.series) < _SERIES_WORTH_WORKERS:
+    if workers is None and len(series) < _SERIES_WORTH_WORKERS:
         workers = 0
     with Workers.start(workers, cluster) as pool:
-        started = Run(experiment, trials, pool, [note.text for note in dataset.notes])
+        recording = Recording(local_store(), asked)
+        started = Run(experiment, trials, pool, asked.notes, recording.job_ended)
         while not started.job.wait(_WATCH_EVERY):
             if watch:
                 watch(started.job)

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from forecastlab.cli import forecasting, serving
+from forecastlab.cli import forecasting, laboratory, serving
 from forecastlab.cli.flags import explained
 from forecastlab.errors import ForecastLabError
 
@@ -22,8 +22,11 @@ for command in (
     forecasting.forecast,
     forecasting.compare,
     forecasting.run,
+    laboratory.tune,
+    laboratory.simulate,
 ):
     app.command()(command)
+app.add_typer(laboratory.history, name="history")
 
 
 def main(arguments: list[str] | None = None) -> None:

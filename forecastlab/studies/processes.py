@@ -1,10 +1,11 @@
 """Random processes whose truth is known."""
 
+import re
 from abc import abstractmethod
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Floats, Series
@@ -12,13 +13,19 @@ from forecastlab.settings import Named, parse_named, setting, split_list
 
 _BURN_IN = 1000
 _LARGEST = 1e100
+_UNIT = 1e-6
+_MOST_COEFFICIENTS = 50
 
 
 def _coefficients(value: Any) -> Any:
-    return () if value == "none" else split_list(value)
+    if isinstance(value, str) and value.strip() != "none":
+        return [each for each in re.split(r"[,\s]+|(?<![eE])\+", value) if each]
+    return () if isinstance(value, str) else split_list(value)
 
 
-Coefficients = Annotated[tuple[float, ...], BeforeValidator(_coefficients)]
+Coefficients = Annotated[
+    tuple[float, ...], BeforeValidator(_coefficients), Field(max_length=_MOST_COEFFICIENTS)
+]
 
 
 class Process(Named):
@@ -51,6 +58,10 @@ class Process(Named):
         return ()
 
     @abstractmethod
+    def character(self) -> str:
+        """How its series behave, in a sentence."""
+
+    @abstractmethod
     def _values(self, shocks: Floats) -> Floats: ...
 
     @abstractmethod
@@ -61,6 +72,17 @@ class _Linear(Process):
     def _moving_average(self) -> tuple[float, ...]:
         return ()
 
+    def _persistence(self) -> float:
+        """The size of the largest root: below 1 a shock fades, and above 1 it grows."""
+        return float(np.abs(np.roots(np.r_[1, -np.array(self.autoregression())])).max(initial=0))
+
+    def character(self) -> str:
+        if self._persistence() < 1 - _UNIT:
+            return "Stationary: every shock fades, so the series keeps returning to its mean."
+        if self._persistence() <= 1 + _UNIT:
+            return "A unit root: shocks never fade, so the series has no mean to return to."
+        return "Explosive: every shock grows, so the series runs away."
+
     def _filtered(self, shocks: Floats) -> Floats:
         from scipy.signal import lfilter
 
@@ -69,8 +91,7 @@ class _Linear(Process):
 
     def _values(self, shocks: Floats) -> Floats:
         """A stationary process has long forgotten its start; any other starts from zero."""
-        roots = np.roots(np.r_[1, -np.array(self.autoregression())])
-        stationary = (np.abs(roots) < 1 - 1e-6).all()
+        stationary = self._persistence() < 1 - _UNIT
         return self._filtered(shocks if stationary else shocks[_BURN_IN:])[-self.length :]
 
     def _impulse(self, horizon: int) -> Floats:
@@ -120,6 +141,9 @@ class Seasonal(Process):
 
     def seasons(self) -> tuple[int, ...]:
         return (self.period,)
+
+    def character(self) -> str:
+        return "Only the noise is random: the line and the season can be learnt."
 
     def _values(self, shocks: Floats) -> Floats:
         steps = np.arange(self.length)

@@ -25,6 +25,8 @@ class Range:
     """What a grid tries: all numbers, or all text."""
     continuous: bool = False
     """Whether a search may also try what lies between the values."""
+    points: int = 0
+    """How many values a span asked for; rounding may have left fewer."""
 
     @property
     def key(self) -> str:
@@ -42,6 +44,15 @@ class Range:
 def tunable(model: Model) -> dict[str, Declared]:
     own = {key: each for key, each in model.declared().items() if key != "label"}
     return own | {HORIZON: Evaluation.declared()[HORIZON]}
+
+
+def declaration(model: Model, key: str) -> Declared:
+    known = tunable(model)
+    if key not in known:
+        raise ForecastLabError(
+            f"There is no setting '{key}' of {model.name}. {suggest(key, known)}"
+        )
+    return known[key]
 
 
 def range_text(given: Any) -> str:
@@ -64,10 +75,7 @@ def rounded(value: float) -> float:
 
 def parse_range(model: Model, key: str, text: str) -> Range:
     """An empty text stands for every choice of a setting that has choices."""
-    known = tunable(model)
-    if key not in known:
-        raise ForecastLabError(f"There is no setting '{key}' of {model.name}. {suggest(key, known)}")
-    declared, span = known[key], _SPAN.fullmatch(text.strip())
+    declared, span = declaration(model, key), _SPAN.fullmatch(text.strip())
     found = _spread(declared, *span.groups()) if span else _listed(declared, text)
     owner = Evaluation() if key == HORIZON else model
     for value in found.values:
@@ -107,4 +115,4 @@ def _spread(declared: Declared, first: str, last: str, points: str | None) -> Ra
     between = spacing(float(low), float(high), count)[1:-1].tolist()
     inside = (round(each) if kind is int else rounded(each) for each in between)
     values = {low, high, *(each for each in inside if low < each < high)}
-    return Range(declared, tuple(sorted(values)), continuous=low < high)
+    return Range(declared, tuple(sorted(values)), continuous=low < high, points=count)

@@ -86,9 +86,7 @@ def _drawn(
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     left = sweep.count(ranges)
     learns = sweep.search == "tpe"
-    tpe = optuna.samplers.TPESampler(
-        seed=seed, n_startup_trials=_TPE_WARM_UP, constant_liar=False
-    )
+    tpe = optuna.samplers.TPESampler(seed=seed, n_startup_trials=_TPE_WARM_UP, constant_liar=False)
     study = optuna.create_study(sampler=tpe)
     blind = optuna.create_study(sampler=optuna.samplers.RandomSampler(seed))
     space = {each.key: _distribution(each) for each in ranges}

@@ -15,6 +15,7 @@ from forecastlab.evaluation.plan import Split, backtest_split
 from forecastlab.evaluation.trial import Trial
 from forecastlab.experiment import Experiment
 from forecastlab.runtime.store import Record
+from forecastlab.runtime.store.record import rough
 from forecastlab.series import Floats, Series
 from forecastlab.settings import Settings, setting
 from forecastlab.studies.processes import Process, parse_process
@@ -29,6 +30,7 @@ _COLUMNS = {
     "example": ["realisation", "model", "time", "forecast"],
 }
 _SIGNIFICANCE = 0.05
+_EXTREMES = ("minimum", "maximum")
 
 Rows = tuple[dict[str, Any], ...]
 
@@ -77,6 +79,34 @@ class Simulation:
         return table.assign(failed=errors.size() - errors.count()).sort_values("mean").reset_index()
 
     @cached_property
+    def estimators(self) -> pd.DataFrame:
+        """Each estimator of the first AR coefficient against the truth, where there is one."""
+        rows = [
+            (title, true, found.mean(), found.mean() - true, found.min(), found.max())
+            for true in self.process.autoregression()[:1]
+            for key, title in ESTIMATORS.items()
+            if len(found := self.estimates[key].astype(float))
+        ]
+        return pd.DataFrame(rows, columns=["estimator", "true", "mean", "bias", *_EXTREMES])
+
+    @cached_property
+    def rejections(self) -> pd.DataFrame:
+        """How often each unit-root test rejects its null hypothesis at 5%."""
+        rows = [
+            (title, "stationary" if key == "kpss" else "unit root", int(ran.sum()), len(ran))
+            for key, title in TESTS.items()
+            if len(ran := self.estimates[f"{key}_rejects"].dropna())
+        ]
+        table = pd.DataFrame(rows, columns=["test", "null", "rejected", "realisations"])
+        return table.assign(share=table["rejected"] / table["realisations"])
+
+    @cached_property
+    def straying(self) -> pd.Series:
+        """By realisation, how far the test values lie outside the training range."""
+        values = self.series.groupby("realisation")["value"]
+        return values.apply(lambda each: _straying(each.to_numpy(), self.split.test))
+
+    @cached_property
     def limit(self) -> float:
         """The RMSE that knowing the true process would give, over the steps that are scored."""
         steps = np.arange(1, self.split.horizon + 1)
@@ -90,8 +120,8 @@ class Simulation:
         best, count = worked.iloc[0], len(self.estimate_rows)
         return (
             f"Over {count} realisation{'s' * (count > 1)} of {self.process.title}, "
-            f"{best['model']} has the lowest mean RMSE, {best['mean']:,.4g}. The theoretical "
-            f"limit is {self.limit:,.4g}."
+            f"{best['model']} has the lowest mean RMSE, {rough(best['mean'])}. The theoretical "
+            f"limit is {rough(self.limit)}."
         )
 
     @cached_property
@@ -111,7 +141,7 @@ class Simulation:
             tables=tables | ({"series": self.series} if tables else {}),
             purpose="simulation",
             study={"process": process, "realisations": self.realisations},
-            finding=str(self),
+            finding=str(self) or str(self.process),
         )
 
     @classmethod
@@ -120,8 +150,8 @@ class Simulation:
         rows = (stored_table(record, name, columns) for name, columns in _COLUMNS.items())
         process = parse_process(record.study.get("process"))
         simulation = cls(process, record.experiment, repeats.realisations, *rows)
-        if values := stored_table(record, "series", ["realisation", "time", "value"]):
-            vars(simulation)["series"] = pd.DataFrame(values)
+        if "series" in record.tables:
+            vars(simulation)["series"] = record.tables["series"][["realisation", "time", "value"]]
         return simulation
 
 
@@ -160,9 +190,9 @@ def simulating(process: Process, experiment: Experiment, realisations: int) -> P
 
 
 def _straying(values: Floats, cut: int) -> float:
-    """How far the test values lie outside the training range, relative to that range."""
+    """The test values' mean distance from the training range."""
     low, high = values[:cut].min(), values[:cut].max()
-    return float(np.abs(values[cut:] - values[cut:].clip(low, high)).mean() / (high - low))
+    return float(np.abs(values[cut:] - values[cut:].clip(low, high)).mean())
 
 
 def _error(series: Series, outcome: Outcome) -> dict[str, Any]:

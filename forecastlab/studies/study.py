@@ -84,6 +84,11 @@ class Study(Generic[R]):
         """Stop what is waiting or running. What has finished is kept."""
         self._cancelled.set()
 
+    @property
+    def fits_left(self) -> int:
+        groups = max(self.plan.groups, 1)
+        return 0 if self.finished else self.plan.fits * (groups - self.done) // groups
+
     def fraction(self) -> float:
         return min(max(self.done / max(self.plan.groups, 1), self._budget_spent()), 1.0)
 

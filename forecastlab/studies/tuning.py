@@ -9,13 +9,14 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from forecastlab.errors import ForecastLabError
+from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.evaluation.outcome import Kind
 from forecastlab.evaluation.plan import Evaluation, backtest_split
 from forecastlab.evaluation.trial import Trial
 from forecastlab.experiment import Experiment
 from forecastlab.models.base import Model
 from forecastlab.runtime.store import Record
+from forecastlab.runtime.store.record import rough
 from forecastlab.series import Series
 from forecastlab.studies.ranges import HORIZON, Range, parse_range, setting_value
 from forecastlab.studies.search import Point, Sweep, rounds
@@ -42,7 +43,7 @@ class Tuning:
     @cached_property
     def trials(self) -> pd.DataFrame:
         """Best first, by validation error alone. Test columns appear once they were asked for."""
-        tested = any("test_error" in row for row in self.rows)
+        tested = self.revealed
         table = pd.DataFrame(self.rows, columns=["trial", *self.keys, *_RESULTS, "test_error"])
         table = table.astype({"validation_error": float, "test_error": float})
         table = table.sort_values(["validation_error", "trial"], ignore_index=True)
@@ -70,8 +71,30 @@ class Tuning:
         settings = ", ".join(f"{key} = {self.winner[key]}" for key in self.keys)
         return (
             f"Best of {len(self.rows):,}: {settings}, with a validation "
-            f"{self.sweep.metric.upper()} of {self.winner['validation_error']:,.4g}."
+            f"{self.sweep.metric.upper()} of {rough(self.winner['validation_error'])}."
         )
+
+    @property
+    def revealed(self) -> bool:
+        return any("test_error" in row for row in self.rows)
+
+    @property
+    def cautions(self) -> list[str]:
+        """What would mislead someone who read only the winner."""
+        worked, said = self.trials.dropna(subset="validation_error"), []
+        if failed := [row["reason"] for row in self.rows if row["reason"]]:
+            said.append(f"{len(failed):,} of {len(self.rows):,} trials failed. {failed[0]}")
+        for each in self.varied if self.winner else ():
+            others = [key for key in self.keys if key != each.key]
+            alike = worked.groupby(others or (lambda _: 0))["validation_error"]
+            if alike.size().max() > 1 and alike.nunique().max() == 1:
+                said.append(f"Changing {each.key} made no difference with the other settings.")
+            elif each.key == HORIZON:
+                said.append(
+                    "A shorter horizon is an easier task, not a better model: read these errors "
+                    "as the price of looking further ahead."
+                )
+        return said
 
     @property
     def series(self) -> Series:
@@ -88,6 +111,11 @@ class Tuning:
     @cached_property
     def ranges(self) -> list[Range]:
         return [parse_range(self.model, key, text) for key, text in self.sweep.ranges.items()]
+
+    @property
+    def varied(self) -> list[Range]:
+        """A range of one value only fixes its setting."""
+        return [each for each in self.ranges if len(each.values) > 1]
 
     @cached_property
     def winner(self) -> dict[str, Any] | None:
@@ -138,7 +166,18 @@ class Tuning:
         sweep = Sweep.parse(settings)
         rows = stored_table(record, "trials", ["trial", *sweep.ranges, *_RESULTS])
         subject = Record(record.experiment, record.source, record.drivers, record.series)
+        subject = replace(subject, notes=record.notes)
         return cls(subject, sweep, rows, stored_table(record, "curve", _CURVE), identity)
+
+
+def subject_of(read: Record, only: str | None) -> Record:
+    """The record cut down to the series that a sweep is about."""
+    names = [each.name for each in read.series]
+    if only is None and len(names) > 1:
+        raise OpenChoice(
+            f"A sweep works on one series, and there are {len(names):,}.", "only", names
+        )
+    return replace(read, series=(read.results.named(only),))
 
 
 def sweeping(subject: Record, sweep: Sweep) -> Plan[Tuning]:

@@ -150,6 +150,8 @@ def _sidebar(workspace: Workspace) -> None:
         steps = " → ".join(step.title for step in workspace.experiment.steps) or "none"
         size = f"{counted(len(series), 'point')}, {series.calendar.describe()}"
         st.caption(f"{md(size)}  \nSteps: {md(steps)}")
+    if workspace.unsaved:
+        st.warning("A run could not be saved. History says why, and can download it.")
     if workspace.unfinished():
         _running_work(workspace)
 

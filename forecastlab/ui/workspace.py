@@ -5,6 +5,7 @@ import secrets
 import threading
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -15,15 +16,19 @@ from forecastlab.evaluation.plan import backtest_split
 from forecastlab.evaluation.trial import Trial
 from forecastlab.experiment import Experiment
 from forecastlab.reading import DataOptions, Dataset, Source, read_dataset
-from forecastlab.runtime.memory import Memory, trial_keys
+from forecastlab.runtime.memory import Checkpoints, Memory, trial_keys
 from forecastlab.runtime.run import Run
+from forecastlab.runtime.store import Record, Recording
 from forecastlab.series import Series
+from forecastlab.studies.study import Plan, Study
 from forecastlab.ui import server
 
+SIMULATING, LESSON = "Simulating", "Running the lesson"
 _COOKIE = "forecastlab_visitor"
 _TOKEN = re.compile(r"[0-9a-f]{32}")
 _IDLE_SECONDS = 12 * 3600
 _MOST_WORKSPACES = 200
+_MOST_UNSAVED = 5
 
 
 class Workspace:
@@ -39,6 +44,10 @@ class Workspace:
         self.view: dict[str, Any] = {}
         """Choices that change what is shown, and no result."""
         self.runs: dict[str, Run] = {}
+        self.studies: dict[str, Study[Any]] = {}
+        self.store = server.store(visitor)
+        self.unsaved: list[tuple[str, Record]] = []
+        """The latest runs that the history could not take, each after the reason."""
         self.problem: str | None = None
         """A refusal from a control's callback, for the next page draw to show."""
         self.last_seen = time.time()
@@ -52,7 +61,11 @@ class Workspace:
             run.job.cancel()
         self.source, self.driver_source, self.selected = source, None, None
         self.experiment = (experiment or Experiment()).replace(file=source and source.name)
-        self.view, self.runs, self._colours = {}, {}, {}
+        self.runs, self._colours = {}, {}
+        # Simulations draw their own data, so they outlive a change of file.
+        self.view = {k: v for k, v in self.view.items() if k.startswith("simulate.")}
+        for purpose in self.studies.keys() - {SIMULATING, LESSON}:
+            self.studies.pop(purpose).cancel()
 
     def update(self, **changes: Any) -> None:
         self.experiment = self.experiment.replace(**changes)
@@ -110,17 +123,53 @@ class Workspace:
 
     def start(self, purpose: str, trials: Sequence[Trial]) -> Run:
         """Begin work in the background, in place of any earlier work for the same purpose."""
+        server.admit(len(trials), self._queued(besides=purpose))
         if purpose in self.runs:
             self.runs[purpose].job.cancel()
+        series = {trial.series.name: trial.series for trial in trials}
+        kinds = tuple({trial.kind: None for trial in trials})
+        record = replace(self.record(self.experiment, tuple(series.values())), kinds=kinds)
         self.runs[purpose] = Run(
             self.experiment,
             trials,
             server.workers(),
-            [note.text for note in self.dataset.notes],
+            record.notes,
+            self._recording(record).job_ended,
             memory=self._memory,
+            checkpoints=Checkpoints(server.folder(self.visitor) / "checkpoints"),
             owner=self.visitor,
         )
         return self.runs[purpose]
+
+    def begin(self, purpose: str, plan: Plan[Any]) -> None:
+        """Like `start`, for a sweep or a simulation."""
+        server.admit(plan.fits, self._queued(besides=purpose))
+        recording = self._recording(plan.start.record())
+        self.show(purpose, Study(plan, server.workers(), recording, self._memory, self.visitor))
+
+    def show(self, purpose: str, study: Study[Any]) -> None:
+        if purpose in self.studies:
+            self.studies[purpose].cancel()
+        self.studies[purpose] = study
+
+    def record(self, experiment: Experiment, series: tuple[Series, ...]) -> Record:
+        notes = tuple(note.text for note in self.dataset.notes)
+        return Record(experiment, self.source, self.driver_source, series, notes=notes)
+
+    def save_again(self, record: Record) -> None:
+        self.store.save(record)
+        self.unsaved = [each for each in self.unsaved if each[1] is not record]
+
+    def _recording(self, record: Record) -> Recording:
+        def keep(message: str, unsaved: Record) -> None:
+            self.unsaved = [*self.unsaved, (message, unsaved)][-_MOST_UNSAVED:]
+
+        return Recording(self.store, record, keep, tidy=True)
+
+    def _queued(self, besides: str) -> int:
+        left = {k: run.job.outcomes.count(None) for k, run in self.runs.items()}
+        left |= {k: study.fits_left for k, study in self.studies.items()}
+        return sum(count for purpose, count in left.items() if purpose != besides)
 
     def is_current(self, purpose: str, trials: Sequence[Trial]) -> bool:
         """Whether the work for this purpose was started with exactly these trials."""
@@ -131,7 +180,8 @@ class Workspace:
 
     def unfinished(self) -> dict[str, Any]:
         """Work in progress by purpose; each has `finished`, `fraction()` and `cancel()`."""
-        return {purpose: run.job for purpose, run in self.runs.items() if not run.job.finished}
+        every: dict[str, Any] = {k: run.job for k, run in self.runs.items()} | self.studies
+        return {purpose: work for purpose, work in every.items() if not work.finished}
 
 
 _workspaces: dict[str, Workspace] = {}
@@ -158,6 +208,8 @@ def _forget_idle() -> None:
         crowded = len(_workspaces) > _MOST_WORKSPACES and idle > 1
         if crowded or (idle > _IDLE_SECONDS and not each.unfinished()):
             _workspaces.pop(each.visitor).open(None)
+            for study in each.studies.values():
+                study.cancel()
 
 
 def cookie_script(workspace: Workspace) -> str:

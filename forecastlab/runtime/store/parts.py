@@ -11,6 +11,7 @@ from pydantic import AwareDatetime, BaseModel, ValidationError
 from forecastlab.axis import Calendar
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.outcome import Kind, Outcome
+from forecastlab.evaluation.plan import Evaluation
 from forecastlab.experiment import Experiment
 from forecastlab.reading import Source
 from forecastlab.runtime.store.frames import Packer, Place, Unpacker
@@ -21,6 +22,7 @@ FORMAT = 1
 MOST_BYTES = 4 * 2**30
 _CONTENTS = "run.json"
 _BYTES_PER_CELL = 8
+_MOST_STEPS = Evaluation.declared()["horizon"].high
 _FORECAST_COLUMNS = ["split", "origin", "step", "actual", "forecast"]
 
 
@@ -52,6 +54,7 @@ class _StoredOutcome(BaseModel):
 
 class _Contents(BaseModel):
     purpose: Purpose
+    kinds: tuple[Kind, ...]
     created: AwareDatetime
     versions: dict[str, str]
     finding: str
@@ -65,7 +68,7 @@ class _Contents(BaseModel):
     tables: dict[str, Place]
 
 
-_PLAIN = ("purpose", "created", "versions", "finding", "notes", "study")
+_PLAIN = ("purpose", "kinds", "created", "versions", "finding", "notes", "study")
 
 
 def damaged(reason: object) -> ForecastLabError:
@@ -188,7 +191,7 @@ def _stored_outcome(outcome: Outcome, tables: Packer) -> _StoredOutcome:
 def _outcome(stored: _StoredOutcome, tables: Unpacker, length: int) -> Outcome:
     own = {name: tables.get(place) for name, place in stored.tables.items()}
     if not stored.failure and stored.kind != "importance":
-        origins = own["forecasts"][_FORECAST_COLUMNS]["origin"]
-        if not origins.between(0, length - 1).all():
+        rows = own["forecasts"][_FORECAST_COLUMNS]
+        if not (rows["origin"].between(0, length - 1) & rows["step"].between(1, _MOST_STEPS)).all():
             raise ValueError("its forecasts do not belong to its data")
     return Outcome(**{**dict(stored), "tables": own})

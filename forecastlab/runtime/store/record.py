@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from forecastlab import __version__
-from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.outcome import Kind, Outcome
 from forecastlab.experiment import Experiment
 from forecastlab.reading import Source
 from forecastlab.runtime.results import Results
@@ -47,6 +47,8 @@ class Record:
     outcomes: tuple[Outcome, ...] = ()
     notes: tuple[str, ...] = ()
     purpose: Purpose = "experiment"
+    kinds: tuple[Kind, ...] = ()
+    """What an experiment was asked for, which an interrupted one has no outcomes to show."""
     study: dict[str, Any] = field(default_factory=dict)
     """The settings of a sweep or a simulation."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
@@ -67,13 +69,16 @@ class Record:
         """What was done, as lists show it."""
         if self.purpose != "experiment":
             return self.purpose
-        kinds = {outcome.kind for outcome in self.outcomes}
         words = {"backtest": "backtest", "future": "forecast"}
-        return " and ".join(word for kind, word in words.items() if kind in kinds) or "experiment"
+        return " and ".join(word for kind, word in words.items() if kind in self.kinds) or "inputs"
 
     @property
     def subject(self) -> str:
-        return self.source.name if self.source else "simulated"
+        if self.source is None:
+            return "simulated"
+        return self.source.name + "".join(
+            f": {s.name}" for s in self.series if len(self.series) == 1
+        )
 
     @property
     def empty(self) -> bool:
@@ -83,7 +88,10 @@ class Record:
     def digest(self) -> str:
         """Equal for runs of the same settings on the same data, with the same libraries."""
         data = [each.digest for each in (self.source, self.drivers, *self.series) if each]
-        facts = [self.experiment.model_dump(mode="json"), self.study, self.versions, data]
+        settings = self.experiment.model_dump(
+            mode="json", exclude={"file": True, "data": {"driver_file"}}
+        )
+        facts = [settings, self.study, self.versions, data]
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
 
     def with_outcomes(self, outcomes: tuple[Outcome, ...]) -> "Record":
@@ -95,8 +103,14 @@ class Record:
     def followed_by(self, later: "Record") -> "Record":
         """One record for two runs that belong together, such as a backtest and its forecast."""
         if self.purpose == "experiment":
-            return self.with_outcomes(later.outcomes)
+            kinds = tuple(dict.fromkeys((*self.kinds, *later.kinds)))
+            return replace(self.with_outcomes(later.outcomes), kinds=kinds)
         return replace(later, name=self.name, note=self.note, created=self.created)
+
+
+def rough(error: float) -> str:
+    """About four significant digits, without an exponent for everyday sizes."""
+    return f"{error:,.0f}" if 1000 <= abs(error) < 1e15 else f"{error:.4g}"
 
 
 def _finding(outcomes: tuple[Outcome, ...], series_count: int) -> str:
@@ -105,7 +119,9 @@ def _finding(outcomes: tuple[Outcome, ...], series_count: int) -> str:
     tested = [o for o in outcomes if o.ok and o.kind == "backtest"]
     if series_count == 1 and tested:
         error, label = min((_rmse(outcome.rows("test")), outcome.label) for outcome in tested)
-        parts.append(f"Lowest test RMSE: {error:,.4g} ({label})")
+        parts.append(f"Lowest test RMSE: {rough(error)} ({label})")
+    elif ahead := [o for o in outcomes if o.ok and o.kind == "future"]:
+        parts.append(f"{len(ahead[-1].rows('future')):,} steps ahead ({ahead[-1].label})")
     parts += [f"{failed:,} of {len(outcomes):,} fits did not finish"] * bool(failed)
     return "; ".join(parts)
 

@@ -4,6 +4,7 @@ import contextlib
 import secrets
 import sqlite3
 from collections.abc import Iterator
+from datetime import UTC
 from pathlib import Path
 
 import pandas as pd
@@ -29,7 +30,9 @@ class Store:
         with self._transaction() as database:
             rows = database.execute("SELECT * FROM runs ORDER BY created DESC").fetchall()
         words = containing.casefold().split()
-        listed = [[_status(row) if key == "status" else row[key] for key in COLUMNS] for row in rows]
+        listed = [
+            [_status(row) if key == "status" else row[key] for key in COLUMNS] for row in rows
+        ]
         kept = [row for row in listed if all(word in " ".join(row).casefold() for word in words)]
         table = pd.DataFrame(kept, columns=COLUMNS)
         return table.assign(created=pd.to_datetime(table["created"], format="ISO8601", utc=True))
@@ -79,10 +82,10 @@ class Store:
     def export(self, run: str) -> bytes:
         return runfile.to_file(self.open(run))
 
-    def add(self, content: bytes) -> str:
-        """Take in a run file, once all of it has been checked."""
+    def read_file(self, content: bytes) -> Record:
+        """A run file's record, if it is of a size that this history would take."""
         most = self.quota * _OPENED_PER_STORED if self.quota else parts.MOST_BYTES
-        return self.save(runfile.from_file(content, most))
+        return runfile.from_file(content, most)
 
     def size(self) -> int:
         with self._transaction() as database:
@@ -158,11 +161,19 @@ class Store:
             database.execute("INSERT INTO parts VALUES (?,?,?,?)", (run, part, name, len(content)))
         self._files.sync()
         name, note = (labels[key][:most] for key, most in _LONGEST.items())
-        models = ", ".join(record.experiment.labels())
+        done = dict.fromkeys(outcome.label for outcome in record.outcomes)
+        models = ", ".join(done or record.experiment.labels())
         database.execute(
             "INSERT INTO runs VALUES (?,?,?,?,?,?,?,?,?,?,?)",
             (
-                *(run, record.created.isoformat(), name, note, record.kind, record.status),
+                *(
+                    run,
+                    record.created.astimezone(UTC).isoformat(),
+                    name,
+                    note,
+                    record.kind,
+                    record.status,
+                ),
                 *(record.subject, models, record.finding),
                 *(record.digest(), catalogue.this_process()),
             ),

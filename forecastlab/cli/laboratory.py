@@ -1,0 +1,217 @@
+"""The tune, simulate and history commands."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import pandas as pd
+import typer
+from rich.console import Console
+from rich.progress import Progress
+
+from forecastlab import laboratory
+from forecastlab.cli import flags, output
+from forecastlab.cli.flags import ClusterFlag, WorkersFlag
+from forecastlab.cli.forecasting import File
+from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.plan import Evaluation
+from forecastlab.experiment import Experiment
+from forecastlab.runtime.results import Results
+from forecastlab.studies.restoring import Result
+from forecastlab.studies.search import Sweep
+from forecastlab.studies.tuning import Tuning
+
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Write every table here, instead of printing.")
+]
+Run = Annotated[str, typer.Argument(metavar="ID", help="A run's id, from the list.")]
+Runs = Annotated[list[str], typer.Argument(metavar="ID...", help="Runs' ids, from the list.")]
+_SPLIT = flags.flags_of(Evaluation, without=["levels", "intervals"])
+_RANGE_HELP = (
+    "A setting and its values: lags=3,6,12, hidden=4..64/5, or a bare name for its usual ones. "
+    "Repeatable."
+)
+
+
+@flags.takes(flags.flags_of(Sweep, without=["ranges"]), flags.DATA, flags.MODELS, _SPLIT)
+def tune(
+    file: File,
+    ranges: Annotated[
+        list[str] | None, typer.Option("--range", metavar="KEY[=VALUES]", help=_RANGE_HELP)
+    ] = None,
+    only: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The series to tune on, among many.")
+    ] = None,
+    reveal: Annotated[bool, typer.Option("--reveal", help="Add the test errors.")] = False,
+    learning_curve: Annotated[
+        bool, typer.Option("--learning-curve", help="Train the winner on less data too.")
+    ] = False,
+    out: Out = None,
+    workers: WorkersFlag = None,
+    cluster: ClusterFlag = None,
+    **options: Any,
+) -> None:
+    """Rank one model's settings by validation error."""
+    options = flags.given(options)
+    model, *others = options.pop("model", ["mlp"])
+    if others:
+        raise ForecastLabError("A sweep tunes one model. Name only one.", "model")
+    if learning_curve and not out:
+        raise ForecastLabError("The learning curve is a second table, so it needs a folder.", "out")
+    given = {key.strip(): text for key, _, text in (each.partition("=") for each in ranges or ())}
+    with _working(out) as watch:
+        tuning = laboratory.tune(
+            file, model, given or None, only=only, reveal=reveal, learning_curve=learning_curve,
+            workers=workers, cluster=cluster, watch=watch, **options,
+        )  # fmt: skip
+    _report(tuning, out)
+
+
+@flags.takes([each for each in flags.MODELS if each.name in ("model", "prepare", "seed")], _SPLIT)
+def simulate(
+    process: Annotated[
+        str,
+        typer.Argument(help="ar1, arma or seasonal, as in ar1:coefficient=1,length=500,noise=2."),
+    ] = "ar1",
+    realisations: Annotated[
+        int | None, typer.Option(help="Series to draw, up to 100: 20 with models, else 1.")
+    ] = None,
+    out: Out = None,
+    workers: WorkersFlag = None,
+    cluster: ClusterFlag = None,
+    **options: Any,
+) -> None:
+    """Print series from a known process, or test models on them."""
+    with _working(out) as watch:
+        simulation = laboratory.simulate(
+            process, realisations, workers=workers, cluster=cluster, watch=watch,
+            **flags.given(options),
+        )  # fmt: skip
+    _report(simulation, out)
+
+
+history = typer.Typer(rich_markup_mode=None)
+
+
+@history.callback(invoke_without_command=True)
+def _list(
+    context: typer.Context,
+    containing: Annotated[str, typer.Option(metavar="WORDS", help="Filter the list.")] = "",
+) -> None:
+    """List the saved runs, newest first, or work on one."""
+    if context.invoked_subcommand is None:
+        runs = laboratory.history().runs(containing)
+        created = runs["created"].dt.strftime("%Y-%m-%dT%H:%M:%SZ")
+        output.write_table(runs.assign(created=created), None)
+
+
+@history.command()
+def show(run: Run, out: Out = None) -> None:
+    """Print a run's main table."""
+    _report(laboratory.history().open(run), out)
+
+
+@history.command()
+def label(
+    run: Run,
+    name: Annotated[str | None, typer.Option(help="A name for the list.")] = None,
+    note: Annotated[str | None, typer.Option(help="Anything worth remembering.")] = None,
+) -> None:
+    """Name or annotate a run."""
+    laboratory.history().label(run, name, note)
+
+
+@history.command()
+def compare(runs: Runs) -> None:
+    """Print runs' test scores, after the settings that differ."""
+    comparison = laboratory.history().compare(*runs)
+    differences = comparison.settings
+    output.say([differences.to_string(index=False) if len(differences) else "No settings differ."])
+    output.say(filter(None, [comparison.warning]))
+    output.write_table(comparison.metrics, None)
+
+
+@history.command()
+def rerun(
+    run: Run,
+    file: Annotated[Path | None, typer.Option(help="Use this newer data file.")] = None,
+    out: Out = None,
+    workers: WorkersFlag = None,
+    cluster: ClusterFlag = None,
+) -> None:
+    """Run the same settings again."""
+    with _working(out):
+        result = laboratory.history().rerun(run, file, workers=workers, cluster=cluster)
+    _report(result, out)
+
+
+@history.command()
+def export(
+    run: Run, out: Annotated[Path, typer.Option(metavar="FILE", help="Such as sales.flrun.")]
+) -> None:
+    """Write a run as one file."""
+    output.write(out, laboratory.history().export(run))
+
+
+@history.command()
+def add(file: Annotated[Path, typer.Argument(help="A file from export.")]) -> None:
+    """Take in a run file, and print its id."""
+    print(laboratory.history().add(file))
+
+
+@history.command()
+def delete(runs: Runs) -> None:
+    """Delete runs, and the data that no other run uses."""
+    laboratory.history().delete(*runs)
+
+
+@contextmanager
+def _working(out: Path | None) -> Iterator[laboratory.Watcher]:
+    if out:
+        output.make_folder(out)
+    with Progress(
+        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
+    ) as bar:
+        task = bar.add_task("Training", total=1)
+        yield lambda study: bar.update(task, completed=study.fraction())
+
+
+def _tables(result: Result) -> dict[str, pd.DataFrame]:
+    """The main table comes first."""
+    if isinstance(result, Results):
+        names = ["forecast", "metrics", "backtest", "metrics_by_step", "importance"]
+    elif isinstance(result, Tuning):
+        names = ["trials", "curve"]
+    else:
+        names = ["summary", "series", "errors", "estimates", "estimators", "rejections"]
+    return {name: table for name in names if len(table := getattr(result, name))}
+
+
+def _report(result: Result, out: Path | None) -> None:
+    tables = _tables(result)
+    if not tables:
+        raise ForecastLabError("The run has no results, since it did not finish. Run it again.")
+    if isinstance(result, Results):
+        output.say_about(result)
+    elif isinstance(result, Tuning):
+        output.say([*result.subject.notes, *filter(None, [str(result)]), *result.cautions])
+    else:
+        output.say(filter(None, [str(result)]))
+    if out is None:
+        output.write_table(next(iter(tables.values())), None)
+        return
+    output.write_tables(tables, out)
+    if isinstance(result, Tuning) and result.winner:
+        output.write(out / "best.toml", _portable(result.best).to_toml().encode())
+
+
+def _portable(experiment: Experiment) -> Experiment:
+    """An experiment file takes relative paths from its own folder, not from this one."""
+
+    def whole(name: str | None) -> str | None:
+        return str(Path(name).resolve()) if name and Path(name).exists() else name
+
+    data = experiment.data.replace(driver_file=whole(experiment.data.driver_file))
+    return experiment.replace(file=whole(experiment.file), data=data)

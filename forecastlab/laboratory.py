@@ -1,0 +1,188 @@
+"""The Python API for sweeps, simulations and the history. The commands call it too."""
+
+import logging
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from forecastlab import api
+from forecastlab.errors import ForecastLabError
+from forecastlab.reading import load
+from forecastlab.runtime.results import Results
+from forecastlab.runtime.store import Record, Recording, Store, local_store
+from forecastlab.runtime.store.comparison import Comparison, side_by_side
+from forecastlab.runtime.workers import Workers
+from forecastlab.studies.processes import parse_process
+from forecastlab.studies.ranges import range_text
+from forecastlab.studies.restoring import Result, renewed, result_of, take_in
+from forecastlab.studies.search import Sweep
+from forecastlab.studies.simulation import Repeats, Simulation, simulating
+from forecastlab.studies.study import Plan, R, Study
+from forecastlab.studies.suggestions import preset, usual_range
+from forecastlab.studies.tuning import Tuning, learning, revealing, subject_of, sweeping
+
+Watcher = Callable[[Study[Any]], None]
+_FITS_WORTH_WORKERS = 12
+_WATCH_EVERY = 0.2
+
+
+def tune(
+    data: api.Data,
+    model: Any = "mlp",
+    ranges: Mapping[str, Any] | None = None,
+    *,
+    only: str | None = None,
+    reveal: bool = False,
+    learning_curve: bool = False,
+    workers: int | None = None,
+    cluster: str | None = None,
+    watch: Watcher | None = None,
+    **options: Any,
+) -> Tuning:
+    """Rank one model's settings by validation error; see `.trials`, `.best` and `.curve`.
+
+    Each range is a list, or text such as "4..64/5". With no ranges, the model's usual ones are
+    tried; with `{}`, only the learning curve is made. `only` names the series, if there are many.
+    """
+    given = {key: options.pop(key, None) for key in Sweep.model_fields}
+    sweep = Sweep.parse({key: value for key, value in given.items() if value is not None})
+    experiment = api.experiment_from({**options, "models": [model]})
+    subject = subject_of(api.subject(experiment, data), only)
+    if ranges is None:
+        ranges = preset(experiment, subject.series[0])
+    texts = {key: range_text(values) for key, values in ranges.items()}
+    usual = {k: usual_range(experiment, subject.series[0], k) for k, t in texts.items() if not t}
+    tuning = Tuning(subject, sweep.replace(ranges=texts | usual))
+    return _tuned(tuning, reveal, learning_curve, workers, cluster, watch)
+
+
+def simulate(
+    process: Any = "ar1",
+    realisations: int | None = None,
+    *,
+    workers: int | None = None,
+    cluster: str | None = None,
+    watch: Watcher | None = None,
+    **options: Any,
+) -> Simulation:
+    """Draw series from a process such as "ar1:coefficient=1", and test any `models` on each.
+
+    See `.series`, `.summary`, `.errors`, `.estimators` and `.rejections`.
+    """
+    experiment = api.experiment_from(options)
+    if not (options.get("models") or options.get("model")):
+        experiment = experiment.replace(models=())
+    if realisations is None:
+        realisations = Repeats().realisations if experiment.models else 1
+    plan = simulating(parse_process(process), experiment, realisations)
+    with _workers(plan, workers, cluster) as pool:
+        return _finished(plan, pool, watch)
+
+
+class History:
+    """The saved runs, each known by the id in `runs()`."""
+
+    def __init__(self, store: Store):
+        self._store = store
+
+    def runs(self, containing: str = "") -> pd.DataFrame:
+        """Newest first. Each word of `containing` must appear somewhere in a run's row."""
+        return self._store.runs(containing)
+
+    def open(self, run: str) -> Result:
+        """What the run gave when it was made. Nothing is trained."""
+        return result_of(self._store.open(run))
+
+    def label(self, run: str, name: str | None = None, note: str | None = None) -> None:
+        self._store.label(run, name, note)
+
+    def delete(self, *runs: str) -> None:
+        """Delete runs, and the data that no other run uses."""
+        self._store.delete(*runs)
+
+    def compare(self, *runs: str) -> Comparison:
+        """See `.settings`, `.metrics` and `.warning`."""
+        return side_by_side({run: self._store.open(run) for run in runs})
+
+    def export(self, run: str) -> bytes:
+        """The run as one file, for `add` on another machine."""
+        return self._store.export(run)
+
+    def add(self, file: str | Path | bytes) -> str:
+        """Take in a run file, and give its id here."""
+        return take_in(self._store, file if isinstance(file, bytes) else load(file).content)
+
+    def rerun(
+        self,
+        run: str,
+        data: api.Data | None = None,
+        *,
+        workers: int | None = None,
+        cluster: str | None = None,
+    ) -> Result:
+        """Run the same settings again, on newer `data` or on the run's own."""
+        record = self._store.open(run)
+        old = result_of(record)
+        if isinstance(old, Simulation):
+            if data is not None:
+                raise ForecastLabError("A simulation draws its own data. Leave the file out.")
+            plan = simulating(old.process, old.experiment, old.realisations)
+            with _workers(plan, workers, cluster) as pool:
+                return _finished(plan, pool, None)
+        fresh = api.with_series(renewed(record, None if data is None else load(data)))
+        if isinstance(old, Results):
+            return api.perform(fresh, workers, cluster)
+        tuning = Tuning(_same_series(fresh, old), old.sweep)
+        return _tuned(tuning, old.revealed, bool(old.curve_rows), workers, cluster, None)
+
+
+def history() -> History:
+    """The runs saved on this machine."""
+    return History(local_store())
+
+
+def _same_series(fresh: Record, old: Tuning) -> Record:
+    only = old.series.name if len(fresh.series) > 1 else None
+    return subject_of(replace(fresh, kinds=()), only)
+
+
+def _tuned(
+    tuning: Tuning,
+    reveal: bool,
+    curve: bool,
+    workers: int | None,
+    cluster: str | None,
+    watch: Watcher | None,
+) -> Tuning:
+    sweeps = bool(tuning.keys) or not curve
+    first = sweeping(tuning.subject, tuning.sweep) if sweeps else learning(tuning)
+    with _workers(first, workers, cluster) as pool:
+        tuning = _finished(first, pool, watch)
+        if sweeps:
+            _ = tuning.best  # Refuses a sweep in which nothing worked.
+            for wanted, stage in ((reveal, revealing), (curve, learning)):
+                tuning = _finished(stage(tuning), pool, watch) if wanted else tuning
+    return tuning
+
+
+def _workers(plan: Plan[Any], count: int | None, cluster: str | None) -> Workers:
+    return Workers.start(0 if count is None and plan.fits < _FITS_WORTH_WORKERS else count, cluster)
+
+
+def _finished(plan: Plan[R], pool: Workers, watch: Watcher | None) -> R:
+    study = Study(plan, pool, Recording(local_store(), plan.start.record(), tidy=True))
+    try:
+        while not study.wait(_WATCH_EVERY):
+            if watch:
+                watch(study)
+    except KeyboardInterrupt:
+        study.cancel()
+        study.wait()
+        logging.getLogger("forecastlab").warning("Cancelled. What had finished is in the history.")
+        raise
+    if study.problem:
+        raise ForecastLabError(study.problem)
+    return study.result

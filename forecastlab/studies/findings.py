@@ -1,0 +1,73 @@
+"""What a study found, in a sentence."""
+
+from forecastlab.runtime.store.record import rough
+from forecastlab.studies.lessons import CENTRED, PLAIN
+from forecastlab.studies.simulation import Simulation
+from forecastlab.studies.tuning import Tuning
+
+_NOTABLE = 0.05
+
+
+def revealed_finding(tuning: Tuning) -> str:
+    tested = tuning.trials.dropna(subset="test_error")
+    winner, metric = tested[tested["rank"] == 1], tuning.sweep.metric.upper()
+    if winner.empty:
+        return "The winner has no test error: its test failed or was cancelled."
+    rank, error = winner["test_rank"].iloc[0], rough(winner["test_error"].iloc[0])
+    if rank == 1:
+        return (
+            f"The winner is also the best of {len(tested):,} on the test span ({metric} {error})."
+        )
+    return (
+        f"The winner ranks {rank} of {len(tested):,} on the test span ({metric} {error}, against "
+        f"{rough(tested['test_error'].min())}). Keep it: a choice made by test error would leave "
+        "nothing honest to test on."
+    )
+
+
+def learning_finding(tuning: Tuning) -> str:
+    curve = tuning.curve.dropna(subset="test_error")
+    if len(curve) < 2:
+        return (
+            f"Too few sizes could be trained to draw a curve. {''.join(tuning.curve['reason'][:1])}"
+        )
+    earlier, whole = curve.iloc[:-1], curve.iloc[-1]
+    half = earlier.loc[(earlier["share"] - 0.5).abs().idxmin()]
+    if whole["test_error"] < (1 - _NOTABLE) * half["test_error"]:
+        verdict = "More data helps"
+    elif whole["test_error"] > (1 + _NOTABLE) * half["test_error"]:
+        verdict = "The older data does harm"
+    else:
+        verdict = "More data changes little"
+    return (
+        f"{verdict}: the test {tuning.sweep.metric.upper()} is {rough(half['test_error'])} with "
+        f"the latest {half['share']:.0%} of the training data, and {rough(whole['test_error'])} "
+        f"with {whole['share']:.0%}."
+    )
+
+
+def estimates_finding(simulation: Simulation) -> str:
+    table = simulation.estimators
+    found = " and ".join(f"{row.mean:.4g} by {row.estimator}" for row in table.itertuples())
+    return f"The true coefficient is {table['true'].iloc[0]:g}; the mean estimate is {found}."
+
+
+def rejections_finding(simulation: Simulation) -> str:
+    if simulation.rejections.empty:
+        return "The unit-root tests cannot run: these series drown their own noise."
+    said = [
+        f"{row.test} rejects {'stationarity' if row.null == 'stationary' else 'a unit root'} in "
+        f"{row.share:.0%}"
+        for row in simulation.rejections.itertuples()
+    ]
+    return f"{', '.join(said)} of the realisations."
+
+
+def walk_finding(simulation: Simulation) -> str:
+    summary = simulation.summary.set_index("model")
+    plain, centred = summary.loc[PLAIN], summary.loc[CENTRED]
+    return (
+        f"The plainly scaled network has a mean RMSE of {plain['mean']:.3g}, and "
+        f"{plain['maximum']:.3g} at worst. Centred on its last value, the same network has "
+        f"{centred['mean']:.3g}. The limit is {simulation.limit:.3g}."
+    )

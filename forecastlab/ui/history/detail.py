@@ -1,0 +1,165 @@
+"""One run, or several side by side."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from forecastlab.charts.forecast import forecast_figure
+from forecastlab.errors import ForecastLabError
+from forecastlab.reading import Source
+from forecastlab.runtime.results import Results
+from forecastlab.runtime.store import Record
+from forecastlab.runtime.store.comparison import settings_of, side_by_side
+from forecastlab.runtime.store.runfile import EXTENSION
+from forecastlab.studies.restoring import result_of
+from forecastlab.studies.tuning import Tuning
+from forecastlab.ui.controls import bound, safely, tabs
+from forecastlab.ui.display import chart, download, table
+from forecastlab.ui.history.reopening import reopen, run_again
+from forecastlab.ui.shell import finding, panel, script
+from forecastlab.ui.text import counted, md
+from forecastlab.ui.workspace import Workspace
+
+_STATUS = {
+    "running": "This run is still going.",
+    "cancelled": "This run was cancelled. What had finished is kept.",
+    "interrupted": "This run was interrupted before it finished. It can be run again.",
+    "unsaved": "This run finished, but its results could not be saved. It can be run again.",
+}
+_SCORES = {
+    "run": "Run", "series": "Series", "model": "Model", "rmse": "RMSE", "mae": "MAE",
+    "mape": "MAPE", "mase": "MASE", "points": "Test points", "seconds": "Training (s)",
+    "reason": "Why it failed",
+}  # fmt: skip
+_MOST_SIDE_BY_SIDE = 8
+
+
+def _opened(workspace: Workspace, runs: pd.DataFrame) -> list[Record]:
+    """The runs on show stay open, so that a redraw reads nothing."""
+    kept = workspace.view.get("history.open", {})
+    rows = list(runs.itertuples(index=False))
+    workspace.view["history.open"] = now = {}
+    for row in rows:
+        now[row] = kept.get(row) or workspace.store.open(row.id)
+        result_of(now[row])
+    return list(now.values())
+
+
+def run_panel(workspace: Workspace, runs: pd.DataFrame) -> None:
+    row = runs.iloc[0]
+    run, store = row["id"], workspace.store
+    st.subheader(md(row["name"] or f"{row['data']}, {row['kind']}"), anchor=False)
+    try:
+        (record,) = _opened(workspace, runs)
+    except ForecastLabError as error:
+        st.error(md(error), icon=":material/error:")
+        _delete(workspace, runs)
+        return
+    if record.status in _STATUS:
+        st.warning(_STATUS[record.status], icon=":material/info:")
+    if record.finding:
+        finding(record.finding)
+    with st.container(horizontal=True):
+        help = "Its data, settings and results take the place of those on the pages."
+        opening = st.button("Reopen", type="primary", icon=":material/open_in_new:", help=help)
+        again, newer = _again(record, run)
+        name = row["name"] or f"run {run}"
+        download("Download", name, EXTENSION, lambda: store.export(run), key="history.download")
+        _delete(workspace, runs)
+    if opening:
+        st.switch_page(script(reopen(workspace, record)))
+    if again:
+        st.switch_page(script(run_again(workspace, record, newer)))
+    for cell, key in zip(st.columns([1, 2], gap="medium"), ("name", "note"), strict=True):
+        with cell:
+            bound(
+                st.text_input,
+                key.capitalize(),
+                row[key],
+                lambda text, key=key: store.label(run, **{key: text.strip()}),  # type: ignore[misc]
+                key=f"history.{key}.{run}",
+            )
+    results, settings = tabs(["Results", "Settings and versions"], "history.tab").values()
+    if results.open:
+        with results, panel():
+            _results(workspace, record)
+    if settings.open:
+        with settings:
+            listed = pd.DataFrame(settings_of(record).items(), columns=["Setting", "Value"])
+            table(listed, "settings")
+
+
+def _again(record: Record, run: str) -> tuple[bool, Source | None]:
+    if record.source is None:
+        return st.button("Run again", icon=":material/replay:"), None
+    with st.popover("Run again", icon=":material/replay:"):
+        file = st.file_uploader("A newer file with the same columns", key=f"history.newer.{run}")
+        pressed = st.button("Run on the newer file" if file else "Run on the same data")
+    return pressed, Source(file.name, file.getvalue()) if file else None
+
+
+def _delete(workspace: Workspace, runs: pd.DataFrame) -> None:
+    ids, running = list(runs["id"]), bool((runs["status"] == "running").any())
+    key = f"history.delete.{hash(tuple(ids))}"
+    with st.popover("Delete", icon=":material/delete:", disabled=running, key=key):
+        st.caption("Data that no other run uses goes too. This cannot be undone.")
+        st.button(
+            f"Delete {counted(len(ids), 'run')}",
+            type="primary",
+            key=f"{key}.sure",
+            on_click=safely(workspace.store.delete, *ids),
+        )
+
+
+def _scores(metrics: pd.DataFrame, name: str) -> None:
+    idle = {"series": metrics["series"].nunique() < 2, "reason": not metrics["reason"].any()}
+    columns = [column for column in _SCORES if column in metrics and not idle.get(column)]
+    table(metrics[columns], name, metrics, column_config=dict(_SCORES))
+
+
+def _results(workspace: Workspace, record: Record) -> None:
+    result = result_of(record)
+    if record.empty:
+        raise ForecastLabError("It has no results.")
+    if isinstance(result, Results):
+        if len(result.metrics):
+            _scores(result.metrics.sort_values(["series", "rmse"]), "scores")
+        series, levels = result.series[0], result.experiment.evaluation.levels
+        for outcome in [o for o in result.of_kind("future", series.name) if o.ok][-1:]:
+            colour = workspace.colours([outcome.label])[outcome.label]
+            chart(forecast_figure(series, outcome, levels, colour, None, False), "forecast")
+        return
+    if isinstance(result, Tuning):
+        shown = result.trials if result.rows else result.curve
+    else:
+        shown = result.summary if result.error_rows else result.rejections
+    titles: dict[str, Any] = {name: name.replace("_", " ").capitalize() for name in shown}
+    table(shown, record.kind, column_config=titles)
+
+
+def comparison_panel(workspace: Workspace, runs: pd.DataFrame) -> None:
+    st.subheader(f"{len(runs):,} runs side by side", anchor=False)
+    _delete(workspace, runs)
+    if len(runs) > _MOST_SIDE_BY_SIDE:
+        st.caption(f"Tick at most {_MOST_SIDE_BY_SIDE} runs to compare them.")
+        return
+    records = _opened(workspace, runs)
+    comparison = side_by_side(dict(zip(_names(runs), records, strict=True)))
+    if comparison.warning:
+        st.warning(md(comparison.warning), icon=":material/warning:")
+    count = len(comparison.settings)
+    finding(f"They differ in {counted(count, 'setting')}." if count else "No setting differs.")
+    if count:
+        table(comparison.settings, "differences", column_config={"setting": "Setting"})
+    if len(comparison.metrics):
+        _scores(comparison.metrics, "scores side by side")
+
+
+def _names(runs: pd.DataFrame) -> Sequence[str]:
+    """A letter tells apart runs that have the same name, or none."""
+    return [
+        f"{chr(ord('A') + index)}: {row.name or row.models or row.kind}"
+        for index, row in enumerate(runs.itertuples(index=False))
+    ]

@@ -1,0 +1,111 @@
+"""The list of runs, and the ways into it."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from forecastlab.runtime.store.runfile import EXTENSION, to_file
+from forecastlab.studies.restoring import take_in
+from forecastlab.ui.controls import remembered, safely
+from forecastlab.ui.display import download
+from forecastlab.ui.text import md
+from forecastlab.ui.workspace import Workspace
+
+CHOSEN = "history.chosen"
+_KINDS = {"Backtests": "backtest", "Forecasts": "forecast", "Sweeps": "sweep", "Simulations": "sim"}
+_ROW_PIXELS, _MOST_ROWS = 35, 7
+
+
+def unsaved_panel(workspace: Workspace) -> None:
+    """Runs that the history could not take can still be downloaded whole."""
+    for index, (message, record) in enumerate(list(workspace.unsaved)):
+        with st.container(border=True):
+            st.warning(md(f"{record.subject}, {record.kind}. {message}"), icon=":material/error:")
+            with st.container(horizontal=True):
+                name = f"unsaved run {index + 1}"
+                download("Download the run", name, EXTENSION, partial(to_file, record))
+                st.button(
+                    "Try to save it again",
+                    key=f"history.retry.{index}",
+                    on_click=safely(workspace.save_again, record),
+                )
+
+
+def filtered_runs(workspace: Workspace) -> pd.DataFrame:
+    """Draws the filters, and returns the runs that pass them."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        words = remembered(
+            st.text_input,
+            "Search",
+            "",
+            key="history.words",
+            placeholder="Search names, notes, files and models",
+            icon=":material/search:",
+            label_visibility="collapsed",
+        )
+        kinds = remembered(
+            st.pills,
+            "Kind",
+            [],
+            key="history.kinds",
+            options=list(_KINDS),
+            selection_mode="multi",
+            label_visibility="collapsed",
+        )
+        with st.popover("Open a run file", icon=":material/upload:"):
+            st.file_uploader(
+                "A run that was downloaded from a history",
+                type=EXTENSION,
+                key="history.file",
+                on_change=safely(_take_in, workspace),
+            )
+    runs = workspace.store.runs(words)
+    wanted = [any(_KINDS[each] in kind for each in kinds or _KINDS) for kind in runs["kind"]]
+    return runs.loc[wanted].reset_index(drop=True) if kinds else runs
+
+
+def _take_in(workspace: Workspace) -> None:
+    if file := st.session_state["history.file"]:
+        added = take_in(workspace.store, file.getvalue())
+        workspace.view.update({CHOSEN: [added], "history.words": "", "history.kinds": []})
+
+
+def run_list(workspace: Workspace, runs: pd.DataFrame) -> pd.DataFrame:
+    """Draws the list, and returns the ticked rows; with none ticked, the newest."""
+    ids = list(runs["id"])
+    ticked = [ids.index(run) for run in workspace.view.get(CHOSEN, ()) if run in ids]
+    # A selection is a set of positions, so another list needs another widget.
+    key = f"history.list.{hash(tuple(ids))}"
+
+    def tick() -> None:
+        workspace.view[CHOSEN] = [ids[row] for row in st.session_state[key]["selection"]["rows"]]
+
+    unusual = (runs["status"] != "finished").any()
+    when = st.column_config.DatetimeColumn(
+        "When", format="D MMM, HH:mm", timezone=st.context.timezone, width=105
+    )
+    titles = {
+        "created": when,
+        "name": "Name" if runs["name"].any() else None,
+        "kind": "Kind",
+        "status": "Status" if unusual else None,
+        "data": "Data",
+        "models": "Models",
+        "finding": "Result",
+        "note": "Note" if runs["note"].any() else None,
+    }
+    st.dataframe(
+        runs,
+        height=_ROW_PIXELS * (min(len(runs), _MOST_ROWS) + 1) + 3,
+        row_height=_ROW_PIXELS,
+        hide_index=True,
+        column_order=[column for column, title in titles.items() if title],
+        column_config=titles,
+        key=key,
+        on_select=tick,
+        selection_mode="multi-row",
+        selection_default={"selection": {"rows": ticked}},
+        alt="Saved runs",
+    )
+    return runs.iloc[ticked or [0]]

@@ -1,0 +1,90 @@
+"""Choosing a process, and sending one of its series to the other pages."""
+
+import pandas as pd
+import streamlit as st
+
+from forecastlab.charts.base import series_figure
+from forecastlab.experiment import Experiment
+from forecastlab.export.tables import to_csv
+from forecastlab.reading import Source
+from forecastlab.settings import as_text
+from forecastlab.studies.processes import PROCESSES, Process
+from forecastlab.ui.controls import bound, remembered, setting_control
+from forecastlab.ui.display import chart, download
+from forecastlab.ui.shell import finding, script
+from forecastlab.ui.workspace import Workspace
+
+_KIND, _SEED = "simulate.kind", "simulate.seed"
+
+
+def process_of(workspace: Workspace) -> Process:
+    name = workspace.view.get(_KIND, "ar1")
+    return workspace.view.get(f"simulate.{name}") or PROCESSES[name]()
+
+
+def seed_of(workspace: Workspace) -> int:
+    return workspace.view.get(_SEED, 0)
+
+
+def remember(workspace: Workspace, process: Process, seed: int) -> None:
+    workspace.view.update({_KIND: process.name, f"simulate.{process.name}": process, _SEED: seed})
+
+
+def process_controls(workspace: Workspace) -> None:
+    process, seed = process_of(workspace), Experiment.declared()["seed"]
+    remembered(
+        st.segmented_control,
+        "Process",
+        "ar1",
+        key=_KIND,
+        options=list(PROCESSES),
+        format_func=lambda name: PROCESSES[name].title,
+        required=True,
+        help="\n\n".join(f"**{each.title}**: {each.advice}" for each in PROCESSES.values()),
+    )
+    declared = process.declared()
+    order = sorted(declared, key=lambda key: key in Process.model_fields)
+    *cells, last = st.columns(len(order) + 1, gap="medium")
+    for cell, key in zip(cells, order, strict=True):
+        value, each = getattr(process, key), declared[key]
+
+        def change(new: object, key: str = key) -> None:
+            remember(workspace, process.replace(**{key: new}), seed_of(workspace))
+
+        name = f"simulate.{process.name}.{key}"
+        with cell:
+            if isinstance(value, tuple):
+                text = ", ".join(map(as_text, value))
+                help = "Numbers with commas between them, the latest first. Empty for none."
+                bound(st.text_input, each.title, text, change, key=name, help=help)
+            elif each.kind == "float" and each.high is None:
+                shared = {"help": each.help, "step": 0.01, "format": "%g"}
+                bound(st.number_input, each.title, value, change, key=name, **shared)
+            else:
+                setting_control(each, value, change, name)
+    with last:
+        limits = {"min_value": 0, "max_value": int(seed.high or 0)}
+        help = "The same seed gives the same series."
+        remembered(st.number_input, "Seed", 0, key=_SEED, help=help, **limits)
+
+
+def series_panel(workspace: Workspace) -> None:
+    process, seed = process_of(workspace), seed_of(workspace)
+    series = process.realisation(seed)
+    finding(
+        f"{process.character()} No forecast can expect an RMSE below "
+        f"{process.limit(1)[0]:g} one step ahead."
+    )
+    chart(series_figure(series, height=300), "simulated series")
+
+    def content() -> bytes:
+        return to_csv(pd.DataFrame({"value": series.raw}))
+
+    with st.container(horizontal=True):
+        help = "It takes the place of the data on the other pages."
+        if st.button("Use this series", type="primary", icon=":material/input:", help=help):
+            data = {"time": "none", "value": "value", "season": series.seasons or (1,)}
+            source = Source(f"{process.name}-seed-{seed}.csv", content())
+            workspace.open(source, Experiment.parse({"data": data}))
+            st.switch_page(script("Explore"))
+        download("Download (CSV)", f"{process.name} seed {seed}", "csv", content)

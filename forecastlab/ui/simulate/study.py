@@ -1,0 +1,163 @@
+"""Models, estimators and tests over many realisations."""
+
+import streamlit as st
+
+from forecastlab.charts.simulation import errors_figure, estimates_figure
+from forecastlab.experiment import Experiment
+from forecastlab.models.base import Model
+from forecastlab.models.registry import MODELS
+from forecastlab.studies.findings import estimates_finding, rejections_finding
+from forecastlab.studies.simulation import Repeats, Simulation, simulating
+from forecastlab.ui.controls import bound, remembered, safely
+from forecastlab.ui.display import chart, table
+from forecastlab.ui.shell import finding
+from forecastlab.ui.simulate.process import process_of, seed_of
+from forecastlab.ui.studies import study_ending, study_progress
+from forecastlab.ui.text import counted, md
+from forecastlab.ui.workspace import SIMULATING, Workspace
+
+_EXPERIMENT, _COUNT = "simulate.experiment", "simulate.realisations"
+_USUAL = Experiment.parse({"models": ["arima", "svr", "mlp"], "evaluation": {"horizon": 1}})
+_SUMMARY = {
+    "model": "Model",
+    "minimum": "Minimum",
+    "mean": "Mean",
+    "maximum": "Maximum",
+    "limit": st.column_config.Column(
+        "Limit",
+        help="The RMSE to expect from knowing the true process. Luck can dip below it.",
+    ),
+    "realisations": None,
+}
+
+
+def remember(workspace: Workspace, experiment: Experiment, realisations: int) -> None:
+    workspace.view.update({_EXPERIMENT: experiment, _COUNT: realisations})
+
+
+def _asked(workspace: Workspace) -> Simulation:
+    experiment = workspace.view.get(_EXPERIMENT, _USUAL).replace(seed=seed_of(workspace))
+    count = workspace.view.get(_COUNT, Repeats().realisations)
+    return Simulation(process_of(workspace), experiment, count)
+
+
+def _controls(workspace: Workspace, asked: Simulation) -> None:
+    experiment, declared = asked.experiment, Repeats.declared()["realisations"]
+    every = [
+        *(kind() for kind in MODELS.values()),
+        *workspace.experiment.models,
+        *experiment.models,
+    ]
+    offered: dict[str, Model] = {str(model): model for model in every if model.name != "naive"}
+
+    def use(changed: Experiment) -> None:
+        remember(workspace, changed, asked.realisations)
+
+    first, second, third = st.columns([2, 1, 1], gap="medium")
+    with first:
+        bound(
+            st.multiselect,
+            "Models",
+            [*dict.fromkeys(str(m) for m in experiment.models if m.name != "naive")],
+            lambda picked: use(experiment.replace(models=[offered.get(p, p) for p in picked])),
+            key="simulate.models",
+            options=list(offered),
+            format_func=lambda name: MODELS[name].title if name in MODELS else name,
+            accept_new_options=True,
+            help="Naive is always added. Models set up on the Train page are offered too, or "
+            "type one with settings, such as mlp:lags=2,centre=none.",
+        )
+    with second:
+        limits = {"min_value": declared.low, "max_value": declared.high, "help": declared.help}
+        remembered(st.slider, "Realisations", asked.realisations, key=_COUNT, **limits)
+    with third:
+        plan = experiment.evaluation
+        bound(
+            st.slider,
+            "Steps ahead",
+            plan.horizon,
+            lambda steps: use(experiment.replace(evaluation=plan.replace(horizon=steps))),
+            key="simulate.horizon",
+            min_value=1,
+            max_value=max(24, plan.horizon or 1),
+            help="Each model forecasts this far, from every point of the last fifth of a series.",
+        )
+
+
+def study_panel(workspace: Workspace) -> None:
+    asked = _asked(workspace)
+    _controls(workspace, asked)
+
+    def start() -> None:
+        now = _asked(workspace)
+        workspace.begin(SIMULATING, simulating(now.process, now.experiment, now.realisations))
+
+    label = f"Run {counted(asked.realisations, 'realisation')}"
+    st.button(label, type="primary", icon=":material/play_arrow:", on_click=safely(start))
+    study = workspace.studies.get(SIMULATING)
+    if study is None:
+        return
+    with st.container():
+        if not study.finished:
+            study_progress(study, "realisations", so_far)
+            return
+        found: Simulation = study.result
+        study_ending(study)
+        if _settings(found) != _settings(asked):
+            st.caption(":orange[:material/update:] These results are older than the settings.")
+        _errors(workspace, found)
+        if found.estimate_rows:
+            _inference(found)
+
+
+def _settings(simulation: Simulation) -> tuple[object, ...]:
+    return simulation.process, simulation.experiment, simulation.realisations
+
+
+def so_far(simulation: Simulation) -> None:
+    if simulation.error_rows:
+        config = _SUMMARY | {"failed": None}
+        st.dataframe(simulation.summary, hide_index=True, column_config=config, placeholder="")
+
+
+def _errors(workspace: Workspace, found: Simulation) -> None:
+    failed = found.errors[found.errors["reason"] != ""]
+    for label, rows in failed.groupby("model"):
+        told = f"{label} failed on {counted(len(rows), 'realisation')}. {rows['reason'].iloc[0]}"
+        st.warning(md(told), icon=":material/error:")
+    if len(failed) == len(found.errors):
+        return
+    finding(str(found))
+    left, right = st.columns(2, gap="medium", vertical_alignment="center")
+    with left:
+        colours = workspace.colours(list(found.summary["model"]))
+        chart(errors_figure(found, colours), "errors over the realisations")
+    with right:
+        config = _SUMMARY | {"failed": "Failed" if len(failed) else None}
+        table(found.summary, "summary", column_config=config)
+
+
+def _inference(found: Simulation) -> None:
+    estimated = len(found.estimators)
+    cells = st.columns(2, gap="medium") if estimated else [st.container()]
+    if estimated:
+        with cells[0]:
+            help = "The weight of the last value, from an autoregression of the true order."
+            st.subheader("The estimated coefficient", anchor=False, help=help)
+            finding(estimates_finding(found))
+            chart(estimates_figure(found), "estimated coefficient")
+    with cells[-1]:
+        help = (
+            "A series with a unit root wanders and never returns to a mean. Each test works at "
+            "5%, so it should reject a true hypothesis about once in twenty."
+        )
+        st.subheader("Unit-root tests", anchor=False, help=help)
+        finding(rejections_finding(found))
+        titles = {
+            "test": "Test",
+            "null": "Hypothesis",
+            "rejected": "Rejected",
+            "realisations": "Of",
+        }
+        if len(found.rejections):
+            table(found.rejections, "unit-root tests", column_config=titles | {"share": None})

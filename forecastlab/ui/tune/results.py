@@ -1,0 +1,210 @@
+"""Starting a sweep, and what it found."""
+
+from typing import Any
+
+import streamlit as st
+
+from forecastlab.charts.tuning import grid_figure, learning_figure, rank_figure, setting_figure
+from forecastlab.studies.findings import learning_finding, revealed_finding
+from forecastlab.studies.ranges import HORIZON, Range
+from forecastlab.studies.tuning import Tuning, learning, revealing, sweeping
+from forecastlab.ui.controls import remembered, safely, tabs
+from forecastlab.ui.display import chart, table
+from forecastlab.ui.shell import finding, panel, script
+from forecastlab.ui.studies import study_ending, study_progress
+from forecastlab.ui.text import counted, md
+from forecastlab.ui.tune.setup import TUNING, asked, chosen_label
+from forecastlab.ui.workspace import Workspace
+
+_ROWS_WHILE_RUNNING = 5
+
+
+def start_bar(workspace: Workspace) -> None:
+    wanted, study = asked(workspace), workspace.studies.get(TUNING)
+    count = wanted.sweep.count(wanted.ranges) if wanted.keys else 0
+    budget = wanted.sweep.seconds
+
+    def start() -> None:
+        now = asked(workspace)
+        workspace.begin(TUNING, sweeping(now.subject, now.sweep))
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button(
+            f"Search for {budget:,} s" if budget else f"Run {counted(count, 'trial')}",
+            type="primary",
+            icon=":material/play_arrow:",
+            key="tune.start",
+            disabled=not count,
+            on_click=safely(start),
+        )
+        if study is None:
+            _curve_button(workspace, wanted, "Only a learning curve", "tertiary")
+        if not count:
+            st.caption("Choose at least one setting to vary.")
+
+
+def results_panel(workspace: Workspace) -> None:
+    study = workspace.studies.get(TUNING)
+    if study is None:
+        return
+    if not study.finished:
+        study_progress(study, "fits", _leaders)
+        return
+    tuning: Tuning = study.result
+    study_ending(study)
+    if not _is_current(workspace, tuning):
+        st.caption(":orange[:material/update:] These results are older than the settings.")
+    if tuning.rows:
+        finding(str(tuning))
+        for caution in tuning.cautions:
+            st.caption(f":orange[:material/info:] {md(caution)}")
+    if tuning.winner:
+        _actions(workspace, tuning)
+    panels = {
+        "Two settings": _two_settings if tuning.winner and len(tuning.varied) > 1 else None,
+        "One setting": _one_setting if tuning.winner and tuning.varied else None,
+        "Trials": _trials if tuning.rows else None,
+        "Test errors": _test_errors if tuning.winner else None,
+        "Learning curve": _learning_curve,
+    }
+    shown = {title: draw for title, draw in panels.items() if draw}
+    for title, tab in tabs(list(shown), f"tune.tab.{len(shown)}").items():
+        if tab.open:
+            with tab, panel():
+                shown[title](workspace, tuning)
+
+
+def _is_current(workspace: Workspace, tuning: Tuning) -> bool:
+    """Taking the winner over changes the varied settings, which leaves the sweep as true."""
+    now = asked(workspace)
+    if now.series.digest != tuning.series.digest or now.model.name != tuning.model.name:
+        return False
+    if not tuning.rows:
+        return now.subject.experiment == tuning.subject.experiment
+    row = tuning.rows[0]
+    return now.sweep == tuning.sweep and now.experiment_for(row) == tuning.experiment_for(row)
+
+
+def _titles(tuning: Tuning) -> dict[str, Any]:
+    metric, column = tuning.sweep.metric.upper(), st.column_config.Column
+    return {
+        "rank": column("Rank", help="By validation error alone."),
+        "test_rank": "Test rank",
+        **{each.key: each.declared.title for each in tuning.ranges},
+        "validation_error": column(
+            f"Validation {metric}", help="The error on the last part of the training data."
+        ),
+        "test_error": f"Test {metric}",
+        "training_seconds": "Training (s)",
+        "reason": "Why it failed" if any(row["reason"] for row in tuning.rows) else None,
+        "trial": None,
+    }
+
+
+def _leaders(tuning: Tuning) -> None:
+    if tuning.rows:
+        leaders = tuning.trials.head(_ROWS_WHILE_RUNNING)
+        st.dataframe(leaders, hide_index=True, column_config=_titles(tuning), placeholder="")
+
+
+def _actions(workspace: Workspace, tuning: Tuning) -> None:
+    help = "Puts the winning model on the Train page, in place of the one that was tuned."
+    if st.button("Use these settings", icon=":material/check:", help=help):
+        _use(workspace, tuning)
+        st.switch_page(script("Train"))
+
+
+def _use(workspace: Workspace, tuning: Tuning) -> None:
+    best, now = tuning.best, workspace.experiment
+    winner, models = best.models[0], dict(zip(now.labels(), now.models, strict=True))
+    if winner.steps is None and best.steps != now.steps:
+        winner = winner.replace(steps=best.steps)  # It won with these, not with today's.
+    label = chosen_label(workspace)
+    tuned = label in models and models[label].name == winner.name
+    every = {**models, label: winner}.values() if tuned else [*now.models, winner]
+    workspace.update(models=list(every))
+    if HORIZON in tuning.keys:
+        workspace.update_evaluation(horizon=best.evaluation.horizon)
+
+
+def _trials(workspace: Workspace, tuning: Tuning) -> None:
+    table(tuning.trials, "trials", column_config=_titles(tuning))
+
+
+def _pick(label: str, among: list[Range], key: str) -> Range:
+    ranges = {each.key: each for each in among}
+    if len(ranges) == 1:
+        return among[0]
+    titles = {key: each.declared.title for key, each in ranges.items()}
+    shared = {"options": list(ranges), "format_func": titles.get, "width": 220}
+    return ranges[remembered(st.selectbox, label, among[0].key, key=key, **shared)]
+
+
+def _one_setting(workspace: Workspace, tuning: Tuning) -> None:
+    chart(setting_figure(tuning, _pick("Setting", tuning.varied, "tune.along")), "error by setting")
+
+
+def _two_settings(workspace: Workspace, tuning: Tuning) -> None:
+    across, up, *others = tuning.varied
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if others:
+            across = _pick("Across", tuning.varied, "tune.across")
+            up = _pick("Up", [each for each in tuning.varied if each != across], "tune.up")
+        look = remembered(
+            st.segmented_control,
+            "Draw as",
+            "Heat map",
+            key="tune.look",
+            options=["Heat map", "Surface"],
+            required=True,
+            label_visibility="collapsed",
+        )
+    chart(grid_figure(tuning, across, up, look == "Surface"), "error by two settings")
+    if others:
+        st.caption("Each cell shows its best trial, whatever the other settings were.")
+
+
+def _test_errors(workspace: Workspace, tuning: Tuning) -> None:
+    if tuning.revealed:
+        finding(revealed_finding(tuning))
+        left, right = st.columns([2, 3], gap="medium")
+        with left:
+            chart(rank_figure(tuning), "validation rank and test rank")
+        with right:
+            config = _titles(tuning) | {"training_seconds": None}
+            table(tuning.trials, "ranks", column_config=config, height=340)
+    else:
+        st.caption(
+            "The test span has had no say in the ranking. Reveal it to see how well validation "
+            "foretold it; each trial is trained again, on all the training data."
+        )
+    if not tuning.revealed or workspace.studies[TUNING].status != "finished":
+        st.button(
+            "Reveal the test errors",
+            icon=":material/visibility:",
+            on_click=safely(lambda: workspace.begin(TUNING, revealing(tuning))),
+        )
+
+
+def _curve_button(workspace: Workspace, tuning: Tuning, label: str, kind: Any) -> None:
+    st.button(
+        label,
+        type=kind,
+        icon=":material/ssid_chart:",
+        help="Test error against the share of the training data used, on the same test points.",
+        on_click=safely(lambda: workspace.begin(TUNING, learning(tuning))),
+    )
+
+
+def _learning_curve(workspace: Workspace, tuning: Tuning) -> None:
+    if not tuning.curve_rows:
+        who = "The winner" if tuning.winner else "The model"
+        st.caption(f"Would more data help? {who} is trained on ever more of the latest data.")
+    else:
+        finding(learning_finding(tuning))
+        chart(learning_figure(tuning), "learning curve")
+        for row in tuning.curve[tuning.curve["reason"] != ""].tail(1).itertuples():
+            st.caption(md(f"It failed with {row.share:.0%} of the data. {row.reason}"))
+    if not (tuning.curve_rows and tuning.winner and workspace.studies[TUNING].status == "finished"):
+        subject = tuning if tuning.winner else asked(workspace)
+        _curve_button(workspace, subject, "Draw the learning curve", "secondary")

@@ -1,0 +1,176 @@
+"""What to tune: the model, its ranges and the search."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.models.base import Model
+from forecastlab.models.baselines import Baseline
+from forecastlab.models.registry import MODELS
+from forecastlab.runtime.store import Record
+from forecastlab.settings import Declared
+from forecastlab.studies.ranges import Range, parse_range, range_text, tunable
+from forecastlab.studies.search import Sweep
+from forecastlab.studies.suggestions import preset, preset_titles, usual_range
+from forecastlab.studies.tuning import Tuning
+from forecastlab.ui.controls import bound, remembered, settings_form, slider_stops, worded
+from forecastlab.ui.text import md
+from forecastlab.ui.workspace import Workspace
+
+TUNING = "Tuning"
+_MODEL, _SWEEPS = "tune.model", "tune.sweeps"
+_TYPING_HELP = "List values, as in 3, 6, 12, or give a span and a count, as in 3..24/5."
+_MOST_SLIDER_POINTS = 12
+
+
+def _candidates(workspace: Workspace) -> dict[str, Model]:
+    """The Train page's models, with their settings, and every other model with its defaults."""
+    experiment = workspace.experiment
+    every = {name: model() for name, model in MODELS.items()}
+    every |= dict(zip(experiment.labels(), experiment.models, strict=True))
+    return {label: model for label, model in every.items() if not isinstance(model, Baseline)}
+
+
+def asked(workspace: Workspace) -> Tuning:
+    """The sweep that the controls describe, with no trial run yet."""
+    models, label = _candidates(workspace), chosen_label(workspace)
+    experiment = workspace.experiment.replace(models=(models[label],))
+    subject: Record = workspace.record(experiment, (workspace.series,))
+    sweep = workspace.view.get(_SWEEPS, {}).get((label, models[label].name))
+    return Tuning(subject, sweep or Sweep(ranges=preset(experiment, workspace.series)))
+
+
+def chosen_label(workspace: Workspace) -> str:
+    models = _candidates(workspace)
+    own = [label for label in workspace.experiment.labels() if label in models and label != "auto"]
+    wanted = workspace.view.get(_MODEL)
+    return wanted if wanted in models else next(iter(own), "mlp")
+
+
+def remember(workspace: Workspace, label: str, model: Model, sweep: Sweep) -> None:
+    workspace.view[_MODEL] = label
+    workspace.view.setdefault(_SWEEPS, {})[label, model.name] = sweep
+
+
+def setup_panel(workspace: Workspace) -> None:
+    tuning, models, label = asked(workspace), _candidates(workspace), chosen_label(workspace)
+    experiment, series, sweep = tuning.subject.experiment, tuning.series, tuning.sweep
+    known = tunable(tuning.model)
+
+    def change(new: Sweep) -> None:
+        remember(workspace, label, tuning.model, new)
+
+    def use(ranges: dict[str, str]) -> None:
+        change(sweep.replace(ranges=ranges))
+
+    def vary(keys: list[str]) -> None:
+        use({key: sweep.ranges.get(key) or usual_range(experiment, series, key) for key in keys})
+
+    first, second = st.columns([1, 2], gap="medium")
+    with first:
+        bound(
+            st.selectbox,
+            "Model",
+            label,
+            lambda new: workspace.view.update({_MODEL: new}),
+            key="tune.choice",
+            options=list(models),
+            format_func=lambda name: MODELS[name].title if name in MODELS else name,
+            help="Settings that are not varied stay as they are on the Train page.",
+        )
+    with second:
+        bound(
+            st.multiselect,
+            "Settings to vary",
+            tuning.keys,
+            vary,
+            key=f"tune.keys.{tuning.model.name}",
+            options=list(known),
+            format_func=lambda key: known[key].title,
+        )
+    presets = {title: preset(experiment, series, title) for title in preset_titles(tuning.model)}
+    bound(
+        st.pills,
+        "Ready-made sweeps",
+        next((title for title, own in presets.items() if set(own) == set(sweep.ranges)), None),
+        lambda title: use(presets[title]) if title else None,
+        key=f"tune.preset.{tuning.model.name}",
+        options=list(presets),
+        label_visibility="collapsed",
+    )
+    typed = workspace.view.get("tune.typed", False)
+    for start in range(0, len(tuning.keys), 3):
+        for cell, key in zip(st.columns(3, gap="medium"), tuning.keys[start:], strict=False):
+            with cell:
+                _range_control(
+                    tuning,
+                    known[key],
+                    typed,
+                    lambda text, key=key: use({**sweep.ranges, key: text}),  # type: ignore[misc]
+                )
+    more = st.expander("Search and budget", key="tune.more", on_change="rerun")
+    if more.open:
+        with more:
+            settings_form(sweep, change, key="tune.sweep", columns=4)
+            remembered(st.toggle, "Type the values", False, key="tune.typed", help=_TYPING_HELP)
+
+
+def _range_control(
+    tuning: Tuning, declared: Declared, typed: bool, use: Callable[[str], None]
+) -> None:
+    model, text = tuning.model, tuning.sweep.ranges[declared.key]
+    now, key = parse_range(model, declared.key, text), f"tune.range.{model.name}.{declared.key}"
+
+    def checked(new: str) -> None:
+        parse_range(model, declared.key, new)
+        use(new)
+
+    def picked(values: list[str]) -> None:
+        if not values:
+            raise ForecastLabError(f"{declared.title} needs at least one value to try.")
+        checked(range_text(values))
+
+    if declared.kind in ("bool", "choice"):
+        options = list(dict.fromkeys([*(declared.choices or ("true", "false")), *now.values]))
+        shared = {"options": options, "format_func": worded, "help": declared.help}
+        bound(st.multiselect, declared.title, list(now.values), picked, key=key, **shared)
+    elif now.continuous and declared.high and now.points <= _MOST_SLIDER_POINTS and not typed:
+        _span_control(now, checked, key, grid=tuning.sweep.search == "grid")
+    else:
+        help = f"{declared.help} {_TYPING_HELP}"
+        bound(st.text_input, declared.title, text, checked, key=f"{key}.text", help=help)
+
+
+def _span_control(now: Range, use: Callable[[str], None], key: str, grid: bool) -> None:
+    ends = now.values[0], now.values[-1]
+
+    def slid(new: tuple[float, float]) -> None:
+        if new[0] == new[1]:
+            raise ForecastLabError("A range needs two different ends. Move one of them.")
+        use(f"{new[0]}..{new[1]}/{now.points}")
+
+    bound(
+        lambda label, **options: st.select_slider(label, value=ends, **options),
+        now.declared.title,
+        ends,
+        slid,
+        key=key,
+        options=sorted({*slider_stops(now.declared), *ends}),
+        format_func=worded,
+        help=now.declared.help,
+    )
+    if grid:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            bound(
+                st.number_input,
+                f"How many values of {now.declared.title.lower()}",
+                now.points,
+                lambda points: use(f"{ends[0]}..{ends[1]}/{points}"),
+                key=f"{key}.points",
+                min_value=2,
+                max_value=_MOST_SLIDER_POINTS,
+                label_visibility="collapsed",
+                width=125,
+            )
+            st.caption(md(f"values: {', '.join(map(worded, now.values))}"))
