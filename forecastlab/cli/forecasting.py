@@ -1,5 +1,6 @@
 """The read, forecast, compare and run commands."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,6 +12,7 @@ from forecastlab.cli import flags, output
 from forecastlab.cli.flags import ClusterFlag, WorkersFlag
 from forecastlab.evaluation.outcome import Kind
 from forecastlab.experiment import Experiment
+from forecastlab.export.handover import Handover
 from forecastlab.runtime.results import Results
 
 File = Annotated[Path, typer.Argument(help="CSV, text, a workbook or Parquet.")]
@@ -62,14 +64,18 @@ def run(
     experiment: Annotated[Path, typer.Argument(help="An experiment's TOML file.")],
     out: Folder,
     file: Annotated[Path | None, typer.Option(help="Use this data file instead.")] = None,
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Run this series alone; repeatable.")
+    ] = None,
     workers: WorkersFlag = None,
     cluster: ClusterFlag = None,
 ) -> None:
-    """Backtest and forecast, as an experiment file says."""
+    """Backtest and forecast, as an experiment file says; write tables, a report and a ZIP."""
     loaded = Experiment.load(experiment)
     output.make_folder(out)
-    results = _executed(loaded, file, ["backtest", "future"], workers, cluster)
-    output.write_tables({"forecast": results.forecast, **_comparison(results)}, out)
+    results = _executed(loaded, file, ["backtest", "future"], workers, cluster, only or ())
+    for name, content in results.folder().items():
+        output.write(out / name, content)
 
 
 def _executed(
@@ -78,9 +84,10 @@ def _executed(
     kinds: list[Kind],
     workers: int | None,
     cluster: str | None,
-) -> Results:
+    only: Sequence[str] = (),
+) -> Handover:
     with output.progress_bar() as watch:
-        results = api.execute(experiment, file, kinds, workers, cluster, watch)
+        results = api.execute(experiment, file, kinds, workers, cluster, watch, only)
     output.say_about(results)
     if "backtest" in kinds and len(results.series) == 1:
         output.say([str(results.verdict())])

@@ -16,6 +16,7 @@ from forecastlab.charts.base import CHART_CONFIG
 _WIDTH = 11.0
 _DASHES = {"dash": "--", "dot": ":", "dashdot": "-.", "longdash": "--"}
 _MARKERS = {"x": "x", "diamond": "D", "square": "s", "cross": "+", "star": "*"}
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 _DRAWING = threading.Lock()  # Matplotlib's settings are global.
 _STYLE: Any = {
     "text.parse_math": False,
@@ -36,21 +37,22 @@ def to_html(figure: go.Figure) -> bytes:
     return standalone.to_html(include_plotlyjs=True, config=CHART_CONFIG).encode()
 
 
-def to_image(figure: go.Figure, format: Literal["png", "svg"]) -> bytes:
+def to_image(figure: go.Figure, format: Literal["png", "svg"], inches: float = _WIDTH) -> bytes:
     import matplotlib
     from matplotlib.figure import Figure
 
     buffer = io.BytesIO()
     with _DRAWING, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Such as a character that the font lacks.
-        canvas = Figure(figsize=(_WIDTH, (figure.layout.height or 420) / 85), layout="constrained")
+        canvas = Figure(figsize=(inches, (figure.layout.height or 420) / 85), layout="constrained")
         _draw(figure, canvas)
         canvas.savefig(buffer, format=format, dpi=150)
     return buffer.getvalue()
 
 
 def _text(markup: Any) -> str:
-    return html.unescape(re.sub(r"<[^>]*>", "", str(markup or "").replace("<br>", "\n")))
+    lines = "" if markup is None else str(markup).replace("<br>", "\n")
+    return _NOT_IN_XML.sub("", html.unescape(re.sub(r"<[^>]*>", "", lines)))
 
 
 def _colour(colour: Any) -> Any:

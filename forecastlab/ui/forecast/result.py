@@ -9,11 +9,12 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.findings import outlook, trust
 from forecastlab.evaluation.outcome import Outcome, band_columns
 from forecastlab.evaluation.totals import periods_for
-from forecastlab.export.tables import to_csv, to_xlsx
+from forecastlab.export.tables import to_csv
 from forecastlab.runtime.results import Results
 from forecastlab.ui import work
 from forecastlab.ui.controls import remembered, safely, tabs
 from forecastlab.ui.display import chart, download, table
+from forecastlab.ui.forecast.handover import handover_buttons
 from forecastlab.ui.shell import finding, script
 from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
@@ -52,9 +53,7 @@ def forecast_panel(workspace: Workspace, results: Results) -> None:
                 lambda: to_csv(results.forecast),
                 type="primary",
             )
-            download(
-                "As a workbook", "forecast", "xlsx", lambda: to_xlsx({"Forecast": results.forecast})
-            )
+            handover_buttons(workspace, results)
     if len(results.series) > 1 and len(results.failures):
         with st.expander(f"{len(results.failures):,} series could not be forecast"):
             table(results.failures, "failures")

@@ -1,0 +1,128 @@
+"""What the exports are made from."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import pandas as pd
+
+from forecastlab import __version__
+from forecastlab.evaluation.outcome import Kind, Outcome
+from forecastlab.experiment import Experiment
+from forecastlab.reading import Source
+from forecastlab.runtime.results import Results
+from forecastlab.series import Series
+from forecastlab.settings import as_text
+
+WORKBOOK, REPORT, EXPERIMENT, SCRIPT = (
+    "workbook.xlsx", "report.html", "experiment.toml", "reproduce.py",
+)  # fmt: skip
+REPRODUCED = "reproduced.csv"
+TABLES = ("forecast", "backtest", "metrics", "metrics_by_step", "metrics_by_split")
+_OWN_NAMES = {WORKBOOK, REPORT, EXPERIMENT, SCRIPT, REPRODUCED, *(f"{t}.csv" for t in TABLES)}
+_NOT_IN_FILE_NAMES = re.compile(r'[\x00-\x1f<>:"/\\|?*]')
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Content(Results):
+    """Results, with the files that they came from."""
+
+    source: Source
+    drivers: Source | None = None
+    narrowed: bool = False
+    """The file holds more series than were run."""
+    leading: str | None = None
+    """The series to show first."""
+
+    @classmethod
+    def of(
+        cls,
+        results: Results,
+        source: Source,
+        drivers: Source | None = None,
+        narrowed: bool = False,
+        leading: str | None = None,
+    ) -> Self:
+        own = (results.experiment, results.series, results.outcomes, results.notes)
+        return cls(*own, source=source, drivers=drivers, narrowed=narrowed, leading=leading)
+
+    def has(self, kind: Kind) -> bool:
+        return any(outcome.kind == kind for outcome in self.outcomes)
+
+    @cached_property
+    def in_order(self) -> list[Series]:
+        return sorted(self.series, key=lambda each: each.name != self.leading)
+
+    def featured(self, series: Series) -> Outcome | None:
+        """The forecast to draw: of those made, the one whose model tested best."""
+        errors = self.metrics[self.metrics["series"] == series.name].set_index("model")["rmse"]
+        ranked = errors.dropna().to_dict()
+        made = [outcome for outcome in self.of_kind("future", series.name) if outcome.ok]
+        return min(made, key=lambda o: ranked.get(o.label, float("inf")), default=None)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        names = TABLES[:1] * self.has("future") + TABLES[1:] * self.has("backtest")
+        return {name: getattr(self, name) for name in names}
+
+    @cached_property
+    def data_files(self) -> dict[str, Source]:
+        """The data, then any drivers, under names that every system can unpack."""
+        files: dict[str, Source] = {}
+        for source in filter(None, (self.source, self.drivers)):
+            name = _NOT_IN_FILE_NAMES.sub("_", source.name).strip(" .")[-80:] or "data"
+            while name.lower() in _OWN_NAMES | {taken.lower() for taken in files}:
+                name = f"data-{name}"
+            files[name] = source
+        return files
+
+    @cached_property
+    def portable(self) -> Experiment:
+        """The experiment as it runs beside its data files."""
+        experiment, (file, *drivers) = self.experiment, self.data_files
+        models = list(experiment.models)
+        # The baseline joins a backtest unasked, but forecasts only when it is listed.
+        baseline = experiment.baseline()
+        forecast = any(o.kind == "future" and o.label == baseline for o in self.outcomes)
+        if forecast and baseline not in experiment.labels():
+            label = None if baseline == "naive" else baseline
+            models.append(experiment.lineup(True)[baseline].replace(label=label, steps=None))
+        data = experiment.data.replace(driver_file=next(iter(drivers), None))
+        return experiment.replace(file=file, data=data, models=models)
+
+    def settings(self) -> pd.DataFrame:
+        """What was chosen, as rows of part, setting and value."""
+        experiment, series = self.portable, self.in_order[0]
+        plan = experiment.evaluation
+        horizons = sorted({plan.horizon_for(each) for each in self.series})
+        usual = {"horizon": horizons, "scheme": plan.scheme, "levels": plan.levels}
+        groups: dict[str, dict[str, Any]] = {
+            "Data": {
+                "file": self.source.name,
+                "SHA-256": self.source.digest,
+                "time zone": getattr(series.times, "tz", None),
+                **experiment.data.changed(),
+            },
+            "Inputs": {"holidays": experiment.inputs.holidays, "events": experiment.inputs.events},
+            "Future values": dict(experiment.inputs.future),
+            "Evaluation": usual | {"intervals": plan.intervals} | plan.changed(),
+            "Steps": {str(number): str(step) for number, step in enumerate(experiment.steps, 1)},
+            "Models": {
+                label: str(model.replace(label=None))
+                for label, model in zip(experiment.labels(), experiment.models, strict=True)
+            },
+            "Run": {"seed": experiment.seed, "ForecastLab": __version__},
+        }
+        rows = [
+            (part, key, _in_words(value))
+            for part, values in groups.items()
+            for key, value in values.items()
+            if value not in (None, ())
+        ]
+        return pd.DataFrame(rows, columns=["part", "setting", "value"])
+
+
+def _in_words(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return ", ".join(f"{v:.12g}" if isinstance(v, float) else as_text(v) for v in value)
+    return as_text(value)

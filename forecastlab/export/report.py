@@ -1,0 +1,207 @@
+"""The report: one HTML file with no script and no outside resource, laid out for A4 too."""
+
+import base64
+import datetime
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from forecastlab import __version__
+from forecastlab.analysis.overview import findings
+from forecastlab.analysis.wording import counted, listed
+from forecastlab.charts.base import MUTED, colours_for, number, series_figure
+from forecastlab.charts.comparison import by_step_figure
+from forecastlab.charts.forecast import forecast_figure, overlay_figure
+from forecastlab.evaluation import findings as said
+from forecastlab.evaluation.metrics import describe
+from forecastlab.evaluation.outcome import Outcome, band_columns
+from forecastlab.evaluation.plan import backtest_split
+from forecastlab.export.content import Content
+from forecastlab.export.images import to_image
+from forecastlab.models.registry import parse_model
+from forecastlab.series import Series
+
+MOST_SERIES = 5
+_MOST_ROWS = 60
+_MOST_LINES = 5
+_CHART_INCHES = 8.5
+_METRICS = ["rmse", "mae", "mape", "mase", "relative_rmse"]
+_OVERALL = {
+    "model": "Model",
+    "mase": "Mean MASE",
+    "relative_rmse": "Median RMSE vs baseline",
+    "wins": "Series won",
+    "failed": "Series failed",
+}
+
+
+@dataclass(frozen=True)
+class _Table:
+    headings: list[str]
+    numeric: list[bool]
+    rows: list[list[str]]
+    total: int
+
+
+def to_report(content: Content) -> bytes:
+    import jinja2
+
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("forecastlab.export", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    many, tested = len(content.series) > 1, content.has("backtest")
+    failures = content.failures.drop_duplicates(["series", "model"])
+    page = templates.get_template("report.html").render(
+        title=content.source.name if many else content.series[0].name,
+        kind="Forecast" if content.has("future") else "Comparison",
+        file=content.source.name,
+        made=f"{datetime.date.today()} with ForecastLab {__version__}",
+        count=len(content.series),
+        notes=content.notes,
+        overall=_table(content.overall.rename(columns=_OVERALL)) if many and tested else None,
+        glance=_table(_at_a_glance(content)) if many and content.has("future") else None,
+        sections=[_section(content, each) for each in content.in_order[:MOST_SERIES]],
+        failures=_table(failures.iloc[:, 0 if many else 1 :].rename(columns=str.title)),
+        terms=[describe(column) for column in _score_columns(content)] if tested else [],
+        settings=_table(content.settings().rename(columns=str.title), most=1000),
+    )
+    return page.encode()
+
+
+def _table(frame: pd.DataFrame, most: int = _MOST_ROWS) -> _Table:
+    columns = [_cells(column) for _, column in frame.head(most).items()]
+    return _Table(
+        [str(name) for name in frame],
+        [pd.api.types.is_numeric_dtype(column) for _, column in frame.items()],
+        [list(row) for row in zip(*columns, strict=True)],
+        len(frame),
+    )
+
+
+def _cells(column: pd.Series) -> list[str]:
+    """Numbers of like size share their decimals, so that the digits line up."""
+    write: Callable[[Any], str] = str
+    if pd.api.types.is_float_dtype(column):
+        low, high, write = column.abs().min(), column.abs().max(), number
+        if 0.001 < high < min(1e15, 100 * low):
+            write = f"{{:,.{max(3 - math.floor(math.log10(max(low, high / 10))), 0)}f}}".format
+    return ["–" if pd.isna(value) else write(value) for value in column]
+
+
+def _picture(figure: go.Figure, height: int = 290) -> str:
+    image = to_image(figure.update_layout(height=height), "svg", _CHART_INCHES)
+    return "data:image/svg+xml;base64," + base64.b64encode(image).decode()
+
+
+def _at_a_glance(content: Content) -> pd.DataFrame:
+    rows = []
+    for series in content.series:
+        if outcome := content.featured(series):
+            ahead = outcome.rows("future")["forecast"]
+            until = said.moment(series, len(series) + len(ahead) - 1)
+            rows.append((series.name, outcome.label, series.raw[-1], until, ahead.iloc[-1]))
+    return pd.DataFrame(rows, columns=["Series", "Model", "Last value", "Until", "Forecast then"])
+
+
+def _section(content: Content, series: Series) -> dict[str, Any]:
+    labels = list(content.experiment.lineup(with_naive=True))
+    colours = colours_for(labels) | {content.experiment.baseline(): MUTED}
+    outcome = content.featured(series)
+    tested = [each for each in content.of_kind("backtest", series.name) if each.ok]
+    first, last = said.moment(series, 0), said.moment(series, len(series) - 1)
+    return {
+        "name": series.name,
+        "span": f"{counted(len(series), 'point')}, {series.calendar.describe()}, from {first} to "
+        f"{last}.",
+        "findings": findings(series),
+        "history": _picture(series_figure(series), 230),
+        "forecast": outcome and _forecast(content, series, outcome, colours[outcome.label]),
+        "methods": _table(_methods(content, series)),
+        "comparison": tested and _comparison(content, series, tested, colours),
+    }
+
+
+def _forecast(content: Content, series: Series, outcome: Outcome, colour: str) -> dict[str, Any]:
+    levels, rows = content.experiment.evaluation.levels, outcome.rows("future")
+    times = said.moments(series, range(len(series), len(series) + len(rows)))
+    table = pd.DataFrame({"Time": [*times.values()], "Forecast": rows["forecast"].to_numpy()})
+    for level in levels:
+        for side, column in zip(("Low", "High"), band_columns(level), strict=True):
+            table[f"{side} {level:g}%"] = rows[column].to_numpy()
+    tested, baseline = content.of_kind("backtest", series.name), content.experiment.baseline()
+    return {
+        "model": outcome.label,
+        "outlook": said.outlook(series, outcome, levels),
+        "trust": said.trust(series, tested, outcome.label, baseline, levels),
+        "chart": _picture(forecast_figure(series, outcome, levels, colour), 310),
+        "table": _table(table),
+        "limits": list(_limits(content, series, outcome)),
+    }
+
+
+def _limits(content: Content, series: Series, outcome: Outcome) -> Iterator[str]:
+    experiment, steps = content.experiment, len(outcome.rows("future"))
+    yield (
+        "It assumes that the future follows the patterns of the past. The bands do not allow for "
+        "a kind of change that the data has never shown."
+    )
+    tested = {o.label: o for o in content.of_kind("backtest", series.name) if o.ok}
+    if outcome.label in tested:
+        reach = int(tested[outcome.label].rows("test")["step"].max())
+        if reach < steps:
+            yield f"It looks {steps:,} steps ahead, and was tested only up to {reach:,}."
+        yield said.coverage_finding([tested[outcome.label]]).replace("Every model's", "Its")
+        if len(tested) > 2 and content.verdict(series.name).best == outcome.label:
+            yield (
+                f"It had the lowest test error of {len(tested)} models, so its error on new data "
+                "is likely to be somewhat higher."
+            )
+    if series.known and experiment.lineup(True)[outcome.label].takes_drivers():
+        yield f"It takes the future values of {listed([*series.known])} as certain."
+    yield from outcome.notes
+
+
+def _methods(content: Content, series: Series) -> pd.DataFrame:
+    lineup, rows = content.experiment.lineup(with_naive=True), {}
+    for kind in ("backtest", "future"):
+        for outcome in content.of_kind(kind, series.name):
+            if outcome.ok:
+                model = parse_model(outcome.recipe[0]) if outcome.recipe else lineup[outcome.label]
+                steps = " → ".join(step.title for step in model.steps or ()) or "None"
+                rows[outcome.label] = (outcome.label, steps, outcome.summary)
+    return pd.DataFrame([*rows.values()], columns=["Model", "Steps before it", "What was fitted"])
+
+
+def _score_columns(content: Content) -> list[str]:
+    return [*_METRICS, *(f"picp_{level:g}" for level in content.experiment.evaluation.levels[:2])]
+
+
+def _comparison(
+    content: Content, series: Series, tested: list[Outcome], colours: dict[str, str]
+) -> dict[str, Any]:
+    own, columns = content.only(series.name), _score_columns(content)
+    split = backtest_split(series, content.experiment.evaluation)
+    scores = own.metrics[own.metrics["status"] == "ok"].sort_values("rmse")
+    titles = {"model": "Model"} | {column: describe(column).title for column in columns}
+    best = [*scores["model"].head(_MOST_LINES)]
+    shown = [outcome for outcome in tested if outcome.label in best]
+    by_step = own.metrics_by_step[own.metrics_by_step["model"].isin(best)]
+    one_origin, stepped = len(split.origins) == 1, split.horizon > 1
+    reach = "from its start" if one_origin else "one step ahead"
+    view: dict[str, Any] = {"origin": int(split.origins[0])} if one_origin else {"step": 1}
+    return {
+        "protocol": said.split_finding(series, split),
+        "verdict": str(own.verdict()),
+        "scores": _table(scores[[*titles]].rename(columns=titles)),
+        "chart": _picture(overlay_figure(series, shown, colours, **view)),
+        "caption": f"The test span, forecast {reach}.",
+        "by_step": stepped and _picture(by_step_figure(by_step, "rmse", colours), 240),
+    }
