@@ -92,10 +92,11 @@ def _draw(figure: go.Figure, canvas: Any) -> None:
         axes = canvas.add_subplot(grid[bottoms.index(bottom), lefts.index(left)])
         _draw_traces(axes, [t for t in figure.data if anchors(t) == (x, y)], layout, entries)
         for shape in layout.shapes:
-            if (shape.xref or "x").split()[0] in (x, "paper") and (shape.yref or "y").split()[
-                0
-            ] in (y, "paper"):
-                _draw_shape(axes, shape)
+            across, up = (shape.xref or "x").split()[0], (shape.yref or "y").split()[0]
+            if across in (x, "paper") and up in (y, "paper"):
+                handle = _draw_shape(axes, shape)
+                if shape.showlegend:
+                    entries.setdefault(_text(shape.name), handle)
         _style_axis(axes, "x", axis(x))
         _style_axis(axes, "y", axis(y))
         top = (axis(y).domain or (0, 1))[1]
@@ -112,13 +113,28 @@ def _draw(figure: go.Figure, canvas: Any) -> None:
 def _style_axis(axes: Any, which: str, axis: Any) -> None:
     axes.set(**{f"{which}label": _text(axis.title.text)})
     if axis.type == "log":
-        axes.set(**{f"{which}scale": "log"})
+        _log_scale(axes, which)
     elif axis.range:
         axes.set(**{f"{which}lim": tuple(_values(axis.range))})
+    elif axis.rangemode == "tozero":
+        low, high = getattr(axes, f"get_{which}lim")()
+        axes.set(**{f"{which}lim": (min(low, 0), max(high, 0))})
     if axis.tickvals is not None and axis.ticktext is not None:
         getattr(axes, f"set_{which}ticks")(_values(axis.tickvals), [*map(_text, axis.ticktext)])
     if axis.autorange == "reversed":
         getattr(axes, f"invert_{which}axis")()
+
+
+def _log_scale(axes: Any, which: str) -> None:
+    """With plain numbers: the usual labels are formulas, which are switched off here."""
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    axes.set(**{f"{which}scale": "log"})
+    low, high = sorted(getattr(axes, f"get_{which}lim")())
+    axis = getattr(axes, f"{which}axis")
+    axis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5)))
+    axis.set_major_formatter("{x:,g}")
+    axis.set_minor_formatter(NullFormatter())
 
 
 def _draw_traces(axes: Any, traces: list[Any], layout: Any, entries: dict[str, Any]) -> None:
@@ -131,15 +147,9 @@ def _draw_traces(axes: Any, traces: list[Any], layout: Any, entries: dict[str, A
             side_by_side = bars if layout.barmode in (None, "group") else [trace]
             place = next(i for i, bar in enumerate(side_by_side) if bar is trace)
             handle = _draw_bars(axes, trace, place, len(side_by_side))
-        elif trace.type == "histogram":
-            handle = axes.hist(trace.x, trace.nbinsx or "auto", color=_colour(trace.marker.color))[
-                2
-            ][0]
         elif trace.type == "box":
             boxes += 1
-            axes.boxplot(
-                _values(trace.y), positions=[boxes], tick_labels=[_text(trace.name)], widths=0.5
-            )
+            _draw_box(axes, trace, boxes)
             continue
         else:
             _draw_grid(axes, trace)
@@ -165,8 +175,10 @@ def _draw_scatter(axes: Any, trace: Any, previous: Any) -> Any:
         symbol = _MARKERS.get(str(trace.marker.symbol).split("-")[0], "o")
         size = 0.6 * np.asarray(trace.marker.size or 6) ** 2
         shade = _colour(trace.marker.color) or colour
+        hollow = str(trace.marker.symbol).endswith("-open")
+        paint = {"facecolors": "none", "edgecolors": shade} if hollow else {"color": shade}
         dots = axes.scatter(
-            x, y, size, color=shade, marker=symbol, alpha=trace.marker.opacity, zorder=3
+            x, y, size, marker=symbol, alpha=trace.marker.opacity, zorder=3, **paint
         )
         handle = handle or dots
     return handle or axes.plot([], [], " ")[0]
@@ -186,36 +198,50 @@ def _draw_bars(axes: Any, trace: Any, place: int, count: int) -> Any:
     return draw(shifted, sizes, width, start, color=_colour(trace.marker.color))
 
 
+def _draw_box(axes: Any, trace: Any, place: int) -> None:
+    colour, values = _colour(trace.marker.color or trace.line.color), _values(trace.y)
+    pen = {f"{part}props": {"color": colour} for part in ("box", "whisker", "cap", "median")}
+    axes.boxplot(
+        values[np.isfinite(values)],
+        positions=[place],
+        tick_labels=[_text(trace.name)],
+        widths=0.5,
+        flierprops={"markeredgecolor": colour},
+        **pen,
+    )
+
+
 def _draw_grid(axes: Any, trace: Any) -> None:
     """A heat map; a surface is shown from above."""
     cells = np.asarray(trace.z, dtype=float)
     axes.grid(False)
-    axes.figure.colorbar(axes.imshow(cells, aspect="auto", origin="lower"), ax=axes)
+    limits = {"vmin": getattr(trace, "zmin", None), "vmax": getattr(trace, "zmax", None)}
+    shades = "viridis_r" if trace.reversescale else "viridis"
+    image = axes.imshow(cells, shades, aspect="auto", origin="lower", **limits)
+    axes.figure.colorbar(image, ax=axes, label=_text(trace.colorbar.title.text))
+    if trace.text is not None:
+        for (row, column), text in np.ndenumerate(np.asarray(trace.text)):
+            ink = "black" if sum(image.to_rgba(cells[row, column])[:3]) > 1.3 else "white"
+            axes.text(column, row, _text(text), ha="center", va="center", color=ink, size=9)
     for ticks, labels in ((axes.set_xticks, trace.x), (axes.set_yticks, trace.y)):
         if labels is not None:
             every = max(len(labels) // 15, 1)
             ticks(range(len(labels))[::every], [_text(label) for label in labels][::every])
 
 
-def _draw_shape(axes: Any, shape: Any) -> None:
+def _draw_shape(axes: Any, shape: Any) -> Any:
     def spans(reference: str | None) -> bool:
         return reference == "paper" or "domain" in (reference or "")
 
     x, y = _values([shape.x0, shape.x1]), _values([shape.y0, shape.y1])
     if shape.type == "rect":
         fill = {"color": _colour(shape.fillcolor), "alpha": shape.opacity, "linewidth": 0}
-        (axes.axvspan if spans(shape.yref) else axes.axhspan)(
-            *(x if spans(shape.yref) else y), **fill
-        )
-        return
+        return axes.axvspan(*x, **fill) if spans(shape.yref) else axes.axhspan(*y, **fill)
     line = {
         "color": _colour(shape.line.color) or "grey",
         "lw": 1,
         "ls": _DASHES.get(shape.line.dash, "-"),
     }
     if spans(shape.yref):
-        axes.axvline(x[0], **line)
-    elif spans(shape.xref):
-        axes.axhline(y[0], **line)
-    else:
-        axes.plot(x, y, **line)
+        return axes.axvline(x[0], **line)
+    return axes.axhline(y[0], **line) if spans(shape.xref) else axes.plot(x, y, **line)[0]

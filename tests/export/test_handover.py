@@ -1,0 +1,217 @@
+"""The workbook, the report, the script and the ZIP."""
+
+import base64
+import datetime
+import io
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+
+import forecastlab
+from forecastlab.cli import main
+from forecastlab.export import workbook as workbooks
+from forecastlab.reading import Source
+from tests.browser import chromium
+from tests.export.unpacking import HOSTILE, Page, rerun, sheet_frame, unpack, workbook
+from tests.support import SAMPLES
+
+AIRLINE = SAMPLES / "airline.csv"
+
+
+def ran(data, /, **settings):
+    return forecastlab.run(forecastlab.Experiment.parse(settings), data, workers=0)
+
+
+def wave(times, **columns):
+    values = 50 + 10 * np.sin(np.arange(len(times))) + np.random.default_rng(0).random(len(times))
+    return pd.DataFrame({"when": times, "sales": values, **columns})
+
+
+@pytest.fixture(scope="module")
+def airline():
+    return ran(AIRLINE, steps=["log"], models=["drift", "linear", "svr:lags=500"])
+
+
+def test_the_workbook_holds_real_dates_and_the_same_numbers(airline):
+    book = workbook(airline.files["workbook.xlsx"])
+    assert book.sheetnames == ["Chart", "Forecast", "Backtest", "Metrics", "Failures", "Settings"]
+    assert book["Forecast"]["C2"].value == datetime.datetime(1961, 1, 1)
+    assert book["Forecast"]["C2"].is_date
+    for name in ("Forecast", "Backtest"):
+        expected = getattr(airline, name.lower())
+        assert_frame_equal(sheet_frame(book[name]), expected, check_dtype=False, rtol=1e-12)
+    assert ("Models", "svr", "svr:lags=500") in book["Settings"].values
+
+
+def test_the_native_chart_points_at_the_best_tested_forecast(airline):
+    sheet = workbook(airline.files["workbook.xlsx"])["Chart"]
+    (chart,) = sheet._charts
+    actual, forecast = (
+        [cell.value for (cell,) in sheet[line.val.numRef.f.split("!")[1]] if cell.value]
+        for line in chart.series[:2]
+    )
+    assert actual[-1] == 432
+    assert forecast == pytest.approx([*airline.forecast.query("model == 'linear'")["forecast"]])
+    assert len(chart.series) == 6
+
+
+def test_a_long_backtest_is_cut_and_says_so(airline, monkeypatch):
+    monkeypatch.setattr(workbooks, "MOST_BACKTEST_ROWS", 10)
+    book = workbook(airline.to_bytes("xlsx"))
+    assert book["Backtest"].max_row == 11
+    assert f"first 10 of {len(airline.backtest):,} rows" in [*book["Settings"].values][-1][2]
+
+
+def test_the_report_tells_the_whole_story(airline):
+    text = Page(airline.files["report.html"]).text
+    last = airline.forecast.query("model == 'linear'")["forecast"].iloc[-1]
+    expected = ["12-month season", "Log", str(airline.verdict()), f"{last:.1f}", "limits"]
+    for words in (*expected, "too short for 500 lags", *airline.notes):
+        assert words in text
+
+
+def test_the_report_opens_offline_and_prints(airline, tmp_path):
+    airline.save(tmp_path / "report.html")
+    address, requests = (tmp_path / "report.html").as_uri(), []
+    with chromium() as browser:
+        page = browser.new_context(offline=True, viewport={"width": 665, "height": 900}).new_page()
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(address)
+        assert [url for url in requests if not url.startswith("data:")] == [address]
+        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 4
+        page.emulate_media(media="print")
+        # 665 pixels lie between the margins of an A4 page.
+        assert page.evaluate("document.documentElement.scrollWidth") <= 665
+        assert 2 <= page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") <= 5
+
+
+HOURS = pd.date_range("2024-03-25", periods=200, freq="h", tz="Europe/Berlin")
+DAYS = pd.date_range("2024-01-01", periods=90)
+KINDS = {
+    "undated": (wave(range(1, 61)), {"data": {"value": "sales"}}),
+    "zoned, over a change of clocks": (wave(HOURS), {}),
+    "before Excel's calendar": (wave(pd.date_range("1850-01-01", periods=60, freq="MS")), {}),
+    "constant, one step": (wave(DAYS).assign(sales=3.0), {"evaluation": {"horizon": 1}}),
+    "three points": (wave(DAYS[:3]), {"models": ["drift"]}),
+    "one origin, no bands": (wave(DAYS), {"evaluation": {"scheme": "fixed", "levels": []}}),
+    "events and typed drivers": (
+        wave(DAYS, price=np.arange(90.0) % 4),
+        {
+            "data": {"value": "sales", "known_driver": ["price"]},
+            "inputs": {
+                "holidays": "US",
+                "events": ["Sale=2024-02-01..2024-02-03", "Sale=2024-03-31"],
+                "future": {"price": [1.5, 2, 0.1]},
+            },
+            "evaluation": {"horizon": 3},
+        },
+    ),
+    "many, one too short": (
+        pd.concat([wave(DAYS[:n], shop=f"shop {n}") for n in (4, 90)]),
+        {"data": {"series": ["shop"], "time": "when"}},
+    ),
+    "nested and repeated models": (
+        wave(DAYS),
+        {
+            "steps": ["difference:lag=7"],
+            "models": ["linear", "linear:lags=1+2,steps=none", "combination:of=drift+linear"],
+        },
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_zip_runs_as_unpacked(kind, tmp_path):
+    table, settings = KINDS[kind]
+    results = ran(table, **{"models": ["linear"], **settings})
+    folder = unpack(results.to_bytes("zip"), tmp_path)
+    script, again = rerun(folder), forecastlab.run(folder / "experiment.toml")
+    assert len(results.forecast)
+    for future, tested in ((script["future"], script["tested"]), (again, again)):
+        assert_frame_equal(future.forecast, results.forecast, check_exact=True)
+        assert_frame_equal(tested.backtest, results.backtest, check_exact=True)
+    assert (folder / "reproduced.csv").read_bytes() == (folder / "forecast.csv").read_bytes()
+    assert len(workbook(results.files["workbook.xlsx"])["Chart"]._charts) == 1
+    assert "nan" not in Page(results.files["report.html"]).text.lower().split()
+
+
+def test_a_forecast_alone_says_that_it_is_untested():
+    results = forecastlab.forecast(AIRLINE, 3, models="drift")
+    assert "It has not been tested on past data" in Page(results.files["report.html"]).text
+    assert "Backtest" not in workbook(results.files["workbook.xlsx"]).sheetnames
+    assert "backtest.csv" not in results.files
+
+
+def test_a_comparison_alone_has_no_forecast(tmp_path):
+    results = forecastlab.compare(AIRLINE, 3, models="drift")
+    script = rerun(unpack(results.to_bytes("zip"), tmp_path))
+    assert "future" not in script
+    assert_frame_equal(script["tested"].backtest, results.backtest)
+    assert "Comparison: Passengers" in Page(results.files["report.html"]).text
+
+
+@pytest.mark.parametrize("name", HOSTILE)
+def test_names_stay_text(name, tmp_path):
+    """The name is that of the file, the value column, the series, a model and an event."""
+    table = wave(DAYS[:40], shop=name).rename(columns={"sales": name})
+    results = forecastlab.forecast(
+        Source(f"{name}.csv", table.to_csv(index=False).encode()),
+        2,
+        time="when",
+        series="shop",
+        models=[{"name": "linear", "label": name}],
+        events=f"{name}=2024-01-09",
+    )
+    folder, flat = unpack(results.to_bytes("zip"), tmp_path), " ".join(name.split())
+    assert all(path.is_file() for path in folder.iterdir())
+    assert_frame_equal(rerun(folder)["future"].forecast, results.forecast)
+    assert forecastlab.Experiment.load(folder / "experiment.toml").labels() == [name]
+    assert pd.read_csv(folder / "forecast.csv")["model"][0] == "'" * (name[0] == "=") + name
+
+    book = workbook(results.files["workbook.xlsx"])
+    assert book["Forecast"]["B2"].value == name
+    assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)
+    title = book["Chart"]._charts[0].y_axis.title.tx.strRef.f
+    assert book["Chart"][title.split("!")[1].replace("$", "")].value == flat
+
+    page = Page(results.files["report.html"])
+    assert not page.tags & {"b", "script", "r", "a"}
+    assert f"Forecast: {flat}" in " ".join(page.text.split())
+    assert all(image.startswith("data:image/svg+xml;base64,") for image in page.images)
+    picture = ElementTree.parse(io.BytesIO(base64.b64decode(page.images[0].split(",")[1])))
+    assert flat in picture.getroot().itertext()
+
+
+def test_data_named_like_an_export_is_kept_apart(tmp_path):
+    source = Source("Forecast.csv", AIRLINE.read_bytes())
+    results = forecastlab.forecast(source, 2, models="drift")
+    assert results.files["data-Forecast.csv"] == source.content
+    script = rerun(unpack(results.to_bytes("zip"), tmp_path))
+    assert_frame_equal(script["future"].forecast, results.forecast)
+
+
+def test_saving_explains_what_it_cannot_do(airline, tmp_path):
+    with pytest.raises(forecastlab.ForecastLabError, match=r"should end in one of \.zip"):
+        airline.save(tmp_path / "report.pdf")
+    (tmp_path / "taken").touch()
+    with pytest.raises(forecastlab.ForecastLabError, match="cannot be written"):
+        airline.save(tmp_path / "taken" / "forecast.csv")
+
+
+def test_the_run_command_writes_everything_and_spares_its_inputs(tmp_path):
+    table, _ = KINDS["many, one too short"]
+    table.to_csv(tmp_path / "shops.csv", index=False)
+    text = '# Mine.\nfile = "shops.csv"\nmodels = ["drift"]\ndata.series = ["shop"]\n'
+    (tmp_path / "experiment.toml").write_text(text)
+    with pytest.raises(SystemExit) as ended:
+        main(["run", str(tmp_path / "experiment.toml"), "--out", str(tmp_path), "--only=shop 90"])
+    assert not ended.value.code
+    assert (tmp_path / "experiment.toml").read_text() == text
+    assert {"report.html", "workbook.xlsx", "metrics.csv"} < {p.name for p in tmp_path.iterdir()}
+    assert set(pd.read_csv(tmp_path / "forecast.csv")["series"]) == {"shop 90"}
+    folder = unpack((tmp_path / "forecastlab.zip").read_bytes(), tmp_path / "unpacked")
+    rerun(folder)
+    assert (folder / "reproduced.csv").read_bytes() == (tmp_path / "forecast.csv").read_bytes()
