@@ -1,12 +1,13 @@
 """What goes into the reader, and what comes out."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from forecastlab.reading.notes import Note
 from forecastlab.series import Series
 
 
@@ -23,12 +24,25 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Note:
-    """One guess or repair. `option` names the setting that overrides it."""
+class Found:
+    """The columns that were used, whether named or guessed."""
 
-    text: str
-    option: str | None = None
-    warning: bool = False
+    time: tuple[str, ...] = ()
+    values: tuple[str, ...] = ()
+    series: tuple[str, ...] = ()
+    across: bool = False
+    """Whether time runs across the header."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """What a file offers to choose from, whether or not its series can be read yet."""
+
+    columns: tuple[str, ...] = ()
+    numbers: tuple[str, ...] = ()
+    sheets: tuple[str, ...] = ()
+    preview: pd.DataFrame | None = None
+    """The table's first rows as text, indexed by line number."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +51,8 @@ class Dataset:
 
     series: tuple[Series, ...]
     notes: tuple[Note, ...] = ()
+    found: Found = field(default_factory=Found)
+    outline: Outline = field(default_factory=Outline)
 
     def to_frame(self) -> pd.DataFrame:
         """One row a point: series, time, value, and whether the value was filled in."""

@@ -17,7 +17,7 @@ class DataOptions(Settings):
         None, "The column that holds the time. Join several with +, or give 'none' to number rows."
     )
     value: str | None = setting(None, "The column to forecast.")
-    series: tuple[str, ...] = setting((), "The columns that tell series apart.")
+    series: tuple[str, ...] = setting((), "The columns that tell series apart, or 'none'.")
     where: tuple[str, ...] = setting((), "Keep the rows that match COLUMN=VALUE.")
     sheet: str | None = setting(None, "The sheet of a workbook.")
     duplicates: Merge | None = setting(None, "How to merge different values that share a time.")
@@ -49,12 +49,26 @@ class DataOptions(Settings):
         None, "The time step, such as 15min, hour, day, week or month. A coarser one resamples."
     )
     aggregate: Merge | None = setting(None, "How values are merged into a coarser step.")
+    partial: Literal["drop", "keep"] | None = setting(
+        None, "What to do with a total over an unfinished first or last period.", rare=True
+    )
+    identical: Literal["drop", "keep"] | None = setting(
+        None, "What to do with a row that repeats another in every cell.", rare=True
+    )
+    offsets: Literal["local", "fixed", "utc"] | None = setting(
+        None,
+        "For times with UTC offsets. local: the clock as written; fixed: the latest offset "
+        "throughout; utc: UTC.",
+        rare=True,
+    )
     start: str | None = setting(
-        None, "The time of the first row, when the file has none. Give a frequency too.", rare=True
+        None,
+        "The time of the first row. Where the file has no times, give a frequency too.",
+        rare=True,
     )
     since: str | None = setting(None, "Keep the values from this time on.", rare=True)
     until: str | None = setting(None, "Keep the values up to this time.", rare=True)
-    correct: tuple[str, ...] = setting((), "Replace a value: TIME=VALUE.", rare=True)
+    correct: tuple[str, ...] = setting((), "Replace a value: [SERIES@]TIME=VALUE.", rare=True)
     abnormal: tuple[str, ...] = setting(
-        (), "Treat a time, or a period FROM..TO, as missing.", rare=True
+        (), "Treat a time or a period as missing: [SERIES@]FROM..TO.", rare=True
     )

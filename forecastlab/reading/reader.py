@@ -1,62 +1,184 @@
 """From a source to its series."""
 
-import io
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
-from forecastlab.axis import Calendar
-from forecastlab.errors import ForecastLabError, OpenChoice
-from forecastlab.reading.dataset import Dataset, Source
-from forecastlab.reading.options import DataOptions
-from forecastlab.series import Series
+from forecastlab.axis import Ticks
+from forecastlab.errors import ForecastLabError
+from forecastlab.reading import limits
+from forecastlab.reading.assembly import Assembly
+from forecastlab.reading.dataset import Dataset, Found, Source
+from forecastlab.reading.driver_files import read_driver_file
+from forecastlab.reading.drivers import Driver, driver_columns
+from forecastlab.reading.edits import in_range, parse_edits, tell_edits
+from forecastlab.reading.grid import Ints
+from forecastlab.reading.notes import Notes, counted, listed, quoted
+from forecastlab.reading.numbers import point_out_codes
+from forecastlab.reading.options import DataOptions, Merge
+from forecastlab.reading.outline import outline_of
+from forecastlab.reading.records import Records, read_records, read_table
+from forecastlab.reading.regular import Placer
+from forecastlab.reading.repeats import MERGED, identical, merge_rule, repeated
+from forecastlab.reading.roles import find_ids, find_values, group_rows, rows_of
+from forecastlab.reading.sources import load
+from forecastlab.reading.spacing import Spacing, choose_spacing, on_axis, restarted
+from forecastlab.series import Floats
+
+_COLUMNS_WITH_NOTES = 5
 
 
 def read_dataset(source: Source, options: DataOptions, drivers: Source | None = None) -> Dataset:
-    if not source.content.strip():
-        raise ForecastLabError("The file is empty. Choose a file with a column of numbers.")
-    table = pd.read_csv(io.BytesIO(source.content))
-    time = options.time or next((c for c in table if c in ("Year", "dteday")), table.columns[0])
-    numbers = [c for c in table.select_dtypes("number") if c != time]
-    numbers = [c for c in numbers if c not in options.driver + options.known_driver]
-    if not numbers:
-        raise ForecastLabError("The file has no column of numbers to forecast.")
-    if not options.value and len(numbers) > 1:
-        raise OpenChoice("Which column should be forecast?", "value", numbers)
-    value = options.value or numbers[0]
-    text = table[time].astype(str).str.replace(" Q", "Q")
-    if text.str.fullmatch(r"\d{4}(\D.*)?").all():
-        times = pd.to_datetime(text, format=None if "Q" not in text[0] else "mixed")
-        table[time] = times + pd.to_timedelta(table.get("hr", 0), unit="h")
-    ids = list(options.series) or ([table.columns[0]] if table[time].duplicated().any() else [])
-    groups = [(k[0], g) for k, g in table.groupby(ids)] if ids else [(value, table)]
-    return Dataset(tuple(_series(str(k), g.set_index(time), value, options) for k, g in groups))
-
-
-def _series(name: str, rows: pd.DataFrame, value: str, options: DataOptions) -> Series:
-    freq = None
-    rows = rows.sort_index()
-    if isinstance(rows.index, pd.DatetimeIndex):
-        freq = pd.infer_freq(rows.index[:20]) or "B"
-        rows = rows.asfreq(freq)
-    full = rows.loc[rows[value].first_valid_index() :]
-    rows = full.loc[: rows[value].last_valid_index()]
-    return Series(
-        name,
-        rows.index,
-        rows[value].to_numpy(float),
-        Calendar(freq=freq),
-        options.fill or "last",
-        tuple(s for s in options.season if s > 1) if options.season else None,
-        {c: rows[c].ffill().to_numpy(float) for c in options.driver},
-        {c: full[c].ffill().to_numpy(float) for c in options.known_driver},
-        str(rows.index.name),
-        value,
+    """`drivers` is the second file; without it, `options.driver_file` is opened."""
+    notes = Notes()
+    table, sheets = read_table(source, options, notes)
+    records = read_records(table, options, notes)
+    ids, values = _roles(records, options, notes)
+    records, groups, names = _rows(records, ids, options, notes)
+    limits.check_series(len(names) * len(values))
+    columns = _value_columns(records, values, notes)
+    spacing = choose_spacing(records, options, notes)
+    ticks = on_axis(records, spacing, notes)
+    placer = _placer(records, groups, ticks, columns, spacing, options, notes)
+    if drivers is None and options.driver_file:
+        drivers = load(options.driver_file)
+    id_names = records.table.names(ids)
+    second = drivers and read_driver_file(drivers, records, id_names, options, notes)
+    elsewhere = [each.name.partition("=")[0] for each in second.drivers] if second else []
+    own = _own_drivers(records, values, elsewhere, options, notes)
+    summed = placer.duplicates == "sum" and repeated(groups, ticks).mean() > 0.05
+    uneven = spacing.source is not None and not spacing.source.regular
+    transactions = summed or (uneven and placer.aggregate == "sum")
+    assembly = Assembly(placer, ticks, own, second, options, transactions, _time_name(records))
+    for name, rows in zip(names, rows_of(groups, ticks), strict=False):
+        for value_name, column in columns.items():
+            assembly.add(name, value_name, len(columns) > 1, rows, column)
+    series = assembly.finish(notes)
+    tell_edits(placer.edits, notes)
+    found = Found(
+        time=tuple(records.table.names(records.timing.places)),
+        values=tuple(columns),
+        series=tuple(id_names),
+        across=records.across,
     )
+    outline = outline_of(records.table if records.across else table, table, sheets)
+    return Dataset(series, tuple(notes), found, outline)
 
 
-def with_future_drivers(series: Series, table: Source | pd.DataFrame) -> Series:
-    frame = pd.read_csv(io.BytesIO(table.content)) if isinstance(table, Source) else table
-    known = {k: np.r_[v[: len(series)], frame[k].to_numpy(float)] for k, v in series.known.items()}
-    return replace(series, known=known)
+def _roles(records: Records, options: DataOptions, notes: Notes) -> tuple[list[int], list[int]]:
+    """The columns that tell series apart, and those that hold values."""
+    table, times = records.table, records.timing.places
+    named = (options.value or "", *options.driver, *options.known_driver)
+    taken = {*times, *(p for name in named if name and (p := table.look_up(name)) is not None)}
+    if records.across:
+        last = len(table.columns) - 1
+        return find_ids(table, records.ticks, {*taken, last}, options, True, notes), [last]
+    ids = find_ids(table, records.ticks, taken, options, False, notes)
+    if options.value and table.look_up(options.value) in times:
+        raise ForecastLabError(
+            f"{quoted(options.value)} cannot be both the time and the value.",
+            "value",
+            table.names(),
+        )
+    return ids, find_values(table, {*taken, *ids}, options, notes)
+
+
+def _rows(
+    records: Records, ids: Sequence[int], options: DataOptions, notes: Notes
+) -> tuple[Records, Ints, list[str]]:
+    """The rows to use, each one's series, and the series' names."""
+    groups, names = group_rows(records.table, ids)
+    if records.across and not ids:
+        names = [" / ".join(each.partition("=")[2] for each in options.where)]
+    if ids and not records.timing.roles:
+        records = records.numbered_within(groups)
+    records = restarted(records, options, notes)
+    kept = in_range(records.ticks, records.stamps.dated, options, notes)
+    kept &= ~identical(records, groups, options, notes)
+    if not kept.all():
+        records, groups = records.keep(kept), groups[kept]
+    steps = np.diff(records.ticks)[np.diff(groups) == 0]
+    if (steps < 0).any() and not records.across:
+        order = "newest first" if (steps <= 0).all() else "out of order"
+        notes.add(f"The rows were {order}, and were sorted by time.")
+        if (steps <= 0).all():  # So that the last of several values is the latest.
+            backwards = np.arange(len(groups))[::-1]
+            records, groups = records.keep(backwards), groups[backwards]
+    return records, groups, names
+
+
+def _value_columns(records: Records, places: Sequence[int], notes: Notes) -> dict[str, Floats]:
+    table, columns, told = records.table, {}, 0
+    limits.check_points(len(table) * len(places), "a point for each cell")
+    for place in places:
+        own = Notes()
+        columns[table.name(place)] = values = records.numbers(place, own)
+        point_out_codes(values, table.name(place), table.lines, own)
+        told += bool(own)
+        notes.extend(
+            n for n in own if n not in notes and (told <= _COLUMNS_WITH_NOTES or n.warning)
+        )
+    if told > _COLUMNS_WITH_NOTES:
+        notes.add(f"{counted(told - _COLUMNS_WITH_NOTES, 'more column')} had similar repairs.")
+    if all(np.isnan(values).all() for values in columns.values()):
+        names = listed([quoted(name) for name in columns])
+        raise ForecastLabError(
+            f"{names} has no numbers in the rows that were kept. Choose another column.", "value"
+        )
+    return columns
+
+
+def _placer(
+    records: Records,
+    groups: Ints,
+    ticks: Ticks,
+    columns: dict[str, Floats],
+    spacing: Spacing,
+    options: DataOptions,
+    notes: Notes,
+) -> Placer:
+    values = np.fmax.reduce(list(columns.values()))
+    source = spacing.source
+    aggregate: Merge | None = options.aggregate
+    if source:
+        listing = not source.regular or repeated(groups, ticks).mean() > 0.05
+        if aggregate is None:
+            aggregate = (options.duplicates or "sum") if listing else "mean"
+        say = notes.add if options.aggregate or options.duplicates else notes.warn
+        step = spacing.ruler.calendar.unit
+        say(f"The values within each {step} were {MERGED[aggregate]}.", "aggregate")
+        if listing and not options.duplicates:
+            options = options.replace(duplicates=aggregate)
+    rule = merge_rule(records, groups, ticks, values, options, notes)
+    edits = parse_edits(options, records.stamps.dated)
+    return Placer(spacing, rule, aggregate or rule, options.partial == "keep", edits)
+
+
+def _own_drivers(
+    records: Records,
+    values: Sequence[int],
+    elsewhere: list[str],
+    options: DataOptions,
+    notes: Notes,
+) -> list[Driver]:
+    table, drivers = records.table, {}
+    for option, names in (("driver", options.driver), ("known_driver", options.known_driver)):
+        for name in names:
+            if table.look_up(name) is None and name.casefold() in map(str.casefold, elsewhere):
+                continue
+            place = table.find(name, option)
+            if place in values:
+                raise ForecastLabError(
+                    f"{quoted(name)} is the value to forecast, so it cannot be a driver too.",
+                    option,
+                )
+            for label, column in driver_columns(records, place, option, notes).items():
+                point_out_codes(column, label, table.lines, notes)
+                drivers[label] = Driver(label, column, option == "known_driver")
+    return list(drivers.values())
+
+
+def _time_name(records: Records) -> str:
+    places = records.timing.places
+    named = len(places) == 1 and records.table.columns[places[0]].aliases
+    return records.table.name(places[0]) if named else "time" if places else "row"

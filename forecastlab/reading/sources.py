@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.reading import limits
 from forecastlab.reading.dataset import Source
 
 
@@ -12,14 +13,30 @@ def load(data: str | Path | Source | pd.DataFrame | pd.Series) -> Source:
     if isinstance(data, Source):
         return data
     if isinstance(data, pd.Series):
-        data = data.to_frame(data.name or "value")
+        data = data.to_frame("value" if data.name is None else data.name)
     if isinstance(data, pd.DataFrame):
-        if isinstance(data.index, pd.PeriodIndex):
-            data = data.to_timestamp()
-        if isinstance(data.index, pd.DatetimeIndex):
-            data = data.reset_index(names=data.index.name or "time")
-        return Source("data.csv", data.to_csv(index=False).encode())
+        return Source("data.csv", _as_csv(data))
+    if not isinstance(data, str | Path):
+        raise ForecastLabError(
+            f"Give a file's path, a DataFrame or a Series, not a {type(data).__name__}."
+        )
     try:
-        return Source(Path(data).name, Path(data).read_bytes())
+        with Path(data).open("rb") as file:
+            limits.check_bytes(Path(data).stat().st_size)
+            # A pipe has no size to check beforehand.
+            return Source(Path(data).name, file.read(limits.MOST_BYTES + 1))
     except OSError as error:
         raise ForecastLabError(f"Cannot open '{data}': {error.strerror}.") from None
+
+
+def _as_csv(frame: pd.DataFrame) -> bytes:
+    limits.check_table(*frame.shape)
+    # An unnamed index of whole numbers is a row count, unless it counts years.
+    index = frame.index
+    counts = pd.api.types.is_integer_dtype(index) and index.name is None
+    years = counts and len(index) > 0 and 1000 <= index.min() <= index.max() < 2300
+    years = years and not any(map(pd.api.types.is_datetime64_any_dtype, frame.dtypes))
+    names = [name or ("time" if index.nlevels == 1 else "") for name in index.names]
+    if not isinstance(frame.columns, pd.MultiIndex):
+        frame = frame.rename(columns=lambda name: f"Column {name + 1}" if name == 0 else name)
+    return frame.to_csv(index=years or not counts, index_label=names, lineterminator="\n").encode()

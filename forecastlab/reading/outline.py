@@ -1,0 +1,41 @@
+"""A file's columns and first rows, for a page to offer choices from."""
+
+import contextlib
+
+import pandas as pd
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.reading.containers import read_grid
+from forecastlab.reading.dataset import Outline, Source
+from forecastlab.reading.layout import find_table
+from forecastlab.reading.notes import Notes
+from forecastlab.reading.options import DataOptions
+from forecastlab.reading.shapes import melted, unpacked
+from forecastlab.reading.table import Table
+
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 60
+
+
+def outline_of(table: Table, as_saved: Table, sheets: tuple[str, ...]) -> Outline:
+    rows = as_saved.rows[:_PREVIEW_ROWS]
+    shown = {
+        each.name: each.fetch(rows).to_pylist() for each in as_saved.columns[:_PREVIEW_COLUMNS]
+    }
+    preview = pd.DataFrame(shown, index=pd.Index(as_saved.lines[:_PREVIEW_ROWS], name="Line"))
+    numbers = [place for place in table.places if table.kind(place) == "number"]
+    return Outline(tuple(table.names()), tuple(table.names(numbers)), sheets, preview)
+
+
+def outline(source: Source, options: DataOptions) -> Outline:
+    """As much as can be told of a file that may not be readable under these options."""
+    found, notes = Outline(), Notes()
+    with contextlib.suppress(ForecastLabError):
+        grid, sheets = read_grid(source.content, options, notes)
+        rows = [grid.row(row)[:_PREVIEW_COLUMNS] for row in range(min(len(grid), _PREVIEW_ROWS))]
+        lines = pd.Index(grid.lines[: len(rows)], name="Line")
+        cells = pd.DataFrame(rows, index=lines).fillna("").rename(columns=lambda i: str(i + 1))
+        found = Outline(sheets=sheets, preview=cells)
+        table = unpacked(find_table(grid, options.header, notes), notes)
+        found = outline_of(table, table, sheets)
+        found = outline_of(melted(table, options, notes) or table, table, sheets)
+    return found

@@ -1,0 +1,139 @@
+"""A source as rows of series, time and values, before they meet a regular axis."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from forecastlab.axis import Ticks
+from forecastlab.errors import ForecastLabError
+from forecastlab.reading import words
+from forecastlab.reading.containers import read_grid
+from forecastlab.reading.dataset import Source
+from forecastlab.reading.grid import Ints, mask, matches
+from forecastlab.reading.layout import NO_NUMBERS, find_table
+from forecastlab.reading.notes import Notes, counted, on_lines, quoted
+from forecastlab.reading.numbers import Style, parse_numbers
+from forecastlab.reading.numerals import decimal_marks
+from forecastlab.reading.options import DataOptions
+from forecastlab.reading.roles import matching_rows
+from forecastlab.reading.shapes import melted, unpacked
+from forecastlab.reading.stamps import Stamps
+from forecastlab.reading.table import Table
+from forecastlab.reading.timing import Timing, find_timing, read_times, tell_timing
+from forecastlab.series import Floats
+
+_MOST_UNREAD = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """The rows that have a time."""
+
+    table: Table
+    timing: Timing
+    stamps: Stamps
+    across: bool
+    """Whether the times came from the header."""
+    style: Style
+
+    @property
+    def ticks(self) -> Ticks:
+        return self.stamps.ticks
+
+    def keep(self, rows: np.ndarray) -> Self:
+        stamps = replace(self.stamps, ticks=self.ticks[rows], skipped=None)
+        return replace(self, table=self.table.keep(rows), stamps=stamps)
+
+    def numbered_within(self, groups: Ints) -> Self:
+        counts = pd.Series(groups).groupby(groups).cumcount().to_numpy() + 1
+        return replace(self, stamps=replace(self.stamps, ticks=counts))
+
+    def numbers(self, place: int, notes: Notes) -> Floats:
+        table = self.table
+        return parse_numbers(table.cells(place), table.name(place), table.lines, self.style, notes)
+
+
+def read_table(source: Source, options: DataOptions, notes: Notes) -> tuple[Table, tuple[str, ...]]:
+    """The table, and the names of the sheets where there are any."""
+    grid, sheets = read_grid(source.content, options, notes)
+    return unpacked(find_table(grid, options.header, notes), notes), sheets
+
+
+def read_records(table: Table, options: DataOptions, notes: Notes) -> Records:
+    long = melted(table, options, notes)
+    across = long is not None
+    table = matching_rows(table if long is None else long, options.where, notes)
+    if across:
+        value = table.name(len(table.columns) - 1)
+        time = (
+            table.name(len(table.columns) - 2) if table.columns[-2].aliases == ("step",) else None
+        )
+        timing = find_timing(table, options.replace(value=value, time=time), notes)
+    else:
+        timing = find_timing(table, options, notes)
+        tell_timing(table, timing, options, notes)
+    stamps = read_times(table, timing, options, notes)
+    style = Style(options.decimal, _decimal_shown(table, timing), table.separator, options.missing)
+    records = Records(table, timing, stamps, across, style)
+    if stamps.valid.all():
+        return records
+    _tell_timeless(records, notes)
+    return records.keep(stamps.valid)
+
+
+def _decimal_shown(table: Table, timing: Timing) -> str | None:
+    """The decimal mark, if the cells that can have only one agree on it."""
+    places = [p for p in table.places[:60] if p not in timing.places and table.kind(p) == "number"]
+    marks = {decimal_marks(cell) for place in places for cell in table.sample(place)}
+    certain = [each[0] for each in marks if len(each) == 1]
+    return certain[0] if len(certain) == 1 else None
+
+
+def _tell_timeless(records: Records, notes: Notes) -> None:
+    """Rows without a time are left out. Those that hold a number may be lost data."""
+    stamps, timing = records.stamps, records.timing
+    lost = ~stamps.valid if stamps.skipped is None else ~stamps.valid & ~stamps.skipped
+    table = records.table.keep(lost)
+    if not len(table):
+        return
+    texts = pc.binary_join_element_wise(*map(table.cells, timing.places), " ")
+    numeric, totals = np.zeros((2, len(table)), dtype=bool)
+    for place in records.table.places[:60]:
+        cells = table.cells(place)
+        totals |= mask(
+            pc.match_substring_regex(cells, f"^(?:{words.TOTALS.pattern})", ignore_case=True)
+        )
+        if place not in timing.places and records.table.kind(place) == "number":
+            numeric |= matches(cells, r"^[^a-zA-Z]*[0-9]")
+    unread = numeric & ~totals
+
+    def example(rows: np.ndarray) -> str:
+        return quoted(texts[int(rows.argmax())]) if texts[int(rows.argmax())].as_py().strip() else "an empty cell"  # fmt: skip
+
+    if not stamps.valid.any() or unread.sum() > max(_MOST_UNREAD * len(lost), 1):
+        if not numeric.any():
+            raise ForecastLabError(NO_NUMBERS)
+        raise ForecastLabError(
+            f"{counted(numeric.sum(), 'row')} of {len(lost):,} have no time that can be read in "
+            f"{quoted(timing.name(records.table))}: line {table.lines[numeric.argmax()]} has "
+            f"{example(numeric)}. Write times like 2024-01-31, or choose another time column.",
+            "time",
+            [*records.table.names(), "none"],
+        )
+    lines: Ints = table.lines
+    if unread.any():
+        notes.warn(
+            f"{counted(unread.sum(), 'value')} with no time that can be read, such as "
+            f"{example(unread)}, left out ({on_lines(lines[unread])}).",
+            "time",
+        )
+    if not records.across and not unread.all():
+        notes.add(
+            f"{counted((~unread).sum(), 'row')} of totals or text left out "
+            f"({on_lines(lines[~unread])})."
+        )
+    elif totals.any():
+        notes.add(f"Totals were left out ({on_lines(lines[totals])}).")

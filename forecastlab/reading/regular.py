@@ -1,0 +1,92 @@
+"""One series' rows onto its regular axis."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from forecastlab.axis import DAY, Ticks
+from forecastlab.reading import limits
+from forecastlab.reading.edits import Edit
+from forecastlab.reading.frequency import Ruler, find_ruler
+from forecastlab.reading.options import Merge
+from forecastlab.reading.repeats import merged
+from forecastlab.reading.spacing import Spacing
+from forecastlab.series import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    """Values on consecutive steps of a ruler, from an observed one to an observed one."""
+
+    ruler: Ruler
+    first: int
+    raw: Floats
+
+    @property
+    def slots(self) -> Ticks:
+        return np.arange(self.first, self.first + len(self.raw))
+
+
+@dataclass
+class Placer:
+    """Places every series of a file by the same rules, and counts what that took."""
+
+    spacing: Spacing
+    duplicates: Merge
+    aggregate: Merge
+    keep_partial: bool
+    edits: list[Edit]
+    counts: Counter[str] = field(default_factory=Counter)
+
+    def place(self, name: str, ticks: Ticks, values: Floats) -> Placed | None:
+        """`ticks` are sorted. Gives None for a series without any value."""
+        known = ~np.isnan(values)
+        if not known.any():
+            return None
+        start, stop = int(known.argmax()), len(known) - int(known[::-1].argmax())
+        self.counts["trimmed"] += len(known) - (stop - start)
+        ticks, values = merged(ticks[known], values[known], self.duplicates)
+        ruler = self._ruler_for(ticks)
+        slots, values = merged(ruler.slots(ticks), values, self.aggregate)
+        first, size = int(slots[0]), int(slots[-1] - slots[0]) + 1
+        self.counts["points"] += size
+        limits.check_points(self.counts["points"], ruler.calendar.describe())
+        raw = np.full(size, np.nan)
+        raw[slots - first] = values
+        if self.spacing.source and self.aggregate == "sum":
+            self._check_totals(ruler, self.spacing.source, ticks, raw)
+        for edit in self.edits:
+            edit.apply(name, ruler, np.arange(first, first + size), raw)
+        observed = np.flatnonzero(~np.isnan(raw))
+        if not len(observed):
+            return None
+        return Placed(ruler, first + int(observed[0]), raw[observed[0] : observed[-1] + 1])
+
+    def _ruler_for(self, ticks: Ticks) -> Ruler:
+        """A quarterly series in a file of monthly ones keeps its own step."""
+        shared = self.spacing.ruler
+        if self.spacing.chosen or self.spacing.source or len(ticks) < 4:
+            return shared
+        if shared.cover(ticks) > 0.75:
+            return shared
+        own = find_ruler(ticks, shared.calendar.dated)
+        exact = np.array_equal(own.at(own.slots(ticks)), ticks)
+        return own if own.regular and exact and own.cover(ticks) >= 0.9 else shared
+
+    def _check_totals(self, ruler: Ruler, source: Ruler, ticks: Ticks, raw: Floats) -> None:
+        """A total over part of a period would look like a collapse."""
+        if not source.regular:
+            if ruler.calendar.length <= DAY:
+                return
+            source = Ruler(find_ruler(np.array([0, DAY]), True).calendar, 0)
+        own = source.slots(ticks)
+        beyond = ruler.slots(source.at([own[0] - 1, own[-1] + 1])) == ruler.slots(ticks[[0, -1]])
+        if self.spacing.source is source and source.regular:
+            holes = np.flatnonzero(np.diff(own) > 1)
+            short = ruler.slots(source.at(np.r_[own[holes] + 1, own[holes + 1] - 1]))
+            self.counts["short"] += len(np.intersect1d(short, ruler.slots(ticks)))
+        if len(raw) > 2 and beyond.any():
+            self.counts["partial"] += int(beyond.sum())
+            if not self.keep_partial:
+                raw[np.array([0, -1])[beyond]] = np.nan

@@ -1,0 +1,110 @@
+"""Rows that share a time: identical ones, the hour when clocks go back, and true duplicates."""
+
+import numpy as np
+import pandas as pd
+
+from forecastlab.axis import DAY, HOUR, MONDAY, WEEK, Ticks, month_of
+from forecastlab.errors import OpenChoice
+from forecastlab.reading.edits import time_text
+from forecastlab.reading.grid import Ints, Mask, coded
+from forecastlab.reading.headers import counts_up
+from forecastlab.reading.notes import Notes, counted, on_lines
+from forecastlab.reading.options import DataOptions, Merge
+from forecastlab.reading.records import Records
+from forecastlab.series import Floats
+
+MERGED = {"sum": "added up", "mean": "averaged", "last": "reduced to the last"}
+_COLUMNS_COMPARED = 200
+
+
+def repeated(groups: Ints, ticks: Ticks) -> Mask:
+    """The rows whose series and time have been seen before."""
+    if (np.diff(ticks) > 0).all():
+        return np.zeros(len(ticks), dtype=bool)
+    return np.asarray(pd.DataFrame({"group": groups, "time": ticks}).duplicated())
+
+
+def identical(records: Records, groups: Ints, options: DataOptions, notes: Notes) -> Mask:
+    """The rows to drop because they repeat an earlier row in every cell."""
+    again = repeated(groups, records.ticks)
+    if not again.any() or options.identical == "keep":
+        return np.zeros(len(again), dtype=bool)
+    table = records.table
+    keys = np.asarray(pd.factorize(records.ticks)[0])
+    for place in table.places[:_COLUMNS_COMPARED]:
+        if place == 0 and not table.columns[0].aliases and counts_up(table.sample(0)[:1]):
+            if counts_up(table.columns[0].fetch(table.rows[:20]).to_pylist()):
+                continue  # A leftover index makes no row different.
+        codes, texts = coded(table.cells(place))
+        keys = pd.factorize(keys * len(texts) + codes)[0]
+    copies = np.asarray(pd.Index(keys).duplicated()) & again
+    if not copies.any():
+        return copies
+    told = f"{counted(copies.sum(), 'row')} identical to an earlier one"
+    where = on_lines(table.lines[copies])
+    different = (again & ~copies).sum()
+    if options.identical is None and options.duplicates == "sum" and different > max(20, (~copies).sum() / 3):  # fmt: skip
+        notes.warn(
+            f"{told} kept, because in a list of transactions two sales can be alike ({where}).",
+            "identical",
+        )
+        return np.zeros(len(again), dtype=bool)
+    notes.add(f"{told} dropped ({where}).", "identical")
+    return copies
+
+
+def _when_clocks_go_back(ticks: Ticks) -> bool:
+    clocks, weekdays, months = ticks % DAY, (ticks - MONDAY) % WEEK // DAY, month_of(ticks) % 12
+    autumn = np.isin(months, (2, 3, 8, 9, 10)) & (weekdays == 6)
+    return bool((autumn & (clocks >= HOUR) & (clocks < 4 * HOUR)).all())
+
+
+def merge_rule(
+    records: Records, groups: Ints, ticks: Ticks, values: Floats, options: DataOptions, notes: Notes
+) -> Merge:
+    """How different values at one time become one. Asks where nothing says."""
+    known = np.flatnonzero(~np.isnan(values))
+    rows = known[repeated(groups[known], ticks[known])]
+    if not len(rows):
+        return options.duplicates or "last"
+    lines, count = records.table.lines[rows], counted(len(rows), "row")
+    rule = options.duplicates or options.aggregate
+    if records.stamps.dated and _when_clocks_go_back(ticks[rows]):
+        rule = rule or "mean"
+        notes.add(
+            f"The hour when clocks go back is there twice. Its values were {MERGED[rule]} "
+            f"({on_lines(lines)}).",
+            "duplicates",
+        )
+        return rule
+    if rule is None:
+        frame = pd.DataFrame({"group": groups, "time": ticks, "value": values}).iloc[known]
+        same = frame.duplicated().sum() == len(rows)
+        if same and len(rows) < len(known) / 10:
+            notes.add(f"{count} repeating a time and its value dropped ({on_lines(lines)}).", "duplicates")  # fmt: skip
+            return "last"
+        raise OpenChoice(
+            f"{count} {'has' if len(rows) == 1 else 'have'} the same time as an earlier one, such "
+            f"as {time_text(ticks[rows[0]], records.stamps.dated)} on line {lines[0]}. Should "
+            "values that share a time be added up, averaged, or the last one kept? If they "
+            "belong to different series, name the column that tells those apart.",
+            "duplicates",
+            tuple(MERGED),
+        )
+    notes.add(
+        f"Values that share a time were {MERGED[rule]}: {count} merged ({on_lines(lines)}).",
+        "duplicates",
+    )
+    return rule
+
+
+def merged(keys: Ticks, values: Floats, rule: Merge) -> tuple[Ticks, Floats]:
+    """One value for each distinct key. `keys` are sorted, and `values` have no gaps."""
+    firsts = np.flatnonzero(np.diff(keys, prepend=keys[:1] - 1))
+    if len(firsts) == len(keys):
+        return keys, values
+    ends = np.append(firsts[1:], len(keys))
+    if rule == "last":
+        return keys[firsts], values[ends - 1]
+    sums = np.add.reduceat(values, firsts)
+    return keys[firsts], sums if rule == "sum" else sums / (ends - firsts)

@@ -1,0 +1,139 @@
+"""The words that tables use for times, totals and missing values, in several languages."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+@lru_cache(maxsize=4096)
+def folded(text: str) -> str:
+    """Lower case, without accents or repeated spaces."""
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ł", "l").replace("ı", "i"))
+    bare = "".join(c for c in letters if not unicodedata.combining(c))
+    return " ".join(unicodedata.normalize("NFC", bare).split())
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(folded(word).replace("_", " ") for word in words.split())
+
+
+def tokens(name: str) -> list[str]:
+    """The words of a column's name; camelCase counts as two."""
+    return re.findall(r"[^\W\d_]+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
+
+
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december",
+    "januar februar märz april mai juni juli august september oktober november dezember",
+    "jänner feber maerz",
+    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
+    "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+    "januari februari maart april mei juni juli augustus september oktober november december",
+    "januari februari marts april maj juni juli augusti september oktober november desember",
+    "styczeń luty marzec kwiecień maj czerwiec lipiec sierpień wrzesień październik listopad "
+    "grudzień",
+    "stycznia lutego marca kwietnia maja czerwca lipca sierpnia września października listopada "
+    "grudnia",
+    "leden únor březen duben květen červen červenec srpen září říjen listopad prosinec",
+    "tammikuu helmikuu maaliskuu huhtikuu toukokuu kesäkuu heinäkuu elokuu syyskuu lokakuu "
+    "marraskuu joulukuu",
+    "január február március április május június július augusztus szeptember október",
+    "ianuarie februarie martie aprilie mai iunie iulie august septembrie octombrie noiembrie "
+    "decembrie",
+    "ocak şubat mart nisan mayıs haziran temmuz ağustos eylül ekim kasım aralık",
+    "январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь",
+    "января февраля марта апреля мая июня июля августа сентября октября ноября декабря",
+)
+
+
+def _months() -> dict[str, int]:
+    """Full names, and every abbreviation that can mean only one month."""
+    full = {folded(n): i for line in _MONTH_NAMES for i, n in enumerate(line.split(), 1)}
+    meanings: dict[str, set[int]] = {}
+    for name, month in full.items():
+        for size in range(3, 6):
+            meanings.setdefault(name[:size], set()).add(month)
+    short = {name: min(months) for name, months in meanings.items() if len(months) == 1}
+    return short | full | {"mar": 3, "mrz": 3, "mrt": 3}
+
+
+MONTHS = _months()
+WEEKDAYS = _set(
+    "monday tuesday wednesday thursday friday saturday sunday mon tue tues wed thu thur thurs fri "
+    "sat sun montag dienstag mittwoch donnerstag freitag samstag sonntag mo di mi do fr sa so "
+    "lundi mardi mercredi jeudi vendredi samedi dimanche lun mer jeu ven sam dim lunes martes "
+    "miércoles jueves viernes sábado domingo mié jue vie sáb dom lunedì martedì mercoledì giovedì "
+    "venerdì sabato domenica gio maandag dinsdag woensdag donderdag vrijdag zaterdag zondag ma wo "
+    "vr za zo segunda terça quarta quinta sexta feira"
+)
+DATE_FILLERS = _set(
+    "st nd rd th er e eme of de del the y fy cy yr year d r г o 年 月 日 년 월 일 年度 ending ended "
+    "commencing beginning starting p"
+)
+QUARTER_MARKS = _set("q qtr quarter quartal t tri trim trimestre k kv kw kwartaal kvartal кв")
+HALF_MARKS = _set("h s half semester semestre halbjahr hj")
+WEEK_MARKS = _set("w wk week kw cw woche semaine semana settimana u uke uge v vecka")
+MONTH_MARKS = _set("m mm month")
+ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+
+PARTS = {
+    "year": _set("year years yr yyyy yy jahr année an año ano anno jaar år rok vuosi год 年 年份"),
+    "quarter": _set("quarter qtr q quartal trimestre kwartaal kvartal"),
+    "month": _set(
+        "month mon mo mm mnth mth monat mois mes mese maand månad måned miesiąc месяц 月"
+    ),
+    "week": _set("week wk weeknum kw woche kalenderwoche semaine semana settimana vecka uke uge"),
+    "day": _set("day dd dy da tag jour día giorno dag dzień день doy 日"),
+    "hour": _set("hour hr hh he hours stunde heure heures hora ora uur timme godzina час 時 hhmm"),
+    "minute": _set("minute mi mn minuto minuut 分"),
+    "second": _set("second sec ss sekunde"),
+}
+PART_FILLERS = _set("of the no nr num number name calendar fiscal iso ending local utc lst arrival")
+DATE_NAMES = _set(
+    "date dates datetime timestamp datum fecha data dato dt ds ts zeit zeitpunkt zeitstempel "
+    "zeitraum time period periode periodo perioden tid tijd temps tiempo czas tarih дата unix epoch "
+    "uhrzeit yyyymm yyyymmdd yearmonth dteday 年月日時 年月日 年月 日付 日期 日時 时间 날짜"
+)
+TIME_NAMES = DATE_NAMES.union(*(PARTS[p] for p in ("year", "quarter", "month", "week", "day")))
+COUNTER_NAMES = _set("t no nr n index idx row rownames unnamed step obs instant id x column")
+ID_NAMES = _set("id code key no nr zip postal postcode store dept shop station sku item site flag")
+VALUE_NAMES = (
+    _set(
+        "value values obs_value y target close wert valor valeur valore waarde cnt count close/last "
+        "schlusskurs zuletzt dernier último"
+    ),
+    _set("sales demand revenue total amount consumption load umsatz ventas ventes betrag"),
+    _set("price last kurs"),
+)
+UNIT_NAMES = _set("unit units einheit unité unidad")
+TOTALS = re.compile(
+    r"\W*(grand |sub-?)?(totals?|totale|totaal|sum|summe|gesamt\w*|insgesamt|suma|somme|average|avg"
+    r"|mean|mittel\w*|moyenne|annual|min|max|итого|合計)\b",
+    re.IGNORECASE,
+)
+MISSING = _set(
+    "na n/a n.a. n.a nan nat null none nil missing nd n.d. n/d n/e k.a. s/d x m - -- --- – — . .. "
+    "... … : * ** *** **** ***** ? / /// × #n/a #nv #n/d #na #value! #wert! #div/0! #ref! #num! "
+    "<na> \\n not_available no_data not_applicable (na) (x) (d) [x] [z] [c] :_c :_z :_u :_@c"
+) | {""}
+TRUE, FALSE = _set("true yes y t ja oui sí wahr vrai"), _set("false no n f nein non falsch faux")
+CURRENCIES = _set(
+    "usd eur gbp jpy chf cad aud nzd cny rmb inr brl mxn sek nok dkk pln czk huf rub try zar kr rs "
+    "rp r rm zł kč ft fr us a c ca au nz hk s 円 元"
+)
+
+
+def names_time(name: str) -> bool:
+    return not TIME_NAMES.isdisjoint(tokens(name))
+
+
+def part_named(name: str) -> str | None:
+    """Which part of a time a column's name announces, if any."""
+    words = [word for word in tokens(re.sub(r"\(.*\)", "", name)) if word not in PART_FILLERS]
+    if words[:1] == ["date"]:
+        words = words[1:]
+    if words in (["day", "month"], ["day", "year"], ["week", "year"], ["hour", "day"]):
+        words = words[:1]
+    return next((p for p, names in PARTS.items() if len(words) == 1 and words[0] in names), None)

@@ -1,0 +1,80 @@
+"""A sheet of an XLSX, XLS or ODS workbook as a grid."""
+
+import datetime
+import io
+import re
+import zipfile
+from typing import Any
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.reading import limits
+from forecastlab.reading.grid import Grid, spread
+from forecastlab.reading.kinds import is_data
+from forecastlab.reading.notes import Notes, quoted
+from forecastlab.reading.words import folded
+
+_CELL_COLUMN, _CELL_ROW = re.compile(rb' r="([A-Z]+)\d'), re.compile(rb' r="[A-Z]+(\d+)"')
+_CHUNK = 8 * limits.MEGABYTE
+_MOST_SHEETS_TRIED = 30
+
+
+def check_extent(archive: zipfile.ZipFile) -> None:
+    """A sheet is loaded as a full rectangle, so one far-off cell could fill memory."""
+    for name in archive.namelist():
+        if not re.search(r"worksheets/[^/]+\.xml$", name):
+            continue
+        rows = columns = 0
+        with archive.open(name) as sheet:
+            while chunk := sheet.read(_CHUNK):
+                # Cells that hold only formatting are not loaded.
+                chunk = re.sub(rb"<c [^>]*/>", b"", chunk)
+                rows = max([rows, *map(int, _CELL_ROW.findall(chunk))])
+                for letters in set(_CELL_COLUMN.findall(chunk)):
+                    place = sum(26**i * (c - 64) for i, c in enumerate(reversed(letters)))
+                    columns = max(columns, place)
+                limits.check_table(rows, columns, rows * columns)
+
+
+def read_sheet(content: bytes, wanted: str | None, notes: Notes) -> tuple[Grid, tuple[str, ...]]:
+    from python_calamine import CalamineWorkbook
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    names = tuple(book.sheet_names)
+
+    def grid(name: str) -> Grid:
+        sheet = book.get_sheet_by_name(name)
+        limits.check_table(sheet.height, sheet.width, sheet.height * sheet.width)
+        rows = enumerate(sheet.to_python(), (sheet.start or (0, 0))[0] + 1)
+        return Grid.of((line, [_text(cell) for cell in row]) for line, row in rows)
+
+    if wanted is not None:
+        name = next((name for name in names if folded(name) == folded(wanted)), None)
+        if name is None:
+            raise ForecastLabError(f"The workbook has no sheet {quoted(wanted)}.", "sheet", names)
+        return grid(wanted if wanted in names else name), names
+    best: tuple[float, str, Grid] | None = None
+    for name in names[:_MOST_SHEETS_TRIED]:
+        cells = grid(name)
+        sample = cells.cells.take(spread(len(cells.cells), 300)).to_pylist()
+        size = len(cells.cells) * sum(is_data(cell.strip()) for cell in sample) / len(sample)
+        # An earlier sheet is kept unless it is a mere cover beside this one.
+        if best is None or size > (3 if best[0] < 100 else 30) * best[0]:
+            best = (size, name, cells)
+    if best is None:
+        raise ForecastLabError("The workbook has no sheets. Choose a file with a table.")
+    if len(names) > 1:
+        notes.add(f"The sheet {quoted(best[1])} was read, of {len(names)} sheets.", "sheet")
+    return best[2], names
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e18:
+        return str(int(cell))
+    if isinstance(cell, datetime.datetime):
+        # Times are stored as fractions of a day, and formulas drift by milliseconds.
+        rounded = (cell + datetime.timedelta(seconds=0.5)).replace(microsecond=0)
+        return str(rounded if abs((rounded - cell).total_seconds()) < 0.01 else cell)
+    if isinstance(cell, datetime.timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return str(cell)
