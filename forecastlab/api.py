@@ -122,11 +122,13 @@ def execute(
 ) -> Handover:
     """`only` names the series to run, where the data holds several."""
     asked = replace(subject(experiment, data), kinds=tuple(kinds))
-    every, names = Results(experiment, asked.series, ()), [only] if isinstance(only, str) else only
-    series = tuple(map(every.named, dict.fromkeys(names))) or asked.series
-    done = perform(replace(asked, series=series), workers, cluster, watch)
-    assert asked.source is not None
-    return Handover.of(done, asked.source, asked.drivers, len(series) < len(asked.series))
+    asked = asked.only([only] if isinstance(only, str) else only)
+    return handed_over(perform(asked, workers, cluster, watch), asked)
+
+
+def handed_over(results: Results, record: Record) -> Handover:
+    assert record.source is not None
+    return Handover.of(results, record.source, record.drivers, record.narrowed)
 
 
 def subject(experiment: Experiment, data: Data | None) -> Record:

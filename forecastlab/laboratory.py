@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ from forecastlab import api
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading import load
 from forecastlab.runtime.results import Results
-from forecastlab.runtime.store import Record, Recording, Store, local_store
+from forecastlab.runtime.store import Recording, Store, local_store
 from forecastlab.runtime.store.comparison import Comparison, side_by_side
 from forecastlab.runtime.workers import Workers
 from forecastlab.studies.processes import parse_process
@@ -94,7 +93,9 @@ class History:
 
     def open(self, run: str) -> Result:
         """What the run gave when it was made. Nothing is trained."""
-        return result_of(self._store.open(run))
+        record = self._store.open(run)
+        result = result_of(record)
+        return api.handed_over(result, record) if isinstance(result, Results) else result
 
     def label(self, run: str, name: str | None = None, note: str | None = None) -> None:
         self._store.label(run, name, note)
@@ -133,20 +134,16 @@ class History:
             with _workers(plan, workers, cluster) as pool:
                 return _finished(plan, pool, None)
         fresh = api.with_series(renewed(record, None if data is None else load(data)))
+        fresh = fresh.only(each.name for each in record.series if record.narrowed)
         if isinstance(old, Results):
-            return api.perform(fresh, workers, cluster)
-        tuning = Tuning(_same_series(fresh, old), old.sweep)
+            return api.handed_over(api.perform(fresh, workers, cluster), fresh)
+        tuning = Tuning(subject_of(fresh, None), old.sweep)
         return _tuned(tuning, old.revealed, bool(old.curve_rows), workers, cluster, None)
 
 
 def history() -> History:
     """The runs saved on this machine."""
     return History(local_store())
-
-
-def _same_series(fresh: Record, old: Tuning) -> Record:
-    only = old.series.name if len(fresh.series) > 1 else None
-    return subject_of(replace(fresh, kinds=()), only)
 
 
 def _tuned(

@@ -95,7 +95,8 @@ def grid_figure(tuning: Tuning, across: Range, up: Range, surface: bool = False)
         figure = go.Figure(go.Surface(showscale=False, **shared))
         axes = {"xaxis": across.declared.title, "yaxis": up.declared.title}
         scene = {key: {"title": plain(text), "type": "category"} for key, text in axes.items()}
-        view = {"aspectratio": {"x": 1.5, "y": 1.5, "z": 0.8}, "camera": {"center": {"z": -0.2}}}
+        camera = {"center": {"z": -0.3}, "eye": {"x": 1.7, "y": 1.7, "z": 0.8}}
+        view = {"aspectratio": {"x": 1.5, "y": 1.5, "z": 0.8}, "camera": camera}
         figure.update_layout(scene={**scene, "zaxis": {"title": title}, **view})
         return styled(figure, across.declared.title, up.declared.title, 480)
     texts = [[number(cell) if np.isfinite(cell) else "" for cell in row] for row in errors]
@@ -106,7 +107,7 @@ def grid_figure(tuning: Tuning, across: Range, up: Range, surface: bool = False)
     )  # fmt: skip
     figure = go.Figure(heat).update_xaxes(type="category", showgrid=False)
     figure.update_yaxes(type="category", showgrid=False)
-    return styled(figure, across.declared.title, up.declared.title)
+    return styled(figure, across.declared.title, up.declared.title, 340)
 
 
 def rank_figure(tuning: Tuning) -> go.Figure:

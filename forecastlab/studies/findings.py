@@ -6,6 +6,7 @@ from forecastlab.studies.simulation import Simulation
 from forecastlab.studies.tuning import Tuning
 
 _NOTABLE = 0.05
+_JUMP = 1.5
 
 
 def revealed_finding(tuning: Tuning) -> str:
@@ -33,7 +34,11 @@ def learning_finding(tuning: Tuning) -> str:
         )
     earlier, whole = curve.iloc[:-1], curve.iloc[-1]
     half = earlier.loc[(earlier["share"] - 0.5).abs().idxmin()]
-    if whole["test_error"] < (1 - _NOTABLE) * half["test_error"]:
+    errors = curve["test_error"]
+    steps = errors / errors.shift()
+    if (steps > _JUMP).any() and (steps < 1 / _JUMP).any():
+        verdict = "The curve jumps about, so luck counts as much as the amount of data"
+    elif whole["test_error"] < (1 - _NOTABLE) * half["test_error"]:
         verdict = "More data helps"
     elif whole["test_error"] > (1 + _NOTABLE) * half["test_error"]:
         verdict = "The older data does harm"
@@ -48,8 +53,11 @@ def learning_finding(tuning: Tuning) -> str:
 
 def estimates_finding(simulation: Simulation) -> str:
     table = simulation.estimators
-    found = " and ".join(f"{row.mean:.4g} by {row.estimator}" for row in table.itertuples())
-    return f"The true coefficient is {table['true'].iloc[0]:g}; the mean estimate is {found}."
+    least_squares, yule_walker = table["mean"]
+    return (
+        f"The true coefficient is {table['true'].iloc[0]:g}; the mean estimate is "
+        f"{least_squares:.4g} by least squares and {yule_walker:.4g} by Yule-Walker."
+    )
 
 
 def rejections_finding(simulation: Simulation) -> str:

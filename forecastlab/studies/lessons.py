@@ -14,18 +14,19 @@ from forecastlab.studies.study import Plan
 
 PLAIN, CENTRED = "plainly scaled", "centred"
 LEAKY, HONEST = "Smoothed before the split (leaky)", "Smoothed from the past only (honest)"
-_WALKS = 20
+WALKS = 20
+_NETWORK = {"name": "mlp", "activation": "tanh", "lags": 4, "members": 2, "epochs": 80}
 _NOISE = Ar1(coefficient=0, length=1000)
 
 
-def random_walk_lesson(seed: int = 0) -> Plan[Simulation]:
+def random_walk_lesson(walks: int = WALKS, seed: int = 0) -> Plan[Simulation]:
     """The same network twice: scaled once on the training range, and centred on each window."""
     models = [
-        {"name": "mlp", "label": label, "centre": centre, "activation": "tanh", "lags": 4}
+        {**_NETWORK, "label": label, "centre": centre}
         for label, centre in ((PLAIN, "none"), (CENTRED, "level"))
     ]
     experiment = Experiment.parse({"models": models, "seed": seed, "evaluation": {"test": "40%"}})
-    return simulating(Ar1(coefficient=1, length=300), experiment, _WALKS)
+    return simulating(Ar1(coefficient=1, length=300), experiment, walks)
 
 
 @dataclass(frozen=True, eq=False)

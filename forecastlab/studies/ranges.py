@@ -40,6 +40,11 @@ class Range:
     def by_ratio(self) -> bool:
         return self.numeric and self.declared.log and min(self.values) > 0
 
+    def could_grow_past(self, value: Any) -> bool:
+        """Whether a value ends a span that the setting's own bounds do not."""
+        at_an_end = self.continuous and value in (self.values[0], self.values[-1])
+        return at_an_end and value not in (self.declared.low, self.declared.high)
+
 
 def tunable(model: Model) -> dict[str, Declared]:
     own = {key: each for key, each in model.declared().items() if key != "label"}

@@ -1,9 +1,6 @@
 """From a saved run back to its result, and to the same work on other data."""
 
-from dataclasses import replace
-
 from forecastlab.errors import ForecastLabError
-from forecastlab.experiment import Experiment
 from forecastlab.reading import Source
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.store import Record, Store
@@ -42,8 +39,7 @@ def take_in(store: Store, content: bytes) -> str:
 
 def renewed(record: Record, source: Source | None) -> Record:
     """The run's settings on a newer file, or on its own. Nothing has been read yet."""
-    experiment: Experiment = record.experiment
+    experiment = record.experiment
     if source is not None:  # Future values that were typed in follow the old file's end.
         experiment = experiment.replace(inputs=experiment.inputs.replace(future={}))
-    fresh = Record(experiment, source or record.source, record.drivers)
-    return replace(fresh, kinds=record.kinds)
+    return Record(experiment, source or record.source, record.drivers, kinds=record.kinds)

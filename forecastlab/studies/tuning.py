@@ -82,6 +82,7 @@ class Tuning:
     def cautions(self) -> list[str]:
         """What would mislead someone who read only the winner."""
         worked, said = self.trials.dropna(subset="validation_error"), []
+        at_the_end = []
         if failed := [row["reason"] for row in self.rows if row["reason"]]:
             said.append(f"{len(failed):,} of {len(self.rows):,} trials failed. {failed[0]}")
         for each in self.varied if self.winner else ():
@@ -94,6 +95,11 @@ class Tuning:
                     "A shorter horizon is an easier task, not a better model: read these errors "
                     "as the price of looking further ahead."
                 )
+            elif self.winner and each.could_grow_past(self.winner[each.key]):
+                at_the_end.append(each.key)
+        if at_the_end:
+            names = " and ".join(at_the_end)
+            said.append(f"The winner is at the edge of {names}. A wider range may do better.")
         return said
 
     @property
@@ -166,7 +172,7 @@ class Tuning:
         sweep = Sweep.parse(settings)
         rows = stored_table(record, "trials", ["trial", *sweep.ranges, *_RESULTS])
         subject = Record(record.experiment, record.source, record.drivers, record.series)
-        subject = replace(subject, notes=record.notes)
+        subject = replace(subject, notes=record.notes, narrowed=record.narrowed)
         return cls(subject, sweep, rows, stored_table(record, "curve", _CURVE), identity)
 
 
@@ -177,7 +183,7 @@ def subject_of(read: Record, only: str | None) -> Record:
         raise OpenChoice(
             f"A sweep works on one series, and there are {len(names):,}.", "only", names
         )
-    return replace(read, series=(read.results.named(only),))
+    return read.only([] if only is None else [only])
 
 
 def sweeping(subject: Record, sweep: Sweep) -> Plan[Tuning]:

@@ -154,15 +154,20 @@ class Workspace:
 
     def record(self, experiment: Experiment, series: tuple[Series, ...]) -> Record:
         notes = tuple(note.text for note in self.dataset.notes)
-        return Record(experiment, self.source, self.driver_source, series, notes=notes)
+        narrowed = len(series) < len(self.dataset.series)
+        return Record(experiment, self.source, self.driver_source, series, narrowed, notes=notes)
 
     def save_again(self, record: Record) -> None:
         self.store.save(record)
+        self.discard(record)
+
+    def discard(self, record: Record) -> None:
         self.unsaved = [each for each in self.unsaved if each[1] is not record]
 
     def _recording(self, record: Record) -> Recording:
         def keep(message: str, unsaved: Record) -> None:
             self.unsaved = [*self.unsaved, (message, unsaved)][-_MOST_UNSAVED:]
+            self.problem = message
 
         return Recording(self.store, record, keep, tidy=True)
 

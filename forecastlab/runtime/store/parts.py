@@ -55,6 +55,7 @@ class _StoredOutcome(BaseModel):
 class _Contents(BaseModel):
     purpose: Purpose
     kinds: tuple[Kind, ...]
+    narrowed: bool
     created: AwareDatetime
     versions: dict[str, str]
     finding: str
@@ -68,7 +69,7 @@ class _Contents(BaseModel):
     tables: dict[str, Place]
 
 
-_PLAIN = ("purpose", "kinds", "created", "versions", "finding", "notes", "study")
+_PLAIN = ("purpose", "kinds", "narrowed", "created", "versions", "finding", "notes", "study")
 
 
 def damaged(reason: object) -> ForecastLabError:
@@ -132,7 +133,7 @@ def _record(parts: Mapping[str, bytes], tables: Unpacker, labels: dict[str, Any]
         source,
         drivers,
         series,
-        tuple(_outcome(stored, tables, lengths[stored.series]) for stored in contents.outcomes),
+        outcomes=tuple(_outcome(each, tables, lengths[each.series]) for each in contents.outcomes),
         tables={name: tables.get(place) for name, place in contents.tables.items()},
         **{key: getattr(contents, key) for key in _PLAIN},
         **labels,

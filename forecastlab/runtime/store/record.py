@@ -3,6 +3,7 @@
 import hashlib
 import json
 import platform
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cache, cached_property
@@ -18,6 +19,7 @@ from forecastlab.experiment import Experiment
 from forecastlab.reading import Source
 from forecastlab.runtime.results import Results
 from forecastlab.series import Series
+from forecastlab.settings import as_text
 
 Purpose = Literal["experiment", "sweep", "simulation"]
 Status = Literal["running", "finished", "cancelled", "interrupted", "unsaved"]
@@ -44,6 +46,8 @@ class Record:
     drivers: Source | None = None
     series: tuple[Series, ...] = ()
     """As they were read, so that the run does not depend on how a later release reads."""
+    narrowed: bool = False
+    """Whether the file holds other series too."""
     outcomes: tuple[Outcome, ...] = ()
     notes: tuple[str, ...] = ()
     purpose: Purpose = "experiment"
@@ -70,12 +74,15 @@ class Record:
         if self.purpose != "experiment":
             return self.purpose
         words = {"backtest": "backtest", "future": "forecast"}
-        return " and ".join(word for kind, word in words.items() if kind in self.kinds) or "inputs"
+        return (
+            " and ".join(word for kind, word in words.items() if kind in self.kinds)
+            or "input ranking"
+        )
 
     @property
     def subject(self) -> str:
         if self.source is None:
-            return "simulated"
+            return as_text(self.study.get("process", "simulated"))
         return self.source.name + "".join(
             f": {s.name}" for s in self.series if len(self.series) == 1
         )
@@ -93,6 +100,12 @@ class Record:
         )
         facts = [settings, self.study, self.versions, data]
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
+
+    def only(self, names: Iterable[str]) -> "Record":
+        """The same, for the series of these names; with none, for all."""
+        series = tuple(map(self.results.named, dict.fromkeys(names))) or self.series
+        narrowed = self.narrowed or len(series) < len(self.series)
+        return replace(self, series=series, narrowed=narrowed)
 
     def with_outcomes(self, outcomes: tuple[Outcome, ...]) -> "Record":
         """These outcomes go last, in place of any for the same series, model and kind."""

@@ -50,7 +50,7 @@ def _opened(workspace: Workspace, runs: pd.DataFrame) -> list[Record]:
 def run_panel(workspace: Workspace, runs: pd.DataFrame) -> None:
     row = runs.iloc[0]
     run, store = row["id"], workspace.store
-    st.subheader(md(row["name"] or f"{row['data']}, {row['kind']}"), anchor=False)
+    st.subheader(md(row["name"] or f"{row['kind'].capitalize()} of {row['data']}"), anchor=False)
     try:
         (record,) = _opened(workspace, runs)
     except ForecastLabError as error:

@@ -30,6 +30,8 @@ def unsaved_panel(workspace: Workspace) -> None:
                     key=f"history.retry.{index}",
                     on_click=safely(workspace.save_again, record),
                 )
+                discard = safely(workspace.discard, record)
+                st.button("Discard", key=f"history.discard.{index}", on_click=discard)
 
 
 def filtered_runs(workspace: Workspace) -> pd.DataFrame:

@@ -76,7 +76,7 @@ def _set_data(workspace: Workspace, data: Record, run: Record) -> None:
     workspace.open(data.source, data.experiment)
     workspace.driver_source, workspace.selected = data.drivers, run.series[0].name
     if run.purpose == "experiment":
-        workspace.view["all_series"] = len(run.series) > 1
+        workspace.view["all_series"] = not run.narrowed
     for outcome in run.outcomes:
         if outcome.kind == "future":
             workspace.view["forecast_model"] = outcome.label

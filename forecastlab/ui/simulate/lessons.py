@@ -30,7 +30,7 @@ def random_walk_panel(workspace: Workspace) -> None:
     study = workspace.studies.get(LESSON)
     if study is None or study.status in ("cancelled", "interrupted"):
         st.button(
-            "Train both networks on 20 walks",
+            f"Train both networks on {lessons.WALKS} walks",
             type="primary",
             icon=":material/play_arrow:",
             on_click=safely(lambda: workspace.begin(LESSON, lessons.random_walk_lesson())),

@@ -75,7 +75,7 @@ def series_panel(workspace: Workspace) -> None:
         f"{process.character()} No forecast can expect an RMSE below "
         f"{process.limit(1)[0]:g} one step ahead."
     )
-    chart(series_figure(series, height=300), "simulated series")
+    chart(series_figure(series, height=270), "simulated series")
 
     def content() -> bytes:
         return to_csv(pd.DataFrame({"value": series.raw}))

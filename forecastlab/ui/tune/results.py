@@ -31,7 +31,7 @@ def start_bar(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
             f"Search for {budget:,} s" if budget else f"Run {counted(count, 'trial')}",
-            type="primary",
+            type="secondary" if study else "primary",
             icon=":material/play_arrow:",
             key="tune.start",
             disabled=not count,
@@ -55,11 +55,14 @@ def results_panel(workspace: Workspace) -> None:
     if not _is_current(workspace, tuning):
         st.caption(":orange[:material/update:] These results are older than the settings.")
     if tuning.rows:
-        finding(str(tuning))
-        for caution in tuning.cautions:
-            st.caption(f":orange[:material/info:] {md(caution)}")
-    if tuning.winner:
-        _actions(workspace, tuning)
+        words, action = st.columns([4, 1], vertical_alignment="center")
+        with words, st.container(gap="xxsmall"):
+            finding(str(tuning))
+            for caution in tuning.cautions:
+                st.caption(md(caution))
+        if tuning.winner:
+            with action:
+                _actions(workspace, tuning)
     panels = {
         "Two settings": _two_settings if tuning.winner and len(tuning.varied) > 1 else None,
         "One setting": _one_setting if tuning.winner and tuning.varied else None,
@@ -109,7 +112,7 @@ def _leaders(tuning: Tuning) -> None:
 
 def _actions(workspace: Workspace, tuning: Tuning) -> None:
     help = "Puts the winning model on the Train page, in place of the one that was tuned."
-    if st.button("Use these settings", icon=":material/check:", help=help):
+    if st.button("Use these settings", icon=":material/check:", help=help, width="stretch"):
         _use(workspace, tuning)
         st.switch_page(script("Train"))
 

@@ -54,6 +54,14 @@ def remember(workspace: Workspace, label: str, model: Model, sweep: Sweep) -> No
 
 
 def setup_panel(workspace: Workspace) -> None:
+    """It folds away when work starts, to make room for the results."""
+    study = workspace.studies.get(TUNING)
+    key = f"tune.setup.{study.result.identity if study else ''}"
+    with st.expander("Model, ranges and search", study is None, key=key):
+        _controls(workspace)
+
+
+def _controls(workspace: Workspace) -> None:
     tuning, models, label = asked(workspace), _candidates(workspace), chosen_label(workspace)
     experiment, series, sweep = tuning.subject.experiment, tuning.series, tuning.sweep
     known = tunable(tuning.model)
@@ -109,11 +117,8 @@ def setup_panel(workspace: Workspace) -> None:
                     typed,
                     lambda text, key=key: use({**sweep.ranges, key: text}),  # type: ignore[misc]
                 )
-    more = st.expander("Search and budget", key="tune.more", on_change="rerun")
-    if more.open:
-        with more:
-            settings_form(sweep, change, key="tune.sweep", columns=4)
-            remembered(st.toggle, "Type the values", False, key="tune.typed", help=_TYPING_HELP)
+    remembered(st.toggle, "Type the values", False, key="tune.typed", help=_TYPING_HELP)
+    settings_form(sweep, change, key="tune.sweep", columns=4)
 
 
 def _range_control(
