@@ -1,0 +1,216 @@
+"""Run the published studies in papers/, and print our results beside theirs.
+
+    python -m benchmarks.papers [STUDY ...] [--seeds N] [--realisations N]
+
+A STUDY is the start of a file's name, such as `kolarik` or `petnehazi-bike-recursive`.
+"""
+
+import argparse
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from forecastlab.experiment import Experiment
+from forecastlab.models.networks import Network
+from forecastlab.models.regression import Boosting
+from forecastlab.reading import load, read_dataset
+from forecastlab.runtime.results import Results
+from forecastlab.series import Series
+from forecastlab.studies.processes import Ar1
+
+PAPERS = Path(__file__).resolve().parent.parent / "papers"
+
+_KOLARIK = ("paper MLP", "paper MLP on log differences")
+PUBLISHED_RMSE = {
+    "kolarik-airline": {"ARIMA on logs": 18.72, _KOLARIK[0]: 20.97, _KOLARIK[1]: 13.27},
+    "kolarik-ibm": {"ARIMA": 11.35, _KOLARIK[0]: 7.97, _KOLARIK[1]: 7.70},
+    "petnehazi-bike": {"LSTM": 45.74},
+    "petnehazi-bike-recursive": {"LSTM": 90.64},
+    "vaiciunaite-random-walk": {
+        "plain MLP": 2.2573, "plain RNN": 4.1990, "SVR": 1.0123, "ARIMA": 1.0040,
+    },
+    "vaiciunaite-near-unit-root": {
+        "plain MLP": 1.0664, "plain RNN": 1.0159, "SVR": 1.0181, "ARIMA": 1.0041,
+    },
+}  # fmt: skip
+# The measure, and by horizon the network's error against the baseline's, in percent.
+PEEDOSK = {
+    "peedosk-eur-usd": ("rmse", {1: -14.00, 3: -1.74, 5: -0.92, 10: -2.92, 15: -3.57}),
+    "peedosk-index": ("rmse", {1: -1.76, 3: -1.37, 5: -0.12, 10: 1.30, 15: 1.46}),
+    "peedosk-river": ("mae", {1: -0.08, 3: -1.07, 7: -1.74, 14: -5.42}),
+    "peedosk-prices": ("mae", {1: -4.15, 3: -3.63, 7: -8.64, 14: 5.20}),
+    "peedosk-orders": ("rmse", {1: 1.52, 3: 7.76, 6: 18.41, 12: 9.35}),
+}
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    experiment: Experiment
+    seeds: int
+    realisations: int
+
+    def series(self) -> Series:
+        return read_dataset(load(str(self.experiment.file)), self.experiment.data).series[0]
+
+    def runs(self, series: Series, **evaluation: object) -> Iterator[Results]:
+        """A backtest for each seed. Models that draw no random numbers run once."""
+        plan = self.experiment.evaluation.replace(**evaluation)
+        done: dict = {}
+        for seed in range(self.seeds):
+            experiment = self.experiment.replace(seed=seed, evaluation=plan)
+            for trial in experiment.trials([series], "backtest"):
+                if trial.label not in done or isinstance(trial.model, Network | Boosting):
+                    done[trial.label] = outcome = trial.run()
+                    if not outcome.ok:
+                        print(f"{trial.label} failed with seed {seed}: {outcome.failure}")
+            yield Results(experiment, (series,), tuple(done.values()))
+
+    def published(self, models: pd.Index) -> list[str]:
+        return [str(PUBLISHED_RMSE[self.name].get(model, "")) for model in models]
+
+
+def spread(values: pd.Series, style: str = ".2f") -> str:
+    """The mean over seeds, with the lowest and the highest."""
+    mean, low, high = (format(x, style) for x in (values.mean(), values.min(), values.max()))
+    return mean if low == high else f"{mean} ({low} to {high})"
+
+
+def by_model(runs: Iterator[Results]) -> pd.api.typing.DataFrameGroupBy:
+    return pd.concat(run.metrics for run in runs).groupby("model", sort=False)
+
+
+def kolarik(study: Study) -> pd.DataFrame:
+    series = study.series()
+    protocols = {"one origin": {}, "one step at a time": {"scheme": "rolling", "horizon": 1}}
+    table = pd.DataFrame(
+        {
+            f"RMSE, {name}": by_model(study.runs(series, **plan))["rmse"].agg(spread)
+            for name, plan in protocols.items()
+        }
+    )
+    return table.assign(published=study.published(table.index))
+
+
+def direction_between_forecasts(rows: pd.DataFrame) -> float:
+    """Petneházi's accuracy: does the forecast rise when the actual value does?"""
+    rises = rows.dropna(subset="actual")[["actual", "forecast"]].diff().dropna() > 0
+    return float((rises["actual"] == rises["forecast"]).mean())
+
+
+def petnehazi(study: Study) -> pd.DataFrame:
+    tables = []
+    for run in study.runs(study.series()):
+        called = {m: direction_between_forecasts(rows) for m, rows in run.backtest.groupby("model")}
+        checked = run.scores(splits=["validation"])["rmse"]
+        tables.append(run.metrics.assign(called=run.metrics["model"].map(called), checked=checked))
+    models = pd.concat(tables).groupby("model", sort=False)
+    columns = {
+        "validation RMSE": ("checked", ".1f"),
+        "RMSE": ("rmse", ".2f"),
+        "MAE": ("mae", ".1f"),
+        "direction": ("called", ".2f"),
+        "90% coverage": ("picp_90", ".3f"),
+        "90% width": ("mpiw_90", ".1f"),
+    }
+    table = pd.DataFrame({k: models[c].agg(spread, style) for k, (c, style) in columns.items()})
+    return table.assign(**{"published RMSE": study.published(table.index)})
+
+
+def vaiciunaite(study: Study) -> pd.DataFrame:
+    process = Ar1(coefficient=1 if "random-walk" in study.name else 0.99, length=3000)
+    tables = []
+    for number in range(1, study.realisations + 1):
+        series = process.realisation(study.experiment.seed, number)
+        seen, tested = np.split(series.raw, [2400])
+        strays = bool(tested.min() < seen.min() or tested.max() > seen.max())
+        tables.append(next(study.runs(series)).metrics.assign(strays=strays))
+    errors = pd.concat(tables)
+    table = errors.groupby("model", sort=False)["rmse"].agg(["mean", "min", "max"])
+    for strays, rows in errors.groupby("strays"):
+        name = f"{'leaves' if strays else 'stays in'} the range ({len(rows) // len(table)})"
+        table[name] = rows.groupby("model")["rmse"].mean()
+    return table.map("{:.4f}".format).assign(published=study.published(table.index))
+
+
+def up_to(run: Results, metric: str, horizons: list[int]) -> pd.DataFrame:
+    """Each model's error per step, averaged over the steps up to each horizon."""
+    steps = run.metrics_by_step.pivot(index="model", columns="step", values=metric)
+    means = pd.DataFrame({h: steps.loc[:, :h].mean(axis=1) for h in horizons})
+    return means.reindex(run.metrics["model"])
+
+
+def ostashchuk(study: Study) -> pd.DataFrame:
+    series, horizons = study.series(), [5, 10, 15]
+    full, half = (
+        pd.concat(up_to(run, "mse_percent", horizons) for run in study.runs(series, window=window))
+        for window in (None, round(0.35 * len(series)))
+    )
+    table = full.groupby("model", sort=False).agg(spread).add_prefix("MSE %, steps 1 to ")
+    gain = 100 * (1 - full[15].groupby("model").mean() / half[15].groupby("model").mean())
+    return table.assign(**{"gain from all the data": gain.map("{:+.1f}%".format)})
+
+
+def peedosk(study: Study) -> pd.DataFrame:
+    metric, published = PEEDOSK[study.name]
+    network, baseline = [*study.experiment.lineup(with_naive=True)][:2]
+    errors = pd.concat(up_to(run, metric, [*published]) for run in study.runs(study.series()))
+    ours, theirs = errors.loc[[network]], errors.loc[[baseline]].mean()
+    table = {
+        f"{baseline} {metric.upper()}": theirs.map("{:.5g}".format),
+        f"{network} {metric.upper()}": ours.mean().map("{:.5g}".format),
+        "change, %": (100 * (ours / theirs - 1)).apply(spread, style="+.1f"),
+        "published, %": pd.Series(published).map("{:+.1f}".format),
+    }
+    return pd.DataFrame(table).rename_axis("horizon")
+
+
+# Each paper's table, and how many seeds it gets unless told.
+RUNNERS: dict[str, tuple[Callable[[Study], pd.DataFrame], int]] = {
+    "kolarik": (kolarik, 10),
+    "ostashchuk": (ostashchuk, 3),
+    "peedosk": (peedosk, 3),
+    "petnehazi": (petnehazi, 3),
+    "vaiciunaite": (vaiciunaite, 1),
+}
+
+
+def markdown(table: pd.DataFrame) -> str:
+    flat = table.reset_index()
+    rows = [flat.columns, ["---"] * flat.shape[1], *flat.to_numpy()]
+    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in rows)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("studies", nargs="*", metavar="STUDY")
+    parser.add_argument("--seeds", type=int)
+    parser.add_argument("--realisations", type=int, default=100)
+    asked = parser.parse_args(arguments)
+    names, chosen = sorted(path.stem for path in PAPERS.glob("*.toml")), []
+    for start in asked.studies:
+        found = [start] if start in names else [name for name in names if name.startswith(start)]
+        if not found:
+            parser.error(f"no study starts with '{start}'. Choose from: {', '.join(names)}")
+        chosen += found
+    for name in chosen or names:
+        experiment = Experiment.load(PAPERS / f"{name}.toml")
+        print(f"\n### {name}\n", flush=True)
+        if not Path(str(experiment.file)).exists():
+            print(f"Skipped: {Path(str(experiment.file)).resolve()} is missing.")
+            continue
+        for model in experiment.models:
+            model.load_libraries()
+        runner, seeds = RUNNERS[name.partition("-")[0]]
+        study = Study(name, experiment, asked.seeds or seeds, asked.realisations)
+        began = time.process_time()
+        print(markdown(runner(study)))
+        print(f"\nSeeds: {study.seeds}. CPU: {time.process_time() - began:.0f} s.", flush=True)
+
+
+if __name__ == "__main__":
+    main()
