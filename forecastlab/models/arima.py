@@ -101,7 +101,13 @@ class Arima(Statistical):
         if self.d is not None or len(values) < seasonal * season + 4:
             return Differences(self.d or 0, seasonal, season)
         changes = Differences(0, seasonal, season).apply(values)
-        return Differences(int(ndiffs(changes, max_d=max(2 - seasonal, 0))), seasonal, season)
+        d = int(ndiffs(changes, max_d=max(2 - seasonal, 0)))
+        # The test asks for a second difference on one random walk in twenty. That doubles the
+        # variance, which a long series shows beyond doubt.
+        once = np.diff(changes)
+        if d == 2 and len(once) > 200 and np.diff(once).var() > 1.7 * once.var():
+            d = 1
+        return Differences(d, seasonal, season)
 
     def _estimator(self) -> arima_search.Estimator:
         return arima_search.by_pmdarima if self.search == "exact" else arima_search.by_statsforecast
