@@ -1,21 +1,22 @@
-import streamlit as st
+from forecastlab.ui.data.choices import choices_for
+from forecastlab.ui.data.details import details, second_file, the_file
+from forecastlab.ui.data.overview import file_bar, found, question
+from forecastlab.ui.data.start import first_screen
+from forecastlab.ui.shell import next_step, page
+from forecastlab.ui.worked import worked_examples
 
-from forecastlab.charts.base import series_figure
-from forecastlab.dashboard import SAMPLES
-from forecastlab.experiment import Experiment
-from forecastlab.reading import load
-from forecastlab.ui.display import chart, zoom
-from forecastlab.ui.shell import next_step, page, script
-from forecastlab.ui.work import forecast_automatically
-
-with page("Data", "Bring a file as it is.") as workspace:
-    for sample in SAMPLES:
-        if st.button(sample.title):
-            workspace.open(load(sample.path), Experiment.parse({"data": sample.options}))
-    if workspace.source:
-        series = workspace.series
-        if st.button("Forecast it for me", type="primary"):
-            forecast_automatically(workspace)
-            st.switch_page(script("Forecast"))
-        chart(series_figure(series, *zoom(series, "data.range")), "series")
-        next_step("Explore", "explore the series")
+with page("Data", "Bring your numbers as they are, and check how they were read.") as workspace:
+    if workspace.source is None:
+        first_screen(workspace)
+        worked_examples(workspace)
+    else:
+        file_bar(workspace)
+        choices = choices_for(workspace)
+        if choices.refusal:
+            question(choices, choices.refusal)
+            second_file(workspace)
+            the_file(choices)
+        else:
+            found(choices)
+            details(choices)
+            next_step("Explore", "explore the series")

@@ -78,6 +78,8 @@ def _guess(content: bytes) -> str:
     sample = b"\n".join(list(dict.fromkeys(lines))[:500]) or content
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample[:_SAMPLE])] or [1]
     fitting = [name for name in _EVERYDAY if _is_everyday(sample, name)]
+    if "euc_jp" in fitting and re.search("[ぁ-ン]", sample.decode("euc_jp")):
+        return "euc_jp"
     western = sample.decode("cp1252", "replace")
     if max(runs) < 3 and _reads_as_latin(western):
         return "cp1252"

@@ -15,6 +15,7 @@ from forecastlab.reading import limits
 from forecastlab.reading.grid import Grid, spread
 from forecastlab.reading.kinds import is_data, kind_of
 from forecastlab.reading.notes import Notes
+from forecastlab.reading.words import MONTHS, folded
 
 SEPARATORS = {
     "tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "spaces": "  ", "space": " ",
@@ -23,6 +24,7 @@ SEPARATORS = {
 _QUOTE, _NEWLINE, _SPACE = b'"\n '
 _SAMPLE_LINES = 60
 _LONGEST_SAMPLE = 2000
+_CELLS_SEEN = 40
 
 
 def split_text(text: bytes, given: str | None, notes: Notes) -> Grid:
@@ -51,7 +53,8 @@ def split_text(text: bytes, given: str | None, notes: Notes) -> Grid:
 
 def _sample(text: bytes) -> list[str]:
     """The first line, and lines from all over the text."""
-    starts = {text.rfind(b"\n", 0, place) + 1 for place in spread(len(text), _SAMPLE_LINES)}
+    places = [*spread(len(text), _SAMPLE_LINES), *range(0, min(len(text), 200), 5)]
+    starts = {text.rfind(b"\n", 0, place) + 1 for place in places}
     lines = (text[s : s + _LONGEST_SAMPLE].partition(b"\n")[0] for s in sorted(starts))
     return [line.decode(errors="ignore") for line in lines if line.strip()]
 
@@ -81,27 +84,32 @@ def _rows(lines: list[str], separator: str) -> list[list[str]]:
 
 def _detect(lines: list[str]) -> str:
     """The separator that leaves the most text in cells that are numbers or times."""
+    titles = [line.lstrip("# ") for line in lines if not any(map(is_data, line.split()[:1]))]
+    lines = [line for line in lines if not line.startswith("#")] or lines
+    size = sum(len(line.replace(" ", "")) for line in lines)
 
     def score(separator: str) -> tuple[float, bool]:
-        rows = _rows(lines, separator)
+        rows, spaced = _rows(lines, separator), separator[0] == " "
         width = Counter(map(len, rows[1:] or rows)).most_common(1)[0][0]
         alone = separator == SEPARATORS["none"]
         if width < 2 and not alone:
             return -1, False
-        cells = [cell.strip() for row in rows for cell in row]
-        if alone:
-            cells = [cell for cell in cells if is_data(cell)]
-        read = sum(len(cell.replace(" ", "")) + 0.01 for cell in cells if is_data(cell))
+        read = sum(_size_if_data(row) for row in rows if not alone or kind_of(row[0]) == "number")
         # The separators count as read, so that "1,5" ties as one cell and as two.
-        marks = 0 if separator[0] == " " else sum(len(row) - 1 for row in rows if len(row) > 1)
-        steady = sum(len(row) == width for row in rows) / len(rows)
-        share = (read + marks * bool(read)) / sum(len(line.replace(" ", "")) for line in lines)
-        if separator[0] == " ":
-            share *= 0.9 * steady
-        titled = kind_of(lines[0].strip()) == "text" and len(rows[0]) == width
-        return round(share, 1), titled
+        marks = sum(len(row) - 1 for row in rows if _size_if_data(row) and not spaced)
+        share = (read + marks) / size
+        if spaced:
+            share *= 0.9 * np.mean([len(row) == width for row in rows[1:] or rows])
+        headers = (row for row in _rows(titles, separator) if "text" in map(kind_of, row[:2]))
+        return round(share, 1), any(len(row) == width for row in headers)
 
-    return max(SEPARATORS.values(), key=score) if lines else ","
+    return max(SEPARATORS.values(), key=score) if size else ","
+
+
+def _size_if_data(row: list[str]) -> int:
+    cells = [cell.strip() for cell in row[:_CELLS_SEEN]]
+    read = [cell for cell in cells if is_data(cell) or folded(cell) in MONTHS]
+    return sum(len(cell.replace(" ", "")) for cell in read) * len(row) // max(len(cells), 1)
 
 
 def _split_at_once(text: bytes, separator: str) -> Grid | None:

@@ -42,7 +42,7 @@ def period(text: str, dated: bool, option: str) -> tuple[int, int]:
         stamps = parse_stamps(pa.array([text]), np.zeros(1, int), DataOptions(), Notes(), ask=False)
     if stamps is None or not stamps.valid.all():
         raise ForecastLabError(
-            f"The time {quoted(text)} cannot be read. Write it like 2024-01-31 or 2024-01-31 14:00.",
+            f"The time {quoted(text)} cannot be read. Write it like 2024-01-31 14:00.",
             option,
         )
     first = int(stamps.ticks[0])

@@ -9,7 +9,8 @@ from forecastlab.reading import words
 # These patterns expect lower case, and run in both Python's engine and Arrow's.
 _HALF = r"\s*(?P<half>[ap]\.? ?m\.?)?"
 _ZONE = (
-    r"\s*(?:uhr|h)?\s*(?P<zone>z|(?:utc|gmt)?\s?[+-][0-9]{1,2}(?::?[0-9]{2})?|[a-z]{2,4}t|utc|mes?z)?"
+    r"\s*(?:uhr|h)?\s*"
+    r"(?P<zone>z|(?:utc|gmt)?\s?[+-][0-9]{1,2}(?::?[0-9]{2})?|[a-z]{2,4}t|utc|mes?z)?"
     r"(?:\s*[(\[].*[)\]]|\s[a-z]+/[a-z_]+|\s[a-z]{3,4})?"
 )
 _CLOCK = (
@@ -21,11 +22,12 @@ DATE_AND_CLOCK = (
     r"^(?P<date>.*?[0-9].*?[^\s,])(?:,?\s+(?:at |um |- )?|t|_|日)"
     rf"{_CLOCK}{_HALF}{_ZONE}$"
 )
+_TO = r"(?:\s+(?:-|–|—|to|bis|au|~)\s+|\.\.|–)"
 _END = r"(?:[-/.:+() 0-9a-z]|, )*"
 # Each is a pattern and its replacement; together they bring rarer spellings to the usual ones.
 REWRITES = (
     (
-        rf"^(.*[0-9].{{4,}}?)(?:\s+(?:-|–|—|to|bis|au|~)\s+|\.\.|–){_END}[0-9a-z][-/.: ][0-9]{_END}$",
+        rf"^(.*[0-9].{{4,}}?){_TO}{_END}[0-9a-z][-/.: ][0-9]{_END}$",
         r"\1",
     ),
     (r"^([0-9]{4}-[0-9]{2}-[0-9]{2}[^/]*)/[0-9]{4}-.*$", r"\1"),
@@ -58,12 +60,13 @@ def looks_like_time(cell: str) -> bool:
     for pattern, new in _REWRITES:
         text = pattern.sub(new, text)
     match = _DATE_AND_CLOCK.match(text)
-    return bool((match and split_label(match["date"])) or split_label(text))
+    label = match and split_label(match["date"])
+    return bool((label and label.form != "Y") or split_label(text))
 
 
 @lru_cache(maxsize=8192)
 def split_label(text: str) -> Label | None:
-    if len(text) > 60 or re.search(r"[%$€£:=<>]|^-|[0-9],[0-9]", text):
+    if len(text) > 60 or re.search(r"[%$€£:;|\t=<>]|^-|[0-9],[0-9]", text):
         return None
     numbers, names = [], []
     month_place = 0

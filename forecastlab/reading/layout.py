@@ -104,7 +104,7 @@ class _Shape:
         if not self.fits(row):
             return False
         numbers = sum(p < len(row) and kind_of(row[p]) == "number" for p in self.data)
-        if self.dated and numbers:
+        if self.dated and numbers and kind_of(row[self.anchor]) == "date":
             return True
         lone = sum(map(bool, row)) == 1 and len(self.data) > 1 and len(row) == 1
         return not lone and (following is None or self.fits(following) or not any(following[1:]))
@@ -182,12 +182,8 @@ def _header_block(grid: Grid, above: list[int], first: int) -> list[int]:
 
 def _header_cells(grid: Grid, row: int, body: Ints, width: int) -> Row:
     cells = [" ".join(cell.split()) for cell in grid.row(row)]
-    if (
-        (cells
-        and _is_comment(cells)
-        and len(cells[0]) > 1)
-        or (cells[:1] == ["#"]
-        and grid.separator == " ")
+    if (cells and _is_comment(cells) and len(cells[0]) > 1) or (
+        cells[:1] == ["#"] and grid.separator == " "
     ):
         cells[0] = cells[0].lstrip("#/ ")
         cells = cells[1:] if not cells[0] and grid.separator == " " else cells
@@ -197,7 +193,7 @@ def _header_cells(grid: Grid, row: int, body: Ints, width: int) -> Row:
             return cells
         # R leaves its row names unnamed; spaces part a date from its time of day.
         first = grid.take(body[:50], 0).to_pylist()
-        if counts_up(first) and not words.names_time(cells[0]):
+        if counts_up(first) and (grid.separator == " " or not words.names_time(cells[0])):
             return ["", *cells]
         if usual_kind(grid.take(sample, 1).to_pylist()) == "clock":
             return [cells[0], "", *cells[1:]]
@@ -259,7 +255,8 @@ def _names(
         return heads[0], [0] if any(heads[0]) else []
     if len(heads) == 2 and period_places(heads[0]):
         pairs = zip(carried(heads[0]), heads[1], strict=True)
-        return [f"{year} {part}".strip() if is_data(year) else part or year for year, part in pairs], [0, 1]  # fmt: skip
+        joined = [f"{year} {part}" if is_data(year) else part or year for year, part in pairs]
+        return [name.strip() for name in joined], [0, 1]
     return column_names(heads, min(anchor, width - 1), list(used))
 
 

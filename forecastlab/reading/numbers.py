@@ -29,6 +29,7 @@ class Style:
     """The mark that the table's other cells show."""
     separator: str | None = ","
     missing: tuple[str, ...] = ()
+    dotted_dates: bool = False
 
 
 def parse_numbers(cells: Cells, name: str, lines: Ints, style: Style, notes: Notes) -> Floats:
@@ -83,7 +84,7 @@ def _spelled(
     before, digits, power, after = (pc.fill_null(each, "") for each in parts.flatten())
     places, pairs = coded(pc.binary_join_element_wise(before, after, "0"))
     graded = sum(f"0{grade}" in pairs or f"0 {grade}" in pairs for grade in "ACDE") > 1
-    affixes = [affix(*pair.split("0"), graded) for pair in pairs]  # type: ignore[call-arg,misc]
+    affixes = [affix(pair.partition("0")[0], pair.partition("0")[2], graded) for pair in pairs]
     found = mask(parts.is_valid()) & ~blank & np.array([a is not None for a in affixes])[places]
     fits = {mark: found & matches(digits, pattern) for mark, pattern in DIGITS.items()}
     decimal = style.decimal or _decimal_mark(digits, fits, name, lines, style, notes)
@@ -129,6 +130,13 @@ def _decimal_mark(
     written, other = ("point", "comma") if "." in example else ("comma", "point")
     mark = style.elsewhere or _likely_mark(digits, either, fits["point"], written, style.separator)
     large, small = re.sub("[.,]", "", example), example.replace(",", ".")
+    if mark is None and style.dotted_dates and style.separator == ";":
+        notes.warn(
+            f"'{example}' was read as {large}, because files with such dates and semicolons "
+            "usually have a decimal comma.",
+            "decimal",
+        )
+        return "comma"
     if mark is None:
         raise OpenChoice(
             f"In {name}, '{example}' (line {lines[first]}) is {small} with a decimal {written}, "

@@ -43,7 +43,7 @@ def numeric_form(table: Table, place: int, trusted: bool) -> str | None:
     even = steady and np.isclose(moves, np.median(moves), rtol=0.11).mean() >= 0.6
     leading = place < 2 and len(table.columns) > 1 and place + 1 < len(table.columns)
     if not (trusted or named or (leading and even)):
-        return None
+        return "year" if leading and _before_months(table, place, numbers) else None
     low, high, whole = numbers.min(), numbers.max(), not (numbers % 1).any()
     counter = bool(set(words.tokens(name)) & (words.COUNTER_NAMES | words.ID_NAMES) - {"column"})
     if counter and not (named or trusted) and high < 1e8:
@@ -64,6 +64,23 @@ def numeric_form(table: Table, place: int, trusted: bool) -> str | None:
     if whole and abs(numbers).max() < 1e15 and (trusted or (named and steady)):
         return "count"
     return "elapsed" if trusted or (named and even) else None
+
+
+def _before_months(table: Table, place: int, numbers: Floats) -> bool:
+    """Without a header, years of daily rows hardly move, but the months beside them tell."""
+    months = numbers_in(pa.array(table.sample(place + 1), pa.string()))
+    years = np.isin(numbers, np.arange(1700, 2100)).all() and (np.diff(numbers) >= 0).all()
+    unnamed = not table.columns[place].aliases and len(table.columns) > place + 2
+    return bool(unnamed and years and np.isin(months, np.arange(1, 13)).all())
+
+
+def from_labels(table: Table, place: int) -> Stamps | None:
+    """Counts behind one word, such as "Week 1" or "d_1"."""
+    found = pc.extract_regex(table.cells(place), r"^(?P<word>[^0-9]{1,12})(?P<count>[0-9]{1,9})$")
+    word, count = found.flatten()
+    if found.null_count > 0.1 * len(found) or len(word.drop_null().unique()) != 1:
+        return None
+    return Stamps(np.asarray(pc.fill_null(count.cast(pa.int64()), NEVER)), dated=False)
 
 
 def _reads_as_digits(sample: list[str]) -> bool:

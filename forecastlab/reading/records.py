@@ -1,5 +1,6 @@
 """A source as rows of series, time and values, before they meet a regular axis."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -22,10 +23,12 @@ from forecastlab.reading.roles import matching_rows
 from forecastlab.reading.shapes import melted, unpacked
 from forecastlab.reading.stamps import Stamps
 from forecastlab.reading.table import Table
-from forecastlab.reading.timing import Timing, find_timing, read_times, tell_timing
+from forecastlab.reading.time_columns import find_timing, tell_timing
+from forecastlab.reading.timing import Timing, read_times
 from forecastlab.series import Floats
 
 _MOST_UNREAD = 0.15
+_DOTTED = re.compile(r"\d\d?\.\d\d?\.\d\d")
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,24 +67,36 @@ def read_table(source: Source, options: DataOptions, notes: Notes) -> tuple[Tabl
 
 def read_records(table: Table, options: DataOptions, notes: Notes) -> Records:
     long = melted(table, options, notes)
-    across = long is not None
     table = matching_rows(table if long is None else long, options.where, notes)
-    if across:
-        value = table.name(len(table.columns) - 1)
-        time = (
-            table.name(len(table.columns) - 2) if table.columns[-2].aliases == ("step",) else None
-        )
-        timing = find_timing(table, options.replace(value=value, time=time), notes)
-    else:
-        timing = find_timing(table, options, notes)
+    if long is None:
+        timing = find_timing(table, options)
         tell_timing(table, timing, options, notes)
+    else:
+        table = _rows_named(table, options.value)
+        time, value = table.names()[-2:]
+        numbered = table.columns[-2].aliases == ("step",)
+        timing = find_timing(table, options.replace(value=value, time=time if numbered else None))
     stamps = read_times(table, timing, options, notes)
-    style = Style(options.decimal, _decimal_shown(table, timing), table.separator, options.missing)
-    records = Records(table, timing, stamps, across, style)
+    dotted = any(_DOTTED.match(cell) for p in timing.places for cell in table.sample(p)[:5])
+    shown = _decimal_shown(table, timing)
+    style = Style(options.decimal, shown, table.separator, options.missing, dotted)
+    records = Records(table, timing, stamps, long is not None, style)
     if stamps.valid.all():
         return records
     _tell_timeless(records, notes)
     return records.keep(stamps.valid)
+
+
+def _rows_named(table: Table, value: str | None) -> Table:
+    """Where time runs across, what there is to forecast is named down the side."""
+    if value is None or value == table.names()[-1]:
+        return table
+    labels = [table.cells(place) for place in table.places[:-2]]
+    for cells in labels:
+        if (rows := mask(pc.equal(cells, value))).any():
+            return table.keep(rows)
+    choices = labels[0].unique()[:1000].to_pylist() if labels else []
+    raise ForecastLabError(f"No row or column is named {quoted(value)}.", "value", choices)
 
 
 def _decimal_shown(table: Table, timing: Timing) -> str | None:
@@ -111,7 +126,8 @@ def _tell_timeless(records: Records, notes: Notes) -> None:
     unread = numeric & ~totals
 
     def example(rows: np.ndarray) -> str:
-        return quoted(texts[int(rows.argmax())]) if texts[int(rows.argmax())].as_py().strip() else "an empty cell"  # fmt: skip
+        text = texts[int(rows.argmax())].as_py().strip()
+        return quoted(text) if text else "an empty cell"
 
     if not stamps.valid.any() or unread.sum() > max(_MOST_UNREAD * len(lost), 1):
         if not numeric.any():

@@ -27,28 +27,32 @@ def repeated(groups: Ints, ticks: Ticks) -> Mask:
 def identical(records: Records, groups: Ints, options: DataOptions, notes: Notes) -> Mask:
     """The rows to drop because they repeat an earlier row in every cell."""
     again = repeated(groups, records.ticks)
+    none = np.zeros(len(again), dtype=bool)
     if not again.any() or options.identical == "keep":
-        return np.zeros(len(again), dtype=bool)
+        return none
     table = records.table
     keys = np.asarray(pd.factorize(records.ticks)[0])
-    for place in table.places[:_COLUMNS_COMPARED]:
-        if place == 0 and not table.columns[0].aliases and counts_up(table.sample(0)[:1]):
-            if counts_up(table.columns[0].fetch(table.rows[:20]).to_pylist()):
-                continue  # A leftover index makes no row different.
+    # A leftover index makes no row different.
+    first = table.columns[0]
+    index = not first.aliases and counts_up(first.fetch(table.rows[:20]).to_pylist())
+    for place in table.places[int(index) : _COLUMNS_COMPARED]:
         codes, texts = coded(table.cells(place))
         keys = pd.factorize(keys * len(texts) + codes)[0]
     copies = np.asarray(pd.Index(keys).duplicated()) & again
     if not copies.any():
-        return copies
+        return none
     told = f"{counted(copies.sum(), 'row')} identical to an earlier one"
     where = on_lines(table.lines[copies])
-    different = (again & ~copies).sum()
-    if options.identical is None and options.duplicates == "sum" and different > max(20, (~copies).sum() / 3):  # fmt: skip
+    transactions = (again & ~copies).sum() > max(20, (~copies).sum() / 3)
+    adding = (options.duplicates or options.aggregate) == "sum" or (
+        options.frequency and not (options.duplicates or options.aggregate)
+    )
+    if options.identical is None and transactions and adding:
         notes.warn(
             f"{told} kept, because in a list of transactions two sales can be alike ({where}).",
             "identical",
         )
-        return np.zeros(len(again), dtype=bool)
+        return none
     notes.add(f"{told} dropped ({where}).", "identical")
     return copies
 
@@ -81,7 +85,8 @@ def merge_rule(
         frame = pd.DataFrame({"group": groups, "time": ticks, "value": values}).iloc[known]
         same = frame.duplicated().sum() == len(rows)
         if same and len(rows) < len(known) / 10:
-            notes.add(f"{count} repeating a time and its value dropped ({on_lines(lines)}).", "duplicates")  # fmt: skip
+            told = f"{count} repeating a time and its value dropped ({on_lines(lines)})."
+            notes.add(told, "duplicates")
             return "last"
         raise OpenChoice(
             f"{count} {'has' if len(rows) == 1 else 'have'} the same time as an earlier one, such "

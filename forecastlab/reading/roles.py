@@ -12,6 +12,7 @@ from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.reading import limits, words
 from forecastlab.reading.grid import Ints, coded
 from forecastlab.reading.headers import counts_up
+from forecastlab.reading.kinds import kind_of
 from forecastlab.reading.layout import NO_NUMBERS
 from forecastlab.reading.notes import Notes, counted, listed, quoted
 from forecastlab.reading.numeric_times import numeric_form
@@ -154,7 +155,7 @@ def number_columns(table: Table, taken: Collection[int]) -> list[int]:
 def _is_bookkeeping(table: Table, place: int, others: Sequence[int]) -> bool:
     """A row counter, a code, a part of the date, or a flag beside the column that it qualifies."""
     name, sample = table.name(place), table.sample(place)
-    if (len(set(sample)) == 1 and len(sample) > 3) or _is_id_name(name) or words.part_named(name):
+    if (len(set(sample)) == 1 and len(sample) > 2) or _is_id_name(name) or words.part_named(name):
         return True
     if words.names_time(name) and numeric_form(table, place, False) not in (
         None,
@@ -177,7 +178,8 @@ def find_values(
 ) -> list[int]:
     if options.value:
         place = table.find(options.value, "value")
-        if table.kind(place) in ("date", "clock", "text"):
+        some = "number" in map(kind_of, table.sample(place))
+        if table.kind(place) in ("date", "clock", "text") and not some:
             raise ForecastLabError(
                 f"{quoted(table.name(place))} holds text such as {quoted(table.sample(place)[0])}, "
                 "not numbers. Choose a column of numbers.",

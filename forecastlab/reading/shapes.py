@@ -58,6 +58,8 @@ def melted(table: Table, options: DataOptions, notes: Notes) -> Table | None:
     # Naming one of these columns as the value means that the user wants it alone.
     if options.shape is None and options.value and table.look_up(options.value) in labels:
         return None
+    if options.shape is None and role == "step" and table.look_up(options.time or "") is not None:
+        return None
     limits.check_points(len(table) * len(labels), "a point for each cell")
     kept = [p for p in table.places if p not in labels and _describes_rows(table, p, labels, role)]
     if unused := [p for p in table.places if p not in labels and p not in kept and table.sample(p)]:
@@ -96,7 +98,8 @@ def _parts_across(table: Table) -> tuple[str, dict[int, str]] | None:
         return None
     prefix, count = words.tokens(names[min(numbered)]), len(numbered)
     dated = any(table.kind(place) == "date" for place in range(min(numbered)))
-    if dated and count in (24, 25, 48, 50, 96) and prefix in ([], ["h"], ["he"], ["hh"], ["hr"], ["hour"]):  # fmt: skip
+    hourly = prefix in ([], ["h"], ["he"], ["hh"], ["hr"], ["hour"])
+    if dated and hourly and count in (24, 25, 48, 50, 96):
         return "hour", numbered
     if count == 31 and prefix in ([], ["d"], ["day"]) and (dated or _has_year(table)):
         return "day", numbered
@@ -129,7 +132,8 @@ def _periods_across(table: Table, insist: bool) -> tuple[str, dict[int, str]] | 
     labelled = any(table.kind(place) == "text" for place in range(first)[:_FEWEST_STEPS])
     if not insist:
         long_rows = len(steps) > len(table) or (labelled and not unnamed)
-        if len(steps) < _FEWEST_STEPS or not counts_up(steps) or not long_rows:
+        fewest = 3 if len(table) == 1 else _FEWEST_STEPS
+        if len(steps) < fewest or not counts_up(steps) or not long_rows:
             return None
         if any(
             numeric_form(table, p, False) for p in range(first)[:4] if table.kind(p) == "number"

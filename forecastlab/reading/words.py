@@ -69,8 +69,8 @@ WEEKDAYS = _set(
     "vr za zo segunda terça quarta quinta sexta feira"
 )
 DATE_FILLERS = _set(
-    "st nd rd th er e eme of de del the y fy cy yr year d r г o 年 月 日 년 월 일 年度 ending ended "
-    "commencing beginning starting p"
+    "st nd rd th er e eme of de del the y fy cy yr year d r г o 年 月 日 년 월 일 年度 "
+    "ending ended commencing beginning starting p"
 )
 QUARTER_MARKS = _set("q qtr quarter quartal t tri trim trimestre k kv kw kwartaal kvartal кв")
 HALF_MARKS = _set("h s half semester semestre halbjahr hj")
@@ -93,16 +93,17 @@ PARTS = {
 PART_FILLERS = _set("of the no nr num number name calendar fiscal iso ending local utc lst arrival")
 DATE_NAMES = _set(
     "date dates datetime timestamp datum fecha data dato dt ds ts zeit zeitpunkt zeitstempel "
-    "zeitraum time period periode periodo perioden tid tijd temps tiempo czas tarih дата unix epoch "
-    "uhrzeit yyyymm yyyymmdd yearmonth dteday 年月日時 年月日 年月 日付 日期 日時 时间 날짜"
+    "zeitraum time period periode periodo perioden tid tijd temps tiempo czas tarih дата unix "
+    "epoch uhrzeit yyyymm yyyymmdd yearmonth "
+    "年月日時 年月日 年月 日付 日期 日時 时间 날짜"
 )
 TIME_NAMES = DATE_NAMES.union(*(PARTS[p] for p in ("year", "quarter", "month", "week", "day")))
 COUNTER_NAMES = _set("t no nr n index idx row rownames unnamed step obs instant id x column")
 ID_NAMES = _set("id code key no nr zip postal postcode store dept shop station sku item site flag")
 VALUE_NAMES = (
     _set(
-        "value values obs_value y target close wert valor valeur valore waarde cnt count close/last "
-        "schlusskurs zuletzt dernier último"
+        "value values obs_value y target close wert valor valeur valore waarde cnt count "
+        "close/last schlusskurs zuletzt dernier último"
     ),
     _set("sales demand revenue total amount consumption load umsatz ventas ventes betrag"),
     _set("price last kurs"),

@@ -1,0 +1,229 @@
+"""A control for each way of reading the file, and what happens when one is changed."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import streamlit as st
+
+from forecastlab.analysis.seasons import seasons_of
+from forecastlab.errors import ForecastLabError, OpenChoice
+from forecastlab.reading import (
+    ENCODINGS,
+    FREQUENCIES,
+    SEPARATORS,
+    DataOptions,
+    Dataset,
+    Outline,
+    outline,
+)
+from forecastlab.ui.controls import bound, setting_control
+from forecastlab.ui.workspace import Workspace
+
+EVERY_COLUMN = "Every column, each as a series"
+_GUESS = "Work it out"
+_DECLARED = DataOptions.declared()
+_TITLES = {
+    "time": "Time", "value": "Value", "series": "Columns that tell series apart",
+    "where": "Keep only rows where", "missing": "Codes for a missing value", "fill": "Fill gaps with",
+    "duplicates": "Values that share a time", "aggregate": "Values within a coarser step",
+    "header": "Line of the column names", "decimal": "Decimal mark", "start": "Time of the first row",
+    "since": "Keep from", "until": "Keep until", "partial": "Unfinished periods",
+    "identical": "Identical rows", "offsets": "UTC offsets", "driver": "Known only afterwards",
+    "known_driver": "Known in advance",
+}  # fmt: skip
+_MERGE_WORDS = {"sum": "Add them up", "mean": "Average them", "last": "Keep the last"}
+_WORDS = {
+    "duplicates": _MERGE_WORDS,
+    "aggregate": _MERGE_WORDS,
+    "date_order": {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"},
+    "decimal": {"point": "Point, as in 1,234.5", "comma": "Comma, as in 1.234,5"},
+    "offsets": {"local": "The clock as written", "fixed": "One offset throughout", "utc": "UTC"},
+    "time": {"none": "None: number the rows"},
+    "fill": {
+        "last": "The last value", "season": "The value a season earlier", "zero": "Zero",
+        "mean": "The mean of the latest values", "interpolate": "A straight line",
+    },
+    "shape": {
+        "long": "One value in each row", "columns": "A series in each column",
+        "rows": "A series in each row", "grid": "Years down, months across",
+    },
+}  # fmt: skip
+_OWN_SPELLING = ("time", "value", "series", "where", "sheet", "encoding")
+# Column names mean nothing once the table itself is another.
+_NEW_TABLE = ("sheet", "header", "separator", "encoding")
+_NAMING_COLUMNS = ("time", "value", "series", "where", "driver", "known_driver")
+
+
+def worded(option: str, choice: Any) -> str:
+    if choice in _WORDS.get(option, ()):
+        return _WORDS[option][choice]
+    return str(choice) if option in _OWN_SPELLING else str(choice).capitalize()
+
+
+def change(workspace: Workspace, **changes: Any) -> None:
+    """Apply a choice. One that would make a readable file unreadable is refused."""
+    before, readable = workspace.experiment.data, workspace.has_data
+    if any(option in changes for option in _NEW_TABLE):
+        changes = {option: _DECLARED[option].default for option in _NAMING_COLUMNS} | changes
+    if changes.get("value") == EVERY_COLUMN:
+        changes |= {"value": None, "shape": "columns"}
+    elif value := changes.get("value"):
+        changes["shape"] = None if before.shape == "columns" else before.shape
+        for option in ("driver", "known_driver"):
+            changes[option] = tuple(name for name in getattr(before, option) if name != value)
+    after = before.replace(**changes)
+    try:
+        workspace.read(after)
+    except ForecastLabError as error:
+        if readable and not isinstance(error, OpenChoice):
+            raise
+    workspace.update(data=after)
+    workspace.view["data.before"] = before
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The file as it stands: read, or stopped by `refusal`."""
+
+    workspace: Workspace
+    outline: Outline
+    dataset: Dataset | None = None
+    refusal: ForecastLabError | None = None
+
+    @property
+    def options(self) -> DataOptions:
+        return self.workspace.experiment.data
+
+    def setter(self, option: str) -> Callable[[Any], None]:
+        return lambda value: change(self.workspace, **{option: value})
+
+    def control(self, option: str, key: str) -> None:
+        declared = replace(_DECLARED[option], title=_TITLES.get(option, _DECLARED[option].title))
+        value, found = getattr(self.options, option), self.dataset and self.dataset.found
+        columns = self.outline.columns
+        if option == "time":
+            shown = ("+".join(found.time) or "none") if found else value
+            self._pick(option, key, [*columns, "none"], shown, free=True)
+        elif option == "value":
+            numbers = [n for n in self.outline.numbers if not (found and n in found.time)]
+            every = self.options.shape == "columns" and not value
+            shown = EVERY_COLUMN if every else found.values[0] if found else value
+            self._pick(option, key, [*numbers, *[EVERY_COLUMN] * (len(numbers) > 1)], shown)
+        elif option == "frequency":
+            own = self.workspace.series.calendar.describe() if found and not value else None
+            self._pick(option, key, FREQUENCIES, value, guess=own or _GUESS, free=True)
+        elif option == "season":
+            self._season(key)
+        elif option == "series":
+            self._several(option, key, columns, found.series if found else value, ("none",))
+        elif option in ("driver", "known_driver"):
+            self._several(option, key, self.driver_columns(), value)
+        elif isinstance(value, tuple):
+            self._several(option, key, (), value)
+        elif offered := declared.choices or self._named_choices().get(option):
+            self._pick(option, key, offered, value, guess=_GUESS, free=option == "separator")
+        else:
+            setting_control(declared, value, self.setter(option), key)
+
+    def _named_choices(self) -> dict[str, Sequence[str]]:
+        return {"sheet": self.outline.sheets, "encoding": ENCODINGS, "separator": tuple(SEPARATORS)}
+
+    def driver_columns(self) -> list[str]:
+        found = self.dataset and self.dataset.found
+        used = {*found.time, *found.values, *found.series} if found else set()
+        own = [name for name in self.outline.columns if name not in used]
+        return [*own, *self.workspace.view.get("data.driver_columns", ())]
+
+    def _pick(
+        self,
+        option: str,
+        key: str,
+        offered: Sequence[str],
+        value: str | None,
+        guess: str | None = None,
+        free: bool = False,
+    ) -> None:
+        """`guess` words the entry that leaves the choice to the reader."""
+        entries = list(dict.fromkeys(filter(None, [guess, *offered, value])))
+        bound(
+            st.selectbox,
+            _TITLES.get(option, _DECLARED[option].title),
+            value or guess,
+            lambda new: self.setter(option)(None if new == guess else new),
+            key=key,
+            options=entries,
+            format_func=lambda entry: _sentence(entry) if entry == guess else worded(option, entry),
+            accept_new_options=free,
+            help=_DECLARED[option].help,
+        )
+
+    def _several(
+        self,
+        option: str,
+        key: str,
+        offered: Sequence[str],
+        value: Sequence[str],
+        empty: tuple[str, ...] = (),
+    ) -> None:
+        typed = option not in _NAMING_COLUMNS or option == "where"
+        bound(
+            st.multiselect,
+            _TITLES.get(option, _DECLARED[option].title),
+            list(value),
+            lambda new: self.setter(option)(tuple(new) or empty),
+            key=key,
+            options=list(dict.fromkeys([*offered, *value])),
+            accept_new_options=typed,
+            placeholder="Type, then press Enter" if typed else "None",
+            help=_DECLARED[option].help,
+        )
+
+    def _season(self, key: str) -> None:
+        try:
+            history = self.workspace.training
+        except ForecastLabError:
+            history = self.workspace.series
+        detected = f"{_lengths(seasons_of(replace(history, seasons=None)))} (detected)"
+        usual = history.calendar.seasons()
+        shown = _lengths(self.options.season) if self.options.season else detected
+
+        def use(text: str) -> None:
+            lengths = [int(number) for number in re.findall(r"\d{1,9}", text or "")]
+            if text not in (detected, "None", None) and not lengths:
+                raise ForecastLabError("Give a season as a number of steps, such as 12 or 24+168.")
+            self.setter("season")(() if text in (detected, None) else lengths or [1])
+
+        entries = [detected, *(_lengths([n]) for n in usual), _lengths(usual), "None", shown]
+        bound(
+            st.selectbox,
+            "Season",
+            shown,
+            use,
+            key=key,
+            options=list(dict.fromkeys(entries)),
+            accept_new_options=True,
+            help="The number of steps after which a pattern repeats, such as 12 for months in a "
+            "year. It is detected without looking at the test span. You can type your own.",
+        )
+
+
+def _sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def _lengths(seasons: Sequence[int]) -> str:
+    return " and ".join(str(length) for length in seasons if length > 1) or "None"
+
+
+def choices_for(workspace: Workspace) -> Choices:
+    try:
+        dataset = workspace.dataset
+    except ForecastLabError as refusal:
+        assert workspace.source is not None
+        options = workspace.experiment.data
+        if workspace.view.get("data.outline", (None,))[0] != options:
+            workspace.view["data.outline"] = (options, outline(workspace.source, options))
+        return Choices(workspace, workspace.view["data.outline"][1], refusal=refusal)
+    return Choices(workspace, dataset.outline, dataset)

@@ -1,0 +1,186 @@
+"""The tabs below the chart: repairs, series, drivers and the file itself."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from forecastlab.analysis.wording import time_name
+from forecastlab.charts.base import thinned
+from forecastlab.errors import ForecastLabError, OpenChoice
+from forecastlab.reading import Source, driver_file_columns
+from forecastlab.ui.controls import remembered, safely, tabs
+from forecastlab.ui.data.choices import Choices
+from forecastlab.ui.data.edits import edits
+from forecastlab.ui.data.overview import note_row
+from forecastlab.ui.display import table
+from forecastlab.ui.text import counted, md
+from forecastlab.ui.workspace import Workspace
+
+_READING = (
+    "sheet", "encoding", "separator", "header", "shape", "decimal", "date_order", "offsets", "start",
+    "missing", "fill", "duplicates", "identical", "aggregate", "partial",
+)  # fmt: skip
+_MOST_LISTED = 500
+_MOST_NOTES = 60
+
+
+def details(choices: Choices) -> None:
+    parts = {
+        "Guesses and repairs": _notes,
+        "Series": _series,
+        "Drivers": _drivers,
+        "Your edits": edits,
+        "The file": the_file,
+    }
+    for name, tab in tabs(list(parts), "data.tab").items():
+        if tab.open:
+            with tab:
+                parts[name](choices)
+
+
+def _notes(choices: Choices) -> None:
+    notes = choices.workspace.dataset.notes
+    with st.container(gap="xsmall"):
+        for place, note in enumerate(notes[:_MOST_NOTES]):
+            note_row(choices, note, f"data.note.{place}")
+    if len(notes) > _MOST_NOTES:
+        st.caption(f"And {len(notes) - _MOST_NOTES:,} more.")
+    st.caption("Your file is never changed. These choices are saved with the experiment.")
+
+
+def _series(choices: Choices) -> None:
+    workspace = choices.workspace
+    every = workspace.dataset.series
+    for cell, option in zip(st.columns(2), ("series", "where"), strict=True):
+        with cell:
+            choices.control(option, f"data.{option}")
+    if len(every) == 1:
+        table(workspace.dataset.to_frame(), "data as read", height=280)
+        return
+    wanted = remembered(st.text_input, "Find a series", "", key="data.find").casefold()
+    matching = [each for each in every if wanted in each.name.casefold()]
+    shown = matching[:_MOST_LISTED]
+
+    def show() -> None:
+        if rows := st.session_state[key].selection.rows:
+            workspace.selected = shown[rows[0]].name
+
+    frame = pd.DataFrame(
+        {
+            "Series": each.name,
+            "Shape": each.values[thinned(each.values, 60)].tolist(),
+            "Points": len(each),
+            "Filled": int((~each.observed).sum()),
+            "From": time_name(each, 0),
+            "To": time_name(each, -1),
+            "Mean": float(np.nanmean(each.raw)),
+        }
+        for each in shown
+    )
+    key = f"data.browser.{wanted}"
+    st.dataframe(
+        frame,
+        key=key,
+        hide_index=True,
+        height=320,
+        on_select=show,
+        selection_mode="single-row",
+        column_config={
+            "Shape": st.column_config.LineChartColumn(width="medium"),
+            "Mean": st.column_config.NumberColumn(format="compact"),
+        },
+    )
+    st.caption(f"{len(shown):,} of {len(every):,} series. Tick one to see it in the chart.")
+
+
+def _drivers(choices: Choices) -> None:
+    workspace = choices.workspace
+    st.caption(
+        "A driver is another quantity that helps to explain the series. Prices and promotions "
+        "are known in advance. The weather is known only afterwards, so a forecast sees only "
+        "its past."
+    )
+    second = workspace.driver_source
+    if second and "data.driver_columns" not in workspace.view:
+        workspace.view["data.driver_columns"] = driver_file_columns(second, choices.options)
+    for cell, option in zip(st.columns(2), ("driver", "known_driver"), strict=True):
+        with cell:
+            choices.control(option, f"data.{option}")
+    if second:
+        second_file(workspace)
+    else:
+        st.file_uploader(
+            "Drivers from a second file",
+            key="data.driver_file",
+            on_change=safely(_add_driver_file, workspace),
+            help="It needs a time column. Its values are lined up with the series' time step.",
+        )
+
+
+def second_file(workspace: Workspace) -> None:
+    if workspace.driver_source:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(
+                f":material/description: Drivers from **{md(workspace.driver_source.name)}**"
+            )
+            st.button("Remove the file", on_click=_remove_driver_file, args=(workspace,))
+
+
+def _add_driver_file(workspace: Workspace) -> None:
+    if not (file := st.session_state["data.driver_file"]):
+        return
+    source, options = Source(file.name, file.getvalue()), workspace.experiment.data
+    columns = driver_file_columns(source, options)
+    own = workspace.dataset.outline.columns
+    workspace.driver_source = source
+    try:
+        series = workspace.series
+    except ForecastLabError as error:
+        workspace.driver_source = None
+        raise ForecastLabError(str(error)) from None
+    workspace.view["data.driver_columns"] = [name for name in columns if name not in own]
+    added = [name for name in workspace.view["data.driver_columns"] if name in series.drivers]
+    workspace.update_data(driver=(*options.driver, *added))
+
+
+def _remove_driver_file(workspace: Workspace) -> None:
+    theirs, options = workspace.view.pop("data.driver_columns", ()), workspace.experiment.data
+    workspace.driver_source = None
+    workspace.update_data(
+        driver_file=None,
+        driver=[name for name in options.driver if name not in theirs],
+        known_driver=[name for name in options.known_driver if name not in theirs],
+    )
+
+
+def the_file(choices: Choices) -> None:
+    """Its first rows, and every setting for reading it."""
+    preview = choices.outline.preview
+    if preview is not None and not preview.empty:
+        st.caption(
+            f"The first {counted(len(preview), 'row')} of the table, as they are in the file."
+        )
+        st.dataframe(preview, height=min(36 * len(preview) + 38, 250), key="data.preview")
+    stuck = choices.refusal is not None and not isinstance(choices.refusal, OpenChoice)
+    settings = st.expander(
+        "How the file is read",
+        expanded=stuck and preview is not None,
+        key="data.how",
+        on_change="rerun",
+    )
+    if not settings.open:
+        return
+    options = [o for o in _READING if o != "sheet" or choices.outline.sheets]
+    if choices.refusal:
+        options = ["time", "value", "frequency", "series", "where", *options]
+    with settings:
+        for first in range(0, len(options), 3):
+            for cell, option in zip(st.columns(3), options[first:], strict=False):
+                with cell:
+                    choices.control(option, f"data.how.{option}")
+        st.button("Forget all my choices", on_click=_forget, args=(choices.workspace,))
+
+
+def _forget(workspace: Workspace) -> None:
+    workspace.view["data.before"] = workspace.experiment.data
+    workspace.update(data={})

@@ -1,0 +1,73 @@
+"""What the user knows and the file does not."""
+
+import streamlit as st
+
+from forecastlab.axis import iso
+from forecastlab.errors import ForecastLabError
+from forecastlab.ui.controls import safely
+from forecastlab.ui.data.choices import Choices, change
+from forecastlab.ui.text import md
+from forecastlab.ui.workspace import Workspace
+
+_LISTED_AS = {"correct": "Corrected", "abnormal": "Treated as missing"}
+
+
+def edits(choices: Choices) -> None:
+    workspace = choices.workspace
+    series = workspace.series
+    first, last = (text.replace("T", " ") for text in iso(series.times[[0, -1]]))
+    keep, correct, abnormal = st.columns(3, border=True)
+    with keep:
+        st.markdown("**Keep a date range**")
+        choices.control("since", "data.since")
+        choices.control("until", "data.until")
+        st.caption(f"Now {first} to {last}.")
+    with correct, st.form("data.correct", border=False):
+        st.markdown("**Correct a value**")
+        st.text_input("At", key="data.correct.time", placeholder=last)
+        st.number_input("Right value", key="data.correct.value", value=None, format="%g")
+        st.form_submit_button("Correct it", on_click=safely(_correct, workspace))
+    with abnormal, st.form("data.abnormal", border=False):
+        st.markdown(
+            "**Mark an abnormal period**",
+            help="A strike or a lockdown, say. Its values are treated as missing: filled in for "
+            "the models, and never scored.",
+        )
+        st.text_input("From", key="data.abnormal.from", placeholder=first)
+        st.text_input("To", key="data.abnormal.to", placeholder="the same time")
+        st.form_submit_button("Treat as missing", on_click=safely(_mark, workspace))
+    if len(workspace.dataset.series) > 1:
+        st.toggle(f"Edit only {md(series.name)}", True, key="data.one_series")
+    for option, label in _LISTED_AS.items():
+        entries = getattr(choices.options, option)
+        for place, entry in enumerate(entries):
+            rest = entries[:place] + entries[place + 1 :]
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(f":material/edit: {label}: {md(entry)}", width="stretch")
+                st.button(
+                    "Remove",
+                    type="tertiary",
+                    key=f"data.remove.{option}.{place}",
+                    on_click=safely(change, workspace, **{option: rest}),
+                )
+
+
+def _add(workspace: Workspace, option: str, entry: str) -> None:
+    if len(workspace.dataset.series) > 1 and st.session_state.get("data.one_series", True):
+        entry = f"{workspace.series.name}@{entry}"
+    entries = getattr(workspace.experiment.data, option)
+    change(workspace, **{option: tuple(dict.fromkeys([*entries, entry]))})
+
+
+def _correct(workspace: Workspace) -> None:
+    time, value = st.session_state["data.correct.time"], st.session_state["data.correct.value"]
+    if not time.strip() or value is None:
+        raise ForecastLabError("A correction needs both a time and the right value.")
+    _add(workspace, "correct", f"{time.strip()}={value:.15g}")
+
+
+def _mark(workspace: Workspace) -> None:
+    start, end = (st.session_state[f"data.abnormal.{key}"].strip() for key in ("from", "to"))
+    if not start:
+        raise ForecastLabError("An abnormal period needs the time at which it starts.")
+    _add(workspace, "abnormal", f"{start}..{end}" if end else start)

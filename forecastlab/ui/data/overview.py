@@ -1,0 +1,131 @@
+"""The top of the page once a file is in: what was found, or what must be settled first."""
+
+import streamlit as st
+
+from forecastlab.analysis.wording import time_name
+from forecastlab.charts.base import series_figure
+from forecastlab.errors import ForecastLabError, OpenChoice
+from forecastlab.reading import DataOptions, Note
+from forecastlab.ui.controls import bound, safely
+from forecastlab.ui.data.choices import EVERY_COLUMN, Choices, change, worded
+from forecastlab.ui.data.start import uploader
+from forecastlab.ui.display import chart, zoom
+from forecastlab.ui.shell import finding, script
+from forecastlab.ui.text import counted, md
+from forecastlab.ui.work import forecast_automatically
+from forecastlab.ui.workspace import Workspace
+
+_MOST_BUTTONS = 12
+_MOST_WARNINGS = 3
+_OWN_TAB = ("correct", "abnormal", "driver_file")
+
+
+def file_bar(workspace: Workspace) -> None:
+    assert workspace.source is not None
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f":material/description: **{md(workspace.source.name)}**", width="stretch")
+        with st.popover("Switch file", icon=":material/swap_horiz:"):
+            uploader(workspace, "Another file", f"data.another.{workspace.source.digest}")
+        st.button(
+            "Start again", icon=":material/restart_alt:", on_click=workspace.open, args=(None,)
+        )
+        go = workspace.has_data and st.button(
+            "Forecast it for me",
+            type="primary",
+            icon=":material/auto_awesome:",
+            help="Chooses a model, tests it on the past, and forecasts what comes next.",
+        )
+    if go:
+        forecast_automatically(workspace)
+        st.switch_page(script("Forecast"))
+
+
+def found(choices: Choices) -> None:
+    workspace, dataset = choices.workspace, choices.workspace.dataset
+    series, count = workspace.series, len(dataset.series)
+    gaps = int((~series.observed).sum())
+    finding(
+        f"{f'{count:,} series. ' * (count > 1)}{series.name}: {counted(len(series), 'point')}, "
+        f"{series.calendar.describe()}, from {time_name(series, 0)} to {time_name(series, -1)}, "
+        f"with {f'{gaps:,} filled in' if gaps else 'no gaps'}."
+    )
+    warnings = [note for note in dataset.notes if note.warning]
+    for place, note in enumerate(warnings[:_MOST_WARNINGS]):
+        note_row(choices, note, f"data.warning.{place}")
+    shown = (
+        ("frequency", "season")
+        if dataset.found.across
+        else ("time", "value", "frequency", "season")
+    )
+    for cell, option in zip(st.columns(4), shown, strict=False):
+        with cell:
+            choices.control(option, f"data.{option}")
+    chart(series_figure(series, *zoom(series, "data.range"), height=320), "series")
+
+
+def note_row(choices: Choices, note: Note, key: str) -> None:
+    """A guess or repair, beside the control that overrides it."""
+    icon = ":orange[:material/warning:]" if note.warning else ":gray[:material/check:]"
+    with st.container(horizontal=True, vertical_alignment="center", key=key):
+        st.markdown(f"{icon} {md(note.text)}", width="stretch")
+        if note.suggestion:
+            codes = (*choices.options.missing, note.suggestion)
+            st.button(
+                f"Treat {md(note.suggestion)} as missing",
+                key=f"{key}.apply",
+                on_click=safely(change, choices.workspace, missing=codes),
+            )
+        elif note.option and note.option not in _OWN_TAB:
+            with st.popover("Change", type="tertiary", key=f"{key}.open"):
+                choices.control(note.option, f"{key}.{note.option}")
+                if note.option == "start":
+                    choices.control("frequency", f"{key}.frequency")
+
+
+def question(choices: Choices, refusal: ForecastLabError) -> None:
+    workspace, option = choices.workspace, refusal.option
+    with st.container(border=True):
+        if isinstance(refusal, OpenChoice):
+            st.subheader(":material/help: One question", anchor=False)
+            st.markdown(md(refusal))
+        else:
+            st.error(md(refusal), icon=":material/error:")
+        if option and refusal.choices:
+            _answers(choices, option, refusal)
+        elif option and option not in _OWN_TAB:
+            choices.control(option, "data.mend")
+        if option == "duplicates":
+            choices.control("series", "data.apart")
+        before: DataOptions | None = workspace.view.get("data.before")
+        if before is not None and before != choices.options:
+            st.button(
+                "Undo the last change",
+                type="tertiary",
+                icon=":material/undo:",
+                on_click=lambda: workspace.update(data=before),
+            )
+
+
+def _answers(choices: Choices, option: str, refusal: ForecastLabError) -> None:
+    every = option == "value" and isinstance(refusal, OpenChoice)
+    answers = [*refusal.choices, *[EVERY_COLUMN] * every]
+    listed = isinstance(getattr(choices.options, option), tuple)
+
+    def answer(choice: str) -> None:
+        choices.setter(option)((choice,) if listed else choice)
+
+    if len(answers) > _MOST_BUTTONS:
+        bound(
+            st.selectbox,
+            "Your answer",
+            None,
+            answer,
+            key="data.answer",
+            options=answers,
+            format_func=lambda choice: worded(option, choice),
+        )
+        return
+    with st.container(horizontal=True):
+        for place, choice in enumerate(answers):
+            label = md(worded(option, choice))
+            st.button(label, key=f"data.answer.{place}", on_click=safely(answer, choice))
