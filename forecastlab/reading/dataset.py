@@ -43,6 +43,8 @@ class Outline:
     sheets: tuple[str, ...] = ()
     preview: pd.DataFrame | None = None
     """The table's first rows as text, indexed by line number."""
+    filters: tuple[str, ...] = ()
+    """COLUMN=VALUE for the values of columns that look like labels."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,7 +23,8 @@ _MONTHS_IN = {"month": 1, "quarter": 3, "half-year": 6, "year": 12}
 def time_text(tick: int, dated: bool) -> str:
     if not dated:
         return f"point {tick}"
-    return str(iso(pd.DatetimeIndex(np.array([tick], "M8[us]")))[0]).replace("T", " ")
+    text = str(iso(pd.DatetimeIndex(np.array([tick], "M8[us]")))[0])
+    return text.replace("T", " ").removesuffix(":00")
 
 
 def period(text: str, dated: bool, option: str) -> tuple[int, int]:

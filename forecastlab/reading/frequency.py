@@ -110,7 +110,7 @@ def find_ruler(times: Ticks, dated: bool, grain: str = "day") -> Ruler:
     if not len(steps):
         named = named_ruler("day" if grain == "clock" else grain, first)
         return Ruler(named.calendar, first)
-    if np.quantile(steps, 0.25, method="higher") < 20 * HOUR:
+    if np.quantile(steps, 0.25, method="lower") < 20 * HOUR:
         return _within_days(times, steps)
     clocks = times % DAY
     clock, lead = int(clocks[0]), 0

@@ -7,6 +7,7 @@ import pandas as pd
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading.containers import read_grid
 from forecastlab.reading.dataset import Outline, Source
+from forecastlab.reading.grid import spread
 from forecastlab.reading.layout import find_table
 from forecastlab.reading.notes import Notes
 from forecastlab.reading.options import DataOptions
@@ -14,6 +15,7 @@ from forecastlab.reading.shapes import melted, unpacked
 from forecastlab.reading.table import Table
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 60
+_MOST_LABELS = 500
 
 
 def outline_of(table: Table, as_saved: Table, sheets: tuple[str, ...]) -> Outline:
@@ -23,7 +25,18 @@ def outline_of(table: Table, as_saved: Table, sheets: tuple[str, ...]) -> Outlin
     }
     preview = pd.DataFrame(shown, index=pd.Index(as_saved.lines[:_PREVIEW_ROWS], name="Line"))
     numbers = [place for place in table.places if table.kind(place) == "number"]
-    return Outline(tuple(table.names()), tuple(table.names(numbers)), sheets, preview)
+    return Outline(
+        tuple(table.names()), tuple(table.names(numbers)), sheets, preview, _filters(as_saved)
+    )
+
+
+def _filters(table: Table) -> tuple[str, ...]:
+    rows, found = table.rows[spread(len(table), 5000)], []
+    for place in [p for p in table.places[:_PREVIEW_COLUMNS] if table.kind(p) == "text"][:10]:
+        values = table.columns[place].fetch(rows).unique()
+        if 1 < len(values) <= _MOST_LABELS:
+            found += [f"{table.name(place)}={value}" for value in values.to_pylist()]
+    return tuple(found)
 
 
 def outline(source: Source, options: DataOptions) -> Outline:

@@ -4,7 +4,7 @@ import datetime
 import io
 import re
 import zipfile
-from typing import Any
+from typing import IO, Any
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading import limits
@@ -14,6 +14,8 @@ from forecastlab.reading.notes import Notes, quoted
 from forecastlab.reading.words import folded
 
 _CELL_COLUMN, _CELL_ROW = re.compile(rb' r="([A-Z]+)\d'), re.compile(rb' r="[A-Z]+(\d+)"')
+_OPEN_DOCUMENT_TAG = re.compile(rb"<table:(?:covered-)?(table(?:-row|-cell)?)(?=[\s/>])([^>]*)>")
+_REPEATS = re.compile(rb"-repeated=.(\d{1,12})")
 _CHUNK = 8 * limits.MEGABYTE
 _MOST_SHEETS_TRIED = 30
 
@@ -21,18 +23,40 @@ _MOST_SHEETS_TRIED = 30
 def check_extent(archive: zipfile.ZipFile) -> None:
     """A sheet is loaded as a full rectangle, so one far-off cell could fill memory."""
     for name in archive.namelist():
-        if not re.search(r"worksheets/[^/]+\.xml$", name):
-            continue
-        rows = columns = 0
-        with archive.open(name) as sheet:
-            while chunk := sheet.read(_CHUNK):
-                # Cells that hold only formatting are not loaded.
-                chunk = re.sub(rb"<c [^>]*/>", b"", chunk)
-                rows = max([rows, *map(int, _CELL_ROW.findall(chunk))])
-                for letters in set(_CELL_COLUMN.findall(chunk)):
-                    place = sum(26**i * (c - 64) for i, c in enumerate(reversed(letters)))
-                    columns = max(columns, place)
-                limits.check_table(rows, columns, rows * columns)
+        if re.search(r"worksheets/[^/]+\.bin$", name):
+            raise ForecastLabError("The workbook is in the binary XLSB format. Save it as XLSX.")
+        if name == "content.xml":
+            _check_repeats(archive.read(name))
+        elif re.search(r"worksheets/[^/]+\.xml$", name):
+            with archive.open(name) as sheet:
+                _check_addresses(sheet)
+
+
+def _check_addresses(sheet: IO[bytes]) -> None:
+    rows = columns = 0
+    while chunk := sheet.read(_CHUNK):
+        # Cells that hold only formatting are not loaded.
+        chunk = re.sub(rb"<c [^>]*/>", b"", chunk)
+        rows = max([rows, *map(int, _CELL_ROW.findall(chunk))])
+        for letters in set(_CELL_COLUMN.findall(chunk)):
+            columns = max(columns, sum(26**i * (c - 64) for i, c in enumerate(reversed(letters))))
+        limits.check_table(rows, columns, rows * columns)
+
+
+def _check_repeats(content: bytes) -> None:
+    """OpenDocument writes a run of like cells or rows once, with a count."""
+    row = column = columns = 0
+    for tag, attributes in (match.groups() for match in _OPEN_DOCUMENT_TAG.finditer(content)):
+        count = int(found[1]) if (found := _REPEATS.search(attributes)) else 1
+        if tag == b"table":
+            row = columns = 0
+        elif tag == b"table-row":
+            row, column = row + count, 0
+        else:
+            column += count
+            if b"value-type" in attributes:
+                columns = max(columns, column)
+                limits.check_table(row, columns, row * columns)
 
 
 def read_sheet(content: bytes, wanted: str | None, notes: Notes) -> tuple[Grid, tuple[str, ...]]:

@@ -26,9 +26,10 @@ _GUESS = "Work it out"
 _DECLARED = DataOptions.declared()
 _TITLES = {
     "time": "Time", "value": "Value", "series": "Columns that tell series apart",
-    "where": "Keep only rows where", "missing": "Codes for a missing value", "fill": "Fill gaps with",
+    "where": "Keep only rows where", "missing": "Codes for a missing value",
     "duplicates": "Values that share a time", "aggregate": "Values within a coarser step",
-    "header": "Line of the column names", "decimal": "Decimal mark", "start": "Time of the first row",
+    "header": "Line of the column names", "decimal": "Decimal mark",
+    "start": "Time of the first row", "fill": "Fill gaps with",
     "since": "Keep from", "until": "Keep until", "partial": "Unfinished periods",
     "identical": "Identical rows", "offsets": "UTC offsets", "driver": "Known only afterwards",
     "known_driver": "Known in advance",
@@ -107,10 +108,7 @@ class Choices:
             shown = ("+".join(found.time) or "none") if found else value
             self._pick(option, key, [*columns, "none"], shown, free=True)
         elif option == "value":
-            numbers = [n for n in self.outline.numbers if not (found and n in found.time)]
-            every = self.options.shape == "columns" and not value
-            shown = EVERY_COLUMN if every else found.values[0] if found else value
-            self._pick(option, key, [*numbers, *[EVERY_COLUMN] * (len(numbers) > 1)], shown)
+            self._value(key)
         elif option == "frequency":
             own = self.workspace.series.calendar.describe() if found and not value else None
             self._pick(option, key, FREQUENCIES, value, guess=own or _GUESS, free=True)
@@ -121,11 +119,22 @@ class Choices:
         elif option in ("driver", "known_driver"):
             self._several(option, key, self.driver_columns(), value)
         elif isinstance(value, tuple):
-            self._several(option, key, (), value)
+            self._several(option, key, self.outline.filters if option == "where" else (), value)
+        elif option == "fill" and found:
+            self._pick(option, key, declared.choices, self.workspace.series.fill)
         elif offered := declared.choices or self._named_choices().get(option):
             self._pick(option, key, offered, value, guess=_GUESS, free=option == "separator")
         else:
             setting_control(declared, value, self.setter(option), key)
+
+    def _value(self, key: str) -> None:
+        found, shown = self.dataset and self.dataset.found, self.options.value
+        numbers = [name for name in self.outline.numbers if not (found and name in found.time)]
+        if not shown and self.options.shape == "columns":
+            shown = EVERY_COLUMN
+        elif found:
+            shown = found.values[0]
+        self._pick("value", key, [*numbers, *[EVERY_COLUMN] * (len(numbers) > 1)], shown)
 
     def _named_choices(self) -> dict[str, Sequence[str]]:
         return {"sheet": self.outline.sheets, "encoding": ENCODINGS, "separator": tuple(SEPARATORS)}
@@ -176,7 +185,7 @@ class Choices:
             key=key,
             options=list(dict.fromkeys([*offered, *value])),
             accept_new_options=typed,
-            placeholder="Type, then press Enter" if typed else "None",
+            placeholder="Choose or type" if typed else "None",
             help=_DECLARED[option].help,
         )
 

@@ -17,8 +17,8 @@ from forecastlab.ui.text import counted, md
 from forecastlab.ui.workspace import Workspace
 
 _READING = (
-    "sheet", "encoding", "separator", "header", "shape", "decimal", "date_order", "offsets", "start",
-    "missing", "fill", "duplicates", "identical", "aggregate", "partial",
+    "sheet", "encoding", "separator", "header", "shape", "decimal", "date_order", "offsets",
+    "start", "missing", "fill", "duplicates", "identical", "aggregate", "partial",
 )  # fmt: skip
 _MOST_LISTED = 500
 _MOST_NOTES = 60

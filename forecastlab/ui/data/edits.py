@@ -1,10 +1,12 @@
 """What the user knows and the file does not."""
 
+from functools import partial
+
 import streamlit as st
 
 from forecastlab.axis import iso
 from forecastlab.errors import ForecastLabError
-from forecastlab.ui.controls import safely
+from forecastlab.ui.controls import bound, safely
 from forecastlab.ui.data.choices import Choices, change
 from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
@@ -19,9 +21,16 @@ def edits(choices: Choices) -> None:
     keep, correct, abnormal = st.columns(3, border=True)
     with keep:
         st.markdown("**Keep a date range**")
-        choices.control("since", "data.since")
-        choices.control("until", "data.until")
-        st.caption(f"Now {first} to {last}.")
+        for option, label, example in (("since", "From", first), ("until", "To", last)):
+            bound(
+                st.text_input,
+                label,
+                getattr(choices.options, option) or "",
+                partial(_keep, workspace, option),
+                key=f"data.{option}",
+                placeholder=example,
+            )
+        st.caption("A year or a month alone will do.")
     with correct, st.form("data.correct", border=False):
         st.markdown("**Correct a value**")
         st.text_input("At", key="data.correct.time", placeholder=last)
@@ -50,6 +59,10 @@ def edits(choices: Choices) -> None:
                     key=f"data.remove.{option}.{place}",
                     on_click=safely(change, workspace, **{option: rest}),
                 )
+
+
+def _keep(workspace: Workspace, option: str, time: str) -> None:
+    change(workspace, **{option: time.strip() or None})
 
 
 def _add(workspace: Workspace, option: str, entry: str) -> None:
