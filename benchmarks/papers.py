@@ -171,9 +171,9 @@ def peedosk(study: Study) -> pd.DataFrame:
 
 # Each paper's table, and how many seeds it gets unless told.
 RUNNERS: dict[str, tuple[Callable[[Study], pd.DataFrame], int]] = {
-    "kolarik": (kolarik, 10),
-    "ostashchuk": (ostashchuk, 3),
-    "peedosk": (peedosk, 3),
+    "kolarik": (kolarik, 5),
+    "ostashchuk": (ostashchuk, 2),
+    "peedosk": (peedosk, 2),
     "petnehazi": (petnehazi, 3),
     "vaiciunaite": (vaiciunaite, 1),
 }
