@@ -40,6 +40,8 @@ class Days(NamedTuple):
     order: str = ""
     short_years: bool = False
     yearless: bool = False
+    within_days: bool = False
+    """Whether each date has several times of day."""
 
 
 @dataclass(frozen=True)
@@ -49,13 +51,13 @@ class _Labels:
 
 
 def read_days(
-    texts: Sequence[str], lines: Ints, order: str | None, notes: Notes, ask: bool = True
+    texts: Sequence[str], lines: Ints, order: str | None, notes: Notes, ask: bool, within_days: bool
 ) -> Days:
     """`texts` are a column's distinct dates as they first appear, on `lines`."""
     labels = _settled([split_label(text) or Label("") for text in texts])
     present = set(labels.forms)
     readings = [
-        _read(labels, name, meanings)
+        _read(labels, name, meanings)._replace(within_days=within_days)
         for name, meanings in (_READINGS if present & _AMBIGUOUS else _READINGS[:1])
         if order in (None, name) or not present & _AMBIGUOUS
     ]
@@ -168,6 +170,8 @@ def _plausibility(days: Days) -> float:
     steps = np.diff(months if monthly else distinct // DAY)
     cover = len(steps) * np.gcd.reduce(steps) / steps.sum()
     if monthly and days.short_years and not (steps % 12).any():
+        cover *= 0.5
+    if monthly and days.within_days:
         cover *= 0.5
     if monthly and len(set(day)) > 1 and 1 < np.median(day) < 26:
         cover *= 0.5

@@ -5,7 +5,7 @@ import re
 import unicodedata
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.reading.notes import Notes
+from forecastlab.reading.notes import Notes, counted
 
 ENCODINGS = (
     "utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256",
@@ -16,6 +16,11 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WIDE, _ARABIC, _PERSIAN = "０１２３４５６７８９．－", "٠١٢٣٤٥٦٧٨٩٫", "۰۱۲۳۴۵۶۷۸۹"
+_OTHER_DIGITS = re.compile(f"[{_WIDE}{_ARABIC}{_PERSIAN}\u200b\u200e\u200f]+")
+_PLAIN_DIGITS = str.maketrans(
+    _WIDE + _ARABIC + _PERSIAN, "0123456789.-0123456789.0123456789", "\u200b\u200e\u200f"
 )
 _SAMPLE = 65_536
 _CONTROLS = re.compile(rb"[\x00-\x08\x0e-\x19]")
@@ -37,8 +42,7 @@ def as_utf8(content: bytes, encoding: str | None, notes: Notes) -> bytes:
             "The file is not text, a workbook or Parquet. Save the table as CSV or XLSX."
         )
     if chosen is None and not _decodes(content, "utf-8"):
-        chosen = _guess(content)
-        notes.add(f"The text is not UTF-8, and was read as {chosen}.", "encoding")
+        content, chosen = _recovered(content, notes)
     if chosen:
         try:
             content = content.decode(chosen, "strict" if encoding else "replace").encode()
@@ -49,9 +53,33 @@ def as_utf8(content: bytes, encoding: str | None, notes: Notes) -> bytes:
                 ENCODINGS,
             ) from None
     content = content.replace(codecs.BOM_UTF8, b"").rstrip(b"\0\x1a")
+    content = content.replace(b"\0", b"")
+    if not content.isascii():
+        content = tidied(content.decode()).encode()
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return content
+
+
+def tidied(text: str) -> str:
+    """One spelling for each accented letter and each digit."""
+    text = unicodedata.normalize("NFC", text)
+    return _OTHER_DIGITS.sub(lambda run: run[0].translate(_PLAIN_DIGITS), text)
+
+
+def _recovered(content: bytes, notes: Notes) -> tuple[bytes, str | None]:
+    """The content, and the encoding that it is still in."""
+    text = content.decode(errors="surrogateescape")
+    strays = len(content) - len(text.encode(errors="ignore"))
+    if len(content) - len(text) < 3 * strays:
+        guess = _guess(content)
+        notes.add(f"The text is not UTF-8, and was read as {guess}.", "encoding")
+        return content, guess
+    notes.add(
+        f"The text is UTF-8, apart from {counted(strays, 'byte')} read as cp1252.", "encoding"
+    )
+    legacy = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    return text.translate(legacy).encode(), None
 
 
 def _marked(content: bytes) -> str | None:

@@ -92,7 +92,7 @@ def _detect(lines: list[str]) -> str:
         rows, spaced = _rows(lines, separator), separator[0] == " "
         width = Counter(map(len, rows[1:] or rows)).most_common(1)[0][0]
         alone = separator == SEPARATORS["none"]
-        if width < 2 and not alone:
+        if not alone and (width < 2 or not any(separator in line for line in lines)):
             return -1, False
         read = sum(_size_if_data(row) for row in rows if not alone or kind_of(row[0]) == "number")
         # The separators count as read, so that "1,5" ties as one cell and as two.

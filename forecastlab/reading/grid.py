@@ -32,7 +32,8 @@ class Grid:
     @classmethod
     def of(cls, rows: Iterable[tuple[int, Sequence[str]]], separator: str | None = None) -> Self:
         """From each row's line number and cells."""
-        chunks, cells, starts, lines = [], [], [0], []
+        cells: list[str] = []
+        chunks, starts, lines = [], [0], []
         for line, row in rows:
             cells += row
             starts.append(starts[-1] + len(row))

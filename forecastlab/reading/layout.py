@@ -38,7 +38,7 @@ def find_table(grid: Grid, header: int | None, notes: Notes) -> Table:
         if not shape.is_footer(grid.row(used_rows[last - 1])):
             break
         last -= 1
-    body = used_rows[first:last]
+    body: Ints = used_rows[first:last]
     width = int(grid.widths[body].max())
     heads = [_header_cells(grid, row, body, width) for row in above]
     if heads:
@@ -109,6 +109,13 @@ class _Shape:
         lone = sum(map(bool, row)) == 1 and len(self.data) > 1 and len(row) == 1
         return not lone and (following is None or self.fits(following) or not any(following[1:]))
 
+    def lacks_only_time(self, row: Row) -> bool:
+        """A first row of data with a bad time must not pass for a header."""
+        kinds = {kind_of(row[p]) for p in self.data if p < len(row) and p != self.anchor}
+        cell = row[self.anchor] if self.anchor < len(row) else ""
+        spoilt = cell[:1].isdigit() or (cell != "" and kind_of(cell) == "empty")
+        return spoilt and "number" in kinds and "text" not in kinds
+
     def is_footer(self, row: Row) -> bool:
         if self.fits(row):
             label = next(filter(None, row))
@@ -120,7 +127,11 @@ class _Shape:
 
 
 def _is_comment(row: Row) -> bool:
-    return bool(row) and row[0].startswith(("#", "//", "%")) and not re.match(r"#(N/|\d)", row[0])
+    return (
+        bool(row)
+        and row[0].startswith(("#", "//", "%"))
+        and not re.match(r"#(N/|\d|\S+[!?]$)", row[0])
+    )
 
 
 def _find_start(grid: Grid, rows: Ints, shape: _Shape) -> tuple[int, list[int]]:
@@ -135,6 +146,8 @@ def _find_start(grid: Grid, rows: Ints, shape: _Shape) -> tuple[int, list[int]]:
         # pandas numbers unnamed columns from 0, and a grid may number its months.
         numbered = place == 0 and following is not None and _numbers_columns(row, following)
         if not numbered and shape.starts(row, following):
+            while place > 1 and shape.lacks_only_time(grid.row(rows[place - 1])):
+                place -= 1
             above = rows[max(place - _MOST_HEADER_ROWS, 0) : place]
             return place, _header_block(grid, list(above), rows[place])
     raise ForecastLabError(NO_NUMBERS)
@@ -237,7 +250,7 @@ def _without_overlong(grid: Grid, body: Ints, width: int, filled: Mask, notes: N
 
 def _used_columns(grid: Grid, body: Ints, filled: Mask) -> dict[int, None]:
     widths, starts = grid.widths[body], grid.starts[body]
-    used = {}
+    used: dict[int, None] = {}
     for place in range(int(widths.max())):
         if len(widths) and widths.min() <= place:
             starts, widths = starts[widths > place], widths[widths > place]

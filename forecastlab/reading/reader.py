@@ -20,7 +20,7 @@ from forecastlab.reading.outline import outline_of
 from forecastlab.reading.records import Records, read_records, read_table
 from forecastlab.reading.regular import Placer
 from forecastlab.reading.repeats import MERGED, identical, merge_rule, repeated
-from forecastlab.reading.roles import find_ids, find_values, group_rows, rows_of
+from forecastlab.reading.roles import find_ids, find_values, group_rows, rows_of, tell_look_alikes
 from forecastlab.reading.sources import load
 from forecastlab.reading.spacing import Spacing, choose_spacing, on_axis, restarted
 from forecastlab.series import Floats
@@ -43,7 +43,7 @@ def read_dataset(source: Source, options: DataOptions, drivers: Source | None = 
     if drivers is None and options.driver_file:
         drivers = load(options.driver_file)
     id_names = records.table.names(ids)
-    second = drivers and read_driver_file(drivers, records, id_names, options, notes)
+    second = read_driver_file(drivers, records, id_names, options, notes) if drivers else None
     elsewhere = [each.name.partition("=")[0] for each in second.drivers] if second else []
     own = _own_drivers(records, values, elsewhere, options, notes)
     summed = placer.duplicates == "sum" and repeated(groups, ticks).mean() > 0.05
@@ -88,6 +88,7 @@ def _rows(
 ) -> tuple[Records, Ints, list[str]]:
     """The rows to use, each one's series, and the series' names."""
     groups, names = group_rows(records.table, ids)
+    tell_look_alikes(names, notes)
     if records.across and not ids:
         names = [" / ".join(each.partition("=")[2] for each in options.where)]
     if ids and not records.timing.roles:

@@ -14,6 +14,8 @@ from forecastlab.reading.repeats import merged
 from forecastlab.reading.spacing import Spacing
 from forecastlab.series import Floats
 
+_LONG_PAUSE = 0.99
+
 
 @dataclass(frozen=True, eq=False)
 class Placed:
@@ -76,17 +78,21 @@ class Placer:
 
     def _check_totals(self, ruler: Ruler, source: Ruler, ticks: Ticks, raw: Floats) -> None:
         """A total over part of a period would look like a collapse."""
-        if not source.regular:
-            if ruler.calendar.length <= DAY:
-                return
-            source = Ruler(find_ruler(np.array([0, DAY]), True).calendar, 0)
-        own = source.slots(ticks)
-        beyond = ruler.slots(source.at([own[0] - 1, own[-1] + 1])) == ruler.slots(ticks[[0, -1]])
-        if self.spacing.source is source and source.regular:
+        if len(raw) < 3:
+            return
+        ends = ruler.slots(ticks[[0, -1]])
+        if source.regular:
+            own = source.slots(ticks)
             holes = np.flatnonzero(np.diff(own) > 1)
             short = ruler.slots(source.at(np.r_[own[holes] + 1, own[holes + 1] - 1]))
             self.counts["short"] += len(np.intersect1d(short, ruler.slots(ticks)))
-        if len(raw) > 2 and beyond.any():
-            self.counts["partial"] += int(beyond.sum())
-            if not self.keep_partial:
-                raw[np.array([0, -1])[beyond]] = np.nan
+            pause = int(np.quantile(np.diff(own), _LONG_PAUSE, method="higher"))
+            outside = source.at([own[0] - pause, own[-1] + pause])
+        else:
+            pause = max(int(np.quantile(np.diff(ticks), _LONG_PAUSE, method="higher")), DAY)
+            outside = np.array([ticks[0] - pause, ticks[-1] + pause])
+        # A period is unfinished if it has room for more than the data's own long pauses.
+        unfinished = ruler.slots(outside) == ends
+        self.counts["partial"] += int(unfinished.sum())
+        if not self.keep_partial:
+            raw[np.array([0, -1])[unfinished]] = np.nan

@@ -148,6 +148,18 @@ def group_rows(table: Table, ids: Sequence[int]) -> tuple[Ints, list[str]]:
     return groups, distinct_names(names)
 
 
+def tell_look_alikes(names: Sequence[str], notes: Notes) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        first = seen.setdefault(words.folded(name).strip("."), name)
+        if first != name:
+            notes.warn(
+                f"{quoted(first)} and {quoted(name)} were kept as separate series. If they are "
+                "one, spell them alike in the file."
+            )
+            return
+
+
 def number_columns(table: Table, taken: Collection[int]) -> list[int]:
     return [p for p in table.places if p not in taken and table.kind(p) == "number"]
 

@@ -46,10 +46,18 @@ class Stamps:
 
 
 def parse_stamps(
-    cells: Cells, lines: Ints, options: DataOptions, notes: Notes, ask: bool = True
+    cells: Cells,
+    lines: Ints,
+    options: DataOptions,
+    notes: Notes,
+    ask: bool = True,
+    within_days: bool = False,
 ) -> Stamps:
+    """`within_days` says that another column holds a time of day."""
     sample = cells.take(spread(len(cells), 300))
-    stamps, offsets = _iso(cells, sample) or _general(cells, sample, lines, options, notes, ask)
+    stamps, offsets = _iso(cells, sample) or _general(
+        cells, sample, lines, options, notes, ask, within_days
+    )
     return stamps if offsets is None else _on_one_clock(stamps, offsets, options.offsets, notes)
 
 
@@ -75,7 +83,13 @@ def _iso(cells: Cells, sample: Cells) -> tuple[Stamps, Ticks | None] | None:
 
 
 def _general(
-    cells: Cells, sample: Cells, lines: Ints, options: DataOptions, notes: Notes, ask: bool
+    cells: Cells,
+    sample: Cells,
+    lines: Ints,
+    options: DataOptions,
+    notes: Notes,
+    ask: bool,
+    within_days: bool,
 ) -> tuple[Stamps, Ticks | None]:
     encoded = pc.dictionary_encode(cells)
     rows = encoded.indices.to_numpy()
@@ -91,7 +105,14 @@ def _general(
     places, dates = coded(pc.if_else(pa.array(has_clock), fields["date"], texts))
     places = places[rows]
     first_lines = lines[np.unique(places, return_index=True)[1]]
-    days = read_days(dates, first_lines, options.date_order, notes, ask)
+    days = read_days(
+        dates,
+        first_lines,
+        options.date_order,
+        notes,
+        ask,
+        within_days or len(texts) > 2 * len(dates),
+    )
     ticks = days.ticks[places]
     if days.yearless and (ticks != NEVER).any():
         ticks = _with_years(ticks)

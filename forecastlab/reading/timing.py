@@ -79,7 +79,8 @@ def _days(
         tidy = [_part_text(text, mark, width) for text in texts]
         pieces.append(pa.array(tidy, pa.string()).take(places))
     cells = pieces[0] if len(pieces) == 1 else pc.binary_join_element_wise(*pieces, " ")
-    return parse_stamps(cells, table.lines, options, notes, ask)
+    within_days = not {"clock", "hour", "slot"}.isdisjoint(roles)
+    return parse_stamps(cells, table.lines, options, notes, ask, within_days)
 
 
 def _part_text(text: str, mark: str, width: int) -> str:

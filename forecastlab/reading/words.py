@@ -127,7 +127,8 @@ CURRENCIES = _set(
 
 
 def names_time(name: str) -> bool:
-    return not TIME_NAMES.isdisjoint(tokens(name))
+    compound = re.compile(r"(date|dte|datum|time).*|.*(date|datum|time|zeit)").fullmatch
+    return any(word in TIME_NAMES or compound(word) for word in tokens(name))
 
 
 def part_named(name: str) -> str | None:

@@ -8,6 +8,7 @@ from typing import IO, Any
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading import limits
+from forecastlab.reading.decoding import tidied
 from forecastlab.reading.grid import Grid, spread
 from forecastlab.reading.kinds import is_data
 from forecastlab.reading.notes import Notes, quoted
@@ -92,6 +93,8 @@ def read_sheet(content: bytes, wanted: str | None, notes: Notes) -> tuple[Grid, 
 
 
 def _text(cell: Any) -> str:
+    if isinstance(cell, str):
+        return cell if cell.isascii() else tidied(cell)
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e18:
         return str(int(cell))
     if isinstance(cell, datetime.datetime):

@@ -142,7 +142,7 @@ def test_an_unquoted_separator_in_a_number_is_refused():
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (b"", "empty"), (b" \n\n", "empty"), (b",,\n,,\n", "empty"),
+        (b"", "empty"), (b" \n\n", "empty"), (b",,\n,,\n", "no column of numbers"),
         (b"date,sales\n", "no column of numbers"), (b"a,b\nx,y\nz,w\n", "no column of numbers"),
         (b"day,note\n2020-01-01,fine\n2020-01-02,rain\n", "no column of numbers"),
         (b"%PDF-1.4 1 0 obj", "is a PDF"), (b'{"a": [1, 2]}', "is JSON"),
@@ -300,3 +300,24 @@ def test_layout_guesses_can_be_overridden():
     assert list(one(text, separator=":").raw) == [1, 2, 4]
     assert list(one("year,7\n2001,1\n2002,2\n2003,5\n", header=1, value="7").raw) == [1, 2, 5]
     assert one("d,é\n2020-01-01,1\n".encode("cp850"), encoding="cp850").name == "é"
+
+
+def test_other_digits_and_a_stray_byte():
+    text = "day,shop,v\n2020-01-01,Café,１２.５\n2020-01-02,Cafe\u0301,٣\n2020-01-03,Café Zürich Señor,4\n"
+    assert list(one(text).raw) == [12.5, 3, 4]
+    mixed = "day,Größe für Straße\n2020-01-01,1\n2020-01-02,2\n".encode() + b"Quelle: B\xfcro"
+    assert one(mixed).name == "Größe für Straße"
+
+
+@pytest.mark.parametrize("spoilt", ["#DIV/0!", "2020-01-0l"])
+def test_a_first_row_with_a_bad_time_is_no_header(spoilt):
+    dataset = read(rows([spoilt, *span("2020-01-02", 9, "D").strftime("%F")]))
+    assert dataset.series[0].name == "sales"
+    assert "left out (line 2)" in said(dataset)
+
+
+def test_series_whose_names_differ_only_in_case_are_pointed_out():
+    text = rows(
+        [f"{name},{2001 + i}" for name in ("Peru", "PERU") for i in range(4)], header="land,year,v"
+    )
+    assert "'Peru' and 'PERU' were kept as separate" in said(read(text))

@@ -204,3 +204,10 @@ def test_rows_are_numbered_or_dated_from_a_start():
 def test_values_that_resemble_times_stay_values():
     assert list(one("sales\n1999\n2000\n2001\n2002\n").raw) == [1999, 2000, 2001, 2002]
     assert one(rows(span("2020", 9, "D"), range(1_600_000_000, 1_600_000_009))).raw[0] == 1.6e9
+
+
+@pytest.mark.parametrize("form", ["%d/%m/%Y %H:%M", "%m/%d/%Y %H:%M", "%d/%m/%Y,%H:%M"])
+def test_two_days_of_hours_settle_the_order(form):
+    times = span("2000-06-05", 40, "h")
+    header = "date,time,v" if "," in form else "date,v"
+    assert list(one(rows(times.strftime(form), header=header)).times) == list(times)
