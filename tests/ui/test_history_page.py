@@ -58,7 +58,7 @@ def test_a_run_is_repeated_on_a_newer_file_and_a_wrong_file_costs_nothing():
     forecastlab.compare(pd.read_csv(AIRLINE)[:100], 3, models="drift", value="Passengers")
     app, workspace = history_page()
     labelled(app.file_uploader, "A newer file").set_value(("empty.csv", b" ", "text/csv")).run()
-    press(app, workspace, "Run on the newer file")
+    labelled(app.button, "Run on the newer file").click().run()
     assert "cannot be read with this run's settings" in words(app.error)
     assert workspace.source is None
     labelled(drawn(app).file_uploader, "A newer file").set_value(CSV).run()
