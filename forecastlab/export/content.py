@@ -92,7 +92,7 @@ class Content(Results):
 
     def settings(self) -> pd.DataFrame:
         """What was chosen, as rows of part, setting and value."""
-        experiment, series = self.portable, self.in_order[0]
+        experiment = self.portable
         plan = experiment.evaluation
         horizons = sorted({plan.horizon_for(each) for each in self.series})
         usual = {"horizon": horizons, "scheme": plan.scheme, "levels": plan.levels}
@@ -100,7 +100,6 @@ class Content(Results):
             "Data": {
                 "file": self.source.name,
                 "SHA-256": self.source.digest,
-                "time zone": getattr(series.times, "tz", None),
                 **experiment.data.changed(),
             },
             "Inputs": {"holidays": experiment.inputs.holidays, "events": experiment.inputs.events},

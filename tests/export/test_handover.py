@@ -138,6 +138,18 @@ def test_the_zip_runs_as_unpacked(kind, tmp_path):
     assert "nan" not in Page(results.files["report.html"]).text.lower().split()
 
 
+def test_a_second_file_of_drivers_travels_too(tmp_path):
+    prices = pd.DataFrame({"when": DAYS, "price": np.arange(90) % 4})
+    prices.to_csv(tmp_path / "data.csv", index=False)
+    drivers = {"driver_file": str(tmp_path / "data.csv"), "known_driver": ["price"]}
+    results = forecastlab.forecast(wave(DAYS[:85]), 5, models="linear", **drivers)
+    folder = unpack(results.to_bytes("zip"), tmp_path / "unpacked")
+    (tmp_path / "data.csv").unlink()
+    assert "1 driver" in results.outcomes[0].summary
+    assert_frame_equal(rerun(folder)["future"].forecast, results.forecast)
+    assert_frame_equal(forecastlab.run(folder / "experiment.toml").forecast, results.forecast)
+
+
 def test_a_forecast_alone_says_that_it_is_untested():
     results = forecastlab.forecast(AIRLINE, 3, models="drift")
     assert "It has not been tested on past data" in Page(results.files["report.html"]).text
