@@ -87,7 +87,8 @@ def _draw(figure: go.Figure, canvas: Any) -> None:
     corners = {p: ((axis(p[0]).domain or (0,))[0], (axis(p[1]).domain or (0,))[0]) for p in panels}
     lefts = sorted({left for left, _ in corners.values()})
     bottoms = sorted({bottom for _, bottom in corners.values()}, reverse=True)
-    grid, entries = canvas.add_gridspec(len(bottoms), len(lefts)), {}
+    grid = canvas.add_gridspec(len(bottoms), len(lefts))
+    entries: dict[str, Any] = {}
     for (x, y), (left, bottom) in corners.items():
         axes = canvas.add_subplot(grid[bottoms.index(bottom), lefts.index(left)])
         _draw_traces(axes, [t for t in figure.data if anchors(t) == (x, y)], layout, entries)

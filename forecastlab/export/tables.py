@@ -60,7 +60,7 @@ def new_workbook(buffer: io.BytesIO) -> Any:
 def add_sheet(workbook: Any, name: str, table: pd.DataFrame) -> Any:
     """Write a table with real date cells. Rows past Excel's limit go on to further sheets."""
     name = re.sub(r"[\[\]:*?/\\']", " ", name).strip()[:27] or "Table"
-    sheets = []
+    sheets: list[Any] = []
     for first in range(0, max(len(table), 1), _SHEET_ROWS):
         sheet = workbook.add_worksheet(f"{name} {len(sheets) + 1}" if sheets else name)
         _fill(workbook, sheet, table.iloc[first : first + _SHEET_ROWS])
