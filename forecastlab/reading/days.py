@@ -82,6 +82,9 @@ def _settled(labels: list[Label]) -> _Labels:
     """Resolve the forms whose meaning follows from the range of their numbers."""
     forms = np.array([label.form for label in labels], dtype="U3")
     numbers = np.array([label[1:] for label in labels], dtype=np.int64).reshape(-1, 3)
+    if (single := forms == "Y1").any():
+        quarters = numbers[single, 1].max() == 4 and single.sum() > 4 and "Yn" not in forms
+        forms[single] = "YQ" if quarters else "Yn"
     if (six := forms == "6").any():
         years, parts = np.divmod(numbers[six, 0], 100)
         if years.min() >= 1600 and years.max() < 2200 and not 13 < parts.max() <= 31:

@@ -41,13 +41,14 @@ REWRITES = (
 )
 _REWRITES = [(re.compile(pattern), new) for pattern, new in REWRITES]
 _DATE_AND_CLOCK = re.compile(DATE_AND_CLOCK)
+_ASIDE = re.compile(r"(?<=\S)\s*(\([^()]*\)|\[[^][]*\])$")
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 
 
 class Label(NamedTuple):
     """`form` has a letter for each number: Y a full year, M a month, Q a quarter, H a half,
     W a week, D a day, y a two-digit year and n a number that could be several things.
-    The forms 6 and 8 are that many digits run together."""
+    The forms 6 and 8 are that many digits run together, and Y1 is Yn with a single digit."""
 
     form: str
     first: int = 0
@@ -66,6 +67,7 @@ def looks_like_time(cell: str) -> bool:
 
 @lru_cache(maxsize=8192)
 def split_label(text: str) -> Label | None:
+    text = re.sub(r"(?<=^[12][0-9]{3}):(?=q?[0-9]{1,2}$)", " ", _ASIDE.sub("", text[:80]))
     if len(text) > 60 or re.search(r"[%$€£:;|\t=<>]|^-|[0-9],[0-9]", text):
         return None
     numbers, names = [], []
@@ -108,6 +110,8 @@ def _from_numbers(numbers: list[str]) -> Label | None:
     known = {"Y": "Y", "YY": "Y", "Ynn": "YMD"}.get(form, form)
     if known == "nY":
         return Label("Yn", int(numbers[1]), int(numbers[0]))
+    if known == "Yn" and len(numbers[1]) == 1:
+        return Label("Y1", int(numbers[0]), int(numbers[1]))
     values = [int(number) for number in numbers[: len(known)]]
     return Label(known, *values) if known in ("Y", "YMD", "YD", "Yn", "nnY", "nnn", "nn") else None
 

@@ -38,7 +38,7 @@ def check_table(rows: int = 0, columns: int = 0, cells: int = 0) -> None:
     ):
         if count > most + spare:
             raise ForecastLabError(
-                f"The table has {count:,} {noun}, and the limit is {most:,}. "
+                f"The table has more than the limit of {most:,} {noun}. "
                 "Keep only the part that you need."
             )
 

@@ -16,6 +16,7 @@ from forecastlab.series import Floats
 
 _EPOCHS = {"seconds": 1.0, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 _SPREADSHEET_ZERO = -25_569 * DAY
+_TENTHS = (10, 20, 30, 40)
 _MOSTLY = 0.9
 
 
@@ -34,13 +35,13 @@ def numeric_form(table: Table, place: int, trusted: bool) -> str | None:
     numbers = numbers[~np.isnan(numbers)]
     if len(numbers) < max(0.7 * len(sample), 1):
         return None
-    named = words.names_time(name) and len(words.tokens(name)) <= 4
     opening = numbers_in(table.columns[place].fetch(table.rows[:200]))
     steps = np.diff(opening[~np.isnan(opening)])
     moves = steps[steps != 0]
     # Times rise or fall by a usual step, apart from a jump where the next series begins.
     steady = len(moves) > 1 and max((moves > 0).mean(), (moves < 0).mean()) >= _MOSTLY
     even = steady and np.isclose(moves, np.median(moves), rtol=0.11).mean() >= 0.6
+    named = words.names_only_time(name) or (words.names_time(name) and even)
     leading = place < 2 and len(table.columns) > 1 and place + 1 < len(table.columns)
     if not (trusted or named or (leading and even)):
         return "year" if leading and _before_months(table, place, numbers) else None
@@ -53,8 +54,9 @@ def numeric_form(table: Table, place: int, trusted: bool) -> str | None:
         return "year" if part in (None, "year") else "count"
     if not whole and 1000 <= low <= high < 2300:
         months = np.round(numbers % 1 * 100, 6)
-        return "digits" if np.isin(months, np.arange(1, 13)).all() else "decimal year"
-    if (low >= 1e5 or not whole) and _reads_as_digits(sample):
+        counted = np.isin(months, np.arange(1, 13)).all() or np.isin(months, _TENTHS).all()
+        return "digits" if counted else "decimal year"
+    if _reads_as_digits(sample):
         return "digits"
     for unit, size in _EPOCHS.items():
         if 1e8 <= low / size <= high / size < 4.2e9 and (trusted or steady or named):
@@ -83,8 +85,24 @@ def from_labels(table: Table, place: int) -> Stamps | None:
     return Stamps(np.asarray(pc.fill_null(count.cast(pa.int64()), NEVER)), dated=False)
 
 
+def as_date_text(cells: Cells) -> Cells:
+    """Put back what saving a date as a number took away."""
+    cells = pc.replace_substring_regex(cells, r"^([0-9]{4,})\.0+$", r"\1")
+    if matches(cells, r"^[0-9]{4}\.[0-9]{2}$").any():
+        return pc.replace_substring_regex(cells, r"^([0-9]{4})\.1$", r"\1.10")
+    if matches(cells, r"^(19|20)[0-9]{2}[1-4]$").all() and len(cells.unique()) > 4:
+        return pc.replace_substring_regex(cells, r"^([0-9]{4})", r"\1q")
+    for size in (8, 6):
+        if matches(cells, f"^[0-9]{{{size}}}$").mean() > 0.5:
+            short = pa.array(matches(cells, f"^[0-9]{{{size - 1 if size == 8 else 3},{size}}}$"))
+            return pc.if_else(short, pc.utf8_lpad(cells, size, "0"), cells)
+    return cells
+
+
 def _reads_as_digits(sample: list[str]) -> bool:
-    cells = pc.replace_substring_regex(pa.array(sample), r"\.0+$", "")
+    cells = as_date_text(pa.array(sample))
+    if matches(cells, r"^[0-9]{6}|^[0-9]{4}q|\.[12][0-9]{3}$").mean() < _MOSTLY:
+        return False
     stamps = parse_stamps(cells, np.arange(len(sample)), DataOptions(), Notes(), ask=False)
     return bool(stamps.valid.mean() >= _MOSTLY)
 

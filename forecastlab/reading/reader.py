@@ -37,9 +37,10 @@ def read_dataset(source: Source, options: DataOptions, drivers: Source | None = 
     records, groups, names = _rows(records, ids, options, notes)
     limits.check_series(len(names) * len(values))
     columns = _value_columns(records, values, notes)
-    spacing = choose_spacing(records, options, notes)
+    any_value = np.fmax.reduce(list(columns.values()))
+    spacing = choose_spacing(records, ~np.isnan(any_value), options, notes)
     ticks = on_axis(records, spacing, notes)
-    placer = _placer(records, groups, ticks, columns, spacing, options, notes)
+    placer = _placer(records, groups, ticks, any_value, spacing, options, notes)
     if drivers is None and options.driver_file:
         drivers = load(options.driver_file)
     id_names = records.table.names(ids)
@@ -133,12 +134,11 @@ def _placer(
     records: Records,
     groups: Ints,
     ticks: Ticks,
-    columns: dict[str, Floats],
+    values: Floats,
     spacing: Spacing,
     options: DataOptions,
     notes: Notes,
 ) -> Placer:
-    values = np.fmax.reduce(list(columns.values()))
     source = spacing.source
     aggregate: Merge | None = options.aggregate
     if source:

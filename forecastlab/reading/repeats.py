@@ -8,9 +8,10 @@ from forecastlab.errors import OpenChoice
 from forecastlab.reading.edits import time_text
 from forecastlab.reading.grid import Ints, Mask, coded
 from forecastlab.reading.headers import counts_up
-from forecastlab.reading.notes import Notes, counted, on_lines
+from forecastlab.reading.notes import Notes, counted, on_lines, quoted
 from forecastlab.reading.options import DataOptions, Merge
 from forecastlab.reading.records import Records
+from forecastlab.reading.words import TOTALS
 from forecastlab.series import Floats
 
 MERGED = {"sum": "added up", "mean": "averaged", "last": "reduced to the last"}
@@ -96,11 +97,25 @@ def merge_rule(
             "duplicates",
             tuple(MERGED),
         )
+    if rule == "sum":
+        _warn_of_totals(records, rows, notes)
     notes.add(
         f"Values that share a time were {MERGED[rule]}: {count} merged ({on_lines(lines)}).",
         "duplicates",
     )
     return rule
+
+
+def _warn_of_totals(records: Records, rows: Ints, notes: Notes) -> None:
+    table = records.table
+    for place in [p for p in table.places[:_COLUMNS_COMPARED] if table.kind(p) == "text"]:
+        cells = table.columns[place].fetch(table.rows[np.r_[0, rows[:10_000]]]).unique().to_pylist()
+        if len(cells) > 1 and (total := next(filter(TOTALS.fullmatch, cells), None)):
+            notes.warn(
+                f"Rows marked {quoted(total)} in {quoted(table.name(place))} were added to the "
+                "others, which may count them twice.",
+                "where",
+            )
 
 
 def merged(keys: Ticks, values: Floats, rule: Merge) -> tuple[Ticks, Floats]:

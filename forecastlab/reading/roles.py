@@ -82,7 +82,7 @@ def find_ids(
         return [table.find(name, "series") for name in options.series]
     if (np.diff(ticks) > 0).all():
         return []
-    times = np.asarray(pd.factorize(ticks)[0])
+    times = np.asarray(pd.factorize(ticks, sort=True)[0])
     rows, count = len(times), int(times.max()) + 1
     if rows - count <= _FEW_REPEATS * rows and not across:
         return []
@@ -94,9 +94,13 @@ def find_ids(
         for place, codes in candidates.items():
             split = _joined(groups, codes)
             gained, series = int(_joined(split, times).max()) + 1, int(split.max()) + 1
-            loose = table.kind(place) == "text" or _is_id_name(table.name(place))
+            loose = table.kind(place) != "number" or _is_id_name(table.name(place))
             # Order numbers also make rows unique, but leave each "series" a point or two.
-            dense = gained / (series * count) >= (0.25 if loose else 0.9) and gained >= 2 * series
+            dense = (
+                not across
+                and gained >= min(3, count) * series
+                and gained >= _room(split, times) * (0.4 if loose else 0.9)
+            )
             if (dense or across) and gained > distinct * (1.0 if across else 1.02):
                 score = (gained, table.kind(place) == "text", -series)
                 if best is None or score > best[0]:
@@ -105,7 +109,8 @@ def find_ids(
             break
         ids.append(best[1])
         groups, distinct = best[2], best[0][0]
-    if not ids or (rows - distinct > _FEW_REPEATS * rows and not across):
+    few_repeats = rows - distinct <= _FEW_REPEATS * rows and distinct >= 0.8 * _room(groups, times)
+    if not ids or not (distinct == rows or few_repeats or across):
         return []
     names = listed([quoted(name) for name in table.names(sorted(ids))])
     if options.duplicates and distinct == rows and not across:
@@ -115,6 +120,12 @@ def find_ids(
         return []
     notes.add(f"{int(groups.max()) + 1:,} series are told apart by {names}.", "series")
     return sorted(ids)
+
+
+def _room(groups: Ints, times: Ints) -> int:
+    """How many points the groups would have if each had every time in its own span."""
+    spans = pd.Series(times).groupby(groups, sort=False).agg(["min", "max"])
+    return int((spans["max"] - spans["min"] + 1).sum())
 
 
 def _id_candidates(table: Table, taken: Collection[int], across: bool) -> dict[int, Ints]:
@@ -205,7 +216,7 @@ def find_values(
     every = options.shape == "columns"
     likely = [p for p in numbers if not _is_bookkeeping(table, p, numbers)] or numbers
     if every:
-        return [p for p in numbers if p in set(likely) or len(set(table.sample(p))) == 1]
+        return sorted({*likely, *(p for p in numbers if len(set(table.sample(p))) == 1)})
     if len(likely) > 1:
         for names in words.VALUE_NAMES:
             named = [p for p in likely if _bare(table.name(p)) in names]

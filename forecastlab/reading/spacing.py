@@ -9,6 +9,7 @@ from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.reading import limits
 from forecastlab.reading.edits import period, time_text
 from forecastlab.reading.frequency import AS_RECORDED, Ruler, find_ruler, named_ruler
+from forecastlab.reading.grid import Mask
 from forecastlab.reading.notes import Notes, counted, on_lines
 from forecastlab.reading.options import DataOptions
 from forecastlab.reading.records import Records
@@ -65,10 +66,14 @@ def restarted(records: Records, options: DataOptions, notes: Notes) -> Records:
     return replace(records, stamps=replace(stamps, ticks=calendar.at(start, slots), dated=True))
 
 
-def choose_spacing(records: Records, options: DataOptions, notes: Notes) -> Spacing:
+def choose_spacing(records: Records, valued: Mask, options: DataOptions, notes: Notes) -> Spacing:
     stamps, ticks = records.stamps, records.ticks
     times = ticks if (np.diff(ticks) > 0).all() else np.unique(ticks)
     own = find_ruler(times, stamps.dated, stamps.grain)
+    if not valued.all() and (not own.regular or (own.at(own.slots(times)) != times).any()):
+        # Rows without a value, such as dividend days among monthly prices, need not fit.
+        times = np.unique(ticks[valued])
+        own = find_ruler(times, stamps.dated, stamps.grain)
     wanted = (options.frequency or "").strip().lower()
     if wanted.removesuffix("s") in AS_RECORDED:
         notes.add("The times were kept as recorded, with no gaps between them.", "frequency")

@@ -86,8 +86,12 @@ def _guessed(table: Table, options: DataOptions, named: int | None = None) -> Ti
     roles = {place: _role(table, place) for place in places}
     parts = {role: place for place, role in reversed(roles.items()) if role}
     starts = [{"date": place} for place in places if roles[place] == "date"]
+    numbers = [place for place in table.places[:_COLUMNS_SEEN] if table.kind(place) == "number"]
+    dated = any(len(set(table.sample(start["date"]))) > 2 for start in starts)
     for place in places:
-        if table.kind(place) == "number" and roles[place] in (None, "year", "slot"):
+        # Beside real dates, numbers are a time only by name; and one column must hold the values.
+        doubtful = (dated or len(numbers) < 2) and not words.names_only_time(table.name(place))
+        if place in numbers and roles[place] in (None, "year", "slot") and not doubtful:
             form = numeric_form(table, place, trusted=False)
             beside = {roles.get(place - 1), roles.get(place + 1)} & {"month", "quarter", "week"}
             if beside and all(_YEAR.fullmatch(cell) for cell in table.sample(place)):
@@ -209,13 +213,23 @@ def _repeats(table: Table, places: list[int]) -> bool:
 
 
 def _finest(table: Table, timings: list[Timing], options: DataOptions) -> list[Timing]:
-    """The leftmost of the times that tell the most rows apart."""
-    some = table.keep(np.arange(min(len(table), 20_000)))
-    counts = []
+    """The times that tell the most rows apart, leftmost first. A fitting name counts most."""
+    some = table.keep(spread(len(table), 20_000))
+    found = []
     for timing in timings:
         stamps = read_times(some, timing, options, Notes(), ask=False)
-        counts.append(len(np.unique(stamps.ticks[stamps.valid])) * stamps.valid.mean())
-    return [timing for timing, n in zip(timings, counts, strict=True) if n >= 0.6 * max(counts)]
+        count = len(np.unique(stamps.ticks[stamps.valid])) * stamps.valid.mean()
+        found.append((timing, count, stamps.valid.mean() > 0.9))
+    named = [each for each in found if each[1] > 2 and words.names_time(each[0].name(table))]
+    # Codes such as 1.2.3 and age groups such as 5-9 can pass for dates.
+    plain = [each for each in found if each[2] and _has_year(table, each[0])]
+    found = [each for each in found if each in named or each in plain] or found
+    return [timing for timing, count, _ in found if count >= 0.6 * max(each[1] for each in found)]
+
+
+def _has_year(table: Table, timing: Timing) -> bool:
+    cells = table.sample(timing.places[0])
+    return all(re.search(r"[0-9]{4}|[0-9]:[0-9]|[^\W\d]", cell) for cell in cells)
 
 
 def tell_timing(table: Table, timing: Timing, options: DataOptions, notes: Notes) -> None:

@@ -12,7 +12,13 @@ from forecastlab.reading.days import NEVER, full_years
 from forecastlab.reading.grid import Cells, coded, mask
 from forecastlab.reading.kinds import kind_of
 from forecastlab.reading.notes import Notes, quoted
-from forecastlab.reading.numeric_times import from_labels, from_numbers, numbers_in, numeric_form
+from forecastlab.reading.numeric_times import (
+    as_date_text,
+    from_labels,
+    from_numbers,
+    numbers_in,
+    numeric_form,
+)
 from forecastlab.reading.options import DataOptions
 from forecastlab.reading.stamps import Stamps, parse_clocks, parse_stamps
 from forecastlab.reading.table import Table
@@ -69,11 +75,9 @@ def _days(
     if "year" in roles and parts:
         pieces = [_years(pieces[0], notes)]
     elif base is not None and table.kind(base) == "number":
-        # 1871.1 is October in a column that also has 1871.01.
-        pieces = [pc.replace_substring_regex(pieces[0], r"^([0-9]{4})\.1$", r"\1.10")]
-        pieces = [pc.replace_substring_regex(pieces[0], r"^([0-9]{4,})\.0+$", r"\1")]
+        pieces = [as_date_text(pieces[0])]
     for role in parts:
-        mark = {"quarter": "q", "week": "w"}.get(role, "")
+        mark = {"quarter": "q", "week": "w", "month": "m" * ("year" in roles)}.get(role, "")
         width = 3 if role == "day" and "year" in roles and len(parts) == 1 else 1
         places, texts = coded(table.cells(roles[role]))
         tidy = [_part_text(text, mark, width) for text in texts]

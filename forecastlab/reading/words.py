@@ -72,25 +72,29 @@ DATE_FILLERS = _set(
     "st nd rd th er e eme of de del the y fy cy yr year d r г o 年 月 日 년 월 일 年度 "
     "ending ended commencing beginning starting p"
 )
-QUARTER_MARKS = _set("q qtr quarter quartal t tri trim trimestre k kv kw kwartaal kvartal кв")
+QUARTER_MARKS = _set(
+    "q qtr quarter quartal t tri trim trimestre k kv kw kwartaal kvartal кв"
+) | _set("季度 年第 四半期 분기")
 HALF_MARKS = _set("h s half semester semestre halbjahr hj")
 WEEK_MARKS = _set("w wk week kw cw woche semaine semana settimana u uke uge v vecka")
 MONTH_MARKS = _set("m mm month")
 ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 
 PARTS = {
-    "year": _set("year years yr yyyy yy jahr année an año ano anno jaar år rok vuosi год 年 年份"),
+    "year": _set("year yr yyyy yy jahr année an año ano anno jaar år rok vuosi год 年 年份"),
     "quarter": _set("quarter qtr q quartal trimestre kwartaal kvartal"),
     "month": _set(
         "month mon mo mm mnth mth monat mois mes mese maand månad måned miesiąc месяц 月"
     ),
     "week": _set("week wk weeknum kw woche kalenderwoche semaine semana settimana vecka uke uge"),
     "day": _set("day dd dy da tag jour día giorno dag dzień день doy 日"),
-    "hour": _set("hour hr hh he hours stunde heure heures hora ora uur timme godzina час 時 hhmm"),
+    "hour": _set("hour hr hh he stunde heure hora ora uur timme godzina час 時 hhmm"),
     "minute": _set("minute mi mn minuto minuut 分"),
     "second": _set("second sec ss sekunde"),
 }
-PART_FILLERS = _set("of the no nr num number name calendar fiscal iso ending local utc lst arrival")
+PART_FILLERS = _set(
+    "of the no nr num number name calendar fiscal iso ending local utc lst ref reference open"
+)
 DATE_NAMES = _set(
     "date dates datetime timestamp datum fecha data dato dt ds ts zeit zeitpunkt zeitstempel "
     "zeitraum time period periode periodo perioden tid tijd temps tiempo czas tarih дата unix "
@@ -126,9 +130,20 @@ CURRENCIES = _set(
 )
 
 
+def _is_time_word(word: str) -> bool:
+    compound = re.fullmatch(r"(date|dte|datum).*|.*((?<!up)date|datum)", word)
+    return word in TIME_NAMES or bool(compound)
+
+
 def names_time(name: str) -> bool:
-    compound = re.compile(r"(date|dte|datum|time).*|.*(date|datum|time|zeit)").fullmatch
-    return any(word in TIME_NAMES or compound(word) for word in tokens(name))
+    return any(map(_is_time_word, tokens(name)))
+
+
+def names_only_time(name: str) -> bool:
+    """True of "Order date" and "time_period", but not of "Sales this month"."""
+    found = [word for word in tokens(re.sub(r"[(\[].*", "", name)) if word not in PART_FILLERS]
+    dated = any(re.search("date|datum|fecha|timestamp|unix|epoch", word) for word in found[-1:])
+    return names_time(name) and (dated or all(map(_is_time_word, found)))
 
 
 def part_named(name: str) -> str | None:

@@ -34,16 +34,18 @@ def test_a_file_over_200_mb_is_refused_unread(tmp_path):
 
 
 def test_too_many_rows():
-    refused(b"1\n" * 5_000_200, "5,000,200 rows, and the limit is 5,000,000")
+    refused(b"1\n" * 5_000_200, "limit of 5,000,000 rows")
 
 
 @pytest.mark.parametrize("separator", [",", " "])
 def test_too_many_columns(separator):
-    refused(f"{separator.join(['1.5'] * 20_001)}\n" * 3, "columns, and the limit is 20,000")
+    refused(f"{separator.join(['1.5'] * 20_001)}\n" * 3, "limit of 20,000 columns")
 
 
 def test_too_many_rows_in_parquet():
-    refused(pd.DataFrame({"v": np.zeros(5_000_200, "int8")}).to_parquet(), "limit is 5,000,000")
+    refused(
+        pd.DataFrame({"v": np.zeros(5_000_200, "int8")}).to_parquet(), "limit of 5,000,000 rows"
+    )
 
 
 def test_an_axis_that_would_fill_memory():
@@ -77,7 +79,7 @@ def test_a_workbook_with_one_far_off_cell():
         sheet = book.add_worksheet()
         sheet.write(0, 0, 1)
         sheet.write(1_000_000, 16_000, 2)
-    refused(buffer.getvalue(), "cells, and the limit is")
+    refused(buffer.getvalue(), "limit of 50,000,000 cells")
 
 
 def test_an_open_document_sheet_that_repeats_a_cell_too_often():
@@ -93,4 +95,4 @@ def test_an_open_document_sheet_that_repeats_a_cell_too_often():
                 b"<table:table-cell ", b'<table:table-cell table:number-columns-repeated="9000" '
             )
             changed.writestr(name, text)
-    refused(packed.getvalue(), "cells, and the limit is")
+    refused(packed.getvalue(), "limit of 50,000,000 cells")

@@ -224,3 +224,15 @@ def test_future_drivers_by_date_or_in_order():
     assert list(with_future_drivers(series, plain).known["promo"][4:]) == [1, 1, 0]
     with pytest.raises(ForecastLabError, match="No column is named 'promo'"):
         with_future_drivers(series, pd.DataFrame({"other": [1, 2]}))
+
+
+def test_empty_rows_off_the_step_do_not_hide_the_frequency():
+    months = span("2020-01-01", 12, "MS")
+    times = months.union(months[::2] + pd.Timedelta(days=9))
+    series = one(rows(times, [t.month if t.day == 1 else "" for t in times]))
+    assert (list(series.times), list(series.raw)) == (list(months), list(range(1, 13)))
+
+
+def test_adding_up_rows_that_include_a_total_is_a_warning():
+    keys = [f"{year},{part}" for year in (2001, 2002, 2003) for part in ("men", "women", "Total")]
+    assert "count them twice" in said(read(rows(keys, header="year,sex,v"), duplicates="sum"))

@@ -211,3 +211,42 @@ def test_two_days_of_hours_settle_the_order(form):
     times = span("2000-06-05", 40, "h")
     header = "date,time,v" if "," in form else "date,v"
     assert list(one(rows(times.strftime(form), header=header)).times) == list(times)
+
+
+@pytest.mark.parametrize("form", ["{}.{}", "{}-{}", "{}:{}", "{}{}", "{}:Q{}", "{}年{}季度"])
+def test_quarters_without_a_letter(form):
+    times = span("1998-04-01", 12, "QS")
+    assert list(one(rows([form.format(t.year, t.quarter) for t in times])).times) == list(times)
+
+
+@pytest.mark.parametrize("form", ["%y%m%d", "%d%m%Y"])
+def test_compact_dates_that_lost_their_leading_zeros(form):
+    times = span("1999-12-01", 40, "D")
+    assert list(one(rows([int(text) for text in times.strftime(form)])).times) == list(times)
+
+
+@pytest.mark.parametrize(
+    ("name", "cell"),
+    [
+        ("Sales this month", lambda i: 1500 + i * 37 % 400),
+        ("Hours", lambda i: i * 7 % 12),
+        ("Day rate", lambda i: f"{1 + i % 12}.{1 + i % 7}"),
+    ],
+)
+def test_a_value_named_like_a_time_is_no_time(name, cell):
+    days = span("2024-01-01", 5, "D").strftime("%F")
+    keys = [f"{day},shop {shop}" for day in days for shop in "abcdef"]
+    dataset = read(rows(keys, map(cell, range(30)), f"date,shop,{name}"))
+    assert (dataset.found.time, dataset.found.values, len(dataset.series)) == (
+        ("date",),
+        (name,),
+        6,
+    )
+
+
+def test_codes_that_could_be_dates_are_not_the_time():
+    keys = [
+        f"1.{a}.{b},{year}" for year in (2001, 2002, 2003) for a in (1, 2, 3) for b in (1, 2, 3)
+    ]
+    dataset = read(rows(keys, header="COORDINATE,REF_DATE,VALUE"))
+    assert (dataset.found.time, dataset.found.series) == (("REF_DATE",), ("COORDINATE",))
