@@ -11,8 +11,11 @@ from forecastlab.studies.tuning import Tuning
 Result = Results | Tuning | Simulation
 
 
-def result_of(record: Record) -> Result:
-    """The main tables are built here, so that a run whose parts disagree is refused at once."""
+def result_of(record: Record, foreign: bool = False) -> Result:
+    """The main tables are built here, so that a run whose parts disagree is refused at once.
+
+    Scoring thousands of series is slow, so that is done only for a run from elsewhere.
+    """
     try:
         if record.purpose == "sweep":
             tuning = Tuning.from_record(record)
@@ -22,7 +25,8 @@ def result_of(record: Record) -> Result:
             simulation = Simulation.from_record(record)
             _ = simulation.summary, simulation.estimators, simulation.rejections
             return simulation
-        _ = record.results.metrics, record.results.forecast
+        if foreign:
+            _ = record.results.metrics, record.results.forecast
         return record.results
     except ForecastLabError:
         raise
@@ -33,7 +37,7 @@ def result_of(record: Record) -> Result:
 def take_in(store: Store, content: bytes) -> str:
     """Add a run file to a history, once all of it has been checked."""
     record = store.read_file(content)
-    result_of(record)
+    result_of(record, foreign=True)
     return store.save(record)
 
 

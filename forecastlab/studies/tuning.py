@@ -228,6 +228,8 @@ def revealing(tuning: Tuning) -> Plan[Tuning]:
 
 def learning(tuning: Tuning) -> Plan[Tuning]:
     """Train the winner, or the model as it is, on ever more of the latest data."""
+    if not tuning.winner:
+        tuning = Tuning(tuning.subject, Sweep(metric=tuning.sweep.metric))
     experiment = tuning.best if tuning.winner else tuning.subject.experiment
     plan, series = experiment.evaluation, tuning.series
     split = backtest_split(series, plan)

@@ -124,9 +124,11 @@ def _results(workspace: Workspace, record: Record) -> None:
     if record.empty:
         raise ForecastLabError("It has no results.")
     if isinstance(result, Results):
-        if len(result.metrics):
-            _scores(result.metrics.sort_values(["series", "rmse"]), "scores")
         series, levels = result.series[0], result.experiment.evaluation.levels
+        if len(result.series) > 1:
+            st.caption(md(f"{series.name}, the first series. Reopen the run to see the others."))
+        if len(metrics := result.only(series.name).metrics):
+            _scores(metrics.sort_values("rmse"), "scores")
         for outcome in [o for o in result.of_kind("future", series.name) if o.ok][-1:]:
             colour = workspace.colours([outcome.label])[outcome.label]
             chart(forecast_figure(series, outcome, levels, colour, None, False), "forecast")

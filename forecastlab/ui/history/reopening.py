@@ -9,7 +9,7 @@ from forecastlab.runtime.store import Record
 from forecastlab.studies.restoring import renewed, result_of
 from forecastlab.studies.simulation import Simulation, simulating
 from forecastlab.studies.study import Study
-from forecastlab.studies.tuning import Tuning, sweeping
+from forecastlab.studies.tuning import Tuning, learning, sweeping
 from forecastlab.ui import work
 from forecastlab.ui.simulate import process, study
 from forecastlab.ui.tune import setup
@@ -63,8 +63,9 @@ def run_again(workspace: Workspace, record: Record, newer: Source | None) -> str
     _set_data(workspace, fresh, record)
     if isinstance(result, Tuning):
         _set_sweep(workspace, result)
-        if result.keys:
-            workspace.begin(setup.TUNING, sweeping(setup.asked(workspace).subject, result.sweep))
+        asked = setup.asked(workspace)
+        stage = sweeping(asked.subject, asked.sweep) if asked.keys else learning(asked)
+        workspace.begin(setup.TUNING, stage)
         return "Tune"
     if "backtest" in record.kinds:
         work.train(workspace)

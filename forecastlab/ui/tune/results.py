@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 from forecastlab.charts.tuning import grid_figure, learning_figure, rank_figure, setting_figure
+from forecastlab.errors import ForecastLabError
 from forecastlab.studies.findings import learning_finding, revealed_finding
 from forecastlab.studies.ranges import HORIZON, Range
 from forecastlab.studies.tuning import Tuning, learning, revealing, sweeping
@@ -85,7 +86,10 @@ def _is_current(workspace: Workspace, tuning: Tuning) -> bool:
     if not tuning.rows:
         return now.subject.experiment == tuning.subject.experiment
     row = tuning.rows[0]
-    return now.sweep == tuning.sweep and now.experiment_for(row) == tuning.experiment_for(row)
+    try:
+        return now.sweep == tuning.sweep and now.experiment_for(row) == tuning.experiment_for(row)
+    except ForecastLabError:  # Such as a test span that is now too short for the horizons.
+        return False
 
 
 def _titles(tuning: Tuning) -> dict[str, Any]:
