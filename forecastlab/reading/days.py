@@ -11,7 +11,7 @@ from forecastlab.axis import DAY, Ticks, day_of_month, month_of, on_day
 from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.reading.grid import Ints, Mask
 from forecastlab.reading.labels import Label, split_label
-from forecastlab.reading.notes import Notes, quoted
+from forecastlab.reading.notes import Notes, counted, on_lines, quoted
 
 NEVER = np.iinfo(np.int64).min
 GRAINS = ("day", "week", "month", "quarter", "half-year", "year")
@@ -75,7 +75,23 @@ def read_days(
         elif rivals:
             raise _question(best, rivals[0], texts, lines)
     _tell(best, labels, texts, notes)
-    return best
+    return _unswapped(best, labels, lines, notes) if order is None else best
+
+
+def _unswapped(days: Days, labels: _Labels, lines: Ints, notes: Notes) -> Days:
+    """A spreadsheet in the wrong locale swaps day and month where it can, and skips the rest."""
+    converted = labels.forms == "YMD"
+    if not converted.any() or "nnY" not in labels.forms or labels.numbers[converted, 2].max() > 12:
+        return days
+    swapped = _read(labels, days.order, {"nnY": days.order.upper(), "YMD": "YDM"})
+    if _plausibility(days) >= _CLEARLY_WORSE * _plausibility(swapped):
+        return days
+    notes.warn(
+        f"{counted(converted.sum(), 'date')} had day and month swapped, as a spreadsheet does with "
+        f"foreign dates, and were swapped back ({on_lines(lines[converted])}).",
+        "date_order",
+    )
+    return swapped
 
 
 def _settled(labels: list[Label]) -> _Labels:

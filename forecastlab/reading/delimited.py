@@ -70,7 +70,7 @@ def _unwrapped(text: bytes, lines: list[str], notes: Notes) -> bytes:
 
 def _words(lines: list[str], separator: str) -> Iterator[list[str]]:
     word = r"\S+" if separator == " " else r"\S+(?: \S+)*"
-    pattern = re.compile(rf'"([^"]*)"|({word})')
+    pattern = re.compile(rf'"([^"]*)"(?!\S)|({word})')
     for line in lines:
         limits.check_table(columns=len(line.split(None, limits.MOST_COLUMNS)))
         yield [inside or bare for inside, bare in pattern.findall(line)]
@@ -86,7 +86,7 @@ def _detect(lines: list[str]) -> str:
     """The separator that leaves the most text in cells that are numbers or times."""
     titles = [line.lstrip("# ") for line in lines if not any(map(is_data, line.split()[:1]))]
     lines = [line for line in lines if not line.startswith("#")] or lines
-    size = sum(len(line.replace(" ", "")) for line in lines)
+    size = sum(len(line.replace(" ", "").replace('"', "")) for line in lines)
 
     def score(separator: str) -> tuple[float, bool]:
         rows, spaced = _rows(lines, separator), separator[0] == " "

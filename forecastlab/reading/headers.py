@@ -35,6 +35,8 @@ def period_places(row: Sequence[str]) -> list[int]:
         dates = dates if len(dates) > 5 else []
     places = sorted({*dates, *years})
     inside = [cell for cell in row[places[0] : places[-1] + 1] if cell] if places else []
+    if len(row) == 3 and years == [1, 2] and words.part_named(row[0]) in ("month", "quarter"):
+        return years  # This year beside last year.
     if len(places) < 3 or len(places) < 0.7 * len(inside):
         return []
     if not dates:

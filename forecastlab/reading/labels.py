@@ -15,7 +15,7 @@ _ZONE = (
 )
 _CLOCK = (
     r"(?P<hour>[0-9]{1,2})(?:(?:[:.h時时]\s?)(?P<minute>[0-9]{1,2})分?"
-    r"(?:[:.](?P<second>[0-9]{1,2})(?:[.,:](?P<fraction>[0-9]{1,9}))?)?|(?P<bare>\s?[ap]m|h|時))"
+    r"(?:[:.](?P<second>[0-9]{1,2})(?:[.,:](?P<fraction>[0-9]{1,9}))?)?|(?P<bare>[\s-]?[ap]m|h|時))"
 )
 CLOCK_ONLY = rf"^{_CLOCK}{_HALF}{_ZONE}(?:\s*(?:-|–|to|bis)\s*[0-9]{{1,2}}[:.h][0-9:apm ]*)?$"
 DATE_AND_CLOCK = (
@@ -68,7 +68,7 @@ def looks_like_time(cell: str) -> bool:
 @lru_cache(maxsize=8192)
 def split_label(text: str) -> Label | None:
     text = re.sub(r"(?<=^[12][0-9]{3}):(?=q?[0-9]{1,2}$)", " ", _ASIDE.sub("", text[:80]))
-    if len(text) > 60 or re.search(r"[%$€£:;|\t=<>]|^-|[0-9],[0-9]", text):
+    if len(text) > 60 or re.search(r'[%$€£:;|\t=<>"]|^[-,]|[0-9],[0-9]', text):
         return None
     numbers, names = [], []
     month_place = 0

@@ -15,6 +15,7 @@ from forecastlab.reading.words import MISSING, folded
 from forecastlab.series import Floats
 
 _MOST_UNREADABLE = 0.5
+_ACCOUNTING_ZERO = r"^(\p{Sc}\s*-|-\s*\p{Sc})$"
 _LARGEST = 1e100
 _CODE = re.compile(r"-?9{3,}(\.9+)?|-?99\.9+|-99|-9\.9+|-200|-32768|-?8{3,}|-7{3,}|-1000+")
 
@@ -80,6 +81,13 @@ def _plain(cells: Cells, blank: Mask, style: Style) -> Floats | None:
 def _spelled(
     cells: Cells, blank: Mask, name: str, lines: Ints, style: Style, notes: Notes
 ) -> Floats:
+    if (zeros := matches(cells, _ACCOUNTING_ZERO)).any():
+        notes.add(
+            f"{name}: {counted(zeros.sum(), 'cell')} such as {quoted(cells[int(zeros.argmax())])} "
+            f"read as zero, as in accounts ({on_lines(lines[zeros])}).",
+            "missing",
+        )
+        cells = pc.if_else(pa.array(zeros), "0", cells)
     parts = pc.extract_regex(cells, NUMBER)
     before, digits, power, after = (pc.fill_null(each, "") for each in parts.flatten())
     places, pairs = coded(pc.binary_join_element_wise(before, after, "0"))

@@ -92,19 +92,19 @@ def as_date_text(cells: Cells) -> Cells:
         return pc.replace_substring_regex(cells, r"^([0-9]{4})\.1$", r"\1.10")
     if matches(cells, r"^(19|20)[0-9]{2}[1-4]$").all() and len(cells.unique()) > 4:
         return pc.replace_substring_regex(cells, r"^([0-9]{4})", r"\1q")
-    for size in (8, 6):
+    for size, shortened in ((8, r"^[0-9]{7}$"), (6, r"^([0-9]{5}|1?[0-9][0-3][0-9])$")):
         if matches(cells, f"^[0-9]{{{size}}}$").mean() > 0.5:
-            short = pa.array(matches(cells, f"^[0-9]{{{size - 1 if size == 8 else 3},{size}}}$"))
-            return pc.if_else(short, pc.utf8_lpad(cells, size, "0"), cells)
+            short = matches(cells, shortened) & ~matches(cells, r"^1[3-9][0-9]{2}$")
+            return pc.if_else(pa.array(short), pc.utf8_lpad(cells, size, "0"), cells)
     return cells
 
 
 def _reads_as_digits(sample: list[str]) -> bool:
-    cells = as_date_text(pa.array(sample))
-    if matches(cells, r"^[0-9]{6}|^[0-9]{4}q|\.[12][0-9]{3}$").mean() < _MOSTLY:
+    cells = as_date_text(pa.array([cell for cell in sample if cell[:1].isdigit()], pa.string()))
+    if not len(cells) or matches(cells, r"^[0-9]{6}|^[0-9]{4}q|\.[12][0-9]{3}$").mean() < 0.7:
         return False
-    stamps = parse_stamps(cells, np.arange(len(sample)), DataOptions(), Notes(), ask=False)
-    return bool(stamps.valid.mean() >= _MOSTLY)
+    stamps = parse_stamps(cells, np.arange(len(cells)), DataOptions(), Notes(), ask=False)
+    return bool((stamps.valid | matches(cells, "^[0-9]{4}$")).mean() >= _MOSTLY)
 
 
 def from_numbers(table: Table, place: int, form: str | None, notes: Notes) -> Stamps | None:

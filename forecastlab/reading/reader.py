@@ -91,7 +91,9 @@ def _rows(
     groups, names = group_rows(records.table, ids)
     tell_look_alikes(names, notes)
     if records.across and not ids:
-        names = [" / ".join(each.partition("=")[2] for each in options.where)]
+        labels = [p for p in records.table.places[:-2] if p not in records.timing.places]
+        first = [text for place in labels[:1] for text in records.table.sample(place)[:1]]
+        names = [" / ".join([each.partition("=")[2] for each in options.where] or first)]
     if ids and not records.timing.roles:
         records = records.numbered_within(groups)
     records = restarted(records, options, notes)

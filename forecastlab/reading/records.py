@@ -14,12 +14,13 @@ from forecastlab.reading import words
 from forecastlab.reading.containers import read_grid
 from forecastlab.reading.dataset import Source
 from forecastlab.reading.grid import Ints, mask, matches
-from forecastlab.reading.layout import NO_NUMBERS, find_table
+from forecastlab.reading.layout import find_table
 from forecastlab.reading.notes import Notes, counted, on_lines, quoted
 from forecastlab.reading.numbers import Style, parse_numbers
 from forecastlab.reading.numerals import decimal_marks
 from forecastlab.reading.options import DataOptions
 from forecastlab.reading.roles import matching_rows
+from forecastlab.reading.row_shape import NO_NUMBERS
 from forecastlab.reading.shapes import melted, unpacked
 from forecastlab.reading.stamps import Stamps
 from forecastlab.reading.table import Table

@@ -115,7 +115,7 @@ def _has_year(table: Table) -> bool:
 
 def _periods_across(table: Table, insist: bool) -> tuple[str, dict[int, str]] | None:
     names = table.names()
-    if places := period_places(names):
+    if places := period_places([each.name if each.aliases else "" for each in table.columns]):
         return "time", {place: period_label(names[place]) for place in places}
     seen = table.places[: _FEWEST_STEPS * 2]
     if not insist and any(table.kind(place) == "date" for place in seen):

@@ -61,8 +61,13 @@ def _role(table: Table, place: int) -> str | None:
             return "year"
         if named in _RANGES and _RANGES[named][0] <= low <= high <= _RANGES[named][1]:
             return named
-        if words.folded(name) in ("time", "period", "min") and 0 <= low <= high <= 2400:
-            return "minute" if words.folded(name) == "min" else "slot"
+        if words.folded(name) == "min" and 0 <= low <= high < 60:
+            return "minute"
+        found = words.tokens(name)
+        if (found == ["time"] and 0 <= low <= high <= 240_000 and (numbers % 100 < 60).all()) or (
+            found[-1:] in (["period"], ["interval"]) and 0 <= low <= high <= 100
+        ):
+            return "slot"
     return None
 
 
@@ -111,6 +116,7 @@ def _guessed(table: Table, options: DataOptions, named: int | None = None) -> Ti
     for role in ("month", "clock"):
         if role in parts and table.kind(parts[role]) != "number":
             return _extended(table, {role: parts[role]}, parts)
+    places = [place for place in places if not _cycles(table, place)]
     for place in places:
         if table.kind(place) == "number" and numeric_form(table, place, trusted=False) == "count":
             return Timing({"date": place})
@@ -121,12 +127,22 @@ def _guessed(table: Table, options: DataOptions, named: int | None = None) -> Ti
     return None
 
 
+def _cycles(table: Table, place: int) -> bool:
+    """Quarters or months that go round and round without a year say no more than the row does."""
+    cells = table.columns[place].fetch(table.rows[:200]).to_pylist()
+    size = len(set(cells))
+    alone = len(table.columns) == 2 and size in (4, 12) and len(cells) > size
+    return alone and cells[size:] == cells[:-size]
+
+
 def _refuse_unread(table: Table) -> None:
     """Numbering the rows would hide a time column that could not be read."""
     for place in table.places[:_COLUMNS_SEEN]:
         sample = table.sample(place)
         digits = sum(any(map(str.isdigit, cell)) for cell in sample) > len(sample) / 2
         if digits and table.kind(place) == "text" and words.names_time(table.name(place)):
+            if _cycles(table, place):
+                continue
             raise ForecastLabError(
                 f"{quoted(table.name(place))} does not hold times that can be read: it has "
                 f"{quoted(sample[0])}. Write them like 2024-01-31, or set the time to 'none' to "
@@ -187,6 +203,9 @@ def _extended(table: Table, start: dict[str, int], parts: dict[str, int]) -> Tim
         grain = stamps.grain if stamps.dated else "clock"
         if grain == "clock" and not (stamps.ticks[stamps.valid] % DAY).any() and stamps.dated:
             grain = "day"
+
+        if grain == "year" and "month" in parts:
+            roles = start = {"year": start["date"]}  # A fiscal year, such as 2023-24.
 
     def add(*wanted: str) -> str | None:
         role = next((role for role in wanted if role in parts), None)

@@ -1,13 +1,14 @@
 """Each row's time, from the one or more columns that hold it."""
 
+import calendar
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from forecastlab.axis import DAY, HOUR, MINUTE, SECOND
+from forecastlab.axis import DAY, HOUR, MINUTE, SECOND, month_of, on_day
 from forecastlab.reading.days import NEVER, full_years
 from forecastlab.reading.grid import Cells, coded, mask
 from forecastlab.reading.kinds import kind_of
@@ -84,7 +85,25 @@ def _days(
         pieces.append(pa.array(tidy, pa.string()).take(places))
     cells = pieces[0] if len(pieces) == 1 else pc.binary_join_element_wise(*pieces, " ")
     within_days = not {"clock", "hour", "slot"}.isdisjoint(roles)
-    return parse_stamps(cells, table.lines, options, notes, ask, within_days)
+    stamps = parse_stamps(cells, table.lines, options, notes, ask, within_days)
+    return _unwrapped(stamps, notes) if "year" in roles and parts == ["month"] else stamps
+
+
+def _unwrapped(stamps: Stamps, notes: Notes) -> Stamps:
+    """In a year that runs from April to March, January belongs to the next calendar year."""
+    years, months = np.divmod(month_of(stamps.ticks[stamps.valid]), 12)
+    turns = np.flatnonzero(np.diff(years) == 1) + 1
+    if not len(turns) or not months[turns].all() or (np.diff(months) % 12 == 1).mean() < 0.9:
+        return stamps
+    first = int(months[turns[0]])
+    ticks = stamps.ticks.copy()
+    ticks[stamps.valid] = on_day((years + (months < first)) * 12 + months)
+    notes.warn(
+        f"Each year begins in {calendar.month_name[first + 1]}, and was taken to be named after "
+        "the calendar year in which it begins.",
+        "start",
+    )
+    return replace(stamps, ticks=ticks)
 
 
 def _part_text(text: str, mark: str, width: int) -> str:
@@ -100,7 +119,7 @@ def _years(cells: Cells, notes: Notes) -> Cells:
     if blank.any() and not blank[0]:
         cells = cells.take(np.maximum.accumulate(np.where(blank, 0, np.arange(len(cells)))))
         notes.add("An empty year was taken to repeat the one above it.")
-    years = numbers_in(cells)
+    years = numbers_in(pc.replace_substring_regex(cells, r"^([0-9]{4})[-/–][0-9]{2,4}$", r"\1"))
     known = (years >= 0) & (years < 3000)
     if known.any() and years[known].max() < 100:
         years[known] = full_years(years[known].astype(int))
@@ -115,11 +134,13 @@ def _clock_part(table: Table, role: str, place: int, notes: Notes) -> np.ndarray
     if role == "clock" or kind_of((table.sample(place) or [""])[0]) == "clock":
         return parse_clocks(cells)
     numbers = numbers_in(cells)
-    known = (numbers >= 0) & (numbers <= 2400)
+    known = (numbers >= 0) & (numbers <= 240_000)
     numbers = np.where(known, numbers, 0)
     size = {"minute": MINUTE, "second": SECOND}.get(role, HOUR)
     name, high = quoted(table.name(place)), numbers.max()
-    if size == HOUR and high > 100:
+    if size == HOUR and high > 2400:
+        numbers = numbers // 10_000 + numbers // 100 % 100 / 60 + numbers % 100 / 3600
+    elif size == HOUR and high > 100:
         numbers = numbers // 100 + numbers % 100 / 60
     elif size == HOUR and known.any() and numbers[known].min() >= 1 and high >= 24:
         size = HOUR if high <= 25 else HOUR // 2 if high <= 50 else HOUR // 4

@@ -68,12 +68,12 @@ EXPORTS = {
         + "".join(f"X(1.0),14/03/24 11:00:00,A,DE,{2001 + i},{i + 1.5},\n" for i in range(3)),
         "OBS_VALUE", "2001-01-01",
     ),
-    "packed keys": ("unit,geo\\TIME_PERIOD\t2001 \t2002 \t2003 \t2004\nPC,DE\t1.5 \t2.5 b\t3.5 p\t: ", "value", "2001-01-01"),
+    "packed keys": ("unit,geo\\TIME_PERIOD\t2001 \t2002 \t2003 \t2004\nPC,DE\t1.5 \t2.5 b\t3.5 p\t: ", "PC", "2001-01-01"),
     "databank": (
         "Country,2001 [YR2001],2002 [YR2002],2003 [YR2003]\nChile,1.5,2.5,3.5\n,,,\nLast Updated: 01/02/2024,,,",
-        "value", "2001-01-01",
+        "Chile", "2001-01-01",
     ),
-    "transposed": ("Month,Jan-20,Feb-20,Mar-20,Total\nSales,1.5,2.5,3.5,7.5", "value", "2020-01-01"),
+    "transposed": ("Month,Jan-20,Feb-20,Mar-20,Total\nSales,1.5,2.5,3.5,7.5", "Sales", "2020-01-01"),
     "year written once": ("Year,Month,v\n2019,November,1.5\n,December,2.5\n2020,January,3.5", "v", "2019-11-01"),
     "year and quarter": ("Year,Quarter,v\n2019,Q4,1.5\n2020,Q1,2.5\n2020,Q2,3.5", "v", "2019-10-01"),
     "statistics office": (
@@ -99,6 +99,21 @@ EXPORTS = {
         "# ------\n# All data\n# 20200101-20200103\n# ------\n\nDay Index,Users\n1/13/20,1.5\n1/14/20,2.5\n"
         "1/15/20,3.5\n,7.5\n", "Users", "2020-01-13",
     ),
+    "all quoted": ('"Date","Rate"\n"31 Mar 19","3.5"\n"28 Feb 19","2.5"\n"31 Jan 19","1.5"', "Rate", "2019-01-31"),
+    "flag columns": (
+        "Dataset:,GDP,,,,,\nBase year:,2015,,,,,\nLast updated:,30/01/2024 11:00,,,,,\n,,,,,,\n"
+        "TIME,2019-Q1,,2019-Q2,,2019-Q3,\nGEO (Labels),,,,,,\nBelgium,1.5,p,2.5,,3.5,p\n,,,,,,\n:,not available,,,,,",
+        "Belgium", "2019-01-01",
+    ),
+    "late years only": (
+        "Country," + ",".join(map(str, range(1950, 2023))) + "\nAruba" + "," * 73 + "\nChad" + "," * 71 + "1.5,2.5,3.5",
+        "Chad", "2020-01-01",
+    ),
+    "station": (
+        "Heathrow\nEstimates are marked with a *\n  yyyy  mm  tmax\n  degC\n  1948   1   1.5\n"
+        "  1948   2   2.5*\n  1948   3   3.5  Provisional", "tmax", "1948-01-01",
+    ),
+    "quarters alone": ("Quarter,v\nQ1,1.5\nQ2,2.5\nQ3,3.5", "v", "1"),
     "month names alone": ("Month,v\nJan,1.5\nFeb,2.5\nMar,3.5", "v", "2001-01-01"),
     "week numbers alone": ("Week,v\nWeek 1,1.5\nWeek 2,2.5\nWeek 3,3.5", "v", "1"),
 }  # fmt: skip

@@ -150,6 +150,7 @@ def test_an_unreadable_time_column_is_not_replaced_by_row_numbers():
         ("Date,Hour", "%Y-%m-%d,%H", "h"), ("Date,Time", "%Y%m%d,%H%M", "15min"),
         ("YY,MM,DD,hh,mn", "%y,%m,%d,%H,%M", "10min"), ("Day,Slot", "%Y-%m-%d,%H:%M - %H:59", "h"),
         ("Date,Time", "%m/%d/%Y,%I:%M %p", "h"), ("Datum,von,bis", "%d.%m.%Y,%H:%M,%H:59", "h"),
+        ("<DATE>,<TIME>", "%Y%m%d,%H%M%S", "5min"),
         ("", "%Y,%m", "MS"), ("", "%Y,%m,%d", "D"), ("Month,Day", "%Y-%m,%d", "D"),
     ],
 )  # fmt: skip
@@ -250,3 +251,31 @@ def test_codes_that_could_be_dates_are_not_the_time():
     ]
     dataset = read(rows(keys, header="COORDINATE,REF_DATE,VALUE"))
     assert (dataset.found.time, dataset.found.series) == (("REF_DATE",), ("COORDINATE",))
+
+
+def test_dates_that_a_spreadsheet_half_converted_are_swapped_back():
+    days = span("2020", 70, "D")
+    dataset = read(rows([f"{d:%Y-%d-%m}" if d.day < 13 else f"{d:%d/%m/%Y}" for d in days]))
+    assert list(dataset.series[0].times) == list(days) and "swapped back" in said(dataset)
+    sound = [f"{d:%Y-%m-%d}" if d.day < 13 else f"{d:%d/%m/%Y}" for d in days]
+    assert list(one(rows(sound)).times) == list(days)
+
+
+@pytest.mark.parametrize("label", ["{}", "{}-{}"])
+def test_a_year_from_april_to_march(label):
+    months = span("2018-04", 30, "MS")
+    years = months.year - (months.month < 4)
+    keys = [f"{label.format(y, y % 100 + 1)},{m:%B}" for y, m in zip(years, months, strict=True)]
+    assert list(one(rows(keys, header="Year,Month,v")).times) == list(months)
+
+
+def test_half_hours_counted_from_one():
+    times = span("2020", 200, "30min")
+    keys = [f"{t:%d-%b-%Y},{t.hour * 2 + t.minute // 30 + 1}" for t in times]
+    assert list(one(rows(keys, header="SETTLEMENT_DATE,SETTLEMENT_PERIOD,ND")).times) == list(times)
+
+
+def test_compact_months_above_a_table_of_years():
+    months = span("1926-07", 40, "MS")
+    text = rows(months.strftime("%Y%m"), header=",SMB") + "\nAnnual\n,SMB\n1927,2.5\n1928,3.5\n"
+    assert list(one(text).times) == list(months)
