@@ -2,7 +2,7 @@
 
     python -m benchmarks.laboratory [grid] [walks] [kills] [--small]
 
-`--small` checks that a case runs; its figures are not results. The kills need Chromium.
+`--small` checks that a case runs; its figures are not results.
 """
 
 import argparse
@@ -22,8 +22,10 @@ import psutil
 
 import forecastlab
 from benchmarks.networks import SAMPLES, Case, airline, timed, timed_peers
+from benchmarks.visitor import Visitor
 from forecastlab.api import subject
 from forecastlab.runtime.store import local_store
+from tests import browser
 
 AIRLINE = SAMPLES / "airline.csv"
 TRAINING_POINTS = 115
@@ -61,70 +63,44 @@ def walks(small: bool) -> None:
 
 
 def kills(small: bool) -> None:
-    """Of every five kills, three hit a worker and two the server, one of them aimed at a save."""
-    from tests import browser
-
-    experiment = forecastlab.Experiment.parse({"models": ["linear", "svr:members=10", "drift"]})
-    local_store().save(replace(subject(experiment, AIRLINE), name="start", status="interrupted"))
+    """Half the kills hit a worker and half the server, every other one of those during a save."""
+    settings = {"models": ["markov", "drift"], "evaluation": {"refit": 1}}
+    start = subject(forecastlab.Experiment.parse(settings), AIRLINE)
+    local_store().save(replace(start, name="start", status="interrupted"))
     home, draw, hits = Path(os.environ["FORECASTLAB_HOME"]), random.Random(0), Counter[str]()
-    journal = home / "history" / "history.sqlite-journal"
-    with browser.chromium() as chromium:
-        user = User(chromium.new_page())
-        for aimed in itertools.islice(itertools.cycle((True, False)), 2 if small else 20):
-            with browser.server(home) as server:
-                user.arrive(server.url)
-                user.finish(user.train())  # Starts the workers.
-                seed, began = user.train(), time.perf_counter()
-                user.finish(seed)
-                duration = time.perf_counter() - began
-                for _ in range(1 + aimed):
-                    seed = user.train()
-                    time.sleep(draw.uniform(0, duration / 2))
-                    draw.choice(workers_of(server.pid)).kill()
-                    hits["worker"] += 1
-                    user.finish(seed)
-                user.train()
-                time.sleep(draw.uniform(0, duration / 2))
-                give_up = time.monotonic() + aimed * 3 * duration
-                while not journal.exists() and time.monotonic() < give_up:
-                    time.sleep(0.0005)
-                orphans = psutil.Process(server.pid).children(recursive=True)
-                server.kill()
-                server.wait()
-                hits["server during a save" if journal.exists() else "server"] += 1
-                for orphan in orphans:
-                    with contextlib.suppress(psutil.Error):
-                        orphan.kill()
-            statuses = check_history(user.reported)
-            print(f"kills: {dict(hits)}; {len(user.reported)} reported runs are whole; {statuses}")
+    journal, visitor = home / "history" / "history.sqlite-journal", Visitor()
+    os.environ["LOKY_MAX_CPU_COUNT"] = "1"  # One worker, so that a kill hits the one at work.
+    for aimed in itertools.islice(itertools.cycle((True, False)), 2 if small else 25):
+        with browser.server(home) as server:
+            visitor.arrive(server.url, "start")
+            visitor.finish(visitor.train())  # Starts the worker.
+            seed, began = visitor.train(), time.perf_counter()
+            visitor.finish(seed)
+            duration = time.perf_counter() - began
 
+            seed = visitor.train()
+            time.sleep(draw.uniform(0, duration / 2))
+            for worker in workers_of(server.pid):
+                worker.kill()
+                hits["worker"] += 1
+            visitor.finish(seed)
 
-class User:
-    """Trains in a browser, with a new seed each time, and notes the runs shown as finished."""
-
-    def __init__(self, page: Any):
-        self.page, self.seeds, self.reported = page, itertools.count(1), set[int]()
-        page.set_default_timeout(300_000)
-
-    def arrive(self, url: str) -> None:
-        self.page.goto(f"{url}/history")
-        self.page.get_by_role("textbox", name="Search").fill("start")
-        self.page.keyboard.press("Enter")
-        self.page.get_by_role("heading", name="start").wait_for()
-        self.page.get_by_role("button", name="Reopen").click()
-        self.page.get_by_text("More test settings").click()
-
-    def train(self) -> int:
-        seed = next(self.seeds)
-        self.page.get_by_role("spinbutton", name="Seed").fill(str(seed))
-        self.page.keyboard.press("Enter")
-        self.page.get_by_text("The last value").wait_for(state="hidden")
-        self.page.get_by_role("button", name="Train 4 models").click()
-        return seed
-
-    def finish(self, seed: int) -> None:
-        self.page.get_by_text("The last value").wait_for()
-        self.reported.add(seed)
+            visitor.train()
+            time.sleep(draw.uniform(0, duration / 2))
+            give_up = time.monotonic() + aimed * 3 * duration
+            while not journal.exists() and time.monotonic() < give_up:
+                time.sleep(0.001)
+            orphans = psutil.Process(server.pid).children(recursive=True)
+            server.kill()
+            server.wait()
+            hits["server during a save" if journal.exists() else "server"] += 1
+            for orphan in orphans:
+                with contextlib.suppress(psutil.Error):
+                    orphan.kill()
+            visitor.leave()
+        statuses = check_history(visitor.reported)
+        print(f"kills: {dict(hits)}; {len(visitor.reported)} reported runs are whole; {statuses}")
+    del os.environ["LOKY_MAX_CPU_COUNT"]
 
 
 def workers_of(server: int) -> list[psutil.Process]:
@@ -138,7 +114,7 @@ def check_history(reported: set[int]) -> dict[str, int]:
     for record in records:
         assert record.status in ("finished", "interrupted"), record.status
         if record.status == "finished":
-            assert record.results.metrics["rmse"].count() == 4, record.results.failures
+            assert record.results.metrics["rmse"].count() == 3, record.results.failures
     assert reported <= {each.experiment.seed for each in records if each.status == "finished"}
     return dict(Counter(record.status for record in records))
 

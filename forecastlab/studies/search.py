@@ -32,7 +32,12 @@ class Sweep(Settings):
         "or as many as the time allows.", low=1, high=MOST_TRIALS, log=True,
     )  # fmt: skip
     seconds: int | None = setting(
-        None, "Stop after this many seconds.", low=1, high=100_000, title="Time budget", log=True
+        None,
+        "Stop after this many seconds.",
+        low=1,
+        high=100_000,
+        title="Time budget (s)",
+        log=True,
     )
     metric: Literal["rmse", "mae", "mape", "smape", "mase"] = setting(
         "rmse", "The validation error that ranks the trials.", title="Error"

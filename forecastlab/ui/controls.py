@@ -23,6 +23,7 @@ _WORDS = {
     "poly": "Polynomial", "minmax": "Min-max",
 }  # fmt: skip
 _ACRONYMS = {"mse", "mae", "mape", "msle", "sgd", "rbf", "sba", "tsb", "garch", "tpe", "stl"}
+_ACRONYMS |= {"rmse", "smape", "mase"}
 
 
 def safely(action: Callable[..., Any], *arguments: Any, **keywords: Any) -> Callable[[], None]:
