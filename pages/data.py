@@ -2,6 +2,7 @@ from forecastlab.ui.data.choices import choices_for
 from forecastlab.ui.data.details import details, second_file, the_file
 from forecastlab.ui.data.overview import file_bar, found, question
 from forecastlab.ui.data.start import first_screen
+from forecastlab.ui.server import warm_up
 from forecastlab.ui.shell import next_step, page
 from forecastlab.ui.worked import worked_examples
 
@@ -9,6 +10,7 @@ with page("Data", "Bring your numbers as they are, and check how they were read.
     if workspace.source is None:
         first_screen(workspace)
         worked_examples(workspace)
+        warm_up()
     else:
         file_bar(workspace)
         choices = choices_for(workspace)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from forecastlab.axis import DAY, Ticks, day_of_month, month_of, on_day
+from forecastlab.axis import DAY, LAST_DAY, Ticks, day_of_month, month_of, on_day
 from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.reading.grid import Ints, Mask
 from forecastlab.reading.labels import Label, split_label
@@ -188,8 +188,12 @@ def _plausibility(days: Days) -> float:
     monthly = len(np.unique(months)) == len(months)
     steps = np.diff(months if monthly else distinct // DAY)
     cover = len(steps) * np.gcd.reduce(steps) / steps.sum()
-    if monthly and days.short_years and not (steps % 12).any():
+    by_day = not days.grains[days.ticks != NEVER].any()
+    year_edges = by_day and np.isin(day, (1, LAST_DAY)).all()
+    if monthly and days.short_years and not (steps % 12).any() and not year_edges:
         cover *= 0.5
+    if by_day and days.short_years and days.order == "ymd":
+        cover *= 0.75  # Few people write a short year first.
     if monthly and days.within_days:
         cover *= 0.5
     if monthly and len(set(day)) > 1 and 1 < np.median(day) < 26:

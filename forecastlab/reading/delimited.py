@@ -103,7 +103,19 @@ def _detect(lines: list[str]) -> str:
         headers = (row for row in _rows(titles, separator) if "text" in map(kind_of, row[:2]))
         return round(share, 1), any(len(row) == width for row in headers)
 
-    return max(SEPARATORS.values(), key=score) if size else ","
+    best = max(SEPARATORS.values(), key=score) if size else ","
+    return SEPARATORS["none"] if best == "," and _is_one_column(lines) else best
+
+
+def _is_one_column(lines: list[str]) -> bool:
+    """Bare lines such as "12,5" are numbers, unless a count or a year comes before the comma."""
+    bare = all(re.fullmatch(r"-?[0-9.]{1,15}(,[0-9]+)?", line) for line in lines)
+    if len(lines) < 3 or not bare or not all(kind_of(line) == "number" for line in lines):
+        return False
+    firsts = np.array([float(line.partition(",")[0].replace(".", "") or 0) for line in lines])
+    ordered = (np.diff(firsts) > 0).all() or (np.diff(firsts) < 0).all()
+    timely = firsts.min() in (0, 1) or 1000 <= firsts.min() < 2300 or firsts.min() > 1e5
+    return not (ordered and timely and all("," in line for line in lines))
 
 
 def _size_if_data(row: list[str]) -> int:

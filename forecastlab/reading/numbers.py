@@ -95,6 +95,11 @@ def _spelled(
     affixes = [affix(pair.partition("0")[0], pair.partition("0")[2], graded) for pair in pairs]
     found = mask(parts.is_valid()) & ~blank & np.array([a is not None for a in affixes])[places]
     fits = {mark: found & matches(digits, pattern) for mark, pattern in DIGITS.items()}
+    if style.separator is None and (fits["comma"] & ~fits["point"]).any():
+        # A workbook may hold real numbers beside text with decimal commas.
+        real = ~fits["comma"] & matches(cells, r"^-?[0-9]+\.[0-9]+(e.[0-9]+)?$")
+        digits = pc.if_else(pa.array(real), pc.replace_substring(digits, ".", ","), digits)
+        fits = {"comma": fits["comma"] | real, "point": fits["point"] & ~real}
     decimal = style.decimal or _decimal_mark(digits, fits, name, lines, style, notes)
     good = fits[decimal]
     bare = pc.replace_substring_regex(digits, "[^0-9.]" if decimal == "point" else "[^0-9,]", "")

@@ -50,7 +50,11 @@ def numeric_form(table: Table, place: int, trusted: bool) -> str | None:
     if counter and not (named or trusted) and high < 1e8:
         return "count" if words.folded(name) in ("t", "step") and whole else None
     part = words.part_named(name)
-    if whole and high < 2300 and (low >= 1000 or (part == "year" and high >= 100 and low > 0)):
+    if (
+        whole
+        and high < 2300
+        and (low >= 1000 or (part == "year" and (high >= 1000 or (high >= 100 and low > 0))))
+    ):
         return "year" if part in (None, "year") else "count"
     if not whole and 1000 <= low <= high < 2300:
         months = np.round(numbers % 1 * 100, 6)

@@ -21,7 +21,7 @@ from forecastlab.reading.numerals import decimal_marks
 from forecastlab.reading.options import DataOptions
 from forecastlab.reading.roles import matching_rows
 from forecastlab.reading.row_shape import NO_NUMBERS
-from forecastlab.reading.shapes import melted, unpacked
+from forecastlab.reading.shapes import carried_down, melted, unpacked
 from forecastlab.reading.stamps import Stamps
 from forecastlab.reading.table import Table
 from forecastlab.reading.time_columns import find_timing, tell_timing
@@ -68,6 +68,8 @@ def read_table(source: Source, options: DataOptions, notes: Notes) -> tuple[Tabl
 
 def read_records(table: Table, options: DataOptions, notes: Notes) -> Records:
     long = melted(table, options, notes)
+    if long is None:
+        table = carried_down(table, notes)
     table = matching_rows(table if long is None else long, options.where, notes)
     if long is None:
         timing = find_timing(table, options)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -37,6 +38,29 @@ def unpacked(table: Table, notes: Notes) -> Table:
     notes.add(f"{quoted(first.name)} was split at its commas into {len(names)} columns.")
     columns = [Column(n.strip(), partial(part, place), (n,)) for place, n in enumerate(names)]
     return Table([*columns, *table.columns[1:]], table.rows, table.lines, table.separator)
+
+
+def carried_down(table: Table, notes: Notes) -> Table:
+    """A leading label or date written once, as in merged cells, holds for the rows below."""
+    columns = list(table.columns)
+    for place, column in enumerate(columns[: min(3, len(columns) - 1)]):
+        opening = column.fetch(table.rows[:400]).to_pylist()
+        if table.kind(place) not in ("text", "date") or not opening[0]:
+            break
+        if opening.count("") < 0.6 * len(opening) or len(opening) < 6:
+            break
+        filled = table.rows[mask(pc.not_equal(table.cells(place), ""))]
+        columns[place] = replace(column, fetch=partial(_from_above, column, filled))
+        notes.add(f"An empty cell in {quoted(column.name)} was taken to repeat the one above it.")
+    return (
+        table
+        if columns == list(table.columns)
+        else Table(columns, table.rows, table.lines, table.separator)
+    )
+
+
+def _from_above(column: Column, filled: Ints, rows: Ints) -> Cells:
+    return column.fetch(filled[np.searchsorted(filled, rows, "right") - 1])
 
 
 def melted(table: Table, options: DataOptions, notes: Notes) -> Table | None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forecastlab.axis import DAY, MONDAY, WEEK, Calendar, Ticks, day_of_month
+from forecastlab.axis import DAY, MINUTE, MONDAY, WEEK, Calendar, Ticks, day_of_month
 from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.reading import limits
 from forecastlab.reading.edits import period, time_text
@@ -84,6 +84,9 @@ def choose_spacing(records: Records, valued: Mask, options: DataOptions, notes: 
         )
     if wanted:
         return _as_asked(own, named_ruler(str(options.frequency), int(times[0])), times)
+    summed = options.duplicates == "sum" and len(times) < 0.8 * len(ticks)
+    if summed and stamps.dated and own.calendar.length <= MINUTE and times[-1] - times[0] > WEEK:
+        own = replace(own, regular=False)  # A busy till has a sale in most minutes.
     if not own.regular:
         return _irregular(own, times, stamps.dated, options, notes)
     if own.calendar.freq == "D" and (weekend := _rare_weekends(times)).any():

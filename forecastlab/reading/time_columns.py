@@ -1,74 +1,22 @@
 """Which columns hold the time."""
 
 import re
-from collections.abc import Callable
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from forecastlab.axis import DAY
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading import words
 from forecastlab.reading.grid import spread
+from forecastlab.reading.labels import split_label
 from forecastlab.reading.notes import Notes, listed, quoted
 from forecastlab.reading.numeric_times import from_labels, numbers_in, numeric_form
 from forecastlab.reading.options import DataOptions
 from forecastlab.reading.table import Table
+from forecastlab.reading.time_parts import extended, role_of, unnamed_parts
 from forecastlab.reading.timing import Timing, read_times
 
-_RANGES = {
-    "quarter": (1, 4), "month": (1, 13), "week": (0, 53), "day": (1, 366), "hour": (0, 2400),
-    "minute": (0, 59), "second": (0, 60),
-}  # fmt: skip
 _COLUMNS_SEEN = 200
-_DOTTED = re.compile(r"([01]?\d|2[0-4])\.[0-5]\d(\.[0-5]\d)?")
 _YEAR = re.compile(r"(1[7-9]|20)[0-9]{2}")
-
-
-def _role(table: Table, place: int) -> str | None:
-    """The part of a time that a column could be, by its cells and its name."""
-    sample, name = table.sample(place), table.name(place)
-    if not sample:
-        return None
-
-    def mostly(test: Callable[[str], object]) -> bool:
-        return sum(bool(test(words.folded(c))) for c in sample) > 0.7 * len(sample)
-
-    kind, named = table.kind(place), words.part_named(name)
-    timely = words.names_time(name) or named == "hour"
-    if kind == "clock" or mostly(re.compile(r"1899-12-3\d[ t]\d").match):
-        return "clock"
-    if timely and place and len(words.tokens(name)) == 1 and all(map(_DOTTED.fullmatch, sample)):
-        return "clock"
-    if kind == "date":
-        return "date"
-    if kind == "text":
-        if mostly(lambda c: c.rstrip(".") in words.MONTHS or re.fullmatch(r"m[01]\d", c)):
-            return "month"
-        if mostly(
-            re.compile(r"(q|t|qtr ?|quarter )0?[1-4]|[1-4]q|(1st|2nd|3rd|4th) q\w*").fullmatch
-        ):
-            return "quarter"
-        if named == "quarter" and mostly(words.ROMAN.get):
-            return "quarter"
-        return "week" if mostly(re.compile(r"(k?w|week) ?\d\d?").fullmatch) else None
-    numbers = numbers_in(pa.array(sample))
-    numbers = numbers[~np.isnan(numbers)]
-    if len(numbers) and not (numbers % 1).any():
-        low, high = numbers.min(), numbers.max()
-        if named == "year" and 0 <= low <= high < 3000 and (high >= 1000 or high < 100):
-            return "year"
-        if named in _RANGES and _RANGES[named][0] <= low <= high <= _RANGES[named][1]:
-            return named
-        if words.folded(name) == "min" and 0 <= low <= high < 60:
-            return "minute"
-        found = words.tokens(name)
-        if (found == ["time"] and 0 <= low <= high <= 240_000 and (numbers % 100 < 60).all()) or (
-            found[-1:] in (["period"], ["interval"]) and 0 <= low <= high <= 100
-        ):
-            return "slot"
-    return None
 
 
 def find_timing(table: Table, options: DataOptions) -> Timing:
@@ -88,7 +36,7 @@ def find_timing(table: Table, options: DataOptions) -> Timing:
 def _guessed(table: Table, options: DataOptions, named: int | None = None) -> Timing | None:
     reserved = {table.look_up(n) for n in (options.value or "", *options.series) if n}
     places = [place for place in table.places[:_COLUMNS_SEEN] if place not in reserved]
-    roles = {place: _role(table, place) for place in places}
+    roles = {place: role_of(table, place) for place in places}
     parts = {role: place for place, role in reversed(roles.items()) if role}
     starts = [{"date": place} for place in places if roles[place] == "date"]
     numbers = [place for place in table.places[:_COLUMNS_SEEN] if table.kind(place) == "number"]
@@ -106,8 +54,11 @@ def _guessed(table: Table, options: DataOptions, named: int | None = None) -> Ti
             elif form not in (None, "count"):
                 starts.append({"date": place})
     if not any(column.aliases for column in table.columns):
-        parts |= _unnamed_parts(table, starts)
-    timings = [_extended(table, start, parts) for start in starts[:8]]
+        parts |= unnamed_parts(table, starts)
+    if "year" in parts and "date" in parts and _lacks_year(table, parts["date"], parts["year"]):
+        return Timing({"year": parts["year"], "month": parts["date"]})
+    starts = _beside_value(table, starts, options)
+    timings = [extended(table, start, parts) for start in starts[:8]]
     timings = [timing for timing in timings if named in (None, *timing.places)]
     if len(timings) > 1:
         timings = _finest(table, timings, options)
@@ -115,7 +66,7 @@ def _guessed(table: Table, options: DataOptions, named: int | None = None) -> Ti
         return timings[0]
     for role in ("month", "clock"):
         if role in parts and table.kind(parts[role]) != "number":
-            return _extended(table, {role: parts[role]}, parts)
+            return extended(table, {role: parts[role]}, parts)
     places = [place for place in places if not _cycles(table, place)]
     for place in places:
         if table.kind(place) == "number" and numeric_form(table, place, trusted=False) == "count":
@@ -125,6 +76,36 @@ def _guessed(table: Table, options: DataOptions, named: int | None = None) -> Ti
         if timely and table.kind(place) == "text" and from_labels(table, place):
             return Timing({"date": place})
     return None
+
+
+def _lacks_year(table: Table, date: int, year: int) -> bool:
+    """Beside a column of years, "20-Dec" is a day, unless its number is that year."""
+    rows = table.rows[spread(len(table), 30)]
+    labels = [split_label(cell.lower()) for cell in table.columns[date].fetch(rows).to_pylist()]
+    years = numbers_in(table.columns[year].fetch(rows))
+    named = [
+        (label, y) for label, y in zip(labels, years, strict=True) if label and label.form == "Mn"
+    ]
+    return sum(label.second != y % 100 for label, y in named) > 0.7 * len(rows)
+
+
+def _beside_value(
+    table: Table, starts: list[dict[str, int]], options: DataOptions
+) -> list[dict[str, int]]:
+    """Tables set side by side each have a time column of the same name."""
+    places = [place for start in starts for place in start.values()]
+    names = {table.columns[place].aliases for place in places}
+    if len(places) < 2 or len(names) > 1 or not names.pop() or places[1] == places[0] + 1:
+        return starts
+    value = table.look_up(options.value or "")
+    if value is not None:
+        return [start for start in starts if min(start.values()) < value][-1:] or starts
+    if options.shape == "columns" and not table.cells(places[0]).equals(table.cells(places[1])):
+        raise ForecastLabError(
+            "The columns of numbers have different time columns. Choose one value at a time.",
+            "value",
+        )
+    return starts
 
 
 def _cycles(table: Table, place: int) -> bool:
@@ -158,12 +139,12 @@ def _given(table: Table, text: str) -> Timing:
     names = [text] if table.look_up(text) is not None else text.split("+")
     places = [table.find(name.strip(), "time") for name in names]
     if len(places) == 1:
-        role = _role(table, places[0])
+        role = role_of(table, places[0])
         alone = role in ("month", "clock") and table.kind(places[0]) != "number"
         return Timing({str(role) if alone or role == "year" else "date": places[0]})
     roles: dict[str, int] = {}
     for place in places:
-        role = _role(table, place)
+        role = role_of(table, place)
         if role in (None, "slot") or role in roles:
             if not roles:
                 role = "year" if numeric_form(table, place, trusted=True) == "year" else "date"
@@ -174,61 +155,6 @@ def _given(table: Table, text: str) -> Timing:
     if not {"date", "year", "month"} & set(roles):
         raise ForecastLabError(f"{quoted(text)} has no date or year in it.", "time", table.names())
     return Timing(roles)
-
-
-def _unnamed_parts(table: Table, starts: list[dict[str, int]]) -> dict[str, int]:
-    """Without a header, a repeating year is followed by its month, day and hour."""
-    parts: dict[str, int] = {}
-    if starts and "year" in starts[0]:
-        place = starts[0]["year"]
-        for part, low, high in (("month", 1, 12), ("day", 1, 31), ("hour", 0, 24)):
-            place += 1
-            if place + 1 >= len(table.columns):
-                break
-            numbers = numbers_in(pa.array(table.sample(place), pa.string()))
-            if not (len(numbers) and np.isin(numbers, np.arange(low, high + 1)).all()):
-                break
-            parts[part] = place
-    return parts
-
-
-def _extended(table: Table, start: dict[str, int], parts: dict[str, int]) -> Timing:
-    """Add the finer parts that other columns give."""
-    roles = dict(start)
-    parts = {role: place for role, place in parts.items() if place not in start.values()}
-    grain = "month" if "month" in start else "clock" if "clock" in start else "year"
-    if "date" in start:
-        some = table.keep(spread(len(table), 200))
-        stamps = read_times(some, Timing(start), DataOptions(), Notes(), ask=False)
-        grain = stamps.grain if stamps.dated else "clock"
-        if grain == "clock" and not (stamps.ticks[stamps.valid] % DAY).any() and stamps.dated:
-            grain = "day"
-
-        if grain == "year" and "month" in parts:
-            roles = start = {"year": start["date"]}  # A fiscal year, such as 2023-24.
-
-    def add(*wanted: str) -> str | None:
-        role = next((role for role in wanted if role in parts), None)
-        # Numbers named like a part of time may be anything; they count only if times repeat.
-        sure = role in ("month", "quarter", "week", "clock") and len(table) <= 12
-        if role and (sure or _repeats(table, list(roles.values()))):
-            roles[role] = parts[role]
-            return role
-        return None
-
-    if grain == "year" and "year" in start:
-        weekly = "week" in parts and not {"month", "day"} <= set(parts)
-        grain = add(*["week"] * weekly, "month", "day", "quarter") or grain
-    if grain == "month":
-        grain = add("day") or grain
-    if grain == "day" and add("clock", "hour", "slot") == "hour" and add("minute"):
-        add("second")
-    return Timing(roles)
-
-
-def _repeats(table: Table, places: list[int]) -> bool:
-    joined = pc.binary_join_element_wise(*[table.cells(place) for place in places], "|")
-    return bool(len(joined.unique()) < 0.9 * len(table))
 
 
 def _finest(table: Table, timings: list[Timing], options: DataOptions) -> list[Timing]:

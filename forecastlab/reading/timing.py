@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from forecastlab.axis import DAY, HOUR, MINUTE, SECOND, month_of, on_day
+from forecastlab.reading import words
 from forecastlab.reading.days import NEVER, full_years
 from forecastlab.reading.grid import Cells, coded, mask
 from forecastlab.reading.kinds import kind_of
@@ -108,7 +109,7 @@ def _unwrapped(stamps: Stamps, notes: Notes) -> Stamps:
 
 def _part_text(text: str, mark: str, width: int) -> str:
     digits = re.fullmatch(r"\D*([0-9]{1,3})(\.0+|\D*)", text)
-    if digits is None:
+    if digits is None or not words.MONTHS.keys().isdisjoint(words.tokens(text)):
         return text or "?:"
     return mark + str(int(digits[1])).zfill(width)
 

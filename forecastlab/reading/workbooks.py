@@ -17,6 +17,7 @@ from forecastlab.reading.words import folded
 _CELL_COLUMN, _CELL_ROW = re.compile(rb' r="([A-Z]+)\d'), re.compile(rb' r="[A-Z]+(\d+)"')
 _OPEN_DOCUMENT_TAG = re.compile(rb"<table:(?:covered-)?(table(?:-row|-cell)?)(?=[\s/>])([^>]*)>")
 _REPEATS = re.compile(rb"-repeated=.(\d{1,12})")
+_THREE_PLACES = re.compile(r"-?\d{1,3}\.\d{3}")
 _CHUNK = 8 * limits.MEGABYTE
 _MOST_SHEETS_TRIED = 30
 
@@ -97,6 +98,8 @@ def _text(cell: Any) -> str:
         return cell if cell.isascii() else tidied(cell)
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e18:
         return str(int(cell))
+    if isinstance(cell, float) and _THREE_PLACES.fullmatch(str(cell)):
+        return f"{cell}0"  # So that its point cannot pass for a thousands mark.
     if isinstance(cell, datetime.datetime):
         # Times are stored as fractions of a day, and formulas drift by milliseconds.
         rounded = (cell + datetime.timedelta(seconds=0.5)).replace(microsecond=0)

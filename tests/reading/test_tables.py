@@ -336,3 +336,34 @@ def test_series_whose_names_differ_only_in_case_are_pointed_out():
         [f"{name},{2001 + i}" for name in ("Peru", "PERU") for i in range(4)], header="land,year,v"
     )
     assert "'Peru' and 'PERU' were kept as separate" in said(read(text))
+
+
+def test_a_workbook_with_real_numbers_beside_text_ones():
+    buffer = io.BytesIO()
+    frame().head(4).assign(sales=[1.234, "2,5", "1.200,5", 7.5]).to_excel(buffer, index=False)
+    assert list(one(buffer.getvalue()).raw) == [1.234, 2.5, 1200.5, 7.5]
+
+
+def test_tables_side_by_side_keep_their_own_dates():
+    pairs = zip(span("2020", 9, "D"), span("2021", 9, "D"), strict=True)
+    text = rows([f"{left:%F},7,,{right:%F}" for left, right in pairs], header="Date,A,,Date,B")
+    assert [stamps(one(text, value=name))[0] for name in "AB"] == ["2020-01-01", "2021-01-01"]
+    with pytest.raises(ForecastLabError, match="different time columns"):
+        read(text, shape="columns")
+
+
+def test_labels_and_dates_written_once_hold_for_the_rows_below():
+    hours = span("2020", 72, "h")
+    keys = [f"{t:%F}" * (t.hour == 0) + f",{t.hour}" for t in hours]
+    assert list(one(rows(keys, header="Date,Hour,v")).times) == list(hours)
+    keys = [f"{shop * (year == 2001)},{year}" for shop in "AB" for year in range(2001, 2008)]
+    assert [(s.name, len(s)) for s in read(rows(keys, header="Shop,Year,v")).series] == [
+        ("A", 7),
+        ("B", 7),
+    ]
+
+
+def test_a_pasted_column_with_decimal_commas_is_not_two_columns():
+    assert list(one("12,5\n9,25\n14,0\n3,75").raw) == [12.5, 9.25, 14, 3.75]
+    assert list(one("12,5\n13,25\n14,5").raw) == [12.5, 13.25, 14.5]
+    assert list(one("2001,5\n2002,25\n2003,7").raw) == [5, 25, 7]

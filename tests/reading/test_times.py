@@ -279,3 +279,14 @@ def test_compact_months_above_a_table_of_years():
     months = span("1926-07", 40, "MS")
     text = rows(months.strftime("%Y%m"), header=",SMB") + "\nAnnual\n,SMB\n1927,2.5\n1928,3.5\n"
     assert list(one(text).times) == list(months)
+
+
+def test_first_of_january_with_short_years_is_yearly():
+    assert list(one(rows([f"1/1/{y}" for y in range(10, 18)])).times) == list(span("2010", 8, "YS"))
+
+
+def test_a_day_and_month_beside_a_year():
+    days = span("2019-12-20", 40, "D")
+    assert list(one(rows(days.strftime("%Y,%d-%b"), header="Year,Date,v")).times) == list(days)
+    months = span("2019-06", 20, "MS")
+    assert list(one(rows(months.strftime("%Y,%b-%y"), header="Year,Date,v")).times) == list(months)
