@@ -4,7 +4,18 @@ import difflib
 import types
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar, Union, get_args, get_origin
+from typing import (
+    Annotated,
+    Any,
+    ClassVar,
+    Literal,
+    Self,
+    TypeVar,
+    Union,
+    cast,
+    get_args,
+    get_origin,
+)
 
 from pydantic import (
     BaseModel,
@@ -137,7 +148,7 @@ N = TypeVar("N", bound=Named)
 def parse_named(spec: Any, registry: Mapping[str, type[N]], noun: str) -> N:
     """Build a model or step from `name:key=value,...`, or from a mapping with a `name`."""
     if isinstance(spec, tuple(registry.values())):
-        return spec
+        return cast(N, spec)
     if isinstance(spec, str):
         name, _, rest = spec.partition(":")
         values: dict[str, Any] = {}

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from forecastlab.cli.flags import ClusterFlag
-from forecastlab.dashboard import ROOT, is_loopback
+from forecastlab.dashboard import is_loopback
 from forecastlab.errors import ForecastLabError
 from forecastlab.runtime.workers import Workers
 
@@ -29,7 +29,7 @@ def serve(
     cluster: ClusterFlag = None,
 ) -> None:
     """Open the dashboard."""
-    from streamlit.web.cli import main
+    from forecastlab.ui.launch import launch
 
     _check_address(host, port or 0)
     if cluster:
@@ -42,7 +42,7 @@ def serve(
         os.environ["FORECASTLAB_SHARED"] = "1"
         if "STREAMLIT_SERVER_ALLOWED_HOSTS" not in os.environ:
             options.append("--server.allowedHosts=*")
-    main(["run", str(ROOT / "app.py"), *options], prog_name="streamlit")
+    launch(options)
 
 
 def _check_address(host: str, port: int) -> None:
@@ -50,7 +50,7 @@ def _check_address(host: str, port: int) -> None:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         socket.create_server((host, port), family=family).close()
     except OSError as error:
-        reason = os.strerror(error.errno) if (error.errno or 0) > 0 else "no such address"
+        reason = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such address"
         where = f"{host}:{port}" if port else host
         raise ForecastLabError(
             f"The dashboard cannot listen on {where}: {reason}.", "port" if port else "host"

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from forecastlab.analysis.wording import number
 from forecastlab.evaluation.error_scale import Evidence, column_means
 from forecastlab.evaluation.outcome import Paths
 from forecastlab.evaluation.plan import Split
@@ -52,6 +53,16 @@ def coverage(paths: Paths, edges: Floats, levels: Floats) -> pd.DataFrame:
     held = (edges[0] <= paths.actual) & (paths.actual <= edges[1])
     scored = max(np.isfinite(paths.actual).sum(), 1)
     return pd.DataFrame({"promised": levels, "achieved": 100 * held.sum(axis=(1, 2)) / scored})
+
+
+def track_record(series: Series, validation: Paths) -> str:
+    """How far to trust an automatic forecast that has had no backtest."""
+    ours = float(np.nanmean(np.abs(validation.errors)))
+    naive = float(np.nanmean(np.abs(validation.actual - series.values[validation.origins, None])))
+    told = f"On the latest data it missed by {number(ours)} on average"
+    if ours < 0.9 * naive:
+        return f"{told}, where repeating the last value missed by {number(naive)}."
+    return f"{told}, and did not clearly beat repeating the last value. Rely on the bands."
 
 
 def error_paths(evidence: Evidence) -> pd.DataFrame:

@@ -25,7 +25,7 @@ def garch_reach(evidence: Evidence, one_step: Paths, paths: Paths, levels: Float
             f"GARCH needs {_FEWEST_ERRORS} varying errors to learn from. Use conformal intervals."
         )
     unit = before.std()
-    fit = arch_model(before / unit, mean="Zero", dist="t").fit(disp="off", show_warning=False)
+    fit = arch_model(before / unit, mean="zero", dist="t").fit(disp="off", show_warning=False)
     omega, alpha, beta, degrees = fit.params
     after_each = lfilter([1], [1, -beta], omega + alpha * (errors / unit) ** 2, zi=[beta])[0]
     variances = [after_each[np.searchsorted(origins, paths.origins) - 1]]

@@ -39,6 +39,8 @@ def learn_pools(
             return _learn(trials, report)
     except ForecastLabError as error:
         return str(error)
+    except (ValueError, ArithmeticError, MemoryError) as error:
+        return f"that failed ({type(error).__name__}: {error})."
 
 
 def _learn(trials: Sequence[Trial], report: Report) -> tuple[Pools, list[str]]:

@@ -63,7 +63,8 @@ def score_rows(
     by_step: bool = False,
 ) -> list[dict[str, Any]]:
     """One row per model, or per model and step. Bands are scored on the test span alone."""
-    tables, result = common_rows(outcomes, split), []
+    tables = common_rows(outcomes, split)
+    result: list[dict[str, Any]] = []
     for outcome in outcomes:
         names = {"series": series.name, "model": outcome.label, "split": split}
         facts = {"seconds": outcome.seconds, "summary": outcome.summary}

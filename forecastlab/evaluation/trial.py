@@ -118,6 +118,8 @@ class _Running:
         main = paths.table("future" if kind == "future" else "test", **bands)
         earlier = [training.table("training"), validation.table("validation")]
         tables = extras.ensemble_tables(fitted, self._from(split.start), split)
+        if kind == "future" and fitted.details.recipe and len(validation.origins):
+            self.notes.append(extras.track_record(series, validation))
         if kind == "future":
             tables["error_paths"] = extras.error_paths(evidence)
         else:
@@ -194,7 +196,7 @@ class _Running:
     def _paths(
         self, fitted: Fitted, start: int, origins: Positions, stop: int, guard: bool = True
     ) -> Paths:
-        forecast = np.empty((0, self.split.horizon))
+        forecast: Floats = np.empty((0, self.split.horizon))
         if len(origins):
             seen = self._from(start).head(stop - start)
             forecast = fitted.forecast(seen, origins - start, self.split.horizon)

@@ -7,6 +7,7 @@ import numpy as np
 from forecastlab.errors import ForecastLabError
 from forecastlab.models import arima_search
 from forecastlab.models.arima_regressors import Regressors, regress
+from forecastlab.models.arima_screen import screen
 from forecastlab.models.arima_search import Differences, Estimate, Order
 from forecastlab.models.base import (
     Details,
@@ -21,7 +22,6 @@ from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import setting
 
 _LONGEST_ASKED_SEASON = 60
-_ROUGH_RANKING_FROM = 150
 
 
 def _order(title: str, help: str, high: int) -> Any:
@@ -123,8 +123,7 @@ class Arima(Statistical):
         given = (self.p, self.q, self.P, self.Q, self.constant)
         low = Order(*(int(order or 0) for order in given))
         high = Order(*(m if g is None else int(g) for g, m in zip(given, most, strict=True)))
-        rough = self.search == "fast" and count > _ROUGH_RANKING_FROM and low[:4] != high[:4]
-        rank_by = arima_search.by_least_squares if rough else self._estimator()
+        rank_by = screen if self.search == "fast" and low[:4] != high[:4] else self._estimator()
         estimate, out_of_time = arima_search.search(
             changes, season, (low, high), rank_by, self._estimator(), self.seconds
         )

@@ -57,12 +57,12 @@ class Estimate:
 Estimator = Callable[[Floats, Order, int], Estimate]
 
 
-def _aicc(aic: float, parameters: int, count: int) -> float:
+def corrected_aic(aic: float, parameters: int, count: int) -> float:
     spare = count - parameters - 1
     return aic + 2 * parameters * (parameters + 1) / spare if spare > 0 else np.inf
 
 
-def by_statsforecast(values: Floats, order: Order, season: int, method: str = "CSS-ML") -> Estimate:
+def by_statsforecast(values: Floats, order: Order, season: int) -> Estimate:
     from statsforecast.arima import arima
 
     fit = arima(
@@ -70,10 +70,9 @@ def by_statsforecast(values: Floats, order: Order, season: int, method: str = "C
         order=(order.p, 0, order.q),
         seasonal={"order": (order.P, 0, order.Q), "period": season},
         include_mean=bool(order.constant),
-        method=method,
+        method="CSS-ML",
     )
     parameters, count = sum(order) + 1, len(values)
-    aic = count * np.log(fit["sigma2"]) + 2 * parameters if method == "CSS" else fit["aic"]
     coefficients = {k.replace("intercept", "constant"): v for k, v in fit["coef"].items()}
     return Estimate(
         order,
@@ -81,14 +80,9 @@ def by_statsforecast(values: Floats, order: Order, season: int, method: str = "C
         fit["model"]["theta"],
         coefficients.get("constant", 0.0),
         float(np.sqrt(fit["sigma2"] * count / max(count - parameters + 1, 1))),
-        _aicc(aic, parameters, count),
+        corrected_aic(fit["aic"], parameters, count),
         coefficients,
     )
-
-
-def by_least_squares(values: Floats, order: Order, season: int) -> Estimate:
-    """Conditional sums of squares: good enough to rank orders on a long series."""
-    return by_statsforecast(values, order, season, "CSS")
 
 
 def by_pmdarima(values: Floats, order: Order, season: int) -> Estimate:
@@ -112,7 +106,7 @@ def by_pmdarima(values: Floats, order: Order, season: int) -> Estimate:
         fit.polynomial_reduced_ma[1:],
         mean,
         float(np.sqrt(fit.scale if sum(order) else fit.params[-1])),
-        _aicc(-2 * fit.llf + 2 * (sum(order) + 1), sum(order) + 1, len(values)),
+        corrected_aic(-2 * fit.llf + 2 * (sum(order) + 1), sum(order) + 1, len(values)),
         coefficients | ({"constant": mean} if order.constant else {}),
     )
 

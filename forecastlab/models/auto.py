@@ -1,10 +1,45 @@
-"""The automatic choice of models."""
+"""The automatic choice of steps and models."""
 
-from typing import ClassVar
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import ClassVar, Literal
 
-from forecastlab.models.base import Family, Fitted, Model, Task
-from forecastlab.models.composite import Combination
-from forecastlab.series import Series
+import numpy as np
+
+from forecastlab.analysis.wording import listed
+from forecastlab.models.across import FEWEST_SERIES, SharedNetwork, learn_shared
+from forecastlab.models.base import Details, Family, Fitted, Model, Task
+from forecastlab.models.composite import Combination, Combined, fit_each
+from forecastlab.models.contest import best_team, validation_errors
+from forecastlab.models.pipeline import Pipeline, Preparation
+from forecastlab.models.shortlist import Shortlist, shortlist
+from forecastlab.series import Floats, Positions, Series
+from forecastlab.settings import setting
+
+_OWN_VALIDATION = 0.2
+
+
+class _Choice(Fitted):
+    """The models that were kept from a shortlist, averaged."""
+
+    def __init__(self, tried: Shortlist, team: Combined, preparation: Preparation):
+        self.tried, self.team = tried, team
+        self.local = Pipeline(preparation, team)
+        self.shared: Fitted | None = None
+        self.share = 0.0
+        self.first_origin, self.flatters_training = self.local.first_origin, team.flatters_training
+
+    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
+        local = self.local.forecast(series, origins, horizon)
+        if self.shared is None:
+            return local
+        return local + self.share * (self.shared.forecast(series, origins, horizon) - local)
+
+    def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
+        members = self.local.members(series, origins, horizon)
+        if members is None or self.shared is None:
+            return members
+        return np.concatenate([members, self.shared.forecast(series, origins, horizon)[None]])
 
 
 class Auto(Model):
@@ -12,6 +47,87 @@ class Auto(Model):
     title = "Automatic"
     advice = "Picks and combines the models that suit the series. Start here."
     family: ClassVar[Family] = "Automatic"
+    fewest_points = 1
+    libraries = ("statsforecast",)
+
+    effort: Literal["quick", "thorough"] = setting(
+        "quick", "Thorough tries more models, networks among them, and takes longer."
+    )
+    drivers: bool = setting(True, "Use the drivers, holidays and events.", rare=True)
+    across_series: bool = setting(
+        True, f"With {FEWEST_SERIES} series or more, also learn from all of them.", rare=True
+    )
+
+    def pools(self, series_count: int) -> bool:
+        return self.across_series and series_count >= FEWEST_SERIES
+
+    def _learn_across(self, histories: Sequence[Series], tasks: Sequence[Task]) -> SharedNetwork:
+        return learn_shared([*map(self._seen, histories)], tasks, self.effort == "thorough")
+
+    def _seen(self, history: Series) -> Series:
+        return history if self.drivers else replace(history, drivers={}, known={})
 
     def _fit(self, history: Series, task: Task) -> Fitted:
-        return Combination()._fit(history, task)
+        history, shared = self._seen(history), task.pool
+        earlier = task.earlier if isinstance(task.earlier, _Choice) else None
+        task = replace(task, earlier=None, pool=None)
+        if not (earlier and earlier.tried.contest):
+            earlier = None
+        tried = earlier.tried if earlier else shortlist(history, self.effort == "thorough")
+        if tried.contest and earlier is None and task.validation is None:
+            before = history.head(round((1 - _OWN_VALIDATION) * len(history)))
+            earlier = _choose(tried, before, replace(task, validation=history), None)
+        choice = _choose(tried, history, task, earlier)
+        if shared:
+            choice.shared = shared.model.fit(history, replace(task, pool=shared.learnt))
+            choice.share = shared.share
+        choice.details = self._explained(choice, shared)
+        return choice
+
+    def _explained(self, choice: _Choice, shared: SharedNetwork | None) -> Details:
+        tried, team = choice.tried, choice.team
+        kept = [tried.models[index] for index in team.parts]
+        steps = (*(self.steps or ()), *tried.steps)
+        recipe = Combination(of=tuple(kept), average=tried.average, steps=steps)
+        details = Details(team.details.summary, [tried.reason])
+        if len(kept) == 1:
+            details.summary = next(iter(team.parts.values())).details.summary
+        if tried.contest:
+            names = [model.title for model in tried.models]
+            details.notes.append(
+                f"It backtested {listed(names)} on the latest data, and kept "
+                f"{listed([model.title for model in kept])}."
+            )
+        if shared:
+            details.notes.append(
+                f"{shared.share:.0%} of the weight goes to a network trained across all the series."
+            )
+            alone = recipe.replace(steps=tried.steps)
+            recipe = Combination(
+                of=(alone, shared.model),
+                average="mean",
+                weights=(1 - shared.share, shared.share),
+                steps=self.steps or (),
+            )
+        details.notes += team.details.notes
+        details.recipe = [recipe.changed()]
+        return details
+
+
+def _choose(tried: Shortlist, history: Series, task: Task, earlier: _Choice | None) -> _Choice:
+    """Fit the shortlist and hold its contest, or refit the team that an earlier contest chose."""
+    preparation = Preparation.of(Combination(steps=tried.steps), history)
+    prepared, task = preparation.apply(history), preparation.task(task)
+    places = list(earlier.team.parts if earlier else range(len(tried.models)))
+    if earlier:
+        refits = Combined(dict(enumerate(earlier.team.parts.values())), tried.average, [])
+        task = replace(task, earlier=refits)
+    fits, notes = fit_each([tried.models[place] for place in places], prepared, task)
+    parts = {places[index]: fit for index, fit in fits.items()}
+    if tried.contest and not earlier and task.validation is not None:
+        errors = {
+            place: validation_errors(fit, task.validation, len(prepared), task.horizon)
+            for place, fit in parts.items()
+        }
+        parts = {place: parts[place] for place in best_team(errors)}
+    return _Choice(tried, Combined(parts, tried.average, notes), preparation)

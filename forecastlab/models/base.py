@@ -106,8 +106,8 @@ class Fitted(ABC):
         for kind in ("drivers", "known"):
             columns = getattr(series, kind)
             for name, column in columns.items():
-                mixed = replace(series, **{kind: {**columns, name: rng.permutation(column)}})
-                forecast = self.forecast(mixed, origins, 1)
+                mixed: dict[str, Any] = {kind: {**columns, name: rng.permutation(column)}}
+                forecast = self.forecast(replace(series, **mixed), origins, 1)
                 yield Shuffled(name, False, forecast)
                 yield Shuffled(name, True, forecast)
 

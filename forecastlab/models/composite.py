@@ -11,7 +11,6 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.models.arima import Arima
 from forecastlab.models.base import Details, Family, Fitted, Model, Task, propagate
 from forecastlab.models.ces import Ces
-from forecastlab.models.ensembles import Average, average
 from forecastlab.models.ets import Ets
 from forecastlab.models.networks import Mlp
 from forecastlab.models.theta import Theta
@@ -29,19 +28,29 @@ AnyModel = Annotated[SerializeAsAny[Model], BeforeValidator(_parsed)]
 Models = Annotated[tuple[AnyModel, ...], BeforeValidator(split_list)]
 
 
+Blend = Literal["median", "mean", "trimmed"]
+
+
 class Combined(Fitted):
-    def __init__(self, parts: dict[int, Fitted], how: Average, notes: list[str]):
+    def __init__(
+        self, parts: dict[int, Fitted], how: Blend, notes: list[str], weights: Sequence[float] = ()
+    ):
         self.parts, self.how = parts, how
+        self.weights = [weights[place] if place < len(weights) else 1.0 for place in parts]
         self.first_origin = max(part.first_origin for part in parts.values())
         self.flatters_training = any(part.flatters_training for part in parts.values())
         listed = "; ".join(part.details.summary for part in parts.values())
-        self.details = Details(f"The {how} of: {listed}", notes)
+        self.details = Details(f"The {how}{' mean' * (how == 'trimmed')} of: {listed}", notes)
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats:
         return np.stack([part.forecast(series, origins, horizon) for part in self.parts.values()])
 
     def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
-        return average(self.members(series, origins, horizon), self.how)
+        members = self.members(series, origins, horizon)
+        if self.how == "mean":
+            return np.average(members, axis=0, weights=self.weights)
+        cut = max((len(members) - (2 if self.how == "trimmed" else 1)) // 2, 0)
+        return np.sort(members, axis=0)[cut : len(members) - cut].mean(axis=0)
 
 
 def fit_each(
@@ -88,13 +97,18 @@ class Combination(Model):
     family: ClassVar[Family] = "Composites"
 
     of: Models = setting((Ets(), Ces(), Arima(), Theta()), "The models to combine.")
-    average: Literal["median", "mean"] = setting("median", "How their forecasts are combined.")
+    average: Blend = setting(
+        "median", "How their forecasts are combined. Trimmed is the mean of the middle three."
+    )
+    weights: Annotated[tuple[float, ...], BeforeValidator(split_list)] = setting(
+        (), "For the mean: how much each model counts. Any left out count 1.", low=0.001, high=1000
+    )
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         if not self.of:
             raise ForecastLabError("The combination is empty. Choose at least one model for it.")
         parts, notes = fit_each(self.of, history, task)
-        return Combined(parts, self.average, notes)
+        return Combined(parts, self.average, notes, self.weights)
 
     def parts(self) -> Sequence[Model]:
         return self.of

@@ -1,5 +1,6 @@
 """Networks over windows. TensorFlow is imported only when one is trained."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, Literal
 
@@ -12,7 +13,7 @@ from forecastlab.models.ensembles import average
 from forecastlab.models.heskes import Heskes
 from forecastlab.models.neural.spec import Architecture, Examples, Schedule
 from forecastlab.models.strategies import Design, Predictor, Strategy
-from forecastlab.models.windowed import FittedWindows, Windowed
+from forecastlab.models.windowed import FittedWindows, Learnt, Windowed
 from forecastlab.models.windows import Layout
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import IntOrInts, setting
@@ -128,6 +129,12 @@ class Network(Windowed):
         details.summary = f"{self.members} × {self.title}, {shape} units, {epochs} epochs"
         details.tables["curves"] = _curves(ensemble if stop_at is None else settled)
         return ensemble
+
+    def _learn_across(self, histories: Sequence[Series], tasks: Sequence[Task]) -> Learnt:
+        """A copy goes to every series, so the earlier epochs are left behind."""
+        learnt = super()._learn_across(histories, tasks)
+        ensemble: Any = learnt.predictor
+        return replace(learnt, predictor=replace(ensemble, snapshots={}, in_bag=None))
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         fitted = _FittedNetwork(self, self._learnt(history, task), history)

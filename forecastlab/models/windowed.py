@@ -90,7 +90,7 @@ class Windowed(Model):
     def _train(self, histories: Sequence[Series], tasks: Sequence[Task]) -> Learnt:
         """`Task.pool` holds the learner that validation settled, if there is one."""
         task, details, pooled = tasks[0], Details(), len(histories) > 1
-        typical = _typical(histories)
+        typical = typical_series(histories)
         strategy = task.pool.strategy if task.pool else self._strategy(typical, task, pooled)
         steps = strategies.reach(strategy, task.horizon)
         layout = self._layout(typical, steps, pooled)
@@ -160,7 +160,7 @@ class Windowed(Model):
         )
 
 
-def _typical(histories: Sequence[Series]) -> Series:
+def typical_series(histories: Sequence[Series]) -> Series:
     """A series of middling length, with the seasons and drivers that the collection shares."""
     if not histories:
         raise ForecastLabError("None of the series could be prepared. Change the steps.")

@@ -9,7 +9,8 @@ from typing import Any, Literal
 from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.pooling import learn_pools
 from forecastlab.evaluation.trial import Pools, Trial
-from forecastlab.models.base import Curves
+from forecastlab.models.auto import Auto
+from forecastlab.models.base import Curves, Report, unreported
 from forecastlab.runtime.memory import Checkpoints, Memory, trial_keys
 from forecastlab.runtime.workers import Ticket, Workers
 
@@ -19,6 +20,10 @@ _WORKER_LOST = (
     "the model smaller."
 )
 _TRAINED_ALONE = "It was not trained across the series: "
+
+
+def load_usual_libraries(report: Report = unreported) -> None:
+    Auto().load_libraries()
 
 
 @dataclass(frozen=True)

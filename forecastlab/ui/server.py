@@ -10,6 +10,7 @@ import streamlit as st
 from forecastlab.dashboard import is_loopback
 from forecastlab.errors import ForecastLabError
 from forecastlab.runtime.home import home
+from forecastlab.runtime.job import load_usual_libraries
 from forecastlab.runtime.memory import Memory
 from forecastlab.runtime.store import Store
 from forecastlab.runtime.workers import Workers
@@ -57,6 +58,13 @@ def workers() -> Workers:
     started = Workers.start(cluster=os.environ.get("FORECASTLAB_CLUSTER"))
     atexit.register(started.close)
     return started
+
+
+@st.cache_resource(show_spinner=False)
+def warm_up() -> None:
+    """Workers import their libraries while the first visitor is still choosing a file."""
+    for _ in workers().slots:
+        workers().submit(load_usual_libraries)
 
 
 @st.cache_resource(show_spinner=False)

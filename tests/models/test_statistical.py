@@ -5,10 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 from statsforecast import models as peer
 from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
+from forecastlab.models.arima_screen import screen
+from forecastlab.models.arima_search import Differences, Order, by_pmdarima
 from forecastlab.models.base import Task
 from forecastlab.models.registry import parse_model
 from forecastlab.series import Series
@@ -71,6 +74,19 @@ def test_the_airline_model_has_box_and_jenkins_coefficients():
     table = outcome(airline(), AIRLINE_MODEL, "future", steps=["log"]).tables["coefficients"]
     found = dict(zip(table["term"], table["value"], strict=True))
     assert (found["ma1"], found["sma1"]) == pytest.approx((-0.40, -0.56), abs=0.01)
+
+
+@pytest.mark.parametrize("order", [(0, 1, 0, 1, 0), (2, 0, 1, 0, 1), (1, 1, 0, 0, 1), (0,) * 5])
+def test_the_estimates_that_rank_orders_reach_the_exact_likelihood(order):
+    changes = Differences(1, 1, 12).apply(np.log(airline().values))
+    ours, theirs = (by(changes, Order(*order), 12) for by in (screen, by_pmdarima))
+    assert ours.aicc == pytest.approx(theirs.aicc, abs=0.05)
+
+
+def test_on_a_long_series_they_recover_the_coefficients():
+    values = 3 + lfilter([1, 0.4], [1, -0.7], noise(5000))
+    found = screen(values, Order(1, 1, 0, 0, 1), 1)
+    assert [*found.ar, *found.ma, found.mean / 3] == pytest.approx([0.7, 0.4, 1], abs=0.04)
 
 
 def test_arima_from_a_later_origin_agrees_with_statsmodels():

@@ -1,0 +1,90 @@
+"""`auto` against statsforecast's models on the odd-numbered M3, Tourism and M4 series."""
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+
+import joblib
+import numpy as np
+import pandas as pd
+
+from benchmarks.competitions import GROUPS, Case, cases, sample
+from benchmarks.peers import standard_forecasts
+
+LEVELS = (80, 95)
+
+
+def ours(chosen: list[Case], workers: int, learn_from: list[Case] | None = None) -> list[dict]:
+    """Through the product's own trials. Other series only teach the shared network."""
+    from forecastlab.api import experiment_from
+    from forecastlab.evaluation.pooling import learn_pools
+    from forecastlab.runtime.workers import Workers
+
+    experiment, pools = experiment_from({"horizon": len(chosen[0].future)}), None
+    with Workers.start(workers) as pool:
+        if learn_from:
+            everyone = experiment.trials([case.series for case in learn_from], "future")
+            learnt = pool.submit(learn_pools, everyone).result()
+            if isinstance(learnt, str):
+                raise SystemExit(f"No network was shared: {learnt}")
+            pools = learnt[0]
+        trials = experiment.trials([case.series for case in chosen], "future")
+        outcomes = [ticket.result() for ticket in [pool.submit(t.run, pools) for t in trials]]
+    rows = (outcome.rows("future").rename(columns={"forecast": "mean"}) for outcome in outcomes)
+    return [{name.replace("_", "-"): table[name].to_numpy() for name in table} for table in rows]
+
+
+def scores(case: Case, forecast: dict) -> dict[str, float]:
+    row = {"MASE": case.mase(forecast["mean"])}
+    for level in LEVELS:
+        if f"lo-{level}" in forecast:
+            band = forecast[f"lo-{level}"], forecast[f"hi-{level}"]
+            row[f"covered {level}"] = 100 * case.covered(*band)
+            row[f"Winkler {level}"] = case.winkler(*band, level)
+    return row
+
+
+def report(title: str, chosen: list[Case], forecasts: list[dict[str, dict]]) -> None:
+    rows = [
+        {"model": model, **scores(case, forecast)}
+        for case, each in zip(chosen, forecasts, strict=True)
+        for model, forecast in each.items()
+    ]
+    table = pd.DataFrame(rows).groupby("model", sort=False).mean()
+    print(f"\n## {title}, {len(chosen)} series\n{table.round(4).to_string(na_rep='')}", flush=True)
+
+
+def theirs(forecast: Callable, chosen: list[Case], workers: int) -> list[dict[str, dict]]:
+    calls = (joblib.delayed(forecast)(c.series.values, c.season, len(c.future)) for c in chosen)
+    return joblib.Parallel(workers)(calls)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--count", type=int, default=150, help="series per group")
+    parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--even", action="store_true", help="the series to develop on")
+    parser.add_argument("--cache", help="a folder that keeps the peers' forecasts between runs")
+    options = parser.parse_args()
+    pick = partial(sample, odd=not options.even, count=options.count)
+    every = {group: cases(group) for group in (*GROUPS, "M4 hourly")}
+    standard = joblib.Memory(options.cache, verbose=0).cache(standard_forecasts)
+    found = {group: theirs(standard, pick(every[group]), options.workers) for group in GROUPS}
+    for group in GROUPS:
+        for each, auto in zip(found[group], ours(pick(every[group]), options.workers), strict=True):
+            each["auto"] = auto
+        report(group, pick(every[group]), found[group])
+    pooled = [case for group in GROUPS for case in pick(every[group])]
+    report("All five groups", pooled, [each for group in GROUPS for each in found[group]])
+    found["M4 hourly"] = [
+        {"seasonal naive": {"mean": np.tile(case.series.values[-24:], 2)}}
+        for case in pick(every["M4 hourly"])
+    ]
+    for group in ("M3 monthly", "M4 hourly"):
+        across = ours(pick(every[group]), options.workers, every[group])
+        both = [each | {"auto across": a} for each, a in zip(found[group], across, strict=True)]
+        report(f"{group}, learning across series", pick(every[group]), both)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,45 @@
+"""Takes the manual's pictures from the running product: `python -m docs.screenshots`."""
+
+import io
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+from playwright.sync_api import Page
+
+from tests.browser import chromium, go, press, server, settle, visit
+
+FOLDER = Path(__file__).with_name("images")
+
+
+def save(page: Page, name: str) -> None:
+    settle(page)
+    page.mouse.move(0, 0)
+    page.wait_for_timeout(2000)
+    Image.open(io.BytesIO(page.screenshot())).quantize(256).save(FOLDER / f"{name}.png")
+
+
+def walk(page: Page) -> None:
+    save(page, "data")
+    press(page, "Airline passengers")
+    press(page, "Forecast it for me")
+    page.get_by_text("Tested on past data,").wait_for(timeout=120_000)
+    save(page, "forecast")
+    go(page, "Explore")
+    save(page, "explore")
+    go(page, "Train")
+    for title in ("ARIMA", "Theta", "MLP"):
+        page.get_by_test_id("stButtonGroup").get_by_text(title, exact=True).click()
+        settle(page)
+    save(page, "train")
+    press(page, "Train 5 models")
+    go(page, "Compare")
+    page.get_by_text("lowest test error").wait_for(timeout=120_000)
+    save(page, "compare")
+
+
+if __name__ == "__main__":
+    FOLDER.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as home, chromium() as browser:
+        with server(Path(home, "home")) as site:
+            walk(visit(browser, site.url, viewport={"width": 1366, "height": 860}))

@@ -1,0 +1,86 @@
+"""The network that the automatic model trains across many series, and whether to trust it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.models.base import Task, first_season
+from forecastlab.models.contest import validation_errors
+from forecastlab.models.mstl import Mstl
+from forecastlab.models.networks import Mlp
+from forecastlab.models.theta import Theta
+from forecastlab.models.windowed import Learnt, typical_series
+from forecastlab.series import Series
+
+FEWEST_SERIES = 30
+_FEWEST_WINDOWS = 2000
+_MOST_WINDOWS = 150_000
+_MOST_LAGS = 400
+_CHECKED_SERIES = 100
+_SHARES = {0.9: 0.7, 1.15: 0.3}
+"""The network's share of the forecast, by the error ratio that it stays below."""
+
+
+@dataclass(frozen=True)
+class SharedNetwork:
+    model: Mlp
+    learnt: Learnt
+    share: float
+
+
+def learn_shared(
+    histories: Sequence[Series], tasks: Sequence[Task], thorough: bool
+) -> SharedNetwork:
+    """First with validation spans, which must vouch for it; then on all that may be seen."""
+    settled: SharedNetwork | None = tasks[0].pool
+    model = settled.model if settled else _network(histories, tasks[0].horizon, thorough)
+    own_tasks = [replace(task, pool=settled and settled.learnt) for task in tasks]
+    learnt = model.learn_across(histories, own_tasks)
+    if settled:
+        return replace(settled, learnt=learnt)
+    ratio = _error_ratio(model, histories, [replace(task, pool=learnt) for task in tasks])
+    for limit, share in _SHARES.items():
+        if ratio < limit:
+            return SharedNetwork(model, learnt, share)
+    raise ForecastLabError("in validation, a shared network did worse than a simple model.")
+
+
+def _network(histories: Sequence[Series], horizon: int, thorough: bool) -> Mlp:
+    if sum(max(len(history) - horizon - 8, 0) for history in histories) < _FEWEST_WINDOWS:
+        raise ForecastLabError("together they are too short to teach a network.")
+    typical = typical_series(histories)
+    seasons = [season for season in typical.seasons or () if season < _MOST_LAGS] or [4]
+    lags = seasons[-1] + 2 * seasons[0]
+    positive = np.mean([history.values.min() >= 0 for history in histories]) > 0.9
+    return Mlp(
+        across_series=True,
+        lags=max(min(lags, _MOST_LAGS, len(typical) // 2), 2),
+        centre="ratio" if positive else "level",
+        loss="mae",
+        members=10 if thorough else 5,
+        epochs=30 if thorough else 15,
+        patience=0,
+        batch=256,
+        rate=0.003,
+        rows=_MOST_WINDOWS,
+    )
+
+
+def _error_ratio(network: Mlp, histories: Sequence[Series], tasks: Sequence[Task]) -> float:
+    """The network's validation error over a quick statistical model's; a geometric mean."""
+    pairs, logs = list(zip(histories, tasks, strict=True)), []
+    for history, task in pairs[:: -(-len(pairs) // _CHECKED_SERIES)]:
+        if task.validation is None or len(task.validation) <= len(history):
+            continue
+        rival = Mstl() if first_season(history) > 12 else Theta(optimised=True)
+        try:
+            fits = [model.fit(history, task) for model in (network, rival)]
+        except (ValueError, ArithmeticError):
+            continue
+        errors = [validation_errors(f, task.validation, len(history), task.horizon) for f in fits]
+        ours, theirs = (np.abs(each).mean() for each in errors)
+        if ours > 0 and theirs > 0:
+            logs.append(np.log(ours / theirs))
+    return float(np.exp(np.mean(logs))) if logs else np.inf

@@ -1,0 +1,32 @@
+"""Choosing which models to average, by their errors on the validation span."""
+
+from collections.abc import Mapping
+from itertools import combinations
+
+import numpy as np
+
+from forecastlab.models.base import Fitted
+from forecastlab.series import Floats, Series
+
+_MOST_ORIGINS = 401
+_LUCK = 0.3
+"""Errors within this share of the best, over the root of the origins' count, are a tie."""
+
+
+def validation_errors(fitted: Fitted, series: Series, trained: int, horizon: int) -> Floats:
+    """From origins spread over what follows the first `trained` points."""
+    horizon = min(horizon, max((len(series) - trained) // 2, 1))
+    origins = np.arange(trained - 1, len(series) - horizon)
+    origins = origins[np.unique(np.linspace(0, len(origins) - 1, _MOST_ORIGINS).astype(int))]
+    actual = series.values[origins[:, None] + np.arange(1, horizon + 1)]
+    return actual - fitted.forecast(series, origins, horizon)
+
+
+def best_team(errors: Mapping[int, Floats]) -> tuple[int, ...]:
+    """The models whose mean errs least. A tie goes to the larger team, which is the safer."""
+    teams = [team for size in range(len(errors)) for team in combinations(errors, size + 1)]
+    scores = {team: np.abs(np.mean([errors[i] for i in team], axis=0)).mean() for team in teams}
+    origins = len(next(iter(errors.values())))
+    scores = {team: np.nan_to_num(score, nan=np.inf) for team, score in scores.items()}
+    limit = min(scores.values()) * (1 + _LUCK / np.sqrt(origins))
+    return min((t for t in teams if scores[t] <= limit), key=lambda t: (-len(t), scores[t]))
