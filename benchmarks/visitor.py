@@ -41,9 +41,10 @@ class Visitor:
 
     def finish(self, seed: int) -> None:
         give_up, shown = time.monotonic() + _PATIENCE, self._receive()
+        pause = 0.1
         while "The last value" not in shown:  # What the page says of naive, once all is done.
             assert time.monotonic() < give_up, shown
-            time.sleep(0.5)
+            time.sleep(pause := min(2 * pause, 4))
             shown = self._draw("train")
         self.reported.add(seed)
 

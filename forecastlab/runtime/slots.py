@@ -82,6 +82,7 @@ class ProcessSlot(Slot):
         self._executor = loky.ProcessPoolExecutor(
             1, env=_ONE_THREAD, initializer=_follow_parent, initargs=(os.getpid(),)
         )
+        threading.Thread(target=_notice_death, args=(self._executor,), daemon=True).start()
         return self._executor.submit(_reporting, function, arguments, self._progress_file)
 
     def progress(self) -> Progress:
@@ -161,6 +162,17 @@ def _reporting(function: Callable[..., Any], arguments: tuple[Any, ...], path: P
                 path.write_text(json.dumps([done, kept]))
 
     return function(*arguments, report=report)
+
+
+def _notice_death(executor: Any) -> None:
+    """Loky waits for ever on the half-sent result of a killed worker, unless the pipe closes."""
+    flags, processes, results = executor._flags, executor._processes, executor._result_queue
+    while not flags.shutdown:
+        time.sleep(1)
+        if any(process.exitcode for process in list(processes.values())):
+            with contextlib.suppress(OSError):
+                results._writer.close()
+            return
 
 
 def _follow_parent(parent: int) -> None:
