@@ -97,7 +97,7 @@ def as_date_text(cells: Cells) -> Cells:
     if matches(cells, r"^(19|20)[0-9]{2}[1-4]$").all() and len(cells.unique()) > 4:
         return pc.replace_substring_regex(cells, r"^([0-9]{4})", r"\1q")
     for size, shortened in ((8, r"^[0-9]{7}$"), (6, r"^([0-9]{5}|1?[0-9][0-3][0-9])$")):
-        if matches(cells, f"^[0-9]{{{size}}}$").mean() > 0.5:
+        if matches(cells, f"^[0-9]{{{size}}}$").sum() > len(cells) / 2:
             short = matches(cells, shortened) & ~matches(cells, r"^1[3-9][0-9]{2}$")
             return pc.if_else(pa.array(short), pc.utf8_lpad(cells, size, "0"), cells)
     return cells

@@ -79,8 +79,10 @@ def choose_spacing(records: Records, valued: Mask, options: DataOptions, notes: 
         notes.add("The times were kept as recorded, with no gaps between them.", "frequency")
         return Spacing(Recorded(own.calendar, own.origin, times=times), chosen=True)
     if wanted and not stamps.dated:
-        raise ForecastLabError(
-            "The rows have no dates, so a frequency needs the time of the first row.", "start"
+        raise OpenChoice(
+            "The rows have no dates, so a frequency needs a start. What is the time of the first "
+            "row? Write it like 2024-01-31.",
+            "start",
         )
     if wanted:
         return _as_asked(own, named_ruler(str(options.frequency), int(times[0])), times)

@@ -290,3 +290,8 @@ def test_a_day_and_month_beside_a_year():
     assert list(one(rows(days.strftime("%Y,%d-%b"), header="Year,Date,v")).times) == list(days)
     months = span("2019-06", 20, "MS")
     assert list(one(rows(months.strftime("%Y,%b-%y"), header="Year,Date,v")).times) == list(months)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_time_column_of_negative_numbers_is_a_count():
+    assert stamps(one(rows([-3, -2, -1]))) == ["-3", "-2", "-1"]

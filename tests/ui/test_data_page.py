@@ -85,6 +85,13 @@ def test_a_choice_that_cannot_work_is_refused_and_nothing_is_lost():
     assert workspace.experiment.data.frequency is None and len(figures(app)) == 1
 
 
+def test_a_frequency_for_numbered_rows_asks_for_a_start():
+    app, workspace = opened("sales\n3\n1\n4\n1\n5\n")
+    app.selectbox("data.frequency").select("month").run()
+    app.text_input("data.mend").set_value("2024-03").run()
+    assert str(workspace.series.times[-1].date()) == "2024-07-01"
+
+
 def test_one_click_applies_a_missing_code_and_a_note_overrides_the_fill():
     app, workspace = opened(rows(DAYS, np.where(np.arange(40) == 9, -200, 5 + np.arange(40) % 3)))
     press(app, "Treat -200 as missing")
@@ -123,7 +130,7 @@ def test_drivers_come_from_columns_or_an_uploaded_file():
     assert list(workspace.series.known) == ["south"]
 
 
-def test_no_control_takes_a_path_and_every_other_option_has_one():
+def test_the_reading_options_have_controls_and_none_takes_a_path():
     app, _ = opened(rows(DAYS), "The file")
     app.session_state["data.how"] = True
     drawn(app)
