@@ -13,7 +13,7 @@ _USUAL = {
     "q": "0..3/4", "P": "0..1/2", "D": "0..1/2", "Q": "0..1/2", "alpha": "0.1..0.9",
     "beta": "0.01..0.5", "rows": "50..5000", "steps": "none,log,difference,log+difference",
     "of": "ets+arima,ets+theta,ets+arima+theta", "base": "ets,arima,theta",
-    "learner": "linear,svr,mlp",
+    "learner": "linear,svr,mlp", "weights": "0.5,1,2",
 }  # fmt: skip
 # A title, the settings that it varies, and any that it must fix for those to matter.
 _PRESETS: tuple[tuple[str, tuple[str, ...], dict[str, str]], ...] = (
@@ -50,8 +50,8 @@ def usual_range(experiment: Experiment, series: Series, key: str) -> str:
     if key in _USUAL:
         return _USUAL[key]
     low, high = declared.low, declared.high
-    if low is None or high is None:
-        return range_text(getattr(experiment.models[0], key))
+    if low is None or high is None or declared.kind == "other":
+        return range_text([getattr(experiment.models[0], key)])
     if declared.log and declared.default:
         low, high = max(low, declared.default / 5), min(high, declared.default * 5)
     ends = (round(end) if declared.kind == "int" else rounded(end) for end in (low, high))
