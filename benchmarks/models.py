@@ -105,9 +105,8 @@ def arima_search() -> None:
         error = np.mean([case.mase(search(case.series)) for case in chosen])
         seconds.append(time.process_time() - began)
         print(f"{search.__name__}: MASE {error:.4f} in {seconds[-1]:.1f} s", flush=True)
-    print(
-        f"Faster than pmdarima: arima {seconds[2] / seconds[0]:.1f} times, auto {seconds[2] / seconds[1]:.1f}."
-    )
+    alone, whole = (seconds[2] / each for each in seconds[:2])
+    print(f"Against pmdarima, arima is {alone:.1f} times as fast, and auto {whole:.1f} times.")
 
 
 if __name__ == "__main__":

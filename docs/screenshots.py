@@ -40,6 +40,9 @@ def walk(page: Page) -> None:
 
 if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory() as home, chromium() as browser:
-        with server(Path(home, "home")) as site:
-            walk(visit(browser, site.url, viewport={"width": 1366, "height": 860}))
+    with (
+        tempfile.TemporaryDirectory() as home,
+        server(Path(home, "home")) as site,
+        chromium() as browser,
+    ):
+        walk(visit(browser, site.url, viewport={"width": 1366, "height": 860}))

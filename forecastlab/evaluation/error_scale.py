@@ -8,7 +8,7 @@ import pandas as pd
 from forecastlab.evaluation.outcome import Paths
 from forecastlab.series import Floats, Positions
 
-# These constants were set on the even-numbered M3 and Tourism series.
+# These constants were checked on the even-numbered M3 and Tourism series.
 _TRAINING_WEIGHT = 20.0
 """Training errors count as much as this many validation errors."""
 _OPTIMISM = 2.0

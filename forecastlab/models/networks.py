@@ -71,6 +71,12 @@ class Network(Windowed):
         plenty = pooled or len(history) >= max(600, 12 * task.horizon)
         return "multi_output" if plenty and task.horizon > 1 else "recursive"
 
+    def _limits(self, layout: Layout, rows: Design) -> tuple[float, float]:
+        """Fed its own forecasts, a network could compound a jump larger than any it has seen."""
+        if layout.centre == "none":
+            return super()._limits(layout, rows)
+        return float(rows.y.min()), float(rows.y.max())
+
     def _architecture(self, layout: Layout, rows: Design) -> Architecture:
         kind: Any = self.name
         count = rows.x.shape[1]

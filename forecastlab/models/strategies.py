@@ -79,8 +79,12 @@ def member_forecasts(
     origins: Positions,
     horizon: int,
     trained_for: int,
+    limits: tuple[float, float],
 ) -> Floats:
-    """`[members, origins, horizon]`; each member feeds on its own earlier steps."""
+    """`[members, origins, horizon]`; each member feeds on its own earlier steps.
+
+    `limits` bound the scaled outputs that follow from such recursion.
+    """
     rows = view.windows.rows(first_raw(strategy, view, origins, trained_for))
     if strategy == "multi_output":
         return rows.offset + rows.scale * predictor.predict(rows.x)[..., :horizon]
@@ -89,7 +93,7 @@ def member_forecasts(
     for step in range(1, horizon):
         if strategy == "recursive":
             rows = view.windows.rows(view.raw_after(origins, made[..., :step]))
-            output = predictor.predict(rows.x)
+            output = np.clip(predictor.predict(rows.x), *limits)
         else:
             rows = view.windows.rows(view.raw(origins, step + 1))
             x = rows.x

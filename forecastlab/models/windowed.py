@@ -33,6 +33,7 @@ class Learnt:
     horizon: int
     predictor: Predictor
     details: Details
+    limits: tuple[float, float]
 
 
 class Windowed(Model):
@@ -122,9 +123,15 @@ class Windowed(Model):
         if capped:
             details.notes.append(f"Trained on the latest {count:,} windows.")
         validation = Design.joined(checks) if checks else None
-        predictor = self._learn(layout, Design.joined(rows), validation, task, details)
+        design = Design.joined(rows)
+        predictor = self._learn(layout, design, validation, task, details)
         details.summary += f"; {_described(layout, strategy, task.horizon)}"
-        return Learnt(layout, strategy, task.horizon, predictor, details)
+        return Learnt(
+            layout, strategy, task.horizon, predictor, details, self._limits(layout, design)
+        )
+
+    def _limits(self, layout: Layout, rows: Design) -> tuple[float, float]:
+        return -np.inf, np.inf
 
     def _strategy(self, history: Series, task: Task, pooled: bool) -> Strategy:
         return "recursive" if self.strategy == "auto" else self.strategy
@@ -209,9 +216,9 @@ class FittedWindows(Fitted):
         size = max(_CELLS_AT_ONCE // (len(learnt.layout.lags) + horizon + 30), 1)
         batches = [
             strategies.member_forecasts(
-                learnt.strategy, predictor, view, origins[i : i + size], horizon, learnt.horizon
+                learnt.strategy, predictor, view, batch, horizon, learnt.horizon, learnt.limits
             )
-            for i in range(0, len(origins), size)
+            for batch in np.split(origins, range(size, len(origins), size))
         ]
         return np.concatenate(batches, axis=1)
 

@@ -31,6 +31,8 @@ _ONE_THREAD = dict.fromkeys(
     ),
     "1",
 )
+# loky replaces a worker that has grown by 300 MB, which importing TensorFlow alone exceeds.
+_ENVIRONMENT = {**_ONE_THREAD, "LOKY_MAX_MEMORY_LEAK_SIZE": "3e9"}
 _REPORT_EVERY = 0.2
 _CLUSTER_TIMEOUT = 15
 
@@ -80,7 +82,7 @@ class ProcessSlot(Slot):
             with contextlib.suppress(loky.BrokenProcessPool):  # It died while idle.
                 return self._executor.submit(_reporting, function, arguments, self._progress_file)
         self._executor = loky.ProcessPoolExecutor(
-            1, env=_ONE_THREAD, initializer=_follow_parent, initargs=(os.getpid(),)
+            1, env=_ENVIRONMENT, initializer=_follow_parent, initargs=(os.getpid(),)
         )
         threading.Thread(target=_notice_death, args=(self._executor,), daemon=True).start()
         return self._executor.submit(_reporting, function, arguments, self._progress_file)

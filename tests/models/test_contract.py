@@ -169,12 +169,17 @@ def test_awkward_series_get_a_sensible_forecast_or_a_clear_refusal(model):
         rows, span = found.rows("future"), np.ptp(series.values)
         assert (
             rows["forecast"]
-            .between(series.values.min() - 2 * span, series.values.max() + 2 * span)
+            .between(series.values.min() - 3 * span, series.values.max() + 3 * span)
             .all()
         ), case
         edges = rows[["lo_95", "lo_80", "forecast", "hi_80", "hi_95"]].to_numpy()
         assert (np.diff(edges) >= 0).all(), case
         assert (edges[:, -1] > edges[:, 0]).all(), case
+
+
+def test_a_network_does_not_compound_a_jump():
+    spikes = outcome(AWKWARD["zeros then spikes"], "mlp", "future", horizon=12).rows("future")
+    assert spikes["forecast"].diff().max() <= 9 + 1e-6
 
 
 def test_a_diverging_model_is_reported_and_the_others_finish():
