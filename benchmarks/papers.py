@@ -6,6 +6,7 @@ A STUDY is the start of a file's name, such as `kolarik` or `petnehazi-bike-recu
 """
 
 import argparse
+import sys
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -125,6 +126,7 @@ def vaiciunaite(study: Study) -> pd.DataFrame:
     process = Ar1(coefficient=1 if "random-walk" in study.name else 0.99, length=3000)
     tables = []
     for number in range(1, study.realisations + 1):
+        print(f"Realisation {number} of {study.realisations}", end="\r", file=sys.stderr)
         series = process.realisation(study.experiment.seed, number)
         seen, tested = np.split(series.raw, [2400])
         strays = bool(tested.min() < seen.min() or tested.max() > seen.max())
