@@ -29,7 +29,7 @@ def walk(page: Page) -> None:
     save(page, "explore")
     go(page, "Train")
     for title in ("ARIMA", "Theta", "MLP"):
-        page.get_by_test_id("stButtonGroup").get_by_text(title, exact=True).click()
+        page.get_by_role("button", name=title, exact=True).click()
         settle(page)
     save(page, "train")
     press(page, "Train 5 models")

@@ -7,9 +7,10 @@ import numpy as np
 from forecastlab.analysis.checks import is_constant, require, standardised
 from forecastlab.analysis.components import without_seasons
 from forecastlab.analysis.seasons import seasons_of
-from forecastlab.analysis.wording import counted, listed, p_value
+from forecastlab.analysis.wording import p_value
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Floats, Series
+from forecastlab.wording import counted, listed
 
 _Z_95 = 1.959963984540054
 _WHITENING_ORDER = 5

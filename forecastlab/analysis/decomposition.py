@@ -8,9 +8,10 @@ import numpy as np
 
 from forecastlab.analysis.checks import latest_note, require
 from forecastlab.analysis.components import centred_average, repeated, seasonal_indices, strength
-from forecastlab.analysis.wording import listed, period_name, strength_word
+from forecastlab.analysis.wording import period_name, strength_word
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Floats, Series
+from forecastlab.wording import listed
 
 Method = Literal["additive", "multiplicative", "stl", "mstl"]
 _Parts = tuple[Floats, dict[int, Floats], Floats]

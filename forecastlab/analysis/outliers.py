@@ -8,8 +8,9 @@ import pandas as pd
 from forecastlab.analysis.checks import require
 from forecastlab.analysis.components import centred_average, repeated, swings_grow
 from forecastlab.analysis.seasons import main_season, seasons_of
-from forecastlab.analysis.wording import counted, number, time_name
+from forecastlab.analysis.wording import time_name
 from forecastlab.series import Floats, Positions, Series
+from forecastlab.wording import counted, number
 
 USUAL_THRESHOLD = 5.0
 _NEIGHBOURHOOD = 13

@@ -6,8 +6,9 @@ from forecastlab.analysis.checks import gap_note, is_constant
 from forecastlab.analysis.components import season_strength, swings_grow, without_seasons
 from forecastlab.analysis.correlation import ljung_box
 from forecastlab.analysis.seasons import main_season, seasons_of
-from forecastlab.analysis.wording import counted, listed, number, period_name, strength_word
+from forecastlab.analysis.wording import period_name, strength_word
 from forecastlab.series import Floats, Series
+from forecastlab.wording import counted, listed, number
 
 _FEWEST = 8
 

@@ -7,8 +7,9 @@ import pandas as pd
 
 from forecastlab.analysis.checks import require
 from forecastlab.analysis.components import seasonal_indices
-from forecastlab.analysis.wording import number, time_name
+from forecastlab.analysis.wording import time_name
 from forecastlab.series import Floats, Series
+from forecastlab.wording import number
 
 # For a cycle of so many days: how its positions are named, and what is least at its start.
 _CLOCKS = {1.0: ("%H:%M", "%H%M%S"), 7.0: ("%a %H:%M", "%u%H%M%S"), 365.25: ("%d %b", "%j%H")}

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecastlab.analysis.checks import require
-from forecastlab.analysis.wording import number
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Floats, Series
+from forecastlab.wording import number
 
 
 @dataclass(frozen=True)

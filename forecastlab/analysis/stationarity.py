@@ -8,9 +8,9 @@ import numpy as np
 
 from forecastlab.analysis.checks import is_constant, latest_note, require, standardised
 from forecastlab.analysis.components import season_strength
-from forecastlab.analysis.wording import counted, listed
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Floats
+from forecastlab.wording import counted, listed
 
 Verdict = Literal["stationary", "not stationary", "unclear"]
 

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.analysis.checks import is_constant, require, standardised
-from forecastlab.analysis.wording import counted, number, time_name
+from forecastlab.analysis.wording import time_name
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Floats, Series
+from forecastlab.wording import counted, number
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,4 @@
-"""Numbers, periods and times as they read in a finding."""
-
-from collections.abc import Sequence
+"""Chances, periods and times as they read in a finding."""
 
 import pandas as pd
 
@@ -9,22 +7,8 @@ from forecastlab.series import Series
 _CYCLE_DAYS = {"daily": 1.0, "weekly": 7.0, "yearly": 365.25}
 
 
-def number(value: float) -> str:
-    """Four significant digits, with no exponent at everyday sizes."""
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
-
-
 def p_value(chance: float) -> str:
     return "p < 0.001" if chance < 0.001 else f"p = {chance:.3f}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def listed(items: Sequence[object]) -> str:
-    *most, last = map(str, items)
-    return f"{', '.join(most)} and {last}" if most else last
 
 
 def strength_word(strength: float) -> str:

@@ -35,16 +35,6 @@ def plain(text: object) -> str:
     return html.escape(" ".join(str(text).split()), quote=False).replace("%{", "%&#123;")
 
 
-def number(value: float) -> str:
-    """About four significant digits, with thousands marked."""
-    size = abs(value)
-    if not np.isfinite(value):
-        return "undefined"
-    if size and not 1e-4 <= size < 1e15:
-        return f"{value:.3g}"
-    return f"{value:,.0f}" if size >= 1000 else f"{value:.4g}"
-
-
 def faded(colour: str, opacity: float) -> str:
     red, green, blue = (int(colour[i : i + 2], 16) for i in (1, 3, 5))
     return f"rgba({red},{green},{blue},{opacity})"

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from forecastlab.charts.base import ACCENT, HIGHLIGHT, MUTED, line, number, plain, styled
+from forecastlab.charts.base import ACCENT, HIGHLIGHT, MUTED, line, plain, styled
 from forecastlab.studies.ranges import Range
 from forecastlab.studies.tuning import Tuning
+from forecastlab.wording import number
 
 _MOST_CELLS_A_SIDE = 12
 _BINS = 6

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from forecastlab.analysis.wording import number
 from forecastlab.evaluation.error_scale import Evidence, column_means
 from forecastlab.evaluation.outcome import Paths
 from forecastlab.evaluation.plan import Split
 from forecastlab.models.base import Fitted
 from forecastlab.series import Floats, Series
+from forecastlab.wording import number
 
 _ERROR_PATHS = 300
 

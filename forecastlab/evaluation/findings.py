@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from forecastlab.analysis.wording import counted, number
 from forecastlab.axis import iso
 from forecastlab.evaluation.outcome import Outcome, band_columns
 from forecastlab.evaluation.plan import Split
 from forecastlab.evaluation.scores import score_rows
 from forecastlab.evaluation.significance import verdict
 from forecastlab.series import Series
+from forecastlab.wording import counted, number
 
 _COVERAGE_TOLERANCE = 8
 

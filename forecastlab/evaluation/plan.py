@@ -200,10 +200,10 @@ def _length(span: int | str, series: Series, option: str) -> int:
 def horizon_until(series: Series, end: str) -> int:
     """How many steps reach to the end of a day."""
     limit = int(Evaluation.declared()["horizon"].high or 0)
-    stop, count = pd.Timestamp(end) + pd.Timedelta(days=1), 16
+    last_day, count = np.datetime64(end, "D"), 16
     while True:
         ahead = pd.DatetimeIndex(series.calendar.after(series.times, count)).tz_localize(None)
-        steps = int((ahead < stop).sum())
+        steps = int((ahead.to_numpy().astype("M8[D]") <= last_day).sum())
         if not 0 < steps <= limit:
             raise ForecastLabError(
                 f"{end} is not between 1 and {limit:,} steps after the last value. "

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from forecastlab.analysis.wording import listed
 from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.scores import common_rows
 from forecastlab.series import Floats
+from forecastlab.wording import listed
 
 _RISK = 0.05
 _FEWEST_ORIGINS = 10

@@ -12,8 +12,7 @@ import plotly.graph_objects as go
 
 from forecastlab import __version__
 from forecastlab.analysis.overview import findings
-from forecastlab.analysis.wording import counted, listed
-from forecastlab.charts.base import MUTED, colours_for, number, series_figure
+from forecastlab.charts.base import MUTED, colours_for, series_figure
 from forecastlab.charts.comparison import by_step_figure
 from forecastlab.charts.forecast import forecast_figure, overlay_figure
 from forecastlab.evaluation import findings as said
@@ -24,6 +23,7 @@ from forecastlab.export.content import Content
 from forecastlab.export.images import to_image
 from forecastlab.models.registry import parse_model
 from forecastlab.series import Series
+from forecastlab.wording import counted, listed, number
 
 MOST_SERIES = 5
 _MOST_ROWS = 60

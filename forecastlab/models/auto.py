@@ -6,7 +6,6 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from forecastlab.analysis.wording import listed
 from forecastlab.models.across import FEWEST_SERIES, SharedNetwork, learn_shared
 from forecastlab.models.base import Details, Family, Fitted, Model, Task
 from forecastlab.models.composite import Combination, Combined, fit_each
@@ -15,6 +14,7 @@ from forecastlab.models.pipeline import Pipeline, Preparation
 from forecastlab.models.shortlist import Shortlist, shortlist
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import setting
+from forecastlab.wording import listed
 
 _OWN_VALIDATION = 0.2
 

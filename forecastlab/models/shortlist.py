@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecastlab.analysis.components import season_strength, swings_grow
-from forecastlab.analysis.wording import counted, listed, period_name
+from forecastlab.analysis.wording import period_name
 from forecastlab.models.arima import Arima
 from forecastlab.models.base import Model, first_season
 from forecastlab.models.baselines import Drift, Naive, SeasonalNaive
@@ -20,6 +20,7 @@ from forecastlab.models.theta import Theta
 from forecastlab.series import Series
 from forecastlab.transforms.base import Step
 from forecastlab.transforms.power import BoxCox, Log
+from forecastlab.wording import counted, listed
 
 _VERY_SHORT = 8
 _LONG = 500

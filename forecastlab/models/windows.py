@@ -16,14 +16,14 @@ def choose_centre(values: Floats) -> Centre:
     """Leave a series that returns to its level as it is; follow one that wanders or grows."""
     blocks = np.array_split(values, min(_BLOCKS, max(len(values) // 3, 1)))
     levels = np.array([block.mean() for block in blocks])
+    positive = values.min() >= 0 and np.mean(values == 0) < 0.2
+    if positive and len(blocks) == _BLOCKS and 0 < 1.5 * levels.min() < levels.max():
+        swings = np.log([np.abs(np.diff(block)).mean() + 1e-300 for block in blocks])
+        if np.std(swings - np.log(levels)) < 0.7 * np.std(swings):
+            return "ratio"
     persistent = np.var(np.diff(values)) < 0.04 * np.var(values)
-    if len(blocks) > 2 and np.var(levels) < 0.25 * np.var(values) and not persistent:
-        return "none"
-    if len(blocks) < _BLOCKS or values.min() <= 0 or levels.max() < 1.5 * levels.min():
-        return "level"
-    swings = np.array([np.abs(np.diff(block)).mean() for block in blocks])
-    steadier = np.std(np.log(swings / levels + 1e-300)) < 0.7 * np.std(np.log(swings + 1e-300))
-    return "ratio" if steadier else "level"
+    returns = len(blocks) > 2 and np.var(levels) < 0.25 * np.var(values) and not persistent
+    return "none" if returns else "level"
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,11 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.reading.drivers import Driver, DriverFile, aligned, from_other_file
 from forecastlab.reading.edits import time_text
 from forecastlab.reading.grid import Ints
-from forecastlab.reading.notes import Notes, counted, listed, quoted
+from forecastlab.reading.notes import Notes, listed, quoted
 from forecastlab.reading.options import DataOptions
 from forecastlab.reading.regular import Placed, Placer
 from forecastlab.series import Fill, Floats, Series
+from forecastlab.wording import counted
 
 _FILLED_WITH = {
     "last": "the last value",

@@ -11,7 +11,8 @@ from forecastlab.axis import DAY, LAST_DAY, Ticks, day_of_month, month_of, on_da
 from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.reading.grid import Ints, Mask
 from forecastlab.reading.labels import Label, split_label
-from forecastlab.reading.notes import Notes, counted, on_lines, quoted
+from forecastlab.reading.notes import Notes, on_lines, quoted
+from forecastlab.wording import counted
 
 NEVER = np.iinfo(np.int64).min
 GRAINS = ("day", "week", "month", "quarter", "half-year", "year")

@@ -5,7 +5,8 @@ import re
 import unicodedata
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.reading.notes import Notes, counted
+from forecastlab.reading.notes import Notes
+from forecastlab.wording import counted
 
 ENCODINGS = (
     "utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256",

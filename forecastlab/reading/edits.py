@@ -12,10 +12,11 @@ from forecastlab.axis import DAY, WEEK, Ticks, iso, month_of, on_day
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading.frequency import Ruler
 from forecastlab.reading.grid import Mask
-from forecastlab.reading.notes import Notes, counted, quoted
+from forecastlab.reading.notes import Notes, quoted
 from forecastlab.reading.options import DataOptions
 from forecastlab.reading.stamps import parse_stamps
 from forecastlab.series import Floats
+from forecastlab.wording import counted
 
 _MONTHS_IN = {"month": 1, "quarter": 3, "half-year": 6, "year": 12}
 

@@ -9,10 +9,11 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.reading.grid import Grid, Ints, Mask, mask, matches, spread
 from forecastlab.reading.headers import Row, carried, column_names, period_places
 from forecastlab.reading.kinds import is_data, usual_kind
-from forecastlab.reading.notes import Notes, counted, listed, on_lines, quoted
+from forecastlab.reading.notes import Notes, listed, on_lines, quoted
 from forecastlab.reading.row_shape import RowShape
 from forecastlab.reading.table import Column, Table, distinct_names
 from forecastlab.reading.top import MOST_AROUND, find_start, header_cells
+from forecastlab.wording import counted
 
 
 def find_table(grid: Grid, header: int | None, notes: Notes) -> Table:

@@ -33,10 +33,6 @@ class Notes(list[Note]):
             self.append(note)
 
 
-def counted(count: Any, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * int(count != 1)}"
-
-
 def quoted(text: object) -> str:
     flat = " ".join(str(text).split())
     return f"'{flat[:_LONGEST_QUOTE]}{'…' * (len(flat) > _LONGEST_QUOTE)}'"

@@ -9,10 +9,11 @@ import pyarrow.compute as pc
 
 from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.reading.grid import Cells, Ints, Mask, coded, mask, matches, spread
-from forecastlab.reading.notes import Notes, counted, listed, on_lines, quoted
+from forecastlab.reading.notes import Notes, listed, on_lines, quoted
 from forecastlab.reading.numerals import DIGITS, NUMBER, Affix, affix
 from forecastlab.reading.words import MISSING, folded
 from forecastlab.series import Floats
+from forecastlab.wording import counted
 
 _MOST_UNREADABLE = 0.5
 _ACCOUNTING_ZERO = r"^(\p{Sc}\s*-|-\s*\p{Sc})$"

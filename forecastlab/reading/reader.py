@@ -13,7 +13,7 @@ from forecastlab.reading.driver_files import read_driver_file
 from forecastlab.reading.drivers import Driver, driver_columns
 from forecastlab.reading.edits import in_range, parse_edits, tell_edits
 from forecastlab.reading.grid import Ints
-from forecastlab.reading.notes import Notes, counted, listed, quoted
+from forecastlab.reading.notes import Notes, listed, quoted
 from forecastlab.reading.numbers import point_out_codes
 from forecastlab.reading.options import DataOptions, Merge
 from forecastlab.reading.outline import outline_of
@@ -24,6 +24,7 @@ from forecastlab.reading.roles import find_ids, find_values, group_rows, rows_of
 from forecastlab.reading.sources import load
 from forecastlab.reading.spacing import Spacing, choose_spacing, on_axis, restarted
 from forecastlab.series import Floats
+from forecastlab.wording import counted
 
 _COLUMNS_WITH_NOTES = 5
 

@@ -15,7 +15,7 @@ from forecastlab.reading.containers import read_grid
 from forecastlab.reading.dataset import Source
 from forecastlab.reading.grid import Ints, mask, matches
 from forecastlab.reading.layout import find_table
-from forecastlab.reading.notes import Notes, counted, on_lines, quoted
+from forecastlab.reading.notes import Notes, on_lines, quoted
 from forecastlab.reading.numbers import Style, parse_numbers
 from forecastlab.reading.numerals import decimal_marks
 from forecastlab.reading.options import DataOptions
@@ -27,6 +27,7 @@ from forecastlab.reading.table import Table
 from forecastlab.reading.time_columns import find_timing, tell_timing
 from forecastlab.reading.timing import Timing, read_times
 from forecastlab.series import Floats
+from forecastlab.wording import counted
 
 _MOST_UNREAD = 0.15
 _DOTTED = re.compile(r"\d\d?\.\d\d?\.\d\d")

@@ -8,11 +8,12 @@ from forecastlab.errors import OpenChoice
 from forecastlab.reading.edits import time_text
 from forecastlab.reading.grid import Ints, Mask, coded
 from forecastlab.reading.headers import counts_up
-from forecastlab.reading.notes import Notes, counted, on_lines, quoted
+from forecastlab.reading.notes import Notes, on_lines, quoted
 from forecastlab.reading.options import DataOptions, Merge
 from forecastlab.reading.records import Records
 from forecastlab.reading.words import TOTALS
 from forecastlab.series import Floats
+from forecastlab.wording import counted
 
 MERGED = {"sum": "added up", "mean": "averaged", "last": "reduced to the last"}
 _COLUMNS_COMPARED = 200

@@ -13,11 +13,12 @@ from forecastlab.reading import limits, words
 from forecastlab.reading.grid import Ints, coded
 from forecastlab.reading.headers import counts_up
 from forecastlab.reading.kinds import kind_of
-from forecastlab.reading.notes import Notes, counted, listed, quoted
+from forecastlab.reading.notes import Notes, listed, quoted
 from forecastlab.reading.numeric_times import numeric_form
 from forecastlab.reading.options import DataOptions
 from forecastlab.reading.row_shape import NO_NUMBERS
 from forecastlab.reading.table import Table, distinct_names
+from forecastlab.wording import counted
 
 _MOST_IDS = 6
 _COLUMNS_TRIED = 40

@@ -14,10 +14,11 @@ from forecastlab.reading import limits, words
 from forecastlab.reading.grid import Cells, Ints, mask
 from forecastlab.reading.headers import counts_up, period_label, period_places
 from forecastlab.reading.kinds import kind_of
-from forecastlab.reading.notes import Notes, counted, listed, quoted
+from forecastlab.reading.notes import Notes, listed, quoted
 from forecastlab.reading.numeric_times import numeric_form
 from forecastlab.reading.options import DataOptions
 from forecastlab.reading.table import Column, Table, distinct_names
+from forecastlab.wording import counted
 
 VALUE = "value"
 _FEWEST_STEPS = 8

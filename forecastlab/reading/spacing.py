@@ -10,9 +10,10 @@ from forecastlab.reading import limits
 from forecastlab.reading.edits import period, time_text
 from forecastlab.reading.frequency import AS_RECORDED, Ruler, find_ruler, named_ruler
 from forecastlab.reading.grid import Mask
-from forecastlab.reading.notes import Notes, counted, on_lines
+from forecastlab.reading.notes import Notes, on_lines
 from forecastlab.reading.options import DataOptions
 from forecastlab.reading.records import Records
+from forecastlab.wording import counted
 
 _RARE_DAY = 0.03
 

@@ -12,8 +12,9 @@ from forecastlab.axis import DAY, HOUR, MINUTE, SECOND, Ticks, day_of_month, mon
 from forecastlab.reading.days import GRAINS, LEAP_YEAR, NEVER, read_days
 from forecastlab.reading.grid import Cells, Ints, Mask, coded, mask, matches, spread
 from forecastlab.reading.labels import CLOCK_ONLY, DATE_AND_CLOCK, REWRITES
-from forecastlab.reading.notes import Notes, counted, listed, on_lines
+from forecastlab.reading.notes import Notes, listed, on_lines
 from forecastlab.reading.options import DataOptions
+from forecastlab.wording import counted
 
 _ISO = r"^[12][0-9]{3}-[0-9]{2}-[0-9]{2}([ T][0-9]{2}:[0-9]{2}(:[0-9.]{2,9})?%s)%s$"
 _RANGES = "Times are ranges, and each value was put at the start of its range."

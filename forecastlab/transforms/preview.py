@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from forecastlab.analysis.wording import counted, listed, number
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.transforms.base import Step, StepError
 from forecastlab.transforms.chain import fit_steps
+from forecastlab.wording import counted, listed, number
 
 _MANY = 0.08
 

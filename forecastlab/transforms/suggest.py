@@ -9,7 +9,7 @@ from forecastlab.analysis.components import swings_grow
 from forecastlab.analysis.outliers import find_outliers
 from forecastlab.analysis.seasons import main_season, seasons_of
 from forecastlab.analysis.stationarity import differences_needed
-from forecastlab.analysis.wording import counted, period_name
+from forecastlab.analysis.wording import period_name
 from forecastlab.series import Series
 from forecastlab.transforms.base import Step
 from forecastlab.transforms.chain import fit_steps
@@ -17,6 +17,7 @@ from forecastlab.transforms.changes import Difference
 from forecastlab.transforms.filters import Hampel
 from forecastlab.transforms.patterns import Deseasonalise
 from forecastlab.transforms.power import Log
+from forecastlab.wording import counted
 
 _FEWEST = 16
 _GLARING = 10.0

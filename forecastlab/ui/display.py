@@ -8,11 +8,12 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from forecastlab.charts.base import CHART_CONFIG, MOST_POINTS, drawable, number
+from forecastlab.charts.base import CHART_CONFIG, MOST_POINTS, drawable
 from forecastlab.export.images import to_html, to_image
 from forecastlab.export.tables import to_csv, to_xlsx
 from forecastlab.series import Series
 from forecastlab.ui.controls import remembered
+from forecastlab.wording import number
 
 _TYPES = {
     "png": "image/png",

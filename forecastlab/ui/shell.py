@@ -10,8 +10,9 @@ import streamlit as st
 from forecastlab.errors import ForecastLabError
 from forecastlab.ui import workspace as workspaces
 from forecastlab.ui.controls import bound
-from forecastlab.ui.text import counted, md
+from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
+from forecastlab.wording import counted
 
 _SECTIONS = {
     "": {
@@ -133,7 +134,7 @@ def next_step(name: str, label: str) -> None:
 
 def _sidebar(workspace: Workspace) -> None:
     if not workspace.has_data:
-        st.caption("No data yet.")
+        st.caption("The file is not read yet." if workspace.source else "No data yet.")
     else:
         series, names = workspace.series, [each.name for each in workspace.dataset.series]
         if len(names) > 1:

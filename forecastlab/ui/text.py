@@ -10,7 +10,3 @@ def md(text: object) -> str:
     # Streamlit looks for `:name:` icons after unescaping, so an unseen joiner breaks them up.
     flat = re.sub(r":(?=\S)(?!\d\d)", ":\u2060", " ".join(str(text).split()))
     return _PUNCTUATION.sub(r"\\\1", flat)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

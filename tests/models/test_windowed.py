@@ -47,6 +47,9 @@ def test_windows_are_centred_only_where_the_series_leaves_its_level():
     assert choose_centre(autoregressive(-0.5, 1000).values) == "none"
     assert choose_centre(autoregressive(1, 1000).values) == "level"
     assert choose_centre(airline().values) == "ratio"
+    # Daily swings can dwarf the growth that takes a series out of its range.
+    growing = np.linspace(1, 3, 2400) * (1 + np.sin(np.arange(2400) * np.pi / 12))
+    assert choose_centre(growing) == "ratio"
 
 
 @pytest.mark.parametrize("name", ["mlp", "rnn", "lstm", "svr"])

@@ -6,8 +6,8 @@ from forecastlab.runtime.results import Results
 from forecastlab.ui.compare.ranking import score_table
 from forecastlab.ui.display import table
 from forecastlab.ui.shell import finding
-from forecastlab.ui.text import counted
 from forecastlab.ui.workspace import Workspace
+from forecastlab.wording import counted
 
 
 def collection_panel(workspace: Workspace, results: Results) -> None:

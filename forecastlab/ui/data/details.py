@@ -13,8 +13,9 @@ from forecastlab.ui.data.choices import Choices
 from forecastlab.ui.data.edits import edits
 from forecastlab.ui.data.overview import note_row
 from forecastlab.ui.display import table
-from forecastlab.ui.text import counted, md
+from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
+from forecastlab.wording import counted
 
 _READING = (
     "sheet", "encoding", "separator", "header", "shape", "decimal", "date_order", "offsets",

@@ -11,9 +11,10 @@ from forecastlab.ui.data.choices import EVERY_COLUMN, Choices, change, worded
 from forecastlab.ui.data.start import uploader
 from forecastlab.ui.display import chart, zoom
 from forecastlab.ui.shell import finding, script
-from forecastlab.ui.text import counted, md
+from forecastlab.ui.text import md
 from forecastlab.ui.work import forecast_automatically
 from forecastlab.ui.workspace import Workspace
+from forecastlab.wording import counted
 
 _MOST_BUTTONS = 12
 _MOST_WARNINGS = 3

@@ -6,7 +6,7 @@ import streamlit as st
 from forecastlab.analysis.outliers import USUAL_THRESHOLD, find_outliers
 from forecastlab.analysis.seasons import seasons_of
 from forecastlab.analysis.summary import distribution, rolling, summarise
-from forecastlab.charts.base import drawable, number, series_figure
+from forecastlab.charts.base import drawable, series_figure
 from forecastlab.charts.explore import (
     PANEL_POINTS,
     distribution_figure,
@@ -18,6 +18,7 @@ from forecastlab.ui.controls import remembered
 from forecastlab.ui.display import chart, table, zoom
 from forecastlab.ui.explore.common import count_slider, heading, of_series, own_panel
 from forecastlab.ui.shell import finding, panel
+from forecastlab.wording import number
 
 
 @own_panel

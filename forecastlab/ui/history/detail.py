@@ -19,8 +19,9 @@ from forecastlab.ui.controls import bound, safely, tabs
 from forecastlab.ui.display import chart, download, table
 from forecastlab.ui.history.reopening import reopen, run_again
 from forecastlab.ui.shell import finding, panel, script
-from forecastlab.ui.text import counted, md
+from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
+from forecastlab.wording import counted
 
 _STATUS = {
     "running": "This run is still going.",

@@ -13,8 +13,9 @@ from forecastlab.ui.display import chart, table
 from forecastlab.ui.shell import finding
 from forecastlab.ui.simulate.process import process_of, seed_of
 from forecastlab.ui.studies import study_ending, study_progress
-from forecastlab.ui.text import counted, md
+from forecastlab.ui.text import md
 from forecastlab.ui.workspace import SIMULATING, Workspace
+from forecastlab.wording import counted
 
 _EXPERIMENT, _COUNT = "simulate.experiment", "simulate.realisations"
 _USUAL = Experiment.parse({"models": ["arima", "svr", "mlp"], "evaluation": {"horizon": 1}})

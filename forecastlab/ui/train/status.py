@@ -5,8 +5,9 @@ import streamlit as st
 from forecastlab.ui import work
 from forecastlab.ui.controls import safely
 from forecastlab.ui.shell import link
-from forecastlab.ui.text import counted, md
+from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
+from forecastlab.wording import counted
 
 
 def train_bar(workspace: Workspace) -> None:

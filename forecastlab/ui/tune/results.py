@@ -13,9 +13,10 @@ from forecastlab.ui.controls import remembered, safely, tabs
 from forecastlab.ui.display import chart, table
 from forecastlab.ui.shell import finding, panel, script
 from forecastlab.ui.studies import study_ending, study_progress
-from forecastlab.ui.text import counted, md
+from forecastlab.ui.text import md
 from forecastlab.ui.tune.setup import TUNING, asked, chosen_label
 from forecastlab.ui.workspace import Workspace
+from forecastlab.wording import counted
 
 _ROWS_WHILE_RUNNING = 5
 

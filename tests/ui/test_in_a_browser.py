@@ -1,0 +1,155 @@
+"""The product as a person meets it."""
+
+import re
+
+import pandas as pd
+import psutil
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from tests.browser import chromium, go, press, server, settle, upload, visit
+from tests.support import SAMPLES, shared
+from tests.ui.crowd import crowd
+from tests.ui.wandering import HOSTILE
+
+PAGES = [
+    "Data",
+    "Explore",
+    "Prepare",
+    "Train",
+    "Compare",
+    "Forecast",
+    "Tune",
+    "Simulate",
+    "History",
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as started:
+        yield started
+
+
+@pytest.fixture(autouse=True)
+def closed_afterwards(browser):
+    yield
+    for context in browser.contexts:
+        context.close()
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    with server(tmp_path_factory.mktemp("site") / "home") as started:
+        yield started
+        assert "Traceback" not in started.log.read_text()
+
+
+def downloaded(page, name):
+    with page.expect_download() as download:
+        page.get_by_role("button", name=name).first.click()
+    return download.value.path()
+
+
+def pick(page, *titles):
+    for title in titles:
+        page.get_by_role("button", name=title, exact=True).click()
+        settle(page)
+
+
+def test_from_an_uploaded_file_to_a_downloaded_forecast(browser, site):
+    page = visit(browser, site.url)
+    upload(page, shared("data/series/airline.csv"))
+    expect(page.get_by_text("144 points, monthly").first).to_be_visible()
+    for name in ("Explore", "Prepare", "Train"):
+        go(page, name)
+        expect(page.get_by_test_id("stPlotlyChart").first).to_be_visible()
+    pick(page, "Automatic", "ARIMA", "MLP", "LSTM")
+    press(page, "Train 4 models")
+    go(page, "Explore")  # Training goes on meanwhile.
+    go(page, "Compare")
+    expect(page.get_by_text("beat naive beyond luck")).to_be_visible(timeout=300_000)
+    scores = pd.read_csv(downloaded(page, "CSV")).set_index("model")
+    assert set(scores.index) == {"arima", "mlp", "lstm", "naive"}
+    assert scores["rmse"].drop("naive").max() < scores.loc["naive", "rmse"] / 2
+
+    go(page, "Forecast")
+    forecast = pd.read_csv(downloaded(page, "Download forecast"))
+    assert forecast["time"].tolist() == [f"1961-{month:02}-01" for month in range(1, 13)]
+    assert forecast["forecast"].between(400, 750).all()
+    assert forecast["forecast"].idxmax() in (6, 7)
+    assert forecast.eval("lo_95 < lo_80 < forecast < hi_80 < hi_95").all()
+    with Image.open(downloaded(page, "PNG")) as image:
+        assert image.width > 1000
+        assert len(image.convert("RGB").getcolors(10**6)) > 50
+    drawing = downloaded(page, "SVG").read_text()
+    assert "1961" in drawing
+    assert "95%" in drawing
+
+    page.reload()
+    expect(page.get_by_role("button", name="Download forecast")).to_be_visible()
+
+
+def test_three_presses_of_the_keyboard_give_a_forecast(browser, site):
+    page = visit(browser, site.url)
+
+    def tab_to(name):
+        expect(page.get_by_role("button", name=name)).to_be_visible(timeout=120_000)
+        settle(page)
+        for _ in range(80):
+            page.keyboard.press("Tab")
+            if name in page.evaluate("document.activeElement.closest('button')?.innerText ?? ''"):
+                return page.keyboard.press("Enter")
+        raise AssertionError(f"Tab never reaches {name}")
+
+    tab_to("Sea temperature")
+    tab_to("Forecast it for me")
+    with page.expect_download(timeout=180_000) as download:
+        tab_to("Download forecast")
+    assert pd.read_csv(download.value.path())["forecast"].between(17, 30).all()
+
+
+def test_names_stay_text_and_nothing_is_fetched(browser, site, tmp_path):
+    name = " ".join(HOSTILE)
+    table = pd.read_csv(SAMPLES / "airline.csv").set_axis([f"when {name}", name], axis=1)
+    table.to_csv(tmp_path / "![a](b).csv", index=False)
+    page, requests = visit(browser, site.url), []
+    page.on("request", lambda request: requests.append(request.url))
+    upload(page, tmp_path / "![a](b).csv")
+    go(page, "Train")
+    pick(page, "Automatic", "Theta")
+    press(page, "Train 2 models")
+    expect(page.get_by_text("See how they compare")).to_be_visible()
+    for title in PAGES:
+        go(page, title)
+        if title == "Forecast":
+            expect(page.locator(".ytitle")).to_contain_text("<b>x</b>")
+        expect(page.get_by_test_id("stSidebar")).to_contain_text("=1+1 <b>x</b> ![a](b)")
+        assert page.locator('img[alt="a"], .katex, b:text-is("x")').count() == 0, title
+    assert all(re.match(f"(blob:)?{site.url}|data:", url) for url in requests)
+    assert not any(url.endswith("/b") for url in requests)
+
+
+def test_ten_visitors_at_once_each_get_their_own_forecast(browser, site, tmp_path):
+    forecasts, _ = crowd(browser, site.url, tmp_path)
+    for number, forecast in enumerate(forecasts):
+        assert set(forecast["series"]) == {f"shop{number}"}
+        assert (forecast["forecast"] - 1000 * (number + 1)).abs().max() < 100
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_opens_first_on_a_new_server_without_tensorflow(browser, tmp_path, name):
+    with server(tmp_path / "home") as fresh:
+        page = visit(browser, f"{fresh.url}/{name.lower()}")
+        expect(page.locator("h1")).to_have_text(name)
+        expect(page.get_by_test_id("stSidebarNav")).to_contain_text("Laboratory")
+        if name not in ("Data", "Simulate", "History"):
+            expect(page.get_by_role("link", name="Go to Data")).to_be_visible()
+        process = psutil.Process(fresh.pid)
+        listening = {c.laddr.ip for c in process.net_connections() if c.status == "LISTEN"}
+        assert listening == {"127.0.0.1"}
+        if psutil.LINUX:
+            loaded = " ".join(mapped.path for mapped in process.memory_maps())
+            assert "numpy" in loaded
+            assert "tensorflow" not in loaded

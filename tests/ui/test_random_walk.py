@@ -1,0 +1,18 @@
+"""Set WALK_SEED to wander another way."""
+
+import os
+
+from forecastlab.runtime.workers import Workers
+from forecastlab.ui import server
+from tests.ui.wandering import Wanderer
+
+
+def test_500_random_actions_raise_no_exception(monkeypatch, tmp_path):
+    monkeypatch.setenv("FORECASTLAB_HOME", str(tmp_path))
+    with Workers.start(1) as workers:
+        monkeypatch.setattr(server, "workers", lambda: workers)
+        visitor = Wanderer(int(os.environ.get("WALK_SEED", 0)), monkeypatch)
+        for _ in range(500):
+            visitor.step()
+        visitor.workspace.open(None)
+    assert not visitor.faults, "\n\n".join(f"{k}\n{v}" for k, v in visitor.faults.items())
