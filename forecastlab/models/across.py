@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.models.base import Task, first_season
+from forecastlab.models.base import Model, Task, first_season
 from forecastlab.models.contest import validation_errors
 from forecastlab.models.mstl import Mstl
 from forecastlab.models.networks import Mlp
@@ -19,8 +19,7 @@ _FEWEST_WINDOWS = 2000
 _MOST_WINDOWS = 150_000
 _MOST_LAGS = 400
 _CHECKED_SERIES = 100
-_SHARES = {0.9: 0.7, 1.15: 0.3}
-"""The network's share of the forecast, by the error ratio that it stays below."""
+_CLEARLY_BETTER, _CLEARLY_WORSE = 0.9, 1.15
 
 
 @dataclass(frozen=True)
@@ -40,11 +39,13 @@ def learn_shared(
     learnt = model.learn_across(histories, own_tasks)
     if settled:
         return replace(settled, learnt=learnt)
-    ratio = _error_ratio(model, histories, [replace(task, pool=learnt) for task in tasks])
-    for limit, share in _SHARES.items():
-        if ratio < limit:
-            return SharedNetwork(model, learnt, share)
-    raise ForecastLabError("in validation, a shared network did worse than a simple model.")
+    # On long seasons MSTL is as good as a series' own team; on short ones Theta is a little worse.
+    long_season = first_season(typical_series(histories)) > 12
+    rival, share = (Mstl(), 0.5) if long_season else (Theta(optimised=True), 0.3)
+    ratio = _error_ratio(model, rival, histories, [replace(task, pool=learnt) for task in tasks])
+    if ratio > _CLEARLY_WORSE:
+        raise ForecastLabError("in validation, a shared network did worse than a simple model.")
+    return SharedNetwork(model, learnt, 0.7 if ratio < _CLEARLY_BETTER else share)
 
 
 def _network(histories: Sequence[Series], horizon: int, thorough: bool) -> Mlp:
@@ -68,13 +69,14 @@ def _network(histories: Sequence[Series], horizon: int, thorough: bool) -> Mlp:
     )
 
 
-def _error_ratio(network: Mlp, histories: Sequence[Series], tasks: Sequence[Task]) -> float:
+def _error_ratio(
+    network: Mlp, rival: Model, histories: Sequence[Series], tasks: Sequence[Task]
+) -> float:
     """The network's validation error over a quick statistical model's; a geometric mean."""
     pairs, logs = list(zip(histories, tasks, strict=True)), []
     for history, task in pairs[:: -(-len(pairs) // _CHECKED_SERIES)]:
         if task.validation is None or len(task.validation) <= len(history):
             continue
-        rival = Mstl() if first_season(history) > 12 else Theta(optimised=True)
         try:
             fits = [model.fit(history, task) for model in (network, rival)]
         except (ValueError, ArithmeticError):
