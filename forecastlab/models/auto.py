@@ -8,7 +8,7 @@ import numpy as np
 
 from forecastlab.models.across import FEWEST_SERIES, SharedNetwork, learn_shared
 from forecastlab.models.base import Details, Family, Fitted, Model, Task
-from forecastlab.models.composite import Combination, Combined, fit_each
+from forecastlab.models.composite import Combination, Combined, blended, fit_each
 from forecastlab.models.contest import best_team, validation_errors
 from forecastlab.models.pipeline import Pipeline, Preparation
 from forecastlab.models.shortlist import Shortlist, shortlist
@@ -89,9 +89,11 @@ class Auto(Model):
         kept = [tried.models[index] for index in team.parts]
         steps = (*(self.steps or ()), *tried.steps)
         recipe = Combination(of=tuple(kept), average=tried.average, steps=steps)
-        details = Details(team.details.summary, [tried.reason])
-        if len(kept) == 1:
-            details.summary = next(iter(team.parts.values())).details.summary
+        named = [
+            model.title if model.family == "Baselines" else fit.details.summary
+            for model, fit in zip(kept, team.parts.values(), strict=True)
+        ]
+        details = Details(blended(named, tried.average), [tried.reason])
         if tried.contest:
             names = [model.title for model in tried.models]
             details.notes.append(

@@ -31,6 +31,11 @@ Models = Annotated[tuple[AnyModel, ...], BeforeValidator(split_list)]
 Blend = Literal["median", "mean", "trimmed"]
 
 
+def blended(summaries: Sequence[str], how: Blend) -> str:
+    word = "trimmed mean" if how == "trimmed" else how
+    return f"The {word} of: {' · '.join(summaries)}" if len(summaries) > 1 else summaries[0]
+
+
 class Combined(Fitted):
     def __init__(
         self, parts: dict[int, Fitted], how: Blend, notes: list[str], weights: Sequence[float] = ()
@@ -39,8 +44,7 @@ class Combined(Fitted):
         self.weights = [weights[place] if place < len(weights) else 1.0 for place in parts]
         self.first_origin = max(part.first_origin for part in parts.values())
         self.flatters_training = any(part.flatters_training for part in parts.values())
-        listed = "; ".join(part.details.summary for part in parts.values())
-        self.details = Details(f"The {how}{' mean' * (how == 'trimmed')} of: {listed}", notes)
+        self.details = Details(blended([p.details.summary for p in parts.values()], how), notes)
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats:
         return np.stack([part.forecast(series, origins, horizon) for part in self.parts.values()])

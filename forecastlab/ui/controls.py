@@ -48,8 +48,8 @@ def bound(
     **options: Any,
 ) -> Any:
     """Draw any Streamlit input showing `value`; a change is handed to `on_change`."""
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
+    # Set on every draw: the browser may have missed an earlier one that was cut short.
+    st.session_state[key] = value
     changed = safely(lambda: on_change(st.session_state[key]))
     widget(label, key=key, on_change=changed, **options)
     return value

@@ -42,12 +42,17 @@ def script(name: str) -> str:
     return f"pages/{name.lower()}.py"
 
 
+def _picture(name: str) -> str:
+    """Our own, since the browser would fetch a Material icon for its tab from another host."""
+    return Path(__file__).with_name(f"{name}.svg").read_text()
+
+
 def _home() -> None:
     st.switch_page(script("Data"))
 
 
 def navigation() -> Any:
-    st.set_page_config(page_icon=":material/trending_up:", layout="wide")
+    st.set_page_config(page_icon=_picture("icon"), layout="wide")
     st.session_state["navigated"] = True
     sections = {
         section: [st.Page(script(name), title=name, icon=_ICONS[name]) for name in pages]
@@ -65,8 +70,10 @@ def page(name: str, purpose: str, title: str | None = None) -> Iterator[Workspac
         # A page's address, opened first on a new server, runs without app.py until this is called.
         navigation()
         st.rerun()
-    st.set_page_config(page_title=f"{name} · ForecastLab", layout="wide")
-    st.logo(Path(__file__).with_name("logo.svg").read_text(), size="large")
+    st.set_page_config(
+        page_title=f"{name} · ForecastLab", page_icon=_picture("icon"), layout="wide"
+    )
+    st.logo(_picture("logo"), size="large")
     workspace = workspaces.current()
     st.html(_STYLE)
     with st.container(key="unseen"):

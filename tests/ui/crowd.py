@@ -11,7 +11,7 @@ from tests.browser import go, upload, visit
 
 def crowd(browser, url, folder, count=10):
     """Each visitor's forecast, and how long pages took while all trained."""
-    pages, waits = [visit(browser, url) for _ in range(count)], []
+    pages, waits = [visit(browser, url, reduced_motion="reduce") for _ in range(count)], []
     months = pd.date_range("2015-01-01", periods=72, freq="MS")
     for number, page in enumerate(pages):
         values = 1000 * (number + 1) + 20 * np.random.default_rng(number).normal(size=72)

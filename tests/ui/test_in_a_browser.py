@@ -127,8 +127,8 @@ def test_names_stay_text_and_nothing_is_fetched(browser, site, tmp_path):
             expect(page.locator(".ytitle")).to_contain_text("<b>x</b>")
         expect(page.get_by_test_id("stSidebar")).to_contain_text("=1+1 <b>x</b> ![a](b)")
         assert page.locator('img[alt="a"], .katex, b:text-is("x")').count() == 0, title
-    assert all(re.match(f"(blob:)?{site.url}|data:", url) for url in requests)
-    assert not any(url.endswith("/b") for url in requests)
+    assert not [url for url in requests if not re.match(f"(blob:)?{site.url}|data:", url)]
+    assert not [url for url in requests if url.endswith("/b")]
 
 
 def test_ten_visitors_at_once_each_get_their_own_forecast(browser, site, tmp_path):
