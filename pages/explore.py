@@ -11,7 +11,8 @@ from forecastlab.ui.shell import finding, next_step, page, require_data
 with page("Explore", "See what is in the series before you forecast it.") as workspace:
     require_data(workspace)
     raw = workspace.series
-    headline, choice = st.columns([4, 1], vertical_alignment="center")
+    top = st.container(horizontal=True, vertical_alignment="center")
+    headline, choice = top.container(), top.container(width=170)
     with choice:
         series = chosen_series(workspace)
     with headline:

@@ -57,13 +57,21 @@ def _level(series: Series) -> str:
     )
     if walks and len(changes) >= 30:
         return "The level wanders like a random walk, so the last value will be hard to beat."
-    if explained**2 > max(0.5, 7 / len(adjusted)):
+    if explained**2 > min(max(0.5, 7 / len(adjusted)), 0.05 + 20 / _independent_points(adjusted)):
         slope = abs(explained) * adjusted.std() / np.arange(len(adjusted)).std()
         way = "rises" if explained > 0 else "falls"
         return f"The level {way} by about {number(slope)} per {series.calendar.unit}."
     if ljung_box(adjusted).p_value >= 0.05:
         return "The level is steady, and what varies around it looks like noise."
     return "There is no steady trend, but each value is related to those just before it."
+
+
+def _independent_points(values: Floats) -> float:
+    """How many unrelated points the wiggles round a straight line are worth."""
+    steps = np.arange(len(values))
+    rest = values - np.polyval(np.polyfit(steps, values, 1), steps)
+    memory = max(_correlation(rest[1:], rest[:-1]), 0)
+    return max(len(values) * (1 - memory) / (1 + memory), 1)
 
 
 def _correlation(first: Floats, second: Floats) -> float:

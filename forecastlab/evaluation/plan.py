@@ -74,8 +74,8 @@ class Evaluation(Settings):
         """The given horizon, or a natural one for the calendar and the series' length."""
         if self.horizon:
             return self.horizon
-        season = next(iter(series.seasons or series.calendar.seasons()), 6)
-        natural = {4: 8, 5: 10, 7: 14, 52: 13}.get(season, min(season, 288))
+        season = next(iter(series.seasons or series.calendar.seasons()), 0)
+        natural = {0: 6, 4: 8, 5: 10, 6: 12, 7: 14, 52: 13}.get(season, min(season, 288))
         return max(min(natural, len(series) // 5), 1)
 
 

@@ -103,6 +103,8 @@ def verdict(outcomes: Sequence[Outcome], baseline: str) -> Verdict:
     leads = _tests(losses, [(best, label) for label in tables if label != best], overlap, sides=2)
     beat = [m for m in wins.loc[wins["significant"], "model"] if means[m] < means[baseline]]
     tied = list(leads.loc[~leads["significant"], "against"])
+    if best in beat and baseline in tied:  # The one-sided test has settled that pair.
+        tied.remove(baseline)
     sentences = [f"{lead}."]
     if beat:
         sentences.append(f"{listed(beat)} beat{'s' * (len(beat) == 1)} {baseline} beyond luck.")
@@ -110,7 +112,7 @@ def verdict(outcomes: Sequence[Outcome], baseline: str) -> Verdict:
         sentences.append(f"No model beats {baseline} by more than luck could explain.")
     if tied:
         sentences.append(f"{listed(tied)} cannot be told apart from {best}.")
-    elif len(leads):
+    elif len(leads) > 1 or (len(leads) and not beat):
         sentences.append(f"{best} is clearly ahead of every other model.")
     if steps < horizon:
         sentences.append(f"The test span is long enough to judge steps 1 to {steps} only.")

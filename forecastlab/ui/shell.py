@@ -52,7 +52,7 @@ def _home() -> None:
 
 
 def navigation() -> Any:
-    st.set_page_config(page_icon=_picture("icon"), layout="wide")
+    st.set_page_config(page_icon=_picture("icon"), layout="wide", initial_sidebar_state=230)
     st.session_state["navigated"] = True
     sections = {
         section: [st.Page(script(name), title=name, icon=_ICONS[name]) for name in pages]

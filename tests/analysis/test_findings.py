@@ -135,3 +135,8 @@ def test_awkward_series_get_a_finding_or_a_plain_message(kind):
 def test_a_constant_series_is_called_constant(name):
     with pytest.raises(ForecastLabError, match=r"Every value is 0\.1,"):
         ANALYSES[name](AWKWARD["constant"])
+
+
+def test_a_gentle_trend_under_noise_is_reported():
+    values = 0.008 * np.arange(300) + np.random.default_rng(0).normal(size=300)
+    assert "The level rises" in findings(Series.of(values))[1]

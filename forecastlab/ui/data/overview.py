@@ -67,9 +67,8 @@ def found(choices: Choices) -> None:
 def note_row(choices: Choices, note: Note, key: str) -> None:
     """A guess or repair, beside the control that overrides it."""
     icon = ":orange[:material/warning:]" if note.warning else ":gray[:material/check:]"
-    text, side = st.columns([4, 1] if note.suggestion else [10, 1], vertical_alignment="center")
-    text.markdown(f"{icon} {md(note.text)}")
-    with side, st.container(horizontal_alignment="right"):
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"{icon} {md(note.text)}", width="stretch")
         if note.suggestion:
             codes = (*choices.options.missing, note.suggestion)
             st.button(

@@ -31,7 +31,7 @@ def _best_tested(workspace: Workspace) -> str | None:
 def choose(workspace: Workspace) -> str:
     """Draws the controls, and returns the label of the model to forecast with."""
     labels, best = list(workspace.experiment.lineup(with_naive=True)), _best_tested(workspace)
-    first, second, third = st.columns([3, 5, 2], gap="medium", vertical_alignment="center")
+    first, second, third = st.columns([3, 4, 2], gap="medium", vertical_alignment="center")
     with first:
         label = remembered(
             st.selectbox,
@@ -44,7 +44,7 @@ def choose(workspace: Workspace) -> str:
         )
     with second:
         horizon_control(workspace, "forecast.horizon")
-    with third, st.popover("Options", icon=":material/tune:", width="stretch"):
+    with third, st.popover("Options", width="stretch"):
         _end_date(workspace)
         levels_control(workspace, "forecast.levels")
         settings_form(

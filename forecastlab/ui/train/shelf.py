@@ -29,9 +29,9 @@ def shelf(workspace: Workspace) -> None:
             advice = "\n\n".join(
                 f"**{MODELS[name].title}**: {MODELS[name].advice}" for name in names
             )
-            heading, choices = st.columns([1, 6], vertical_alignment="center", gap="small")
-            heading.markdown(family, help=advice, width="content")
-            with choices:
+            row = st.container(horizontal=True, vertical_alignment="center")
+            row.markdown(family, help=advice, width=115)
+            with row.container():
                 bound(
                     st.pills,
                     family,

@@ -1,0 +1,71 @@
+"""Train, Compare and Forecast, without a browser."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.analysis.pages import AIRLINE, drawn, monthly, opened, words
+from tests.examples import noise
+from tests.ui.laboratory import labelled, laboratory, press, settled, show
+
+
+@pytest.fixture(autouse=True)
+def in_this_process(monkeypatch, tmp_path):
+    with laboratory(monkeypatch, tmp_path):
+        yield
+
+
+def moved(app, workspace, page):
+    return settled(drawn(app.switch_page(f"pages/{page}.py")), workspace)
+
+
+@pytest.mark.parametrize(
+    ("experiment", "advice"),
+    [
+        ({"models": ["linear:lags=60"]}, "Use fewer lags"),
+        ({"models": ["theta"], "steps": ["log"]}, "Set its offset"),
+    ],
+)
+def test_a_model_that_cannot_be_trained_says_what_to_change(experiment, advice):
+    app, workspace = opened("train", monthly(noise(40)), **experiment)
+    assert advice in words(press(app, workspace, "Train").markdown)
+    assert advice in words(moved(app, workspace, "compare").error)
+
+
+def test_every_panel_of_compare_draws_and_old_results_are_marked():
+    app, workspace = opened("train", AIRLINE, models=["mlp:epochs=6,members=3,bootstrap=true"])
+    press(app, workspace, "Train")
+    moved(app, workspace, "compare")
+    for tab in ("Ranking", "Errors", "Intervals", "Diagnostics"):
+        assert show(app, workspace, "compare.tab", tab).get("plotly_chart"), tab
+    workspace.update_evaluation(horizon=3)
+    assert "older than the settings" in words(drawn(app).warning)
+
+
+def test_the_automatic_choices_open_on_the_train_page():
+    app, workspace = opened("forecast", monthly(50 + np.cumsum(noise(20))))
+    show(settled(app, workspace), workspace, "forecast.tab", "How it was made")
+    labelled(app.button, "Open these choices").click()
+    assert drawn(app).title[0].value == "Train"
+    assert {"auto", "ets", "arima", "theta", "combination"} <= set(workspace.experiment.labels())
+
+
+def test_many_series_are_ranked_with_their_failures():
+    lengths = {"north": 40, "south": 36, "kiosk": 4}
+    table = pd.concat(monthly(9 + noise(n)).assign(shop=shop) for shop, n in lengths.items())
+    app, workspace = opened("train", table, data={"series": ["shop"]}, models=["theta"])
+    press(app, workspace, "Train")
+    show(moved(app, workspace, "compare"), workspace, "compare.tab", "All series")
+    shown = " ".join(frame.value.to_csv() for frame in app.dataframe)
+    assert all(text in shown for text in ("north", "south", "kiosk", "too short"))
+
+
+def test_a_forecast_waits_for_the_future_of_a_known_driver():
+    price = noise(60, 1)
+    table = monthly(20 - 3 * price + 0.1 * noise(60), price=price)
+    data = {"value": "sales", "known_driver": ["price"]}
+    app, workspace = opened("forecast", table, data=data, models=["linear"])
+    assert "needs the next 12 values of price" in words(app.warning)
+    press(app, workspace, "Fill the blanks")
+    forecast = workspace.runs["Forecasting"].results.forecast["forecast"]
+    np.testing.assert_allclose(forecast, 20 - 3 * price[-1], atol=0.5)
