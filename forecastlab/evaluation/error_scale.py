@@ -8,12 +8,12 @@ import pandas as pd
 from forecastlab.evaluation.outcome import Paths
 from forecastlab.series import Floats, Positions
 
-# These constants were checked on the even-numbered M3 and Tourism series.
+# These constants were set on the even-numbered M3 and Tourism series.
 _TRAINING_WEIGHT = 20.0
 """Training errors count as much as this many validation errors."""
 _OPTIMISM = 2.0
 """A fit flatters its own history by about this much variance, times steps ahead over length."""
-_LEVEL_PRIOR = 0.5
+_LEVEL_PRIOR = 0.25
 
 _POWERS = np.linspace(0, 1, 5)
 _VOLATILITY_MEMORY = 15
