@@ -82,7 +82,7 @@ class ProcessSlot(Slot):
             with contextlib.suppress(loky.BrokenProcessPool):  # It died while idle.
                 return self._executor.submit(_reporting, function, arguments, self._progress_file)
         self._executor = loky.ProcessPoolExecutor(
-            1, env=_ENVIRONMENT, initializer=_follow_parent, initargs=(os.getpid(),)
+            1, env=_ENVIRONMENT, initializer=_start_worker, initargs=(os.getpid(),)
         )
         threading.Thread(target=_notice_death, args=(self._executor,), daemon=True).start()
         return self._executor.submit(_reporting, function, arguments, self._progress_file)
@@ -177,8 +177,8 @@ def _notice_death(executor: Any) -> None:
             return
 
 
-def _follow_parent(parent: int) -> None:
-    """A worker must not outlive a server that was killed."""
+def _start_worker(parent: int) -> None:
+    """A worker gives way to its parent, and does not outlive it."""
 
     def watch() -> None:
         with contextlib.suppress(psutil.Error):
@@ -187,5 +187,7 @@ def _follow_parent(parent: int) -> None:
                 time.sleep(1)
         os._exit(1)
 
+    with contextlib.suppress(psutil.Error):
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to answer.
     threading.Thread(target=watch, daemon=True).start()

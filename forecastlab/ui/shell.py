@@ -164,7 +164,7 @@ def _sidebar(workspace: Workspace) -> None:
         _running_work(workspace)
 
 
-@st.fragment(run_every=1)
+@st.fragment(run_every=2)
 def _running_work(workspace: Workspace) -> None:
     unfinished = workspace.unfinished()
     if not unfinished:

@@ -15,7 +15,7 @@ from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
 
 TRAINING, FORECASTING, EXPLAINING = "Training", "Forecasting", "Ranking inputs"
-_REFRESH_SECONDS = 0.5
+_REFRESH_SECONDS = 1
 
 
 def trials(workspace: Workspace, kind: Kind, labels: Sequence[str] | None = None) -> list[Trial]:
