@@ -20,14 +20,17 @@ class Visitor:
         self._widgets: dict[str, str] = {}
         self._socket: Any = None
 
-    def arrive(self, url: str, run: str) -> None:
-        """Reopen the run of that name, which leads to the Train page."""
+    def connect(self, url: str) -> None:
         address = url.replace("http", "ws", 1) + "/_stcore/stream"
         self._socket = connect(address, proxy=None, open_timeout=_PATIENCE, ping_interval=None)
-        self._draw("history")
-        self._draw("history", "Search", string_value=run)
-        self._draw("history", "Reopen", trigger_value=True)
-        self._draw("train", "More test settings", bool_value=True)
+
+    def arrive(self, url: str, run: str) -> None:
+        """Reopen the run of that name, which leads to the Train page."""
+        self.connect(url)
+        self.draw("history")
+        self.draw("history", "Search", string_value=run)
+        self.draw("history", "Reopen", trigger_value=True)
+        self.draw("train", "More test settings", bool_value=True)
 
     def leave(self) -> None:
         self._socket.close()
@@ -35,7 +38,7 @@ class Visitor:
     def train(self) -> int:
         """Presses Train, and does not wait for the answer."""
         seed = next(self._seeds)
-        self._draw("train", "Seed", double_value=seed)
+        self.draw("train", "Seed", double_value=seed)
         self._send("train", "Train ", trigger_value=True)
         return seed
 
@@ -45,10 +48,10 @@ class Visitor:
         while "The last value" not in shown:  # What the page says of naive, once all is done.
             assert time.monotonic() < give_up, shown
             time.sleep(pause := min(2 * pause, 4))
-            shown = self._draw("train")
+            shown = self.draw("train")
         self.reported.add(seed)
 
-    def _draw(self, page: str, label: str = "", **value: Any) -> str:
+    def draw(self, page: str, label: str = "", **value: Any) -> str:
         self._send(page, label, **value)
         return self._receive()
 
