@@ -107,3 +107,9 @@ def test_many_series_teach_what_one_is_too_short_to_show():
 def test_series_too_short_to_teach_a_network_are_forecast_alone():
     series = [Series.of(noise(20, i), name=str(i)) for i in range(30)]
     assert "too short" in learn_pools(experiment_from({}).trials(series, "future"))
+
+
+def test_the_thorough_setting_tries_a_network_on_a_long_series():
+    found = outcome(hourly(600), "auto:effort=thorough", "future", horizon=6)
+    assert "MLP" in found.notes[1]
+    assert "left out" not in " ".join(found.notes)
