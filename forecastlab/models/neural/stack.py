@@ -120,4 +120,4 @@ class Stack:
         if not self.schedule.bootstrap:
             return np.arange(self._rows)
         random = _random(self.schedule.seed, _Stream.SAMPLE, member)
-        return random.integers(0, self._rows, size=self._rows)
+        return np.asarray(random.integers(self._rows, size=self._rows))
