@@ -1,4 +1,5 @@
 import os
+import sys
 
 # Test processes run side by side; a thread pool in each would only fight for the cores.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "TF_NUM_INTRAOP_THREADS"):
@@ -15,3 +16,16 @@ settings.load_profile("seeded")
 def private_home(tmp_path_factory):
     """Keep every test away from the user's own history."""
     os.environ["FORECASTLAB_HOME"] = str(tmp_path_factory.mktemp("home"))
+
+
+@pytest.fixture(autouse=True)
+def quick_redraws(monkeypatch):
+    """Once another test has imported Keras, Streamlit would collect garbage after every redraw."""
+    runner = "streamlit.runtime.scriptrunner.script_runner"
+    if runner in sys.modules:
+        monkeypatch.setattr(f"{runner}._clean_problem_modules", lambda: None)
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files start first, so that parallel runs end together."""
+    items.sort(key=lambda item: item.path.stem not in ("test_random_walk", "test_in_a_browser"))
