@@ -7,7 +7,7 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import Page
 
-from tests.browser import chromium, go, press, server, settle, visit
+from tests.browser import chromium, go, pick, press, server, settle, visit
 
 FOLDER = Path(__file__).with_name("images")
 
@@ -28,9 +28,7 @@ def walk(page: Page) -> None:
     go(page, "Explore")
     save(page, "explore")
     go(page, "Train")
-    for title in ("ARIMA", "Theta", "MLP"):
-        page.get_by_role("button", name=title, exact=True).click()
-        settle(page)
+    pick(page, "ARIMA", "Theta", "MLP")
     save(page, "train")
     press(page, "Train 5 models")
     go(page, "Compare")

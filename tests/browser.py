@@ -89,15 +89,27 @@ def settle(page):
     assert page.locator('[data-testid="stException"]').count() == 0
 
 
+def click(target):
+    """Playwright's pointer would stay on the last control, whose tip may cover the next."""
+    target.page.mouse.move(0, 0)
+    target.click()
+
+
 def go(page, name):
-    page.get_by_test_id("stSidebarNav").get_by_role("link", name=name).click()
+    click(page.get_by_test_id("stSidebarNav").get_by_role("link", name=name))
     expect(page).to_have_title(f"{name} · ForecastLab")
     settle(page)
 
 
 def press(page, name):
-    page.get_by_role("button", name=name).first.click()
+    click(page.get_by_role("button", name=name).first)
     settle(page)
+
+
+def pick(page, *titles):
+    for title in titles:
+        click(page.get_by_role("button", name=title, exact=True))
+        settle(page)
 
 
 def upload(page, path):

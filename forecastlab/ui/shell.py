@@ -10,6 +10,7 @@ import streamlit as st
 from forecastlab.errors import ForecastLabError
 from forecastlab.ui import workspace as workspaces
 from forecastlab.ui.controls import bound
+from forecastlab.ui.sweeping import keep_downloads
 from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
 from forecastlab.wording import counted
@@ -54,6 +55,7 @@ def _home() -> None:
 def navigation() -> Any:
     st.set_page_config(page_icon=_picture("icon"), layout="wide", initial_sidebar_state=230)
     st.session_state["navigated"] = True
+    keep_downloads()
     sections = {
         section: [st.Page(script(name), title=name, icon=_ICONS[name]) for name in pages]
         for section, pages in _SECTIONS.items()

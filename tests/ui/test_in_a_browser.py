@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.browser import chromium, go, press, server, settle, upload, visit
+from tests.browser import chromium, click, go, pick, press, server, settle, upload, visit
 from tests.support import SAMPLES, shared
 from tests.ui.crowd import crowd
 from tests.ui.wandering import HOSTILE
@@ -48,14 +48,9 @@ def site(tmp_path_factory):
 
 def downloaded(page, name):
     with page.expect_download() as download:
-        page.get_by_role("button", name=name).first.click()
+        # Plotly's toolbar has a PNG button too.
+        click(page.get_by_test_id("stDownloadButton").get_by_role("button", name=name).first)
     return download.value.path()
-
-
-def pick(page, *titles):
-    for title in titles:
-        page.get_by_role("button", name=title, exact=True).click()
-        settle(page)
 
 
 def test_from_an_uploaded_file_to_a_downloaded_forecast(browser, site):
@@ -129,6 +124,22 @@ def test_names_stay_text_and_nothing_is_fetched(browser, site, tmp_path):
         assert page.locator('img[alt="a"], .katex, b:text-is("x")').count() == 0, title
     assert not [url for url in requests if not re.match(f"(blob:)?{site.url}|data:", url)]
     assert not [url for url in requests if url.endswith("/b")]
+
+
+def test_a_slow_browser_gets_its_download_while_others_redraw(browser, site):
+    page, other = visit(browser, site.url), visit(browser, site.url)
+    upload(page, SAMPLES / "airline.csv")
+    page.evaluate("""() => {
+        const follow = HTMLAnchorElement.prototype.click;
+        HTMLAnchorElement.prototype.click = function () { window.later = () => follow.call(this) };
+    }""")
+    press(page, "SVG")
+    page.wait_for_function("'later' in window")
+    for name in ("History", "Train"):
+        go(other, name)
+    with page.expect_download() as download:
+        page.evaluate("later()")
+    assert "1960" in download.value.path().read_text()
 
 
 def test_ten_visitors_at_once_each_get_their_own_forecast(browser, site, tmp_path):

@@ -18,7 +18,8 @@ def train_bar(workspace: Workspace) -> None:
             type="primary",
             icon=":material/play_arrow:",
             on_click=safely(_start, workspace),
-            help="Naive is always trained, as the yardstick. Models already trained are reused.",
+            # Short lines, or the tip would cover the sidebar's links.
+            help="Naive is always the yardstick.  \nTrained models are reused.",
         )
         work.scope_control(workspace)
         if run and run.job.finished:
