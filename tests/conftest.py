@@ -26,6 +26,24 @@ def quick_redraws(monkeypatch):
         monkeypatch.setattr(f"{runner}._clean_problem_modules", lambda: None)
 
 
+@pytest.fixture
+def command(capsys, monkeypatch, tmp_path):
+    """Runs the command line in an empty folder, with an empty history."""
+    from forecastlab.cli import main
+
+    monkeypatch.setenv("FORECASTLAB_HOME", str(tmp_path / "home"))
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, code=0):
+        with pytest.raises(SystemExit) as ended:
+            main([str(each) for each in arguments])
+        printed = capsys.readouterr()
+        assert ended.value.code == code, printed.err
+        return printed
+
+    return run
+
+
 def pytest_collection_modifyitems(items):
     """The longest files start first, so that parallel runs end together."""
     items.sort(key=lambda item: item.path.stem not in ("test_random_walk", "test_in_a_browser"))

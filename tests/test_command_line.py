@@ -6,23 +6,10 @@ import pandas as pd
 import pytest
 
 import forecastlab
-from forecastlab.cli import main
 from tests.support import SAMPLES
 
 AIRLINE = str(SAMPLES / "airline.csv")
 BANDS = ["lo_80", "hi_80", "lo_95", "hi_95"]
-
-
-@pytest.fixture
-def command(capsys):
-    def call(*arguments, code=0):
-        with pytest.raises(SystemExit) as ended:
-            main([str(argument) for argument in arguments])
-        printed = capsys.readouterr()
-        assert ended.value.code == code, printed.err
-        return printed
-
-    return call
 
 
 def table(printed):

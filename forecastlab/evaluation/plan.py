@@ -110,8 +110,8 @@ def backtest_split(series: Series, plan: Evaluation) -> Split:
     if not 1 <= test <= count - 2:
         raise ForecastLabError(
             f"The series has {count:,} points, so {test:,} cannot be kept for testing: at least "
-            "one "
-            "is needed to test and two to train. Change the test span, or load a longer series.",
+            "one is needed to test and two to train. Change the test span, or load a longer "
+            "series.",
             "test",
         )
     cut = _after_observed(series, count - test)

@@ -4,25 +4,9 @@ import pandas as pd
 import pytest
 
 import forecastlab
-from forecastlab.cli import main
 from tests.support import SAMPLES
 
 AIRLINE = SAMPLES / "airline.csv"
-
-
-@pytest.fixture
-def command(capsys, monkeypatch, tmp_path):
-    monkeypatch.setenv("FORECASTLAB_HOME", str(tmp_path / "home"))
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments, code=0):
-        with pytest.raises(SystemExit) as ended:
-            main([str(each) for each in arguments])
-        printed = capsys.readouterr()
-        assert ended.value.code == code, printed.err
-        return printed
-
-    return run
 
 
 def table(printed):
