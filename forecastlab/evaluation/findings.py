@@ -66,14 +66,12 @@ def trust(
     sentences = [f"Tested on past data, it was off by {number(row['mae'])}{share} on average."]
     if label != baseline and "relative_rmse" in row:
         gain = 100 * (1 - row["relative_rmse"])
+        lead = f"Its RMSE is {gain:.0f}% below that of repeating the last value"
         found = verdict(pair, baseline)
         if label in found.beat_baseline:
-            sentences.append(f"That is {gain:.0f}% less error than repeating the last value.")
+            sentences.append(f"{lead}.")
         elif gain >= 1:
-            sentences.append(
-                f"That is {gain:.0f}% less error than repeating the last value, "
-                "but the test cannot rule out luck."
-            )
+            sentences.append(f"{lead}, but the test cannot rule out luck.")
         else:
             sentences.append("That is no better than repeating the last value.")
     if levels:
