@@ -22,6 +22,8 @@ from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import setting
 
 _LONGEST_ASKED_SEASON = 60
+_LEFT_BY_SECOND = 0.25
+"""Set on the even-numbered M3 and Tourism series."""
 
 
 def _order(title: str, help: str, high: int) -> Any:
@@ -102,10 +104,9 @@ class Arima(Statistical):
             return Differences(self.d or 0, seasonal, season)
         changes = Differences(0, seasonal, season).apply(values)
         d = int(ndiffs(changes, max_d=max(2 - seasonal, 0)))
-        # The test asks for a second difference on one random walk in twenty. That doubles the
-        # variance, which a long series shows beyond doubt.
-        once = np.diff(changes)
-        if d == 2 and len(once) > 200 and np.diff(once).var() > 1.7 * once.var():
+        # A second difference carries the latest slope on for ever, and the test asks for one at
+        # any bend in a trend. It must also remove most of the variance that the first one left.
+        if d == 2 and np.diff(changes, 2).var() > _LEFT_BY_SECOND * np.diff(changes).var():
             d = 1
         return Differences(d, seasonal, season)
 

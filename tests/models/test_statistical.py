@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from scipy.signal import lfilter
 from statsforecast import models as peer
+from statsforecast.arima import ndiffs
 from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
@@ -87,6 +88,23 @@ def test_on_a_long_series_they_recover_the_coefficients():
     values = 3 + lfilter([1, 0.4], [1, -0.7], noise(5000))
     found = screen(values, Order(1, 1, 0, 0, 1), 1)
     assert [*found.ar, *found.ma, found.mean / 3] == pytest.approx([0.7, 0.4, 1], abs=0.04)
+
+
+def differences_taken(values):
+    summary = parse_model("arima").fit(Series.of(values), Task(1)).details.summary
+    return int(summary.split(",")[1])
+
+
+def test_a_bend_in_a_trend_is_not_taken_for_a_second_difference():
+    bent = np.r_[np.zeros(60), 2 * np.arange(40)] + noise(100)
+    assert ndiffs(bent) == 2
+    assert differences_taken(bent) == 1
+
+
+@pytest.mark.parametrize("times", [0, 1, 2])
+def test_noise_that_was_added_up_is_differenced_as_often(times):
+    values = lfilter([1], np.atleast_1d(np.poly([1] * times)), noise(300, 1))
+    assert differences_taken(values) == times
 
 
 def test_arima_from_a_later_origin_agrees_with_statsmodels():
