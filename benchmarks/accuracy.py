@@ -1,4 +1,4 @@
-"""`auto` against statsforecast's models on the odd-numbered M3, Tourism and M4 series."""
+"""`auto` against statsforecast's models on the odd-numbered series of the competitions."""
 
 import argparse
 from collections.abc import Callable
@@ -8,7 +8,7 @@ import joblib
 import numpy as np
 import pandas as pd
 
-from benchmarks.competitions import GROUPS, Case, cases, sample
+from benchmarks.competitions import GROUPS, OTHER_GROUPS, Case, cases, sample
 from benchmarks.peers import standard_forecasts
 
 LEVELS = (80, 95)
@@ -65,17 +65,21 @@ def main() -> None:
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--even", action="store_true", help="the series to develop on")
     parser.add_argument("--cache", help="a folder that keeps the peers' forecasts between runs")
+    parser.add_argument("--others", action="store_true", help="M1 and Tourism yearly instead")
     options = parser.parse_args()
     pick = partial(sample, odd=not options.even, count=options.count)
-    every = {group: cases(group) for group in (*GROUPS, "M4 hourly")}
+    groups = OTHER_GROUPS if options.others else GROUPS
+    every = {group: cases(group) for group in (*groups, "M4 hourly")}
     standard = joblib.Memory(options.cache, verbose=0).cache(standard_forecasts)
-    found = {group: theirs(standard, pick(every[group]), options.workers) for group in GROUPS}
-    for group in GROUPS:
+    found = {group: theirs(standard, pick(every[group]), options.workers) for group in groups}
+    for group in groups:
         for each, auto in zip(found[group], ours(pick(every[group]), options.workers), strict=True):
             each["auto"] = auto
         report(group, pick(every[group]), found[group])
-    pooled = [case for group in GROUPS for case in pick(every[group])]
-    report("All five groups", pooled, [each for group in GROUPS for each in found[group]])
+    pooled = [case for group in groups for case in pick(every[group])]
+    report("All groups", pooled, [each for group in groups for each in found[group]])
+    if options.others:
+        return
     found["M4 hourly"] = [
         {"seasonal naive": {"mean": np.tile(case.series.values[-24:], 2)}}
         for case in pick(every["M4 hourly"])

@@ -7,11 +7,9 @@ import pandas as pd
 from scipy.signal import lfilter
 
 from benchmarks.command import run_parts
-from benchmarks.competitions import SHARED_SERIES, cases, sample
+from benchmarks.competitions import SHARED_SERIES
 from forecastlab.api import experiment_from
 from forecastlab.evaluation.outcome import Outcome
-from forecastlab.models.arima import Arima
-from forecastlab.models.base import Task
 from forecastlab.reading import DataOptions, load, read_dataset
 from forecastlab.series import Series
 
@@ -84,30 +82,5 @@ def origins() -> None:
         print(f"{model}: {count} origins cost {seconds[1] / seconds[0]:.2f} of one", seconds)
 
 
-def arima_search() -> None:
-    """Thirty odd-numbered monthly M3 series, against pmdarima's defaults."""
-    import pmdarima
-
-    def arima(series: Series) -> np.ndarray:
-        return Arima().fit(series, Task(18)).forecast(series, np.array([len(series) - 1]), 18)[0]
-
-    def auto(series: Series) -> np.ndarray:
-        trial = experiment_from({"horizon": 18}).trials([series], "future")[0]
-        return trial.run().rows("future")["forecast"].to_numpy()
-
-    def pmd(series: Series) -> np.ndarray:
-        return pmdarima.auto_arima(series.values, m=12).predict(18)
-
-    chosen, seconds = sample(cases("M3 monthly"), True, 30), []
-    Arima().load_libraries()
-    for search in (arima, auto, pmd):
-        began = time.process_time()
-        error = np.mean([case.mase(search(case.series)) for case in chosen])
-        seconds.append(time.process_time() - began)
-        print(f"{search.__name__}: MASE {error:.4f} in {seconds[-1]:.1f} s", flush=True)
-    alone, whole = (seconds[2] / each for each in seconds[:2])
-    print(f"Against pmdarima, arima is {alone:.1f} times as fast, and auto {whole:.1f} times.")
-
-
 if __name__ == "__main__":
-    run_parts(__doc__, walks, coverage, origins, arima_search)
+    run_parts(__doc__, walks, coverage, origins)
