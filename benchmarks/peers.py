@@ -1,5 +1,6 @@
 """statsforecast's standard models on a competition series."""
 
+import contextlib
 import warnings
 
 import numpy as np
@@ -18,5 +19,7 @@ def standard_forecasts(values: np.ndarray, season: int, horizon: int) -> dict[st
     }
     parts = [found["AutoETS"]["mean"], found["AutoARIMA"]["mean"]]
     for model in (models.AutoCES(season), models.DynamicOptimizedTheta(season)):
-        parts.append(model.forecast(values, horizon)["mean"])
+        # On a very short series CES raises a bare Exception; the median is then of the rest.
+        with contextlib.suppress(Exception):
+            parts.append(model.forecast(values, horizon)["mean"])
     return found | {"median": {"mean": np.nanmedian(parts, axis=0)}}

@@ -15,7 +15,8 @@ _ZONE = (
 )
 _CLOCK = (
     r"(?P<hour>[0-9]{1,2})(?:(?:[:.h時时]\s?)(?P<minute>[0-9]{1,2})分?"
-    r"(?:[:.](?P<second>[0-9]{1,2})(?:[.,:](?P<fraction>[0-9]{1,9}))?)?|(?P<bare>[\s-]?[ap]m|h|時))"
+    r"(?:[:.](?P<second>[0-9]{1,2})(?:[.,:](?P<fraction>[0-9]{1,9}))?)?"
+    r"|(?P<bare>[\s-]?[ap]\.?\s?m\.?|h|時))"
 )
 CLOCK_ONLY = rf"^{_CLOCK}{_HALF}{_ZONE}(?:\s*(?:-|–|to|bis)\s*[0-9]{{1,2}}[:.h][0-9:apm ]*)?$"
 DATE_AND_CLOCK = (

@@ -74,14 +74,7 @@ def _without_overlong(grid: Grid, body: Ints, width: int, filled: Mask, notes: N
         return body
     total = np.r_[0, np.cumsum(filled)]
     long = long[total[grid.starts[long + 1]] > total[grid.starts[long] + width]]
-    # A remark after the last number moves nothing.
-    remark = matches(grid.take(long, width - 1), "^[^a-zA-Z]*[0-9]") & ~matches(
-        grid.take(long, width), "[0-9]"
-    )
-    ends_in_numbers = (
-        usual_kind(grid.take(body[spread(len(body), 50)], width - 1).to_pylist()) == "number"
-    )
-    long = long[~(remark & ends_in_numbers)]
+    long = long[~_end_in_remarks(grid, long, body, width)]
     if not len(long):
         return body
     split_number = matches(grid.take(long, width), r"^[0-9]+(\.[0-9]+)?$").mean() > 0.9
@@ -100,6 +93,15 @@ def _without_overlong(grid: Grid, body: Ints, width: int, filled: Mask, notes: N
         "header",
     )
     return np.setdiff1d(body, long)
+
+
+def _end_in_remarks(grid: Grid, long: Ints, body: Ints, width: int) -> Mask:
+    """A remark after the last number, or after a mark for a missing one, moves nothing."""
+    usual = usual_kind(grid.take(body[spread(len(body), 50)], width - 1).to_pylist())
+    last = grid.take(long, width - 1)
+    number = matches(last, "^[^a-zA-Z]*[0-9]") & (usual == "number")
+    missing = matches(last, r"^([-.:*]+|NA|NaN)$") & (usual in ("number", "empty"))
+    return (number | missing) & ~matches(grid.take(long, width), "[0-9]")
 
 
 def _used_columns(grid: Grid, body: Ints, filled: Mask) -> dict[int, None]:

@@ -10,6 +10,7 @@ from forecastlab.reading.kinds import Kind, is_data, kind_of, usual_kind
 
 NO_NUMBERS = "The file has no column of numbers to forecast. Choose a file that has one."
 _COLUMNS_SEEN = 60
+_WIDE = 9
 
 
 class RowShape:
@@ -54,7 +55,9 @@ class RowShape:
         numbers = sum(p < len(row) and kind_of(row[p]) == "number" for p in self.data)
         if self.dated and numbers and kind_of(row[self.anchor]) == "date":
             return True
-        lone = sum(map(bool, row)) == 1 and len(self.data) > 1 and len(row) == 1
+        # A number or two above a wider table are a count or a span.
+        lone = len(row) == 1 and len(self.data) > 1
+        lone |= len(row) == 2 and len(self.data) >= _WIDE and all(map(is_data, row))
         return not lone and (following is None or self.fits(following) or not any(following[1:]))
 
     def lacks_only_time(self, row: Row) -> bool:
@@ -65,6 +68,8 @@ class RowShape:
         return spoilt and "number" in kinds and "text" not in kinds
 
     def is_footer(self, row: Row) -> bool:
+        if len(row) == 1 and len(self.data) >= _WIDE and not self.dated:
+            return True
         if self.fits(row):
             label = next(filter(None, row))
             return not self.dated and self.anchor < 2 and bool(words.TOTALS.fullmatch(label))

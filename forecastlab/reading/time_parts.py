@@ -56,6 +56,9 @@ def role_of(table: Table, place: int) -> str | None:
         low, high = numbers.min(), numbers.max()
         if named == "year" and 0 <= low <= high < 3000 and (high >= 1000 or high < 100):
             return "year"
+        after_hour = place > 0 and words.part_named(table.name(place - 1)) == "hour"
+        if words.folded(name) == "mm" and after_hour and 0 <= low <= high < 60:
+            return "minute"
         if named in _RANGES and _RANGES[named][0] <= low <= high <= _RANGES[named][1]:
             return named
         if words.folded(name) == "min" and 0 <= low <= high < 60:

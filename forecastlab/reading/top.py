@@ -69,7 +69,7 @@ def _header_block(grid: Grid, above: list[int], first: int) -> list[int]:
         if width == 1 or grid.separator == " ":
             # Any sentence splits at its spaces, so only a row of the right width counts.
             if -1 <= len(cells) - width <= (cells[0] == "#"):
-                return [row]
+                return [row - 1] if _names_units(grid, row) else [row]
             if row == above[-1] and width > 1:
                 continue  # A row of units may lack cells.
             return []
@@ -80,6 +80,12 @@ def _header_block(grid: Grid, above: list[int], first: int) -> list[int]:
         if is_comment(cells):
             break
     return block
+
+
+def _names_units(grid: Grid, row: int) -> bool:
+    """Whether the row above this one holds the names: units repeat, and names do not."""
+    names, units = grid.row(max(row - 1, 0)), grid.row(row)
+    return len(set(units)) < len(units) == len(names) == len(set(names))
 
 
 def header_cells(grid: Grid, row: int, body: Ints, width: int) -> Row:

@@ -44,6 +44,18 @@ EXPORTS = {
         "when load\n2020-01-01 00:00 1.5\n2020-01-01 01:00 2.5\n2020-01-01 02:00 3.5",
         "load", "2020-01-01T00:00:00",
     ),
+    "units under spaced names, and minutes as mm": (
+        "#YY MM DD hh mm WSPD GST\n#yr mo dy hr mn m/s m/s\n"
+        + "".join(f"2020 01 01 00 {i}0 {i + 0.5} MM\n" for i in (1, 2, 3)),
+        "WSPD", "2020-01-01T00:10:00",
+    ),
+    "remark after a missing cell": (
+        "yyyy mm tmax sun\n2020 1 1.5 ---\n2020 2 2.5 ---\n2020 3 3.5 --- Provisional", "tmax", "2020-01-01",
+    ),
+    "bare hours with a.m.": (
+        "when,v\n1/13/2020 11 a.m. EST,1.5\n1/13/2020 12 p.m. EST,2.5\n1/13/2020 1 p.m. EST,3.5",
+        "v", "2020-01-13T11:00:00",
+    ),
     "aligned": ("Month      Net sales\nJan 2020   1.5\nFeb 2020   2.5\nMar 2020   3.5", "Net sales", "2020-01-01"),
     "markdown": ("| Year | v |\n|---|---|\n| 2001 | 1.5 |\n| 2002 | 2.5 |\n| 2003 | 3.5 |", "v", "2001-01-01"),
     "lines in quotes": ('"day,v"\n"2020-01-01,1.5"\n"2020-01-02,2.5"\n"2020-01-03,3.5"', "v", "2020-01-01"),
@@ -367,3 +379,19 @@ def test_a_pasted_column_with_decimal_commas_is_not_two_columns():
     assert list(one("12,5\n9,25\n14,0\n3,75").raw) == [12.5, 9.25, 14, 3.75]
     assert list(one("12,5\n13,25\n14,5").raw) == [12.5, 13.25, 14.5]
     assert list(one("2001,5\n2002,25\n2003,7").raw) == [5, 25, 7]
+
+
+def test_a_lone_number_below_a_grid_is_no_row_of_it():
+    values = np.arange(36) + 0.5
+    years = [" ".join(map(str, [2001 + i, *row])) for i, row in enumerate(values.reshape(3, 12))]
+    dataset = read("\n".join(["2001 2003", *years, "-99.99", "An index"]))
+    (series,) = dataset.series
+    assert list(series.values) == list(values)
+    assert stamps(series)[0] == "2001-01-01"
+    assert "2 lines below the data skipped" in said(dataset)
+
+
+def test_a_grid_keeps_a_last_year_that_has_only_begun():
+    values = np.arange(37) + 0.5
+    years = [" ".join(map(str, [2001 + i, *values[12 * i :][:12]])) for i in range(4)]
+    assert list(one("\n".join(years)).values) == list(values)
