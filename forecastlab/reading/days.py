@@ -106,6 +106,12 @@ def _settled(labels: list[Label]) -> _Labels:
         years, parts = np.divmod(numbers[six, 0], 100)
         if years.min() >= 1600 and years.max() < 2200 and not 13 < parts.max() <= 31:
             forms[six], numbers[six, 0], numbers[six, 1] = "Yn", years, parts
+        elif years.max() < 1300 and np.isin(years % 100, (19, 20)).all():
+            forms[six], numbers[six, 0], numbers[six, 1] = (
+                "YM",
+                years % 100 * 100 + parts,
+                years // 100,
+            )
         else:
             forms[six], numbers[six] = "nnn", np.c_[years // 100, years % 100, parts]
     if (pairs := forms == "Yn").any():

@@ -39,6 +39,7 @@ REWRITES = (
     (r"^(\w+ \w+ +[0-9]+) ([0-9]+:[0-9:]+(?: \S+)?) ([0-9]{4})$", r"\1 \3 \2"),
     (r"^([0-9]{1,2}[-/]?[a-z]{3}[-/]?[0-9]{2,4}):", r"\1 "),
     (r"^([0-9]{1,2}:[0-9:]+(?: ?[ap]m)?),? ([0-9]+[-/.][0-9]+[-/.][0-9]+)$", r"\2 \1"),
+    (r"^(?:w/[bces]|week (?:of|end[a-z]+|commencing|beginning|starting)):? +(.*[0-9].*)$", r"\1"),
 )
 _REWRITES = [(re.compile(pattern), new) for pattern, new in REWRITES]
 _DATE_AND_CLOCK = re.compile(DATE_AND_CLOCK)
@@ -124,8 +125,9 @@ def _with_month(months: list[int], place: int, numbers: list[str]) -> Label | No
     if len(years) + len(small) < len(numbers) or len(years) > 1:
         return None
     if len(months) > 1:  # Jan-Mar 2020, or Nov-Jan 2020 which began the year before.
-        alone = len(months) == 2 and years and not small
-        return Label("YM", years[0] - (months[1] < month), month) if alone else None
+        if len(months) > 2 or not years or len(small) == 1:
+            return None
+        return Label("YMD" if small else "YM", years[0] - (months[1] < month), month, *small[:1])
     if years:
         return Label("YMD", years[0], month, small[0]) if small else Label("YM", years[0], month)
     if len(small) == 2:

@@ -96,6 +96,9 @@ def as_date_text(cells: Cells) -> Cells:
         return pc.replace_substring_regex(cells, r"^([0-9]{4})\.1$", r"\1.10")
     if matches(cells, r"^(19|20)[0-9]{2}[1-4]$").all() and len(cells.unique()) > 4:
         return pc.replace_substring_regex(cells, r"^([0-9]{4})", r"\1q")
+    # Five digits alone could be a spreadsheet's day numbers.
+    if matches(cells, r"^[01]?[0-9](19|20)[0-9]{2}$").all() and matches(cells, "^.{6}$").any():
+        return pc.utf8_lpad(cells, 6, "0")
     for size, shortened in ((8, r"^[0-9]{7}$"), (6, r"^([0-9]{5}|1?[0-9][0-3][0-9])$")):
         if matches(cells, f"^[0-9]{{{size}}}$").sum() > len(cells) / 2:
             short = matches(cells, shortened) & ~matches(cells, r"^1[3-9][0-9]{2}$")

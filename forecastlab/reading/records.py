@@ -14,6 +14,7 @@ from forecastlab.reading import words
 from forecastlab.reading.containers import read_grid
 from forecastlab.reading.dataset import Source
 from forecastlab.reading.grid import Ints, mask, matches
+from forecastlab.reading.headings import with_years_from_above
 from forecastlab.reading.layout import find_table
 from forecastlab.reading.notes import Notes, on_lines, quoted
 from forecastlab.reading.numbers import Style, parse_numbers
@@ -70,7 +71,7 @@ def read_table(source: Source, options: DataOptions, notes: Notes) -> tuple[Tabl
 def read_records(table: Table, options: DataOptions, notes: Notes) -> Records:
     long = melted(table, options, notes)
     if long is None:
-        table = carried_down(table, notes)
+        table = with_years_from_above(carried_down(table, notes), notes)
     table = matching_rows(table if long is None else long, options.where, notes)
     if long is None:
         timing = find_timing(table, options)

@@ -108,6 +108,9 @@ def _parts_across(table: Table) -> tuple[str, dict[int, str]] | None:
     months = {p: str(words.MONTHS[n]) for p, n in enumerate(names) if n in words.MONTHS}
     if len(set(months.values())) == len(months) > 3:
         return "month", {place: names[place] for place in months}
+    initials = "".join(name[0] if re.fullmatch(r"\w( \(\d\))?", name) else " " for name in names)
+    if (january := initials.find("jfmamjjasond")) > 0:
+        return "month", {january + month: str(month + 1) for month in range(12)}
     quarters = {
         p: m[2]
         for p, n in enumerate(names)

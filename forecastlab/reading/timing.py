@@ -13,6 +13,7 @@ from forecastlab.reading import words
 from forecastlab.reading.days import NEVER, full_years
 from forecastlab.reading.grid import Cells, coded, mask
 from forecastlab.reading.kinds import kind_of
+from forecastlab.reading.labels import split_label
 from forecastlab.reading.notes import Notes, quoted
 from forecastlab.reading.numeric_times import (
     as_date_text,
@@ -82,6 +83,8 @@ def _days(
         mark = {"quarter": "q", "week": "w", "month": "m" * ("year" in roles)}.get(role, "")
         width = 3 if role == "day" and "year" in roles and len(parts) == 1 else 1
         places, texts = coded(table.cells(roles[role]))
+        if role == "month" and all(map(_numbers_its_month, filter(None, texts))):
+            texts = [" ".join(words.tokens(text)) for text in texts]
         tidy = [_part_text(text, mark, width) for text in texts]
         pieces.append(pa.array(tidy, pa.string()).take(places))
     cells = pieces[0] if len(pieces) == 1 else pc.binary_join_element_wise(*pieces, " ")
@@ -93,10 +96,15 @@ def _days(
 def _unwrapped(stamps: Stamps, notes: Notes) -> Stamps:
     """In a year that runs from April to March, January belongs to the next calendar year."""
     years, months = np.divmod(month_of(stamps.ticks[stamps.valid]), 12)
-    turns = np.flatnonzero(np.diff(years) == 1) + 1
-    if not len(turns) or not months[turns].all() or (np.diff(months) % 12 == 1).mean() < 0.9:
+    # The years may run across the columns, and several series may share a month.
+    order = np.argsort(years, kind="stable")
+    turns = np.flatnonzero(np.diff(years[order]) == 1)
+    steps, openings = np.diff(months[order]) % 12, months[order][turns + 1]
+    if not len(turns) or not openings.all() or not (steps[turns] == 1).any():
         return stamps
-    first = int(months[turns[0]])
+    if (steps[steps > 0] == 1).mean() < 0.9:
+        return stamps
+    first = int(openings[steps[turns] == 1][0])
     ticks = stamps.ticks.copy()
     ticks[stamps.valid] = on_day((years + (months < first)) * 12 + months)
     notes.warn(
@@ -105,6 +113,12 @@ def _unwrapped(stamps: Stamps, notes: Notes) -> Stamps:
         "start",
     )
     return replace(stamps, ticks=ticks)
+
+
+def _numbers_its_month(text: str) -> bool:
+    """People write "02 - February" so that months sort; the number is no day."""
+    label = split_label(text.lower())
+    return label is not None and label.form == "Mn" and label.first == label.second
 
 
 def _part_text(text: str, mark: str, width: int) -> str:

@@ -25,6 +25,7 @@ SPELLINGS = {
     "MS": [
         "%Y-%m", "%m/%Y", "%b-%y", "%y-%b", "%B %Y", "%Y %b", "%YM%m", "%Y-M%m", "%Y%m", "%m.%Y",
         "%Y.%m", "%Y年%m月", "%YMM%m", "%b '%y", "%m/%y", "%d/%m/%Y", "%m/%d/%Y", "%m/%d/%y",
+        "%m%Y",
     ],
     "h": [
         "%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%SZ", "%d/%m/%Y %H:%M", "%m/%d/%Y %I:%M:%S %p",
@@ -34,7 +35,10 @@ SPELLINGS = {
         "%Y-%m-%d %H:%M:%S.0000000", "%b %d, %Y at %I:%M %p", "%H:%M %d/%m/%Y", "%Y.%m.%d %H:%M",
         "%d.%m.%Y %H:%M-%H:59", "%Y-%m-%d %H:%M:%S +0100", "%Y-%m-%d %H:%M - %Y-%m-%d %H:59",
     ],
-    "W-MON": ["%G-W%V", "%GW%V", "%G-%V", "KW %V %G", "%G%V", "%G-W%V-1", "%Y-%m-%d - %Y-%m-%d"],
+    "W-MON": [
+        "%G-W%V", "%GW%V", "%G-%V", "KW %V %G", "%G%V", "%G-W%V-1", "%Y-%m-%d - %Y-%m-%d",
+        "w/c %d %b %Y", "Week of %B %d, %Y", "Week beginning %d/%m/%Y",
+    ],
     "YS": ["%Y", "%Y.0", "FY%Y", "%YJJ00", "%Y年", "%Y-01-01"],
 }  # fmt: skip
 
@@ -295,3 +299,15 @@ def test_a_day_and_month_beside_a_year():
 @pytest.mark.filterwarnings("error")
 def test_a_time_column_of_negative_numbers_is_a_count():
     assert stamps(one(rows([-3, -2, -1]))) == ["-3", "-2", "-1"]
+
+
+def test_a_week_named_by_its_ends_begins_in_the_right_year():
+    times = span("2021-12-06", 10, "W-MON")
+    labels = [f"{day:%b %d} - {day + pd.Timedelta(days=6):%b %d, %Y}" for day in times]
+    assert stamps(one(quoted_rows(labels))) == list(times.strftime("%Y-%m-%d"))
+
+
+def test_a_month_and_year_that_lost_their_leading_zero():
+    times = span("2015-01-01", 30, "MS")
+    series = one(rows([f"{time.month}{time.year}" for time in times]))
+    assert stamps(series) == list(times.strftime("%Y-%m-%d"))
