@@ -102,6 +102,9 @@ def _settled(labels: list[Label]) -> _Labels:
     if (single := forms == "Y1").any():
         quarters = numbers[single, 1].max() == 4 and single.sum() > 4 and "Yn" not in forms
         forms[single] = "YQ" if quarters else "Yn"
+    months, days = numbers[forms == "YMD", 1:].T
+    if len(set(months)) > 2 and (months == days).all() and "nnY" not in forms:
+        forms[forms == "YMD"] = "YM"  # People write "02 February" so that months sort.
     if (six := forms == "6").any():
         years, parts = np.divmod(numbers[six, 0], 100)
         if years.min() >= 1600 and years.max() < 2200 and not 13 < parts.max() <= 31:

@@ -14,7 +14,6 @@ from forecastlab.reading.table import Column, Table, distinct_names
 from forecastlab.wording import counted
 
 _YEAR = re.compile(r"\b(1[89]|2[01])[0-9]{2}\b")
-_QUARTER = re.compile(r"(q|qtr ?|quarter )[1-4]")
 
 
 def with_years_from_above(table: Table, notes: Notes) -> Table:
@@ -58,7 +57,7 @@ def with_years_from_above(table: Table, notes: Notes) -> Table:
 def _grain(text: str) -> int:
     """2 for a month and 1 for a quarter, where the text is nothing else."""
     bare = words.folded(text).rstrip(".")
-    return 2 if bare in words.MONTHS else int(bool(_QUARTER.fullmatch(bare)))
+    return 2 if bare in words.MONTHS else int(bool(words.quarter_named(bare)))
 
 
 def _is_mostly_parts(sample: list[str]) -> bool:

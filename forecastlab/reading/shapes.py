@@ -18,6 +18,7 @@ from forecastlab.reading.notes import Notes, listed, quoted
 from forecastlab.reading.numeric_times import numeric_form
 from forecastlab.reading.options import DataOptions
 from forecastlab.reading.table import Column, Table, distinct_names
+from forecastlab.reading.time_parts import role_of
 from forecastlab.wording import counted
 
 VALUE = "value"
@@ -112,9 +113,9 @@ def _parts_across(table: Table) -> tuple[str, dict[int, str]] | None:
     if (january := initials.find("jfmamjjasond")) > 0:
         return "month", {january + month: str(month + 1) for month in range(12)}
     quarters = {
-        p: m[2]
+        p: str(q)
         for p, n in enumerate(names)
-        if (m := re.fullmatch(r"(q|t|qtr ?|quarter )([1-4])", n))
+        if (q := words.quarter_named(n) or words.ROMAN.get(n))
     }
     if sorted(quarters.values()) == list("1234") and _has_year(table):
         return "quarter", quarters
@@ -145,6 +146,8 @@ def _periods_across(table: Table, insist: bool) -> tuple[str, dict[int, str]] | 
     names = table.names()
     if places := period_places([each.name if each.aliases else "" for each in table.columns]):
         return "time", {place: period_label(names[place]) for place in places}
+    if years := _years_named(table):
+        return "time", years
     seen = table.places[: _FEWEST_STEPS * 2]
     if not insist and any(table.kind(place) == "date" for place in seen):
         return None
@@ -168,6 +171,18 @@ def _periods_across(table: Table, insist: bool) -> tuple[str, dict[int, str]] | 
         ):
             return None
     return "step", {first + step: str(step + 1) for step in range(len(steps))}
+
+
+def _years_named(table: Table) -> dict[int, str]:
+    """Headers such as "Sales 2019" and "Sales 2020", beside a column of months or quarters."""
+    found = {p: re.fullmatch(r"(\D*)((?:19|20)\d\d)(\D*)", n) for p, n in enumerate(table.names())}
+    named = {place: match for place, match in found.items() if match}
+    alike = len(named) > 1 and len({(match[1], match[3]) for match in named.values()}) == 1
+    if not alike or not any(
+        role_of(table, p) in ("month", "quarter") for p in range(min(named))[:3]
+    ):
+        return {}
+    return {place: match[2] for place, match in named.items()}
 
 
 def _melt(table: Table, kept: Sequence[int], role: str, labels: dict[int, str]) -> Table:

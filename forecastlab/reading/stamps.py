@@ -213,6 +213,8 @@ def _with_years(ticks: Ticks) -> Ticks:
     steps = np.diff(known, prepend=known[0])
     turns = np.cumsum((steps < -200 * DAY).astype(int) - (steps > 200 * DAY))
     turns -= turns.min()
+    if turns.max() > 1 and len(np.unique(known)) == len(known) > 6 * turns.max():
+        turns[:] = 0  # A grid of days by months, read row by row.
     months, days = month_of(known), day_of_month(known)
     leap_days = turns[(months % 12 == 1) & (days == 29)]
     shift = -leap_days[0] % 4 if len(leap_days) else 1

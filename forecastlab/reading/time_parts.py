@@ -14,7 +14,7 @@ from forecastlab.reading.notes import Notes
 from forecastlab.reading.numeric_times import numbers_in
 from forecastlab.reading.options import DataOptions
 from forecastlab.reading.table import Table
-from forecastlab.reading.timing import Timing, read_times
+from forecastlab.reading.timing import HOUR_LABEL, Timing, read_times
 
 _RANGES = {
     "quarter": (1, 4), "month": (1, 13), "week": (0, 53), "day": (1, 366), "hour": (0, 2400),
@@ -38,20 +38,25 @@ def role_of(table: Table, place: int) -> str | None:
         return "clock"
     if timely and place and len(words.tokens(name)) == 1 and all(map(_DOTTED.fullmatch, sample)):
         return "clock"
+    hourly = named == "hour" or words.folded(name) in ("time", "hours")
+    if hourly and kind != "number" and mostly(_labels_hour):
+        return "hour"
     if kind == "date":
         return "date"
     if kind == "text":
         if mostly(lambda c: c.rstrip(".") in words.MONTHS or re.fullmatch(r"m[01]\d", c)):
             return "month"
-        if mostly(
-            re.compile(r"(q|t|qtr ?|quarter )0?[1-4]|[1-4]q|(1st|2nd|3rd|4th) q\w*").fullmatch
-        ):
+        if mostly(words.quarter_named) or (named == "quarter" and mostly(words.ROMAN.get)):
             return "quarter"
-        if named == "quarter" and mostly(words.ROMAN.get):
-            return "quarter"
+        if mostly(re.compile(r"[ap]\.?m\.?").fullmatch):
+            return "half"
         return "week" if mostly(re.compile(r"(k?w|week) ?\d\d?").fullmatch) else None
     numbers = numbers_in(pa.array(sample))
     numbers = numbers[~np.isnan(numbers)]
+    if hourly and place and numbers.any() and 0 <= numbers.min() <= numbers.max() < 1:
+        return (
+            "fraction" if np.allclose(numbers * 1440, np.round(numbers * 1440), atol=0.01) else None
+        )
     if len(numbers) and not (numbers % 1).any():
         low, high = numbers.min(), numbers.max()
         if named == "year" and 0 <= low <= high < 3000 and (high >= 1000 or high < 100):
@@ -69,6 +74,12 @@ def role_of(table: Table, place: int) -> str | None:
         ):
             return "slot"
     return None
+
+
+def _labels_hour(text: str) -> bool:
+    """True of "HE7" and "06-07", but not of the month "06-15"."""
+    found = HOUR_LABEL.fullmatch(text)
+    return found is not None and (not found[2] or (int(found[2]) - int(found[1])) % 24 == 1)
 
 
 def unnamed_parts(table: Table, starts: list[dict[str, int]]) -> dict[str, int]:
@@ -112,13 +123,24 @@ def extended(table: Table, start: dict[str, int], parts: dict[str, int]) -> Timi
         return None
 
     if grain == "year" and "year" in start:
+        if "slot" in parts and (period := _period_of_year(table, parts["slot"])):
+            parts = {period: parts["slot"]} | parts
         weekly = "week" in parts and not {"month", "day"} <= set(parts)
         grain = add(*["week"] * weekly, "month", "day", "quarter") or grain
     if grain == "month":
         grain = add("day") or grain
-    if grain == "day" and add("clock", "hour", "slot") == "hour" and add("minute"):
-        add("second")
+    if grain == "day" and (finer := add("clock", "hour", "slot", "fraction")):
+        if finer == "hour" and add("minute"):
+            add("second")
+        add("half")
     return Timing(roles)
+
+
+def _period_of_year(table: Table, place: int) -> str | None:
+    """What a year's numbered periods are, by how many there are."""
+    numbers = np.unique(numbers_in(table.cells(place).unique()))
+    kinds = {4: "quarter", 12: "month", 52: "week", 53: "week"}
+    return kinds.get(len(numbers)) if (numbers == np.arange(len(numbers)) + 1).all() else None
 
 
 def _repeats(table: Table, places: list[int]) -> bool:

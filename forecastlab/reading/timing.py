@@ -11,9 +11,8 @@ import pyarrow.compute as pc
 from forecastlab.axis import DAY, HOUR, MINUTE, SECOND, month_of, on_day
 from forecastlab.reading import words
 from forecastlab.reading.days import NEVER, full_years
-from forecastlab.reading.grid import Cells, coded, mask
+from forecastlab.reading.grid import Cells, coded, mask, matches
 from forecastlab.reading.kinds import kind_of
-from forecastlab.reading.labels import split_label
 from forecastlab.reading.notes import Notes, quoted
 from forecastlab.reading.numeric_times import (
     as_date_text,
@@ -25,6 +24,9 @@ from forecastlab.reading.numeric_times import (
 from forecastlab.reading.options import DataOptions
 from forecastlab.reading.stamps import Stamps, parse_clocks, parse_stamps
 from forecastlab.reading.table import Table
+
+_WITHIN_DAYS = ("clock", "hour", "slot", "fraction")
+HOUR_LABEL = re.compile(r"(?:he? ?|hour )?([0-9]{1,2})(?: ?[-–] ?([0-9]{1,2}))?")
 
 
 @dataclass(frozen=True)
@@ -54,9 +56,13 @@ def read_times(
         turns = np.cumsum(np.diff(np.where(clocks == NEVER, 0, clocks), prepend=0) < -DAY / 2)
         notes.warn("The times have no date, so one was made up.", "start")
         stamps = Stamps(np.datetime64("2001-01-01", "us").astype(int) + turns * DAY)
-    for role in ("clock", "hour", "slot", "minute", "second"):
+    for role in (*_WITHIN_DAYS, "minute", "second"):
         if role in roles and stamps.dated:
-            stamps = stamps.later(_clock_part(table, role, roles[role], notes))
+            ticks = _clock_part(table, role, roles[role], notes)
+            if role in _WITHIN_DAYS and "half" in roles:
+                evening = matches(table.cells(roles["half"]), "^[pP]")
+                ticks = np.where(ticks == NEVER, NEVER, ticks % (DAY // 2) + evening * (DAY // 2))
+            stamps = stamps.later(ticks)
     return stamps
 
 
@@ -83,28 +89,34 @@ def _days(
         mark = {"quarter": "q", "week": "w", "month": "m" * ("year" in roles)}.get(role, "")
         width = 3 if role == "day" and "year" in roles and len(parts) == 1 else 1
         places, texts = coded(table.cells(roles[role]))
-        if role == "month" and all(map(_numbers_its_month, filter(None, texts))):
-            texts = [" ".join(words.tokens(text)) for text in texts]
         tidy = [_part_text(text, mark, width) for text in texts]
         pieces.append(pa.array(tidy, pa.string()).take(places))
+    if base is None and parts == ["month", "day"]:
+        # Without a year, "Jan 5" must not pass for January 2005.
+        places, names = coded(pieces[0])
+        months = [str(words.MONTHS.get(words.folded(name).rstrip("."), name)) for name in names]
+        pieces = [pieces[1], pa.array(months, pa.string()).take(places)]
+        options = options.replace(date_order="dmy")
     cells = pieces[0] if len(pieces) == 1 else pc.binary_join_element_wise(*pieces, " ")
-    within_days = not {"clock", "hour", "slot"}.isdisjoint(roles)
+    within_days = any(role in roles for role in _WITHIN_DAYS)
     stamps = parse_stamps(cells, table.lines, options, notes, ask, within_days)
-    return _unwrapped(stamps, notes) if "year" in roles and parts == ["month"] else stamps
+    if "year" in roles and parts in (["month"], ["quarter"]):
+        return _unwrapped(stamps, 1 if parts == ["month"] else 3, notes)
+    return stamps
 
 
-def _unwrapped(stamps: Stamps, notes: Notes) -> Stamps:
+def _unwrapped(stamps: Stamps, step: int, notes: Notes) -> Stamps:
     """In a year that runs from April to March, January belongs to the next calendar year."""
     years, months = np.divmod(month_of(stamps.ticks[stamps.valid]), 12)
     # The years may run across the columns, and several series may share a month.
     order = np.argsort(years, kind="stable")
     turns = np.flatnonzero(np.diff(years[order]) == 1)
     steps, openings = np.diff(months[order]) % 12, months[order][turns + 1]
-    if not len(turns) or not openings.all() or not (steps[turns] == 1).any():
+    if not len(turns) or not openings.all() or not (steps[turns] == step).any():
         return stamps
-    if (steps[steps > 0] == 1).mean() < 0.9:
+    if (steps[steps > 0] == step).mean() < 0.9:
         return stamps
-    first = int(openings[steps[turns] == 1][0])
+    first = int(openings[steps[turns] == step][0])
     ticks = stamps.ticks.copy()
     ticks[stamps.valid] = on_day((years + (months < first)) * 12 + months)
     notes.warn(
@@ -115,13 +127,9 @@ def _unwrapped(stamps: Stamps, notes: Notes) -> Stamps:
     return replace(stamps, ticks=ticks)
 
 
-def _numbers_its_month(text: str) -> bool:
-    """People write "02 - February" so that months sort; the number is no day."""
-    label = split_label(text.lower())
-    return label is not None and label.form == "Mn" and label.first == label.second
-
-
 def _part_text(text: str, mark: str, width: int) -> str:
+    if mark == "q" and (quarter := words.quarter_named(text)):
+        return f"q{quarter}"
     digits = re.fullmatch(r"\D*([0-9]{1,3})(\.0+|\D*)", text)
     if digits is None or not words.MONTHS.keys().isdisjoint(words.tokens(text)):
         return text or "?:"
@@ -148,9 +156,13 @@ def _clock_part(table: Table, role: str, place: int, notes: Notes) -> np.ndarray
     cells = table.cells(place)
     if role == "clock" or kind_of((table.sample(place) or [""])[0]) == "clock":
         return parse_clocks(cells)
+    if role == "hour":
+        cells = pc.replace_substring_regex(cells, f"(?i)^{HOUR_LABEL.pattern}$", r"\1")
     numbers = numbers_in(cells)
     known = (numbers >= 0) & (numbers <= 240_000)
     numbers = np.where(known, numbers, 0)
+    if role == "fraction":
+        return np.where(known, np.round(numbers * DAY / SECOND).astype(np.int64) * SECOND, NEVER)
     size = {"minute": MINUTE, "second": SECOND}.get(role, HOUR)
     name, high = quoted(table.name(place)), numbers.max()
     if size == HOUR and high > 2400:

@@ -69,7 +69,7 @@ WEEKDAYS = _set(
     "vr za zo segunda terça quarta quinta sexta feira"
 )
 DATE_FILLERS = _set(
-    "st nd rd th er e eme of de del the y fy cy yr year d r г o 年 月 日 년 월 일 年度 "
+    "st nd rd th er e eme of de del the y fy cy yr year d r г o 年 月 月份 日 년 월 일 年度 "
     "ending ended commencing beginning starting p"
 )
 QUARTER_MARKS = _set(
@@ -128,6 +128,17 @@ CURRENCIES = _set(
     "usd eur gbp jpy chf cad aud nzd cny rmb inr brl mxn sek nok dkk pln czk huf rub try zar kr rs "
     "rp r rm zł kč ft fr us a c ca au nz hk s 円 元"
 )
+
+
+def quarter_named(text: str) -> int | None:
+    """The quarter in "Q2", "2nd quarter" or "Apr-Jun"."""
+    bare = folded(text)
+    if found := re.fullmatch(
+        r"(?:q|t|qtr ?|quarter )0?([1-4])|([1-4])(?:q|\w* q\w*|\. q\w*)", bare
+    ):
+        return int(found[1] or found[2])
+    ends = [MONTHS.get(word, 0) for word in re.split(r"\W+", bare.rstrip("."))]
+    return next((q for q in (1, 2, 3, 4) if ends == [3 * q - 2, 3 * q]), None)
 
 
 def _is_time_word(word: str) -> bool:

@@ -58,6 +58,22 @@ SHEETS = {
         grid("Month,2019-20,2020-21,2021-22", FISCAL[:12].strftime("%b"), VALUES.reshape(3, 12).T),
         FISCAL,
     ),
+    "numbered periods": (
+        listing("Year,Period,v", CALENDAR, lambda t, v: f"{t.year},{t.month},{v}"),
+        CALENDAR,
+    ),
+    "named years across": (
+        grid("Month,Sales 2019,Sales 2020,Sales 2021", range(1, 13), VALUES.reshape(3, 12).T),
+        CALENDAR,
+    ),
+    "roman quarters across": (
+        grid("Year,I,II,III,IV", range(2010, 2019), VALUES.reshape(9, 4)),
+        span("2010-01-01", 36, "QS"),
+    ),
+    "fiscal quarters across": (
+        grid("Year,Apr-Jun,Jul-Sep,Oct-Dec,Jan-Mar", range(2010, 2019), VALUES.reshape(9, 4)),
+        span("2010-04-01", 36, "QS"),
+    ),
     "initials across": (
         grid("Year,J,F,M,A,M,J,J,A,S,O,N,D", (2019, 2020, 2021), VALUES.reshape(3, 12)),
         CALENDAR,
@@ -85,3 +101,11 @@ def test_a_year_that_closes_its_months_is_not_given_to_the_next_ones():
     )
     with pytest.raises(ForecastLabError, match="no time that can be read"):
         read(content)
+
+
+def test_days_down_the_side_of_months_are_not_years():
+    cells = np.arange(28 * 12).reshape(12, 28).T
+    content = grid(",".join(["Day", *CALENDAR[:12].strftime("%b")]), range(1, 29), cells)
+    (series,) = read(content).series
+    assert stamps(series)[:2] == ["2001-01-01", "2001-01-02"]
+    assert list(series.values[[0, 1, 31]]) == [0, 1, 28]

@@ -25,7 +25,7 @@ SPELLINGS = {
     "MS": [
         "%Y-%m", "%m/%Y", "%b-%y", "%y-%b", "%B %Y", "%Y %b", "%YM%m", "%Y-M%m", "%Y%m", "%m.%Y",
         "%Y.%m", "%Y年%m月", "%YMM%m", "%b '%y", "%m/%y", "%d/%m/%Y", "%m/%d/%Y", "%m/%d/%y",
-        "%m%Y",
+        "%m%Y", "%Y-%m %b", "%Y年%m月份",
     ],
     "h": [
         "%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%SZ", "%d/%m/%Y %H:%M", "%m/%d/%Y %I:%M:%S %p",
@@ -34,6 +34,7 @@ SPELLINGS = {
         "%Y-%m-%d %H:%M:%S UTC", "%Y-%m-%dT%H", "%d%b%Y:%H:%M:%S", "%d.%m.%Y %H:%M Uhr",
         "%Y-%m-%d %H:%M:%S.0000000", "%b %d, %Y at %I:%M %p", "%H:%M %d/%m/%Y", "%Y.%m.%d %H:%M",
         "%d.%m.%Y %H:%M-%H:59", "%Y-%m-%d %H:%M:%S +0100", "%Y-%m-%d %H:%M - %Y-%m-%d %H:59",
+        "%Y-%m-%d-%H.%M.%S", "%Y-%m-%d_%H-%M-%S",
     ],
     "W-MON": [
         "%G-W%V", "%GW%V", "%G-%V", "KW %V %G", "%G%V", "%G-W%V-1", "%Y-%m-%d - %Y-%m-%d",
@@ -310,4 +311,27 @@ def test_a_week_named_by_its_ends_begins_in_the_right_year():
 def test_a_month_and_year_that_lost_their_leading_zero():
     times = span("2015-01-01", 30, "MS")
     series = one(rows([f"{time.month}{time.year}" for time in times]))
+    assert stamps(series) == list(times.strftime("%Y-%m-%d"))
+
+
+HOURS_APART = {
+    "from and to": ("Date,Hours,v", lambda t: f"{t:%F,%H} - {(t.hour + 1) % 24:02}"),
+    "hour ending": ("Date,Hour,v", lambda t: f"{t:%F},HE{t.hour + 1:02}"),
+    "part of a day": ("Date,Time,v", lambda t: f"{t:%F},{t.hour / 24:.9f}"),
+    "half of the day": ("Date,Time,AM/PM,v", lambda t: f"{t:%F,%I:%M,%p}"),
+    "half first": ("Date,v", lambda t: f"{t:%F} {'上午' if t.hour < 12 else '下午'} {t:%I:%M:%S}"),
+}
+
+
+@pytest.mark.parametrize("name", HOURS_APART)
+def test_spellings_of_the_hour_beside_a_date(name):
+    header, label = HOURS_APART[name]
+    times = span("2023-03-20", 72, "h")
+    series = one(rows([label(time) for time in times], header=header))
+    assert stamps(series) == list(times.strftime("%Y-%m-%dT%H:%M:%S"))
+
+
+def test_months_in_a_column_named_time_are_no_hours():
+    times = span("2015-01-01", 30, "MS")
+    series = one(rows(times.strftime("%m-%y"), header="Time,v"))
     assert stamps(series) == list(times.strftime("%Y-%m-%d"))
