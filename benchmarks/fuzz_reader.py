@@ -20,8 +20,9 @@ with atheris.instrument_imports(include=["forecastlab.reading", "forecastlab.axi
     from forecastlab.reading import DataOptions, Source, outline, read_dataset
 
 from tests.reading.files import rows, span
+from tests.reading.test_months_and_years import SHEETS
 from tests.reading.test_tables import EXPORTS
-from tests.reading.test_times import SPELLINGS
+from tests.reading.test_times import HOURS_APART, SPELLINGS
 from tests.support import ROOT
 
 # An input's first byte picks its options.
@@ -59,6 +60,9 @@ def check(data: bytes) -> None:
 
 def seed(corpus: Path) -> None:
     files = [text.encode() for text, *_ in EXPORTS.values()]
+    files += [text.encode() for text, _ in SHEETS.values()]
+    for header, label in HOURS_APART.values():
+        files.append(rows(span("2020-01-01 10:00", 6, "h").map(label), header=header).encode())
     for freq, forms in SPELLINGS.items():
         files += [
             rows(span("2020-01-01", 6, freq).strftime(form), separator=";")
