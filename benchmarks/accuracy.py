@@ -12,6 +12,7 @@ from benchmarks.competitions import GROUPS, OTHER_GROUPS, Case, cases, sample
 from benchmarks.peers import standard_forecasts
 
 LEVELS = (80, 95)
+ACROSS = ("M3 monthly", "M4 hourly")
 
 
 def ours(chosen: list[Case], workers: int, learn_from: list[Case] | None = None) -> list[dict]:
@@ -59,6 +60,20 @@ def theirs(forecast: Callable, chosen: list[Case], workers: int) -> list[dict[st
     return joblib.Parallel(workers)(calls)
 
 
+def seasonal_naive(values: np.ndarray, season: int, horizon: int) -> dict[str, dict]:
+    return {"seasonal naive": {"mean": np.resize(values[-season:], horizon)}}
+
+
+def one_at_a_time(groups: dict[str, list[Case]], standard: Callable, workers: int) -> None:
+    pooled = []
+    for group, chosen in groups.items():
+        found = zip(theirs(standard, chosen, workers), ours(chosen, workers), strict=True)
+        both = [each | {"auto": auto} for each, auto in found]
+        report(group, chosen, both)
+        pooled += both
+    report("All groups", [case for chosen in groups.values() for case in chosen], pooled)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=150, help="series per group")
@@ -66,28 +81,23 @@ def main() -> None:
     parser.add_argument("--even", action="store_true", help="the series to develop on")
     parser.add_argument("--cache", help="a folder that keeps the peers' forecasts between runs")
     parser.add_argument("--others", action="store_true", help="M1 and Tourism yearly instead")
+    parser.add_argument("--across", choices=ACROSS, help="only learning across this group")
     options = parser.parse_args()
     pick = partial(sample, odd=not options.even, count=options.count)
-    groups = OTHER_GROUPS if options.others else GROUPS
-    every = {group: cases(group) for group in (*groups, "M4 hourly")}
     standard = joblib.Memory(options.cache, verbose=0).cache(standard_forecasts)
-    found = {group: theirs(standard, pick(every[group]), options.workers) for group in groups}
-    for group in groups:
-        for each, auto in zip(found[group], ours(pick(every[group]), options.workers), strict=True):
-            each["auto"] = auto
-        report(group, pick(every[group]), found[group])
-    pooled = [case for group in groups for case in pick(every[group])]
-    report("All groups", pooled, [each for group in groups for each in found[group]])
-    if options.others:
-        return
-    found["M4 hourly"] = [
-        {"seasonal naive": {"mean": np.tile(case.series.values[-24:], 2)}}
-        for case in pick(every["M4 hourly"])
-    ]
-    for group in ("M3 monthly", "M4 hourly"):
-        across = ours(pick(every[group]), options.workers, every[group])
-        both = [each | {"auto across": a} for each, a in zip(found[group], across, strict=True)]
-        report(f"{group}, learning across series", pick(every[group]), both)
+    if not options.across:
+        chosen = {
+            group: pick(cases(group)) for group in (OTHER_GROUPS if options.others else GROUPS)
+        }
+        one_at_a_time(chosen, standard, options.workers)
+    if not options.others:
+        for group in [options.across] if options.across else ACROSS:
+            every = cases(group)
+            peers = seasonal_naive if group == "M4 hourly" else standard
+            found = theirs(peers, pick(every), options.workers)
+            across = ours(pick(every), options.workers, every)
+            both = [each | {"auto": auto} for each, auto in zip(found, across, strict=True)]
+            report(f"{group}, learning across series", pick(every), both)
 
 
 if __name__ == "__main__":

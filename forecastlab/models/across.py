@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.base import Model, Task, first_season
+from forecastlab.models.composite import Combination
 from forecastlab.models.contest import validation_errors
 from forecastlab.models.mstl import Mstl
 from forecastlab.models.networks import Mlp
 from forecastlab.models.theta import Theta
-from forecastlab.models.windowed import Learnt, typical_series
+from forecastlab.models.windowed import typical_series
 from forecastlab.series import Series
 
 FEWEST_SERIES = 30
@@ -24,8 +26,8 @@ _CLEARLY_BETTER, _CLEARLY_WORSE = 0.9, 1.15
 
 @dataclass(frozen=True)
 class SharedNetwork:
-    model: Mlp
-    learnt: Learnt
+    model: Model
+    learnt: Any
     share: float
 
 
@@ -40,22 +42,25 @@ def learn_shared(
     if settled:
         return replace(settled, learnt=learnt)
     # On long seasons MSTL is as good as a series' own team; on short ones Theta is a little worse.
-    long_season = first_season(typical_series(histories)) > 12
-    rival, share = (Mstl(), 0.5) if long_season else (Theta(optimised=True), 0.3)
+    rival, share = (Mstl(), 0.5) if _has_long_season(histories) else (Theta(optimised=True), 0.3)
     ratio = _error_ratio(model, rival, histories, [replace(task, pool=learnt) for task in tasks])
     if ratio > _CLEARLY_WORSE:
         raise ForecastLabError("in validation, a shared network did worse than a simple model.")
     return SharedNetwork(model, learnt, 0.7 if ratio < _CLEARLY_BETTER else share)
 
 
-def _network(histories: Sequence[Series], horizon: int, thorough: bool) -> Mlp:
+def _has_long_season(histories: Sequence[Series]) -> bool:
+    return first_season(typical_series(histories)) > 12
+
+
+def _network(histories: Sequence[Series], horizon: int, thorough: bool) -> Model:
     if sum(max(len(history) - horizon - 8, 0) for history in histories) < _FEWEST_WINDOWS:
         raise ForecastLabError("together they are too short to teach a network.")
     typical = typical_series(histories)
     seasons = [season for season in typical.seasons or () if season < _MOST_LAGS] or [4]
     lags = seasons[-1] + 2 * seasons[0]
     positive = np.mean([history.values.min() >= 0 for history in histories]) > 0.9
-    return Mlp(
+    plain = Mlp(
         across_series=True,
         lags=max(min(lags, _MOST_LAGS, len(typical) // 2), 2),
         centre="ratio" if positive else "level",
@@ -67,10 +72,17 @@ def _network(histories: Sequence[Series], horizon: int, thorough: bool) -> Mlp:
         rate=0.003,
         rows=_MOST_WINDOWS,
     )
+    if _has_long_season(histories):
+        return plain
+    # On noisy series, networks that differ in kind cancel more error than more seeds would.
+    few = plain.replace(members=6 if thorough else 3)
+    kinds = [few, few.replace(centre="level")] if positive else [few]
+    kinds += [few.replace(strategy="recursive")] * (horizon > 1)
+    return Combination(of=tuple(kinds), average="mean")
 
 
 def _error_ratio(
-    network: Mlp, rival: Model, histories: Sequence[Series], tasks: Sequence[Task]
+    network: Model, rival: Model, histories: Sequence[Series], tasks: Sequence[Task]
 ) -> float:
     """The network's validation error over a quick statistical model's; a geometric mean."""
     pairs, logs = list(zip(histories, tasks, strict=True)), []

@@ -102,7 +102,7 @@ class Auto(Model):
             )
         if shared:
             details.notes.append(
-                f"{shared.share:.0%} of the weight goes to a network trained across all the series."
+                f"{shared.share:.0%} of the weight goes to networks trained across all the series."
             )
             alone = recipe.replace(steps=tried.steps)
             recipe = Combination(

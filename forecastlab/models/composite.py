@@ -57,6 +57,15 @@ class Combined(Fitted):
         return np.sort(members, axis=0)[cut : len(members) - cut].mean(axis=0)
 
 
+def _part_of(task: Task, index: int, count: int) -> Task:
+    """The task for one of several models: its own pool, and its share of the progress."""
+
+    def report(done: float, curves: Any) -> None:
+        task.report((index + done) / count, curves)
+
+    return replace(task, pool=task.pool[index] if task.pool else None, report=report)
+
+
 def fit_each(
     models: Sequence[Model], history: Series, task: Task
 ) -> tuple[dict[int, Fitted], list[str]]:
@@ -64,13 +73,8 @@ def fit_each(
     earlier: dict[int, Fitted] = getattr(task.earlier, "parts", {})
     parts, notes = {}, []
     for index, model in enumerate(models):
-
-        def report(done: float, curves: Any, index: int = index) -> None:
-            task.report((index + done) / len(models), curves)
-
-        report(0, None)
-        pool = task.pool[index] if task.pool else None
-        own = replace(task, earlier=earlier.get(index), pool=pool, report=report)
+        own = replace(_part_of(task, index, len(models)), earlier=earlier.get(index))
+        own.report(0, None)
         try:
             part = model.fit(history, own)
             if not np.isfinite(part.forecast(history, np.array([len(history) - 1]), 1)).all():
@@ -87,7 +91,7 @@ def learn_each_across(
     models: Sequence[Model], histories: Sequence[Series], tasks: Sequence[Task]
 ) -> list[Any]:
     return [
-        model.learn_across(histories, [replace(t, pool=t.pool and t.pool[index]) for t in tasks])
+        model.learn_across(histories, [_part_of(task, index, len(models)) for task in tasks])
         if model.pools(len(histories))
         else None
         for index, model in enumerate(models)

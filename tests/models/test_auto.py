@@ -104,6 +104,27 @@ def test_many_series_teach_what_one_is_too_short_to_show():
     assert together < 0.9 * alone
 
 
+def test_its_shared_networks_opened_as_a_combination_give_the_same_forecast():
+    series = [Series.of(30 + i + noise(110, i), name=str(i), seasons=()) for i in range(30)]
+
+    def first_outcome(experiment, label):
+        trials = experiment.trials(series, "future", [label])
+        return trials[0].run(learn_pools(trials)[0])
+
+    experiment = experiment_from({"horizon": 3})
+    automatic = first_outcome(experiment, "auto")
+    assert "of the weight goes to" in " ".join(automatic.notes)
+    opened = experiment.with_recipe(automatic.recipe)
+    networks = opened.models[-1].of[1].of
+    assert [(n.centre, n.strategy) for n in networks] == [
+        ("ratio", "auto"),
+        ("level", "auto"),
+        ("ratio", "recursive"),
+    ]
+    spelt_out = first_outcome(opened.replace(models=opened.models[-1:]), "combination")
+    np.testing.assert_allclose(*(o.rows("future")["forecast"] for o in (automatic, spelt_out)))
+
+
 def test_series_too_short_to_teach_a_network_are_forecast_alone():
     series = [Series.of(noise(20, i), name=str(i)) for i in range(30)]
     assert "too short" in learn_pools(experiment_from({}).trials(series, "future"))
