@@ -72,13 +72,14 @@ def _network(histories: Sequence[Series], horizon: int, thorough: bool) -> Model
         rate=0.003,
         rows=_MOST_WINDOWS,
     )
-    if _has_long_season(histories):
+    if _has_long_season(histories) or not positive:
         return plain
     # On noisy series, networks that differ in kind cancel more error than more seeds would.
     few = plain.replace(members=6 if thorough else 3)
-    kinds = [few, few.replace(centre="level")] if positive else [few]
+    kinds = [few, few.replace(centre="level")]
     kinds += [few.replace(strategy="recursive")] * (horizon > 1)
-    return Combination(of=tuple(kinds), average="mean")
+    # The recursive ones can run away on a series, so the median must outvote them.
+    return Combination(of=tuple(kinds), average="median")
 
 
 def _error_ratio(

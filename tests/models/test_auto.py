@@ -115,8 +115,9 @@ def test_its_shared_networks_opened_as_a_combination_give_the_same_forecast():
     automatic = first_outcome(experiment, "auto")
     assert "of the weight goes to" in " ".join(automatic.notes)
     opened = experiment.with_recipe(automatic.recipe)
-    networks = opened.models[-1].of[1].of
-    assert [(n.centre, n.strategy) for n in networks] == [
+    networks = opened.models[-1].of[1]
+    assert networks.average == "median", "a recursive network that runs away must be outvoted"
+    assert [(n.centre, n.strategy) for n in networks.of] == [
         ("ratio", "auto"),
         ("level", "auto"),
         ("ratio", "recursive"),
