@@ -35,6 +35,8 @@ _STYLE = """<style>
 [data-testid="stHeader"] button {pointer-events: auto}
 [data-testid="stSidebarUserContent"] {padding-top: 0; padding-bottom: 1rem}
 [data-testid="stLayoutWrapper"]:has(> .st-key-unseen) {display: none}
+/* Streamlit's offer of tools for developers would cover the Data page's main button. */
+[data-testid="stSkillsNudgeAnchor"] {display: none}
 @media (max-width: 900px) {[data-testid="stMainBlockContainer"] {padding: 3.4rem 1.2rem}}
 </style>"""
 

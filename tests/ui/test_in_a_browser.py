@@ -1,6 +1,7 @@
 """The product as a person meets it."""
 
 import re
+import sys
 
 import pandas as pd
 import psutil
@@ -103,6 +104,19 @@ def test_three_presses_of_the_keyboard_give_a_forecast(browser, site):
     with page.expect_download(timeout=180_000) as download:
         tab_to("Download forecast")
     assert pd.read_csv(download.value.path())["forecast"].between(17, 30).all()
+
+
+def test_streamlits_offer_to_developers_covers_nothing(browser, tmp_path):
+    # Streamlit makes the offer only on some desktops, and never on a server without a browser.
+    offering = (
+        "import runpy; from streamlit.web import skills;"
+        "skills.nudge_suppression_reason = lambda *_, **__: '';"
+        "runpy.run_module('forecastlab', run_name='__main__')"
+    )
+    with server(tmp_path / "home", command=(sys.executable, "-c", offering)) as started:
+        offer = visit(browser, started.url).get_by_test_id("stSkillsNudge")
+        expect(offer).to_be_attached()
+        expect(offer).to_be_hidden(timeout=5_000)
 
 
 def test_names_stay_text_and_nothing_is_fetched(browser, site, tmp_path):
