@@ -87,9 +87,10 @@ def run(
     cluster: str | None = None,
 ) -> Handover:
     """Backtest and forecast; see `.save()`. `data` takes the place of the experiment's file."""
-    if not isinstance(experiment, Experiment):
-        experiment = Experiment.load(experiment)
-    return execute(experiment, data, ["backtest", "future"], workers, cluster, only=only)
+    if isinstance(experiment, Experiment):
+        return execute(experiment, data, ["backtest", "future"], workers, cluster, only=only)
+    result = run(Experiment.load(experiment), data, only=only, workers=workers, cluster=cluster)
+    return replace(result, _experiment_file=Path(experiment).resolve())
 
 
 def experiment_from(options: Mapping[str, Any]) -> Experiment:

@@ -9,6 +9,7 @@ import typer
 from forecastlab.cli import forecasting, laboratory, serving
 from forecastlab.cli.flags import explained
 from forecastlab.errors import ForecastLabError
+from forecastlab.faults import explain
 
 app = typer.Typer(
     help="From a file to an honest forecast. With no command, opens the dashboard.",
@@ -42,3 +43,6 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(2)
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        print(f"Error: {explain(error, 'Try other options.')}", file=sys.stderr)
+        sys.exit(1)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
-import pandas as pd
 import typer
 
 from forecastlab import api
@@ -12,11 +11,11 @@ from forecastlab.cli import flags, output
 from forecastlab.cli.flags import ClusterFlag, WorkersFlag
 from forecastlab.evaluation.outcome import Kind
 from forecastlab.experiment import Experiment
-from forecastlab.export.handover import Handover
-from forecastlab.runtime.results import Results
+from forecastlab.export.handover import FOLDER_NAMES, Handover
 
 File = Annotated[Path, typer.Argument(help="CSV, text, a workbook or Parquet.")]
 Folder = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
+_COMPARISON = ["backtest", "metrics", "metrics_by_step", "metrics_by_split"]
 
 
 @flags.takes(flags.DATA)
@@ -24,7 +23,7 @@ def read(file: File, **options: Any) -> None:
     """Print the series in a file, and what was guessed in reading it."""
     reading = api.read(file, **flags.given(options))
     output.say(reading.notes)
-    output.write_table(reading.table, None)
+    output.print_table(reading.table)
 
 
 @flags.takes(flags.DATA, flags.MODELS, flags.FUTURE)
@@ -37,9 +36,9 @@ def forecast(
 ) -> None:
     """Train on all the data and forecast what follows."""
     experiment = api.experiment_from(flags.given(options))
-    if out:
-        output.make_folder(out.parent)
-    output.write_table(_executed(experiment, file, ["future"], workers, cluster).forecast, out)
+    destination = output.Destination(out, [file, experiment.data.driver_file])
+    destination.expect_file()
+    destination.write_table(_executed(experiment, file, ["future"], workers, cluster).forecast)
 
 
 @flags.takes(flags.DATA, flags.MODELS, flags.BACKTEST)
@@ -53,11 +52,12 @@ def compare(
 ) -> None:
     """Backtest models beside naive."""
     experiment = api.experiment_from(flags.given(options))
-    output.make_folder(out)
     kinds: list[Kind] = ["backtest", "importance"] if importance else ["backtest"]
+    names = [*_COMPARISON, "importance"] if importance else _COMPARISON
+    destination = output.Destination(out, [file, experiment.data.driver_file])
+    destination.expect_folder(f"{name}.csv" for name in names)
     results = _executed(experiment, file, kinds, workers, cluster)
-    extra = {"importance": results.importance} if importance else {}
-    output.write_tables(_comparison(results) | extra, out)
+    destination.write_folder(output.as_csv_files({name: getattr(results, name) for name in names}))
 
 
 def run(
@@ -72,10 +72,10 @@ def run(
 ) -> None:
     """Backtest and forecast, as an experiment file says; write tables, a report and a ZIP."""
     loaded = Experiment.load(experiment)
-    output.make_folder(out)
+    destination = output.Destination(out, [experiment, file, loaded.file, loaded.data.driver_file])
+    destination.expect_folder(FOLDER_NAMES)
     results = _executed(loaded, file, ["backtest", "future"], workers, cluster, only or ())
-    for name, content in results.folder().items():
-        output.write(out / name, content)
+    destination.write_folder(results.folder())
 
 
 def _executed(
@@ -92,8 +92,3 @@ def _executed(
     if "backtest" in kinds and len(results.series) == 1:
         output.say([str(results.verdict())])
     return results
-
-
-def _comparison(results: Results) -> dict[str, pd.DataFrame]:
-    names = ("backtest", "metrics", "metrics_by_step", "metrics_by_split")
-    return {name: getattr(results, name) for name in names}

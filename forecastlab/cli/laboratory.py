@@ -18,7 +18,9 @@ from forecastlab.cli.forecasting import File
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.plan import Evaluation
 from forecastlab.experiment import Experiment
+from forecastlab.export.files import Input
 from forecastlab.runtime.results import Results
+from forecastlab.runtime.store import local_store
 from forecastlab.studies.restoring import Result
 from forecastlab.studies.search import Sweep
 from forecastlab.studies.tuning import Tuning
@@ -28,6 +30,7 @@ Out = Annotated[
 ]
 Run = Annotated[str, typer.Argument(metavar="ID", help="A run's id, from the list.")]
 Runs = Annotated[list[str], typer.Argument(metavar="ID...", help="Runs' ids, from the list.")]
+_BEST = "best.toml"
 _SPLIT = flags.flags_of(Evaluation, without=["levels", "intervals"])
 _RANGE_HELP = (
     "A setting and its values: lags=3,6,12, hidden=4..64/5, or a bare name for its usual ones. "
@@ -61,12 +64,14 @@ def tune(
     if learning_curve and not out:
         raise ForecastLabError("The learning curve is a second table, so it needs a folder.", "out")
     given = {key.strip(): text for key, _, text in (each.partition("=") for each in ranges or ())}
-    with _working(out) as watch:
+    destination = output.Destination(out, [file, options.get("driver_file")])
+    destination.expect_folder(["trials.csv", _BEST])
+    with _working() as watch:
         tuning = laboratory.tune(
             file, model, given or None, only=only, reveal=reveal, learning_curve=learning_curve,
             workers=workers, cluster=cluster, watch=watch, **options,
         )  # fmt: skip
-    _report(tuning, out)
+    _report(tuning, destination)
 
 
 @flags.takes([each for each in flags.MODELS if each.name in ("model", "prepare", "seed")], _SPLIT)
@@ -84,12 +89,14 @@ def simulate(
     **options: Any,
 ) -> None:
     """Print series from a known process, or test models on them."""
-    with _working(out) as watch:
+    destination = output.Destination(out)
+    destination.expect_folder()
+    with _working() as watch:
         simulation = laboratory.simulate(
             process, realisations, workers=workers, cluster=cluster, watch=watch,
             **flags.given(options),
         )  # fmt: skip
-    _report(simulation, out)
+    _report(simulation, destination)
 
 
 history = typer.Typer(rich_markup_mode=None)
@@ -104,13 +111,13 @@ def _list(
     if context.invoked_subcommand is None:
         runs = laboratory.history().runs(containing)
         created = runs["created"].dt.strftime("%Y-%m-%dT%H:%M:%SZ")
-        output.write_table(runs.assign(created=created), None)
+        output.print_table(runs.assign(created=created))
 
 
 @history.command()
 def show(run: Run, out: Out = None) -> None:
     """Print a run's main table."""
-    _report(laboratory.history().open(run), out)
+    _report(laboratory.history().open(run), output.Destination(out, _files_of(run)))
 
 
 @history.command()
@@ -130,7 +137,7 @@ def compare(runs: Runs) -> None:
     differences = comparison.settings
     output.say([differences.to_string(index=False) if len(differences) else "No settings differ."])
     output.say(filter(None, [comparison.warning]))
-    output.write_table(comparison.metrics, None)
+    output.print_table(comparison.metrics)
 
 
 @history.command()
@@ -142,9 +149,11 @@ def rerun(
     cluster: ClusterFlag = None,
 ) -> None:
     """Run the same settings again."""
-    with _working(out):
+    destination = output.Destination(out, [file, *_files_of(run)])
+    destination.expect_folder()
+    with _working():
         result = laboratory.history().rerun(run, file, workers=workers, cluster=cluster)
-    _report(result, out)
+    _report(result, destination)
 
 
 @history.command()
@@ -152,7 +161,7 @@ def export(
     run: Run, out: Annotated[Path, typer.Option(metavar="FILE", help="Such as sales.flrun.")]
 ) -> None:
     """Write a run as one file."""
-    output.write(out, laboratory.history().export(run))
+    output.Destination(out, _files_of(run)).write_file(laboratory.history().export(run))
 
 
 @history.command()
@@ -167,10 +176,13 @@ def delete(runs: Runs) -> None:
     laboratory.history().delete(*runs)
 
 
+def _files_of(run: str) -> list[Input]:
+    record = local_store().open(run)
+    return [record.source, record.drivers]
+
+
 @contextmanager
-def _working(out: Path | None) -> Iterator[laboratory.Watcher]:
-    if out:
-        output.make_folder(out)
+def _working() -> Iterator[laboratory.Watcher]:
     with Progress(
         console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
     ) as bar:
@@ -189,7 +201,7 @@ def _tables(result: Result) -> dict[str, pd.DataFrame]:
     return {name: table for name in names if len(table := getattr(result, name))}
 
 
-def _report(result: Result, out: Path | None) -> None:
+def _report(result: Result, destination: output.Destination) -> None:
     tables = _tables(result)
     if not tables:
         raise ForecastLabError("The run has no results, since it did not finish. Run it again.")
@@ -199,12 +211,13 @@ def _report(result: Result, out: Path | None) -> None:
         output.say([*result.subject.notes, *filter(None, [str(result)]), *result.cautions])
     else:
         output.say(filter(None, [str(result)]))
-    if out is None:
-        output.write_table(next(iter(tables.values())), None)
+    if destination.path is None:
+        output.print_table(next(iter(tables.values())))
         return
-    output.write_tables(tables, out)
+    files = output.as_csv_files(tables)
     if isinstance(result, Tuning) and result.winner:
-        output.write(out / "best.toml", _portable(result.best).to_toml().encode())
+        files[_BEST] = _portable(result.best).to_toml().encode()
+    destination.write_folder(files)
 
 
 def _portable(experiment: Experiment) -> Experiment:

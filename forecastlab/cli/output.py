@@ -1,8 +1,9 @@
 """What commands print and write."""
 
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -10,8 +11,9 @@ from rich.console import Console
 from rich.progress import Progress
 
 from forecastlab import api
-from forecastlab.errors import ForecastLabError
+from forecastlab.export.files import Input, make_folder, protect_inputs, write_files
 from forecastlab.export.tables import to_csv, to_xlsx
+from forecastlab.home import history_folder
 from forecastlab.runtime.job import Job
 from forecastlab.runtime.results import Results
 
@@ -52,34 +54,51 @@ def progress_bar() -> Iterator[api.Watcher]:
         yield watch
 
 
-def write(path: Path, content: bytes) -> None:
-    with _writing(path):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)
+@dataclass(frozen=True)
+class Destination:
+    """Where a command's output goes, and the files that it must leave alone."""
+
+    path: Path | None
+    """A file or a folder; None for standard output."""
+    inputs: Sequence[Input] = ()
+
+    def expect_file(self) -> None:
+        """Called before training, so that a bad path costs no work."""
+        if self.path:
+            protect_inputs([self.path], self._protected)
+            make_folder(self.path.parent)
+
+    def expect_folder(self, names: Iterable[str] = ()) -> None:
+        """Like `expect_file`, for a folder that will get files of these names."""
+        if self.path:
+            protect_inputs([self.path / name for name in names], self._protected)
+            make_folder(self.path)
+
+    def write_table(self, table: pd.DataFrame) -> None:
+        """As CSV, or as XLSX where the file's name says so."""
+        if self.path is None:
+            print_table(table)
+        elif self.path.suffix.lower() == ".xlsx":
+            self.write_file(to_xlsx({self.path.stem: table}))
+        else:
+            self.write_file(to_csv(table))
+
+    def write_file(self, content: bytes) -> None:
+        assert self.path is not None
+        write_files({self.path: content}, self._protected)
+
+    def write_folder(self, files: Mapping[str, bytes]) -> None:
+        assert self.path is not None
+        write_files({self.path / name: content for name, content in files.items()}, self._protected)
+
+    @property
+    def _protected(self) -> list[Input]:
+        return [*self.inputs, history_folder()]
 
 
-def make_folder(path: Path) -> None:
-    """Called before training, so that a bad path costs no work."""
-    with _writing(path):
-        path.mkdir(parents=True, exist_ok=True)
+def print_table(table: pd.DataFrame) -> None:
+    sys.stdout.write(to_csv(table).decode())
 
 
-@contextmanager
-def _writing(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise ForecastLabError(f"'{path}' cannot be written: {error.strerror}.", "out") from None
-
-
-def write_table(table: pd.DataFrame, out: Path | None) -> None:
-    """To standard output, or to a CSV or XLSX file."""
-    if out is None:
-        sys.stdout.write(to_csv(table).decode())
-    else:
-        write(out, to_xlsx({out.stem: table}) if out.suffix.lower() == ".xlsx" else to_csv(table))
-
-
-def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
-    for name, table in tables.items():
-        write(folder / f"{name}.csv", to_csv(table))
+def as_csv_files(tables: Mapping[str, pd.DataFrame]) -> dict[str, bytes]:
+    return {f"{name}.csv": to_csv(table) for name, table in tables.items()}

@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from forecastlab.faults import OUT_OF_MEMORY
 from forecastlab.series import Floats, Positions, Series
 
 Kind = Literal["backtest", "future", "validation", "importance"]
@@ -73,6 +74,11 @@ class Outcome:
     @property
     def ok(self) -> bool:
         return not self.failure
+
+    @property
+    def lacked_memory(self) -> bool:
+        """Whether it, or a part of it, failed in a way that another try may not."""
+        return any(OUT_OF_MEMORY in text for text in (self.failure, *self.notes))
 
     def rows(self, split: str) -> pd.DataFrame:
         table = self.tables["forecasts"]

@@ -5,28 +5,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.trial import Pools, Trial
+from forecastlab.evaluation.plan import Split
+from forecastlab.evaluation.pools import Pools, clock
+from forecastlab.evaluation.trial import Trial
+from forecastlab.faults import explain
 from forecastlab.models.base import Report, Task, unreported
-from forecastlab.series import Positions, Series
+from forecastlab.series import Series
 
-_LEFT_ALONE = 0.1
-"""The share of series whose cut may come before the common one. They are trained alone."""
+_EARLY_SHARE = 0.1
+"""The share of series whose cuts may come before the common ones, so that a few long or ended
+series do not leave the rest with nothing to learn from."""
+_FEWEST_POINTS = 3
 
-
-def _clock(series: Series) -> Positions:
-    """Times that compare across series; undated series are aligned at their ends."""
-    if series.calendar.dated:
-        return pd.DatetimeIndex(series.times).as_unit("s").asi8
-    return np.arange(-len(series), 0)
-
-
-def _cut_at(series: Series, start: int, moment: int) -> Series:
-    """The series up to its last observed value at or before the moment."""
-    seen = np.flatnonzero(series.observed & (_clock(series) <= moment))
-    return series.span(start, int(seen[-1]) + 1 if len(seen) else 0)
+_Prepared = Sequence[tuple[Series, Split]]
 
 
 def learn_pools(
@@ -37,10 +30,8 @@ def learn_pools(
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             return _learn(trials, report)
-    except ForecastLabError as error:
-        return str(error)
-    except (ValueError, ArithmeticError, MemoryError) as error:
-        return f"that failed ({type(error).__name__}: {error})."
+    except Exception as error:
+        return explain(error)
 
 
 def _learn(trials: Sequence[Trial], report: Report) -> tuple[Pools, list[str]]:
@@ -52,22 +43,63 @@ def _learn(trials: Sequence[Trial], report: Report) -> tuple[Pools, list[str]]:
             continue  # Its own trial reports the reason.
     if not prepared:
         raise ForecastLabError("No series is long enough to split. Shorten the test span.")
-    cuts = [_clock(series)[split.test - 1] for series, split in prepared]
-    cut = int(np.quantile(cuts, _LEFT_ALONE, method="lower"))
-    checks = [_clock(series)[split.validation - 1] for series, split in prepared]
-    # Validation forecasts only calibrate, so a typical cut serves them better than the earliest.
-    check = min(int(np.quantile(checks, 0.5, method="lower")), cut)
+    cut = _common([clock(series)[split.test - 1] for series, split in prepared])
+    check = _common([clock(series)[split.validation - 1] for series, split in prepared])
+    served = [(s, split) for s, split in prepared if clock(s)[split.test - 1] >= cut]
+    moments = sorted({cut, *_refit_moments(served)})
     model, horizon = trials[0].model, max(split.horizon for _, split in prepared)
+
+    def task(place: int) -> Task:
+        return Task(
+            horizon,
+            trials[0].seed,
+            report=lambda done, curves: report((place + done) / (1 + len(moments)), curves),
+        )
+
     spans = [
-        (_cut_at(s, split.start, check), _cut_at(s, split.start, cut)) for s, split in prepared
+        (history, _cut_at(series, split.start, cut))
+        for series, split in prepared
+        if len(history := _cut_at(series, split.start, check)) >= _FEWEST_POINTS
     ]
-    task = Task(horizon, trials[0].seed, report=lambda done, curves: report(done / 2, curves))
-    early = [(history, whole) for history, whole in spans if len(history) > 2]
+    if not spans:
+        raise ForecastLabError("The series are too short to learn from together.")
     settled = model.learn_across(
-        [history for history, _ in early], [replace(task, validation=whole) for _, whole in early]
+        [history for history, _ in spans], [replace(task(0), validation=s) for _, s in spans]
     )
-    histories = [whole for _, whole in spans if len(whole) > 2]
-    task = replace(task, pool=settled, report=lambda done, curves: report((1 + done) / 2, curves))
-    final = model.learn_across(histories, [task] * len(histories))
-    served = [series.name for (series, _), own in zip(prepared, cuts, strict=True) if own >= cut]
-    return Pools(settled, final), served
+    fits = []
+    for place, moment in enumerate(moments, start=1):
+        histories = _histories(prepared, moment)
+        tasks = [replace(task(place), pool=settled)] * len(histories)
+        fits.append((moment, model.learn_across(histories, tasks)))
+    return Pools(settled, check, tuple(fits)), [series.name for series, _ in served]
+
+
+def _common(moments: Sequence[int]) -> int:
+    return int(np.quantile(moments, _EARLY_SHARE, method="lower"))
+
+
+def _refit_moments(served: _Prepared) -> list[int]:
+    """Each refit is cut where the first series to need it makes that refit."""
+    earliest: dict[int, int] = {}
+    for series, split in served:
+        times = clock(series)
+        for place, (_, origins) in enumerate(split.folds()[1:]):
+            moment = int(times[origins[0]])
+            earliest[place] = min(earliest.get(place, moment), moment)
+    return list(earliest.values())
+
+
+def _histories(prepared: _Prepared, moment: int) -> list[Series]:
+    histories = []
+    for series, split in prepared:
+        history = _cut_at(series, split.start, moment)
+        if split.window and len(history) > split.window:
+            history = history.span(len(history) - split.window, len(history))
+        histories.append(history)
+    return [history for history in histories if len(history) >= _FEWEST_POINTS]
+
+
+def _cut_at(series: Series, start: int, moment: int) -> Series:
+    """The series up to its last observed value at or before the moment."""
+    seen = np.flatnonzero(series.observed & (clock(series) <= moment))
+    return series.span(start, int(seen[-1]) + 1 if len(seen) else 0)

@@ -24,10 +24,13 @@ from forecastlab.evaluation.plan import (
     future_split,
     observed_origins,
 )
+from forecastlab.evaluation.pools import Pools
 from forecastlab.evaluation.simulated import simulated_quantiles
+from forecastlab.faults import explain
 from forecastlab.models.base import Curves, Fitted, Model, Report, Task, unreported
 from forecastlab.models.inputs import Inputs, missing_future
 from forecastlab.series import Floats, Positions, Series
+from forecastlab.wording import counted
 
 USUAL_LEVELS = (50.0, 60.0, 70.0, 80.0, 90.0, 95.0, 99.0)
 """Always calibrated: they give the coverage chart, and a change of level without retraining."""
@@ -35,14 +38,6 @@ _TRAINING_ORIGINS = 500
 _TRAINING_FORECASTS = 25_000
 _GARCH_HISTORY = 5000
 _RUNAWAY = 1e4
-
-
-@dataclass(frozen=True)
-class Pools:
-    """What a model learnt across series, before the validation span and before the test span."""
-
-    validation: Any = None
-    final: Any = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,23 +64,22 @@ class Trial:
             with warnings.catch_warnings(), np.errstate(all="ignore"):
                 warnings.simplefilter("ignore")
                 return _Running(self, pools or Pools(), report).outcome()
-        except ForecastLabError as error:
-            return self.failed(str(error))
-        except MemoryError:
-            return self.failed("It ran out of memory. Use fewer lags, members or steps ahead.")
         except Exception as error:
-            return self.failed(
-                f"It could not be fitted to this series ({type(error).__name__}: {error}). "
-                "Try other settings or another model."
-            )
+            return self.failed(explain(error, "Try other settings or another model."))
 
 
 class _Running:
     def __init__(self, trial: Trial, pools: Pools, report: Report):
         self.trial, self.pools, self.report = trial, pools, report
-        self.series, self.split = trial.prepared()
+        self.series, planned = trial.prepared()
+        self.split = pools.unseen(self.series, planned)
         self.levels = np.array(sorted({*USUAL_LEVELS, *trial.plan.levels}))
         self.notes: list[str] = []
+        if self.split.validation > planned.validation:
+            self.notes.append(
+                f"It was validated on {counted(self.split.test - self.split.validation, 'point')} "
+                "only, since the model shared by all the series had learnt from the earlier ones."
+            )
         self.seconds, self.fits_done = 0.0, 0
         self.fits = 1 + len(self.split.folds()) * (trial.kind != "validation")
 
@@ -97,7 +91,7 @@ class _Running:
         if kind == "validation":
             assert settled is not None
             return self._finished(settled, {"forecasts": validation.table("validation")})
-        fitted = self._fit(split.start, split.test, earlier=settled, pool=self.pools.final)
+        fitted = self._refit(split.start, split.test, settled)
         if kind == "importance":
             spans = {"test": (fitted, split.origins), "validation": (settled, validation.origins)}
             table = importance_table(series, split, spans, self.trial.seed)
@@ -174,6 +168,9 @@ class _Running:
             self.seconds += time.perf_counter() - began
             self.fits_done += 1
 
+    def _refit(self, start: int, stop: int, settled: Fitted | None) -> Fitted:
+        return self._fit(start, stop, earlier=settled, pool=self.pools.at(self.series, stop - 1))
+
     def _validate(self) -> tuple[Fitted | None, Paths]:
         split = self.split
         try:
@@ -222,8 +219,7 @@ class _Running:
         split, method = self.split, self.trial.plan.intervals
         forecasts, own = [], []
         for index, (start, origins) in enumerate(split.folds()):
-            given = {"earlier": settled, "pool": self.pools.final}
-            fitted = self._fit(start, int(origins[0]) + 1, **given) if index else first
+            fitted = self._refit(start, int(origins[0]) + 1, settled) if index else first
             forecasts.append(self._paths(fitted, start, origins, int(origins[-1]) + 1).forecast)
             if method == "model":
                 series, shifted = self._from(start), origins - start

@@ -3,31 +3,36 @@
 import io
 import zipfile
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.export.content import EXPERIMENT, REPORT, SCRIPT, WORKBOOK, Content
+from forecastlab.export.content import EXPERIMENT, REPORT, SCRIPT, TABLES, WORKBOOK, Content
+from forecastlab.export.files import write_files
 from forecastlab.export.report import to_report
 from forecastlab.export.script import to_script, to_toml
 from forecastlab.export.tables import to_csv
 from forecastlab.export.workbook import to_workbook
 
 BUNDLE = "forecastlab.zip"
+FOLDER_NAMES = (REPORT, WORKBOOK, BUNDLE, *(f"{name}.csv" for name in TABLES))
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Handover(Content):
     """Results that can be saved for someone else."""
 
+    _experiment_file: Path | None = field(default=None, repr=False)
+
     def save(self, path: str | Path) -> None:
-        """Write the file that the extension stands for: zip, html, xlsx, csv, toml or py."""
+        """Write the file that the extension stands for: zip, html, xlsx, csv, toml or py.
+
+        It refuses to write over the data, the drivers or the experiment file that were run.
+        """
         path = Path(path)
         content = self.to_bytes(path.suffix.lower().removeprefix("."))
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(content)
-        except OSError as error:
-            raise ForecastLabError(f"'{path}' cannot be written: {error.strerror}.") from None
+        write_files({path: content}, [self.source, self.drivers, self._experiment_file])
 
     def to_bytes(self, extension: str) -> bytes:
         makers: dict[str, Callable[[], bytes]] = {
@@ -45,8 +50,7 @@ class Handover(Content):
 
     def folder(self) -> dict[str, bytes]:
         """What `forecastlab run` writes. Inputs stay in the ZIP, so as to overwrite no original."""
-        inputs = {EXPERIMENT, SCRIPT, *self.data_files}
-        outputs = {name: content for name, content in self.files.items() if name not in inputs}
+        outputs = {name: content for name, content in self.files.items() if name in FOLDER_NAMES}
         return outputs | {BUNDLE: self.to_bytes("zip")}
 
     @cached_property

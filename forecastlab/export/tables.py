@@ -13,7 +13,8 @@ from forecastlab.axis import iso
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 _SHEET_ROWS = 1_048_575
-_FIRST_EXCEL_YEAR = 1900
+# Excel counts a 29 February 1900 that never was, so spreadsheets disagree on the days before.
+_FIRST_DATE_CELL = pd.Timestamp("1900-03-01")
 
 
 def _inert(value: Any) -> Any:
@@ -75,7 +76,7 @@ def _fill(workbook: Any, sheet: Any, table: pd.DataFrame) -> None:
         sheet.write_string(0, index, str(name), heading)
         sheet.set_column(index, index, max(len(str(name)) + 2, 18 if _is_time(column) else 12))
         style = None
-        if _is_time(column) and column.dt.year.min() < _FIRST_EXCEL_YEAR:
+        if _is_time(column) and column.dt.tz_localize(None).min() < _FIRST_DATE_CELL:
             column = pd.Series(_iso_columns(column.to_frame())[name])
         elif _is_time(column):
             column = column.dt.tz_localize(None)

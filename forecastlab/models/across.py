@@ -45,7 +45,7 @@ def learn_shared(
     rival, share = (Mstl(), 0.5) if _has_long_season(histories) else (Theta(optimised=True), 0.3)
     ratio = _error_ratio(model, rival, histories, [replace(task, pool=learnt) for task in tasks])
     if ratio > _CLEARLY_WORSE:
-        raise ForecastLabError("in validation, a shared network did worse than a simple model.")
+        raise ForecastLabError("In validation, a shared network did worse than a simple model.")
     return SharedNetwork(model, learnt, 0.7 if ratio < _CLEARLY_BETTER else share)
 
 
@@ -55,7 +55,7 @@ def _has_long_season(histories: Sequence[Series]) -> bool:
 
 def _network(histories: Sequence[Series], horizon: int, thorough: bool) -> Model:
     if sum(max(len(history) - horizon - 8, 0) for history in histories) < _FEWEST_WINDOWS:
-        raise ForecastLabError("together they are too short to teach a network.")
+        raise ForecastLabError("Together they are too short to teach a network.")
     typical = typical_series(histories)
     seasons = [season for season in typical.seasons or () if season < _MOST_LAGS] or [4]
     lags = seasons[-1] + 2 * seasons[0]

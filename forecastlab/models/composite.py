@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import BeforeValidator, SerializeAsAny
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.faults import explain
 from forecastlab.models.arima import Arima
 from forecastlab.models.base import Details, Family, Fitted, Model, Task, propagate
 from forecastlab.models.ces import Ces
@@ -81,7 +82,7 @@ def fit_each(
                 raise ForecastLabError("Its forecast is not a finite number.")
             parts[index] = part
         except Exception as error:  # The others can carry on without it.
-            notes.append(f"{model.title} was left out. {error}")
+            notes.append(f"{model.title} was left out. {explain(error)}")
     if not parts:
         raise ForecastLabError(f"None of the models could be trained. {notes[0]}")
     return parts, notes

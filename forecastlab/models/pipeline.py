@@ -133,12 +133,16 @@ def fit_pipeline(model: Model, history: Series, task: Task) -> Pipeline:
 def prepare_all(
     model: Model, histories: Sequence[Series], tasks: Sequence[Task]
 ) -> tuple[list[Series], list[Task]]:
-    prepared, prepared_tasks = [], []
+    prepared, prepared_tasks, reason = [], [], ""
     for history, task in zip(histories, tasks, strict=True):
         try:
             preparation = Preparation.of(model, history)
-        except ForecastLabError:
+            seen, own = preparation.apply(history), preparation.task(task)
+        except ForecastLabError as error:
+            reason = str(error)
             continue  # Its own fit reports the reason.
-        prepared.append(preparation.apply(history))
-        prepared_tasks.append(preparation.task(task))
+        prepared.append(seen)
+        prepared_tasks.append(own)
+    if not prepared:
+        raise ForecastLabError(f"None of the series could be prepared. {reason}")
     return prepared, prepared_tasks

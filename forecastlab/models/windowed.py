@@ -169,8 +169,6 @@ class Windowed(Model):
 
 def typical_series(histories: Sequence[Series]) -> Series:
     """A series of middling length, with the seasons and drivers that the collection shares."""
-    if not histories:
-        raise ForecastLabError("None of the series could be prepared. Change the steps.")
     middle = sorted(histories, key=len)[len(histories) // 2]
     found = Counter(season for history in histories for season in history.seasons or ())
     return replace(

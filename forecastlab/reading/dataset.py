@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,8 @@ class Source:
 
     name: str
     content: bytes
+    path: Path | None = None
+    """Where it was read from, if from the disk."""
 
     @cached_property
     def digest(self) -> str:

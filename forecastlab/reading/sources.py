@@ -24,7 +24,7 @@ def load(data: str | Path | Source | pd.DataFrame | pd.Series) -> Source:
         with Path(data).open("rb") as file:
             limits.check_bytes(Path(data).stat().st_size)
             # A pipe has no size to check beforehand.
-            return Source(Path(data).name, file.read(limits.MOST_BYTES + 1))
+            return Source(Path(data).name, file.read(limits.MOST_BYTES + 1), Path(data).resolve())
     except OSError as error:
         raise ForecastLabError(f"Cannot open '{data}': {error.strerror}.") from None
 

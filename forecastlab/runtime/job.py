@@ -8,10 +8,13 @@ from typing import Any, Literal
 
 from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.pooling import learn_pools
-from forecastlab.evaluation.trial import Pools, Trial
+from forecastlab.evaluation.pools import Pools
+from forecastlab.evaluation.trial import Trial
+from forecastlab.faults import explain
 from forecastlab.models.auto import Auto
 from forecastlab.models.base import Curves, Report, unreported
 from forecastlab.runtime.memory import Checkpoints, Memory, trial_keys
+from forecastlab.runtime.slots import worker_died
 from forecastlab.runtime.workers import Ticket, Workers
 
 CANCELLED = "It was cancelled before it finished."
@@ -19,7 +22,7 @@ _WORKER_LOST = (
     "Its worker process ended unexpectedly, perhaps for lack of memory. Train it again, or make "
     "the model smaller."
 )
-_TRAINED_ALONE = "It was not trained across the series: "
+_TRAINED_ALONE = "It was not trained across the series. "
 
 
 def load_usual_libraries(report: Report = unreported) -> None:
@@ -132,8 +135,10 @@ class Job:
                     self._tickets.pop(index, None)
             if ticket.cancelled():
                 self._fail(indices, CANCELLED)
-            elif ticket.exception() is None:
+            elif (error := ticket.exception()) is None:
                 then(ticket.result())
+            elif not worker_died(error):
+                self._fail(indices, explain(error, "Train it again, or try another model."))
             elif retry:
                 self._submit(indices, then, *call, retry=False)
             else:
@@ -150,7 +155,7 @@ class Job:
 
     def _pooled(self, indices: list[int], learnt: tuple[Pools, list[str]] | str) -> None:
         pools, served = (None, set()) if isinstance(learnt, str) else (learnt[0], set(learnt[1]))
-        reason = learnt if isinstance(learnt, str) else "it is cut earlier than the others."
+        reason = learnt if isinstance(learnt, str) else "It is cut earlier than the others."
         for index in indices:
             trial = self.trials[index]
             shared = trial.series.name in served
@@ -160,9 +165,10 @@ class Job:
     def _ran(self, index: int, note: str | None, outcome: Outcome) -> None:
         if note:
             outcome.notes.append(note)
-        self._memory.put(self.keys[index], outcome)
-        if self._checkpoints:
-            self._checkpoints.put(self.keys[index], outcome)
+        if not outcome.lacked_memory:
+            self._memory.put(self.keys[index], outcome)
+            if self._checkpoints:
+                self._checkpoints.put(self.keys[index], outcome)
         self._record(index, outcome)
 
     def _fail(self, indices: list[int], reason: str) -> None:

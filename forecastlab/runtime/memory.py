@@ -12,9 +12,9 @@ from pathlib import Path
 
 import pyarrow
 
-from forecastlab import __version__
 from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.trial import USUAL_LEVELS, Trial
+from forecastlab.runtime.versions import library_versions
 
 _MOST_ROWS = 6_000_000
 _CHECKPOINT_DAYS = 30
@@ -31,7 +31,7 @@ def trial_keys(trials: Sequence[Trial]) -> list[str]:
             plan["levels"] = sorted({*USUAL_LEVELS, *trial.plan.levels})
         peers = everything if trial.model.pools(len(digests)) else None
         settings = [trial.model.changed(), plan, trial.inputs.changed(), trial.seed]
-        facts = [__version__, trial.series.digest, peers, trial.kind, *settings]
+        facts = [library_versions(), trial.series.digest, peers, trial.kind, *settings]
         keys.append(hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest())
     return keys
 

@@ -7,7 +7,7 @@ from typing import Any, Self
 from forecastlab.evaluation.outcome import Kind, Outcome
 from forecastlab.evaluation.trial import Trial
 from forecastlab.experiment import Experiment
-from forecastlab.runtime.home import home
+from forecastlab.home import home
 from forecastlab.runtime.job import Job
 from forecastlab.runtime.memory import Checkpoints, Memory, trial_keys
 from forecastlab.runtime.results import Results

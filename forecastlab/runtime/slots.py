@@ -8,7 +8,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Executor, Future
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +35,13 @@ _ONE_THREAD = dict.fromkeys(
 _ENVIRONMENT = {**_ONE_THREAD, "LOKY_MAX_MEMORY_LEAK_SIZE": "3e9"}
 _REPORT_EVERY = 0.2
 _CLUSTER_TIMEOUT = 15
+
+
+def worker_died(error: BaseException) -> bool:
+    """Whether a task's error is the loss of its process, and so worth another try."""
+    # Dask's kind is known by name, since Dask need not be installed.
+    lost = isinstance(error, BrokenExecutor | CancelledError)
+    return lost or type(error).__name__ == "KilledWorker"
 
 
 class Slot:

@@ -9,7 +9,7 @@ import streamlit as st
 
 from forecastlab.dashboard import is_loopback
 from forecastlab.errors import ForecastLabError
-from forecastlab.runtime.home import home
+from forecastlab.home import home
 from forecastlab.runtime.job import load_usual_libraries
 from forecastlab.runtime.memory import Memory
 from forecastlab.runtime.store import Store

@@ -2,41 +2,25 @@
 
 import hashlib
 import json
-import platform
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
-from functools import cache, cached_property
-from importlib import metadata
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from forecastlab import __version__
 from forecastlab.evaluation.outcome import Kind, Outcome
 from forecastlab.experiment import Experiment
 from forecastlab.reading import Source
 from forecastlab.runtime.results import Results
+from forecastlab.runtime.versions import library_versions
 from forecastlab.series import Series
 from forecastlab.settings import as_text
 
 Purpose = Literal["experiment", "sweep", "simulation"]
 Status = Literal["running", "finished", "cancelled", "interrupted", "unsaved"]
-
-_LIBRARIES = (
-    "numpy", "pandas", "scipy", "scikit-learn", "statsmodels", "statsforecast", "pmdarima",
-    "arch", "keras", "tensorflow", "tensorflow-cpu", "optuna", "holidays", "pyarrow",
-)  # fmt: skip
-
-
-@cache
-def library_versions() -> dict[str, str]:
-    versions = {"forecastlab": __version__, "python": platform.python_version()}
-    for name in _LIBRARIES:
-        for found in metadata.distributions(name=name):
-            versions.setdefault(name, found.version)
-    return versions
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.runtime.home import home
+from forecastlab.home import history_folder
 from forecastlab.runtime.job import CANCELLED, Job
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.store.record import Record, Status
@@ -15,7 +15,7 @@ from forecastlab.runtime.store.store import Store
 
 
 def local_store() -> Store:
-    return Store(home() / "history")
+    return Store(history_folder())
 
 
 def _warn(message: str, record: Record) -> None:
