@@ -3,14 +3,15 @@
 import numpy as np
 import pandas as pd
 
+from forecastlab.analysis.seasons import main_season
 from forecastlab.evaluation.error_scale import Evidence, column_means
 from forecastlab.evaluation.outcome import Paths
 from forecastlab.evaluation.plan import Split
-from forecastlab.models.base import Fitted
+from forecastlab.models.base import Fitted, last_cycle
 from forecastlab.series import Floats, Series
-from forecastlab.wording import number
 
 _ERROR_PATHS = 300
+_CLEAR_LEAD = 0.9
 
 
 def _by_step(key: str, rows: dict[int, Floats]) -> pd.DataFrame:
@@ -56,13 +57,25 @@ def coverage(paths: Paths, edges: Floats, levels: Floats) -> pd.DataFrame:
 
 
 def track_record(series: Series, validation: Paths) -> str:
-    """How far to trust an automatic forecast that has had no backtest."""
-    ours = float(np.nanmean(np.abs(validation.errors)))
-    naive = float(np.nanmean(np.abs(validation.actual - series.values[validation.origins, None])))
-    told = f"On the latest data it missed by {number(ours)} on average"
-    if ours < 0.9 * naive:
-        return f"{told}, where repeating the last value missed by {number(naive)}."
-    return f"{told}, and did not clearly beat repeating the last value. Rely on the bands."
+    """How far to trust an automatic forecast that has had no backtest.
+
+    It gives no error in the file's units, so that the backtest's is the only one that is quoted.
+    """
+    origins, horizon = validation.origins, validation.forecast.shape[1]
+    rivals = {"value": 1, "season": min(main_season(series), int(origins[0]) + 1)}
+    theirs = {
+        name: np.nanmean((validation.actual - series.values[last_cycle(origins, horizon, m)]) ** 2)
+        for name, m in rivals.items()
+    }
+    stronger = min(theirs, key=theirs.__getitem__)
+    ours = np.nanmean(validation.errors**2)
+    told, repeating = "In its own check on the latest data", f"repeating the last {stronger}"
+    if ours < _CLEAR_LEAD**2 * theirs[stronger]:
+        return (
+            f"{told} it erred less than {repeating}. That check also guided its choices, so a "
+            "backtest is the fairer measure."
+        )
+    return f"{told} it did not clearly beat {repeating}. Rely on the bands."
 
 
 def error_paths(evidence: Evidence) -> pd.DataFrame:

@@ -8,8 +8,8 @@ import pandas as pd
 from forecastlab.axis import iso
 from forecastlab.evaluation.outcome import Outcome, band_columns
 from forecastlab.evaluation.plan import Split
-from forecastlab.evaluation.scores import score_rows
-from forecastlab.evaluation.significance import verdict
+from forecastlab.evaluation.scores import common_rows, score_rows
+from forecastlab.evaluation.significance import Verdict
 from forecastlab.series import Series
 from forecastlab.wording import counted, number
 
@@ -55,25 +55,34 @@ def outlook(series: Series, outcome: Outcome, levels: Sequence[float]) -> str:
 
 
 def trust(
-    series: Series, outcomes: Sequence[Outcome], label: str, baseline: str, levels: Sequence[float]
+    series: Series,
+    outcomes: Sequence[Outcome],
+    label: str,
+    verdict: Verdict,
+    levels: Sequence[float],
+    seasonal: bool,
 ) -> str:
-    """How a model fared in the backtest, and whether that could be luck."""
-    pair = [outcome for outcome in outcomes if outcome.label in (label, baseline)]
-    row = next((r for r in score_rows(series, pair, levels, baseline) if r["model"] == label), None)
+    """How a model fared in the backtest. `seasonal` says which baseline the verdict used."""
+    pair = [outcome for outcome in outcomes if outcome.label in (label, verdict.baseline)]
+    rows = score_rows(series, pair, levels, verdict.baseline)
+    row = next((r for r in rows if r["model"] == label), None)
     if row is None or "mae" not in row:
         return "It has not been tested on past data, so there is no measure of how far to trust it."
-    share = f" ({row['mape']:.1f}%)" if "mape" in row else ""
+    actual = common_rows(pair, "test")[label]["actual"]
+    # A mean of values on both sides of zero is no measure of their size.
+    sized = actual.min() >= 0 and actual.mean() > 0
+    share = f" ({row['mae'] / actual.mean():.1%} of the mean value)" if sized else ""
     sentences = [f"Tested on past data, it was off by {number(row['mae'])}{share} on average."]
-    if label != baseline and "relative_rmse" in row:
+    if label != verdict.baseline and "relative_rmse" in row:
         gain = 100 * (1 - row["relative_rmse"])
-        lead = f"Its RMSE is {gain:.0f}% below that of repeating the last value"
-        found = verdict(pair, baseline)
-        if label in found.beat_baseline:
+        repeating = f"repeating the last {'season' if seasonal else 'value'}"
+        lead = f"Its RMSE is {gain:.0f}% below that of {repeating}"
+        if label in verdict.beat_baseline:
             sentences.append(f"{lead}.")
         elif gain >= 1:
             sentences.append(f"{lead}, but the test cannot rule out luck.")
         else:
-            sentences.append("That is no better than repeating the last value.")
+            sentences.append(f"That is no better than {repeating}.")
     if levels:
         held = row[f"picp_{levels[0]:g}"]
         sentences.append(f"Its {levels[0]:g}% band held {held:.0%} of the time.")

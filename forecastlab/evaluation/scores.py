@@ -29,6 +29,16 @@ def common_rows(outcomes: Sequence[Outcome], split: str) -> dict[str, pd.DataFra
     return {label: tables[label][np.isin(keys[label], shared)] for label in tables if len(shared)}
 
 
+def rmse_of(rows: pd.DataFrame) -> float:
+    return float(np.sqrt(((rows["actual"] - rows["forecast"]) ** 2).mean()))
+
+
+def ranked(outcomes: Sequence[Outcome], baseline: str | None = None) -> dict[str, float]:
+    """One series' models and their test RMSE, best first. A tie goes to the baseline."""
+    errors = {label: rmse_of(rows) for label, rows in common_rows(outcomes, "test").items()}
+    return dict(sorted(errors.items(), key=lambda item: (item[1], item[0] != baseline)))
+
+
 def scored(series: Series, rows: pd.DataFrame, **known: Any) -> Scored:
     last = series.raw[rows["origin"].to_numpy()]
     return Scored(rows["actual"].to_numpy(), rows["forecast"].to_numpy(), last, **known)

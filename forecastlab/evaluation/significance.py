@@ -1,4 +1,4 @@
-"""Is a win luck? Diebold-Mariano tests, and their verdict in words."""
+"""Is a win luck? Tests on squared errors, and their verdict in words."""
 
 import math
 from collections.abc import Sequence
@@ -8,13 +8,16 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.evaluation.outcome import Outcome
-from forecastlab.evaluation.scores import common_rows
+from forecastlab.evaluation.scores import common_rows, ranked
 from forecastlab.series import Floats
-from forecastlab.wording import listed
+from forecastlab.wording import counted, listed, number
 
 _RISK = 0.05
 _FEWEST_ORIGINS = 10
 _ORIGINS_PER_OVERLAP = 5
+_STRETCHES = 4
+"""With more, ties between slowly wandering errors pass as wins; with fewer, true wins are lost."""
+_NEGLIGIBLE_LOSS = 0.005
 _COLUMNS = ["model", "against", "statistic", "p_value", "adjusted_p", "significant"]
 
 
@@ -33,10 +36,47 @@ def diebold_mariano(gains: Floats, overlap: int) -> tuple[float, float]:
     if variance <= 0:  # Bartlett's weights cannot give a negative variance.
         variance = 2 * covariances @ (1 - np.arange(overlap) / overlap) - covariances[0]
     if variance <= 0:
-        return (math.copysign(math.inf, mean), float(mean < 0)) if mean else (0.0, 0.5)
+        return _certain(mean)
     correction = (count + 1 - 2 * overlap + overlap * (overlap - 1) / count) / count
     statistic = mean / math.sqrt(variance / count) * math.sqrt(correction)
     return statistic, float(stdtr((count - 1) / (2 * overlap - 1), -statistic))
+
+
+def across_stretches(past: Floats, test: Floats) -> tuple[float, float]:
+    """A t-test of the lead of the second of two losses, `[origins, 2]`, and P(it has none).
+
+    A lead can come and go over far more origins than the horizon, and a test span inside one good
+    spell cannot show that. So the variance is that of the lead over long, overlapping stretches
+    of the test span and of the span before it (overlapping batch means). Each span's swings are
+    taken from its own ratio of losses, since models do better on what they were trained on.
+
+    The lead is (a - b) / (a + b), which levels off: being 10 or 50 times better is a steady win.
+    """
+    from scipy.special import stdtr
+
+    length = max((len(past) + len(test)) // _STRETCHES, 1)
+    ratio = _log_ratios(test, len(test))
+    lead, squares, freedom = math.tanh(ratio[0] / 2), 0.0, 0.0
+    for losses in (past, test):
+        if len(losses) > length:
+            spare = len(losses) / length - 1
+            swings = _log_ratios(losses, length) - _log_ratios(losses, len(losses))
+            squares += (spare + 1) * float(np.mean((np.tanh((ratio + swings) / 2) - lead) ** 2))
+            freedom += spare
+    if not squares:
+        return _certain(lead)
+    statistic = lead / math.sqrt(squares / freedom * length / len(test))
+    return statistic, float(stdtr(freedom, -statistic))
+
+
+def _log_ratios(losses: Floats, length: int) -> Floats:
+    floor = _NEGLIGIBLE_LOSS * losses.mean() or 1.0
+    means = np.lib.stride_tricks.sliding_window_view(losses, length, axis=0).mean(axis=2) + floor
+    return np.log(means[:, 0] / means[:, 1])
+
+
+def _certain(lead: float) -> tuple[float, float]:
+    return (math.copysign(math.inf, lead), float(lead < 0)) if lead else (0.0, 0.5)
 
 
 def holm(p_values: Floats) -> Floats:
@@ -53,68 +93,100 @@ class Verdict:
     beat_baseline: list[str]
     tied_with_best: list[str]
     tests: pd.DataFrame
+    baseline: str = ""
 
     def __str__(self) -> str:
         return " ".join(self.sentences)
 
 
-def _tests(
-    losses: pd.DataFrame, pairs: list[tuple[str, str]], overlap: int, sides: int
-) -> pd.DataFrame:
-    results = [diebold_mariano((losses[b] - losses[a]).to_numpy(), overlap) for a, b in pairs]
-    p_values = np.minimum(sides * np.array([p for _, p in results]), 1)
-    rows = zip(pairs, results, p_values, holm(p_values), strict=True)
-    return pd.DataFrame(
-        [(*pair, result[0], p, fair, fair < _RISK) for pair, result, p, fair in rows],
-        columns=_COLUMNS,
-    ).astype({"significant": bool})
+class _Losses:
+    """Each model's squared error at each origin, averaged over the steps that can be judged."""
+
+    def __init__(self, outcomes: Sequence[Outcome]):
+        tables = common_rows(outcomes, "test")
+        points = next(iter(tables.values()))
+        origins, self.horizon = points["origin"].unique(), int(points["step"].max())
+        self._stride = int(np.median(np.diff(origins)))
+        self.steps = min(self.horizon, self._stride * (len(origins) // _ORIGINS_PER_OVERLAP))
+        self._test = self._by_origin(tables)
+        self._past = self._by_origin({o.label: o.rows("training") for o in outcomes if o.ok})
+
+    def _by_origin(self, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+        columns = {}
+        for label, table in tables.items():
+            rows = table[table["step"] <= self.steps]
+            squared = (rows["actual"] - rows["forecast"]) ** 2
+            columns[label] = squared.groupby(rows["origin"]).mean()
+        return pd.DataFrame(columns).sort_index()
+
+    def _both_tests(self, model: str, against: str) -> list[tuple[float, float]]:
+        test = self._test[[against, model]].to_numpy()
+        past = self._past[[against, model]].dropna().to_numpy()[:: self._stride]
+        overlap = math.ceil(self.steps / self._stride)
+        return [diebold_mariano(test[:, 0] - test[:, 1], overlap), across_stretches(past, test)]
+
+    def tests(self, pairs: list[tuple[str, str]], sides: int) -> pd.DataFrame:
+        """A lead must pass both tests.
+
+        Holm's adjustment is for Diebold-Mariano alone: with its few degrees of freedom, the
+        other test would then let no win through on a short series.
+        """
+        results = np.array([self._both_tests(*pair) for pair in pairs]).reshape(-1, 2, 2)
+        near, far = np.minimum(sides * results[..., 1], 1).T
+        adjusted = np.maximum(holm(near), far)
+        statistic = np.where(near >= far, *results[..., 0].T)
+        names = np.array(pairs, dtype=object).reshape(-1, 2).T
+        columns = (*names, statistic, np.maximum(near, far), adjusted, adjusted < _RISK)
+        return pd.DataFrame(dict(zip(_COLUMNS, columns, strict=True)))
 
 
-def verdict(outcomes: Sequence[Outcome], baseline: str) -> Verdict:
-    """For one series. The loss is the squared error, averaged over each origin's steps."""
-    tables, untested = common_rows(outcomes, "test"), pd.DataFrame(columns=_COLUMNS)
-    if not tables:
-        return Verdict(
-            ["No model finished, so there is nothing to compare."], None, [], [], untested
+def verdict(outcomes: Sequence[Outcome], baseline: str, unchosen: str | None = None) -> Verdict:
+    """For one series. The `unchosen` model is there only to measure by, so it is never the best."""
+    errors, untested = ranked(outcomes, baseline), pd.DataFrame(columns=_COLUMNS)
+    best = next((label for label in errors if label != unchosen), None)
+    if best is None:
+        nothing = "No model finished, so there is nothing to compare."
+        return Verdict([nothing], None, [], [], untested, baseline)
+    sentences = [_lowest(errors, best, baseline)]
+    origins = common_rows(outcomes, "test")[best]["origin"].nunique()
+    if origins < _FEWEST_ORIGINS:
+        sentences.append(
+            f"With {counted(origins, 'forecast origin')} there is too little test data to say "
+            "whether that is luck: use a rolling origin and a longer test span."
         )
-    squared = pd.DataFrame(
-        {label: ((t["actual"] - t["forecast"]) ** 2).to_numpy() for label, t in tables.items()}
-    )
-    means, points = squared.mean(), next(iter(tables.values()))
-    best = baseline if means.get(baseline) == means.min() else str(means.idxmin())
-    lead = f"{best} has the lowest test error"
-    if best != baseline and baseline in tables:
-        lead += f", {100 * (1 - math.sqrt(means[best] / means[baseline])):.0f}% below {baseline}'s"
-    origins = points["origin"].unique()
-    if len(origins) < _FEWEST_ORIGINS:
-        caution = (
-            f"With {len(origins)} forecast origin{'s' * (len(origins) > 1)} there is too little "
-            "test data to say whether that is luck: use a rolling origin and a longer test span."
-        )
-        return Verdict([f"{lead}.", caution], best, [], [], untested)
-    stride, horizon = int(np.median(np.diff(origins))), int(points["step"].max())
-    steps = min(horizon, stride * (len(origins) // _ORIGINS_PER_OVERLAP))
-    judged = (points["step"] <= steps).to_numpy()
-    losses = squared[judged].groupby(points["origin"].to_numpy()[judged]).mean()
-    overlap = math.ceil(steps / stride)
-    rivals = [label for label in tables if label != baseline and baseline in tables]
-    wins = _tests(losses, [(label, baseline) for label in rivals], overlap, sides=1)
+        return Verdict(sentences, best, [], [], untested, baseline)
+    losses, labels = _Losses(outcomes), [o.label for o in outcomes if o.label in errors]
+    rivals = [label for label in labels if label != baseline and baseline in errors]
+    wins = losses.tests([(label, baseline) for label in rivals], sides=1)
     # The best was picked on these same errors, so its lead is tested on both sides.
-    leads = _tests(losses, [(best, label) for label in tables if label != best], overlap, sides=2)
-    beat = [m for m in wins.loc[wins["significant"], "model"] if means[m] < means[baseline]]
+    behind = [label for label in labels if label != best and errors[label] >= errors[best]]
+    leads = losses.tests([(best, label) for label in behind], sides=2)
+    beat = [m for m in wins.loc[wins["significant"], "model"] if errors[m] < errors[baseline]]
     tied = list(leads.loc[~leads["significant"], "against"])
     if best in beat and baseline in tied:  # The one-sided test has settled that pair.
         tied.remove(baseline)
-    sentences = [f"{lead}."]
     if beat:
-        sentences.append(f"{listed(beat)} beat{'s' * (len(beat) == 1)} {baseline} beyond luck.")
+        verb = "beats" if len(beat) == 1 else "beat"
+        sentences.append(f"{listed(beat)} {verb} {baseline} beyond luck.")
     elif rivals:
         sentences.append(f"No model beats {baseline} by more than luck could explain.")
     if tied:
         sentences.append(f"{listed(tied)} cannot be told apart from {best}.")
-    elif len(leads) > 1 or (len(leads) and not beat):
+    elif len(behind) == len(labels) - 1 and (len(behind) > 1 or (behind and not beat)):
         sentences.append(f"{best} is clearly ahead of every other model.")
-    if steps < horizon:
-        sentences.append(f"The test span is long enough to judge steps 1 to {steps} only.")
+    if losses.steps < losses.horizon:
+        sentences.append(f"The test span is long enough to judge steps 1 to {losses.steps} only.")
     tests = pd.concat([t for t in (wins, leads) if len(t)] or [untested], ignore_index=True)
-    return Verdict(sentences, best, beat, tied, tests)
+    return Verdict(sentences, best, beat, tied, tests, baseline)
+
+
+def _lowest(errors: dict[str, float], best: str, baseline: str) -> str:
+    lead = f"{best} has the lowest test error"
+    if best == baseline or baseline not in errors:
+        return f"{lead}."
+    if errors[best] >= errors[baseline]:
+        return (
+            f"{lead} of the models chosen, but {baseline} does as well or better "
+            f"(RMSE {number(errors[baseline])} against {number(errors[best])})."
+        )
+    return f"{lead}, {100 * (1 - errors[best] / errors[baseline]):.0f}% below {baseline}'s."

@@ -56,10 +56,9 @@ class Content(Results):
 
     def featured(self, series: Series) -> Outcome | None:
         """The forecast to draw: of those made, the one whose model tested best."""
-        errors = self.metrics[self.metrics["series"] == series.name].set_index("model")["rmse"]
-        ranked = errors.dropna().to_dict()
+        places = {label: place for place, label in enumerate(self.ranking(series.name))}
         made = [outcome for outcome in self.of_kind("future", series.name) if outcome.ok]
-        return min(made, key=lambda o: ranked.get(o.label, float("inf")), default=None)
+        return min(made, key=lambda o: places.get(o.label, len(places)), default=None)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         names = TABLES[:1] * self.has("future") + TABLES[1:] * self.has("backtest")

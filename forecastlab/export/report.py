@@ -32,8 +32,8 @@ _CHART_INCHES = 8.5
 _METRICS = ["rmse", "mae", "mape", "mase", "relative_rmse"]
 _OVERALL = {
     "model": "Model",
+    "rmse_vs_yardstick": "Median RMSE vs baseline",
     "mase": "Mean MASE",
-    "relative_rmse": "Median RMSE vs baseline",
     "wins": "Series won",
     "failed": "Series failed",
 }
@@ -66,7 +66,7 @@ def to_report(content: Content) -> bytes:
         made=f"{datetime.date.today()} with ForecastLab {__version__}",
         count=len(content.series),
         notes=content.notes,
-        overall=_table(content.overall.rename(columns=_OVERALL)) if many and tested else None,
+        overall=_table(_overall(content)) if many and tested else None,
         glance=_table(_at_a_glance(content)) if many and content.has("future") else None,
         sections=[_section(content, each) for each in content.in_order[:MOST_SERIES]],
         failures=_table(failures.iloc[:, 0 if many else 1 :].rename(columns=str.title)),
@@ -101,6 +101,10 @@ def _picture(figure: go.Figure, height: int = 290) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(image).decode()
 
 
+def _overall(content: Content) -> pd.DataFrame:
+    return content.overall[[*_OVERALL]].rename(columns=_OVERALL)
+
+
 def _at_a_glance(content: Content) -> pd.DataFrame:
     rows = []
     for series in content.series:
@@ -112,10 +116,10 @@ def _at_a_glance(content: Content) -> pd.DataFrame:
 
 
 def _section(content: Content, series: Series) -> dict[str, Any]:
-    labels = list(content.experiment.lineup(with_naive=True))
+    labels = list(dict.fromkeys([*content.experiment.lineup(True), content.yardstick(series.name)]))
     colours = colours_for(labels) | {content.experiment.baseline(): MUTED}
-    outcome = content.featured(series)
-    tested = [each for each in content.of_kind("backtest", series.name) if each.ok]
+    outcome, own = content.featured(series), content.with_yardstick(series.name)
+    tested = [each for each in own.of_kind("backtest", series.name) if each.ok]
     first, last = said.moment(series, 0), said.moment(series, len(series) - 1)
     return {
         "name": series.name,
@@ -136,11 +140,10 @@ def _forecast(content: Content, series: Series, outcome: Outcome, colour: str) -
     for level in levels:
         for side, column in zip(("Low", "High"), band_columns(level), strict=True):
             table[f"{side} {level:g}%"] = rows[column].to_numpy()
-    tested, baseline = content.of_kind("backtest", series.name), content.experiment.baseline()
     return {
         "model": outcome.label,
         "outlook": said.outlook(series, outcome, levels),
-        "trust": said.trust(series, tested, outcome.label, baseline, levels),
+        "trust": content.trust(series.name, outcome.label),
         "chart": _picture(forecast_figure(series, outcome, levels, colour), 310),
         "table": _table(table),
         "limits": list(_limits(content, series, outcome)),
@@ -187,9 +190,9 @@ def _score_columns(content: Content) -> list[str]:
 def _comparison(
     content: Content, series: Series, tested: list[Outcome], colours: dict[str, str]
 ) -> dict[str, Any]:
-    own, columns = content.only(series.name), _score_columns(content)
+    own, columns = content.with_yardstick(series.name), _score_columns(content)
     split = backtest_split(series, content.experiment.evaluation)
-    scores = own.metrics[own.metrics["status"] == "ok"].sort_values("rmse")
+    scores = own.against_yardsticks.set_index("model").loc[own.ranking()].reset_index()
     titles = {"model": "Model"} | {column: describe(column).title for column in columns}
     best = [*scores["model"].head(_MOST_LINES)]
     shown = [outcome for outcome in tested if outcome.label in best]

@@ -1,15 +1,19 @@
 """What a run gives back, as DataFrames."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation import scores, significance, totals
+from forecastlab.evaluation import findings, scores, significance, totals
 from forecastlab.evaluation.outcome import Kind, Outcome, band_columns
+from forecastlab.evaluation.plan import backtest_split
+from forecastlab.evaluation.yardstick import Yardstick, choose_yardstick
 from forecastlab.experiment import Experiment
+from forecastlab.models.baselines import SeasonalNaive
 from forecastlab.series import Series
 from forecastlab.settings import suggest
 
@@ -47,9 +51,20 @@ class Results:
         return self.scores(splits=scores.SPLITS)
 
     @cached_property
+    def against_yardsticks(self) -> pd.DataFrame:
+        """`metrics`, with `relative_rmse` measured against each series' yardstick, not naive."""
+        errors = {each.name: self._yardstick(each).test_rmse for each in self.series}
+        theirs = self.metrics["series"].map(errors).astype(float)
+        return self.metrics.assign(relative_rmse=self.metrics["rmse"] / theirs.where(theirs > 0))
+
+    @cached_property
     def overall(self) -> pd.DataFrame:
-        """One row per model, best first, over the series that every working model finished."""
+        """One row per model, over the series that every working model finished.
+
+        The best comes first: the lowest median of its RMSE over the yardstick's.
+        """
         scores = self.metrics.assign(failed=self.metrics["status"] != "ok")
+        scores["rmse_vs_yardstick"] = self.against_yardsticks["relative_rmse"]
         working = ~scores.groupby("model")["failed"].transform("all")
         shared = scores[~(scores["failed"] & working).groupby(scores["series"]).transform("any")]
         best = shared["rmse"] == shared.groupby("series")["rmse"].transform("min")
@@ -59,7 +74,9 @@ class Results:
             .agg({"mase": "mean", "relative_rmse": "median", "wins": "sum"})
         )
         failed = scores.groupby("model")["failed"].sum()
-        return table.join(failed, how="right").sort_values("mase").reset_index()
+        ratios = shared.groupby("model")["rmse_vs_yardstick"].median()
+        table = table.join(failed, how="right").join(ratios)
+        return table.sort_values(["rmse_vs_yardstick", "mase"]).reset_index()
 
     @cached_property
     def importance(self) -> pd.DataFrame:
@@ -100,9 +117,51 @@ class Results:
     def verdict(
         self, series: str | None = None, baseline: str | None = None
     ) -> significance.Verdict:
-        """Which wins are more than luck; `str()` gives it in words."""
-        outcomes = self.of_kind("backtest", self.named(series).name)
-        return significance.verdict(outcomes, baseline or self.experiment.baseline())
+        """Which wins are more than luck; `str()` gives it in words.
+
+        Left out, the baseline is the stronger of naive and seasonal naive on the validation span.
+        """
+        name, seasonal = self.named(series).name, self._seasonal_label
+        baseline = baseline or self.yardstick(name)
+        own = self.with_yardstick(name) if baseline == self.yardstick(name) else self
+        unchosen = None if seasonal in self.experiment.labels() else seasonal
+        return significance.verdict(own.of_kind("backtest", name), baseline, unchosen)
+
+    def yardstick(self, series: str | None = None) -> str:
+        """The label of the baseline that the verdict, the pages and the report measure against."""
+        seasonal = self._yardstick(self.named(series)).seasonal
+        return self._seasonal_label if seasonal else self.experiment.baseline()
+
+    def with_yardstick(self, series: str) -> "Results":
+        """The results of one series, with its yardstick's backtest even if nobody asked for it."""
+        if series not in self._completed:
+            own, label = self.only(series), self.yardstick(series)
+            tested = [outcome.label for outcome in own.of_kind("backtest", series)]
+            if label == self._seasonal_label and label not in tested:
+                alone = self.experiment.replace(models=[SeasonalNaive(label=label)])
+                outcome = alone.trials(own.series, "backtest", [label])[0].run()
+                own = replace(own, outcomes=(*own.outcomes, outcome))
+            self._completed[series] = own
+        return self._completed[series]
+
+    def ranking(self, series: str | None = None) -> list[str]:
+        """The models that were tested, best first: on one series, or with none named, on all."""
+        if series is None and len(self.series) > 1:
+            return list(self.overall.dropna(subset="wins")["model"])
+        name = self.named(series).name
+        return list(scores.ranked(self.of_kind("backtest", name), self.yardstick(name)))
+
+    def trust(self, series: str, label: str) -> str:
+        """How a model fared in the backtest, in words that agree with the verdict."""
+        own, found = self.with_yardstick(series), self.verdict(series)
+        return findings.trust(
+            own.series[0],
+            own.of_kind("backtest", series),
+            label,
+            found,
+            self.experiment.evaluation.levels,
+            seasonal=found.baseline == self._seasonal_label,
+        )
 
     def totals(self, per: totals.Period = "horizon") -> pd.DataFrame:
         """The forecast added up over the horizon, or per week, month, quarter or year."""
@@ -135,6 +194,32 @@ class Results:
         """The results of one series."""
         outcomes = tuple(outcome for outcome in self.outcomes if outcome.series == series)
         return Results(self.experiment, (self.named(series),), outcomes, self.notes)
+
+    def _yardstick(self, series: Series) -> Yardstick:
+        if series.name not in self._yardsticks:
+            tested = {o.label: o for o in self.of_kind("backtest", series.name) if o.ok}
+            found = Yardstick(False, np.nan)
+            if naive := tested.get(self.experiment.baseline()):
+                split = backtest_split(series, self.experiment.evaluation)
+                found = choose_yardstick(series, split, naive)
+            self._yardsticks[series.name] = found
+        return self._yardsticks[series.name]
+
+    @cached_property
+    def _yardsticks(self) -> dict[str, Yardstick]:
+        return {}
+
+    @cached_property
+    def _completed(self) -> dict[str, "Results"]:
+        return {}
+
+    @cached_property
+    def _seasonal_label(self) -> str:
+        lineup = self.experiment.lineup(with_naive=True)
+        label = SeasonalNaive.name
+        while label in lineup:
+            label += "_baseline"
+        return next((k for k, model in lineup.items() if isinstance(model, SeasonalNaive)), label)
 
     @cached_property
     def _index(self) -> dict[tuple[Kind, str], list[Outcome]]:

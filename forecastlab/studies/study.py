@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
-from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.metrics import POINT_METRICS, Undefined
 from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.scores import scored
 from forecastlab.evaluation.trial import Trial
+from forecastlab.faults import explain
 from forecastlab.runtime.job import CANCELLED, Job
 from forecastlab.runtime.memory import Memory
 from forecastlab.runtime.store import Record, Recording, Status
@@ -103,8 +103,7 @@ class Study(Generic[R]):
         except _Stopped as stopped:
             status = stopped.status
         except Exception as error:  # A thread has nobody to raise to.
-            plain = isinstance(error, ForecastLabError)
-            self.problem = str(error) if plain else f"The study stopped early ({error!r})."
+            self.problem = explain(error, "The study stopped early.")
             status = "interrupted"
         try:
             if recording:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from forecastlab.errors import ForecastLabError
+from forecastlab.faults import explain
 from forecastlab.settings import Declared, Settings, as_text
 from forecastlab.ui.workspace import current
 
@@ -32,8 +32,8 @@ def safely(action: Callable[..., Any], *arguments: Any, **keywords: Any) -> Call
     def callback() -> None:
         try:
             action(*arguments, **keywords)
-        except ForecastLabError as error:
-            current().problem = str(error)
+        except Exception as error:
+            current().problem = explain(error)
 
     return callback
 

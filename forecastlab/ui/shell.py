@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.faults import explain
 from forecastlab.ui import workspace as workspaces
 from forecastlab.ui.controls import bound
 from forecastlab.ui.sweeping import keep_downloads
@@ -93,8 +94,8 @@ def page(name: str, purpose: str, title: str | None = None) -> Iterator[Workspac
     except _NotReady as missing:
         st.info(missing.message, icon=":material/info:")
         link(missing.page, f"Go to {missing.page}")
-    except ForecastLabError as error:
-        st.error(md(error), icon=":material/error:")
+    except Exception as error:
+        st.error(md(explain(error)), icon=":material/error:")
     with st.sidebar:
         _sidebar(workspace)
 

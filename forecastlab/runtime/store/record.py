@@ -8,10 +8,10 @@ from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any, Literal
 
-import numpy as np
 import pandas as pd
 
 from forecastlab.evaluation.outcome import Kind, Outcome
+from forecastlab.evaluation.scores import rmse_of
 from forecastlab.experiment import Experiment
 from forecastlab.reading import Source
 from forecastlab.runtime.results import Results
@@ -95,7 +95,8 @@ class Record:
         """These outcomes go last, in place of any for the same series, model and kind."""
         fresh = {(o.series, o.label, o.kind) for o in outcomes}
         every = (*(o for o in self.outcomes if (o.series, o.label, o.kind) not in fresh), *outcomes)
-        return replace(self, outcomes=every, finding=_finding(every, len(self.series)))
+        record = replace(self, outcomes=every)
+        return replace(record, finding=_finding(record.results))
 
     def followed_by(self, later: "Record") -> "Record":
         """One record for two runs that belong together, such as a backtest and its forecast."""
@@ -110,18 +111,14 @@ def rough(error: float) -> str:
     return f"{error:,.0f}" if 1000 <= abs(error) < 1e15 else f"{error:.4g}"
 
 
-def _finding(outcomes: tuple[Outcome, ...], series_count: int) -> str:
+def _finding(results: Results) -> str:
+    outcomes, series_count = results.outcomes, len(results.series)
     failed = sum(not outcome.ok for outcome in outcomes)
     parts = [f"{series_count:,} series"] * (series_count > 1)
-    tested = [o for o in outcomes if o.ok and o.kind == "backtest"]
-    if series_count == 1 and tested:
-        error, label = min((_rmse(outcome.rows("test")), outcome.label) for outcome in tested)
-        parts.append(f"Lowest test RMSE: {rough(error)} ({label})")
+    if series_count == 1 and (ranking := results.ranking()):
+        best = next(o for o in outcomes if o.kind == "backtest" and o.label == ranking[0])
+        parts.append(f"Lowest test RMSE: {rough(rmse_of(best.rows('test')))} ({best.label})")
     elif ahead := [o for o in outcomes if o.ok and o.kind == "future"]:
         parts.append(f"{len(ahead[-1].rows('future')):,} steps ahead ({ahead[-1].label})")
     parts += [f"{failed:,} of {len(outcomes):,} fits did not finish"] * bool(failed)
     return "; ".join(parts)
-
-
-def _rmse(rows: pd.DataFrame) -> float:
-    return float(np.sqrt(((rows["actual"] - rows["forecast"]) ** 2).mean()))

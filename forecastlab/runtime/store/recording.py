@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.faults import explain
 from forecastlab.home import history_folder
 from forecastlab.runtime.job import CANCELLED, Job
 from forecastlab.runtime.results import Results
@@ -66,4 +67,4 @@ class Recording:
             if self.run:
                 with contextlib.suppress(ForecastLabError):
                     self._store.mark(self.run, "unsaved")
-            self._on_failure(f"The run was not saved. {error}", record)
+            self._on_failure(f"The run was not saved. {explain(error)}", record)

@@ -11,21 +11,25 @@ from forecastlab.wording import counted
 
 
 def collection_panel(workspace: Workspace, results: Results) -> None:
-    scores, overall = results.metrics, results.overall
+    scores, overall = results.against_yardsticks, results.overall
     failed = int(overall["failed"].sum())
+    failures = f"{counted(failed, 'fit')} failed" if failed else "no fit failed"
     finding(
-        f"Over {len(results.series):,} series, {overall['model'].iloc[0]} has the lowest mean "
-        "MASE; " + (f"{counted(failed, 'fit')} failed." if failed else "no fit failed.")
+        f"Over {len(results.series):,} series, {overall['model'].iloc[0]} has the lowest median "
+        f"RMSE against the baseline; {failures}."
     )
     titles = {
         "model": "Model",
+        "rmse_vs_yardstick": "Median RMSE vs baseline",
         "mase": "Mean MASE",
-        "relative_rmse": "Median RMSE vs naive",
         "wins": "Best on",
         "failed": "Failed on",
     }
-    table(overall, "all series", column_config=titles)
-    st.caption("Click a heading to sort. Tick a row to open that series on every page.")
+    table(overall[[*titles]], "all series", overall, column_config=titles)
+    st.caption(
+        "A series' baseline is the stronger of naive and seasonal naive in validation. "
+        "Click a heading to sort. Tick a row to open that series on every page."
+    )
 
     def opened() -> None:
         for row in st.session_state["table.accuracy per series"].selection.rows:

@@ -72,6 +72,7 @@ def ranking_panel(view: Comparison) -> None:
                 view.baseline if view.baseline in labels else labels[0],
                 key="compare.baseline",
                 options=labels,
+                help="It starts as the stronger of naive and seasonal naive in validation.",
             )
         metrics = remembered(
             st.multiselect,
@@ -86,8 +87,8 @@ def ranking_panel(view: Comparison) -> None:
             score_table(by_step, ["model", "step"], metrics, "scores per step")
         if len(view.verdict.tests):
             st.caption(
-                "Diebold-Mariano tests on squared errors. Holm's method adjusts for the number "
-                "of models."
+                "Diebold-Mariano tests on squared errors, allowing for leads that come and go "
+                "over long stretches. Holm's method adjusts for the number of models."
             )
             table(view.verdict.tests, "significance")
         download(

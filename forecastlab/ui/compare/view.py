@@ -72,12 +72,13 @@ class Comparison:
 
 
 def comparison(workspace: Workspace, results: Results, name: str) -> Comparison:
-    labels = [outcome.label for outcome in results.of_kind("backtest", name) if outcome.ok]
+    own = results.with_yardstick(name)
+    labels = [outcome.label for outcome in own.of_kind("backtest", name) if outcome.ok]
     baseline = workspace.view.get("compare.baseline")
     if baseline not in labels:
-        baseline = results.experiment.baseline()
+        baseline = results.yardstick(name)
     key, kept = (results, name, baseline), workspace.view.get("compare.tables")
     if kept is None or kept[0] != key:
-        kept = key, Comparison(results.only(name), baseline, workspace.colours(labels))
+        kept = key, Comparison(own, baseline, workspace.colours(labels))
         workspace.view["compare.tables"] = kept
     return kept[1]

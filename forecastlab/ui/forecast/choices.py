@@ -20,12 +20,7 @@ from forecastlab.ui.workspace import Workspace
 
 def _best_tested(workspace: Workspace) -> str | None:
     run = workspace.runs.get(work.TRAINING)
-    if run is None or not run.job.finished or not any(o.ok for o in run.results.outcomes):
-        return None
-    results = run.results
-    if len(results.series) > 1:
-        return str(results.overall["model"].iloc[0])
-    return str(results.metrics.sort_values("rmse")["model"].iloc[0])
+    return next(iter(run.results.ranking()), None) if run and run.job.finished else None
 
 
 def choose(workspace: Workspace) -> str:

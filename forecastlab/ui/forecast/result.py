@@ -6,7 +6,7 @@ import streamlit as st
 
 from forecastlab.charts.forecast import forecast_figure
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.findings import outlook, trust
+from forecastlab.evaluation.findings import outlook
 from forecastlab.evaluation.outcome import Outcome, band_columns
 from forecastlab.evaluation.totals import periods_for
 from forecastlab.export.tables import to_csv
@@ -73,12 +73,10 @@ def _trust(workspace: Workspace, label: str) -> str:
         return "It is still being tested on past data."
     if run is None or all(each.digest != series.digest for each in run.results.series):
         return "It has not been tested on past data. The Train page does that."
-    tested = run.results.experiment
-    outcomes = run.results.of_kind("backtest", series.name)
-    text = trust(series, outcomes, label, tested.baseline(), tested.evaluation.levels)
-    return text + " That test is older than the settings." * (
-        not work.training_is_current(workspace)
-    )
+    text = run.results.trust(series.name, label)
+    if not work.training_is_current(workspace):
+        text += " That test is older than the settings."
+    return text
 
 
 def _chart(workspace: Workspace, results: Results, outcome: Outcome) -> None:
