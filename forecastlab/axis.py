@@ -85,6 +85,11 @@ class Calendar(Settings):
         return _rule(self.freq).months if self.freq and not self.days else 0
 
     @property
+    def weekly(self) -> bool:
+        """Whether one step is one or more whole weeks."""
+        return self.dated and not (self.months or self.days) and self.length % WEEK == 0
+
+    @property
     def _open(self) -> tuple[int, ...]:
         return self.week or (_WEEKDAYS if self.freq == "B" else ())
 
@@ -187,6 +192,21 @@ class Calendar(Settings):
             clock = (rest - offsets[start]) % DAY if self.length == DAY else 0
             return MONDAY + (week + weeks) * WEEK + offsets[within] + clock
         return origin + slots * self.length
+
+    def edges(self, stamps: Ticks, weeks_end: bool) -> Ticks:
+        """When each stamp's period begins. `stamps` run one step past the last period wanted."""
+        first = stamps[:1]
+        if self.months:
+            rule, month = _rule(str(self.freq)), int(month_of(first)[0])
+            into = month % self.months if 12 % self.months == 0 else 0
+            # 1 April may start a financial year. 15 May and 1 December stand for calendar periods.
+            starts = rule.working or (day_of_month(first)[0] == 1 and into < self.months - 1)
+            back = self.months - 1 if rule.at_end else 0 if starts else into
+            return on_day(month_of(stamps) - back)
+        if LAST_DAY in self.days or (self.weekly and weeks_end):
+            ends = np.r_[self.at(int(first[0]), np.array([-1])), stamps[:-1]]
+            return (ends // DAY + 1) * DAY
+        return stamps // DAY * DAY if self.length >= DAY else stamps
 
     def index(self, ticks: Ticks) -> pd.Index:
         return pd.DatetimeIndex(ticks.view("M8[us]")) if self.dated else pd.Index(ticks)

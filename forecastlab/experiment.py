@@ -16,6 +16,7 @@ from forecastlab.models.base import Model
 from forecastlab.models.baselines import Baseline, Naive
 from forecastlab.models.composite import Combination, Models
 from forecastlab.models.inputs import Inputs
+from forecastlab.models.limits import TOO_DEEP
 from forecastlab.models.registry import parse_model
 from forecastlab.reading import DataOptions
 from forecastlab.series import Series
@@ -100,6 +101,8 @@ class Experiment(Settings):
             raise ForecastLabError(
                 f"The experiment is not valid TOML: {error}. Mend that line."
             ) from None
+        except RecursionError:
+            raise ForecastLabError(TOO_DEEP) from None
         version = values.pop("format", FORMAT)
         if version != FORMAT:
             raise ForecastLabError(

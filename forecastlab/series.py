@@ -36,6 +36,8 @@ class Series:
     """Known in advance. Without gaps, and longer than `raw` where the future was given."""
     time_name: str = "time"
     value_name: str = "value"
+    was_filled: NDArray[np.bool_] | None = None
+    """In a series made from another: the values that stand for that one's gaps."""
 
     @classmethod
     def of(
@@ -87,6 +89,7 @@ class Series:
             raw=self.raw[start:stop],
             drivers={name: column[start:stop] for name, column in self.drivers.items()},
             known={name: column[start:] for name, column in self.known.items()},
+            was_filled=None if self.was_filled is None else self.was_filled[start:stop],
         )
 
     def head(self, count: int) -> Self:
@@ -94,7 +97,12 @@ class Series:
 
     def with_values(self, values: Floats) -> Self:
         """The same axis and drivers under other values, all counted as observed."""
-        return replace(self, raw=np.asarray(values, dtype=float))
+        return replace(self, raw=np.asarray(values, dtype=float), was_filled=~self.real)
+
+    @property
+    def real(self) -> NDArray[np.bool_]:
+        """The points that stem from a value that the user gave, whatever was done to it since."""
+        return self.observed if self.was_filled is None else self.observed & ~self.was_filled
 
     def times_through(self, count: int) -> pd.Index:
         """The first `count` times, continuing the calendar past the last value."""

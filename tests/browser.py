@@ -87,6 +87,7 @@ def settle(page):
     page.wait_for_timeout(250)
     page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]').wait_for()
     assert page.locator('[data-testid="stException"]').count() == 0
+    assert page.get_by_text("An unexpected error").count() == 0
 
 
 def click(target):

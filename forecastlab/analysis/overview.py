@@ -36,6 +36,11 @@ def season_finding(series: Series) -> str:
 def _seasons(series: Series, grows: bool) -> str:
     seasons, values = seasons_of(series), series.values
     if not seasons:
+        if (assumed := main_season(series)) > 1:
+            return (
+                f"No clear season was found, but models allow for a {period_name(series, assumed)} "
+                f"one, which is common in {series.calendar.describe()} data"
+            )
         return "No season was found" if series.seasons is None else "No season is set"
     names = listed([period_name(series, period) for period in seasons])
     strength = season_strength(np.log(values) if grows and values.min() > 0 else values, seasons)

@@ -51,8 +51,12 @@ def totals(series: Series, outcome: Outcome, levels: Sequence[float], per: Perio
         total, at = part["forecast"].sum(), part.index.to_numpy()
         row = {"start": times[at[0]], "end": times[at[-1]], "steps": len(at), "total": total}
         for level in levels:
-            for side, column in zip((-1, 1), band_columns(level), strict=True):
-                reach = np.abs(part[column] - part["forecast"]).to_numpy()
-                row[column] = total + side * _half_width(reach, at + 1.0, paths[:, at])
+            lower, upper = band_columns(level)
+            below, above = (np.abs(part[c] - part["forecast"]).to_numpy() for c in (lower, upper))
+            # An edge held at zero hides how large the errors are; the other side still shows it.
+            below = np.where(part[lower] == 0, np.maximum(below, above), below)
+            floor = 0.0 if (part[lower] >= 0).all() else -np.inf
+            row[lower] = max(total - _half_width(below, at + 1.0, paths[:, at]), floor)
+            row[upper] = total + _half_width(above, at + 1.0, paths[:, at])
         result.append(row)
     return pd.DataFrame(result)

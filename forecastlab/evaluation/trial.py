@@ -75,6 +75,8 @@ class _Running:
         self.split = pools.unseen(self.series, planned)
         self.levels = np.array(sorted({*USUAL_LEVELS, *trial.plan.levels}))
         self.notes: list[str] = []
+        if trial.model.takes_drivers():
+            self.notes += trial.inputs.notes(trial.series, self.split.horizon)
         if self.split.validation > planned.validation:
             self.notes.append(
                 f"It was validated on {counted(self.split.test - self.split.validation, 'point')} "

@@ -16,6 +16,7 @@ from forecastlab.models.base import (
     coefficient_table,
     first_season,
     too_short,
+    unused_note,
 )
 from forecastlab.models.ets import LONGEST_SEASON, Statistical, estimation_start
 from forecastlab.series import Floats, Positions, Series
@@ -116,6 +117,11 @@ class Arima(Statistical):
     def _estimate(self, changes: Floats, differences: Differences, details: Details) -> Estimate:
         season, count = differences.season, len(changes)
         if np.ptp(changes) <= 1e-10 * np.abs(changes).max():
+            details.notes += [
+                unused_note(key, "after differencing, the values never change")
+                for key in ("p", "q", "P", "Q", "constant")
+                if key in self.changed()
+            ]
             none, mean = np.empty(0), float(changes.mean())
             return Estimate(Order(0, 0, 0, 0, 1), none, none, mean, 0, np.nan, {"constant": mean})
         plain = min(5, count // 3, season - 1 if season > 1 else 5)

@@ -7,7 +7,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from forecastlab.models.across import FEWEST_SERIES, SharedNetwork, learn_shared
-from forecastlab.models.base import Details, Family, Fitted, Model, Task
+from forecastlab.models.base import Composed, Details, Family, Fitted, Model, Restore, Task
 from forecastlab.models.composite import Combination, Combined, blended, fit_each
 from forecastlab.models.contest import best_team, validation_errors
 from forecastlab.models.pipeline import Pipeline, Preparation
@@ -19,7 +19,7 @@ from forecastlab.wording import listed
 _OWN_VALIDATION = 0.2
 
 
-class _Choice(Fitted):
+class _Choice(Composed):
     """The models that were kept from a shortlist, averaged."""
 
     def __init__(self, tried: Shortlist, team: Combined, preparation: Preparation):
@@ -29,11 +29,14 @@ class _Choice(Fitted):
         self.share = 0.0
         self.first_origin, self.flatters_training = self.local.first_origin, team.flatters_training
 
-    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
-        local = self.local.forecast(series, origins, horizon)
+    def _restored(
+        self, series: Series, origins: Positions, horizon: int, restore: Restore
+    ) -> Floats:
+        local = self.local._restored(series, origins, horizon, restore)
         if self.shared is None:
             return local
-        return local + self.share * (self.shared.forecast(series, origins, horizon) - local)
+        shared = self.shared._restored(series, origins, horizon, restore)
+        return local + self.share * (shared - local)
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
         members = self.local.members(series, origins, horizon)
@@ -70,7 +73,8 @@ class Auto(Model):
     def _fit(self, history: Series, task: Task) -> Fitted:
         history, shared = self._seen(history), task.pool
         earlier = task.earlier if isinstance(task.earlier, _Choice) else None
-        task = replace(task, earlier=None, pool=None)
+        validation = None if task.validation is None else self._seen(task.validation)
+        task = replace(task, earlier=None, pool=None, validation=validation)
         if not (earlier and earlier.tried.contest):
             earlier = None
         tried = earlier.tried if earlier else shortlist(history, self.effort == "thorough")

@@ -17,6 +17,8 @@ from forecastlab.transforms import Steps
 Family = Literal["Automatic", "Baselines", "Statistical", "Regression", "Networks", "Composites"]
 Curves = dict[str, list[float]]
 Report = Callable[[float, Curves | None], None]
+Restore = Callable[[Floats], Floats]
+"""Takes `[origins, horizon]` forecasts back through the steps that lie outside a model."""
 
 
 def unreported(done: float, curves: Curves | None) -> None:
@@ -78,6 +80,15 @@ class Fitted(ABC):
     def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
         """Point forecasts, `[origins, horizon]`."""
 
+    def _restored(
+        self, series: Series, origins: Positions, horizon: int, restore: Restore
+    ) -> Floats:
+        """Point forecasts in the caller's units. An ensemble restores each member, then combines.
+
+        The median of members' differences, added up, would follow no member's path.
+        """
+        return restore(self.forecast(series, origins, horizon))
+
     def impulse(self, horizon: int) -> Floats | None:
         """How much of a surprise remains 0, 1, ... steps later, if the model is linear."""
         return None
@@ -99,6 +110,11 @@ class Fitted(ABC):
         """A network's forecasts as they stood at earlier epochs."""
         return {}
 
+    def _replay_restored(
+        self, series: Series, origins: Positions, horizon: int, restore: Restore
+    ) -> dict[int, Floats]:
+        return {e: restore(rows) for e, rows in self.replay(series, origins, horizon).items()}
+
     def shuffled(
         self, series: Series, origins: Positions, rng: np.random.Generator
     ) -> Iterator[Shuffled]:
@@ -110,6 +126,26 @@ class Fitted(ABC):
                 forecast = self.forecast(replace(series, **mixed), origins, 1)
                 yield Shuffled(name, False, forecast)
                 yield Shuffled(name, True, forecast)
+
+
+class Composed(Fitted):
+    """A trained model whose forecast is made from those of others."""
+
+    @abstractmethod
+    def _restored(
+        self, series: Series, origins: Positions, horizon: int, restore: Restore
+    ) -> Floats: ...
+
+    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
+        return self._restored(series, origins, horizon, np.asarray)
+
+    def replay(self, series: Series, origins: Positions, horizon: int) -> dict[int, Floats]:
+        return self._replay_restored(series, origins, horizon, np.asarray)
+
+    def _replay_restored(
+        self, series: Series, origins: Positions, horizon: int, restore: Restore
+    ) -> dict[int, Floats]:
+        return {}
 
 
 class Model(Named):
@@ -138,6 +174,10 @@ class Model(Named):
     @abstractmethod
     def _fit(self, history: Series, task: Task) -> Fitted:
         """Fit to a prepared history that is not constant."""
+
+    def _unused(self, history: Series, task: Task) -> dict[str, str]:
+        """The settings that can have no effect on this fit, each with the reason."""
+        return {}
 
     def parts(self) -> Sequence["Model"]:
         """The models that this one is made of."""
@@ -171,6 +211,10 @@ def too_short(what: str, needed: int, history: Series, remedy: str) -> ForecastL
         f"The series is too short for {what}: it needs {needed:,} points to train on and has "
         f"{len(history):,}. {remedy}, keep fewer points for testing, or load a longer series."
     )
+
+
+def unused_note(key: str, reason: str) -> str:
+    return f"The setting '{key}' has no effect here: {reason}."
 
 
 def propagate(surprises: Floats, impulse: Floats) -> Floats:

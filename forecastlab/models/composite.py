@@ -10,9 +10,20 @@ from pydantic import BeforeValidator, SerializeAsAny
 from forecastlab.errors import ForecastLabError
 from forecastlab.faults import explain
 from forecastlab.models.arima import Arima
-from forecastlab.models.base import Details, Family, Fitted, Model, Task, propagate
+from forecastlab.models.base import (
+    Composed,
+    Details,
+    Family,
+    Fitted,
+    Model,
+    Restore,
+    Task,
+    propagate,
+)
 from forecastlab.models.ces import Ces
+from forecastlab.models.ensembles import trimmed_mean
 from forecastlab.models.ets import Ets
+from forecastlab.models.limits import within_limits
 from forecastlab.models.networks import Mlp
 from forecastlab.models.theta import Theta
 from forecastlab.series import Floats, Positions, Series
@@ -26,7 +37,9 @@ def _parsed(spec: Any) -> Model:
 
 
 AnyModel = Annotated[SerializeAsAny[Model], BeforeValidator(_parsed)]
-Models = Annotated[tuple[AnyModel, ...], BeforeValidator(split_list)]
+Models = Annotated[
+    tuple[AnyModel, ...], BeforeValidator(within_limits), BeforeValidator(split_list)
+]
 
 
 Blend = Literal["median", "mean", "trimmed"]
@@ -37,7 +50,7 @@ def blended(summaries: Sequence[str], how: Blend) -> str:
     return f"The {word} of: {' · '.join(summaries)}" if len(summaries) > 1 else summaries[0]
 
 
-class Combined(Fitted):
+class Combined(Composed):
     def __init__(
         self, parts: dict[int, Fitted], how: Blend, notes: list[str], weights: Sequence[float] = ()
     ):
@@ -50,12 +63,15 @@ class Combined(Fitted):
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats:
         return np.stack([part.forecast(series, origins, horizon) for part in self.parts.values()])
 
-    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
-        members = self.members(series, origins, horizon)
-        if self.how == "mean":
-            return np.average(members, axis=0, weights=self.weights)
-        cut = max((len(members) - (2 if self.how == "trimmed" else 1)) // 2, 0)
-        return np.sort(members, axis=0)[cut : len(members) - cut].mean(axis=0)
+    def _restored(
+        self, series: Series, origins: Positions, horizon: int, restore: Restore
+    ) -> Floats:
+        members = [p._restored(series, origins, horizon, restore) for p in self.parts.values()]
+        count = len(members)
+        cut = (
+            0 if self.how == "mean" else max((count - (2 if self.how == "trimmed" else 1)) // 2, 0)
+        )
+        return trimmed_mean(np.stack(members), np.array(self.weights), cut)
 
 
 def _part_of(task: Task, index: int, count: int) -> Task:
@@ -110,13 +126,18 @@ class Combination(Model):
         "median", "How their forecasts are combined. Trimmed is the mean of the middle three."
     )
     weights: Annotated[tuple[float, ...], BeforeValidator(split_list)] = setting(
-        (), "For the mean: how much each model counts. Any left out count 1.", low=0.001, high=1000
+        (), "How much each model counts. Any left out count 1.", low=0.001, high=1000
     )
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         if not self.of:
             raise ForecastLabError("The combination is empty. Choose at least one model for it.")
         parts, notes = fit_each(self.of, history, task)
+        notes += [f"{self.of[i].title}: {n}" for i, fit in parts.items() for n in fit.details.notes]
+        if len(self.weights) > len(self.of):
+            notes.append(
+                "The setting 'weights' has more numbers than there are models to use them."
+            )
         return Combined(parts, self.average, notes, self.weights)
 
     def parts(self) -> Sequence[Model]:
@@ -137,7 +158,7 @@ def _residuals(base: Fitted, series: Series) -> Series:
     return later.with_values(later.values - base.forecast(series, origins, 1)[:, 0])
 
 
-class _FittedHybrid(Fitted):
+class _FittedHybrid(Composed):
     flatters_training = True
 
     def __init__(self, base: Fitted, learner: Fitted):
@@ -149,13 +170,17 @@ class _FittedHybrid(Fitted):
             base.details.tables | learner.details.tables,
         )
 
-    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
+    def _restored(
+        self, series: Series, origins: Positions, horizon: int, restore: Restore
+    ) -> Floats:
+        base, impulse = self.base.forecast(series, origins, horizon), self.base.impulse(horizon)
+
+        def corrected(errors: Floats) -> Floats:
+            # An error at one step moves the base model's later steps, as a real surprise would.
+            return restore(base + (errors if impulse is None else propagate(errors, impulse)))
+
         shifted = origins - self.base.first_origin - 1
-        errors = self.learner.forecast(_residuals(self.base, series), shifted, horizon)
-        # An error at one step moves the base model's later steps, as a real surprise would.
-        impulse = self.base.impulse(horizon)
-        correction = errors if impulse is None else propagate(errors, impulse)
-        return self.base.forecast(series, origins, horizon) + correction
+        return self.learner._restored(_residuals(self.base, series), shifted, horizon, corrected)
 
 
 class Hybrid(Model):

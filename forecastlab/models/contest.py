@@ -14,12 +14,18 @@ _LUCK = 0.3
 
 
 def validation_errors(fitted: Fitted, series: Series, trained: int, horizon: int) -> Floats:
-    """From origins spread over what follows the first `trained` points."""
+    """From origins spread over what follows the first `trained` points; 0 on a filled gap.
+
+    Every model has the same zeros, so they leave the ratios between models' errors as they are.
+    """
     horizon = min(horizon, max((len(series) - trained) // 2, 1))
     origins = np.arange(trained - 1, len(series) - horizon)
+    if series.real[origins].any():
+        origins = origins[series.real[origins]]
     origins = origins[np.unique(np.linspace(0, len(origins) - 1, _MOST_ORIGINS).astype(int))]
-    actual = series.values[origins[:, None] + np.arange(1, horizon + 1)]
-    return actual - fitted.forecast(series, origins, horizon)
+    targets = origins[:, None] + np.arange(1, horizon + 1)
+    errors = series.values[targets] - fitted.forecast(series, origins, horizon)
+    return np.where(series.real[targets], errors, 0.0)
 
 
 def best_team(errors: Mapping[int, Floats]) -> tuple[int, ...]:

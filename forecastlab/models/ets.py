@@ -37,13 +37,13 @@ def estimation_start(history: Series, details: Details, rows: int = _MOST_ROWS) 
 
 
 class FittedEts(Fitted):
-    def __init__(self, history: Series, season: int, form: str, **fixed: Any):
+    def __init__(self, history: Series, season: int, form: str, **options: Any):
         from statsforecast.ets import ets_f
 
         self.details = Details()
         self.first_origin = estimation_start(history, self.details)
         try:
-            self._fit = ets_f(history.values[self.first_origin :], season, form, **fixed)
+            self._fit = ets_f(history.values[self.first_origin :], season, form, **options)
         except NotImplementedError:
             raise too_short("this form", 12, history, "Use a simpler model") from None
         self.error, self.trend, self.season, damped = self._fit["components"]
@@ -108,6 +108,16 @@ def _smoothing(what: str) -> Any:
     return setting(None, f"How quickly the {what} follows new values.", low=0.001, high=0.999)
 
 
+def _held(alpha: float | None, beta: float | None = None) -> dict[str, Floats]:
+    """Bounds that hold the given rates still: statsforecast misplaces rates passed as fixed."""
+    lower, upper = np.array([1e-4, 1e-4, 1e-4, 0.8]), np.array([0.9999, 0.9999, 0.9999, 0.98])
+    if beta is not None:
+        lower[0] = lower[1] = upper[1] = beta  # Alpha is never below beta.
+    if alpha is not None:
+        lower[0] = upper[0] = alpha
+    return {"lower": lower, "upper": upper}
+
+
 class Ses(Statistical):
     name = "ses"
     title = "Simple smoothing"
@@ -117,7 +127,7 @@ class Ses(Statistical):
     alpha: float | None = _smoothing("level")
 
     def _fit(self, history: Series, task: Task) -> Fitted:
-        return FittedEts(history, 1, "ANN", alpha=self.alpha)
+        return FittedEts(history, 1, "ANN", **_held(self.alpha))
 
 
 class Holt(Statistical):
@@ -133,7 +143,7 @@ class Holt(Statistical):
     def _fit(self, history: Series, task: Task) -> Fitted:
         if self.alpha and self.beta and self.beta > self.alpha:
             raise ForecastLabError("Holt's beta cannot be above its alpha. Lower beta.")
-        return FittedEts(history, 1, "AAN", damped=self.damped, alpha=self.alpha, beta=self.beta)
+        return FittedEts(history, 1, "AAN", damped=self.damped, **_held(self.alpha, self.beta))
 
 
 class Ets(Statistical):
@@ -152,19 +162,25 @@ class Ets(Statistical):
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         period = 1 if self.season == "none" else first_season(history)
+        trend = {"damped": "A"}.get(self.trend) or _LETTERS[self.trend]
+        damped = None if self.trend == "auto" else self.trend == "damped"
         if period > LONGEST_SEASON:
             from forecastlab.models.mstl import FittedMstl
 
-            fitted = FittedMstl(history)
+            fitted = FittedMstl(history, trend, damped)
             fitted.details.notes.append(f"A season of {period} is too long for ETS: STL takes it.")
             return fitted
         self._check(history, period)
         if len(history) < period + 8:
             period = 1
-        trend = {"damped": "A"}.get(self.trend) or _LETTERS[self.trend]
         form = _LETTERS[self.error] + trend + _LETTERS[self.season]
-        damped = None if self.trend == "auto" else self.trend == "damped"
         return FittedEts(history, period, form, damped=damped)
+
+    def _unused(self, history: Series, task: Task) -> dict[str, str]:
+        if self.season == "none" or first_season(history) <= LONGEST_SEASON:
+            return {}
+        reason = "STL's parts add up, so use a log step to make them multiply"
+        return {k: reason for k in ("season", "error") if getattr(self, k) == "multiplicative"}
 
     def _check(self, history: Series, period: int) -> None:
         if "multiplicative" in (self.season, self.error) and history.values.min() <= 0:

@@ -2,20 +2,26 @@
 
 import re
 from dataclasses import replace
+from datetime import date
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 from pydantic import field_validator
 
+from forecastlab.axis import ticks_of
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Floats, Series
-from forecastlab.settings import Settings, setting
+from forecastlab.settings import Settings, setting, suggest
+from forecastlab.wording import listed
 
 HOLIDAY = "public holiday"
 Encoding = Literal["cyclic", "onehot"]
 _DAY = pd.Timedelta(days=1)
 _EVENT = re.compile(r"(?P<name>.+)=(?P<start>[^=]+?)(?:\.\.(?P<end>[^=]+))?", re.DOTALL)
+_WEEK_EDGE = re.compile(
+    r"(?P<end>\b(week)?end(ing|ed|date)?\b|\bw/e\b)|start|begin|commenc|\bw/c\b", re.I
+)
 
 
 class Inputs(Settings):
@@ -25,6 +31,11 @@ class Inputs(Settings):
     events: tuple[str, ...] = setting(
         (), "NAME=START or NAME=START..END. Repeat a name for each time that it happens."
     )
+    week_dates: Literal["start", "end"] | None = setting(
+        None, "For holidays and events: whether a week's date is its first day or its last. Left "
+        "out, the time column's name decides, or else Mondays start a week and other days end one.",
+        rare=True,
+    )  # fmt: skip
     future: dict[str, tuple[float, ...]] = setting(
         {}, "For each driver known in advance, its values for the steps after the last value."
     )
@@ -51,7 +62,7 @@ class Inputs(Settings):
                 "Holidays and events need dates, and this series is numbered. "
                 "Remove them, or give the series a start date."
             )
-        edges = _wall_clock(series.times_through(len(series) + horizon + 1))
+        edges = self._edges(series, horizon)
         added: dict[str, Floats] = {}
         if self.holidays:
             added[HOLIDAY] = _holiday_counts(self.holidays, edges)
@@ -59,6 +70,38 @@ class Inputs(Settings):
             during = (edges[1:] > start) & (edges[:-1] < end)
             added[name] = np.maximum(added.get(name, 0.0), during.astype(float))
         return replace(series, known={**series.known, **added})
+
+    def notes(self, series: Series, horizon: int) -> list[str]:
+        """What was assumed, or is missing, in placing the holidays and events."""
+        if not (series.calendar.dated and (self.holidays or self.events)):
+            return []
+        notes = []
+        if series.calendar.weekly and self.week_dates is None and self._weeks_end(series):
+            notes.append(
+                "For holidays and events, each date was taken as the last day of its week. If it "
+                "is the first, set the week dates to start."
+            )
+        if self.holidays:
+            years = _years(self._edges(series, horizon))
+            covered = {day.year for day in _holidays(self.holidays, years)}
+            if missing := [year for year in years if year not in covered]:
+                notes.append(
+                    f"No public holidays are known for {self.holidays} in {_runs(missing)}, so "
+                    "those years have none. Add the days that matter as events."
+                )
+        return notes
+
+    def _weeks_end(self, series: Series) -> bool:
+        if self.week_dates:
+            return self.week_dates == "end"
+        if named := _WEEK_EDGE.search(series.time_name.replace("_", " ")):
+            return bool(named["end"])
+        return series.calendar.weekly and series.times[0].dayofweek != 0
+
+    def _edges(self, series: Series, horizon: int) -> pd.DatetimeIndex:
+        stamps = ticks_of(series.times_through(len(series) + horizon + 1))
+        calendar = series.calendar
+        return pd.DatetimeIndex(calendar.index(calendar.edges(stamps, self._weeks_end(series))))
 
 
 def event_parts(event: str) -> tuple[str, pd.Timestamp, pd.Timestamp]:
@@ -85,19 +128,35 @@ def _wall_clock(times: pd.Index) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(times).tz_localize(None)
 
 
-def _holiday_counts(place: str, edges: pd.DatetimeIndex) -> Floats:
-    """For each step, the holidays that fall within it, or 1 when it falls within one."""
+def _years(edges: pd.DatetimeIndex) -> range:
+    return range(edges[0].year, (edges[-1] - pd.Timedelta(microseconds=1)).year + 1)
+
+
+def _runs(years: list[int]) -> str:
+    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
+    return listed([f"{run[0]} to {run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs])
+
+
+def _holidays(place: str, years: range) -> list[date]:
     import holidays
 
-    country, _, region = place.upper().partition("-")
-    years = range(edges[0].year, edges[-1].year + 1)
+    country, _, region = (part.strip() for part in place.upper().partition("-"))
     try:
-        found = holidays.country_holidays(country, subdiv=region or None, years=years)
+        nation = holidays.country_holidays(country)
     except NotImplementedError:
         raise ForecastLabError(
             f"No holidays are known for '{place}'. Use a code such as US, DE or AU-VIC.", "holidays"
         ) from None
-    days = np.array(sorted(found), dtype="datetime64[D]")
+    regions = {name.upper(): name for name in (*nation.subdivisions_aliases, *nation.subdivisions)}
+    if region and region not in regions:
+        known = suggest(region, nation.subdivisions) if regions else f"Use {country} alone."
+        raise ForecastLabError(f"No holidays are known for '{place}'. {known}", "holidays")
+    return sorted(holidays.country_holidays(country, subdiv=regions.get(region), years=years))
+
+
+def _holiday_counts(place: str, edges: pd.DatetimeIndex) -> Floats:
+    """For each step, the holidays that fall within it, or 1 when it falls within one."""
+    days = np.array(_holidays(place, _years(edges)), dtype="datetime64[D]")
     starts = edges.to_numpy().astype("datetime64[D]")
     if (edges[1:] - edges[:-1]).min() <= _DAY:
         return np.isin(starts[:-1], days).astype(float)

@@ -39,4 +39,10 @@ class Markov(Statistical):
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         bins = self.states or int(np.clip(np.sqrt(len(history) / 5), 2, 30))
-        return _FittedChain(history.values, bins)
+        fitted = _FittedChain(history.values, bins)
+        if self.states and len(fitted.centres) < self.states:
+            fitted.details.notes.append(
+                f"The setting 'states' was lowered to {len(fitted.centres)}: equal values cannot "
+                "be sorted into different levels."
+            )
+        return fitted

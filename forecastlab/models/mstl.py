@@ -31,7 +31,7 @@ def _seasonal_parts(values: Floats, seasons: list[int]) -> Floats:
 class FittedMstl(Fitted):
     flatters_training = True  # STL smooths the history from both sides.
 
-    def __init__(self, history: Series):
+    def __init__(self, history: Series, trend: str = "Z", damped: bool | None = None):
         self.details = Details()
         self.seasons = [s for s in history.seasons or () if 2 * s < len(history)]
         self.longest = max(self.seasons, default=1)
@@ -39,7 +39,9 @@ class FittedMstl(Fitted):
         self.parts = _seasonal_parts(history.values[self.start :], self.seasons)
         adjusted, _ = self._split(history)
         # An undamped slope would chase the wiggles of fine-grained data.
-        self.trend = FittedEts(adjusted, 1, "AZN", damped=True if self.longest > 24 else None)
+        if damped is None and self.longest > 24:
+            damped = True
+        self.trend = FittedEts(adjusted, 1, f"A{trend}N", damped=damped)
         self.first_origin = self.start + max(self.trend.first_origin, self.longest - 1)
         self.sigma, self.details.tables = self.trend.sigma, self.trend.details.tables
         lengths = " and ".join(map(str, self.seasons))

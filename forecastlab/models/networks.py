@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.models.base import Details, Family, Fitted, Task
-from forecastlab.models.ensembles import average
+from forecastlab.models.base import Details, Family, Fitted, Restore, Task
 from forecastlab.models.heskes import Heskes
 from forecastlab.models.neural.spec import Architecture, Examples, Schedule
 from forecastlab.models.strategies import Design, Predictor, Strategy
@@ -70,6 +69,15 @@ class Network(Windowed):
             return self.strategy
         plenty = pooled or len(history) >= max(600, 12 * task.horizon)
         return "multi_output" if plenty and task.horizon > 1 else "recursive"
+
+    def _unused(self, history: Series, task: Task) -> dict[str, str]:
+        unused = super()._unused(history, task)
+        if self.optimizer != "sgd":
+            unused["momentum"] = "only SGD has momentum"
+        if self.optimizer == "rprop":
+            unused["batch"] = "Rprop updates on all the windows at once"
+            unused["decay"] = "Rprop sets the size of its own steps"
+        return unused
 
     def _limits(self, layout: Layout, rows: Design) -> tuple[float, float]:
         """Fed its own forecasts, a network could compound a jump larger than any it has seen."""
@@ -165,10 +173,12 @@ class _FittedNetwork(FittedWindows):
     def simulate(self, series: Series, origins: Positions, noise: Floats) -> Floats | None:
         return self.heskes.simulate(series, origins, noise) if self.heskes else None
 
-    def replay(self, series: Series, origins: Positions, horizon: int) -> dict[int, Floats]:
+    def _replay_restored(
+        self, series: Series, origins: Positions, horizon: int, restore: Restore
+    ) -> dict[int, Floats]:
         ensemble: Any = self.learnt.predictor
         return {
-            epoch: average(self.members_of(snapshot, series, origins, horizon), self.how)
+            epoch: self._combined(self.members_of(snapshot, series, origins, horizon), restore)
             for epoch, snapshot in ensemble.snapshots.items()
         }
 

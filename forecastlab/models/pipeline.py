@@ -7,7 +7,16 @@ import numpy as np
 
 from forecastlab.analysis.seasons import main_season, seasons_of
 from forecastlab.errors import ForecastLabError
-from forecastlab.models.base import Fitted, Model, Shuffled, Task, too_short
+from forecastlab.models.base import (
+    Composed,
+    Fitted,
+    Model,
+    Restore,
+    Shuffled,
+    Task,
+    too_short,
+    unused_note,
+)
 from forecastlab.models.baselines import Naive
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.transforms import Chain, fit_steps
@@ -41,7 +50,7 @@ class Preparation:
         if self.chain:
             series = self.chain.apply(series)
         # Filling comes first: a gap is filled the same way whatever seasons were detected.
-        return replace(series, raw=series.values / self.unit, seasons=self.seasons)
+        return replace(series.with_values(series.values / self.unit), seasons=self.seasons)
 
     def invert(self, forecasts: Floats, series: Series, origins: Positions) -> Floats:
         forecasts = forecasts * self.unit
@@ -55,7 +64,7 @@ class Preparation:
         )
 
 
-class Pipeline(Fitted):
+class Pipeline(Composed):
     def __init__(self, preparation: Preparation, inner: Fitted):
         self.preparation, self.inner = preparation, inner
         self.details = inner.details
@@ -80,12 +89,20 @@ class Pipeline(Fitted):
         errors = actual - self.inner.forecast(prepared, origins, horizon)
         self._error_paths = errors - errors.mean(axis=0)
 
-    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
-        forecasts = self.inner.forecast(*self._seen(series, origins), horizon)
-        if self._error_paths is None:
-            return self.preparation.invert(forecasts, series, origins)
-        paths = forecasts[:, None, :] + self._error_paths[:, :horizon]
-        return self._invert_paths(paths, series, origins).mean(axis=1)
+    def _through(self, series: Series, origins: Positions, outer: Restore) -> Restore:
+        def restore(forecasts: Floats) -> Floats:
+            if self._error_paths is None:
+                return outer(self.preparation.invert(forecasts, series, origins))
+            paths = forecasts[:, None, :] + self._error_paths[:, : forecasts.shape[1]]
+            return outer(self._invert_paths(paths, series, origins).mean(axis=1))
+
+        return restore
+
+    def _restored(
+        self, series: Series, origins: Positions, horizon: int, restore: Restore
+    ) -> Floats:
+        through = self._through(series, origins, restore)
+        return self.inner._restored(*self._seen(series, origins), horizon, through)
 
     def impulse(self, horizon: int) -> Floats | None:
         return None if self.preparation.chain else self.inner.impulse(horizon)
@@ -96,13 +113,14 @@ class Pipeline(Fitted):
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
         members = self.inner.members(*self._seen(series, origins), horizon)
-        if members is None:
-            return None
-        return self._invert_paths(members.swapaxes(0, 1), series, origins).swapaxes(0, 1)
+        restore = self._through(series, origins, np.asarray)
+        return None if members is None else np.stack([restore(each) for each in members])
 
-    def replay(self, series: Series, origins: Positions, horizon: int) -> dict[int, Floats]:
-        epochs = self.inner.replay(*self._seen(series, origins), horizon)
-        return {e: self.preparation.invert(f, series, origins) for e, f in epochs.items()}
+    def _replay_restored(
+        self, series: Series, origins: Positions, horizon: int, restore: Restore
+    ) -> dict[int, Floats]:
+        through = self._through(series, origins, restore)
+        return self.inner._replay_restored(*self._seen(series, origins), horizon, through)
 
     def shuffled(
         self, series: Series, origins: Positions, rng: np.random.Generator
@@ -122,12 +140,21 @@ def fit_pipeline(model: Model, history: Series, task: Task) -> Pipeline:
         raise too_short(model.title, needed, history, "Use a simpler model")
     else:
         inner = model._fit(prepared, preparation.task(task))
+        inner.details.notes += _unused_notes(model, prepared, task)
     pipeline = Pipeline(preparation, inner)
     if preparation.unit != 1 and "coefficients" in inner.details.tables:
         inner.details.notes.append(f"Coefficients are for values in units of {preparation.unit:g}.")
     if model.adjust_bias and preparation.chain:
         pipeline.learn_bias(prepared, task.horizon)
     return pipeline
+
+
+def _unused_notes(model: Model, prepared: Series, task: Task) -> list[str]:
+    """A setting that was given is used, or else the user is told why it cannot be."""
+    unused, given = model._unused(prepared, task), model.changed()
+    if not model.steps:
+        unused["adjust_bias"] = "there is no step to undo"
+    return [unused_note(key, reason) for key, reason in unused.items() if key in given]
 
 
 def prepare_all(

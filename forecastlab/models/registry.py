@@ -10,6 +10,7 @@ from forecastlab.models.ces import Ces
 from forecastlab.models.composite import Combination, Hybrid
 from forecastlab.models.croston import Croston
 from forecastlab.models.ets import Ets, Holt, Ses
+from forecastlab.models.limits import within_limits
 from forecastlab.models.markov import Markov
 from forecastlab.models.mstl import Mstl
 from forecastlab.models.networks import Gru, Lstm, Mlp, Rnn, Seq2Seq
@@ -29,4 +30,4 @@ MODELS = {model.name: model for model in _ALL}
 
 
 def parse_model(spec: Any) -> Model:
-    return parse_named(spec, MODELS, "model")
+    return parse_named(within_limits(spec), MODELS, "model")

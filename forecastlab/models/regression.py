@@ -10,7 +10,7 @@ from forecastlab.models.base import Details, Family, Task
 from forecastlab.models.strategies import Design, Predictor
 from forecastlab.models.windowed import Windowed
 from forecastlab.models.windows import Layout
-from forecastlab.series import Floats
+from forecastlab.series import Floats, Series
 from forecastlab.settings import setting
 
 _MOST_POLYNOMIAL_TERMS = 3000
@@ -142,6 +142,14 @@ class Svr(Regression):
         low=0, high=10, rare=True,
     )  # fmt: skip
 
+    def _unused(self, history: Series, task: Task) -> dict[str, str]:
+        unused = super()._unused(history, task)
+        if self.kernel != "poly":
+            unused["degree"] = "only the polynomial kernel has a degree"
+        if self.kernel == "linear":
+            unused["gamma"] = "the linear kernel has none"
+        return unused
+
     def _fitted(self, x: Floats, y: Floats, seed: int) -> Any:
         from sklearn.svm import SVR
 
@@ -185,13 +193,24 @@ class Rbf(Regression):
     penalty: float = _penalty(0.01)
     gamma: float | None = _gamma()
 
+    def _learn(
+        self, layout: Layout, rows: Design, validation: Design | None, task: Task, details: Details
+    ) -> Predictor:
+        if (units := self._units(rows.x.shape[1])) < self.hidden:
+            details.notes.append(
+                f"The setting 'hidden' was lowered to {units}: one unit for every two windows."
+            )
+        return super()._learn(layout, rows, validation, task, details)
+
+    def _units(self, windows: int) -> int:
+        return min(self.hidden, max(windows // 2, 1))
+
     def _fitted(self, x: Floats, y: Floats, seed: int) -> Any:
         from sklearn.cluster import KMeans
         from sklearn.linear_model import Ridge
         from sklearn.metrics.pairwise import rbf_kernel
 
-        count = min(self.hidden, max(len(x) // 2, 1))
-        centres = KMeans(count, n_init=1, random_state=seed).fit(x).cluster_centers_
+        centres = KMeans(self._units(len(x)), n_init=1, random_state=seed).fit(x).cluster_centers_
         gamma = self.gamma or _default_gamma(x)
         ridge = Ridge(self.penalty).fit(rbf_kernel(x, centres, gamma=gamma), y)
         return _KernelSum(centres, ridge.coef_.T, ridge.intercept_, metric="rbf", gamma=gamma)

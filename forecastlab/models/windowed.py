@@ -10,7 +10,16 @@ import numpy as np
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.models import strategies
-from forecastlab.models.base import Details, Fitted, Model, Shuffled, Task, too_short
+from forecastlab.models.base import (
+    Composed,
+    Details,
+    Fitted,
+    Model,
+    Restore,
+    Shuffled,
+    Task,
+    too_short,
+)
 from forecastlab.models.ensembles import Average, average
 from forecastlab.models.inputs import calendar_parts
 from forecastlab.models.shuffling import shuffled_inputs
@@ -79,6 +88,18 @@ class Windowed(Model):
             return task.pool
         earlier = task.earlier.learnt if isinstance(task.earlier, FittedWindows) else None
         return self._train([history], [replace(task, pool=earlier)])
+
+    def _unused(self, history: Series, task: Task) -> dict[str, str]:
+        unused = {}
+        if self.members < 3:
+            unused["average"] = "it takes three members for the averages to differ"
+        if task.pool is None:
+            unused["across_series"] = "the model is trained on this series alone"
+        if task.horizon == 1:
+            unused["strategy"] = "all strategies are alike for one step ahead"
+        if self.calendar != "none" and not calendar_parts(history):
+            unused["calendar"] = "the series covers no cycle of the calendar often enough"
+        return unused
 
     def pools(self, series_count: int) -> bool:
         return self.across_series and series_count > 1
@@ -191,7 +212,7 @@ def _described(layout: Layout, strategy: Strategy, horizon: int) -> str:
     return ", ".join(text for text, applies in parts.items() if applies)
 
 
-class FittedWindows(Fitted):
+class FittedWindows(Composed):
     flatters_training = True
 
     def __init__(self, model: Windowed, learnt: Learnt, history: Series):
@@ -220,8 +241,14 @@ class FittedWindows(Fitted):
         ]
         return np.concatenate(batches, axis=1)
 
-    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
-        return average(self.members_of(self.learnt.predictor, series, origins, horizon), self.how)
+    def _combined(self, members: Floats, restore: Restore) -> Floats:
+        return average(np.stack([restore(each) for each in members]), self.how)
+
+    def _restored(
+        self, series: Series, origins: Positions, horizon: int, restore: Restore
+    ) -> Floats:
+        members = self.members_of(self.learnt.predictor, series, origins, horizon)
+        return self._combined(members, restore)
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
         members = self.members_of(self.learnt.predictor, series, origins, horizon)

@@ -9,7 +9,7 @@ from forecastlab.axis import DAY, Ticks, ticks_of
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading.drivers import Driver, DriverFile, aligned, from_other_file
 from forecastlab.reading.edits import time_text
-from forecastlab.reading.grid import Ints
+from forecastlab.reading.grid import Ints, Mask
 from forecastlab.reading.notes import Notes, listed, quoted
 from forecastlab.reading.options import DataOptions
 from forecastlab.reading.regular import Placed, Placer
@@ -37,6 +37,7 @@ class Assembly:
     """A step without a transaction had none, so its gap is a zero."""
     time_name: str
     series: list[Series] = field(default_factory=list)
+    idle: dict[str, Mask] = field(default_factory=dict)
     empty: list[str] = field(default_factory=list)
     driver_gaps: Counter[str] = field(default_factory=Counter)
     late: Counter[str] = field(default_factory=Counter)
@@ -59,10 +60,13 @@ class Assembly:
             start += int(np.argmax(~np.isnan(placed.raw[start:])))
             self.late[max(waits, key=lambda label: waits[label])] += start
         calendar, season = placed.ruler.calendar, self.options.season
+        raw = placed.raw
+        if self.transactions and self.fill == "zero" and placed.idle[start:].any():
+            raw, self.idle[name] = np.where(placed.idle, 0.0, raw), placed.idle[start:]
         whole = Series(
             name,
             calendar.index(placed.ruler.at(placed.slots)),
-            placed.raw,
+            raw,
             calendar,
             self.fill,
             tuple(sorted({length for length in season if length > 1})) if season else None,
@@ -100,6 +104,12 @@ class Assembly:
         if not self.series:
             raise ForecastLabError("No value is left. Mark a shorter period.", "abnormal")
         self._tell_axis(notes)
+        if idle := sum(int(steps.sum()) for steps in self.idle.values()):
+            notes.add(
+                f"{idle:,} of {sum(map(len, self.series)):,} points had no transaction. They were "
+                "filled with zero, and are scored like any other value.",
+                "fill",
+            )
         self._tell_gaps(notes)
         if self.empty:
             names = listed([quoted(name) for name in self.empty], 3)
@@ -145,7 +155,7 @@ class Assembly:
         start = time_text(int(ticks_of(worst.times)[observed[longest] + 1]), worst.calendar.dated)
         holidays = worst.calendar.unit == "trading day" and worst.calendar.length == DAY
         many = sum(gaps) > _MANY_GAPS * total or size > max(_MANY_GAPS * len(worst), 5)
-        (notes.warn if many and not self.transactions else notes.add)(
+        (notes.warn if many else notes.add)(
             f"{sum(gaps):,} of {total:,} points had no value{', as on holidays' * holidays}. They "
             f"were filled with {_FILLED_WITH[self.fill]}, and are never scored. The longest gap "
             f"is {counted(size, worst.calendar.unit)}, from {start}.",

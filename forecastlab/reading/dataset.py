@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from forecastlab.reading.grid import Mask
 from forecastlab.reading.notes import Note
 from forecastlab.series import Series
 
@@ -58,6 +59,8 @@ class Dataset:
     notes: tuple[Note, ...] = ()
     found: Found = field(default_factory=Found)
     outline: Outline = field(default_factory=Outline)
+    idle: dict[str, Mask] = field(default_factory=dict)
+    """By series, the steps without a transaction: true zeros, though the file has no row."""
 
     def to_frame(self) -> pd.DataFrame:
         """One row a point: series, time, value, and whether the value was filled in."""
@@ -70,6 +73,8 @@ class Dataset:
                 ),
                 "time": first.times.append([one.times for one in rest]),
                 "value": np.concatenate([one.values for one in self.series]),
-                "filled": ~np.concatenate([one.observed for one in self.series]),
+                "filled": np.concatenate(
+                    [~one.observed | self.idle.get(one.name, False) for one in self.series]
+                ),
             }
         )

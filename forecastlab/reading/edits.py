@@ -82,9 +82,10 @@ class Edit:
     value: float
     changed: int = 0
 
-    def apply(self, name: str, ruler: Ruler, slots: Ticks, raw: Floats) -> None:
+    def apply(self, name: str, ruler: Ruler, slots: Ticks, raw: Floats) -> Mask:
+        """Changes `raw`, and returns where."""
         if self.series not in (None, name):
-            return
+            return np.zeros(len(raw), dtype=bool)
         times = ruler.at(slots)
         rows = (times >= self.first) & (times <= self.last)
         if not rows.any() and ruler.calendar.months:
@@ -95,6 +96,7 @@ class Edit:
             )
         raw[rows] = self.value
         self.changed += int(rows.sum())
+        return rows
 
 
 def parse_edits(options: DataOptions, dated: bool) -> list[Edit]:

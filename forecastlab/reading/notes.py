@@ -19,6 +19,8 @@ class Note:
     warning: bool = False
     suggestion: str | None = None
     """A value for `option` that is probably wanted."""
+    answers: tuple[str, ...] = ()
+    """Where the guess is in doubt, the values for `option` that the Data page asks between."""
 
 
 class Notes(list[Note]):

@@ -26,7 +26,9 @@ class DataOptions(Settings):
     driver: tuple[str, ...] = setting((), "Columns that help, but are not known in advance.")
     known_driver: tuple[str, ...] = setting((), "Columns that are known in advance.")
     driver_file: str | None = setting(None, "A second file that holds drivers.", rare=True)
-    fill: Fill | None = setting(None, "How gaps are filled. Filled points are never scored.")
+    fill: Fill | None = setting(
+        None, "How gaps are filled. They are not scored, but for zeros between transactions."
+    )
 
     encoding: str | None = setting(None, "The text encoding, such as cp1252.", rare=True)
     separator: str | None = setting(

@@ -13,6 +13,7 @@ from forecastlab.reading.driver_files import read_driver_file
 from forecastlab.reading.drivers import Driver, driver_columns
 from forecastlab.reading.edits import in_range, parse_edits, tell_edits
 from forecastlab.reading.grid import Ints
+from forecastlab.reading.measurements import guess_merge
 from forecastlab.reading.notes import Notes, listed, quoted
 from forecastlab.reading.numbers import point_out_codes
 from forecastlab.reading.options import DataOptions, Merge
@@ -64,7 +65,7 @@ def read_dataset(source: Source, options: DataOptions, drivers: Source | None = 
         across=records.across,
     )
     outline = outline_of(records.table if records.across else table, table, sheets)
-    return Dataset(series, tuple(notes), found, outline)
+    return Dataset(series, tuple(notes), found, outline, assembly.idle)
 
 
 def _roles(records: Records, options: DataOptions, notes: Notes) -> tuple[list[int], list[int]]:
@@ -145,12 +146,14 @@ def _placer(
     source = spacing.source
     aggregate: Merge | None = options.aggregate
     if source:
-        listing = not source.regular or repeated(groups, ticks).mean() > 0.05
-        if aggregate is None:
-            aggregate = (options.duplicates or "sum") if listing else "mean"
-        say = notes.add if options.aggregate or options.duplicates else notes.warn
-        step = spacing.ruler.calendar.unit
-        say(f"The values within each {step} were {MERGED[aggregate]}.", "aggregate")
+        crowded, step = bool(repeated(groups, ticks).mean() > 0.05), spacing.ruler.calendar.unit
+        listing = crowded or not source.regular
+        if listing and not (aggregate or options.duplicates):
+            aggregate = guess_merge(groups, ticks, values, step, crowded, notes)
+        else:
+            aggregate = aggregate or (options.duplicates if listing else None) or "mean"
+            say = notes.add if options.aggregate or options.duplicates else notes.warn
+            say(f"The values within each {step} were {MERGED[aggregate]}.", "aggregate")
         if listing and not options.duplicates:
             options = options.replace(duplicates=aggregate)
     rule = merge_rule(records, groups, ticks, values, options, notes)

@@ -9,6 +9,7 @@ from forecastlab.axis import DAY, Ticks
 from forecastlab.reading import limits
 from forecastlab.reading.edits import Edit
 from forecastlab.reading.frequency import Ruler, find_ruler
+from forecastlab.reading.grid import Mask
 from forecastlab.reading.options import Merge
 from forecastlab.reading.repeats import merged
 from forecastlab.reading.spacing import Spacing
@@ -24,6 +25,8 @@ class Placed:
     ruler: Ruler
     first: int
     raw: Floats
+    idle: Mask
+    """The steps that no row and no edit speaks of."""
 
     @property
     def slots(self) -> Ticks:
@@ -48,6 +51,7 @@ class Placer:
             return None
         start, stop = int(known.argmax()), len(known) - int(known[::-1].argmax())
         self.counts["trimmed"] += len(known) - (stop - start)
+        blanks = ticks[start:stop][~known[start:stop]]
         ticks, values = merged(ticks[known], values[known], self.duplicates)
         ruler = self._ruler_for(ticks)
         slots, values = merged(ruler.slots(ticks), values, self.aggregate)
@@ -56,14 +60,16 @@ class Placer:
         limits.check_points(self.counts["points"], ruler.calendar.describe())
         raw = np.full(size, np.nan)
         raw[slots - first] = values
+        idle = np.isnan(raw) & ~np.isin(np.arange(first, first + size), ruler.slots(blanks))
         if self.spacing.source and self.aggregate == "sum":
             self._check_totals(ruler, self.spacing.source, ticks, raw)
         for edit in self.edits:
-            edit.apply(name, ruler, np.arange(first, first + size), raw)
+            idle &= ~edit.apply(name, ruler, np.arange(first, first + size), raw)
         observed = np.flatnonzero(~np.isnan(raw))
         if not len(observed):
             return None
-        return Placed(ruler, first + int(observed[0]), raw[observed[0] : observed[-1] + 1])
+        kept = slice(observed[0], observed[-1] + 1)
+        return Placed(ruler, first + int(observed[0]), raw[kept], idle[kept])
 
     def _ruler_for(self, ticks: Ticks) -> Ruler:
         """A quarterly series in a file of monthly ones keeps its own step."""

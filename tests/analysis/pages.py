@@ -40,6 +40,7 @@ def opened(page, table, **experiment):
 def drawn(app):
     app.run()
     assert not app.exception
+    assert "An unexpected error" not in words(app.error)
     return app
 
 

@@ -71,6 +71,9 @@ class Wanderer:
         for fault in self.app.exception:
             where = "\n".join(fault.stack_trace[-3:])
             self.faults.setdefault(fault.value, f"{where}\nafter {self.trail[-6:]}")
+        for error in self.app.error:
+            if "An unexpected error" in error.value:
+                self.faults.setdefault(error.value, f"after {self.trail[-6:]}")
         for work in self.workspace.unfinished().values():
             if not work.wait(2) and self.rng.random() < 0.2:
                 work.cancel()

@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from forecastlab.analysis.seasons import seasons_of
+from forecastlab.analysis.seasons import main_season, seasons_of
 from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.reading import (
     ENCODINGS,
@@ -194,7 +194,10 @@ class Choices:
             history = self.workspace.training
         except ForecastLabError:
             history = self.workspace.series
-        detected = f"{_lengths(seasons_of(replace(history, seasons=None)))} (detected)"
+        unset = replace(history, seasons=None)
+        detected = f"{_lengths(seasons_of(unset))} (detected)"
+        if not seasons_of(unset) and main_season(unset) > 1:
+            detected = f"{main_season(unset)} (assumed)"
         usual = history.calendar.seasons()
         shown = _lengths(self.options.season) if self.options.season else detected
 
@@ -214,7 +217,8 @@ class Choices:
             options=list(dict.fromkeys(entries)),
             accept_new_options=True,
             help="The number of steps after which a pattern repeats, such as 12 for months in a "
-            "year. It is detected without looking at the test span. You can type your own.",
+            "year. It is detected without looking at the test span. Monthly and quarterly "
+            "data are assumed to have a yearly one, even if it is faint. You can type your own.",
         )
 
 

@@ -50,7 +50,10 @@ def found(choices: Choices) -> None:
         f"{series.calendar.describe()}, from {time_name(series, 0)} to {time_name(series, -1)}, "
         f"with {f'{gaps:,} filled in' if gaps else 'no gaps'}."
     )
-    warnings = [note for note in dataset.notes if note.warning]
+    for note in dataset.notes:
+        if note.answers:
+            question(choices, OpenChoice(f"{note.text} Which is right?", note.option, note.answers))
+    warnings = [note for note in dataset.notes if note.warning and not note.answers]
     for place, note in enumerate(warnings[:_MOST_WARNINGS]):
         note_row(choices, note, f"data.warning.{place}")
     shown = (

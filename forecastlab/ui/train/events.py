@@ -6,6 +6,7 @@ import streamlit as st
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.ui.controls import bound, safely
+from forecastlab.ui.shell import panel
 from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
 
@@ -48,6 +49,20 @@ def events_panel(workspace: Workspace) -> None:
         help="Pick a country, or type a region's code such as AU-VIC.",
         width=360,
     )
+    if series.calendar.weekly:
+        bound(
+            st.segmented_control,
+            "Each week's date is its",
+            inputs.week_dates,
+            lambda edge: change(week_dates=edge),
+            key="train.week_dates",
+            options=["start", "end"],
+            format_func={"start": "First day", "end": "Last day"}.get,
+            help=inputs.declared()["week_dates"].help,
+        )
+    with panel():
+        for note in inputs.notes(series, workspace.experiment.evaluation.horizon_for(series)):
+            st.caption(md(note))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input(
             "Event",
