@@ -17,6 +17,7 @@ from forecastlab.home import history_folder
 from forecastlab.runtime.job import Job
 from forecastlab.runtime.results import Results
 
+_NOTES_SHOWN = 4
 _FAILURES_SHOWN = 20
 
 
@@ -30,10 +31,25 @@ def say_about(results: Results) -> None:
     if len(results.series) == 1:
         latest = {outcome.label: outcome for outcome in results.outcomes if outcome.ok}
         say(f"{label}: {' '.join([o.summary + '.', *o.notes])}" for label, o in latest.items())
+    else:
+        say(_common_notes(results))
     failures = api.failure_lines(results)
     say(failures[:_FAILURES_SHOWN])
     if len(failures) > _FAILURES_SHOWN:
         say([f"... and {len(failures) - _FAILURES_SHOWN:,} more failures."])
+
+
+def _common_notes(results: Results) -> list[str]:
+    """Of many series' notes, the few that each model made most often."""
+    series_of: dict[str, dict[str, set[str]]] = {}
+    for outcome in results.outcomes:
+        for note in outcome.notes:
+            series_of.setdefault(outcome.label, {}).setdefault(note, set()).add(outcome.series)
+    return [
+        f"{label}, on {len(notes[note]):,} of {len(results.series):,} series: {note}"
+        for label, notes in series_of.items()
+        for note in sorted(notes, key=lambda note: -len(notes[note]))[:_NOTES_SHOWN]
+    ]
 
 
 @contextmanager

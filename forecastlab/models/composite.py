@@ -67,10 +67,8 @@ class Combined(Composed):
         self, series: Series, origins: Positions, horizon: int, restore: Restore
     ) -> Floats:
         members = [p._restored(series, origins, horizon, restore) for p in self.parts.values()]
-        count = len(members)
-        cut = (
-            0 if self.how == "mean" else max((count - (2 if self.how == "trimmed" else 1)) // 2, 0)
-        )
+        kept = {"mean": len(members), "trimmed": 2, "median": 1}[self.how]
+        cut = max((len(members) - kept) // 2, 0)
         return trimmed_mean(np.stack(members), np.array(self.weights), cut)
 
 
@@ -135,9 +133,7 @@ class Combination(Model):
         parts, notes = fit_each(self.of, history, task)
         notes += [f"{self.of[i].title}: {n}" for i, fit in parts.items() for n in fit.details.notes]
         if len(self.weights) > len(self.of):
-            notes.append(
-                "The setting 'weights' has more numbers than there are models to use them."
-            )
+            notes.append("The setting 'weights' has more numbers than there are models.")
         return Combined(parts, self.average, notes, self.weights)
 
     def parts(self) -> Sequence[Model]:

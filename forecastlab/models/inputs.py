@@ -20,7 +20,7 @@ Encoding = Literal["cyclic", "onehot"]
 _DAY = pd.Timedelta(days=1)
 _EVENT = re.compile(r"(?P<name>.+)=(?P<start>[^=]+?)(?:\.\.(?P<end>[^=]+))?", re.DOTALL)
 _WEEK_EDGE = re.compile(
-    r"(?P<end>\b(week)?end(ing|ed|date)?\b|\bw/e\b)|start|begin|commenc|\bw/c\b", re.I
+    r"(?P<end>\b(week)?end(ing|ed|date)?\b|\bw/e\b)|start|begin|commenc|\bw/c\b", re.IGNORECASE
 )
 
 

@@ -151,10 +151,11 @@ def fit_pipeline(model: Model, history: Series, task: Task) -> Pipeline:
 
 def _unused_notes(model: Model, prepared: Series, task: Task) -> list[str]:
     """A setting that was given is used, or else the user is told why it cannot be."""
-    unused, given = model._unused(prepared, task), model.changed()
+    unused, fields = model._unused(prepared, task), type(model).model_fields
     if not model.steps:
-        unused["adjust_bias"] = "there is no step to undo"
-    return [unused_note(key, reason) for key, reason in unused.items() if key in given]
+        unused["adjust_bias"] = "the model has no step to undo"
+    given = [key for key in unused if getattr(model, key) != fields[key].default]
+    return [unused_note(key, unused[key]) for key in given]
 
 
 def prepare_all(

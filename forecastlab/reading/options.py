@@ -27,7 +27,7 @@ class DataOptions(Settings):
     known_driver: tuple[str, ...] = setting((), "Columns that are known in advance.")
     driver_file: str | None = setting(None, "A second file that holds drivers.", rare=True)
     fill: Fill | None = setting(
-        None, "How gaps are filled. They are not scored, but for zeros between transactions."
+        None, "How gaps are filled. Of filled points, only zeros between transactions are scored."
     )
 
     encoding: str | None = setting(None, "The text encoding, such as cp1252.", rare=True)

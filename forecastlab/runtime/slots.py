@@ -32,6 +32,7 @@ _ONE_THREAD = dict.fromkeys(
     "1",
 )
 # loky replaces a worker that has grown by 300 MB, which importing TensorFlow alone exceeds.
+# It reads this variable from release 3.7 on.
 _ENVIRONMENT = {**_ONE_THREAD, "LOKY_MAX_MEMORY_LEAK_SIZE": "3e9"}
 _REPORT_EVERY = 0.2
 _CLUSTER_TIMEOUT = 15
