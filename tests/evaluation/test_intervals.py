@@ -71,6 +71,14 @@ def test_a_totals_band_has_its_closed_form_width(coefficient, model, variance):
     assert total["hi_80"] - total["lo_80"] == pytest.approx(2 * 1.2816 * variance**0.5, rel=0.15)
 
 
+def test_a_totals_lower_edges_differ_though_each_steps_are_held_at_zero():
+    sales = Series.of(np.random.default_rng(0).exponential(100, 40))
+    found = results(sales, "future", models=["mean"], horizon=6)
+    assert (found.forecast[["lo_80", "lo_95"]] == 0).all(axis=None)
+    total = found.totals().iloc[0]
+    assert 0 <= total["lo_95"] < total["lo_80"] < total["total"]
+
+
 def test_totals_follow_calendar_months():
     series = Series.of(10 + noise(80), "D", "2024-01-01")
     totals = results(series, "future", models=["mean"], horizon=45).totals("month")

@@ -6,6 +6,7 @@ from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.sandwich_covariance import weights_uniform
 
 from forecastlab.evaluation.significance import diebold_mariano, holm
+from forecastlab.series import Series
 from tests.examples import airline, autoregressive, noise, results
 
 
@@ -39,7 +40,7 @@ def test_random_walks_rarely_yield_a_win_over_naive():
 
 
 def test_ets_is_found_to_beat_naive_on_the_airline():
-    verdict = results(airline(), models=["ets"], horizon=12).verdict()
+    verdict = results(airline(), models=["ets"], horizon=12).verdict(baseline="naive")
     assert verdict.beat_baseline == ["ets"]
     assert "ets beats naive beyond luck" in str(verdict)
 
@@ -52,3 +53,30 @@ def test_one_origin_is_too_little_to_say():
 
 def test_twins_cannot_be_told_apart():
     assert results(airline(), models=["theta", "theta"]).verdict().tied_with_best == ["theta_2"]
+
+
+def slow_tie(count, seed):
+    """AR(0.97) of variance V, plus noise of 0.94 V: the mean and naive both err by 1.94 V."""
+    slow = autoregressive(0.97, count + 300, seed).raw[300:]
+    return Series.of(slow + noise(count, seed + 10_000) * np.sqrt(0.94 / (1 - 0.97**2)))
+
+
+def share_of_wins(series_of, model, origins, count):
+    found = (
+        results(series_of(5 * origins, seed), models=[model], horizon=1) for seed in range(count)
+    )
+    return np.mean([bool(each.verdict().beat_baseline) for each in found])
+
+
+@pytest.mark.parametrize("origins", [100, 400])
+def test_ties_between_slowly_wandering_errors_rarely_yield_a_win(origins):
+    assert share_of_wins(slow_tie, "mean", origins, 150) <= 0.07
+
+
+@pytest.mark.parametrize("origins", [100, 400])
+def test_long_random_walks_rarely_yield_a_win(origins):
+    assert share_of_wins(lambda n, seed: autoregressive(1, n, seed), "drift", origins, 100) <= 0.07
+
+
+def test_a_true_lead_of_an_eighth_is_usually_found():
+    assert share_of_wins(lambda n, seed: autoregressive(0.5, n, seed), "linear", 100, 30) >= 0.7

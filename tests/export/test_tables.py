@@ -69,3 +69,9 @@ def test_rows_past_a_sheet_go_on_to_the_next(monkeypatch):
         "Long": [(1,), (2,)],
         "Long 2": [(3,)],
     }
+
+
+def test_a_workbook_keeps_dates_from_before_excels_calendar_is_right():
+    days = ["1899-12-31", "1900-01-01", "1900-02-28", "1900-03-01"]
+    sheet = workbook(to_xlsx({"t": pd.DataFrame({"time": pd.to_datetime(days)})}))["t"]
+    assert [str(cell.value)[:10] for cell in sheet["A"][1:]] == days

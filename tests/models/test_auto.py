@@ -3,12 +3,16 @@
 import numpy as np
 import pytest
 
+from forecastlab.analysis.overview import findings
 from forecastlab.api import experiment_from
 from forecastlab.evaluation.pooling import learn_pools
-from forecastlab.models.contest import best_team
+from forecastlab.models.base import Task
+from forecastlab.models.baselines import Mean
+from forecastlab.models.contest import best_team, validation_errors
+from forecastlab.models.pipeline import Preparation
 from forecastlab.series import Series
 from tests.examples import airline, autoregressive, noise, outcome, rmse
-from tests.models.test_contract import assert_no_leak
+from tests.models.leaks import assert_no_leak
 
 
 def hourly(count=1500):
@@ -29,7 +33,7 @@ def told(series, **options):
 
 def test_a_short_series_gets_a_combination_and_an_explanation():
     text = told(airline())
-    assert all(words in text for words in ("ETS", "ARIMA", "12-month season", "it missed by"))
+    assert all(words in text for words in ("ETS", "ARIMA", "12-month season", "erred less than"))
 
 
 def test_a_very_short_series_falls_back_and_says_so():
@@ -77,6 +81,21 @@ def test_its_choices_opened_as_a_combination_give_the_same_forecast(series):
     spelt_out = experiment.trials([series], "future")[-1].run()
     assert spelt_out.label == "combination"
     np.testing.assert_allclose(*(o.rows("future")["forecast"] for o in (automatic, spelt_out)))
+
+
+def test_its_contest_does_not_score_filled_gaps():
+    raw = noise(100)
+    raw[79], raw[80:95] = 50, np.nan
+    series = Series.of(raw)
+    seen = Preparation.of(Mean(steps=["scale"]), series.head(80)).apply(series)
+    errors = validation_errors(Mean().fit(seen.head(80), Task(1)), seen, 80, 1)
+    assert np.count_nonzero(errors) == 4  # From points 95 to 98.
+
+
+def test_the_data_and_the_forecast_agree_on_a_season_that_is_only_assumed():
+    series = Series.of(100 + noise(60), "MS")
+    assert "allows for a 12-month season" in told(series)
+    assert "models allow for a 12-month one" in findings(series)[0]
 
 
 def test_the_team_leaves_out_the_poor_and_keeps_equals():

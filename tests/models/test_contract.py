@@ -6,18 +6,22 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from forecastlab.evaluation.trial import _Running
 from forecastlab.models.base import Task
+from forecastlab.models.baselines import _Average
 from forecastlab.models.registry import MODELS, parse_model
+from forecastlab.models.regression import Linear
 from forecastlab.series import Series
 from forecastlab.transforms import STEPS
 from tests.examples import airline, autoregressive, noise, outcome, results, rmse
+from tests.models.leaks import assert_no_leak, assert_no_leak_in_validation
 
 
 def quick(name):
     """The model with its defaults, but for less training where it would only cost time."""
     if name == "hybrid":
         return {"name": name, "learner": quick("mlp")}
-    keys = {"Networks": "members=2,epochs=8"}.get(MODELS[name].family, "")
+    keys = {"Networks": "members=2,epochs=8,patience=0"}.get(MODELS[name].family, "")
     return f"{name}:{'trees=20' if name == 'boosting' else keys}"
 
 
@@ -40,26 +44,39 @@ def with_drivers_and_gaps():
     return replace(series, raw=raw, fill="interpolate", known=known, drivers=drivers)
 
 
-def assert_no_leak(series, model, last_seen, **options):
-    later = np.arange(len(series)) > last_seen
-    other = replace(
-        series,
-        raw=np.where(later, series.raw * 1.5 + 40 * noise(len(series), 3), series.raw),
-        drivers={name: np.where(later, -5 * v, v) for name, v in series.drivers.items()},
-    )
-    first, second = (
-        outcome(each, model, **options).rows("test").drop(columns="actual")
-        for each in (series, other)
-    )
-    before = first["origin"] <= last_seen
-    assert before.any()
-    pd.testing.assert_frame_equal(first[before], second[before], rtol=1e-9)
-    assert not first[~before].equals(second[~before]), "the change must reach later origins"
-
-
 @pytest.mark.parametrize("model", [*EVERY_MODEL, *VARIANTS])
 def test_no_forecast_or_interval_sees_its_future(model):
     assert_no_leak(with_drivers_and_gaps(), model, 85, horizon=4, test=18)
+
+
+@pytest.mark.parametrize("model", EVERY_MODEL)
+def test_no_validation_forecast_sees_its_future(model):
+    # With drivers, auto holds a contest on the validation span.
+    model = "auto:drivers=false" if model == "auto:" else model
+    assert_no_leak_in_validation(with_drivers_and_gaps(), model, horizon=4, test=18)
+
+
+def test_the_leak_test_fails_a_model_that_looks_ahead(monkeypatch):
+    def mean_of_everything(self, series, origins, horizon):
+        return np.full((len(origins), horizon), series.values.mean()) + origins[:, None]
+
+    monkeypatch.setattr(_Average, "forecast", mean_of_everything)
+    with pytest.raises(AssertionError, match="are different"):
+        assert_no_leak(with_drivers_and_gaps(), "mean", 85, horizon=4, test=18)
+
+
+def test_the_leak_test_fails_a_final_fit_that_trains_on_a_few_test_points(monkeypatch):
+    honest = _Running._refit
+    monkeypatch.setattr(_Running, "_refit", lambda run, a, b, fit: honest(run, a, b + 5, fit))
+    with pytest.raises(AssertionError, match="are different"):
+        assert_no_leak(with_drivers_and_gaps(), "linear", 85, horizon=4, test=18)
+
+
+def test_the_leak_test_fails_a_model_that_trains_on_its_validation_span(monkeypatch):
+    honest = Linear._fit
+    monkeypatch.setattr(Linear, "_fit", lambda m, seen, t: honest(m, t.validation or seen, t))
+    with pytest.raises(AssertionError, match="are different"):
+        assert_no_leak_in_validation(with_drivers_and_gaps(), "linear", horizon=4, test=18)
 
 
 @pytest.mark.parametrize("step", STEPS)
