@@ -38,7 +38,7 @@ def raising(error):
 def test_thirty_series_that_cannot_take_a_log_say_so():
     series = [Series.of(noise(40, i), name=f"s{i}") for i in range(30)]
     for outcome in outcomes(series, steps=["log"]):
-        assert "zero" in outcome.failure
+        assert "needs positive values" in outcome.failure
         assert "memory" not in outcome.failure
 
 

@@ -140,8 +140,13 @@ class _Losses:
         return pd.DataFrame(dict(zip(_COLUMNS, columns, strict=True)))
 
 
-def verdict(outcomes: Sequence[Outcome], baseline: str, unchosen: str | None = None) -> Verdict:
-    """For one series. The `unchosen` model is there only to measure by, so it is never the best."""
+def verdict(
+    outcomes: Sequence[Outcome], baseline: str, naive: str = "", unchosen: str | None = None
+) -> Verdict:
+    """For one series. The `unchosen` model is there only to measure by, so it is never the best.
+
+    Behind a stronger baseline, `naive` is nobody's contender, and costs the others no adjustment.
+    """
     errors, untested = ranked(outcomes, baseline), pd.DataFrame(columns=_COLUMNS)
     best = next((label for label in errors if label != unchosen), None)
     if best is None:
@@ -157,6 +162,7 @@ def verdict(outcomes: Sequence[Outcome], baseline: str, unchosen: str | None = N
         return Verdict(sentences, best, [], [], untested, baseline)
     losses, labels = _Losses(outcomes), [o.label for o in outcomes if o.label in errors]
     rivals = [label for label in labels if label != baseline and baseline in errors]
+    rivals = [label for label in rivals if label != naive or errors[naive] < errors[baseline]]
     wins = losses.tests([(label, baseline) for label in rivals], sides=1)
     # The best was picked on these same errors, so its lead is tested on both sides.
     behind = [label for label in labels if label != best and errors[label] >= errors[best]]
@@ -168,11 +174,12 @@ def verdict(outcomes: Sequence[Outcome], baseline: str, unchosen: str | None = N
     if beat:
         verb = "beats" if len(beat) == 1 else "beat"
         sentences.append(f"{listed(beat)} {verb} {baseline} beyond luck.")
-    elif rivals:
+    elif baseline in errors and len(labels) > 1:
         sentences.append(f"No model beats {baseline} by more than luck could explain.")
-    if tied:
+    alone = not tied and len(behind) == len(labels) - 1
+    if tied := [label for label in tied if label != unchosen]:
         sentences.append(f"{listed(tied)} cannot be told apart from {best}.")
-    elif len(behind) == len(labels) - 1 and (len(behind) > 1 or (behind and not beat)):
+    elif alone and (len(behind) > 1 or (behind and not beat)):
         sentences.append(f"{best} is clearly ahead of every other model.")
     if losses.steps < losses.horizon:
         sentences.append(f"The test span is long enough to judge steps 1 to {losses.steps} only.")

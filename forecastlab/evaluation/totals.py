@@ -34,6 +34,17 @@ def _half_width(reach: Floats, steps: Floats, paths: Floats) -> float:
     return float(np.sqrt(trust * np.mean((paths @ reach) ** 2) + (1 - trust) * persistent))
 
 
+def _skewed_edge(total: float, reach: float, level: float) -> float:
+    """The lower edge of a gamma distribution of the same spread, which stays above zero."""
+    from scipy.special import gammaincinv, ndtri
+
+    if min(total, reach) <= 0:
+        return total
+    tail = (1 - level / 100) / 2
+    shape = (total * ndtri(tail) / reach) ** 2
+    return float(total * gammaincinv(shape, tail) / shape)
+
+
 def totals(series: Series, outcome: Outcome, levels: Sequence[float], per: Period) -> pd.DataFrame:
     """One row per period; `steps` counts the forecast steps in it, so part periods show."""
     if per not in periods_for(series):
@@ -50,13 +61,16 @@ def totals(series: Series, outcome: Outcome, levels: Sequence[float], per: Perio
     for _, part in rows.groupby(keys):
         total, at = part["forecast"].sum(), part.index.to_numpy()
         row = {"start": times[at[0]], "end": times[at[-1]], "steps": len(at), "total": total}
+        near_zero = part.filter(like="lo_").min(axis=None) == 0
         for level in levels:
             lower, upper = band_columns(level)
             below, above = (np.abs(part[c] - part["forecast"]).to_numpy() for c in (lower, upper))
             # An edge held at zero hides how large the errors are; the other side still shows it.
             below = np.where(part[lower] == 0, np.maximum(below, above), below)
-            floor = 0.0 if (part[lower] >= 0).all() else -np.inf
-            row[lower] = max(total - _half_width(below, at + 1.0, paths[:, at]), floor)
+            reach = _half_width(below, at + 1.0, paths[:, at])
+            row[lower] = _skewed_edge(total, reach, level) if near_zero else total - reach
+            if len(at) == 1:
+                row[lower] = part[lower].iloc[0]
             row[upper] = total + _half_width(above, at + 1.0, paths[:, at])
         result.append(row)
     return pd.DataFrame(result)

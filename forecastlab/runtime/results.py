@@ -125,7 +125,8 @@ class Results:
         baseline = baseline or self.yardstick(name)
         own = self.with_yardstick(name) if baseline == self.yardstick(name) else self
         unchosen = None if seasonal in self.experiment.labels() else seasonal
-        return significance.verdict(own.of_kind("backtest", name), baseline, unchosen)
+        outcomes = own.of_kind("backtest", name)
+        return significance.verdict(outcomes, baseline, self.experiment.baseline(), unchosen)
 
     def yardstick(self, series: str | None = None) -> str:
         """The label of the baseline that the verdict, the pages and the report measure against."""

@@ -12,9 +12,10 @@ from tests.examples import noise, outcome
 
 def changed_after(series, last_seen):
     later = np.arange(len(series)) > last_seen
+    factor = np.where(np.arange(len(series)) % 2, 1.5, 0.7)
     return replace(
         series,
-        raw=np.where(later, series.raw * 1.5 + 40 * noise(len(series), 3), series.raw),
+        raw=np.where(later, series.raw * factor + 40 * noise(len(series), 3), series.raw),
         drivers={name: np.where(later, -5 * v, v) for name, v in series.drivers.items()},
     )
 

@@ -73,17 +73,20 @@ QUICK = {
     "Networks": {"members": 3, "epochs": 3, "hidden": 4, "lags": 3},
     "boosting": {"trees": 10},
     "rbf": {"hidden": 8},
-    "arima": {"p": 1, "d": 0, "q": 0, "P": 0, "D": 0, "Q": 0},
+    "linear": {"lags": 3},
+    "ets": {"error": "multiplicative"},
+    "auto": {"drivers": False},
+    "arima": {"p": 1, "d": 1, "constant": False, "q": 0, "P": 0, "D": 0, "Q": 0},
     "hybrid": {"base": "ses", "learner": "linear"},
     "combination": {"of": "ses+theta+drift+mean+naive"},
 }
 OTHER = {
-    "steps": "difference", "lags": 5, "hidden": 6, "members": 4, "epochs": 5, "rows": 30,
+    "steps": "log", "lags": 5, "hidden": 6, "members": 4, "epochs": 5, "rows": 30,
     "batch": 8, "patience": 1, "trees": 20, "leaves": 2, "rate": 0.5, "l1": 0.1, "l2": 0.1,
     "of": "ses+drift", "weights": "9+1", "base": "drift", "learner": "svr", "states": 9,
-    "p": 2, "beta": 0.05, "gamma": 0.9, "degree": 3, "penalty": 9, "C": 9, "recency": 3,
+    "p": 2, "d": 0, "beta": 0.05, "gamma": 0.9, "degree": 3, "penalty": 9, "C": 9, "recency": 3,
     "strategy": "dirrec", "centre": "none", "calendar": "onehot", "average": "mean",
-    "activation": "sigmoid", "season": "none", "error": "additive", "constant": False,
+    "activation": "sigmoid", "season": "none", "error": "additive", "constant": True,
 }  # fmt: skip
 # These act only on a collection, or on a search that runs long; their own tests cover them.
 ELSEWHERE = {("auto", "across_series"), ("arima", "seconds")}
@@ -118,7 +121,8 @@ def test_every_setting_changes_the_forecast_or_says_why_not(name):
         beside = {"epochs": 40, "rate": 0.3, "decay": False} if key == "patience" else {}
         before = evidence(name, **beside)[0] if beside else usual
         try:
-            after, details = evidence(name, **beside, **{key: another(declared)})
+            value = True if (name, key) == ("auto", "drivers") else another(declared)
+            after, details = evidence(name, **beside, **{key: value})
         except ForecastLabError as refusal:
             ignored.append(f"{key}: {refusal}")
             continue

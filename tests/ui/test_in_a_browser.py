@@ -65,10 +65,10 @@ def test_from_an_uploaded_file_to_a_downloaded_forecast(browser, site):
     press(page, "Train 4 models")
     go(page, "Explore")  # Training goes on meanwhile.
     go(page, "Compare")
-    expect(page.get_by_text("beat naive beyond luck")).to_be_visible(timeout=300_000)
+    expect(page.get_by_text("below seasonal_naive's")).to_be_visible(timeout=300_000)
     scores = pd.read_csv(downloaded(page, "CSV")).set_index("model")
-    assert set(scores.index) == {"arima", "mlp", "lstm", "naive"}
-    assert scores["rmse"].drop("naive").max() < scores.loc["naive", "rmse"] / 2
+    assert set(scores.index) == {"arima", "mlp", "lstm", "naive", "seasonal_naive"}
+    assert scores.loc[["arima", "mlp", "lstm"], "rmse"].max() < scores.loc["naive", "rmse"] / 2
 
     go(page, "Forecast")
     forecast = pd.read_csv(downloaded(page, "Download forecast"))
