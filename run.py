@@ -46,7 +46,7 @@ def set_up(requirements: "list[str]") -> None:
 
 def main(arguments: "list[str]") -> int:
     if sys.version_info < OLDEST:
-        sys.exit("ForecastLab needs Python 3.11 or later.")
+        sys.exit("ForecastLab needs Python 3.11 to 3.14.")
     if arguments[:1] == ["test"]:
         set_up(["requirements.txt", "requirements-dev.txt"])
         return subprocess.call([str(PYTHON), "-m", "pytest", *arguments[1:]], cwd=ROOT)

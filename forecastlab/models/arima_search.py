@@ -166,6 +166,8 @@ def search(
         if final and (final.stable or not candidate.stable):
             return final, out_of_time
         fallback = fallback or final or candidate
+    # statsforecast gives up when its first guess is not stationary, even on orders that were given.
+    fallback = fallback or attempt(by_pmdarima, values, bounds[0], season)
     if fallback is None:
         raise ForecastLabError(
             "No ARIMA model with these orders could be estimated. Lower them, or leave them out."
