@@ -18,14 +18,14 @@ ACROSS = ("M3 monthly", "M4 hourly")
 def ours(chosen: list[Case], workers: int, learn_from: list[Case] | None = None) -> list[dict]:
     """Through the product's own trials. Other series only teach the shared network."""
     from forecastlab.api import experiment_from
-    from forecastlab.evaluation.pooling import learn_pools
+    from forecastlab.evaluation.global_training import train_globally
     from forecastlab.runtime.workers import Workers
 
     experiment, pools = experiment_from({"horizon": len(chosen[0].future)}), None
     with Workers.start(workers) as pool:
         if learn_from:
             everyone = experiment.trials([case.series for case in learn_from], "future")
-            learnt = pool.submit(learn_pools, everyone).result()
+            learnt = pool.submit(train_globally, everyone).result()
             if isinstance(learnt, str):
                 raise SystemExit(f"No network was shared: {learnt}")
             pools = learnt[0]

@@ -10,9 +10,9 @@ import pmdarima
 
 from benchmarks.competitions import Case, cases, sample
 from forecastlab.api import experiment_from
-from forecastlab.models.arima import Arima
-from forecastlab.models.auto import Auto
+from forecastlab.models.auto.model import Auto
 from forecastlab.models.base import Task
+from forecastlab.models.statistical.arima.model import Arima
 from forecastlab.series import Series
 
 HORIZON = 18

@@ -17,12 +17,12 @@ import numpy as np
 with atheris.instrument_imports(include=["forecastlab.reading", "forecastlab.axis"]):
     from forecastlab.axis import iso, ticks_of
     from forecastlab.errors import ForecastLabError
-    from forecastlab.reading import DataOptions, Source, outline, read_dataset
+    from forecastlab.reading import DataOptions, Source, file_preview, read_dataset
 
 from tests.reading.files import rows, span
-from tests.reading.test_months_and_years import SHEETS
-from tests.reading.test_tables import EXPORTS
-from tests.reading.test_times import HOURS_APART, SPELLINGS
+from tests.reading.tables.test_tables import EXPORTS
+from tests.reading.time.test_months_and_years import SHEETS
+from tests.reading.time.test_times import HOURS_APART, SPELLINGS
 from tests.support import ROOT
 
 # An input's first byte picks its options.
@@ -46,7 +46,7 @@ def check(data: bytes) -> None:
     try:
         dataset = read_dataset(source, options)
     except ForecastLabError:
-        outline(source, options)
+        file_preview(source, options)
         return
     assert len({series.name for series in dataset.series}) == len(dataset.series)
     for series in dataset.series[:5]:

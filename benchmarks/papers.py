@@ -16,8 +16,8 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.experiment import Experiment
-from forecastlab.models.networks import Network
-from forecastlab.models.regression import Boosting
+from forecastlab.models.learners.networks import Network
+from forecastlab.models.learners.regression import Boosting
 from forecastlab.reading import load, read_dataset
 from forecastlab.runtime.results import Results
 from forecastlab.series import Series

@@ -15,7 +15,7 @@ from benchmarks.command import run_parts
 from benchmarks.competitions import SHARED_SERIES, cases
 from benchmarks.models import real
 from forecastlab.api import experiment_from
-from forecastlab.runtime.memory import Checkpoints
+from forecastlab.runtime.cache import Checkpoints
 from forecastlab.runtime.run import Run
 from forecastlab.runtime.workers import Workers
 from forecastlab.series import Series

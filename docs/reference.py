@@ -6,10 +6,10 @@ from typing import get_args
 from forecastlab.evaluation.metrics import BAND_METRICS, POINT_METRICS
 from forecastlab.evaluation.plan import Evaluation
 from forecastlab.models.base import Family, Model
-from forecastlab.models.inputs import Inputs
-from forecastlab.models.networks import Network
+from forecastlab.models.inputs.events import Inputs
+from forecastlab.models.learners.networks import Network
+from forecastlab.models.learners.windowed import Windowed
 from forecastlab.models.registry import MODELS
-from forecastlab.models.windowed import Windowed
 from forecastlab.settings import Declared, Named, Settings, as_text
 from forecastlab.transforms import STEPS
 

@@ -6,6 +6,8 @@ The names in `__all__` are the public API. Every submodule is private and may ch
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from forecastlab._version import __version__ as __version__
+
 if TYPE_CHECKING:
     from forecastlab.api import (
         Experiment,
@@ -17,7 +19,6 @@ if TYPE_CHECKING:
     )
     from forecastlab.laboratory import history, simulate, tune
 
-__version__ = "0.1.0"
 __all__ = [
     "Experiment",
     "ForecastLabError",

@@ -8,11 +8,11 @@ from typing import Any, TypeAlias, get_origin
 import pandas as pd
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.outcome import Kind
+from forecastlab.evaluation.outcome import TrialKind
 from forecastlab.evaluation.plan import Evaluation
 from forecastlab.experiment import Experiment
-from forecastlab.export.handover import Handover
-from forecastlab.models.inputs import Inputs
+from forecastlab.export.result import Result
+from forecastlab.models.inputs.events import Inputs
 from forecastlab.reading import DataOptions, load, read_dataset
 from forecastlab.runtime.job import Job
 from forecastlab.runtime.results import Results
@@ -56,7 +56,7 @@ def forecast(
     workers: int | None = None,
     cluster: str | None = None,
     **options: Any,
-) -> Handover:
+) -> Result:
     """Train on all the data and forecast what follows; see `.forecast` and `.totals()`."""
     experiment = experiment_from({**options, "horizon": horizon})
     return execute(experiment, data, ["future"], workers, cluster, only=only)
@@ -71,10 +71,10 @@ def compare(
     workers: int | None = None,
     cluster: str | None = None,
     **options: Any,
-) -> Handover:
+) -> Result:
     """Backtest models beside naive; see `.metrics`, `.backtest` and `.verdict()`."""
     experiment = experiment_from({**options, "horizon": horizon})
-    kinds: list[Kind] = ["backtest", "importance"] if importance else ["backtest"]
+    kinds: list[TrialKind] = ["backtest", "importance"] if importance else ["backtest"]
     return execute(experiment, data, kinds, workers, cluster, only=only)
 
 
@@ -85,7 +85,7 @@ def run(
     only: Sequence[str] = (),
     workers: int | None = None,
     cluster: str | None = None,
-) -> Handover:
+) -> Result:
     """Backtest and forecast; see `.save()`. `data` takes the place of the experiment's file."""
     if isinstance(experiment, Experiment):
         return execute(experiment, data, ["backtest", "future"], workers, cluster, only=only)
@@ -115,24 +115,24 @@ def experiment_from(options: Mapping[str, Any]) -> Experiment:
 def execute(
     experiment: Experiment,
     data: Data | None,
-    kinds: Sequence[Kind],
+    kinds: Sequence[TrialKind],
     workers: int | None = None,
     cluster: str | None = None,
     watch: Watcher | None = None,
     only: Sequence[str] = (),
-) -> Handover:
+) -> Result:
     """`only` names the series to run, where the data holds several."""
-    asked = replace(subject(experiment, data), kinds=tuple(kinds))
+    asked = replace(load_record(experiment, data), kinds=tuple(kinds))
     asked = asked.only([only] if isinstance(only, str) else only)
-    return handed_over(perform(asked, workers, cluster, watch), asked)
+    return result_from(run_record(asked, workers, cluster, watch), asked)
 
 
-def handed_over(results: Results, record: Record) -> Handover:
+def result_from(results: Results, record: Record) -> Result:
     assert record.source is not None
-    return Handover.of(results, record.source, record.drivers, record.narrowed)
+    return Result.of(results, record.source, record.drivers, record.narrowed)
 
 
-def subject(experiment: Experiment, data: Data | None) -> Record:
+def load_record(experiment: Experiment, data: Data | None) -> Record:
     """An experiment with its files, and the series that they hold."""
     if data is None and experiment.file is None:
         raise ForecastLabError(
@@ -151,7 +151,7 @@ def with_series(record: Record) -> Record:
     return replace(record, series=dataset.series, notes=tuple(n.text for n in dataset.notes))
 
 
-def perform(
+def run_record(
     asked: Record,
     workers: int | None = None,
     cluster: str | None = None,

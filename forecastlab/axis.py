@@ -160,8 +160,8 @@ class Calendar(Settings):
         elif self.months:
             months = month_of(both)
             # A quarter stamped at its end reaches back from its stamp.
-            reach = self.months - 1 if _rule(str(self.freq)).at_end else 0
-            return (months[:-1] - months[-1] + reach) // self.months
+            back = self.months - 1 if _rule(str(self.freq)).at_end else 0
+            return (months[:-1] - months[-1] + back) // self.months
         elif self._open:
             weeks, rest = np.divmod(both - MONDAY, WEEK)
             counted = weeks * len(self._open) + np.searchsorted(self._open, rest // SECOND, "right")

@@ -8,15 +8,16 @@ from typing import Any, Self
 import tomli_w
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.outcome import Kind
+from forecastlab.evaluation.outcome import TrialKind
 from forecastlab.evaluation.plan import Evaluation
 from forecastlab.evaluation.trial import Trial
-from forecastlab.models.auto import Auto
+from forecastlab.models.auto.model import Auto
 from forecastlab.models.base import Model
 from forecastlab.models.baselines import Baseline, Naive
-from forecastlab.models.composite import Combination, Models
-from forecastlab.models.inputs import Inputs
+from forecastlab.models.composite import Combination
+from forecastlab.models.inputs.events import Inputs
 from forecastlab.models.limits import TOO_DEEP
+from forecastlab.models.parsing import Models
 from forecastlab.models.registry import parse_model
 from forecastlab.reading import DataOptions
 from forecastlab.series import Series
@@ -64,7 +65,7 @@ class Experiment(Settings):
         return next(k for k, model in self.lineup(True).items() if isinstance(model, Naive))
 
     def trials(
-        self, series: Sequence[Series], kind: Kind, labels: Sequence[str] | None = None
+        self, series: Sequence[Series], kind: TrialKind, labels: Sequence[str] | None = None
     ) -> list[Trial]:
         """One trial per series and model, holding only the settings that bear on its result."""
         plan, inputs = self.evaluation, self.inputs

@@ -4,7 +4,7 @@ import traceback
 from datetime import UTC, datetime
 from pathlib import Path
 
-from forecastlab import __version__
+from forecastlab._version import __version__
 from forecastlab.errors import ForecastLabError
 from forecastlab.home import home
 

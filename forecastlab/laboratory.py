@@ -16,7 +16,7 @@ from forecastlab.runtime.store.comparison import Comparison, side_by_side
 from forecastlab.runtime.workers import Workers
 from forecastlab.studies.processes import parse_process
 from forecastlab.studies.ranges import range_text
-from forecastlab.studies.restoring import Result, renewed, result_of, take_in
+from forecastlab.studies.restoring import AnyResult, renewed, result_of, take_in
 from forecastlab.studies.search import Sweep
 from forecastlab.studies.simulation import Repeats, Simulation, simulating
 from forecastlab.studies.study import Plan, R, Study
@@ -49,7 +49,7 @@ def tune(
     given = {key: options.pop(key, None) for key in Sweep.model_fields}
     sweep = Sweep.parse({key: value for key, value in given.items() if value is not None})
     experiment = api.experiment_from({**options, "models": [model]})
-    subject = subject_of(api.subject(experiment, data), only)
+    subject = subject_of(api.load_record(experiment, data), only)
     if ranges is None:
         ranges = preset(experiment, subject.series[0])
     texts = {key: range_text(values) for key, values in ranges.items()}
@@ -91,11 +91,11 @@ class History:
         """Newest first. Each word of `containing` must appear somewhere in a run's row."""
         return self._store.runs(containing)
 
-    def open(self, run: str) -> Result:
+    def open(self, run: str) -> AnyResult:
         """What the run gave when it was made. Nothing is trained."""
         record = self._store.open(run)
         result = result_of(record)
-        return api.handed_over(result, record) if isinstance(result, Results) else result
+        return api.result_from(result, record) if isinstance(result, Results) else result
 
     def label(self, run: str, name: str | None = None, note: str | None = None) -> None:
         self._store.label(run, name, note)
@@ -123,7 +123,7 @@ class History:
         *,
         workers: int | None = None,
         cluster: str | None = None,
-    ) -> Result:
+    ) -> AnyResult:
         """Run the same settings again, on newer `data` or on the run's own."""
         record = self._store.open(run)
         old = result_of(record)
@@ -136,7 +136,7 @@ class History:
         fresh = api.with_series(renewed(record, None if data is None else load(data)))
         fresh = fresh.only(each.name for each in record.series if record.narrowed)
         if isinstance(old, Results):
-            return api.handed_over(api.perform(fresh, workers, cluster), fresh)
+            return api.result_from(api.run_record(fresh, workers, cluster), fresh)
         tuning = Tuning(subject_of(fresh, None), old.sweep)
         return _tuned(tuning, old.revealed, bool(old.curve_rows), workers, cluster, None)
 

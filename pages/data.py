@@ -2,9 +2,9 @@ from forecastlab.ui.data.choices import choices_for
 from forecastlab.ui.data.details import details, second_file, the_file
 from forecastlab.ui.data.overview import file_bar, found, question
 from forecastlab.ui.data.start import first_screen
+from forecastlab.ui.examples import worked_examples
 from forecastlab.ui.server import warm_up
 from forecastlab.ui.shell import next_step, page
-from forecastlab.ui.worked import worked_examples
 
 with page("Data", "Bring your numbers as they are, and check how they were read.") as workspace:
     if workspace.source is None:

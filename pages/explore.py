@@ -3,7 +3,7 @@ import streamlit as st
 from forecastlab.analysis.overview import findings
 from forecastlab.analysis.seasons import seasons_of
 from forecastlab.ui.controls import tabs
-from forecastlab.ui.explore import cycles, memory, values
+from forecastlab.ui.explore import autocorrelation, cycles, values
 from forecastlab.ui.explore.choice import chosen_series
 from forecastlab.ui.explore.common import gap_caution, of_series
 from forecastlab.ui.shell import finding, next_step, page, require_data
@@ -20,12 +20,12 @@ with page("Explore", "See what is in the series before you forecast it.") as wor
 
     panels = {
         "Series": lambda: values.series_tab(series),
-        "Autocorrelation": lambda: memory.autocorrelation_tab(series, seasons_of(raw)),
+        "Autocorrelation": lambda: autocorrelation.autocorrelation_tab(series, seasons_of(raw)),
         "Seasons": lambda: cycles.seasons_tab(series, raw),
         "Decomposition": lambda: cycles.decomposition_tab(series, raw),
-        "Stationarity": lambda: memory.stationarity_tab(series),
+        "Stationarity": lambda: autocorrelation.stationarity_tab(series),
         "Outliers": lambda: values.outliers_tab(series),
-        "Drivers": lambda: memory.drivers_tab(series),
+        "Drivers": lambda: autocorrelation.drivers_tab(series),
     }
     for name, tab in tabs(list(panels), "explore.tab").items():
         if tab.open:

@@ -77,11 +77,11 @@ def overlay_figure(
     chosen = {o.label: (rows := o.rows("test"))[rows[column] == wanted] for o in outcomes if o.ok}
     if span is None:
         tested = next(o for o in outcomes if o.ok).rows("test")
-        first, reach = int(tested["origin"].min()), int(tested["step"].max())
+        first, horizon = int(tested["origin"].min()), int(tested["step"].max())
         centre = first if origin is None else origin
-        span = (context_start(centre, reach), len(series))
-        if origin is not None and len(series) - first > 10 * reach:
-            span = (span[0], min(origin + 2 * reach + 1, len(series)))
+        span = (context_start(centre, horizon), len(series))
+        if origin is not None and len(series) - first > 10 * horizon:
+            span = (span[0], min(origin + 2 * horizon + 1, len(series)))
     figure = series_figure(series, *span)
     for label, rows in chosen.items():
         targets = (rows["origin"] + rows["step"]).to_numpy()
@@ -112,6 +112,6 @@ def members_figure(series: Series, outcome: Outcome, colour: str) -> go.Figure:
     """An ensemble's members behind its forecast from the first test origin."""
     origin = int(outcome.rows("test")["origin"].min())
     figure = overlay_figure(series, [outcome], {outcome.label: colour}, origin=origin)
-    reach = int(outcome.tables["members"]["step"].max())
-    _members(figure, series.times[origin + 1 : origin + 1 + reach], outcome, colour)
+    horizon = int(outcome.tables["members"]["step"].max())
+    _members(figure, series.times[origin + 1 : origin + 1 + horizon], outcome, colour)
     return figure

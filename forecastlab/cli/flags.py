@@ -8,7 +8,7 @@ import typer
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.plan import Evaluation
-from forecastlab.models.inputs import Inputs
+from forecastlab.models.inputs.events import Inputs
 from forecastlab.reading import DataOptions
 from forecastlab.settings import Settings
 

@@ -9,9 +9,9 @@ import typer
 from forecastlab import api
 from forecastlab.cli import flags, output
 from forecastlab.cli.flags import ClusterFlag, WorkersFlag
-from forecastlab.evaluation.outcome import Kind
+from forecastlab.evaluation.outcome import TrialKind
 from forecastlab.experiment import Experiment
-from forecastlab.export.handover import FOLDER_NAMES, Handover
+from forecastlab.export.result import FOLDER_NAMES, Result
 
 File = Annotated[Path, typer.Argument(help="CSV, text, a workbook or Parquet.")]
 Folder = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
@@ -52,7 +52,7 @@ def compare(
 ) -> None:
     """Backtest models beside naive."""
     experiment = api.experiment_from(flags.given(options))
-    kinds: list[Kind] = ["backtest", "importance"] if importance else ["backtest"]
+    kinds: list[TrialKind] = ["backtest", "importance"] if importance else ["backtest"]
     names = [*_COMPARISON, "importance"] if importance else _COMPARISON
     destination = output.Destination(out, [file, experiment.data.driver_file])
     destination.expect_folder(f"{name}.csv" for name in names)
@@ -81,11 +81,11 @@ def run(
 def _executed(
     experiment: Experiment,
     file: Path | None,
-    kinds: list[Kind],
+    kinds: list[TrialKind],
     workers: int | None,
     cluster: str | None,
     only: Sequence[str] = (),
-) -> Handover:
+) -> Result:
     with output.progress_bar() as watch:
         results = api.execute(experiment, file, kinds, workers, cluster, watch, only)
     output.say_about(results)

@@ -21,7 +21,7 @@ from forecastlab.experiment import Experiment
 from forecastlab.export.files import Input
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.store import local_store
-from forecastlab.studies.restoring import Result
+from forecastlab.studies.restoring import AnyResult
 from forecastlab.studies.search import Sweep
 from forecastlab.studies.tuning import Tuning
 
@@ -190,7 +190,7 @@ def _working() -> Iterator[laboratory.Watcher]:
         yield lambda study: bar.update(task, completed=study.fraction())
 
 
-def _tables(result: Result) -> dict[str, pd.DataFrame]:
+def _tables(result: AnyResult) -> dict[str, pd.DataFrame]:
     """The main table comes first."""
     if isinstance(result, Results):
         names = ["forecast", "metrics", "backtest", "metrics_by_step", "importance"]
@@ -201,7 +201,7 @@ def _tables(result: Result) -> dict[str, pd.DataFrame]:
     return {name: table for name in names if len(table := getattr(result, name))}
 
 
-def _report(result: Result, destination: output.Destination) -> None:
+def _report(result: AnyResult, destination: output.Destination) -> None:
     tables = _tables(result)
     if not tables:
         raise ForecastLabError("The run has no results, since it did not finish. Run it again.")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from forecastlab.evaluation.error_scale import (
-    Evidence,
+    CalibrationErrors,
     Level,
     column_means,
     counted,
@@ -22,20 +22,22 @@ _TRACKING_RATE = 0.05
 _MOST_TRACKING_UPDATES = 400
 
 
-def conformal_reach(evidence: Evidence, paths: Paths, levels: Floats) -> Floats:
+def conformal_widths(calibration: CalibrationErrors, paths: Paths, levels: Floats) -> Floats:
     """How far each band reaches below and above the forecast, `[2, levels, origins, horizon]`."""
-    level, checked = Level.learn(evidence), len(evidence.validation.origins)
-    origins = np.r_[evidence.validation.origins, paths.origins]
-    forecasts = np.vstack([evidence.validation.forecast, paths.forecast])
-    errors = np.vstack([evidence.validation.errors, paths.errors])
-    scale = level(forecasts) * step_spread(evidence, level)
+    level, checked = Level.learn(calibration), len(calibration.validation.origins)
+    origins = np.r_[calibration.validation.origins, paths.origins]
+    forecasts = np.vstack([calibration.validation.forecast, paths.forecast])
+    errors = np.vstack([calibration.validation.errors, paths.errors])
+    scale = level(forecasts) * step_spread(calibration, level)
     scores = errors / np.maximum(scale, 1e-300)
     volatility = recent_volatility(origins, scores[:, 0], column_means(np.abs(scores[:checked]))[0])
     follow = 1 + volatility_weights(scores[:checked], volatility[:checked]) * (
         volatility[:, None] - 1
     )
     scores, tails = scores / follow, (1 - levels / 100) / 2
-    start = _starting_quantiles(scores[:checked], origins[:checked], tails, len(evidence.history))
+    start = _starting_quantiles(
+        scores[:checked], origins[:checked], tails, len(calibration.history)
+    )
     return _tracked(start, scores[checked:], paths.origins, tails) * (scale * follow)[checked:]
 
 

@@ -22,7 +22,7 @@ _ENOUGH_FOR_VOLATILITY = 100
 
 
 @dataclass(frozen=True)
-class Evidence:
+class CalibrationErrors:
     """The errors that were known before the first forecast."""
 
     training: Paths
@@ -58,11 +58,11 @@ class Level:
     floor: float
 
     @classmethod
-    def learn(cls, evidence: Evidence) -> "Level":
-        floor = 0.05 * float(np.abs(evidence.history).mean())
-        if evidence.history.min() < 0 or not floor:
+    def learn(cls, calibration: CalibrationErrors) -> "Level":
+        floor = 0.05 * float(np.abs(calibration.history).mean())
+        if calibration.history.min() < 0 or not floor:
             return cls(0.0, 1.0)
-        trusted = evidence.trusted()
+        trusted = calibration.trusted()
         sizes = np.abs(np.vstack([paths.errors for paths in trusted]))
         forecasts = np.vstack([paths.forecast for paths in trusted])
         fits = [_laplace_fit(sizes, cls(power, floor)(forecasts)).mean() for power in _POWERS]
@@ -74,24 +74,24 @@ class Level:
         return (np.abs(forecast) + self.floor) ** self.power
 
 
-def step_spread(evidence: Evidence, level: Level) -> Floats:
+def step_spread(calibration: CalibrationErrors, level: Level) -> Floats:
     """The root mean square of level-adjusted errors at each step; it never shrinks with lead."""
     from scipy.optimize import isotonic_regression
 
     inside, outside = (
-        p.errors / level(p.forecast) for p in (evidence.training, evidence.validation)
+        p.errors / level(p.forecast) for p in (calibration.training, calibration.validation)
     )
     steps = np.arange(1, inside.shape[1] + 1)
     unchecked = not counted(outside).any()
-    prior = 0.0 if evidence.flattered else _TRAINING_WEIGHT
+    prior = 0.0 if calibration.flattered else _TRAINING_WEIGHT
     inside_weight = prior * counted(inside) / max(counted(inside).max(), 1)
     weights = inside_weight + counted(outside)
-    optimism = 1 + _OPTIMISM * (steps + 2) / len(evidence.history)
+    optimism = 1 + _OPTIMISM * (steps + 2) / len(calibration.history)
     squares = inside_weight * optimism * column_means(inside**2) + np.nansum(outside**2, axis=0)
     seen = weights > 0
-    if not seen.any() or (unchecked and evidence.flattered):
-        changes = np.diff(evidence.history, prepend=evidence.history[0])
-        return np.sqrt(np.mean(changes**2) * steps) / level(evidence.history[-1:])
+    if not seen.any() or (unchecked and calibration.flattered):
+        changes = np.diff(calibration.history, prepend=calibration.history[0])
+        return np.sqrt(np.mean(changes**2) * steps) / level(calibration.history[-1:])
     variance = isotonic_regression(squares[seen] / weights[seen], weights=weights[seen]).x
     # Past the longest lead that was seen, errors are taken to grow like a random walk's.
     beyond = np.maximum(steps / steps[seen][-1], 1)

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.analysis.seasons import main_season
-from forecastlab.evaluation.error_scale import Evidence, column_means
+from forecastlab.evaluation.error_scale import CalibrationErrors, column_means
 from forecastlab.evaluation.outcome import Paths
 from forecastlab.evaluation.plan import Split
-from forecastlab.models.base import Fitted, last_cycle
+from forecastlab.models.base import Fitted
+from forecastlab.models.fitted import last_cycle
 from forecastlab.series import Floats, Series
 
 _ERROR_PATHS = 300
@@ -44,9 +45,9 @@ def _confidence(members: Floats) -> pd.DataFrame:
     """Heskes' 95% interval for the expected value, from the spread of bagged members."""
     from scipy.special import stdtrit
 
-    reach = stdtrit(len(members) - 1, 0.975) * members.std(axis=0, ddof=1)
+    width = stdtrit(len(members) - 1, 0.975) * members.std(axis=0, ddof=1)
     return pd.DataFrame(
-        {"lower": members.mean(axis=0) - reach, "upper": members.mean(axis=0) + reach}
+        {"lower": members.mean(axis=0) - width, "upper": members.mean(axis=0) + width}
     )
 
 
@@ -78,9 +79,9 @@ def track_record(series: Series, validation: Paths) -> str:
     return f"{told} it did not clearly beat {repeating}. Rely on the bands."
 
 
-def error_paths(evidence: Evidence) -> pd.DataFrame:
+def error_paths(calibration: CalibrationErrors) -> pd.DataFrame:
     """Whole paths of past errors, each step scaled to size 1: they show how steps move together."""
-    errors = np.vstack([paths.errors for paths in evidence.trusted()])
+    errors = np.vstack([paths.errors for paths in calibration.trusted()])
     errors = errors[np.isfinite(errors).all(axis=1)]
     errors = errors[:: max(len(errors) // _ERROR_PATHS, 1)]
     return _by_step("path", dict(enumerate(errors / np.sqrt(column_means(errors**2) + 1e-300))))

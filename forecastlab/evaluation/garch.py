@@ -3,20 +3,22 @@
 import numpy as np
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.error_scale import Evidence, Level, step_spread
+from forecastlab.evaluation.error_scale import CalibrationErrors, Level, step_spread
 from forecastlab.evaluation.outcome import Paths
 from forecastlab.series import Floats
 
 _FEWEST_ERRORS = 100
 
 
-def garch_reach(evidence: Evidence, one_step: Paths, paths: Paths, levels: Floats) -> Floats:
+def garch_widths(
+    calibration: CalibrationErrors, one_step: Paths, paths: Paths, levels: Floats
+) -> Floats:
     """`one_step` holds a forecast from every observed point, up to the last of the origins."""
     from arch import arch_model
     from scipy.signal import lfilter
     from scipy.special import stdtrit
 
-    level = Level.learn(evidence)
+    level = Level.learn(calibration)
     errors = (one_step.errors / level(one_step.forecast))[:, 0]
     origins, errors = one_step.origins[np.isfinite(errors)], errors[np.isfinite(errors)]
     before = errors[origins < paths.origins[0]]
@@ -32,10 +34,10 @@ def garch_reach(evidence: Evidence, one_step: Paths, paths: Paths, levels: Float
     for _ in range(1, paths.forecast.shape[1]):
         variances.append(omega + (alpha + beta) * variances[-1])
     # Each step's error gathers the surprises before it, in the shares seen in the past.
-    growth = np.diff(step_spread(evidence, level) ** 2, prepend=0)
+    growth = np.diff(step_spread(calibration, level) ** 2, prepend=0)
     growth /= growth[0] or 1.0
     ahead = np.column_stack(variances)
     gathered = np.column_stack([ahead[:, : i + 1] @ growth[i::-1] for i in range(len(growth))])
     quantiles = stdtrit(degrees, 0.5 + levels / 200) * np.sqrt((degrees - 2) / degrees)
-    reach = quantiles[:, None, None] * unit * np.sqrt(gathered) * level(paths.forecast)
-    return np.stack([reach, reach])
+    width = quantiles[:, None, None] * unit * np.sqrt(gathered) * level(paths.forecast)
+    return np.stack([width, width])

@@ -12,7 +12,7 @@ import pandas as pd
 from forecastlab.faults import OUT_OF_MEMORY
 from forecastlab.series import Floats, Positions, Series
 
-Kind = Literal["backtest", "future", "validation", "importance"]
+TrialKind = Literal["backtest", "future", "validation", "importance"]
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Outcome:
 
     series: str
     label: str
-    kind: Kind
+    kind: TrialKind
     failure: str = ""
     seconds: float = 0.0
     summary: str = ""

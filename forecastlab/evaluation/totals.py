@@ -23,25 +23,25 @@ def periods_for(series: Series) -> list[str]:
     return ["horizon", *(name for name, (_, days) in _PERIODS.items() if step < days * 0.9)]
 
 
-def _half_width(reach: Floats, steps: Floats, paths: Floats) -> float:
+def _half_width(width: Floats, steps: Floats, paths: Floats) -> float:
     """Errors that offset each other narrow a total; errors that persist do not."""
     # A random walk's errors are the cautious guess while few past paths have been seen.
-    grown = np.cumsum((reach / np.sqrt(steps))[::-1]) ** 2
+    grown = np.cumsum((width / np.sqrt(steps))[::-1]) ** 2
     persistent = grown[::-1] @ np.diff(steps, prepend=0)
     if not len(paths):
         return float(np.sqrt(persistent))
     trust = len(paths) / (len(paths) + len(steps) / 4 + 2)
-    return float(np.sqrt(trust * np.mean((paths @ reach) ** 2) + (1 - trust) * persistent))
+    return float(np.sqrt(trust * np.mean((paths @ width) ** 2) + (1 - trust) * persistent))
 
 
-def _skewed_edge(total: float, reach: float, level: float) -> float:
+def _skewed_edge(total: float, width: float, level: float) -> float:
     """The lower edge of a gamma distribution of the same spread, which stays above zero."""
     from scipy.special import gammaincinv, ndtri
 
-    if min(total, reach) <= 0:
+    if min(total, width) <= 0:
         return total
     tail = (1 - level / 100) / 2
-    shape = (total * ndtri(tail) / reach) ** 2
+    shape = (total * ndtri(tail) / width) ** 2
     return float(total * gammaincinv(shape, tail) / shape)
 
 
@@ -67,8 +67,8 @@ def totals(series: Series, outcome: Outcome, levels: Sequence[float], per: Perio
             below, above = (np.abs(part[c] - part["forecast"]).to_numpy() for c in (lower, upper))
             # An edge held at zero hides how large the errors are; the other side still shows it.
             below = np.where(part[lower] == 0, np.maximum(below, above), below)
-            reach = _half_width(below, at + 1.0, paths[:, at])
-            row[lower] = _skewed_edge(total, reach, level) if near_zero else total - reach
+            width = _half_width(below, at + 1.0, paths[:, at])
+            row[lower] = _skewed_edge(total, width, level) if near_zero else total - width
             if len(at) == 1:
                 row[lower] = part[lower].iloc[0]
             row[upper] = total + _half_width(above, at + 1.0, paths[:, at])

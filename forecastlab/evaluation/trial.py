@@ -11,11 +11,12 @@ import pandas as pd
 from forecastlab.analysis.seasons import main_season
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation import extras
-from forecastlab.evaluation.conformal import conformal_reach
-from forecastlab.evaluation.error_scale import Evidence
-from forecastlab.evaluation.garch import garch_reach
+from forecastlab.evaluation.conformal import conformal_widths
+from forecastlab.evaluation.error_scale import CalibrationErrors
+from forecastlab.evaluation.garch import garch_widths
+from forecastlab.evaluation.global_fits import GlobalFits
 from forecastlab.evaluation.importance import importance_table
-from forecastlab.evaluation.outcome import Kind, Outcome, Paths, band_columns
+from forecastlab.evaluation.outcome import Outcome, Paths, TrialKind, band_columns
 from forecastlab.evaluation.plan import (
     Evaluation,
     Split,
@@ -24,11 +25,12 @@ from forecastlab.evaluation.plan import (
     future_split,
     observed_origins,
 )
-from forecastlab.evaluation.pools import Pools
 from forecastlab.evaluation.simulated import simulated_quantiles
 from forecastlab.faults import explain
-from forecastlab.models.base import Curves, Fitted, Model, Report, Task, unreported
-from forecastlab.models.inputs import Inputs, missing_future
+from forecastlab.models.base import Fitted, Model, Task
+from forecastlab.models.fitted import Curves, Report, unreported
+from forecastlab.models.inputs.events import Inputs
+from forecastlab.models.inputs.known_drivers import missing_future
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.wording import counted
 
@@ -45,7 +47,7 @@ class Trial:
     series: Series
     label: str
     model: Model
-    kind: Kind
+    kind: TrialKind
     plan: Evaluation
     inputs: Inputs
     seed: int
@@ -58,21 +60,21 @@ class Trial:
     def failed(self, reason: str) -> Outcome:
         return Outcome(self.series.name, self.label, self.kind, failure=reason)
 
-    def run(self, pools: Pools | None = None, report: Report = unreported) -> Outcome:
+    def run(self, global_fits: GlobalFits | None = None, report: Report = unreported) -> Outcome:
         """Never raises: a model that fails is a result like any other."""
         try:
             with warnings.catch_warnings(), np.errstate(all="ignore"):
                 warnings.simplefilter("ignore")
-                return _Running(self, pools or Pools(), report).outcome()
+                return _Running(self, global_fits or GlobalFits(), report).outcome()
         except Exception as error:
             return self.failed(explain(error, "Try other settings or another model."))
 
 
 class _Running:
-    def __init__(self, trial: Trial, pools: Pools, report: Report):
-        self.trial, self.pools, self.report = trial, pools, report
+    def __init__(self, trial: Trial, global_fits: GlobalFits, report: Report):
+        self.trial, self.global_fits, self.report = trial, global_fits, report
         self.series, planned = trial.prepared()
-        self.split = pools.unseen(self.series, planned)
+        self.split = global_fits.unseen(self.series, planned)
         self.levels = np.array(sorted({*USUAL_LEVELS, *trial.plan.levels}))
         self.notes: list[str] = []
         if trial.model.takes_drivers():
@@ -103,8 +105,8 @@ class _Running:
         origins = observed_origins(series, max(first, split.test - 1 - kept), split.test - 1)
         training = self._paths(fitted, split.start, origins, split.test, guard=False)
         history = series.head(split.test).values[split.start :]
-        evidence = Evidence(training, validation, fitted.flatters_training, history)
-        paths, edges = self._test(fitted, settled, evidence)
+        calibration = CalibrationErrors(training, validation, fitted.flatters_training, history)
+        paths, edges = self._test(fitted, settled, calibration)
         shown = self.levels if kind == "future" else self.trial.plan.levels
         bands = {
             column: edges[side, np.searchsorted(self.levels, level)]
@@ -117,7 +119,7 @@ class _Running:
         if kind == "future" and fitted.details.recipe and len(validation.origins):
             self.notes.append(extras.track_record(series, validation))
         if kind == "future":
-            tables["error_paths"] = extras.error_paths(evidence)
+            tables["error_paths"] = extras.error_paths(calibration)
         else:
             tables["coverage"] = extras.coverage(paths, edges, self.levels)
             main = main[main["origin"] + main["step"] < len(series)]
@@ -171,7 +173,9 @@ class _Running:
             self.fits_done += 1
 
     def _refit(self, start: int, stop: int, settled: Fitted | None) -> Fitted:
-        return self._fit(start, stop, earlier=settled, pool=self.pools.at(self.series, stop - 1))
+        return self._fit(
+            start, stop, earlier=settled, global_fit=self.global_fits.at(self.series, stop - 1)
+        )
 
     def _validate(self) -> tuple[Fitted | None, Paths]:
         split = self.split
@@ -180,7 +184,10 @@ class _Running:
                 raise ForecastLabError("There is no validation span. Load a longer series.")
             span = self._from(split.start).head(split.test - split.start)
             settled = self._fit(
-                split.start, split.validation, validation=span, pool=self.pools.validation
+                split.start,
+                split.validation,
+                validation=span,
+                global_fit=self.global_fits.validation,
             )
             stride = automatic_stride(split.test - split.validation, split.horizon)
             origins = observed_origins(self.series, split.validation - 1, split.test - 1, stride)
@@ -215,7 +222,7 @@ class _Running:
         return np.where(so_far if wanted is None else wanted, np.maximum(values, 0), values)
 
     def _test(
-        self, first: Fitted, settled: Fitted | None, evidence: Evidence
+        self, first: Fitted, settled: Fitted | None, calibration: CalibrationErrors
     ) -> tuple[Paths, Floats]:
         """Forecasts from every test origin, and their bands' edges."""
         split, method = self.split, self.trial.plan.intervals
@@ -230,14 +237,14 @@ class _Running:
         sides = np.array([-1, 1])[:, None, None, None]
         found = [edges for edges in own if edges is not None and np.isfinite(edges).all()]
         if own and len(found) == len(own):
-            reach = sides * (np.concatenate(found, axis=2) - paths.forecast)
+            width = sides * (np.concatenate(found, axis=2) - paths.forecast)
         elif method == "garch":
-            reach = garch_reach(evidence, self._one_step(first), paths, self.levels)
+            width = garch_widths(calibration, self._one_step(first), paths, self.levels)
         else:
             if own:
                 self.notes.append("It has no intervals of its own, so they are conformal.")
-            reach = conformal_reach(evidence, paths, self.levels)
-        nested = np.sort(np.maximum(reach, 0), axis=1)
+            width = conformal_widths(calibration, paths, self.levels)
+        nested = np.sort(np.maximum(width, 0), axis=1)
         return paths, self._floored(paths.forecast + sides * nested, split.origins)
 
     def _one_step(self, fitted: Fitted) -> Paths:

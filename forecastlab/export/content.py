@@ -7,8 +7,8 @@ from typing import Any, Self
 
 import pandas as pd
 
-from forecastlab import __version__
-from forecastlab.evaluation.outcome import Kind, Outcome
+from forecastlab._version import __version__
+from forecastlab.evaluation.outcome import Outcome, TrialKind
 from forecastlab.experiment import Experiment
 from forecastlab.reading import Source
 from forecastlab.runtime.results import Results
@@ -47,7 +47,7 @@ class Content(Results):
         own = (results.experiment, results.series, results.outcomes, results.notes)
         return cls(*own, source=source, drivers=drivers, narrowed=narrowed, leading=leading)
 
-    def has(self, kind: Kind) -> bool:
+    def has(self, kind: TrialKind) -> bool:
         return any(outcome.kind == kind for outcome in self.outcomes)
 
     @cached_property

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from forecastlab import __version__
+from forecastlab._version import __version__
 from forecastlab.analysis.overview import findings
 from forecastlab.charts.base import MUTED, colours_for, series_figure
 from forecastlab.charts.comparison import by_step_figure
@@ -158,9 +158,9 @@ def _limits(content: Content, series: Series, outcome: Outcome) -> Iterator[str]
     )
     tested = {o.label: o for o in content.of_kind("backtest", series.name) if o.ok}
     if outcome.label in tested:
-        reach = int(tested[outcome.label].rows("test")["step"].max())
-        if reach < steps:
-            yield f"It looks {steps:,} steps ahead, and was tested only up to {reach:,}."
+        horizon = int(tested[outcome.label].rows("test")["step"].max())
+        if horizon < steps:
+            yield f"It looks {steps:,} steps ahead, and was tested only up to {horizon:,}."
         yield said.coverage_finding([tested[outcome.label]]).replace("Every model's", "Its")
         if len(tested) > 2 and content.verdict(series.name).best == outcome.label:
             yield (
@@ -198,13 +198,13 @@ def _comparison(
     shown = [outcome for outcome in tested if outcome.label in best]
     by_step = own.metrics_by_step[own.metrics_by_step["model"].isin(best)]
     one_origin, stepped = len(split.origins) == 1, split.horizon > 1
-    reach = "from its start" if one_origin else "one step ahead"
+    how = "from its start" if one_origin else "one step ahead"
     view: dict[str, Any] = {"origin": int(split.origins[0])} if one_origin else {"step": 1}
     return {
         "protocol": said.split_finding(series, split),
         "verdict": str(own.verdict()),
         "scores": _table(scores[[*titles]].rename(columns=titles)),
         "chart": _picture(overlay_figure(series, shown, colours, **view)),
-        "caption": f"The test span, forecast {reach}.",
+        "caption": f"The test span, forecast {how}.",
         "by_step": stepped and _picture(by_step_figure(by_step, "rmse", colours), 240),
     }

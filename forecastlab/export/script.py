@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-from forecastlab import __version__
+from forecastlab._version import __version__
 from forecastlab.export.content import EXPERIMENT, REPRODUCED, Content
 from forecastlab.settings import Named
 

@@ -4,16 +4,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from forecastlab.models.base import (
-    Details,
-    Family,
-    Fitted,
-    Model,
-    Task,
-    first_season,
-    last_cycle,
-    too_short,
-)
+from forecastlab.models.base import Details, Family, Fitted, Model, Task, first_season
+from forecastlab.models.fitted import Repeated, too_short
 from forecastlab.series import Floats, Positions, Series
 
 
@@ -24,27 +16,13 @@ class Baseline(Model):
     fewest_points = 1
 
 
-class _Repeat(Fitted):
-    def __init__(self, history: Series, season: int, summary: str):
-        self.season, self.first_origin = season, season - 1
-        self.details = Details(summary)
-        changes = history.values[season:] - history.values[:-season]
-        self.sigma = float(np.sqrt(np.mean(changes**2))) if len(changes) else 0.0
-
-    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
-        return series.values[last_cycle(origins, horizon, self.season)]
-
-    def impulse(self, horizon: int) -> Floats:
-        return (np.arange(horizon) % self.season == 0).astype(float)
-
-
 class Naive(Baseline):
     name = "naive"
     title = "Naive"
     advice = "Repeats the last value. Hard to beat for prices and exchange rates."
 
     def _fit(self, history: Series, task: Task) -> Fitted:
-        return _Repeat(history, 1, "The last value")
+        return Repeated(history, 1, "The last value")
 
 
 class SeasonalNaive(Baseline):
@@ -57,8 +35,8 @@ class SeasonalNaive(Baseline):
         if len(history) < season:
             raise too_short(f"a season of {season}", season, history, "Set a shorter season")
         if season == 1:
-            return _Repeat(history, 1, "The last value, since no season was found")
-        return _Repeat(history, season, f"The value {season} steps earlier")
+            return Repeated(history, 1, "The last value, since no season was found")
+        return Repeated(history, season, f"The value {season} steps earlier")
 
 
 class _Drifting(Fitted):

@@ -5,42 +5,21 @@ from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
-from pydantic import BeforeValidator, SerializeAsAny
+from pydantic import BeforeValidator
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.faults import explain
-from forecastlab.models.arima import Arima
-from forecastlab.models.base import (
-    Composed,
-    Details,
-    Family,
-    Fitted,
-    Model,
-    Restore,
-    Task,
-    propagate,
-)
-from forecastlab.models.ces import Ces
+from forecastlab.models.base import Details, Family, Fitted, Model, Task
 from forecastlab.models.ensembles import trimmed_mean
-from forecastlab.models.ets import Ets
-from forecastlab.models.limits import within_limits
-from forecastlab.models.networks import Mlp
-from forecastlab.models.theta import Theta
+from forecastlab.models.fitted import Composed, Restore, propagate
+from forecastlab.models.learners.networks import Mlp
+from forecastlab.models.parsing import AnyModel, Models
+from forecastlab.models.statistical.arima.model import Arima
+from forecastlab.models.statistical.ces import Ces
+from forecastlab.models.statistical.ets import Ets
+from forecastlab.models.statistical.theta import Theta
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import setting, split_list
-
-
-def _parsed(spec: Any) -> Model:
-    from forecastlab.models.registry import parse_model
-
-    return parse_model(spec)
-
-
-AnyModel = Annotated[SerializeAsAny[Model], BeforeValidator(_parsed)]
-Models = Annotated[
-    tuple[AnyModel, ...], BeforeValidator(within_limits), BeforeValidator(split_list)
-]
-
 
 Blend = Literal["median", "mean", "trimmed"]
 
@@ -78,7 +57,9 @@ def _part_of(task: Task, index: int, count: int) -> Task:
     def report(done: float, curves: Any) -> None:
         task.report((index + done) / count, curves)
 
-    return replace(task, pool=task.pool[index] if task.pool else None, report=report)
+    return replace(
+        task, global_fit=task.global_fit[index] if task.global_fit else None, report=report
+    )
 
 
 def fit_each(
@@ -193,7 +174,11 @@ class Hybrid(Model):
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         earlier = task.earlier if isinstance(task.earlier, _FittedHybrid) else None
-        base = self.base.fit(history, replace(task, earlier=earlier and earlier.base, pool=None))
+        base = self.base.fit(
+            history, replace(task, earlier=earlier and earlier.base, global_fit=None)
+        )
         validation = None if task.validation is None else _residuals(base, task.validation)
-        own = replace(task, validation=validation, earlier=earlier and earlier.learner, pool=None)
+        own = replace(
+            task, validation=validation, earlier=earlier and earlier.learner, global_fit=None
+        )
         return _FittedHybrid(base, self.learner.fit(_residuals(base, history), own))

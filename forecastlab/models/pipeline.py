@@ -6,20 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forecastlab.analysis.seasons import main_season, seasons_of
-from forecastlab.errors import ForecastLabError
-from forecastlab.models.base import (
-    Composed,
-    Fitted,
-    Model,
-    Restore,
-    Shuffled,
-    Task,
-    too_short,
-    unused_note,
-)
-from forecastlab.models.baselines import Naive
+from forecastlab.models.fitted import Composed, Fitted, Restore, Shuffled, Task, too_short
 from forecastlab.series import Floats, Positions, Series
-from forecastlab.transforms import Chain, fit_steps
+from forecastlab.transforms import Chain, Step, fit_steps
 
 # Optimisers with absolute tolerances misbehave on numbers far outside this range.
 _COMFORTABLE = (1e-3, 1e8)
@@ -35,9 +24,9 @@ class Preparation:
     seasons: tuple[int, ...]
 
     @classmethod
-    def of(cls, model: Model, history: Series) -> "Preparation":
+    def of(cls, steps: Sequence[Step] | None, history: Series) -> "Preparation":
         seasons = seasons_of(history) or tuple({main_season(history)} - {1})
-        chain = fit_steps(model.steps, history) if model.steps else None
+        chain = fit_steps(steps, history) if steps else None
         size = float(np.abs((chain.apply(history) if chain else history).values).mean())
         awkward = size > 0 and not _COMFORTABLE[0] < size < _COMFORTABLE[1]
         return cls(chain, 10 ** np.floor(np.log10(size) - 1) if awkward else 1.0, seasons)
@@ -127,50 +116,3 @@ class Pipeline(Composed):
     ) -> Iterator[Shuffled]:
         for each in self.inner.shuffled(*self._seen(series, origins), rng):
             yield replace(each, forecast=self.preparation.invert(each.forecast, series, origins))
-
-
-def fit_pipeline(model: Model, history: Series, task: Task) -> Pipeline:
-    preparation = Preparation.of(model, history)
-    prepared = preparation.apply(history)
-    if len(prepared) > 1 and np.ptp(prepared.values) <= 1e-12 * np.abs(prepared.values).max():
-        inner = Naive()._fit(prepared, task)
-        inner.details.notes.append("The values to train on never change, so the last is repeated.")
-    elif len(prepared) < model.fewest_points:
-        needed = model.fewest_points + preparation.warmup
-        raise too_short(model.title, needed, history, "Use a simpler model")
-    else:
-        inner = model._fit(prepared, preparation.task(task))
-        inner.details.notes += _unused_notes(model, prepared, task)
-    pipeline = Pipeline(preparation, inner)
-    if preparation.unit != 1 and "coefficients" in inner.details.tables:
-        inner.details.notes.append(f"Coefficients are for values in units of {preparation.unit:g}.")
-    if model.adjust_bias and preparation.chain:
-        pipeline.learn_bias(prepared, task.horizon)
-    return pipeline
-
-
-def _unused_notes(model: Model, prepared: Series, task: Task) -> list[str]:
-    """A setting that was given is used, or else the user is told why it cannot be."""
-    unused, fields = model._unused(prepared, task), type(model).model_fields
-    if not model.steps:
-        unused["adjust_bias"] = "the model has no step to undo"
-    given = [key for key in unused if getattr(model, key) != fields[key].default]
-    return [unused_note(key, unused[key]) for key in given]
-
-
-def prepare_all(
-    model: Model, histories: Sequence[Series], tasks: Sequence[Task]
-) -> tuple[list[Series], list[Task]]:
-    prepared, prepared_tasks, reason = [], [], ""
-    for history, task in zip(histories, tasks, strict=True):
-        try:
-            preparation = Preparation.of(model, history)
-            seen, own = preparation.apply(history), preparation.task(task)
-        except ForecastLabError as error:
-            reason = str(error)
-            continue  # Its own fit reports the reason.
-        prepared.append(seen)
-        prepared_tasks.append(own)
-    if not prepared:
-        raise ForecastLabError(f"None of the series could be prepared. {reason}")
-    return prepared, prepared_tasks

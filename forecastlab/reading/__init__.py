@@ -1,15 +1,15 @@
 """Bytes to table to series, with notes on what was guessed."""
 
-from forecastlab.reading.dataset import Dataset, Outline, Source
-from forecastlab.reading.decoding import ENCODINGS
-from forecastlab.reading.delimited import SEPARATORS
-from forecastlab.reading.driver_files import driver_file_columns, with_future_drivers
-from forecastlab.reading.frequency import FREQUENCIES
-from forecastlab.reading.notes import Note
-from forecastlab.reading.options import DataOptions
-from forecastlab.reading.outline import outline
+from forecastlab.reading.columns.preview import file_preview
+from forecastlab.reading.core.dataset import Dataset, FilePreview, Source
+from forecastlab.reading.core.notes import Note
+from forecastlab.reading.core.options import DataOptions
+from forecastlab.reading.core.sources import load
+from forecastlab.reading.files.decoding import ENCODINGS
+from forecastlab.reading.files.delimited import SEPARATORS
 from forecastlab.reading.reader import read_dataset
-from forecastlab.reading.sources import load
+from forecastlab.reading.regular.driver_files import driver_file_columns, with_future_drivers
+from forecastlab.reading.regular.frequency import FREQUENCIES
 
 __all__ = [
     "ENCODINGS",
@@ -17,12 +17,12 @@ __all__ = [
     "SEPARATORS",
     "DataOptions",
     "Dataset",
+    "FilePreview",
     "Note",
-    "Outline",
     "Source",
     "driver_file_columns",
+    "file_preview",
     "load",
-    "outline",
     "read_dataset",
     "with_future_drivers",
 ]

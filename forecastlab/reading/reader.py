@@ -6,24 +6,30 @@ import numpy as np
 
 from forecastlab.axis import Ticks
 from forecastlab.errors import ForecastLabError
-from forecastlab.reading import limits
-from forecastlab.reading.assembly import Assembly
-from forecastlab.reading.dataset import Dataset, Found, Source
-from forecastlab.reading.driver_files import read_driver_file
-from forecastlab.reading.drivers import Driver, driver_columns
-from forecastlab.reading.edits import in_range, parse_edits, tell_edits
-from forecastlab.reading.grid import Ints
-from forecastlab.reading.measurements import guess_merge
-from forecastlab.reading.notes import Notes, listed, quoted
-from forecastlab.reading.numbers import point_out_codes
-from forecastlab.reading.options import DataOptions, Merge
-from forecastlab.reading.outline import outline_of
-from forecastlab.reading.records import Records, read_records, read_table
-from forecastlab.reading.regular import Placer
-from forecastlab.reading.repeats import MERGED, identical, merge_rule, repeated
-from forecastlab.reading.roles import find_ids, find_values, group_rows, rows_of, tell_look_alikes
-from forecastlab.reading.sources import load
-from forecastlab.reading.spacing import Spacing, choose_spacing, on_axis, restarted
+from forecastlab.reading.cells.numbers import point_out_codes
+from forecastlab.reading.columns.preview import preview_of
+from forecastlab.reading.columns.records import Records, read_records, read_table
+from forecastlab.reading.columns.roles import (
+    find_ids,
+    find_values,
+    group_rows,
+    rows_of,
+    tell_look_alikes,
+)
+from forecastlab.reading.core import limits
+from forecastlab.reading.core.dataset import Dataset, Found, Source
+from forecastlab.reading.core.grid import Ints
+from forecastlab.reading.core.notes import Notes, listed, quoted
+from forecastlab.reading.core.options import DataOptions, Merge
+from forecastlab.reading.core.sources import load
+from forecastlab.reading.regular.assembly import Assembly
+from forecastlab.reading.regular.driver_files import read_driver_file
+from forecastlab.reading.regular.drivers import Driver, driver_columns
+from forecastlab.reading.regular.duplicates import MERGED, identical, merge_rule, repeated
+from forecastlab.reading.regular.edits import in_range, parse_edits, tell_edits
+from forecastlab.reading.regular.measurements import guess_merge
+from forecastlab.reading.regular.resampler import Resampler
+from forecastlab.reading.regular.spacing import Spacing, choose_spacing, on_axis, restarted
 from forecastlab.series import Floats
 from forecastlab.wording import counted
 
@@ -42,30 +48,30 @@ def read_dataset(source: Source, options: DataOptions, drivers: Source | None = 
     any_value = np.fmax.reduce(list(columns.values()))
     spacing = choose_spacing(records, ~np.isnan(any_value), options, notes)
     ticks = on_axis(records, spacing, notes)
-    placer = _placer(records, groups, ticks, any_value, spacing, options, notes)
+    resampler = _resampler(records, groups, ticks, any_value, spacing, options, notes)
     if drivers is None and options.driver_file:
         drivers = load(options.driver_file)
     id_names = records.table.names(ids)
     second = read_driver_file(drivers, records, id_names, options, notes) if drivers else None
     elsewhere = [each.name.partition("=")[0] for each in second.drivers] if second else []
     own = _own_drivers(records, values, elsewhere, options, notes)
-    summed = placer.duplicates == "sum" and repeated(groups, ticks).mean() > 0.05
+    summed = resampler.duplicates == "sum" and repeated(groups, ticks).mean() > 0.05
     uneven = spacing.source is not None and not spacing.source.regular
-    transactions = summed or (uneven and placer.aggregate == "sum")
-    assembly = Assembly(placer, ticks, own, second, options, transactions, _time_name(records))
+    transactions = summed or (uneven and resampler.aggregate == "sum")
+    assembly = Assembly(resampler, ticks, own, second, options, transactions, _time_name(records))
     for name, rows in zip(names, rows_of(groups, ticks), strict=False):
         for value_name, column in columns.items():
             assembly.add(name, value_name, len(columns) > 1, rows, column)
     series = assembly.finish(notes)
-    tell_edits(placer.edits, notes)
+    tell_edits(resampler.edits, notes)
     found = Found(
         time=tuple(records.table.names(records.timing.places)),
         values=tuple(columns),
         series=tuple(id_names),
         across=records.across,
     )
-    outline = outline_of(records.table if records.across else table, table, sheets)
-    return Dataset(series, tuple(notes), found, outline, assembly.idle)
+    file_preview = preview_of(records.table if records.across else table, table, sheets)
+    return Dataset(series, tuple(notes), found, file_preview, assembly.idle)
 
 
 def _roles(records: Records, options: DataOptions, notes: Notes) -> tuple[list[int], list[int]]:
@@ -134,7 +140,7 @@ def _value_columns(records: Records, places: Sequence[int], notes: Notes) -> dic
     return columns
 
 
-def _placer(
+def _resampler(
     records: Records,
     groups: Ints,
     ticks: Ticks,
@@ -142,11 +148,11 @@ def _placer(
     spacing: Spacing,
     options: DataOptions,
     notes: Notes,
-) -> Placer:
+) -> Resampler:
     source = spacing.source
     aggregate: Merge | None = options.aggregate
     if source:
-        crowded, step = bool(repeated(groups, ticks).mean() > 0.05), spacing.ruler.calendar.unit
+        crowded, step = bool(repeated(groups, ticks).mean() > 0.05), spacing.frequency.calendar.unit
         listing = crowded or not source.regular
         if listing and not (aggregate or options.duplicates):
             aggregate = guess_merge(groups, ticks, values, step, crowded, notes)
@@ -158,7 +164,7 @@ def _placer(
             options = options.replace(duplicates=aggregate)
     rule = merge_rule(records, groups, ticks, values, options, notes)
     edits = parse_edits(options, records.stamps.dated)
-    return Placer(spacing, rule, aggregate or rule, options.partial == "keep", edits)
+    return Resampler(spacing, rule, aggregate or rule, options.partial == "keep", edits)
 
 
 def _own_drivers(

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
 
+from forecastlab.evaluation.global_fits import GlobalFits
+from forecastlab.evaluation.global_training import train_globally
 from forecastlab.evaluation.outcome import Outcome
-from forecastlab.evaluation.pooling import learn_pools
-from forecastlab.evaluation.pools import Pools
 from forecastlab.evaluation.trial import Trial
 from forecastlab.faults import explain
-from forecastlab.models.auto import Auto
-from forecastlab.models.base import Curves, Report, unreported
-from forecastlab.runtime.memory import Checkpoints, Memory, trial_keys
+from forecastlab.models.auto.model import Auto
+from forecastlab.models.fitted import Curves, Report, unreported
+from forecastlab.runtime.cache import Cache, Checkpoints, trial_keys
 from forecastlab.runtime.slots import worker_died
 from forecastlab.runtime.workers import Ticket, Workers
 
@@ -45,7 +45,7 @@ class Job:
         trials: Sequence[Trial],
         workers: Workers,
         *,
-        memory: Memory | None = None,
+        cache: Cache | None = None,
         checkpoints: Checkpoints | None = None,
         owner: str = "",
         on_finish: Callable[["Job"], None] | None = None,
@@ -57,7 +57,7 @@ class Job:
         """How many trials an interrupted batch had already finished."""
         self._workers, self._owner, self._on_finish = workers, owner, on_finish
         self._series_count = len({trial.series.name for trial in trials})
-        self._memory = memory or Memory()
+        self._cache = cache or Cache()
         self._checkpoints = checkpoints if self._series_count > 1 else None
         self._tickets: dict[int, Ticket] = {}
         self._lock = threading.RLock()
@@ -112,7 +112,7 @@ class Job:
     def _start(self) -> None:
         pooled: dict[tuple[str, str], list[int]] = {}
         for index, (trial, key) in enumerate(zip(self.trials, self.keys, strict=True)):
-            known = self._memory.get(key)
+            known = self._cache.get(key)
             if known is None and self._checkpoints:
                 known = self._checkpoints.get(key)
                 self.resumed += known is not None
@@ -124,7 +124,7 @@ class Job:
                 self._submit([index], partial(self._ran, index, None), trial.run)
         for (label, kind), indices in pooled.items():
             peers = [t for t in self.trials if (t.label, t.kind) == (label, kind)]
-            self._submit(indices, partial(self._pooled, indices), learn_pools, peers)
+            self._submit(indices, partial(self._pooled, indices), train_globally, peers)
 
     def _submit(
         self, indices: list[int], then: Callable[[Any], None], *call: Any, retry: bool = True
@@ -153,20 +153,22 @@ class Job:
         else:
             self._fail(indices, CANCELLED)
 
-    def _pooled(self, indices: list[int], learnt: tuple[Pools, list[str]] | str) -> None:
-        pools, served = (None, set()) if isinstance(learnt, str) else (learnt[0], set(learnt[1]))
+    def _pooled(self, indices: list[int], learnt: tuple[GlobalFits, list[str]] | str) -> None:
+        global_fits, served = (
+            (None, set()) if isinstance(learnt, str) else (learnt[0], set(learnt[1]))
+        )
         reason = learnt if isinstance(learnt, str) else "It is cut earlier than the others."
         for index in indices:
             trial = self.trials[index]
             shared = trial.series.name in served
             then = partial(self._ran, index, None if shared else _TRAINED_ALONE + reason)
-            self._submit([index], then, trial.run, pools if shared else None)
+            self._submit([index], then, trial.run, global_fits if shared else None)
 
     def _ran(self, index: int, note: str | None, outcome: Outcome) -> None:
         if note:
             outcome.notes.append(note)
         if not outcome.lacked_memory:
-            self._memory.put(self.keys[index], outcome)
+            self._cache.put(self.keys[index], outcome)
             if self._checkpoints:
                 self._checkpoints.put(self.keys[index], outcome)
         self._record(index, outcome)

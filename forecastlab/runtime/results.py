@@ -9,7 +9,7 @@ import pandas as pd
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation import findings, scores, significance, totals
-from forecastlab.evaluation.outcome import Kind, Outcome, band_columns
+from forecastlab.evaluation.outcome import Outcome, TrialKind, band_columns
 from forecastlab.evaluation.plan import backtest_split
 from forecastlab.evaluation.yardstick import Yardstick, choose_yardstick
 from forecastlab.experiment import Experiment
@@ -188,7 +188,7 @@ class Results:
         known = suggest(str(name), (each.name for each in self.series))
         raise ForecastLabError(f"There is no series called '{name}'. {known}")
 
-    def of_kind(self, kind: Kind, series: str) -> list[Outcome]:
+    def of_kind(self, kind: TrialKind, series: str) -> list[Outcome]:
         return self._index.get((kind, series), [])
 
     def only(self, series: str) -> "Results":
@@ -223,8 +223,8 @@ class Results:
         return next((k for k, model in lineup.items() if isinstance(model, SeasonalNaive)), label)
 
     @cached_property
-    def _index(self) -> dict[tuple[Kind, str], list[Outcome]]:
-        index: dict[tuple[Kind, str], list[Outcome]] = {}
+    def _index(self) -> dict[tuple[TrialKind, str], list[Outcome]]:
+        index: dict[tuple[TrialKind, str], list[Outcome]] = {}
         for outcome in self.outcomes:
             index.setdefault((outcome.kind, outcome.series), []).append(outcome)
         return index
@@ -233,7 +233,7 @@ class Results:
     def _bands(self) -> list[str]:
         return [c for level in self.experiment.evaluation.levels for c in band_columns(level)]
 
-    def _long(self, kind: Kind, split: str) -> pd.DataFrame:
+    def _long(self, kind: TrialKind, split: str) -> pd.DataFrame:
         columns = ["series", "model", "origin", "step", "time", "actual", "forecast", *self._bands]
         tables = []
         for each in self.series:

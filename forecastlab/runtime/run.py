@@ -4,17 +4,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, Self
 
-from forecastlab.evaluation.outcome import Kind, Outcome
+from forecastlab.evaluation.outcome import Outcome, TrialKind
 from forecastlab.evaluation.trial import Trial
 from forecastlab.experiment import Experiment
 from forecastlab.home import home
+from forecastlab.runtime.cache import Cache, Checkpoints, trial_keys
 from forecastlab.runtime.job import Job
-from forecastlab.runtime.memory import Checkpoints, Memory, trial_keys
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.workers import Workers
 
 
-class _Stored(Memory):
+class _Stored(Cache):
     """Forgets nothing, however large the run."""
 
     def __init__(self, outcomes: dict[str, Outcome]):
@@ -46,15 +46,15 @@ class Run:
         )
 
     @classmethod
-    def restored(cls, results: Results, kind: Kind, labels: Sequence[str]) -> Self:
+    def restored(cls, results: Results, kind: TrialKind, labels: Sequence[str]) -> Self:
         """A finished run made of stored outcomes. Nothing is trained."""
         stored = {(o.series, o.label): o for o in results.outcomes if o.kind == kind}
         possible = results.experiment.trials(results.series, kind, labels)
         trials = [trial for trial in possible if (trial.series.name, trial.label) in stored]
         outcomes = [stored[trial.series.name, trial.label] for trial in trials]
-        memory = _Stored(dict(zip(trial_keys(trials), outcomes, strict=True)))
+        cache = _Stored(dict(zip(trial_keys(trials), outcomes, strict=True)))
         return cls(
-            results.experiment, trials, Workers([]), results.notes, memory=memory, checkpoints=None
+            results.experiment, trials, Workers([]), results.notes, cache=cache, checkpoints=None
         )
 
     @property

@@ -15,7 +15,7 @@ from typing import Any
 import psutil
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.models.base import Curves
+from forecastlab.models.fitted import Curves
 
 Progress = tuple[float, Curves | None]
 

@@ -4,7 +4,7 @@ import platform
 from functools import cache
 from importlib import metadata
 
-from forecastlab import __version__
+from forecastlab._version import __version__
 
 _LIBRARIES = (
     "numpy", "pandas", "scipy", "scikit-learn", "statsmodels", "statsforecast", "pmdarima",

@@ -8,10 +8,10 @@ from forecastlab.runtime.store.parts import damaged
 from forecastlab.studies.simulation import Simulation
 from forecastlab.studies.tuning import Tuning
 
-Result = Results | Tuning | Simulation
+AnyResult = Results | Tuning | Simulation
 
 
-def result_of(record: Record, foreign: bool = False) -> Result:
+def result_of(record: Record, foreign: bool = False) -> AnyResult:
     """The main tables are built here, so that a run whose parts disagree is refused at once.
 
     Scoring thousands of series is slow, so that is done only for a run from elsewhere.

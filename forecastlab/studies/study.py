@@ -12,8 +12,8 @@ from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.scores import scored
 from forecastlab.evaluation.trial import Trial
 from forecastlab.faults import explain
+from forecastlab.runtime.cache import Cache
 from forecastlab.runtime.job import CANCELLED, Job
-from forecastlab.runtime.memory import Memory
 from forecastlab.runtime.store import Record, Recording, Status
 from forecastlab.runtime.workers import Workers
 from forecastlab.series import Series
@@ -53,14 +53,14 @@ class Study(Generic[R]):
         plan: Plan[R],
         workers: Workers,
         recording: Recording | None = None,
-        memory: Memory | None = None,
+        cache: Cache | None = None,
         owner: str = "",
     ):
         self.plan, self.result = plan, plan.start
         self.done = 0
         self.status: Status = "running"
         self.problem = ""
-        self._workers, self._memory, self._owner = workers, memory, owner
+        self._workers, self._cache, self._owner = workers, cache, owner
         self._began = time.monotonic()
         self._any_worked = False
         self._cancelled, self._finished = threading.Event(), threading.Event()
@@ -138,7 +138,7 @@ class Study(Generic[R]):
                 job.cancel()
 
     def _job(self, trials: Sequence[Trial], then: Callable[[Job], None]) -> Job:
-        return Job(trials, self._workers, memory=self._memory, owner=self._owner, on_finish=then)
+        return Job(trials, self._workers, cache=self._cache, owner=self._owner, on_finish=then)
 
     def _stop_if_due(self) -> None:
         if self._cancelled.is_set():

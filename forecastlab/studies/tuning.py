@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.errors import ForecastLabError, OpenChoice
-from forecastlab.evaluation.outcome import Kind
+from forecastlab.evaluation.outcome import TrialKind
 from forecastlab.evaluation.plan import Evaluation, backtest_split
 from forecastlab.evaluation.trial import Trial
 from forecastlab.experiment import Experiment
@@ -250,5 +250,5 @@ def learning(tuning: Tuning) -> Plan[Tuning]:
     return Plan(replace(tuning, curve_rows=()), work, len(sizes), len(sizes))
 
 
-def _trial(experiment: Experiment, series: Series, kind: Kind) -> list[Trial]:
+def _trial(experiment: Experiment, series: Series, kind: TrialKind) -> list[Trial]:
     return experiment.trials([series], kind, experiment.labels())

@@ -73,8 +73,8 @@ class Clip(Step):
     def fit(self, history: Series) -> Fitted:
         lower, upper = np.quantile(history.values, [0.25, 0.75])
         # A mostly constant series has no interquartile range, and would be clipped flat.
-        reach = self.threshold * (upper - lower or _IQR_OF_NORMAL * history.values.std())
-        return _Clipped(lower - reach, upper + reach)
+        margin = self.threshold * (upper - lower or _IQR_OF_NORMAL * history.values.std())
+        return _Clipped(lower - margin, upper + margin)
 
 
 def require_window(step: Step, window: int, history: Series) -> None:

@@ -10,8 +10,8 @@ import streamlit as st
 from forecastlab.dashboard import is_loopback
 from forecastlab.errors import ForecastLabError
 from forecastlab.home import home
+from forecastlab.runtime.cache import Cache
 from forecastlab.runtime.job import load_usual_libraries
-from forecastlab.runtime.memory import Memory
 from forecastlab.runtime.store import Store
 from forecastlab.runtime.workers import Workers
 
@@ -68,5 +68,5 @@ def warm_up() -> None:
 
 
 @st.cache_resource(show_spinner=False)
-def local_memory() -> Memory:
-    return Memory()
+def local_cache() -> Cache:
+    return Cache()

@@ -11,7 +11,7 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.faults import explain
 from forecastlab.ui import workspace as workspaces
 from forecastlab.ui.controls import bound
-from forecastlab.ui.sweeping import keep_downloads
+from forecastlab.ui.download_retention import keep_downloads
 from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
 from forecastlab.wording import counted

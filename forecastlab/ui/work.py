@@ -6,9 +6,9 @@ import streamlit as st
 
 from forecastlab.charts.training import curves_figure
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.outcome import Kind
+from forecastlab.evaluation.outcome import TrialKind
 from forecastlab.evaluation.trial import Trial
-from forecastlab.models.auto import Auto
+from forecastlab.models.auto.model import Auto
 from forecastlab.runtime.run import Run
 from forecastlab.ui.controls import remembered
 from forecastlab.ui.text import md
@@ -18,7 +18,9 @@ TRAINING, FORECASTING, EXPLAINING = "Training", "Forecasting", "Ranking inputs"
 _REFRESH_SECONDS = 1
 
 
-def trials(workspace: Workspace, kind: Kind, labels: Sequence[str] | None = None) -> list[Trial]:
+def trials(
+    workspace: Workspace, kind: TrialKind, labels: Sequence[str] | None = None
+) -> list[Trial]:
     everything = workspace.view.get("all_series", True) and kind != "importance"
     series = workspace.dataset.series if everything else (workspace.series,)
     return workspace.experiment.trials(series, kind, labels)

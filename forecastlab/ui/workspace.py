@@ -16,7 +16,7 @@ from forecastlab.evaluation.plan import backtest_split
 from forecastlab.evaluation.trial import Trial
 from forecastlab.experiment import Experiment
 from forecastlab.reading import DataOptions, Dataset, Source, read_dataset
-from forecastlab.runtime.memory import Checkpoints, Memory, trial_keys
+from forecastlab.runtime.cache import Cache, Checkpoints, trial_keys
 from forecastlab.runtime.run import Run
 from forecastlab.runtime.store import Record, Recording
 from forecastlab.series import Series
@@ -51,7 +51,7 @@ class Workspace:
         self.problem: str | None = None
         """A refusal from a control's callback, for the next page draw to show."""
         self.last_seen = time.time()
-        self._memory = Memory() if server.is_shared() else server.local_memory()
+        self._cache = Cache() if server.is_shared() else server.local_cache()
         self._read: tuple[Any, Dataset | ForecastLabError] | None = None
         self._colours: dict[str, str] = {}
 
@@ -135,7 +135,7 @@ class Workspace:
             server.workers(),
             record.notes,
             self._recording(record).job_ended,
-            memory=self._memory,
+            cache=self._cache,
             checkpoints=Checkpoints(server.folder(self.visitor) / "checkpoints"),
             owner=self.visitor,
         )
@@ -145,7 +145,7 @@ class Workspace:
         """Like `start`, for a sweep or a simulation."""
         server.admit(plan.fits, self._queued(besides=purpose))
         recording = self._recording(plan.start.record())
-        self.show(purpose, Study(plan, server.workers(), recording, self._memory, self.visitor))
+        self.show(purpose, Study(plan, server.workers(), recording, self._cache, self.visitor))
 
     def show(self, purpose: str, study: Study[Any]) -> None:
         if purpose in self.studies:

@@ -9,8 +9,8 @@ import pytest
 from forecastlab.evaluation.trial import _Running
 from forecastlab.models.base import Task
 from forecastlab.models.baselines import _Average
+from forecastlab.models.learners.regression import Linear
 from forecastlab.models.registry import MODELS, parse_model
-from forecastlab.models.regression import Linear
 from forecastlab.series import Series
 from forecastlab.transforms import STEPS
 from tests.examples import airline, autoregressive, noise, outcome, results, rmse

@@ -4,7 +4,7 @@ import contextlib
 
 from forecastlab.runtime.workers import Workers
 from forecastlab.ui import server
-from tests.analysis.pages import drawn
+from tests.ui.pages import drawn
 
 
 @contextlib.contextmanager

@@ -10,9 +10,9 @@ from forecastlab.dashboard import SAMPLES
 from forecastlab.reading import Source
 from forecastlab.ui import workspace as workspaces
 from tests import browser
-from tests.analysis.pages import drawn, figures, words
 from tests.reading.files import rows, span
 from tests.support import ROOT, shared
+from tests.ui.pages import drawn, figures, words
 
 DAYS = span("2024-01-01", 40, "D").strftime("%F")
 SHOP = "day,north,south\n" + "".join(f"{day},{i + 0.5},{i * i % 7}\n" for i, day in enumerate(DAYS))

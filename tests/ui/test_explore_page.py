@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.analysis.data import noise, wave
-from tests.analysis.pages import AIRLINE, AWKWARD_FILES, drawn, figures, monthly, opened, words
+from tests.ui.pages import AIRLINE, AWKWARD_FILES, drawn, figures, monthly, opened, words
 
 TABS = {
     "Series": (3, "from 104 (Nov 1949) to 622 (Jul 1960)"),

@@ -5,8 +5,8 @@ import forecastlab
 from forecastlab.evaluation.trial import Trial
 from forecastlab.runtime.store import runfile
 from forecastlab.ui import work
-from tests.analysis.pages import AIRLINE, drawn, opened, words
 from tests.ui.laboratory import labelled, laboratory, press, settled, show
+from tests.ui.pages import AIRLINE, drawn, opened, words
 
 CSV = ("newer.csv", AIRLINE.read_bytes(), "text/csv")
 

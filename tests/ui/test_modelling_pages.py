@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.analysis.pages import AIRLINE, drawn, monthly, opened, words
 from tests.examples import noise
 from tests.ui.laboratory import labelled, laboratory, press, settled, show
+from tests.ui.pages import AIRLINE, drawn, monthly, opened, words
 
 
 @pytest.fixture(autouse=True)

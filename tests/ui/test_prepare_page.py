@@ -3,7 +3,7 @@ import pytest
 
 from forecastlab.transforms import STEPS
 from tests.analysis.data import noise
-from tests.analysis.pages import AIRLINE, AWKWARD_FILES, drawn, figures, monthly, opened, words
+from tests.ui.pages import AIRLINE, AWKWARD_FILES, drawn, figures, monthly, opened, words
 
 
 def click(app, *keys):

@@ -8,8 +8,8 @@ from forecastlab import ForecastLabError
 from forecastlab.runtime.store import Store
 from forecastlab.ui import server as visitors
 from tests import browser
-from tests.analysis.pages import AIRLINE, drawn, opened, words
 from tests.ui.laboratory import labelled, laboratory, press, settled
+from tests.ui.pages import AIRLINE, drawn, opened, words
 
 IS_SHARED = visitors.is_shared
 

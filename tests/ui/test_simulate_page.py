@@ -3,8 +3,8 @@ import pytest
 
 from forecastlab.studies import lessons
 from forecastlab.studies.processes import Seasonal
-from tests.analysis.pages import AIRLINE, drawn, figures, opened, words
 from tests.ui.laboratory import labelled, laboratory, press, show
+from tests.ui.pages import AIRLINE, drawn, figures, opened, words
 
 
 @pytest.fixture

@@ -2,8 +2,8 @@ import pytest
 
 from forecastlab.charts import tuning as charts
 from forecastlab.export.images import to_image
-from tests.analysis.pages import AIRLINE, AWKWARD_FILES, drawn, figures, opened, words
 from tests.ui.laboratory import labelled, laboratory, press, show
+from tests.ui.pages import AIRLINE, AWKWARD_FILES, drawn, figures, opened, words
 
 
 @pytest.fixture(autouse=True)

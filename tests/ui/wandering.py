@@ -11,9 +11,9 @@ from streamlit.testing.v1 import AppTest
 
 from forecastlab.reading import Source
 from forecastlab.ui import workspace as workspaces
-from tests.analysis.pages import AIRLINE, AWKWARD_FILES, monthly
 from tests.examples import noise
 from tests.support import ROOT
+from tests.ui.pages import AIRLINE, AWKWARD_FILES, monthly
 
 PAGES = ["data", "explore", "prepare", "train", "compare", "forecast"] * 2
 PAGES += ["tune", "simulate", "history"]

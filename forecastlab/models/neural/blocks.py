@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from forecastlab.models.neural.spec import Kind
+from forecastlab.models.neural.spec import NetworkKind
 
 # From this many weights times rows, a network runs fastest by itself.
 _MLP_RUNS_ALONE = 2**21
@@ -13,7 +13,7 @@ _RECURRENT_RUNS_ALONE = 2**23
 _VALUES_PER_CALL = 2**22
 
 
-def in_blocks(networks: np.ndarray, kind: Kind, work: int, values: int) -> list[np.ndarray]:
+def in_blocks(networks: np.ndarray, kind: NetworkKind, work: int, values: int) -> list[np.ndarray]:
     """Cut up the networks, each with `work` weights times rows and `values` numbers in memory.
 
     A stack of one takes a kernel that rounds differently. So that a result never depends on how

@@ -7,7 +7,7 @@ import numpy as np
 
 from forecastlab.errors import ForecastLabError
 
-Kind = Literal["mlp", "rnn", "lstm", "gru", "seq2seq"]
+NetworkKind = Literal["mlp", "rnn", "lstm", "gru", "seq2seq"]
 Activation = Literal["sigmoid", "tanh", "relu"]
 Optimizer = Literal["adam", "sgd", "rprop"]
 Loss = Literal["mse", "mae", "huber", "mape", "msle", "variance"]
@@ -29,7 +29,7 @@ class Architecture:
     then `static` features. `dropout` applies to the output of every hidden layer.
     """
 
-    kind: Kind
+    kind: NetworkKind
     hidden: tuple[int, ...]
     activation: Activation
     steps: int

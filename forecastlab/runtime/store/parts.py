@@ -10,7 +10,7 @@ from pydantic import AwareDatetime, BaseModel, ValidationError
 
 from forecastlab.axis import Calendar
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.outcome import Kind, Outcome
+from forecastlab.evaluation.outcome import Outcome, TrialKind
 from forecastlab.evaluation.plan import Evaluation
 from forecastlab.experiment import Experiment
 from forecastlab.reading import Source
@@ -42,7 +42,7 @@ class _StoredSeries(BaseModel):
 class _StoredOutcome(BaseModel):
     series: str
     label: str
-    kind: Kind
+    kind: TrialKind
     failure: str
     seconds: float
     summary: str
@@ -54,7 +54,7 @@ class _StoredOutcome(BaseModel):
 
 class _Contents(BaseModel):
     purpose: Purpose
-    kinds: tuple[Kind, ...]
+    kinds: tuple[TrialKind, ...]
     narrowed: bool
     created: AwareDatetime
     versions: dict[str, str]

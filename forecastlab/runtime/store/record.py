@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from forecastlab.evaluation.outcome import Kind, Outcome
+from forecastlab.evaluation.outcome import Outcome, TrialKind
 from forecastlab.evaluation.scores import rmse_of
 from forecastlab.experiment import Experiment
 from forecastlab.reading import Source
@@ -35,7 +35,7 @@ class Record:
     outcomes: tuple[Outcome, ...] = ()
     notes: tuple[str, ...] = ()
     purpose: Purpose = "experiment"
-    kinds: tuple[Kind, ...] = ()
+    kinds: tuple[TrialKind, ...] = ()
     """What an experiment was asked for, which an interrupted one has no outcomes to show."""
     study: dict[str, Any] = field(default_factory=dict)
     """The settings of a sweep or a simulation."""

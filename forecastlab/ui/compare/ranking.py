@@ -109,9 +109,9 @@ def ranking_panel(view: Comparison) -> None:
 def overlay(view: Comparison, outcomes: Sequence[Outcome], key: str, bands: bool = False) -> None:
     """Forecasts over the actual values, from a chosen origin or at a chosen step ahead."""
     series, rows = view.series, outcomes[0].rows("test")
-    origins, reach = rows["origin"].unique().tolist(), int(rows["step"].max())
-    chosen: dict[str, Any] = {"origin": origins[0]} if reach > 1 else {"step": 1}
-    if len(origins) > 1 and reach > 1:
+    origins, horizon = rows["origin"].unique().tolist(), int(rows["step"].max())
+    chosen: dict[str, Any] = {"origin": origins[0]} if horizon > 1 else {"step": 1}
+    if len(origins) > 1 and horizon > 1:
         how, which = st.columns([1, 2], gap="medium")
         with how:
             modes = ["From one origin", "At one step ahead"]
@@ -141,11 +141,16 @@ def overlay(view: Comparison, outcomes: Sequence[Outcome], key: str, bands: bool
             else:
                 chosen = {
                     "step": remembered(
-                        st.slider, "Steps ahead", 1, key=f"{key}.step", min_value=1, max_value=reach
+                        st.slider,
+                        "Steps ahead",
+                        1,
+                        key=f"{key}.step",
+                        min_value=1,
+                        max_value=horizon,
                     )
                 }
     if "step" in chosen:
-        chosen["span"] = zoom(series, f"{key}.range", context_start(origins[0], reach))
+        chosen["span"] = zoom(series, f"{key}.range", context_start(origins[0], horizon))
     levels = view.levels if bands else ()
     chart(
         overlay_figure(series, outcomes, view.colours, levels=levels, **chosen),

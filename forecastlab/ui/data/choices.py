@@ -15,8 +15,8 @@ from forecastlab.reading import (
     SEPARATORS,
     DataOptions,
     Dataset,
-    Outline,
-    outline,
+    FilePreview,
+    file_preview,
 )
 from forecastlab.ui.controls import bound, setting_control
 from forecastlab.ui.workspace import Workspace
@@ -89,7 +89,7 @@ class Choices:
     """The file as it stands: read, or stopped by `refusal`."""
 
     workspace: Workspace
-    outline: Outline
+    file_preview: FilePreview
     dataset: Dataset | None = None
     refusal: ForecastLabError | None = None
 
@@ -103,7 +103,7 @@ class Choices:
     def control(self, option: str, key: str) -> None:
         declared = replace(_DECLARED[option], title=_TITLES.get(option, _DECLARED[option].title))
         value, found = getattr(self.options, option), self.dataset and self.dataset.found
-        columns = self.outline.columns
+        columns = self.file_preview.columns
         if option == "time":
             shown = ("+".join(found.time) or "none") if found else value
             self._pick(option, key, [*columns, "none"], shown, free=True)
@@ -119,7 +119,9 @@ class Choices:
         elif option in ("driver", "known_driver"):
             self._several(option, key, self.driver_columns(), value)
         elif isinstance(value, tuple):
-            self._several(option, key, self.outline.filters if option == "where" else (), value)
+            self._several(
+                option, key, self.file_preview.filters if option == "where" else (), value
+            )
         elif option == "fill" and found:
             self._pick(option, key, declared.choices, self.workspace.series.fill)
         elif offered := declared.choices or self._named_choices().get(option):
@@ -129,7 +131,7 @@ class Choices:
 
     def _value(self, key: str) -> None:
         found, shown = self.dataset and self.dataset.found, self.options.value
-        numbers = [name for name in self.outline.numbers if not (found and name in found.time)]
+        numbers = [name for name in self.file_preview.numbers if not (found and name in found.time)]
         if not shown and self.options.shape == "columns":
             shown = EVERY_COLUMN
         elif found:
@@ -137,12 +139,16 @@ class Choices:
         self._pick("value", key, [*numbers, *[EVERY_COLUMN] * (len(numbers) > 1)], shown)
 
     def _named_choices(self) -> dict[str, Sequence[str]]:
-        return {"sheet": self.outline.sheets, "encoding": ENCODINGS, "separator": tuple(SEPARATORS)}
+        return {
+            "sheet": self.file_preview.sheets,
+            "encoding": ENCODINGS,
+            "separator": tuple(SEPARATORS),
+        }
 
     def driver_columns(self) -> list[str]:
         found = self.dataset and self.dataset.found
         used = {*found.time, *found.values, *found.series} if found else set()
-        own = [name for name in self.outline.columns if name not in used]
+        own = [name for name in self.file_preview.columns if name not in used]
         return [*own, *self.workspace.view.get("data.driver_columns", ())]
 
     def _pick(
@@ -237,6 +243,6 @@ def choices_for(workspace: Workspace) -> Choices:
         assert workspace.source is not None
         options = workspace.experiment.data
         if workspace.view.get("data.outline", (None,))[0] != options:
-            workspace.view["data.outline"] = (options, outline(workspace.source, options))
+            workspace.view["data.outline"] = (options, file_preview(workspace.source, options))
         return Choices(workspace, workspace.view["data.outline"][1], refusal=refusal)
-    return Choices(workspace, dataset.outline, dataset)
+    return Choices(workspace, dataset.file_preview, dataset)

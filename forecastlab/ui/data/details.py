@@ -132,7 +132,7 @@ def _add_driver_file(workspace: Workspace) -> None:
         return
     source, options = Source(file.name, file.getvalue()), workspace.experiment.data
     columns = driver_file_columns(source, options)
-    own = workspace.dataset.outline.columns
+    own = workspace.dataset.file_preview.columns
     workspace.driver_source = source
     try:
         series = workspace.series
@@ -156,7 +156,7 @@ def _remove_driver_file(workspace: Workspace) -> None:
 
 def the_file(choices: Choices) -> None:
     """Its first rows, and every setting for reading it."""
-    preview = choices.outline.preview
+    preview = choices.file_preview.preview
     if preview is not None and not preview.empty:
         st.caption(
             f"The first {counted(len(preview), 'row')} of the table, as they are in the file."
@@ -171,7 +171,7 @@ def the_file(choices: Choices) -> None:
     )
     if not settings.open:
         return
-    options = [o for o in _READING if o != "sheet" or choices.outline.sheets]
+    options = [o for o in _READING if o != "sheet" or choices.file_preview.sheets]
     if choices.refusal:
         options = ["time", "value", "frequency", "series", "where", *options]
     with settings:

@@ -9,7 +9,7 @@ import streamlit as st
 from forecastlab.charts.base import drawable
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.plan import horizon_until
-from forecastlab.models.inputs import missing_future
+from forecastlab.models.inputs.known_drivers import missing_future
 from forecastlab.reading import Source, with_future_drivers
 from forecastlab.ui import work
 from forecastlab.ui.controls import bound, remembered, safely, settings_form

@@ -14,7 +14,7 @@ from forecastlab.runtime.results import Results
 from forecastlab.ui import work
 from forecastlab.ui.controls import remembered, safely, tabs
 from forecastlab.ui.display import chart, download, table
-from forecastlab.ui.forecast.handover import handover_buttons
+from forecastlab.ui.forecast.downloads import download_buttons
 from forecastlab.ui.shell import finding, script
 from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
@@ -53,7 +53,7 @@ def forecast_panel(workspace: Workspace, results: Results) -> None:
                 lambda: to_csv(results.forecast),
                 type="primary",
             )
-            handover_buttons(workspace, results)
+            download_buttons(workspace, results)
     if len(results.series) > 1 and len(results.failures):
         with st.expander(f"{len(results.failures):,} series could not be forecast"):
             table(results.failures, "failures")

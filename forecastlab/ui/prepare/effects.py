@@ -14,8 +14,8 @@ from forecastlab.export.tables import to_csv, to_xlsx
 from forecastlab.series import Series
 from forecastlab.transforms.preview import Preview
 from forecastlab.ui.display import chart, download, zoom
+from forecastlab.ui.explore.autocorrelation import ACF_HELP, STATIONARY_HELP
 from forecastlab.ui.explore.common import heading, of_values
-from forecastlab.ui.explore.memory import ACF_HELP, STATIONARY_HELP
 from forecastlab.ui.shell import finding, panel
 from forecastlab.ui.text import md
 

@@ -1,0 +1,1 @@
+"""The automatic choice of steps and models."""

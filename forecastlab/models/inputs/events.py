@@ -1,0 +1,120 @@
+"""The holidays, events and future values that the user gives, added to a series as drivers."""
+
+import re
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import field_validator
+
+from forecastlab.axis import ticks_of
+from forecastlab.errors import ForecastLabError
+from forecastlab.models.inputs.public_holidays import HOLIDAY, holiday_counts, uncovered_years
+from forecastlab.series import Floats, Series
+from forecastlab.settings import Settings, setting
+
+_DAY = pd.Timedelta(days=1)
+_EVENT = re.compile(r"(?P<name>.+)=(?P<start>[^=]+?)(?:\.\.(?P<end>[^=]+))?", re.DOTALL)
+_WEEK_EDGE = re.compile(
+    r"(?P<end>\b(week)?end(ing|ed|date)?\b|\bw/e\b)|start|begin|commenc|\bw/c\b", re.IGNORECASE
+)
+
+
+class Inputs(Settings):
+    """Extra drivers, known in advance, for every model that takes drivers."""
+
+    holidays: str | None = setting(None, "Public holidays of a country, such as US or AU-VIC.")
+    events: tuple[str, ...] = setting(
+        (), "NAME=START or NAME=START..END. Repeat a name for each time that it happens."
+    )
+    week_dates: Literal["start", "end"] | None = setting(
+        None, "For holidays and events: whether a week's date is its first day or its last. Left "
+        "out, the time column's name decides, or else Mondays start a week and other days end one.",
+        rare=True,
+    )  # fmt: skip
+    future: dict[str, tuple[float, ...]] = setting(
+        {}, "For each driver known in advance, its values for the steps after the last value."
+    )
+
+    @field_validator("events")
+    @classmethod
+    def _readable(cls, events: tuple[str, ...]) -> tuple[str, ...]:
+        for event in events:
+            event_parts(event)
+        return events
+
+    def add_to(self, series: Series, horizon: int) -> Series:
+        given = {
+            name: np.r_[series.known[name][: len(series)], values]
+            for name, values in self.future.items()
+            if name in series.known
+        }
+        if given:
+            series = replace(series, known={**series.known, **given})
+        if not (self.holidays or self.events):
+            return series
+        if not series.calendar.dated:
+            raise ForecastLabError(
+                "Holidays and events need dates, and this series is numbered. "
+                "Remove them, or give the series a start date."
+            )
+        edges = self._edges(series, horizon)
+        added: dict[str, Floats] = {}
+        if self.holidays:
+            added[HOLIDAY] = holiday_counts(self.holidays, edges)
+        for name, start, end in map(event_parts, self.events):
+            during = (edges[1:] > start) & (edges[:-1] < end)
+            added[name] = np.maximum(added.get(name, 0.0), during.astype(float))
+        return replace(series, known={**series.known, **added})
+
+    def notes(self, series: Series, horizon: int) -> list[str]:
+        """What was assumed, or is missing, in placing the holidays and events."""
+        if not (series.calendar.dated and (self.holidays or self.events)):
+            return []
+        notes = []
+        if series.calendar.weekly and self.week_dates is None and self._weeks_end(series):
+            notes.append(
+                "For holidays and events, each date was taken as the last day of its week. If it "
+                "is the first, set the week dates to start."
+            )
+        if self.holidays and (
+            years := uncovered_years(self.holidays, self._edges(series, horizon))
+        ):
+            notes.append(
+                f"No public holidays are known for {self.holidays} in {years}, so those years "
+                "have none. Add the days that matter as events."
+            )
+        return notes
+
+    def _weeks_end(self, series: Series) -> bool:
+        if self.week_dates:
+            return self.week_dates == "end"
+        if named := _WEEK_EDGE.search(series.time_name.replace("_", " ")):
+            return bool(named["end"])
+        return series.calendar.weekly and series.times[0].dayofweek != 0
+
+    def _edges(self, series: Series, horizon: int) -> pd.DatetimeIndex:
+        stamps = ticks_of(series.times_through(len(series) + horizon + 1))
+        calendar = series.calendar
+        return pd.DatetimeIndex(calendar.index(calendar.edges(stamps, self._weeks_end(series))))
+
+
+def event_parts(event: str) -> tuple[str, pd.Timestamp, pd.Timestamp]:
+    """An event's name, its start, and the moment just past its end."""
+    match = _EVENT.fullmatch(event)
+    try:
+        if match is None:
+            raise ValueError
+        start, end = (
+            pd.to_datetime(text.strip(), format="ISO8601").tz_localize(None)
+            for text in (match["start"], match["end"] or match["start"])
+        )
+        if not start <= end:
+            raise ValueError
+    except ValueError:
+        raise ForecastLabError(
+            f"The event '{event}' cannot be read. Write it like Sale=2024-11-29..2024-12-02."
+        ) from None
+    whole_day = end == end.normalize()
+    return match["name"].strip(), start, end + (_DAY if whole_day else pd.Timedelta(seconds=1))

@@ -1,0 +1,1 @@
+"""Regression models and networks, which learn from windows of past values."""

@@ -1,0 +1,219 @@
+"""Networks over windows. TensorFlow is imported only when one is trained."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+import pandas as pd
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.models.base import Details, Family, Fitted, Task
+from forecastlab.models.fitted import Restore
+from forecastlab.models.learners.heskes import Heskes
+from forecastlab.models.learners.strategies import Design, Predictor, Strategy
+from forecastlab.models.learners.windowed import FittedWindows, Learnt, Windowed
+from forecastlab.models.learners.windows import Layout
+from forecastlab.models.neural.spec import Architecture, Examples, Schedule
+from forecastlab.series import Floats, Positions, Series
+from forecastlab.settings import IntOrInts, setting
+
+_UPDATES = 3000
+"""About how many weight updates a network gets when its epochs are left out."""
+
+
+class Network(Windowed):
+    family: ClassVar[Family] = "Networks"
+    libraries = ("forecastlab.models.neural.trainer",)
+    most_rows = 15_000
+
+    hidden: IntOrInts | None = setting(
+        None, "Units in the hidden layer, or in up to three layers, such as 32+16.",
+        low=1, high=512, title="Hidden units", log=True,
+    )  # fmt: skip
+    members: int = setting(5, "How many networks to train and average.", low=1, high=50)
+    epochs: int | None = setting(
+        None, "The most passes over the training data.", low=1, high=10_000, log=True
+    )
+    patience: int | None = setting(
+        None, "Stop after this many epochs without a better validation loss; 0 never stops.",
+        low=0, high=1000, rare=True, log=True,
+    )  # fmt: skip
+    batch: int | None = setting(
+        None, "Windows per weight update.", low=1, high=4096, rare=True, log=True
+    )
+    activation: Literal["auto", "sigmoid", "tanh", "relu"] = setting(
+        "auto", "The hidden units' response: ReLU for the MLP and tanh otherwise.", rare=True
+    )
+    optimizer: Literal["adam", "sgd", "rprop"] = setting(
+        "adam", "How weights are updated.", title="Optimiser", rare=True
+    )
+    rate: float = setting(
+        0.005, "The size of each weight update.", low=0.00001, high=10,
+        title="Learning rate", rare=True, log=True,
+    )  # fmt: skip
+    momentum: float = setting(0.9, "For SGD: how much speed carries on.", low=0, high=1, rare=True)
+    decay: bool = setting(True, "Ease the learning rate towards zero by the end.", rare=True)
+    loss: Literal["mse", "mae", "huber", "mape", "msle"] = setting(
+        "mse", "The error that training reduces.", rare=True
+    )
+    dropout: float = setting(0.0, "Share of units left out at random.", low=0, high=0.9, rare=True)
+    l1: float = setting(0.0, "Pushes weak weights to zero.", low=0, high=1, rare=True, log=True)
+    l2: float = setting(0.0, "Keeps weights small.", low=0, high=1, rare=True, log=True)
+    bootstrap: bool = setting(
+        False, "Give each member its own resample of the data (bagging).", rare=True
+    )
+
+    def _strategy(self, history: Series, task: Task, pooled: bool) -> Strategy:
+        """With enough windows, all steps at once is both faster and less prone to drift."""
+        if self.strategy != "auto":
+            return self.strategy
+        plenty = pooled or len(history) >= max(600, 12 * task.horizon)
+        return "multi_output" if plenty and task.horizon > 1 else "recursive"
+
+    def _unused(self, history: Series, task: Task) -> dict[str, str]:
+        unused = super()._unused(history, task)
+        if self.optimizer != "sgd":
+            unused["momentum"] = "only SGD has momentum"
+        if self.optimizer == "rprop":
+            unused["batch"] = "Rprop updates on all the windows at once"
+            unused["decay"] = "Rprop sets the size of its own steps"
+        return unused
+
+    def _limits(self, layout: Layout, rows: Design) -> tuple[float, float]:
+        """Fed its own forecasts, a network could compound a jump larger than any it has seen."""
+        if layout.centre == "none":
+            return super()._limits(layout, rows)
+        return float(rows.y.min()), float(rows.y.max())
+
+    def _architecture(self, layout: Layout, rows: Design) -> Architecture:
+        kind: Any = self.name
+        count = rows.x.shape[1]
+        roomy = (64, 64) if kind == "mlp" else (32,)
+        hidden = self.hidden or (roomy if count > 3000 else (16,))
+        layers = (hidden,) if isinstance(hidden, int) else hidden
+        if len(layers) > 3:
+            raise ForecastLabError("A network has at most three hidden layers. Remove some.")
+        usual: Any = "relu" if kind == "mlp" else "tanh"
+        channels = 1 + len(layout.drivers)
+        return Architecture(
+            kind=kind,
+            hidden=layers,
+            activation=usual if self.activation == "auto" else self.activation,
+            steps=len(layout.lags),
+            channels=channels,
+            static=rows.x.shape[2] - len(layout.lags) * channels,
+            outputs=rows.y.shape[2],
+            dropout=self.dropout,
+        )
+
+    def _schedule(self, count: int, seed: int) -> Schedule:
+        batch = self.batch or (32 if count < 1000 else 128)
+        updates = 1 if self.optimizer == "rprop" else -(-count // batch)
+        epochs = self.epochs or int(np.clip(_UPDATES // updates, 20, 200))
+        shared = ("optimizer", "rate", "momentum", "loss", "l1", "l2", "members", "bootstrap")
+        return Schedule(
+            **{key: getattr(self, key) for key in shared},
+            decay=self.decay,
+            epochs=epochs,
+            patience=max(epochs // 5, 8) if self.patience is None else self.patience,
+            batch=batch,
+            seed=seed,
+        )
+
+    def _learn(
+        self, layout: Layout, rows: Design, validation: Design | None, task: Task, details: Details
+    ) -> Predictor:
+        from forecastlab.models.neural.trainer import train
+
+        architecture = self._architecture(layout, rows)
+        schedule = self._schedule(rows.x.shape[1], task.seed)
+        stop_at = None
+        if task.global_fit is not None and validation is None:
+            settled = task.global_fit.predictor
+            stop_at = settled.best_epochs
+            schedule = replace(schedule, epochs=max(schedule.epochs, int(stop_at.max())))
+
+        def progress(epoch: int, training: list[float], checked: list[float]) -> None:
+            task.report(epoch / schedule.epochs, {"training": training, "validation": checked})
+
+        checks = None if validation is None else Examples(**vars(validation))
+        ensemble = train(architecture, schedule, Examples(**vars(rows)), checks, stop_at, progress)
+        epochs = int(np.median(ensemble.best_epochs))
+        shape = "+".join(map(str, architecture.hidden))
+        details.summary = f"{self.members} × {self.title}, {shape} units, {epochs} epochs"
+        details.tables["curves"] = _curves(ensemble if stop_at is None else settled)
+        return ensemble
+
+    def _learn_across(self, histories: Sequence[Series], tasks: Sequence[Task]) -> Learnt:
+        """A copy goes to every series, so the earlier epochs are left behind."""
+        learnt = super()._learn_across(histories, tasks)
+        ensemble: Any = learnt.predictor
+        return replace(learnt, predictor=replace(ensemble, snapshots={}, in_bag=None))
+
+    def _fit(self, history: Series, task: Task) -> Fitted:
+        fitted = _FittedNetwork(self, self._learnt(history, task), history)
+        fitted.bagged = self.bootstrap
+        if task.own_intervals and self.bootstrap and self.members > 2 and not self.across_series:
+            fitted.heskes = Heskes(fitted, history, task.seed)
+        return fitted
+
+
+def _curves(ensemble: Any) -> pd.DataFrame:
+    losses = {"training": ensemble.training_loss, "validation": ensemble.validation_loss}
+    curves = pd.DataFrame(
+        {name: np.nanmean(loss, axis=(1, 2)) for name, loss in losses.items() if loss is not None}
+    )
+    curves.insert(0, "epoch", np.arange(1, len(curves) + 1))
+    return curves.assign(stop=curves["epoch"] == int(np.median(ensemble.best_epochs)))
+
+
+class _FittedNetwork(FittedWindows):
+    heskes: Heskes | None = None
+
+    def simulate(self, series: Series, origins: Positions, noise: Floats) -> Floats | None:
+        return self.heskes.simulate(series, origins, noise) if self.heskes else None
+
+    def _replay_restored(
+        self, series: Series, origins: Positions, horizon: int, restore: Restore
+    ) -> dict[int, Floats]:
+        ensemble: Any = self.learnt.predictor
+        return {
+            epoch: self._combined(self.members_of(snapshot, series, origins, horizon), restore)
+            for epoch, snapshot in ensemble.snapshots.items()
+        }
+
+
+class Mlp(Network):
+    name = "mlp"
+    title = "MLP"
+    advice = "The classic feed-forward network. The quickest network, and often the best."
+
+
+class Rnn(Network):
+    name = "rnn"
+    title = "Elman RNN"
+    advice = "The simplest network with a memory. For short windows."
+
+
+class Lstm(Network):
+    name = "lstm"
+    title = "LSTM"
+    advice = "A recurrent network with a long memory. Needs hundreds of points to shine."
+
+
+class Gru(Network):
+    name = "gru"
+    title = "GRU"
+    advice = "A lighter LSTM that trains faster, with much the same accuracy."
+
+
+class Seq2Seq(Network):
+    name = "seq2seq"
+    title = "Encoder-decoder"
+    advice = "One network reads the window and another writes the horizon. For long series."
+
+    def _strategy(self, history: Series, task: Task, pooled: bool) -> Strategy:
+        if self.strategy == "auto" and len(history) >= 3 * task.horizon + 10:
+            return "multi_output"
+        return super()._strategy(history, task, pooled)

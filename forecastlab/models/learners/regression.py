@@ -1,0 +1,242 @@
+"""scikit-learn learners over windows."""
+
+from abc import abstractmethod
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.models.base import Details, Family, Task
+from forecastlab.models.learners.strategies import Design, Predictor
+from forecastlab.models.learners.windowed import Windowed
+from forecastlab.models.learners.windows import Layout
+from forecastlab.series import Floats, Series
+from forecastlab.settings import setting
+
+_MOST_POLYNOMIAL_TERMS = 3000
+
+
+class _Estimators:
+    """Fitted estimators by group, member and block of targets."""
+
+    def __init__(self, fitted: list[list[list[Any]]]):
+        self.fitted = fitted
+
+    def predict(self, x: Floats, group: int = 0) -> Floats:
+        members = self.fitted[group]
+        if not np.isfinite(x).all():
+            raise ForecastLabError(
+                "The forecasts grew without bound. Use a simpler model or a direct strategy."
+            )
+        each = np.broadcast_to(x, (len(members), *x.shape[-2:]))
+        return np.stack(
+            [
+                np.column_stack([estimator.predict(rows) for estimator in member])
+                for member, rows in zip(members, each, strict=True)
+            ]
+        )
+
+
+class Regression(Windowed):
+    """With more than one member, each learns from its own bootstrap sample."""
+
+    family: ClassVar[Family] = "Regression"
+    libraries = ("sklearn.ensemble", "sklearn.cluster", "sklearn.svm")
+    many_targets: ClassVar[bool] = True
+
+    @abstractmethod
+    def _fitted(self, x: Floats, y: Floats, seed: int) -> Any:
+        """Something with `predict`, trained on rows that run from oldest to newest."""
+
+    def _learn(
+        self, layout: Layout, rows: Design, validation: Design | None, task: Task, details: Details
+    ) -> Predictor:
+        count, fitted = rows.x.shape[1], []
+        samples = [
+            np.sort(np.random.default_rng([task.seed, member]).integers(count, size=count))
+            if self.members > 1
+            else np.arange(count)
+            for member in range(self.members)
+        ]
+        for group, (x, y) in enumerate(zip(rows.x, rows.y, strict=True)):
+            task.report(group / len(rows.x), None)
+            blocks = [y] if self.many_targets else list(y.T)
+            fitted.append([[self._fitted(x[s], b[s], task.seed) for b in blocks] for s in samples])
+        details.summary = self.title + f", {self.members} bagged members" * (self.members > 1)
+        return _Estimators(fitted)
+
+
+def _penalty(default: float) -> Any:
+    return setting(
+        default, "Higher values give a smoother, more cautious model.", low=0, high=1000, log=True
+    )
+
+
+def _gamma() -> Any:
+    return setting(
+        None, "How local the kernel is: higher values follow finer detail.",
+        low=0.0001, high=100, log=True,
+    )  # fmt: skip
+
+
+def _default_gamma(x: Floats) -> float:
+    return 0.5 / (float(x.var(axis=0).sum()) or 1.0)
+
+
+class Linear(Regression):
+    name = "linear"
+    title = "Linear regression"
+    advice = "A weighted sum of past values and drivers; ridge with a penalty. Fast and sturdy."
+
+    penalty: float = _penalty(0.1)
+    degree: int = setting(1, "Above 1, adds products and powers of the inputs.", low=1, high=3)
+
+    def _fitted(self, x: Floats, y: Floats, seed: int) -> Any:
+        from sklearn.linear_model import LinearRegression, Ridge
+        from sklearn.pipeline import make_pipeline
+        from sklearn.preprocessing import PolynomialFeatures
+
+        solver = Ridge(self.penalty) if self.penalty else LinearRegression()
+        if self.degree == 1:
+            return solver.fit(x, y)
+        terms = PolynomialFeatures(self.degree, include_bias=False).fit(x[:1])
+        if terms.n_output_features_ > _MOST_POLYNOMIAL_TERMS:
+            raise ForecastLabError(
+                f"Degree {self.degree} makes {terms.n_output_features_:,} terms from these "
+                "inputs. Lower the degree, or use fewer lags."
+            )
+        return make_pipeline(terms, solver).fit(x, y)
+
+
+class _KernelSum:
+    """Predicts by one matrix product, many times faster than libsvm's loop over rows."""
+
+    def __init__(self, centres: Floats, weights: Floats, bias: Floats, **kernel: Any):
+        self.centres, self.weights, self.bias, self.kernel = centres, weights, bias, kernel
+
+    def predict(self, x: Floats) -> Floats:
+        from sklearn.metrics.pairwise import pairwise_kernels
+
+        if not len(self.centres):
+            return np.repeat(self.bias, len(x))
+        similar = pairwise_kernels(x, self.centres, filter_params=True, **self.kernel)
+        return similar @ self.weights + self.bias
+
+
+class Svr(Regression):
+    name = "svr"
+    title = "SVR"
+    advice = "Support vector regression: bends to non-linear patterns, and shrugs off outliers."
+    most_rows = 3000
+    many_targets = False
+
+    kernel: Literal["rbf", "linear", "poly", "sigmoid"] = setting("rbf", "The shape of the fit.")
+    C: float = setting(
+        1.0, "Higher values follow the training data more closely.", low=0.01, high=1000, log=True
+    )
+    epsilon: float = setting(0.1, "Errors smaller than this are ignored.", low=0, high=1)
+    gamma: float | None = _gamma()
+    degree: int = setting(2, "The degree of the polynomial kernel.", low=1, high=5, rare=True)
+    recency: float = setting(
+        0.0, "Weigh recent points more: the newest counts e^recency times the oldest.",
+        low=0, high=10, rare=True,
+    )  # fmt: skip
+
+    def _unused(self, history: Series, task: Task) -> dict[str, str]:
+        unused = super()._unused(history, task)
+        if self.kernel != "poly":
+            unused["degree"] = "only the polynomial kernel has a degree"
+        if self.kernel == "linear":
+            unused["gamma"] = "the linear kernel has none"
+        return unused
+
+    def _fitted(self, x: Floats, y: Floats, seed: int) -> Any:
+        from sklearn.svm import SVR
+
+        shape = {
+            "gamma": self.gamma or _default_gamma(x),
+            "degree": self.degree,
+            "coef0": float(self.kernel == "poly"),
+        }
+        weights = np.exp(np.linspace(0, self.recency, len(x)))
+        svr = SVR(kernel=self.kernel, C=self.C, epsilon=self.epsilon, max_iter=500_000, **shape)
+        svr.fit(x, y, sample_weight=weights / weights.mean())
+        return _KernelSum(
+            svr.support_vectors_, svr.dual_coef_[0], svr.intercept_, metric=self.kernel, **shape
+        )
+
+
+class KernelRidge(Regression):
+    name = "kernel_ridge"
+    title = "Kernel ridge"
+    advice = "Least-squares SVR: a smooth non-linear fit, good on short, clean series."
+    most_rows = 2500
+
+    penalty: float = _penalty(0.3)
+    gamma: float | None = _gamma()
+
+    def _fitted(self, x: Floats, y: Floats, seed: int) -> Any:
+        from sklearn import kernel_ridge
+
+        gamma, bias = self.gamma or _default_gamma(x), y.mean(axis=0)
+        ridge = kernel_ridge.KernelRidge(alpha=self.penalty, kernel="rbf", gamma=gamma)
+        return _KernelSum(x, ridge.fit(x, y - bias).dual_coef_, bias, metric="rbf", gamma=gamma)
+
+
+class Rbf(Regression):
+    name = "rbf"
+    title = "RBF network"
+    advice = "Recognises typical stretches of the series, and blends what followed them."
+    most_rows = 10_000
+
+    hidden: int = setting(50, "How many typical stretches to keep.", low=2, high=500, log=True)
+    penalty: float = _penalty(0.01)
+    gamma: float | None = _gamma()
+
+    def _learn(
+        self, layout: Layout, rows: Design, validation: Design | None, task: Task, details: Details
+    ) -> Predictor:
+        if (units := self._units(rows.x.shape[1])) < self.hidden:
+            details.notes.append(
+                f"The setting 'hidden' was lowered to {units}: one unit for every two windows."
+            )
+        return super()._learn(layout, rows, validation, task, details)
+
+    def _units(self, windows: int) -> int:
+        return min(self.hidden, max(windows // 2, 1))
+
+    def _fitted(self, x: Floats, y: Floats, seed: int) -> Any:
+        from sklearn.cluster import KMeans
+        from sklearn.linear_model import Ridge
+        from sklearn.metrics.pairwise import rbf_kernel
+
+        centres = KMeans(self._units(len(x)), n_init=1, random_state=seed).fit(x).cluster_centers_
+        gamma = self.gamma or _default_gamma(x)
+        ridge = Ridge(self.penalty).fit(rbf_kernel(x, centres, gamma=gamma), y)
+        return _KernelSum(centres, ridge.coef_.T, ridge.intercept_, metric="rbf", gamma=gamma)
+
+
+class Boosting(Regression):
+    name = "boosting"
+    title = "Gradient boosting"
+    advice = "Many small decision trees. Often the best on long series with calendar and drivers."
+    many_targets = False
+
+    trees: int = setting(300, "How many trees to add up.", low=10, high=3000, log=True)
+    rate: float = setting(0.05, "How much each tree counts.", low=0.005, high=1, log=True)
+    leaves: int = setting(31, "How detailed each tree is.", low=2, high=256, log=True, rare=True)
+    loss: Literal["mse", "mae"] = setting("mse", "MAE minds outliers less.", rare=True)
+
+    def _fitted(self, x: Floats, y: Floats, seed: int) -> Any:
+        from sklearn.ensemble import HistGradientBoostingRegressor
+
+        return HistGradientBoostingRegressor(
+            loss="squared_error" if self.loss == "mse" else "absolute_error",
+            max_iter=self.trees,
+            learning_rate=self.rate,
+            max_leaf_nodes=self.leaves,
+            min_samples_leaf=int(np.clip(len(x) // 20, 2, 20)),
+            max_features=0.5,
+            early_stopping=False,  # Its validation rows would be drawn at random, not by time.
+            random_state=seed,
+        ).fit(x, y)

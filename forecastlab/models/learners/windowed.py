@@ -1,0 +1,259 @@
+"""What regression models and networks share: inputs, a strategy and an ensemble."""
+
+from abc import abstractmethod
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.models.base import Details, Fitted, Model, Task
+from forecastlab.models.ensembles import Average, average
+from forecastlab.models.fitted import Composed, Restore, Shuffled, too_short
+from forecastlab.models.inputs.calendar_terms import calendar_parts
+from forecastlab.models.learners import strategies
+from forecastlab.models.learners.shuffling import shuffled_inputs
+from forecastlab.models.learners.strategies import Design, Predictor, Strategy
+from forecastlab.models.learners.windows import Layout, View, Windows, choose_centre
+from forecastlab.series import Floats, Positions, Series
+from forecastlab.settings import IntOrInts, setting
+
+_FEWEST_ROWS = 5
+_MOST_CELLS = 40_000_000
+_CELLS_AT_ONCE = 400_000
+
+
+@dataclass(frozen=True)
+class Learnt:
+    """A trained learner, with all that is needed to feed it a series."""
+
+    layout: Layout
+    strategy: Strategy
+    horizon: int
+    predictor: Predictor
+    details: Details
+    limits: tuple[float, float]
+
+
+class Windowed(Model):
+    most_rows: ClassVar[int] = 50_000
+    fewest_points = 8
+
+    lags: IntOrInts | None = setting(
+        None, "How many past values the model sees, or a list such as 1+2+24.",
+        low=1, high=2016, log=True,
+    )  # fmt: skip
+    strategy: Literal["auto", "recursive", "multi_output", "per_step", "dirrec"] = setting(
+        "auto", "Feed forecasts back in, give all steps at once, train per step, or both (DirRec).",
+        rare=True,
+    )  # fmt: skip
+    centre: Literal["auto", "none", "level", "ratio"] = setting(
+        "auto", "Measure each window from its last value (level), and relative to its size "
+        "(ratio), to follow a trend. None scales once, on the training range.", rare=True,
+    )  # fmt: skip
+    calendar: Literal["auto", "none", "cyclic", "onehot"] = setting(
+        "auto", "Hour, weekday, month and working time, as sine and cosine or one column each.",
+        rare=True,
+    )  # fmt: skip
+    trend: bool = setting(False, "Give the model the passing of time as an input.", rare=True)
+    drivers: bool = setting(True, "Use the drivers, holidays and events.", rare=True)
+    members: int = setting(1, "How many copies to train and average.", low=1, high=50)
+    average: Average = setting("median", "How the members' forecasts are combined.", rare=True)
+    rows: int | None = setting(
+        None, "Train on at most this many of the latest windows.", low=10, high=1_000_000,
+        rare=True, log=True,
+    )  # fmt: skip
+    across_series: bool = setting(False, "Train one model on all the file's series.", rare=True)
+
+    @abstractmethod
+    def _learn(
+        self, layout: Layout, rows: Design, validation: Design | None, task: Task, details: Details
+    ) -> Predictor: ...
+
+    def _fit(self, history: Series, task: Task) -> Fitted:
+        return FittedWindows(self, self._learnt(history, task), history)
+
+    def _learnt(self, history: Series, task: Task) -> Learnt:
+        if self.across_series and task.global_fit is not None:
+            return task.global_fit
+        earlier = task.earlier.learnt if isinstance(task.earlier, FittedWindows) else None
+        return self._train([history], [replace(task, global_fit=earlier)])
+
+    def _unused(self, history: Series, task: Task) -> dict[str, str]:
+        unused = {}
+        if self.members < 3:
+            unused["average"] = "it takes three members for the averages to differ"
+        if task.global_fit is None:
+            unused["across_series"] = "the model is trained on this series alone"
+        if task.horizon == 1:
+            unused["strategy"] = "all strategies are alike for one step ahead"
+        if self.calendar != "none" and not calendar_parts(history):
+            unused["calendar"] = "the series covers no cycle of the calendar often enough"
+        return unused
+
+    def pools(self, series_count: int) -> bool:
+        return self.across_series and series_count > 1
+
+    def _learn_across(self, histories: Sequence[Series], tasks: Sequence[Task]) -> Learnt:
+        learnt = self._train(histories, tasks)
+        learnt.details.notes.append(f"Trained across {len(histories):,} series.")
+        return learnt
+
+    def _train(self, histories: Sequence[Series], tasks: Sequence[Task]) -> Learnt:
+        """`Task.global_fit` holds the learner that validation settled, if there is one."""
+        task, details, pooled = tasks[0], Details(), len(histories) > 1
+        typical = typical_series(histories)
+        strategy = (
+            task.global_fit.strategy if task.global_fit else self._strategy(typical, task, pooled)
+        )
+        steps = strategies.steps_at_once(strategy, task.horizon)
+        layout = self._layout(typical, steps, pooled)
+        groups = steps if strategy in ("per_step", "dirrec") else 1
+        width = len(layout.lags) * (1 + len(layout.drivers)) + 30 + steps
+        cap = self.rows or min(self.most_rows * (1 + pooled), _MOST_CELLS // (groups * width))
+        rows, checks, capped = [], [], False
+        for history, each in zip(histories, tasks, strict=True):
+            # Beside longer series, a short one can learn from windows padded at the front.
+            first = layout.lags[0] // 3 if pooled else layout.lags[0] - 1
+            origins = np.arange(first, len(history) - steps)
+            share = max(cap // len(histories), 1)
+            capped |= len(origins) > share
+            if not len(origins):
+                continue
+            whole = history if each.validation is None else each.validation
+            view = Windows(layout, history, steps).view(whole, len(whole))
+            rows.append(strategies.design(strategy, view, origins[-share:], task.horizon))
+            if len(whole) > len(history):
+                later = np.arange(len(history) - steps, len(whole) - steps)
+                # Rows that straddle the boundary count only when too few lie wholly past it.
+                later = later[-max(len(later) - steps + 1, _FEWEST_ROWS) :][-share:]
+                checks.append(strategies.design(strategy, view, later, task.horizon))
+        count = sum(each.x.shape[1] for each in rows)
+        if count < _FEWEST_ROWS:
+            what = f"{layout.lags[0]} lags" + f" and {steps} steps at once" * (steps > 1)
+            needed = layout.lags[0] + steps + _FEWEST_ROWS - 1
+            raise too_short(what, needed, typical, "Use fewer lags")
+        if capped:
+            details.notes.append(f"Trained on the latest {count:,} windows.")
+        validation = Design.joined(checks) if checks else None
+        design = Design.joined(rows)
+        predictor = self._learn(layout, design, validation, task, details)
+        details.summary += f"; {_described(layout, strategy, task.horizon)}"
+        return Learnt(
+            layout, strategy, task.horizon, predictor, details, self._limits(layout, design)
+        )
+
+    def _limits(self, layout: Layout, rows: Design) -> tuple[float, float]:
+        return -np.inf, np.inf
+
+    def _strategy(self, history: Series, task: Task, pooled: bool) -> Strategy:
+        return "recursive" if self.strategy == "auto" else self.strategy
+
+    def _default_lags(self, history: Series, steps: int) -> set[int]:
+        """A window over the shortest season, and the same time in each longer one."""
+        room = max((len(history) - steps) // 3, 1)
+        seasons = [season for season in history.seasons or () if season < room]
+        if not seasons:
+            return set(range(1, min(room, 4 if len(history) < 100 else 10) + 1))
+        lags = set(range(1, (max(seasons[0] + 1, 8) if seasons[0] <= 24 else 12) + 1))
+        for season in seasons:
+            # Going direct, the values one season before the targets lie inside that season.
+            spacing = max(min(steps, season) // 12, 1)
+            lags |= {season + 1, *range(season, max(season - steps - 1, 0), -spacing)}
+        return lags
+
+    def _layout(self, history: Series, steps: int, pooled: bool) -> Layout:
+        given = range(1, self.lags + 1) if isinstance(self.lags, int) else self.lags
+        if given is not None and not given:
+            raise ForecastLabError("The list of lags is empty. Give at least one lag.")
+        timed = bool(history.seasons) and len(history) > 300 and not pooled
+        dated = timed if self.calendar == "auto" else self.calendar != "none"
+        chosen = "level" if pooled else choose_centre(history.values)
+        return Layout(
+            lags=tuple(sorted(set(given or self._default_lags(history, steps)), reverse=True)),
+            centre=chosen if self.centre == "auto" else self.centre,
+            calendar=calendar_parts(history) if dated else (),
+            encoding="onehot" if self.calendar == "onehot" else "cyclic",
+            trend=self.trend,
+            drivers=tuple(history.drivers) if self.drivers else (),
+            known=tuple(history.known) if self.drivers else (),
+        )
+
+
+def typical_series(histories: Sequence[Series]) -> Series:
+    """A series of middling length, with the seasons and drivers that the collection shares."""
+    middle = sorted(histories, key=len)[len(histories) // 2]
+    found = Counter(season for history in histories for season in history.seasons or ())
+    return replace(
+        middle,
+        seasons=tuple(sorted(s for s, count in found.items() if count > len(histories) / 4)),
+        drivers={k: v for k, v in middle.drivers.items() if all(k in h.drivers for h in histories)},
+        known={k: v for k, v in middle.known.items() if all(k in h.known for h in histories)},
+    )
+
+
+def _described(layout: Layout, strategy: Strategy, horizon: int) -> str:
+    drivers = len(layout.drivers) + len(layout.known)
+    parts = {
+        f"{len(layout.lags)} lag{'s' * (len(layout.lags) > 1)}": True,
+        "calendar": layout.calendar,
+        f"{drivers} driver{'s' * (drivers > 1)}": drivers,
+        f"centred by {layout.centre}": layout.centre != "none",
+        strategy.replace("_", "-"): horizon > 1,
+    }
+    return ", ".join(text for text, applies in parts.items() if applies)
+
+
+class FittedWindows(Composed):
+    flatters_training = True
+
+    def __init__(self, model: Windowed, learnt: Learnt, history: Series):
+        self.learnt, self.how = learnt, model.average
+        self.details = replace(learnt.details, notes=list(learnt.details.notes))
+        steps = strategies.steps_at_once(learnt.strategy, learnt.horizon)
+        self.windows = Windows(learnt.layout, history, steps)
+        self.first_origin = min(learnt.layout.lags[0], len(history)) - 1
+
+    def view(self, series: Series, origins: Positions, horizon: int) -> View:
+        if horizon > self.learnt.horizon and self.learnt.strategy != "recursive":
+            raise ForecastLabError(f"The model was trained for {self.learnt.horizon} steps only.")
+        count = int(origins.max()) + max(horizon, self.learnt.horizon) + 1
+        return self.windows.view(series, count)
+
+    def members_of(
+        self, predictor: Predictor, series: Series, origins: Positions, horizon: int
+    ) -> Floats:
+        view, learnt = self.view(series, origins, horizon), self.learnt
+        size = max(_CELLS_AT_ONCE // (len(learnt.layout.lags) + horizon + 30), 1)
+        batches = [
+            strategies.member_forecasts(
+                learnt.strategy, predictor, view, batch, horizon, learnt.horizon, learnt.limits
+            )
+            for batch in np.split(origins, range(size, len(origins), size))
+        ]
+        return np.concatenate(batches, axis=1)
+
+    def _combined(self, members: Floats, restore: Restore) -> Floats:
+        return average(np.stack([restore(each) for each in members]), self.how)
+
+    def _restored(
+        self, series: Series, origins: Positions, horizon: int, restore: Restore
+    ) -> Floats:
+        members = self.members_of(self.learnt.predictor, series, origins, horizon)
+        return self._combined(members, restore)
+
+    def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
+        members = self.members_of(self.learnt.predictor, series, origins, horizon)
+        return members if len(members) > 1 else None
+
+    def shuffled(
+        self, series: Series, origins: Positions, rng: np.random.Generator
+    ) -> Iterator[Shuffled]:
+        view, learnt = self.view(series, origins, 1), self.learnt
+        raw = strategies.first_raw(learnt.strategy, view, origins, learnt.horizon)
+        for name, grouped, mixed in shuffled_inputs(view, raw, rng):
+            rows = self.windows.rows(mixed)
+            members = strategies.first_step(learnt.strategy, learnt.predictor, rows, learnt.horizon)
+            yield Shuffled(name, grouped, average(members, self.how))

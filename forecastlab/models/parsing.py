@@ -1,0 +1,23 @@
+"""From a name with settings to a model, wherever one is expected."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, SerializeAsAny
+
+from forecastlab.models.base import Model
+from forecastlab.models.limits import within_limits
+from forecastlab.settings import parse_named, split_list
+
+MODELS: dict[str, type[Model]] = {}
+"""Filled by the registry, which imports every model, and so cannot be imported by one."""
+
+
+def parse_model(spec: Any) -> Model:
+    within_limits(spec)
+    return spec if isinstance(spec, Model) else parse_named(spec, MODELS, "model")
+
+
+AnyModel = Annotated[SerializeAsAny[Model], BeforeValidator(parse_model)]
+Models = Annotated[
+    tuple[AnyModel, ...], BeforeValidator(within_limits), BeforeValidator(split_list)
+]

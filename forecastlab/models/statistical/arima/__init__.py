@@ -1,0 +1,1 @@
+"""ARIMA, its regressors and its order search."""

@@ -1,0 +1,215 @@
+"""AR, MA, ARIMA, SARIMA and ARIMAX."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.models.base import (
+    Details,
+    Fitted,
+    Task,
+    coefficient_table,
+    first_season,
+    unused_note,
+)
+from forecastlab.models.fitted import too_short
+from forecastlab.models.statistical.arima import order_search
+from forecastlab.models.statistical.arima.order_search import Differences, Estimate, Order
+from forecastlab.models.statistical.arima.regressors import Regressors, regress
+from forecastlab.models.statistical.arima.screen import screen
+from forecastlab.models.statistical.base import LONGEST_SEASON, Statistical, estimation_start
+from forecastlab.series import Floats, Positions, Series
+from forecastlab.settings import setting
+
+_LONGEST_ASKED_SEASON = 60
+_LEFT_BY_SECOND = 0.25
+"""Set on the even-numbered M3 and Tourism series."""
+
+
+def _order(title: str, help: str, high: int) -> Any:
+    return setting(None, f"{help} Searched if left out.", low=0, high=high, title=title)
+
+
+class Arima(Statistical):
+    name = "arima"
+    title = "ARIMA"
+    advice = "Models how each value follows from earlier values and errors. Takes drivers too."
+    fewest_points = 6
+
+    p: int | None = _order("AR order (p)", "How many past values count.", 24)
+    d: int | None = _order("Differences (d)", "How often to take changes.", 2)
+    q: int | None = _order("MA order (q)", "How many past errors count.", 24)
+    P: int | None = _order("Seasonal AR (P)", "How many past seasons' values count.", 3)
+    D: int | None = _order("Seasonal differences (D)", "Changes from a season earlier.", 2)
+    Q: int | None = _order("Seasonal MA (Q)", "How many past seasons' errors count.", 3)
+    constant: bool | None = setting(None, "A mean, or a drift after one difference.", rare=True)
+    search: Literal["fast", "exact"] = setting(
+        "fast", "Fast uses statsforecast; exact uses pmdarima's full likelihood.", rare=True
+    )
+    seconds: float = setting(
+        30.0, "The search stops at its best model so far after this long.", low=0.1, high=3600,
+        title="Time budget (s)", rare=True, log=True,
+    )  # fmt: skip
+    drivers: bool = setting(True, "Use the drivers, holidays and events.", rare=True)
+
+    def _fit(self, history: Series, task: Task) -> Fitted:
+        details = Details()
+        season = self._season(history)
+        long_seasons = [s for s in history.seasons or () if s > max(season, LONGEST_SEASON)]
+        regressors = Regressors.of(history, long_seasons, self.drivers)
+        columns, values = regressors.matrix(history), history.values
+        if len(history) < 2 * columns.shape[1]:
+            raise too_short("its drivers", 2 * columns.shape[1], history, "Use fewer drivers")
+        start = estimation_start(history, details, 1500)
+        one = np.ones(1)
+        weights = regress(columns, values, one, one)
+        differences = self._differences((values - columns @ weights)[start:], season)
+        lost = differences.d + differences.D * season
+        if len(history) < lost + 4:
+            raise too_short("these differences", lost + 4, history, "Lower d or D")
+        weights = regress(columns, values, differences.polynomial(), one)
+        changes = differences.apply((values - columns @ weights)[start:])
+        estimate = self._estimate(changes, differences, details)
+        if len(weights) and estimate.stable:  # One round of generalised least squares.
+            whitening = np.convolve(differences.polynomial(), np.r_[1, -estimate.ar])
+            weights = regress(columns, values, whitening, np.r_[1, estimate.ma])
+            changes = differences.apply((values - columns @ weights)[start:])
+            again = order_search.attempt(self._estimator(), changes, estimate.order, season)
+            estimate = again or estimate
+        fitted = FittedArima(estimate, differences, regressors, weights, start, details)
+        if long_seasons:
+            details.summary += f", Fourier terms for {' and '.join(map(str, long_seasons))}"
+        return fitted
+
+    def _season(self, history: Series) -> int:
+        season, asked = first_season(history), bool(self.P or self.D or self.Q)
+        if asked and season == 1:
+            raise ForecastLabError(
+                "Seasonal orders need a season, and none was found. Set its length.", "season"
+            )
+        if asked and season > _LONGEST_ASKED_SEASON:
+            raise ForecastLabError(
+                f"A season of {season} is too long for seasonal orders. "
+                "Leave P, D and Q out, and Fourier terms will follow it."
+            )
+        return season if asked or season <= LONGEST_SEASON else 1
+
+    def _differences(self, values: Floats, season: int) -> Differences:
+        from statsforecast.arima import ndiffs, nsdiffs
+
+        seasonal = self.D
+        if seasonal is None:
+            seasonal = int(nsdiffs(values, period=season)) if 2 < 2 * season < len(values) else 0
+        if self.d is not None or len(values) < seasonal * season + 4:
+            return Differences(self.d or 0, seasonal, season)
+        changes = Differences(0, seasonal, season).apply(values)
+        d = int(ndiffs(changes, max_d=max(2 - seasonal, 0)))
+        # A second difference carries the latest slope on for ever, and the test asks for one at
+        # any bend in a trend. It must also remove most of the variance that the first one left.
+        if d == 2 and np.diff(changes, 2).var() > _LEFT_BY_SECOND * np.diff(changes).var():
+            d = 1
+        return Differences(d, seasonal, season)
+
+    def _estimator(self) -> order_search.Estimator:
+        return order_search.by_pmdarima if self.search == "exact" else order_search.by_statsforecast
+
+    def _estimate(self, changes: Floats, differences: Differences, details: Details) -> Estimate:
+        season, count = differences.season, len(changes)
+        if np.ptp(changes) <= 1e-10 * np.abs(changes).max():
+            details.notes += [
+                unused_note(key, "after differencing, the values never change")
+                for key in ("p", "q", "P", "Q", "constant")
+                if key in self.changed()
+            ]
+            none, mean = np.empty(0), float(changes.mean())
+            return Estimate(Order(0, 0, 0, 0, 1), none, none, mean, 0, np.nan, {"constant": mean})
+        plain = min(5, count // 3, season - 1 if season > 1 else 5)
+        seasonal = min(2, (count + differences.D * season) // (3 * season)) if season > 1 else 0
+        most = (plain, plain, seasonal, seasonal, int(differences.d + differences.D < 2))
+        given = (self.p, self.q, self.P, self.Q, self.constant)
+        low = Order(*(int(order or 0) for order in given))
+        high = Order(*(m if g is None else int(g) for g, m in zip(given, most, strict=True)))
+        rank_by = screen if self.search == "fast" and low[:4] != high[:4] else self._estimator()
+        estimate, out_of_time = order_search.search(
+            changes, season, (low, high), rank_by, self._estimator(), self.seconds
+        )
+        if out_of_time:
+            details.notes.append(f"The order search stopped at its budget of {self.seconds:g} s.")
+        return estimate
+
+
+class FittedArima(Fitted):
+    def __init__(
+        self,
+        estimate: Estimate,
+        differences: Differences,
+        regressors: Regressors,
+        weights: Floats,
+        start: int,
+        details: Details,
+    ):
+        self.estimate, self.differences = estimate, differences
+        self.regressors, self.weights = regressors, weights
+        self.start, self.details, self.sigma = start, details, estimate.sigma
+        self.first_origin = start + len(differences.polynomial()) - 1
+        (p, q, seasonal_p, seasonal_q, constant), (d, seasonal_d, season) = (
+            estimate.order,
+            differences,
+        )
+        details.summary = f"ARIMA({p},{d},{q})"
+        if seasonal_p or seasonal_d or seasonal_q:
+            details.summary += f"({seasonal_p},{seasonal_d},{seasonal_q})[{season}]"
+        if constant:
+            details.summary += " with drift" if d + seasonal_d else " with a mean"
+        names = regressors.driver_names()
+        if names:
+            details.summary += f", {len(names)} driver{'s' * (len(names) > 1)}"
+        effects = dict(zip(names, weights[len(weights) - len(names) :], strict=True))
+        details.tables["coefficients"] = coefficient_table(
+            {**estimate.coefficients, **effects, "sigma": self.sigma, "AICc": estimate.aicc}
+        )
+
+    def _changes_ahead(self, changes: Floats, seen: Positions, horizon: int) -> Floats:
+        """Filter once, then project the state that stood after each count of changes."""
+        from statsmodels.tsa.statespace import kalman_filter
+
+        ar, ma = self.estimate.ar, self.estimate.ma
+        size = max(len(ar), len(ma) + 1)
+        transition = np.eye(size, k=1)
+        transition[: len(ar), 0] = ar
+        model = kalman_filter.KalmanFilter(1, size, 1)
+        model.bind(changes[:, None] - self.estimate.mean)
+        model["design"], model["transition"] = np.eye(1, size), transition
+        model["selection"] = np.r_[1, ma, np.zeros(size - 1 - len(ma))][:, None]
+        model["state_cov"] = np.eye(1)
+        if np.abs(np.linalg.eigvals(transition)).max() < 1 - 1e-8:
+            model.initialize_stationary()
+        else:
+            model.initialize_approximate_diffuse()
+        kept = kalman_filter.MEMORY_NO_PREDICTED_MEAN
+        model.set_conserve_memory(kalman_filter.MEMORY_CONSERVE & ~kept)
+        loadings = [np.eye(1, size)[0]]
+        for _ in range(horizon - 1):
+            loadings.append(loadings[-1] @ transition)
+        return self.estimate.mean + (np.array(loadings) @ model.filter().predicted_state[:, seen]).T
+
+    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
+        errors = series.values - self.regressors.matrix(series) @ self.weights
+        polynomial = self.differences.polynomial()
+        lost = len(polynomial) - 1
+        changes = self.differences.apply(errors[self.start : origins.max() + 1])
+        ahead = self._changes_ahead(changes, origins - self.first_origin + 1, horizon)
+        path = np.hstack([errors[origins[:, None] + np.arange(1 - lost, 1)], ahead])
+        for step in range(horizon):
+            path[:, lost + step] -= path[:, step : lost + step] @ polynomial[:0:-1]
+        in_advance = self.regressors.in_advance(series, int(origins.max()) + horizon + 1)
+        first, rest = np.split(self.weights, [in_advance.shape[1]])
+        known = (in_advance @ first)[origins[:, None] + np.arange(1, horizon + 1)]
+        return path[:, lost:] + known + (self.regressors.at(series, origins) @ rest)[:, None]
+
+    def impulse(self, horizon: int) -> Floats:
+        from scipy.signal import lfilter
+
+        ar = np.convolve(np.r_[1, -self.estimate.ar], self.differences.polynomial())
+        return lfilter(np.r_[1, self.estimate.ma], ar, np.eye(1, horizon)[0])

@@ -1,0 +1,51 @@
+"""Croston's method for demand that is mostly zero."""
+
+from typing import Literal
+
+import numpy as np
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.models.base import Details, Fitted, Task
+from forecastlab.models.statistical.base import Statistical
+from forecastlab.models.statistical.theta import smoothed
+from forecastlab.series import Floats, Positions, Series
+from forecastlab.settings import setting
+
+
+class Croston(Statistical):
+    name = "croston"
+    title = "Croston"
+    advice = "For intermittent demand: many zeros, with a sale now and then."
+
+    variant: Literal["classic", "sba", "tsb"] = setting(
+        "sba", "SBA corrects the classic form's upward bias; TSB fades when demand stops."
+    )
+    alpha: float = setting(0.1, "How quickly the estimates follow new demand.", low=0.01, high=0.9)
+
+    def _fit(self, history: Series, task: Task) -> Fitted:
+        if history.values.min() < 0:
+            raise ForecastLabError(
+                "Croston's method is for demand, which is never negative. Use another model."
+            )
+        return _FittedCroston(self)
+
+
+class _FittedCroston(Fitted):
+    def __init__(self, model: Croston):
+        self.model = model
+        self.details = Details(f"Croston's method ({model.variant})")
+
+    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
+        alpha, sold = self.model.alpha, series.values > 0
+        when = np.flatnonzero(sold)
+        if not len(when):
+            return np.zeros((len(origins), horizon))
+        latest = np.cumsum(sold)[origins] - 1
+        size = smoothed(series.values[when], alpha, series.values[when[0]])[latest]
+        if self.model.variant == "tsb":
+            rate = smoothed(sold.astype(float), alpha, float(sold[0]))[origins]
+        else:
+            gaps = np.diff(when, prepend=-1).astype(float)
+            correction = 1 - alpha / 2 if self.model.variant == "sba" else 1
+            rate = correction / smoothed(gaps, alpha, gaps[0])[latest]
+        return np.repeat(np.where(latest < 0, 0.0, size * rate)[:, None], horizon, axis=1)

@@ -1,0 +1,108 @@
+"""Exponential smoothing: simple, Holt's, and ETS."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.models.base import Fitted, Task, first_season
+from forecastlab.models.fitted import too_short
+from forecastlab.models.statistical.base import LONGEST_SEASON, Statistical
+from forecastlab.models.statistical.ets_states import FittedEts
+from forecastlab.models.statistical.mstl import FittedMstl
+from forecastlab.series import Floats, Series
+from forecastlab.settings import setting
+
+_LETTERS = {"auto": "Z", "none": "N", "additive": "A", "multiplicative": "M"}
+
+
+def _smoothing(what: str) -> Any:
+    return setting(None, f"How quickly the {what} follows new values.", low=0.001, high=0.999)
+
+
+def _held(alpha: float | None, beta: float | None = None) -> dict[str, Floats]:
+    """Bounds that hold the given rates still: statsforecast misplaces rates passed as fixed."""
+    lower, upper = np.array([1e-4, 1e-4, 1e-4, 0.8]), np.array([0.9999, 0.9999, 0.9999, 0.98])
+    if beta is not None:
+        lower[0] = lower[1] = upper[1] = beta  # Alpha is never below beta.
+    if alpha is not None:
+        lower[0] = upper[0] = alpha
+    return {"lower": lower, "upper": upper}
+
+
+class Ses(Statistical):
+    name = "ses"
+    title = "Simple smoothing"
+    advice = "A weighted mean that favours recent values. For a level without trend or season."
+    fewest_points = 7
+
+    alpha: float | None = _smoothing("level")
+
+    def _fit(self, history: Series, task: Task) -> Fitted:
+        return FittedEts(history, 1, "ANN", **_held(self.alpha))
+
+
+class Holt(Statistical):
+    name = "holt"
+    title = "Holt"
+    advice = "Double smoothing: follows a level and a slope. For a trend without a season."
+    fewest_points = 10
+
+    damped: bool = setting(False, "Let the trend flatten out in the long run.")
+    alpha: float | None = _smoothing("level")
+    beta: float | None = _smoothing("slope")
+
+    def _fit(self, history: Series, task: Task) -> Fitted:
+        if self.alpha and self.beta and self.beta > self.alpha:
+            raise ForecastLabError("Holt's beta cannot be above its alpha. Lower beta.")
+        return FittedEts(history, 1, "AAN", damped=self.damped, **_held(self.alpha, self.beta))
+
+
+class Ets(Statistical):
+    name = "ets"
+    title = "ETS"
+    advice = "Smooths level, trend and season (Holt-Winters). A sound first choice for most series."
+    fewest_points = 7
+
+    trend: Literal["auto", "none", "additive", "damped"] = setting("auto", "The kind of trend.")
+    season: Literal["auto", "none", "additive", "multiplicative"] = setting(
+        "auto", "Multiplicative when the seasonal swings grow with the level."
+    )
+    error: Literal["auto", "additive", "multiplicative"] = setting(
+        "auto", "Multiplicative when the noise grows with the level.", rare=True
+    )
+
+    def _fit(self, history: Series, task: Task) -> Fitted:
+        period = 1 if self.season == "none" else first_season(history)
+        trend = {"damped": "A"}.get(self.trend) or _LETTERS[self.trend]
+        damped = None if self.trend == "auto" else self.trend == "damped"
+        if period > LONGEST_SEASON:
+            fitted = FittedMstl(history, trend, damped)
+            fitted.details.notes.append(f"A season of {period} is too long for ETS: STL takes it.")
+            return fitted
+        self._check(history, period)
+        if len(history) < period + 8:
+            period = 1
+        form = _LETTERS[self.error] + trend + _LETTERS[self.season]
+        return FittedEts(history, period, form, damped=damped)
+
+    def _unused(self, history: Series, task: Task) -> dict[str, str]:
+        if self.season == "none" or first_season(history) <= LONGEST_SEASON:
+            return {}
+        reason = "STL's parts add up, so use a log step to make them multiply"
+        return {k: reason for k in ("season", "error") if getattr(self, k) == "multiplicative"}
+
+    def _check(self, history: Series, period: int) -> None:
+        if "multiplicative" in (self.season, self.error) and history.values.min() <= 0:
+            raise ForecastLabError(
+                "A multiplicative form needs values above zero. Choose additive or auto."
+            )
+        if self.season == "multiplicative" and self.error == "additive":
+            raise ForecastLabError(
+                "A multiplicative season with additive errors is unstable. Leave the error on auto."
+            )
+        if self.season in ("additive", "multiplicative"):
+            if period == 1:
+                raise ForecastLabError("No season was found. Set its length.", option="season")
+            if len(history) < period + 8:
+                raise too_short("a seasonal form", period + 8, history, "Set the season to none")

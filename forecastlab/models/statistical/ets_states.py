@@ -1,0 +1,78 @@
+"""A fitted ETS model: statsforecast estimates it, and its states give every origin at once."""
+
+from typing import Any
+
+import numpy as np
+
+from forecastlab.models.base import Details, Fitted, coefficient_table
+from forecastlab.models.fitted import too_short
+from forecastlab.models.statistical.base import estimation_start
+from forecastlab.series import Floats, Positions, Series
+
+
+class FittedEts(Fitted):
+    def __init__(self, history: Series, season: int, form: str, **options: Any):
+        from statsforecast.ets import ets_f
+
+        self.details = Details()
+        self.first_origin = estimation_start(history, self.details)
+        try:
+            self._fit = ets_f(history.values[self.first_origin :], season, form, **options)
+        except NotImplementedError:
+            raise too_short("this form", 12, history, "Use a simpler model") from None
+        self.error, self.trend, self.season, damped = self._fit["components"]
+        self.period = self._fit["m"] if self.season != "N" else 1
+        named = dict(zip(("alpha", "beta", "gamma", "phi"), self._fit["par"], strict=False))
+        self.alpha, self.beta, self.gamma = np.nan_to_num(self._fit["par"][:3])
+        self.phi = named["phi"] if damped == "D" else 1.0
+        self.sigma = float(np.sqrt(max(self._fit["sigma2"], 0.0)))
+        trend = self.trend + "d" * (damped == "D")
+        self.details.summary = f"ETS({self.error},{trend},{self.season})"
+        estimates = {key: value for key, value in named.items() if np.isfinite(value)}
+        self.details.tables["coefficients"] = coefficient_table(
+            {**estimates, "AICc": self._fit["aicc"]}
+        )
+
+    def _states(self, series: Series, origins: Positions) -> tuple[Floats, Floats, Floats]:
+        """Level, slope, and the seasonal indices in the order that they come due."""
+        from statsforecast.ets import forward_ets
+
+        values = series.values[self.first_origin : origins.max() + 1]
+        if np.ptp(values) == 0:  # statsforecast would fit anew; one more value changes no state.
+            values = np.append(values, values[-1] + 1)
+        states = forward_ets(self._fit, values)["states"][origins - self.first_origin + 1]
+        sloped = self.trend != "N"
+        slope = states[:, 1] if sloped else np.zeros(len(origins))
+        if self.season == "N":
+            return states[:, 0], slope, np.zeros((len(origins), 1))
+        return states[:, 0], slope, states[:, 1 + sloped : 1 + sloped + self.period][:, ::-1]
+
+    def _damping(self, horizon: int) -> Floats:
+        return np.cumsum(self.phi ** np.arange(1, horizon + 1))
+
+    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
+        level, slope, indices = self._states(series, origins)
+        trend = level[:, None] + slope[:, None] * self._damping(horizon)
+        seasonal = indices[:, np.arange(horizon) % self.period]
+        return trend * seasonal if self.season == "M" else trend + seasonal
+
+    def impulse(self, horizon: int) -> Floats:
+        due = np.arange(1, horizon) % self.period == 0
+        return np.r_[1.0, self.alpha + self.beta * self._damping(horizon - 1) + self.gamma * due]
+
+    def simulate(self, series: Series, origins: Positions, noise: Floats) -> Floats | None:
+        if self.error == "A":
+            return super().simulate(series, origins, noise)
+        level, slope, indices = (s[:, None] for s in self._states(series, origins))
+        seasonal = [indices[..., i] for i in range(self.period)]
+        paths = []
+        for step, shock in enumerate(self.sigma * noise.T):
+            slope, index = self.phi * slope, seasonal[step % self.period]
+            trend = level + slope
+            expected = trend * index if self.season == "M" else trend + index
+            paths.append(expected * (1 + shock))
+            of_trend, of_index = (trend, index) if self.season == "M" else (expected, expected)
+            level = trend + self.alpha * of_trend * shock
+            slope = slope + self.beta * of_trend * shock
+            seasonal[step % self.period] = index + self.gamma * of_index * shock
+        return np.stack(paths, axis=-1)

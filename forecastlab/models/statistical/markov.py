@@ -1,0 +1,48 @@
+"""A Markov chain over binned values."""
+
+import numpy as np
+
+from forecastlab.models.base import Details, Fitted, Task
+from forecastlab.models.statistical.base import Statistical
+from forecastlab.series import Floats, Positions, Series
+from forecastlab.settings import setting
+
+
+class _FittedChain(Fitted):
+    def __init__(self, values: Floats, bins: int):
+        # Each edge is a value that occurs, so no state is empty.
+        edges = np.quantile(values, np.arange(1, bins) / bins, method="lower")
+        self.edges = np.unique(edges[edges < values.max()])
+        states = np.searchsorted(self.edges, values)
+        visits = np.bincount(states)
+        self.centres = np.bincount(states, values) / visits
+        moves = np.zeros((len(visits), len(visits)))
+        np.add.at(moves, (states[:-1], states[1:]), 1)
+        moves[moves.sum(axis=1) == 0] = visits
+        self.transition = moves / moves.sum(axis=1, keepdims=True)
+        self.details = Details(f"A Markov chain with {len(visits)} states")
+
+    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
+        expected = [self.centres]
+        for _ in range(horizon):
+            expected.append(self.transition @ expected[-1])
+        return np.array(expected[1:]).T[np.searchsorted(self.edges, series.values[origins])]
+
+
+class Markov(Statistical):
+    name = "markov"
+    title = "Markov chain"
+    advice = "Learns how the series moves between levels. For series without a trend."
+    fewest_points = 6
+
+    states: int | None = setting(None, "How many levels to sort values into.", low=2, high=100)
+
+    def _fit(self, history: Series, task: Task) -> Fitted:
+        bins = self.states or int(np.clip(np.sqrt(len(history) / 5), 2, 30))
+        fitted = _FittedChain(history.values, bins)
+        if self.states and len(fitted.centres) < self.states:
+            fitted.details.notes.append(
+                f"The setting 'states' was lowered to {len(fitted.centres)}: equal values cannot "
+                "be sorted into different levels."
+            )
+        return fitted

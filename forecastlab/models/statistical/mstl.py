@@ -1,0 +1,86 @@
+"""Several seasons taken out by STL, and exponential smoothing on what remains."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from forecastlab.models.base import Details, Fitted, Task
+from forecastlab.models.fitted import last_cycle
+from forecastlab.models.statistical.base import Statistical, estimation_start
+from forecastlab.models.statistical.ets_states import FittedEts
+from forecastlab.series import Floats, Positions, Series
+
+_CYCLES = 12
+# Past the history, each new cycle moves the pattern by about STL's own weight on its last cycle.
+_PATTERN_UPDATE = 0.2
+
+
+def _seasonal_parts(values: Floats, seasons: list[int]) -> Floats:
+    """MSTL's loop, with LOESS evaluated at every tenth of its window: as good, and far faster."""
+    from statsmodels.tsa.seasonal import STL
+
+    parts = np.zeros((len(seasons), len(values)))
+    for _ in range(min(len(seasons), 2)):
+        for i, season in enumerate(seasons):
+            jump = -(-season // 10)
+            rest = values - parts.sum(axis=0) + parts[i]
+            stl = STL(rest, season, 11 + 4 * i, seasonal_deg=0, trend_jump=jump, low_pass_jump=jump)
+            parts[i] = stl.fit(inner_iter=2).seasonal
+    return parts
+
+
+class FittedMstl(Fitted):
+    flatters_training = True  # STL smooths the history from both sides.
+
+    def __init__(self, history: Series, trend: str = "Z", damped: bool | None = None):
+        self.details = Details()
+        self.seasons = [s for s in history.seasons or () if 2 * s < len(history)]
+        self.longest = max(self.seasons, default=1)
+        self.start = estimation_start(history, self.details, max(3000, _CYCLES * self.longest))
+        self.parts = _seasonal_parts(history.values[self.start :], self.seasons)
+        adjusted, _ = self._split(history)
+        # An undamped slope would chase the wiggles of fine-grained data.
+        if damped is None and self.longest > 24:
+            damped = True
+        self.trend = FittedEts(adjusted, 1, f"A{trend}N", damped=damped)
+        self.first_origin = self.start + max(self.trend.first_origin, self.longest - 1)
+        self.sigma, self.details.tables = self.trend.sigma, self.trend.details.tables
+        lengths = " and ".join(map(str, self.seasons))
+        removed = f"STL with seasons of {lengths}, then " if lengths else "No season to remove; "
+        self.details.summary = removed + self.trend.details.summary
+
+    def _split(self, series: Series) -> tuple[Series, Floats]:
+        series = series.span(self.start, len(series))
+        trained = self.parts.shape[1]
+        parts = np.pad(self.parts, ((0, 0), (0, max(0, len(series) - trained))))
+        level = pd.Series(series.values).rolling(self.longest).mean().to_numpy()
+        block = min(self.seasons, default=len(series))
+        for start in range(trained, len(series), block):
+            now = np.arange(start, min(start + block, len(series)))
+            for part, season in zip(parts, self.seasons, strict=True):
+                part[now] = part[now - season]
+            surprise = series.values[now] - level[now] - parts[:, now].sum(axis=0)
+            parts[:, now] += _PATTERN_UPDATE / max(len(parts), 1) * surprise
+        return replace(series, raw=series.values - parts[:, : len(series)].sum(axis=0)), parts
+
+    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
+        adjusted, parts = self._split(series)
+        origins = origins - self.start
+        total = self.trend.forecast(adjusted, origins, horizon)
+        for part, season in zip(parts, self.seasons, strict=True):
+            total += part[last_cycle(origins, horizon, season)]
+        return total
+
+    def impulse(self, horizon: int) -> Floats:
+        return self.trend.impulse(horizon)
+
+
+class Mstl(Statistical):
+    name = "mstl"
+    title = "MSTL"
+    advice = "Separates several seasons, such as day and week. For hourly and finer data."
+    fewest_points = 10
+
+    def _fit(self, history: Series, task: Task) -> Fitted:
+        return FittedMstl(history)

@@ -1,0 +1,72 @@
+"""The Theta method, in the state-space form of Fiorucci and others (2016)."""
+
+import numpy as np
+
+from forecastlab.models.base import Details, Fitted, Task, coefficient_table, first_season
+from forecastlab.models.statistical.base import Statistical, estimation_start
+from forecastlab.series import Floats, Positions, Series
+from forecastlab.settings import setting
+
+
+def smoothed(values: Floats, alpha: float, start: float) -> Floats:
+    """Simple exponential smoothing: the level after each value."""
+    from scipy.signal import lfilter
+
+    return lfilter([alpha], [1, alpha - 1], values, zi=[(1 - alpha) * start])[0]
+
+
+class _FittedTheta(Fitted):
+    def __init__(self, history: Series, optimised: bool):
+        from statsforecast.theta import auto_theta
+
+        season = first_season(history)
+        self.details = Details("Optimised Theta" if optimised else "Theta")
+        self.first_origin = estimation_start(history, self.details, max(3000, 8 * season))
+        values = history.values[self.first_origin :]
+        fit = auto_theta(values, season, model="OTM" if optimised else "STM")
+        self.multiplicative = fit.get("decomposition_type") == "multiplicative"
+        self.indices = np.zeros(1)
+        if fit.get("decompose"):
+            self.indices = np.roll(fit["seas_forecast"]["mean"], len(history))
+            self.details.summary += f" with a {fit['decomposition_type']} season of {season}"
+        self.start, self.alpha, theta = (
+            fit["par"][key] for key in ("initial_smoothed", "alpha", "theta")
+        )
+        self.intercept, self.slope = (1 - 1 / theta) * fit["states"][-1, 2:4]
+        self.details.tables["coefficients"] = coefficient_table(
+            {"alpha": self.alpha, "theta": theta, "drift": self.slope}
+        )
+        origins = np.arange(self.first_origin, len(history) - 1)
+        errors = history.values[origins + 1] - self.forecast(history, origins, 1)[:, 0]
+        self.sigma = float(np.sqrt(np.mean(errors**2)))
+
+    def _seasonal(self, positions: Positions) -> Floats:
+        return self.indices[positions % len(self.indices)]
+
+    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
+        values = series.values[self.first_origin :]
+        seasonal = self._seasonal(np.arange(self.first_origin, len(series)))
+        adjusted = values / seasonal if self.multiplicative else values - seasonal
+        seen = origins - self.first_origin + 1
+        level = smoothed(adjusted, self.alpha, self.start)[seen - 1]
+        fade = (1 - self.alpha) ** seen
+        first = level + fade * self.intercept
+        first += self.slope * (1 - fade * (1 - self.alpha)) / self.alpha
+        trend = first[:, None] + self.slope * np.arange(horizon)
+        ahead = self._seasonal(origins[:, None] + np.arange(1, horizon + 1))
+        return trend * ahead if self.multiplicative else trend + ahead
+
+    def impulse(self, horizon: int) -> Floats:
+        return np.r_[1.0, np.full(horizon - 1, self.alpha)]
+
+
+class Theta(Statistical):
+    name = "theta"
+    title = "Theta"
+    advice = "Smoothing with half the long-run trend. Very reliable on short business series."
+    fewest_points = 5
+
+    optimised: bool = setting(False, "Estimate how much of the trend to keep, instead of half.")
+
+    def _fit(self, history: Series, task: Task) -> Fitted:
+        return _FittedTheta(history, self.optimised)

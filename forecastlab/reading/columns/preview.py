@@ -1,0 +1,54 @@
+"""A file's columns and first rows, for a page to offer choices from."""
+
+import contextlib
+
+import pandas as pd
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.reading.columns.shapes import melted, unpacked
+from forecastlab.reading.core.dataset import FilePreview, Source
+from forecastlab.reading.core.grid import spread
+from forecastlab.reading.core.notes import Notes
+from forecastlab.reading.core.options import DataOptions
+from forecastlab.reading.files.containers import read_grid
+from forecastlab.reading.tables.layout import find_table
+from forecastlab.reading.tables.table import Table
+
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 60
+_MOST_LABELS = 500
+
+
+def preview_of(table: Table, as_saved: Table, sheets: tuple[str, ...]) -> FilePreview:
+    rows = as_saved.rows[:_PREVIEW_ROWS]
+    shown = {
+        each.name: each.fetch(rows).to_pylist() for each in as_saved.columns[:_PREVIEW_COLUMNS]
+    }
+    preview = pd.DataFrame(shown, index=pd.Index(as_saved.lines[:_PREVIEW_ROWS], name="Line"))
+    numbers = [place for place in table.places if table.kind(place) == "number"]
+    return FilePreview(
+        tuple(table.names()), tuple(table.names(numbers)), sheets, preview, _filters(as_saved)
+    )
+
+
+def _filters(table: Table) -> tuple[str, ...]:
+    rows, found = table.rows[spread(len(table), 5000)], []
+    for place in [p for p in table.places[:_PREVIEW_COLUMNS] if table.kind(p) == "text"][:10]:
+        values = table.columns[place].fetch(rows).unique()
+        if 1 < len(values) <= _MOST_LABELS:
+            found += [f"{table.name(place)}={value}" for value in values.to_pylist()]
+    return tuple(found)
+
+
+def file_preview(source: Source, options: DataOptions) -> FilePreview:
+    """As much as can be told of a file that may not be readable under these options."""
+    found, notes = FilePreview(), Notes()
+    with contextlib.suppress(ForecastLabError):
+        grid, sheets = read_grid(source.content, options, notes)
+        rows = [grid.row(row)[:_PREVIEW_COLUMNS] for row in range(min(len(grid), _PREVIEW_ROWS))]
+        lines = pd.Index(grid.lines[: len(rows)], name="Line")
+        cells = pd.DataFrame(rows, index=lines).fillna("").rename(columns=lambda i: str(i + 1))
+        found = FilePreview(sheets=sheets, preview=cells)
+        table = unpacked(find_table(grid, options.header, notes), notes)
+        found = preview_of(table, table, sheets)
+        found = preview_of(melted(table, options, notes) or table, table, sheets)
+    return found

@@ -1,0 +1,1 @@
+"""What every stage of reading shares: options, notes, limits and the grid of cells."""

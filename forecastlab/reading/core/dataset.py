@@ -1,0 +1,80 @@
+"""What goes into the reader, and what comes out."""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from forecastlab.reading.core.grid import Mask
+from forecastlab.reading.core.notes import Note
+from forecastlab.series import Series
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A file's name and bytes, as the user gave them."""
+
+    name: str
+    content: bytes
+    path: Path | None = None
+    """Where it was read from, if from the disk."""
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
+
+
+@dataclass(frozen=True)
+class Found:
+    """The columns that were used, whether named or guessed."""
+
+    time: tuple[str, ...] = ()
+    values: tuple[str, ...] = ()
+    series: tuple[str, ...] = ()
+    across: bool = False
+    """Whether time runs across the header."""
+
+
+@dataclass(frozen=True, eq=False)
+class FilePreview:
+    """What a file offers to choose from, whether or not its series can be read yet."""
+
+    columns: tuple[str, ...] = ()
+    numbers: tuple[str, ...] = ()
+    sheets: tuple[str, ...] = ()
+    preview: pd.DataFrame | None = None
+    """The table's first rows as text, indexed by line number."""
+    filters: tuple[str, ...] = ()
+    """COLUMN=VALUE for the values of columns that look like labels."""
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """The series found in a source, and how they were found."""
+
+    series: tuple[Series, ...]
+    notes: tuple[Note, ...] = ()
+    found: Found = field(default_factory=Found)
+    file_preview: FilePreview = field(default_factory=FilePreview)
+    idle: dict[str, Mask] = field(default_factory=dict)
+    """By series, the steps without a transaction: true zeros, though the file has no row."""
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a point: series, time, value, and whether the value was filled in."""
+        first, *rest = self.series
+        return pd.DataFrame(
+            {
+                "series": np.repeat(
+                    np.array([one.name for one in self.series], dtype=object),
+                    [len(one) for one in self.series],
+                ),
+                "time": first.times.append([one.times for one in rest]),
+                "value": np.concatenate([one.values for one in self.series]),
+                "filled": np.concatenate(
+                    [~one.observed | self.idle.get(one.name, False) for one in self.series]
+                ),
+            }
+        )

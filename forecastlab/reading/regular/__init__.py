@@ -1,0 +1,1 @@
+"""Rows onto a regular time axis, with their gaps, duplicates and drivers."""

@@ -1,0 +1,168 @@
+"""Resampled values and their drivers, put together as series."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from forecastlab.axis import DAY, Ticks, ticks_of
+from forecastlab.errors import ForecastLabError
+from forecastlab.reading.core.grid import Ints, Mask
+from forecastlab.reading.core.notes import Notes, listed, quoted
+from forecastlab.reading.core.options import DataOptions
+from forecastlab.reading.regular.drivers import Driver, DriverFile, aligned, from_other_file
+from forecastlab.reading.regular.edits import time_text
+from forecastlab.reading.regular.resampler import Resampled, Resampler
+from forecastlab.series import Fill, Floats, Series
+from forecastlab.wording import counted
+
+_FILLED_WITH = {
+    "last": "the last value",
+    "season": "the value a season earlier",
+    "mean": "the mean of the latest values",
+    "zero": "zero",
+    "interpolate": "a straight line",
+}
+_MANY_GAPS = 0.2
+
+
+@dataclass
+class Assembly:
+    resampler: Resampler
+    ticks: Ticks
+    drivers: list[Driver]
+    second: DriverFile | None
+    options: DataOptions
+    transactions: bool
+    """A step without a transaction had none, so its gap is a zero."""
+    time_name: str
+    series: list[Series] = field(default_factory=list)
+    idle: dict[str, Mask] = field(default_factory=dict)
+    empty: list[str] = field(default_factory=list)
+    driver_gaps: Counter[str] = field(default_factory=Counter)
+    late: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def fill(self) -> Fill:
+        return self.options.fill or ("zero" if self.transactions else "last")
+
+    def add(self, group: str, value_name: str, many: bool, rows: Ints, column: Floats) -> None:
+        name = " / ".join(filter(None, [group, value_name if many or not group else ""]))
+        resampled = self.resampler.place(name, self.ticks[rows], column[rows])
+        if resampled is None:
+            self.empty.append(name)
+            return
+        past, known = self._drivers(resampled, group, name, rows)
+        # Filling backwards would show a forecast its future, so the series waits for its drivers.
+        waits = {label: int(np.isnan(values).sum()) for label, values in past.items()}
+        start = max(waits.values(), default=0)
+        if start:
+            start += int(np.argmax(~np.isnan(resampled.raw[start:])))
+            self.late[max(waits, key=lambda label: waits[label])] += start
+        calendar, season = resampled.frequency.calendar, self.options.season
+        raw = resampled.raw
+        if self.transactions and self.fill == "zero" and resampled.idle[start:].any():
+            raw, self.idle[name] = np.where(resampled.idle, 0.0, raw), resampled.idle[start:]
+        whole = Series(
+            name,
+            calendar.index(resampled.frequency.at(resampled.slots)),
+            raw,
+            calendar,
+            self.fill,
+            tuple(sorted({length for length in season if length > 1})) if season else None,
+            past,
+            known,
+            self.time_name,
+            value_name,
+        )
+        self.series.append(whole.span(start, len(whole)) if start else whole)
+
+    def _drivers(
+        self, resampled: Resampled, group: str, name: str, rows: Ints
+    ) -> tuple[dict[str, Floats], dict[str, Floats]]:
+        slots = resampled.frequency.slots(self.ticks[rows]) if self.drivers else self.ticks[:0]
+        found = [(d, aligned(resampled, slots, d.values[rows], d.known)) for d in self.drivers]
+        if second := self.second:
+            own = slice(None) if second.rows is None else second.rows.get(group, rows[:0])
+            gathered, ticks = self.resampler.spacing.source is not None, second.ticks[own]
+            found += [
+                (
+                    d,
+                    from_other_file(
+                        resampled, gathered, second.frequency, ticks, d.values[own], d.known
+                    ),
+                )
+                for d in second.drivers
+            ]
+        for driver, (values, gaps) in found:
+            if np.isnan(values).all() or gaps >= len(values):
+                raise ForecastLabError(
+                    f"The driver {quoted(driver.name)} has no value in the time that "
+                    f"{quoted(name)} covers. Remove it, or give one for the same dates.",
+                    "known_driver" if driver.known else "driver",
+                )
+            self.driver_gaps[driver.name] += gaps - int(np.isnan(values).sum()) * bool(gaps)
+        past = {driver.name: values for driver, (values, _) in found if not driver.known}
+        return past, {driver.name: values for driver, (values, _) in found if driver.known}
+
+    def finish(self, notes: Notes) -> tuple[Series, ...]:
+        if not self.series:
+            raise ForecastLabError("No value is left. Mark a shorter period.", "abnormal")
+        self._tell_axis(notes)
+        if idle := sum(int(steps.sum()) for steps in self.idle.values()):
+            notes.add(
+                f"{idle:,} of {sum(map(len, self.series)):,} points had no transaction. They were "
+                "filled with zero, and are scored like any other value.",
+                "fill",
+            )
+        self._tell_gaps(notes)
+        if self.empty:
+            names = listed([quoted(name) for name in self.empty], 3)
+            notes.add(f"{len(self.empty):,} series without any value left out: {names}.")
+        for name, gaps in self.driver_gaps.items():
+            if gaps > 0:
+                told = f"The driver {quoted(name)} repeats its nearest earlier value in"
+                notes.add(f"{told} {counted(gaps, 'gap')}.", "driver")
+        for name, count in self.late.items():
+            notes.warn(
+                f"{counted(count, 'point')} from before the driver {quoted(name)} begins left out.",
+                "driver",
+            )
+        return tuple(self.series)
+
+    def _tell_axis(self, notes: Notes) -> None:
+        counts = self.resampler.counts
+        kinds = Counter(each.calendar.describe() for each in self.series)
+        if len(kinds) > 1:
+            told = listed([f"{count:,} {kind}" for kind, count in kinds.most_common()])
+            notes.add(f"The series differ in frequency: {told}.", "frequency")
+        elif self.series[0].calendar.dated and not self.options.frequency:
+            notes.add(f"The frequency is {next(iter(kinds))}.", "frequency")
+        if counts["trimmed"]:
+            empty = counted(counts["trimmed"], "empty cell")
+            notes.add(f"{empty} before the first value or after the last left out.")
+        if counts["partial"]:
+            done = "kept" if self.resampler.keep_partial else "left out"
+            periods = counted(counts["partial"], "total")
+            notes.warn(f"{periods} over an unfinished first or last period {done}.", "partial")
+        if counts["short"] and not self.transactions:
+            totals = counted(counts["short"], "total")
+            notes.warn(f"{totals} may be too low, because values are missing in them.", "aggregate")
+
+    def _tell_gaps(self, notes: Notes) -> None:
+        gaps = [int((~each.observed).sum()) for each in self.series]
+        if not any(gaps):
+            return
+        worst, total = self.series[int(np.argmax(gaps))], sum(map(len, self.series))
+        observed = np.flatnonzero(worst.observed)
+        longest = int(np.diff(observed).argmax())
+        size = int(observed[longest + 1] - observed[longest]) - 1
+        start = time_text(int(ticks_of(worst.times)[observed[longest] + 1]), worst.calendar.dated)
+        holidays = worst.calendar.unit == "trading day" and worst.calendar.length == DAY
+        many = sum(gaps) > _MANY_GAPS * total or size > max(_MANY_GAPS * len(worst), 5)
+        (notes.warn if many else notes.add)(
+            f"{sum(gaps):,} of {total:,} points had no value{', as on holidays' * holidays}. They "
+            f"were filled with {_FILLED_WITH[self.fill]}, and are never scored. The longest gap "
+            f"is {counted(size, worst.calendar.unit)}, from {start}.",
+            "fill",
+        )

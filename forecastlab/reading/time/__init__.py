@@ -1,0 +1,1 @@
+"""Finding each row's time, in one column or several."""

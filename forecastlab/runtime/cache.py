@@ -1,0 +1,89 @@
+"""Finished trials, kept by a digest of their data and settings so that none is done twice."""
+
+import contextlib
+import hashlib
+import json
+import threading
+import time
+import zipfile
+from collections import OrderedDict
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import pyarrow
+
+from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.trial import USUAL_LEVELS, Trial
+from forecastlab.runtime.versions import library_versions
+
+_MOST_ROWS = 6_000_000
+_CHECKPOINT_DAYS = 30
+
+
+def trial_keys(trials: Sequence[Trial]) -> list[str]:
+    """A model that learns across series depends on all of them."""
+    digests = sorted({trial.series.digest for trial in trials})
+    everything = hashlib.sha256("".join(digests).encode()).hexdigest()
+    keys = []
+    for trial in trials:
+        plan = trial.plan.changed()
+        if trial.kind == "future":
+            plan["levels"] = sorted({*USUAL_LEVELS, *trial.plan.levels})
+        peers = everything if trial.model.pools(len(digests)) else None
+        settings = [trial.model.changed(), plan, trial.inputs.changed(), trial.seed]
+        facts = [library_versions(), trial.series.digest, peers, trial.kind, *settings]
+        keys.append(hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest())
+    return keys
+
+
+def _rows(outcome: Outcome) -> int:
+    return 100 + sum(map(len, outcome.tables.values()))
+
+
+class Cache:
+    """The latest outcomes, up to a bounded size."""
+
+    def __init__(self) -> None:
+        self._outcomes: OrderedDict[str, Outcome] = OrderedDict()
+        self._size = 0
+        self._lock = threading.Lock()
+
+    def get(self, key: str) -> Outcome | None:
+        with self._lock:
+            if key in self._outcomes:
+                self._outcomes.move_to_end(key)
+            return self._outcomes.get(key)
+
+    def put(self, key: str, outcome: Outcome) -> None:
+        with self._lock:
+            if key not in self._outcomes:
+                self._outcomes[key] = outcome
+                self._size += _rows(outcome)
+            while self._size > _MOST_ROWS:
+                self._size -= _rows(self._outcomes.popitem(last=False)[1])
+
+
+class Checkpoints:
+    """A batch's finished trials on disk, until the batch ends. A disk fault only loses these."""
+
+    def __init__(self, folder: Path):
+        self.folder = folder
+
+    def get(self, key: str) -> Outcome | None:
+        try:
+            return Outcome.from_bytes((self.folder / key).read_bytes())
+        except (OSError, ValueError, KeyError, zipfile.BadZipFile, pyarrow.ArrowException):
+            return None
+
+    def put(self, key: str, outcome: Outcome) -> None:
+        with contextlib.suppress(OSError):
+            self.folder.mkdir(parents=True, exist_ok=True)
+            (self.folder / key).write_bytes(outcome.to_bytes())
+
+    def clear(self, keys: Iterable[str]) -> None:
+        """Remove a finished batch's files, and those of batches abandoned long ago."""
+        finished, oldest = set(keys), time.time() - _CHECKPOINT_DAYS * 86_400
+        with contextlib.suppress(OSError):
+            for path in self.folder.iterdir():
+                if path.name in finished or path.stat().st_mtime < oldest:
+                    path.unlink()

@@ -1,0 +1,58 @@
+"""The report, the workbook and the rest, for handing the forecast to someone else."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from forecastlab.export.content import EXPERIMENT, REPORT, SCRIPT, WORKBOOK
+from forecastlab.export.result import BUNDLE, Result
+from forecastlab.runtime.results import Results
+from forecastlab.ui import work
+from forecastlab.ui.display import download
+from forecastlab.ui.workspace import Workspace
+
+_FOR_READERS = {
+    WORKBOOK: ("Excel workbook", "The forecast with a chart, its test, and the settings."),
+    REPORT: ("Report", "One page that opens in any browser, offline too. Print it for a PDF."),
+    BUNDLE: ("Everything (ZIP)", "Report, workbook, tables, script and settings, with your data."),
+}
+_FOR_REPEATING = {
+    SCRIPT: ("Python script", "Gives the same numbers. Keep the data file beside it."),
+    EXPERIMENT: ("Experiment (TOML)", "The settings, for the command `forecastlab run`."),
+}
+
+
+def handover_of(workspace: Workspace, forecast: Results) -> Result:
+    """The forecast, with the backtest only if that was made under the same settings."""
+    assert workspace.source
+    run = workspace.runs.get(work.TRAINING)
+    tested = run and run.job.finished and work.training_is_current(workspace)
+    backtest = run.results.outcomes if run and tested else ()
+    return Result.of(
+        replace(forecast, outcomes=(*backtest, *forecast.outcomes)),
+        workspace.source,
+        workspace.driver_source,
+        narrowed=len(forecast.series) < len(workspace.dataset.series),
+        leading=workspace.series.name,
+    )
+
+
+def download_buttons(workspace: Workspace, forecast: Results) -> None:
+    handover = handover_of(workspace, forecast)
+    if work.TRAINING in workspace.unfinished():
+        caveat = " The test on past data is still running: wait for it to have it included."
+    elif not handover.has("backtest"):
+        caveat = " To include a test on past data, train with these settings on the Train page."
+    else:
+        caveat = ""
+
+    def offer(name: str, label: str, help: str, **button: str) -> None:
+        stem, _, extension = name.partition(".")
+        download(label, stem, extension, partial(handover.to_bytes, extension), help=help, **button)
+
+    for name, (label, help) in _FOR_READERS.items():
+        offer(name, label, help + caveat)
+    with st.popover("Repeat it", icon=":material/code:"):
+        for name, (label, help) in _FOR_REPEATING.items():
+            offer(name, label, help, width="stretch")

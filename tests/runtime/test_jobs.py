@@ -1,0 +1,194 @@
+"""Workers, jobs, resuming, clusters and learning across series."""
+
+import os
+import subprocess
+import sys
+import time
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+
+from forecastlab.api import experiment_from
+from forecastlab.errors import ForecastLabError
+from forecastlab.runtime.cache import Cache, Checkpoints
+from forecastlab.runtime.job import CANCELLED, Job
+from forecastlab.runtime.run import Run
+from forecastlab.runtime.workers import Workers
+from forecastlab.series import Series
+from tests.browser import end, free_port
+from tests.examples import airline, noise
+
+ENDLESS = "mlp:epochs=10000,patience=0,members=50,hidden=256+256"
+
+
+def collection(count, length=60):
+    wave = 20 + 5 * np.sin(np.arange(length) * np.pi / 6)
+    return [Series.of(wave + i + noise(length, i), "MS", name=f"s{i}") for i in range(count)]
+
+
+def trials_of(series, kind="future", **options):
+    return experiment_from(options).trials(series, kind)
+
+
+def until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+
+
+def finished(series, workers, kind="future", **options):
+    experiment = experiment_from(options)
+    run = Run(experiment, experiment.trials(series, kind), workers)
+    assert run.job.wait(300)
+    return run.results
+
+
+def process_id(report):
+    return os.getpid()
+
+
+def alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+@pytest.fixture(scope="module")
+def worker():
+    with Workers.start(1) as started:
+        yield started
+
+
+@pytest.fixture
+def here():
+    with Workers.start(0) as started:
+        yield started
+
+
+def test_a_worker_gives_the_same_forecast_as_this_process_and_stays_warm(worker, here):
+    first = worker.submit(process_id).result(120)
+    options = {"models": ["theta", "mlp:epochs=5"], "seed": 3}
+    pd.testing.assert_frame_equal(
+        finished([airline()], worker, **options).forecast,
+        finished([airline()], here, **options).forecast,
+        check_exact=True,
+    )
+    assert worker.submit(process_id).result(120) == first
+
+
+def test_cancel_ends_the_worker_and_keeps_what_had_finished(worker):
+    process = psutil.Process(worker.submit(process_id).result(120))
+    job = Job(trials_of([airline()], models=["naive", ENDLESS, "theta"]), worker)
+    until(lambda: job.progress()[1].curves)
+    assert [model.state for model in job.progress()] == ["done", "running", "waiting"]
+    job.cancel()
+    until(lambda: job.finished and not alive(process))
+    assert [outcome.failure for outcome in job.outcomes] == ["", CANCELLED, CANCELLED]
+    assert worker.submit(process_id).result(120) != process.pid
+
+
+def test_a_trial_whose_worker_dies_is_tried_again(worker):
+    process = psutil.Process(worker.submit(process_id).result(120))
+    job = Job(trials_of([airline()], models=["theta"]), worker)
+    until(lambda: job.progress()[0].state != "waiting")
+    process.kill()
+    assert job.wait(120)
+    assert job.outcomes[0].ok
+
+
+def test_adding_a_model_trains_only_that_model(here):
+    cache = Cache()
+    first = Job(trials_of([airline()], models=["theta"]), here, cache=cache)
+    first.wait()
+    second = Job(trials_of([airline()], models=["drift", "theta:label=again"]), here, cache=cache)
+    second.wait()
+    assert second.outcomes[1].tables is first.outcomes[0].tables
+    assert [outcome.label for outcome in second.outcomes] == ["drift", "again"]
+
+
+def test_an_interrupted_batch_resumes_without_redoing_finished_series(tmp_path, here, monkeypatch):
+    trials, checkpoints, ran = trials_of(collection(6), models=["theta"]), Checkpoints(tmp_path), []
+    plain_run, jobs = type(trials[0]).run, []
+
+    def run(trial, *arguments, **keywords):
+        until(lambda: jobs)
+        ran.append(trial.series.name)
+        if len(ran) == 4:
+            jobs[0].cancel()
+        return plain_run(trial, *arguments, **keywords)
+
+    monkeypatch.setattr(type(trials[0]), "run", run)
+    jobs.append(Job(trials, here, checkpoints=checkpoints))
+    jobs[0].wait()
+    again = Job(trials, here, checkpoints=checkpoints)
+    again.wait()
+    assert ran == ["s0", "s1", "s2", "s3", "s3", "s4", "s5"]
+    assert again.resumed == 3
+    for trial, outcome in zip(trials, again.outcomes, strict=True):
+        pd.testing.assert_frame_equal(outcome.rows("future"), plain_run(trial).rows("future"))
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_series_that_fails_is_listed_and_the_others_finish(here):
+    found = finished([*collection(2), Series.of([1, 2, 3], name="stub")], here, models=["ets"])
+    assert found.failures["series"].tolist() == ["stub"]
+    assert set(found.forecast["series"]) == {"s0", "s1"}
+
+
+@pytest.mark.parametrize(
+    "model", ["boosting:across_series=true,trees=20", "mlp:across_series=true,epochs=4,members=2"]
+)
+def test_no_series_shows_another_its_future(model, here):
+    """The last series ends later, so its training span overlaps the others' test spans."""
+    series = [*collection(4), replace(collection(1, 72)[0], name="longer")]
+
+    def first_forecasts(changed_from):
+        last = series[-1]
+        raw = np.where(np.arange(72) >= changed_from, 3 * last.raw, last.raw)
+        both = [*series[:-1], replace(last, raw=raw)]
+        found = finished(both, here, "backtest", models=[model], test=6, horizon=3)
+        assert "Trained across 5 series." in found.outcomes[0].notes
+        return found.backtest.query("series == 's0'")
+
+    unchanged = first_forecasts(72)
+    pd.testing.assert_frame_equal(first_forecasts(54), unchanged)
+    assert not first_forecasts(40).equals(unchanged), "earlier values must be learnt from"
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_forecasts(tmp_path, here):
+    address = f"tcp://127.0.0.1:{free_port()}"
+    dask = [sys.executable, "-m", "dask"]
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    worker = [*dask, "worker", address, *local, "--nthreads", "1", "--no-nanny"]
+    commands = [[*dask, "scheduler", *local, "--port", address.split(":")[-1]], worker, worker]
+    processes = [subprocess.Popen(c, cwd=tmp_path, stderr=subprocess.DEVNULL) for c in commands]
+    try:
+        from distributed import Client
+
+        with Client(address, timeout=120, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+        series, experiment = collection(24), experiment_from({"models": ["ets"]})
+        with Workers.start(cluster=address) as cluster:
+            assert len(cluster.slots) == 2
+            run = Run(experiment, experiment.trials(series, "future"), cluster)
+            until(lambda: len(run.job.done()) >= 4)
+            end(processes[-1])
+            assert not run.job.finished
+            assert run.job.wait(300)
+    finally:
+        for process in processes:
+            end(process)
+    pd.testing.assert_frame_equal(
+        run.results.forecast, finished(series, here, models=["ets"]).forecast
+    )
+
+
+def test_a_cluster_that_does_not_answer_is_named(monkeypatch):
+    monkeypatch.setattr("forecastlab.runtime.slots._CLUSTER_TIMEOUT", 0.5)
+    with pytest.raises(ForecastLabError, match="No Dask scheduler"):
+        Workers.start(cluster=f"tcp://127.0.0.1:{free_port()}")
