@@ -23,7 +23,7 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from forecastlab.models.neural.spec import Architecture, Examples, Kind, Schedule
+from forecastlab.models.neural.spec import Architecture, Examples, NetworkKind, Schedule
 
 SAMPLES = Path(__file__).resolve().parent.parent / "sample_data"
 Result = TypeVar("Result")
@@ -44,7 +44,7 @@ def long_series() -> np.ndarray:
 
 @dataclass(frozen=True)
 class Case:
-    kind: Kind
+    kind: NetworkKind
     series: Callable[[], np.ndarray]
     lags: int
     units: int
@@ -159,7 +159,7 @@ def memory() -> None:
     """Every training has sizes of its own, so anything kept per shape would show."""
     sizes = []
     for index in range(110):
-        kind: Kind = "lstm" if index % 2 else "mlp"
+        kind: NetworkKind = "lstm" if index % 2 else "mlp"
         Case(kind, airline, 3 + index % 13, 8 + index % 17, epochs=10).stacked()
         sizes.append(psutil.Process().memory_info().rss / 2**20)
     print(

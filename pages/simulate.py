@@ -4,7 +4,7 @@ from forecastlab.ui.controls import tabs
 from forecastlab.ui.shell import next_step, page, panel
 from forecastlab.ui.simulate.lessons import random_walk_panel, smoothing_panel
 from forecastlab.ui.simulate.process import process_controls, series_panel
-from forecastlab.ui.simulate.study import study_panel
+from forecastlab.ui.simulate.study import TAB, study_panel
 
 PANELS = {
     "One series": (process_controls, series_panel),
@@ -14,7 +14,7 @@ PANELS = {
 }
 
 with page("Simulate", "Try models on series whose truth you know.") as workspace:
-    for title, tab in tabs(list(PANELS), "simulate.tab").items():
+    for title, tab in tabs(list(PANELS), TAB).items():
         if tab.open:
             with tab:
                 for draw in PANELS[title]:

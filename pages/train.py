@@ -2,7 +2,7 @@ import streamlit as st
 
 from forecastlab.ui.shell import next_step, page, panel, require_data
 from forecastlab.ui.train.events import events_panel
-from forecastlab.ui.train.model_picker import model_cards, shelf
+from forecastlab.ui.train.model_picker import model_cards, model_picker
 from forecastlab.ui.train.status import train_bar
 from forecastlab.ui.train.testing import rare_testing_controls, split_panel, testing_controls
 
@@ -11,7 +11,7 @@ with page("Train", "Pick models, and test them on data that they have not seen."
     train_bar(workspace)
 
     st.subheader("Models", anchor=False)
-    shelf(workspace)
+    model_picker(workspace)
     with st.container(gap="xsmall"):
         model_cards(workspace)
 

@@ -12,6 +12,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from forecastlab.charts.base import CHART_CONFIG
+from forecastlab.errors import ForecastLabError
 
 _WIDTH = 11.0
 _DASHES = {"dash": "--", "dot": ":", "dashdot": "-.", "longdash": "--"}
@@ -152,9 +153,13 @@ def _draw_traces(axes: Any, traces: list[Any], layout: Any, entries: dict[str, A
             boxes += 1
             _draw_box(axes, trace, boxes)
             continue
-        else:
+        elif trace.type in ("heatmap", "surface"):
             _draw_grid(axes, trace)
             continue
+        else:
+            raise ForecastLabError(
+                f"A chart of the kind '{trace.type}' cannot be saved as a picture. Save it as HTML."
+            )
         if trace.name and trace.showlegend is not False:
             entries.setdefault(_text(trace.name), handle)
 

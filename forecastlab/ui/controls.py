@@ -8,6 +8,7 @@ import streamlit as st
 
 from forecastlab.faults import explain
 from forecastlab.settings import Declared, Settings, as_text
+from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import current
 
 S = TypeVar("S", bound=Settings)
@@ -59,11 +60,11 @@ def remembered(
     widget: Callable[..., Any], label: str, default: Any, *, key: str, **options: Any
 ) -> Any:
     """An input for a view choice. It falls back on `default` when its value no longer fits."""
-    view = current().view
-    value = view.get(key, default)
+    view, choice = current().view, Key[Any](key)
+    value = view.get(choice, default)
     if not _fits(value, options):
         value = default
-    return bound(widget, label, value, lambda new: view.update({key: new}), key=key, **options)
+    return bound(widget, label, value, lambda new: view.set(choice, new), key=str(key), **options)
 
 
 def _fits(value: Any, options: dict[str, Any]) -> bool:
@@ -78,10 +79,10 @@ def _fits(value: Any, options: dict[str, Any]) -> bool:
 
 def tabs(names: list[str], key: str) -> dict[str, Any]:
     """Tabs that remember their choice. Only the one whose `.open` is true need be drawn."""
-    view = current().view
-    chosen = view.get(key) if view.get(key) in names else names[0]
+    view, choice = current().view, Key[str](key)
+    chosen = view.get(choice) if view.get(choice) in names else names[0]
     drawn = st.tabs(
-        names, default=chosen, key=key, on_change=lambda: view.update({key: st.session_state[key]})
+        names, default=chosen, key=key, on_change=lambda: view.set(choice, st.session_state[key])
     )
     return dict(zip(names, drawn, strict=True))
 

@@ -12,6 +12,7 @@ from forecastlab.models.auto.model import Auto
 from forecastlab.runtime.run import Run
 from forecastlab.ui.controls import remembered
 from forecastlab.ui.text import md
+from forecastlab.ui.view import ALL_SERIES, FORECAST_MODEL
 from forecastlab.ui.workspace import Workspace
 
 TRAINING, FORECASTING, EXPLAINING = "Training", "Forecasting", "Ranking inputs"
@@ -21,7 +22,7 @@ _REFRESH_SECONDS = 1
 def trials(
     workspace: Workspace, kind: TrialKind, labels: Sequence[str] | None = None
 ) -> list[Trial]:
-    everything = workspace.view.get("all_series", True) and kind != "importance"
+    everything = workspace.view.get(ALL_SERIES, True) and kind != "importance"
     series = workspace.dataset.series if everything else (workspace.series,)
     return workspace.experiment.trials(series, kind, labels)
 
@@ -41,7 +42,7 @@ def scope_control(workspace: Workspace) -> None:
     count = len(workspace.dataset.series)
     if count > 1:
         help = "Switch off to work on the series chosen in the sidebar alone."
-        remembered(st.toggle, f"All {count:,} series", True, key="all_series", help=help)
+        remembered(st.toggle, f"All {count:,} series", True, key=ALL_SERIES, help=help)
 
 
 def forecast_automatically(workspace: Workspace) -> None:
@@ -50,7 +51,7 @@ def forecast_automatically(workspace: Workspace) -> None:
     if not any(isinstance(model, Auto) for model in models):
         workspace.update(models=(Auto(), *models))
     label = next(k for k, m in workspace.experiment.lineup().items() if isinstance(m, Auto))
-    workspace.view["forecast_model"] = label
+    workspace.view.set(FORECAST_MODEL, label)
     workspace.start(FORECASTING, trials(workspace, "future", [label]))
     train(workspace)
 

@@ -22,6 +22,7 @@ from forecastlab.runtime.store import Record, Recording
 from forecastlab.series import Series
 from forecastlab.studies.study import Plan, Study
 from forecastlab.ui import server
+from forecastlab.ui.view import View
 
 SIMULATING, LESSON = "Simulating", "Running the lesson"
 _COOKIE = "forecastlab_visitor"
@@ -41,8 +42,7 @@ class Workspace:
         self.experiment = Experiment()
         self.selected: str | None = None
         """The name of the series on show, where the file has several."""
-        self.view: dict[str, Any] = {}
-        """Choices that change what is shown, and no result."""
+        self.view = View()
         self.runs: dict[str, Run] = {}
         self.studies: dict[str, Study[Any]] = {}
         self.store = server.store(visitor)
@@ -63,7 +63,7 @@ class Workspace:
         self.experiment = (experiment or Experiment()).replace(file=source and source.name)
         self.runs, self._colours = {}, {}
         # Simulations draw their own data, so they outlive a change of file.
-        self.view = {k: v for k, v in self.view.items() if k.startswith("simulate.")}
+        self.view.keep_only("simulate.")
         for purpose in self.studies.keys() - {SIMULATING, LESSON}:
             self.studies.pop(purpose).cancel()
 

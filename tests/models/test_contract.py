@@ -51,7 +51,7 @@ def test_no_forecast_or_interval_sees_its_future(model):
 
 @pytest.mark.parametrize("model", EVERY_MODEL)
 def test_no_validation_forecast_sees_its_future(model):
-    # With drivers, auto holds a contest on the validation span.
+    # With drivers, auto selects its models on the validation span.
     model = "auto:drivers=false" if model == "auto:" else model
     assert_no_leak_in_validation(with_drivers_and_gaps(), model, horizon=4, test=18)
 

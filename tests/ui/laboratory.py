@@ -32,5 +32,6 @@ def press(app, workspace, label):
 
 
 def show(app, workspace, key, tab):
-    workspace.view[key] = app.session_state[key] = tab
+    workspace.view.set(key, tab)
+    app.session_state[key] = tab
     return drawn(app)

@@ -24,7 +24,7 @@ def opened(text=None, tab=None):
     workspace = workspaces._workspaces[app.session_state["visitor"]]
     if text is not None:
         workspace.open(Source("shop.csv", text.encode()))
-        workspace.view["data.tab"] = tab
+        workspace.view.set("data.tab", tab)
     return drawn(app), workspace
 
 

@@ -19,7 +19,8 @@ TABS = {
 
 
 def show(app, workspace, tab):
-    workspace.view["explore.tab"] = app.session_state["explore.tab"] = tab
+    workspace.view.set("explore.tab", tab)
+    app.session_state["explore.tab"] = tab
     return drawn(app)
 
 
@@ -42,7 +43,7 @@ def test_the_lag_slider_and_the_prepared_series():
     app, workspace = opened("explore", AIRLINE, steps="log+difference+difference:lag=12")
     show(app, workspace, "Autocorrelation").slider(key="explore.lags").set_value(20)
     assert length(figures(drawn(app))[0]["data"][-1]["y"]) == 20
-    workspace.view["explore.series.True"] = "Prepared"
+    workspace.view.set("explore.series.True", "Prepared")
     assert "-0.39 at lag 12" in words(drawn(app).markdown)  # Box and Jenkins, table 9.1
 
 
@@ -87,7 +88,7 @@ def test_no_trace_of_a_long_series_is_large():
     times = pd.date_range("2020-01-01", periods=count, freq="30min")
     demand = 9 + wave(count, 48) + wave(count, 336) + 0.1 * noise(count) ** 3
     app, workspace = opened("explore", pd.DataFrame({"time": times, "demand": demand}))
-    workspace.view["explore.period"] = 336
+    workspace.view.set("explore.period", 336)
     charts = [chart for tab in TABS for chart in figures(show(app, workspace, tab))]
     assert len(charts) == 11
     assert max(length(trace["y"]) for chart in charts for trace in chart["data"]) <= 10_000

@@ -80,7 +80,7 @@ def test_naming_filtering_comparing_and_deleting():
     labelled(app.text_input, "Search").set_value("[a]").run()
     assert len(app.dataframe[0].value) == 1
     labelled(app.text_input, "Search").set_value("").run()
-    workspace.view["history.chosen"] = list(workspace.store.runs()["id"])
+    workspace.view.set("history.chosen", list(workspace.store.runs()["id"]))
     assert "different points" in words(drawn(app).warning)
     assert app.dataframe[1].value.to_numpy().tolist() == [["evaluation.test", "30", "20"]]
     press(app, workspace, "Delete 2 runs")

@@ -15,7 +15,8 @@ def page(monkeypatch, tmp_path):
 
 def test_a_series_goes_to_the_other_pages_unchanged(page):
     app, workspace = page
-    workspace.view.update({"simulate.kind": "seasonal", "simulate.seed": 5})
+    workspace.view.set("simulate.kind", "seasonal")
+    workspace.view.set("simulate.seed", 5)
     labelled(drawn(app).select_slider, "Period").set_value(7).run()
     press(app, workspace, "Use this series")
     assert app.title[0].value == "Explore"
@@ -34,10 +35,10 @@ def test_a_series_too_explosive_to_draw_says_so_and_keeps_its_controls(page):
 
 def test_arma_coefficients_are_typed_with_commas(page):
     app, workspace = page
-    workspace.view["simulate.kind"] = "arma"
+    workspace.view.set("simulate.kind", "arma")
     labelled(drawn(app).text_input, "AR").set_value("0.5, -0.2 1e-1").run()
     labelled(app.text_input, "MA").set_value("").run()
-    process = workspace.view["simulate.arma"]
+    process = workspace.view.get("simulate.arma")
     assert (process.ar, process.ma) == ((0.5, -0.2, 0.1), ())
 
 

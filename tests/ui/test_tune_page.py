@@ -71,7 +71,7 @@ def test_a_typed_range_that_is_wrong_is_refused_and_the_old_one_kept():
 def test_every_model_opens_with_a_sweep_that_can_start():
     app, workspace = opened("tune", AIRLINE)
     for name in ("auto", "ets", "arima", "holt", "markov", "boosting", "lstm", "hybrid"):
-        workspace.view["tune.model"] = name
+        workspace.view.set("tune.model", name)
         assert not drawn(app).error
         assert not labelled(app.button, "Run ").disabled
 

@@ -91,7 +91,8 @@ class Wanderer:
             return page
         if chance < 0.42 and self.folds:
             key = rng.choice(list(self.folds))
-            self.opened[key] = self.workspace.view[key] = rng.choice(self.folds[key])
+            self.opened[key] = rng.choice(self.folds[key])
+            self.workspace.view.set(key, self.opened[key])
             return key, self.opened[key]
         main = [w for w in widgets if w.type == "button" and w.proto.type == "primary"]
         widget = rng.choice(main if main and chance > 0.82 else widgets)

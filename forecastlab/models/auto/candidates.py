@@ -30,7 +30,7 @@ _LONGEST_CLASSIC_SEASON = 12
 
 @dataclass(frozen=True)
 class Candidates:
-    """With `contest`, a backtest picks among the models; without, they are all combined."""
+    """With `select`, a backtest picks among the models; without, they are all combined."""
 
     reason: str
     models: tuple[Model, ...]

@@ -41,7 +41,7 @@ def fit_global_model(
     learnt = model.learn_across(histories, own_tasks)
     if settled:
         return replace(settled, learnt=learnt)
-    # On long seasons MSTL is as good as a series' own team; on short ones Theta is a little worse.
+    # On long seasons MSTL is as good as a series' own models; on short ones Theta is near them.
     rival, share = (Mstl(), 0.5) if _has_long_season(histories) else (Theta(optimised=True), 0.3)
     ratio = _error_ratio(
         model, rival, histories, [replace(task, global_fit=learnt) for task in tasks]

@@ -21,7 +21,7 @@ _OWN_VALIDATION = 0.2
 
 
 class _Choice(Composed):
-    """The models that were kept from a shortlist, averaged."""
+    """The models that were kept from the candidates, averaged."""
 
     def __init__(self, tried: Candidates, subset: Combined, preparation: Preparation):
         self.tried, self.subset = tried, subset
@@ -125,7 +125,7 @@ class Auto(Model):
 
 
 def _choose(tried: Candidates, history: Series, task: Task, earlier: _Choice | None) -> _Choice:
-    """Fit the shortlist and hold its contest, or refit the team that an earlier contest chose."""
+    """Fit the candidates and select among them, or refit those that were selected earlier."""
     preparation = Preparation.of(tried.steps, history)
     prepared, task = preparation.apply(history), preparation.task(task)
     places = list(earlier.subset.parts if earlier else range(len(tried.models)))

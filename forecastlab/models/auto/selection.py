@@ -29,7 +29,7 @@ def validation_errors(fitted: Fitted, series: Series, trained: int, horizon: int
 
 
 def best_subset(errors: Mapping[int, Floats]) -> tuple[int, ...]:
-    """The models whose mean errs least. A tie goes to the larger team, which is the safer."""
+    """The models whose mean errs least. A tie goes to the larger subset, which is the safer."""
     subsets = [subset for size in range(len(errors)) for subset in combinations(errors, size + 1)]
     scores = {
         subset: np.abs(np.mean([errors[i] for i in subset], axis=0)).mean() for subset in subsets

@@ -25,35 +25,72 @@ DATE_AND_CLOCK = (
 )
 _TO = r"(?:\s+(?:-|–|—|to|bis|au|~)\s+|\.\.|–)"
 _END = r"(?:[-/.:+() 0-9a-z]|, )*"
-# Each is a pattern and its replacement; together they bring rarer spellings to the usual ones.
-REWRITES = (
-    (
-        rf"^(.*[0-9].{{4,}}?){_TO}{_END}[0-9a-z][-/.: ][0-9]{_END}$",
-        r"\1",
+_DAY_IN_DIGITS = r"[0-9]{1,2}[./][0-9]{1,2}[./][0-9]{2,4}"
+_ISO_DAY = r"[0-9]{4}-[0-9]{2}-[0-9]{2}"
+_COMPACT_DAY_AND_CLOCK = r"^([0-9]{8})[t _:]?([0-2][0-9])([0-5][0-9])"
+
+
+class Rewrite(NamedTuple):
+    """Brings a rarer spelling to a usual one. A range of times is cut to its start."""
+
+    pattern: str
+    replacement: str
+    is_range: bool = False
+
+
+# In order, each under an example of what it takes.
+REWRITES = {
+    "2024-01-01 to 2024-01-07": Rewrite(
+        rf"^(.*[0-9].{{4,}}?){_TO}{_END}[0-9a-z][-/.: ][0-9]{_END}$", r"\1", is_range=True
     ),
-    (r"^([0-9]{4}-[0-9]{2}-[0-9]{2}[^/]*)/[0-9]{4}-.*$", r"\1"),
-    (r"^([0-9]{1,2}[./][0-9]{1,2}[./][0-9]{2,4})-[0-9]{1,2}[./][0-9]{1,2}[./][0-9]{2,4}$", r"\1"),
-    (r"^([0-9]{8})[t _:]?([0-2][0-9])([0-5][0-9])([0-5][0-9])(z|[+-][0-9]{4})?$", r"\1 \2:\3:\4\5"),
-    (r"^([0-9]{8})[t _:]?([0-2][0-9])([0-5][0-9])(z?)$", r"\1 \2:\3\4"),
-    (r"^([0-9]{8}|[0-9]{4}-[0-9]{2}-[0-9]{2})[t _]?([0-2][0-9])z?$", r"\1 \2:00"),
-    (r"^(\w+ \w+ +[0-9]+) ([0-9]+:[0-9:]+(?: \S+)?) ([0-9]{4})$", r"\1 \3 \2"),
-    (r"^([0-9]{1,2}[-/]?[a-z]{3}[-/]?[0-9]{2,4}):", r"\1 "),
-    (r"^([0-9]{1,2}:[0-9:]+(?: ?[ap]m)?),? ([0-9]+[-/.][0-9]+[-/.][0-9]+)$", r"\2 \1"),
-    (r"^([0-9]{4}-[0-9]{2}-[0-9]{2})[-_ t]([0-9]{2})[-.]([0-9]{2})[-.]([0-9]{2})", r"\1 \2:\3:\4"),
-    (r"(?:上午|오전|午前) ?([0-9]+:[0-9:]+)$", r"\1 am"),
-    (r"(?:下午|오후|午後) ?([0-9]+:[0-9:]+)$", r"\1 pm"),
-    (r"^(?:w/[bces]|week (?:of|end[a-z]+|commencing|beginning|starting)):? +(.*[0-9].*)$", r"\1"),
-)
-_REWRITES = [(re.compile(pattern), new) for pattern, new in REWRITES]
+    "2024-01-01/2024-01-07": Rewrite(rf"^({_ISO_DAY}[^/]*)/[0-9]{{4}}-.*$", r"\1", is_range=True),
+    "1.1.24-7.1.24": Rewrite(rf"^({_DAY_IN_DIGITS})-{_DAY_IN_DIGITS}$", r"\1", is_range=True),
+    "20240131t143000z": Rewrite(
+        _COMPACT_DAY_AND_CLOCK + r"([0-5][0-9])(z|[+-][0-9]{4})?$", r"\1 \2:\3:\4\5"
+    ),
+    "202401311430": Rewrite(_COMPACT_DAY_AND_CLOCK + r"(z?)$", r"\1 \2:\3\4"),
+    "2024-01-31t14": Rewrite(rf"^([0-9]{{8}}|{_ISO_DAY})[t _]?([0-2][0-9])z?$", r"\1 \2:00"),
+    "wed jan 31 14:30:00 2024": Rewrite(
+        r"^(\w+ \w+ +[0-9]+) ([0-9]+:[0-9:]+(?: \S+)?) ([0-9]{4})$", r"\1 \3 \2"
+    ),
+    "31jan2024:14:30": Rewrite(r"^([0-9]{1,2}[-/]?[a-z]{3}[-/]?[0-9]{2,4}):", r"\1 "),
+    "14:30 31/01/2024": Rewrite(
+        r"^([0-9]{1,2}:[0-9:]+(?: ?[ap]m)?),? ([0-9]+[-/.][0-9]+[-/.][0-9]+)$", r"\2 \1"
+    ),
+    "2024-01-31_14-30-00": Rewrite(
+        rf"^({_ISO_DAY})[-_ t]([0-9]{{2}})[-.]([0-9]{{2}})[-.]([0-9]{{2}})", r"\1 \2:\3:\4"
+    ),
+    "2024/1/31 上午 9:30": Rewrite(r"(?:上午|오전|午前) ?([0-9]+:[0-9:]+)$", r"\1 am"),
+    "2024/1/31 下午 2:30": Rewrite(r"(?:下午|오후|午後) ?([0-9]+:[0-9:]+)$", r"\1 pm"),
+    "w/c 29 jan 2024": Rewrite(
+        r"^(?:w/[bces]|week (?:of|end[a-z]+|commencing|beginning|starting)):? +(.*[0-9].*)$", r"\1"
+    ),
+}
+_REWRITES = [(re.compile(each.pattern), each.replacement) for each in REWRITES.values()]
 _DATE_AND_CLOCK = re.compile(DATE_AND_CLOCK)
 _ASIDE = re.compile(r"(?<=\S)\s*(\([^()]*\)|\[[^][]*\])$")
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
+_COLON_AFTER_YEAR = re.compile(r"(?<=^[12][0-9]{3}):(?=q?[0-9]{1,2}$)")
+_NEVER_IN_A_DATE = re.compile(r'[%$€£:;|\t=<>"]|^[-,]|[0-9],[0-9]')
+
+
+# A form has a letter for each number: Y a full year, y a two-digit year, M a month, Q a quarter,
+# H a half, W a week and D a day. These forms leave something open; n could be several things.
+TWO_NUMBERS = "nn"
+THREE_NUMBERS = "nnn"
+TWO_NUMBERS_AND_YEAR = "nnY"
+YEAR_AND_NUMBER = "Yn"
+YEAR_AND_DIGIT = "Y1"
+MONTH_AND_NUMBER = "Mn"
+MONTH_BETWEEN_NUMBERS = "nMn"
+SIX_DIGITS, EIGHT_DIGITS = "6", "8"
+WEEK_OR_QUARTER = "K"
+"""KW is a week in German and a quarter in Dutch."""
+WEEK_OR_HALF = "S"
 
 
 class Label(NamedTuple):
-    """`form` has a letter for each number: Y a full year, M a month, Q a quarter, H a half,
-    W a week, D a day, y a two-digit year and n a number that could be several things.
-    The forms 6 and 8 are that many digits run together, and Y1 is Yn with a single digit."""
+    """One date's numbers, and the form that says what each is."""
 
     form: str
     first: int = 0
@@ -72,8 +109,8 @@ def looks_like_time(cell: str) -> bool:
 
 @lru_cache(maxsize=8192)
 def split_label(text: str) -> Label | None:
-    text = re.sub(r"(?<=^[12][0-9]{3}):(?=q?[0-9]{1,2}$)", " ", _ASIDE.sub("", text[:80]))
-    if len(text) > 60 or re.search(r'[%$€£:;|\t=<>"]|^[-,]|[0-9],[0-9]', text):
+    text = _COLON_AFTER_YEAR.sub(" ", _ASIDE.sub("", text[:80]))
+    if len(text) > 60 or _NEVER_IN_A_DATE.search(text):
         return None
     numbers, names = [], []
     month_place = 0
@@ -106,7 +143,7 @@ def _is_year(number: str) -> bool:
 
 def _from_numbers(numbers: list[str]) -> Label | None:
     if len(numbers) == 1 and len(digits := numbers[0]) in (6, 8):
-        return Label(str(len(digits)), int(digits))
+        return Label(SIX_DIGITS if len(digits) == 6 else EIGHT_DIGITS, int(digits))
     form = "".join("Y" if _is_year(n) else "n" if len(n) < 3 else "?" for n in numbers)
     if form == "Y?" and len(numbers[1]) == 3:
         form = "YD"
@@ -114,11 +151,12 @@ def _from_numbers(numbers: list[str]) -> Label | None:
         return None
     known = {"Y": "Y", "YY": "Y", "Ynn": "YMD"}.get(form, form)
     if known == "nY":
-        return Label("Yn", int(numbers[1]), int(numbers[0]))
-    if known == "Yn" and len(numbers[1]) == 1:
-        return Label("Y1", int(numbers[0]), int(numbers[1]))
+        return Label(YEAR_AND_NUMBER, int(numbers[1]), int(numbers[0]))
+    if known == YEAR_AND_NUMBER and len(numbers[1]) == 1:
+        return Label(YEAR_AND_DIGIT, int(numbers[0]), int(numbers[1]))
     values = [int(number) for number in numbers[: len(known)]]
-    return Label(known, *values) if known in ("Y", "YMD", "YD", "Yn", "nnY", "nnn", "nn") else None
+    open_forms = (YEAR_AND_NUMBER, TWO_NUMBERS_AND_YEAR, THREE_NUMBERS, TWO_NUMBERS)
+    return Label(known, *values) if known in ("Y", "YMD", "YD", *open_forms) else None
 
 
 def _with_month(months: list[int], place: int, numbers: list[str]) -> Label | None:
@@ -135,9 +173,15 @@ def _with_month(months: list[int], place: int, numbers: list[str]) -> Label | No
         return Label("YMD", years[0], month, small[0]) if small else Label("YM", years[0], month)
     if len(small) == 2:
         if place:
-            return Label("nMn", small[0], month, small[1])
+            return Label(MONTH_BETWEEN_NUMBERS, small[0], month, small[1])
         return Label("yMD", small[1], month, small[0])
-    return Label("Mn", month, small[0]) if len(small) == 1 else None if small else Label("M", month)
+    return (
+        Label(MONTH_AND_NUMBER, month, small[0])
+        if len(small) == 1
+        else None
+        if small
+        else Label("M", month)
+    )
 
 
 def _with_mark(mark: str, numbers: list[str]) -> Label | None:
@@ -159,8 +203,8 @@ def _with_mark(mark: str, numbers: list[str]) -> Label | None:
     for marks, kind in (
         (words.MONTH_MARKS, "M"),
         (words.WEEK_MARKS - {"kw"}, "W"),
-        # KW is a week in German and a quarter in Dutch; S is a half-year or a week.
-        ({"kw", "s"}, "K" if mark == "kw" else "S"),
+        ({"kw"}, WEEK_OR_QUARTER),
+        ({"s"}, WEEK_OR_HALF),
         (words.QUARTER_MARKS, "Q"),
         (words.HALF_MARKS, "H"),
     ):

@@ -9,7 +9,21 @@ import numpy as np
 
 from forecastlab.axis import DAY, LAST_DAY, Ticks, day_of_month, month_of, on_day
 from forecastlab.errors import ForecastLabError, OpenChoice
-from forecastlab.reading.cells.date_formats import Label, split_label
+from forecastlab.reading.cells.date_formats import (
+    EIGHT_DIGITS,
+    MONTH_AND_NUMBER,
+    MONTH_BETWEEN_NUMBERS,
+    SIX_DIGITS,
+    THREE_NUMBERS,
+    TWO_NUMBERS,
+    TWO_NUMBERS_AND_YEAR,
+    WEEK_OR_HALF,
+    WEEK_OR_QUARTER,
+    YEAR_AND_DIGIT,
+    YEAR_AND_NUMBER,
+    Label,
+    split_label,
+)
 from forecastlab.reading.core.grid import Ints, Mask
 from forecastlab.reading.core.notes import Notes, on_lines, quoted
 from forecastlab.wording import counted
@@ -24,13 +38,45 @@ _CLEARLY_WORSE = 0.8
 
 # What each ambiguous form's three numbers mean, under each reading.
 _READINGS = (
-    ("dmy", {"nnY": "DMY", "nnn": "DMy", "nMn": "DMy", "Mn": "My"}),
-    ("mdy", {"nnY": "MDY", "nnn": "MDy", "nMn": "DMy", "Mn": "My", "nn": "My"}),
-    ("ymd", {"nnn": "yMD", "nMn": "yMD", "Mn": "My", "nn": "yM"}),
-    ("dmy", {"nn": "DM", "Mn": "MD"}),
-    ("mdy", {"nn": "MD", "Mn": "MD"}),
+    (
+        "dmy",
+        {
+            TWO_NUMBERS_AND_YEAR: "DMY",
+            THREE_NUMBERS: "DMy",
+            MONTH_BETWEEN_NUMBERS: "DMy",
+            MONTH_AND_NUMBER: "My",
+        },
+    ),
+    (
+        "mdy",
+        {
+            TWO_NUMBERS_AND_YEAR: "MDY",
+            THREE_NUMBERS: "MDy",
+            MONTH_BETWEEN_NUMBERS: "DMy",
+            MONTH_AND_NUMBER: "My",
+            TWO_NUMBERS: "My",
+        },
+    ),
+    (
+        "ymd",
+        {
+            THREE_NUMBERS: "yMD",
+            MONTH_BETWEEN_NUMBERS: "yMD",
+            MONTH_AND_NUMBER: "My",
+            TWO_NUMBERS: "yM",
+        },
+    ),
+    ("dmy", {TWO_NUMBERS: "DM", MONTH_AND_NUMBER: "MD"}),
+    ("mdy", {TWO_NUMBERS: "MD", MONTH_AND_NUMBER: "MD"}),
 )
-_AMBIGUOUS = {"nnY", "nnn", "nMn", "Mn", "nn", "8"}
+_AMBIGUOUS = {
+    TWO_NUMBERS_AND_YEAR,
+    THREE_NUMBERS,
+    MONTH_BETWEEN_NUMBERS,
+    MONTH_AND_NUMBER,
+    TWO_NUMBERS,
+    EIGHT_DIGITS,
+}
 
 
 class Days(NamedTuple):
@@ -82,9 +128,13 @@ def read_days(
 def _unswapped(days: Days, labels: _Labels, lines: Ints, notes: Notes) -> Days:
     """A spreadsheet in the wrong locale swaps day and month where it can, and skips the rest."""
     converted = labels.forms == "YMD"
-    if not converted.any() or "nnY" not in labels.forms or labels.numbers[converted, 2].max() > 12:
+    if (
+        not converted.any()
+        or TWO_NUMBERS_AND_YEAR not in labels.forms
+        or labels.numbers[converted, 2].max() > 12
+    ):
         return days
-    swapped = _read(labels, days.order, {"nnY": days.order.upper(), "YMD": "YDM"})
+    swapped = _read(labels, days.order, {TWO_NUMBERS_AND_YEAR: days.order.upper(), "YMD": "YDM"})
     if _plausibility(days) >= _CLEARLY_WORSE * _plausibility(swapped):
         return days
     notes.warn(
@@ -99,16 +149,18 @@ def _settled(labels: list[Label]) -> _Labels:
     """Resolve the forms whose meaning follows from the range of their numbers."""
     forms = np.array([label.form for label in labels], dtype="U3")
     numbers = np.array([label[1:] for label in labels], dtype=np.int64).reshape(-1, 3)
-    if (single := forms == "Y1").any():
-        quarters = numbers[single, 1].max() == 4 and single.sum() > 4 and "Yn" not in forms
-        forms[single] = "YQ" if quarters else "Yn"
+    if (single := forms == YEAR_AND_DIGIT).any():
+        quarters = (
+            numbers[single, 1].max() == 4 and single.sum() > 4 and YEAR_AND_NUMBER not in forms
+        )
+        forms[single] = "YQ" if quarters else YEAR_AND_NUMBER
     months, days = numbers[forms == "YMD", 1:].T
-    if len(set(months)) > 2 and (months == days).all() and "nnY" not in forms:
+    if len(set(months)) > 2 and (months == days).all() and TWO_NUMBERS_AND_YEAR not in forms:
         forms[forms == "YMD"] = "YM"  # People write "02 February" so that months sort.
-    if (six := forms == "6").any():
+    if (six := forms == SIX_DIGITS).any():
         years, parts = np.divmod(numbers[six, 0], 100)
         if years.min() >= 1600 and years.max() < 2200 and not 13 < parts.max() <= 31:
-            forms[six], numbers[six, 0], numbers[six, 1] = "Yn", years, parts
+            forms[six], numbers[six, 0], numbers[six, 1] = YEAR_AND_NUMBER, years, parts
         elif years.max() < 1300 and np.isin(years % 100, (19, 20)).all():
             forms[six], numbers[six, 0], numbers[six, 1] = (
                 "YM",
@@ -116,12 +168,12 @@ def _settled(labels: list[Label]) -> _Labels:
                 years // 100,
             )
         else:
-            forms[six], numbers[six] = "nnn", np.c_[years // 100, years % 100, parts]
-    if (pairs := forms == "Yn").any():
+            forms[six], numbers[six] = THREE_NUMBERS, np.c_[years // 100, years % 100, parts]
+    if (pairs := forms == YEAR_AND_NUMBER).any():
         years, parts = numbers[pairs, 0], numbers[pairs, 1]
         fiscal = pairs.sum() > 1 and ((years + 1) % 100 == parts).all()
         forms[pairs] = "Y" if fiscal else "YW" if (parts > 13).mean() > 0.1 else "YM"
-    for mark, most, few in (("K", 4, "Q"), ("S", 2, "H")):
+    for mark, most, few in ((WEEK_OR_QUARTER, 4, "Q"), (WEEK_OR_HALF, 2, "H")):
         for year in "Yy":
             if (marked := forms == year + mark).any():
                 forms[marked] = year + (few if numbers[marked, 1].max() <= most else "W")
@@ -134,8 +186,8 @@ def _read(labels: _Labels, order: str, meanings: dict[str, str]) -> Days:
     for form in set(labels.forms) - {""}:
         rows = labels.forms == form
         numbers, meaning = labels.numbers[rows], meanings.get(form, form)
-        if form == "8" and "nnn" in meanings:
-            digits, meaning = numbers[:, 0], meanings["nnn"].upper()
+        if form == EIGHT_DIGITS and THREE_NUMBERS in meanings:
+            digits, meaning = numbers[:, 0], meanings[THREE_NUMBERS].upper()
             first = order == "ymd"
             numbers = (
                 np.c_[digits // 10**4, digits // 100 % 100, digits % 100]
@@ -259,7 +311,7 @@ def _question(best: Days, other: Days, texts: Sequence[str], lines: Ints) -> Ope
 
 def _tell(days: Days, labels: _Labels, texts: Sequence[str], notes: Notes) -> None:
     good = days.ticks != NEVER
-    unclear = np.flatnonzero(good & np.isin(labels.forms, list(_AMBIGUOUS - {"Mn"})))
+    unclear = np.flatnonzero(good & np.isin(labels.forms, list(_AMBIGUOUS - {MONTH_AND_NUMBER})))
     if len(unclear) and not days.yearless:
         row = unclear[np.argmax(labels.numbers[unclear, 0] != labels.numbers[unclear, 1])]
         notes.add(

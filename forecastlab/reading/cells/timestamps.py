@@ -16,6 +16,10 @@ from forecastlab.reading.core.notes import Notes, listed, on_lines
 from forecastlab.reading.core.options import DataOptions
 from forecastlab.wording import counted
 
+_SIGNED_OFFSET = r"([+-])(\d{1,2}?):?(\d\d)?$"
+_ISO_OFFSET = "[+-][0-9]{2}:[0-9]{2}"
+_SPREADSHEET_DAY_ZERO = r"^(1899-12-3\d|1900-01-01|1970-01-01)[ t]"
+_END_OF_RANGE = r"(?<=^\d\d:\d\d)-\d\d:\d\d$|(?<=^\d:\d\d)-.*"
 _ISO = r"^[12][0-9]{3}-[0-9]{2}-[0-9]{2}([ T][0-9]{2}:[0-9]{2}(:[0-9.]{2,9})?%s)%s$"
 _RANGES = "Times are ranges, and each value was put at the start of its range."
 _MOST_OFFSETS = 7
@@ -72,7 +76,7 @@ def _iso(cells: Cells, sample: Cells) -> tuple[Stamps, Ticks | None] | None:
         if matches(sample, _ISO % ("", "?")).all():
             clock = pc.max(pc.binary_length(sample)).as_py() > 10
             return Stamps(ticks(cells), grain="clock" if clock else "day"), None
-        for zone, size in (("Z", 1), ("[+-][0-9]{2}:[0-9]{2}", 6)):
+        for zone, size in (("Z", 1), (_ISO_OFFSET, 6)):
             if matches(sample, _ISO % (zone, "")).all() and matches(cells, f"{zone}$").all():
                 wall = ticks(pc.utf8_slice_codeunits(cells, 0, -size))
                 offsets = wall - ticks(cells, "UTC")
@@ -96,10 +100,10 @@ def _general(
     rows = encoded.indices.to_numpy()
     texts = pc.replace_substring_regex(pc.utf8_lower(encoded.dictionary), "[\u00a0\u202f]", " ")
     sample = pc.utf8_lower(sample)
-    for place, (pattern, new) in enumerate(REWRITES):
+    for pattern, new, is_range in REWRITES.values():
         if matches(sample, pattern).any():
             texts, sample = (pc.replace_substring_regex(t, pattern, new) for t in (texts, sample))
-            if place < 3:
+            if is_range:
                 notes.add(_RANGES)
     fields = _fields(texts, DATE_AND_CLOCK)
     has_clock = mask(pc.not_equal(fields["date"], ""))
@@ -151,8 +155,7 @@ def _clock(fields: dict[str, Cells]) -> Ticks:
 def parse_clocks(cells: Cells) -> Ticks:
     """Times of day, or the starts of ranges of them, since midnight."""
     places, texts = coded(cells)
-    # A spreadsheet may put its own zero date before a time, and a range may lack its spaces.
-    tidy = r"^(1899-12-3\d|1900-01-01|1970-01-01)[ t]|(?<=^\d\d:\d\d)-\d\d:\d\d$|(?<=^\d:\d\d)-.*"
+    tidy = f"{_SPREADSHEET_DAY_ZERO}|{_END_OF_RANGE}"
     lowered = [re.sub(tidy, "", " ".join(text.lower().split())) for text in texts]
     fields = _fields(pa.array(lowered, pa.string()), CLOCK_ONLY)
     return np.where(mask(pc.equal(fields["hour"], "")), NEVER, _clock(fields))[places]
@@ -162,7 +165,7 @@ def _offsets(zones: Cells) -> Ticks | None:
     places, texts = coded(zones)
     offsets = []
     for text in texts:
-        if match := re.search(r"([+-])(\d{1,2}?):?(\d\d)?$", text):
+        if match := re.search(_SIGNED_OFFSET, text):
             size = int(match[2]) * HOUR + int(match[3] or 0) * MINUTE
             offsets.append(-size if match[1] == "-" else size)
         else:

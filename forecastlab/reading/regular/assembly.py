@@ -48,7 +48,7 @@ class Assembly:
 
     def add(self, group: str, value_name: str, many: bool, rows: Ints, column: Floats) -> None:
         name = " / ".join(filter(None, [group, value_name if many or not group else ""]))
-        resampled = self.resampler.place(name, self.ticks[rows], column[rows])
+        resampled = self.resampler.resample(name, self.ticks[rows], column[rows])
         if resampled is None:
             self.empty.append(name)
             return

@@ -91,7 +91,7 @@ def _unbroken(ahead: Ticks) -> int:
 def from_other_file(
     resampled: Resampled, gathered: bool, own: Frequency, ticks: Ticks, values: Floats, known: bool
 ) -> tuple[Floats, int]:
-    """`own` is the driver's ruler. `gathered` says that the series' steps are whole periods."""
+    """`own` is the driver's frequency. With `gathered`, the series' steps are whole periods."""
     frequency, mine, theirs = resampled.frequency, resampled.frequency.calendar, own.calendar
     if own.regular and theirs.length > 1.1 * mine.length:
         return _from_coarser(resampled, own, ticks, values, known)

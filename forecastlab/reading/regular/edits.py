@@ -18,6 +18,9 @@ from forecastlab.reading.regular.frequency import Frequency
 from forecastlab.series import Floats
 from forecastlab.wording import counted
 
+_POINT_NUMBER = r"-?[0-9]{1,15}"
+_FULL_YEAR = r"(?<![0-9])[0-9]{4}"
+_DAY_OR_MONTH_FIRST = r"[0-9]{1,2}[-/.][0-9]{1,2}[-/.]"
 _MONTHS_IN = {"month": 1, "quarter": 3, "half-year": 6, "year": 12}
 
 
@@ -32,15 +35,13 @@ def period(text: str, dated: bool, option: str) -> tuple[int, int]:
     """The first and last tick of a time as the user typed it: a year covers all its days."""
     text = text.strip()
     if not dated:
-        if not re.fullmatch(r"-?[0-9]{1,15}", text):
+        if not re.fullmatch(_POINT_NUMBER, text):
             raise ForecastLabError(
                 f"The points are numbered, so give a number in place of {quoted(text)}.", option
             )
         return int(text), int(text)
     stamps = None
-    if re.search(r"(?<![0-9])[0-9]{4}", text) and not re.match(
-        r"[0-9]{1,2}[-/.][0-9]{1,2}[-/.]", text
-    ):
+    if re.search(_FULL_YEAR, text) and not re.match(_DAY_OR_MONTH_FIRST, text):
         stamps = parse_stamps(pa.array([text]), np.zeros(1, int), DataOptions(), Notes(), ask=False)
     if stamps is None or not stamps.valid.all():
         raise ForecastLabError(

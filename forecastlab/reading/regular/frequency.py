@@ -81,7 +81,7 @@ def _every_months(months: int, edge: str = "S", working: str = "") -> Calendar:
 
 
 def named_frequency(text: str, first: int) -> Frequency:
-    """The ruler for a frequency that the user gave, starting with the period round `first`."""
+    """The frequency that the user gave, starting with the period round `first`."""
     name = text.strip().lower().removeprefix("every ")
     midnight = first - first % DAY
     if re.fullmatch(r"b|(business|working|week) ?days?", name):

@@ -20,7 +20,7 @@ _LONG_PAUSE = 0.99
 
 @dataclass(frozen=True, eq=False)
 class Resampled:
-    """Values on consecutive steps of a ruler, from an observed one to an observed one."""
+    """Values on consecutive steps of a frequency, from an observed one to an observed one."""
 
     frequency: Frequency
     first: int
@@ -44,7 +44,7 @@ class Resampler:
     edits: list[Edit]
     counts: Counter[str] = field(default_factory=Counter)
 
-    def place(self, name: str, ticks: Ticks, values: Floats) -> Resampled | None:
+    def resample(self, name: str, ticks: Ticks, values: Floats) -> Resampled | None:
         """`ticks` are sorted. Gives None for a series without any value."""
         known = ~np.isnan(values)
         if not known.any():

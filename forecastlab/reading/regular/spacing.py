@@ -45,7 +45,7 @@ class Recorded(Frequency):
 class Spacing:
     frequency: Frequency
     source: Frequency | None = None
-    """The times' own ruler, when they are gathered into a coarser one."""
+    """The times' own frequency, when they are gathered into a coarser one."""
     chosen: bool = False
 
 

@@ -14,6 +14,9 @@ from forecastlab.reading.core import words
 from forecastlab.reading.core.notes import Notes
 from forecastlab.reading.core.options import DataOptions
 
+_ASIDE_OR_PREFIX = r"\s*(\[.*\]|\(\w{1,2}\)|\*+)$|^[XxFY_](?=\d{4})"
+_MARKED_YEAR = r"^(\d{4})(\.0| ?[per])$"
+_COMPACT_DATE = r"(19|20)\d{4}(\d\d)?"
 Row = list[str]
 _YEAR = re.compile(r"(1[0-9]|2[01])[0-9]{2}")
 _MOST_JOINED = 4
@@ -21,8 +24,8 @@ _MOST_JOINED = 4
 
 def period_label(name: str) -> str:
     """A header without the marks that programs add: "1960 [YR1960]", "X1960", "2020 (p)"."""
-    bare = re.sub(r"\s*(\[.*\]|\(\w{1,2}\)|\*+)$|^[XxFY_](?=\d{4})", "", name)
-    return re.sub(r"^(\d{4})(\.0| ?[per])$", r"\1", bare)
+    bare = re.sub(_ASIDE_OR_PREFIX, "", name)
+    return re.sub(_MARKED_YEAR, r"\1", bare)
 
 
 def period_places(row: Sequence[str]) -> list[int]:
@@ -31,7 +34,7 @@ def period_places(row: Sequence[str]) -> list[int]:
     dates = [p for p, label in enumerate(labels) if kind_of(label) == "date"]
     years = [p for p, label in enumerate(labels) if _YEAR.fullmatch(label)]
     if len(dates) < 3:
-        dates = [p for p, label in enumerate(labels) if re.fullmatch(r"(19|20)\d{4}(\d\d)?", label)]
+        dates = [p for p, label in enumerate(labels) if re.fullmatch(_COMPACT_DATE, label)]
         dates = dates if len(dates) > 5 else []
     places = sorted({*dates, *years})
     inside = [cell for cell in row[places[0] : places[-1] + 1] if cell] if places else []

@@ -14,6 +14,17 @@ from forecastlab.reading.core.options import DataOptions
 from forecastlab.reading.tables.table import Table
 from forecastlab.series import Floats
 
+_PLAIN_NUMBER = r"^-?[0-9]{1,20}(\.[0-9]*)?([eE]\+?[0-9]{1,2})?$"
+_WHOLE_WITH_DECIMALS = r"^([0-9]{4,})\.0+$"
+_YEAR_DOT_MONTH = r"^[0-9]{4}\.[0-9]{2}$"
+_OCTOBER_WITHOUT_ITS_ZERO = r"^([0-9]{4})\.1$"
+_YEAR_AND_QUARTER = r"^(19|20)[0-9]{2}[1-4]$"
+_MONTH_AND_YEAR = r"^[01]?[0-9](19|20)[0-9]{2}$"
+_EIGHT_DIGITS_LESS_A_ZERO = r"^[0-9]{7}$"
+_SIX_DIGITS_LESS_ZEROS = r"^([0-9]{5}|1?[0-9][0-3][0-9])$"
+_PAST_CENTURY_YEAR = r"^1[3-9][0-9]{2}$"
+_DATE_IN_DIGITS = r"^[0-9]{6}|^[0-9]{4}q|\.[12][0-9]{3}$"
+_YEAR_WITH_A_LABEL = r"^[0-9]{4}[^0-9.]"
 _EPOCHS = {"seconds": 1.0, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 _SPREADSHEET_ZERO = -25_569 * DAY
 _TENTHS = (10, 20, 30, 40)
@@ -23,7 +34,7 @@ _MOSTLY = 0.9
 def numbers_in(cells: Cells) -> Floats:
     """NaN for any cell that is not a plain number."""
     cells = pc.replace_substring(cells, ",", ".")
-    plain = matches(cells, r"^-?[0-9]{1,20}(\.[0-9]*)?([eE]\+?[0-9]{1,2})?$")
+    plain = matches(cells, _PLAIN_NUMBER)
     kept = pc.if_else(pa.array(plain), cells, None).cast(pa.float64())
     return np.array(kept.to_numpy(zero_copy_only=False))
 
@@ -91,24 +102,24 @@ def from_labels(table: Table, place: int) -> Stamps | None:
 
 def as_date_text(cells: Cells) -> Cells:
     """Put back what saving a date as a number took away."""
-    cells = pc.replace_substring_regex(cells, r"^([0-9]{4,})\.0+$", r"\1")
-    if matches(cells, r"^[0-9]{4}\.[0-9]{2}$").any():
-        return pc.replace_substring_regex(cells, r"^([0-9]{4})\.1$", r"\1.10")
-    if matches(cells, r"^(19|20)[0-9]{2}[1-4]$").all() and len(cells.unique()) > 4:
+    cells = pc.replace_substring_regex(cells, _WHOLE_WITH_DECIMALS, r"\1")
+    if matches(cells, _YEAR_DOT_MONTH).any():
+        return pc.replace_substring_regex(cells, _OCTOBER_WITHOUT_ITS_ZERO, r"\1.10")
+    if matches(cells, _YEAR_AND_QUARTER).all() and len(cells.unique()) > 4:
         return pc.replace_substring_regex(cells, r"^([0-9]{4})", r"\1q")
     # Five digits alone could be a spreadsheet's day numbers.
-    if matches(cells, r"^[01]?[0-9](19|20)[0-9]{2}$").all() and matches(cells, "^.{6}$").any():
+    if matches(cells, _MONTH_AND_YEAR).all() and matches(cells, "^.{6}$").any():
         return pc.utf8_lpad(cells, 6, "0")
-    for size, shortened in ((8, r"^[0-9]{7}$"), (6, r"^([0-9]{5}|1?[0-9][0-3][0-9])$")):
+    for size, shortened in ((8, _EIGHT_DIGITS_LESS_A_ZERO), (6, _SIX_DIGITS_LESS_ZEROS)):
         if matches(cells, f"^[0-9]{{{size}}}$").sum() > len(cells) / 2:
-            short = matches(cells, shortened) & ~matches(cells, r"^1[3-9][0-9]{2}$")
+            short = matches(cells, shortened) & ~matches(cells, _PAST_CENTURY_YEAR)
             return pc.if_else(pa.array(short), pc.utf8_lpad(cells, size, "0"), cells)
     return cells
 
 
 def _reads_as_digits(sample: list[str]) -> bool:
     cells = as_date_text(pa.array([cell for cell in sample if cell[:1].isdigit()], pa.string()))
-    if not len(cells) or matches(cells, r"^[0-9]{6}|^[0-9]{4}q|\.[12][0-9]{3}$").mean() < 0.7:
+    if not len(cells) or matches(cells, _DATE_IN_DIGITS).mean() < 0.7:
         return False
     stamps = parse_stamps(cells, np.arange(len(cells)), DataOptions(), Notes(), ask=False)
     return bool((stamps.valid | matches(cells, "^[0-9]{4}$")).mean() >= _MOSTLY)
@@ -144,7 +155,7 @@ def from_numbers(table: Table, place: int, form: str | None, notes: Notes) -> St
 
 def _has_labels(table: Table, place: int) -> bool:
     """Quarters or months may be stacked below the years, or a year may carry a footnote mark."""
-    return bool(matches(table.cells(place), r"^[0-9]{4}[^0-9.]").any())
+    return bool(matches(table.cells(place), _YEAR_WITH_A_LABEL).any())
 
 
 def _from_years(years: Floats, known: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.reading.cells.date_formats import split_label
+from forecastlab.reading.cells.date_formats import MONTH_AND_NUMBER, split_label
 from forecastlab.reading.core import words
 from forecastlab.reading.core.grid import spread
 from forecastlab.reading.core.notes import Notes, listed, quoted
@@ -15,6 +15,7 @@ from forecastlab.reading.time.numeric_times import from_labels, numbers_in, nume
 from forecastlab.reading.time.time_parts import extended, role_of, unnamed_parts
 from forecastlab.reading.time.timing import Timing, read_times
 
+_YEAR_CLOCK_OR_LETTER = re.compile(r"[0-9]{4}|[0-9]:[0-9]|[^\W\d]")
 _COLUMNS_SEEN = 200
 _YEAR = re.compile(r"(1[7-9]|20)[0-9]{2}")
 
@@ -84,7 +85,9 @@ def _lacks_year(table: Table, date: int, year: int) -> bool:
     labels = [split_label(cell.lower()) for cell in table.columns[date].fetch(rows).to_pylist()]
     years = numbers_in(table.columns[year].fetch(rows))
     named = [
-        (label, y) for label, y in zip(labels, years, strict=True) if label and label.form == "Mn"
+        (label, y)
+        for label, y in zip(labels, years, strict=True)
+        if label and label.form == MONTH_AND_NUMBER
     ]
     return sum(label.second != y % 100 for label, y in named) > 0.7 * len(rows)
 
@@ -174,7 +177,7 @@ def _finest(table: Table, timings: list[Timing], options: DataOptions) -> list[T
 
 def _has_year(table: Table, timing: Timing) -> bool:
     cells = table.sample(timing.places[0])
-    return all(re.search(r"[0-9]{4}|[0-9]:[0-9]|[^\W\d]", cell) for cell in cells)
+    return all(_YEAR_CLOCK_OR_LETTER.search(cell) for cell in cells)
 
 
 def tell_timing(table: Table, timing: Timing, options: DataOptions, notes: Notes) -> None:

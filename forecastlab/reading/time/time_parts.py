@@ -16,6 +16,7 @@ from forecastlab.reading.tables.table import Table
 from forecastlab.reading.time.numeric_times import numbers_in
 from forecastlab.reading.time.timing import HOUR_LABEL, Timing, read_times
 
+_MONTH_CODE = r"m[01]\d"
 _RANGES = {
     "quarter": (1, 4), "month": (1, 13), "week": (0, 53), "day": (1, 366), "hour": (0, 2400),
     "minute": (0, 59), "second": (0, 60),
@@ -44,7 +45,7 @@ def role_of(table: Table, place: int) -> str | None:
     if kind == "date":
         return "date"
     if kind == "text":
-        if mostly(lambda c: c.rstrip(".") in words.MONTHS or re.fullmatch(r"m[01]\d", c)):
+        if mostly(lambda c: c.rstrip(".") in words.MONTHS or re.fullmatch(_MONTH_CODE, c)):
             return "month"
         if mostly(words.quarter_named) or (named == "quarter" and mostly(words.ROMAN.get)):
             return "quarter"

@@ -25,6 +25,7 @@ from forecastlab.reading.time.numeric_times import (
     numeric_form,
 )
 
+_NUMBER_AMONG_WORDS = r"\D*([0-9]{1,3})(\.0+|\D*)"
 _WITHIN_DAYS = ("clock", "hour", "slot", "fraction")
 HOUR_LABEL = re.compile(r"(?:he? ?|hour )?([0-9]{1,2})(?: ?[-–] ?([0-9]{1,2}))?")
 
@@ -130,7 +131,7 @@ def _unwrapped(stamps: Stamps, step: int, notes: Notes) -> Stamps:
 def _part_text(text: str, mark: str, width: int) -> str:
     if mark == "q" and (quarter := words.quarter_named(text)):
         return f"q{quarter}"
-    digits = re.fullmatch(r"\D*([0-9]{1,3})(\.0+|\D*)", text)
+    digits = re.fullmatch(_NUMBER_AMONG_WORDS, text)
     if digits is None or not words.MONTHS.keys().isdisjoint(words.tokens(text)):
         return text or "?:"
     return mark + str(int(digits[1])).zfill(width)

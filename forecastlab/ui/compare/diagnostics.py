@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from forecastlab.analysis.correlation import correlogram, ljung_box
 from forecastlab.charts import comparison as charts
 from forecastlab.charts.correlation import acf_figure
 from forecastlab.charts.forecast import members_figure, replay_figure
@@ -10,6 +9,7 @@ from forecastlab.charts.training import curves_figure
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.findings import importance_finding
 from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.residuals import residuals_of
 from forecastlab.evaluation.scores import SPLITS
 from forecastlab.ui import work
 from forecastlab.ui.compare.view import Comparison
@@ -48,18 +48,13 @@ def diagnostics_panel(view: Comparison) -> None:
 
 
 def _residuals(view: Comparison, outcome: Outcome, split: str, colour: str) -> None:
-    rows = outcome.rows(split).query("step == 1").dropna(subset=["actual", "forecast"])
-    residuals = (rows["actual"] - rows["forecast"]).to_numpy()
-    if len(residuals) < 8:
-        raise ForecastLabError(
-            f"The {split} span has too few one-step errors. Choose another span."
-        )
-    finding(ljung_box(residuals).finding)
+    found = residuals_of(outcome, split)
+    finding(found.test.finding)
     figures = {
-        "residuals": charts.residual_figure(view.series, rows, colour),
-        "residual ACF": acf_figure(correlogram(residuals), colour=colour),
-        "residual histogram": charts.residual_histogram(residuals, colour),
-        "Q-Q plot": charts.quantile_figure(residuals, colour),
+        "residuals": charts.residual_figure(view.series, found.rows, colour),
+        "residual ACF": acf_figure(found.correlogram, colour=colour),
+        "residual histogram": charts.residual_histogram(found.values, colour),
+        "Q-Q plot": charts.quantile_figure(found.values, colour),
     }
     cells = [*st.columns(2, gap="medium"), *st.columns(2, gap="medium")]
     for cell, (name, figure) in zip(cells, figures.items(), strict=True):

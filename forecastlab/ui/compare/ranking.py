@@ -12,7 +12,7 @@ from forecastlab.evaluation.metrics import describe
 from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.scores import SPLITS, metric_columns, undefined_reasons
 from forecastlab.export.tables import to_csv
-from forecastlab.ui.compare.view import Comparison
+from forecastlab.ui.compare.view import BASELINE, Comparison
 from forecastlab.ui.controls import remembered
 from forecastlab.ui.display import chart, download, table, zoom
 from forecastlab.ui.text import md
@@ -70,7 +70,7 @@ def ranking_panel(view: Comparison) -> None:
                 st.selectbox,
                 "Baseline",
                 view.baseline if view.baseline in labels else labels[0],
-                key="compare.baseline",
+                key=BASELINE,
                 options=labels,
                 help="It starts as the stronger of naive and seasonal naive in validation.",
             )

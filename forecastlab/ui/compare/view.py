@@ -13,6 +13,7 @@ from forecastlab.evaluation.significance import Verdict
 from forecastlab.runtime.results import Results
 from forecastlab.series import Series
 from forecastlab.ui.controls import remembered
+from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
 
 
@@ -71,14 +72,18 @@ class Comparison:
         )
 
 
+BASELINE = Key[str]("compare.baseline")
+_KEPT = Key[tuple[tuple[Results, str, str], Comparison]]("compare.tables")
+
+
 def comparison(workspace: Workspace, results: Results, name: str) -> Comparison:
     own = results.with_yardstick(name)
     labels = [outcome.label for outcome in own.of_kind("backtest", name) if outcome.ok]
-    baseline = workspace.view.get("compare.baseline")
+    baseline = workspace.view.get(BASELINE, "")
     if baseline not in labels:
         baseline = results.yardstick(name)
-    key, kept = (results, name, baseline), workspace.view.get("compare.tables")
+    key, kept = (results, name, baseline), workspace.view.get(_KEPT)
     if kept is None or kept[0] != key:
         kept = key, Comparison(own, baseline, workspace.colours(labels))
-        workspace.view["compare.tables"] = kept
+        workspace.view.set(_KEPT, kept)
     return kept[1]

@@ -19,8 +19,12 @@ from forecastlab.reading import (
     file_preview,
 )
 from forecastlab.ui.controls import bound, setting_control
+from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
 
+BEFORE = Key[DataOptions]("data.before")
+DRIVER_COLUMNS = Key[Sequence[str]]("data.driver_columns")
+_PREVIEW = Key[tuple[DataOptions, FilePreview]]("data.preview")
 EVERY_COLUMN = "Every column, each as a series"
 _GUESS = "Work it out"
 _DECLARED = DataOptions.declared()
@@ -81,7 +85,7 @@ def change(workspace: Workspace, **changes: Any) -> None:
         if readable and not isinstance(error, OpenChoice):
             raise
     workspace.update(data=after)
-    workspace.view["data.before"] = before
+    workspace.view.set(BEFORE, before)
 
 
 @dataclass(frozen=True)
@@ -149,7 +153,7 @@ class Choices:
         found = self.dataset and self.dataset.found
         used = {*found.time, *found.values, *found.series} if found else set()
         own = [name for name in self.file_preview.columns if name not in used]
-        return [*own, *self.workspace.view.get("data.driver_columns", ())]
+        return [*own, *self.workspace.view.get(DRIVER_COLUMNS, ())]
 
     def _pick(
         self,
@@ -242,7 +246,9 @@ def choices_for(workspace: Workspace) -> Choices:
     except ForecastLabError as refusal:
         assert workspace.source is not None
         options = workspace.experiment.data
-        if workspace.view.get("data.outline", (None,))[0] != options:
-            workspace.view["data.outline"] = (options, file_preview(workspace.source, options))
-        return Choices(workspace, workspace.view["data.outline"][1], refusal=refusal)
+        kept = workspace.view.get(_PREVIEW)
+        if kept is None or kept[0] != options:
+            kept = options, file_preview(workspace.source, options)
+            workspace.view.set(_PREVIEW, kept)
+        return Choices(workspace, kept[1], refusal=refusal)
     return Choices(workspace, dataset.file_preview, dataset)

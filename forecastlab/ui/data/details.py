@@ -9,7 +9,7 @@ from forecastlab.charts.base import thinned
 from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.reading import Source, driver_file_columns
 from forecastlab.ui.controls import remembered, safely, tabs
-from forecastlab.ui.data.choices import Choices
+from forecastlab.ui.data.choices import BEFORE, DRIVER_COLUMNS, Choices
 from forecastlab.ui.data.edits import edits
 from forecastlab.ui.data.overview import note_row
 from forecastlab.ui.display import table
@@ -102,8 +102,8 @@ def _drivers(choices: Choices) -> None:
         "its past."
     )
     second = workspace.driver_source
-    if second and "data.driver_columns" not in workspace.view:
-        workspace.view["data.driver_columns"] = driver_file_columns(second, choices.options)
+    if second and workspace.view.get(DRIVER_COLUMNS) is None:
+        workspace.view.set(DRIVER_COLUMNS, driver_file_columns(second, choices.options))
     for cell, option in zip(st.columns(2), ("driver", "known_driver"), strict=True):
         with cell:
             choices.control(option, f"data.{option}")
@@ -139,13 +139,15 @@ def _add_driver_file(workspace: Workspace) -> None:
     except ForecastLabError as error:
         workspace.driver_source = None
         raise ForecastLabError(str(error)) from None
-    workspace.view["data.driver_columns"] = [name for name in columns if name not in own]
-    added = [name for name in workspace.view["data.driver_columns"] if name in series.drivers]
+    theirs = [name for name in columns if name not in own]
+    workspace.view.set(DRIVER_COLUMNS, theirs)
+    added = [name for name in theirs if name in series.drivers]
     workspace.update_data(driver=(*options.driver, *added))
 
 
 def _remove_driver_file(workspace: Workspace) -> None:
-    theirs, options = workspace.view.pop("data.driver_columns", ()), workspace.experiment.data
+    theirs, options = workspace.view.get(DRIVER_COLUMNS, ()), workspace.experiment.data
+    workspace.view.forget(DRIVER_COLUMNS)
     workspace.driver_source = None
     workspace.update_data(
         driver_file=None,
@@ -183,5 +185,5 @@ def the_file(choices: Choices) -> None:
 
 
 def _forget(workspace: Workspace) -> None:
-    workspace.view["data.before"] = workspace.experiment.data
+    workspace.view.set(BEFORE, workspace.experiment.data)
     workspace.update(data={})

@@ -5,9 +5,9 @@ import streamlit as st
 from forecastlab.analysis.wording import time_name
 from forecastlab.charts.base import series_figure
 from forecastlab.errors import ForecastLabError, OpenChoice
-from forecastlab.reading import DataOptions, Note
+from forecastlab.reading import Note
 from forecastlab.ui.controls import bound, safely
-from forecastlab.ui.data.choices import EVERY_COLUMN, Choices, change, worded
+from forecastlab.ui.data.choices import BEFORE, EVERY_COLUMN, Choices, change, worded
 from forecastlab.ui.data.start import uploader
 from forecastlab.ui.display import chart, zoom
 from forecastlab.ui.shell import finding, script
@@ -100,7 +100,7 @@ def question(choices: Choices, refusal: ForecastLabError) -> None:
             choices.control(option, "data.mend")
         if option == "duplicates":
             choices.control("series", "data.apart")
-        before: DataOptions | None = workspace.view.get("data.before")
+        before = workspace.view.get(BEFORE)
         if before is not None and before != choices.options:
             st.button(
                 "Undo the last change",

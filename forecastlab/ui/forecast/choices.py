@@ -15,6 +15,7 @@ from forecastlab.ui import work
 from forecastlab.ui.controls import bound, remembered, safely, settings_form
 from forecastlab.ui.text import md
 from forecastlab.ui.train.testing import horizon_control, levels_control
+from forecastlab.ui.view import FORECAST_MODEL
 from forecastlab.ui.workspace import Workspace
 
 
@@ -32,7 +33,7 @@ def choose(workspace: Workspace) -> str:
             st.selectbox,
             "Model",
             best if best in labels else labels[0],
-            key="forecast_model",
+            key=FORECAST_MODEL,
             options=labels,
             help="The model is trained again on all the data. It starts as the one with the "
             "lowest test error.",

@@ -23,7 +23,7 @@ _FOR_REPEATING = {
 }
 
 
-def handover_of(workspace: Workspace, forecast: Results) -> Result:
+def result_of_pages(workspace: Workspace, forecast: Results) -> Result:
     """The forecast, with the backtest only if that was made under the same settings."""
     assert workspace.source
     run = workspace.runs.get(work.TRAINING)
@@ -39,17 +39,17 @@ def handover_of(workspace: Workspace, forecast: Results) -> Result:
 
 
 def download_buttons(workspace: Workspace, forecast: Results) -> None:
-    handover = handover_of(workspace, forecast)
+    result = result_of_pages(workspace, forecast)
     if work.TRAINING in workspace.unfinished():
         caveat = " The test on past data is still running: wait for it to have it included."
-    elif not handover.has("backtest"):
+    elif not result.has("backtest"):
         caveat = " To include a test on past data, train with these settings on the Train page."
     else:
         caveat = ""
 
     def offer(name: str, label: str, help: str, **button: str) -> None:
         stem, _, extension = name.partition(".")
-        download(label, stem, extension, partial(handover.to_bytes, extension), help=help, **button)
+        download(label, stem, extension, partial(result.to_bytes, extension), help=help, **button)
 
     for name, (label, help) in _FOR_READERS.items():
         offer(name, label, help + caveat)

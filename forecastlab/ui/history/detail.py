@@ -20,9 +20,11 @@ from forecastlab.ui.display import chart, download, table
 from forecastlab.ui.history.reopening import reopen, run_again
 from forecastlab.ui.shell import finding, panel, script
 from forecastlab.ui.text import md
+from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
 from forecastlab.wording import counted
 
+_OPEN = Key[dict[tuple[Any, ...], Record]]("history.open")
 _STATUS = {
     "running": "This run is still going.",
     "cancelled": "This run was cancelled. What had finished is kept.",
@@ -39,9 +41,10 @@ _MOST_SIDE_BY_SIDE = 8
 
 def _opened(workspace: Workspace, runs: pd.DataFrame) -> list[Record]:
     """The runs on show stay open, so that a redraw reads nothing."""
-    kept = workspace.view.get("history.open", {})
+    kept = workspace.view.get(_OPEN, {})
     rows = list(runs.itertuples(index=False))
-    workspace.view["history.open"] = now = {}
+    now: dict[tuple[Any, ...], Record] = {}
+    workspace.view.set(_OPEN, now)
     for row in rows:
         now[row] = kept.get(row) or workspace.store.open(row.id)
         result_of(now[row])

@@ -10,9 +10,12 @@ from forecastlab.studies.restoring import take_in
 from forecastlab.ui.controls import remembered, safely
 from forecastlab.ui.display import download
 from forecastlab.ui.text import md
+from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
 
-CHOSEN = "history.chosen"
+CHOSEN = Key[list[str]]("history.chosen")
+_WORDS = Key[str]("history.words")
+_SHOWN_KINDS = Key[list[str]]("history.kinds")
 _KINDS = {"Backtests": "backtest", "Forecasts": "forecast", "Sweeps": "sweep", "Simulations": "sim"}
 _ROW_PIXELS, _MOST_ROWS = 35, 7
 
@@ -41,7 +44,7 @@ def filtered_runs(workspace: Workspace) -> pd.DataFrame:
             st.text_input,
             "Search",
             "",
-            key="history.words",
+            key=_WORDS,
             placeholder="Search names, notes, files and models",
             icon=":material/search:",
             label_visibility="collapsed",
@@ -50,7 +53,7 @@ def filtered_runs(workspace: Workspace) -> pd.DataFrame:
             st.pills,
             "Kind",
             [],
-            key="history.kinds",
+            key=_SHOWN_KINDS,
             options=list(_KINDS),
             selection_mode="multi",
             label_visibility="collapsed",
@@ -70,18 +73,21 @@ def filtered_runs(workspace: Workspace) -> pd.DataFrame:
 def _take_in(workspace: Workspace) -> None:
     if file := st.session_state["history.file"]:
         added = take_in(workspace.store, file.getvalue())
-        workspace.view.update({CHOSEN: [added], "history.words": "", "history.kinds": []})
+        workspace.view.set(CHOSEN, [added])
+        workspace.view.forget(_WORDS)
+        workspace.view.forget(_SHOWN_KINDS)
 
 
 def run_list(workspace: Workspace, runs: pd.DataFrame) -> pd.DataFrame:
     """Draws the list, and returns the ticked rows; with none ticked, the newest."""
     ids = list(runs["id"])
-    ticked = [ids.index(run) for run in workspace.view.get(CHOSEN, ()) if run in ids]
+    ticked = [ids.index(run) for run in workspace.view.get(CHOSEN, []) if run in ids]
     # A selection is a set of positions, so another list needs another widget.
     key = f"history.list.{hash(tuple(ids))}"
 
     def tick() -> None:
-        workspace.view[CHOSEN] = [ids[row] for row in st.session_state[key]["selection"]["rows"]]
+        rows = st.session_state[key]["selection"]["rows"]
+        workspace.view.set(CHOSEN, [ids[row] for row in rows])
 
     unusual = (runs["status"] != "finished").any()
     when = st.column_config.DatetimeColumn(

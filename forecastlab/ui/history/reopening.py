@@ -13,6 +13,7 @@ from forecastlab.studies.tuning import Tuning, learning, sweeping
 from forecastlab.ui import work
 from forecastlab.ui.simulate import process, study
 from forecastlab.ui.tune import setup
+from forecastlab.ui.view import ALL_SERIES, FORECAST_MODEL
 from forecastlab.ui.workspace import SIMULATING, Workspace
 
 _PURPOSES: dict[Any, str] = {
@@ -77,10 +78,10 @@ def _set_data(workspace: Workspace, data: Record, run: Record) -> None:
     workspace.open(data.source, data.experiment)
     workspace.driver_source, workspace.selected = data.drivers, run.series[0].name
     if run.purpose == "experiment":
-        workspace.view["all_series"] = not run.narrowed
+        workspace.view.set(ALL_SERIES, not run.narrowed)
     for outcome in run.outcomes:
         if outcome.kind == "future":
-            workspace.view["forecast_model"] = outcome.label
+            workspace.view.set(FORECAST_MODEL, outcome.label)
 
 
 def _set_sweep(workspace: Workspace, tuning: Tuning) -> None:
@@ -90,4 +91,4 @@ def _set_sweep(workspace: Workspace, tuning: Tuning) -> None:
 def _set_simulation(workspace: Workspace, simulation: Simulation) -> None:
     process.remember(workspace, simulation.process, simulation.experiment.seed)
     study.remember(workspace, simulation.experiment, simulation.realisations)
-    workspace.view["simulate.tab"] = "Many realisations"
+    workspace.view.set(study.TAB, "Many realisations")

@@ -13,9 +13,10 @@ from forecastlab.transforms.suggest import suggest_steps
 from forecastlab.ui.controls import safely, settings_form
 from forecastlab.ui.explore.common import of_series, training_span
 from forecastlab.ui.text import md
+from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
 
-_SUGGESTING = "prepare.suggesting"
+_SUGGESTING = Key[bool]("prepare.suggesting")
 
 
 def toolbar(workspace: Workspace) -> None:
@@ -36,7 +37,7 @@ def toolbar(workspace: Workspace) -> None:
             key="prepare.suggest",
             type="secondary" if steps else "primary",
             icon=":material/auto_awesome:",
-            on_click=lambda: workspace.view.update({_SUGGESTING: True}),
+            on_click=lambda: workspace.view.set(_SUGGESTING, True),
         )
         button("Log", STEPS["log"]())
         button("Difference", Difference())
@@ -62,7 +63,7 @@ def suggestions(workspace: Workspace) -> None:
         return
 
     def close(steps: Sequence[Step]) -> None:
-        workspace.view[_SUGGESTING] = False
+        workspace.view.forget(_SUGGESTING)
         workspace.update(steps=steps)
 
     history, present = training_span(workspace), workspace.experiment.steps

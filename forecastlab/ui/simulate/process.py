@@ -12,14 +12,17 @@ from forecastlab.studies.processes import PROCESSES, Process
 from forecastlab.ui.controls import bound, remembered, setting_control
 from forecastlab.ui.display import chart, download
 from forecastlab.ui.shell import finding, script
+from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
 
-_KIND, _SEED = "simulate.kind", "simulate.seed"
+_KIND = Key[str]("simulate.kind")
+_SEED = Key[int]("simulate.seed")
+_SETTINGS = {name: Key[Process](f"simulate.{name}") for name in PROCESSES}
 
 
 def process_of(workspace: Workspace) -> Process:
     name = workspace.view.get(_KIND, "ar1")
-    return workspace.view.get(f"simulate.{name}") or PROCESSES[name]()
+    return workspace.view.get(_SETTINGS[name]) or PROCESSES[name]()
 
 
 def seed_of(workspace: Workspace) -> int:
@@ -27,7 +30,9 @@ def seed_of(workspace: Workspace) -> int:
 
 
 def remember(workspace: Workspace, process: Process, seed: int) -> None:
-    workspace.view.update({_KIND: process.name, f"simulate.{process.name}": process, _SEED: seed})
+    workspace.view.set(_KIND, process.name)
+    workspace.view.set(_SETTINGS[process.name], process)
+    workspace.view.set(_SEED, seed)
 
 
 def process_controls(workspace: Workspace) -> None:

@@ -14,10 +14,13 @@ from forecastlab.ui.shell import finding
 from forecastlab.ui.simulate.process import process_of, seed_of
 from forecastlab.ui.studies import study_ending, study_progress
 from forecastlab.ui.text import md
+from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import SIMULATING, Workspace
 from forecastlab.wording import counted
 
-_EXPERIMENT, _COUNT = "simulate.experiment", "simulate.realisations"
+TAB = Key[str]("simulate.tab")
+_EXPERIMENT = Key[Experiment]("simulate.experiment")
+_COUNT = Key[int]("simulate.realisations")
 _USUAL = Experiment.parse({"models": ["arima", "svr", "mlp"], "evaluation": {"horizon": 1}})
 _SUMMARY = {
     "model": "Model",
@@ -33,7 +36,8 @@ _SUMMARY = {
 
 
 def remember(workspace: Workspace, experiment: Experiment, realisations: int) -> None:
-    workspace.view.update({_EXPERIMENT: experiment, _COUNT: realisations})
+    workspace.view.set(_EXPERIMENT, experiment)
+    workspace.view.set(_COUNT, realisations)
 
 
 def _asked(workspace: Workspace) -> Simulation:

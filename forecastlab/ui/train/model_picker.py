@@ -20,7 +20,7 @@ Change = Callable[[Model], Any]
 _OWN_STEPS = ("log", "difference")
 
 
-def shelf(workspace: Workspace) -> None:
+def model_picker(workspace: Workspace) -> None:
     """Every model by family; a click adds or removes it."""
     chosen = {model.name for model in workspace.experiment.models}
     with st.container(gap="xsmall"):

@@ -16,10 +16,13 @@ from forecastlab.studies.suggestions import preset, preset_titles, usual_range
 from forecastlab.studies.tuning import Tuning
 from forecastlab.ui.controls import bound, remembered, settings_form, slider_stops, worded
 from forecastlab.ui.text import md
+from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
 
 TUNING = "Tuning"
-_MODEL, _SWEEPS = "tune.model", "tune.sweeps"
+_MODEL = Key[str]("tune.model")
+_SWEEPS = Key[dict[tuple[str, str], Sweep]]("tune.sweeps")
+_TYPED = Key[bool]("tune.typed")
 _TYPING_HELP = "List values, as in 3, 6, 12, or give a span and a count, as in 3..24/5."
 _MOST_SLIDER_POINTS = 12
 
@@ -44,13 +47,13 @@ def asked(workspace: Workspace) -> Tuning:
 def chosen_label(workspace: Workspace) -> str:
     models = _candidates(workspace)
     own = [label for label in workspace.experiment.labels() if label in models and label != "auto"]
-    wanted = workspace.view.get(_MODEL)
+    wanted = workspace.view.get(_MODEL, "")
     return wanted if wanted in models else next(iter(own), "mlp")
 
 
 def remember(workspace: Workspace, label: str, model: Model, sweep: Sweep) -> None:
-    workspace.view[_MODEL] = label
-    workspace.view.setdefault(_SWEEPS, {})[label, model.name] = sweep
+    workspace.view.set(_MODEL, label)
+    workspace.view.set(_SWEEPS, workspace.view.get(_SWEEPS, {}) | {(label, model.name): sweep})
 
 
 def setup_panel(workspace: Workspace) -> None:
@@ -81,7 +84,7 @@ def _controls(workspace: Workspace) -> None:
             st.selectbox,
             "Model",
             label,
-            lambda new: workspace.view.update({_MODEL: new}),
+            lambda new: workspace.view.set(_MODEL, new),
             key="tune.choice",
             options=list(models),
             format_func=lambda name: MODELS[name].title if name in MODELS else name,
@@ -107,7 +110,7 @@ def _controls(workspace: Workspace) -> None:
         options=list(presets),
         label_visibility="collapsed",
     )
-    typed = workspace.view.get("tune.typed", False)
+    typed = workspace.view.get(_TYPED, False)
     for start in range(0, len(tuning.keys), 3):
         for cell, key in zip(st.columns(3, gap="medium"), tuning.keys[start:], strict=False):
             with cell:
@@ -117,7 +120,7 @@ def _controls(workspace: Workspace) -> None:
                     typed,
                     lambda text, key=key: use({**sweep.ranges, key: text}),  # type: ignore[misc]
                 )
-    remembered(st.toggle, "Type the values", False, key="tune.typed", help=_TYPING_HELP)
+    remembered(st.toggle, "Type the values", False, key=_TYPED, help=_TYPING_HELP)
     settings_form(sweep, change, key="tune.sweep", columns=4)
 
 

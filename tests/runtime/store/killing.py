@@ -1,4 +1,4 @@
-"""Kill a process that trains and saves, over and over: `python -m tests.runtime.store.killing KILLS`.
+"""Kill a process as it trains and saves, repeatedly: `python -m tests.runtime.store.killing KILLS`.
 
 Each victim is a fork, so that the libraries load once. It prints the seed of every run that it
 has been told is finished.

@@ -1,0 +1,34 @@
+"""Choices that change what is shown, and no result."""
+
+from typing import Any, Generic, TypeVar, overload
+
+T = TypeVar("T")
+
+
+class Key(str, Generic[T]):
+    """The name of a choice, with the type of its value. It also serves as a widget's key."""
+
+
+ALL_SERIES = Key[bool]("all_series")
+FORECAST_MODEL = Key[str]("forecast_model")
+
+
+class View:
+    def __init__(self) -> None:
+        self._values: dict[str, Any] = {}
+
+    @overload
+    def get(self, key: Key[T]) -> T | None: ...
+    @overload
+    def get(self, key: Key[T], default: T) -> T: ...
+    def get(self, key: Key[T], default: T | None = None) -> T | None:
+        return self._values.get(key, default)
+
+    def set(self, key: Key[T], value: T) -> None:
+        self._values[key] = value
+
+    def forget(self, key: Key[T]) -> None:
+        self._values.pop(key, None)
+
+    def keep_only(self, prefix: str) -> None:
+        self._values = {k: v for k, v in self._values.items() if k.startswith(prefix)}
