@@ -9,7 +9,7 @@ import pandas as pd
 import pmdarima
 
 from benchmarks.competitions import Case, cases, sample
-from forecastlab.api import experiment_from
+from forecastlab.keywords import experiment_from
 from forecastlab.models.auto.model import Auto
 from forecastlab.models.base import Task
 from forecastlab.models.statistical.arima.model import Arima

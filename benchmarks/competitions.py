@@ -1,14 +1,13 @@
 """The M1, M3, Tourism and M4 series, and the scores that their papers use."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.data import public_data
 from forecastlab.series import Series
 
-SHARED_SERIES = Path(__file__).resolve().parents[2] / "shared" / "data" / "series"
 GROUPS = {
     "M3 monthly": ("M3", "monthly", 12, "MS"),
     "M3 quarterly": ("M3", "quarterly", 4, "QS"),
@@ -78,7 +77,7 @@ def _number(name: str) -> int:
 
 def _m4_hourly() -> list[Case]:
     train, test = (
-        pd.read_csv(SHARED_SERIES / f"m4_hourly_{part}.csv", index_col=0)
+        pd.read_csv(public_data(f"series/m4_hourly_{part}.csv"), index_col=0)
         for part in ("train", "test")
     )
     return [

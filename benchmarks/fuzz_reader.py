@@ -5,6 +5,7 @@ python -m benchmarks.fuzz_reader FOLDER [-max_total_time=600]
 Needs atheris. FOLDER keeps the corpus, and one input for each kind of failure in `findings/`.
 """
 
+import os
 import sys
 import time
 import traceback
@@ -23,7 +24,6 @@ from tests.reading.files import rows, span
 from tests.reading.tables.test_tables import EXPORTS
 from tests.reading.time.test_months_and_years import SHEETS
 from tests.reading.time.test_times import HOURS_APART, SPELLINGS
-from tests.support import ROOT
 
 # An input's first byte picks its options.
 OPTIONS = [
@@ -70,7 +70,8 @@ def seed(corpus: Path) -> None:
             .encode()
             for form in forms
         ]
-    for path in (ROOT.parent / "shared/data/files").glob("*.?sv"):
+    public = os.environ.get("FORECASTLAB_DATA")
+    for path in Path(public, "files").glob("*.?sv") if public else ():
         files.append(b"".join(path.read_bytes().splitlines(keepends=True)[:12])[:1500])
     for number, content in enumerate(files):
         for first in {0, number % len(OPTIONS)}:

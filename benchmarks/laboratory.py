@@ -23,7 +23,7 @@ import psutil
 import forecastlab
 from benchmarks.networks import SAMPLES, Case, airline, timed, timed_peers
 from benchmarks.visitor import Visitor
-from forecastlab.api import subject
+from forecastlab.execution import load_record
 from forecastlab.runtime.store import local_store
 from tests import browser
 
@@ -45,7 +45,7 @@ def grid(small: bool) -> None:
     theirs, _ = timed_peers(peer, 2)
     print(
         f"grid: 25 ensembles of five take {ours / theirs:.2f} of the time of two Keras fits "
-        f"(target below 1); {ours:.1f} s ({cpu:.1f} s of CPU) against {theirs:.1f} s"
+        f"{ours:.1f} s ({cpu:.1f} s of CPU) against {theirs:.1f} s"
     )
 
 
@@ -58,14 +58,14 @@ def walks(small: bool) -> None:
     count, models = 2 if small else 100, ["mlp:lags=2", "rnn:lags=2", "svr:lags=2", "arima"]
     began = time.perf_counter()
     study = forecastlab.simulate("ar1:coefficient=1,length=3000", count, models=models, workers=2)
-    print(f"walks: {count} in {time.perf_counter() - began:.0f} s on two workers (target 600)")
+    print(f"walks: {count} in {time.perf_counter() - began:.0f} s on two workers")
     print(study.summary.to_string(index=False, float_format="{:.4f}".format))
 
 
 def kills(small: bool) -> None:
     """Half the kills hit a worker and half the server, every other one of those during a save."""
     settings = {"models": ["markov", "drift"], "evaluation": {"refit": 1}}
-    start = subject(forecastlab.Experiment.parse(settings), AIRLINE)
+    start = load_record(forecastlab.Experiment.parse(settings), AIRLINE)
     local_store().save(replace(start, name="start", status="interrupted"))
     home, draw, hits = Path(os.environ["FORECASTLAB_HOME"]), random.Random(0), Counter[str]()
     journal, visitor = home / "history" / "history.sqlite-journal", Visitor()

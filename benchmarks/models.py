@@ -7,9 +7,9 @@ import pandas as pd
 from scipy.signal import lfilter
 
 from benchmarks.command import run_parts
-from benchmarks.competitions import SHARED_SERIES
-from forecastlab.api import experiment_from
+from benchmarks.data import public_data
 from forecastlab.evaluation.outcome import Outcome
+from forecastlab.keywords import experiment_from
 from forecastlab.reading import DataOptions, load, read_dataset
 from forecastlab.series import Series
 
@@ -23,7 +23,7 @@ REAL = {
 
 def real(name: str) -> Series:
     file, options, _ = REAL[name]
-    return read_dataset(load(SHARED_SERIES / file), DataOptions.parse(options)).series[0]
+    return read_dataset(load(public_data(f"series/{file}")), DataOptions.parse(options)).series[0]
 
 
 def backtest(series: Series, model: str, **options) -> Outcome:

@@ -18,6 +18,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 from typing import TypeVar
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -49,7 +50,6 @@ class Case:
     lags: int
     units: int
     epochs: int
-    target: float = 0
     members: int = 10
 
     def split(self) -> tuple[Examples, Examples]:
@@ -90,11 +90,11 @@ class Case:
 
 
 CASES = {
-    "mlp-airline": Case("mlp", airline, 12, 20, 200, target=100),
-    "mlp-4000": Case("mlp", long_series, 20, 32, 50, target=50),
-    "lstm-airline": Case("lstm", airline, 12, 20, 200, target=30),
-    "lstm-4000": Case("lstm", long_series, 16, 32, 20, target=6),
-    "gru-4000": Case("gru", long_series, 16, 32, 20, target=6),
+    "mlp-airline": Case("mlp", airline, 12, 20, 200),
+    "mlp-4000": Case("mlp", long_series, 20, 32, 50),
+    "lstm-airline": Case("lstm", airline, 12, 20, 200),
+    "lstm-4000": Case("lstm", long_series, 16, 32, 20),
+    "gru-4000": Case("gru", long_series, 16, 32, 20),
 }
 
 
@@ -133,7 +133,7 @@ def compare(name: str, all_peers: bool) -> None:
     theirs, peer_losses = timed_peers(case, peers)
     theirs *= case.members / peers
     print(
-        f"{name}: {theirs / ours:.1f} times faster (target {case.target:g}); "
+        f"{name}: {theirs / ours:.1f} times faster; "
         f"stacked {ours:.2f} s, Keras {theirs:.1f} s ({peers} of {case.members} timed); "
         f"mean validation loss {losses.mean():.4f} ({losses.min():.4f} to {losses.max():.4f}) "
         f"against {np.mean(peer_losses):.4f}"
@@ -151,8 +151,22 @@ def grid() -> None:
     theirs, _ = timed_peers(middle, 2)
     print(
         f"grid: 5 x 5 ensembles of five take {ours / theirs:.2f} of the time of two Keras fits "
-        f"(target below 1); {ours:.2f} s against {theirs:.1f} s; {traces} training graph traced"
+        f"{ours:.2f} s against {theirs:.1f} s; {traces} training graph traced"
     )
+
+
+def onednn() -> None:
+    """The recurrent cases with oneDNN's matrix product and with the standard one; best of three."""
+    from forecastlab.models.neural import layers, products
+
+    for name in ("lstm-airline", "lstm-4000", "gru-4000"):
+        seconds: dict[str, list[float]] = {"oneDNN": [], "standard": []}
+        for _ in range(3):
+            seconds["oneDNN"].append(timed(CASES[name].stacked)[0])
+            with mock.patch.object(layers, "fastest", lambda: products.STANDARD):
+                seconds["standard"].append(timed(CASES[name].stacked)[0])
+        ours, usual = map(min, seconds.values())
+        print(f"onednn, {name}: {usual / ours:.2f} times as fast; {ours:.1f} s, not {usual:.1f} s")
 
 
 def memory() -> None:
@@ -169,7 +183,7 @@ def memory() -> None:
 
 
 def main() -> None:
-    others = {"grid": grid, "memory": memory}
+    others = {"grid": grid, "onednn": onednn, "memory": memory}
     names = [*CASES, *others]
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("cases", nargs="*", help=f"parts of these names: {', '.join(names)}")

@@ -203,7 +203,7 @@ def main(arguments: list[str] | None = None) -> None:
         experiment = Experiment.load(PAPERS / f"{name}.toml")
         print(f"\n### {name}\n", flush=True)
         if not Path(str(experiment.file)).exists():
-            print(f"Skipped: {Path(str(experiment.file)).resolve()} is missing.")
+            print(f"Skipped: {experiment.file} is missing. See docs/data.md.")
             continue
         for model in experiment.models:
             model.load_libraries()

@@ -12,9 +12,10 @@ import pandas as pd
 import psutil
 
 from benchmarks.command import run_parts
-from benchmarks.competitions import SHARED_SERIES, cases
+from benchmarks.competitions import cases
 from benchmarks.models import real
-from forecastlab.api import experiment_from
+from forecastlab.dashboard import SAMPLES
+from forecastlab.keywords import experiment_from
 from forecastlab.runtime.cache import Checkpoints
 from forecastlab.runtime.run import Run
 from forecastlab.runtime.workers import Workers
@@ -44,7 +45,7 @@ def yearly(count: int) -> list[Series]:
 
 def one_series() -> None:
     """With a warm worker, intervals included."""
-    passengers = pd.read_csv(SHARED_SERIES / "airline.csv").iloc[:, -1]
+    passengers = pd.read_csv(SAMPLES[0].path).iloc[:, -1]
     with Workers.start(1) as workers:
         seconds(workers, yearly(1), models=["auto", "boosting"])
         for name, series in {

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.signal import lfilter
 
-from forecastlab.api import experiment_from
+from forecastlab.keywords import experiment_from
 from forecastlab.runtime.results import Results
 from forecastlab.series import Series
 

@@ -1,64 +1,176 @@
-"""The Python API. The command line calls these same functions."""
+"""The Python API: read, explore, forecast, compare and run."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeAlias, get_origin
+from typing import Unpack
 
 import pandas as pd
 
-from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.outcome import TrialKind
-from forecastlab.evaluation.plan import Evaluation
+from forecastlab.execution import execute, load_record
 from forecastlab.experiment import Experiment
+from forecastlab.exploration import Exploration, explore_series
 from forecastlab.export.result import Result
-from forecastlab.models.inputs.events import Inputs
-from forecastlab.reading import DataOptions, load, read_dataset
-from forecastlab.runtime.job import Job
-from forecastlab.runtime.results import Results
-from forecastlab.runtime.run import Run
-from forecastlab.runtime.store import Record, Recording, local_store
-from forecastlab.runtime.workers import Workers
-from forecastlab.settings import Settings, suggest
-
-Data: TypeAlias = str | Path | pd.DataFrame | pd.Series
-Watcher = Callable[[Job], None]
-
-_GROUPS: dict[str, type[Settings]] = {
-    "data": DataOptions,
-    "evaluation": Evaluation,
-    "inputs": Inputs,
-}
-# The command line repeats a flag in the singular; both spellings work here.
-_SYNONYMS = {"model": "models", "prepare": "steps", "level": "levels", "event": "events"}
-_SERIES_WORTH_WORKERS = 8
-_WATCH_EVERY = 0.2
+from forecastlab.keywords import (
+    CompareOptions,
+    ForecastOptions,
+    ModelSpec,
+    Names,
+    ReadOptions,
+    StepSpec,
+    data_options,
+    experiment_from,
+)
+from forecastlab.reading import Data, load, read_dataset
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
+    """Data as regular series.
+
+    Attributes:
+        table: One row a point: series, time, value, and whether it was filled in.
+        notes: What was guessed and repaired.
+    """
+
     table: pd.DataFrame
-    """Columns: series, time, value, filled."""
     notes: tuple[str, ...]
 
 
-def read(data: Data, **options: Any) -> Reading:
-    """Read a file or a pandas object as regular series."""
-    dataset = read_dataset(load(data), DataOptions.parse(_listed(DataOptions, options)))
+def read(
+    data: Data,
+    *,
+    time: str | None = None,
+    value: str | None = None,
+    series: Names | None = None,
+    frequency: str | None = None,
+    season: int | Sequence[int] | None = None,
+    **options: Unpack[ReadOptions],
+) -> Reading:
+    """Read data as regular series. Whatever is left out is guessed, and listed in the notes.
+
+    Args:
+        data: A file's path, an open file, a pandas or polars object, a NumPy array or a list.
+        time: The column that holds the time.
+        value: The column to forecast.
+        series: The column, or columns, that tell series apart.
+        frequency: The time step, such as "day" or "month". A coarser one resamples.
+        season: Season lengths in steps; 1 for none.
+        **options: Any other flag of `forecastlab read`, such as `known_driver="price"`.
+
+    Returns:
+        The series as `.table`, with `.notes`.
+
+    Raises:
+        ForecastLabError: The data cannot be read, or can be read in two ways.
+    """
+    reading = {
+        "time": time,
+        "value": value,
+        "series": series,
+        "frequency": frequency,
+        "season": season,
+    }
+    dataset = read_dataset(load(data), data_options({**reading, **options}))
     return Reading(dataset.to_frame(), tuple(note.text for note in dataset.notes))
+
+
+def explore(
+    data: Data,
+    *,
+    steps: StepSpec | Sequence[StepSpec] | None = None,
+    test: int | str | None = None,
+    time: str | None = None,
+    value: str | None = None,
+    series: Names | None = None,
+    frequency: str | None = None,
+    season: int | Sequence[int] | None = None,
+    only: str | None = None,
+    **options: Unpack[ReadOptions],
+) -> Exploration:
+    """Describe one series as the Explore page does, and suggest steps for it.
+
+    Args:
+        data, time, value, series, frequency, season, **options: As for `read`.
+        steps: Look at what these steps leave, such as ["log", "difference"].
+        test: The span that steps and suggestions may not learn from; the last 20% if left out.
+        only: The series to look at, where the data holds several; the first if left out.
+
+    Returns:
+        `.findings`, `.tables`, `.charts` and the suggested `.steps`. Nothing is saved.
+    """
+    reading = {
+        "time": time,
+        "value": value,
+        "series": series,
+        "frequency": frequency,
+        "season": season,
+    }
+    experiment = experiment_from({**reading, "steps": steps, "test": test, **options})
+    record = load_record(experiment, data)
+    chosen, notes = record.results.named(only), record.notes
+    if only is None and len(record.series) > 1:
+        notes += (f"Of {len(record.series):,} series, the first was explored: {chosen.name}.",)
+    inputs = (record.source, record.drivers)
+    return explore_series(chosen, experiment.steps, experiment.evaluation, notes, inputs)
 
 
 def forecast(
     data: Data,
     horizon: int | None = None,
     *,
-    only: Sequence[str] = (),
+    models: ModelSpec | Sequence[ModelSpec] | None = None,
+    steps: StepSpec | Sequence[StepSpec] | None = None,
+    levels: float | Sequence[float] | None = None,
+    time: str | None = None,
+    value: str | None = None,
+    series: Names | None = None,
+    frequency: str | None = None,
+    season: int | Sequence[int] | None = None,
+    holidays: str | None = None,
+    events: Names | Mapping[str, str] | None = None,
+    seed: int = 0,
+    only: Names = (),
     workers: int | None = None,
     cluster: str | None = None,
-    **options: Any,
+    **options: Unpack[ForecastOptions],
 ) -> Result:
-    """Train on all the data and forecast what follows; see `.forecast` and `.totals()`."""
-    experiment = experiment_from({**options, "horizon": horizon})
+    """Train on all the data and forecast what follows.
+
+    The run is saved to `history()`, with a copy of the data, unless FORECASTLAB_HISTORY=off.
+
+    Args:
+        data, time, value, series, frequency, season: As for `read`.
+        horizon: How many steps ahead; one that suits the calendar if left out.
+        models: One or several, such as "ets" or "mlp:lags=12,hidden=20"; "auto" if left out.
+        steps: Preprocessing, such as ["log", "difference:lag=12"].
+        levels: How often the intervals should hold, in percent; 80 and 95 if left out.
+        holidays: A country or region whose public holidays count, such as "US" or "AU-VIC".
+        events: Such as "Sale=2024-11-29..2024-12-02". Repeat a name each time that it happens.
+        seed: The same seed gives the same forecast.
+        only: The series to run, where the data holds several.
+        workers: How many processes; 0 works in this one. Left out, one a core for many series.
+        cluster: The address of a Dask scheduler to send the work to.
+        **options: Any other flag of `forecastlab forecast`, such as `intervals="model"`.
+
+    Returns:
+        A result with `.forecast`, `.totals()`, `.plot()` and `.save()`. A model that failed is
+        listed in `.failures`.
+
+    Raises:
+        ForecastLabError: The input is wrong, or every model failed.
+    """
+    reading = {
+        "time": time,
+        "value": value,
+        "series": series,
+        "frequency": frequency,
+        "season": season,
+    }
+    modelling = {"models": models, "steps": steps, "levels": levels, "seed": seed}
+    inputs = {"horizon": horizon, "holidays": holidays, "events": events}
+    experiment = experiment_from({**reading, **modelling, **inputs, **options})
     return execute(experiment, data, ["future"], workers, cluster, only=only)
 
 
@@ -66,14 +178,46 @@ def compare(
     data: Data,
     horizon: int | None = None,
     *,
+    test: int | str | None = None,
     importance: bool = False,
-    only: Sequence[str] = (),
+    models: ModelSpec | Sequence[ModelSpec] | None = None,
+    steps: StepSpec | Sequence[StepSpec] | None = None,
+    levels: float | Sequence[float] | None = None,
+    time: str | None = None,
+    value: str | None = None,
+    series: Names | None = None,
+    frequency: str | None = None,
+    season: int | Sequence[int] | None = None,
+    holidays: str | None = None,
+    events: Names | Mapping[str, str] | None = None,
+    seed: int = 0,
+    only: Names = (),
     workers: int | None = None,
     cluster: str | None = None,
-    **options: Any,
+    **options: Unpack[CompareOptions],
 ) -> Result:
-    """Backtest models beside naive; see `.metrics`, `.backtest` and `.verdict()`."""
-    experiment = experiment_from({**options, "horizon": horizon})
+    """Backtest models beside naive. The run is saved to the history, as a forecast is.
+
+    Args:
+        test: The span kept for testing: a count, a share such as "20%", or its first date.
+        importance: Rank each model's inputs too, in `.importance`.
+        **options: Any other flag of `forecastlab compare`, such as `scheme="fixed"`.
+
+    The other arguments are as for `forecast`.
+
+    Returns:
+        A result with `.metrics`, `.backtest`, `.verdict()`, `.plot()` and `.save()`.
+    """
+    reading = {
+        "time": time,
+        "value": value,
+        "series": series,
+        "frequency": frequency,
+        "season": season,
+    }
+    modelling = {"models": models, "steps": steps, "levels": levels, "seed": seed}
+    inputs = {"horizon": horizon, "holidays": holidays, "events": events}
+    experiment = experiment_from({**reading, **modelling, **inputs, "test": test, **options})
     kinds: list[TrialKind] = ["backtest", "importance"] if importance else ["backtest"]
     return execute(experiment, data, kinds, workers, cluster, only=only)
 
@@ -82,119 +226,21 @@ def run(
     experiment: Experiment | str | Path,
     data: Data | None = None,
     *,
-    only: Sequence[str] = (),
+    only: Names = (),
     workers: int | None = None,
     cluster: str | None = None,
 ) -> Result:
-    """Backtest and forecast; see `.save()`. `data` takes the place of the experiment's file."""
+    """Backtest and forecast, as an experiment says. The run is saved to the history.
+
+    Args:
+        experiment: An `Experiment`, or the path of its TOML file.
+        data: Takes the place of the experiment's file.
+        only, workers, cluster: As for `forecast`.
+
+    Returns:
+        A result with all that `compare` and `forecast` give.
+    """
     if isinstance(experiment, Experiment):
         return execute(experiment, data, ["backtest", "future"], workers, cluster, only=only)
     result = run(Experiment.load(experiment), data, only=only, workers=workers, cluster=cluster)
     return replace(result, _experiment_file=Path(experiment).resolve())
-
-
-def experiment_from(options: Mapping[str, Any]) -> Experiment:
-    """Sort flat keyword options into an experiment's groups."""
-    given = {_SYNONYMS.get(key, key): value for key, value in options.items() if value is not None}
-    values: dict[str, Any] = {}
-    for name, group in _GROUPS.items():
-        own = {key: given.pop(key) for key in group.model_fields if key in given}
-        values[name] = group.parse(_listed(group, own))
-    for key in ("models", "steps"):
-        if key in given:
-            each = given.pop(key)
-            values[key] = list(each) if isinstance(each, list | tuple) else [each]
-    values["seed"] = given.pop("seed", 0)
-    if given:
-        known = ["models", "steps", "seed", *(k for g in _GROUPS.values() for k in g.model_fields)]
-        wrong = next(iter(given))
-        raise ForecastLabError(f"There is no option '{wrong}'. {suggest(wrong, known)}")
-    return Experiment.parse(values)
-
-
-def execute(
-    experiment: Experiment,
-    data: Data | None,
-    kinds: Sequence[TrialKind],
-    workers: int | None = None,
-    cluster: str | None = None,
-    watch: Watcher | None = None,
-    only: Sequence[str] = (),
-) -> Result:
-    """`only` names the series to run, where the data holds several."""
-    asked = replace(load_record(experiment, data), kinds=tuple(kinds))
-    asked = asked.only([only] if isinstance(only, str) else only)
-    return result_from(run_record(asked, workers, cluster, watch), asked)
-
-
-def result_from(results: Results, record: Record) -> Result:
-    assert record.source is not None
-    return Result.of(results, record.source, record.drivers, record.narrowed)
-
-
-def load_record(experiment: Experiment, data: Data | None) -> Record:
-    """An experiment with its files, and the series that they hold."""
-    if data is None and experiment.file is None:
-        raise ForecastLabError(
-            'The experiment names no data. Add a line such as file = "sales.csv".'
-        )
-    if isinstance(data, str | Path):
-        experiment = experiment.replace(file=str(data))
-    source = load(str(experiment.file) if data is None else data)
-    drivers = load(experiment.data.driver_file) if experiment.data.driver_file else None
-    return with_series(Record(experiment, source, drivers))
-
-
-def with_series(record: Record) -> Record:
-    assert record.source is not None
-    dataset = read_dataset(record.source, record.experiment.data, record.drivers)
-    return replace(record, series=dataset.series, notes=tuple(n.text for n in dataset.notes))
-
-
-def run_record(
-    asked: Record,
-    workers: int | None = None,
-    cluster: str | None = None,
-    watch: Watcher | None = None,
-) -> Results:
-    """Do what a record asks for, and save it to the history."""
-    experiment, series = asked.experiment, asked.series
-    trials = [trial for kind in asked.kinds for trial in experiment.trials(series, kind)]
-    if len(series) == 1:
-        for trial in trials:
-            trial.prepared()  # A bad split is the user's to mend, not a model's failure.
-    if workers is None and len(series) < _SERIES_WORTH_WORKERS:
-        workers = 0
-    with Workers.start(workers, cluster) as pool:
-        recording = Recording(local_store(), asked)
-        started = Run(experiment, trials, pool, asked.notes, recording.job_ended)
-        while not started.job.wait(_WATCH_EVERY):
-            if watch:
-                watch(started.job)
-    results = started.results
-    if not any(outcome.ok for outcome in results.outcomes):
-        raise ForecastLabError(" ".join(failure_lines(results)[:3]))
-    return results
-
-
-def failure_lines(results: Results) -> list[str]:
-    many = len(results.series) > 1
-    return [
-        f"{model} failed{f' on {series}' if many else ''}: {reason}"
-        for series, model, reason in results.failures.itertuples(index=False)
-    ]
-
-
-def _listed(group: type[Settings], options: Mapping[str, Any]) -> dict[str, Any]:
-    """Accept one item, or a mapping of `KEY=VALUE` items, where a setting takes several."""
-    listed = dict(options)
-    for key, value in options.items():
-        field = group.model_fields.get(key)
-        if field is None or get_origin(field.annotation) is not tuple:
-            continue
-        if isinstance(value, Mapping):
-            value = [f"{left}={right}" for left, right in value.items()]
-        items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-        as_text = field.annotation == tuple[str, ...]
-        listed[key] = [str(item) if as_text else item for item in items if item is not None]
-    return listed

@@ -1,5 +1,6 @@
 """The one object that pages, commands, scripts and the history all run."""
 
+import os
 import tomllib
 from collections.abc import Sequence
 from pathlib import Path
@@ -19,7 +20,7 @@ from forecastlab.models.inputs.events import Inputs
 from forecastlab.models.limits import TOO_DEEP
 from forecastlab.models.parsing import Models
 from forecastlab.models.registry import parse_model
-from forecastlab.reading import DataOptions
+from forecastlab.reading import DATA_FOLDER, DataOptions
 from forecastlab.series import Series
 from forecastlab.settings import Settings, setting
 from forecastlab.transforms import Steps
@@ -114,7 +115,7 @@ class Experiment(Settings):
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
-        """Read an experiment file; the paths in it are taken from its own folder."""
+        """Read an experiment file; its paths start from its folder, or from $FORECASTLAB_DATA."""
         path = Path(path)
         try:
             experiment = cls.from_toml(path.read_text(encoding="utf-8"))
@@ -125,6 +126,9 @@ class Experiment(Settings):
             ) from None
 
         def beside(name: str | None) -> str | None:
+            if name and name.startswith(DATA_FOLDER):
+                folder = os.environ.get("FORECASTLAB_DATA")
+                return str(Path(folder, name.removeprefix(DATA_FOLDER))) if folder else name
             return str(path.parent / name) if name else None
 
         data = experiment.data.replace(driver_file=beside(experiment.data.driver_file))

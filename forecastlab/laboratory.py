@@ -7,9 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from forecastlab import api
 from forecastlab.errors import ForecastLabError
-from forecastlab.reading import load
+from forecastlab.execution import load_record, result_from, run_record, with_series
+from forecastlab.keywords import experiment_from
+from forecastlab.reading import Data, load
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.store import Recording, Store, local_store
 from forecastlab.runtime.store.comparison import Comparison, side_by_side
@@ -29,7 +30,7 @@ _WATCH_EVERY = 0.2
 
 
 def tune(
-    data: api.Data,
+    data: Data,
     model: Any = "mlp",
     ranges: Mapping[str, Any] | None = None,
     *,
@@ -48,8 +49,8 @@ def tune(
     """
     given = {key: options.pop(key, None) for key in Sweep.model_fields}
     sweep = Sweep.parse({key: value for key, value in given.items() if value is not None})
-    experiment = api.experiment_from({**options, "models": [model]})
-    subject = subject_of(api.load_record(experiment, data), only)
+    experiment = experiment_from({**options, "models": [model]})
+    subject = subject_of(load_record(experiment, data), only)
     if ranges is None:
         ranges = preset(experiment, subject.series[0])
     texts = {key: range_text(values) for key, values in ranges.items()}
@@ -71,7 +72,7 @@ def simulate(
 
     See `.series`, `.summary`, `.errors`, `.estimators` and `.rejections`.
     """
-    experiment = api.experiment_from(options)
+    experiment = experiment_from(options)
     if not (options.get("models") or options.get("model")):
         experiment = experiment.replace(models=())
     if realisations is None:
@@ -95,7 +96,7 @@ class History:
         """What the run gave when it was made. Nothing is trained."""
         record = self._store.open(run)
         result = result_of(record)
-        return api.result_from(result, record) if isinstance(result, Results) else result
+        return result_from(result, record) if isinstance(result, Results) else result
 
     def label(self, run: str, name: str | None = None, note: str | None = None) -> None:
         self._store.label(run, name, note)
@@ -119,7 +120,7 @@ class History:
     def rerun(
         self,
         run: str,
-        data: api.Data | None = None,
+        data: Data | None = None,
         *,
         workers: int | None = None,
         cluster: str | None = None,
@@ -133,10 +134,10 @@ class History:
             plan = simulating(old.process, old.experiment, old.realisations)
             with _workers(plan, workers, cluster) as pool:
                 return _finished(plan, pool, None)
-        fresh = api.with_series(renewed(record, None if data is None else load(data)))
+        fresh = with_series(renewed(record, None if data is None else load(data)))
         fresh = fresh.only(each.name for each in record.series if record.narrowed)
         if isinstance(old, Results):
-            return api.result_from(api.run_record(fresh, workers, cluster), fresh)
+            return result_from(run_record(fresh, workers, cluster), fresh)
         tuning = Tuning(subject_of(fresh, None), old.sweep)
         return _tuned(tuning, old.revealed, bool(old.curve_rows), workers, cluster, None)
 

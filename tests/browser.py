@@ -9,9 +9,10 @@ import sys
 import time
 
 import psutil
+import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support import ROOT, unavailable
+from tests.support import ROOT
 
 expect.set_options(timeout=60_000)
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
@@ -63,7 +64,7 @@ def chromium():
     names = ("chromium", "chromium-browser", "google-chrome")
     path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
     if not path:
-        unavailable("needs Chromium on PATH, or its path in the CHROMIUM variable")
+        pytest.skip("needs Chromium on PATH, or its path in the CHROMIUM variable")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=_QUIET)
         try:

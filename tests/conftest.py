@@ -47,3 +47,12 @@ def command(capsys, monkeypatch, tmp_path):
 def pytest_collection_modifyitems(items):
     """The longest files start first, so that parallel runs end together."""
     items.sort(key=lambda item: item.path.stem not in ("test_random_walk", "test_in_a_browser"))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """A CI run that has the public data has everything, so there a skip is a failure."""
+    report = yield
+    if report.skipped and os.environ.get("CI") and os.environ.get("FORECASTLAB_DATA"):
+        report.outcome = "failed"
+    return report

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from forecastlab.api import experiment_from
+from forecastlab.keywords import experiment_from
 from forecastlab.runtime.results import Results
 from forecastlab.series import Series
 from tests.support import SAMPLES

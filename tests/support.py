@@ -9,16 +9,9 @@ ROOT = Path(__file__).resolve().parent.parent
 SAMPLES = ROOT / "sample_data"
 
 
-def unavailable(reason):
-    """Skip for want of something outside the checkout; under CI that is a failure."""
-    if os.environ.get("CI"):
-        pytest.fail(reason)
-    pytest.skip(reason)
-
-
-def shared(relative):
-    """A file in the `shared` folder beside the checkout, such as `data/series/airline.csv`."""
-    path = ROOT.parent / "shared" / relative
-    if not path.exists():
-        unavailable(f"needs ../shared/{relative}, public data that is not in the repository")
-    return path
+def public_data(relative):
+    """A file in the folder of public data, such as `series/bike_hour.csv`; see docs/data.md."""
+    folder = os.environ.get("FORECASTLAB_DATA")
+    if not folder or not Path(folder, relative).exists():
+        pytest.skip(f"needs {relative} in the folder that FORECASTLAB_DATA names")
+    return Path(folder, relative).resolve()

@@ -11,20 +11,27 @@ import forecastlab
 from docs import reference
 from forecastlab.cli import main
 from forecastlab.models.registry import MODELS
+from forecastlab.transforms import STEPS
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+MANUAL = {page.stem: page.read_text(encoding="utf-8") for page in PAGES}
+RELEASED = {
+    f"{release.stem}-{Path(section.split()[0]).stem}": section
+    for release in sorted((ROOT / "tests" / "released").glob("*.md"))
+    for section in re.split(r"(?m)^## ", release.read_text(encoding="utf-8"))[1:]
+}
 
 
 def examples(page):
-    for language, text in BLOCK.findall(page.read_text(encoding="utf-8")):
+    for language, text in BLOCK.findall(page):
         if language == "python" or (language == "toml" and "format = " in text):
             yield language, text
         elif language == "sh":
             for line in text.replace("\\\n", " ").splitlines():
-                if re.match(r"forecastlab (?!serve|-)(?!.*--cluster)", line):
-                    yield language, line
+                if re.match(r"forecastlab (?!serve)(?!.*--cluster)", line):
+                    yield language, line.partition(" > ")[0]
 
 
 @pytest.fixture
@@ -33,14 +40,17 @@ def scratch(tmp_path, monkeypatch):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("FORECASTLAB_HOME", str(tmp_path / "home"))
-    models = dict(MODELS)
+    registries = [(each, dict(each)) for each in (MODELS, STEPS)]
     yield
-    MODELS.clear()
-    MODELS.update(models)
+    for registry, before in registries:
+        registry.clear()
+        registry.update(before)
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if any(examples(p))], ids=lambda p: p.stem)
-def test_the_examples_run(page, scratch):
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [*(k for k in MANUAL if any(examples(MANUAL[k]))), *RELEASED])
+def test_the_examples_of_this_and_every_released_manual_run(name, scratch):
+    page = (MANUAL | RELEASED)[name]
     names = {"__name__": "example"}
     for language, text in examples(page):
         if language == "python":
@@ -52,6 +62,12 @@ def test_the_examples_run(page, scratch):
             with pytest.raises(SystemExit) as ended:
                 main(shlex.split(text, comments=True)[1:])
             assert ended.value.code == 0, text
+
+
+@pytest.mark.parametrize("name", MANUAL)
+def test_an_example_on_shipped_files_is_tagged_so_that_it_runs(name):
+    untagged = [text for language, text in BLOCK.findall(MANUAL[name]) if not language]
+    assert not [text for text in untagged if re.search(r"sample_data/|papers/|simulate ", text)]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from packaging.requirements import Requirement
 
-from forecastlab.api import experiment_from
 from forecastlab.errors import ForecastLabError
 from forecastlab.experiment import Experiment
+from forecastlab.keywords import experiment_from
 from forecastlab.models.baselines import Mean
 from forecastlab.runtime import cache
 from forecastlab.runtime.cache import Cache, Checkpoints, trial_keys

@@ -6,7 +6,7 @@ import numpy as np
 
 from forecastlab.analysis.checks import is_constant, require, standardised
 from forecastlab.analysis.components import without_seasons
-from forecastlab.analysis.seasons import seasons_of
+from forecastlab.analysis.seasons import main_season, seasons_of
 from forecastlab.analysis.wording import p_value
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Floats, Series
@@ -96,6 +96,17 @@ def ljung_box(values: Floats, lags: int | None = None, fitted: int = 0) -> Ljung
     )
     finding = f"Over {counted(lags, 'lag')}, the Ljung-Box test {verdict} ({p_value(chance)})."
     return LjungBox(statistic, chance, lags, finding)
+
+
+def white_noise_test(series: Series) -> LjungBox:
+    """Ljung-Box, over two of the shortest season where the series is long enough."""
+    lags = min(max(10, 2 * min(seasons_of(series), default=0)), len(series) // 5)
+    return ljung_box(series.values, lags)
+
+
+def usual_leads(series: Series) -> int:
+    """How far to look each way for a link with a driver."""
+    return max(12, main_season(series))
 
 
 def lag_pairs(values: Floats, lag: int) -> LagPairs:

@@ -27,6 +27,12 @@ class Outliers:
     scores: Floats
     finding: str
 
+    def table(self, series: Series) -> pd.DataFrame:
+        """The furthest first."""
+        points = {"time": series.times[self.positions], "value": series.values[self.positions]}
+        table = pd.DataFrame({**points, "expected": self.expected, "deviations": self.scores})
+        return table.sort_values("deviations", key=abs, ascending=False, ignore_index=True)
+
 
 def find_outliers(series: Series, threshold: float = USUAL_THRESHOLD) -> Outliers:
     """This looks both ways in time, so it describes a series and must not prepare one."""

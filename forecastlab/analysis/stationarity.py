@@ -1,10 +1,11 @@
 """Whether a series keeps returning to one level, and how many differences would make it."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 
 from forecastlab.analysis.checks import is_constant, latest_note, require, standardised
 from forecastlab.analysis.components import season_strength
@@ -39,6 +40,10 @@ class Stationarity:
     tests: tuple[UnitRootTest, ...]
     verdict: Verdict
     finding: str
+
+    def table(self) -> pd.DataFrame:
+        rows = [asdict(test) | {"stationary": test.stationary} for test in self.tests]
+        return pd.DataFrame(rows).rename(columns={"name": "test"})
 
 
 @dataclass(frozen=True)

@@ -82,6 +82,10 @@ def distribution(series: Series) -> Distribution:
     return Distribution(low + edges, counts, normal, skewness, kurtosis, finding)
 
 
+def usual_window(count: int, seasons: tuple[int, ...]) -> int:
+    return max(seasons, default=max(count // 20, 5))
+
+
 def rolling(series: Series, window: int) -> Rolling:
     require(series.values, window + 2, f"a rolling window of {window}")
     windows = pd.Series(series.values).rolling(window)

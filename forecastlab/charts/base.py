@@ -58,6 +58,12 @@ def styled(figure: go.Figure, x: str = "", y: str = "", height: int = 380) -> go
     return figure
 
 
+def standalone(figure: go.Figure) -> go.Figure:
+    """A copy for use outside the dashboard, whose theme and margins it can no longer count on."""
+    copy = go.Figure(figure).update_layout(template="plotly_white")
+    return copy.update_xaxes(automargin=True).update_yaxes(automargin=True)
+
+
 def thinned(values: Floats, most: int = MOST_POINTS) -> Positions:
     """The positions to draw: each bucket's lowest and highest, so that spikes stay."""
     if len(values) <= most:

@@ -3,9 +3,11 @@
 import io
 import os
 import sys
+from typing import Annotated
 
 import typer
 
+from forecastlab._version import __version__
 from forecastlab.cli import forecasting, laboratory, serving
 from forecastlab.cli.flags import explained
 from forecastlab.errors import ForecastLabError
@@ -20,6 +22,7 @@ app = typer.Typer(
 for command in (
     serving.serve,
     forecasting.read,
+    forecasting.explore,
     forecasting.forecast,
     forecasting.compare,
     forecasting.run,
@@ -30,9 +33,29 @@ for command in (
 app.add_typer(laboratory.history, name="history")
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"forecastlab {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _own_flags(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Print the version.", callback=_print_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
+    pass
+
+
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
-    if not arguments or (arguments[0].startswith("-") and arguments[0] != "--help"):
+    if not arguments or (
+        arguments[0].startswith("-") and arguments[0] not in ("--help", "--version")
+    ):
         arguments = ["serve", *arguments]
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")

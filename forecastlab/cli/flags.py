@@ -50,13 +50,15 @@ def flags_of(group: type[Settings], without: Iterable[str] = ()) -> list[Flag]:
 
 
 DATA = flags_of(DataOptions)
+_PREPARE = flag("prepare", "A step, such as log or difference:lag=12.", "STEP[:k=v,..]", True)
 MODELS = [
     flag("model", "A model, such as ets or mlp:lags=12,hidden=20.", "NAME[:k=v,..]", True),
-    flag("prepare", "A step, such as log or difference:lag=12.", "STEP[:k=v,..]", True),
+    _PREPARE,
     flag("seed", "The same seed gives the same forecast.", "N"),
     *flags_of(Inputs, without=["future"]),
 ]
 BACKTEST = flags_of(Evaluation)
+EXPLORING = [_PREPARE, *(each for each in BACKTEST if each.name == "test")]
 FUTURE = flags_of(Evaluation, without=["test", "scheme", "stride", "refit"])
 
 

@@ -1,4 +1,4 @@
-"""The read, forecast, compare and run commands."""
+"""The read, explore, forecast, compare and run commands."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,8 +10,10 @@ from forecastlab import api
 from forecastlab.cli import flags, output
 from forecastlab.cli.flags import ClusterFlag, WorkersFlag
 from forecastlab.evaluation.outcome import TrialKind
+from forecastlab.execution import execute
 from forecastlab.experiment import Experiment
 from forecastlab.export.result import FOLDER_NAMES, Result
+from forecastlab.keywords import experiment_from
 
 File = Annotated[Path, typer.Argument(help="CSV, text, a workbook or Parquet.")]
 Folder = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
@@ -26,6 +28,26 @@ def read(file: File, **options: Any) -> None:
     output.print_table(reading.table)
 
 
+@flags.takes(flags.DATA, flags.EXPLORING)
+def explore(
+    file: File,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the tables and charts here too.")
+    ] = None,
+    only: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The series to look at, among many.")
+    ] = None,
+    **options: Any,
+) -> None:
+    """Print what is in a series, and the steps that would suit it."""
+    found = api.explore(file, only=only, **flags.given(options))
+    output.say(found.notes)
+    if out:
+        inputs = [file, options.get("driver_file")]
+        output.Destination(out, inputs).write_folder(found._files())
+    print(found)
+
+
 @flags.takes(flags.DATA, flags.MODELS, flags.FUTURE)
 def forecast(
     file: File,
@@ -35,7 +57,7 @@ def forecast(
     **options: Any,
 ) -> None:
     """Train on all the data and forecast what follows."""
-    experiment = api.experiment_from(flags.given(options))
+    experiment = experiment_from(flags.given(options))
     destination = output.Destination(out, [file, experiment.data.driver_file])
     destination.expect_file()
     destination.write_table(_executed(experiment, file, ["future"], workers, cluster).forecast)
@@ -51,7 +73,7 @@ def compare(
     **options: Any,
 ) -> None:
     """Backtest models beside naive."""
-    experiment = api.experiment_from(flags.given(options))
+    experiment = experiment_from(flags.given(options))
     kinds: list[TrialKind] = ["backtest", "importance"] if importance else ["backtest"]
     names = [*_COMPARISON, "importance"] if importance else _COMPARISON
     destination = output.Destination(out, [file, experiment.data.driver_file])
@@ -87,7 +109,7 @@ def _executed(
     only: Sequence[str] = (),
 ) -> Result:
     with output.progress_bar() as watch:
-        results = api.execute(experiment, file, kinds, workers, cluster, watch, only)
+        results = execute(experiment, file, kinds, workers, cluster, watch, only)
     output.say_about(results)
     if "backtest" in kinds and len(results.series) == 1:
         output.say([str(results.verdict())])

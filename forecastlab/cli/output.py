@@ -10,7 +10,7 @@ import pandas as pd
 from rich.console import Console
 from rich.progress import Progress
 
-from forecastlab import api
+from forecastlab.execution import Watcher, failure_lines
 from forecastlab.export.files import Input, make_folder, protect_inputs, write_files
 from forecastlab.export.tables import to_csv, to_xlsx
 from forecastlab.home import history_folder
@@ -33,7 +33,7 @@ def say_about(results: Results) -> None:
         say(f"{label}: {' '.join([o.summary + '.', *o.notes])}" for label, o in latest.items())
     else:
         say(_common_notes(results))
-    failures = api.failure_lines(results)
+    failures = failure_lines(results)
     say(failures[:_FAILURES_SHOWN])
     if len(failures) > _FAILURES_SHOWN:
         say([f"... and {len(failures) - _FAILURES_SHOWN:,} more failures."])
@@ -53,7 +53,7 @@ def _common_notes(results: Results) -> list[str]:
 
 
 @contextmanager
-def progress_bar() -> Iterator[api.Watcher]:
+def progress_bar() -> Iterator[Watcher]:
     with Progress(
         console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
     ) as bar:

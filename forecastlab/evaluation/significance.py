@@ -88,6 +88,17 @@ def holm(p_values: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
+    """Which wins are more than luck; `str()` gives it in words.
+
+    Attributes:
+        sentences: The same words, as a list.
+        best: The label of the model with the lowest test RMSE, or None if all failed.
+        beat_baseline: The models that beat the baseline beyond luck.
+        tied_with_best: The models that cannot be told apart from the best.
+        tests: Each pair's statistic, p-value and adjusted p-value.
+        baseline: The label of the model that wins are measured against.
+    """
+
     sentences: list[str]
     best: str | None
     beat_baseline: list[str]

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from forecastlab.charts.base import CHART_CONFIG
+from forecastlab.charts.base import CHART_CONFIG, standalone
 from forecastlab.errors import ForecastLabError
 
 _WIDTH = 11.0
@@ -33,9 +33,7 @@ _STYLE: Any = {
 
 def to_html(figure: go.Figure) -> bytes:
     """A page that holds Plotly itself, and so opens offline."""
-    standalone = go.Figure(figure).update_layout(template="plotly_white")
-    standalone.update_xaxes(automargin=True).update_yaxes(automargin=True)
-    return standalone.to_html(include_plotlyjs=True, config=CHART_CONFIG).encode()
+    return standalone(figure).to_html(include_plotlyjs=True, config=CHART_CONFIG).encode()
 
 
 def to_image(figure: go.Figure, format: Literal["png", "svg"], inches: float = _WIDTH) -> bytes:

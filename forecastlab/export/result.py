@@ -1,4 +1,4 @@
-"""Everything about a run as files, one by one or in one ZIP."""
+"""A run as its user holds it: tables, a chart, a summary and files."""
 
 import io
 import zipfile
@@ -6,24 +6,69 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
+import plotly.graph_objects as go
+
+from forecastlab.charts.base import MUTED, colours_for, standalone
+from forecastlab.charts.forecast import forecast_figure, overlay_figure
 from forecastlab.errors import ForecastLabError
 from forecastlab.export.content import EXPERIMENT, REPORT, SCRIPT, TABLES, WORKBOOK, Content
 from forecastlab.export.files import write_files
 from forecastlab.export.report import to_report
 from forecastlab.export.script import to_script, to_toml
+from forecastlab.export.summary import summary_of
 from forecastlab.export.tables import to_csv
 from forecastlab.export.workbook import to_workbook
+from forecastlab.settings import suggest
 
 BUNDLE = "forecastlab.zip"
 FOLDER_NAMES = (REPORT, WORKBOOK, BUNDLE, *(f"{name}.csv" for name in TABLES))
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(Content):
-    """Results that can be saved for someone else."""
+    """What `forecast`, `compare` and `run` return.
+
+    Its tables are DataFrames with the columns of the command line's files. One that the run did
+    not make is empty. `notes` says what was guessed and repaired in reading the data.
+    """
 
     _experiment_file: Path | None = field(default=None, repr=False)
+
+    def __repr__(self) -> str:
+        return summary_of(self).text()
+
+    def _repr_html_(self) -> str:
+        return summary_of(self).html()
+
+    def plot(self, series: str | None = None, model: str | None = None) -> go.Figure:
+        """A Plotly figure of the forecast with its bands, or of a comparison's test forecasts.
+
+        Args:
+            series: Its name; the first if left out.
+            model: Its label. Left out, the forecast that tested best, or all of a comparison's.
+        """
+        chosen, levels = self.named(series), self.experiment.evaluation.levels
+        made = self.of_kind("future" if self.has("future") else "backtest", chosen.name)
+        labels = [outcome.label for outcome in made]
+        if model is not None and model not in labels:
+            raise ForecastLabError(f"There is no model called '{model}'. {suggest(model, labels)}")
+        asked = [outcome for outcome in made if model in (None, outcome.label)]
+        shown = [outcome for outcome in asked if outcome.ok]
+        if not shown:
+            reason = asked[0].failure if asked else "The run did not finish."
+            raise ForecastLabError(f"There is nothing to draw for {chosen.name}. {reason}")
+        colours = colours_for(labels) | {self.experiment.baseline(): MUTED}
+        if self.has("future"):
+            outcome = shown[0] if model else self.featured(chosen) or shown[0]
+            figure = forecast_figure(chosen, outcome, levels, colours[outcome.label])
+        else:
+            rows, bands = shown[0].rows("test"), levels if model else ()
+            first = {"origin": int(rows["origin"].min())}
+            view: dict[str, Any] = first if rows["step"].max() > 1 else {"step": 1}
+            figure = overlay_figure(chosen, shown, colours, levels=bands, **view)
+        return standalone(figure)
 
     def save(self, path: str | Path) -> None:
         """Write the file that the extension stands for: zip, html, xlsx, csv, toml or py.

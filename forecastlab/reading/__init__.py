@@ -4,7 +4,7 @@ from forecastlab.reading.columns.preview import file_preview
 from forecastlab.reading.core.dataset import Dataset, FilePreview, Source
 from forecastlab.reading.core.notes import Note
 from forecastlab.reading.core.options import DataOptions
-from forecastlab.reading.core.sources import load
+from forecastlab.reading.core.sources import DATA_FOLDER, Data, load
 from forecastlab.reading.files.decoding import ENCODINGS
 from forecastlab.reading.files.delimited import SEPARATORS
 from forecastlab.reading.reader import read_dataset
@@ -12,9 +12,11 @@ from forecastlab.reading.regular.driver_files import driver_file_columns, with_f
 from forecastlab.reading.regular.frequency import FREQUENCIES
 
 __all__ = [
+    "DATA_FOLDER",
     "ENCODINGS",
     "FREQUENCIES",
     "SEPARATORS",
+    "Data",
     "DataOptions",
     "Dataset",
     "FilePreview",

@@ -18,7 +18,7 @@ from forecastlab.series import Series
 from forecastlab.settings import suggest
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Results:
     """The DataFrames have the columns of the command line's files."""
 
@@ -28,8 +28,12 @@ class Results:
     notes: tuple[str, ...] = ()
     """What was guessed and repaired in reading the data."""
 
+    def __repr__(self) -> str:
+        return f"<Results of {len(self.outcomes):,} fits on {len(self.series):,} series>"
+
     @cached_property
     def forecast(self) -> pd.DataFrame:
+        """One row per series, model and future time, with the bands' edges."""
         table = self._long("future", "future")
         return table[["series", "model", "time", "forecast", *self._bands]]
 
@@ -40,14 +44,17 @@ class Results:
 
     @cached_property
     def metrics(self) -> pd.DataFrame:
+        """Test scores, one row per series and model."""
         return self.scores()
 
     @cached_property
     def metrics_by_step(self) -> pd.DataFrame:
+        """Test scores for each number of steps ahead."""
         return self.scores(by_step=True)
 
     @cached_property
     def metrics_by_split(self) -> pd.DataFrame:
+        """Scores on the training, validation and test spans."""
         return self.scores(splits=scores.SPLITS)
 
     @cached_property
@@ -80,6 +87,7 @@ class Results:
 
     @cached_property
     def importance(self) -> pd.DataFrame:
+        """How far shuffling each input lowers the scores, where that was asked for."""
         columns = ["series", "model", "split", "input", "grouped", "r2", "direction"]
         tables = [
             outcome.tables["importance"].assign(series=outcome.series, model=outcome.label)
@@ -94,6 +102,7 @@ class Results:
 
     @cached_property
     def failures(self) -> pd.DataFrame:
+        """The series, model and reason of each fit that failed."""
         rows = [(o.series, o.label, o.failure) for o in self.outcomes if not o.ok]
         return pd.DataFrame(list(dict.fromkeys(rows)), columns=["series", "model", "reason"])
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.series import Series
-from tests.support import SAMPLES, shared
+from tests.support import SAMPLES, public_data
 
 
 def airline():
@@ -12,7 +12,7 @@ def airline():
 
 
 def public(name, freq):
-    return Series.of(pd.read_csv(shared(f"data/series/{name}.csv")).iloc[:, 1], freq)
+    return Series.of(pd.read_csv(public_data(f"series/{name}.csv")).iloc[:, 1], freq)
 
 
 def noise(count, seed=0):

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from forecastlab.api import experiment_from
 from forecastlab.evaluation.global_training import train_globally
 from forecastlab.evaluation.scores import rmse_of
+from forecastlab.keywords import experiment_from
 from forecastlab.series import Series
 from tests.examples import noise
 from tests.models.leaks import assert_same_until, changed_after
@@ -54,6 +54,9 @@ def test_refits_are_made_and_see_no_future():
     same = (once["forecast"] == often["forecast"]).groupby(once["origin"]).all()
     assert same.iloc[:10].all() and not same.iloc[-10:].any()
     cut = int(same.index[20])
+    # What the other series did in the test span can reach this one only through a refit.
+    others = [series[0], *all_changed_after(series[1:], series[0].times[same.index[0]])]
+    assert not first_outcome(others, BOOSTING, refit=10).rows("test").equals(often)
     changed = all_changed_after(series, series[0].times[cut])
     assert_same_until(often, first_outcome(changed, BOOSTING, refit=10).rows("test"), cut)
 

@@ -5,10 +5,12 @@ import subprocess
 from xml.etree import ElementTree
 
 import numpy as np
+import plotly.graph_objects as go
 import pytest
 from PIL import Image
 
 from forecastlab.charts.base import ACTUAL, series_figure
+from forecastlab.errors import ForecastLabError
 from forecastlab.export.images import to_html, to_image
 from forecastlab.series import Series
 from tests.browser import chromium
@@ -45,3 +47,8 @@ def test_an_html_chart_draws_offline_with_names_as_text(tmp_path):
         assert page.locator(".ytitle").text_content() == name
         assert page.locator('[data-title*="loud"], [data-title*="Share"]').count() == 0
     assert requests == [path.as_uri()]
+
+
+def test_a_kind_of_trace_that_cannot_be_drawn_is_refused():
+    with pytest.raises(ForecastLabError, match="'contour' cannot be saved"):
+        to_image(go.Figure(go.Contour(z=[[1, 2], [3, 4]])), "png")

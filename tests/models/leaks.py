@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from forecastlab.api import experiment_from
 from forecastlab.evaluation.plan import backtest_split
+from forecastlab.keywords import experiment_from
 from tests.examples import noise, outcome
 
 

@@ -11,8 +11,8 @@ import pandas as pd
 import psutil
 import pytest
 
-from forecastlab.api import experiment_from
 from forecastlab.errors import ForecastLabError
+from forecastlab.keywords import experiment_from
 from forecastlab.runtime.cache import Cache, Checkpoints
 from forecastlab.runtime.job import CANCELLED, Job
 from forecastlab.runtime.run import Run

@@ -11,7 +11,7 @@ from forecastlab.reading import Source
 from forecastlab.ui import workspace as workspaces
 from tests import browser
 from tests.reading.files import rows, span
-from tests.support import ROOT, shared
+from tests.support import ROOT, public_data
 from tests.ui.pages import drawn, figures, words
 
 DAYS = span("2024-01-01", 40, "D").strftime("%F")
@@ -161,7 +161,7 @@ def test_the_first_page_imports_no_slow_library():
 
 
 def test_a_date_and_an_hour_column_load_as_hourly_in_a_browser(tmp_path):
-    path = shared("data/series/bike_hour.csv")
+    path = public_data("series/bike_hour.csv")
     with browser.chromium() as chromium, browser.server(tmp_path / "home") as server:
         page = browser.visit(chromium, f"{server.url}/data")
         browser.upload(page, path)

@@ -10,7 +10,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from tests.browser import chromium, click, go, pick, press, server, settle, upload, visit
-from tests.support import SAMPLES, shared
+from tests.support import SAMPLES
 from tests.ui.crowd import crowd
 from tests.ui.wandering import HOSTILE
 
@@ -56,7 +56,7 @@ def downloaded(page, name):
 
 def test_from_an_uploaded_file_to_a_downloaded_forecast(browser, site):
     page = visit(browser, site.url)
-    upload(page, shared("data/series/airline.csv"))
+    upload(page, SAMPLES / "airline.csv")
     expect(page.get_by_text("144 points, monthly").first).to_be_visible()
     for name in ("Explore", "Prepare", "Train"):
         go(page, name)

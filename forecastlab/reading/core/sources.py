@@ -1,7 +1,11 @@
-"""Turn a path or a pandas object into a Source."""
+"""Turn a path, an open file, a table or a list into a Source."""
 
+import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import IO, Any, Protocol, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from forecastlab.errors import ForecastLabError
@@ -9,16 +13,86 @@ from forecastlab.reading.core import limits
 from forecastlab.reading.core.dataset import Source
 
 
-def load(data: str | Path | Source | pd.DataFrame | pd.Series) -> Source:
+class _ForeignTable(Protocol):
+    """A polars frame or series, or an Arrow table."""
+
+    def to_pandas(self) -> Any: ...
+
+
+Data: TypeAlias = (
+    str
+    | os.PathLike[str]
+    | IO[Any]
+    | pd.DataFrame
+    | pd.Series
+    | _ForeignTable
+    | np.ndarray
+    | Sequence[Any]
+    | Mapping[str, Any]
+)
+DATA_FOLDER = "$FORECASTLAB_DATA/"
+_UNNAMED = "data.csv"
+
+
+def load(data: Data | Source) -> Source:
     if isinstance(data, Source):
         return data
-    if isinstance(data, pd.Series):
-        data = data.to_frame("value" if data.name is None else data.name)
-    if isinstance(data, pd.DataFrame):
-        return Source("data.csv", _as_csv(data))
-    if not isinstance(data, str | Path):
+    if isinstance(data, str | os.PathLike):
+        return _from_path(os.fspath(data))
+    if not isinstance(data, pd.DataFrame | pd.Series) and hasattr(data, "read"):
+        return _from_open_file(data)
+    return Source(_UNNAMED, _as_csv(_as_frame(data)))
+
+
+def _from_open_file(file: Any) -> Source:
+    try:
+        content = file.read(limits.MOST_BYTES + 1)
+    except (OSError, ValueError) as error:
         raise ForecastLabError(
-            f"Give a file's path, a DataFrame or a Series, not a {type(data).__name__}."
+            f"The open file cannot be read: {error}. Give its path, or open it with 'rb'."
+        ) from None
+    if not content:
+        raise ForecastLabError("The open file has nothing left to read. Rewind it with seek(0).")
+    content = content.encode(errors="replace") if isinstance(content, str) else content
+    limits.check_bytes(len(content))
+    name = getattr(file, "name", None)
+    if not isinstance(name, str | Path):
+        return Source(_UNNAMED, content)
+    return Source(Path(name).name, content, Path(name).resolve())
+
+
+def _as_frame(data: Any) -> pd.DataFrame:
+    # Asked of the type, since a pandas object answers to the names of its columns.
+    if hasattr(type(data), "collect"):
+        data = data.collect()
+    if hasattr(type(data), "to_pandas"):
+        data = data.to_pandas()
+    if isinstance(data, pd.Series):
+        return data.to_frame("value" if data.name in (None, "") else data.name)
+    if isinstance(data, pd.DataFrame):
+        return data
+    if not isinstance(data, list | tuple | range | np.ndarray | Mapping):
+        raise ForecastLabError(
+            "Give a file's path, an open file, a DataFrame, a Series, an array or a list, "
+            f"not a {type(data).__name__}."
+        )
+    try:
+        frame = pd.DataFrame(data)
+    except (ValueError, TypeError) as error:
+        raise ForecastLabError(
+            f"The data do not make a table: {error}. Give one value, or one row, for each time."
+        ) from None
+    if isinstance(frame.columns, pd.RangeIndex):
+        several = [f"Column {place + 1}" for place in frame.columns]
+        frame.columns = ["value"] if len(several) == 1 else several
+    return frame
+
+
+def _from_path(data: str) -> Source:
+    if data.startswith(DATA_FOLDER):
+        raise ForecastLabError(
+            f"'{data}' is public data that does not ship with ForecastLab. Set FORECASTLAB_DATA "
+            "to the folder that holds it, or give the data's path yourself."
         )
     try:
         with Path(data).open("rb") as file:

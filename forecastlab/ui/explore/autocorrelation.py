@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from forecastlab.analysis import correlation
-from forecastlab.analysis.seasons import main_season, seasons_of
+from forecastlab.analysis.seasons import main_season
 from forecastlab.analysis.stationarity import differences_needed, stationarity
 from forecastlab.charts.correlation import (
     acf_figure,
@@ -76,8 +76,7 @@ def stationarity_tab(series: Series) -> None:
         link("Prepare", "Add differences in Prepare")
     with right, panel():
         heading("Is it only noise?", "White noise has no autocorrelation for a model to use.")
-        lags = min(max(10, 2 * min(seasons_of(series), default=0)), len(series) // 5)
-        finding(of_values(correlation.ljung_box, series, lags).finding)
+        finding(of_series(correlation.white_noise_test, series).finding)
 
 
 @own_panel
@@ -120,7 +119,7 @@ def drivers_tab(series: Series) -> None:
     with first:
         name = remembered(st.selectbox, "Driver", names[0], key="explore.driver", options=names)
     with second:
-        usual, most = max(12, main_season(series)), correlation.most_lags(len(series))
+        usual, most = correlation.usual_leads(series), correlation.most_lags(len(series))
         lags = count_slider(
             "Lags", usual, 1, min(most, 4 * usual), "explore.leads", "Steps to look each way."
         )

@@ -5,7 +5,7 @@ import streamlit as st
 
 from forecastlab.analysis.outliers import USUAL_THRESHOLD, find_outliers
 from forecastlab.analysis.seasons import seasons_of
-from forecastlab.analysis.summary import distribution, rolling, summarise
+from forecastlab.analysis.summary import distribution, rolling, summarise, usual_window
 from forecastlab.charts.base import drawable, series_figure
 from forecastlab.charts.explore import (
     PANEL_POINTS,
@@ -61,7 +61,7 @@ def _figures(series: Series) -> None:
 def _rolling(series: Series, seasons: tuple[int, ...]) -> None:
     heading("Rolling mean and spread", "Both stay flat when a series is stationary.")
     top = st.container()
-    usual = max(seasons, default=max(len(series) // 20, 5))
+    usual = usual_window(len(series), seasons)
     most = min(len(series) // 2, 10 * usual)
     window = count_slider("Window", usual, 2, most, "explore.window", "Values in each average.")
     with top:
@@ -92,13 +92,8 @@ def outliers_tab(series: Series) -> None:
     with top:
         chart(outliers_figure(series, found, *shown), "outliers")
     if len(found.positions):
-        columns = {
-            "Time": drawable(series.times[found.positions]),
-            "Value": series.values[found.positions],
-            "Expected": found.expected,
-            "Deviations": found.scores,
-        }
-        furthest = pd.DataFrame(columns).sort_values("Deviations", key=abs, ascending=False)
+        furthest = found.table(series).rename(columns=str.capitalize)
+        furthest["Time"] = drawable(pd.Index(furthest["Time"]))
         if len(furthest) > 100:
             st.caption("The furthest 100. Downloads hold them all.")
         table(furthest.head(100), "outliers", saved=furthest)

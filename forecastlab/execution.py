@@ -1,0 +1,94 @@
+"""From an experiment and its data to a result in the history."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.outcome import TrialKind
+from forecastlab.experiment import Experiment
+from forecastlab.export.result import Result
+from forecastlab.reading import Data, load, read_dataset
+from forecastlab.runtime.job import Job
+from forecastlab.runtime.results import Results
+from forecastlab.runtime.run import Run
+from forecastlab.runtime.store import Record, Recording, local_store
+from forecastlab.runtime.workers import Workers
+
+Watcher = Callable[[Job], None]
+
+_SERIES_WORTH_WORKERS = 8
+_WATCH_EVERY = 0.2
+
+
+def execute(
+    experiment: Experiment,
+    data: Data | None,
+    kinds: Sequence[TrialKind],
+    workers: int | None = None,
+    cluster: str | None = None,
+    watch: Watcher | None = None,
+    only: Sequence[str] = (),
+) -> Result:
+    """`only` names the series to run, where the data holds several."""
+    asked = replace(load_record(experiment, data), kinds=tuple(kinds))
+    asked = asked.only([only] if isinstance(only, str) else only)
+    return result_from(run_record(asked, workers, cluster, watch), asked)
+
+
+def result_from(results: Results, record: Record) -> Result:
+    assert record.source is not None
+    return Result.of(results, record.source, record.drivers, record.narrowed)
+
+
+def load_record(experiment: Experiment, data: Data | None) -> Record:
+    """An experiment with its files, and the series that they hold."""
+    if data is None and experiment.file is None:
+        raise ForecastLabError(
+            'The experiment names no data. Add a line such as file = "sales.csv".'
+        )
+    if isinstance(data, str | Path):
+        experiment = experiment.replace(file=str(data))
+    source = load(str(experiment.file) if data is None else data)
+    drivers = load(experiment.data.driver_file) if experiment.data.driver_file else None
+    return with_series(Record(experiment, source, drivers))
+
+
+def with_series(record: Record) -> Record:
+    assert record.source is not None
+    dataset = read_dataset(record.source, record.experiment.data, record.drivers)
+    return replace(record, series=dataset.series, notes=tuple(n.text for n in dataset.notes))
+
+
+def run_record(
+    asked: Record,
+    workers: int | None = None,
+    cluster: str | None = None,
+    watch: Watcher | None = None,
+) -> Results:
+    """Do what a record asks for, and save it to the history."""
+    experiment, series = asked.experiment, asked.series
+    trials = [trial for kind in asked.kinds for trial in experiment.trials(series, kind)]
+    if len(series) == 1:
+        for trial in trials:
+            trial.prepared()  # A bad split is the user's to mend, not a model's failure.
+    if workers is None and len(series) < _SERIES_WORTH_WORKERS:
+        workers = 0
+    with Workers.start(workers, cluster) as pool:
+        recording = Recording(local_store(), asked)
+        started = Run(experiment, trials, pool, asked.notes, recording.job_ended)
+        while not started.job.wait(_WATCH_EVERY):
+            if watch:
+                watch(started.job)
+    results = started.results
+    if not any(outcome.ok for outcome in results.outcomes):
+        raise ForecastLabError(" ".join(failure_lines(results)[:3]))
+    return results
+
+
+def failure_lines(results: Results) -> list[str]:
+    many = len(results.series) > 1
+    return [
+        f"{model} failed{f' on {series}' if many else ''}: {reason}"
+        for series, model, reason in results.failures.itertuples(index=False)
+    ]
