@@ -100,6 +100,7 @@ def test_what_is_no_series_is_refused(data):
         forecastlab.read(data)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("function", [forecastlab.forecast, forecastlab.compare])
 def test_a_result_is_summed_up_in_a_few_lines(function):
     models = ["drift", "mean"]

@@ -62,6 +62,7 @@ def test_the_command_prints_findings_and_writes_tables_and_charts(command):
     assert "stationarity" in set(pd.read_csv("seen/findings.csv")["topic"])
 
 
+@pytest.mark.slow
 def test_it_never_overwrites_its_data(command):
     Path("summary.csv").write_bytes(AIRLINE.read_bytes())
     with pytest.raises(forecastlab.ForecastLabError, match="one of the inputs"):

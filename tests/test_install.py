@@ -31,6 +31,7 @@ def repository(folder):
     return folder
 
 
+@pytest.mark.browser
 @pytest.mark.parametrize("route", ["wheel", "git"])
 def test_the_installed_command_serves_pages_theme_and_samples(route, tmp_path, monkeypatch):
     source, target = repository(tmp_path / "source"), tmp_path / "installed"

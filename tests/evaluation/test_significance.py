@@ -28,6 +28,7 @@ def test_holm_agrees_with_statsmodels():
     np.testing.assert_allclose(holm(p_values), multipletests(p_values, method="holm")[1])
 
 
+@pytest.mark.slow
 def test_random_walks_rarely_yield_a_win_over_naive():
     models = ["drift", "ses", "theta", "linear"]
     wins = sum(
@@ -68,11 +69,13 @@ def share_of_wins(series_of, model, origins, count):
     return np.mean([bool(each.verdict().beat_baseline) for each in found])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("origins", [100, 400])
 def test_ties_between_slowly_wandering_errors_rarely_yield_a_win(origins):
     assert share_of_wins(slow_tie, "mean", origins, 150) <= 0.07
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("origins", [100, 400])
 def test_long_random_walks_rarely_yield_a_win(origins):
     assert share_of_wins(lambda n, seed: autoregressive(1, n, seed), "drift", origins, 100) <= 0.07

@@ -36,6 +36,7 @@ def test_a_png_draws_the_values_and_starts_no_browser(monkeypatch):
     assert peak == pytest.approx(75 / 99, abs=0.01)
 
 
+@pytest.mark.browser
 def test_an_html_chart_draws_offline_with_names_as_text(tmp_path):
     name = "</script><b>x</b> ![a](b)"
     path, requests = tmp_path / "chart.html", []

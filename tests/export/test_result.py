@@ -73,6 +73,7 @@ def test_the_report_tells_the_whole_story(airline):
         assert words in text
 
 
+@pytest.mark.browser
 def test_the_report_opens_offline_and_prints(airline, tmp_path):
     airline.save(tmp_path / "report.html")
     address, requests = (tmp_path / "report.html").as_uri(), []
@@ -123,6 +124,7 @@ KINDS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_zip_runs_as_unpacked(kind, tmp_path):
     table, settings = KINDS[kind]

@@ -143,6 +143,7 @@ SUITED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_error_ceiling_on_a_series_that_suits_the_model(name):
     if name in SUITED:
@@ -175,6 +176,7 @@ def test_a_constant_is_forecast_as_itself(model):
     np.testing.assert_allclose(rows[["forecast", "lo_95", "hi_95"]], 7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", EVERY_MODEL)
 def test_awkward_series_get_a_sensible_forecast_or_a_clear_refusal(model):
     for case, series in AWKWARD.items():

@@ -111,6 +111,7 @@ def evidence(name, **settings):
     return (fit.forecast(series, np.array([77, 95]), HORIZON).tolist(), len(curves)), fit.details
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_every_setting_changes_the_forecast_or_says_why_not(name):
     usual, ignored = evidence(name)[0], []

@@ -5,6 +5,7 @@ import io
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -65,6 +66,7 @@ def files(draw):
     return content, times, values, answers
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(files())
 def test_random_dialects_read_back_equal(file):

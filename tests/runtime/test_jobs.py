@@ -70,6 +70,7 @@ def here():
         yield started
 
 
+@pytest.mark.slow
 def test_a_worker_gives_the_same_forecast_as_this_process_and_stays_warm(worker, here):
     first = worker.submit(process_id).result(120)
     options = {"models": ["theta", "mlp:epochs=5"], "seed": 3}
@@ -92,6 +93,7 @@ def test_cancel_ends_the_worker_and_keeps_what_had_finished(worker):
     assert worker.submit(process_id).result(120) != process.pid
 
 
+@pytest.mark.slow
 def test_a_trial_whose_worker_dies_is_tried_again(worker):
     process = psutil.Process(worker.submit(process_id).result(120))
     job = Job(trials_of([airline()], models=["theta"]), worker)
@@ -160,6 +162,7 @@ def test_no_series_shows_another_its_future(model, here):
     assert not first_forecasts(40).equals(unchanged), "earlier values must be learnt from"
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_forecasts(tmp_path, here):
     address = f"tcp://127.0.0.1:{free_port()}"
     dask = [sys.executable, "-m", "dask"]

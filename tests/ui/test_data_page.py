@@ -160,6 +160,7 @@ def test_the_first_page_imports_no_slow_library():
     assert "streamlit" in done.stdout and not slow & set(done.stdout.split())
 
 
+@pytest.mark.browser
 def test_a_date_and_an_hour_column_load_as_hourly_in_a_browser(tmp_path):
     path = public_data("series/bike_hour.csv")
     with browser.chromium() as chromium, browser.server(tmp_path / "home") as server:

@@ -26,6 +26,7 @@ def handed(app, workspace):
     return result_of_pages(workspace, shown), shown.forecast
 
 
+@pytest.mark.slow
 def test_the_script_reproduces_the_dashboard_in_a_fresh_process(tmp_path):
     models = ["drift", "mlp:members=2,epochs=20"]
     app, workspace = opened("forecast", AIRLINE, steps=["log"], models=models, seed=7)

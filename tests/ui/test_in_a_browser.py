@@ -14,6 +14,8 @@ from tests.support import SAMPLES
 from tests.ui.crowd import crowd
 from tests.ui.wandering import HOSTILE
 
+pytestmark = pytest.mark.browser
+
 PAGES = [
     "Data",
     "Explore",

@@ -72,6 +72,7 @@ def test_the_points_that_a_filter_changed_are_marked():
     assert [time[:10] for time in figures(app)[1]["data"][-1]["x"]] == ["2002-07-01"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", AWKWARD_FILES)
 def test_every_step_leaves_the_page_standing_on_an_awkward_series(kind):
     app, workspace = opened("prepare", AWKWARD_FILES[kind])

@@ -2,11 +2,14 @@
 
 import os
 
+import pytest
+
 from forecastlab.runtime.workers import Workers
 from forecastlab.ui import server
 from tests.ui.wandering import Wanderer
 
 
+@pytest.mark.slow
 def test_500_random_actions_raise_no_exception(monkeypatch, tmp_path):
     monkeypatch.setenv("FORECASTLAB_HOME", str(tmp_path))
     with Workers.start(1) as workers:

@@ -58,6 +58,7 @@ def test_the_work_that_a_visitor_can_queue_is_bounded(shared, monkeypatch):
     settled(other, bob)
 
 
+@pytest.mark.browser
 def test_two_browsers_see_nothing_of_each_other(tmp_path):
     home = tmp_path / "home"
     with browser.server(home, "--shared") as server, browser.chromium() as chromium:

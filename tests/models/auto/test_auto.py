@@ -70,11 +70,12 @@ def test_a_random_walk_is_not_flattered():
     assert rmse(walk, "auto", horizon=1) < 1.03 * rmse(walk, "naive", horizon=1)
 
 
-def test_its_contest_does_not_see_the_future():
+@pytest.mark.slow
+def test_its_selection_does_not_see_the_future():
     assert_no_leak(hourly(700), "auto", 650, horizon=6, test=100, refit=60)
 
 
-@pytest.mark.parametrize("series", [airline(), promoted()], ids=["short", "contest"])
+@pytest.mark.parametrize("series", [airline(), promoted()], ids=["short", "selected"])
 def test_its_choices_opened_as_a_combination_give_the_same_forecast(series):
     automatic = outcome(series, "auto", "future", horizon=6, steps=["log"])
     experiment = experiment_from({"horizon": 6, "steps": ["log"]}).with_recipe(automatic.recipe)
@@ -83,7 +84,7 @@ def test_its_choices_opened_as_a_combination_give_the_same_forecast(series):
     np.testing.assert_allclose(*(o.rows("future")["forecast"] for o in (automatic, spelt_out)))
 
 
-def test_its_contest_does_not_score_filled_gaps():
+def test_its_selection_does_not_score_filled_gaps():
     raw = noise(100)
     raw[79], raw[80:95] = 50, np.nan
     series = Series.of(raw)
@@ -98,7 +99,7 @@ def test_the_data_and_the_forecast_agree_on_a_season_that_is_only_assumed():
     assert "models allow for a 12-month one" in findings(series)[0]
 
 
-def test_the_team_leaves_out_the_poor_and_keeps_equals():
+def test_the_best_subset_leaves_out_the_poor_and_keeps_equals():
     errors = [noise(500, seed)[:, None] for seed in range(3)]
     assert best_subset({0: errors[0], 1: 9 * errors[1], 2: errors[2], 3: np.nan * errors[0]}) == (
         0,

@@ -54,6 +54,7 @@ def test_windows_are_centred_only_where_the_series_leaves_its_level():
     assert choose_centre(growing) == "ratio"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["mlp", "rnn", "lstm", "svr"])
 def test_learners_come_near_the_limit_on_a_random_walk_and_on_an_ar1(name):
     walk = autoregressive(1, 3000)

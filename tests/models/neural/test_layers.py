@@ -64,6 +64,7 @@ def every_third_dropped(units, rows):
     return tf.reshape(tf.cast(tf.range(units * rows) % 3 > 0, tf.float32), [units, rows]) * 1.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["mlp", *STOCK])
 @pytest.mark.parametrize(
     ("hidden", "activation", "channels", "static", "outputs", "dropout"),

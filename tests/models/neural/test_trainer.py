@@ -193,6 +193,7 @@ pickle.dump(weights, sys.stdout.buffer)
 """
 
 
+@pytest.mark.slow
 def test_another_process_silently_gives_the_same_bits():
     job = replace(LSTM, dropout=0.2), QUICK, FIT, HELD
     environment = {name: value for name, value in os.environ.items() if name[:3] != "TF_"}

@@ -8,6 +8,7 @@ from forecastlab.runtime.store import local_store
 from tests.support import ROOT
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def test_after_50_kills_finished_runs_are_whole_and_the_others_say_interrupted(history):
     command = [sys.executable, "-m", "tests.runtime.store.killing", "50"]
