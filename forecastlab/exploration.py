@@ -106,7 +106,8 @@ def explore_series(
     suggested = suggest_steps(training)
     found.steps.extend(str(each.step) for each in suggested)
     found.findings["suggested steps"] = (
-        " ".join(f"{each.step} ({each.reason})" for each in suggested) or "No step is called for."
+        " ".join(f"{each.reason[:-1]} ({each.step})." for each in suggested)
+        or "No step is called for."
     )
     return found
 

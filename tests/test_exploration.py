@@ -57,7 +57,7 @@ def test_the_command_prints_findings_and_writes_tables_and_charts(command):
     fertility = [SAMPLES / "fertility.csv", "--series", "Country"]
     assert "the first was explored" in command("explore", *fertility).err
     printed = command("explore", AIRLINE, "--prepare", "log", "--test", "24", "--out", "seen").out
-    assert "12-month season" in printed and "Suggested steps: log" in printed
+    assert "12-month season" in printed and "evens them out (log)." in printed
     assert Path("seen/acf.png").read_bytes().startswith(b"\x89PNG")
     assert "stationarity" in set(pd.read_csv("seen/findings.csv")["topic"])
 

@@ -102,7 +102,7 @@ def _picture(figure: go.Figure, height: int = 290) -> str:
 
 
 def _overall(content: Content) -> pd.DataFrame:
-    return content.overall[[*_OVERALL]].rename(columns=_OVERALL)
+    return content.standings[[*_OVERALL]].rename(columns=_OVERALL)
 
 
 def _at_a_glance(content: Content) -> pd.DataFrame:

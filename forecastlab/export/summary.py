@@ -47,7 +47,7 @@ def summary_of(content: Content) -> Summary:
         levels = content.experiment.evaluation.levels
         lines.append(f"{featured.label}: {outlook(first, featured, levels)}")
     if content.has("backtest") and many:
-        table = content.overall[["model", "rmse_vs_yardstick", "mase", "wins", "failed"]]
+        table = content.standings[["model", "rmse_vs_yardstick", "mase", "wins", "failed"]]
     elif content.has("backtest"):
         lines.append(str(content.verdict()))
         table = content.metrics.sort_values("rmse")[["model", "rmse", "mae", "mase"]]

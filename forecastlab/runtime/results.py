@@ -66,10 +66,12 @@ class Results:
 
     @cached_property
     def overall(self) -> pd.DataFrame:
-        """One row per model, over the series that every working model finished.
+        """One row per model, best first, over the series that every working model finished."""
+        return self.standings.drop(columns="rmse_vs_yardstick")
 
-        The best comes first: the lowest median of its RMSE over the yardstick's.
-        """
+    @cached_property
+    def standings(self) -> pd.DataFrame:
+        """`overall`, with what ranks it: the median of each model's RMSE over the yardstick's."""
         scores = self.metrics.assign(failed=self.metrics["status"] != "ok")
         scores["rmse_vs_yardstick"] = self.against_yardsticks["relative_rmse"]
         working = ~scores.groupby("model")["failed"].transform("all")

@@ -29,6 +29,7 @@ def test_the_tables_keep_their_rows_and_their_baseline():
     found.verdict()
     assert list(found.metrics["model"]) == ["mean", "naive"]
     assert found.metrics["relative_rmse"].iloc[1] == 1
+    assert list(found.overall) == ["model", "mase", "relative_rmse", "wins", "failed"]
 
 
 def test_a_listed_seasonal_naive_is_the_yardstick_under_its_own_label():

@@ -11,7 +11,7 @@ from forecastlab.wording import counted
 
 
 def collection_panel(workspace: Workspace, results: Results) -> None:
-    scores, overall = results.against_yardsticks, results.overall
+    scores, overall = results.against_yardsticks, results.standings
     failed = int(overall["failed"].sum())
     failures = f"{counted(failed, 'fit')} failed" if failed else "no fit failed"
     finding(
