@@ -30,15 +30,18 @@ def test_work_on_the_pages_is_one_run_that_reopens_without_training(monkeypatch)
     made = {purpose: run.results for purpose, run in workspace.runs.items()}
     assert list(workspace.store.runs()["kind"]) == ["backtest and forecast"]
 
-    monkeypatch.setattr(Trial, "run", lambda *given, **keywords: pytest.fail("It was trained."))
+    ran, run = [], Trial.run
+    monkeypatch.setattr(Trial, "run", lambda t, *a, **k: ran.append(t.label) or run(t, *a, **k))
     app, workspace = history_page()
     press(app, workspace, "Reopen")
     assert app.title[0].value == "Compare" and not app.warning
+    assert "linear has the lowest test error" in words(app.markdown)
     assert workspace.runs[work.TRAINING].results.metrics.equals(made[work.TRAINING].metrics)
     restored = workspace.runs[work.FORECASTING]
     drawn(app.switch_page("pages/forecast.py"))
     assert workspace.runs[work.FORECASTING] is restored
     assert restored.results.forecast.equals(made[work.FORECASTING].forecast)
+    assert ran == ["seasonal_naive"]  # The yardstick is read off the data, and never stored.
 
 
 def test_sweeps_and_simulations_reopen_on_their_own_pages():

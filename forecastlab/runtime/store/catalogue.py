@@ -32,7 +32,8 @@ def transaction(path: Path, write: bool) -> Iterator[sqlite3.Connection]:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     there = write or (path.exists() and path.stat().st_size > 0)
     target = path if there else ":memory:"
-    with closing(sqlite3.connect(target, _LOCK_WAIT_SECONDS, isolation_level=None)) as database:
+    connection = sqlite3.connect(target, timeout=_LOCK_WAIT_SECONDS, isolation_level=None)
+    with closing(connection) as database:
         database.row_factory = sqlite3.Row
         database.execute("PRAGMA secure_delete = ON")
         database.execute("BEGIN IMMEDIATE" if write else "BEGIN")
