@@ -41,7 +41,7 @@ def main() -> None:
         visitor.draw("data", "**Airline", trigger_value=True)
         alone = thread.submit(answers, visitor, over)
         try:
-            forecasts, waits = crowd(browser, site.url, Path(folder))
+            forecasts, waits = crowd(browser, site.url, Path(folder), count=10)
         finally:
             over.set()
         seconds = alone.result()

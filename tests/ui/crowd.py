@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from tests.browser import go, upload, visit
 
 
-def crowd(browser, url, folder, count=10):
+def crowd(browser, url, folder, count):
     """Each visitor's forecast, and how long pages took while all trained."""
     pages, waits = [visit(browser, url, reduced_motion="reduce") for _ in range(count)], []
     months = pd.date_range("2015-01-01", periods=72, freq="MS")

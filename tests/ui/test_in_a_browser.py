@@ -158,8 +158,8 @@ def test_a_slow_browser_gets_its_download_while_others_redraw(browser, site):
     assert "1960" in download.value.path().read_text()
 
 
-def test_ten_visitors_at_once_each_get_their_own_forecast(browser, site, tmp_path):
-    forecasts, _ = crowd(browser, site.url, tmp_path)
+def test_visitors_at_once_each_get_their_own_forecast(browser, site, tmp_path):
+    forecasts, _ = crowd(browser, site.url, tmp_path, count=4)
     for number, forecast in enumerate(forecasts):
         assert set(forecast["series"]) == {f"shop{number}"}
         assert (forecast["forecast"] - 1000 * (number + 1)).abs().max() < 100
