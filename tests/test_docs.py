@@ -31,15 +31,19 @@ def examples(page):
         elif language == "sh":
             for line in text.replace("\\\n", " ").splitlines():
                 if re.match(r"forecastlab (?!serve)(?!.*--cluster)", line):
+                    # A hundred simulated series take minutes, and run no code that ten do not.
+                    line = re.sub(r"--realisations \d{3,}", "--realisations 10", line)
                     yield language, line.partition(" > ")[0]
 
 
 @pytest.fixture
-def scratch(tmp_path, monkeypatch):
+def scratch(name, tmp_path, monkeypatch):
     for folder in ("sample_data", "papers"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("FORECASTLAB_HOME", str(tmp_path / "home"))
+    # The releases of one page share a home, so that a fit they have in common is made once.
+    home = tmp_path.parent / f"home of {name.rpartition('-')[2]}"
+    monkeypatch.setenv("FORECASTLAB_HOME", str(home))
     registries = [(each, dict(each)) for each in (MODELS, STEPS)]
     yield
     for registry, before in registries:

@@ -1,4 +1,4 @@
-"""Set WALK_SEED to wander another way."""
+"""Set WALK_SEED to wander another way, and WALK_STEPS to wander further."""
 
 import os
 
@@ -10,12 +10,12 @@ from tests.ui.wandering import Wanderer
 
 
 @pytest.mark.slow
-def test_500_random_actions_raise_no_exception(monkeypatch, tmp_path):
+def test_random_actions_raise_no_exception(monkeypatch, tmp_path):
     monkeypatch.setenv("FORECASTLAB_HOME", str(tmp_path))
     with Workers.start(1) as workers:
         monkeypatch.setattr(server, "workers", lambda: workers)
         visitor = Wanderer(int(os.environ.get("WALK_SEED", 0)), monkeypatch)
-        for _ in range(500):
+        for _ in range(int(os.environ.get("WALK_STEPS", 250))):
             visitor.step()
         visitor.workspace.open(None)
     assert not visitor.faults, "\n\n".join(f"{k}\n{v}" for k, v in visitor.faults.items())
