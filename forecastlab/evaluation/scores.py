@@ -29,6 +29,12 @@ def common_rows(outcomes: Sequence[Outcome], split: str) -> dict[str, pd.DataFra
     return {label: tables[label][np.isin(keys[label], shared)] for label in tables if len(shared)}
 
 
+def with_test_score(outcomes: Sequence[Outcome]) -> list[Outcome]:
+    """A model that finished has none if all its test forecasts fall in a gap."""
+    tables = common_rows(outcomes, "test")
+    return [outcome for outcome in outcomes if outcome.label in tables]
+
+
 def rmse_of(rows: pd.DataFrame) -> float:
     return float(np.sqrt(((rows["actual"] - rows["forecast"]) ** 2).mean()))
 

@@ -92,7 +92,7 @@ class Verdict:
 
     Attributes:
         sentences: The same words, as a list.
-        best: The label of the model with the lowest test RMSE, or None if all failed.
+        best: The label of the model with the lowest test RMSE, or None if none was scored.
         beat_baseline: The models that beat the baseline beyond luck.
         tied_with_best: The models that cannot be told apart from the best.
         tests: Each pair's statistic, p-value and adjusted p-value.
@@ -162,6 +162,11 @@ def verdict(
     best = next((label for label in errors if label != unchosen), None)
     if best is None:
         nothing = "No model finished, so there is nothing to compare."
+        if any(outcome.ok for outcome in outcomes):
+            nothing = (
+                "Every test forecast falls in a gap in the data, so there is nothing to score. "
+                "Lengthen the test span."
+            )
         return Verdict([nothing], None, [], [], untested, baseline)
     sentences = [_lowest(errors, best, baseline)]
     origins = common_rows(outcomes, "test")[best]["origin"].nunique()

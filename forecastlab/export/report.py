@@ -19,6 +19,7 @@ from forecastlab.evaluation import findings as said
 from forecastlab.evaluation.metrics import describe
 from forecastlab.evaluation.outcome import Outcome, band_columns
 from forecastlab.evaluation.plan import backtest_split
+from forecastlab.evaluation.scores import with_test_score
 from forecastlab.export.content import Content
 from forecastlab.export.images import to_image
 from forecastlab.models.registry import parse_model
@@ -119,7 +120,8 @@ def _section(content: Content, series: Series) -> dict[str, Any]:
     labels = list(dict.fromkeys([*content.experiment.lineup(True), content.yardstick(series.name)]))
     colours = colours_for(labels) | {content.experiment.baseline(): MUTED}
     outcome, own = content.featured(series), content.with_yardstick(series.name)
-    tested = [each for each in own.of_kind("backtest", series.name) if each.ok]
+    tried = own.of_kind("backtest", series.name)
+    tested = with_test_score(tried)
     first, last = said.moment(series, 0), said.moment(series, len(series) - 1)
     return {
         "name": series.name,
@@ -130,6 +132,7 @@ def _section(content: Content, series: Series) -> dict[str, Any]:
         "forecast": outcome and _forecast(content, series, outcome, colours[outcome.label]),
         "methods": _table(_methods(content, series)),
         "comparison": tested and _comparison(content, series, tested, colours),
+        "why_unscored": tried and not tested and str(own.verdict()),
     }
 
 
@@ -156,7 +159,7 @@ def _limits(content: Content, series: Series, outcome: Outcome) -> Iterator[str]
         "It assumes that the future follows the patterns of the past. The bands do not allow for "
         "a kind of change that the data has never shown."
     )
-    tested = {o.label: o for o in content.of_kind("backtest", series.name) if o.ok}
+    tested = {o.label: o for o in with_test_score(content.of_kind("backtest", series.name))}
     if outcome.label in tested:
         horizon = int(tested[outcome.label].rows("test")["step"].max())
         if horizon < steps:

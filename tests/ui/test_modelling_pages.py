@@ -1,9 +1,14 @@
 """Train, Compare and Forecast, without a browser."""
 
+import io
+import zipfile
+
 import numpy as np
 import pandas as pd
 import pytest
 
+import forecastlab
+from forecastlab.ui.work import TRAINING
 from tests.examples import noise
 from tests.ui.laboratory import labelled, laboratory, press, settled, show
 from tests.ui.pages import AIRLINE, drawn, monthly, opened, words
@@ -69,3 +74,18 @@ def test_a_forecast_waits_for_the_future_of_a_known_driver():
     press(app, workspace, "Fill the blanks")
     forecast = workspace.runs["Forecasting"].results.forecast["forecast"]
     np.testing.assert_allclose(forecast, 20 - 3 * price[-1], atol=0.5)
+
+
+def test_a_test_span_inside_a_gap_is_explained_on_every_page():
+    table = monthly(np.r_[9 + noise(30), np.full(20, np.nan), 9.0])
+    app, workspace = opened("train", table, models=["theta"], evaluation={"horizon": 3})
+    press(app, workspace, "Train")
+    results = workspace.runs[TRAINING].results
+    assert results.failures.empty and results.backtest["actual"].isna().all()
+    moved(app, workspace, "compare")
+    for tab in ("Ranking", "Errors", "Intervals", "Diagnostics", "Why"):
+        assert "Lengthen the test span" in words(show(app, workspace, "compare.tab", tab).markdown)
+    assert moved(app, workspace, "forecast").get("plotly_chart")
+    result = forecastlab.run(workspace.experiment, table)
+    assert b"Lengthen the test span" in result.to_bytes("html")
+    assert zipfile.is_zipfile(io.BytesIO(result.to_bytes("zip")))

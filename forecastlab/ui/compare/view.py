@@ -8,7 +8,7 @@ import streamlit as st
 
 from forecastlab.evaluation.metrics import describe
 from forecastlab.evaluation.outcome import Outcome
-from forecastlab.evaluation.scores import metric_columns
+from forecastlab.evaluation.scores import metric_columns, with_test_score
 from forecastlab.evaluation.significance import Verdict
 from forecastlab.runtime.results import Results
 from forecastlab.series import Series
@@ -35,7 +35,7 @@ class Comparison:
 
     @cached_property
     def finished(self) -> list[Outcome]:
-        return [o for o in self.results.of_kind("backtest", self.series.name) if o.ok]
+        return with_test_score(self.results.of_kind("backtest", self.series.name))
 
     @cached_property
     def verdict(self) -> Verdict:
