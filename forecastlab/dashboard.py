@@ -16,6 +16,7 @@ class Sample:
     title: str
     character: str
     options: dict[str, Any] = field(default_factory=dict)
+    holidays: str | None = None
 
     @property
     def path(self) -> Path:
@@ -24,6 +25,13 @@ class Sample:
 
 SAMPLES = (
     Sample("airline.csv", "Airline passengers", "Monthly, with trend and season"),
+    Sample(
+        "shop_sales.csv",
+        "Shop sales (simulated)",
+        "Daily, with holidays and prices",
+        {"value": "Sales", "series": ("Store", "Category"), "known_driver": ("Price", "Promotion")},
+        holidays="US",
+    ),
     Sample("electricity.csv", "Electricity demand", "Half-hourly, with day and week"),
     Sample("share_price.csv", "Share price", "Trading days; hard to forecast"),
     Sample("sea_temperature.csv", "Sea temperature", "A yearly cycle, and El Niño"),

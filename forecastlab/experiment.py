@@ -15,6 +15,7 @@ from forecastlab.evaluation.trial import Trial
 from forecastlab.models.auto.model import Auto
 from forecastlab.models.base import Model
 from forecastlab.models.baselines import Baseline, Naive
+from forecastlab.models.calendar.model import Calendar
 from forecastlab.models.composite import Combination
 from forecastlab.models.inputs.events import Inputs
 from forecastlab.models.limits import TOO_DEEP
@@ -85,7 +86,8 @@ class Experiment(Settings):
     def with_recipe(self, recipe: Sequence[dict[str, Any]]) -> Self:
         """Spell out an automatic choice: its steps become the shared ones, beside its models."""
         chosen = parse_model(recipe[0])
-        parts = chosen.of if isinstance(chosen, Combination) else ()
+        inner = chosen.partner if isinstance(chosen, Calendar) else chosen
+        parts = inner.of if isinstance(inner, Combination) else chosen.parts()
         # The models already here keep the steps that they were using.
         kept = [m.replace(steps=self.steps) if m.steps is None else m for m in self.models]
         return self.replace(

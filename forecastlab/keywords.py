@@ -66,6 +66,8 @@ class CompareOptions(ReadOptions, total=False):
     window: int
     intervals: Literal["conformal", "model", "garch"]
     nonnegative: bool
+    floor: float
+    ceiling: float
     week_dates: Literal["start", "end"]
     future: Mapping[str, Sequence[float]]
     model: ModelSpec | Sequence[ModelSpec]

@@ -13,6 +13,7 @@ from forecastlab.axis import Calendar
 
 Floats = NDArray[np.floating[Any]]
 Positions = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
 Fill = Literal["last", "season", "mean", "zero", "interpolate"]
 
 _TRAILING_MEAN = 7
@@ -36,8 +37,14 @@ class Series:
     """Known in advance. Without gaps, and longer than `raw` where the future was given."""
     time_name: str = "time"
     value_name: str = "value"
-    was_filled: NDArray[np.bool_] | None = None
+    was_filled: Mask | None = None
     """In a series made from another: the values that stand for that one's gaps."""
+    seasons_detected: bool = False
+    """`seasons` were filled in from the data, and are not the user's word."""
+    holidays: str | None = None
+    """The country or region whose public holidays count."""
+    week_dates: Literal["start", "end"] | None = None
+    """Whether a week's date is its first day or its last, where the user said so."""
 
     @classmethod
     def of(
@@ -56,7 +63,7 @@ class Series:
         return len(self.raw)
 
     @cached_property
-    def observed(self) -> NDArray[np.bool_]:
+    def observed(self) -> Mask:
         return ~np.isnan(self.raw)
 
     @cached_property
@@ -100,7 +107,7 @@ class Series:
         return replace(self, raw=np.asarray(values, dtype=float), was_filled=~self.real)
 
     @property
-    def real(self) -> NDArray[np.bool_]:
+    def real(self) -> Mask:
         """The points that stem from a value that the user gave, whatever was done to it since."""
         return self.observed if self.was_filled is None else self.observed & ~self.was_filled
 

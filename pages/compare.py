@@ -41,7 +41,7 @@ with page("Compare", "Which model is really better, how sure we are, and why.") 
                     st.error(
                         md(f"{outcome.label} failed. {outcome.failure}"), icon=":material/error:"
                     )
-        titles = [*(PANELS if view.finished else ()), *["All series"] * (len(names) > 1)]
+        titles = [*(PANELS if view.scored else ()), *["All series"] * (len(names) > 1)]
         require(titles, "Change the settings, and train again.", "Train")
         for title, tab in tabs(titles, "compare.tab").items():
             if tab.open:

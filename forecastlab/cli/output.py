@@ -10,6 +10,7 @@ import pandas as pd
 from rich.console import Console
 from rich.progress import Progress
 
+from forecastlab.evaluation.outcome import Outcome
 from forecastlab.execution import Watcher, failure_lines
 from forecastlab.export.files import Input, make_folder, protect_inputs, write_files
 from forecastlab.export.tables import to_csv, to_xlsx
@@ -30,20 +31,44 @@ def say_about(results: Results) -> None:
     say(results.notes)
     if len(results.series) == 1:
         latest = {outcome.label: outcome for outcome in results.outcomes if outcome.ok}
-        say(f"{label}: {' '.join([o.summary + '.', *o.notes])}" for label, o in latest.items())
+        say(f"{label}: {' '.join([o.summary + '.', *_plain(o)])}" for label, o in latest.items())
     else:
         say(_common_notes(results))
+    advice = _advice(results)
+    say(advice[:_FAILURES_SHOWN])
+    if len(advice) > _FAILURES_SHOWN:
+        say([f"... and {len(advice) - _FAILURES_SHOWN:,} more warnings."])
     failures = failure_lines(results)
     say(failures[:_FAILURES_SHOWN])
     if len(failures) > _FAILURES_SHOWN:
         say([f"... and {len(failures) - _FAILURES_SHOWN:,} more failures."])
 
 
+def _plain(outcome: Outcome) -> list[str]:
+    warned = {advice.text for advice in outcome.advice}
+    return [note for note in outcome.notes if note not in warned]
+
+
+def _advice(results: Results) -> list[str]:
+    """Each on a line of its own, with the flag that answers it."""
+    models, lines = results.experiment.lineup(with_naive=True), []
+    for outcome in results.outcomes:
+        whose = f" for {outcome.series}" if len(results.series) > 1 else ""
+        for advice in outcome.advice:
+            if advice.setting == "ceiling":
+                answer = f"If it cannot, use --ceiling {advice.value}."
+            else:
+                name = models[outcome.label].name
+                answer = f"If it is right, use --model {name}:{advice.setting}={advice.value}."
+            lines.append(f"Warning{whose}: {advice.text} {answer}")
+    return lines
+
+
 def _common_notes(results: Results) -> list[str]:
     """Of many series' notes, the few that each model made most often."""
     series_of: dict[str, dict[str, set[str]]] = {}
     for outcome in results.outcomes:
-        for note in outcome.notes:
+        for note in _plain(outcome):
             series_of.setdefault(outcome.label, {}).setdefault(note, set()).add(outcome.series)
     return [
         f"{label}, on {len(notes[note]):,} of {len(results.series):,} series: {note}"

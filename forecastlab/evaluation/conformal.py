@@ -15,7 +15,7 @@ from forecastlab.evaluation.outcome import Paths
 from forecastlab.series import Floats, Positions
 
 _FEWEST_DEGREES = 3.0
-_MOST_DEGREES = 20.0
+_MOST_DEGREES = 10.0
 _TAIL_ERRORS_NEEDED = 3.0
 """With this many independent errors beyond a quantile, it is half taken from them."""
 _TRACKING_RATE = 0.05

@@ -4,12 +4,14 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.analysis.seasons import main_season
+from forecastlab.analysis.wording import time_name
 from forecastlab.evaluation.error_scale import CalibrationErrors, column_means
-from forecastlab.evaluation.outcome import Paths
+from forecastlab.evaluation.outcome import Advice, Paths
 from forecastlab.evaluation.plan import Split
 from forecastlab.models.base import Fitted
 from forecastlab.models.fitted import last_cycle
 from forecastlab.series import Floats, Series
+from forecastlab.wording import number
 
 _ERROR_PATHS = 300
 _CLEAR_LEAD = 0.9
@@ -72,11 +74,20 @@ def track_record(series: Series, validation: Paths) -> str:
     ours = np.nanmean(validation.errors**2)
     told, repeating = "In its own check on the latest data", f"repeating the last {stronger}"
     if ours < _CLEAR_LEAD**2 * theirs[stronger]:
-        return (
-            f"{told} it erred less than {repeating}. That check also guided its choices, so a "
-            "backtest is the fairer measure."
-        )
+        return f"{told} it erred less than {repeating}. A backtest is the fairer measure."
     return f"{told} it did not clearly beat {repeating}. Rely on the bands."
+
+
+def suspect_last_value(fitted: Fitted, series: Series) -> Advice:
+    """In the file's units, whatever the model worked on."""
+    value = series.values[-1]
+    expected = fitted.forecast(series, np.array([len(series) - 2]), 1)[0, 0]
+    cause = "an unfinished period, or mistyped" if abs(value) < abs(expected) else "mistyped"
+    text = (
+        f"The last value ({time_name(series, -1)}) is {number(value)}, where about "
+        f"{number(expected)} was expected. It may be {cause}, so it was set aside."
+    )
+    return Advice(text, "last_value", "keep")
 
 
 def error_paths(calibration: CalibrationErrors) -> pd.DataFrame:

@@ -9,6 +9,7 @@ import numpy as np
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.global_fits import GlobalFits, clock
 from forecastlab.evaluation.plan import Split
+from forecastlab.evaluation.threads import one_thread
 from forecastlab.evaluation.trial import Trial
 from forecastlab.faults import explain
 from forecastlab.models.base import Task
@@ -30,7 +31,9 @@ def train_globally(
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return _learn(trials, report)
+            trials[0].model.load_libraries()
+            with one_thread():
+                return _learn(trials, report)
     except Exception as error:
         return explain(error)
 

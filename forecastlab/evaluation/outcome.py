@@ -47,6 +47,15 @@ class Paths:
         )
 
 
+@dataclass(frozen=True)
+class Advice:
+    """Something to check before trusting a forecast, and the setting that answers it."""
+
+    text: str
+    setting: str
+    value: str
+
+
 def band_columns(level: float) -> tuple[str, str]:
     return f"lo_{level:g}", f"hi_{level:g}"
 
@@ -57,7 +66,7 @@ class Outcome:
 
     Its origins are positions in the series, and its splits are training, validation, and test or
     future. Other tables appear where a model has them: coefficients, curves, members, replay,
-    coverage, error_paths and importance.
+    coverage, error_paths, advice and importance.
     """
 
     series: str
@@ -79,6 +88,12 @@ class Outcome:
     def lacked_memory(self) -> bool:
         """Whether it, or a part of it, failed in a way that another try may not."""
         return any(OUT_OF_MEMORY in text for text in (self.failure, *self.notes))
+
+    @property
+    def advice(self) -> list[Advice]:
+        """What to check before trusting a forecast. Each text is among the notes too."""
+        table = self.tables.get("advice")
+        return [] if table is None else [Advice(*row) for row in table.itertuples(index=False)]
 
     def rows(self, split: str) -> pd.DataFrame:
         table = self.tables["forecasts"]

@@ -1,12 +1,12 @@
 """How a series is split, and from which origins it is forecast."""
 
 import math
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import field_validator
+from pydantic import field_validator, model_validator
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Positions, Series
@@ -59,6 +59,25 @@ class Evaluation(Settings):
         None, "Keep forecasts and bands at zero or above. Left out: if the series never was "
         "negative.", title="Never below zero", rare=True,
     )  # fmt: skip
+
+    floor: float | None = setting(None, "No forecast or band goes below this.", rare=True)
+    ceiling: float | None = setting(
+        None, "No forecast or band goes above this, such as 100 for a percentage.", rare=True
+    )
+
+    @model_validator(mode="after")
+    def _floor_below_ceiling(self) -> Self:
+        low, high = self.bounds
+        if low >= high:
+            raise ForecastLabError(
+                f"The floor ({low:g}) must lie below the ceiling ({high:g}). Change one of them."
+            )
+        return self
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        low = -math.inf if self.floor is None else self.floor
+        return low, math.inf if self.ceiling is None else self.ceiling
 
     @field_validator("levels")
     @classmethod
@@ -135,6 +154,14 @@ def future_split(series: Series, plan: Evaluation) -> Split:
     start = _start(count, window)
     validation = _validation_start(series, plan, start, count, horizon)
     return Split(start, validation, count, horizon, 1, np.array([count - 1]), 0, window)
+
+
+def learning_from(first: int, split: Split, series: Series, plan: Evaluation) -> Split:
+    """For a model that ignores what lies before `first`: validation is a share of the rest."""
+    if first <= split.start or plan.validation is not None:
+        return split
+    later = _validation_start(series, plan, first, split.test, split.horizon)
+    return replace(split, validation=max(later, split.validation))
 
 
 def observed_origins(series: Series, first: int, stop: int, stride: int = 1) -> Positions:

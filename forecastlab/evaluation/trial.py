@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,9 @@ import pandas as pd
 from forecastlab.analysis.seasons import main_season
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation import extras
+from forecastlab.evaluation.bounds import bounded, bounds_notes, ceiling_advice
 from forecastlab.evaluation.conformal import conformal_widths
+from forecastlab.evaluation.episodes import without_break, without_shocks
 from forecastlab.evaluation.error_scale import CalibrationErrors
 from forecastlab.evaluation.garch import garch_widths
 from forecastlab.evaluation.global_fits import GlobalFits
@@ -23,12 +25,14 @@ from forecastlab.evaluation.plan import (
     automatic_stride,
     backtest_split,
     future_split,
+    learning_from,
     observed_origins,
 )
 from forecastlab.evaluation.simulated import simulated_quantiles
+from forecastlab.evaluation.threads import one_thread
 from forecastlab.faults import explain
 from forecastlab.models.base import Fitted, Model, Task
-from forecastlab.models.fitted import Curves, Report, unreported
+from forecastlab.models.fitted import Bounds, Curves, Report, unreported
 from forecastlab.models.inputs.events import Inputs
 from forecastlab.models.inputs.known_drivers import missing_future
 from forecastlab.series import Floats, Positions, Series
@@ -65,7 +69,9 @@ class Trial:
         try:
             with warnings.catch_warnings(), np.errstate(all="ignore"):
                 warnings.simplefilter("ignore")
-                return _Running(self, global_fits or GlobalFits(), report).outcome()
+                self.model.load_libraries()
+                with one_thread():
+                    return _Running(self, global_fits or GlobalFits(), report).outcome()
         except Exception as error:
             return self.failed(explain(error, "Try other settings or another model."))
 
@@ -74,9 +80,11 @@ class _Running:
     def __init__(self, trial: Trial, global_fits: GlobalFits, report: Report):
         self.trial, self.global_fits, self.report = trial, global_fits, report
         self.series, planned = trial.prepared()
+        self.first = trial.model._first_useful(self.series.head(planned.test))
+        planned = learning_from(self.first, planned, self.series, trial.plan)
         self.split = global_fits.unseen(self.series, planned)
         self.levels = np.array(sorted({*USUAL_LEVELS, *trial.plan.levels}))
-        self.notes: list[str] = []
+        self.notes = bounds_notes(self.series.head(planned.test), trial.plan)
         if trial.model.takes_drivers():
             self.notes += trial.inputs.notes(trial.series, self.split.horizon)
         if self.split.validation > planned.validation:
@@ -90,7 +98,6 @@ class _Running:
     def outcome(self) -> Outcome:
         series, split, kind = self.series, self.split, self.trial.kind
         self._require_future()
-        self.trial.model.load_libraries()
         settled, validation = self._validate()
         if kind == "validation":
             assert settled is not None
@@ -104,8 +111,7 @@ class _Running:
         kept = int(np.clip(_TRAINING_FORECASTS // split.horizon, 20, _TRAINING_ORIGINS))
         origins = observed_origins(series, max(first, split.test - 1 - kept), split.test - 1)
         training = self._paths(fitted, split.start, origins, split.test, guard=False)
-        history = series.head(split.test).values[split.start :]
-        calibration = CalibrationErrors(training, validation, fitted.flatters_training, history)
+        calibration = self._calibration(fitted, training, settled, validation)
         paths, edges = self._test(fitted, settled, calibration)
         shown = self.levels if kind == "future" else self.trial.plan.levels
         bands = {
@@ -120,6 +126,7 @@ class _Running:
             self.notes.append(extras.track_record(series, validation))
         if kind == "future":
             tables["error_paths"] = extras.error_paths(calibration)
+            tables |= self._advice(fitted, edges[1, np.searchsorted(self.levels, 95)])
         else:
             tables["coverage"] = extras.coverage(paths, edges, self.levels)
             main = main[main["origin"] + main["step"] < len(series)]
@@ -127,6 +134,18 @@ class _Running:
         forecasts = pd.concat([t for t in (*rows, main) if len(t)], ignore_index=True)
         tables["forecasts"] = forecasts.astype({"split": "category"})
         return self._finished(fitted, tables)
+
+    def _advice(self, fitted: Fitted, upper: Floats) -> dict[str, pd.DataFrame]:
+        """Each becomes a note, and a warning too where this model has the setting to answer it."""
+        found = []
+        if fitted.details.doubts_last:
+            found.append(extras.suspect_last_value(fitted, self._from(self.split.start)))
+        if fitted.details.recipe:
+            found += ceiling_advice(self.series, self.trial.plan, upper)
+        self.notes += [advice.text for advice in found]
+        settings = {**self.trial.plan.declared(), **self.trial.model.declared()}
+        answerable = [advice for advice in found if advice.setting in settings]
+        return {"advice": pd.DataFrame(answerable)} if answerable else {}
 
     def _finished(self, fitted: Fitted, tables: dict[str, pd.DataFrame]) -> Outcome:
         history, details = self.series.head(self.split.test), fitted.details
@@ -213,23 +232,42 @@ class _Running:
                 "It diverged: some forecasts are absurdly large or not numbers. "
                 "Try a lower learning rate, a simpler model or other steps."
             )
-        forecast = self._floored(np.where(sound, forecast, np.nan), origins)
+        forecast = bounded(np.where(sound, forecast, np.nan), self.series, origins, self.trial.plan)
         return Paths.scored(self.series, origins, forecast, stop)
 
-    def _floored(self, values: Floats, origins: Positions) -> Floats:
-        wanted = self.trial.plan.nonnegative
-        so_far = np.minimum.accumulate(self.series.values)[origins, None] >= 0
-        return np.where(so_far if wanted is None else wanted, np.maximum(values, 0), values)
+    def _bounds(self, fitted: Fitted, start: int, origins: Positions, stop: int) -> Bounds | None:
+        seen = self._from(start).head(stop - start)
+        return fitted.bounds(seen, origins - start, self.split.horizon) if len(origins) else None
+
+    def _calibration(
+        self, fitted: Fitted, training: Paths, settled: Fitted | None, validation: Paths
+    ) -> CalibrationErrors:
+        history = self.series.head(self.split.test).values[max(self.split.start, self.first) :]
+        uncertain = self._uncertain(fitted, training), self._uncertain(fitted, validation)
+        errors = CalibrationErrors(*uncertain, fitted.flatters_training, history)
+        new = set(fitted.details.breaks) - set(settled.details.breaks if settled else ())
+        breaks = [int(self.series.times.searchsorted(time)) for time in new]
+        over_by = self.split.test if fitted.details.doubts_last else self.split.test - 1
+        return without_shocks(without_break(errors, breaks), over_by)
+
+    def _uncertain(self, fitted: Fitted, paths: Paths) -> Paths:
+        """Without the steps that the fit is certain of, such as closed days, which have no band."""
+        split, actual = self.split, paths.actual.copy()
+        rows = paths.origins >= split.start + fitted.first_origin
+        if known := self._bounds(fitted, split.start, paths.origins[rows], split.test):
+            actual[rows] = np.where(known.low == known.high, np.nan, actual[rows])
+        return replace(paths, actual=actual)
 
     def _test(
         self, first: Fitted, settled: Fitted | None, calibration: CalibrationErrors
     ) -> tuple[Paths, Floats]:
         """Forecasts from every test origin, and their bands' edges."""
         split, method = self.split, self.trial.plan.intervals
-        forecasts, own = [], []
+        forecasts, own, known = [], [], []
         for index, (start, origins) in enumerate(split.folds()):
             fitted = self._refit(start, int(origins[0]) + 1, settled) if index else first
             forecasts.append(self._paths(fitted, start, origins, int(origins[-1]) + 1).forecast)
+            known.append((origins, self._bounds(fitted, start, origins, int(origins[-1]) + 1)))
             if method == "model":
                 series, shifted = self._from(start), origins - start
                 own.append(simulated_quantiles(fitted, series, shifted, split.horizon, self.levels))
@@ -245,7 +283,10 @@ class _Running:
                 self.notes.append("It has no intervals of its own, so they are conformal.")
             width = conformal_widths(calibration, paths, self.levels)
         nested = np.sort(np.maximum(width, 0), axis=1)
-        return paths, self._floored(paths.forecast + sides * nested, split.origins)
+        cuts = np.cumsum([len(origins) for origins, _ in known])[:-1]
+        folds = zip(np.split(paths.forecast + sides * nested, cuts, axis=2), known, strict=True)
+        edges = [bounded(e, self.series, at, self.trial.plan, bounds) for e, (at, bounds) in folds]
+        return paths, np.concatenate(edges, axis=2)
 
     def _one_step(self, fitted: Fitted) -> Paths:
         split = self.split

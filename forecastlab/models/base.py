@@ -75,6 +75,10 @@ class Model(Named):
         given = [key for key in unused if getattr(self, key) != fields[key].default]
         return [unused_note(key, unused[key]) for key in given]
 
+    def _first_useful(self, history: Series) -> int:
+        """Where the model starts to learn, so that its validation span can be cut to suit."""
+        return 0
+
     def parts(self) -> Sequence["Model"]:
         """The models that this one is made of."""
         return ()

@@ -38,6 +38,7 @@ class Combined(Composed):
         self.first_origin = max(part.first_origin for part in parts.values())
         self.flatters_training = any(part.flatters_training for part in parts.values())
         self.details = Details(blended([p.details.summary for p in parts.values()], how), notes)
+        self.details.doubts_last = any(part.details.doubts_last for part in parts.values())
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats:
         return np.stack([part.forecast(series, origins, horizon) for part in self.parts.values()])
@@ -145,6 +146,7 @@ class _FittedHybrid(Composed):
             f"{base.details.summary}, plus on its errors: {learner.details.summary}",
             base.details.notes + learner.details.notes,
             base.details.tables | learner.details.tables,
+            doubts_last=base.details.doubts_last,
         )
 
     def _restored(

@@ -43,6 +43,16 @@ class Task:
         return self.global_fit
 
 
+@dataclass(frozen=True)
+class Bounds:
+    """What a model knows of the future for certain; each edge is `[origins, horizon]`."""
+
+    low: Floats
+    high: Floats
+    rising: bool = False
+    """No step lies below the one before."""
+
+
 @dataclass
 class Details:
     """What a fit tells its user."""
@@ -52,6 +62,10 @@ class Details:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     recipe: list[dict[str, Any]] = field(default_factory=list)
     """The models that an automatic choice settled on."""
+    doubts_last: bool = False
+    """Whether the history's last value was set aside as suspect."""
+    breaks: list[Any] = field(default_factory=list)
+    """The times of lasting changes of level that the fit allows for."""
 
 
 @dataclass(frozen=True)
@@ -102,6 +116,10 @@ class Fitted(ABC):
             return None
         centre = self.forecast(series, origins, horizon)
         return centre[:, None, :] + self.sigma * propagate(noise, impulse)
+
+    def bounds(self, series: Series, origins: Positions, horizon: int) -> Bounds | None:
+        """Limits that the bands must keep too, such as zero on a closed day."""
+        return None
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
         """Each member's forecasts, `[members, origins, horizon]`, for an ensemble."""

@@ -11,6 +11,8 @@ DEEPEST = 10
 MOST_MODELS = 500
 TOO_DEEP = f"The models are nested more than {DEEPEST} deep. Use fewer hybrids and combinations."
 
+_NESTING = ("of", "base", "learner", "partner")
+
 T = TypeVar("T")
 
 
@@ -41,10 +43,10 @@ def _parts(spec: Any) -> Iterator[Any]:
     if isinstance(spec, Model):
         yield from spec.parts()
     elif isinstance(spec, Mapping):
-        for key in ("of", "base", "learner"):
+        for key in _NESTING:
             yield from _each(spec.get(key))
     elif isinstance(spec, str) and (inner := spec.partition(":")[2]):
         for pair in inner.split(","):
             key, _, value = pair.partition("=")
-            if key.strip() in ("of", "base", "learner"):
+            if key.strip() in _NESTING:
                 yield from value.split("+")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forecastlab.analysis.seasons import main_season, seasons_of
-from forecastlab.models.fitted import Composed, Fitted, Restore, Shuffled, Task, too_short
+from forecastlab.models.fitted import Bounds, Composed, Fitted, Restore, Shuffled, Task, too_short
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.transforms import Chain, Step, fit_steps
 
@@ -39,7 +39,9 @@ class Preparation:
         if self.chain:
             series = self.chain.apply(series)
         # Filling comes first: a gap is filled the same way whatever seasons were detected.
-        return replace(series.with_values(series.values / self.unit), seasons=self.seasons)
+        scaled = series.with_values(series.values / self.unit)
+        detected = series.seasons is None or series.seasons_detected
+        return replace(scaled, seasons=self.seasons, seasons_detected=detected)
 
     def invert(self, forecasts: Floats, series: Series, origins: Positions) -> Floats:
         forecasts = forecasts * self.unit
@@ -99,6 +101,15 @@ class Pipeline(Composed):
     def simulate(self, series: Series, origins: Positions, noise: Floats) -> Floats | None:
         paths = self.inner.simulate(*self._seen(series, origins), noise)
         return None if paths is None else self._invert_paths(paths, series, origins)
+
+    def bounds(self, series: Series, origins: Positions, horizon: int) -> Bounds | None:
+        if self.preparation.chain:
+            return None
+        found, unit = (
+            self.inner.bounds(*self._seen(series, origins), horizon),
+            self.preparation.unit,
+        )
+        return found and replace(found, low=found.low * unit, high=found.high * unit)
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
         members = self.inner.members(*self._seen(series, origins), horizon)

@@ -185,11 +185,12 @@ class Results:
             for outcome in self.of_kind("future", each.name)
             if outcome.ok
         ]
-        return (
-            pd.concat(tables, ignore_index=True)[columns]
-            if tables
-            else pd.DataFrame(columns=columns)
-        )
+        if not tables:
+            return pd.DataFrame(columns=columns)
+        table = pd.concat(tables, ignore_index=True)[columns]
+        low, high = (bound * table["steps"] for bound in self.experiment.evaluation.bounds)
+        table[self._bands] = table[self._bands].clip(low, high, axis=0)
+        return table
 
     def named(self, name: str | None) -> Series:
         """The series of that name; with none, the first."""

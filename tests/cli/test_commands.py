@@ -31,11 +31,22 @@ def test_forecast_continues_the_calendar(command):
     assert found["forecast"].tolist() == [417, 391, 419]
 
 
+def test_a_suspect_last_value_is_named_with_the_flag_that_keeps_it(command, tmp_path):
+    sales = pd.read_csv(AIRLINE).tail(40)
+    unfinished = sales.assign(Passengers=[*sales["Passengers"][:-1], 90], Route="south")
+    pd.concat([sales.assign(Route="north"), unfinished]).to_csv(tmp_path / "a.csv", index=False)
+    printed = command("forecast", tmp_path / "a.csv", "--series", "Route", "--ceiling", 600)
+    (warning,) = [line for line in printed.err.splitlines() if line.startswith("Warning")]
+    assert warning.startswith("Warning for south: The last value (Dec 1960) is 90")
+    assert warning.endswith("use --model auto:last_value=keep.")
+    assert table(printed)["hi_95"].max() == 600
+
+
 def test_the_default_model_is_auto_and_it_explains_itself(command):
     printed = command("forecast", AIRLINE, "--horizon", 2, "--level", 50)
     assert list(table(printed))[-2:] == ["lo_50", "hi_50"]
     assert set(table(printed)["model"]) == {"auto"}
-    assert "12-month season" in printed.err
+    assert "the time of year" in printed.err
 
 
 def test_compare_adds_naive_and_numbers_a_repeated_name(command, tmp_path):

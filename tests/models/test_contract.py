@@ -31,6 +31,7 @@ VARIANTS = [
     *(f"mlp:members=2,epochs=8,strategy={s}" for s in ("multi_output", "per_step", "dirrec")),
     "linear:members=3,average=mode,calendar=onehot,trend=true,centre=none",
     "linear:steps=log,adjust_bias=true",
+    "calendar:partner=theta",
     "hybrid:base=naive,learner=svr",
     "arima:search=exact,p=1,q=0,P=0,Q=0",
 ]
@@ -51,8 +52,6 @@ def test_no_forecast_or_interval_sees_its_future(model):
 
 @pytest.mark.parametrize("model", EVERY_MODEL)
 def test_no_validation_forecast_sees_its_future(model):
-    # With drivers, auto selects its models on the validation span.
-    model = "auto:drivers=false" if model == "auto:" else model
     assert_no_leak_in_validation(with_drivers_and_gaps(), model, horizon=4, test=18)
 
 
@@ -90,6 +89,7 @@ def test_no_step_lets_a_forecast_see_its_future(step):
         ("theta", {"refit": 1}),
         ("linear", {"scheme": "window", "window": 50, "refit": 4, "stride": 2}),
         ("mlp:members=2,epochs=8", {"refit": 5}),
+        ("calendar", {"intervals": "model", "refit": 7}),
         ("ets", {"intervals": "model"}),
         ("arima:p=0,q=1,P=0,Q=1", {"intervals": "model", "steps": ["log"], "refit": 5}),
         ("mlp:members=4,epochs=8,bootstrap=true", {"intervals": "model"}),
@@ -127,6 +127,7 @@ def test_the_seed_settles_the_forecast(name):
 # Seasonal naive scores 77.4 on the airline's last 20 points.
 AIRLINE_CEILINGS = {
     **dict.fromkeys(["arima", "linear", "svr", "kernel_ridge", "boosting", "rbf", "ces"], 30),
+    "calendar": 30,
     **dict.fromkeys(["auto", "combination", "hybrid", "mlp", "rnn", "lstm", "gru"], 45),
     **dict.fromkeys(["theta", "mstl", "seq2seq"], 60),
     **dict.fromkeys(["ets", "seasonal_naive"], 78),

@@ -87,6 +87,7 @@ OTHER = {
     "p": 2, "d": 0, "beta": 0.05, "gamma": 0.9, "degree": 3, "penalty": 9, "C": 9, "recency": 3,
     "strategy": "dirrec", "centre": "none", "calendar": "onehot", "average": "mean",
     "activation": "sigmoid", "season": "none", "error": "additive", "constant": True,
+    "partner": "ses",
 }  # fmt: skip
 # These act only on a collection, or on a search that runs long; their own tests cover them.
 ELSEWHERE = {("auto", "across_series"), ("arima", "seconds")}

@@ -2,6 +2,7 @@
 
 import io
 import json
+import runpy
 
 import pandas as pd
 import pytest
@@ -46,5 +47,11 @@ def test_one_series_in_each_row():
 def test_samples_read_whole_and_without_warnings(sample):
     dataset = read_dataset(load(sample.path), DataOptions.parse(sample.options))
     column = pd.read_csv(sample.path)[dataset.series[0].value_name]
-    assert list(dataset.to_frame().query("not filled")["value"]) == list(column)
+    assert list(dataset.to_frame().query("not filled")["value"]) == list(column.dropna())
     assert not any(note.warning for note in dataset.notes)
+
+
+def test_the_simulated_sample_is_what_its_script_writes():
+    path = next(sample.path for sample in SAMPLES if "simulated" in sample.title)
+    made = runpy.run_path(str(path.with_name("simulate_shop_sales.py")))["shop_sales"]()
+    assert made.to_csv(index=False).splitlines() == path.read_text().splitlines()

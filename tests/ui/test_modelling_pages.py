@@ -52,7 +52,7 @@ def test_the_automatic_choices_open_on_the_train_page():
     show(settled(app, workspace), workspace, "forecast.tab", "How it was made")
     labelled(app.button, "Open these choices").click()
     assert drawn(app).title[0].value == "Train"
-    assert {"auto", "ets", "arima", "theta", "combination"} <= set(workspace.experiment.labels())
+    assert {"auto", "ets", "arima", "calendar"} <= set(workspace.experiment.labels())
 
 
 def test_many_series_are_ranked_with_their_failures():
@@ -89,3 +89,29 @@ def test_a_test_span_inside_a_gap_is_explained_on_every_page():
     result = forecastlab.run(workspace.experiment, table)
     assert b"Lengthen the test span" in result.to_bytes("html")
     assert zipfile.is_zipfile(io.BytesIO(result.to_bytes("zip")))
+
+
+def test_a_suspect_last_value_is_shown_and_one_click_keeps_it():
+    app, workspace = opened("forecast", monthly(np.r_[100 + noise(39), 30]))
+    assert "The last value (Apr 2003) is 30" in words(settled(app, workspace).warning)
+    press(app, workspace, "Keep this value")
+    assert not settled(app, workspace).warning
+    assert workspace.runs["Forecasting"].results.forecast["lo_95"].min() < 90
+    press(app, workspace, "The last value is kept")
+    assert settled(app, workspace).warning
+
+
+def test_a_suggested_ceiling_is_set_with_one_click():
+    shares = monthly(np.linspace(60, 98, 30) + 0.3 * noise(30), "Occupancy %")
+    app, workspace = opened("forecast", shares)
+    press(settled(app, workspace), workspace, "Set a ceiling of 100")
+    assert not settled(app, workspace).warning
+    assert workspace.runs["Forecasting"].results.forecast["hi_95"].max() == 100
+
+
+def test_the_data_page_offers_holidays_for_days_but_not_for_months():
+    days = pd.DataFrame({"day": pd.date_range("2024-01-01", periods=30), "sales": noise(30)})
+    app, workspace = opened("data", days)
+    drawn(labelled(app.selectbox, "Public holidays").set_value("DE").run())
+    assert workspace.experiment.inputs.holidays == "DE"
+    assert all(box.label != "Public holidays" for box in opened("data", AIRLINE)[0].selectbox)

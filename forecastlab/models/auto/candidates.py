@@ -1,14 +1,18 @@
-"""Which models suit a series, judged from its length, seasons, zeros and drivers."""
+"""Which models suit a series, judged from its length and from what the calendar found."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from forecastlab.analysis.components import season_strength, swings_grow
-from forecastlab.analysis.wording import period_name
+from forecastlab.analysis.components import swings_grow
+from forecastlab.axis import DAY, HOUR, WEEK
 from forecastlab.models.base import Model, first_season
-from forecastlab.models.baselines import Drift, Naive, SeasonalNaive
+from forecastlab.models.baselines import Drift, Mean, Naive, SeasonalNaive
+from forecastlab.models.calendar.design import TREND
+from forecastlab.models.calendar.regression import Regression
 from forecastlab.models.composite import Blend, Combination
+from forecastlab.models.inputs.public_holidays import HOLIDAY
 from forecastlab.models.learners.networks import Mlp
 from forecastlab.models.learners.regression import Boosting, KernelRidge, Linear
 from forecastlab.models.statistical.arima.model import Arima
@@ -20,99 +24,133 @@ from forecastlab.models.statistical.theta import Theta
 from forecastlab.series import Series
 from forecastlab.transforms.base import Step
 from forecastlab.transforms.power import BoxCox, Log
-from forecastlab.wording import counted, listed
 
-_VERY_SHORT = 8
+_AVERAGED = "Several sound models are combined, which is safer than betting on one."
+_SHARE_BY_MONTHS = {3: 0.15, 6: 0.15, 12: 0.0}
+_USUAL_SHARE = 0.25
+"""The regression's weight beside the classic models. It has little to add to a few steps a year."""
+_STEADY_YEARS = range(5, 10)
+_ENOUGH_TO_RULE_OUT = 30
+_ENOUGH_FOR_LAGS = 60
 _LONG = 500
-_SPARSE_SHARE = 0.4
+SPARSE_SHARE = 0.4
 _LONGEST_CLASSIC_SEASON = 12
 
 
 @dataclass(frozen=True)
 class Candidates:
-    """With `select`, a backtest picks among the models; without, they are all combined."""
+    """The calendar regression's partners. With `select`, a backtest picks among them."""
 
     reason: str
     models: tuple[Model, ...]
     average: Blend = "mean"
     select: bool = False
     steps: tuple[Step, ...] = ()
+    share: float = 0.0
+    """The regression's own weight."""
 
 
-def candidates_for(history: Series, thorough: bool) -> Candidates:
-    """For a prepared history, whose seasons are settled."""
-    values, seasons = history.values, history.seasons or ()
-    if len(history) < _VERY_SHORT:
-        reason = (
-            f"With only {counted(len(history), 'point')}, no trend or season can be told from "
-            "chance, so the last value is repeated. Treat the forecast as a rough guide."
-        )
+def candidates_for(history: Series, found: Regression, thorough: bool) -> Candidates:
+    """For a history that the calendar regression has adjusted."""
+    calendar, simple = history.calendar, not found.patterns and TREND not in found.weights
+    if found.zeros >= SPARSE_SHARE:
+        return _for_sparse(history, found)
+    # A backtest can be trusted where the history holds very many short cycles.
+    fine = calendar.length < HOUR or (calendar.length < DAY and _has_drivers(history))
+    if len(history) >= _LONG and (fine or not calendar.dated):
+        return _by_backtest(history, thorough)
+    if simple and found.level.is_walk and len(history) >= _ENOUGH_TO_RULE_OUT:
+        reason = "Its changes look random, and then no forecast is better than the last value."
         return Candidates(reason, (Naive(),))
-    zeros = float(np.mean(values == 0))
-    if zeros >= _SPARSE_SHARE and values.min() == 0 and season_strength(values, seasons) < 0.3:
-        reason = (
-            f"{zeros:.0%} of the values are zero, so this is intermittent demand. The forecast is "
-            "an average rate: trust its totals more than any one step."
-        )
-        sparse = (Croston(), Croston(variant="tsb"), Ses())
-        return _with_drivers(Candidates(reason, sparse), history, thorough)
-    if len(history) >= _LONG:
-        return _for_long(history, thorough)
-    return _with_drivers(_for_short(history, thorough), history, thorough)
+    if simple and found.level.is_noise and len(history) >= _ENOUGH_TO_RULE_OUT:
+        reason = "It scatters round a steady level, and then no forecast is better than the mean."
+        return Candidates(reason, (Mean(),))
+    if calendar.dated and calendar.length <= DAY and len(history) >= _ENOUGH_FOR_LAGS:
+        return _for_days_and_hours(history, thorough)
+    if calendar.dated and calendar.length <= WEEK and found.patterns and not thorough:
+        return Candidates("", (), share=1.0)
+    return _for_short(history, thorough)
 
 
-def _found(history: Series) -> str:
-    names = [period_name(history, season) for season in history.seasons or ()]
-    if len(names) > 1:
-        return f"It allows for {listed(names)} seasons."
-    return f"It allows for a {names[0]} season." if names else "It found no season."
+def _has_drivers(history: Series) -> bool:
+    return bool(history.drivers or history.known.keys() - {HOLIDAY})
 
 
-def _classics(history: Series, thorough: bool) -> Combination:
-    """The baselines seldom count themselves: they tip the vote towards the more cautious models."""
-    models: list[Model] = [Ets(), Arima(), Theta(optimised=True), Drift()]
-    if first_season(history) == 1:
-        return Combination(of=(*models, Naive(), *(Ces(), Linear()) * thorough))
-    steadied = (BoxCox(),) if history.values.min() > 0 else None
-    models += [SeasonalNaive(), Ces(), Mstl(steps=steadied)]
+def _for_sparse(history: Series, found: Regression) -> Candidates:
+    reason = (
+        f"{found.zeros:.0%} of the values are zero, so this is intermittent demand. The forecast "
+        "is an average rate: trust its totals more than any one step."
+    )
+    if found.patterns or history.values.min() < 0:
+        return Candidates(reason, (), share=1.0)
+    return Candidates(reason, (Croston(), Croston(variant="tsb"), Ses()))
+
+
+def _learners(history: Series) -> dict[str, Any]:
+    """The effects are already taken out; only a driver's longer lags are left to learn."""
+    return {"calendar_effects": False, "drivers": bool(history.drivers)}
+
+
+def _for_days_and_hours(history: Series, thorough: bool) -> Candidates:
+    own = _learners(history)
+    models: list[Model] = [Linear(**own), Mstl()]
     if thorough:
-        models += [Arima(steps=steadied), Theta(optimised=True, steps=steadied)]
+        models += [Boosting(**own), Mlp(**own), KernelRidge(**own)]
+    return Candidates("" if thorough else _AVERAGED, tuple(models), select=thorough, share=1 / 3)
+
+
+def _is_steady(history: Series) -> bool:
+    """Whether each of the latest years changed by about as much as the others, the last too."""
+    season = first_season(history)
+    years = min(len(history) // season, _STEADY_YEARS[-1])
+    if season == 1 or years not in _STEADY_YEARS or history.values.min() <= 0:
+        return False
+    growth = np.diff(np.log(history.values[-years * season :].reshape(years, -1).sum(axis=1)))
+    return bool(abs(growth.mean()) > 2 * growth.std(ddof=1) and growth[-1] / growth.mean() > 0.5)
+
+
+def _classics(history: Series, thorough: bool, steady: bool = False) -> Combination:
+    """The baselines seldom count themselves: they tip the vote towards the more cautious models.
+
+    They, and Theta with its part of a trend, would hold back a steady one.
+    """
+    arima, theta = Arima(drivers=bool(history.drivers)), Theta(optimised=True)
+    models: list[Model] = [Ets(), arima]
+    if first_season(history) == 1:
+        models += [theta, Drift(), Naive()]
+        return Combination(of=(*models, Ces(), Linear()) if thorough else tuple(models))
+    steadied = (BoxCox(),) if history.values.min() > 0 else None
+    models += [] if steady else [theta, Drift(), SeasonalNaive()]
+    models += [Ces(), Mstl(steps=steadied)]
+    if thorough:
+        models += [arima.replace(steps=steadied), theta.replace(steps=steadied)]
     return Combination(of=tuple(models), average="trimmed")
 
 
 def _for_short(history: Series, thorough: bool) -> Candidates:
-    reason = (
-        f"{_found(history)} On a short series a backtest's winner is often just lucky, so "
-        "several sound models are combined."
-    )
-    classics = _classics(history, thorough)
-    return Candidates(reason, classics.of, classics.average)
+    steady, calendar = _is_steady(history), history.calendar
+    classics = _classics(history, thorough, steady)
+    if steady:
+        reason = "Its trend has been steady, so the models that carry a trend on are combined."
+        return Candidates(reason, classics.of, classics.average)
+    share = _SHARE_BY_MONTHS.get(min(calendar.months, 12), _USUAL_SHARE)
+    share = share if calendar.dated or history.seasons else 0.0
+    return Candidates(_AVERAGED, classics.of, classics.average, share=share)
 
 
-def _with_drivers(plain: Candidates, history: Series, thorough: bool) -> Candidates:
-    """Most classic models ignore drivers, and would outvote the few that use them."""
-    if not (history.drivers or history.known):
-        return plain
-    rivals = (Arima(), Linear(), *((KernelRidge(),) if thorough else ()))
-    reason = f"{plain.reason} Models that use the drivers were tried beside that combination."
-    together = Combination(of=plain.models, average=plain.average)
-    return Candidates(reason, (together, *rivals), select=True)
-
-
-def _for_long(history: Series, thorough: bool) -> Candidates:
+def _by_backtest(history: Series, thorough: bool) -> Candidates:
     season, values = first_season(history), history.values
-    models: list[Model] = [Linear(), Boosting()]
+    own: dict[str, Any] = {"calendar_effects": False}
+    models: list[Model] = [Linear(**own), Boosting(**own)]
     if season <= _LONGEST_CLASSIC_SEASON:
         models.append(_classics(history, thorough))
     elif thorough:
         models.append(Arima())
     models += [Mstl(), SeasonalNaive()] if season > 1 else [Naive()]
     if thorough:
-        models += [Mlp(), KernelRidge()]
-    reason = _found(history)
-    steps: tuple[Step, ...] = ()
-    if swings_grow(values, season):
-        steps = (Log(),) if values.min() > 0 else (BoxCox(power=0.5),)
-        what = "logs" if values.min() > 0 else "square roots"
-        reason += f" The swings grow with the level, so the models work on {what}."
-    return Candidates(reason, tuple(models), select=True, steps=steps)
+        models += [Mlp(**own), KernelRidge(**own)]
+    if not swings_grow(values, season):
+        return Candidates("", tuple(models), select=True)
+    step, what = (Log(), "logs") if values.min() > 0 else (BoxCox(power=0.5), "square roots")
+    reason = f"The swings grow with the level, so the models work on {what}."
+    return Candidates(reason, tuple(models), select=True, steps=(step,))

@@ -6,32 +6,41 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from forecastlab.models.auto.candidates import Candidates, candidates_for
+from forecastlab.analysis.wording import period_name
+from forecastlab.models.auto import running_total
+from forecastlab.models.auto.candidates import SPARSE_SHARE, candidates_for
 from forecastlab.models.auto.global_model import FEWEST_SERIES, GlobalModel, fit_global_model
-from forecastlab.models.auto.selection import best_subset, validation_errors
-from forecastlab.models.base import Details, Family, Fitted, Model, Task
-from forecastlab.models.composite import Combination, Combined, blended, fit_each
-from forecastlab.models.fitted import Composed, Restore
-from forecastlab.models.pipeline import Pipeline, Preparation
+from forecastlab.models.auto.partners import Partners, choose
+from forecastlab.models.auto.running_total import Accumulated, additions, is_running_total
+from forecastlab.models.base import Family, Fitted, Model, Task
+from forecastlab.models.baselines import Baseline, Naive
+from forecastlab.models.calendar import account
+from forecastlab.models.calendar.closures import launch
+from forecastlab.models.calendar.design import BREAKS, TREND, Component
+from forecastlab.models.calendar.fitted import FittedCalendar
+from forecastlab.models.calendar.model import Calendar, LastValue, for_partner, last_value_setting
+from forecastlab.models.composite import Combination
+from forecastlab.models.fitted import Bounds, Composed, Repeated, Restore
+from forecastlab.models.inputs.calendar_terms import YEAR, steps_in
+from forecastlab.models.parsing import parse_model
+from forecastlab.models.statistical.ets import Ets
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import setting
-from forecastlab.wording import listed
+from forecastlab.transforms.base import Step
+from forecastlab.transforms.changes import Difference
+from forecastlab.wording import counted, listed
 
-_OWN_VALIDATION = 0.2
+_VERY_SHORT = 8
 
 
 class _Choice(Composed):
-    """The models that were kept from the candidates, averaged."""
+    """The calendar regression with the partners that were kept, and any shared networks."""
 
-    def __init__(self, tried: Candidates, subset: Combined, preparation: Preparation):
-        self.tried, self.subset = tried, subset
-        self.local = Pipeline(preparation, subset)
+    def __init__(self, local: Fitted, partners: Partners | None):
+        self.local, self.partners, self.details = local, partners, local.details
         self.shared: Fitted | None = None
         self.share = 0.0
-        self.first_origin, self.flatters_training = (
-            self.local.first_origin,
-            subset.flatters_training,
-        )
+        self.first_origin, self.flatters_training = local.first_origin, local.flatters_training
 
     def _restored(
         self, series: Series, origins: Positions, horizon: int, restore: Restore
@@ -39,14 +48,19 @@ class _Choice(Composed):
         local = self.local._restored(series, origins, horizon, restore)
         if self.shared is None:
             return local
-        shared = self.shared._restored(series, origins, horizon, restore)
-        return local + self.share * (shared - local)
+        early = origins < self.shared.first_origin
+        later = np.maximum(origins, self.shared.first_origin)
+        shared = self.shared._restored(series, later, horizon, restore)
+        return np.where(early[:, None], local, local + self.share * (shared - local))
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
         members = self.local.members(series, origins, horizon)
         if members is None or self.shared is None:
             return members
         return np.concatenate([members, self.shared.forecast(series, origins, horizon)[None]])
+
+    def bounds(self, series: Series, origins: Positions, horizon: int) -> Bounds | None:
+        return self.local.bounds(series, origins, horizon)
 
 
 class Auto(Model):
@@ -55,12 +69,13 @@ class Auto(Model):
     advice = "Picks and combines the models that suit the series. Start here."
     family: ClassVar[Family] = "Automatic"
     fewest_points = 1
-    libraries = ("statsforecast",)
+    libraries = ("statsforecast", "sklearn.ensemble", *Calendar.libraries)
 
     effort: Literal["quick", "thorough"] = setting(
         "quick", "Thorough tries more models, networks among them, and takes longer."
     )
     drivers: bool = setting(True, "Use the drivers, holidays and events.", rare=True)
+    last_value: LastValue = last_value_setting()
     across_series: bool = setting(
         True, f"With {FEWEST_SERIES} series or more, also learn from all of them.", rare=True
     )
@@ -72,72 +87,101 @@ class Auto(Model):
         return fit_global_model([*map(self._seen, histories)], tasks, self.effort == "thorough")
 
     def _seen(self, history: Series) -> Series:
-        return history if self.drivers else replace(history, drivers={}, known={})
+        return history if self.drivers else replace(history, drivers={}, known={}, holidays=None)
+
+    def _calendar(self) -> Calendar:
+        return Calendar(drivers=self.drivers, last_value=self.last_value)
+
+    def _first_useful(self, history: Series) -> int:
+        return launch(history)
+
+    def _unused(self, history: Series, task: Task) -> dict[str, str]:
+        if len(history) - launch(history) < _VERY_SHORT or is_running_total(history):
+            return {}
+        unused = self._calendar()._unused(history, task)
+        return {key: reason for key, reason in unused.items() if key == "last_value"}
 
     def _fit(self, history: Series, task: Task) -> Fitted:
-        history, shared = self._seen(history), task.global_fit
-        earlier = task.earlier if isinstance(task.earlier, _Choice) else None
-        validation = None if task.validation is None else self._seen(task.validation)
-        task = replace(task, earlier=None, global_fit=None, validation=validation)
-        if not (earlier and earlier.tried.select):
-            earlier = None
-        tried = earlier.tried if earlier else candidates_for(history, self.effort == "thorough")
-        if tried.select and earlier is None and task.validation is None:
-            before = history.head(round((1 - _OWN_VALIDATION) * len(history)))
-            earlier = _choose(tried, before, replace(task, validation=history), None)
-        choice = _choose(tried, history, task, earlier)
-        if shared:
-            choice.shared = shared.model.fit(history, replace(task, global_fit=shared.learnt))
-            choice.share = shared.share
-        choice.details = self._explained(choice, shared)
-        return choice
-
-    def _explained(self, choice: _Choice, shared: GlobalModel | None) -> Details:
-        tried, subset = choice.tried, choice.subset
-        kept = [tried.models[index] for index in subset.parts]
-        steps = (*(self.steps or ()), *tried.steps)
-        recipe = Combination(of=tuple(kept), average=tried.average, steps=steps)
-        named = [
-            model.title if model.family == "Baselines" else fit.details.summary
-            for model, fit in zip(kept, subset.parts.values(), strict=True)
+        history = self._seen(history)
+        task = replace(task, validation=task.validation and self._seen(task.validation))
+        if not is_running_total(history):
+            return self._chosen(history, task, self.steps or ())
+        validation = task.validation and additions(task.validation)
+        task = replace(task, validation=validation, earlier=None, global_fit=None)
+        # Fitted afresh, since the additions have seasons of their own, or may never change.
+        added = additions(history)
+        added = replace(added, seasons=None) if added.seasons_detected else added
+        total = Accumulated(_Additions(**{**dict(self), "steps": None}).fit(added, task), history)
+        total.details.notes.insert(0, running_total.NOTE)
+        steps = (*(self.steps or ()), Difference())
+        total.details.recipe = [
+            parse_model(recipe).replace(steps=steps).changed() for recipe in total.details.recipe
         ]
-        details = Details(blended(named, tried.average), [tried.reason])
-        if tried.select:
-            names = [model.title for model in tried.models]
-            details.notes.append(
-                f"It backtested {listed(names)} on the latest data, and kept "
-                f"{listed([model.title for model in kept])}."
-            )
-        if shared:
+        return total
+
+    def _chosen(self, history: Series, task: Task, steps: tuple[Step, ...]) -> Fitted:
+        if len(history) - launch(history) < _VERY_SHORT:
+            return _last_value(history, steps)
+        calendar, shared = self._calendar(), task.global_fit
+        fitted = calendar._alone(history, task.horizon)
+        adjusted, own_task = for_partner(fitted, history, task)
+        tried = candidates_for(adjusted, fitted.regression, self.effort == "thorough")
+        earlier = task.earlier.partners if isinstance(task.earlier, _Choice) else None
+        partners = choose(tried, adjusted, own_task, earlier) if tried.models else None
+        choice, details = _Choice(fitted, partners), fitted.details
+        details.notes += filter(None, [tried.reason])
+        if partners:
+            fitted.join(partners.fitted, tried.share)
+            choice.flatters_training = fitted.flatters_training
+            calendar = calendar.replace(partner=partners.model, share=tried.share)
+            details.summary = account.with_partner(tried.share, partners.summary)
+            details.notes += [*_also_tried(fitted, partners, history), *partners.notes]
+        recipe: Model = calendar
+        if shared and not _needs_calendar(fitted, history, task.horizon):
+            own = replace(task, global_fit=shared.learnt, earlier=None)
+            choice.shared, choice.share = shared.model.fit(history, own), shared.share
             details.notes.append(
                 f"{shared.share:.0%} of the weight goes to networks trained across all the series."
             )
-            alone = recipe.replace(steps=tried.steps)
-            recipe = Combination(
-                of=(alone, shared.model),
-                average="mean",
-                weights=(1 - shared.share, shared.share),
-                steps=self.steps or (),
-            )
-        details.notes += subset.details.notes
-        details.recipe = [recipe.changed()]
-        return details
+            weights = (1 - shared.share, shared.share)
+            recipe = Combination(of=(calendar, shared.model), average="mean", weights=weights)
+        details.recipe = [recipe.replace(steps=steps).changed()]
+        details.tables.clear()
+        return choice
 
 
-def _choose(tried: Candidates, history: Series, task: Task, earlier: _Choice | None) -> _Choice:
-    """Fit the candidates and select among them, or refit those that were selected earlier."""
-    preparation = Preparation.of(tried.steps, history)
-    prepared, task = preparation.apply(history), preparation.task(task)
-    places = list(earlier.subset.parts if earlier else range(len(tried.models)))
-    if earlier:
-        refits = Combined(dict(enumerate(earlier.subset.parts.values())), tried.average, [])
-        task = replace(task, earlier=refits)
-    fits, notes = fit_each([tried.models[place] for place in places], prepared, task)
-    parts = {places[index]: fit for index, fit in fits.items()}
-    if tried.select and not earlier and task.validation is not None:
-        errors = {
-            place: validation_errors(fit, task.validation, len(prepared), task.horizon)
-            for place, fit in parts.items()
-        }
-        parts = {place: parts[place] for place in best_subset(errors)}
-    return _Choice(tried, Combined(parts, tried.average, notes), preparation)
+class _Additions(Auto):
+    """For what a running total adds, which may itself never have fallen."""
+
+    def _fit(self, history: Series, task: Task) -> Fitted:
+        return self._chosen(history, task, ())
+
+
+def _last_value(history: Series, steps: tuple[Step, ...]) -> Fitted:
+    fitted, first = Repeated(history, 1, "The last value"), launch(history)
+    fitted.first_origin = first
+    since = " since the launch" if first else ""
+    fitted.details.notes.append(
+        f"With only {counted(len(history) - first, 'point')}{since}, no trend or season can be "
+        "told from chance, so the last value is repeated. Treat the forecast as a rough guide."
+    )
+    fitted.details.recipe = [Combination(of=(Naive(),), steps=steps).changed()]
+    return fitted
+
+
+def _needs_calendar(fitted: FittedCalendar, history: Series, horizon: int) -> bool:
+    """A shared network sees only past values, and would water down what they do not show."""
+    track = fitted.track(history, horizon)
+    unseen = any(c not in (BREAKS, Component("calendar", YEAR)) for c in fitted.removed)
+    return unseen or bool(track.suspect[-1] or track.closures.explained.any() or launch(history))
+
+
+def _also_tried(fitted: FittedCalendar, partners: Partners, history: Series) -> list[str]:
+    """The partners may follow what the regression's own account leaves out."""
+    found = {steps_in(each.name, history) for each in fitted.regression.patterns}
+    names = [f"a {period_name(history, m)} season" for m in fitted.seasons if m not in found]
+    if TREND not in fitted.regression.weights and any(isinstance(m, Ets) for m in partners.kept):
+        names.insert(0, "a trend")
+    if not names or isinstance(partners.model, Baseline) or fitted.regression.zeros >= SPARSE_SHARE:
+        return []
+    return [f"Some of its models still try {listed(names)}."]

@@ -8,17 +8,14 @@ import numpy as np
 import pandas as pd
 from pydantic import field_validator
 
-from forecastlab.axis import ticks_of
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.inputs.public_holidays import HOLIDAY, holiday_counts, uncovered_years
+from forecastlab.models.inputs.timeline import period_edges, weeks_end
 from forecastlab.series import Floats, Series
 from forecastlab.settings import Settings, setting
 
 _DAY = pd.Timedelta(days=1)
 _EVENT = re.compile(r"(?P<name>.+)=(?P<start>[^=]+?)(?:\.\.(?P<end>[^=]+))?", re.DOTALL)
-_WEEK_EDGE = re.compile(
-    r"(?P<end>\b(week)?end(ing|ed|date)?\b|\bw/e\b)|start|begin|commenc|\bw/c\b", re.IGNORECASE
-)
 
 
 class Inputs(Settings):
@@ -52,6 +49,8 @@ class Inputs(Settings):
         }
         if given:
             series = replace(series, known={**series.known, **given})
+        if self.holidays or self.week_dates:
+            series = replace(series, holidays=self.holidays, week_dates=self.week_dates)
         if not (self.holidays or self.events):
             return series
         if not series.calendar.dated:
@@ -73,7 +72,7 @@ class Inputs(Settings):
         if not (series.calendar.dated and (self.holidays or self.events)):
             return []
         notes = []
-        if series.calendar.weekly and self.week_dates is None and self._weeks_end(series):
+        if series.calendar.weekly and self.week_dates is None and weeks_end(series):
             notes.append(
                 "For holidays and events, each date was taken as the last day of its week. If it "
                 "is the first, set the week dates to start."
@@ -87,17 +86,8 @@ class Inputs(Settings):
             )
         return notes
 
-    def _weeks_end(self, series: Series) -> bool:
-        if self.week_dates:
-            return self.week_dates == "end"
-        if named := _WEEK_EDGE.search(series.time_name.replace("_", " ")):
-            return bool(named["end"])
-        return series.calendar.weekly and series.times[0].dayofweek != 0
-
     def _edges(self, series: Series, horizon: int) -> pd.DatetimeIndex:
-        stamps = ticks_of(series.times_through(len(series) + horizon + 1))
-        calendar = series.calendar
-        return pd.DatetimeIndex(calendar.index(calendar.edges(stamps, self._weeks_end(series))))
+        return period_edges(replace(series, week_dates=self.week_dates), len(series) + horizon)
 
 
 def event_parts(event: str) -> tuple[str, pd.Timestamp, pd.Timestamp]:

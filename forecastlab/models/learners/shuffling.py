@@ -26,7 +26,7 @@ def shuffled_inputs(
     for column, lag in enumerate(layout.lags):
         yield f"lag {lag}", False, mixed("lagged", column)
     yield "past values", True, mixed("lagged", slice(None))
-    timing = [*layout.calendar, *["trend"] * layout.trend]
+    timing = [*layout.timing, *["trend"] * layout.trend]
     for name in timing:
         yield name, False, mixed("ahead", named([name]))
     if timing:

@@ -10,9 +10,11 @@ import numpy as np
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.base import Details, Fitted, Model, Task
+from forecastlab.models.calendar.effects import CalendarEffects, effect_parts
 from forecastlab.models.ensembles import Average, average
 from forecastlab.models.fitted import Composed, Restore, Shuffled, too_short
-from forecastlab.models.inputs.calendar_terms import calendar_parts
+from forecastlab.models.inputs.calendar_inputs import calendar_inputs
+from forecastlab.models.inputs.calendar_terms import Force, force_setting, unforceable
 from forecastlab.models.learners import strategies
 from forecastlab.models.learners.shuffling import shuffled_inputs
 from forecastlab.models.learners.strategies import Design, Predictor, Strategy
@@ -57,6 +59,11 @@ class Windowed(Model):
         "auto", "Hour, weekday, month and working time, as sine and cosine or one column each.",
         rare=True,
     )  # fmt: skip
+    calendar_effects: bool = setting(
+        True, "Also give it the calendar regression's effects: the day of the month, the time of "
+        "year, each holiday and Easter.", rare=True,
+    )  # fmt: skip
+    force: Force = force_setting()
     trend: bool = setting(False, "Give the model the passing of time as an input.", rare=True)
     drivers: bool = setting(True, "Use the drivers, holidays and events.", rare=True)
     members: int = setting(1, "How many copies to train and average.", low=1, high=50)
@@ -82,14 +89,18 @@ class Windowed(Model):
         return self._train([history], [replace(task, global_fit=earlier)])
 
     def _unused(self, history: Series, task: Task) -> dict[str, str]:
-        unused = {}
+        unused = unforceable(history, self.force)
+        if self.calendar == "none":
+            unused["force"] = "the calendar is switched off"
+        if not effect_parts(history, self.force) or self.calendar == "none":
+            unused["calendar_effects"] = "the series, or its settings, allow for none"
         if self.members < 3:
             unused["average"] = "it takes three members for the averages to differ"
         if task.global_fit is None:
             unused["across_series"] = "the model is trained on this series alone"
         if task.horizon == 1:
             unused["strategy"] = "all strategies are alike for one step ahead"
-        if self.calendar != "none" and not calendar_parts(history):
+        if self.calendar != "none" and not calendar_inputs(history, self.force):
             unused["calendar"] = "the series covers no cycle of the calendar often enough"
         return unused
 
@@ -169,16 +180,19 @@ class Windowed(Model):
         if given is not None and not given:
             raise ForecastLabError("The list of lags is empty. Give at least one lag.")
         timed = bool(history.seasons) and len(history) > 300 and not pooled
+        timed |= self.force != "none"
+        effects = self.calendar_effects and self.calendar != "none" and not pooled
         dated = timed if self.calendar == "auto" else self.calendar != "none"
         chosen = "level" if pooled else choose_centre(history.values)
         return Layout(
             lags=tuple(sorted(set(given or self._default_lags(history, steps)), reverse=True)),
             centre=chosen if self.centre == "auto" else self.centre,
-            calendar=calendar_parts(history) if dated else (),
+            calendar=calendar_inputs(history, self.force) if dated else (),
             encoding="onehot" if self.calendar == "onehot" else "cyclic",
             trend=self.trend,
             drivers=tuple(history.drivers) if self.drivers else (),
             known=tuple(history.known) if self.drivers else (),
+            effects=CalendarEffects.of(history, self.force, self.drivers) if effects else None,
         )
 
 
@@ -198,7 +212,7 @@ def _described(layout: Layout, strategy: Strategy, horizon: int) -> str:
     drivers = len(layout.drivers) + len(layout.known)
     parts = {
         f"{len(layout.lags)} lag{'s' * (len(layout.lags) > 1)}": True,
-        "calendar": layout.calendar,
+        "calendar": layout.timing,
         f"{drivers} driver{'s' * (drivers > 1)}": drivers,
         f"centred by {layout.centre}": layout.centre != "none",
         strategy.replace("_", "-"): horizon > 1,

@@ -5,7 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from forecastlab.models.inputs.calendar_terms import Encoding, calendar_columns
+from forecastlab.models.calendar.effects import CalendarEffects
+from forecastlab.models.inputs.calendar_inputs import Encoding, calendar_columns
 from forecastlab.models.inputs.known_drivers import known_through
 from forecastlab.series import Floats, Positions, Series
 
@@ -39,6 +40,12 @@ class Layout:
     trend: bool
     drivers: tuple[str, ...]
     known: tuple[str, ...]
+    effects: CalendarEffects | None = None
+
+    @property
+    def timing(self) -> tuple[str, ...]:
+        """The names of the inputs that come from the calendar."""
+        return (*self.calendar, *(self.effects.names if self.effects else ()))
 
 
 @dataclass(frozen=True)
@@ -96,6 +103,8 @@ class Windows:
         """Everything that rows are cut from, for targets up to position `count - 1`."""
         layout = self.layout
         timing = calendar_columns(series, count, layout.calendar, layout.encoding)
+        if layout.effects:
+            timing |= layout.effects.columns(series, count)
         if layout.trend:
             timing["trend"] = 2 * np.arange(count)[:, None] / self.trained - 1
         known = {n: self._scaled(n, known_through(series, n, count)) for n in layout.known}

@@ -19,9 +19,9 @@ def errors_panel(view: Comparison) -> None:
     scores, colours = view.scores(), view.colours
     figures = {
         "Error by lead time": charts.by_step_figure(view.test_by_step, metric, colours),
-        "Error over time": charts.over_time_figure(view.series, view.finished, colours),
+        "Error over time": charts.over_time_figure(view.series, view.scored, colours),
         "Actual against forecast": charts.actual_against_forecast(
-            view.series, view.finished, colours
+            view.series, view.scored, colours
         ),
         "Accuracy against training time": charts.cost_figure(
             scores[scores["status"] == "ok"], metric, colours
@@ -41,8 +41,8 @@ def errors_panel(view: Comparison) -> None:
 
 
 def intervals_panel(view: Comparison) -> None:
-    finding(coverage_finding(view.finished))
-    chart(charts.coverage_figure(view.finished, view.colours), "coverage")
+    finding(coverage_finding(view.scored))
+    chart(charts.coverage_figure(view.scored, view.colours), "coverage")
     shown = [
         f"{key}_{level:g}"
         for level in view.levels

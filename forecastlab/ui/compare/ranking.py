@@ -49,7 +49,7 @@ def score_table(
 
 def ranking_panel(view: Comparison) -> None:
     table_place = st.container()
-    overlay(view, view.finished, "compare.overlay")
+    overlay(view, view.scored, "compare.overlay")
     with st.expander("More scores"):
         first, second = st.columns([2, 1], gap="medium")
         with first:
@@ -65,7 +65,7 @@ def ranking_panel(view: Comparison) -> None:
                 "Only the test span is a fair measure, and only there are bands scored.",
             )
         with second:
-            labels = [outcome.label for outcome in view.finished]
+            labels = [outcome.label for outcome in view.scored]
             remembered(
                 st.selectbox,
                 "Baseline",

@@ -34,7 +34,7 @@ class Comparison:
         return self.results.experiment.evaluation.levels
 
     @cached_property
-    def finished(self) -> list[Outcome]:
+    def scored(self) -> list[Outcome]:
         return with_test_score(self.results.of_kind("backtest", self.series.name))
 
     @cached_property
@@ -53,7 +53,7 @@ class Comparison:
         return self.by_split[self.by_split["split"] == split].sort_values("rmse")
 
     def pick_model(self, key: str) -> Outcome:
-        outcomes = {outcome.label: outcome for outcome in self.finished}
+        outcomes = {outcome.label: outcome for outcome in self.scored}
         best = self.verdict.best
         return outcomes[
             remembered(st.selectbox, "Model", best, key=key, options=list(outcomes), width=260)

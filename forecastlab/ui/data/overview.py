@@ -3,6 +3,7 @@
 import streamlit as st
 
 from forecastlab.analysis.wording import time_name
+from forecastlab.axis import WEEK
 from forecastlab.charts.base import series_figure
 from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.reading import Note
@@ -10,6 +11,7 @@ from forecastlab.ui.controls import bound, safely
 from forecastlab.ui.data.choices import BEFORE, EVERY_COLUMN, Choices, change, worded
 from forecastlab.ui.data.start import uploader
 from forecastlab.ui.display import chart, zoom
+from forecastlab.ui.holidays import holidays_control
 from forecastlab.ui.shell import finding, script
 from forecastlab.ui.text import md
 from forecastlab.ui.work import forecast_automatically
@@ -30,6 +32,15 @@ def file_bar(workspace: Workspace) -> None:
         st.button(
             "Start again", icon=":material/restart_alt:", on_click=workspace.open, args=(None,)
         )
+        calendar = workspace.series.calendar if workspace.has_data else None
+        if calendar and calendar.dated and calendar.length <= WEEK:
+            holidays_control(
+                workspace,
+                "data.holidays",
+                placeholder="Add public holidays",
+                label_visibility="collapsed",
+                width=200,
+            )
         go = workspace.has_data and st.button(
             "Forecast it for me",
             type="primary",

@@ -15,7 +15,7 @@ from forecastlab.reading import Source, load
 from forecastlab.ui.controls import safely
 from forecastlab.ui.workspace import Workspace
 
-_CARDS_ACROSS = 3
+_CARDS_ACROSS = 4
 _SKETCH_POINTS = 700
 
 
@@ -48,9 +48,9 @@ def first_screen(workspace: Workspace) -> None:
         st.form_submit_button("Use pasted data", on_click=safely(_paste, workspace))
     st.subheader("Or try a sample", anchor=False)
     for first in range(0, len(SAMPLES), _CARDS_ACROSS):
-        cards = st.columns(_CARDS_ACROSS, border=True)
+        cards = st.columns(_CARDS_ACROSS)
         for card, sample in zip(cards, SAMPLES[first:], strict=False):
-            with card, st.container(gap=None):
+            with card, st.container(gap=None, border=True, height="stretch"):
                 st.html(_sketch(sample.file))
                 st.button(
                     f"**{sample.title}**",
@@ -71,7 +71,8 @@ def _paste(workspace: Workspace) -> None:
 
 
 def _open_sample(workspace: Workspace, sample: Sample) -> None:
-    workspace.open(load(sample.path), Experiment.parse({"data": sample.options}))
+    settings = {"data": sample.options, "inputs": {"holidays": sample.holidays}}
+    workspace.open(load(sample.path), Experiment.parse(settings))
 
 
 @cache

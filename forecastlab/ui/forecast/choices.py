@@ -47,7 +47,7 @@ def choose(workspace: Workspace) -> str:
             workspace.experiment.evaluation,
             lambda plan: workspace.update(evaluation=plan),
             key="forecast.plan",
-            only=["intervals", "nonnegative"],
+            only=["intervals", "nonnegative", "floor", "ceiling"],
             columns=1,
             tuck_rare=False,
         )

@@ -14,6 +14,7 @@ from forecastlab.runtime.results import Results
 from forecastlab.ui import work
 from forecastlab.ui.controls import remembered, safely, tabs
 from forecastlab.ui.display import chart, download, table
+from forecastlab.ui.forecast.advice import advice_panel
 from forecastlab.ui.forecast.downloads import download_buttons
 from forecastlab.ui.shell import finding, script
 from forecastlab.ui.text import md
@@ -43,6 +44,7 @@ def forecast_panel(workspace: Workspace, results: Results) -> None:
     if outcome.ok:
         finding(outlook(series, outcome, levels))
         st.caption(md(_trust(workspace, outcome.label)))
+        advice_panel(workspace, results, outcome)
     with st.container(horizontal=True):
         what = "forecast" if len(results.series) == 1 else f"all {len(results.series):,} forecasts"
         if any(each.ok for each in results.outcomes):

@@ -6,16 +6,10 @@ import streamlit as st
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.ui.controls import bound, safely
+from forecastlab.ui.holidays import holidays_control
 from forecastlab.ui.shell import panel
 from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
-
-
-@st.cache_data(show_spinner=False)
-def _countries() -> dict[str, str]:
-    from holidays.registry import COUNTRIES
-
-    return {codes[1]: name.replace("_", " ").title() for name, codes in COUNTRIES.items()}
 
 
 def events_panel(workspace: Workspace) -> None:
@@ -33,22 +27,8 @@ def events_panel(workspace: Workspace) -> None:
             raise ForecastLabError("An event needs a name and at least one date.")
         change(events=[*inputs.events, f"{name.strip()}={days[0]}..{days[-1]}"])
 
-    st.caption("ARIMA, regression models and networks learn their effect, and expect it again.")
-    countries = _countries()
-    bound(
-        st.selectbox,
-        "Public holidays",
-        inputs.holidays,
-        lambda code: change(holidays=code),
-        key="train.holidays",
-        options=list(dict.fromkeys([*countries, *filter(None, [inputs.holidays])])),
-        index=None,
-        placeholder="None",
-        format_func=lambda code: countries.get(code, code),
-        accept_new_options=True,
-        help="Pick a country, or type a region's code such as AU-VIC.",
-        width=360,
-    )
+    st.caption("The models that take drivers learn their effect, and expect it again.")
+    holidays_control(workspace, "train.holidays", placeholder="None", width=360)
     if series.calendar.weekly:
         bound(
             st.segmented_control,

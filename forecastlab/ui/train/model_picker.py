@@ -8,6 +8,7 @@ import streamlit as st
 from forecastlab.analysis.seasons import main_season
 from forecastlab.models.base import Family, Model
 from forecastlab.models.baselines import Baseline
+from forecastlab.models.calendar.model import Calendar
 from forecastlab.models.composite import Combination, Hybrid
 from forecastlab.models.registry import MODELS
 from forecastlab.settings import as_text
@@ -121,15 +122,28 @@ def _lists(model: Model, put: Change, key: str) -> None:
 
 def _parts(workspace: Workspace, model: Model, put: Change, key: str) -> None:
     """A composite is built from models with their defaults, or from those already set up here."""
-    if not isinstance(model, Combination | Hybrid):
+    if not isinstance(model, Combination | Hybrid | Calendar):
         return
-    own = model.of if isinstance(model, Combination) else (model.base, model.learner)
+    own = model.parts()
     every = [*(kind() for kind in MODELS.values()), *workspace.experiment.models, *own]
     simple = {
         str(each): each
         for each in every
         if each in own or each.family not in ("Composites", "Automatic")
     }
+    if isinstance(model, Calendar):
+        bound(
+            st.selectbox,
+            "Partner",
+            model.partner and str(model.partner),
+            lambda picked: put(model.replace(partner=simple.get(picked))),
+            key=f"{key}.partner",
+            options=list(simple),
+            index=None,
+            placeholder="None",
+            help=model.declared()["partner"].help,
+        )
+        return
     if isinstance(model, Combination):
         bound(
             st.multiselect,

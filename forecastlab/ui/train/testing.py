@@ -151,7 +151,7 @@ def rare_testing_controls(workspace: Workspace) -> None:
         plan,
         lambda new: workspace.update(evaluation=new),
         key="train.plan",
-        only=["stride", "refit", "window", "intervals", "nonnegative"],
+        only=["stride", "refit", "window", "intervals", "nonnegative", "floor", "ceiling"],
         tuck_rare=False,
     )
     levels_control(workspace, "train.levels")

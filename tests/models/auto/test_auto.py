@@ -33,7 +33,7 @@ def told(series, **options):
 
 def test_a_short_series_gets_a_combination_and_an_explanation():
     text = told(airline())
-    assert all(words in text for words in ("ETS", "ARIMA", "12-month season", "erred less than"))
+    assert all(words in text for words in ("ETS", "ARIMA", "the time of year", "erred less than"))
 
 
 def test_a_very_short_series_falls_back_and_says_so():
@@ -45,7 +45,7 @@ def test_a_very_short_series_falls_back_and_says_so():
 def test_intermittent_demand_is_forecast_as_a_rate():
     demand = Series.of(np.random.default_rng(0).poisson(0.3, 200), "D")
     found = outcome(demand, "auto", "future")
-    assert "intermittent" in found.notes[0]
+    assert "intermittent" in " ".join(found.notes)
     assert found.rows("future")["forecast"].between(0.1, 0.6).all()
 
 
@@ -55,7 +55,7 @@ def test_zeros_that_follow_a_season_are_not_intermittent():
 
 
 def test_two_seasons_are_followed_almost_down_to_the_noise():
-    assert "daily (24-step) and weekly (168-step)" in told(hourly())
+    assert "the time of day and the day of the week" in told(hourly())
     assert rmse(hourly(), "auto", horizon=24) < 1.2
 
 
@@ -72,15 +72,19 @@ def test_a_random_walk_is_not_flattered():
 
 @pytest.mark.slow
 def test_its_selection_does_not_see_the_future():
-    assert_no_leak(hourly(700), "auto", 650, horizon=6, test=100, refit=60)
+    assert_no_leak(Series.of(hourly(700).raw), "auto", 650, horizon=6, test=100, refit=60)
 
 
-@pytest.mark.parametrize("series", [airline(), promoted()], ids=["short", "selected"])
-def test_its_choices_opened_as_a_combination_give_the_same_forecast(series):
+@pytest.mark.parametrize(
+    "series",
+    [airline(), promoted(), hourly(200), Series.of(9 + noise(600))],
+    ids=["months", "drivers", "hours", "selected"],
+)
+def test_its_choices_opened_give_the_same_forecast(series):
     automatic = outcome(series, "auto", "future", horizon=6, steps=["log"])
     experiment = experiment_from({"horizon": 6, "steps": ["log"]}).with_recipe(automatic.recipe)
     spelt_out = experiment.trials([series], "future")[-1].run()
-    assert spelt_out.label == "combination"
+    assert spelt_out.label == "calendar"
     np.testing.assert_allclose(*(o.rows("future")["forecast"] for o in (automatic, spelt_out)))
 
 
@@ -94,8 +98,8 @@ def test_its_selection_does_not_score_filled_gaps():
 
 
 def test_the_data_and_the_forecast_agree_on_a_season_that_is_only_assumed():
-    series = Series.of(100 + noise(60), "MS")
-    assert "allows for a 12-month season" in told(series)
+    series = Series.of(100 + autoregressive(0.6, 60).values, "MS")
+    assert "still try a trend and a 12-month season" in told(series)
     assert "models allow for a 12-month one" in findings(series)[0]
 
 
@@ -153,5 +157,5 @@ def test_series_too_short_to_teach_a_network_are_forecast_alone():
 
 def test_the_thorough_setting_tries_a_network_on_a_long_series():
     found = outcome(hourly(600), "auto:effort=thorough", "future", horizon=6)
-    assert "MLP" in found.notes[1]
+    assert any("backtested" in note and "MLP" in note for note in found.notes)
     assert "left out" not in " ".join(found.notes)

@@ -8,7 +8,7 @@ from statsmodels.tsa.ar_model import AutoReg
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.base import Task
 from forecastlab.models.ensembles import average
-from forecastlab.models.inputs.calendar_terms import calendar_columns
+from forecastlab.models.inputs.calendar_inputs import calendar_columns
 from forecastlab.models.inputs.events import Inputs
 from forecastlab.models.inputs.public_holidays import HOLIDAY
 from forecastlab.models.learners.windows import choose_centre

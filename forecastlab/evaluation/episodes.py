@@ -1,0 +1,89 @@
+"""Leaving a one-off shock out of the errors that the bands are learnt from."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from forecastlab.evaluation.error_scale import CalibrationErrors, Level, step_spread
+from forecastlab.evaluation.outcome import Paths
+
+_SHOCK = 6.0
+"""A shock's one-step error is this many times the usual size."""
+_MOST_SHOCKS = 2
+_WIDENED, _BLOWN_UP = 1.5, 2.0
+_FEWEST_ERRORS = 15
+_ECHO = 2.5
+"""A model is still shaken while its one-step errors are this many times the usual size."""
+_LONGEST_ECHO = 0.3
+
+
+def without_break(calibration: CalibrationErrors, breaks: Sequence[int]) -> CalibrationErrors:
+    """For the breaks that the final fit allows for and the validated one did not.
+
+    One such break spoils every later validation error, and says nothing of the final fit.
+    """
+    if len(breaks) != 1 or not len(calibration.validation.origins):
+        return calibration
+    validation = _without(calibration.validation, [(breaks[0], calibration.validation.origins[-1])])
+    enough = np.isfinite(validation.errors[:, 0]).sum() >= _FEWEST_ERRORS
+    calmer = replace(calibration, validation=validation, flattered=calibration.flattered and enough)
+    return calmer if _spread(calibration) > _WIDENED * _spread(calmer) else calibration
+
+
+def without_shocks(calibration: CalibrationErrors, over_by: int) -> CalibrationErrors:
+    """Drop the errors of forecasts that ran into a shock, or were made while it echoed.
+
+    Shocks that keep coming are part of the series, so with more than a few none is dropped.
+    Nor are any that widen the bands only a little: that much is a fair price for the next one.
+    A shock that still echoes at position `over_by` is the present, and stays too.
+    """
+    spans = (calibration.training, calibration.validation)
+    found = [_episodes(paths, calibration) for paths in spans]
+    if any(len(each) > _MOST_SHOCKS for each in found):
+        return calibration
+    if any(end >= over_by for each in found for _, end in each):
+        return calibration
+    training, validation = (_without(*pair) for pair in zip(spans, found, strict=True))
+    calmer = replace(calibration, training=training, validation=validation)
+    if any(found) and _spread(calibration) > _BLOWN_UP * _spread(calmer):
+        return calmer
+    return calibration
+
+
+def _spread(calibration: CalibrationErrors) -> float:
+    return float(step_spread(calibration, Level(0.0, 1.0)).mean())
+
+
+def _sizes(paths: Paths, calibration: CalibrationErrors) -> list[np.ndarray]:
+    """One-step errors, as they are and relative to the level: a shock is large both ways."""
+    sizes, level = np.abs(paths.errors[:, 0]), np.abs(paths.forecast[:, 0])
+    return [sizes, sizes / (level + 0.05 * np.abs(calibration.history).mean() + 1e-300)]
+
+
+def _episodes(paths: Paths, calibration: CalibrationErrors) -> list[tuple[int, int]]:
+    """The position of each shock, and of the last value that its echo reached."""
+    spans = (calibration.training, calibration.validation)
+    every = np.hstack([_sizes(each, calibration) for each in spans])
+    every = every[:, np.isfinite(every).all(axis=0)]
+    if every.shape[1] < _FEWEST_ERRORS or np.mean(calibration.history == 0) > 0.2:
+        return []
+    usual = np.quantile(every, 0.75, axis=1, keepdims=True) / 1.15 + 1e-300
+    scores = np.nan_to_num(np.array(_sizes(paths, calibration)) / usual).min(axis=0)
+    episodes: list[tuple[int, int]] = []
+    for first in np.flatnonzero(scores > _SHOCK):
+        if episodes and paths.origins[first] < episodes[-1][1]:
+            continue
+        calm = np.flatnonzero(np.r_[scores[first:], 0] < _ECHO)[0]
+        if calm > max(_LONGEST_ECHO * every.shape[1], 3):
+            return []
+        episodes.append((paths.origins[first] + 1, paths.origins[first + calm - 1] + 1))
+    return episodes
+
+
+def _without(paths: Paths, episodes: list[tuple[int, int]]) -> Paths:
+    origins, actual = paths.origins[:, None], paths.actual
+    targets = origins + np.arange(1, actual.shape[1] + 1)
+    for shock, end in episodes:
+        actual = np.where((origins <= end) & (targets >= shock), np.nan, actual)
+    return replace(paths, actual=actual)

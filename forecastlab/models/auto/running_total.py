@@ -1,0 +1,69 @@
+"""A count that can only rise is forecast through what each step adds to it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from forecastlab.axis import WEEK
+from forecastlab.models.fitted import Bounds, Composed, Fitted, Restore
+from forecastlab.series import Floats, Positions, Series
+
+_FEWEST_STEPS = 12
+_STARTS_BELOW = 0.1
+_MISTYPED = 0.8
+_STEPS_THAT_PROVE_IT = 60
+NOTE = "It has never fallen, so it is taken for a running total: what each step adds is forecast."
+
+
+def is_running_total(history: Series) -> bool:
+    """Many series that merely grow have not fallen yet, so a total must also look like a count."""
+    values, calendar = history.values, history.calendar
+    rises = np.diff(values)
+    if len(rises) < _FEWEST_STEPS or rises.min() < 0 or values[0] < 0 or (rises > 0).sum() < 6:
+        return False
+    fine = calendar.dated and calendar.length <= WEEK
+    from_nothing = values[0] <= max(_STARTS_BELOW * values[-1], 2 * rises.mean())
+    steady = rises[: len(rises) // 2].mean() > 0.25 * np.median(rises[len(rises) // 2 :])
+    if fine or len(rises) >= _STEPS_THAT_PROVE_IT:
+        return True
+    return bool(from_nothing and steady and calendar.months < 12)
+
+
+def additions(series: Series) -> Series:
+    """What a gap hides arrives all at once after it, so that step is no ordinary value either."""
+    added = series.span(1, len(series)).with_values(np.diff(series.values))
+    return replace(added, was_filled=~(series.real[1:] & series.real[:-1]))
+
+
+class Accumulated(Composed):
+    def __init__(self, inner: Fitted, history: Series):
+        self.inner, self.details = inner, inner.details
+        self.first_origin, self.flatters_training = inner.first_origin + 1, inner.flatters_training
+        self.last, self.excess = len(history) - 1, 0.0
+        if self.details.doubts_last:
+            added = additions(history)
+            expected = inner.forecast(added, np.array([len(added) - 2]), 1)[0, 0]
+            excess = added.values[-1] - max(expected, 0)
+            # One large or small addition is no reason to doubt the total itself.
+            self.excess = excess if excess > _MISTYPED * history.values[-2] else 0.0
+            self.details.doubts_last = bool(self.excess)
+
+    def _reached(self, series: Series, origins: Positions) -> Floats:
+        return (series.values[origins] - np.where(origins == self.last, self.excess, 0))[:, None]
+
+    def _summed(self, series: Series, origins: Positions, added: Floats) -> Floats:
+        return self._reached(series, origins) + np.cumsum(np.maximum(added, 0), axis=-1)
+
+    def _restored(
+        self, series: Series, origins: Positions, horizon: int, restore: Restore
+    ) -> Floats:
+        added = self.inner.forecast(additions(series), origins - 1, horizon)
+        return restore(self._summed(series, origins, added))
+
+    def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
+        added = self.inner.members(additions(series), origins - 1, horizon)
+        return None if added is None else self._summed(series, origins, added)
+
+    def bounds(self, series: Series, origins: Positions, horizon: int) -> Bounds:
+        last = np.repeat(self._reached(series, origins), horizon, axis=1)
+        return Bounds(last, np.full_like(last, np.inf), rising=True)

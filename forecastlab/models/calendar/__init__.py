@@ -1,0 +1,1 @@
+"""The calendar regression: seasons, holidays and drivers around a moving level."""

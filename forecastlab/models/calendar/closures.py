@@ -1,0 +1,198 @@
+"""Where the zeros lie: before a launch, after a withdrawal, or at times that are closed."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from forecastlab.axis import DAY, month_of
+from forecastlab.models.inputs.calendar_terms import DATES, MONTHS, clock_times
+from forecastlab.models.inputs.timeline import WEEKDAYS, Timeline, date_in_year, weekday_of
+from forecastlab.series import Mask, Positions, Series
+
+_CHANCE = 0.02
+"""How often luck alone may close any slot of one schedule."""
+_CHANCE_OF_WITHDRAWAL = 0.001
+_NO_SLOT = -1
+_PRONE = 4
+
+
+def launch(history: Series) -> int:
+    """Where sales begin after a run of zeros too long to be chance; 0 if there is none."""
+    zero = history.values == 0
+    first = int(zero.argmin())
+    if not first or history.values.min() < 0:
+        return 0
+    later = zero[first:]
+    by_chance = ((later.sum() + 0.5) / (len(later) + 1)) ** first
+    return first if by_chance < _CHANCE and first > 2 * _runs(later).max() else 0
+
+
+def _runs(flags: Mask) -> Positions:
+    """How many in a row are set, up to and with each."""
+    places = np.arange(len(flags))
+    return places - np.maximum.accumulate(np.where(flags, -1, places))
+
+
+@dataclass(frozen=True)
+class _Schedule:
+    """Steps sorted into slots that recur, such as weekdays."""
+
+    slots: Positions
+    names: Sequence[str]
+    fewest: int
+    """The zeros in a row that a slot needs to count as closed."""
+    cycle: float = np.inf
+    """A spell of zeros longer than this says nothing about any one slot."""
+    never_open: bool = False
+    yearly: bool = False
+    ordered: bool = True
+    """Each slot follows the one before in time."""
+
+
+def _steps_in_week(line: Timeline) -> int:
+    calendar = line.series.calendar
+    return max(calendar.seasons(), default=1) if line.step_days < 1 else round(7 / line.step_days)
+
+
+def _schedules(line: Timeline) -> Iterator[_Schedule]:
+    series = line.series
+    if not series.calendar.dated:
+        for season in series.seasons or ():
+            names = [f"step {place + 1} of each {season}" for place in range(season)]
+            yield _Schedule(np.arange(line.count) % season, names, 3, season)
+        return
+    if 1 / 1440 <= line.step_days <= 1:
+        weekday, week = weekday_of(line.day), _steps_in_week(line)
+        if line.step_days < 1:
+            times = clock_times(line)
+            yield _Schedule(line.slot_of_day, times, 3, len(times))
+            names = [f"{day}s at {time}" for day in WEEKDAYS for time in times]
+            yield _Schedule(weekday * len(times) + line.slot_of_day, names, 3, week)
+        else:
+            yield _Schedule(weekday, [f"{day}s" for day in WEEKDAYS], 3, week)
+        yield from _holiday_schedules(line, week)
+    if line.step_days == 1:
+        yield _Schedule(date_in_year(line.day), DATES, 2, yearly=True)
+    elif series.calendar.weekly:
+        names = [f"the week around {date}" for date in DATES[3::7]]
+        yield _Schedule(np.minimum(date_in_year(line.day) // 7, 51), names, 2, yearly=True)
+    elif 0 < series.calendar.months < 12:
+        yield _Schedule(month_of(line.day * DAY) % 12, MONTHS, 2, yearly=True)
+
+
+def _holiday_schedules(line: Timeline, week: int) -> Iterator[_Schedule]:
+    if not line.series.holidays:
+        return
+    days = {**line.holidays, "Easter Sunday": line.easter}
+    slots, whole_day = np.full(line.count, _NO_SLOT), max(week // 21, 1)
+    for place, dates in enumerate(days.values()):
+        slots[np.isin(line.day, dates)] = place
+    yield _Schedule(slots, list(days), whole_day, week, ordered=False)
+    slots = np.where(line.on_holiday, 0, _NO_SLOT)
+    yield _Schedule(slots, ["public holidays"], 3 * week // 7, week, never_open=True)
+
+
+def _stretch(names: list[str]) -> list[str]:
+    if len(names) < 3:
+        return names
+    day = names[0].partition(" at ")[0]
+    return [f"{names[0]} to {names[-1].removeprefix(f'{day} at ')}"]
+
+
+class _Record:
+    """One schedule's slots, each followed through the values that count for it."""
+
+    def __init__(self, schedule: _Schedule, zero: Mask, counts: Mask, trained: int, chance: float):
+        self.schedule, self.size = schedule, len(schedule.slots)
+        steps = np.flatnonzero(counts)
+        self.steps = steps[np.argsort(schedule.slots[steps], kind="stable")]
+        self.slots, zeros = schedule.slots[self.steps], zero[self.steps]
+        seen = _runs(np.r_[False, self.slots[1:] == self.slots[:-1]][: len(steps)]) + 1
+        self.run = np.minimum(_runs(zeros), seen)
+        usual = self._usual_rate(zeros, (seen > 1) & ~np.roll(zeros, 1) & (self.steps < trained))
+        earlier = pd.Series(zeros).groupby(self.slots).cumsum().to_numpy() - self.run
+        own = (earlier + 2 * usual) / (seen - self.run + 2)
+        own += (earlier > 0) * np.sqrt(own * (1 - own) / (seen - self.run + 2))  # It is uncertain.
+        self.shut = (self.run >= schedule.fewest) & (self.slots != _NO_SLOT)
+        self.shut &= own**self.run * len(schedule.names) < chance
+        if schedule.never_open:
+            self.shut &= self.run == seen
+        # Within the history, hindsight also explains the zeros that began a closure.
+        runs = np.cumsum(self.run <= 1)
+        closed_runs = runs[self.shut & (self.steps < trained)]
+        self.explained = self.steps[self.shut | (zeros & np.isin(runs, closed_runs))]
+
+    def _usual_rate(self, zeros: Mask, was_open: Mask) -> float:
+        """How often an open slot is next found at zero: overall, or in a slot that is prone to it.
+
+        Closed slots are never open, so they do not blur this.
+        """
+        slots = pd.Series(zeros[was_open]).groupby(self.slots[was_open]).agg(["sum", "size"])
+        prone = slots[slots["sum"] >= _PRONE]
+        overall = (slots["sum"].sum() + 0.5) / (slots["size"].sum() + 1)
+        return float(max([overall, *(prone["sum"] / (prone["size"] + 1))]))
+
+    def latest(self, slots: Positions, origins: Positions) -> Positions:
+        """Where each slot's last value up to the origin is recorded; -1 where it has none."""
+        keys = self.slots * self.size + self.steps
+        places = np.searchsorted(keys, slots * self.size + origins, "right") - 1
+        return np.where(np.r_[self.slots, -2][places] == slots, places, -1)
+
+    def closed(self, origins: Positions, targets: Positions) -> Mask:
+        return np.r_[self.shut, False][self.latest(self.schedule.slots[targets], origins)]
+
+    def closed_names(self, origin: int) -> list[str]:
+        names = self.schedule.names
+        shut = np.r_[self.shut, False][self.latest(np.arange(len(names)), np.array(origin))]
+        places = np.flatnonzero(shut)
+        if not (self.schedule.ordered and len(places)):
+            return [names[place] for place in places.tolist()]
+        runs = np.split(places, np.flatnonzero(np.diff(places) > 1) + 1)
+        return [text for run in runs for text in _stretch([names[at] for at in run.tolist()])]
+
+
+class Closures:
+    """What is closed, as it could be known at each origin. The first `trained` are the history."""
+
+    def __init__(self, line: Timeline, trained: int):
+        series, self.trained = line.series, trained
+        zero = (series.values == 0) & series.real
+        self.explained = np.zeros(len(series), dtype=bool)
+        """The zeros that a closure or a withdrawal accounts for."""
+        self.withdrawn = np.zeros(len(series), dtype=bool)
+        self.records: list[_Record] = []
+        self.spell = _runs(series.values == 0)
+        if not zero.any() or series.values[:trained].min() < 0:
+            return
+        as_last_year, steps = np.zeros_like(zero), np.arange(len(series))
+        for schedule in _schedules(line):
+            counts = series.real & ~self.explained & (self.spell <= schedule.cycle)
+            record = _Record(schedule, zero, counts, trained, _CHANCE)
+            self.explained[record.explained] = True
+            self.explained |= zero & record.closed(steps, steps)
+            self.records.append(record)
+            if schedule.yearly:
+                as_last_year[record.steps[record.run > 1]] = True
+        always = _Schedule(np.zeros(line.count, dtype=int), ["always"], 3)
+        counts = series.real & ~self.explained & ~as_last_year
+        record = _Record(always, zero, counts, trained, _CHANCE_OF_WITHDRAWAL)
+        week = _steps_in_week(line) if series.calendar.dated else 0
+        self.withdrawn = record.closed(steps, steps) & (self.spell >= max(week, 3))
+        self.explained[record.explained] = True
+
+    def closed(self, origins: Positions, horizon: int) -> Mask:
+        """The steps ahead that fall in a closed slot, `[origins, horizon]`."""
+        targets = origins[:, None] + np.arange(1, horizon + 1)
+        shut = np.zeros(targets.shape, dtype=bool)
+        for record in self.records:
+            if record.shut.any():
+                shut |= record.closed(origins[:, None], targets)
+        # From an origin inside the history, the history's own closures are known.
+        within = np.minimum(targets, len(self.explained) - 1)
+        return shut | ((targets < self.trained) & self.explained[within])
+
+    def closed_names(self, origin: int) -> list[list[str]]:
+        """For each schedule that has any, its closed slots."""
+        return [names for record in self.records if (names := record.closed_names(origin))]

@@ -1,0 +1,104 @@
+"""The trained calendar regression, alone or with a partner that forecasts what it leaves."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from forecastlab.analysis.seasons import seasons_of
+from forecastlab.models.calendar.design import LEVEL, TREND, Component
+from forecastlab.models.calendar.regression import Regression
+from forecastlab.models.calendar.tracking import Track
+from forecastlab.models.fitted import Bounds, Composed, Details, Fitted, Restore
+from forecastlab.models.inputs.calendar_terms import YEAR, steps_in
+from forecastlab.series import Floats, Positions, Series
+
+_CYCLES_FOR_A_PARTNER = 3
+
+
+class FittedCalendar(Composed):
+    """It learnt from position `first_origin` on."""
+
+    def __init__(self, regression: Regression, history: Series, start: int, doubt: bool):
+        self.regression, self.first_origin, self.doubt = regression, start, doubt
+        self.details = Details()
+        self.partner: Fitted | None = None
+        self.share = 1.0
+        self.seasons, self.removed = _divided(regression, history.span(start, len(history)))
+        self._latest: tuple[object, Track] | None = None
+
+    def join(self, partner: Fitted, share: float) -> None:
+        """The partner was fitted to `adjusted(history)`; `share` is the regression's own weight."""
+        self.partner, self.share = partner, share
+        self.flatters_training = partner.flatters_training
+
+    def track(self, series: Series, horizon: int) -> Track:
+        key, latest = (series.digest, series.real.tobytes(), horizon), self._latest
+        if latest is None or latest[0] != key:
+            own = series.span(self.first_origin, len(series))
+            latest = self._latest = (key, Track(self.regression, own, horizon, self.doubt))
+        return latest[1]
+
+    def adjusted(self, series: Series, horizon: int) -> Series:
+        """What a partner sees: no holiday, payday, driver, long season, closure or outlier."""
+        track = self.track(series, horizon)
+        return replace(track.series.with_values(track.adjusted(self.removed)), seasons=self.seasons)
+
+    def _as_values(self, track: Track, origins: Positions, adjusted: Floats) -> Floats:
+        """A partner's forecasts, with the effects and closures put back."""
+        scale = self.regression.scale
+        if self.removed:
+            adjusted = scale.invert(scale.apply(adjusted) + track.ahead(origins, self.removed))
+        return np.where(track.shut(origins), 0.0, adjusted)
+
+    def _restored(
+        self, series: Series, origins: Positions, horizon: int, restore: Restore
+    ) -> Floats:
+        track, origins = self.track(series, horizon), origins - self.first_origin
+        own = restore(track.forecast(origins))
+        if self.partner is None:
+            return own
+        # From an origin too early for the partner, the regression forecasts alone.
+        ready = origins >= self.partner.first_origin
+        if not ready.any():
+            return own
+        later = np.where(ready, origins, origins.max())
+        theirs = self.partner._restored(
+            self.adjusted(series, horizon),
+            later,
+            horizon,
+            lambda forecasts: restore(self._as_values(track, later, forecasts)),
+        )
+        return np.where(ready[:, None], self.share * own + (1 - self.share) * theirs, own)
+
+    def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
+        if self.partner is None:
+            return None
+        track, origins = self.track(series, horizon), origins - self.first_origin
+        seen = self.adjusted(series, horizon), origins, horizon
+        theirs = self.partner.members(*seen)
+        each = [self.partner.forecast(*seen)] if theirs is None else theirs
+        own = [track.forecast(origins)] if self.share else []
+        return np.stack([*own, *(self._as_values(track, origins, rows) for rows in each)])
+
+    def simulate(self, series: Series, origins: Positions, noise: Floats) -> Floats | None:
+        if self.partner is not None:
+            return None
+        return self.track(series, noise.shape[1]).paths(origins - self.first_origin, noise)
+
+    def bounds(self, series: Series, origins: Positions, horizon: int) -> Bounds | None:
+        closed = self.track(series, horizon).closures.closed(origins - self.first_origin, horizon)
+        return Bounds(np.where(closed, 0.0, -np.inf), np.where(closed, 0.0, np.inf))
+
+
+def _divided(regression: Regression, history: Series) -> tuple[tuple[int, ...], list[Component]]:
+    """The seasons left to a partner, which follows short ones well, and what is taken out."""
+    seasons, removed = set(seasons_of(history)), []
+    year = None if history.calendar.months else steps_in(YEAR, history)
+    for component in regression.weights:
+        steps = steps_in(component.name, history) if component.kind == "calendar" else None
+        if steps and steps != year and _CYCLES_FOR_A_PARTNER * steps <= len(history):
+            seasons.add(steps)
+        elif component not in (LEVEL, TREND):
+            seasons.discard(steps)
+            removed.append(component)
+    return tuple(sorted(seasons - {year})), removed

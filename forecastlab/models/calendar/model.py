@@ -1,0 +1,104 @@
+"""The calendar regression's settings."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+
+from forecastlab.models.base import Family, Fitted, Model, Task
+from forecastlab.models.calendar import account
+from forecastlab.models.calendar.closures import launch
+from forecastlab.models.calendar.fitted import FittedCalendar
+from forecastlab.models.calendar.regression import fit_regression, window_start
+from forecastlab.models.inputs.calendar_terms import Force, force_setting, unforceable
+from forecastlab.models.parsing import AnyModel
+from forecastlab.series import Series
+from forecastlab.settings import setting
+
+LastValue = Literal["check", "keep"]
+_POWERS = {"auto": None, "multiply": 0.0, "add": 1.0}
+
+
+def last_value_setting() -> Any:
+    return setting(
+        "check", "Check sets a last value aside if it looks unfinished or mistyped.", rare=True
+    )
+
+
+class Calendar(Model):
+    name = "calendar"
+    title = "Calendar regression"
+    advice = "Weekdays, paydays, the time of year, holidays and drivers. For a shop's daily sales."
+    family: ClassVar[Family] = "Statistical"
+    libraries = ("scipy.signal", "scipy.optimize")
+    fewest_points = 6
+
+    effects: Literal["auto", "multiply", "add"] = setting(
+        "auto", "Whether effects are percentages of the level, or fixed amounts."
+    )
+    trend: Literal["auto", "none", "linear"] = setting(
+        "auto", "Auto keeps a slope only where the data show one."
+    )
+    force: Force = force_setting()
+    drivers: bool = setting(True, "Use the drivers, holidays and events.", rare=True)
+    last_value: LastValue = last_value_setting()
+    partner: AnyModel | None = setting(
+        None, "A second model, which forecasts the series without its calendar effects.", rare=True
+    )
+    share: float = setting(
+        0.5, "The regression's own weight, beside a partner.", low=0, high=1, rare=True
+    )
+
+    def parts(self) -> Sequence[Model]:
+        return () if self.partner is None else (self.partner,)
+
+    def _first_useful(self, history: Series) -> int:
+        return launch(history)
+
+    def _fit(self, history: Series, task: Task) -> Fitted:
+        fitted = self._alone(history, task.horizon)
+        if self.partner is not None:
+            earlier = task.earlier.partner if isinstance(task.earlier, FittedCalendar) else None
+            adjusted, own_task = for_partner(fitted, history, task)
+            partner = self.partner.fit(adjusted, replace(own_task, earlier=earlier))
+            fitted.join(partner, self.share)
+            fitted.details.summary = account.with_partner(self.share, partner.details.summary)
+            fitted.details.notes += partner.details.notes
+        return fitted
+
+    def _alone(self, history: Series, horizon: int) -> FittedCalendar:
+        if not self.drivers:
+            history = replace(history, drivers={}, known={}, holidays=None)
+        start, doubt = window_start(history), self.last_value == "check"
+        seen = history.span(start, len(history))
+
+        def fit(seen: Series) -> FittedCalendar:
+            regression = fit_regression(seen, _POWERS[self.effects], self.trend, self.force, doubt)
+            return FittedCalendar(regression, history, start, doubt)
+
+        fitted = fit(seen)
+        if fitted.track(history, horizon).suspect[-1]:
+            # Even with little weight, it would make the same time of earlier years look odd.
+            fitted = fit(replace(seen, was_filled=np.r_[~seen.real[:-1], True]))
+        fitted.details = account.details(fitted.track(history, horizon), history)
+        return fitted
+
+    def _unused(self, history: Series, task: Task) -> dict[str, str]:
+        unused = unforceable(history, self.force)
+        if self.partner is None:
+            unused["share"] = "the regression has no partner"
+        if history.values.min() < 0 and self.effects == "multiply":
+            unused["effects"] = "negative values cannot be multiplied"
+        if self.last_value == "keep":
+            doubting = self.replace(last_value="check")._alone(history, task.horizon)
+            if not doubting.track(history, task.horizon).suspect[-1]:
+                unused["last_value"] = "the last value is not in doubt"
+        return unused
+
+
+def for_partner(fitted: FittedCalendar, history: Series, task: Task) -> tuple[Series, Task]:
+    later = task.validation
+    validation = None if later is None else fitted.adjusted(later, task.horizon)
+    own_task = replace(task, validation=validation, earlier=None, global_fit=None)
+    return fitted.adjusted(history, task.horizon), own_task

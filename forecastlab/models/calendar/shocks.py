@@ -1,0 +1,53 @@
+"""Outliers and breaks in the level, found by the mark that each leaves on the surprises."""
+
+import numpy as np
+
+from forecastlab.models.calendar.level import MovingLevel
+from forecastlab.series import Floats, Mask
+
+_BREAK = 6.0
+_OUTLIER = 6.0
+_NORMAL_UPPER_QUARTILE_OF_SIZE = 1.15
+
+
+def robust_size(errors: Floats) -> float:
+    """A standard deviation that a few wild values do not move."""
+    return float(np.quantile(np.abs(errors), 0.75)) / _NORMAL_UPPER_QUARTILE_OF_SIZE + 1e-12
+
+
+def _scores(errors: Floats, seen: Mask, level: MovingLevel) -> tuple[Floats, Floats, Floats]:
+    """At each step: the t-value of a lone outlier, its size, and the t-value of a break."""
+    surprises = level.whitened(errors) * seen
+    sigma, count = robust_size(surprises[seen]), len(errors)
+    matched = level.whitened(surprises[::-1])[::-1]
+    spike, step = (
+        np.cumsum(level.whitened(shape) ** 2)[::-1]
+        for shape in (np.eye(1, count)[0], np.ones(count))
+    )
+    shifts = np.cumsum(matched[::-1])[::-1] / (sigma * np.sqrt(step))
+    return matched / (sigma * np.sqrt(spike)), matched / spike, shifts
+
+
+def find_break(errors: Floats, seen: Mask, level: MovingLevel, patience: int) -> int | None:
+    """The first step of the clearest lasting shift in the level, if there is one."""
+    spikes, _, shifts = _scores(errors, seen, level)
+    rival = np.maximum(np.abs(spikes), np.abs(np.roll(spikes, 1)))
+    clear = seen & (np.abs(shifts) > np.maximum(_BREAK, rival))
+    clear[:patience] = clear[len(errors) - patience + 1 :] = False
+    for at in sorted(np.flatnonzero(clear), key=lambda at: -abs(shifts[at]))[:5]:
+        near, far = (
+            np.median(errors[at : at + span]) - np.median(errors[max(at - span, 0) : at])
+            for span in (patience, 8 * patience)
+        )
+        if near * shifts[at] > 0 and 0.6 < far / near < 1.6:
+            return int(at)
+    return None
+
+
+def find_outliers(errors: Floats, seen: Mask, level: MovingLevel) -> Floats:
+    """How far each lone outlier lies from where it was expected; 0 for any other value."""
+    spikes, sizes, shifts = _scores(errors, seen, level)
+    height = np.pad(np.abs(spikes), 1)
+    summit = height[1:-1] >= np.maximum(height[2:], height[:-2])
+    lone = np.abs(spikes) >= 0.999 * np.maximum(np.abs(shifts), np.abs(np.r_[shifts[1:], 0]))
+    return np.where(seen & summit & lone & (np.abs(spikes) > _OUTLIER), sizes, 0.0)

@@ -1,0 +1,111 @@
+"""A fitted regression followed along a series, so that it can forecast from any origin."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from forecastlab.models.calendar.closures import Closures
+from forecastlab.models.calendar.design import Component
+from forecastlab.models.calendar.level import States
+from forecastlab.models.calendar.regression import Regression, patience
+from forecastlab.models.fitted import propagate
+from forecastlab.models.inputs.timeline import Timeline
+from forecastlab.series import Floats, Mask, Positions, Series
+
+_SUSPECT = 6.0
+"""How many times the usual surprise a value must be off, to be doubted."""
+_TOO_LOW, _TOO_HIGH = 0.75, 1.8
+_FAR_TOO_LOW, _FAR_TOO_HIGH = 0.4, 4.0
+_FEWEST_TO_DOUBT = 12
+_USUAL_SPIKES = 0.01
+"""Where more of the values than this were as wild, the same way, spikes are the series' nature."""
+
+
+class Track:
+    """Nothing at a step depends on a later value, except within the history."""
+
+    def __init__(self, regression: Regression, series: Series, horizon: int, doubt: bool):
+        self.regression, self.series, self.horizon = regression, series, horizon
+        line, count = Timeline(series, len(series) + horizon), len(series)
+        self.line, self.doubt = line, doubt
+        self.effects = regression.effects(line)
+        self.total = np.sum(list(self.effects.values()), axis=0)
+        self.closures = Closures(line, regression.design.trained)
+        self.scaled = regression.scale.apply(series.values)
+        self.seen = regression.seen(series, self.closures)
+        self.states = self._followed()
+        self.suspect = self._suspects() if doubt else np.zeros(count, dtype=bool)
+        if (self.suspect & self.seen).any():
+            self.seen = self.seen & ~self.suspect
+            self.states = self._followed()
+
+    def _followed(self) -> States:
+        errors, fit = self.scaled - self.total[: len(self.series)], self.regression
+        sure = np.full(len(errors), not fit.robust)
+        sure[fit.design.trained - 1 : fit.design.trained] |= not self.doubt
+        return fit.level.follow(errors, self.seen, sure, fit.sigma, patience(self.series))
+
+    @property
+    def expected(self) -> Floats:
+        """Each value's one-step forecast."""
+        return self.regression.scale.invert(self.total[: len(self.series)] + self.states.expected)
+
+    def _suspects(self) -> Mask:
+        """Values far from both their forecast and the usual run of things, as each arrives."""
+        series, fit, expected = self.series, self.regression, self.expected
+        if not fit.robust:
+            return np.zeros(len(series), dtype=bool)
+        surprise = self.scaled - fit.scale.apply(expected)
+        surprise = np.where(series.real & ~self.closures.explained, surprise, 0)
+        usual = np.maximum(self.states.scale, fit.sigma)
+        wild = np.abs(surprise) > _SUSPECT * usual
+        again = (np.abs(np.roll(surprise, 1)) > 3 * usual) & (np.roll(surprise, 1) * surprise > 0)
+        ratio = series.values / np.where(expected != 0, expected, np.nan)
+        steps = np.arange(len(series))
+        rises, falls = np.cumsum(wild & (surprise > 0)), np.cumsum(wild & (surprise < 0))
+        spiky = np.where(surprise > 0, rises, falls) > 2 + _USUAL_SPIKES * steps
+        # A year can change a great deal, and so can a series in which every change has lasted.
+        yearly = series.calendar.months >= 12
+        low = _FAR_TOO_LOW if yearly else _TOO_LOW
+        high = _FAR_TOO_HIGH if yearly or fit.level.is_walk else _TOO_HIGH
+        far = (ratio < low) | (ratio > high)
+        return wild & far & ~again & ~spiky & (steps >= _FEWEST_TO_DOUBT - 1)
+
+    def ahead(self, origins: Positions, components: Collection[Component]) -> Floats:
+        """These components' sum at each step ahead. A driver not known in advance stays put."""
+        targets = origins[:, None] + np.arange(1, self.horizon + 1)
+        total = np.zeros(targets.shape)
+        for component in components:
+            effect = self.effects[component]
+            total += effect[targets[:, :1] if component.kind == "past" else targets]
+        return total
+
+    def _centre(self, origins: Positions) -> Floats:
+        moving = self.regression.level.ahead(self.states, origins, self.horizon)
+        return self.ahead(origins, self.effects) + moving
+
+    def forecast(self, origins: Positions) -> Floats:
+        return np.where(
+            self.shut(origins), 0.0, self.regression.scale.invert(self._centre(origins))
+        )
+
+    def paths(self, origins: Positions, noise: Floats) -> Floats:
+        """Futures `[origins, paths, horizon]` from standard normal noise."""
+        fit = self.regression
+        errors = fit.sigma * propagate(noise, fit.level.impulse(self.horizon))
+        values = fit.scale.invert(self._centre(origins)[:, None, :] + errors)
+        return np.where(self.shut(origins)[:, None, :], 0.0, values)
+
+    def shut(self, origins: Positions) -> Mask:
+        return self.closures.closed(origins, self.horizon) | self.closures.withdrawn[origins, None]
+
+    def adjusted(self, components: Collection[Component]) -> Floats:
+        """The values without these components, and with closed steps and outliers filled in."""
+        fit, count = self.regression, len(self.series)
+        outliers = np.pad(fit.outliers, (0, max(count - len(fit.outliers), 0)))[:count]
+        outliers[fit.design.trained - 1 :] = 0  # Only `suspect` may judge an origin.
+        expected = self.total[:count] + self.states.expected
+        cleaned = np.where(self.seen, self.scaled - outliers, expected)
+        removed = np.sum([self.effects[each][:count] for each in components], axis=0)
+        untouched = self.seen & (outliers == 0) & (removed == 0)
+        return np.where(untouched, self.series.values, fit.scale.invert(cleaned - removed))

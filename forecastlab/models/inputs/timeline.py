@@ -1,0 +1,125 @@
+"""Where each step of a series lies in the day, the week, the month and the year."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from forecastlab.axis import DAY, Ticks, day_of_month, month_of, ticks_of
+from forecastlab.models.inputs import public_holidays
+from forecastlab.series import Floats, Mask, Positions, Series
+
+DAYS_IN_LEAP_YEAR = 366
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_WEEK_EDGE = re.compile(
+    r"(?P<end>\b(week)?end(ing|ed|date)?\b|\bw/e\b)|start|begin|commenc|\bw/c\b", re.IGNORECASE
+)
+_MONTH_STARTS = np.cumsum([0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30])
+_MARGIN = 40
+"""Days kept on either side, so that a month's end and a holiday just outside are in view."""
+
+
+def weeks_end(series: Series) -> bool:
+    """Whether each week's date is its last day."""
+    if series.week_dates:
+        return series.week_dates == "end"
+    if named := _WEEK_EDGE.search(series.time_name.replace("_", " ")):
+        return bool(named["end"])
+    return series.calendar.weekly and series.times[0].dayofweek != 0
+
+
+def period_edges(series: Series, count: int) -> pd.DatetimeIndex:
+    """When each of the first `count` periods begins, and when the last one ends."""
+    stamps, calendar = ticks_of(series.times_through(count + 1)), series.calendar
+    return pd.DatetimeIndex(calendar.index(calendar.edges(stamps, weeks_end(series))))
+
+
+def weekday_of(days: Ticks) -> Positions:
+    """From 0 for Monday, for days since 1970."""
+    return (days + 3) % 7
+
+
+def date_in_year(days: Ticks) -> Positions:
+    """From 0 to 365. Every year has room for 29 February, so that a date keeps its number."""
+    return _MONTH_STARTS[month_of(days * DAY) % 12] + day_of_month(days * DAY) - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """A series' first `count` steps, which may run past its last value."""
+
+    series: Series
+    count: int
+
+    @property
+    def step_days(self) -> float:
+        return self.series.calendar.length / DAY
+
+    @cached_property
+    def edges(self) -> Ticks:
+        return ticks_of(period_edges(self.series, self.count))
+
+    @cached_property
+    def day(self) -> Ticks:
+        """The day that each step lies in, or its middle day, as days since 1970."""
+        if self.step_days <= 1:
+            return self.edges[:-1] // DAY
+        return (self.edges[:-1] + self.edges[1:]) // (2 * DAY)
+
+    @cached_property
+    def slot_of_day(self) -> Positions:
+        """For steps shorter than a day: how many would fit between midnight and each."""
+        return self.edges[:-1] % DAY // self.series.calendar.length
+
+    @property
+    def slots_in_day(self) -> int:
+        return -(-DAY // self.series.calendar.length)
+
+    @cached_property
+    def days(self) -> Ticks:
+        """Every day that the steps cover, and a margin."""
+        return np.arange(self.edges.min() // DAY - _MARGIN, self.edges.max() // DAY + _MARGIN)
+
+    @cached_property
+    def years(self) -> range:
+        first, last = 1970 + month_of(self.days[[0, -1]] * DAY) // 12
+        return range(max(first, 1), min(last, 9999) + 1)
+
+    @cached_property
+    def is_holiday(self) -> Mask:
+        """For each of `days`."""
+        place = self.series.holidays
+        return np.isin(self.days, public_holidays.days_off(place, self.years) if place else [])
+
+    @property
+    def on_holiday(self) -> Mask:
+        """For each step: whether its day is one."""
+        if not self.series.holidays:
+            return np.zeros(self.count, dtype=bool)
+        return self.is_holiday[self.day - self.days[0]]
+
+    @cached_property
+    def is_working(self) -> Mask:
+        """For each of `days`."""
+        return (weekday_of(self.days) < 5) & ~self.is_holiday
+
+    @cached_property
+    def holidays(self) -> dict[str, Positions]:
+        place = self.series.holidays
+        return public_holidays.named_holidays(place, self.years) if place else {}
+
+    @cached_property
+    def easter(self) -> Positions:
+        return public_holidays.easter_sundays(self.series.holidays, self.years)
+
+    def per_step(self, by_day: Floats) -> tuple[Floats, Positions]:
+        """From a row for each of `days` to a table, and the row of it that each step takes.
+
+        A step of several days adds their rows up.
+        """
+        if self.step_days <= 1:
+            return by_day, self.day - self.days[0]
+        totals = np.vstack([np.zeros_like(by_day[:1]), np.cumsum(by_day, axis=0)])
+        return np.diff(totals[self.edges // DAY - self.days[0]], axis=0), np.arange(self.count)

@@ -1,0 +1,60 @@
+"""What to check before trusting a forecast, each with the button that answers it."""
+
+import streamlit as st
+
+from forecastlab.evaluation.outcome import Outcome
+from forecastlab.runtime.results import Results
+from forecastlab.ui import work
+from forecastlab.ui.controls import safely
+from forecastlab.ui.text import md
+from forecastlab.ui.workspace import Workspace
+from forecastlab.wording import listed
+
+_MOST_NAMED = 5
+
+
+def advice_panel(workspace: Workspace, results: Results, outcome: Outcome) -> None:
+    many = len(results.series) > 1
+    for advice in outcome.advice:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(md(advice.text), icon=":material/warning:")
+            if advice.setting == "ceiling":
+                label = f"Set a ceiling of {advice.value}"
+                answer = safely(_set_ceiling, workspace, float(advice.value))
+            else:
+                label = "Keep every last value" if many else "Keep this value"
+                answer = safely(_set_last_value, workspace, outcome.label, "keep")
+            st.button(label, key=f"forecast.advice.{advice.setting}", on_click=answer)
+    model = results.experiment.lineup(with_naive=True)[outcome.label]
+    if getattr(model, "last_value", None) == "keep":
+        st.button(
+            "The last value is kept as it is. Check it again",
+            type="tertiary",
+            icon=":material/undo:",
+            on_click=safely(_set_last_value, workspace, outcome.label, "check"),
+        )
+    if others := [each.series for each in results.outcomes if each.advice and each is not outcome]:
+        rest = len(others) - _MOST_NAMED
+        names = listed([*others[:_MOST_NAMED], f"{rest:,} more"] if rest > 0 else others)
+        st.caption(md(f"Other series have a warning: {names}. Choose one to see it."))
+
+
+def _set_ceiling(workspace: Workspace, ceiling: float) -> None:
+    workspace.update_evaluation(ceiling=ceiling)
+    _test_again(workspace)
+
+
+def _set_last_value(workspace: Workspace, label: str, choice: str) -> None:
+    experiment = workspace.experiment
+    models = [
+        model.replace(last_value=choice) if own == label else model
+        for own, model in zip(experiment.labels(), experiment.models, strict=True)
+    ]
+    workspace.update(models=models)
+    _test_again(workspace)
+
+
+def _test_again(workspace: Workspace) -> None:
+    """Or the sentence on how far to trust the forecast would go stale."""
+    if work.TRAINING in workspace.runs:
+        work.train(workspace)
