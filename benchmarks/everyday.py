@@ -1,0 +1,142 @@
+"""`auto` against statsforecast and Prophet on real daily, weekly, monthly and hourly series."""
+
+import argparse
+import logging
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from benchmarks.data import public_data
+from forecastlab.keywords import experiment_from
+from forecastlab.models import recent_fits
+from forecastlab.reading import DataOptions, load, read_dataset
+from forecastlab.series import Series
+
+LEVELS = (80, 95)
+PERIODS = {"daily": (7, 365), "weekly": (52,), "monthly": (12,), "hourly": (24, 168)}
+Forecaster = Callable[[Series, str, int], dict[str, np.ndarray]]
+
+
+@dataclass(frozen=True)
+class Case:
+    task: str
+    kind: str
+    season: int
+    history: Series
+    future: np.ndarray
+
+
+def cases(folder: str) -> list[Case]:
+    found = []
+    for row in pd.read_csv(public_data(f"{folder}/tasks.csv")).itertuples():
+        source = load(public_data(f"{folder}/{row.task}.csv"))
+        series = read_dataset(source, DataOptions()).series[0]
+        for rows in map(int, row.train_rows.split("+")):
+            future = series.raw[rows : rows + row.horizon]
+            found.append(Case(row.task, row.kind, row.season, series.head(rows), future))
+    return found
+
+
+def ours(model: str, history: Series, kind: str, horizon: int) -> dict[str, np.ndarray]:
+    recent_fits.forget()  # No model is spared a fit by the one before.
+    experiment = experiment_from({"horizon": horizon, "models": model})
+    outcome = experiment.trials([history], "future")[0].run()
+    if not outcome.ok:
+        raise SystemExit(f"{model} failed: {outcome.failure}")
+    return {name: column.to_numpy() for name, column in outcome.rows("future").items()}
+
+
+def _interpolated(history: Series) -> np.ndarray:
+    return pd.Series(history.raw).interpolate().to_numpy()
+
+
+def statsforecast(history: Series, kind: str, horizon: int) -> dict[str, np.ndarray]:
+    """MSTL where a season above 24 has been seen twice, and otherwise AutoETS."""
+    from statsforecast.models import MSTL, AutoETS
+
+    periods = [period for period in PERIODS[kind] if len(history) > 2 * period] or [1]
+    model = MSTL(periods) if periods[-1] > 24 else AutoETS(periods[-1])
+    found = model.forecast(_interpolated(history), horizon, level=list(LEVELS))
+    return {name.replace("-", "_").replace("mean", "forecast"): v for name, v in found.items()}
+
+
+def prophet(history: Series, kind: str, horizon: int) -> dict[str, np.ndarray]:
+    from prophet import Prophet
+
+    logging.getLogger("cmdstanpy").disabled = logging.getLogger("prophet").disabled = True
+    model = Prophet().fit(pd.DataFrame({"ds": history.times, "y": history.raw}))
+    ahead = pd.DataFrame({"ds": history.calendar.after(history.times, horizon)})
+    found, draws = {"forecast": model.predict(ahead)["yhat"]}, model.predictive_samples(ahead)
+    for level in LEVELS:
+        edges = np.percentile(draws["yhat"], [50 - level / 2, 50 + level / 2], axis=1)
+        found[f"lo_{level}"], found[f"hi_{level}"] = edges
+    return {name: np.asarray(column) for name, column in found.items()}
+
+
+def scored(case: Case, forecaster: Forecaster) -> dict[str, object]:
+    began = time.process_time()
+    found = forecaster(case.history, case.kind, len(case.future))
+    seconds, seen = time.process_time() - began, np.isfinite(case.future)
+    naive = np.resize(_interpolated(case.history)[-case.season :], len(case.future))
+    row = {
+        "task": case.task,
+        "kind": case.kind,
+        "long": case.kind == "daily" and len(case.history) > 2 * PERIODS["daily"][-1],
+        "seconds": seconds,
+        "error": np.abs(found["forecast"] - case.future)[seen].sum(),
+        "naive": np.abs(naive - case.future)[seen].sum(),
+    }
+    for level in LEVELS:
+        held = (found[f"lo_{level}"] <= case.future) & (case.future <= found[f"hi_{level}"])
+        row[f"{level}% band"] = 100 * held[seen].mean()
+    return row
+
+
+def report(rows: pd.DataFrame) -> None:
+    tasks = rows.groupby(["model", "kind", "task"], sort=False).sum()
+    tasks["score"] = tasks["error"] / tasks["naive"]
+    print(tasks[["score", "seconds"]].unstack("model").sort_index().round(3).to_string(), "\n")
+    logs, models = np.log(tasks["score"]), rows.groupby("model", sort=False)
+    table = np.exp(logs.groupby(["model", "kind"]).mean().unstack())
+    table.insert(0, "all", np.exp(logs.groupby("model").mean()))
+    table = table.join(models[[f"{level}% band" for level in LEVELS]].mean())
+    usual = tasks["seconds"].groupby(["model", "kind"]).transform("median")
+    table["slowest / median"] = (tasks["seconds"] / usual).groupby("model").max()
+    table["CPU seconds"] = models["seconds"].sum()
+    if "statsforecast" in table.index:
+        long = rows[rows["long"]].groupby("model")["seconds"].sum()
+        table["CPU ratio"] = table["CPU seconds"] / table.loc["statsforecast", "CPU seconds"]
+        table["on long daily"] = long / long["statsforecast"]
+    # Prophet fits in a process of its own, whose time this one does not see.
+    table.loc[table.index == "Prophet", "slowest / median":] = np.nan
+    print(table.round(3).to_string(na_rep=""))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--folder", default="everyday", help="inside FORECASTLAB_DATA")
+    parser.add_argument("--model", action="append", help="auto and calendar if left out")
+    parser.add_argument("--alone", action="store_true", help="leave out the peers")
+    options = parser.parse_args()
+    warnings.simplefilter("ignore")
+    models: dict[str, Forecaster] = {
+        name: partial(ours, name) for name in options.model or ("auto", "calendar")
+    }
+    if not options.alone:
+        models |= {"statsforecast": statsforecast, "Prophet": prophet}
+    suite = cases(options.folder)
+    for forecaster in models.values():
+        scored(suite[0], forecaster)  # Imports are not timed.
+    with threadpool_limits(1):
+        rows = [{"model": name, **scored(c, f)} for c in suite for name, f in models.items()]
+    report(pd.DataFrame(rows))
+
+
+if __name__ == "__main__":
+    main()
