@@ -41,13 +41,15 @@ def setting(
     title: str | None = None,
     rare: bool = False,
     log: bool = False,
+    share: float | None = None,
 ) -> Any:
     """Declare a setting. A default of None means "chosen from the data".
 
     The bounds hold for a number, or for each number in a list. `rare` tucks its control into an
-    expander, and `log` spaces its slider and sweeps by ratio.
+    expander, and `log` spaces its slider and sweeps by ratio. For a count of points, `share` ends
+    the slider at that share of the series.
     """
-    extra: dict[str, Any] = {"low": low, "high": high, "rare": rare, "log": log}
+    extra: dict[str, Any] = {"low": low, "high": high, "rare": rare, "log": log, "share": share}
     return Field(default, title=title, description=help, json_schema_extra=extra)
 
 
@@ -84,6 +86,7 @@ class Declared:
     log: bool
     listable: bool
     """Takes a list of numbers as well as one number."""
+    share: float | None = None
 
 
 class Settings(BaseModel):
@@ -243,4 +246,5 @@ def _declared(cls: type[Settings], key: str) -> Declared:
         rare=bool(extra.get("rare")),
         log=bool(extra.get("log")),
         listable=main is int and tuple[int, ...] in alternatives,
+        share=extra.get("share"),
     )

@@ -66,7 +66,7 @@ class Outcome:
 
     Its origins are positions in the series, and its splits are training, validation, and test or
     future. Other tables appear where a model has them: coefficients, curves, members, replay,
-    coverage, error_paths, advice and importance.
+    blend, chosen, coverage, error_paths, advice and importance.
     """
 
     series: str

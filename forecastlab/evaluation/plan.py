@@ -36,15 +36,15 @@ class Evaluation(Settings):
     )
     stride: int | None = setting(
         None, "Steps between origins; 1 unless the test span is very long.",
-        low=1, high=10_000, rare=True, log=True,
+        low=1, high=10_000, rare=True, log=True, share=0.5,
     )  # fmt: skip
     refit: int | None = setting(
         None, "Train again every this many origins: 0 never, 1 always. Left out, only a rolling "
-        "window refits, about ten times.", low=0, high=10_000, rare=True, log=True,
+        "window refits, about ten times.", low=0, high=10_000, rare=True, log=True, share=0.5,
     )  # fmt: skip
     window: int | None = setting(
         None, "Train on at most this many of the latest points.",
-        low=2, high=5_000_000, rare=True, log=True,
+        low=2, high=5_000_000, rare=True, log=True, share=1,
     )  # fmt: skip
     levels: tuple[float, ...] = setting(
         (80.0, 95.0), "How often the intervals should hold, in percent.", low=1, high=99.9

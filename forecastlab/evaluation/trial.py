@@ -101,7 +101,10 @@ class _Running:
         settled, validation = self._validate()
         if kind == "validation":
             assert settled is not None
-            return self._finished(settled, {"forecasts": validation.table("validation")})
+            tables = {"forecasts": validation.table("validation")}
+            if chosen := settled.details.chosen:
+                tables["chosen"] = pd.DataFrame([chosen])
+            return self._finished(settled, tables)
         fitted = self._refit(split.start, split.test, settled)
         if kind == "importance":
             spans = {"test": (fitted, split.origins), "validation": (settled, validation.origins)}
@@ -126,6 +129,8 @@ class _Running:
             self.notes.append(extras.track_record(series, validation))
         if kind == "future":
             tables["error_paths"] = extras.error_paths(calibration)
+            if len(fitted.details.blend) > 1:
+                tables["blend"] = pd.DataFrame(fitted.details.blend)
             tables |= self._advice(fitted, edges[1, np.searchsorted(self.levels, 95)])
         else:
             tables["coverage"] = extras.coverage(paths, edges, self.levels)

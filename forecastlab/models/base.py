@@ -75,6 +75,10 @@ class Model(Named):
         given = [key for key in unused if getattr(self, key) != fields[key].default]
         return [unused_note(key, unused[key]) for key in given]
 
+    def _defaults_for(self, history: Series, horizon: int) -> dict[str, float]:
+        """What settings that were left out come to on a prepared history, if no fit is needed."""
+        return {}
+
     def _first_useful(self, history: Series) -> int:
         """Where the model starts to learn, so that its validation span can be cut to suit."""
         return 0

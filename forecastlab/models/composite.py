@@ -39,6 +39,11 @@ class Combined(Composed):
         self.flatters_training = any(part.flatters_training for part in parts.values())
         self.details = Details(blended([p.details.summary for p in parts.values()], how), notes)
         self.details.doubts_last = any(part.details.doubts_last for part in parts.values())
+        kept = {"mean": len(parts), "trimmed": 2, "median": 1}[how]
+        self.cut = max((len(parts) - kept) // 2, 0)
+        for part, weight in zip(parts.values(), self.weights, strict=True):
+            share = weight / sum(self.weights)
+            self.details.blend += part.details.weighted(share, how if self.cut else "mean")
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats:
         return np.stack([part.forecast(series, origins, horizon) for part in self.parts.values()])
@@ -47,9 +52,7 @@ class Combined(Composed):
         self, series: Series, origins: Positions, horizon: int, restore: Restore
     ) -> Floats:
         members = [p._restored(series, origins, horizon, restore) for p in self.parts.values()]
-        kept = {"mean": len(members), "trimmed": 2, "median": 1}[self.how]
-        cut = max((len(members) - kept) // 2, 0)
-        return trimmed_mean(np.stack(members), np.array(self.weights), cut)
+        return trimmed_mean(np.stack(members), np.array(self.weights), self.cut)
 
 
 def _part_of(task: Task, index: int, count: int) -> Task:

@@ -53,6 +53,16 @@ class Bounds:
     """No step lies below the one before."""
 
 
+@dataclass(frozen=True)
+class Member:
+    """One of the models that a forecast is a blend of."""
+
+    model: str
+    weight: float
+    blend: str = "mean"
+    """A median or a trimmed mean leaves out the extremes, so there the weight is nominal."""
+
+
 @dataclass
 class Details:
     """What a fit tells its user."""
@@ -66,6 +76,17 @@ class Details:
     """Whether the history's last value was set aside as suspect."""
     breaks: list[Any] = field(default_factory=list)
     """The times of lasting changes of level that the fit allows for."""
+    chosen: dict[str, float] = field(default_factory=dict)
+    """The values that the fit settled on for settings that can be left out."""
+    blend: list[Member] = field(default_factory=list)
+
+    def weighted(self, share: float, blend: str = "mean") -> list[Member]:
+        """Its members, as they count in a blend that gives it this share."""
+        return [
+            Member(each.model, share * each.weight, blend if each.blend == "mean" else each.blend)
+            for each in self.blend or [Member(self.summary, 1)]
+            if share
+        ]
 
 
 @dataclass(frozen=True)

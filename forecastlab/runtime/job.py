@@ -13,6 +13,7 @@ from forecastlab.evaluation.trial import Trial
 from forecastlab.faults import explain
 from forecastlab.models.auto.model import Auto
 from forecastlab.models.fitted import Curves, Report, unreported
+from forecastlab.models.learners.networks import Mlp
 from forecastlab.runtime.cache import Cache, Checkpoints, trial_keys
 from forecastlab.runtime.slots import worker_died
 from forecastlab.runtime.workers import Ticket, Workers
@@ -27,6 +28,10 @@ _TRAINED_ALONE = "It was not trained across the series. "
 
 def load_usual_libraries(report: Report = unreported) -> None:
     Auto().load_libraries()
+
+
+def load_network_libraries(report: Report = unreported) -> None:
+    Mlp().load_libraries()
 
 
 @dataclass(frozen=True)

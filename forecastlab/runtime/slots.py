@@ -8,7 +8,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, wait
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +36,9 @@ _ONE_THREAD = dict.fromkeys(
 _ENVIRONMENT = {**_ONE_THREAD, "LOKY_MAX_MEMORY_LEAK_SIZE": "3e9"}
 _REPORT_EVERY = 0.2
 _CLUSTER_TIMEOUT = 15
+_SECONDS_TO_STOP = 2
+_SECONDS_TO_IMPORT = 15
+_PROGRESS, _STOP = "progress.json", "stop"
 
 
 def worker_died(error: BaseException) -> bool:
@@ -50,6 +53,8 @@ class Slot:
 
     def __init__(self) -> None:
         self._latest: Progress = (0.0, None)
+        self.warmed: set[Callable[..., Any]] = set()
+        """The warm-ups that its process has been through."""
 
     def run(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Future[Any]:
         def report(done: float, curves: Curves | None) -> None:
@@ -79,21 +84,28 @@ class ProcessSlot(Slot):
         self._folder = tempfile.TemporaryDirectory(
             prefix="forecastlab-", ignore_cleanup_errors=True
         )
-        self._progress_file = Path(self._folder.name, "progress.json")
+        self._progress_file = Path(self._folder.name, _PROGRESS)
+        self._stop_file = Path(self._folder.name, _STOP)
+        self._future: Future[Any] = Future()
 
     def run(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Future[Any]:
+        self._progress_file.unlink(missing_ok=True)
+        self._stop_file.unlink(missing_ok=True)
+        self._latest = (0.0, None)
+        self._future = self._submit(_reporting, function, arguments, Path(self._folder.name))
+        return self._future
+
+    def _submit(self, *call: Any) -> Future[Any]:
         import loky
 
-        self._progress_file.unlink(missing_ok=True)
-        self._latest = (0.0, None)
         if self._executor is not None:
             with contextlib.suppress(loky.BrokenProcessPool):  # It died while idle.
-                return self._executor.submit(_reporting, function, arguments, self._progress_file)
+                return self._executor.submit(*call)
         self._executor = loky.ProcessPoolExecutor(
             1, env=_ENVIRONMENT, initializer=_start_worker, initargs=(os.getpid(),)
         )
         threading.Thread(target=_notice_death, args=(self._executor,), daemon=True).start()
-        return self._executor.submit(_reporting, function, arguments, self._progress_file)
+        return self._executor.submit(*call)
 
     def progress(self) -> Progress:
         with contextlib.suppress(OSError, ValueError):  # Not written yet, or half written.
@@ -102,12 +114,25 @@ class ProcessSlot(Slot):
         return self._latest
 
     def interrupt(self) -> None:
+        """Asks first, since a new process would take seconds to import its libraries again."""
+        with contextlib.suppress(OSError):
+            self._stop_file.touch()
+        # A task that has not reported yet is still importing, which the next one will need too.
+        patient_until = time.monotonic() + _SECONDS_TO_IMPORT
+        while not self._progress_file.exists() and time.monotonic() < patient_until:
+            if wait([self._future], _REPORT_EVERY).done:
+                return
+        if not wait([self._future], _SECONDS_TO_STOP).done:
+            self._end_process()
+
+    def _end_process(self) -> None:
+        self.warmed = set()
         executor, self._executor = self._executor, None
         if executor is not None:
             executor.shutdown(wait=False, kill_workers=True)
 
     def close(self) -> None:
-        self.interrupt()
+        self._end_process()
         self._folder.cleanup()
 
 
@@ -159,19 +184,26 @@ def cluster_slots(address: str) -> tuple[list[Slot], Callable[[], Any]]:
     return [ClusterSlot(executor) for _ in range(sum(client.nthreads().values()))], client.close
 
 
-def _reporting(function: Callable[..., Any], arguments: tuple[Any, ...], path: Path) -> Any:
+class _Stopped(BaseException):
+    """Not an Exception, which a trial would take for its model's failure, and carry on."""
+
+
+def _reporting(function: Callable[..., Any], arguments: tuple[Any, ...], folder: Path) -> Any:
     written, kept = 0.0, None
 
     def report(done: float, curves: Curves | None) -> None:
         nonlocal written, kept
+        if (folder / _STOP).exists():
+            raise _Stopped
         if curves and (curves["validation"] or not (kept and kept["validation"])):
             kept = curves  # A refit has no validation curve: the settled one stays on show.
         if time.monotonic() - written > _REPORT_EVERY:
             written = time.monotonic()
             with contextlib.suppress(OSError):  # A full disk must not stop the training.
-                path.write_text(json.dumps([done, kept]))
+                (folder / _PROGRESS).write_text(json.dumps([done, kept]))
 
-    return function(*arguments, report=report)
+    with contextlib.suppress(_Stopped):
+        return function(*arguments, report=report)
 
 
 def _notice_death(executor: Any) -> None:

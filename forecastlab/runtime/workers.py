@@ -33,6 +33,9 @@ class Workers:
         self._queues: OrderedDict[str, deque[Ticket]] = OrderedDict()
         self._changed = threading.Condition()
         self._running: set[Ticket] = set()
+        self._idle: set[Slot] = set()
+        self._warm_ups: dict[Callable[..., Any], list[Slot]] = {}
+        self._warming: set[Slot] = set()
         self._closed = False
         for slot in slots:
             threading.Thread(target=self._serve, args=(slot,), daemon=True).start()
@@ -58,8 +61,16 @@ class Workers:
                 self._queues[owner] = deque()
                 self._queues.move_to_end(owner, last=False)
             self._queues[owner].append(ticket)
-            self._changed.notify()
+            self._changed.notify_all()
         return ticket
+
+    def keep_warm(self, warm_up: Callable[..., Any], most: int | None = None) -> None:
+        """Have local processes, or the first `most`, run `warm_up` when idle, and if restarted."""
+        with self._changed:
+            if warm_up not in self._warm_ups:
+                local: list[Slot] = [s for s in self.slots if isinstance(s, ProcessSlot)]
+                self._warm_ups[warm_up] = local[:most]
+                self._changed.notify_all()
 
     def waiting(self, owner: str) -> int:
         with self._changed:
@@ -83,20 +94,41 @@ class Workers:
     def __exit__(self, *error: object) -> None:
         self.close()
 
-    def _next(self) -> Ticket | None:
+    def _next(self, slot: Slot) -> Ticket | None:
         with self._changed:
-            self._changed.wait_for(lambda: self._queues or self._closed)
-            if self._closed:
-                return None
-            owner, queue = self._queues.popitem(last=False)
-            ticket = queue.popleft()
-            if queue:
-                self._queues[owner] = queue
-            self._running.add(ticket)
-            return ticket
+            self._idle.add(slot)
+            self._changed.notify_all()  # Its warm-up may have held another back.
+            while not self._closed:
+                if ticket := self._queued_for(slot) if self._queues else self._warm_up_for(slot):
+                    self._idle.remove(slot)
+                    self._running.add(ticket)
+                    self._changed.notify_all()
+                    return ticket
+                self._changed.wait()
+            return None
+
+    def _queued_for(self, slot: Slot) -> Ticket | None:
+        """Work goes to the warmest idle slot."""
+        idle = (each for each in self.slots if each in self._idle)
+        if slot is not max(idle, key=lambda each: len(each.warmed)):
+            return None
+        owner, queue = self._queues.popitem(last=False)
+        ticket = queue.popleft()
+        if queue:
+            self._queues[owner] = queue
+        return ticket
+
+    def _warm_up_for(self, slot: Slot) -> Ticket | None:
+        """Slots that can already work take turns, so that one of them stays free."""
+        due = [w for w, slots in self._warm_ups.items() if slot in slots and w not in slot.warmed]
+        if not due or (slot.warmed and self._warming):
+            return None
+        slot.warmed.add(due[0])
+        self._warming.add(slot)
+        return Ticket(due[0], ())
 
     def _serve(self, slot: Slot) -> None:
-        while ticket := self._next():
+        while ticket := self._next(slot):
             if not ticket.done():
                 ticket.slot = slot
                 with contextlib.suppress(InvalidStateError):  # Cancelled as it finished.
@@ -104,6 +136,7 @@ class Workers:
             ticket.slot = ticket.call = None
             with self._changed:
                 self._running.discard(ticket)
+                self._warming.discard(slot)
 
     def _run(self, slot: Slot, ticket: Ticket) -> None:
         over = threading.Event()

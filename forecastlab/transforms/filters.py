@@ -38,7 +38,7 @@ class Hampel(Step):
     advice = "Replaces isolated spikes with the recent median, and leaves the rest alone."
     invertible = False
 
-    window: int = setting(13, "How many of the latest values to judge by.", low=3, high=201)
+    window: int = setting(13, "How many of the latest values to judge by.", low=3, high=201, share=0.5)
     threshold: float = setting(
         3.0, "How many robust deviations make a spike. Lower replaces more.", low=1, high=10
     )

@@ -86,7 +86,7 @@ class Smooth(Step):
         "weights, or a causal wavelet.",
     )
     window: int = setting(
-        5, "How many of the latest values to use. More is smoother.", low=2, high=400, log=True
+        5, "How many of the latest values to use. More is smoother.", low=2, high=400, log=True, share=0.5
     )
 
     def fit(self, history: Series) -> Fitted:

@@ -11,12 +11,14 @@ from forecastlab.dashboard import is_loopback
 from forecastlab.errors import ForecastLabError
 from forecastlab.home import home
 from forecastlab.runtime.cache import Cache
-from forecastlab.runtime.job import load_usual_libraries
+from forecastlab.runtime.job import load_network_libraries, load_usual_libraries
 from forecastlab.runtime.store import Store
 from forecastlab.runtime.workers import Workers
 
 _MOST_FITS = 1000
 _HISTORY_MB = 500
+_NETWORK_WORKERS = 2
+"""TensorFlow takes 700 MB in each."""
 
 
 def is_shared() -> bool:
@@ -60,11 +62,11 @@ def workers() -> Workers:
     return started
 
 
-@st.cache_resource(show_spinner=False)
-def warm_up() -> None:
-    """Workers import their libraries while the first visitor is still choosing a file."""
-    for _ in workers().slots:
-        workers().submit(load_usual_libraries)
+def warm_up(networks: bool = False) -> None:
+    """Workers import their libraries while a visitor is still choosing a file, or a model."""
+    workers().keep_warm(load_usual_libraries)
+    if networks:
+        workers().keep_warm(load_network_libraries, _NETWORK_WORKERS)
 
 
 @st.cache_resource(show_spinner=False)

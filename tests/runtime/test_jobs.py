@@ -82,15 +82,45 @@ def test_a_worker_gives_the_same_forecast_as_this_process_and_stays_warm(worker,
     assert worker.submit(process_id).result(120) == first
 
 
-def test_cancel_ends_the_worker_and_keeps_what_had_finished(worker):
-    process = psutil.Process(worker.submit(process_id).result(120))
+def test_cancel_stops_a_network_and_keeps_its_worker_and_what_had_finished(worker):
+    process = worker.submit(process_id).result(120)
     job = Job(trials_of([airline()], models=["naive", ENDLESS, "theta"]), worker)
     until(lambda: job.progress()[1].curves)
     assert [model.state for model in job.progress()] == ["done", "running", "waiting"]
     job.cancel()
-    until(lambda: job.finished and not alive(process))
+    until(lambda: job.finished)
     assert [outcome.failure for outcome in job.outcomes] == ["", CANCELLED, CANCELLED]
-    assert worker.submit(process_id).result(120) != process.pid
+    assert worker.submit(process_id).result(120) == process
+
+
+def deaf(report):
+    report(0.5, None)
+    time.sleep(600)
+
+
+def mark_warm(report):
+    os.environ["WARM"] = "yes"
+
+
+def is_warm(report):
+    return "WARM" in os.environ
+
+
+@pytest.mark.slow
+def test_a_task_that_does_not_stop_loses_its_worker_and_the_next_is_warmed_again():
+    with Workers.start(2) as workers:
+        first, second = workers.slots
+        workers.keep_warm(mark_warm, 1)
+        until(lambda: first.warmed and len(workers._idle) == 2)
+        process = psutil.Process(workers.submit(process_id).result(120))
+        until(lambda: len(workers._idle) == 2)
+        ticket = workers.submit(deaf)
+        until(lambda: ticket.progress() == (0.5, None))
+        assert ticket.slot is first
+        ticket.cancel()
+        until(lambda: not alive(process) and first.warmed and len(workers._idle) == 2)
+        assert workers.submit(is_warm).result(120)
+        assert not second.warmed
 
 
 @pytest.mark.slow

@@ -20,7 +20,7 @@ from forecastlab.models.calendar.design import BREAKS, TREND, Component
 from forecastlab.models.calendar.fitted import FittedCalendar
 from forecastlab.models.calendar.model import Calendar, LastValue, for_partner, last_value_setting
 from forecastlab.models.composite import Combination
-from forecastlab.models.fitted import Bounds, Composed, Repeated, Restore
+from forecastlab.models.fitted import Bounds, Composed, Member, Repeated, Restore
 from forecastlab.models.inputs.calendar_terms import YEAR, steps_in
 from forecastlab.models.parsing import parse_model
 from forecastlab.models.statistical.ets import Ets
@@ -144,6 +144,8 @@ class Auto(Model):
                 f"{shared.share:.0%} of the weight goes to networks trained across all the series."
             )
             weights = (1 - shared.share, shared.share)
+            networks = Member("Networks trained across all the series", shared.share)
+            details.blend = [*details.weighted(1 - shared.share), networks]
             recipe = Combination(of=(calendar, shared.model), average="mean", weights=weights)
         details.recipe = [recipe.replace(steps=steps).changed()]
         details.tables.clear()

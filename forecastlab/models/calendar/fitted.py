@@ -30,6 +30,7 @@ class FittedCalendar(Composed):
         """The partner was fitted to `adjusted(history)`; `share` is the regression's own weight."""
         self.partner, self.share = partner, share
         self.flatters_training = partner.flatters_training
+        self.details.blend = self.details.weighted(share) + partner.details.weighted(1 - share)
 
     def track(self, series: Series, horizon: int) -> Track:
         key, latest = (series.digest, series.real.tobytes(), horizon), self._latest

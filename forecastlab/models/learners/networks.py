@@ -40,7 +40,7 @@ class Network(Windowed):
         low=0, high=1000, rare=True, log=True,
     )  # fmt: skip
     batch: int | None = setting(
-        None, "Windows per weight update.", low=1, high=4096, rare=True, log=True
+        None, "Windows per weight update.", low=1, high=4096, rare=True, log=True, share=1
     )
     activation: Literal["auto", "sigmoid", "tanh", "relu"] = setting(
         "auto", "The hidden units' response: ReLU for the MLP and tanh otherwise.", rare=True
@@ -86,12 +86,21 @@ class Network(Windowed):
             return super()._limits(layout, rows)
         return float(rows.y.min()), float(rows.y.max())
 
+    def _defaults_for(self, history: Series, horizon: int) -> dict[str, float]:
+        defaults = super()._defaults_for(history, horizon)
+        count = int(defaults["rows"])
+        schedule = vars(self._schedule(count, 0))
+        defaults |= {key: schedule[key] for key in ("epochs", "patience", "batch")}
+        return defaults | {"hidden": self._layers(count)[0]}
+
+    def _layers(self, count: int) -> tuple[int, ...]:
+        roomy = (64, 64) if self.name == "mlp" else (32,)
+        hidden = self.hidden or (roomy if count > 3000 else (16,))
+        return (hidden,) if isinstance(hidden, int) else hidden
+
     def _architecture(self, layout: Layout, rows: Design) -> Architecture:
         kind: Any = self.name
-        count = rows.x.shape[1]
-        roomy = (64, 64) if kind == "mlp" else (32,)
-        hidden = self.hidden or (roomy if count > 3000 else (16,))
-        layers = (hidden,) if isinstance(hidden, int) else hidden
+        layers = self._layers(rows.x.shape[1])
         if len(layers) > 3:
             raise ForecastLabError("A network has at most three hidden layers. Remove some.")
         usual: Any = "relu" if kind == "mlp" else "tanh"

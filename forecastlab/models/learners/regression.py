@@ -62,6 +62,8 @@ class Regression(Windowed):
             task.report(group / len(rows.x), None)
             blocks = [y] if self.many_targets else list(y.T)
             fitted.append([[self._fitted(x[s], b[s], task.seed) for b in blocks] for s in samples])
+        if "gamma" in self.declared():
+            details.chosen["gamma"] = _default_gamma(rows.x[0])
         details.summary = self.title + f", {self.members} bagged members" * (self.members > 1)
         return _Estimators(fitted)
 

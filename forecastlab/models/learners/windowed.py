@@ -45,7 +45,7 @@ class Windowed(Model):
 
     lags: IntOrInts | None = setting(
         None, "How many past values the model sees, or a list such as 1+2+24.",
-        low=1, high=2016, log=True,
+        low=1, high=2016, log=True, share=0.5,
     )  # fmt: skip
     strategy: Literal["auto", "recursive", "multi_output", "per_step", "dirrec"] = setting(
         "auto", "Feed forecasts back in, give all steps at once, train per step, or both (DirRec).",
@@ -70,7 +70,7 @@ class Windowed(Model):
     average: Average = setting("median", "How the members' forecasts are combined.", rare=True)
     rows: int | None = setting(
         None, "Train on at most this many of the latest windows.", low=10, high=1_000_000,
-        rare=True, log=True,
+        rare=True, log=True, share=1,
     )  # fmt: skip
     across_series: bool = setting(False, "Train one model on all the file's series.", rare=True)
 
@@ -103,6 +103,12 @@ class Windowed(Model):
         if self.calendar != "none" and not calendar_inputs(history, self.force):
             unused["calendar"] = "the series covers no cycle of the calendar often enough"
         return unused
+
+    def _defaults_for(self, history: Series, horizon: int) -> dict[str, float]:
+        steps = strategies.steps_at_once(self._strategy(history, Task(horizon), False), horizon)
+        lags = self._lags(history, steps)
+        rows = self.rows or self.most_rows
+        return {"lags": len(lags), "rows": min(max(len(history) - steps - lags[0] + 1, 1), rows)}
 
     def pools(self, series_count: int) -> bool:
         return self.across_series and series_count > 1
@@ -175,17 +181,20 @@ class Windowed(Model):
             lags |= {season + 1, *range(season, max(season - steps - 1, 0), -spacing)}
         return lags
 
-    def _layout(self, history: Series, steps: int, pooled: bool) -> Layout:
+    def _lags(self, history: Series, steps: int) -> tuple[int, ...]:
         given = range(1, self.lags + 1) if isinstance(self.lags, int) else self.lags
         if given is not None and not given:
             raise ForecastLabError("The list of lags is empty. Give at least one lag.")
+        return tuple(sorted(set(given or self._default_lags(history, steps)), reverse=True))
+
+    def _layout(self, history: Series, steps: int, pooled: bool) -> Layout:
         timed = bool(history.seasons) and len(history) > 300 and not pooled
         timed |= self.force != "none"
         effects = self.calendar_effects and self.calendar != "none" and not pooled
         dated = timed if self.calendar == "auto" else self.calendar != "none"
         chosen = "level" if pooled else choose_centre(history.values)
         return Layout(
-            lags=tuple(sorted(set(given or self._default_lags(history, steps)), reverse=True)),
+            lags=self._lags(history, steps),
             centre=chosen if self.centre == "auto" else self.centre,
             calendar=calendar_inputs(history, self.force) if dated else (),
             encoding="onehot" if self.calendar == "onehot" else "cyclic",

@@ -29,6 +29,7 @@ class FittedEts(Fitted):
         trend = self.trend + "d" * (damped == "D")
         self.details.summary = f"ETS({self.error},{trend},{self.season})"
         estimates = {key: value for key, value in named.items() if np.isfinite(value)}
+        self.details.chosen = {k: float(estimates[k]) for k in ("alpha", "beta") if k in estimates}
         self.details.tables["coefficients"] = coefficient_table(
             {**estimates, "AICc": self._fit["aicc"]}
         )

@@ -21,6 +21,7 @@ class _FittedChain(Fitted):
         moves[moves.sum(axis=1) == 0] = visits
         self.transition = moves / moves.sum(axis=1, keepdims=True)
         self.details = Details(f"A Markov chain with {len(visits)} states")
+        self.details.chosen["states"] = len(visits)
 
     def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
         expected = [self.centres]
@@ -35,7 +36,7 @@ class Markov(Statistical):
     advice = "Learns how the series moves between levels. For series without a trend."
     fewest_points = 6
 
-    states: int | None = setting(None, "How many levels to sort values into.", low=2, high=100)
+    states: int | None = setting(None, "How many levels to sort values into.", low=2, high=100, share=0.5)
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         bins = self.states or int(np.clip(np.sqrt(len(history) / 5), 2, 30))

@@ -27,8 +27,9 @@ _LEFT_BY_SECOND = 0.25
 """Set on the even-numbered M3 and Tourism series."""
 
 
-def _order(title: str, help: str, high: int) -> Any:
-    return setting(None, f"{help} Searched if left out.", low=0, high=high, title=title)
+def _order(title: str, help: str, high: int, share: float | None = None) -> Any:
+    help = f"{help} Searched if left out."
+    return setting(None, help, low=0, high=high, title=title, share=share)
 
 
 class Arima(Statistical):
@@ -37,9 +38,9 @@ class Arima(Statistical):
     advice = "Models how each value follows from earlier values and errors. Takes drivers too."
     fewest_points = 6
 
-    p: int | None = _order("AR order (p)", "How many past values count.", 24)
+    p: int | None = _order("AR order (p)", "How many past values count.", 24, 0.15)
     d: int | None = _order("Differences (d)", "How often to take changes.", 2)
-    q: int | None = _order("MA order (q)", "How many past errors count.", 24)
+    q: int | None = _order("MA order (q)", "How many past errors count.", 24, 0.15)
     P: int | None = _order("Seasonal AR (P)", "How many past seasons' values count.", 3)
     D: int | None = _order("Seasonal differences (D)", "Changes from a season earlier.", 2)
     Q: int | None = _order("Seasonal MA (Q)", "How many past seasons' errors count.", 3)
@@ -157,6 +158,7 @@ class FittedArima(Fitted):
             estimate.order,
             differences,
         )
+        details.chosen = {"p": p, "d": d, "q": q, "P": seasonal_p, "D": seasonal_d, "Q": seasonal_q}
         details.summary = f"ARIMA({p},{d},{q})"
         if seasonal_p or seasonal_d or seasonal_q:
             details.summary += f"({seasonal_p},{seasonal_d},{seasonal_q})[{season}]"
