@@ -10,7 +10,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from forecastlab.analysis import correlation, overview, summary
-from forecastlab.analysis.decomposition import decompose
+from forecastlab.analysis.decomposition import decompose, usual_method
 from forecastlab.analysis.outliers import find_outliers
 from forecastlab.analysis.profiles import seasonal_profile
 from forecastlab.analysis.seasons import main_season, seasons_of
@@ -191,7 +191,7 @@ class _Analyses:
 
     def _decomposition(self) -> str:
         period = self._period()
-        found = decompose(self.series, "additive", (period,))
+        found = decompose(self.series, usual_method(self.series), (period,))
         self.charts["decomposition"] = explore_charts.decomposition_figure(found)
         parts = {
             "trend": found.trend,

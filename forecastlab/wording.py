@@ -1,7 +1,8 @@
 """Numbers and lists as they read in a sentence."""
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Iterable, Sequence
 from typing import SupportsInt
 
 
@@ -22,3 +23,29 @@ def counted(count: SupportsInt, noun: str) -> str:
 def listed(items: Sequence[object]) -> str:
     *most, last = map(str, items)
     return f"{', '.join(most)} and {last}" if most else last
+
+
+def with_article(phrase: str) -> str:
+    """For the phrases that the product builds, such as "additive season" and "8-step season"."""
+    return f"an {phrase}" if re.match(r"[aeio]|8|1[18]\b", phrase) else f"a {phrase}"
+
+
+def decimals(values: Iterable[float]) -> int | None:
+    """One number of decimals for a whole column; None where only an exponent will do.
+
+    The largest gets four digits, and up to two more if the smallest needs them to show two.
+    """
+    sizes = [abs(value) for value in values if value and math.isfinite(value)]
+    if not sizes:
+        return 0
+    if not 1e-4 <= max(sizes) < 1e15:
+        return None
+    if all(size % 1 == 0 for size in sizes):
+        return 0
+    usual = max(3 - math.floor(math.log10(max(sizes))), 0)
+    return max(usual, min(1 - math.floor(math.log10(min(sizes))), usual + 2))
+
+
+def column_format(values: Iterable[float]) -> Callable[[float], str]:
+    places = decimals(values)
+    return ("{:.2e}" if places is None else f"{{:z,.{places}f}}").format

@@ -6,7 +6,7 @@ from forecastlab.ui.compare.diagnostics import diagnostics_panel, importance_pan
 from forecastlab.ui.compare.errors import errors_panel, intervals_panel
 from forecastlab.ui.compare.ranking import ranking_panel
 from forecastlab.ui.compare.view import comparison
-from forecastlab.ui.controls import safely, tabs
+from forecastlab.ui.controls import tabs
 from forecastlab.ui.shell import finding, next_step, page, panel, require, require_data
 from forecastlab.ui.text import md
 
@@ -20,29 +20,23 @@ PANELS = {
 
 with page("Compare", "Which model is really better, how sure we are, and why.") as workspace:
     require_data(workspace)
-    require(work.TRAINING in workspace.runs, "No model has been trained yet.", "Train")
-    run = workspace.runs[work.TRAINING]
-    with st.container():
-        if not run.job.finished:
-            work.progress_panel(run, "compare.progress")
-        elif not work.training_is_current(workspace):
-            st.warning("These results are older than the settings.", icon=":material/update:")
-            st.button("Train again", on_click=safely(work.train, workspace))
-    if run.job.finished:
-        results, names = run.results, [series.name for series in run.results.series]
+    top = st.container(horizontal=True, vertical_alignment="center")
+    headline = top.container(gap="xsmall")
+    with top:
+        work.scope_control(workspace)
+    with headline:
+        results = work.finished_backtest(workspace)
+    if results:
+        names = [series.name for series in results.series]
         name = workspace.series.name if workspace.series.name in names else names[0]
         view = comparison(workspace, results, name)
-        finding(
-            f"{name}: {view.verdict}" if len(workspace.dataset.series) > 1 else str(view.verdict)
-        )
-        with st.container():
-            for outcome in results.of_kind("backtest", name):
-                if not outcome.ok:
-                    st.error(
-                        md(f"{outcome.label} failed. {outcome.failure}"), icon=":material/error:"
-                    )
+        with headline:
+            many = len(workspace.dataset.series) > 1
+            finding(f"{name}: {view.verdict}" if many else str(view.verdict))
+            for failed in (each for each in results.of_kind("backtest", name) if not each.ok):
+                st.error(md(f"{failed.title} failed. {failed.failure}"), icon=":material/error:")
         titles = [*(PANELS if view.scored else ()), *["All series"] * (len(names) > 1)]
-        require(titles, "Change the settings, and train again.", "Train")
+        require(titles, "Change the models or the test, and come back.", "Train")
         for title, tab in tabs(titles, "compare.tab").items():
             if tab.open:
                 with tab, panel():

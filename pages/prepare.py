@@ -1,7 +1,7 @@
 import streamlit as st
 
 from forecastlab.ui.explore.common import gap_caution, previewed, training_span
-from forecastlab.ui.prepare import effects, steps
+from forecastlab.ui.prepare import effects, steps, verdicts
 from forecastlab.ui.shell import next_step, page, require_data
 
 PURPOSE = "Shape the series for the models. Every step looks only backwards in time."
@@ -18,6 +18,7 @@ with page("Prepare", PURPOSE) as workspace:
     with left:
         steps.step_list(workspace, shown)
     with right:
+        verdicts.overall(workspace, shown)
         effects.before_and_after(series, shown, len(training_span(workspace)))
     effects.diagnostics(series, shown.prepared)
     effects.downloads(series, shown.prepared)

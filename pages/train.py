@@ -1,30 +1,51 @@
 import streamlit as st
 
+from forecastlab.ui.server import warm_up
 from forecastlab.ui.shell import next_step, page, panel, require_data
 from forecastlab.ui.train.events import events_panel
-from forecastlab.ui.train.model_picker import model_cards, model_picker
-from forecastlab.ui.train.status import train_bar
-from forecastlab.ui.train.testing import rare_testing_controls, split_panel, testing_controls
+from forecastlab.ui.train.model_picker import model_picker, selected_label
+from forecastlab.ui.train.model_settings import model_card
+from forecastlab.ui.train.overlay import results_panel
+from forecastlab.ui.train.progress import progress
+from forecastlab.ui.train.testing import horizon_control, rare_testing_controls, testing_panel
 
-with page("Train", "Pick models, and test them on data that they have not seen.") as workspace:
+MORE = {
+    "The test": testing_panel,
+    "More test settings": rare_testing_controls,
+    "Holidays and events": events_panel,
+}
+
+with page("Train", "Pick a model, move its sliders, and watch the forecast follow.") as workspace:
     require_data(workspace)
-    train_bar(workspace)
-
-    st.subheader("Models", anchor=False)
     model_picker(workspace)
-    with st.container(gap="xsmall"):
-        model_cards(workspace)
+    left, right = st.columns([3, 7], gap="medium")
+    split, label = None, selected_label(workspace)
+    with right, panel():
+        split = workspace.follow()
+    entry = workspace.bench.entries.get(label or "")
+    warm_up(networks=True)
 
-    st.subheader("The test", anchor=False)
-    testing_controls(workspace)
-    with panel():
-        split_panel(workspace)
-    for title, draw in (
-        ("More test settings", rare_testing_controls),
-        ("Holidays and events", events_panel),
-    ):
-        more = st.expander(title, key=f"train.{title}", on_change="rerun")
+    with left, st.container(gap="xsmall"):
+        horizon_control(workspace, "train.horizon")
+        with st.container(border=True, gap="xxsmall"):
+            if label:
+                points = split.validation - split.start if split else len(workspace.series)
+                model_card(workspace, label, points)
+            else:
+                st.caption("No model is chosen. Add one above.")
+        status = st.container(gap="xxsmall")
+    if split:
+        with right, st.container(gap="xsmall"):
+            results_panel(workspace, split, entry)
+
+    for title, draw in MORE.items():
+        more = st.expander(
+            title, not split and draw is testing_panel, key=f"train.{title}", on_change="rerun"
+        )
         if more.open:
             with more:
                 draw(workspace)
-    next_step("Compare", "compare the models")
+    next_step("Compare", "compare the models on the test span")
+    if split:
+        with status:
+            progress(workspace.bench, entry)

@@ -7,7 +7,14 @@ from typing import Literal
 import numpy as np
 
 from forecastlab.analysis.checks import latest_note, require
-from forecastlab.analysis.components import centred_average, repeated, seasonal_indices, strength
+from forecastlab.analysis.components import (
+    centred_average,
+    repeated,
+    seasonal_indices,
+    strength,
+    swings_grow,
+)
+from forecastlab.analysis.seasons import main_season
 from forecastlab.analysis.wording import period_name, strength_word
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Floats, Series
@@ -61,6 +68,12 @@ def decompose(series: Series, method: Method, periods: Sequence[int]) -> Decompo
     words = listed([f"the {name} is {strength_word(s)} ({s:.2f})" for name, s in named.items()])
     finding = f"On a scale of 0 to 1, {words}{latest_note(len(series), available)}."
     return Decomposition(series, method, *parts, strengths[0], by_period, finding)
+
+
+def usual_method(series: Series) -> Method:
+    """Multiplicative wherever the findings say that the swings grow with the level."""
+    grows = series.values.min() > 0 and swings_grow(series.values, main_season(series))
+    return "multiplicative" if grows else "additive"
 
 
 def _classical(values: Floats, period: int, multiplicative: bool) -> _Parts:

@@ -8,7 +8,7 @@ from forecastlab.analysis.correlation import ljung_box
 from forecastlab.analysis.seasons import main_season, seasons_of
 from forecastlab.analysis.wording import period_name, strength_word
 from forecastlab.series import Floats, Series
-from forecastlab.wording import counted, listed, number
+from forecastlab.wording import counted, listed, number, with_article
 
 _FEWEST = 8
 
@@ -37,8 +37,9 @@ def _seasons(series: Series, grows: bool) -> str:
     seasons, values = seasons_of(series), series.values
     if not seasons:
         if (assumed := main_season(series)) > 1:
+            name = with_article(period_name(series, assumed))
             return (
-                f"No clear season was found, but models allow for a {period_name(series, assumed)} "
+                f"No clear season was found, but models allow for {name} "
                 f"one, which is common in {series.calendar.describe()} data"
             )
         return "No season was found" if series.seasons is None else "No season is set"

@@ -1,7 +1,10 @@
 """Chances, periods and times as they read in a finding."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
+from forecastlab.axis import DAY, MINUTE, Calendar, iso
 from forecastlab.series import Series
 
 _CYCLE_DAYS = {"daily": 1.0, "weekly": 7.0, "yearly": 365.25}
@@ -30,15 +33,35 @@ def period_name(series: Series, period: int) -> str:
 
 
 def time_name(series: Series, position: int) -> str:
-    time = series.times[position]
-    if not isinstance(time, pd.Timestamp):
-        return f"point {time}"
+    return time_names(series, [position % len(series) if position < 0 else position])[0]
+
+
+def time_names(series: Series, positions: Sequence[int]) -> list[str]:
+    """Each period as people name it; positions may lie past the last value."""
+    times = series.times_through(max(max(positions) + 1, len(series)))[list(positions)]
+    if not isinstance(times, pd.DatetimeIndex):
+        return [f"point {time}" for time in times]
+    names = [_period(time, series.calendar) for time in times]
+    # A change of clocks repeats an hour, and only the offset tells the two apart.
+    return names if len(set(names)) == len(set(times)) else [str(text) for text in iso(times)]
+
+
+def _period(time: pd.Timestamp, calendar: Calendar) -> str:
+    if calendar.unit == "year":
+        return str(time.year)
+    if calendar.unit == "quarter":
+        return f"{time.year} Q{time.quarter}"
+    if calendar.months:
+        return f"{time:%b} {time.year}"
     day = f"{time.day} {time:%b} {time.year}"
-    coarse = {
-        "year": str(time.year),
-        "quarter": f"{time.year} Q{time.quarter}",
-        "month": f"{time:%b} {time.year}",
-    }
-    return coarse.get(
-        series.calendar.unit, day if time == time.normalize() else f"{day} {time:%H:%M}"
-    )
+    if calendar.length >= DAY:
+        return day
+    return f"{day} {time:%H:%M}" if calendar.length >= MINUTE else f"{day} {time:%H:%M:%S}"
+
+
+def span_name(series: Series, first: int, last: int) -> str:
+    """As it follows a figure: "for Jan 1961", or "from Jan 1961 to Dec 1961"."""
+    start, end = time_names(series, [first, last])
+    if first < last:
+        return f"from {start} to {end}"
+    return f"for {start}"

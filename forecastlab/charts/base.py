@@ -5,7 +5,7 @@ can redraw. Pass times as timestamps, never as text.
 """
 
 import html
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ PALETTE = (
 ACTUAL = "#6B7A90"
 MUTED = "#9AA4B2"
 ACCENT, HIGHLIGHT, GOOD, ALERT = PALETTE[:4]
+BASELINE_COLOURS = {"naive": MUTED, "naive_baseline": MUTED, "seasonal_naive": "#B09A78"}
 MOST_POINTS = 4000
 CHART_CONFIG = {
     "displaylogo": False,
@@ -40,8 +41,13 @@ def faded(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def colours_for(labels: Sequence[str]) -> dict[str, str]:
-    return {label: PALETTE[index % len(PALETTE)] for index, label in enumerate(labels)}
+def colours_for(labels: Sequence[str], given: Mapping[str, str] | None = None) -> dict[str, str]:
+    """Those that were `given` stay, and each other model gets the colour that is least in use."""
+    known = {**BASELINE_COLOURS, **(given or {})}
+    for label in labels:
+        if label not in known:
+            known[label] = min(PALETTE, key=[known.get(other) for other in labels].count)
+    return {label: known[label] for label in labels}
 
 
 def styled(figure: go.Figure, x: str = "", y: str = "", height: int = 380) -> go.Figure:
@@ -134,4 +140,6 @@ def series_figure(
                 times[filled], values[filled], "filled in", HIGHLIGHT, mode="markers", marker=marker
             )
         )
+    if series.calendar.months:
+        figure.update_xaxes(hoverformat="%Y" if series.calendar.unit == "year" else "%b %Y")
     return styled(figure, series.time_name, series.value_name, height).update_layout(hovermode="x")

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from forecastlab.charts.base import MOST_POINTS, MUTED, line, plain, styled
 from forecastlab.evaluation.metrics import describe
 from forecastlab.evaluation.outcome import Outcome
+from forecastlab.models.parsing import title_of
 from forecastlab.series import Floats, Series
 
 _HEIGHT = 340
@@ -30,9 +31,8 @@ def by_step_figure(scores: pd.DataFrame, metric: str, colours: Colours) -> go.Fi
     figure = go.Figure()
     for label, rows in scores.groupby("model", sort=False):
         mode = "lines+markers" if len(rows) < 30 else "lines"
-        figure.add_trace(
-            line(rows["step"], rows[metric], str(label), colours[str(label)], mode=mode)
-        )
+        title, colour = title_of(str(label)), colours[str(label)]
+        figure.add_trace(line(rows["step"], rows[metric], title, colour, mode=mode))
     figure.update_yaxes(rangemode="tozero").update_layout(showlegend=True)
     return styled(figure, "Steps ahead", describe(metric).title, _HEIGHT)
 
@@ -43,8 +43,8 @@ def over_time_figure(series: Series, outcomes: Sequence[Outcome], colours: Colou
         rows = outcome.rows("test")
         errors = (rows["actual"] - rows["forecast"]).abs()
         mean = errors.groupby(rows["origin"] + rows["step"]).mean()
-        label = outcome.label
-        figure.add_trace(line(series.times[mean.index], mean, label, colours[label], 1.3))
+        colour = colours[outcome.label]
+        figure.add_trace(line(series.times[mean.index], mean, outcome.title, colour, 1.3))
     return styled(figure, series.time_name, "Mean absolute error", _HEIGHT)
 
 
@@ -55,7 +55,7 @@ def actual_against_forecast(
     for outcome in outcomes:
         rows = outcome.rows("test").dropna(subset="actual")
         actual, forecast = rows["actual"].to_numpy(), rows["forecast"].to_numpy()
-        figure.add_trace(_dots(actual, forecast, outcome.label, colours[outcome.label], 5))
+        figure.add_trace(_dots(actual, forecast, outcome.title, colours[outcome.label], 5))
     figure.add_trace(_diagonal(rows["actual"].min(), rows["actual"].max(), "perfect"))
     return styled(figure, f"Actual {series.value_name}", "Forecast", _HEIGHT)
 
@@ -64,7 +64,7 @@ def cost_figure(scores: pd.DataFrame, metric: str, colours: Colours) -> go.Figur
     figure = go.Figure()
     for row in scores.to_dict("records"):
         seconds, value = np.array([max(row["seconds"], 0.001)]), np.array([row[metric]])
-        figure.add_trace(_dots(seconds, value, row["model"], colours[row["model"]], 13))
+        figure.add_trace(_dots(seconds, value, title_of(row["model"]), colours[row["model"]], 13))
     figure.update_xaxes(type="log", dtick=1).update_yaxes(rangemode="tozero")
     return styled(figure, "Training time (s)", describe(metric).title, _HEIGHT)
 
@@ -72,9 +72,9 @@ def cost_figure(scores: pd.DataFrame, metric: str, colours: Colours) -> go.Figur
 def coverage_figure(outcomes: Sequence[Outcome], colours: Colours) -> go.Figure:
     figure = go.Figure(_diagonal(50, 100, "as promised"))
     for outcome in outcomes:
-        table, label = outcome.tables["coverage"], outcome.label
+        table, colour = outcome.tables["coverage"], colours[outcome.label]
         figure.add_trace(
-            line(table["promised"], table["achieved"], label, colours[label], mode="lines+markers")
+            line(table["promised"], table["achieved"], outcome.title, colour, mode="lines+markers")
         )
     return styled(figure, "Promised coverage (%)", "Achieved coverage (%)", _HEIGHT)
 

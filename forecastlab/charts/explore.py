@@ -84,7 +84,7 @@ def decomposition_figure(
     rows = [
         (name, panel_line(times, part[start:stop], name, colour)) for name, part, colour in parts
     ]
-    return stacked(rows, series.time_name, 60 + 110 * len(rows))
+    return stacked(rows, series.time_name, min(60 + 110 * len(rows), 440 if len(rows) < 6 else 560))
 
 
 def outliers_figure(

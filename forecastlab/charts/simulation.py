@@ -6,6 +6,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from forecastlab.charts.base import ACCENT, ACTUAL, HIGHLIGHT, MUTED, faded, line, plain, styled
+from forecastlab.models.parsing import title_of
 from forecastlab.studies.simulation import ESTIMATORS, Simulation
 
 Colours = Mapping[str, str]
@@ -28,7 +29,10 @@ def errors_figure(simulation: Simulation, colours: Colours) -> go.Figure:
     errors = simulation.errors.dropna(subset="rmse")
     order = simulation.summary.dropna(subset="mean")["model"]
     figure = go.Figure(
-        [_box(errors["rmse"][errors["model"] == label], label, colours[label]) for label in order]
+        [
+            _box(errors["rmse"][errors["model"] == label], title_of(label), colours[label])
+            for label in order
+        ]
     )
     if errors["rmse"].max() > _LONG_TAIL * simulation.limit:
         figure.update_yaxes(type="log")
@@ -51,7 +55,9 @@ def example_figure(simulation: Simulation, colours: Colours) -> go.Figure:
     own = simulation.series[simulation.series["realisation"] == forecasts["realisation"].iloc[0]]
     figure = go.Figure(line(own["time"], own["value"], "actual", ACTUAL, 1.4))
     for label, rows in forecasts[forecasts["model"] != "naive"].groupby("model", sort=False):
-        figure.add_trace(line(rows["time"], rows["forecast"], str(label), colours[str(label)], 1.6))
+        figure.add_trace(
+            line(rows["time"], rows["forecast"], title_of(str(label)), colours[str(label)], 1.6)
+        )
     seen = own["value"].iloc[:cut]
     shade = {"fillcolor": faded(MUTED, 0.18), "line_width": 0, "layer": "below"}
     figure.add_hrect(
@@ -67,7 +73,11 @@ def straying_figure(simulation: Simulation, colours: Colours) -> go.Figure:
         distance = rows["realisation"].map(simulation.straying)
         marker = {"color": colours[str(label)], "size": 9, "opacity": 0.8}
         figure.add_scatter(
-            x=distance, y=rows["rmse"], name=plain(label), mode="markers", marker=marker
+            x=distance,
+            y=rows["rmse"],
+            name=plain(title_of(str(label))),
+            mode="markers",
+            marker=marker,
         )
     figure = _level(figure, simulation.limit, "limit").update_yaxes(rangemode="tozero")
     return styled(figure, "Mean distance from the training range", "Test RMSE", 340)

@@ -6,15 +6,20 @@ import pandas as pd
 from forecastlab.analysis.seasons import main_season
 from forecastlab.analysis.wording import time_name
 from forecastlab.evaluation.error_scale import CalibrationErrors, column_means
-from forecastlab.evaluation.outcome import Advice, Paths
+from forecastlab.evaluation.outcome import Advice, Outcome, Paths
 from forecastlab.evaluation.plan import Split
 from forecastlab.models.base import Fitted
-from forecastlab.models.fitted import last_cycle
+from forecastlab.models.fitted import Member, last_cycle
 from forecastlab.series import Floats, Series
 from forecastlab.wording import number
 
 _ERROR_PATHS = 300
 _CLEAR_LEAD = 0.9
+_BLENDS = {
+    "mean": "Always",
+    "trimmed": "Unless it is the highest or lowest (trimmed mean)",
+    "median": "When it lies in the middle (median)",
+}
 
 
 def _by_step(key: str, rows: dict[int, Floats]) -> pd.DataFrame:
@@ -51,6 +56,14 @@ def _confidence(members: Floats) -> pd.DataFrame:
     return pd.DataFrame(
         {"lower": members.mean(axis=0) - width, "upper": members.mean(axis=0) + width}
     )
+
+
+def blend_table(outcome: Outcome) -> pd.DataFrame:
+    """The members of a forecast and their weights, for people to read."""
+    blend = outcome.tables.get("blend", pd.DataFrame([Member(outcome.summary, 1.0)]))
+    table = pd.DataFrame({"Member": blend["model"], "Weight (%)": 100 * blend["weight"]})
+    how = blend["blend"].map(_BLENDS)
+    return table.assign(**{"How it counts": how}) if (blend["blend"] != "mean").any() else table
 
 
 def coverage(paths: Paths, edges: Floats, levels: Floats) -> pd.DataFrame:

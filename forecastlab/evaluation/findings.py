@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from forecastlab.axis import iso
-from forecastlab.evaluation.outcome import Outcome, band_columns
+from forecastlab.analysis.wording import time_name
+from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.plan import Split
 from forecastlab.evaluation.scores import common_rows, score_rows
 from forecastlab.evaluation.significance import Verdict
@@ -16,42 +16,13 @@ from forecastlab.wording import counted, number
 _COVERAGE_TOLERANCE = 8
 
 
-def moments(series: Series, positions: Sequence[int]) -> dict[int, str]:
-    """The time at each position in words; positions may lie past the last value."""
-    times = series.times_through(max(max(positions) + 1, len(series)))
-    # The last two times come along, so that a midnight in hourly data keeps its clock.
-    texts = [str(text) for text in iso(times[[*positions, -1, -min(2, len(times))]])]
-    short = [text.replace("T", " ")[:16] for text in texts]
-    if not series.calendar.dated:
-        short = [f"point {text}" for text in texts]
-    distinct = len(set(short)) == len(set(texts))
-    return dict(zip(positions, short if distinct else texts, strict=False))
-
-
-def moment(series: Series, position: int) -> str:
-    return moments(series, [position])[position]
-
-
 def split_finding(series: Series, split: Split) -> str:
     return (
         f"Models learn from {counted(split.test - split.start, 'point')}, and are tested on the "
-        f"last {len(series) - split.test:,} (from {moment(series, split.test)}), up to "
+        f"last {len(series) - split.test:,} (from {time_name(series, split.test)}), up to "
         f"{counted(split.horizon, series.calendar.unit)} ahead from "
         f"{counted(len(split.origins), 'origin')}."
     )
-
-
-def outlook(series: Series, outcome: Outcome, levels: Sequence[float]) -> str:
-    rows = outcome.rows("future")
-    last, steps = rows.iloc[-1], len(rows)
-    text = (
-        f"The forecast for {moment(series, len(series) + steps - 1)}, "
-        f"{counted(steps, series.calendar.unit)} ahead, is {number(last['forecast'])}"
-    )
-    if levels:
-        lower, upper = (number(last[column]) for column in band_columns(levels[0]))
-        text += f", and {levels[0]:g}% likely to be between {lower} and {upper}"
-    return text + "."
 
 
 def trust(
@@ -91,7 +62,7 @@ def trust(
 
 def coverage_finding(outcomes: Sequence[Outcome]) -> str:
     gaps = {
-        outcome.label: (table["achieved"] - table["promised"]).mean()
+        outcome.title: (table["achieved"] - table["promised"]).mean()
         for outcome in outcomes
         if (table := outcome.tables.get("coverage")) is not None
     }

@@ -3,6 +3,7 @@
 import io
 import json
 import zipfile
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -10,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.faults import OUT_OF_MEMORY
+from forecastlab.models.parsing import title_of
 from forecastlab.series import Floats, Positions, Series
 
 TrialKind = Literal["backtest", "future", "validation", "importance"]
@@ -60,6 +62,14 @@ def band_columns(level: float) -> tuple[str, str]:
     return f"lo_{level:g}", f"hi_{level:g}"
 
 
+def band_titles(levels: Sequence[float]) -> dict[str, str]:
+    return {
+        column: f"{side} {level:g}%"
+        for level in levels
+        for side, column in zip(("Low", "High"), band_columns(level), strict=True)
+    }
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """`tables["forecasts"]` is the long table that feeds every score and chart.
@@ -79,6 +89,10 @@ class Outcome:
     recipe: list[dict[str, Any]] = field(default_factory=list)
     mase_scale: float | None = None
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    @property
+    def title(self) -> str:
+        return title_of(self.label)
 
     @property
     def ok(self) -> bool:

@@ -53,6 +53,7 @@ class Evaluation(Settings):
         "conformal",
         "Calibrated on past errors (conformal), the model's own where it has them (Heskes' for "
         "bagged networks), or following GARCH volatility, for prices and returns.",
+        title="Interval method",
         rare=True,
     )
     nonnegative: bool | None = setting(

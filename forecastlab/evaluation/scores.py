@@ -1,6 +1,7 @@
 """Score tables: every model of a series, on the same points."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,13 @@ def with_test_score(outcomes: Sequence[Outcome]) -> list[Outcome]:
 
 def rmse_of(rows: pd.DataFrame) -> float:
     return float(np.sqrt(((rows["actual"] - rows["forecast"]) ** 2).mean()))
+
+
+def shared_rmse(outcomes: Sequence[Outcome], split: str) -> list[float]:
+    """Each one's RMSE on the points that all of them forecast; their labels may repeat."""
+    numbered = [replace(outcome, label=str(place)) for place, outcome in enumerate(outcomes)]
+    tables = common_rows(numbered, split)
+    return [rmse_of(tables[o.label]) if o.label in tables else np.nan for o in numbered]
 
 
 def ranked(outcomes: Sequence[Outcome], baseline: str | None = None) -> dict[str, float]:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.scores import common_rows, ranked
+from forecastlab.models.parsing import title_of
 from forecastlab.series import Floats
 from forecastlab.wording import counted, listed, number
 
@@ -189,27 +190,31 @@ def verdict(
         tied.remove(baseline)
     if beat:
         verb = "beats" if len(beat) == 1 else "beat"
-        sentences.append(f"{listed(beat)} {verb} {baseline} beyond luck.")
+        sentences.append(f"{_titles(beat)} {verb} {title_of(baseline)} beyond luck.")
     elif baseline in errors and len(labels) > 1:
-        sentences.append(f"No model beats {baseline} by more than luck could explain.")
+        sentences.append(f"No model beats {title_of(baseline)} by more than luck could explain.")
     alone = not tied and len(behind) == len(labels) - 1
     if tied := [label for label in tied if label != unchosen]:
-        sentences.append(f"{listed(tied)} cannot be told apart from {best}.")
+        sentences.append(f"{_titles(tied)} cannot be told apart from {title_of(best)}.")
     elif alone and (len(behind) > 1 or (behind and not beat)):
-        sentences.append(f"{best} is clearly ahead of every other model.")
+        sentences.append(f"{title_of(best)} is clearly ahead of every other model.")
     if losses.steps < losses.horizon:
         sentences.append(f"The test span is long enough to judge steps 1 to {losses.steps} only.")
     tests = pd.concat([t for t in (wins, leads) if len(t)] or [untested], ignore_index=True)
     return Verdict(sentences, best, beat, tied, tests, baseline)
 
 
+def _titles(labels: Sequence[str]) -> str:
+    return listed([title_of(label) for label in labels])
+
+
 def _lowest(errors: dict[str, float], best: str, baseline: str) -> str:
-    lead = f"{best} has the lowest test error"
+    lead, theirs = f"{title_of(best)} has the lowest test error", title_of(baseline)
     if best == baseline or baseline not in errors:
         return f"{lead}."
     if errors[best] >= errors[baseline]:
         return (
-            f"{lead} of the models chosen, but {baseline} does as well or better "
+            f"{lead} of the models chosen, but {theirs} does as well or better "
             f"(RMSE {number(errors[baseline])} against {number(errors[best])})."
         )
-    return f"{lead}, {100 * (1 - errors[best] / errors[baseline]):.0f}% below {baseline}'s."
+    return f"{lead}, {100 * (1 - errors[best] / errors[baseline]):.0f}% below {theirs}'s."

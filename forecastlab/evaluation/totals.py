@@ -1,6 +1,5 @@
 """Totals of a forecast, with intervals of their own."""
 
-from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.outcome import Outcome, band_columns
+from forecastlab.evaluation.plan import Evaluation
 from forecastlab.series import Floats, Series
 
 Period = Literal["horizon", "week", "month", "quarter", "year"]
@@ -45,7 +45,7 @@ def _skewed_edge(total: float, width: float, level: float) -> float:
     return float(total * gammaincinv(shape, tail) / shape)
 
 
-def totals(series: Series, outcome: Outcome, levels: Sequence[float], per: Period) -> pd.DataFrame:
+def totals(series: Series, outcome: Outcome, plan: Evaluation, per: Period) -> pd.DataFrame:
     """One row per period; `steps` counts the forecast steps in it, so part periods show."""
     if per not in periods_for(series):
         raise ForecastLabError(
@@ -62,7 +62,7 @@ def totals(series: Series, outcome: Outcome, levels: Sequence[float], per: Perio
         total, at = part["forecast"].sum(), part.index.to_numpy()
         row = {"start": times[at[0]], "end": times[at[-1]], "steps": len(at), "total": total}
         near_zero = part.filter(like="lo_").min(axis=None) == 0
-        for level in levels:
+        for level in plan.levels:
             lower, upper = band_columns(level)
             below, above = (np.abs(part[c] - part["forecast"]).to_numpy() for c in (lower, upper))
             # An edge held at zero hides how large the errors are; the other side still shows it.
@@ -72,5 +72,7 @@ def totals(series: Series, outcome: Outcome, levels: Sequence[float], per: Perio
             if len(at) == 1:
                 row[lower] = part[lower].iloc[0]
             row[upper] = total + _half_width(above, at + 1.0, paths[:, at])
+            low, high = (len(at) * bound for bound in plan.bounds)
+            row[lower], row[upper] = np.clip([row[lower], row[upper]], low, high)
         result.append(row)
     return pd.DataFrame(result)

@@ -1,6 +1,7 @@
 """What the exports are made from."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -8,8 +9,13 @@ from typing import Any, Self
 import pandas as pd
 
 from forecastlab._version import __version__
-from forecastlab.evaluation.outcome import Outcome, TrialKind
+from forecastlab.analysis.wording import time_names
+from forecastlab.charts.base import colours_for
+from forecastlab.evaluation.metrics import describe
+from forecastlab.evaluation.outcome import Outcome, TrialKind, band_titles
+from forecastlab.evaluation.outlook import Measure, Outlook, outlook
 from forecastlab.experiment import Experiment
+from forecastlab.models.parsing import title_of
 from forecastlab.reading import Source
 from forecastlab.runtime.results import Results
 from forecastlab.series import Series
@@ -20,6 +26,7 @@ WORKBOOK, REPORT, EXPERIMENT, SCRIPT = (
 )  # fmt: skip
 REPRODUCED = "reproduced.csv"
 TABLES = ("forecast", "backtest", "metrics", "metrics_by_step", "metrics_by_split")
+MAIN_METRICS = ("rmse", "mae", "mape", "mase", "relative_rmse")
 _OWN_NAMES = {WORKBOOK, REPORT, EXPERIMENT, SCRIPT, REPRODUCED, *(f"{t}.csv" for t in TABLES)}
 _NOT_IN_FILE_NAMES = re.compile(r'[\x00-\x1f<>:"/\\|?*]')
 
@@ -34,6 +41,10 @@ class Content(Results):
     """The file holds more series than were run."""
     leading: str | None = None
     """The series to show first."""
+    _measure: Measure | None = None
+    """How the pages summed up the forecast, if the user chose."""
+    _colours: Mapping[str, str] | None = None
+    """The colours that the models have on the pages."""
 
     @classmethod
     def of(
@@ -59,6 +70,26 @@ class Content(Results):
         places = {label: place for place, label in enumerate(self.ranking(series.name))}
         made = [outcome for outcome in self.of_kind("future", series.name) if outcome.ok]
         return min(made, key=lambda o: places.get(o.label, len(places)), default=None)
+
+    def outlook(self, series: Series, outcome: Outcome) -> Outlook:
+        return outlook(series, outcome, self.experiment.evaluation, self._measure)
+
+    def colours(self, series: Series) -> dict[str, str]:
+        labels = [*self.experiment.lineup(True), self.yardstick(series.name)]
+        return colours_for(labels, self._colours)
+
+    def forecast_table(self, series: Series, outcome: Outcome) -> pd.DataFrame:
+        """For people to read, as `ranked_scores` is."""
+        titles = {"forecast": "Forecast"} | band_titles(self.experiment.evaluation.levels)
+        table = outcome.rows("future")[[*titles]].rename(columns=titles).reset_index(drop=True)
+        table.insert(0, "Period", time_names(series, range(len(series), len(series) + len(table))))
+        return table
+
+    def ranked_scores(self, series: Series, metrics: Sequence[str] = MAIN_METRICS) -> pd.DataFrame:
+        own = self.with_yardstick(series.name)
+        scores = own.against_yardsticks.set_index("model").loc[own.ranking(), list(metrics)]
+        scores = scores.rename(index=title_of, columns=lambda column: describe(column).title)
+        return scores.reset_index(names="Model")
 
     def tables(self) -> dict[str, pd.DataFrame]:
         names = TABLES[:1] * self.has("future") + TABLES[1:] * self.has("backtest")

@@ -2,9 +2,8 @@
 
 import base64
 import datetime
-import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -12,25 +11,28 @@ import plotly.graph_objects as go
 
 from forecastlab._version import __version__
 from forecastlab.analysis.overview import findings
-from forecastlab.charts.base import MUTED, colours_for, series_figure
+from forecastlab.analysis.wording import time_names
+from forecastlab.charts.base import series_figure
 from forecastlab.charts.comparison import by_step_figure
-from forecastlab.charts.forecast import forecast_figure, overlay_figure
+from forecastlab.charts.forecast import forecast_figure
+from forecastlab.charts.overlay import overlay_figure
 from forecastlab.evaluation import findings as said
 from forecastlab.evaluation.metrics import describe
-from forecastlab.evaluation.outcome import Outcome, band_columns
+from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.plan import backtest_split
 from forecastlab.evaluation.scores import with_test_score
-from forecastlab.export.content import Content
+from forecastlab.export.content import MAIN_METRICS, Content
 from forecastlab.export.images import to_image
+from forecastlab.models.parsing import title_of
 from forecastlab.models.registry import parse_model
 from forecastlab.series import Series
-from forecastlab.wording import counted, listed, number
+from forecastlab.wording import column_format, counted, listed
 
 MOST_SERIES = 5
 _MOST_ROWS = 60
 _MOST_LINES = 5
 _CHART_INCHES = 8.5
-_METRICS = ["rmse", "mae", "mape", "mase", "relative_rmse"]
+_MEASURES = {"total": "Total", "mean": "Mean", "last": "At the end"}
 _OVERALL = {
     "model": "Model",
     "rmse_vs_yardstick": "Median RMSE vs baseline",
@@ -68,7 +70,7 @@ def to_report(content: Content) -> bytes:
         count=len(content.series),
         notes=content.notes,
         overall=_table(_overall(content)) if many and tested else None,
-        glance=_table(_at_a_glance(content)) if many and content.has("future") else None,
+        glance=_at_a_glance(content) if many and content.has("future") else None,
         sections=[_section(content, each) for each in content.in_order[:MOST_SERIES]],
         failures=_table(failures.iloc[:, 0 if many else 1 :].rename(columns=str.title)),
         terms=[describe(column) for column in _score_columns(content)] if tested else [],
@@ -88,12 +90,11 @@ def _table(frame: pd.DataFrame, most: int = _MOST_ROWS) -> _Table:
 
 
 def _cells(column: pd.Series) -> list[str]:
-    """Numbers of like size share their decimals, so that the digits line up."""
     write: Callable[[Any], str] = str
     if pd.api.types.is_float_dtype(column):
-        low, high, write = column.abs().min(), column.abs().max(), number
-        if 0.001 < high < min(1e15, 100 * low):
-            write = f"{{:,.{max(3 - math.floor(math.log10(max(low, high / 10))), 0)}f}}".format
+        write = column_format(column)
+    elif column.name == "Model":
+        write = title_of
     return ["–" if pd.isna(value) else write(value) for value in column]
 
 
@@ -106,23 +107,30 @@ def _overall(content: Content) -> pd.DataFrame:
     return content.standings[[*_OVERALL]].rename(columns=_OVERALL)
 
 
-def _at_a_glance(content: Content) -> pd.DataFrame:
+def _at_a_glance(content: Content) -> _Table:
+    made = [(each, outcome) for each in content.in_order if (outcome := content.featured(each))]
     rows = []
-    for series in content.series:
-        if outcome := content.featured(series):
-            ahead = outcome.rows("future")["forecast"]
-            until = said.moment(series, len(series) + len(ahead) - 1)
-            rows.append((series.name, outcome.label, series.raw[-1], until, ahead.iloc[-1]))
-    return pd.DataFrame(rows, columns=["Series", "Model", "Last value", "Until", "Forecast then"])
+    for series, outcome in made[:_MOST_ROWS]:
+        found = content.outlook(series, outcome)
+        rows.append(
+            {
+                "Series": series.name,
+                "Period": found.period.removeprefix("from ").removeprefix("for "),
+                "Figure": _MEASURES[found.measure],
+                "Forecast": found.value,
+                "On a year earlier (%)": round(100 * found.change, 1),
+                "Model": outcome.label,
+            }
+        )
+    return replace(_table(pd.DataFrame(rows).dropna(axis=1, how="all")), total=len(made))
 
 
 def _section(content: Content, series: Series) -> dict[str, Any]:
-    labels = list(dict.fromkeys([*content.experiment.lineup(True), content.yardstick(series.name)]))
-    colours = colours_for(labels) | {content.experiment.baseline(): MUTED}
+    colours = content.colours(series)
     outcome, own = content.featured(series), content.with_yardstick(series.name)
     tried = own.of_kind("backtest", series.name)
     tested = with_test_score(tried)
-    first, last = said.moment(series, 0), said.moment(series, len(series) - 1)
+    first, last = time_names(series, [0, len(series) - 1])
     return {
         "name": series.name,
         "span": f"{counted(len(series), 'point')}, {series.calendar.describe()}, from {first} to "
@@ -137,18 +145,13 @@ def _section(content: Content, series: Series) -> dict[str, Any]:
 
 
 def _forecast(content: Content, series: Series, outcome: Outcome, colour: str) -> dict[str, Any]:
-    levels, rows = content.experiment.evaluation.levels, outcome.rows("future")
-    times = said.moments(series, range(len(series), len(series) + len(rows)))
-    table = pd.DataFrame({"Time": [*times.values()], "Forecast": rows["forecast"].to_numpy()})
-    for level in levels:
-        for side, column in zip(("Low", "High"), band_columns(level), strict=True):
-            table[f"{side} {level:g}%"] = rows[column].to_numpy()
+    levels = content.experiment.evaluation.levels
     return {
-        "model": outcome.label,
-        "outlook": said.outlook(series, outcome, levels),
+        "model": outcome.title,
+        "outlook": str(content.outlook(series, outcome)),
         "trust": content.trust(series.name, outcome.label),
         "chart": _picture(forecast_figure(series, outcome, levels, colour), 310),
-        "table": _table(table),
+        "table": _table(content.forecast_table(series, outcome)),
         "limits": list(_limits(content, series, outcome)),
     }
 
@@ -187,27 +190,26 @@ def _methods(content: Content, series: Series) -> pd.DataFrame:
 
 
 def _score_columns(content: Content) -> list[str]:
-    return [*_METRICS, *(f"picp_{level:g}" for level in content.experiment.evaluation.levels[:2])]
+    return [
+        *MAIN_METRICS,
+        *(f"picp_{level:g}" for level in content.experiment.evaluation.levels[:2]),
+    ]
 
 
 def _comparison(
     content: Content, series: Series, tested: list[Outcome], colours: dict[str, str]
 ) -> dict[str, Any]:
-    own, columns = content.with_yardstick(series.name), _score_columns(content)
+    own = content.with_yardstick(series.name)
     split = backtest_split(series, content.experiment.evaluation)
-    scores = own.against_yardsticks.set_index("model").loc[own.ranking()].reset_index()
-    titles = {"model": "Model"} | {column: describe(column).title for column in columns}
-    best = [*scores["model"].head(_MOST_LINES)]
+    best = own.ranking()[:_MOST_LINES]
     shown = [outcome for outcome in tested if outcome.label in best]
     by_step = own.metrics_by_step[own.metrics_by_step["model"].isin(best)]
-    one_origin, stepped = len(split.origins) == 1, split.horizon > 1
-    how = "from its start" if one_origin else "one step ahead"
-    view: dict[str, Any] = {"origin": int(split.origins[0])} if one_origin else {"step": 1}
+    ahead = counted(split.horizon, series.calendar.unit)
     return {
         "protocol": said.split_finding(series, split),
         "verdict": str(own.verdict()),
-        "scores": _table(scores[[*titles]].rename(columns=titles)),
-        "chart": _picture(overlay_figure(series, shown, colours, **view)),
-        "caption": f"The test span, forecast {how}.",
-        "by_step": stepped and _picture(by_step_figure(by_step, "rmse", colours), 240),
+        "scores": _table(content.ranked_scores(series, _score_columns(content))),
+        "chart": _picture(overlay_figure(series, shown, colours)),
+        "caption": f"The test span, forecast {ahead} at a time.",
+        "by_step": split.horizon > 1 and _picture(by_step_figure(by_step, "rmse", colours), 240),
     }

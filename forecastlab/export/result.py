@@ -6,12 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import plotly.graph_objects as go
 
-from forecastlab.charts.base import MUTED, colours_for, standalone
-from forecastlab.charts.forecast import forecast_figure, overlay_figure
+from forecastlab.charts.base import standalone
+from forecastlab.charts.forecast import forecast_figure
+from forecastlab.charts.overlay import overlay_figure
 from forecastlab.errors import ForecastLabError
 from forecastlab.export.content import EXPERIMENT, REPORT, SCRIPT, TABLES, WORKBOOK, Content
 from forecastlab.export.files import write_files
@@ -59,15 +59,12 @@ class Result(Content):
         if not shown:
             reason = asked[0].failure if asked else "The run did not finish."
             raise ForecastLabError(f"There is nothing to draw for {chosen.name}. {reason}")
-        colours = colours_for(labels) | {self.experiment.baseline(): MUTED}
+        colours = self.colours(chosen)
         if self.has("future"):
             outcome = shown[0] if model else self.featured(chosen) or shown[0]
             figure = forecast_figure(chosen, outcome, levels, colours[outcome.label])
         else:
-            rows, bands = shown[0].rows("test"), levels if model else ()
-            first = {"origin": int(rows["origin"].min())}
-            view: dict[str, Any] = first if rows["step"].max() > 1 else {"step": 1}
-            figure = overlay_figure(chosen, shown, colours, levels=bands, **view)
+            figure = overlay_figure(chosen, shown, colours, levels=levels if model else ())
         return standalone(figure)
 
     def save(self, path: str | Path) -> None:

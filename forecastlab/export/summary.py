@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from forecastlab.evaluation.findings import outlook
 from forecastlab.export.content import Content
 from forecastlab.wording import counted, listed, number
 
@@ -38,14 +37,13 @@ class Summary:
 
 def summary_of(content: Content) -> Summary:
     first, many = content.series[0], len(content.series) > 1
-    labels = list(dict.fromkeys(outcome.label for outcome in content.outcomes))
+    labels = list(dict.fromkeys(outcome.title for outcome in content.outcomes))
     models = listed(labels) if 0 < len(labels) <= _MOST_ROWS else counted(len(labels), "model")
     subject = f"{len(content.series):,} series" if many else first.name
     title = f"{'Forecast' if content.has('future') else 'Comparison'} of {subject}, by {models}"
     lines, table = [], None
     if not many and (featured := content.featured(first)):
-        levels = content.experiment.evaluation.levels
-        lines.append(f"{featured.label}: {outlook(first, featured, levels)}")
+        lines.append(str(content.outlook(first, featured)))
     if content.has("backtest") and many:
         table = content.standings[["model", "rmse_vs_yardstick", "mase", "wins", "failed"]]
     elif content.has("backtest"):

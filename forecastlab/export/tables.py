@@ -9,10 +9,15 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.axis import iso
+from forecastlab.wording import column_format, decimals
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 _SHEET_ROWS = 1_048_575
+A4 = 9
+_WIDEST = 90
+_HEADING = {"bold": True, "bg_color": "#EEF3F9", "bottom": 1, "bottom_color": "#9AA4B2"}
+_TEXT = {"align": "left", "indent": 1, "valign": "top", "text_wrap": True}
 # Excel counts a 29 February 1900 that never was, so spreadsheets disagree on the days before.
 _FIRST_DATE_CELL = pd.Timestamp("1900-03-01")
 
@@ -70,25 +75,57 @@ def add_sheet(workbook: Any, name: str, table: pd.DataFrame) -> Any:
 
 
 def _fill(workbook: Any, sheet: Any, table: pd.DataFrame) -> None:
-    heading = workbook.add_format({"bold": True, "bottom": 1})
     sheet.freeze_panes(1, 0)
+    sheet.set_paper(A4)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(0)
+    sheet.set_footer("&L&A&R&P")
+    for index, width in enumerate(write_table(workbook, sheet, table)):
+        sheet.set_column(index, index, min(width + 3, _WIDEST))
+
+
+def number_format(places: int | None) -> str:
+    return "0.00E+00" if places is None else f"#,##0.{'0' * places}".rstrip(".")
+
+
+def write_table(
+    workbook: Any, sheet: Any, table: pd.DataFrame, top: int = 0, alike: bool = False
+) -> list[int]:
+    """Cells keep every digit, and show few. Returns the width that each column needs.
+
+    With `alike`, all the columns are in one unit, and share their decimals.
+    """
+    widths = []
     for index, (name, column) in enumerate(table.items()):
-        sheet.write_string(0, index, str(name), heading)
-        sheet.set_column(index, index, max(len(str(name)) + 2, 18 if _is_time(column) else 12))
-        style = None
+        written, width = None, max(map(len, map(str, column.head(1000))), default=0)
         if _is_time(column) and column.dt.tz_localize(None).min() < _FIRST_DATE_CELL:
             column = pd.Series(_iso_columns(column.to_frame())[name])
         elif _is_time(column):
             column = column.dt.tz_localize(None)
-            clock = " hh:mm:ss" * bool((column != column.dt.normalize()).any())
-            style = workbook.add_format({"num_format": "yyyy-mm-dd" + clock})
-        for row, value in enumerate(column.tolist(), start=1):
+            written = "yyyy-mm-dd"
+            if (column != column.dt.normalize()).any():
+                written += " hh:mm:ss" if column.dt.second.any() else " hh:mm"
+            width = len(written)
+        elif pd.api.types.is_float_dtype(column):
+            among = table.select_dtypes("float").to_numpy().ravel() if alike else column
+            written = number_format(decimals(among))
+            width = len(column_format(among)(-column.abs().max())) + 1
+        side = "right" if written or pd.api.types.is_numeric_dtype(column) else "left"
+        heading = workbook.add_format(_HEADING | {"align": side, "indent": int(side == "left")})
+        sheet.write_string(top, index, str(name), heading)
+        style = workbook.add_format(
+            _TEXT if side == "left" else {"num_format": written or "General"}
+        )
+        for row, value in enumerate(column.tolist(), start=top + 1):
             if isinstance(value, str | tuple | list) or (
                 isinstance(value, float) and np.isinf(value)
             ):
-                sheet.write_string(row, index, str(value))
+                sheet.write_string(row, index, str(value), style)
             elif not pd.isna(value):
                 sheet.write(row, index, value, style)
+        widths.append(max(width, len(str(name))))
+    return widths
 
 
 def to_xlsx(tables: Mapping[str, pd.DataFrame]) -> bytes:

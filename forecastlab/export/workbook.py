@@ -1,34 +1,34 @@
-"""One workbook: a native chart, then the forecast, the backtest, the metrics and the settings."""
+"""One workbook: a page with the chart and the forecast, then the tables and the settings."""
 
 import io
-from collections.abc import Sequence
+import math
 from typing import Any
 
 import pandas as pd
 
-from forecastlab.charts.base import ACCENT, ACTUAL, drawable
-from forecastlab.charts.forecast import context_start
-from forecastlab.evaluation.outcome import Outcome, band_columns
+from forecastlab.evaluation.outcome import Outcome
 from forecastlab.export.content import Content
-from forecastlab.export.tables import add_sheet, new_workbook
+from forecastlab.export.tables import A4, add_sheet, new_workbook, write_table
+from forecastlab.export.workbook_chart import forecast_chart
 from forecastlab.series import Series
 
 MOST_BACKTEST_ROWS = 50_000
-_FEW_STEPS = 3
+_SUMMARY_ROWS = 60
+_PRINTED_ROWS, _PRINTED_METRICS = 30, 12
+_PAGE_PIXELS, _CHART_ROWS, _ROW_PIXELS = 780, 18, 20
+_CHARACTERS_IN_A_LINE = 105
 
 
 def to_workbook(content: Content) -> bytes:
     buffer, notes = io.BytesIO(), list(content.notes)
     with new_workbook(buffer) as workbook:
-        drawn = ((each, content.featured(each)) for each in content.in_order)
-        series, outcome = next((pair for pair in drawn if pair[1]), (content.series[0], None))
-        if outcome:
-            _add_chart(workbook, series, outcome, content.experiment.evaluation.levels)
+        summary = workbook.add_worksheet("Summary")
         if content.has("future"):
-            add_sheet(workbook, "Forecast", content.forecast)
+            _printed_in_part(add_sheet(workbook, "Forecast", content.forecast), content.forecast)
         if content.has("backtest"):
-            add_sheet(workbook, "Backtest", content.backtest.head(MOST_BACKTEST_ROWS))
-            add_sheet(workbook, "Metrics", content.metrics)
+            backtest = content.backtest.head(MOST_BACKTEST_ROWS)
+            _printed_in_part(add_sheet(workbook, "Backtest", backtest), backtest)
+            _printed_in_part(add_sheet(workbook, "Metrics", content.metrics), content.metrics)
             if len(content.backtest) > MOST_BACKTEST_ROWS:
                 notes.append(
                     f"The Backtest sheet holds the first {MOST_BACKTEST_ROWS:,} of "
@@ -37,63 +37,78 @@ def to_workbook(content: Content) -> bytes:
         else:
             notes.append("The forecast was not tested on past data under these settings.")
         if len(content.failures):
-            add_sheet(workbook, "Failures", content.failures).set_column(2, 2, 100)
+            add_sheet(workbook, "Failures", content.failures)
         remarks = pd.DataFrame({"part": "Notes", "setting": "", "value": notes})
         settings = pd.concat([content.settings(), remarks], ignore_index=True)
-        sheet = add_sheet(workbook, "Settings", settings)
-        sheet.set_column(0, 1, 20)
-        sheet.set_column(2, 2, 100)
+        add_sheet(workbook, "Settings", settings)
+        _Summary(workbook, summary, content).write()
     return buffer.getvalue()
 
 
-def _chart_table(series: Series, outcome: Outcome, levels: Sequence[float]) -> pd.DataFrame:
-    rows = outcome.rows("future")
-    first = context_start(len(series), len(rows))
-    titles = {"forecast": "Forecast"} | {
-        column: f"{side} {level:g}%"
-        for level in levels
-        for side, column in zip(("Low", "High"), band_columns(level), strict=True)
-    }
-    past = pd.DataFrame({"Actual": series.raw[first:]})
-    table = pd.concat([past, rows[[*titles]].rename(columns=titles)], ignore_index=True)
-    table.insert(0, "Time", drawable(series.times_through(len(series) + len(rows))[first:]))
-    return table
+def _printed_in_part(sheet: Any, table: pd.DataFrame) -> None:
+    """Or printing the workbook would give dozens of pages of numbers."""
+    rows, columns = min(len(table), _PRINTED_ROWS), min(table.shape[1], _PRINTED_METRICS)
+    if (rows, columns) != table.shape:
+        sheet.print_area(0, 0, rows, columns - 1)
+        shown = f"{rows} of {len(table):,} rows and {columns} of {table.shape[1]} columns"
+        sheet.set_footer(f"&L&A: {shown} are printed&R&P")
 
 
-def _add_chart(workbook: Any, series: Series, outcome: Outcome, levels: Sequence[float]) -> None:
-    table = _chart_table(series, outcome, levels)
-    sheet, chart = add_sheet(workbook, "Chart", table), workbook.add_chart({"type": "line"})
-    few = table["Forecast"].count() <= _FEW_STEPS
-    for column in range(1, table.shape[1]):
-        colour = ACTUAL if column == 1 else ACCENT
-        edge = {"width": 1, "dash_type": "dash" if column < 5 else "round_dot"}
-        dot = {"type": "circle", "size": 4, "fill": {"color": colour}, "border": {"none": True}}
-        chart.add_series(
-            {
-                "name": [sheet.name, 0, column],
-                "categories": [sheet.name, 1, 0, len(table), 0],
-                "values": [sheet.name, 1, column, len(table), column],
-                "line": {"color": colour, **(edge if column > 2 else {"width": 2})},
-                "marker": dot if few and column > 1 else {"type": "none"},
-            }
-        )
-    # Titles are read from cells, since XlsxWriter takes a title that starts with = for a formula.
-    # The chart lies over those cells.
-    place = table.shape[1] + 1
-    titles = (f"{series.name}: forecast by {outcome.label}", series.time_name, series.value_name)
-    title, x, y = ([sheet.name, row, place] for row in (2, 3, 4))
-    for cell, text in zip((title, x, y), titles, strict=True):
-        sheet.write_string(cell[1], place, " ".join(text.split()))
-    chart.set_title({"name": title, "name_font": {"size": 13}})
-    chart.set_x_axis({"name": x, "label_position": "low", **_time_axis(table["Time"])})
-    grid = {"visible": True, "line": {"color": "#E6E8EC"}}
-    chart.set_y_axis({"name": y, "major_gridlines": grid})
-    chart.set_legend({"position": "bottom"})
-    chart.set_size({"width": 820, "height": 420})
-    sheet.insert_chart(1, place, chart)
+class _Summary:
+    """The first sheet, written from the top down. It fits the width of a page."""
 
+    def __init__(self, workbook: Any, sheet: Any, content: Content):
+        self.workbook, self.sheet, self.content, self.row = workbook, sheet, content, 0
+        drawn = ((each, content.featured(each)) for each in content.in_order)
+        self.series, self.outcome = next((p for p in drawn if p[1]), (content.in_order[0], None))
+        self.columns = max(2 + 2 * len(content.experiment.evaluation.levels), 6)
 
-def _time_axis(times: pd.Series) -> dict[str, Any]:
-    """Labels on evenly spaced points: Excel's date axis would pile a day's hours on one spot."""
-    every = max(len(times) // 8, 1)
-    return {"text_axis": True, "interval_unit": every, "interval_tick": every}
+    def write(self) -> None:
+        sheet, content, series = self.sheet, self.content, self.series
+        sheet.hide_gridlines(2)
+        sheet.set_paper(A4)
+        sheet.fit_to_pages(1, 0)
+        sheet.set_footer("&R&P")
+        kind = "Forecast" if content.has("future") else "Comparison"
+        self._text(f"{kind}: {series.name}", 18, bold=True)
+        if self.outcome:
+            self._forecast(series, self.outcome)
+        elif content.has("future"):
+            self._text("No forecast could be made. The Failures sheet gives the reasons.")
+        else:
+            self._text(str(content.verdict(series.name)), 12)
+            self._table(content.ranked_scores(series))
+        if len(content.series) > 1:
+            self._text(
+                f"This is one of {len(content.series):,} series. The next sheets hold them all."
+            )
+        sheet.set_column_pixels(0, self.columns - 1, _PAGE_PIXELS // self.columns)
+
+    def _forecast(self, series: Series, outcome: Outcome) -> None:
+        content, levels = self.content, self.content.experiment.evaluation.levels
+        self._text(str(content.outlook(series, outcome)), 12, bold=True)
+        self._text(f"Model: {outcome.title}. {content.trust(series.name, outcome.label)}")
+        colour = content.colours(series)[outcome.label]
+        chart = forecast_chart(self.workbook, series, outcome, levels, colour)
+        chart.set_size({"width": _PAGE_PIXELS - 10, "height": _CHART_ROWS * _ROW_PIXELS})
+        self.sheet.insert_chart(self.row, 0, chart, {"description": "The forecast and its bands"})
+        self.row += _CHART_ROWS + 1
+        table = content.forecast_table(series, outcome)
+        self._table(table.head(_SUMMARY_ROWS))
+        if len(table) > _SUMMARY_ROWS:
+            self._text(f"The first {_SUMMARY_ROWS} of {len(table):,} rows. The next sheet has all.")
+
+    def _table(self, table: pd.DataFrame) -> None:
+        write_table(self.workbook, self.sheet, table, self.row, alike=self.outcome is not None)
+        self.row += len(table) + 2
+
+    def _text(self, text: str, size: int = 10, bold: bool = False) -> None:
+        colour = "#1D2633" if size > 10 else "#566377"
+        style = {"font_size": size, "bold": bold, "font_color": colour, "text_wrap": True}
+        written = self.workbook.add_format({**style, "valign": "vcenter"})
+        self.sheet.merge_range(self.row, 0, self.row, self.columns - 1, "", written)
+        self.sheet.write_string(self.row, 0, " ".join(text.split()), written)
+        # Merged cells do not grow to fit their text.
+        lines = math.ceil(len(text) * size / 10 / _CHARACTERS_IN_A_LINE)
+        self.sheet.set_row(self.row, 1.35 * size * lines + 6)
+        self.row += 1

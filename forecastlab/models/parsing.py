@@ -17,6 +17,16 @@ def parse_model(spec: Any) -> Model:
     return spec if isinstance(spec, Model) else parse_named(spec, MODELS, "model")
 
 
+def title_of(label: str) -> str:
+    """A model's label as people read it: "MLP 2" for `mlp_2`. A user's own stays as it is."""
+    name, _, suffix = label.rpartition("_")
+    if label in MODELS:
+        return MODELS[label].title
+    if name in MODELS and (suffix.isdecimal() or suffix == "baseline"):
+        return f"{MODELS[name].title} {suffix}"
+    return label
+
+
 AnyModel = Annotated[SerializeAsAny[Model], BeforeValidator(parse_model)]
 Models = Annotated[
     tuple[AnyModel, ...], BeforeValidator(within_limits), BeforeValidator(split_list)

@@ -177,20 +177,17 @@ class Results:
 
     def totals(self, per: totals.Period = "horizon") -> pd.DataFrame:
         """The forecast added up over the horizon, or per week, month, quarter or year."""
-        levels = self.experiment.evaluation.levels
+        plan = self.experiment.evaluation
         columns = ["series", "model", "start", "end", "steps", "total", *self._bands]
         tables = [
-            totals.totals(each, outcome, levels, per).assign(series=each.name, model=outcome.label)
+            totals.totals(each, outcome, plan, per).assign(series=each.name, model=outcome.label)
             for each in self.series
             for outcome in self.of_kind("future", each.name)
             if outcome.ok
         ]
         if not tables:
             return pd.DataFrame(columns=columns)
-        table = pd.concat(tables, ignore_index=True)[columns]
-        low, high = (bound * table["steps"] for bound in self.experiment.evaluation.bounds)
-        table[self._bands] = table[self._bands].clip(low, high, axis=0)
-        return table
+        return pd.concat(tables, ignore_index=True)[columns]
 
     def named(self, name: str | None) -> Series:
         """The series of that name; with none, the first."""

@@ -26,6 +26,9 @@ class _Stored(Cache):
 
 
 class Run:
+    stored = False
+    """Whether it came from the history, and not from training."""
+
     def __init__(
         self,
         experiment: Experiment,
@@ -53,9 +56,11 @@ class Run:
         trials = [trial for trial in possible if (trial.series.name, trial.label) in stored]
         outcomes = [stored[trial.series.name, trial.label] for trial in trials]
         cache = _Stored(dict(zip(trial_keys(trials), outcomes, strict=True)))
-        return cls(
+        run = cls(
             results.experiment, trials, Workers([]), results.notes, cache=cache, checkpoints=None
         )
+        run.stored = True
+        return run
 
     @property
     def results(self) -> Results:

@@ -14,6 +14,7 @@ from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.plan import Split, backtest_split
 from forecastlab.evaluation.trial import Trial
 from forecastlab.experiment import Experiment
+from forecastlab.models.parsing import title_of
 from forecastlab.runtime.store import Record
 from forecastlab.runtime.store.record import rough
 from forecastlab.series import Floats, Series
@@ -120,8 +121,8 @@ class Simulation:
         best, count = worked.iloc[0], len(self.estimate_rows)
         return (
             f"Over {count} realisation{'s' * (count > 1)} of {self.process.title}, "
-            f"{best['model']} has the lowest mean RMSE, {rough(best['mean'])}. The theoretical "
-            f"limit is {rough(self.limit)}."
+            f"{title_of(best['model'])} has the lowest mean RMSE, {rough(best['mean'])}. "
+            f"The theoretical limit is {rough(self.limit)}."
         )
 
     @cached_property

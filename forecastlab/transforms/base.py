@@ -1,7 +1,7 @@
 """What every step promises."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -42,6 +42,11 @@ class Step(Named):
 
     invertible: ClassVar[bool] = True
     """False for filters, which keep the units and discard detail."""
+
+    @classmethod
+    def for_season(cls, season: int) -> Self:
+        """The step to start from, on a series with this season (1 for none)."""
+        return cls()
 
     @abstractmethod
     def fit(self, history: Series) -> Fitted:

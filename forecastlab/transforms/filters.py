@@ -1,6 +1,8 @@
 """Filters that tame spikes. They keep the units, so forecasts need nothing undone."""
 
+import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from forecastlab.settings import setting
 from forecastlab.transforms.base import Fitted, Step, StepError
 
 _IQR_OF_NORMAL = 1.349
+_LONGEST_WINDOW = 201
 
 
 @dataclass(frozen=True)
@@ -38,10 +41,18 @@ class Hampel(Step):
     advice = "Replaces isolated spikes with the recent median, and leaves the rest alone."
     invertible = False
 
-    window: int = setting(13, "How many of the latest values to judge by.", low=3, high=201, share=0.5)
+    window: int = setting(
+        13, "How many of the latest values to judge by.", low=3, high=_LONGEST_WINDOW, share=0.5
+    )
     threshold: float = setting(
         3.0, "How many robust deviations make a spike. Lower replaces more.", low=1, high=10
     )
+
+    @classmethod
+    def for_season(cls, season: int) -> Self:
+        """Whole seasons, so that a peak is judged beside the last one."""
+        window = season * math.ceil((cls().window - 1) / season) + 1
+        return cls(window=min(window, _LONGEST_WINDOW))
 
     def fit(self, history: Series) -> Fitted:
         require_window(self, self.window, history)

@@ -6,12 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from forecastlab.analysis.components import season_strength, seasonal_indices
+from forecastlab.analysis.seasons import seasons_of
+from forecastlab.analysis.wording import period_name
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.transforms.base import Step, StepError
 from forecastlab.transforms.chain import fit_steps
 from forecastlab.wording import counted, listed, number
 
 _MANY = 0.08
+_CLEAR_SEASON = 0.3
+_FLATTENED = 0.2
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,8 @@ class Filtered:
     after: Floats
     changed: Positions
     finding: str
+    blurring: str | None
+    """What it does to the season, if that is enough to matter."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +54,7 @@ def preview(series: Series, steps: Sequence[Step], training: int) -> Preview:
         chain = fit_steps(steps, history)
     stages = chain.stages(series)
     filters = [
-        _filtered(position, step, series, stages[position], stages[position + 1])
+        _filtered(position, step, series, history, *stages[position : position + 2])
         for position, step in enumerate(steps)
         if not step.invertible
     ]
@@ -58,7 +65,9 @@ def preview(series: Series, steps: Sequence[Step], training: int) -> Preview:
     return Preview(prepared, chain.describe(), filters, error, _finding(steps, stages))
 
 
-def _filtered(position: int, step: Step, series: Series, before: Floats, after: Floats) -> Filtered:
+def _filtered(
+    position: int, step: Step, series: Series, history: Series, before: Floats, after: Floats
+) -> Filtered:
     moves = np.abs(after - before)
     changed = np.flatnonzero(moves > 1e-12 * np.abs(before))
     finding = f"{step.title} changed no value."
@@ -70,7 +79,27 @@ def _filtered(position: int, step: Step, series: Series, before: Floats, after: 
             f"({len(changed) / len(before):.1%}), by at most {number(moves.max())}{caution}."
         )
     times = series.times[len(series) - len(before) :]
-    return Filtered(position, times, before, after, changed, finding)
+    seen = len(before) - (len(series) - len(history))
+    blurring = _blurring(history, before[:seen], after[:seen])
+    return Filtered(position, times, before, after, changed, finding, blurring)
+
+
+def _blurring(history: Series, before: Floats, after: Floats) -> str | None:
+    """Compares the average season that a filter received with the one that it gave."""
+    for period in seasons_of(history):
+        if not 4 <= 2 * period <= len(before) or season_strength(before, [period]) < _CLEAR_SEASON:
+            continue
+        received, given = seasonal_indices(before, period), seasonal_indices(after, period)
+        loss = 1 - given.std() / received.std()
+        likeness = [given @ np.roll(received, delay) for delay in range(period // 2 + 1)]
+        delay = int(np.argmax(likeness))
+        harms = [f"flattens it by {loss:.0%}"] if loss >= _FLATTENED else []
+        # A delay of one step in a long season is no harm, and half a step may round either way.
+        if delay >= max(period / 16, 1) and likeness[delay] > 1.05 * likeness[0]:
+            harms.append(f"delays it by {counted(delay, history.calendar.unit)}")
+        if harms:
+            return f"It blurs the {period_name(history, period)} season: it {listed(harms)}."
+    return None
 
 
 def _finding(steps: Sequence[Step], stages: list[Floats]) -> str:

@@ -1,7 +1,7 @@
 """Smoothers that look only backwards."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -86,8 +86,18 @@ class Smooth(Step):
         "weights, or a causal wavelet.",
     )
     window: int = setting(
-        5, "How many of the latest values to use. More is smoother.", low=2, high=400, log=True, share=0.5
+        5,
+        "How many of the latest values to use. More is smoother.",
+        low=2,
+        high=400,
+        log=True,
+        share=0.5,
     )
+
+    @classmethod
+    def for_season(cls, season: int) -> Self:
+        """A window of over an eighth of the season flattens its peak, and delays it."""
+        return cls(window=min(max(season // 8, 2), cls().window)) if season > 1 else cls()
 
     def fit(self, history: Series) -> Fitted:
         require_window(self, self.window, history)

@@ -1,7 +1,8 @@
 """Controls that show the workspace's values and write changes back, and forms for settings."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -13,6 +14,8 @@ from forecastlab.ui.workspace import current
 
 S = TypeVar("S", bound=Settings)
 AUTO = "auto"
+_SENT = "sent_by_sliders"
+_SHORTEST_SLIDER = 4
 _ROUND_COUNTS = (
     *range(25), 28, 30, 32, 36, 40, 45, 48, 50, 52, 60, 64, 70, 80, 90, 96, 100, 120, 128, 150,
     168, 180, 200, 256, 288, 300, 336, 365, 400, 500, 512, 720, 1000, 1500, 2000, 3000, 5000,
@@ -49,10 +52,19 @@ def bound(
     **options: Any,
 ) -> Any:
     """Draw any Streamlit input showing `value`; a change is handed to `on_change`."""
-    # Set on every draw: the browser may have missed an earlier one that was cut short.
-    st.session_state[key] = value
-    changed = safely(lambda: on_change(st.session_state[key]))
-    widget(label, key=key, on_change=changed, **options)
+    sent, offered = st.session_state.setdefault(_SENT, {}), options.get("options")
+
+    def changed() -> None:
+        if widget is st.select_slider:
+            sent[key] = (st.session_state[key], offered)
+        on_change(st.session_state[key])
+
+    # Set on every draw, since the browser may have missed one that was cut short. But a slider's
+    # own value is not sent back to it: that would undo a move made in the meantime.
+    if key not in st.session_state or sent.get(key) != (value, offered):
+        sent.pop(key, None)
+        st.session_state[key] = value
+    widget(label, key=key, on_change=safely(changed), **options)
     return value
 
 
@@ -96,8 +108,13 @@ def settings_form(
     without: Iterable[str] = (),
     columns: int = 3,
     tuck_rare: bool = True,
+    points: int | None = None,
+    in_use: Mapping[str, float] | None = None,
 ) -> None:
-    """A control for each plain setting, with the rare ones in an expander."""
+    """A control for each plain setting, with the rare ones in an expander.
+
+    Sliders suit a series of so many `points`, and one that is left on Auto shows what is `in_use`.
+    """
     declared = settings.declared()
     wanted = [
         declared[name] for name in (declared if only is None else only) if name not in without
@@ -106,13 +123,15 @@ def settings_form(
 
     def draw(group: list[Declared]) -> None:
         for first in range(0, len(group), columns):
-            for cell, each in zip(st.columns(columns, gap="medium"), group[first:], strict=False):
+            cells = st.columns(columns, gap="medium") if columns > 1 else [st.container()]
+            for cell, each in zip(cells, group[first:], strict=False):
                 with cell:
                     setting_control(
-                        each,
+                        for_series(each, points),
                         getattr(settings, each.key),
                         lambda value, name=each.key: on_change(settings.replace(**{name: value})),  # type: ignore[misc]
                         f"{key}.{each.key}",
+                        (in_use or {}).get(each.key),
                     )
 
     rare = [each for each in plain if each.rare and tuck_rare]
@@ -125,7 +144,11 @@ def settings_form(
 
 
 def setting_control(
-    declared: Declared, value: Any, on_change: Callable[[Any], Any], key: str
+    declared: Declared,
+    value: Any,
+    on_change: Callable[[Any], Any],
+    key: str,
+    in_use: float | None = None,
 ) -> None:
     label, shared = declared.title, {"key": key, "help": declared.help}
 
@@ -148,11 +171,23 @@ def setting_control(
         step = 1 if declared.kind == "int" else None
         bound(st.number_input, label, value, on_change, step=step, placeholder=AUTO, **shared)
     else:
-        stops = sorted({*slider_stops(declared), *([] if value is None else [value])})
+        if value is None and in_use is not None:
+            label = f"{label} :gray[(auto)]"
+            rounded = round(in_use) if declared.kind == "int" else float(f"{in_use:.2g}")
+            shown = max(rounded, slider_stops(declared)[0])
+        stops = sorted({*slider_stops(declared), *([] if shown == AUTO else [shown])})
         options = [*[AUTO] * declared.optional, *stops]
         bound(
             st.select_slider, label, shown, or_none, options=options, format_func=worded, **shared
         )
+
+
+def for_series(declared: Declared, points: int | None) -> Declared:
+    """With no more range than a series of that length has use for."""
+    if not (points and declared.share):
+        return declared
+    most = max(int(declared.share * points), (declared.low or 0) + _SHORTEST_SLIDER)
+    return replace(declared, high=min(declared.high or most, most))
 
 
 def slider_stops(declared: Declared) -> list[float]:

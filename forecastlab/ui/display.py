@@ -8,12 +8,15 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from forecastlab.charts.base import CHART_CONFIG, MOST_POINTS, drawable
+from forecastlab.analysis.wording import time_names
+from forecastlab.axis import DAY, Calendar
+from forecastlab.charts.base import CHART_CONFIG, MOST_POINTS
 from forecastlab.export.images import to_html, to_image
 from forecastlab.export.tables import to_csv, to_xlsx
+from forecastlab.models.parsing import title_of
 from forecastlab.series import Series
 from forecastlab.ui.controls import remembered
-from forecastlab.wording import number
+from forecastlab.wording import decimals
 
 _TYPES = {
     "png": "image/png",
@@ -23,7 +26,6 @@ _TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "zip": "application/zip",
 }
-_MOST_STYLED_CELLS = 20_000
 _MOST_SHOWN_ROWS = 50_000
 
 
@@ -46,38 +48,42 @@ def download(
     )
 
 
-def _downloads(name: str, makers: Mapping[str, Callable[[], bytes]]) -> None:
-    with st.container(horizontal=True, horizontal_alignment="right", key=f"downloads.{name}"):
+def _downloads(
+    name: str, makers: Mapping[str, Callable[[], bytes]], beside: Callable[[], Any] | None = None
+) -> None:
+    placed: dict[str, Any] = {"horizontal_alignment": "right", "vertical_alignment": "center"}
+    with st.container(horizontal=True, key=f"downloads.{name}", **placed):
+        if beside:
+            beside()
         for extension, make in makers.items():
             download(extension.upper(), name, extension, make, type="tertiary")
 
 
-def chart(figure: go.Figure, name: str) -> None:
-    """`name` says what the chart shows: it names the files, and is unique on its page."""
+def chart(figure: go.Figure, name: str, beside: Callable[[], Any] | None = None) -> None:
+    """`name` says what the chart shows: it names the files, and is unique on its page.
+
+    `beside` draws in the row of downloads.
+    """
+    makers = {
+        "png": lambda: to_image(figure, "png"),
+        "svg": lambda: to_image(figure, "svg"),
+        "html": lambda: to_html(figure),
+    }
     with st.container(gap=None):
         st.plotly_chart(figure, key=f"chart.{name}", config=CHART_CONFIG, alt=name)
-        _downloads(
-            name,
-            {
-                "png": lambda: to_image(figure, "png"),
-                "svg": lambda: to_image(figure, "svg"),
-                "html": lambda: to_html(figure),
-            },
-        )
+        _downloads(name, makers, beside)
 
 
-def table(frame: pd.DataFrame, name: str, saved: pd.DataFrame | None = None, **options: Any) -> Any:
-    """Show `frame` with sensible digits. The downloads hold `saved`, or the frame in full."""
+def table(
+    frame: pd.DataFrame,
+    name: str,
+    saved: pd.DataFrame | None = None,
+    calendar: Calendar | None = None,
+    **options: Any,
+) -> Any:
+    """Show `frame` as people read it. The downloads hold `saved`, or the frame in full."""
     saved, shown = frame if saved is None else saved, frame.head(_MOST_SHOWN_ROWS)
-    config = {
-        column: st.column_config.DatetimeColumn(format=_time_format(shown[column]))
-        for column in shown
-        if pd.api.types.is_datetime64_any_dtype(shown[column])
-    }
-    decimals = [column for column in shown if pd.api.types.is_float_dtype(shown[column])]
-    small = shown.size <= _MOST_STYLED_CELLS
-    data = shown.reset_index(drop=True).style.format(number, subset=decimals) if small else shown
-    options["column_config"] = config | options.get("column_config", {})
+    data, options["column_config"] = readable(shown, options.get("column_config", {}), calendar)
     with st.container(gap=None):
         event = st.dataframe(
             data, hide_index=True, key=f"table.{name}", alt=name, **{"placeholder": "", **options}
@@ -90,32 +96,59 @@ def table(frame: pd.DataFrame, name: str, saved: pd.DataFrame | None = None, **o
     return event
 
 
-def _time_format(times: pd.Series) -> str:
-    return "YYYY-MM-DD" if (times == times.dt.normalize()).all() else "YYYY-MM-DD HH:mm"
+def readable(
+    frame: pd.DataFrame, given: Mapping[str, Any], calendar: Calendar | None = None
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Models by title, times by period, and one number of decimals in each column."""
+    config = {}
+    for name, column in frame.items():
+        own = given.get(str(name), str(name)[:1].upper() + str(name)[1:])
+        own = {"label": own} if isinstance(own, str) else own
+        if own is not None and not own.get("type_config"):
+            own = {**own, "type_config": _written(column, calendar).get("type_config")}
+        config[str(name)] = own
+    labels = [
+        name for name in ("model", "against") if name in frame.select_dtypes(exclude="number")
+    ]
+    return frame.assign(**{name: frame[name].map(title_of) for name in labels}), config
 
 
-def zoom(series: Series, key: str, first: int = 0, always: bool = False) -> tuple[int, int]:
+def _written(column: pd.Series, calendar: Calendar | None) -> Any:
+    if pd.api.types.is_datetime64_any_dtype(column):
+        return time_column(column, calendar)
+    if not pd.api.types.is_float_dtype(column):
+        return {}
+    places = decimals(column)
+    return st.column_config.NumberColumn(format="%.2e" if places is None else f"%,.{places}f")
+
+
+def time_column(times: pd.Series, calendar: Calendar | None, title: str | None = None) -> Any:
+    written = "D MMM YYYY"
+    if calendar and calendar.months:
+        written = {"year": "YYYY", "quarter": "YYYY [Q]Q"}.get(calendar.unit, "MMM YYYY")
+    elif (times != times.dt.normalize()).any():
+        written += " HH:mm:ss" if times.dt.second.any() else " HH:mm"
+    elif calendar and calendar.length == DAY:
+        written = f"ddd {written}"
+    return st.column_config.DatetimeColumn(title, format=written)
+
+
+def zoom(
+    series: Series, key: str, first: int = 0, always: bool = False, start: int | None = None
+) -> tuple[int, int]:
     """A range slider for a series too long to draw in full. Returns start and stop positions."""
-    count = len(series)
+    count, start = len(series), first if start is None else start
     if count - first < 3 or (count - first <= MOST_POINTS and not always):
         return first, count
-    times = pd.Index(drawable(series.times))
-    places = sorted({*range(first, count, max((count - first) // 400, 1)), count - 1})
-    shown = times[places]
-    labels = dict(
-        zip(
-            places,
-            shown.astype(str) if shown.is_unique else series.times[places].astype(str),
-            strict=True,
-        )
-    )
+    places = sorted({*range(first, count, max((count - first) // 400, 1)), start, count - 1})
+    whole = (start, count - 1)
     start, last = remembered(
-        lambda label, **options: st.select_slider(label, value=(first, count - 1), **options),
+        lambda label, **options: st.select_slider(label, value=whole, **options),
         "Range",
-        (first, count - 1),
+        whole,
         key=f"{key}.{first}.{count}",
         options=places,
-        format_func=labels.get,
+        format_func=dict(zip(places, time_names(series, places), strict=True)).get,
         help="A long series is thinned for drawing. Narrow the range to see every point.",
     )
     return min(start, count - 2), max(last, start + 1) + 1

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from forecastlab.studies.study import Study
+from forecastlab.ui.controls import safely
 from forecastlab.ui.text import md
 
 _REFRESH_SECONDS = 1
@@ -43,3 +44,16 @@ def study_ending(study: Study[Any]) -> None:
         st.error(md(study.problem), icon=":material/error:")
     elif study.status in ("cancelled", "interrupted"):
         st.caption(f":orange[:material/stop_circle:] It was {study.status}. What finished is kept.")
+
+
+def stale(start: Callable[[], None]) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(
+            ":orange[:material/update:] These results are older than the settings.", width="content"
+        )
+        st.button(
+            "Bring them up to date",
+            type="tertiary",
+            icon=":material/refresh:",
+            on_click=safely(start),
+        )

@@ -2,6 +2,8 @@
 
 from typing import Any, Generic, TypeVar, overload
 
+from forecastlab.evaluation.outlook import Measure
+
 T = TypeVar("T")
 
 
@@ -10,6 +12,8 @@ class Key(str, Generic[T]):
 
 
 ALL_SERIES = Key[bool]("all_series")
+TRAIN_MODEL = Key[str]("train_model")
+MEASURE = Key[Measure]("forecast_measure")
 FORECAST_MODEL = Key[str]("forecast_model")
 
 

@@ -7,15 +7,21 @@ import streamlit as st
 from forecastlab.charts.training import curves_figure
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.outcome import TrialKind
+from forecastlab.evaluation.plan import backtest_split
 from forecastlab.evaluation.trial import Trial
 from forecastlab.models.auto.model import Auto
+from forecastlab.models.inputs.known_drivers import missing_future
+from forecastlab.models.parsing import title_of
+from forecastlab.runtime.results import Results
 from forecastlab.runtime.run import Run
-from forecastlab.ui.controls import remembered
+from forecastlab.ui.controls import remembered, safely
 from forecastlab.ui.text import md
 from forecastlab.ui.view import ALL_SERIES, FORECAST_MODEL
 from forecastlab.ui.workspace import Workspace
 
 TRAINING, FORECASTING, EXPLAINING = "Training", "Forecasting", "Ranking inputs"
+BRIEF_WAIT = 0.2
+"""Work that ends within this many seconds never shows a progress bar."""
 _REFRESH_SECONDS = 1
 
 
@@ -38,6 +44,44 @@ def training_is_current(workspace: Workspace) -> bool:
         return False
 
 
+def training_is_due(workspace: Workspace) -> bool:
+    """A run that was just reopened stays on show, even if it lacks some models."""
+    run = workspace.runs.get(TRAINING)
+    if run and run.stored and run.results.experiment == workspace.experiment:
+        return all(each.name != workspace.series.name for each in run.results.series)
+    return not training_is_current(workspace)
+
+
+def finished_backtest(workspace: Workspace) -> Results | None:
+    """Start the test if need be. Returns None, having shown why, until it is there."""
+    if training_is_due(workspace):
+        backtest_split(
+            workspace.series, workspace.experiment.evaluation
+        )  # Refused before any work.
+        train(workspace)
+        workspace.runs[TRAINING].job.wait(BRIEF_WAIT)
+    run = workspace.runs[TRAINING]
+    if not run.job.finished:
+        progress_panel(run, "compare.progress")
+        return None
+    if run.job.cancelled or not training_is_current(workspace):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(
+                "This test was stopped before every model had finished.", icon=":material/stop:"
+            )
+            st.button("Finish the test", on_click=safely(train, workspace))
+    return run.results
+
+
+def awaited_drivers(workspace: Workspace, label: str) -> list[str]:
+    """The drivers whose future this model's forecast needs, and does not have yet."""
+    experiment, series = workspace.experiment, workspace.series
+    if not (series.known and experiment.lineup(True)[label].takes_drivers()):
+        return []
+    horizon = experiment.evaluation.horizon_for(series)
+    return missing_future(experiment.inputs.add_to(series, horizon), horizon)
+
+
 def scope_control(workspace: Workspace) -> None:
     count = len(workspace.dataset.series)
     if count > 1:
@@ -52,7 +96,8 @@ def forecast_automatically(workspace: Workspace) -> None:
         workspace.update(models=(Auto(), *models))
     label = next(k for k, m in workspace.experiment.lineup().items() if isinstance(m, Auto))
     workspace.view.set(FORECAST_MODEL, label)
-    workspace.start(FORECASTING, trials(workspace, "future", [label]))
+    if not awaited_drivers(workspace, label):
+        workspace.start(FORECASTING, trials(workspace, "future", [label]))
     train(workspace)
 
 
@@ -63,7 +108,7 @@ def progress_panel(run: Run, key: str) -> None:
         st.rerun()
     with st.container(border=True):
         for model in run.job.progress():
-            st.progress(model.done, f"**{md(model.label)}**: {model.state}")
+            st.progress(model.done, f"**{md(title_of(model.label))}**: {model.state}")
             if model.curves and model.curves["training"]:
                 figure = curves_figure(model.curves, height=190)
                 st.plotly_chart(figure, key=f"{key}.{model.label}", config={"staticPlot": True})

@@ -10,15 +10,17 @@ from typing import Any
 
 import streamlit as st
 
-from forecastlab.charts.base import MUTED, PALETTE
+from forecastlab.charts.base import colours_for
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.plan import backtest_split
+from forecastlab.evaluation.plan import Split, backtest_split
 from forecastlab.evaluation.trial import Trial
 from forecastlab.experiment import Experiment
 from forecastlab.reading import DataOptions, Dataset, Source, read_dataset
 from forecastlab.runtime.cache import Cache, Checkpoints, trial_keys
+from forecastlab.runtime.job import Job
 from forecastlab.runtime.run import Run
 from forecastlab.runtime.store import Record, Recording
+from forecastlab.runtime.workbench import Workbench
 from forecastlab.series import Series
 from forecastlab.studies.study import Plan, Study
 from forecastlab.ui import server
@@ -54,6 +56,8 @@ class Workspace:
         self._cache = Cache() if server.is_shared() else server.local_cache()
         self._read: tuple[Any, Dataset | ForecastLabError] | None = None
         self._colours: dict[str, str] = {}
+        self.bench = Workbench(self._fit, self._cache)
+        self._following = threading.Lock()
 
     def open(self, source: Source | None, experiment: Experiment | None = None) -> None:
         """Start afresh on another file, or on none."""
@@ -61,7 +65,8 @@ class Workspace:
             run.job.cancel()
         self.source, self.driver_source, self.selected = source, None, None
         self.experiment = (experiment or Experiment()).replace(file=source and source.name)
-        self.runs, self._colours = {}, {}
+        self.bench.cancel()
+        self.runs, self._colours, self.bench = {}, {}, Workbench(self._fit, self._cache)
         # Simulations draw their own data, so they outlive a change of file.
         self.view.keep_only("simulate.")
         for purpose in self.studies.keys() - {SIMULATING, LESSON}:
@@ -113,13 +118,17 @@ class Workspace:
 
     def colours(self, labels: Sequence[str]) -> dict[str, str]:
         """A model keeps the colour that it was first given."""
-        for label in labels:
-            if label not in self._colours:
-                in_use = [
-                    self._colours.get(other) for other in (*labels, *self.experiment.labels())
-                ]
-                self._colours[label] = MUTED if label == "naive" else min(PALETTE, key=in_use.count)
-        return {label: self._colours[label] for label in labels}
+        self._colours |= colours_for([*self.experiment.labels(), *labels], self._colours)
+        return dict(self._colours)
+
+    def follow(self) -> Split:
+        """Bring the workbench up to the settings."""
+        with self._following:  # A page's draw can overlap with the one that it replaces.
+            return self.bench.follow(self.experiment, self.series)
+
+    def _fit(self, trial: Trial) -> Job:
+        server.admit(1, self._queued(besides=""))
+        return Job([trial], server.workers(), cache=self._cache, owner=self.visitor)
 
     def start(self, purpose: str, trials: Sequence[Trial]) -> Run:
         """Begin work in the background, in place of any earlier work for the same purpose."""

@@ -28,7 +28,7 @@ from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import setting
 from forecastlab.transforms.base import Step
 from forecastlab.transforms.changes import Difference
-from forecastlab.wording import counted, listed
+from forecastlab.wording import counted, listed, with_article
 
 _VERY_SHORT = 8
 
@@ -181,7 +181,8 @@ def _needs_calendar(fitted: FittedCalendar, history: Series, horizon: int) -> bo
 def _also_tried(fitted: FittedCalendar, partners: Partners, history: Series) -> list[str]:
     """The partners may follow what the regression's own account leaves out."""
     found = {steps_in(each.name, history) for each in fitted.regression.patterns}
-    names = [f"a {period_name(history, m)} season" for m in fitted.seasons if m not in found]
+    others = [period_name(history, m) for m in fitted.seasons if m not in found]
+    names = [with_article(f"{name} season") for name in others]
     if TREND not in fitted.regression.weights and any(isinstance(m, Ets) for m in partners.kept):
         names.insert(0, "a trend")
     if not names or isinstance(partners.model, Baseline) or fitted.regression.zeros >= SPARSE_SHARE:

@@ -36,7 +36,9 @@ class Markov(Statistical):
     advice = "Learns how the series moves between levels. For series without a trend."
     fewest_points = 6
 
-    states: int | None = setting(None, "How many levels to sort values into.", low=2, high=100, share=0.5)
+    states: int | None = setting(
+        None, "How many levels to sort values into.", low=2, high=100, share=0.5
+    )
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         bins = self.states or int(np.clip(np.sqrt(len(history) / 5), 2, 30))

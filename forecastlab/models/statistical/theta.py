@@ -6,6 +6,7 @@ from forecastlab.models.base import Details, Fitted, Task, coefficient_table, fi
 from forecastlab.models.statistical.base import Statistical, estimation_start
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import setting
+from forecastlab.wording import with_article
 
 
 def smoothed(values: Floats, alpha: float, start: float) -> Floats:
@@ -28,7 +29,8 @@ class _FittedTheta(Fitted):
         self.indices = np.zeros(1)
         if fit.get("decompose"):
             self.indices = np.roll(fit["seas_forecast"]["mean"], len(history))
-            self.details.summary += f" with a {fit['decomposition_type']} season of {season}"
+            kind = with_article(fit["decomposition_type"])
+            self.details.summary += f" with {kind} season of {season}"
         self.start, self.alpha, theta = (
             fit["par"][key] for key in ("initial_smoothed", "alpha", "theta")
         )

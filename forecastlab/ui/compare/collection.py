@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from forecastlab.models.parsing import title_of
 from forecastlab.runtime.results import Results
 from forecastlab.ui.compare.ranking import score_table
 from forecastlab.ui.display import table
@@ -15,8 +16,8 @@ def collection_panel(workspace: Workspace, results: Results) -> None:
     failed = int(overall["failed"].sum())
     failures = f"{counted(failed, 'fit')} failed" if failed else "no fit failed"
     finding(
-        f"Over {len(results.series):,} series, {overall['model'].iloc[0]} has the lowest median "
-        f"RMSE against the baseline; {failures}."
+        f"Over {len(results.series):,} series, {title_of(overall['model'].iloc[0])} has the lowest "
+        f"median RMSE against the baseline; {failures}."
     )
     titles = {
         "model": "Model",

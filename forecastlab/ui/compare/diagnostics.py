@@ -4,7 +4,7 @@ import streamlit as st
 
 from forecastlab.charts import comparison as charts
 from forecastlab.charts.correlation import acf_figure
-from forecastlab.charts.forecast import members_figure, replay_figure
+from forecastlab.charts.overlay import members_figure, replay_figure
 from forecastlab.charts.training import curves_figure
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.findings import importance_finding
@@ -117,4 +117,4 @@ def importance_panel(view: Comparison) -> None:
     rows = every[every["grouped"] == grouped].drop(columns="grouped")
     finding(importance_finding(rows, column))
     chart(charts.importance_figure(rows, column, view.colours[label]), "importance")
-    table(rows, "importance")
+    table(rows, "importance", column_config={"r2": "R²", "split": "Span"})

@@ -7,7 +7,8 @@ from forecastlab.charts import comparison as charts
 from forecastlab.evaluation.findings import coverage_finding
 from forecastlab.evaluation.metrics import BAND_METRICS, confusion, describe
 from forecastlab.evaluation.scores import scored
-from forecastlab.ui.compare.ranking import overlay, score_table
+from forecastlab.ui.compare.overlay import overlay
+from forecastlab.ui.compare.ranking import score_table
 from forecastlab.ui.compare.view import Comparison
 from forecastlab.ui.display import chart, table
 from forecastlab.ui.shell import finding
@@ -42,6 +43,7 @@ def errors_panel(view: Comparison) -> None:
 
 def intervals_panel(view: Comparison) -> None:
     finding(coverage_finding(view.scored))
+    overlay(view, view.scored, "bands", bands=True)
     chart(charts.coverage_figure(view.scored, view.colours), "coverage")
     shown = [
         f"{key}_{level:g}"
@@ -50,4 +52,3 @@ def intervals_panel(view: Comparison) -> None:
         if key in ("picp", "mpiw", "winkler")
     ]
     score_table(view.scores(), ["model"], shown, "interval scores")
-    overlay(view, [view.pick_model("compare.model")], "compare.overlay", bands=True)

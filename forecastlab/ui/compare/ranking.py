@@ -1,4 +1,4 @@
-"""The ranked table, and the forecasts over the actual values."""
+"""The ranked table."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,19 +6,18 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from forecastlab.charts.forecast import context_start, overlay_figure
-from forecastlab.evaluation.findings import moments
 from forecastlab.evaluation.metrics import describe
-from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.scores import SPLITS, metric_columns, undefined_reasons
 from forecastlab.export.tables import to_csv
+from forecastlab.models.parsing import title_of
+from forecastlab.ui.compare.overlay import overlay
 from forecastlab.ui.compare.view import BASELINE, Comparison
 from forecastlab.ui.controls import remembered
-from forecastlab.ui.display import chart, download, table, zoom
+from forecastlab.ui.display import download, table
 from forecastlab.ui.text import md
 
+_TESTS = {"p_value": "p-value", "adjusted_p": "Adjusted p-value"}
 USUAL_METRICS = ["rmse", "mae", "mape", "smape", "mase", "relative_rmse"]
-_ORIGINS_OFFERED = 500
 
 
 def score_table(
@@ -48,8 +47,8 @@ def score_table(
 
 
 def ranking_panel(view: Comparison) -> None:
+    overlay(view, view.scored, "backtest chart")
     table_place = st.container()
-    overlay(view, view.scored, "compare.overlay")
     with st.expander("More scores"):
         first, second = st.columns([2, 1], gap="medium")
         with first:
@@ -72,6 +71,7 @@ def ranking_panel(view: Comparison) -> None:
                 view.baseline if view.baseline in labels else labels[0],
                 key=BASELINE,
                 options=labels,
+                format_func=title_of,
                 help="It starts as the stronger of naive and seasonal naive in validation.",
             )
         metrics = remembered(
@@ -90,7 +90,7 @@ def ranking_panel(view: Comparison) -> None:
                 "Diebold-Mariano tests on squared errors, allowing for leads that come and go "
                 "over long stretches. Holm's method adjusts for the number of models."
             )
-            table(view.verdict.tests, "significance")
+            table(view.verdict.tests, "significance", column_config=_TESTS)
         download(
             "Every backtest forecast (CSV)",
             "backtest",
@@ -104,55 +104,3 @@ def ranking_panel(view: Comparison) -> None:
             metrics,
             "ranking" if split == "test" else f"{split} scores",
         )
-
-
-def overlay(view: Comparison, outcomes: Sequence[Outcome], key: str, bands: bool = False) -> None:
-    """Forecasts over the actual values, from a chosen origin or at a chosen step ahead."""
-    series, rows = view.series, outcomes[0].rows("test")
-    origins, horizon = rows["origin"].unique().tolist(), int(rows["step"].max())
-    chosen: dict[str, Any] = {"origin": origins[0]} if horizon > 1 else {"step": 1}
-    if len(origins) > 1 and horizon > 1:
-        how, which = st.columns([1, 2], gap="medium")
-        with how:
-            modes = ["From one origin", "At one step ahead"]
-            mode = remembered(
-                st.segmented_control,
-                "Show forecasts",
-                modes[0],
-                key=f"{key}.mode",
-                options=modes,
-                required=True,
-                help="The origin is the last point that a forecast could see.",
-                wrap=True,
-            )
-        with which:
-            if mode == modes[0]:
-                offered = origins[:: -(-len(origins) // _ORIGINS_OFFERED)]
-                chosen = {
-                    "origin": remembered(
-                        st.select_slider,
-                        "Origin",
-                        offered[0],
-                        key=f"{key}.origin",
-                        options=offered,
-                        format_func=moments(series, offered).get,
-                    )
-                }
-            else:
-                chosen = {
-                    "step": remembered(
-                        st.slider,
-                        "Steps ahead",
-                        1,
-                        key=f"{key}.step",
-                        min_value=1,
-                        max_value=horizon,
-                    )
-                }
-    if "step" in chosen:
-        chosen["span"] = zoom(series, f"{key}.range", context_start(origins[0], horizon))
-    levels = view.levels if bands else ()
-    chart(
-        overlay_figure(series, outcomes, view.colours, levels=levels, **chosen),
-        "bands" if bands else "backtest chart",
-    )

@@ -10,6 +10,7 @@ from forecastlab.evaluation.metrics import describe
 from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.scores import metric_columns, with_test_score
 from forecastlab.evaluation.significance import Verdict
+from forecastlab.models.parsing import title_of
 from forecastlab.runtime.results import Results
 from forecastlab.series import Series
 from forecastlab.ui.controls import remembered
@@ -55,9 +56,8 @@ class Comparison:
     def pick_model(self, key: str) -> Outcome:
         outcomes = {outcome.label: outcome for outcome in self.scored}
         best = self.verdict.best
-        return outcomes[
-            remembered(st.selectbox, "Model", best, key=key, options=list(outcomes), width=260)
-        ]
+        shared = {"options": list(outcomes), "format_func": title_of, "width": 260}
+        return outcomes[remembered(st.selectbox, "Model", best, key=key, **shared)]
 
     def pick_metric(self, key: str) -> str:
         options = metric_columns(self.levels)

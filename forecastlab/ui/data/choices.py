@@ -45,6 +45,12 @@ _WORDS = {
     "date_order": {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"},
     "decimal": {"point": "Point, as in 1,234.5", "comma": "Comma, as in 1.234,5"},
     "offsets": {"local": "The clock as written", "fixed": "One offset throughout", "utc": "UTC"},
+    "frequency": {
+        "minute": "Every minute", "5min": "Every 5 minutes", "15min": "Every 15 minutes",
+        "30min": "Half-hourly", "hour": "Hourly", "day": "Daily", "week": "Weekly",
+        "business day": "Daily, Monday to Friday", "month": "Monthly", "quarter": "Quarterly",
+        "year": "Yearly",
+    },
     "time": {"none": "None: number the rows"},
     "fill": {
         "last": "The last value", "season": "The value a season earlier", "zero": "Zero",
@@ -115,7 +121,8 @@ class Choices:
             self._value(key)
         elif option == "frequency":
             own = self.workspace.series.calendar.describe() if found and not value else None
-            self._pick(option, key, FREQUENCIES, value, guess=own or _GUESS, free=True)
+            others = [each for each in FREQUENCIES if worded(option, each) != _sentence(own or "")]
+            self._pick(option, key, others, value, guess=own or _GUESS, free=True)
         elif option == "season":
             self._season(key)
         elif option == "series":

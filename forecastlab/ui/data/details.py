@@ -56,7 +56,7 @@ def _series(choices: Choices) -> None:
         with cell:
             choices.control(option, f"data.{option}")
     if len(every) == 1:
-        table(workspace.dataset.to_frame(), "data as read", height=280)
+        table(workspace.dataset.to_frame(), "data as read", None, every[0].calendar, height=280)
         return
     wanted = remembered(st.text_input, "Find a series", "", key="data.find").casefold()
     matching = [each for each in every if wanted in each.name.casefold()]

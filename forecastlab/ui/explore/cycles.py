@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from forecastlab.analysis.decomposition import decompose
+from forecastlab.analysis.decomposition import decompose, usual_method
 from forecastlab.analysis.overview import season_finding
 from forecastlab.analysis.profiles import seasonal_profile
 from forecastlab.analysis.seasons import main_season, seasons_of
@@ -58,7 +58,7 @@ def decomposition_tab(series: Series, raw: Series) -> None:
         method = remembered(
             st.segmented_control,
             "Method",
-            "additive",
+            of_series(usual_method, series),
             key="explore.method",
             options=list(_METHODS),
             format_func=_METHODS.get,

@@ -96,4 +96,4 @@ def outliers_tab(series: Series) -> None:
         furthest["Time"] = drawable(pd.Index(furthest["Time"]))
         if len(furthest) > 100:
             st.caption("The furthest 100. Downloads hold them all.")
-        table(furthest.head(100), "outliers", saved=furthest)
+        table(furthest.head(100), "outliers", furthest, series.calendar)

@@ -4,7 +4,6 @@ import streamlit as st
 
 from forecastlab.evaluation.outcome import Outcome
 from forecastlab.runtime.results import Results
-from forecastlab.ui import work
 from forecastlab.ui.controls import safely
 from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
@@ -20,7 +19,7 @@ def advice_panel(workspace: Workspace, results: Results, outcome: Outcome) -> No
             st.warning(md(advice.text), icon=":material/warning:")
             if advice.setting == "ceiling":
                 label = f"Set a ceiling of {advice.value}"
-                answer = safely(_set_ceiling, workspace, float(advice.value))
+                answer = safely(workspace.update_evaluation, ceiling=float(advice.value))
             else:
                 label = "Keep every last value" if many else "Keep this value"
                 answer = safely(_set_last_value, workspace, outcome.label, "keep")
@@ -39,11 +38,6 @@ def advice_panel(workspace: Workspace, results: Results, outcome: Outcome) -> No
         st.caption(md(f"Other series have a warning: {names}. Choose one to see it."))
 
 
-def _set_ceiling(workspace: Workspace, ceiling: float) -> None:
-    workspace.update_evaluation(ceiling=ceiling)
-    _test_again(workspace)
-
-
 def _set_last_value(workspace: Workspace, label: str, choice: str) -> None:
     experiment = workspace.experiment
     models = [
@@ -51,10 +45,3 @@ def _set_last_value(workspace: Workspace, label: str, choice: str) -> None:
         for own, model in zip(experiment.labels(), experiment.models, strict=True)
     ]
     workspace.update(models=models)
-    _test_again(workspace)
-
-
-def _test_again(workspace: Workspace) -> None:
-    """Or the sentence on how far to trust the forecast would go stale."""
-    if work.TRAINING in workspace.runs:
-        work.train(workspace)

@@ -6,17 +6,20 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from forecastlab.charts.base import drawable
+from forecastlab.analysis.wording import time_names
 from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.outlook import measure_of
 from forecastlab.evaluation.plan import horizon_until
-from forecastlab.models.inputs.known_drivers import missing_future
+from forecastlab.models.parsing import title_of
 from forecastlab.reading import Source, with_future_drivers
 from forecastlab.ui import work
 from forecastlab.ui.controls import bound, remembered, safely, settings_form
 from forecastlab.ui.text import md
 from forecastlab.ui.train.testing import horizon_control, levels_control
-from forecastlab.ui.view import FORECAST_MODEL
+from forecastlab.ui.view import FORECAST_MODEL, MEASURE, TRAIN_MODEL
 from forecastlab.ui.workspace import Workspace
+
+_MEASURES = {"total": "Total", "mean": "Mean", "last": "End"}
 
 
 def _best_tested(workspace: Workspace) -> str | None:
@@ -26,21 +29,30 @@ def _best_tested(workspace: Workspace) -> str | None:
 
 def choose(workspace: Workspace) -> str:
     """Draws the controls, and returns the label of the model to forecast with."""
-    labels, best = list(workspace.experiment.lineup(with_naive=True)), _best_tested(workspace)
-    first, second, third = st.columns([3, 4, 2], gap="medium", vertical_alignment="center")
-    with first:
-        label = remembered(
-            st.selectbox,
-            "Model",
-            best if best in labels else labels[0],
-            key=FORECAST_MODEL,
-            options=labels,
-            help="The model is trained again on all the data. It starts as the one with the "
-            "lowest test error.",
-        )
-    with second:
-        horizon_control(workspace, "forecast.horizon")
-    with third, st.popover("Options", width="stretch"):
+    labels = list(workspace.experiment.lineup(with_naive=True))
+    favoured = (_best_tested(workspace), workspace.view.get(TRAIN_MODEL), labels[0])
+    label = remembered(
+        st.selectbox,
+        "Model",
+        next(each for each in favoured if each in labels),
+        key=FORECAST_MODEL,
+        options=labels,
+        format_func=title_of,
+        help="The model is trained again on all the data. It starts as the one with the lowest "
+        "test error, or before any test, the one selected on Train.",
+    )
+    horizon_control(workspace, "forecast.horizon")
+    remembered(
+        st.segmented_control,
+        "Sum it up by its",
+        measure_of(workspace.series),
+        key=MEASURE,
+        options=list(_MEASURES),
+        format_func=_MEASURES.get,
+        required=True,
+        help="Sales add up to a total. A level, such as a price, has a mean.",
+    )
+    with st.popover("Options", width="stretch"):
         _end_date(workspace)
         levels_control(workspace, "forecast.levels")
         settings_form(
@@ -72,16 +84,17 @@ def _end_date(workspace: Workspace) -> None:
         )
 
 
-def future_drivers(workspace: Workspace, label: str) -> bool:
+def future_drivers(workspace: Workspace, label: str, instead_of_chart: Any) -> bool:
     """Ask for the future of drivers that are known in advance. Returns whether all is there."""
     experiment, series = workspace.experiment, workspace.series
     if not (series.known and experiment.lineup(True)[label].takes_drivers()):
         return True
     horizon, count = experiment.evaluation.horizon_for(series), len(series)
     extended = experiment.inputs.add_to(series, horizon)
-    missing = missing_future(extended, horizon)
+    missing = work.awaited_drivers(workspace, label)
+    place = instead_of_chart if missing else st.container()
     if missing:
-        st.warning(
+        place.warning(
             md(
                 f"This forecast needs the next {horizon} values of {', '.join(missing)}. Type or "
                 "paste them below, or upload them."
@@ -97,8 +110,8 @@ def future_drivers(workspace: Workspace, label: str) -> bool:
             known = with_future_drivers(series, Source(file.name, file.getvalue())).known
             use({name: column[count:].tolist() for name, column in known.items()})
 
-    with st.expander("Drivers known in advance", expanded=bool(missing)):
-        times = pd.Index(drawable(series.times_through(count + horizon)[count:]), name="when")
+    with place.expander("Drivers known in advance", expanded=bool(missing)):
+        times = pd.Index(time_names(series, range(count, count + horizon)), name="When")
         given = {
             name: pd.Series(extended.known[name][count : count + horizon])
             .reindex(range(horizon))

@@ -7,9 +7,11 @@ import streamlit as st
 
 from forecastlab.export.content import EXPERIMENT, REPORT, SCRIPT, WORKBOOK
 from forecastlab.export.result import BUNDLE, Result
+from forecastlab.export.tables import to_csv
 from forecastlab.runtime.results import Results
 from forecastlab.ui import work
-from forecastlab.ui.display import download
+from forecastlab.ui.display import download, table
+from forecastlab.ui.view import MEASURE
 from forecastlab.ui.workspace import Workspace
 
 _FOR_READERS = {
@@ -29,21 +31,40 @@ def result_of_pages(workspace: Workspace, forecast: Results) -> Result:
     run = workspace.runs.get(work.TRAINING)
     tested = run and run.job.finished and work.training_is_current(workspace)
     backtest = run.results.outcomes if run and tested else ()
-    return Result.of(
+    result = Result.of(
         replace(forecast, outcomes=(*backtest, *forecast.outcomes)),
         workspace.source,
         workspace.driver_source,
         narrowed=len(forecast.series) < len(workspace.dataset.series),
         leading=workspace.series.name,
     )
+    return replace(result, _measure=workspace.view.get(MEASURE), _colours=workspace.colours([]))
 
 
 def download_buttons(workspace: Workspace, forecast: Results) -> None:
+    if any(each.ok for each in forecast.outcomes):
+        with st.container(horizontal=True, gap="xsmall"):
+            _buttons(workspace, forecast)
+    if len(forecast.series) > 1 and len(forecast.failures):
+        with st.expander(f"{len(forecast.failures):,} series could not be forecast"):
+            table(forecast.failures, "failures")
+
+
+def _buttons(workspace: Workspace, forecast: Results) -> None:
+    count = len(forecast.series)
+    what = "forecast" if count == 1 else f"all {count:,} forecasts"
+    download(
+        f"Download {what} (CSV)",
+        "forecast",
+        "csv",
+        lambda: to_csv(forecast.forecast),
+        type="primary",
+    )
     result = result_of_pages(workspace, forecast)
     if work.TRAINING in workspace.unfinished():
         caveat = " The test on past data is still running: wait for it to have it included."
     elif not result.has("backtest"):
-        caveat = " To include a test on past data, train with these settings on the Train page."
+        caveat = " To include a test on past data, press Test it first."
     else:
         caveat = ""
 

@@ -5,27 +5,29 @@ from dataclasses import replace
 import streamlit as st
 
 from forecastlab.charts.forecast import forecast_figure
-from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.findings import outlook
-from forecastlab.evaluation.outcome import Outcome, band_columns
+from forecastlab.evaluation.extras import blend_table
+from forecastlab.evaluation.outcome import Outcome, band_titles
+from forecastlab.evaluation.outlook import outlook
 from forecastlab.evaluation.totals import periods_for
-from forecastlab.export.tables import to_csv
 from forecastlab.runtime.results import Results
 from forecastlab.ui import work
 from forecastlab.ui.controls import remembered, safely, tabs
-from forecastlab.ui.display import chart, download, table
+from forecastlab.ui.display import chart, table
 from forecastlab.ui.forecast.advice import advice_panel
-from forecastlab.ui.forecast.downloads import download_buttons
+from forecastlab.ui.forecast.trust import trust_line
 from forecastlab.ui.shell import finding, script
 from forecastlab.ui.text import md
+from forecastlab.ui.view import MEASURE, Key
 from forecastlab.ui.workspace import Workspace
+
+_WHOLE, _MEMBERS = Key[bool]("forecast.whole"), Key[bool]("forecast.members")
 
 
 def finished_forecast(workspace: Workspace, label: str) -> Results | None:
     """Start the forecast if need be. Returns None, having shown why, until it is there."""
     trials = work.trials(workspace, "future", [label])
     if not workspace.is_current(work.FORECASTING, trials):
-        workspace.start(work.FORECASTING, trials).job.wait(0.2)
+        workspace.start(work.FORECASTING, trials).job.wait(work.BRIEF_WAIT)
     run = workspace.runs[work.FORECASTING]
     if not run.job.finished:
         work.progress_panel(run, "forecast.progress")
@@ -38,83 +40,54 @@ def finished_forecast(workspace: Workspace, label: str) -> Results | None:
     return replace(run.results, experiment=workspace.experiment)
 
 
-def forecast_panel(workspace: Workspace, results: Results) -> None:
-    series, levels = workspace.series, results.experiment.evaluation.levels
+def headline(workspace: Workspace, results: Results) -> None:
+    series, plan = workspace.series, results.experiment.evaluation
     outcome = results.of_kind("future", series.name)[0]
     if outcome.ok:
-        finding(outlook(series, outcome, levels))
-        st.caption(md(_trust(workspace, outcome.label)))
+        finding(str(outlook(series, outcome, plan, workspace.view.get(MEASURE))))
+        trust_line(workspace, outcome.label)
         advice_panel(workspace, results, outcome)
-    with st.container(horizontal=True):
-        what = "forecast" if len(results.series) == 1 else f"all {len(results.series):,} forecasts"
-        if any(each.ok for each in results.outcomes):
-            download(
-                f"Download {what} (CSV)",
-                "forecast",
-                "csv",
-                lambda: to_csv(results.forecast),
-                type="primary",
-            )
-            download_buttons(workspace, results)
-    if len(results.series) > 1 and len(results.failures):
-        with st.expander(f"{len(results.failures):,} series could not be forecast"):
-            table(results.failures, "failures")
+
+
+def forecast_panel(workspace: Workspace, results: Results) -> None:
+    name = workspace.series.name
+    outcome = results.of_kind("future", name)[0]
     if not outcome.ok:
-        raise ForecastLabError(f"{outcome.label} failed. {outcome.failure}")
+        st.error(md(f"{outcome.title} failed. {outcome.failure}"), icon=":material/error:")
+        return
     views = tabs(["Chart", "Table", "Totals", "How it was made"], "forecast.tab")
     panels = (_chart, _table, _totals, _method)
     for tab, draw in zip(views.values(), panels, strict=True):
         if tab.open:
             with tab:
-                draw(workspace, results.only(series.name), outcome)
-
-
-def _trust(workspace: Workspace, label: str) -> str:
-    run, series = workspace.runs.get(work.TRAINING), workspace.series
-    if run and not run.job.finished:
-        return "It is still being tested on past data."
-    if run is None or all(each.digest != series.digest for each in run.results.series):
-        return "It has not been tested on past data. The Train page does that."
-    text = run.results.trust(series.name, label)
-    if not work.training_is_current(workspace):
-        text += " That test is older than the settings."
-    return text
+                draw(workspace, results.only(name), outcome)
 
 
 def _chart(workspace: Workspace, results: Results, outcome: Outcome) -> None:
-    place = st.container()
-    with st.container(horizontal=True, gap="medium"):
-        whole = remembered(st.toggle, "Whole history", False, key="forecast.whole")
-        members = "members" in outcome.tables and remembered(
-            st.toggle,
-            "Members",
-            False,
-            key="forecast.members",
-            help="The forecasts that were combined into this one.",
-        )
-    colour, levels = (
-        workspace.colours([outcome.label])[outcome.label],
-        results.experiment.evaluation.levels,
-    )
-    with place:
-        figure = forecast_figure(
-            workspace.series, outcome, levels, colour, 0 if whole else None, members
-        )
-        chart(figure, "forecast chart")
+    view, levels = workspace.view, results.experiment.evaluation.levels
+    colour = workspace.colours([outcome.label])[outcome.label]
+    blended = "members" in outcome.tables
+    start, members = 0 if view.get(_WHOLE) else None, blended and view.get(_MEMBERS, False)
+    figure = forecast_figure(workspace.series, outcome, levels, colour, start, members)
+
+    def toggles() -> None:
+        remembered(st.toggle, "Whole history", False, key=_WHOLE)
+        if blended:
+            help = "The forecasts that were combined into this one."
+            remembered(st.toggle, "Members", False, key=_MEMBERS, help=help)
+        st.space("stretch")
+
+    chart(figure.update_layout(xaxis_title_text=None), "forecast chart", toggles)
 
 
 def _band_titles(results: Results) -> dict[str, str]:
-    return {
-        column: f"{side} {level:g}%"
-        for level in results.experiment.evaluation.levels
-        for side, column in zip(("Low", "High"), band_columns(level), strict=True)
-    }
+    return band_titles(results.experiment.evaluation.levels)
 
 
 def _table(workspace: Workspace, results: Results, outcome: Outcome) -> None:
     titles = {"time": workspace.series.time_name, "forecast": "Forecast", **_band_titles(results)}
     shown = results.forecast.drop(columns=["series", "model"])
-    table(shown, "forecast", results.forecast, column_config=titles)
+    table(shown, "forecast", results.forecast, workspace.series.calendar, column_config=titles)
 
 
 def _totals(workspace: Workspace, results: Results, outcome: Outcome) -> None:
@@ -131,11 +104,20 @@ def _totals(workspace: Workspace, results: Results, outcome: Outcome) -> None:
     totals = results.totals(per)
     titles = {name: name.capitalize() for name in ("start", "end", "steps", "total")}
     shown = totals.drop(columns=["series", "model"])
-    table(shown, "totals", totals, column_config=titles | _band_titles(results))
+    table(
+        shown,
+        "totals",
+        totals,
+        workspace.series.calendar,
+        column_config=titles | _band_titles(results),
+    )
 
 
 def _method(workspace: Workspace, results: Results, outcome: Outcome) -> None:
-    st.markdown("\n\n".join(md(text) for text in (f"{outcome.summary}.", *outcome.notes)))
+    members = blend_table(outcome)
+    weight = st.column_config.NumberColumn(format="%.0f%%")
+    table(members, "members", column_config={"Weight (%)": {**weight, "label": "Weight"}})
+    st.markdown("\n".join(f"- {md(text)}" for text in outcome.notes))
     if outcome.recipe and st.button(
         "Open these choices",
         icon=":material/tune:",

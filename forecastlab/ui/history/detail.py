@@ -17,6 +17,7 @@ from forecastlab.studies.restoring import result_of
 from forecastlab.studies.tuning import Tuning
 from forecastlab.ui.controls import bound, safely, tabs
 from forecastlab.ui.display import chart, download, table
+from forecastlab.ui.history.listing import model_titles
 from forecastlab.ui.history.reopening import reopen, run_again
 from forecastlab.ui.shell import finding, panel, script
 from forecastlab.ui.text import md
@@ -76,6 +77,14 @@ def run_panel(workspace: Workspace, runs: pd.DataFrame) -> None:
         st.switch_page(script(reopen(workspace, record)))
     if again:
         st.switch_page(script(run_again(workspace, record, newer)))
+    results, settings = tabs(["Results", "Settings and versions"], "history.tab").values()
+    if results.open:
+        with results, panel():
+            _results(workspace, record)
+    if settings.open:
+        with settings:
+            listed = pd.DataFrame(settings_of(record).items(), columns=["Setting", "Value"])
+            table(listed, "settings")
     for cell, key in zip(st.columns([1, 2], gap="medium"), ("name", "note"), strict=True):
         with cell:
             bound(
@@ -85,14 +94,6 @@ def run_panel(workspace: Workspace, runs: pd.DataFrame) -> None:
                 lambda text, key=key: store.label(run, **{key: text.strip()}),  # type: ignore[misc]
                 key=f"history.{key}.{run}",
             )
-    results, settings = tabs(["Results", "Settings and versions"], "history.tab").values()
-    if results.open:
-        with results, panel():
-            _results(workspace, record)
-    if settings.open:
-        with settings:
-            listed = pd.DataFrame(settings_of(record).items(), columns=["Setting", "Value"])
-            table(listed, "settings")
 
 
 def _again(record: Record, run: str) -> tuple[bool, Source | None]:
@@ -119,8 +120,9 @@ def _delete(workspace: Workspace, runs: pd.DataFrame) -> None:
 
 def _scores(metrics: pd.DataFrame, name: str) -> None:
     idle = {"series": metrics["series"].nunique() < 2, "reason": not metrics["reason"].any()}
+    seconds = st.column_config.NumberColumn("Training (s)", format="%.2f")
     columns = [column for column in _SCORES if column in metrics and not idle.get(column)]
-    table(metrics[columns], name, metrics, column_config=dict(_SCORES))
+    table(metrics[columns], name, metrics, column_config=_SCORES | {"seconds": seconds})
 
 
 def _results(workspace: Workspace, record: Record) -> None:
@@ -131,11 +133,16 @@ def _results(workspace: Workspace, record: Record) -> None:
         series, levels = result.series[0], result.experiment.evaluation.levels
         if len(result.series) > 1:
             st.caption(md(f"{series.name}, the first series. Reopen the run to see the others."))
-        if len(metrics := result.only(series.name).metrics):
-            _scores(metrics.sort_values("rmse"), "scores")
         for outcome in [o for o in result.of_kind("future", series.name) if o.ok][-1:]:
             colour = workspace.colours([outcome.label])[outcome.label]
-            chart(forecast_figure(series, outcome, levels, colour, None, False), "forecast")
+            chart(
+                forecast_figure(series, outcome, levels, colour, None, False).update_layout(
+                    height=300, xaxis_title_text=None
+                ),
+                "forecast",
+            )
+        if len(metrics := result.only(series.name).metrics):
+            _scores(metrics.sort_values("rmse"), "scores")
         return
     if isinstance(result, Tuning):
         shown = result.trials if result.rows else result.curve
@@ -166,6 +173,6 @@ def comparison_panel(workspace: Workspace, runs: pd.DataFrame) -> None:
 def _names(runs: pd.DataFrame) -> Sequence[str]:
     """A letter tells apart runs that have the same name, or none."""
     return [
-        f"{chr(ord('A') + index)}: {row.name or row.models or row.kind}"
+        f"{chr(ord('A') + index)}: {row.name or model_titles(row.models) or row.kind}"
         for index, row in enumerate(runs.itertuples(index=False))
     ]

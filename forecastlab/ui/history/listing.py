@@ -5,6 +5,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from forecastlab.models.parsing import title_of
 from forecastlab.runtime.store.runfile import EXTENSION, to_file
 from forecastlab.studies.restoring import take_in
 from forecastlab.ui.controls import remembered, safely
@@ -78,6 +79,10 @@ def _take_in(workspace: Workspace) -> None:
         workspace.view.forget(_SHOWN_KINDS)
 
 
+def model_titles(labels: str) -> str:
+    return ", ".join(map(title_of, labels.split(", ")))
+
+
 def run_list(workspace: Workspace, runs: pd.DataFrame) -> pd.DataFrame:
     """Draws the list, and returns the ticked rows; with none ticked, the newest."""
     ids = list(runs["id"])
@@ -104,7 +109,7 @@ def run_list(workspace: Workspace, runs: pd.DataFrame) -> pd.DataFrame:
         "note": "Note" if runs["note"].any() else None,
     }
     st.dataframe(
-        runs,
+        runs.assign(models=runs["models"].map(model_titles), kind=runs["kind"].str.capitalize()),
         height=_ROW_PIXELS * (min(len(runs), _MOST_ROWS) + 1) + 3,
         row_height=_ROW_PIXELS,
         hide_index=True,

@@ -1,5 +1,7 @@
 """The series before and after its steps."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
@@ -23,14 +25,16 @@ _VERDICT_COLOURS = {"stationary": "green", "not stationary": "orange", "unclear"
 
 
 def before_and_after(series: Series, shown: Preview, training: int) -> None:
-    finding(shown.finding)
     top = st.container(gap=None)
     start, stop = zoom(series, "prepare.range", always=len(series) > PANEL_POINTS)
     with top:
         figure = before_and_after_figure(series, shown.prepared, training, start, stop)
-        chart(figure, "before and after")
-        if training < len(series):
-            st.caption("The shaded end is the test span, from which steps learn nothing.")
+        shaded = "The shaded end is the test span, from which steps learn nothing."
+        chart(
+            figure,
+            "before and after",
+            partial(st.caption, shaded) if training < len(series) else None,
+        )
     for each in shown.filters:
         finding(f"Step {each.position + 1}: {each.finding}")
         chart(filter_figure(each, series, start, stop), f"changes by step {each.position + 1}")

@@ -12,9 +12,11 @@ from forecastlab.transforms.preview import Preview, preview
 from forecastlab.transforms.suggest import suggest_steps
 from forecastlab.ui.controls import safely, settings_form
 from forecastlab.ui.explore.common import of_series, training_span
+from forecastlab.ui.prepare.verdicts import step_verdict
 from forecastlab.ui.text import md
 from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
+from forecastlab.wording import with_article
 
 _SUGGESTING = Key[bool]("prepare.suggesting")
 
@@ -48,13 +50,13 @@ def toolbar(workspace: Workspace) -> None:
             disabled=season == 1,
         )
         for name in ("hampel", "smooth", "scale"):
-            button(name.capitalize(), STEPS[name]())
+            button(name.capitalize(), STEPS[name].for_season(season))
         st.menu_button(
             "More",
             list(STEPS),
             format_func=lambda name: STEPS[name].title,
             key="prepare.more",
-            on_click=lambda: add(STEPS[st.session_state["prepare.more"]]()),
+            on_click=lambda: add(STEPS[st.session_state["prepare.more"]].for_season(season)),
         )
 
 
@@ -93,15 +95,15 @@ def step_list(workspace: Workspace, shown: Preview) -> None:
             "No steps yet, and none is required. Add one above to see what it does. Forecasts "
             "always come back in the original units."
         )
+    points = len(training_span(workspace))
     for position, step in enumerate(steps):
         with st.container(border=True, gap="xsmall"):
             _header(workspace, position)
-            key = f"prepare.{position}.{step.name}"
-            settings_form(
-                step, partial(_put, workspace, position), key=key, columns=2, tuck_rare=False
-            )
+            key, put = f"prepare.{position}.{step.name}", partial(_put, workspace, position)
+            settings_form(step, put, key=key, columns=2, tuck_rare=False, points=points)
             if position < len(shown.notes):
                 st.caption(md(shown.notes[position]))
+                step_verdict(workspace, shown, position)
             elif shown.error and position == shown.error.position:
                 _refusal(workspace, shown.error)
             else:
@@ -171,6 +173,6 @@ def _refusal(workspace: Workspace, error: StepError) -> None:
 
 def _fix_label(step: Step, fix: Step) -> str:
     if type(fix) is not type(step):
-        return f"Use a {fix.title.lower()}"
+        return f"Use {with_article(fix.title.lower())}"
     key, value = next((key, value) for key, value in fix if value != getattr(step, key))
     return f"Set {key} to {value:g}" if isinstance(value, float) else f"Set {key} to {value}"

@@ -5,15 +5,17 @@ import streamlit as st
 from forecastlab.charts.simulation import errors_figure, estimates_figure
 from forecastlab.experiment import Experiment
 from forecastlab.models.base import Model
+from forecastlab.models.parsing import title_of
 from forecastlab.models.registry import MODELS
 from forecastlab.studies.findings import estimates_finding, rejections_finding
 from forecastlab.studies.simulation import Repeats, Simulation, simulating
 from forecastlab.ui.controls import bound, remembered, safely
-from forecastlab.ui.display import chart, table
+from forecastlab.ui.display import chart, readable, table
 from forecastlab.ui.shell import finding
 from forecastlab.ui.simulate.process import process_of, seed_of
-from forecastlab.ui.studies import study_ending, study_progress
+from forecastlab.ui.studies import stale, study_ending, study_progress
 from forecastlab.ui.text import md
+from forecastlab.ui.train.model_settings import spec_title
 from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import SIMULATING, Workspace
 from forecastlab.wording import counted
@@ -67,7 +69,7 @@ def _controls(workspace: Workspace, asked: Simulation) -> None:
             lambda picked: use(experiment.replace(models=[offered.get(p, p) for p in picked])),
             key="simulate.models",
             options=list(offered),
-            format_func=lambda name: MODELS[name].title if name in MODELS else name,
+            format_func=spec_title,
             accept_new_options=True,
             help="Naive is always added. Models set up on the Train page are offered too, or "
             "type one with settings, such as mlp:lags=2,centre=none.",
@@ -109,7 +111,7 @@ def study_panel(workspace: Workspace) -> None:
         found: Simulation = study.result
         study_ending(study)
         if _settings(found) != _settings(asked):
-            st.caption(":orange[:material/update:] These results are older than the settings.")
+            stale(start)
         _errors(workspace, found)
         if found.estimate_rows:
             _inference(found)
@@ -121,15 +123,15 @@ def _settings(simulation: Simulation) -> tuple[object, ...]:
 
 def so_far(simulation: Simulation) -> None:
     if simulation.error_rows:
-        config = _SUMMARY | {"failed": None}
-        st.dataframe(simulation.summary, hide_index=True, column_config=config, placeholder="")
+        summary, config = readable(simulation.summary, _SUMMARY | {"failed": None})
+        st.dataframe(summary, hide_index=True, column_config=config, placeholder="")
 
 
 def _errors(workspace: Workspace, found: Simulation) -> None:
     failed = found.errors[found.errors["reason"] != ""]
     for label, rows in failed.groupby("model"):
-        told = f"{label} failed on {counted(len(rows), 'realisation')}. {rows['reason'].iloc[0]}"
-        st.warning(md(told), icon=":material/error:")
+        told = f"{title_of(str(label))} failed on {counted(len(rows), 'realisation')}."
+        st.warning(md(f"{told} {rows['reason'].iloc[0]}"), icon=":material/error:")
     if len(failed) == len(found.errors):
         return
     finding(str(found))

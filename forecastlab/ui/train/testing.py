@@ -10,7 +10,7 @@ from forecastlab.evaluation.plan import Evaluation, backtest_split
 from forecastlab.evaluation.trial import USUAL_LEVELS
 from forecastlab.ui.controls import bound, settings_form, slider_stops, tabs
 from forecastlab.ui.display import chart
-from forecastlab.ui.shell import finding
+from forecastlab.ui.shell import finding, panel
 from forecastlab.ui.workspace import Workspace
 
 _SCHEMES = {"rolling": "Rolling origin", "fixed": "Fixed origin", "window": "Rolling window"}
@@ -19,7 +19,7 @@ _SCHEMES = {"rolling": "Rolling origin", "fixed": "Fixed origin", "window": "Rol
 def horizon_control(workspace: Workspace, key: str) -> None:
     series, plan = workspace.series, workspace.experiment.evaluation
     horizon, declared = plan.horizon_for(series), Evaluation.declared()["horizon"]
-    stops = [stop for stop in slider_stops(declared) if stop <= max(len(series), 24)]
+    stops = [stop for stop in slider_stops(declared) if stop <= max(len(series) // 2, 24)]
     bound(
         st.select_slider,
         f"Horizon ({series.calendar.unit}s)",
@@ -31,14 +31,12 @@ def horizon_control(workspace: Workspace, key: str) -> None:
     )
 
 
-def testing_controls(workspace: Workspace) -> None:
+def testing_panel(workspace: Workspace) -> None:
     plan = workspace.experiment.evaluation
-    first, second, third = st.columns(3, gap="medium")
+    first, second, _ = st.columns(3, gap="medium")
     with first:
-        horizon_control(workspace, "train.horizon")
-    with second:
         _test_span(workspace)
-    with third:
+    with second:
         bound(
             st.selectbox,
             "Scheme",
@@ -49,9 +47,11 @@ def testing_controls(workspace: Workspace) -> None:
             format_func=_SCHEMES.get,
             help=Evaluation.declared()["scheme"].help,
         )
+    with panel():
+        _split(workspace)
 
 
-def split_panel(workspace: Workspace) -> None:
+def _split(workspace: Workspace) -> None:
     series = workspace.series
     split = backtest_split(series, workspace.experiment.evaluation)
     finding(split_finding(series, split))
@@ -153,15 +153,25 @@ def rare_testing_controls(workspace: Workspace) -> None:
         key="train.plan",
         only=["stride", "refit", "window", "intervals", "nonnegative", "floor", "ceiling"],
         tuck_rare=False,
+        points=len(workspace.series),
+        in_use=_plan_in_use(workspace),
     )
     levels_control(workspace, "train.levels")
+
+
+def _plan_in_use(workspace: Workspace) -> dict[str, float]:
+    try:
+        split = backtest_split(workspace.series, workspace.experiment.evaluation)
+    except ForecastLabError:
+        return {}
+    return {"stride": split.stride, "refit": split.refit, "window": split.test - split.start}
 
 
 def levels_control(workspace: Workspace, key: str) -> None:
     levels = workspace.experiment.evaluation.levels
     bound(
         st.multiselect,
-        "Intervals",
+        "Interval levels",
         [f"{level:g}%" for level in levels],
         lambda picked: workspace.update_evaluation(levels=[p.strip("% ") for p in picked]),
         key=key,

@@ -10,9 +10,9 @@ from forecastlab.studies.findings import learning_finding, revealed_finding
 from forecastlab.studies.ranges import HORIZON, Range
 from forecastlab.studies.tuning import Tuning, learning, revealing, sweeping
 from forecastlab.ui.controls import remembered, safely, tabs
-from forecastlab.ui.display import chart, table
+from forecastlab.ui.display import chart, readable, table
 from forecastlab.ui.shell import finding, panel, script
-from forecastlab.ui.studies import study_ending, study_progress
+from forecastlab.ui.studies import stale, study_ending, study_progress
 from forecastlab.ui.text import md
 from forecastlab.ui.tune.setup import TUNING, asked, chosen_label
 from forecastlab.ui.workspace import Workspace
@@ -26,10 +26,6 @@ def start_bar(workspace: Workspace) -> None:
     count = wanted.sweep.count(wanted.ranges) if wanted.keys else 0
     budget = wanted.sweep.seconds
 
-    def start() -> None:
-        now = asked(workspace)
-        workspace.begin(TUNING, sweeping(now.subject, now.sweep))
-
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
             f"Search for {budget:,} s" if budget else f"Run {counted(count, 'trial')}",
@@ -37,12 +33,17 @@ def start_bar(workspace: Workspace) -> None:
             icon=":material/play_arrow:",
             key="tune.start",
             disabled=not count,
-            on_click=safely(start),
+            on_click=safely(_start, workspace),
         )
         if study is None:
             _curve_button(workspace, wanted, "Only a learning curve", "tertiary")
         if not count:
             st.caption("Choose at least one setting to vary.")
+
+
+def _start(workspace: Workspace) -> None:
+    now = asked(workspace)
+    workspace.begin(TUNING, sweeping(now.subject, now.sweep) if now.keys else learning(now))
 
 
 def results_panel(workspace: Workspace) -> None:
@@ -55,7 +56,7 @@ def results_panel(workspace: Workspace) -> None:
     tuning: Tuning = study.result
     study_ending(study)
     if not _is_current(workspace, tuning):
-        st.caption(":orange[:material/update:] These results are older than the settings.")
+        stale(lambda: _start(workspace))
     if tuning.rows:
         words, action = st.columns([4, 1], vertical_alignment="center")
         with words, st.container(gap="xxsmall"):
@@ -111,8 +112,8 @@ def _titles(tuning: Tuning) -> dict[str, Any]:
 
 def _leaders(tuning: Tuning) -> None:
     if tuning.rows:
-        leaders = tuning.trials.head(_ROWS_WHILE_RUNNING)
-        st.dataframe(leaders, hide_index=True, column_config=_titles(tuning), placeholder="")
+        leaders, config = readable(tuning.trials.head(_ROWS_WHILE_RUNNING), _titles(tuning))
+        st.dataframe(leaders, hide_index=True, column_config=config, placeholder="")
 
 
 def _actions(workspace: Workspace, tuning: Tuning) -> None:

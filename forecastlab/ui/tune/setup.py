@@ -7,6 +7,7 @@ import streamlit as st
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.base import Model
 from forecastlab.models.baselines import Baseline
+from forecastlab.models.parsing import title_of
 from forecastlab.models.registry import MODELS
 from forecastlab.runtime.store import Record
 from forecastlab.settings import Declared
@@ -14,7 +15,14 @@ from forecastlab.studies.ranges import Range, parse_range, range_text, tunable
 from forecastlab.studies.search import Sweep
 from forecastlab.studies.suggestions import preset, preset_titles, usual_range
 from forecastlab.studies.tuning import Tuning
-from forecastlab.ui.controls import bound, remembered, settings_form, slider_stops, worded
+from forecastlab.ui.controls import (
+    bound,
+    for_series,
+    remembered,
+    settings_form,
+    slider_stops,
+    worded,
+)
 from forecastlab.ui.text import md
 from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
@@ -87,7 +95,7 @@ def _controls(workspace: Workspace) -> None:
             lambda new: workspace.view.set(_MODEL, new),
             key="tune.choice",
             options=list(models),
-            format_func=lambda name: MODELS[name].title if name in MODELS else name,
+            format_func=title_of,
             help="Settings that are not varied stay as they are on the Train page.",
         )
     with second:
@@ -108,7 +116,6 @@ def _controls(workspace: Workspace) -> None:
         lambda title: use(presets[title]) if title else None,
         key=f"tune.preset.{tuning.model.name}",
         options=list(presets),
-        label_visibility="collapsed",
     )
     typed = workspace.view.get(_TYPED, False)
     for start in range(0, len(tuning.keys), 3):
@@ -121,7 +128,8 @@ def _controls(workspace: Workspace) -> None:
                     lambda text, key=key: use({**sweep.ranges, key: text}),  # type: ignore[misc]
                 )
     remembered(st.toggle, "Type the values", False, key=_TYPED, help=_TYPING_HELP)
-    settings_form(sweep, change, key="tune.sweep", columns=4)
+    in_use = {"trials": sweep.count(tuning.ranges)} if tuning.keys and not sweep.seconds else None
+    settings_form(sweep, change, key="tune.sweep", columns=4, in_use=in_use)
 
 
 def _range_control(
@@ -144,13 +152,16 @@ def _range_control(
         shared = {"options": options, "format_func": worded, "help": declared.help}
         bound(st.multiselect, declared.title, list(now.values), picked, key=key, **shared)
     elif now.continuous and declared.high and now.points <= _MOST_SLIDER_POINTS and not typed:
-        _span_control(now, checked, key, grid=tuning.sweep.search == "grid")
+        stops = slider_stops(for_series(declared, len(tuning.series)))
+        _span_control(now, stops, checked, key, grid=tuning.sweep.search == "grid")
     else:
         help = f"{declared.help} {_TYPING_HELP}"
         bound(st.text_input, declared.title, text, checked, key=f"{key}.text", help=help)
 
 
-def _span_control(now: Range, use: Callable[[str], None], key: str, grid: bool) -> None:
+def _span_control(
+    now: Range, stops: list[float], use: Callable[[str], None], key: str, grid: bool
+) -> None:
     ends = now.values[0], now.values[-1]
 
     def slid(new: tuple[float, float]) -> None:
@@ -164,21 +175,20 @@ def _span_control(now: Range, use: Callable[[str], None], key: str, grid: bool) 
         ends,
         slid,
         key=key,
-        options=sorted({*slider_stops(now.declared), *ends}),
+        options=sorted({*stops, *ends}),
         format_func=worded,
         help=now.declared.help,
     )
     if grid:
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
             bound(
                 st.number_input,
-                f"How many values of {now.declared.title.lower()}",
+                "Values to try",
                 now.points,
                 lambda points: use(f"{ends[0]}..{ends[1]}/{points}"),
                 key=f"{key}.points",
                 min_value=2,
                 max_value=_MOST_SLIDER_POINTS,
-                label_visibility="collapsed",
                 width=125,
             )
-            st.caption(md(f"values: {', '.join(map(worded, now.values))}"))
+            st.caption(md(", ".join(map(worded, now.values))))

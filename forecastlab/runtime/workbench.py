@@ -1,0 +1,185 @@
+"""Models that follow their settings: each change is fitted at once, and scored on validation."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.plan import Evaluation, Split, backtest_split
+from forecastlab.evaluation.trial import Trial
+from forecastlab.evaluation.yardstick import choose_yardstick
+from forecastlab.experiment import Experiment
+from forecastlab.models.baselines import Naive, SeasonalNaive
+from forecastlab.models.pipeline import Preparation
+from forecastlab.runtime.cache import Cache, trial_keys
+from forecastlab.runtime.job import CANCELLED, Job
+from forecastlab.series import Series
+
+SLOW_SECONDS = 10
+"""A model whose last fit took longer waits to be asked."""
+_TRIES_KEPT = 6
+_POLL_SECONDS = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Try:
+    trial: Trial
+    key: str
+    outcome: Outcome
+
+    @property
+    def horizon(self) -> int:
+        return self.trial.plan.horizon_for(self.trial.series)
+
+
+@dataclass(eq=False)
+class Entry:
+    """One model: the trial that its settings ask for, the fit under way, and earlier tries."""
+
+    trial: Trial
+    key: str = ""
+    job: Job | None = None
+    tries: list[Try] = field(default_factory=list)
+    """In the order that they were first made."""
+    seen: list[Try] = field(default_factory=list)
+    """The same, with the one shown last at the end."""
+    failure: str = ""
+    seconds: float = 0.0
+
+    @property
+    def fitted(self) -> bool:
+        return bool(self.seen) and self.seen[-1].key == self.key
+
+    @property
+    def waiting(self) -> bool:
+        """For the user's word, since it is slow or was stopped."""
+        return not (self.fitted or self.job or self.failure)
+
+    @property
+    def shown(self) -> tuple[Try | None, Try | None]:
+        """The present try and the one before it. While a fit runs, the last two stay."""
+        horizon = self.trial.plan.horizon_for(self.trial.series)
+        alike: list[Try | None] = [each for each in self.seen if each.horizon == horizon]
+        if not (self.fitted or self.job):
+            alike.append(None)
+        before, now = [None, None, *alike][-2:]
+        return now, before
+
+    def in_use(self) -> dict[str, float]:
+        """What the settings that were left out come to."""
+        chosen = self.seen[-1].outcome.tables.get("chosen") if self.seen else None
+        return {**({} if chosen is None else chosen.iloc[0].to_dict()), **_defaults(self.trial)}
+
+    def _collect(self) -> None:
+        if self.job is None or not self.job.finished:
+            return
+        (outcome,), self.job = self.job.done(), None
+        if outcome.ok:
+            self.seconds = outcome.seconds
+            self._show(Try(self.trial, self.key, outcome))
+        elif outcome.failure != CANCELLED:
+            self.failure = outcome.failure
+
+    def _show(self, made: Try) -> None:
+        self.seen = [*(each for each in self.seen if each is not made), made][-_TRIES_KEPT:]
+        self.tries = [each for each in dict.fromkeys([*self.tries, made]) if each in self.seen]
+
+    def stop(self) -> None:
+        if job := self.job:
+            job.cancel()
+
+
+@lru_cache(maxsize=8)
+def _defaults(trial: Trial) -> dict[str, float]:
+    try:
+        series, split = trial.prepared()
+        history = series.span(split.start, split.validation)
+        prepared = Preparation.of(trial.model.steps, history).apply(history)
+        return trial.model._defaults_for(prepared, split.horizon)
+    except ForecastLabError:
+        return {}  # Its fit gives the reason.
+
+
+class Workbench:
+    """Nothing here touches the test span, or is saved in the history."""
+
+    def __init__(self, start: Callable[[Trial], Job], cache: Cache):
+        self._start, self._cache = start, cache
+        self.entries: dict[str, Entry] = {}
+        self.baseline: Outcome | None = None
+        """The stronger of naive and seasonal naive; None where there is no validation span."""
+        self._setting: tuple[object, ...] = ()
+        self._horizon = 0
+
+    def follow(self, experiment: Experiment, series: Series) -> Split:
+        """Take in finished fits, and start one for each model whose settings have changed."""
+        usual = Evaluation()
+        plan = experiment.evaluation.replace(levels=usual.levels, intervals=usual.intervals)
+        split = backtest_split(series, plan)
+        experiment = experiment.replace(evaluation=plan.replace(horizon=plan.horizon_for(series)))
+        trials = experiment.trials([series], "validation") if experiment.models else []
+        inputs = experiment.inputs.replace(future={})
+        setting = (series.digest, plan.replace(horizon=None), inputs, experiment.seed)
+        if (setting, plan.horizon_for(series)) != (self._setting, self._horizon):
+            self.baseline = _baseline(experiment, series, split)
+        if setting != self._setting:
+            for entry in self.entries.values():
+                entry.stop()
+                entry.key, entry.job, entry.tries, entry.seen = "", None, [], []
+        self._setting, self._horizon = setting, plan.horizon_for(series)
+        entries = {trial.label: self._followed(trial) for trial in trials}
+        for entry in set(self.entries.values()) - set(entries.values()):
+            entry.stop()
+        self.entries = entries
+        return split
+
+    def _followed(self, trial: Trial) -> Entry:
+        entry = self.entries.get(trial.label)
+        if entry is None or entry.trial.model.name != trial.model.name:
+            entry = Entry(trial)
+        entry._collect()
+        if (key := trial_keys([trial])[0]) != entry.key:
+            entry.stop()
+            entry.trial, entry.key, entry.job, entry.failure = trial, key, None, ""
+            if made := next((each for each in entry.tries if each.key == key), None):
+                entry._show(made)
+            elif entry.seconds <= SLOW_SECONDS or self._cache.get(key):
+                self.train(entry)
+        return entry
+
+    def train(self, entry: Entry) -> None:
+        if entry.job is None:
+            try:
+                entry.job, entry.failure = self._start(entry.trial), ""
+            except ForecastLabError as error:
+                entry.failure = str(error)
+            entry._collect()
+
+    @property
+    def jobs(self) -> list[Job]:
+        """Those whose results have not been taken in yet."""
+        return [job for entry in self.entries.values() if (job := entry.job)]
+
+    def wait_for_any(self, seconds: float) -> bool:
+        """Whether there is news, or nothing left to wait for."""
+        deadline = time.monotonic() + seconds
+        while (jobs := self.jobs) and not any(job.finished for job in jobs):
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(_POLL_SECONDS)
+        return True
+
+    def cancel(self) -> None:
+        for entry in self.entries.values():
+            entry.stop()
+
+
+def _baseline(experiment: Experiment, series: Series, split: Split) -> Outcome | None:
+    both = experiment.replace(models=[Naive(), SeasonalNaive()]).trials([series], "validation")
+    naive = both[0].run()
+    if not naive.ok:
+        return None
+    seasonal = both[1].run() if choose_yardstick(series, split, naive).seasonal else None
+    return seasonal if seasonal and seasonal.ok else naive

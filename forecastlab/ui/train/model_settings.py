@@ -1,0 +1,190 @@
+"""The selected model's settings."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from forecastlab.analysis.seasons import main_season
+from forecastlab.models.base import Model
+from forecastlab.models.baselines import Baseline
+from forecastlab.models.calendar.model import Calendar
+from forecastlab.models.composite import Combination, Hybrid
+from forecastlab.models.parsing import title_of
+from forecastlab.models.registry import MODELS
+from forecastlab.settings import as_text
+from forecastlab.transforms import STEPS
+from forecastlab.ui.controls import bound, safely, settings_form
+from forecastlab.ui.text import md
+from forecastlab.ui.view import TRAIN_MODEL
+from forecastlab.ui.workspace import Workspace
+
+Change = Callable[[Model], Any]
+_OWN_STEPS = ("log", "difference")
+
+
+def put_models(workspace: Workspace, label: str, *models: Model) -> None:
+    """Put these in the place of the model with that label, and select the last of them."""
+    experiment = workspace.experiment
+    if label not in experiment.labels():
+        return  # A second click on Remove, before the page was drawn again.
+    index, others = experiment.labels().index(label), experiment.models
+    workspace.update(models=[*others[:index], *models, *others[index + 1 :]])
+    if models:
+        workspace.view.set(TRAIN_MODEL, workspace.experiment.labels()[index + len(models) - 1])
+
+
+def model_card(workspace: Workspace, label: str, points: int) -> None:
+    """`points` is how many the model is fitted on."""
+    experiment, entry = workspace.experiment, workspace.bench.entries.get(label)
+    model = experiment.models[experiment.labels().index(label)]
+    key = f"train.model.{label}.{model.name}"
+
+    def put(*models: Model) -> None:
+        put_models(workspace, label, *models)
+
+    def form(rare: bool) -> None:
+        names = [name for name, each in model.declared().items() if each.rare == rare]
+        in_use = entry.in_use() if entry else None
+        shared: dict[str, Any] = {"columns": 1, "tuck_rare": False, "points": points}
+        settings_form(model, put, key=key, only=names, in_use=in_use, **shared)
+
+    actions = {
+        "Duplicate": ("content_copy", (model, model.replace(label=None))),
+        "Reset": ("undo", (type(model)(label=model.label),)),
+        "Remove": ("close", ()),
+    }
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"**{md(title_of(label))}**", help=model.advice, width="stretch")
+        for action, (icon, models) in actions.items():
+            st.button(
+                f":material/{icon}:",
+                key=f"{key}.{action.lower()}",
+                type="tertiary",
+                help=action,
+                on_click=safely(put, *models),
+            )
+    if isinstance(model, Baseline):
+        st.caption("A baseline has no settings, and always sees the raw values.")
+        return
+    if not isinstance(model, Calendar):
+        _parts(workspace, model, put, key)
+    form(rare=False)
+    more = st.popover("More settings", key=f"{key}.more", on_change="rerun", type="tertiary")
+    if more.open:
+        with more, st.container(width=290):
+            _steps(workspace, model, put, key)
+            if isinstance(model, Calendar):
+                _parts(workspace, model, put, key)
+            form(rare=True)
+            _lists(model, put, key)
+
+
+def _lists(model: Model, put: Change, key: str) -> None:
+    """Settings whose slider gives one number can be typed as a list instead."""
+    titles = {"lags": "A list of lags", "hidden": "Units per layer"}
+    examples = {"lags": "1, 2, 3, 24, 168", "hidden": "32, 16"}
+    names = [name for name, each in model.declared().items() if each.listable]
+    for name in names:
+        value = getattr(model, name)
+
+        def typed(text: str, name: str = name) -> None:
+            items = text.replace(",", " ").replace("+", " ").split()
+            put(model.replace(**{name: items or None}))
+
+        text = as_text(value).replace("+", ", ") if isinstance(value, tuple) else ""
+        bound(
+            st.text_input,
+            titles[name],
+            text,
+            typed,
+            key=f"{key}.{name}.list",
+            placeholder=examples[name],
+        )
+
+
+def spec_title(spec: str) -> str:
+    """`mlp:lags=3` as a list shows it: MLP (lags=3)."""
+    name, _, settings = spec.partition(":")
+    return f"{title_of(name)} ({settings})" if settings else title_of(name)
+
+
+def _parts(workspace: Workspace, model: Model, put: Change, key: str) -> None:
+    """A composite is built from models with their defaults, or from those already set up here."""
+    if not isinstance(model, Combination | Hybrid | Calendar):
+        return
+    own = model.parts()
+    every = [*(kind() for kind in MODELS.values()), *workspace.experiment.models, *own]
+    simple = {
+        str(each): each
+        for each in every
+        if each in own or each.family not in ("Composites", "Automatic")
+    }
+    if isinstance(model, Calendar):
+        bound(
+            st.selectbox,
+            "Partner",
+            model.partner and str(model.partner),
+            lambda picked: put(model.replace(partner=simple.get(picked))),
+            key=f"{key}.partner",
+            options=list(simple),
+            format_func=spec_title,
+            index=None,
+            placeholder="None",
+            help=model.declared()["partner"].help,
+        )
+        return
+    if isinstance(model, Combination):
+        bound(
+            st.multiselect,
+            "Models to combine",
+            list(dict.fromkeys(map(str, own))),
+            lambda picked: put(model.replace(of=[simple[name] for name in picked])),
+            key=f"{key}.of",
+            format_func=spec_title,
+            options=list(simple),
+        )
+        return
+    for name, part in zip(("base", "learner"), own, strict=True):
+        bound(
+            st.selectbox,
+            name.capitalize(),
+            str(part),
+            lambda picked, name=name: put(model.replace(**{name: simple[picked]})),  # type: ignore[misc]
+            key=f"{key}.{name}",
+            options=list(simple),
+            format_func=spec_title,
+            help=model.declared()[name].help,
+        )
+
+
+def _steps(workspace: Workspace, model: Model, put: Change, key: str) -> None:
+    sources = {"Shared": None, "Its own": model.steps or _OWN_STEPS, "None": ()}
+    now = "Shared" if model.steps is None else "Its own" if model.steps else "None"
+    bound(
+        st.segmented_control,
+        "Preprocessing",
+        now,
+        lambda picked: put(model.replace(steps=sources[picked])),
+        key=f"{key}.steps",
+        options=list(sources),
+        required=True,
+        help="Shared steps are the ones on the Prepare page.",
+    )
+    if model.steps:
+        chosen, season = [str(step) for step in model.steps], main_season(workspace.series)
+        offered = [
+            *STEPS,
+            *[f"difference:lag={season}"] * (season > 1),
+            *map(str, workspace.experiment.steps),
+        ]
+        bound(
+            st.multiselect,
+            "Its steps, in order",
+            list(dict.fromkeys(chosen)),
+            lambda picked: put(model.replace(steps=picked)),
+            key=f"{key}.own",
+            options=list(dict.fromkeys([*offered, *chosen])),
+            accept_new_options=True,
+            help="Pick steps, or type one with settings, such as smooth:method=loess.",
+        )

@@ -1,0 +1,100 @@
+"""The workbench's results: the overlay, the scoreboard and the last tries."""
+
+import numpy as np
+import streamlit as st
+
+from forecastlab.analysis.wording import span_name
+from forecastlab.charts.base import series_figure
+from forecastlab.charts.overlay import overlay_figure
+from forecastlab.evaluation.plan import Split
+from forecastlab.models.parsing import title_of
+from forecastlab.runtime.scoreboard import Scoreboard
+from forecastlab.runtime.workbench import Entry
+from forecastlab.ui.display import chart
+from forecastlab.ui.shell import finding
+from forecastlab.ui.text import md
+from forecastlab.ui.train.tries import tries_list
+from forecastlab.ui.workspace import Workspace
+from forecastlab.wording import column_format, counted
+
+_HEIGHT = 330
+_NAME = "validation chart"
+_WHY_VALIDATION = (
+    "The validation span is the end of the training data. Trying settings on it keeps the test "
+    "span fair. Its scores flatter a little: you tune on it, and networks stop by it."
+)
+
+
+def results_panel(workspace: Workspace, split: Split, entry: Entry | None) -> None:
+    bench, seen = workspace.bench, workspace.series.head(split.test)
+    if bench.baseline is None:
+        finding("There is no validation span to try settings on. Compare still tests the models.")
+        chart(series_figure(seen, height=_HEIGHT), _NAME)
+        return
+    board, label = Scoreboard(bench, bench.baseline), entry.trial.label if entry else None
+    if entry and entry.failure:
+        st.error(
+            md(f"{title_of(entry.trial.label)} failed. {entry.failure}"), icon=":material/error:"
+        )
+    else:
+        waiting = f"The baseline to beat is {bench.baseline.title}."
+        finding((entry and board.finding(entry)) or waiting)
+    current = {k: now.outcome for k, each in bench.entries.items() if (now := each.shown[0])}
+    outcomes = list(({bench.baseline.label: bench.baseline} | current).values())
+    now, before = entry.shown if entry else (None, None)
+    colours = workspace.colours([bench.baseline.label])
+    figure = overlay_figure(
+        seen,
+        outcomes,
+        colours,
+        split="validation",
+        leading=label,
+        earlier=before.outcome if before else None,
+        height=_HEIGHT,
+    )
+    span = span_name(seen, split.validation, split.test - 1)
+    ahead = counted(min(split.horizon, split.test - split.validation), seen.calendar.unit)
+    told = f"**Validation span**, {md(span)}, forecast {ahead} at a time."
+    chart(
+        figure.update_layout(xaxis_title_text=None),
+        _NAME,
+        lambda: st.caption(told, help=_WHY_VALIDATION),
+    )
+    scores, tries = st.columns([6, 5], gap="medium")
+    with scores, st.container(key="scoreboard"):
+        _scoreboard(board, colours, label)
+    with tries:
+        if entry:
+            tries_list(workspace, board, entry)
+    if entry and now:
+        notes = [f"{now.outcome.summary}.", *now.outcome.notes]
+        if entry.trial.model.pools(len(workspace.dataset.series)):
+            notes.append("Here it learns from this series alone; on Compare, from all of them.")
+        st.caption(md(" ".join(notes)))
+
+
+def _scoreboard(board: Scoreboard, colours: dict[str, str], selected: str | None) -> None:
+    scores = board.scores()
+    written = column_format(score.rmse for score in scores)
+    rows = ["| Model | Validation RMSE | vs baseline | vs last try |", "|:--|--:|--:|--:|"]
+    for score in scores:
+        entry, title = board.entries.get(score.label), md(title_of(score.label))
+        dot = f':color[●]{{foreground="{colours[score.label]}"}}'
+        cells = [written(score.rmse), _change(score.on_baseline), _change(score.on_last_try)]
+        if score is scores[-1]:
+            cells[1] = ":gray[baseline]"
+        elif entry and entry.job and np.isnan(score.rmse):
+            cells[0] = ":gray[training…]"
+        elif entry and np.isnan(score.rmse):
+            cells[0] = ":red[failed]" if entry.failure else ":gray[not trained]"
+        name = f"**{title}**" if score.label == selected else title
+        rows.append(f"| {dot} {name} | {' | '.join(cells)} |")
+    st.markdown("\n".join(rows))
+
+
+def _change(share: float) -> str:
+    if np.isnan(share):
+        return ""
+    if not round(100 * share):
+        return "same"
+    return f":green[▼ {-share:,.0%}]" if share < 0 else f":red[▲ {share:,.0%}]"

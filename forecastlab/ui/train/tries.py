@@ -1,0 +1,61 @@
+"""The selected model's last tries, and the way back to each."""
+
+from typing import Any
+
+import streamlit as st
+
+from forecastlab.runtime.scoreboard import Scoreboard
+from forecastlab.runtime.workbench import Entry, Try
+from forecastlab.settings import as_text
+from forecastlab.ui.controls import AUTO, safely, worded
+from forecastlab.ui.text import md
+from forecastlab.ui.train.model_settings import put_models
+from forecastlab.ui.workspace import Workspace
+from forecastlab.wording import column_format
+
+
+def tries_list(workspace: Workspace, board: Scoreboard, entry: Entry) -> None:
+    tries = entry.tries[::-1]
+    if not tries or (len(tries) == 1 and tries[0].key == entry.key):
+        st.caption("Change a setting, and the model is trained again. Your tries are listed here.")
+        return
+    settings = [_settings(each) for each in tries]
+    varied = [title for title in settings[0] if len({own[title] for own in settings}) > 1]
+    errors = [board.error(each) for each in tries]
+    written = column_format(errors)
+    with st.container(gap=None, key="tries"):
+        st.markdown(":small[**Last tries** :gray[· click one to go back]]")
+        for each, own, error in zip(tries, settings, errors, strict=True):
+            told = ", ".join(f"{title} {own[title]}" for title in varied) or "The earlier settings"
+            here = each.key == entry.key
+            st.button(
+                f":small[**{written(error)}** · {md(told)}]",
+                key=f"train.try.{each.key}",
+                type="tertiary",
+                icon=":material/radio_button_checked:" if here else ":material/history:",
+                on_click=safely(_go_back, workspace, entry.trial.label, each),
+            )
+
+
+def _settings(made: Try) -> dict[str, str]:
+    model = made.trial.model
+    own = {each.title: _told(getattr(model, key)) for key, each in model.declared().items()}
+    return own | {"Horizon": f"{made.horizon:,}"}
+
+
+def _told(value: Any) -> str:
+    if value is None:
+        return AUTO
+    return worded(value).lower() if isinstance(value, str | int | float) else as_text(value)
+
+
+def _go_back(workspace: Workspace, label: str, made: Try) -> None:
+    """Steps that were shared then, and are not now, become the model's own."""
+    experiment, model = workspace.experiment, made.trial.model
+    now = dict(zip(experiment.labels(), experiment.models, strict=True)).get(label, model)
+    shared = now.steps is None and model.steps == experiment.steps
+    put_models(
+        workspace, label, model.replace(label=now.label, steps=None if shared else model.steps)
+    )
+    if made.horizon != experiment.evaluation.horizon_for(workspace.series):
+        workspace.update_evaluation(horizon=made.horizon)
