@@ -108,10 +108,32 @@ def press(page, name):
     settle(page)
 
 
-def pick(page, *titles):
+def trained(page):
+    """Wait until the Train page has no fit under way."""
+    settle(page)
+    expect(page.get_by_role("button", name="Stop", exact=True)).to_have_count(0, timeout=180_000)
+    settle(page)
+
+
+def add_models(page, *titles):
     for title in titles:
-        click(page.get_by_role("button", name=title, exact=True))
-        settle(page)
+        click(page.get_by_test_id("stMain").get_by_role("button", name=title).first)
+        trained(page)
+
+
+def drag(page, label, value):
+    """Move a slider's thumb with the mouse until it shows the value, and let go."""
+    slider = page.get_by_test_id("stSlider").filter(has_text=label)
+    shown = slider.get_by_test_id("stSliderThumbValue")
+    box, step = shown.locator("..").bounding_box(), 3 if value > int(shown.inner_text()) else -3
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(x, y)
+    page.mouse.down()
+    for moved in range(100):
+        if shown.inner_text() == str(value):
+            return page.mouse.up()
+        page.mouse.move(x + step * moved, y)
+    raise AssertionError(f"{label} never reaches {value}")
 
 
 def upload(page, path):

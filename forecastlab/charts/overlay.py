@@ -20,6 +20,7 @@ from forecastlab.evaluation.outcome import Outcome
 from forecastlab.series import Positions, Series
 
 _MOST_IN_VIEW = 400
+_MOST_DOTTED = 100
 _LEAST_CONTEXT = 8
 _MOST_RESTARTS_MARKED = 20
 
@@ -78,6 +79,8 @@ def overlay_figure(
             first, stop = origin + 1, min(origin + 1 + horizon + horizon // 3, stop)
         span = usual_view(first, stop, horizon)
     figure = series_figure(series, *span, height)
+    if span[1] - span[0] <= _MOST_DOTTED:  # Or the actual values would be lost among the lines.
+        figure.data[0].update(mode="lines+markers", marker_size=5)
     for outcome, rows in sorted(tables.items(), key=lambda item: item[0].label == leading):
         rows = end_to_end(rows, starts) if step is None else rows[rows["step"] == step]
         targets = (rows["origin"] + rows["step"]).to_numpy()

@@ -6,11 +6,23 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from forecastlab.charts.base import ACCENT, ACTUAL, GOOD, HIGHLIGHT, MUTED, drawable, line, styled
+from forecastlab.charts.base import (
+    ACCENT,
+    ACTUAL,
+    GOOD,
+    HIGHLIGHT,
+    MUTED,
+    drawable,
+    line,
+    styled,
+    thinned,
+)
 from forecastlab.evaluation.plan import Split
 from forecastlab.series import Series
 
 _FOLDS_SHOWN = 12
+_LOSS_COLOURS = {"training": ACCENT, "validation": HIGHLIGHT}
+_SKETCH = (290, 115)
 
 
 def split_figure(series: Series, split: Split) -> go.Figure:
@@ -58,14 +70,46 @@ def folds_figure(series: Series, split: Split) -> go.Figure:
     return styled(figure, series.time_name, "Origin", 280)
 
 
-def curves_figure(
-    curves: Mapping[str, Any], stop: int | None = None, height: int = 320
-) -> go.Figure:
+def curves_figure(curves: Mapping[str, Any], stop: int | None = None) -> go.Figure:
     figure = go.Figure()
-    for name, colour in (("training", ACCENT), ("validation", HIGHLIGHT)):
+    for name, colour in _LOSS_COLOURS.items():
         loss = curves.get(name, ())
         if len(loss):
             figure.add_trace(line(np.arange(1, len(loss) + 1), loss, name, colour))
     if stop:
         figure.add_vline(stop, line={"color": MUTED, "dash": "dash"})
-    return styled(figure.update_yaxes(type="log"), "Epoch", "Loss", height)
+    return styled(figure.update_yaxes(type="log"), "Epoch", "Loss", 320)
+
+
+def loss_sketch(curves: Mapping[str, Any], stop: int | None = None) -> str:
+    """The same as a small SVG. Redrawing a Plotly figure as often would slow the training down."""
+    (width, height), top, bottom = _SKETCH, 22, _SKETCH[1] - 20
+    logs = {
+        name: np.log(np.maximum(np.asarray(curves[name], dtype=float), 1e-12))
+        for name in _LOSS_COLOURS
+        if len(curves.get(name, ()))
+    }
+    every, epochs = np.concatenate([*logs.values()]), len(logs["training"])
+    low, spread = np.nanmin(every), np.nanmax(every) - np.nanmin(every) or 1.0
+    across = np.linspace(2, width - 2, epochs)
+    parts = [f'<path d="M0 {bottom + 3}H{width}" stroke="{MUTED}" opacity="0.5"/>']
+    for place, (name, loss) in enumerate(logs.items()):
+        kept, colour = thinned(loss, width), _LOSS_COLOURS[name]
+        down = bottom - (bottom - top) * (loss[kept] - low) / spread
+        points = " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(across[kept], down, strict=True))
+        parts.append(
+            f'<polyline points="{points}" fill="none" stroke="{colour}" stroke-width="1.6"/>'
+        )
+        parts.append(f'<text x="{100 * place}" y="13" fill="{colour}">{name} loss</text>')
+    ending = f"epoch {epochs:,}"
+    if stop:
+        ending = f"best at epoch {stop:,} of {epochs:,}"
+        dashed = f'stroke="{MUTED}" stroke-dasharray="4"'
+        parts.append(f'<path d="M{across[stop - 1]:.1f} {top}V{bottom}" {dashed}/>')
+    parts.append(
+        f'<text x="{width}" y="{height - 3}" fill="{ACTUAL}" text-anchor="end">{ending}</text>'
+    )
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" '
+        f'height="{height}" font-family="sans-serif" font-size="12">{"".join(parts)}</svg>'
+    )

@@ -15,7 +15,8 @@ from forecastlab.wording import number
 # It does nothing of its own about trend or scale, so any gain is the step's.
 _JUDGE = Linear(centre="none", calendar="none", drivers=False, rows=4000)
 _LATEST_POINTS = 4000
-_CLEAR_CHANGE, _HARM = 0.03, 0.1
+_CLEAR_CHANGE, _HARM = 0.03, 0.2
+"""Over a short span, a smaller rise is often luck, or a quirk of this one model."""
 
 
 def quick_error(series: Series, steps: Sequence[Step], plan: Evaluation) -> float | None:
@@ -43,8 +44,10 @@ class Effect:
         return self.after / self.before - 1
 
     @property
-    def helps(self) -> bool:
-        return self.change <= -_CLEAR_CHANGE
+    def verdict(self) -> str:
+        if abs(self.change) < _CLEAR_CHANGE:
+            return "Little effect"
+        return "Helps" if self.change < 0 else "Does harm" if self.harms else "A little worse"
 
     @property
     def harms(self) -> bool:
@@ -54,7 +57,7 @@ class Effect:
         if abs(self.change) < _CLEAR_CHANGE:
             return f"The validation error stays at about {number(self.after)}."
         return (
-            f"The validation error {'falls' if self.helps else 'rises'} by "
+            f"The validation error {'falls' if self.change < 0 else 'rises'} by "
             f"{abs(self.change):.0%}, from {number(self.before)} to {number(self.after)}."
         )
 

@@ -53,11 +53,16 @@ def bound(
 ) -> Any:
     """Draw any Streamlit input showing `value`; a change is handed to `on_change`."""
     sent, offered = st.session_state.setdefault(_SENT, {}), options.get("options")
+    latest = value
 
     def changed() -> None:
-        if widget is st.select_slider:
-            sent[key] = (st.session_state[key], offered)
-        on_change(st.session_state[key])
+        nonlocal latest
+        # A control that has just left the page can be reported as changed, with its old value.
+        if (new := st.session_state[key]) != latest:
+            latest = new
+            if widget is st.select_slider:
+                sent[key] = (new, offered)
+            on_change(new)
 
     # Set on every draw, since the browser may have missed one that was cut short. But a slider's
     # own value is not sent back to it: that would undo a move made in the meantime.

@@ -30,21 +30,7 @@ _SECTIONS = {
 _ICONS = {
     name: f":material/{icon}:" for pages in _SECTIONS.values() for name, icon in pages.items()
 }
-_STYLE = """<style>
-[data-testid="stMainBlockContainer"] {padding: 0.4rem 2.5rem 4rem; max-width: 1400px}
-.st-key-heading h1 {padding: 0.4rem 0 0.75rem}
-.st-key-scoreboard table {width: 100%; margin: 0; font-variant-numeric: tabular-nums}
-.st-key-scoreboard :is(tr, th, td) {border: 0; padding: 0.15rem 0.4rem; font-size: 0.9rem}
-.st-key-scoreboard tbody tr {border-top: 1px solid #8892a033}
-.st-key-tries button {min-height: 1.7rem; text-align: left}
-[data-testid="stHeader"] {background: transparent; pointer-events: none}
-[data-testid="stHeader"] button {pointer-events: auto}
-[data-testid="stSidebarUserContent"] {padding-top: 0; padding-bottom: 1rem}
-[data-testid="stLayoutWrapper"]:has(> .st-key-unseen) {display: none}
-/* Streamlit's offer of tools for developers would cover the Data page's main button. */
-[data-testid="stSkillsNudgeAnchor"] {display: none}
-@media (max-width: 900px) {[data-testid="stMainBlockContainer"] {padding: 3.4rem 1.2rem}}
-</style>"""
+_STYLE = f"<style>{Path(__file__).with_name('style.css').read_text()}</style>"
 
 
 def script(name: str) -> str:
@@ -88,7 +74,7 @@ def page(name: str, purpose: str, title: str | None = None) -> Iterator[Workspac
     st.html(_STYLE)
     with st.container(key="unseen"):
         st.html(workspaces.cookie_script(workspace), unsafe_allow_javascript=True)
-    with st.container(horizontal=True, vertical_alignment="bottom", key="heading"):
+    with st.container(horizontal=True, key="heading"):
         st.title(title or name, anchor=False, width="content")
         st.caption(purpose)
     problem = st.empty()

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from forecastlab.charts.training import curves_figure
+from forecastlab.charts.training import loss_sketch
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.outcome import TrialKind
 from forecastlab.evaluation.plan import backtest_split
@@ -110,6 +110,5 @@ def progress_panel(run: Run, key: str) -> None:
         for model in run.job.progress():
             st.progress(model.done, f"**{md(title_of(model.label))}**: {model.state}")
             if model.curves and model.curves["training"]:
-                figure = curves_figure(model.curves, height=190)
-                st.plotly_chart(figure, key=f"{key}.{model.label}", config={"staticPlot": True})
+                st.image(loss_sketch(model.curves), alt="Loss curves")
         st.button("Cancel", key=f"{key}.cancel", icon=":material/stop:", on_click=run.job.cancel)

@@ -10,6 +10,7 @@ from forecastlab.ui.shell import finding
 from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
 
+_COLOURS = {"Helps": "green", "A little worse": "orange", "Does harm": "red"}
 _HELP = (
     "The RMSE of a linear regression on past values, over the end of the training data. It is a "
     "quick guide: the Train page shows what the steps do for your own models."
@@ -31,9 +32,7 @@ def _effect(workspace: Workspace, first: int, stop: int) -> Effect | None:
 def step_verdict(workspace: Workspace, shown: Preview, position: int) -> None:
     effect = _effect(workspace, position, position + 1)
     if effect:
-        badge = ":gray-badge[Little effect]"
-        if effect.helps or effect.harms:
-            badge = ":green-badge[Helps]" if effect.helps else ":red-badge[Does harm]"
+        badge = f":{_COLOURS.get(effect.verdict, 'gray')}-badge[{effect.verdict}]"
         st.markdown(f"{badge} :small[{md(effect)}]", help=_HELP)
     for each in shown.filters:
         if each.position == position and each.blurring:
@@ -53,10 +52,12 @@ def overall(workspace: Workspace, shown: Preview) -> None:
     together = _effect(workspace, 0, len(steps)) if steps else None
     finding(f"{shown.finding} {together or ''}")
     blurring = {each.position for each in shown.filters if each.blurring}
+    told = []
     for position, step in enumerate(steps):
         effect = _effect(workspace, position, position + 1)
         harms = [f"raises the error by {effect.change:,.0%}"] if effect and effect.harms else []
         harms += ["blurs the season"] if position in blurring else []
         if harms:
-            told = f"Step {position + 1}, {step.title}, {' and '.join(harms)}."
-            st.warning(told, icon=":material/warning:")
+            told.append(f"Step {position + 1}, {step.title}, {' and '.join(harms)}.")
+    if told:
+        st.warning(" ".join(told), icon=":material/warning:")

@@ -14,12 +14,14 @@ from forecastlab.models.parsing import title_of
 from forecastlab.models.registry import MODELS
 from forecastlab.settings import as_text
 from forecastlab.transforms import STEPS
-from forecastlab.ui.controls import bound, safely, settings_form
+from forecastlab.ui.controls import bound, safely, settings_form, tabs
 from forecastlab.ui.text import md
 from forecastlab.ui.view import TRAIN_MODEL
 from forecastlab.ui.workspace import Workspace
 
 Change = Callable[[Model], Any]
+_MORE_HEIGHT = 290
+_LISTED_LAST = ("members", "label", "adjust_bias")
 _OWN_STEPS = ("log", "difference")
 
 
@@ -45,6 +47,7 @@ def model_card(workspace: Workspace, label: str, points: int) -> None:
 
     def form(rare: bool) -> None:
         names = [name for name, each in model.declared().items() if each.rare == rare]
+        names.sort(key=lambda name: name in _LISTED_LAST)
         in_use = entry.in_use() if entry else None
         shared: dict[str, Any] = {"columns": 1, "tuck_rare": False, "points": points}
         settings_form(model, put, key=key, only=names, in_use=in_use, **shared)
@@ -67,12 +70,16 @@ def model_card(workspace: Workspace, label: str, points: int) -> None:
     if isinstance(model, Baseline):
         st.caption("A baseline has no settings, and always sees the raw values.")
         return
-    if not isinstance(model, Calendar):
-        _parts(workspace, model, put, key)
-    form(rare=False)
-    more = st.popover("More settings", key=f"{key}.more", on_change="rerun", type="tertiary")
+    main, more = tabs(["Main settings", "More"], "train.settings").values()
+    if main.open:
+        with main, st.container(gap="xxsmall"):
+            if not isinstance(model, Calendar):
+                _parts(workspace, model, put, key)
+            if all(each.rare or each.kind == "other" for each in model.declared().values()):
+                st.caption(model.advice)
+            form(rare=False)
     if more.open:
-        with more, st.container(width=290):
+        with more, st.container(height=_MORE_HEIGHT, border=False, gap="xsmall", key="scrolling"):
             _steps(workspace, model, put, key)
             if isinstance(model, Calendar):
                 _parts(workspace, model, put, key)

@@ -60,7 +60,7 @@ def results_panel(workspace: Workspace, split: Split, entry: Entry | None) -> No
         _NAME,
         lambda: st.caption(told, help=_WHY_VALIDATION),
     )
-    scores, tries = st.columns([6, 5], gap="medium")
+    scores, tries = st.columns([4, 3], gap="medium")
     with scores, st.container(key="scoreboard"):
         _scoreboard(board, colours, label)
     with tries:
@@ -76,7 +76,7 @@ def results_panel(workspace: Workspace, split: Split, entry: Entry | None) -> No
 def _scoreboard(board: Scoreboard, colours: dict[str, str], selected: str | None) -> None:
     scores = board.scores()
     written = column_format(score.rmse for score in scores)
-    rows = ["| Model | Validation RMSE | vs baseline | vs last try |", "|:--|--:|--:|--:|"]
+    rows = ["| Model | RMSE | vs baseline | vs last try |", "|:--|--:|--:|--:|"]
     for score in scores:
         entry, title = board.entries.get(score.label), md(title_of(score.label))
         dot = f':color[●]{{foreground="{colours[score.label]}"}}'

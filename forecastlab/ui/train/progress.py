@@ -1,11 +1,8 @@
 """What the workbench is doing: fits under way, a network's loss, and fits that wait."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import streamlit as st
 
-from forecastlab.charts.training import curves_figure
+from forecastlab.charts.training import loss_sketch
 from forecastlab.models.parsing import title_of
 from forecastlab.runtime.workbench import SLOW_SECONDS, Entry, Workbench
 from forecastlab.ui.controls import safely
@@ -13,7 +10,6 @@ from forecastlab.ui.text import md
 from forecastlab.wording import listed
 
 _WATCH_SECONDS = 0.4
-_LOSS_HEIGHT = 165
 
 
 def progress(bench: Workbench, entry: Entry | None) -> None:
@@ -34,7 +30,7 @@ def _watch(bench: Workbench, entry: Entry | None) -> None:
         st.button("Stop", key="train.stop", type="tertiary", on_click=bench.cancel)
     job = entry and entry.job
     if job and (curves := job.progress()[0].curves) and curves["training"]:
-        _loss(curves)
+        st.image(loss_sketch(curves), alt="Loss curves")
     elif entry:
         _settled(bench, entry)
     # Waiting here, and not for the next refresh, shows a result the moment that it is there.
@@ -56,9 +52,5 @@ def _settled(bench: Workbench, entry: Entry) -> None:
         why = f"It took {entry.seconds:,.0f} s last time" if slow else "It was stopped"
         st.caption(f"{why}, so it waits for you.")
     elif now and (curves := now.outcome.tables.get("curves")) is not None:
-        _loss(curves, next(iter(curves.loc[curves["stop"], "epoch"]), None))
-
-
-def _loss(curves: Mapping[str, Any], stop: int | None = None) -> None:
-    figure = curves_figure(curves, stop, _LOSS_HEIGHT)
-    st.plotly_chart(figure, key="train.loss", config={"staticPlot": True}, alt="loss curves")
+        stop = next(iter(curves.loc[curves["stop"], "epoch"]), None)
+        st.image(loss_sketch(curves, stop), alt="Loss curves")

@@ -1,0 +1,88 @@
+"""From releasing a slider on Train to the redrawn overlay, in a real browser.
+
+    python -m benchmarks.workbench [--moves 8]
+
+On airline, with warm workers. The slider is dragged with the mouse, and the browser's own clock
+runs from the release until the new curve is painted. The yardstick is the same fit, alone, in this
+process and with the server stopped.
+"""
+
+import argparse
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from playwright.sync_api import Page
+
+from forecastlab.experiment import Experiment
+from forecastlab.reading import DataOptions, load, read_dataset
+from tests.browser import add_models, chromium, drag, go, press, server, trained, visit
+from tests.support import SAMPLES
+
+MOST_OVERHEAD = 0.6
+_SLIDERS = {
+    "ARIMA": ("arima:p={}", "AR order", (3, 1, 5, 2, 6, 4, 8, 7)),
+    "MLP": ("mlp:lags={}", "Lags", (6, 15, 9, 18, 11, 24, 4, 20)),
+    "LSTM": ("lstm:lags={}", "Lags", (6, 15, 9, 18, 11, 24, 4, 20)),
+}
+_TIME_THE_REDRAW = """() => {
+    const drawn = () => [...document.querySelectorAll(
+        '[class*="st-key-chart-validation"] .scatterlayer .js-line'
+    )].map(line => line.getAttribute("d")).join();
+    const before = drawn();
+    window.redrawn = new Promise(done => document.addEventListener("pointerup", event => {
+        const look = () => [before, ""].includes(drawn())
+            ? requestAnimationFrame(look)
+            : requestAnimationFrame(() => done((performance.now() - event.timeStamp) / 1000));
+        look();
+    }, {once: true, capture: true}));
+}"""
+
+
+def redraw_seconds(page: Page, label: str, value: int) -> float:
+    page.wait_for_timeout(700)
+    page.evaluate(_TIME_THE_REDRAW)
+    drag(page, label, value)
+    seconds = page.evaluate("window.redrawn")
+    trained(page)
+    return seconds
+
+
+def fit_seconds(spec: str) -> float:
+    series = read_dataset(load(SAMPLES / "airline.csv"), DataOptions()).series
+    trial = Experiment.parse({"models": [spec]}).trials(series, "validation")[0]
+    began = time.perf_counter()
+    if failure := trial.run().failure:
+        raise RuntimeError(failure)
+    return time.perf_counter() - began
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--moves", type=int, default=8, help="of each slider, up to 8")
+    moves, waited = parser.parse_args().moves, {}
+    with (
+        tempfile.TemporaryDirectory() as home,
+        server(Path(home, "home")) as site,
+        chromium() as browser,
+    ):
+        page = visit(browser, site.url)
+        press(page, "Airline passengers")
+        go(page, "Train")
+        page.wait_for_timeout(25_000)  # The workers import their libraries.
+        for title, (_, label, values) in _SLIDERS.items():
+            add_models(page, title)
+            waited[title] = [redraw_seconds(page, label, value) for value in values[:moves]]
+    print("model   fit (s)  in all (s)  over the fit (s)  the worst (s)")
+    for title, (spec, _, values) in _SLIDERS.items():
+        fit_seconds(spec.partition(":")[0])
+        fits = np.array([fit_seconds(spec.format(value)) for value in values[:moves]])
+        over = waited[title] - fits
+        fit, whole, usual = np.median([fits, waited[title], over], axis=1)
+        late = f"  over {MOST_OVERHEAD} s" if over.max() > MOST_OVERHEAD else ""
+        print(f"{title:6}{fit:9.2f}{whole:12.2f}{usual:18.2f}{over.max():15.2f}{late}")
+
+
+if __name__ == "__main__":
+    main()
