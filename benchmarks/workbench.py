@@ -3,8 +3,8 @@
     python -m benchmarks.workbench [--moves 8]
 
 On airline, with warm workers. The slider is dragged with the mouse, and the browser's own clock
-runs from the release until the new curve is painted. The yardstick is the same fit, alone, in this
-process and with the server stopped.
+runs from the release until the new curve is painted. There are two yardsticks: that fit's own time
+in its worker, and the same fit alone in this process, with the server and the browser stopped.
 """
 
 import argparse
@@ -32,21 +32,27 @@ _TIME_THE_REDRAW = """() => {
     )].map(line => line.getAttribute("d")).join();
     const before = drawn();
     window.redrawn = new Promise(done => document.addEventListener("pointerup", event => {
-        const look = () => [before, ""].includes(drawn())
-            ? requestAnimationFrame(look)
-            : requestAnimationFrame(() => done((performance.now() - event.timeStamp) / 1000));
-        look();
+        const watcher = new MutationObserver(() => {
+            if ([before, ""].includes(drawn())) return;
+            watcher.disconnect();
+            // A timer set in the next frame runs just after that frame is painted.
+            const painted = () => done((performance.now() - event.timeStamp) / 1000);
+            requestAnimationFrame(() => setTimeout(painted));
+        });
+        watcher.observe(document.body, {subtree: true, childList: true, attributeFilter: ["d"]});
     }, {once: true, capture: true}));
 }"""
 
 
-def redraw_seconds(page: Page, label: str, value: int) -> float:
+def redraw_seconds(page: Page, label: str, value: int) -> tuple[float, float]:
+    """In all, and for the fit in its worker, as the page gives it."""
     page.wait_for_timeout(700)
     page.evaluate(_TIME_THE_REDRAW)
     drag(page, label, value)
     seconds = page.evaluate("window.redrawn")
     trained(page)
-    return seconds
+    told = page.get_by_text("Trained in ").inner_text()
+    return seconds, float(told.rpartition("Trained in ")[2].split()[0])
 
 
 def fit_seconds(spec: str) -> float:
@@ -74,14 +80,18 @@ def main() -> None:
         for title, (_, label, values) in _SLIDERS.items():
             add_models(page, title)
             waited[title] = [redraw_seconds(page, label, value) for value in values[:moves]]
-    print("model   fit (s)  in all (s)  over the fit (s)  the worst (s)")
+    print("median seconds, and the worst move in brackets")
+    print("model  in all    fit  over the fit  fit alone  over the fit alone")
     for title, (spec, _, values) in _SLIDERS.items():
         fit_seconds(spec.partition(":")[0])
-        fits = np.array([fit_seconds(spec.format(value)) for value in values[:moves]])
-        over = waited[title] - fits
-        fit, whole, usual = np.median([fits, waited[title], over], axis=1)
-        late = f"  over {MOST_OVERHEAD} s" if over.max() > MOST_OVERHEAD else ""
-        print(f"{title:6}{fit:9.2f}{whole:12.2f}{usual:18.2f}{over.max():15.2f}{late}")
+        alone = np.array([fit_seconds(spec.format(value)) for value in values[:moves]])
+        whole, fits = np.array(waited[title]).T
+        cells = [
+            f"{np.median(fit):7.2f}{np.median(whole - fit):7.2f} ({(whole - fit).max():.2f})"
+            for fit in (fits, alone)
+        ]
+        late = f"  over {MOST_OVERHEAD} s" if (whole - fits).max() > MOST_OVERHEAD else ""
+        print(f"{title:6}{np.median(whole):7.2f}{'    '.join(cells)}{late}")
 
 
 if __name__ == "__main__":

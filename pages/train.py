@@ -17,7 +17,7 @@ MORE = {
 
 with page("Train", "Pick a model, move its sliders, and watch the forecast follow.") as workspace:
     require_data(workspace)
-    model_picker(workspace)
+    picker = st.container()
     left, right = st.columns([3, 7], gap="medium")
     split, label = None, selected_label(workspace)
     with right, panel():
@@ -25,6 +25,9 @@ with page("Train", "Pick a model, move its sliders, and watch the forecast follo
     entry = workspace.bench.entries.get(label or "")
     warm_up(networks=True)
 
+    if split:  # First, since it is what a person is waiting for.
+        with right, st.container(gap="xsmall"):
+            results_panel(workspace, split, entry)
     with left, st.container(gap="xsmall"):
         horizon_control(workspace, "train.horizon")
         with st.container(border=True, gap="xxsmall"):
@@ -34,9 +37,8 @@ with page("Train", "Pick a model, move its sliders, and watch the forecast follo
             else:
                 st.caption("No model is chosen. Add one above.")
         status = st.container(gap="xxsmall")
-    if split:
-        with right, st.container(gap="xsmall"):
-            results_panel(workspace, split, entry)
+    with picker:
+        model_picker(workspace)
 
     for title, draw in MORE.items():
         more = st.expander(

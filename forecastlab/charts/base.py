@@ -52,15 +52,19 @@ def colours_for(labels: Sequence[str], given: Mapping[str, str] | None = None) -
 
 def styled(figure: go.Figure, x: str = "", y: str = "", height: int = 380) -> go.Figure:
     """Apply the common layout; the axis titles may be a user's text."""
-    figure.update_layout(
-        height=height,
-        margin={"l": 10, "r": 10, "t": 36, "b": 10},
-        legend={"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
-    )
+    layout = figure.layout  # Assigning is several times faster than `update_layout`.
+    layout.height, layout.margin = height, {"l": 10, "r": 10, "t": 36, "b": 10}
+    layout.legend = {
+        "orientation": "h",
+        "x": 0,
+        "y": 1.01,
+        "yanchor": "bottom",
+        "traceorder": "normal",
+    }
     if x:
-        figure.update_layout(xaxis_title_text=plain(x))
+        layout.xaxis.title.text = plain(x)
     if y:
-        figure.update_layout(yaxis_title_text=plain(y))
+        layout.yaxis.title.text = plain(y)
     return figure
 
 
@@ -141,5 +145,6 @@ def series_figure(
             )
         )
     if series.calendar.months:
-        figure.update_xaxes(hoverformat="%Y" if series.calendar.unit == "year" else "%b %Y")
-    return styled(figure, series.time_name, series.value_name, height).update_layout(hovermode="x")
+        figure.layout.xaxis.hoverformat = "%Y" if series.calendar.unit == "year" else "%b %Y"
+    figure.layout.hovermode = "x"
+    return styled(figure, series.time_name, series.value_name, height)

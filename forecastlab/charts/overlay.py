@@ -79,6 +79,8 @@ def overlay_figure(
             first, stop = origin + 1, min(origin + 1 + horizon + horizon // 3, stop)
         span = usual_view(first, stop, horizon)
     figure = series_figure(series, *span, height)
+    if series.calendar.dated:
+        figure.layout.xaxis.title = None
     if span[1] - span[0] <= _MOST_DOTTED:  # Or the actual values would be lost among the lines.
         figure.data[0].update(mode="lines+markers", marker_size=5)
     for outcome, rows in sorted(tables.items(), key=lambda item: item[0].label == leading):
@@ -107,7 +109,7 @@ def _mark_origins(figure: go.Figure, times: pd.Index) -> None:
     upright = {"type": "line", "xref": "x", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     stroke = {"color": faded(MUTED, 0.7), "width": 1, "dash": "dot"}
     places = pd.Index(drawable(times))
-    figure.update_layout(shapes=[{"x0": at, "x1": at, "line": stroke, **upright} for at in places])
+    figure.layout.shapes = [{"x0": at, "x1": at, "line": stroke, **upright} for at in places]
 
 
 def replay_figure(series: Series, outcome: Outcome, epoch: int, colour: str) -> go.Figure:

@@ -53,7 +53,7 @@ def overlay(view: Comparison, outcomes: Sequence[Outcome], name: str, bands: boo
     span = span_name(series, origins[0] + 1, stop - 1)
     with right:
         told = f"**Test span**, {md(span)}, forecast {ahead} {how}."
-        chart(figure.update_layout(xaxis_title_text=None), name, lambda: st.caption(told))
+        chart(figure, name, lambda: st.caption(told))
 
 
 def _which_forecasts(series: Series, origins: list[int], horizon: int) -> dict[str, Any]:

@@ -56,7 +56,7 @@ def results_panel(workspace: Workspace, split: Split, entry: Entry | None) -> No
     ahead = counted(min(split.horizon, split.test - split.validation), seen.calendar.unit)
     told = f"**Validation span**, {md(span)}, forecast {ahead} at a time."
     chart(
-        figure.update_layout(xaxis_title_text=None),
+        figure,
         _NAME,
         lambda: st.caption(told, help=_WHY_VALIDATION),
     )
@@ -68,6 +68,7 @@ def results_panel(workspace: Workspace, split: Split, entry: Entry | None) -> No
             tries_list(workspace, board, entry)
     if entry and now:
         notes = [f"{now.outcome.summary}.", *now.outcome.notes]
+        notes.append(f"Trained in {now.outcome.seconds:,.2f} s.")
         if entry.trial.model.pools(len(workspace.dataset.series)):
             notes.append("Here it learns from this series alone; on Compare, from all of them.")
         st.caption(md(" ".join(notes)))

@@ -9,7 +9,9 @@ from forecastlab.ui.controls import safely
 from forecastlab.ui.text import md
 from forecastlab.wording import listed
 
-_WATCH_SECONDS = 0.4
+_WATCH_SECONDS = 0.5
+_REFRESH_SECONDS = 0.3
+"""Shorter, so that the next refresh is already asked for when a wait ends."""
 
 
 def progress(bench: Workbench, entry: Entry | None) -> None:
@@ -20,7 +22,7 @@ def progress(bench: Workbench, entry: Entry | None) -> None:
         _settled(bench, entry)
 
 
-@st.fragment(run_every=_WATCH_SECONDS)
+@st.fragment(run_every=_REFRESH_SECONDS)
 def _watch(bench: Workbench, entry: Entry | None) -> None:
     jobs = bench.jobs
     with st.container(horizontal=True, vertical_alignment="center"):
