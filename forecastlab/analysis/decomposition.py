@@ -76,6 +76,13 @@ def usual_method(series: Series) -> Method:
     return "multiplicative" if grows else "additive"
 
 
+def why_additive(series: Series, method: Method) -> str:
+    """A sentence to follow the finding, where a multiplicative split would suit better."""
+    barred = method == "additive" and series.values.min() == 0
+    grows = barred and swings_grow(series.values, main_season(series))
+    return " The swings grow, but zeros rule out a multiplicative split." if grows else ""
+
+
 def _classical(values: Floats, period: int, multiplicative: bool) -> _Parts:
     if multiplicative and values.min() <= 0:
         raise ForecastLabError(

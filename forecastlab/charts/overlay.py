@@ -20,14 +20,17 @@ from forecastlab.evaluation.outcome import Outcome
 from forecastlab.series import Positions, Series
 
 _MOST_IN_VIEW = 400
+_CYCLES_IN_VIEW = 12
 _MOST_DOTTED = 100
 _LEAST_CONTEXT = 8
-_MOST_RESTARTS_MARKED = 20
+_MOST_RESTARTS_MARKED = 12
 
 
-def usual_view(first: int, stop: int, horizon: int) -> tuple[int, int]:
+def usual_view(series: Series, first: int, stop: int, horizon: int) -> tuple[int, int]:
     """The span from `first` with a little of what led up to it; of a long one, its end."""
-    most = max(_MOST_IN_VIEW, 3 * horizon)
+    season = next(iter(series.seasons or series.calendar.seasons()), 1)
+    readable = min(_CYCLES_IN_VIEW * season, _MOST_IN_VIEW) if season > 1 else _MOST_IN_VIEW // 2
+    most = max(readable, 3 * horizon)
     if stop - first > most:
         return stop - most, stop
     return max(first - max((stop - first) // 3, _LEAST_CONTEXT), 0), stop
@@ -77,7 +80,7 @@ def overlay_figure(
         first, stop = int(shared[0]) + 1, len(series)
         if origin is not None and stop - first > 4 * horizon:
             first, stop = origin + 1, min(origin + 1 + horizon + horizon // 3, stop)
-        span = usual_view(first, stop, horizon)
+        span = usual_view(series, first, stop, horizon)
     figure = series_figure(series, *span, height)
     if series.calendar.dated:
         figure.layout.xaxis.title = None
@@ -107,7 +110,7 @@ def overlay_figure(
 
 def _mark_origins(figure: go.Figure, times: pd.Index) -> None:
     upright = {"type": "line", "xref": "x", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    stroke = {"color": faded(MUTED, 0.7), "width": 1, "dash": "dot"}
+    stroke = {"color": faded(MUTED, 0.5), "width": 1, "dash": "dot"}
     places = pd.Index(drawable(times))
     figure.layout.shapes = [{"x0": at, "x1": at, "line": stroke, **upright} for at in places]
 

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from forecastlab.charts.base import ACCENT, HIGHLIGHT, MUTED, line, plain, styled
 from forecastlab.studies.ranges import Range
 from forecastlab.studies.tuning import Tuning
-from forecastlab.wording import number
+from forecastlab.wording import column_format
 
 _MOST_CELLS_A_SIDE = 12
 _BINS = 6
@@ -100,7 +100,8 @@ def grid_figure(tuning: Tuning, across: Range, up: Range, surface: bool = False)
         view = {"aspectratio": {"x": 1.5, "y": 1.5, "z": 0.8}, "camera": camera}
         figure.update_layout(scene={**scene, "zaxis": {"title": title}, **view})
         return styled(figure, across.declared.title, up.declared.title, 480)
-    texts = [[number(cell) if np.isfinite(cell) else "" for cell in row] for row in errors]
+    written = column_format(errors.ravel())
+    texts = [[written(cell) if np.isfinite(cell) else "" for cell in row] for row in errors]
     heat = go.Heatmap(
         zmin=np.nanmin(errors), zmax=ceiling, text=texts, texttemplate="%{text}", xgap=2, ygap=2,
         colorbar={"title": {"text": title, "side": "right"}, "thickness": 14},

@@ -28,15 +28,23 @@ _AMOUNT_WORDS = re.compile(
     r"\b(sales|sold|revenue|turnover|orders|units|quantity|qty|visit(s|ors)|passengers|calls|"
     r"rentals|bookings|tickets|births|deaths|rain(fall)?|production|profit|costs?|spend|[kmg]wh)\b"
 )
+_NO_SHARE_WORDS = re.compile(r"%|°|\b(per ?cent(age)?|pct|temp(erature)?)\b")
+"""A temperature's zero is arbitrary, and a percentage of a percentage misleads."""
 _STEADY_STEP = 0.03
 _MOSTLY_OBSERVED = 0.9
 
 
+def _words(*names: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|_", " ", " ".join(names)).lower()
+
+
 def measure_of(series: Series) -> Measure:
     """Amounts are added up, a level is averaged, and a running total is given as it ends."""
-    words = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|_", " ", f"{series.value_name} {series.name}").lower()
-    values = series.values[-1000:]
-    if _LEVEL_WORDS.search(words):
+    words, values = _words(series.value_name, series.name), series.values[-1000:]
+    own = _words(series.value_name)
+    named_an_amount = _AMOUNT_WORDS.search(own) and not _LEVEL_WORDS.search(own)
+    # A file's own word for its values comes first: "Index cards" may be one of a shop's products.
+    if _LEVEL_WORDS.search(words) and not named_an_amount:
         return "mean"
     if is_running_total(series):
         return "last"
@@ -65,7 +73,9 @@ class Outlook:
     def change(self) -> float:
         """On a year earlier, as a share; NaN where a share would mean nothing."""
         now, then, _ = self.year_on or (0, 0, 0)
-        return now / then - 1 if then > 0 and self.series.values.min() >= 0 else np.nan
+        words = _words(self.series.value_name)
+        sized = self.series.values.min() >= 0 and not _NO_SHARE_WORDS.search(words)
+        return now / then - 1 if then > 0 and sized else np.nan
 
     @property
     def period(self) -> str:
@@ -88,9 +98,7 @@ class Outlook:
         lead = " That" if steps == self.steps else " Its first year"
         if self.measure == "last":
             return f" It stood at {number(then)} for {time_name(self.series, -1)}."
-        # A level's zero may be arbitrary, as a temperature's is.
-        shared = self.measure == "total" and np.isfinite(self.change)
-        gap = f"{abs(self.change):.1%}" if shared else f"{float(f'{abs(now - then):.3g}'):,g}"
+        gap = number(abs(now - then)) if np.isnan(self.change) else f"{abs(self.change):,.1%}"
         how = f"{gap} {'above' if now > then else 'below'}"
         if number(now) == number(then):
             how = "level with"

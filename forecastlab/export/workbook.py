@@ -15,7 +15,7 @@ from forecastlab.series import Series
 MOST_BACKTEST_ROWS = 50_000
 _SUMMARY_ROWS = 60
 _PRINTED_ROWS, _PRINTED_METRICS = 30, 12
-_PAGE_PIXELS, _CHART_ROWS, _ROW_PIXELS = 780, 18, 20
+_PAGE_PIXELS, _CHART_ROWS, _ROW_PIXELS = 780, 22, 20
 _CHARACTERS_IN_A_LINE = 105
 
 
@@ -50,8 +50,9 @@ def _printed_in_part(sheet: Any, table: pd.DataFrame) -> None:
     rows, columns = min(len(table), _PRINTED_ROWS), min(table.shape[1], _PRINTED_METRICS)
     if (rows, columns) != table.shape:
         sheet.print_area(0, 0, rows, columns - 1)
-        shown = f"{rows} of {len(table):,} rows and {columns} of {table.shape[1]} columns"
-        sheet.set_footer(f"&L&A: {shown} are printed&R&P")
+        counts = zip((rows, columns), table.shape, ("rows", "columns"), strict=True)
+        cut = [f"{shown} of {every:,} {what}" for shown, every, what in counts if shown < every]
+        sheet.set_footer(f"&L&A: the first {' and '.join(cut)}&R&P")
 
 
 class _Summary:

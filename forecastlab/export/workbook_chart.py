@@ -79,7 +79,7 @@ def forecast_chart(
     sheet.write_string(0, table.shape[1] + 1, " ".join(series.value_name.split()))
     every = -(-len(table) // _LABELS)
     spaced = {"text_axis": True, "interval_unit": every, "interval_tick": every}
-    upright = {"num_font": font | {"rotation": 360}, "line": {"color": _GRID}}
+    upright = {"num_font": font | {"rotation": 0}, "line": {"color": _GRID}}
     chart.set_x_axis({"label_position": "low", **spaced, **upright})
     chart.set_y_axis(
         {

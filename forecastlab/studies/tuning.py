@@ -68,7 +68,7 @@ class Tuning:
     def __str__(self) -> str:
         if self.winner is None:
             return "No trial has worked." if self.rows else ""
-        settings = ", ".join(f"{key} = {self.winner[key]}" for key in self.keys)
+        settings = ", ".join(f"{_named(each)} = {self.winner[each.key]}" for each in self.ranges)
         return (
             f"Best of {len(self.rows):,}: {settings}, with a validation "
             f"{self.sweep.metric.upper()} of {rough(self.winner['validation_error'])}."
@@ -89,14 +89,14 @@ class Tuning:
             others = [key for key in self.keys if key != each.key]
             alike = worked.groupby(others or (lambda _: 0))["validation_error"]
             if alike.size().max() > 1 and alike.nunique().max() == 1:
-                said.append(f"Changing {each.key} made no difference with the other settings.")
+                said.append(f"Changing {_named(each)} made no difference with the other settings.")
             elif each.key == HORIZON:
                 said.append(
                     "A shorter horizon is an easier task, not a better model: read these errors "
                     "as the price of looking further ahead."
                 )
             elif self.winner and each.could_grow_past(self.winner[each.key]):
-                at_the_end.append(each.key)
+                at_the_end.append(_named(each))
         if at_the_end:
             names = " and ".join(at_the_end)
             said.append(f"The winner is at the edge of {names}. A wider range may do better.")
@@ -174,6 +174,11 @@ class Tuning:
         subject = Record(record.experiment, record.source, record.drivers, record.series)
         subject = replace(subject, notes=record.notes, narrowed=record.narrowed)
         return cls(subject, sweep, rows, stored_table(record, "curve", _CURVE), identity)
+
+
+def _named(setting: Range) -> str:
+    title = setting.declared.title
+    return title[0].lower() + title[1:] if title[1:2].islower() else title
 
 
 def subject_of(read: Record, only: str | None) -> Record:

@@ -11,6 +11,7 @@ import streamlit as st
 from forecastlab.analysis.wording import time_names
 from forecastlab.axis import DAY, Calendar
 from forecastlab.charts.base import CHART_CONFIG, MOST_POINTS
+from forecastlab.charts.overlay import usual_view
 from forecastlab.export.images import to_html, to_image
 from forecastlab.export.tables import to_csv, to_xlsx
 from forecastlab.models.parsing import title_of
@@ -149,6 +150,12 @@ def zoom(
         key=f"{key}.{first}.{count}",
         options=places,
         format_func=dict(zip(places, time_names(series, places), strict=True)).get,
-        help="A long series is thinned for drawing. Narrow the range to see every point.",
+        help="The part that is drawn. A very long one is thinned, so narrow it to see every point.",
     )
     return min(start, count - 2), max(last, start + 1) + 1
+
+
+def scored_view(series: Series, first: int, horizon: int, key: str) -> tuple[int, int]:
+    """What an overlay shows of the span from `first`, with a slider if that is only a part."""
+    start, stop = usual_view(series, first, len(series), horizon)
+    return zoom(series, key, first, always=True, start=start) if start > first else (start, stop)

@@ -6,13 +6,13 @@ from typing import Any
 import streamlit as st
 
 from forecastlab.analysis.wording import span_name, time_names
-from forecastlab.charts.overlay import overlay_figure, usual_view
+from forecastlab.charts.overlay import overlay_figure
 from forecastlab.evaluation.outcome import Outcome
 from forecastlab.models.parsing import title_of
 from forecastlab.series import Series
 from forecastlab.ui.compare.view import Comparison
 from forecastlab.ui.controls import remembered
-from forecastlab.ui.display import chart, zoom
+from forecastlab.ui.display import chart, scored_view
 from forecastlab.ui.text import md
 from forecastlab.wording import counted
 
@@ -36,9 +36,8 @@ def overlay(view: Comparison, outcomes: Sequence[Outcome], name: str, bands: boo
             options=[*([] if bands else [_NO_BANDS]), *(each.label for each in outcomes)],
             format_func=lambda label: title_of(label) or "No model",
         )
-        start, stop = usual_view(origins[0] + 1, len(series), horizon)
-        if start > origins[0] and "origin" not in chosen:
-            chosen["span"] = zoom(series, "compare.range", origins[0], always=True, start=start)
+        if "origin" not in chosen:
+            chosen["span"] = scored_view(series, origins[0] + 1, horizon, "compare.range")
     figure = overlay_figure(
         series,
         [each for each in outcomes if each.label == banded or not bands],
@@ -50,7 +49,7 @@ def overlay(view: Comparison, outcomes: Sequence[Outcome], name: str, bands: boo
     )
     ahead = counted(chosen.get("step", horizon), series.calendar.unit)
     how = "ahead" if chosen.keys() & {"step", "origin"} or len(origins) == 1 else "at a time"
-    span = span_name(series, origins[0] + 1, stop - 1)
+    span = span_name(series, origins[0] + 1, len(series) - 1)
     with right:
         told = f"**Test span**, {md(span)}, forecast {ahead} {how}."
         chart(figure, name, lambda: st.caption(told))

@@ -9,8 +9,8 @@ from forecastlab.charts.overlay import overlay_figure
 from forecastlab.evaluation.plan import Split
 from forecastlab.models.parsing import title_of
 from forecastlab.runtime.scoreboard import Scoreboard
-from forecastlab.runtime.workbench import Entry
-from forecastlab.ui.display import chart
+from forecastlab.runtime.workbench import Entry, Try
+from forecastlab.ui.display import chart, scored_view
 from forecastlab.ui.shell import finding
 from forecastlab.ui.text import md
 from forecastlab.ui.train.tries import tries_list
@@ -43,11 +43,15 @@ def results_panel(workspace: Workspace, split: Split, entry: Entry | None) -> No
     outcomes = list(({bench.baseline.label: bench.baseline} | current).values())
     now, before = entry.shown if entry else (None, None)
     colours = workspace.colours([bench.baseline.label])
+    top, bottom = st.container(gap="xsmall"), st.container()
+    with bottom:
+        view = scored_view(seen, split.validation, split.horizon, "train.range")
     figure = overlay_figure(
         seen,
         outcomes,
         colours,
         split="validation",
+        span=view,
         leading=label,
         earlier=before.outcome if before else None,
         height=_HEIGHT,
@@ -55,23 +59,24 @@ def results_panel(workspace: Workspace, split: Split, entry: Entry | None) -> No
     span = span_name(seen, split.validation, split.test - 1)
     ahead = counted(min(split.horizon, split.test - split.validation), seen.calendar.unit)
     told = f"**Validation span**, {md(span)}, forecast {ahead} at a time."
-    chart(
-        figure,
-        _NAME,
-        lambda: st.caption(told, help=_WHY_VALIDATION),
-    )
-    scores, tries = st.columns([4, 3], gap="medium")
+    with top:
+        chart(figure, _NAME, lambda: st.caption(told, help=_WHY_VALIDATION))
+        scores, tries = st.columns([4, 3], gap="medium")
     with scores, st.container(key="scoreboard"):
         _scoreboard(board, colours, label)
-    with tries:
-        if entry:
+    if entry:
+        with tries:
             tries_list(workspace, board, entry)
-    if entry and now:
-        notes = [f"{now.outcome.summary}.", *now.outcome.notes]
-        notes.append(f"Trained in {now.outcome.seconds:,.2f} s.")
-        if entry.trial.model.pools(len(workspace.dataset.series)):
-            notes.append("Here it learns from this series alone; on Compare, from all of them.")
-        st.caption(md(" ".join(notes)))
+    if now:
+        st.caption(md(_account(now, len(workspace.dataset.series))))
+
+
+def _account(made: Try, series_count: int) -> str:
+    outcome = made.outcome
+    told = [f"{outcome.summary}.", *outcome.notes, f"Trained in {outcome.seconds:,.2f} s."]
+    if made.trial.model.pools(series_count):
+        told.append("Here it learns from this series alone; on Compare, from all of them.")
+    return " ".join(told)
 
 
 def _scoreboard(board: Scoreboard, colours: dict[str, str], selected: str | None) -> None:
