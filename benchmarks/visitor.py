@@ -25,30 +25,31 @@ class Visitor:
         self._socket = connect(address, proxy=None, open_timeout=_PATIENCE, ping_interval=None)
 
     def arrive(self, url: str, run: str) -> None:
-        """Reopen the run of that name, which leads to the Train page."""
+        """Reopen the run of that name."""
         self.connect(url)
         self.draw("history")
         self.draw("history", "Search", string_value=run)
         self.draw("history", "Reopen", trigger_value=True)
-        self.draw("train", "More test settings", bool_value=True)
 
     def leave(self) -> None:
         self._socket.close()
 
     def train(self) -> int:
-        """Presses Train, and does not wait for the answer."""
+        """Opens Compare, which starts the fits, and does not wait for the answer."""
         seed = next(self._seeds)
+        self.draw("train")
+        self.draw("train", "More test settings", bool_value=True)
         self.draw("train", "Seed", double_value=seed)
-        self._send("train", "Train ", trigger_value=True)
+        self._send("compare", "")
         return seed
 
     def finish(self, seed: int) -> None:
         give_up, shown = time.monotonic() + _PATIENCE, self._receive()
         pause = 0.1
-        while "The last value" not in shown:  # What the page says of naive, once all is done.
+        while "lowest test error" not in shown:
             assert time.monotonic() < give_up, shown
             time.sleep(pause := min(2 * pause, 4))
-            shown = self.draw("train")
+            shown = self.draw("compare")
         self.reported.add(seed)
 
     def draw(self, page: str, label: str = "", **value: Any) -> str:

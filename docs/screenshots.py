@@ -7,7 +7,7 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import Page
 
-from tests.browser import chromium, go, pick, press, server, settle, visit
+from tests.browser import add_models, chromium, drag, go, press, server, settle, trained, visit
 
 FOLDER = Path(__file__).with_name("images")
 
@@ -27,10 +27,19 @@ def walk(page: Page) -> None:
     save(page, "forecast")
     go(page, "Explore")
     save(page, "explore")
+    go(page, "Prepare")
+    for step in ("Log", "Smooth"):
+        press(page, step)
+    drag(page, "Window", 5)
+    save(page, "prepare")
+    press(page, "Remove all")
     go(page, "Train")
-    pick(page, "ARIMA", "Theta", "MLP")
+    add_models(page, "ARIMA", "MLP")
+    for label, value in (("Hidden units", 8), ("Lags", 4), ("Lags", 12)):
+        drag(page, label, value)
+        trained(page)
+    page.locator("h1").click()
     save(page, "train")
-    press(page, "Train 5 models")
     go(page, "Compare")
     page.get_by_text("lowest test error").wait_for(timeout=120_000)
     save(page, "compare")
@@ -43,4 +52,4 @@ if __name__ == "__main__":
         server(Path(home, "home")) as site,
         chromium() as browser,
     ):
-        walk(visit(browser, site.url, viewport={"width": 1366, "height": 860}))
+        walk(visit(browser, site.url))

@@ -10,7 +10,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from forecastlab.analysis import correlation, overview, summary
-from forecastlab.analysis.decomposition import decompose, usual_method, why_additive
+from forecastlab.analysis.decomposition import decompose, method_note, usual_method
 from forecastlab.analysis.outliers import find_outliers
 from forecastlab.analysis.profiles import seasonal_profile
 from forecastlab.analysis.seasons import main_season, seasons_of
@@ -200,7 +200,7 @@ class _Analyses:
         }
         table = {"time": found.series.times, "value": found.series.values, **parts}
         self.tables["decomposition"] = pd.DataFrame(table)
-        return found.finding + why_additive(self.series, found.method)
+        return found.finding + method_note(self.series, found.method)
 
     def _stationarity(self) -> str:
         found = stationarity(self.series.values)

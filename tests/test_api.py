@@ -125,11 +125,13 @@ def drawn(figure):
 def test_plot_draws_the_forecast_or_the_test():
     future = forecastlab.forecast(AIRLINE, 3, models=["theta", "drift"])
     expected = future.forecast.groupby("model")["forecast"].agg(list)
-    assert drawn(future.plot())["theta"] == expected["theta"]
-    assert drawn(future.plot(model="drift"))["drift"] == expected["drift"]
+    assert drawn(future.plot())["Theta"] == expected["theta"]
+    assert drawn(future.plot(model="drift"))["Drift"] == expected["drift"]
     tested = forecastlab.compare(AIRLINE, 3, models="theta")
-    assert drawn(tested.plot())["theta"] == tested.backtest["forecast"].head(3).tolist()
-    assert "naive" in drawn(tested.plot())
+    rows = tested.backtest.query("model == 'theta'")
+    every_third = rows[rows["origin"].isin(rows["origin"].unique()[::3])]
+    assert drawn(tested.plot())["Theta"] == every_third["forecast"].tolist()
+    assert "Naive" in drawn(tested.plot())
     with pytest.raises(ForecastLabError, match="Did you mean 'theta'"):
         tested.plot(model="thta")
 

@@ -34,7 +34,7 @@ def test_the_page_and_the_function_have_the_same_findings_and_charts():
 def test_its_tables_agree_with_statsmodels():
     tables = forecastlab.explore(AIRLINE).tables
     np.testing.assert_allclose(tables["autocorrelation"]["acf"], acf(VALUES, nlags=36)[1:])
-    theirs = seasonal_decompose(VALUES, period=12)
+    theirs = seasonal_decompose(VALUES, "multiplicative", period=12)  # Its swings grow.
     np.testing.assert_allclose(tables["decomposition"]["season"], theirs.seasonal)
 
 

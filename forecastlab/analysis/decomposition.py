@@ -76,8 +76,10 @@ def usual_method(series: Series) -> Method:
     return "multiplicative" if grows else "additive"
 
 
-def why_additive(series: Series, method: Method) -> str:
-    """A sentence to follow the finding, where a multiplicative split would suit better."""
+def method_note(series: Series, method: Method) -> str:
+    """A sentence to follow the finding, unless the parts add up as one would expect."""
+    if method == "multiplicative":
+        return " The parts multiply to give the series."
     barred = method == "additive" and series.values.min() == 0
     grows = barred and swings_grow(series.values, main_season(series))
     return " The swings grow, but zeros rule out a multiplicative split." if grows else ""

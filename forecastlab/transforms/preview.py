@@ -17,6 +17,7 @@ from forecastlab.wording import counted, listed, number
 _MANY = 0.08
 _CLEAR_SEASON = 0.3
 _FLATTENED = 0.2
+_LATE_SHARE, _LATE_STEPS = 1 / 16, 0.75
 
 
 @dataclass(frozen=True)
@@ -91,15 +92,20 @@ def _blurring(history: Series, before: Floats, after: Floats) -> str | None:
             continue
         received, given = seasonal_indices(before, period), seasonal_indices(after, period)
         loss = 1 - given.std() / received.std()
-        likeness = [given @ np.roll(received, delay) for delay in range(period // 2 + 1)]
-        delay = int(np.argmax(likeness))
+        delay = _delay(received, given)
         harms = [f"flattens it by {loss:.0%}"] if loss >= _FLATTENED else []
-        # A delay of one step in a long season is no harm, and half a step may round either way.
-        if delay >= max(period / 16, 1) and likeness[delay] > 1.05 * likeness[0]:
-            harms.append(f"delays it by {counted(delay, history.calendar.unit)}")
+        if delay >= max(_LATE_SHARE * period, _LATE_STEPS):
+            harms.append(f"delays it by {counted(round(delay), history.calendar.unit)}")
         if harms:
             return f"It blurs the {period_name(history, period)} season: it {listed(harms)}."
     return None
+
+
+def _delay(received: Floats, given: Floats) -> float:
+    """In steps, from the phase of the slowest wave that carries much of the season."""
+    before, after = np.fft.rfft(received), np.fft.rfft(given)
+    wave = 1 + int(np.argmax(np.abs(before[1:]) >= np.abs(before[1:]).max() / 4))
+    return float(np.angle(before[wave] * after[wave].conj()) * len(received) / (2 * np.pi * wave))
 
 
 def _finding(steps: Sequence[Step], stages: list[Floats]) -> str:

@@ -183,7 +183,8 @@ class Workspace:
     def _queued(self, besides: str) -> int:
         left = {k: run.job.outcomes.count(None) for k, run in self.runs.items()}
         left |= {k: study.fits_left for k, study in self.studies.items()}
-        return sum(count for purpose, count in left.items() if purpose != besides)
+        live = sum(not job.finished for job in self.bench.jobs)
+        return live + sum(count for purpose, count in left.items() if purpose != besides)
 
     def is_current(self, purpose: str, trials: Sequence[Trial]) -> bool:
         """Whether the work for this purpose was started with exactly these trials."""

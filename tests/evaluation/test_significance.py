@@ -43,7 +43,7 @@ def test_random_walks_rarely_yield_a_win_over_naive():
 def test_ets_is_found_to_beat_naive_on_the_airline():
     verdict = results(airline(), models=["ets"], horizon=12).verdict(baseline="naive")
     assert verdict.beat_baseline == ["ets"]
-    assert "ets beats naive beyond luck" in str(verdict)
+    assert "ETS beats Naive beyond luck" in str(verdict)
 
 
 def test_one_origin_is_too_little_to_say():

@@ -20,7 +20,7 @@ def test_a_model_far_behind_seasonal_naive_is_not_called_a_winner():
     assert found.verdict(baseline="naive").beat_baseline == ["mean"]
     verdict = found.verdict()
     assert (verdict.best, verdict.beat_baseline) == ("mean", [])
-    assert "seasonal_naive does as well or better" in str(verdict)
+    assert "Seasonal naive does as well or better" in str(verdict)
     assert "no better than repeating the last season" in found.trust("value", "mean")
 
 

@@ -3,6 +3,8 @@
 import base64
 import datetime
 import io
+import re
+import zipfile
 from xml.etree import ElementTree
 
 import numpy as np
@@ -37,7 +39,15 @@ def airline():
 
 def test_the_workbook_holds_real_dates_and_the_same_numbers(airline):
     book = workbook(airline.files["workbook.xlsx"])
-    assert book.sheetnames == ["Chart", "Forecast", "Backtest", "Metrics", "Failures", "Settings"]
+    assert book.sheetnames == [
+        "Summary",
+        "Forecast",
+        "Backtest",
+        "Metrics",
+        "Failures",
+        "Settings",
+        "Chart",
+    ]
     assert book["Forecast"]["C2"].value == datetime.datetime(1961, 1, 1)
     assert book["Forecast"]["C2"].is_date
     for name in ("Forecast", "Backtest"):
@@ -46,16 +56,31 @@ def test_the_workbook_holds_real_dates_and_the_same_numbers(airline):
     assert ("Models", "svr", "svr:lags=500") in book["Settings"].values
 
 
-def test_the_native_chart_points_at_the_best_tested_forecast(airline):
-    sheet = workbook(airline.files["workbook.xlsx"])["Chart"]
-    (chart,) = sheet._charts
-    actual, forecast = (
-        [cell.value for (cell,) in sheet[line.val.numRef.f.split("!")[1]] if cell.value]
-        for line in chart.series[:2]
-    )
-    assert actual[-1] == 432
-    assert forecast == pytest.approx([*airline.forecast.query("model == 'linear'")["forecast"]])
-    assert len(chart.series) == 6
+def test_the_native_chart_shades_the_bands_of_the_best_tested_forecast(airline):
+    book = workbook(airline.files["workbook.xlsx"])
+    areas, lines = book["Summary"]._charts[0]._charts
+
+    def cells(reference):
+        return [cell.value for (cell,) in book["Chart"][reference.split("!")[1]]]
+
+    best = airline.forecast.query("model == 'linear'")
+    actual, forecast = (cells(line.val.numRef.f) for line in lines.series)
+    assert actual[-13:] == [432, *[None] * 12]
+    assert forecast[-13:] == pytest.approx([432, *best["forecast"]])
+    stacked = np.cumsum([cells(area.val.numRef.f) for area in areas.series], axis=0)
+    assert areas.grouping == "stacked"
+    np.testing.assert_allclose(stacked[:, -12:], best[["lo_95", "lo_80", "hi_80", "hi_95"]].T)
+    assert cells(lines.series[0].cat.strRef.f)[-1] == "Dec 1961"
+
+
+def test_the_workbook_opens_on_the_forecast_and_is_set_up_for_printing(airline):
+    book = workbook(airline.files["workbook.xlsx"])
+    first = [row[0] for row in book.active.values]
+    assert first[0] == "Forecast: Passengers" and "a total of" in first[1] and "Jan 1961" in first
+    assert book["Forecast"]["D2"].number_format == "#,##0.0"
+    assert book["Backtest"].print_area.endswith("$31")
+    assert f"the first 30 of {len(airline.backtest)} rows" in book["Backtest"].oddFooter.left.text
+    assert all(sheet.sheet_properties.pageSetUpPr.fitToPage for sheet in book)
 
 
 def test_a_long_backtest_is_cut_and_says_so(airline, monkeypatch):
@@ -136,7 +161,7 @@ def test_the_zip_runs_as_unpacked(kind, tmp_path):
         assert_frame_equal(future.forecast, results.forecast, check_exact=True)
         assert_frame_equal(tested.backtest, results.backtest, check_exact=True)
     assert (folder / "reproduced.csv").read_bytes() == (folder / "forecast.csv").read_bytes()
-    assert len(workbook(results.files["workbook.xlsx"])["Chart"]._charts) == 1
+    assert len(workbook(results.files["workbook.xlsx"])["Summary"]._charts) == 1
     assert "nan" not in Page(results.files["report.html"]).text.lower().split()
 
 
@@ -188,7 +213,9 @@ def test_names_stay_text(name, tmp_path):
     book = workbook(results.files["workbook.xlsx"])
     assert book["Forecast"]["B2"].value == name
     assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)
-    title = book["Chart"]._charts[0].y_axis.title.tx.strRef.f
+    with zipfile.ZipFile(io.BytesIO(results.files["workbook.xlsx"])) as parts:
+        drawing = parts.read("xl/charts/chart1.xml").decode()
+    (title,) = re.findall("<c:title>.*?<c:f>(.*?)</c:f>", drawing)
     assert book["Chart"][title.split("!")[1].replace("$", "")].value == flat
 
     page = Page(results.files["report.html"])

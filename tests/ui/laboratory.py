@@ -23,6 +23,8 @@ def labelled(widgets, start):
 def settled(app, workspace):
     for work in workspace.unfinished().values():
         assert work.wait(120)
+    for job in workspace.bench.jobs:
+        assert job.wait(120)
     return drawn(app)
 
 

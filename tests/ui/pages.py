@@ -51,3 +51,8 @@ def words(elements):
 
 def figures(app):
     return [json.loads(chart.proto.spec) for chart in app.get("plotly_chart")]
+
+
+def traces(app):
+    """The first chart's traces, by name."""
+    return {trace["name"]: trace for trace in figures(app)[0]["data"]}

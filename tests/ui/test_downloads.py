@@ -44,7 +44,8 @@ def test_the_script_reproduces_the_dashboard_in_a_fresh_process(tmp_path):
     assert f"{result.metrics.set_index('model')['rmse']['mlp']:.4f}"[:-1] in done.stdout
 
 
-def test_a_backtest_older_than_the_settings_is_left_out(tmp_path):
+def test_a_backtest_older_than_the_settings_is_left_out(tmp_path, monkeypatch):
+    monkeypatch.setattr("forecastlab.ui.forecast.trust.SLOW_SECONDS", 0)  # Or it is run again.
     app, workspace = opened("forecast", AIRLINE, models=["drift"])
     work.train(workspace)
     assert handed(app, workspace)[0].has("backtest")

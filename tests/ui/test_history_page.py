@@ -24,8 +24,8 @@ def history_page():
 
 
 def test_work_on_the_pages_is_one_run_that_reopens_without_training(monkeypatch):
-    app, workspace = opened("train", AIRLINE, models=["drift", "linear"])
-    press(app, workspace, "Train 3 models")
+    app, workspace = opened("compare", AIRLINE, models=["drift", "linear"])
+    settled(app, workspace)
     settled(drawn(app.switch_page("pages/forecast.py")), workspace)
     made = {purpose: run.results for purpose, run in workspace.runs.items()}
     assert list(workspace.store.runs()["kind"]) == ["backtest and forecast"]
@@ -35,7 +35,7 @@ def test_work_on_the_pages_is_one_run_that_reopens_without_training(monkeypatch)
     app, workspace = history_page()
     press(app, workspace, "Reopen")
     assert app.title[0].value == "Compare" and not app.warning
-    assert "linear has the lowest test error" in words(app.markdown)
+    assert "Linear regression has the lowest test error" in words(app.markdown)
     assert workspace.runs[work.TRAINING].results.metrics.equals(made[work.TRAINING].metrics)
     restored = workspace.runs[work.FORECASTING]
     drawn(app.switch_page("pages/forecast.py"))

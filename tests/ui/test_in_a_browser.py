@@ -2,6 +2,7 @@
 
 import re
 import sys
+import time
 
 import pandas as pd
 import psutil
@@ -9,7 +10,21 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.browser import chromium, click, go, pick, press, server, settle, upload, visit
+from forecastlab.experiment import Experiment
+from tests.browser import (
+    add_models,
+    chromium,
+    click,
+    drag,
+    go,
+    press,
+    server,
+    settle,
+    trained,
+    upload,
+    visit,
+)
+from tests.examples import airline
 from tests.support import SAMPLES
 from tests.ui.crowd import crowd
 from tests.ui.wandering import HOSTILE
@@ -63,11 +78,12 @@ def test_from_an_uploaded_file_to_a_downloaded_forecast(browser, site):
     for name in ("Explore", "Prepare", "Train"):
         go(page, name)
         expect(page.get_by_test_id("stPlotlyChart").first).to_be_visible()
-    pick(page, "Automatic", "ARIMA", "MLP", "LSTM")
-    press(page, "Train 4 models")
+    press(page, "close")
+    add_models(page, "ARIMA", "MLP", "LSTM")
+    go(page, "Compare")
     go(page, "Explore")  # Training goes on meanwhile.
     go(page, "Compare")
-    expect(page.get_by_text("below seasonal_naive's")).to_be_visible(timeout=300_000)
+    expect(page.get_by_text("below Seasonal naive's")).to_be_visible(timeout=300_000)
     scores = pd.read_csv(downloaded(page, "CSV")).set_index("model")
     assert set(scores.index) == {"arima", "mlp", "lstm", "naive", "seasonal_naive"}
     assert scores.loc[["arima", "mlp", "lstm"], "rmse"].max() < scores.loc["naive", "rmse"] / 2
@@ -87,6 +103,49 @@ def test_from_an_uploaded_file_to_a_downloaded_forecast(browser, site):
 
     page.reload()
     expect(page.get_by_role("button", name="Download forecast")).to_be_visible()
+
+
+def test_moving_a_slider_moves_the_forecast(browser, site):
+    page = visit(browser, site.url)
+    press(page, "Airline passengers")
+    go(page, "Train")
+    add_models(page, "MLP")
+    overlay = page.get_by_test_id("stPlotlyChart").first
+    sliders = page.get_by_test_id("stSlider")
+    in_view = [sliders.filter(has_text=label) for label in ("Lags", "Hidden units", "Horizon")]
+    for part in (*in_view, overlay, page.get_by_role("table"), page.get_by_alt_text("Loss curves")):
+        expect(part).to_be_in_viewport(ratio=1)
+
+    def curve():
+        chart = overlay.locator(".js-plotly-plot")
+        return chart.evaluate("chart => [...chart._fullData.find(t => t.name == 'MLP').y]")
+
+    for label, value, told in (("Hidden units", 8, " 8 units"), ("Lags", 3, " 3 lags")):
+        before = curve()
+        drag(page, label, value)
+        expect(page.get_by_text(told)).to_be_visible()
+        trained(page)
+        assert curve() != before
+
+    lags = page.get_by_role("slider", name="Lags")
+    for move in range(20):
+        lags.press("ArrowRight")
+        page.wait_for_timeout(100 * (move % 4))
+    expect(page.get_by_text(" 23 lags")).to_be_visible()
+    trained(page)
+    experiment = Experiment.parse({"models": ["mlp:lags=23,hidden=8"]})
+    rows = experiment.trials([airline()], "validation")[0].run().rows("validation")
+    assert curve()[:12] == pytest.approx(rows["forecast"].head(12).tolist(), rel=1e-4)
+
+    assert any(busy_share(site) < 0.2 for _ in range(10))
+
+
+def busy_share(site):
+    """Of one core, by the server's workers over a second."""
+    workers = psutil.Process(site.pid).children(recursive=True)
+    before = sum(sum(each.cpu_times()[:2]) for each in workers)
+    time.sleep(1)
+    return sum(sum(each.cpu_times()[:2]) for each in workers) - before
 
 
 def test_three_presses_of_the_keyboard_give_a_forecast(browser, site):
@@ -129,9 +188,7 @@ def test_names_stay_text_and_nothing_is_fetched(browser, site, tmp_path):
     page.on("request", lambda request: requests.append(request.url))
     upload(page, tmp_path / "![a](b).csv")
     go(page, "Train")
-    pick(page, "Automatic", "Theta")
-    press(page, "Train 2 models")
-    expect(page.get_by_text("See how they compare")).to_be_visible()
+    trained(page)
     for title in PAGES:
         go(page, title)
         if title == "Forecast":

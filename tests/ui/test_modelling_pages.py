@@ -1,6 +1,7 @@
 """Train, Compare and Forecast, without a browser."""
 
 import io
+import threading
 import zipfile
 
 import numpy as np
@@ -8,10 +9,12 @@ import pandas as pd
 import pytest
 
 import forecastlab
+from forecastlab.ui import server
+from forecastlab.ui.forecast import trust
 from forecastlab.ui.work import TRAINING
 from tests.examples import noise
 from tests.ui.laboratory import labelled, laboratory, press, settled, show
-from tests.ui.pages import AIRLINE, drawn, monthly, opened, words
+from tests.ui.pages import AIRLINE, drawn, figures, monthly, opened, traces, words
 
 
 @pytest.fixture(autouse=True)
@@ -33,18 +36,73 @@ def moved(app, workspace, page):
 )
 def test_a_model_that_cannot_be_trained_says_what_to_change(experiment, advice):
     app, workspace = opened("train", monthly(noise(40)), **experiment)
-    assert advice in words(press(app, workspace, "Train").markdown)
+    assert advice in words(settled(app, workspace).error)
     assert advice in words(moved(app, workspace, "compare").error)
 
 
-def test_every_panel_of_compare_draws_and_old_results_are_marked():
-    app, workspace = opened("train", AIRLINE, models=["mlp:epochs=6,members=3,bootstrap=true"])
-    press(app, workspace, "Train")
-    moved(app, workspace, "compare")
+def test_compare_starts_its_own_fits_and_every_panel_draws():
+    app, workspace = opened("compare", AIRLINE, models=["mlp:epochs=6,members=3,bootstrap=true"])
+    settled(app, workspace)
     for tab in ("Ranking", "Errors", "Intervals", "Diagnostics"):
         assert show(app, workspace, "compare.tab", tab).get("plotly_chart"), tab
     workspace.update_evaluation(horizon=3)
-    assert "older than the settings" in words(drawn(app).warning)
+    settled(drawn(app), workspace)
+    assert workspace.runs[TRAINING].results.backtest["step"].max() == 3
+
+
+def test_compare_opens_on_the_test_span_and_shows_one_models_bands():
+    app, workspace = opened("compare", AIRLINE, models=["theta", "drift"])
+    lines = traces(settled(app, workspace))
+    assert set(lines) == {"Passengers", "Theta", "Drift", "Naive", "Seasonal naive"}
+    assert lines["Theta"]["x"] == lines["Passengers"]["x"][-29:]
+    assert len(lines["Passengers"]["x"]) < 1.5 * 29
+    labelled(app.selectbox, "Bands of").set_value("drift")
+    names = [trace["name"] for trace in figures(drawn(app))[0]["data"]]
+    assert names[-5:] == [*["95% interval"] * 2, *["80% interval"] * 2, "Drift"]
+    assert names.count("95% interval") == 2
+
+
+def test_a_stopped_test_waits_for_its_button():
+    gate = threading.Event()
+    server.workers().submit(lambda report: gate.wait(60))
+    app, workspace = opened("compare", monthly(noise(41)), models=["drift"])
+    workspace.runs[TRAINING].job.cancel()
+    gate.set()
+    assert "was stopped" in words(settled(app, workspace).warning)
+    assert "lowest test error" in words(press(app, workspace, "Finish the test").markdown)
+
+
+def test_a_changed_horizon_refreshes_a_quick_test_and_offers_a_slow_one(monkeypatch):
+    app, workspace = opened("forecast", AIRLINE, models=["drift", "theta"])
+    assert "has not been tested" in words(settled(app, workspace).caption)
+    assert "Tested on past data" in words(press(app, workspace, "Test it").caption)
+    assert labelled(app.selectbox, "Model").value == "drift"  # Though Theta tested better.
+
+    def horizon(steps):
+        labelled(app.select_slider, "Horizon").set_value(steps)
+        settled(settled(drawn(app), workspace), workspace)
+        return workspace.runs[TRAINING].results.backtest["step"].max()
+
+    assert horizon(5) == 5
+    assert "Tested on past data" in words(app.caption)
+    monkeypatch.setattr(trust, "SLOW_SECONDS", 0)
+    assert horizon(7) == 5
+    assert "Tested on past data" not in words(app.caption) and labelled(app.button, "Test it")
+
+
+def test_how_it_was_made_lists_members_and_weights():
+    model = "combination:of=drift+mean,average=mean,weights=3+1"
+    app, workspace = opened("forecast", AIRLINE, models=[model])
+    show(settled(app, workspace), workspace, "forecast.tab", "How it was made")
+    assert app.dataframe[0].value["Weight (%)"].tolist() == [75, 25]
+
+
+def test_one_click_leaves_no_failure_behind_while_drivers_are_awaited():
+    table = monthly(20 + noise(30), price=noise(30, 1))
+    app, workspace = opened("data", table, data={"value": "sales", "known_driver": ["price"]})
+    press(app, workspace, "Forecast it for me")
+    assert "needs the next 6 values of price" in words(app.warning)
+    assert "did not finish" not in " ".join(workspace.store.runs()["finding"])
 
 
 def test_the_automatic_choices_open_on_the_train_page():
@@ -59,7 +117,6 @@ def test_many_series_are_ranked_with_their_failures():
     lengths = {"north": 40, "south": 36, "kiosk": 4}
     table = pd.concat(monthly(9 + noise(n)).assign(shop=shop) for shop, n in lengths.items())
     app, workspace = opened("train", table, data={"series": ["shop"]}, models=["theta"])
-    press(app, workspace, "Train")
     show(moved(app, workspace, "compare"), workspace, "compare.tab", "All series")
     shown = " ".join(frame.value.to_csv() for frame in app.dataframe)
     assert all(text in shown for text in ("north", "south", "kiosk", "too short"))
@@ -79,10 +136,9 @@ def test_a_forecast_waits_for_the_future_of_a_known_driver():
 def test_a_test_span_inside_a_gap_is_explained_on_every_page():
     table = monthly(np.r_[9 + noise(30), np.full(20, np.nan), 9.0])
     app, workspace = opened("train", table, models=["theta"], evaluation={"horizon": 3})
-    press(app, workspace, "Train")
+    moved(app, workspace, "compare")
     results = workspace.runs[TRAINING].results
     assert results.failures.empty and results.backtest["actual"].isna().all()
-    moved(app, workspace, "compare")
     for tab in ("Ranking", "Errors", "Intervals", "Diagnostics", "Why"):
         assert "Lengthen the test span" in words(show(app, workspace, "compare.tab", tab).markdown)
     assert moved(app, workspace, "forecast").get("plotly_chart")

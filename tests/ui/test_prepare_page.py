@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -21,7 +23,7 @@ def test_steps_are_added_set_reordered_and_removed():
     click(app, "add.Log", "add.Smooth", "add.Seasonal difference")
     app.selectbox(key="prepare.1.smooth.method").set_value("loess")
     click(drawn(app), "2.up")
-    assert steps(workspace) == "log difference:lag=12 smooth:method=loess"
+    assert steps(workspace) == "log difference:lag=12 smooth:method=loess,window=2"
     assert app.selectbox(key="prepare.2.smooth.method").value == "loess"
     click(app, "0.down", "2.remove")
     assert steps(workspace) == "difference:lag=12 log"
@@ -31,8 +33,18 @@ def test_steps_are_added_set_reordered_and_removed():
 
 def test_the_verdict_before_and_after():
     app, _ = opened("prepare", monthly(noise(300).cumsum()), steps="difference")
-    verdicts = [each.value.split("]")[0] for each in app.markdown if "-badge[" in each.value]
+    verdicts = [each.value.split("]")[0] for each in app.markdown if "tationary]" in each.value]
     assert verdicts == [":orange-badge[Not stationary", ":green-badge[Stationary"]
+
+
+def test_a_step_that_does_harm_or_blurs_the_season_is_named():
+    app, _ = opened("prepare", AIRLINE, steps="log+difference+hampel+smooth+scale")
+    badges = re.findall(r"-badge\[(.*?)\] :small", words(app.markdown))
+    assert badges == ["Helps", "A little worse", "Little effect", "Does harm", "Little effect"]
+    warned = words(app.warning)
+    assert "Step 4, Smooth, raises the error by" in warned and "Step 2" not in warned
+    assert "It blurs the 12-month season" in warned and "delays it by 2 months" in warned
+    assert not opened("prepare", AIRLINE, steps="log+hampel+scale")[0].warning
 
 
 def test_suggestions_come_with_reasons_and_ignore_the_test_span():

@@ -8,7 +8,7 @@ from forecastlab import ForecastLabError
 from forecastlab.runtime.store import Store
 from forecastlab.ui import server as visitors
 from tests import browser
-from tests.ui.laboratory import labelled, laboratory, press, settled
+from tests.ui.laboratory import labelled, laboratory, settled
 from tests.ui.pages import AIRLINE, drawn, opened, words
 
 IS_SHARED = visitors.is_shared
@@ -31,8 +31,8 @@ def test_any_address_but_loopback_is_shared(monkeypatch, address, expected):
 
 
 def test_a_visitor_cannot_open_another_s_run_even_by_its_id(shared):
-    app, ann = opened("train", AIRLINE, models=["drift"])
-    press(app, ann, "Train 2 models")
+    app, ann = opened("compare", AIRLINE, models=["drift"])
+    settled(app, ann)
     _, bob = opened("history", AIRLINE)
     (run,) = ann.store.runs()["id"]
     assert bob.store.runs().empty and forecastlab.history().runs().empty
@@ -48,13 +48,12 @@ def test_the_work_that_a_visitor_can_queue_is_bounded(shared, monkeypatch):
     gate = threading.Event()
     visitors.workers().submit(lambda report: gate.wait(60))
     labelled(app.button, "Run 5 trials").click().run()
-    labelled(drawn(app.switch_page("pages/train.py")).button, "Train 2 models").click().run()
+    drawn(app.switch_page("pages/compare.py"))
     assert "may queue 6 fits. This needs 2, and 5 are already waiting" in words(app.error)
-    other, bob = opened("train", AIRLINE, models=["drift"])
-    labelled(other.button, "Train 2 models").click().run()
+    other, bob = opened("compare", AIRLINE, models=["drift"])
     assert not other.error and list(bob.unfinished()) == ["Training"]
     gate.set()
-    assert not press(settled(app, ann), ann, "Train 2 models").error
+    assert not settled(settled(app, ann), ann).error
     settled(other, bob)
 
 

@@ -52,7 +52,7 @@ def test_a_study_shows_errors_estimates_and_tests(page, coefficient, said):
     press(app, workspace, "Run 3 realisations")
     assert "The theoretical limit is 1" in words(app.markdown) and said in words(app.markdown)
     errors, estimates = figures(app)
-    assert {box["name"] for box in errors["data"]} == {"drift", "naive"}
+    assert {box["name"] for box in errors["data"]} == {"Drift", "Naive"}
     assert estimates["layout"]["shapes"][0]["y0"] == coefficient
     assert "older than" not in words(app.caption)
     labelled(app.number_input, "Seed").set_value(1).run()

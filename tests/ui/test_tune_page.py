@@ -16,7 +16,7 @@ def test_from_a_sweep_to_the_train_page():
     app, workspace = opened("tune", AIRLINE, models=["ets", "svr:epsilon=0.2"])
     labelled(app.selectbox, "Model").set_value("svr").run()
     labelled(app.select_slider, "C").set_range(1.0, 100.0).run()
-    labelled(app.number_input, "How many values of c").set_value(2).run()
+    labelled(app.number_input, "Values to try").set_value(2).run()
     press(app, workspace, "Run 10 trials")
     tuning = workspace.studies["Tuning"].result
     assert set(tuning.trials["C"]) == {1, 100}

@@ -74,7 +74,7 @@ class Wanderer:
         for error in self.app.error:
             if "An unexpected error" in error.value:
                 self.faults.setdefault(error.value, f"after {self.trail[-6:]}")
-        for work in self.workspace.unfinished().values():
+        for work in [*self.workspace.unfinished().values(), *self.workspace.bench.jobs]:
             if not work.wait(2) and self.rng.random() < 0.2:
                 work.cancel()
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from forecastlab.analysis.decomposition import decompose, usual_method, why_additive
+from forecastlab.analysis.decomposition import decompose, method_note, usual_method
 from forecastlab.analysis.overview import season_finding
 from forecastlab.analysis.profiles import seasonal_profile
 from forecastlab.analysis.seasons import main_season, seasons_of
@@ -68,7 +68,7 @@ def decomposition_tab(series: Series, raw: Series) -> None:
         )
         periods = seasons if method == "mstl" and len(seasons) > 1 else (_period(raw),)
     found = of_series(decompose, series, method, tuple(map(_chosen, periods)))
-    finding(found.finding + why_additive(series, method))
+    finding(found.finding + method_note(series, method))
     top = st.container()
     shown = zoom(found.series, "explore.range", always=len(found.series) > PANEL_POINTS)
     with top:

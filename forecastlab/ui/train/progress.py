@@ -42,7 +42,10 @@ def _watch(bench: Workbench, entry: Entry | None) -> None:
 
 def _settled(bench: Workbench, entry: Entry) -> None:
     now, _ = entry.shown
-    if entry.waiting:
+    if entry.failure:
+        again = safely(bench.train, entry)
+        st.button("Try again", key="train.again", icon=":material/replay:", on_click=again)
+    elif entry.waiting:
         slow = entry.seconds > SLOW_SECONDS
         st.button(
             f"Train {md(title_of(entry.trial.label))}",
