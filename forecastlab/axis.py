@@ -34,7 +34,7 @@ _OWN_NAMES = {
     (6, "month"): "half-year",
 }
 _ADVERBS = {"hour", "half-hour", "week", "month", "quarter", "half-year", "year"}
-_DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+WEEKDAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _WEEKDAYS = tuple(range(0, 5 * 86_400, 86_400))
 
 
@@ -224,8 +224,8 @@ class Calendar(Settings):
 def _day_span(days: list[int]) -> str:
     starts = [day for day in days if (day - 1) % 7 not in days]
     if len(starts) > 1 or len(days) < 3:
-        return " and ".join(_DAY_NAMES[day][:3] for day in days)
-    return f"{_DAY_NAMES[starts[0]]} to {_DAY_NAMES[(starts[0] + len(days) - 1) % 7]}"
+        return " and ".join(WEEKDAY_NAMES[day][:3] for day in days)
+    return f"{WEEKDAY_NAMES[starts[0]]} to {WEEKDAY_NAMES[(starts[0] + len(days) - 1) % 7]}"
 
 
 def ticks_of(times: pd.Index) -> Ticks:

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-import pandas as pd
 
 from forecastlab.analysis.wording import span_name, time_name
-from forecastlab.axis import DAY, WEEK
+from forecastlab.axis import DAY, WEEK, ticks_of
 from forecastlab.evaluation.outcome import Outcome, band_columns
 from forecastlab.evaluation.plan import Evaluation
 from forecastlab.evaluation.totals import totals
@@ -123,18 +122,23 @@ def outlook(
 
 def _year_on(series: Series, forecast: Floats, measure: Measure) -> tuple[float, float, int] | None:
     calendar, count = series.calendar, len(series)
-    if not calendar.dated:
+    if not calendar.dated or calendar.months > 12:
         return None
-    times = pd.DatetimeIndex(series.times_through(count + len(forecast))).tz_localize(None)
+    ticks = ticks_of(series.times_through(count + 1))
     span = len(forecast) * calendar.length
     # Over a few days, the weekday matters more than the date.
-    by_weekday = calendar.weekly or (calendar.length <= DAY and span < 4 * WEEK and span % WEEK)
-    earlier = times[count] - (pd.Timedelta(weeks=52) if by_weekday else pd.DateOffset(years=1))
+    if calendar.weekly or (calendar.length <= DAY and span < 4 * WEEK and span % WEEK):
+        earlier = ticks[-1] - 52 * WEEK
+    else:
+        month = np.datetime64(int(ticks[-1]), "us").astype("M8[M]")
+        earlier = ticks[-1] - (month.astype("M8[us]") - (month - 12).astype("M8[us]")).astype(
+            np.int64
+        )
     # Half a step's slack lets a month's last day meet its like in a leap year.
-    slack = pd.Timedelta(microseconds=calendar.length // 2)
-    first = int(times.searchsorted(earlier - slack))
+    slack = calendar.length // 2
+    first = int(ticks.searchsorted(earlier - slack))
     then = series.raw[first : first + len(forecast)]
-    if earlier + slack < times[0] or not len(then) or np.isfinite(then).mean() < _MOSTLY_OBSERVED:
+    if earlier + slack < ticks[0] or not len(then) or np.isfinite(then).mean() < _MOSTLY_OBSERVED:
         return None
     gathered = np.sum if measure == "total" else np.mean
     filled = series.values[first : first + len(then)]

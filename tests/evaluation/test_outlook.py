@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import forecastlab
 from forecastlab.evaluation.outlook import measure_of, outlook
 from forecastlab.keywords import experiment_from
 from forecastlab.series import Series
@@ -52,6 +53,13 @@ def test_the_period_a_year_earlier(freq, horizon, back):
     ahead = series.times_through(len(series) + horizon)[len(series) :]
     expected = pd.Series(series.values, series.times)[ahead - back].sum()
     assert told(series, horizon).year_on[1] == pytest.approx(expected)
+
+
+def test_years_that_nanoseconds_cannot_hold():
+    table = pd.DataFrame({"year": range(1200, 1240), "sales": np.arange(40) % 7 + 1})
+    assert "level with the same period a year earlier (5)" in repr(
+        forecastlab.forecast(table, 1, models="naive")
+    )
 
 
 def test_no_comparison_without_last_year():

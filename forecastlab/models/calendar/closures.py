@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from forecastlab.axis import DAY, month_of
+from forecastlab.axis import DAY, WEEKDAY_NAMES, month_of
 from forecastlab.models.inputs.calendar_terms import DATES, MONTHS, clock_times
-from forecastlab.models.inputs.timeline import WEEKDAYS, Timeline, date_in_year, weekday_of
+from forecastlab.models.inputs.timeline import Timeline, date_in_year, weekday_of
 from forecastlab.series import Mask, Positions, Series
 
 _CHANCE = 0.02
@@ -68,10 +68,10 @@ def _schedules(line: Timeline) -> Iterator[_Schedule]:
         if line.step_days < 1:
             times = clock_times(line)
             yield _Schedule(line.slot_of_day, times, 3, len(times))
-            names = [f"{day}s at {time}" for day in WEEKDAYS for time in times]
+            names = [f"{day}s at {time}" for day in WEEKDAY_NAMES for time in times]
             yield _Schedule(weekday * len(times) + line.slot_of_day, names, 3, week)
         else:
-            yield _Schedule(weekday, [f"{day}s" for day in WEEKDAYS], 3, week)
+            yield _Schedule(weekday, [f"{day}s" for day in WEEKDAY_NAMES], 3, week)
         yield from _holiday_schedules(line, week)
     if line.step_days == 1:
         yield _Schedule(date_in_year(line.day), DATES, 2, yearly=True)

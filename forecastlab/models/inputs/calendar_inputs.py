@@ -11,7 +11,7 @@ from forecastlab.models.inputs.public_holidays import HOLIDAY
 from forecastlab.series import Floats, Series
 
 Encoding = Literal["cyclic", "onehot"]
-_DAY = pd.Timedelta(days=1)
+_DAY = pd.Timedelta(days=1).as_unit("us")
 
 
 def calendar_inputs(history: Series, force: Force = "none") -> tuple[str, ...]:

@@ -7,12 +7,11 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from forecastlab.axis import DAY, day_of_month, month_of, on_day
+from forecastlab.axis import DAY, WEEKDAY_NAMES, day_of_month, month_of, on_day
 from forecastlab.models.inputs.holiday_terms import easter_terms, holiday_terms
 from forecastlab.models.inputs.terms import Term, categories, waves
 from forecastlab.models.inputs.timeline import (
     DAYS_IN_LEAP_YEAR,
-    WEEKDAYS,
     Timeline,
     date_in_year,
     weekday_of,
@@ -76,11 +75,11 @@ def _time_of_day(line: Timeline) -> list[Term]:
 
 
 def _week(line: Timeline) -> list[Term]:
-    terms = [categories(WEEKDAYS, weekday_of(line.day), 2)]
+    terms = [categories(WEEKDAY_NAMES, weekday_of(line.day), 2)]
     if line.step_days < 1:
         each = np.eye(7)[weekday_of(line.days)]
         terms.append(_day_shape(line, 1.0 * ~line.is_working[:, None], ["Days off"], 12))
-        terms.append(_day_shape(line, each, list(WEEKDAYS), _MOST_HARMONICS_BY_WEEKDAY))
+        terms.append(_day_shape(line, each, list(WEEKDAY_NAMES), _MOST_HARMONICS_BY_WEEKDAY))
     return terms
 
 
@@ -131,7 +130,7 @@ def _trading_days(line: Timeline) -> list[Term]:
     """A month with five Saturdays sells more than one with four."""
     extra = np.eye(7)[weekday_of(line.days)] - 1 / 7
     leap = (date_in_year(line.days) == 59) * 1.0
-    names = [*(f"an extra {day}" for day in WEEKDAYS), "29 February"]
+    names = [*(f"an extra {day}" for day in WEEKDAY_NAMES), "29 February"]
     return [Term(names, *line.per_step(np.column_stack([extra, leap])))]
 
 

@@ -14,7 +14,7 @@ from forecastlab.models.inputs.timeline import period_edges, weeks_end
 from forecastlab.series import Floats, Series
 from forecastlab.settings import Settings, setting
 
-_DAY = pd.Timedelta(days=1)
+_DAY = pd.Timedelta(days=1).as_unit("us")  # Nanoseconds hold only the years 1678 to 2261.
 _EVENT = re.compile(r"(?P<name>.+)=(?P<start>[^=]+?)(?:\.\.(?P<end>[^=]+))?", re.DOTALL)
 
 
@@ -107,4 +107,4 @@ def event_parts(event: str) -> tuple[str, pd.Timestamp, pd.Timestamp]:
             f"The event '{event}' cannot be read. Write it like Sale=2024-11-29..2024-12-02."
         ) from None
     whole_day = end == end.normalize()
-    return match["name"].strip(), start, end + (_DAY if whole_day else pd.Timedelta(seconds=1))
+    return match["name"].strip(), start, end + (_DAY if whole_day else np.timedelta64(1, "s"))

@@ -13,12 +13,12 @@ from forecastlab.settings import suggest
 from forecastlab.wording import listed
 
 HOLIDAY = "public holiday"
-_DAY = pd.Timedelta(days=1)
+_DAY = pd.Timedelta(days=1).as_unit("us")
 _EASTER_YEARS = range(1583, 4100)
 
 
 def _years(edges: pd.DatetimeIndex) -> range:
-    return range(edges[0].year, (edges[-1] - pd.Timedelta(microseconds=1)).year + 1)
+    return range(edges[0].year, (edges[-1] - np.timedelta64(1, "us")).year + 1)
 
 
 @lru_cache(maxsize=64)

@@ -12,7 +12,6 @@ from forecastlab.models.inputs import public_holidays
 from forecastlab.series import Floats, Mask, Positions, Series
 
 DAYS_IN_LEAP_YEAR = 366
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _WEEK_EDGE = re.compile(
     r"(?P<end>\b(week)?end(ing|ed|date)?\b|\bw/e\b)|start|begin|commenc|\bw/c\b", re.IGNORECASE
 )

@@ -100,3 +100,11 @@ def test_years_without_known_holidays_are_named():
     notes = outcome(series, "linear", "future", holidays="DE").notes
     assert any("DE in 1988 to 1990" in note for note in notes)
     assert not Inputs(holidays="US").notes(series, 12)
+
+
+def test_holidays_past_the_years_that_nanoseconds_hold():
+    series = Series.of(noise(40), "MS")
+    series = replace(series, times=series.times.as_unit("us"))
+    inputs = Inputs(holidays="US")
+    assert len(inputs.add_to(series, 4000).known[HOLIDAY]) == 4040
+    assert "No public holidays are known for US" in inputs.notes(series, 4000)[0]
