@@ -17,6 +17,7 @@ from benchmarks.models import real
 from forecastlab.dashboard import SAMPLES
 from forecastlab.keywords import experiment_from
 from forecastlab.runtime.cache import Checkpoints
+from forecastlab.runtime.job import load_network_libraries
 from forecastlab.runtime.run import Run
 from forecastlab.runtime.workers import Workers
 from forecastlab.series import Series
@@ -70,17 +71,15 @@ def many_series() -> None:
 
 
 def cancel() -> None:
-    """From Cancel until the worker's process is gone."""
+    """From Cancel until the worker takes its next task."""
     experiment = experiment_from({"models": "lstm:epochs=10000,patience=0,members=50"})
     with Workers.start(1) as workers:
         run = Run(experiment, experiment.trials([real("EUR-USD")], "backtest"), workers)
         while not run.job.progress()[0].curves:
             time.sleep(0.1)
-        busiest = max(psutil.Process().children(), key=lambda child: child.cpu_times().user)
         began = time.perf_counter()
         run.job.cancel()
-        while psutil.pid_exists(busiest.pid):
-            time.sleep(0.005)
+        workers.submit(load_network_libraries).result()
         print(f"{time.perf_counter() - began:.2f} s")
 
 
