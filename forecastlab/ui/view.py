@@ -15,6 +15,8 @@ ALL_SERIES = Key[bool]("all_series")
 TRAIN_MODEL = Key[str]("train_model")
 MEASURE = Key[Measure]("forecast_measure")
 FORECAST_MODEL = Key[str]("forecast_model")
+HELD_MODEL = Key[str]("held_model")
+"""The forecast's model while that page runs the test again, or a new winner would displace it."""
 
 
 class View:

@@ -16,7 +16,7 @@ from forecastlab.runtime.results import Results
 from forecastlab.runtime.run import Run
 from forecastlab.ui.controls import remembered, safely
 from forecastlab.ui.text import md
-from forecastlab.ui.view import ALL_SERIES, FORECAST_MODEL
+from forecastlab.ui.view import ALL_SERIES, FORECAST_MODEL, HELD_MODEL
 from forecastlab.ui.workspace import Workspace
 
 TRAINING, FORECASTING, EXPLAINING = "Training", "Forecasting", "Ranking inputs"
@@ -54,10 +54,10 @@ def training_is_due(workspace: Workspace) -> bool:
 
 def finished_backtest(workspace: Workspace) -> Results | None:
     """Start the test if need be. Returns None, having shown why, until it is there."""
+    workspace.view.forget(HELD_MODEL)
     if training_is_due(workspace):
-        backtest_split(
-            workspace.series, workspace.experiment.evaluation
-        )  # Refused before any work.
+        # A bad split is refused before any work.
+        backtest_split(workspace.series, workspace.experiment.evaluation)
         train(workspace)
         workspace.runs[TRAINING].job.wait(BRIEF_WAIT)
     run = workspace.runs[TRAINING]

@@ -88,6 +88,8 @@ def test_a_changed_horizon_refreshes_a_quick_test_and_offers_a_slow_one(monkeypa
     monkeypatch.setattr(trust, "SLOW_SECONDS", 0)
     assert horizon(7) == 5
     assert "Tested on past data" not in words(app.caption) and labelled(app.button, "Test it")
+    moved(app, workspace, "compare")
+    assert labelled(moved(app, workspace, "forecast").selectbox, "Model").value == "theta"
 
 
 def test_how_it_was_made_lists_members_and_weights():

@@ -16,7 +16,7 @@ from forecastlab.ui import work
 from forecastlab.ui.controls import bound, remembered, safely, settings_form
 from forecastlab.ui.text import md
 from forecastlab.ui.train.testing import horizon_control, levels_control
-from forecastlab.ui.view import FORECAST_MODEL, MEASURE, TRAIN_MODEL
+from forecastlab.ui.view import FORECAST_MODEL, HELD_MODEL, MEASURE, TRAIN_MODEL
 from forecastlab.ui.workspace import Workspace
 
 _MEASURES = {"total": "Total", "mean": "Mean", "last": "End"}
@@ -30,7 +30,8 @@ def _best_tested(workspace: Workspace) -> str | None:
 def choose(workspace: Workspace) -> str:
     """Draws the controls, and returns the label of the model to forecast with."""
     labels = list(workspace.experiment.lineup(with_naive=True))
-    favoured = (_best_tested(workspace), workspace.view.get(TRAIN_MODEL), labels[0])
+    view = workspace.view
+    favoured = (view.get(HELD_MODEL), _best_tested(workspace), view.get(TRAIN_MODEL), labels[0])
     label = remembered(
         st.selectbox,
         "Model",

@@ -7,7 +7,7 @@ from forecastlab.runtime.workbench import SLOW_SECONDS
 from forecastlab.ui import work
 from forecastlab.ui.controls import safely
 from forecastlab.ui.text import md
-from forecastlab.ui.view import FORECAST_MODEL
+from forecastlab.ui.view import HELD_MODEL
 from forecastlab.ui.workspace import Workspace
 
 
@@ -15,7 +15,7 @@ def trust_line(workspace: Workspace, label: str) -> None:
     """A test that was quick is run again by itself; a slow one waits for its button."""
 
     def test() -> None:
-        workspace.view.set(FORECAST_MODEL, label)  # Or a new winner would take its place.
+        workspace.view.set(HELD_MODEL, label)
         work.train(workspace)
 
     run = workspace.runs.get(work.TRAINING)

@@ -7,7 +7,9 @@ import pandas as pd
 import streamlit as st
 
 from forecastlab.charts.forecast import forecast_figure
+from forecastlab.charts.overlay import overlay_figure
 from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.scores import with_test_score
 from forecastlab.reading import Source
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.store import Record
@@ -38,6 +40,7 @@ _SCORES = {
     "reason": "Why it failed",
 }  # fmt: skip
 _MOST_SIDE_BY_SIDE = 8
+_CHART_HEIGHT = 300
 
 
 def _opened(workspace: Workspace, runs: pd.DataFrame) -> list[Record]:
@@ -54,19 +57,36 @@ def _opened(workspace: Workspace, runs: pd.DataFrame) -> list[Record]:
 
 def run_panel(workspace: Workspace, runs: pd.DataFrame) -> None:
     row = runs.iloc[0]
-    run, store = row["id"], workspace.store
-    st.subheader(md(row["name"] or f"{row['kind'].capitalize()} of {row['data']}"), anchor=False)
+    left, right = st.columns([3, 7], gap="medium")
+    left.subheader(md(row["name"] or f"{row['kind'].capitalize()} of {row['data']}"), anchor=False)
     try:
         (record,) = _opened(workspace, runs)
     except ForecastLabError as error:
-        st.error(md(error), icon=":material/error:")
-        _delete(workspace, runs)
+        right.error(md(error), icon=":material/error:")
+        with left:
+            _delete(workspace, runs)
         return
+    with left, st.container(gap="xsmall"):
+        _about(workspace, runs, record)
+    with right:
+        results, settings = tabs(["Results", "Settings and versions"], "history.tab").values()
+    if results.open:
+        with results, panel():
+            _results(workspace, record)
+    if settings.open:
+        with settings:
+            listed = pd.DataFrame(settings_of(record).items(), columns=["Setting", "Value"])
+            table(listed, "settings")
+
+
+def _about(workspace: Workspace, runs: pd.DataFrame, record: Record) -> None:
+    row = runs.iloc[0]
+    run, store = row["id"], workspace.store
     if record.status in _STATUS:
         st.warning(_STATUS[record.status], icon=":material/info:")
     if record.finding:
         finding(record.finding)
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, gap="xsmall"):
         help = "Its data, settings and results take the place of those on the pages."
         opening = st.button("Reopen", type="primary", icon=":material/open_in_new:", help=help)
         again, newer = _again(record, run)
@@ -77,23 +97,14 @@ def run_panel(workspace: Workspace, runs: pd.DataFrame) -> None:
         st.switch_page(script(reopen(workspace, record)))
     if again:
         st.switch_page(script(run_again(workspace, record, newer)))
-    results, settings = tabs(["Results", "Settings and versions"], "history.tab").values()
-    if results.open:
-        with results, panel():
-            _results(workspace, record)
-    if settings.open:
-        with settings:
-            listed = pd.DataFrame(settings_of(record).items(), columns=["Setting", "Value"])
-            table(listed, "settings")
-    for cell, key in zip(st.columns([1, 2], gap="medium"), ("name", "note"), strict=True):
-        with cell:
-            bound(
-                st.text_input,
-                key.capitalize(),
-                row[key],
-                lambda text, key=key: store.label(run, **{key: text.strip()}),  # type: ignore[misc]
-                key=f"history.{key}.{run}",
-            )
+    for key in ("name", "note"):
+        bound(
+            st.text_input,
+            key.capitalize(),
+            row[key],
+            lambda text, key=key: store.label(run, **{key: text.strip()}),  # type: ignore[misc]
+            key=f"history.{key}.{run}",
+        )
 
 
 def _again(record: Record, run: str) -> tuple[bool, Source | None]:
@@ -125,22 +136,32 @@ def _scores(metrics: pd.DataFrame, name: str) -> None:
     table(metrics[columns], name, metrics, column_config=_SCORES | {"seconds": seconds})
 
 
+def _chart(workspace: Workspace, results: Results) -> None:
+    """The first series' forecast, or else its test."""
+    series, levels = results.series[0], results.experiment.evaluation.levels
+    made = [each for each in results.of_kind("future", series.name) if each.ok][-1:]
+    tested = with_test_score(results.of_kind("backtest", series.name))
+    if not (made or tested):
+        return
+    colours = workspace.colours([each.label for each in made or tested])
+    if made:
+        figure = forecast_figure(series, made[0], levels, colours[made[0].label])
+    else:
+        figure = overlay_figure(series, tested, colours)
+    told = f"The {'forecast' if made else 'test span'} of {series.name}."
+    if len(results.series) > 1:
+        told += " Reopen the run for the others."
+    figure.update_layout(height=_CHART_HEIGHT, xaxis_title_text=None)
+    chart(figure, "forecast" if made else "backtest chart", lambda: st.caption(md(told)))
+
+
 def _results(workspace: Workspace, record: Record) -> None:
     result = result_of(record)
     if record.empty:
         raise ForecastLabError("It has no results.")
     if isinstance(result, Results):
-        series, levels = result.series[0], result.experiment.evaluation.levels
-        if len(result.series) > 1:
-            st.caption(md(f"{series.name}, the first series. Reopen the run to see the others."))
-        for outcome in [o for o in result.of_kind("future", series.name) if o.ok][-1:]:
-            colour = workspace.colours([outcome.label])[outcome.label]
-            chart(
-                forecast_figure(series, outcome, levels, colour, None, False).update_layout(
-                    height=300, xaxis_title_text=None
-                ),
-                "forecast",
-            )
+        series = result.series[0]
+        _chart(workspace, result)
         if len(metrics := result.only(series.name).metrics):
             _scores(metrics.sort_values("rmse"), "scores")
         return

@@ -18,7 +18,7 @@ CHOSEN = Key[list[str]]("history.chosen")
 _WORDS = Key[str]("history.words")
 _SHOWN_KINDS = Key[list[str]]("history.kinds")
 _KINDS = {"Backtests": "backtest", "Forecasts": "forecast", "Sweeps": "sweep", "Simulations": "sim"}
-_ROW_PIXELS, _MOST_ROWS = 35, 7
+_ROW_PIXELS, _MOST_ROWS = 35, 5
 
 
 def unsaved_panel(workspace: Workspace) -> None:
