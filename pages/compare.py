@@ -33,8 +33,8 @@ with page("Compare", "Which model is really better, how sure we are, and why.") 
         with headline:
             many = len(workspace.dataset.series) > 1
             finding(f"{name}: {view.verdict}" if many else str(view.verdict))
-            for failed in (each for each in results.of_kind("backtest", name) if not each.ok):
-                st.error(md(f"{failed.title} failed. {failed.failure}"), icon=":material/error:")
+            if failures := [md(f"{each.title} failed. {each.failure}") for each in view.failed]:
+                st.error("  \n".join(failures), icon=":material/error:")
         titles = [*(PANELS if view.scored else ()), *["All series"] * (len(names) > 1)]
         require(titles, "Change the models or the test, and come back.", "Train")
         for title, tab in tabs(titles, "compare.tab").items():

@@ -7,7 +7,12 @@ from forecastlab.ui.train.model_picker import model_picker, selected_label
 from forecastlab.ui.train.model_settings import model_card
 from forecastlab.ui.train.overlay import results_panel
 from forecastlab.ui.train.progress import progress
-from forecastlab.ui.train.testing import horizon_control, rare_testing_controls, testing_panel
+from forecastlab.ui.train.testing import (
+    bounds_notice,
+    horizon_control,
+    rare_testing_controls,
+    testing_panel,
+)
 
 MORE = {
     "The test": testing_panel,
@@ -30,6 +35,7 @@ with page("Train", "Pick a model, move its sliders, and watch the forecast follo
             results_panel(workspace, split, entry)
     with left, st.container(gap="xsmall"):
         horizon_control(workspace, "train.horizon")
+        bounds_notice(workspace)
         with st.container(border=True, gap="xxsmall"):
             if label:
                 points = split.validation - split.start if split else len(workspace.series)

@@ -85,7 +85,7 @@ def overlay_figure(
     if series.calendar.dated:
         figure.layout.xaxis.title = None
     if span[1] - span[0] <= _MOST_DOTTED:  # Or the actual values would be lost among the lines.
-        figure.data[0].update(mode="lines+markers", marker_size=5)
+        figure.data[0].update(mode="lines+markers", marker_size=5, line_width=2.2)
     for outcome, rows in sorted(tables.items(), key=lambda item: item[0].label == leading):
         rows = end_to_end(rows, starts) if step is None else rows[rows["step"] == step]
         targets = (rows["origin"] + rows["step"]).to_numpy()
@@ -94,7 +94,7 @@ def overlay_figure(
         if not len(rows):
             continue
         if outcome is earlier:
-            figure.add_trace(line(times, rows["forecast"], "previous try", colour, 2, opacity=0.3))
+            figure.add_trace(line(times, rows["forecast"], "previous try", colour, 2, opacity=0.45))
             continue
         if leading in (None, outcome.label):
             add_bands(figure, times, rows, levels, colour)

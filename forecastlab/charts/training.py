@@ -12,6 +12,7 @@ from forecastlab.charts.base import (
     GOOD,
     HIGHLIGHT,
     MUTED,
+    PALETTE,
     drawable,
     line,
     styled,
@@ -21,7 +22,8 @@ from forecastlab.evaluation.plan import Split
 from forecastlab.series import Series
 
 _FOLDS_SHOWN = 12
-_LOSS_COLOURS = {"training": ACCENT, "validation": HIGHLIGHT}
+_LOSS_COLOURS = {"training": MUTED, "validation": PALETTE[-1]}
+"""Not the first colours, which models have in the chart beside."""
 _SKETCH = (290, 115)
 
 

@@ -14,6 +14,7 @@ from forecastlab.series import Series
 from forecastlab.wording import counted, number
 
 _COVERAGE_TOLERANCE = 8
+_FEWEST_FOR_A_SHARE = 10
 
 
 def split_finding(series: Series, split: Split) -> str:
@@ -56,7 +57,11 @@ def trust(
             sentences.append(f"That is no better than {repeating}.")
     if levels:
         held = row[f"picp_{levels[0]:g}"]
-        sentences.append(f"Its {levels[0]:g}% band held {held:.0%} of the time.")
+        count = len(actual)
+        often = f"{held:.0%} of the time"
+        if count < _FEWEST_FOR_A_SHARE:
+            often = f"for {round(held * count)} of {counted(count, 'forecast')}"
+        sentences.append(f"Its {levels[0]:g}% band held {often}.")
     return " ".join(sentences)
 
 

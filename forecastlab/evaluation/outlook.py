@@ -21,7 +21,7 @@ _LEVEL_WORDS = re.compile(
     r"%|°|\b(per ?cent(age)?|pct|rate|ratio|share|index|price|close|open|temp(erature)?|level|"
     r"mean|avg|average|median|balance|stock|inventory|population|headcount|employ(ed|ees|ment)|"
     r"unemploy(ed|ment)|subscribers|members|weight|speed|pressure|humidity|concentration|ppm|"
-    r"occupancy|utili[sz]ation|[kmg]w|load)\b"
+    r"occupancy|utili[sz]ation|[kmg]w|load|per (?!hour|day|week|month|quarter|year)\w+)\b"
 )
 _AMOUNT_WORDS = re.compile(
     r"\b(sales|sold|revenue|turnover|orders|units|quantity|qty|visit(s|ors)|passengers|calls|"

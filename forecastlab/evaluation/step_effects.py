@@ -47,7 +47,7 @@ class Effect:
     def verdict(self) -> str:
         if abs(self.change) < _CLEAR_CHANGE:
             return "Little effect"
-        return "Helps" if self.change < 0 else "Does harm" if self.harms else "A little worse"
+        return "Helps" if self.change < 0 else "Does harm" if self.harms else "Worse"
 
     @property
     def harms(self) -> bool:
@@ -55,9 +55,9 @@ class Effect:
 
     def __str__(self) -> str:
         if abs(self.change) < _CLEAR_CHANGE:
-            return f"The validation error stays at about {number(self.after)}."
+            return f"A quick model's validation error stays at about {number(self.after)}."
         return (
-            f"The validation error {'falls' if self.change < 0 else 'rises'} by "
+            f"A quick model's validation error {'falls' if self.change < 0 else 'rises'} by "
             f"{abs(self.change):.0%}, from {number(self.before)} to {number(self.after)}."
         )
 

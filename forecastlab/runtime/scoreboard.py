@@ -39,9 +39,8 @@ class Scoreboard:
         self._errors = _errors((*comparable, baseline))
 
     def error(self, made: Try) -> float:
-        """A try at another horizon has other points, and is scored on its own."""
-        known = self._errors.get(made.outcome)
-        return shared_rmse([made.outcome], "validation")[0] if known is None else known
+        """NaN for a try at another horizon, whose error would not compare."""
+        return self._errors.get(made.outcome, np.nan)
 
     def score(self, entry: Entry) -> Score:
         now, before = (self.error(each) if each else np.nan for each in entry.shown)
@@ -49,9 +48,9 @@ class Scoreboard:
         return Score(entry.trial.label, now, _change(now, theirs), _change(now, before))
 
     def scores(self) -> list[Score]:
-        """In the order that the models were added, so that no row jumps; then the baseline."""
+        """The baseline, then the models in the order that they were added: no row jumps."""
         own = [self.score(e) for label, e in self.entries.items() if label != self.baseline.label]
-        return [*own, Score(self.baseline.label, self._errors[self.baseline], np.nan, np.nan)]
+        return [Score(self.baseline.label, self._errors[self.baseline], np.nan, np.nan), *own]
 
     def finding(self, entry: Entry) -> str | None:
         score, (now, _) = self.score(entry), entry.shown
@@ -63,7 +62,7 @@ class Scoreboard:
         text += f"{self.baseline.title}'s"
         if not np.isnan(score.on_last_try):
             text += f", and {_against(score.on_last_try)} the previous try's"
-        return f"{text}."
+        return f"Before this change: {text}." if entry.job else f"{text}."
 
 
 def _change(now: float, then: float) -> float:

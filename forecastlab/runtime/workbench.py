@@ -2,9 +2,10 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
+from forecastlab.analysis.seasons import main_season
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.plan import Evaluation, Split, backtest_split
@@ -177,9 +178,10 @@ class Workbench:
 
 
 def _baseline(experiment: Experiment, series: Series, split: Split) -> Outcome | None:
-    both = experiment.replace(models=[Naive(), SeasonalNaive()]).trials([series], "validation")
-    naive = both[0].run()
-    if not naive.ok:
-        return None
-    seasonal = both[1].run() if choose_yardstick(series, split, naive).seasonal else None
-    return seasonal if seasonal and seasonal.ok else naive
+    naive = experiment.replace(models=[Naive()]).trials([series], "validation")[0].run()
+    if not naive.ok or not choose_yardstick(series, split, naive).seasonal:
+        return naive if naive.ok else None
+    # The season that Compare's baseline will use, which the shorter history may not show yet.
+    given = replace(series, seasons=(main_season(series.span(split.start, split.test)),))
+    seasonal = experiment.replace(models=[SeasonalNaive()]).trials([given], "validation")[0].run()
+    return seasonal if seasonal.ok else naive

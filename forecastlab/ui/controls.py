@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -14,7 +15,7 @@ from forecastlab.ui.workspace import current
 
 S = TypeVar("S", bound=Settings)
 AUTO = "auto"
-_SENT = "sent_by_sliders"
+_SENT, _HELD = "sent_by_sliders", "held_by_sliders"
 _SHORTEST_SLIDER = 4
 _ROUND_COUNTS = (
     *range(25), 28, 30, 32, 36, 40, 45, 48, 50, 52, 60, 64, 70, 80, 90, 96, 100, 120, 128, 150,
@@ -42,6 +43,11 @@ def safely(action: Callable[..., Any], *arguments: Any, **keywords: Any) -> Call
     return callback
 
 
+def begin_draw() -> None:
+    """The browser holds a slider's value only for as long as every draw includes that slider."""
+    st.session_state[_HELD] = st.session_state.pop(_SENT, {})
+
+
 def bound(
     widget: Callable[..., Any],
     label: str,
@@ -52,8 +58,7 @@ def bound(
     **options: Any,
 ) -> Any:
     """Draw any Streamlit input showing `value`; a change is handed to `on_change`."""
-    sent, offered = st.session_state.setdefault(_SENT, {}), options.get("options")
-    latest = value
+    state, offered, latest = st.session_state, options.get("options"), value
 
     def changed() -> None:
         nonlocal latest
@@ -61,14 +66,16 @@ def bound(
         if (new := st.session_state[key]) != latest:
             latest = new
             if widget is st.select_slider:
-                sent[key] = (new, offered)
+                st.session_state.setdefault(_SENT, {})[key] = (new, offered)
             on_change(new)
 
     # Set on every draw, since the browser may have missed one that was cut short. But a slider's
     # own value is not sent back to it: that would undo a move made in the meantime.
-    if key not in st.session_state or sent.get(key) != (value, offered):
-        sent.pop(key, None)
-        st.session_state[key] = value
+    if state.get(_HELD, {}).pop(key, None) == (value, offered) and key in state:
+        state.setdefault(_SENT, {})[key] = (value, offered)
+    else:
+        state.get(_SENT, {}).pop(key, None)
+        state[key] = value
     widget(label, key=key, on_change=safely(changed), **options)
     return value
 
@@ -174,7 +181,9 @@ def setting_control(
         )
     elif declared.low is None or declared.high is None:
         step = 1 if declared.kind == "int" else None
-        bound(st.number_input, label, value, on_change, step=step, placeholder=AUTO, **shared)
+        # Only a box whose default is None can be emptied again.
+        box = partial(st.number_input, value=None) if declared.optional else st.number_input
+        bound(box, label, value, on_change, step=step, placeholder=AUTO, **shared)
     else:
         if value is None and in_use is not None:
             label = f"{label} :gray[(auto)]"

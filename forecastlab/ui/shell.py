@@ -10,7 +10,7 @@ import streamlit as st
 from forecastlab.errors import ForecastLabError
 from forecastlab.faults import explain
 from forecastlab.ui import workspace as workspaces
-from forecastlab.ui.controls import bound
+from forecastlab.ui.controls import begin_draw, bound
 from forecastlab.ui.download_retention import keep_downloads
 from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
@@ -71,6 +71,7 @@ def page(name: str, purpose: str, title: str | None = None) -> Iterator[Workspac
     )
     st.logo(_picture("logo"), size="large")
     workspace = workspaces.current()
+    begin_draw()
     st.html(_STYLE)
     with st.container(key="unseen"):
         st.html(workspaces.cookie_script(workspace), unsafe_allow_javascript=True)

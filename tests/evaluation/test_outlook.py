@@ -77,6 +77,8 @@ def test_no_comparison_without_last_year():
         (50 + 0.1 * noise(50), "Sales", "Index cards", "total"),
         (50 + 10 * noise(50), "unitPrice", "North", "mean"),
         (50 + 10 * noise(50), "value", "Unemployment rate", "mean"),
+        (50 + 10 * noise(50), "Orders per customer", "x", "mean"),
+        (50 + 10 * noise(50), "Orders per day", "x", "total"),
         (np.arange(50.0) ** 1.1, "x", "x", "last"),
     ],
 )

@@ -11,7 +11,8 @@ from forecastlab.runtime.job import Job
 from forecastlab.runtime.scoreboard import Scoreboard
 from forecastlab.runtime.workbench import Workbench
 from forecastlab.runtime.workers import Workers
-from tests.examples import airline
+from forecastlab.series import Series
+from tests.examples import airline, noise
 
 
 @pytest.fixture
@@ -75,11 +76,19 @@ def test_a_stopped_fit_is_not_started_again_unasked(bench, workers, jobs):
 
 def test_the_scores_are_those_of_the_validation_span(bench):
     follow(bench, "naive", horizon=1)
-    naive, seasonal = Scoreboard(bench, bench.baseline).scores()
+    seasonal, naive = Scoreboard(bench, bench.baseline).scores()
     values, span = airline().values, np.arange(92, 115)
     expected = [np.sqrt(np.mean((values[span] - values[span - lag]) ** 2)) for lag in (1, 12)]
     assert [naive.rmse, seasonal.rmse] == pytest.approx(expected)
     assert naive.on_baseline == pytest.approx(expected[0] / expected[1] - 1)
+
+
+def test_the_baseline_repeats_a_season_that_only_the_whole_training_span_shows(bench):
+    weeks = Series.of(50 + 9 * np.sin(np.arange(140) * np.pi / 26) + noise(140), "W")
+    split = bench.follow(experiment_from({"models": ["drift"], "horizon": 8}), weeks)
+    rows = bench.baseline.rows("validation")
+    assert bench.baseline.label == "seasonal_naive" and split.validation < 2 * 52
+    np.testing.assert_allclose(rows["forecast"], weeks.values[rows["origin"] + rows["step"] - 52])
 
 
 def test_tries_on_another_span_are_forgotten(bench):

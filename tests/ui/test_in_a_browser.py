@@ -139,6 +139,21 @@ def test_moving_a_slider_moves_the_forecast(browser, site):
 
     assert any(busy_share(site) < 0.2 for _ in range(10))
 
+    # A move outlives a look at another model while its fit is still running.
+    page.get_by_role("slider", name="Members").press("End")
+    expect(page.get_by_text("Training MLP")).to_be_visible()
+    for title in ("Automatic", "MLP"):
+        click(page.get_by_role("button", name=title))
+        page.wait_for_timeout(900)
+    expect(page.get_by_text("50 × MLP")).to_be_visible()
+
+    click(page.get_by_text("More test settings"))
+    for typed, notices in (("400", 1), ("", 0)):
+        page.get_by_role("spinbutton", name="Ceiling").fill(typed)
+        page.keyboard.press("Enter")
+        expect(page.get_by_role("button", name="Every forecast is held")).to_have_count(notices)
+    trained(page)
+
 
 def busy_share(site):
     """Of one core, by the server's workers over a second."""

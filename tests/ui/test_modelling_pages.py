@@ -68,7 +68,7 @@ def test_a_stopped_test_waits_for_its_button():
     app, workspace = opened("compare", monthly(noise(41)), models=["drift"])
     workspace.runs[TRAINING].job.cancel()
     gate.set()
-    assert "was stopped" in words(settled(app, workspace).warning)
+    assert "was stopped" in words(settled(app, workspace).warning) and not app.error
     assert "lowest test error" in words(press(app, workspace, "Finish the test").markdown)
 
 
@@ -165,6 +165,8 @@ def test_a_suggested_ceiling_is_set_with_one_click():
     press(settled(app, workspace), workspace, "Set a ceiling of 100")
     assert not settled(app, workspace).warning
     assert workspace.runs["Forecasting"].results.forecast["hi_95"].max() == 100
+    press(app, workspace, "Every forecast is held below 100")
+    assert workspace.experiment.evaluation.ceiling is None
 
 
 def test_the_data_page_offers_holidays_for_days_but_not_for_months():

@@ -40,7 +40,7 @@ def test_the_verdict_before_and_after():
 def test_a_step_that_does_harm_or_blurs_the_season_is_named():
     app, _ = opened("prepare", AIRLINE, steps="log+difference+hampel+smooth+scale")
     badges = re.findall(r"-badge\[(.*?)\] :small", words(app.markdown))
-    assert badges == ["Helps", "A little worse", "Little effect", "Does harm", "Little effect"]
+    assert badges == ["Helps", "Worse", "Little effect", "Does harm", "Little effect"]
     warned = words(app.warning)
     assert "Step 4, Smooth, raises the error by" in warned and "Step 2" not in warned
     assert "It blurs the 12-month season" in warned and "delays it by 2 months" in warned

@@ -34,7 +34,7 @@ def score_table(
         "reason": st.column_config.Column("Why it failed", width="large"),
     }
     shown = scores[[*keys, *metrics, *extras]]
-    event = table(shown, name, scores, column_config=config, placeholder="undefined", **options)
+    event = table(shown, name, scores, column_config=config, placeholder="–", **options)
     reasons = {
         f"{describe(column).title} is undefined where {reason}."
         for cell in scores["undefined"].unique()

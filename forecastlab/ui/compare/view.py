@@ -11,6 +11,7 @@ from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.scores import metric_columns, with_test_score
 from forecastlab.evaluation.significance import Verdict
 from forecastlab.models.parsing import title_of
+from forecastlab.runtime.job import CANCELLED
 from forecastlab.runtime.results import Results
 from forecastlab.series import Series
 from forecastlab.ui.controls import remembered
@@ -37,6 +38,11 @@ class Comparison:
     @cached_property
     def scored(self) -> list[Outcome]:
         return with_test_score(self.results.of_kind("backtest", self.series.name))
+
+    @property
+    def failed(self) -> list[Outcome]:
+        tried = self.results.of_kind("backtest", self.series.name)
+        return [each for each in tried if each.failure not in ("", CANCELLED)]
 
     @cached_property
     def verdict(self) -> Verdict:

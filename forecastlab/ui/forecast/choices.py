@@ -15,7 +15,7 @@ from forecastlab.reading import Source, with_future_drivers
 from forecastlab.ui import work
 from forecastlab.ui.controls import bound, remembered, safely, settings_form
 from forecastlab.ui.text import md
-from forecastlab.ui.train.testing import horizon_control, levels_control
+from forecastlab.ui.train.testing import bounds_notice, horizon_control, levels_control
 from forecastlab.ui.view import FORECAST_MODEL, HELD_MODEL, MEASURE, TRAIN_MODEL
 from forecastlab.ui.workspace import Workspace
 
@@ -60,11 +60,12 @@ def choose(workspace: Workspace) -> str:
             workspace.experiment.evaluation,
             lambda plan: workspace.update(evaluation=plan),
             key="forecast.plan",
-            only=["intervals", "nonnegative", "floor", "ceiling"],
-            columns=1,
+            only=["floor", "ceiling", "intervals", "nonnegative"],
+            columns=2,
             tuck_rare=False,
         )
         work.scope_control(workspace)
+    bounds_notice(workspace)
     return label
 
 

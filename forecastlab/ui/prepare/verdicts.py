@@ -10,7 +10,7 @@ from forecastlab.ui.shell import finding
 from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
 
-_COLOURS = {"Helps": "green", "A little worse": "orange", "Does harm": "red"}
+_COLOURS = {"Helps": "green", "Worse": "orange", "Does harm": "red"}
 _HELP = (
     "The RMSE of a linear regression on past values, over the end of the training data. It is a "
     "quick guide: the Train page shows what the steps do for your own models."

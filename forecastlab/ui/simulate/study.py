@@ -1,5 +1,7 @@
 """Models, estimators and tests over many realisations."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from forecastlab.charts.simulation import errors_figure, estimates_figure
@@ -48,7 +50,7 @@ def _asked(workspace: Workspace) -> Simulation:
     return Simulation(process_of(workspace), experiment, count)
 
 
-def _controls(workspace: Workspace, asked: Simulation) -> None:
+def _controls(workspace: Workspace, asked: Simulation, start: Callable[[], None]) -> None:
     experiment, declared = asked.experiment, Repeats.declared()["realisations"]
     every = [
         *(kind() for kind in MODELS.values()),
@@ -60,7 +62,9 @@ def _controls(workspace: Workspace, asked: Simulation) -> None:
     def use(changed: Experiment) -> None:
         remember(workspace, changed, asked.realisations)
 
-    first, second, third = st.columns([2, 1, 1], gap="medium")
+    first, second, third, fourth = st.columns(
+        [6, 3, 3, 4], gap="medium", vertical_alignment="center"
+    )
     with first:
         bound(
             st.multiselect,
@@ -89,18 +93,18 @@ def _controls(workspace: Workspace, asked: Simulation) -> None:
             max_value=max(24, plan.horizon or 1),
             help="Each model forecasts this far, from every point of the last fifth of a series.",
         )
+    label = f"Run {counted(asked.realisations, 'realisation')}"
+    fourth.button(label, type="primary", icon=":material/play_arrow:", on_click=safely(start))
 
 
 def study_panel(workspace: Workspace) -> None:
     asked = _asked(workspace)
-    _controls(workspace, asked)
 
     def start() -> None:
         now = _asked(workspace)
         workspace.begin(SIMULATING, simulating(now.process, now.experiment, now.realisations))
 
-    label = f"Run {counted(asked.realisations, 'realisation')}"
-    st.button(label, type="primary", icon=":material/play_arrow:", on_click=safely(start))
+    _controls(workspace, asked, start)
     study = workspace.studies.get(SIMULATING)
     if study is None:
         return

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from forecastlab.analysis.seasons import main_season
+from forecastlab.errors import ForecastLabError
 from forecastlab.models.base import Model
 from forecastlab.models.baselines import Baseline
 from forecastlab.models.calendar.model import Calendar
@@ -31,7 +32,11 @@ def put_models(workspace: Workspace, label: str, *models: Model) -> None:
     if label not in experiment.labels():
         return  # A second click on Remove, before the page was drawn again.
     index, others = experiment.labels().index(label), experiment.models
-    workspace.update(models=[*others[:index], *models, *others[index + 1 :]])
+    changed = experiment.replace(models=[*others[:index], *models, *others[index + 1 :]])
+    titles = [title_of(each) for each in changed.labels()]
+    if any(model.label and titles.count(title_of(model.label)) > 1 for model in models):
+        raise ForecastLabError("Another model goes by that name. Choose another label.")
+    workspace.experiment = changed
     if models:
         workspace.view.set(TRAIN_MODEL, workspace.experiment.labels()[index + len(models) - 1])
 
@@ -70,7 +75,7 @@ def model_card(workspace: Workspace, label: str, points: int) -> None:
     if isinstance(model, Baseline):
         st.caption("A baseline has no settings, and always sees the raw values.")
         return
-    main, more = tabs(["Main settings", "More"], "train.settings").values()
+    main, more = tabs(["Main settings", "More"], f"{key}.tab").values()
     if main.open:
         with main, st.container(gap="xxsmall"):
             if not isinstance(model, Calendar):

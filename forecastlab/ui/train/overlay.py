@@ -40,7 +40,7 @@ def results_panel(workspace: Workspace, split: Split, entry: Entry | None) -> No
         waiting = f"The baseline to beat is {bench.baseline.title}."
         finding((entry and board.finding(entry)) or waiting)
     current = {k: now.outcome for k, each in bench.entries.items() if (now := each.shown[0])}
-    outcomes = list(({bench.baseline.label: bench.baseline} | current).values())
+    outcomes = list((current | {bench.baseline.label: bench.baseline}).values())
     now, before = entry.shown if entry else (None, None)
     colours = workspace.colours([bench.baseline.label])
     top, bottom = st.container(gap="xsmall"), st.container()
@@ -57,8 +57,11 @@ def results_panel(workspace: Workspace, split: Split, entry: Entry | None) -> No
         height=_HEIGHT,
     )
     span = span_name(seen, split.validation, split.test - 1)
-    ahead = counted(min(split.horizon, split.test - split.validation), seen.calendar.unit)
-    told = f"**Validation span**, {md(span)}, forecast {ahead} at a time."
+    length, unit = split.test - split.validation, seen.calendar.unit
+    how = f"forecast {counted(split.horizon, unit)} at a time"
+    if length < workspace.experiment.evaluation.horizon_for(workspace.series):
+        how = f"can score only {counted(min(length, split.horizon), unit)} ahead"
+    told = f"**Validation span**, {md(span)}, {how}."
     with top:
         chart(figure, _NAME, lambda: st.caption(told, help=_WHY_VALIDATION))
         scores, tries = st.columns([4, 3], gap="medium")
@@ -87,10 +90,10 @@ def _scoreboard(board: Scoreboard, colours: dict[str, str], selected: str | None
         entry, title = board.entries.get(score.label), md(title_of(score.label))
         dot = f':color[●]{{foreground="{colours[score.label]}"}}'
         cells = [written(score.rmse), _change(score.on_baseline), _change(score.on_last_try)]
-        if score is scores[-1]:
+        if score is scores[0]:
             cells[1] = ":gray[baseline]"
-        elif entry and entry.job and np.isnan(score.rmse):
-            cells[0] = ":gray[training…]"
+        elif entry and entry.job:
+            cells = [":gray[training…]", "", ""]
         elif entry and np.isnan(score.rmse):
             cells[0] = ":red[failed]" if entry.failure else ":gray[not trained]"
         name = f"**{title}**" if score.label == selected else title

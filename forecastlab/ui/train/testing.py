@@ -8,10 +8,12 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.findings import split_finding
 from forecastlab.evaluation.plan import Evaluation, backtest_split
 from forecastlab.evaluation.trial import USUAL_LEVELS
-from forecastlab.ui.controls import bound, settings_form, slider_stops, tabs
+from forecastlab.ui.controls import bound, safely, settings_form, slider_stops, tabs
 from forecastlab.ui.display import chart
 from forecastlab.ui.shell import finding, panel
+from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
+from forecastlab.wording import number
 
 _SCHEMES = {"rolling": "Rolling origin", "fixed": "Fixed origin", "window": "Rolling window"}
 
@@ -165,6 +167,21 @@ def _plan_in_use(workspace: Workspace) -> dict[str, float]:
     except ForecastLabError:
         return {}
     return {"stride": split.stride, "refit": split.refit, "window": split.test - split.start}
+
+
+def bounds_notice(workspace: Workspace) -> None:
+    """They hold for every model and series, and are easily forgotten."""
+    plan = workspace.experiment.evaluation
+    limits = {"above": plan.floor, "below": plan.ceiling}
+    if told := [f"{side} {number(at)}" for side, at in limits.items() if at is not None]:
+        st.button(
+            md(f"Every forecast is held {' and '.join(told)}. Lift that"),
+            key="bounds.lift",
+            wrap=True,
+            type="tertiary",
+            icon=":material/vertical_align_center:",
+            on_click=safely(workspace.update_evaluation, floor=None, ceiling=None),
+        )
 
 
 def levels_control(workspace: Workspace, key: str) -> None:

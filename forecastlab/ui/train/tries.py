@@ -2,14 +2,16 @@
 
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
+from forecastlab.evaluation.trial import Trial
 from forecastlab.runtime.scoreboard import Scoreboard
 from forecastlab.runtime.workbench import Entry, Try
 from forecastlab.settings import as_text
 from forecastlab.ui.controls import AUTO, safely, worded
 from forecastlab.ui.text import md
-from forecastlab.ui.train.model_settings import put_models
+from forecastlab.ui.train.model_settings import put_models, spec_title
 from forecastlab.ui.workspace import Workspace
 from forecastlab.wording import column_format
 
@@ -19,8 +21,9 @@ def tries_list(workspace: Workspace, board: Scoreboard, entry: Entry) -> None:
     if not tries or (len(tries) == 1 and tries[0].key == entry.key):
         st.caption("Change a setting, and the model is trained again. Your tries are listed here.")
         return
-    settings = [_settings(each) for each in tries]
-    varied = [title for title in settings[0] if len({own[title] for own in settings}) > 1]
+    settings = [_settings(each.trial) for each in tries]
+    every = [*settings, _settings(entry.trial)]
+    varied = [title for title in every[0] if len({own[title] for own in every}) > 1]
     errors = [board.error(each) for each in tries]
     written = column_format(errors)
     with st.container(gap=None, key="tries"):
@@ -28,8 +31,9 @@ def tries_list(workspace: Workspace, board: Scoreboard, entry: Entry) -> None:
         for each, own, error in zip(tries, settings, errors, strict=True):
             told = ", ".join(f"{title} {own[title]}" for title in varied) or "The earlier settings"
             here = each.key == entry.key
+            scored = "" if np.isnan(error) else f"**{written(error)}** · "
             st.button(
-                f":small[**{written(error)}** · {md(told)}]",
+                f":small[{scored}{md(told)}]",
                 key=f"train.try.{each.key}",
                 type="tertiary",
                 icon=":material/radio_button_checked:" if here else ":material/history:",
@@ -37,15 +41,20 @@ def tries_list(workspace: Workspace, board: Scoreboard, entry: Entry) -> None:
             )
 
 
-def _settings(made: Try) -> dict[str, str]:
-    model = made.trial.model
-    own = {each.title: _told(getattr(model, key)) for key, each in model.declared().items()}
-    return own | {"Horizon": f"{made.horizon:,}"}
+def _settings(trial: Trial) -> dict[str, str]:
+    model = trial.model
+    own = {
+        each.title: _told(getattr(model, key), each.kind) for key, each in model.declared().items()
+    }
+    return own | {"Horizon": f"{trial.plan.horizon:,}"}
 
 
-def _told(value: Any) -> str:
+def _told(value: Any, kind: str) -> str:
     if value is None:
-        return AUTO
+        return "none" if kind == "other" else AUTO
+    if kind == "other":
+        parts = value if isinstance(value, tuple) else (value,)
+        return " + ".join(spec_title(str(part)) for part in parts) or "none"
     return worded(value).lower() if isinstance(value, str | int | float) else as_text(value)
 
 

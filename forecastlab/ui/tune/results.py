@@ -60,7 +60,7 @@ def results_panel(workspace: Workspace) -> None:
     if tuning.rows:
         words, action = st.columns([4, 1], vertical_alignment="center")
         with words, st.container(gap="xxsmall"):
-            finding(str(tuning))
+            finding(f"{tuning.model.title}. {tuning}")
             for caution in tuning.cautions:
                 st.caption(md(caution))
         if tuning.winner:
