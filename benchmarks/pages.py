@@ -18,8 +18,8 @@ import pandas as pd
 import psutil
 from playwright.sync_api import Page
 
+from benchmarks.data import public_data
 from tests.browser import chromium, server, upload, visit
-from tests.support import shared
 
 FIRST_DRAW, ANSWER, MOST_POINTS = 3.0, 1.0, 10_000
 Action = tuple[str, float, Callable[[], object]]
@@ -42,7 +42,7 @@ _LARGEST_TRACE = """() => Math.max(0, ...[...document.querySelectorAll(".js-plot
 
 
 def write_demand(path: Path, repeats: int) -> int:
-    demand = np.tile(pd.read_csv(shared("data/series/vic_electricity.csv"))["Demand"], repeats)
+    demand = np.tile(pd.read_csv(public_data("series/vic_electricity.csv"))["Demand"], repeats)
     times = pd.date_range("2012-01-01", periods=len(demand), freq="30min")
     pd.DataFrame({"Time": times, "Demand": demand}).to_csv(path, index=False)
     return len(demand)

@@ -37,7 +37,7 @@ def errors_figure(simulation: Simulation, colours: Colours) -> go.Figure:
     if errors["rmse"].max() > _LONG_TAIL * simulation.limit:
         figure.update_yaxes(type="log")
     figure = _level(figure, simulation.limit, "theoretical limit")
-    return styled(figure.update_xaxes(type="category"), "", "Test RMSE", 360)
+    return styled(figure.update_xaxes(type="category"), "", "Test RMSE", 330)
 
 
 def estimates_figure(simulation: Simulation) -> go.Figure:
