@@ -34,16 +34,16 @@ def decimals(values: Iterable[float]) -> int | None:
     """One number of decimals for a whole column; None where only an exponent will do.
 
     The largest gets four digits, and up to two more if the smallest needs them to show two.
+    Values that were already rounded get no more than they have.
     """
     sizes = [abs(value) for value in values if value and math.isfinite(value)]
     if not sizes:
         return 0
     if not 1e-4 <= max(sizes) < 1e15:
         return None
-    if all(size % 1 == 0 for size in sizes):
-        return 0
     usual = max(3 - math.floor(math.log10(max(sizes))), 0)
-    return max(usual, min(1 - math.floor(math.log10(min(sizes))), usual + 2))
+    most = max(usual, min(1 - math.floor(math.log10(min(sizes))), usual + 2))
+    return next((n for n in range(most) if all(round(size, n) == size for size in sizes)), most)
 
 
 def column_format(values: Iterable[float]) -> Callable[[float], str]:

@@ -122,7 +122,10 @@ def _at_a_glance(content: Content) -> _Table:
                 "Model": outcome.label,
             }
         )
-    return replace(_table(pd.DataFrame(rows).dropna(axis=1, how="all")), total=len(made))
+    table = pd.DataFrame(rows).dropna(axis=1, how="all")
+    # The headline above has already given the period, if there is only one.
+    alike = ["Period"] if rows and table["Period"].nunique() == 1 else []
+    return replace(_table(table.drop(columns=alike)), total=len(made))
 
 
 def _section(content: Content, series: Series) -> dict[str, Any]:

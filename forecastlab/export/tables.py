@@ -19,7 +19,7 @@ _WIDEST = 90
 _HEADING = {"bold": True, "bg_color": "#EEF3F9", "bottom": 1, "bottom_color": "#9AA4B2"}
 _TEXT = {"align": "left", "indent": 1, "valign": "top", "text_wrap": True}
 # Excel counts a 29 February 1900 that never was, so spreadsheets disagree on the days before.
-_FIRST_DATE_CELL = pd.Timestamp("1900-03-01")
+FIRST_DATE_CELL = pd.Timestamp("1900-03-01")
 
 
 def _inert(value: Any) -> Any:
@@ -99,7 +99,7 @@ def write_table(
     widths = []
     for index, (name, column) in enumerate(table.items()):
         written, width = None, max(map(len, map(str, column.head(1000))), default=0)
-        if _is_time(column) and column.dt.tz_localize(None).min() < _FIRST_DATE_CELL:
+        if _is_time(column) and column.dt.tz_localize(None).min() < FIRST_DATE_CELL:
             column = pd.Series(_iso_columns(column.to_frame())[name])
         elif _is_time(column):
             column = column.dt.tz_localize(None)

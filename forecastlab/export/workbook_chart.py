@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.analysis.wording import time_names
+from forecastlab.axis import DAY
 from forecastlab.charts.base import ACTUAL, drawable
 from forecastlab.charts.forecast import band_opacity, context_start
 from forecastlab.evaluation.outcome import Outcome, band_columns, band_titles
-from forecastlab.export.tables import add_sheet, number_format
+from forecastlab.export.tables import FIRST_DATE_CELL, add_sheet, number_format
 from forecastlab.series import Series
 
 _LABELS = 7
@@ -24,7 +25,6 @@ def _chart_table(series: Series, outcome: Outcome, levels: Sequence[float]) -> p
     past = pd.DataFrame({"Actual": series.raw[first:]})
     table = pd.concat([past, rows[[*titles]].rename(columns=titles)], ignore_index=True)
     table.insert(0, "Time", drawable(series.times_through(stop)[first:]))
-    # Spreadsheets disagree on date axes: some show serial numbers, or pile up a day's hours.
     table["Period"] = time_names(series, range(first, stop))
     table["Line"] = table["Forecast"].where(table.index != len(past) - 1, series.raw[-1])
     # A band is a stack of areas on an unseen base, which follows the history until they open.
@@ -50,8 +50,10 @@ def forecast_chart(
     sheet = add_sheet(workbook, "Chart", table)
     sheet.hide()
 
+    dated = _date_axis(series, table["Time"])
+
     def cells(name: str) -> dict[str, Any]:
-        period, column = (list(table).index(each) for each in ("Period", name))
+        period, column = (list(table).index(each) for each in ("Time" if dated else "Period", name))
         return {
             "categories": [sheet.name, 1, period, len(table), period],
             "values": [sheet.name, 1, column, len(table), column],
@@ -79,8 +81,10 @@ def forecast_chart(
     sheet.write_string(0, table.shape[1] + 1, " ".join(series.value_name.split()))
     every = -(-len(table) // _LABELS)
     spaced = {"text_axis": True, "interval_unit": every, "interval_tick": every}
-    upright = {"num_font": font | {"rotation": 0}, "line": {"color": _GRID}}
-    chart.set_x_axis({"label_position": "low", **spaced, **upright})
+    # LibreOffice breaks upright text labels into letters, and slanted ones it thins out.
+    slanted = spaced | {"num_font": font | {"rotation": -30}}
+    axis = {"label_position": "low", "num_font": font, "line": {"color": _GRID}}
+    chart.set_x_axis(axis | (dated or slanted))
     chart.set_y_axis(
         {
             "name": [sheet.name, 0, table.shape[1] + 1],
@@ -95,6 +99,20 @@ def forecast_chart(
     chart.set_chartarea({"border": {"none": True}})
     chart.show_hidden_data()
     return chart
+
+
+def _date_axis(series: Series, times: pd.Series) -> dict[str, Any] | None:
+    """None where it would not do: it piles a day's hours on one spot, and starts in 1900."""
+    calendar = series.calendar
+    if not calendar.dated or calendar.length < DAY or times.iloc[0] < FIRST_DATE_CELL:
+        return None
+    every = -(-len(times) // _LABELS)
+    unit, size, written = "days", every * calendar.length // DAY, "d mmm yyyy"
+    if months := every * calendar.months:
+        unit, size = ("years", -(-months // 12)) if months > 6 else ("months", months)
+        written = "mmm yyyy"
+    written = "yyyy" if calendar.unit == "year" else written
+    return {"date_axis": True, "major_unit": size, "major_unit_type": unit, "num_format": written}
 
 
 def _value_axis(values: pd.DataFrame) -> dict[str, Any]:

@@ -70,7 +70,7 @@ def test_the_native_chart_shades_the_bands_of_the_best_tested_forecast(airline):
     stacked = np.cumsum([cells(area.val.numRef.f) for area in areas.series], axis=0)
     assert areas.grouping == "stacked"
     np.testing.assert_allclose(stacked[:, -12:], best[["lo_95", "lo_80", "hi_80", "hi_95"]].T)
-    assert cells(lines.series[0].cat.strRef.f)[-1] == "Dec 1961"
+    assert cells(lines.series[0].cat.numRef.f)[-1] == datetime.datetime(1961, 12, 1)
 
 
 def test_the_workbook_opens_on_the_forecast_and_is_set_up_for_printing(airline):

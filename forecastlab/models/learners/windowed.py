@@ -108,7 +108,7 @@ class Windowed(Model):
         steps = strategies.steps_at_once(self._strategy(history, Task(horizon), False), horizon)
         lags = self._lags(history, steps)
         rows = self.rows or self.most_rows
-        return {"lags": len(lags), "rows": min(max(len(history) - steps - lags[0] + 1, 1), rows)}
+        return {"lags": lags[0], "rows": min(max(len(history) - steps - lags[0] + 1, 1), rows)}
 
     def pools(self, series_count: int) -> bool:
         return self.across_series and series_count > 1
