@@ -72,18 +72,23 @@ def folds_figure(series: Series, split: Split) -> go.Figure:
     return styled(figure, series.time_name, "Origin", 280)
 
 
-def curves_figure(curves: Mapping[str, Any], stop: int | None = None) -> go.Figure:
+def _stopping_epoch(curves: Mapping[str, Any]) -> int | None:
+    """A finished fit marks it; one that is under way has none yet."""
+    return next(iter(curves["epoch"][curves["stop"]]), None) if "stop" in curves else None
+
+
+def curves_figure(curves: Mapping[str, Any]) -> go.Figure:
     figure = go.Figure()
     for name, colour in _LOSS_COLOURS.items():
         loss = curves.get(name, ())
         if len(loss):
             figure.add_trace(line(np.arange(1, len(loss) + 1), loss, name, colour))
-    if stop:
+    if stop := _stopping_epoch(curves):
         figure.add_vline(stop, line={"color": MUTED, "dash": "dash"})
     return styled(figure.update_yaxes(type="log"), "Epoch", "Loss", 320)
 
 
-def loss_sketch(curves: Mapping[str, Any], stop: int | None = None) -> str:
+def loss_sketch(curves: Mapping[str, Any]) -> str:
     """The same as a small SVG. Redrawing a Plotly figure as often would slow the training down."""
     (width, height), top, bottom = _SKETCH, 22, _SKETCH[1] - 20
     logs = {
@@ -104,7 +109,7 @@ def loss_sketch(curves: Mapping[str, Any], stop: int | None = None) -> str:
         )
         parts.append(f'<text x="{100 * place}" y="13" fill="{colour}">{name} loss</text>')
     ending = f"epoch {epochs:,}"
-    if stop:
+    if stop := _stopping_epoch(curves):
         ending = f"best at epoch {stop:,} of {epochs:,}"
         dashed = f'stroke="{MUTED}" stroke-dasharray="4"'
         parts.append(f'<path d="M{across[stop - 1]:.1f} {top}V{bottom}" {dashed}/>')

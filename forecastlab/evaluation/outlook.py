@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from forecastlab.analysis.wording import span_name, time_name
-from forecastlab.axis import DAY, WEEK, ticks_of
+from forecastlab.axis import DAY, WEEK, month_of, on_day, ticks_of
 from forecastlab.evaluation.outcome import Outcome, band_columns
 from forecastlab.evaluation.plan import Evaluation
 from forecastlab.evaluation.totals import totals
@@ -130,10 +130,8 @@ def _year_on(series: Series, forecast: Floats, measure: Measure) -> tuple[float,
     if calendar.weekly or (calendar.length <= DAY and span < 4 * WEEK and span % WEEK):
         earlier = ticks[-1] - 52 * WEEK
     else:
-        month = np.datetime64(int(ticks[-1]), "us").astype("M8[M]")
-        earlier = ticks[-1] - (month.astype("M8[us]") - (month - 12).astype("M8[us]")).astype(
-            np.int64
-        )
+        month = month_of(ticks[-1:])
+        earlier = ticks[-1] - (on_day(month) - on_day(month - 12))[0]
     # Half a step's slack lets a month's last day meet its like in a leap year.
     slack = calendar.length // 2
     first = int(ticks.searchsorted(earlier - slack))

@@ -1,10 +1,11 @@
 """Whether each step helps: a quick model's validation error, before the step and after it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from forecastlab.evaluation.plan import Evaluation, backtest_split
-from forecastlab.evaluation.scores import rmse_of
+from forecastlab.evaluation.scores import shared_rmse
 from forecastlab.evaluation.trial import Trial
 from forecastlab.models.inputs.events import Inputs
 from forecastlab.models.learners.regression import Linear
@@ -30,8 +31,8 @@ def quick_error(series: Series, steps: Sequence[Step], plan: Evaluation) -> floa
         series = series.span(first, len(series))
     judge = _JUDGE.model_copy(update={"steps": tuple(steps)})
     outcome = Trial(series, judge.name, judge, "validation", plan, Inputs(), 0).run()
-    rows = outcome.rows("validation").dropna(subset="actual") if outcome.ok else None
-    return rmse_of(rows) if rows is not None and len(rows) else None
+    (error,) = shared_rmse([outcome], "validation")
+    return None if math.isnan(error) else error
 
 
 @dataclass(frozen=True)

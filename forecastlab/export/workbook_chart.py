@@ -50,7 +50,8 @@ def forecast_chart(
     sheet = add_sheet(workbook, "Chart", table)
     sheet.hide()
 
-    dated = _date_axis(series, table["Time"])
+    every = -(-len(table) // _LABELS)
+    dated = _date_axis(series, table["Time"], every)
 
     def cells(name: str) -> dict[str, Any]:
         period, column = (list(table).index(each) for each in ("Time" if dated else "Period", name))
@@ -79,7 +80,6 @@ def forecast_chart(
     chart.set_legend({"position": "top", "delete_series": repeated, "font": font})
     # Read from a cell, since XlsxWriter takes a title that starts with = for a formula.
     sheet.write_string(0, table.shape[1] + 1, " ".join(series.value_name.split()))
-    every = -(-len(table) // _LABELS)
     spaced = {"text_axis": True, "interval_unit": every, "interval_tick": every}
     # LibreOffice breaks upright text labels into letters, and slanted ones it thins out.
     slanted = spaced | {"num_font": font | {"rotation": -30}}
@@ -101,12 +101,11 @@ def forecast_chart(
     return chart
 
 
-def _date_axis(series: Series, times: pd.Series) -> dict[str, Any] | None:
+def _date_axis(series: Series, times: pd.Series, every: int) -> dict[str, Any] | None:
     """None where it would not do: it piles a day's hours on one spot, and starts in 1900."""
     calendar = series.calendar
     if not calendar.dated or calendar.length < DAY or times.iloc[0] < FIRST_DATE_CELL:
         return None
-    every = -(-len(times) // _LABELS)
     unit, size, written = "days", every * calendar.length // DAY, "d mmm yyyy"
     if months := every * calendar.months:
         unit, size = ("years", -(-months // 12)) if months > 6 else ("months", months)

@@ -118,18 +118,18 @@ class Workbench:
         """Take in finished fits, and start one for each model whose settings have changed."""
         usual = Evaluation()
         plan = experiment.evaluation.replace(levels=usual.levels, intervals=usual.intervals)
-        split = backtest_split(series, plan)
-        experiment = experiment.replace(evaluation=plan.replace(horizon=plan.horizon_for(series)))
+        split, horizon = backtest_split(series, plan), plan.horizon_for(series)
+        experiment = experiment.replace(evaluation=plan.replace(horizon=horizon))
         trials = experiment.trials([series], "validation") if experiment.models else []
         inputs = experiment.inputs.replace(future={})
         setting = (series.digest, plan.replace(horizon=None), inputs, experiment.seed)
-        if (setting, plan.horizon_for(series)) != (self._setting, self._horizon):
+        if (setting, horizon) != (self._setting, self._horizon):
             self.baseline = _baseline(experiment, series, split)
         if setting != self._setting:
             for entry in self.entries.values():
                 entry.stop()
                 entry.key, entry.job, entry.tries, entry.seen = "", None, [], []
-        self._setting, self._horizon = setting, plan.horizon_for(series)
+        self._setting, self._horizon = setting, horizon
         entries = {trial.label: self._followed(trial) for trial in trials}
         for entry in set(self.entries.values()) - set(entries.values()):
             entry.stop()

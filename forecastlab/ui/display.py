@@ -116,14 +116,14 @@ def readable(
 
 def _written(column: pd.Series, calendar: Calendar | None) -> Any:
     if pd.api.types.is_datetime64_any_dtype(column):
-        return time_column(column, calendar)
+        return _time_column(column, calendar)
     if not pd.api.types.is_float_dtype(column):
         return {}
     places = decimals(column)
     return st.column_config.NumberColumn(format="%.2e" if places is None else f"%,.{places}f")
 
 
-def time_column(times: pd.Series, calendar: Calendar | None, title: str | None = None) -> Any:
+def _time_column(times: pd.Series, calendar: Calendar | None) -> Any:
     written = "D MMM YYYY"
     if calendar and calendar.months:
         written = {"year": "YYYY", "quarter": "YYYY [Q]Q"}.get(calendar.unit, "MMM YYYY")
@@ -131,7 +131,7 @@ def time_column(times: pd.Series, calendar: Calendar | None, title: str | None =
         written += " HH:mm:ss" if times.dt.second.any() else " HH:mm"
     elif calendar and calendar.length == DAY:
         written = f"ddd {written}"
-    return st.column_config.DatetimeColumn(title, format=written)
+    return st.column_config.DatetimeColumn(format=written)
 
 
 def zoom(

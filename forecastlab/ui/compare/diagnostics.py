@@ -64,9 +64,8 @@ def _residuals(view: Comparison, outcome: Outcome, split: str, colour: str) -> N
 
 def _training(view: Comparison, outcome: Outcome, colour: str) -> None:
     curves = outcome.tables["curves"]
-    stop = next(iter(curves.loc[curves["stop"], "epoch"]), None)
     st.markdown("**Training**", help="The dashed line is the typical member's stopping epoch.")
-    chart(curves_figure(curves, stop), "loss curves")
+    chart(curves_figure(curves), "loss curves")
     epochs = (
         outcome.tables["replay"]["epoch"].unique().tolist() if "replay" in outcome.tables else []
     )

@@ -57,5 +57,4 @@ def _settled(bench: Workbench, entry: Entry) -> None:
         why = f"It took {entry.seconds:,.0f} s last time" if slow else "It was stopped"
         st.caption(f"{why}, so it waits for you.")
     elif now and (curves := now.outcome.tables.get("curves")) is not None:
-        stop = next(iter(curves.loc[curves["stop"], "epoch"]), None)
-        st.image(loss_sketch(curves, stop), alt="Loss curves")
+        st.image(loss_sketch(curves), alt="Loss curves")
