@@ -74,7 +74,8 @@ class Outlook:
         now, then, _ = self.year_on or (0, 0, 0)
         words = _words(self.series.value_name)
         sized = self.series.values.min() >= 0 and not _NO_SHARE_WORDS.search(words)
-        return now / then - 1 if then > 0 and sized else np.nan
+        # An end value is set beside the last one, and not beside last year's.
+        return now / then - 1 if then > 0 and sized and self.measure != "last" else np.nan
 
     @property
     def period(self) -> str:

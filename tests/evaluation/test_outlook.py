@@ -25,6 +25,11 @@ def test_a_total_with_its_band_and_the_change_on_last_year():
     assert "That is 9.3% below the same period a year earlier (5,714)." in str(found)
 
 
+def test_an_end_value_claims_no_change_on_last_year():
+    found = told(airline(), 3, "drift", measure="last")
+    assert np.isnan(found.change) and "It stood at 432 for Dec 1960." in str(found)
+
+
 def test_beyond_a_year_only_the_first_is_compared():
     assert "Its first year is 9.3% below" in str(told(airline(), 20, measure="total"))
 
