@@ -42,7 +42,16 @@ FIGURES = {
         ["trained on", "Origin"],
     ),
     "marked epoch": (
-        lambda: training.curves_figure({"training": [3, 2, 1], "validation": [3, 2, 2.5]}, 2),
+        lambda: training.curves_figure(
+            pd.DataFrame(
+                {
+                    "epoch": [1, 2, 3],
+                    "training": [3, 2, 1],
+                    "validation": [3, 2, 2.5],
+                    "stop": [False, True, False],
+                }
+            )
+        ),
         ["validation", "Loss", "2"],
     ),
     "flat bars": (
