@@ -131,6 +131,7 @@ def forecast(
     holidays: str | None = None,
     events: Names | Mapping[str, str] | None = None,
     seed: int = 0,
+    components: bool = False,
     only: Names = (),
     workers: int | None = None,
     cluster: str | None = None,
@@ -149,14 +150,16 @@ def forecast(
         holidays: A country or region whose public holidays count, such as "US" or "AU-VIC".
         events: Such as "Sale=2024-11-29..2024-12-02". Repeat a name each time that it happens.
         seed: The same seed gives the same forecast.
+        components: Split each forecast as it is made. That suits many series; without it,
+            `.components` works them out when first read.
         only: The series to run, where the data holds several.
         workers: How many processes; 0 works in this one. Left out, one a core for many series.
         cluster: The address of a Dask scheduler to send the work to.
-        **options: Any other flag of `forecastlab forecast`, such as `intervals="model"`.
+        **options: Any other flag of `forecastlab forecast`, such as `scenario="Warm:temp+5"`.
 
     Returns:
-        A result with `.forecast`, `.totals()`, `.plot()` and `.save()`. A model that failed is
-        listed in `.failures`.
+        A result with `.forecast`, `.components`, `.effects`, `.scenarios`, `.totals()`, `.plot()`
+        and `.save()`. A model that failed is listed in `.failures`.
 
     Raises:
         ForecastLabError: The input is wrong, or every model failed.
@@ -171,7 +174,7 @@ def forecast(
     modelling = {"models": models, "steps": steps, "levels": levels, "seed": seed}
     inputs = {"horizon": horizon, "holidays": holidays, "events": events}
     experiment = experiment_from({**reading, **modelling, **inputs, **options})
-    return execute(experiment, data, ["future"], workers, cluster, only=only)
+    return execute(experiment, data, ["future"], workers, cluster, only=only, explained=components)
 
 
 def compare(
@@ -243,4 +246,4 @@ def run(
     if isinstance(experiment, Experiment):
         return execute(experiment, data, ["backtest", "future"], workers, cluster, only=only)
     result = run(Experiment.load(experiment), data, only=only, workers=workers, cluster=cluster)
-    return replace(result, _experiment_file=Path(experiment).resolve())
+    return replace(result, _other_input=Path(experiment).resolve())

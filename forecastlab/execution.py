@@ -29,11 +29,12 @@ def execute(
     cluster: str | None = None,
     watch: Watcher | None = None,
     only: Sequence[str] = (),
+    explained: bool = False,
 ) -> Result:
     """`only` names the series to run, where the data holds several."""
     asked = replace(load_record(experiment, data), kinds=tuple(kinds))
     asked = asked.only([only] if isinstance(only, str) else only)
-    return result_from(run_record(asked, workers, cluster, watch), asked)
+    return result_from(run_record(asked, workers, cluster, watch, explained), asked)
 
 
 def result_from(results: Results, record: Record) -> Result:
@@ -65,10 +66,14 @@ def run_record(
     workers: int | None = None,
     cluster: str | None = None,
     watch: Watcher | None = None,
+    explained: bool = False,
 ) -> Results:
     """Do what a record asks for, and save it to the history."""
     experiment, series = asked.experiment, asked.series
     trials = [trial for kind in asked.kinds for trial in experiment.trials(series, kind)]
+    trials = [replace(trial, explained=True) for trial in trials] if explained else trials
+    if "future" in asked.kinds:
+        experiment.inputs.check(series[0], experiment.evaluation.horizon_for(series[0]))
     if len(series) == 1:
         for trial in trials:
             trial.prepared()  # A bad split is the user's to mend, not a model's failure.

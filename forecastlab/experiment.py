@@ -72,7 +72,7 @@ class Experiment(Settings):
         """One trial per series and model, holding only the settings that bear on its result."""
         plan, inputs = self.evaluation, self.inputs
         if kind != "future":
-            inputs = inputs.replace(future={})
+            inputs = inputs.for_training()
         lineup = self.lineup(with_naive=kind == "backtest" or labels is not None)
         if not lineup:
             raise ForecastLabError("No model is chosen. Add at least one.", "model")

@@ -25,7 +25,13 @@ _GROUPS: dict[str, type[Settings]] = {
     "inputs": Inputs,
 }
 # The command line repeats a flag in the singular; both spellings work here.
-_SYNONYMS = {"model": "models", "prepare": "steps", "level": "levels", "event": "events"}
+_SYNONYMS = {
+    "model": "models",
+    "prepare": "steps",
+    "level": "levels",
+    "event": "events",
+    "scenarios": "scenario",
+}
 
 
 class ReadOptions(TypedDict, total=False):
@@ -70,6 +76,8 @@ class CompareOptions(ReadOptions, total=False):
     ceiling: float
     week_dates: Literal["start", "end"]
     future: Mapping[str, Sequence[float]]
+    assume: Names | Mapping[str, str]
+    scenario: Names | Mapping[str, Names]
     model: ModelSpec | Sequence[ModelSpec]
     prepare: StepSpec | Sequence[StepSpec]
     level: float | Sequence[float]
@@ -110,7 +118,10 @@ def _listed(group: type[Settings], options: Mapping[str, Any]) -> dict[str, Any]
         field = group.model_fields.get(key)
         if field is None or get_origin(field.annotation) is not tuple:
             continue
-        if isinstance(value, Mapping):
+        if isinstance(value, Mapping) and key == "scenario":
+            pairs = ((k, [v] if isinstance(v, str) else v) for k, v in value.items())
+            value = [f"{name}:{change}" for name, changes in pairs for change in changes]
+        elif isinstance(value, Mapping):
             value = [f"{left}={right}" for left, right in value.items()]
         items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
         as_text = field.annotation == tuple[str, ...]

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +10,12 @@ import pandas as pd
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.execution import load_record, result_from, run_record, with_series
+from forecastlab.export.check import Check
 from forecastlab.keywords import experiment_from
 from forecastlab.reading import Data, load
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.store import Recording, Store, local_store
+from forecastlab.runtime.store.checking import check, read_newer
 from forecastlab.runtime.store.comparison import Comparison, side_by_side
 from forecastlab.runtime.workers import Workers
 from forecastlab.studies.processes import parse_process
@@ -106,8 +109,17 @@ class History:
         self._store.delete(*runs)
 
     def compare(self, *runs: str) -> Comparison:
-        """See `.settings`, `.metrics` and `.warning`."""
+        """See `.settings`, `.metrics`, `.forecast` and `.warning`."""
         return side_by_side({run: self._store.open(run) for run in runs})
+
+    def check(self, run: str, data: Data) -> Check:
+        """Set a run's forecast against newer data. Nothing is trained or saved.
+
+        See `.forecast`, with `actual` and `error`; `.accuracy`, `.revisions` and `.plot()`.
+        """
+        record, source = self._store.open(run), load(data)
+        checked = check(record, read_newer(record, source).series)
+        return replace(Check.after(record, checked), _other_input=source)
 
     def export(self, run: str) -> bytes:
         """The run as one file, for `add` on another machine."""

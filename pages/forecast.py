@@ -1,7 +1,8 @@
 import streamlit as st
 
-from forecastlab.ui.forecast.choices import choose, future_drivers
+from forecastlab.ui.forecast.choices import choose
 from forecastlab.ui.forecast.downloads import download_buttons
+from forecastlab.ui.forecast.drivers import ask_for_drivers, drivers_in_use
 from forecastlab.ui.forecast.result import finished_forecast, forecast_panel, headline
 from forecastlab.ui.shell import next_step, page, require_data
 
@@ -12,15 +13,14 @@ with page("Forecast", "The future, from a model trained on all the data.") as wo
     with left:
         label = choose(workspace)
     with right:
-        waiting = st.container()
-    with st.container():
-        ready = future_drivers(workspace, label, waiting)
-    with waiting:
-        results = finished_forecast(workspace, label) if ready else None
+        asked = ask_for_drivers(workspace, label)
+        results = None if asked else finished_forecast(workspace, label)
     if results:
         with top:
             headline(workspace, results)
         with right, st.container(gap="xsmall"):
             forecast_panel(workspace, results)
             download_buttons(workspace, results)
+    if not asked:
+        drivers_in_use(workspace, label, results)
     next_step("History", "find this run in the history")

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.keywords import experiment_from
+from forecastlab.runtime.explaining import explanation_of
 from forecastlab.runtime.results import Results
 from forecastlab.series import Series
 from tests.support import SAMPLES
@@ -39,3 +40,8 @@ def outcome(series, model, kind="backtest", **options):
 def rmse(series, model, **options):
     rows = outcome(series, model, **options).rows("test")
     return float(np.sqrt(np.nanmean((rows["actual"] - rows["forecast"]) ** 2)))
+
+
+def explained(series, model, **options):
+    found = results(series, "future", models=[model], **options)
+    return explanation_of(found.experiment, series, found.outcomes[0])

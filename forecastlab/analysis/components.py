@@ -83,3 +83,19 @@ def swings_grow(values: Floats, period: int) -> bool:
     error = np.sqrt(np.sum((y - slope * x) ** 2) / (len(x) - 2) / (x @ x))
     # In mostly empty data, level and spread rise together whatever the scale.
     return bool(slope > max(0.5, 3 * error) and np.mean(values == 0) < 0.2)
+
+
+def seasonal_parts(values: Floats, seasons: Sequence[int], cycles: int = 11) -> Floats:
+    """MSTL's loop, with LOESS evaluated at every tenth of its window: as good, and far faster."""
+    from statsmodels.tsa.seasonal import STL
+
+    parts = np.zeros((len(seasons), len(values)))
+    for _ in range(min(len(seasons), 2)):
+        for i, season in enumerate(seasons):
+            jump = -(-season // 10)
+            rest = values - parts.sum(axis=0) + parts[i]
+            stl = STL(
+                rest, season, cycles + 4 * i, seasonal_deg=0, trend_jump=jump, low_pass_jump=jump
+            )
+            parts[i] = stl.fit(inner_iter=2).seasonal
+    return parts

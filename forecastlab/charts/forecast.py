@@ -1,13 +1,21 @@
 """The forecast of the future, after the series."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import cycle
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 
-from forecastlab.charts.base import band, line, series_figure
+from forecastlab.axis import ticks_of
+from forecastlab.charts.base import ALERT, PALETTE, band, line, plain, series_figure
+from forecastlab.evaluation.followup import Followup
 from forecastlab.evaluation.outcome import Outcome, band_columns
+from forecastlab.evaluation.what_if import WhatIf
 from forecastlab.series import Series
+
+_LEAST_CONTEXT = 12
+_MOST_MARKED = 60
 
 
 def context_start(first: int, span: int) -> int:
@@ -65,3 +73,53 @@ def forecast_figure(
         dash="dot",
     )
     return figure.add_trace(join.update(showlegend=False, hoverinfo="skip"))
+
+
+def scenario_colours(names: Iterable[str], beside: str) -> dict[str, str]:
+    return dict(zip(names, cycle(each for each in PALETTE if each != beside), strict=False))
+
+
+def add_scenarios(figure: go.Figure, what_if: WhatIf, colour: str) -> go.Figure:
+    """Over a forecast that is drawn in `colour`."""
+    series, forecasts = what_if.series, what_if.forecasts
+    times = series.times_through(len(series) + len(what_if.base))[len(series) :]
+    for name, own in scenario_colours(forecasts, colour).items():
+        figure.add_trace(line(times, forecasts[name], name, own, 2.2, dash="dash"))
+    return figure
+
+
+def scenario_figure(what_if: WhatIf, levels: Sequence[float], colour: str) -> go.Figure:
+    """With little history, so that the lines can be told apart."""
+    start = max(len(what_if.series) - max(len(what_if.base), _LEAST_CONTEXT), 0)
+    figure = forecast_figure(what_if.series, what_if.outcome, levels[:1], colour, start)
+    figure.update_traces(name="base", selector={"name": plain(what_if.outcome.title)})
+    return add_scenarios(figure, what_if, colour)
+
+
+def followup_figure(followup: Followup, colour: str) -> go.Figure:
+    series, rows, count = followup.series, followup.rows, len(followup.series)
+    start = max(count - max(2 * len(rows), 3 * _LEAST_CONTEXT), 0)
+    figure = forecast_figure(series, followup.outcome, followup.levels, colour, start)
+    times = series.times_through(count + len(rows))
+    mode = "lines+markers" if len(followup.scored) <= _MOST_MARKED else "lines"
+    other = next(iter(scenario_colours(["what happened"], colour).values()))
+    figure.add_trace(line(times[count:], rows["actual"], "what happened", other, 2, mode=mode))
+    if len(at := followup.revised[followup.revised >= start]):
+        marked: Any = {"mode": "markers", "marker": {"size": 8, "symbol": "x", "color": ALERT}}
+        figure.add_trace(line(times[at], followup.values[at], "revised", ALERT, **marked))
+    return figure
+
+
+def runs_figure(forecasts: Mapping[str, tuple[Series, Outcome]]) -> go.Figure:
+    """Several runs' forecasts, after the history that reaches furthest."""
+    every = [series for series, _ in forecasts.values()]
+    latest = max(every, key=lambda series: ticks_of(series.times[-1:])[0])
+    earliest = min(ticks_of(series.times[-1:])[0] for series in every)
+    steps = max(len(outcome.rows("future")) for _, outcome in forecasts.values())
+    first = int(ticks_of(latest.times).searchsorted(earliest))
+    figure = series_figure(latest, context_start(first, steps // 2), height=340)
+    for (name, (series, outcome)), colour in zip(forecasts.items(), cycle(PALETTE), strict=False):
+        rows = outcome.rows("future")
+        times = series.times_through(len(series) + len(rows))[len(series) :]
+        figure.add_trace(line(times, rows["forecast"], name, colour, 2.2))
+    return figure

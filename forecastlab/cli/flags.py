@@ -55,11 +55,12 @@ MODELS = [
     flag("model", "A model, such as ets or mlp:lags=12,hidden=20.", "NAME[:k=v,..]", True),
     _PREPARE,
     flag("seed", "The same seed gives the same forecast.", "N"),
-    *flags_of(Inputs, without=["future"]),
+    *flags_of(Inputs, without=["future", "assume", "scenario"]),
 ]
 BACKTEST = flags_of(Evaluation)
 EXPLORING = [_PREPARE, *(each for each in BACKTEST if each.name == "test")]
 FUTURE = flags_of(Evaluation, without=["test", "scheme", "stride", "refit"])
+FUTURE += [each for each in flags_of(Inputs) if each.name in ("assume", "scenario")]
 
 
 def takes(*groups: list[Flag]) -> Callable[[Any], Any]:

@@ -9,6 +9,7 @@ import typer
 from forecastlab import api
 from forecastlab.cli import flags, output
 from forecastlab.cli.flags import ClusterFlag, WorkersFlag
+from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.outcome import TrialKind
 from forecastlab.execution import execute
 from forecastlab.experiment import Experiment
@@ -52,15 +53,26 @@ def explore(
 def forecast(
     file: File,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="CSV or XLSX.")] = None,
+    components: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the forecast's parts here too.")
+    ] = None,
     workers: WorkersFlag = None,
     cluster: ClusterFlag = None,
     **options: Any,
 ) -> None:
     """Train on all the data and forecast what follows."""
     experiment = experiment_from(flags.given(options))
-    destination = output.Destination(out, [file, experiment.data.driver_file])
+    if out and components and out.resolve() == components.resolve():
+        raise ForecastLabError("The forecast and its components need a file each.", "components")
+    inputs = [file, experiment.data.driver_file]
+    destination, for_parts = (output.Destination(path, inputs) for path in (out, components))
     destination.expect_file()
-    destination.write_table(_executed(experiment, file, ["future"], workers, cluster).forecast)
+    for_parts.expect_file()
+    result = _executed(experiment, file, ["future"], workers, cluster, explained=bool(components))
+    if components:
+        output.say_effects(result)
+        for_parts.write_table(result.components)
+    destination.write_table(result.forecast)
 
 
 @flags.takes(flags.DATA, flags.MODELS, flags.BACKTEST)
@@ -107,9 +119,10 @@ def _executed(
     workers: int | None,
     cluster: str | None,
     only: Sequence[str] = (),
+    explained: bool = False,
 ) -> Result:
     with output.progress_bar() as watch:
-        results = execute(experiment, file, kinds, workers, cluster, watch, only)
+        results = execute(experiment, file, kinds, workers, cluster, watch, only, explained)
     output.say_about(results)
     if "backtest" in kinds and len(results.series) == 1:
         output.say([str(results.verdict())])

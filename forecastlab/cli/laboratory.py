@@ -18,6 +18,7 @@ from forecastlab.cli.forecasting import File
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.plan import Evaluation
 from forecastlab.experiment import Experiment
+from forecastlab.export.content import REPORT, WORKBOOK
 from forecastlab.export.files import Input
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.store import local_store
@@ -138,6 +139,24 @@ def compare(runs: Runs) -> None:
     output.say([differences.to_string(index=False) if len(differences) else "No settings differ."])
     output.say(filter(None, [comparison.warning]))
     output.print_table(comparison.metrics)
+
+
+@history.command()
+def check(
+    run: Run,
+    file: Annotated[Path, typer.Option(help="A newer file, which reaches into the forecast.")],
+    out: Out = None,
+) -> None:
+    """Print a run's forecast with what happened, and say how it did."""
+    destination = output.Destination(out, [file, *_files_of(run)])
+    found = laboratory.history().check(run, file)
+    output.say([*found._checked.notes, *found._checked.findings()])
+    if out is None:
+        output.print_table(found.forecast)
+        return
+    tables = {name: getattr(found, name) for name in ("forecast", "accuracy", "revisions")}
+    documents = {name: found.to_bytes(name.rpartition(".")[2]) for name in (REPORT, WORKBOOK)}
+    destination.write_folder(output.as_csv_files(tables) | documents)
 
 
 @history.command()

@@ -11,14 +11,17 @@ from rich.console import Console
 from rich.progress import Progress
 
 from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.what_if import NO_PROOF_OF_CAUSE, WhatIf
 from forecastlab.execution import Watcher, failure_lines
 from forecastlab.export.files import Input, make_folder, protect_inputs, write_files
+from forecastlab.export.result import Result
 from forecastlab.export.tables import to_csv, to_xlsx
 from forecastlab.home import history_folder
 from forecastlab.runtime.job import Job
 from forecastlab.runtime.results import Results
 
 _NOTES_SHOWN = 4
+_FORECASTS_SHOWN = 10
 _FAILURES_SHOWN = 20
 
 
@@ -38,10 +41,42 @@ def say_about(results: Results) -> None:
     say(advice[:_FAILURES_SHOWN])
     if len(advice) > _FAILURES_SHOWN:
         say([f"... and {len(advice) - _FAILURES_SHOWN:,} more warnings."])
+    say(_scenarios(results))
     failures = failure_lines(results)
     say(failures[:_FAILURES_SHOWN])
     if len(failures) > _FAILURES_SHOWN:
         say([f"... and {len(failures) - _FAILURES_SHOWN:,} more failures."])
+
+
+def _scenarios(results: Results) -> list[str]:
+    made = [o for o in results.outcomes if o.tables.keys() & {"scenarios", "cautions"}]
+    lines = []
+    for outcome in made[:_FORECASTS_SHOWN]:
+        found = WhatIf(results.named(outcome.series), outcome)
+        whose = f"{outcome.series}, " if len(results.series) > 1 else ""
+        lines += [
+            f"{whose}{outcome.label}: {text}" for text in (*found.findings(), *found.cautions)
+        ]
+    if rest := made[_FORECASTS_SHOWN:]:
+        warned = sum("cautions" in outcome.tables for outcome in rest)
+        lines.append(f"... and {len(rest):,} more forecasts, {warned:,} of them with a caution.")
+    return [*lines, NO_PROOF_OF_CAUSE] if made else []
+
+
+def say_effects(result: Result) -> None:
+    """The effects in words for one series; for many, only where the parts come from."""
+    explanations = result._explanations
+    if len(result.series) > 1:
+        say(
+            dict.fromkeys(
+                f"{e.outcome.label}: {e.caution()}" for e in explanations[:_FORECASTS_SHOWN]
+            )
+        )
+        return
+    for each in explanations:
+        say([f"{each.outcome.label}: {each.finding()} {each.caution()}"])
+        rows = zip(each.effects["effect"], each.effects["range"], strict=True)
+        say(f"  {effect} ({span})" if span else f"  {effect}" for effect, span in rows)
 
 
 def _plain(outcome: Outcome) -> list[str]:

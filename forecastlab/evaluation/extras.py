@@ -109,3 +109,11 @@ def error_paths(calibration: CalibrationErrors) -> pd.DataFrame:
     errors = errors[np.isfinite(errors).all(axis=1)]
     errors = errors[:: max(len(errors) // _ERROR_PATHS, 1)]
     return _by_step("path", dict(enumerate(errors / np.sqrt(column_means(errors**2) + 1e-300))))
+
+
+def future_values(series: Series, drivers: list[str], horizon: int) -> pd.DataFrame:
+    ahead = {
+        place: series.known[name][len(series) :][:horizon] for place, name in enumerate(drivers)
+    }
+    table = _by_step("driver", ahead)
+    return table.assign(driver=np.repeat(drivers, horizon))

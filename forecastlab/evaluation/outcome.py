@@ -76,7 +76,8 @@ class Outcome:
 
     Its origins are positions in the series, and its splits are training, validation, and test or
     future. Other tables appear where a model has them: coefficients, curves, members, replay,
-    blend, chosen, coverage, error_paths, advice and importance.
+    blend, chosen, coverage, error_paths, advice, importance, assumed, scenarios and cautions;
+    and parts, components and effects where it was explained.
     """
 
     series: str
@@ -89,6 +90,8 @@ class Outcome:
     recipe: list[dict[str, Any]] = field(default_factory=list)
     mase_scale: float | None = None
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    trained: bytes | None = field(default=None, repr=False)
+    """A forecast's `Trained`, where it was kept. It is never stored."""
 
     @property
     def title(self) -> str:
@@ -117,7 +120,9 @@ class Outcome:
         """A ZIP of JSON and Parquet: nothing in it can run as code."""
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as archive:
-            facts = {key: value for key, value in vars(self).items() if key != "tables"}
+            facts = {
+                key: value for key, value in vars(self).items() if key not in ("tables", "trained")
+            }
             archive.writestr("outcome.json", json.dumps(facts))
             for name, table in self.tables.items():
                 archive.writestr(f"{name}.parquet", table.to_parquet(index=False))

@@ -37,6 +37,11 @@ def _words(*names: str) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|_", " ", " ".join(names)).lower()
 
 
+def has_shares(series: Series) -> bool:
+    """Whether a change in its values can be told in percent."""
+    return series.values.min() >= 0 and not _NO_SHARE_WORDS.search(_words(series.value_name))
+
+
 def measure_of(series: Series) -> Measure:
     """Amounts are added up, a level is averaged, and a running total is given as it ends."""
     words, values = _words(series.value_name, series.name), series.values[-1000:]
@@ -72,8 +77,7 @@ class Outlook:
     def change(self) -> float:
         """On a year earlier, as a share; NaN where a share would mean nothing."""
         now, then, _ = self.year_on or (0, 0, 0)
-        words = _words(self.series.value_name)
-        sized = self.series.values.min() >= 0 and not _NO_SHARE_WORDS.search(words)
+        sized = has_shares(self.series)
         # An end value is set beside the last one, and not beside last year's.
         return now / then - 1 if then > 0 and sized and self.measure != "last" else np.nan
 

@@ -1,7 +1,9 @@
 """One model on one series: validate, refit, forecast and calibrate."""
 
+import copy
 import time
 import warnings
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,8 +15,10 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation import extras
 from forecastlab.evaluation.bounds import bounded, bounds_notes, ceiling_advice
 from forecastlab.evaluation.conformal import conformal_widths
+from forecastlab.evaluation.driver_futures import assumption_note, with_assumptions
 from forecastlab.evaluation.episodes import without_break, without_shocks
 from forecastlab.evaluation.error_scale import CalibrationErrors
+from forecastlab.evaluation.explanation import explanation_tables
 from forecastlab.evaluation.garch import garch_widths
 from forecastlab.evaluation.global_fits import GlobalFits
 from forecastlab.evaluation.importance import importance_table
@@ -30,11 +34,12 @@ from forecastlab.evaluation.plan import (
 )
 from forecastlab.evaluation.simulated import simulated_quantiles
 from forecastlab.evaluation.threads import one_thread
+from forecastlab.evaluation.trained import Trained
+from forecastlab.evaluation.what_if import scenario_tables
 from forecastlab.faults import explain
 from forecastlab.models.base import Fitted, Model, Task
 from forecastlab.models.fitted import Bounds, Curves, Report, unreported
 from forecastlab.models.inputs.events import Inputs
-from forecastlab.models.inputs.known_drivers import missing_future
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.wording import counted
 
@@ -55,6 +60,8 @@ class Trial:
     plan: Evaluation
     inputs: Inputs
     seed: int
+    explained: bool = False
+    """Whether a forecast is split into its components too."""
 
     def prepared(self) -> tuple[Series, Split]:
         """The series with its holidays and events, and its split."""
@@ -64,14 +71,29 @@ class Trial:
     def failed(self, reason: str) -> Outcome:
         return Outcome(self.series.name, self.label, self.kind, failure=reason)
 
-    def run(self, global_fits: GlobalFits | None = None, report: Report = unreported) -> Outcome:
-        """Never raises: a model that fails is a result like any other."""
+    def run(
+        self, global_fits: GlobalFits | None = None, keep: bool = False, report: Report = unreported
+    ) -> Outcome:
+        """Never raises: a model that fails is a result like any other.
+
+        With `keep`, a forecast's outcome holds what `rerun` needs.
+        """
+        fits = global_fits or GlobalFits()
+        return self._guarded(lambda: _Running(self, fits, report).outcome(keep))
+
+    def rerun(self, trained: bytes, report: Report = unreported) -> Outcome:
+        """Forecast without training, where only the future has changed."""
+        return self._guarded(
+            lambda: _Running(self, GlobalFits(), report).outcome(True, Trained.unpacked(trained))
+        )
+
+    def _guarded(self, work: Callable[[], Outcome]) -> Outcome:
         try:
             with warnings.catch_warnings(), np.errstate(all="ignore"):
                 warnings.simplefilter("ignore")
                 self.model.load_libraries()
                 with one_thread():
-                    return _Running(self, global_fits or GlobalFits(), report).outcome()
+                    return work()
         except Exception as error:
             return self.failed(explain(error, "Try other settings or another model."))
 
@@ -95,50 +117,91 @@ class _Running:
         self.seconds, self.fits_done = 0.0, 0
         self.fits = 1 + len(self.split.folds()) * (trial.kind != "validation")
 
-    def outcome(self) -> Outcome:
-        series, split, kind = self.series, self.split, self.trial.kind
-        self._require_future()
+    def outcome(self, keep: bool, trained: Trained | None = None) -> Outcome:
+        if self.trial.kind == "future":
+            return self._forecast(keep, trained)
+        if self.trial.kind == "backtest":
+            return self._backtest(self._train())
         settled, validation = self._validate()
-        if kind == "validation":
+        if self.trial.kind == "validation":
             assert settled is not None
             tables = {"forecasts": validation.table("validation")}
             if chosen := settled.details.chosen:
                 tables["chosen"] = pd.DataFrame([chosen])
             return self._finished(settled, tables)
+        split = self.split
         fitted = self._refit(split.start, split.test, settled)
-        if kind == "importance":
-            spans = {"test": (fitted, split.origins), "validation": (settled, validation.origins)}
-            table = importance_table(series, split, spans, self.trial.seed)
-            return self._finished(fitted, {"importance": table})
+        spans = {"test": (fitted, split.origins), "validation": (settled, validation.origins)}
+        table = importance_table(self.series, split, spans, self.trial.seed)
+        return self._finished(fitted, {"importance": table})
+
+    def _train(self) -> Trained:
+        split = self.split
+        settled, validation = self._validate()
+        fitted = self._refit(split.start, split.test, settled)
         first = split.start + fitted.first_origin
         kept = int(np.clip(_TRAINING_FORECASTS // split.horizon, 20, _TRAINING_ORIGINS))
-        origins = observed_origins(series, max(first, split.test - 1 - kept), split.test - 1)
+        origins = observed_origins(self.series, max(first, split.test - 1 - kept), split.test - 1)
         training = self._paths(fitted, split.start, origins, split.test, guard=False)
         calibration = self._calibration(fitted, training, settled, validation)
-        paths, edges = self._test(fitted, settled, calibration)
-        shown = self.levels if kind == "future" else self.trial.plan.levels
+        notes = tuple(self.notes)
+        return Trained(fitted, settled, training, validation, calibration, notes, self.seconds)
+
+    def _backtest(self, trained: Trained) -> Outcome:
+        paths, edges = self._test(trained)
+        main = self._table("test", paths, edges, self.trial.plan.levels)
+        main = main[main["origin"] + main["step"] < len(self.series)]
+        tables = {"coverage": extras.coverage(paths, edges, self.levels)}
+        return self._finished(trained.fitted, self._shared_tables(trained, main) | tables)
+
+    def _forecast(self, keep: bool, trained: Trained | None) -> Outcome:
+        trial, horizon = self.trial, self.split.horizon
+        driver_forecasts = trained.driver_forecasts if trained else {}
+        assumed: dict[str, str] = {}
+        if trial.model.takes_drivers():
+            self.series, assumed = with_assumptions(
+                self.series, trial.inputs, horizon, driver_forecasts
+            )
+        trained = trained or replace(self._train(), settled=None, driver_forecasts=driver_forecasts)
+        self.notes, self.seconds = [*trained.notes, *assumption_note(assumed)], trained.seconds
+        series, fitted = self.series, trained.fitted
+
+        def forecast(other: Series) -> pd.DataFrame:
+            running = copy.copy(self)
+            running.series = other
+            return self._table("future", *running._test(trained), self.levels)
+
+        main = forecast(series)
+        tables = self._shared_tables(trained, main)
+        if fitted.details.recipe and len(trained.validation.origins):
+            self.notes.append(extras.track_record(series, trained.validation))
+        tables["error_paths"] = extras.error_paths(trained.calibration)
+        if len(fitted.details.blend) > 1:
+            tables["blend"] = pd.DataFrame(fitted.details.blend)
+        if assumed:
+            tables["assumed"] = extras.future_values(series, list(assumed), horizon)
+        tables |= self._advice(fitted, main[band_columns(95)[1]].to_numpy())
+        tables |= scenario_tables(series, trial.inputs.scenario, main, forecast)
+        if trial.explained:
+            tables |= explanation_tables(fitted, series, self.split.start, horizon)
+        return replace(self._finished(fitted, tables), trained=trained.packed() if keep else None)
+
+    def _table(
+        self, split: str, paths: Paths, edges: Floats, levels: Iterable[float]
+    ) -> pd.DataFrame:
         bands = {
             column: edges[side, np.searchsorted(self.levels, level)]
-            for level in shown
+            for level in levels
             for side, column in enumerate(band_columns(level))
         }
-        main = paths.table("future" if kind == "future" else "test", **bands)
-        earlier = [training.table("training"), validation.table("validation")]
-        tables = extras.ensemble_tables(fitted, self._from(split.start), split)
-        if kind == "future" and fitted.details.recipe and len(validation.origins):
-            self.notes.append(extras.track_record(series, validation))
-        if kind == "future":
-            tables["error_paths"] = extras.error_paths(calibration)
-            if len(fitted.details.blend) > 1:
-                tables["blend"] = pd.DataFrame(fitted.details.blend)
-            tables |= self._advice(fitted, edges[1, np.searchsorted(self.levels, 95)])
-        else:
-            tables["coverage"] = extras.coverage(paths, edges, self.levels)
-            main = main[main["origin"] + main["step"] < len(series)]
+        return paths.table(split, **bands)
+
+    def _shared_tables(self, trained: Trained, main: pd.DataFrame) -> dict[str, pd.DataFrame]:
+        earlier = [trained.training.table("training"), trained.validation.table("validation")]
         rows = [table.dropna(subset="actual") for table in earlier]
         forecasts = pd.concat([t for t in (*rows, main) if len(t)], ignore_index=True)
-        tables["forecasts"] = forecasts.astype({"split": "category"})
-        return self._finished(fitted, tables)
+        tables = extras.ensemble_tables(trained.fitted, self._from(self.split.start), self.split)
+        return tables | {"forecasts": forecasts.astype({"split": "category"})}
 
     def _advice(self, fitted: Fitted, upper: Floats) -> dict[str, pd.DataFrame]:
         """Each becomes a note, and a warning too where this model has the setting to answer it."""
@@ -167,15 +230,6 @@ class _Running:
             mase_scale=float(np.nanmean(changes)) if np.isfinite(changes).any() else None,
             tables=details.tables | tables,
         )
-
-    def _require_future(self) -> None:
-        missing = missing_future(self.series, self.split.horizon)
-        if self.trial.kind == "future" and missing and self.trial.model.takes_drivers():
-            raise ForecastLabError(
-                f"The forecast needs the next {self.split.horizon} values of "
-                f"{', '.join(missing)}, which are declared as known in advance. Add them as rows "
-                "after the last value, shorten the horizon, or use them as ordinary drivers."
-            )
 
     def _from(self, start: int) -> Series:
         return self.series.span(start, len(self.series)) if start else self.series
@@ -263,10 +317,9 @@ class _Running:
             actual[rows] = np.where(known.low == known.high, np.nan, actual[rows])
         return replace(paths, actual=actual)
 
-    def _test(
-        self, first: Fitted, settled: Fitted | None, calibration: CalibrationErrors
-    ) -> tuple[Paths, Floats]:
+    def _test(self, trained: Trained) -> tuple[Paths, Floats]:
         """Forecasts from every test origin, and their bands' edges."""
+        first, settled, calibration = trained.fitted, trained.settled, trained.calibration
         split, method = self.split, self.trial.plan.intervals
         forecasts, own, known = [], [], []
         for index, (start, origins) in enumerate(split.folds()):

@@ -1,7 +1,7 @@
 """What the exports are made from."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -11,13 +11,21 @@ import pandas as pd
 from forecastlab._version import __version__
 from forecastlab.analysis.wording import time_names
 from forecastlab.charts.base import colours_for
+from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.explanation import Explanation
+from forecastlab.evaluation.followup import Followup
 from forecastlab.evaluation.metrics import describe
 from forecastlab.evaluation.outcome import Outcome, TrialKind, band_titles
 from forecastlab.evaluation.outlook import Measure, Outlook, outlook
+from forecastlab.evaluation.what_if import WhatIf, change_in_words
 from forecastlab.experiment import Experiment
+from forecastlab.models.inputs.scenarios import by_name
 from forecastlab.models.parsing import title_of
 from forecastlab.reading import Source
+from forecastlab.runtime.explaining import explanation_of
 from forecastlab.runtime.results import Results
+from forecastlab.runtime.store.checking import Checked
+from forecastlab.runtime.workers import Workers
 from forecastlab.series import Series
 from forecastlab.settings import as_text
 
@@ -45,6 +53,10 @@ class Content(Results):
     """How the pages summed up the forecast, if the user chose."""
     _colours: Mapping[str, str] | None = None
     """The colours that the models have on the pages."""
+    _workers: Workers | None = None
+    """Where forecasts are split into components; in this process if there are none."""
+    _checked: Checked | None = None
+    """What became of the forecasts, where a newer file was given."""
 
     @classmethod
     def of(
@@ -73,6 +85,26 @@ class Content(Results):
 
     def outlook(self, series: Series, outcome: Outcome) -> Outlook:
         return outlook(series, outcome, self.experiment.evaluation, self._measure)
+
+    def explanation(self, series: Series, outcome: Outcome) -> Explanation:
+        return explanation_of(self.experiment, series, outcome, self._workers)
+
+    def explained(self, series: Series) -> Explanation | str | None:
+        """For a document: that of the featured forecast, or why there is none."""
+        outcome = self.featured(series)
+        if outcome is None or self._checked:
+            return None
+        try:
+            return self.explanation(series, outcome)
+        except ForecastLabError as error:
+            return str(error)
+
+    def what_if(self, series: Series, outcome: Outcome) -> WhatIf:
+        return WhatIf(series, outcome, self._measure)
+
+    def followup(self, outcome: Outcome | None) -> Followup | None:
+        followups = self._checked.followups if self._checked else ()
+        return next((each for each in followups if each.outcome is outcome), None)
 
     def colours(self, series: Series) -> dict[str, str]:
         labels = [*self.experiment.lineup(True), self.yardstick(series.name)]
@@ -133,7 +165,11 @@ class Content(Results):
                 **experiment.data.changed(),
             },
             "Inputs": {"holidays": experiment.inputs.holidays, "events": experiment.inputs.events},
-            "Future values": dict(experiment.inputs.future),
+            "Future values": {**experiment.inputs.future, "assumed": experiment.inputs.assume},
+            "Scenarios": {
+                name: "; ".join(map(change_in_words, changes))
+                for name, changes in by_name(experiment.inputs.scenario).items()
+            },
             "Evaluation": usual | {"intervals": plan.intervals} | plan.changed(),
             "Steps": {str(number): str(step) for number, step in enumerate(experiment.steps, 1)},
             "Models": {
@@ -149,6 +185,17 @@ class Content(Results):
             if value not in (None, ())
         ]
         return pd.DataFrame(rows, columns=["part", "setting", "value"])
+
+
+def labelled(
+    tables: Iterable[tuple[Outcome, pd.DataFrame]], columns: Sequence[str]
+) -> pd.DataFrame:
+    """One table, with each row's series and model first."""
+    every = [
+        table.assign(series=each.series, model=each.label) for each, table in tables if len(table)
+    ]
+    names = ["series", "model", *columns]
+    return pd.concat(every, ignore_index=True)[names] if every else pd.DataFrame(columns=names)
 
 
 def _in_words(value: Any) -> str:

@@ -2,7 +2,7 @@
 
 import base64
 import datetime
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,13 +14,17 @@ from forecastlab.analysis.overview import findings
 from forecastlab.analysis.wording import time_names
 from forecastlab.charts.base import series_figure
 from forecastlab.charts.comparison import by_step_figure
-from forecastlab.charts.forecast import forecast_figure
+from forecastlab.charts.components import components_figure, shapes_figure
+from forecastlab.charts.forecast import followup_figure, forecast_figure, scenario_figure
 from forecastlab.charts.overlay import overlay_figure
 from forecastlab.evaluation import findings as said
+from forecastlab.evaluation.explanation import Explanation
+from forecastlab.evaluation.followup import Followup
 from forecastlab.evaluation.metrics import describe
 from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.plan import backtest_split
 from forecastlab.evaluation.scores import with_test_score
+from forecastlab.evaluation.what_if import NO_PROOF_OF_CAUSE, WhatIf
 from forecastlab.export.content import MAIN_METRICS, Content
 from forecastlab.export.images import to_image
 from forecastlab.models.parsing import title_of
@@ -31,6 +35,8 @@ from forecastlab.wording import column_format, counted, listed
 MOST_SERIES = 5
 _MOST_ROWS = 60
 _MOST_LINES = 5
+_MOST_REVISIONS = 15
+_MOST_COLUMNS = 8
 _CHART_INCHES = 8.5
 _MEASURES = {"total": "Total", "mean": "Mean", "last": "At the end"}
 _OVERALL = {
@@ -156,6 +162,51 @@ def _forecast(content: Content, series: Series, outcome: Outcome, colour: str) -
         "chart": _picture(forecast_figure(series, outcome, levels, colour), 310),
         "table": _table(content.forecast_table(series, outcome)),
         "limits": list(_limits(content, series, outcome)),
+        "happened": _happened(content.followup(outcome), colour),
+        "parts": _parts(content.explained(series), colour),
+        "what_if": _what_if(content.what_if(series, outcome), levels, colour),
+    }
+
+
+def _happened(followup: Followup | None, colour: str) -> dict[str, Any] | None:
+    if followup is None:
+        return None
+    return {
+        "finding": " ".join(followup.findings()),
+        "chart": _picture(followup_figure(followup, colour), 310),
+        "table": _table(followup.table()),
+        "revised": followup.revision_finding(),
+        "revisions": _table(followup.revisions_in_words(), _MOST_REVISIONS),
+    }
+
+
+def _parts(found: Explanation | str | None, colour: str) -> dict[str, Any] | None:
+    if not isinstance(found, Explanation):
+        return {"finding": found, "chart": None} if found else None
+    figure, shapes = components_figure(found, colour), found.shapes()
+    return {
+        "finding": f"{found.finding()} {found.caution()}",
+        "chart": _picture(figure, int(1.35 * figure.layout.height)),
+        "shapes": shapes and _picture(shapes_figure(shapes, colour), 170),
+        "effects": _table(found.effects_in_words()),
+    }
+
+
+def _what_if(found: WhatIf, levels: Sequence[float], colour: str) -> dict[str, Any] | None:
+    if not (found.forecasts or found.cautions):
+        return None
+    table = found.table()
+    # A page has room for the differences of many scenarios, but not for their forecasts too.
+    narrow = (
+        table
+        if table.shape[1] <= _MOST_COLUMNS
+        else table.iloc[:, [0, *range(1, table.shape[1], 2)]]
+    )
+    return {
+        "findings": found.findings(),
+        "cautions": [*found.cautions, NO_PROOF_OF_CAUSE],
+        "chart": _picture(scenario_figure(found, levels, colour)),
+        "table": _table(narrow),
     }
 
 

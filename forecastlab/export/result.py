@@ -7,19 +7,33 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+import pandas as pd
 import plotly.graph_objects as go
 
 from forecastlab.charts.base import standalone
-from forecastlab.charts.forecast import forecast_figure
+from forecastlab.charts.components import components_figure
+from forecastlab.charts.forecast import add_scenarios, followup_figure, forecast_figure
 from forecastlab.charts.overlay import overlay_figure
 from forecastlab.errors import ForecastLabError
-from forecastlab.export.content import EXPERIMENT, REPORT, SCRIPT, TABLES, WORKBOOK, Content
-from forecastlab.export.files import write_files
+from forecastlab.evaluation.explanation import COMPONENTS, EFFECTS, Explanation
+from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.what_if import WhatIf
+from forecastlab.export.content import (
+    EXPERIMENT,
+    REPORT,
+    SCRIPT,
+    TABLES,
+    WORKBOOK,
+    Content,
+    labelled,
+)
+from forecastlab.export.files import Input, write_files
 from forecastlab.export.report import to_report
 from forecastlab.export.script import to_script, to_toml
 from forecastlab.export.summary import summary_of
 from forecastlab.export.tables import to_csv
 from forecastlab.export.workbook import to_workbook
+from forecastlab.series import Series
 from forecastlab.settings import suggest
 
 BUNDLE = "forecastlab.zip"
@@ -34,13 +48,34 @@ class Result(Content):
     not make is empty. `notes` says what was guessed and repaired in reading the data.
     """
 
-    _experiment_file: Path | None = field(default=None, repr=False)
+    _other_input: Input = field(default=None, repr=False)
+    """An experiment file or a newer file, which `save` must not overwrite."""
 
     def __repr__(self) -> str:
         return summary_of(self).text()
 
     def _repr_html_(self) -> str:
         return summary_of(self).html()
+
+    @cached_property
+    def components(self) -> pd.DataFrame:
+        """The forecast in parts, in the file's units. A time's values add up to its forecast."""
+        return labelled(((e.outcome, e.long()) for e in self._explanations), COMPONENTS)
+
+    @cached_property
+    def past_components(self) -> pd.DataFrame:
+        """The same for the history, where a time's values add up to the value in the file."""
+        return labelled(((e.outcome, e.long(future=False)) for e in self._explanations), COMPONENTS)
+
+    @cached_property
+    def effects(self) -> pd.DataFrame:
+        """What each weekday, holiday and driver does: in words, in units and in percent."""
+        return labelled(((e.outcome, e.effects) for e in self._explanations), EFFECTS)
+
+    @cached_property
+    def _explanations(self) -> list[Explanation]:
+        made = ((each, o) for each in self.series for o in self.of_kind("future", each.name))
+        return [self.explanation(series, outcome) for series, outcome in made if outcome.ok]
 
     def plot(self, series: str | None = None, model: str | None = None) -> go.Figure:
         """A Plotly figure of the forecast with its bands, or of a comparison's test forecasts.
@@ -50,7 +85,29 @@ class Result(Content):
             model: Its label. Left out, the forecast that tested best, or all of a comparison's.
         """
         chosen, levels = self.named(series), self.experiment.evaluation.levels
-        made = self.of_kind("future" if self.has("future") else "backtest", chosen.name)
+        shown, colours = self._drawable(chosen, model), self.colours(chosen)
+        if not self.has("future"):
+            return standalone(
+                overlay_figure(chosen, shown, colours, levels=levels if model else ())
+            )
+        outcome = shown[0]
+        if followup := self.followup(outcome):
+            return standalone(followup_figure(followup, colours[outcome.label]))
+        figure = forecast_figure(chosen, outcome, levels, colours[outcome.label])
+        return standalone(add_scenarios(figure, WhatIf(chosen, outcome), colours[outcome.label]))
+
+    def plot_components(self, series: str | None = None, model: str | None = None) -> go.Figure:
+        """A Plotly figure of the forecast's parts, with the arguments of `plot`."""
+        if not self.has("future"):
+            raise ForecastLabError("Only a forecast has components. Make one with `forecast`.")
+        chosen = self.named(series)
+        outcome = self._drawable(chosen, model)[0]
+        colour = self.colours(chosen)[outcome.label]
+        return standalone(components_figure(self.explanation(chosen, outcome), colour))
+
+    def _drawable(self, series: Series, model: str | None) -> list[Outcome]:
+        """The featured forecast comes first."""
+        made = self.of_kind("future" if self.has("future") else "backtest", series.name)
         labels = [outcome.label for outcome in made]
         if model is not None and model not in labels:
             raise ForecastLabError(f"There is no model called '{model}'. {suggest(model, labels)}")
@@ -58,14 +115,9 @@ class Result(Content):
         shown = [outcome for outcome in asked if outcome.ok]
         if not shown:
             reason = asked[0].failure if asked else "The run did not finish."
-            raise ForecastLabError(f"There is nothing to draw for {chosen.name}. {reason}")
-        colours = self.colours(chosen)
-        if self.has("future"):
-            outcome = shown[0] if model else self.featured(chosen) or shown[0]
-            figure = forecast_figure(chosen, outcome, levels, colours[outcome.label])
-        else:
-            figure = overlay_figure(chosen, shown, colours, levels=levels if model else ())
-        return standalone(figure)
+            raise ForecastLabError(f"There is nothing to draw for {series.name}. {reason}")
+        featured = self.featured(series)
+        return sorted(shown, key=lambda outcome: outcome is not featured)
 
     def save(self, path: str | Path) -> None:
         """Write the file that the extension stands for: zip, html, xlsx, csv, toml or py.
@@ -74,7 +126,7 @@ class Result(Content):
         """
         path = Path(path)
         content = self.to_bytes(path.suffix.lower().removeprefix("."))
-        write_files({path: content}, [self.source, self.drivers, self._experiment_file])
+        write_files({path: content}, [self.source, self.drivers, self._other_input])
 
     def to_bytes(self, extension: str) -> bytes:
         makers: dict[str, Callable[[], bytes]] = {

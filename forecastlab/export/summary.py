@@ -42,8 +42,11 @@ def summary_of(content: Content) -> Summary:
     subject = f"{len(content.series):,} series" if many else first.name
     title = f"{'Forecast' if content.has('future') else 'Comparison'} of {subject}, by {models}"
     lines, table = [], None
+    if content._checked:
+        return Summary(f"{title}, checked", content._checked.findings(), content.forecast)
     if not many and (featured := content.featured(first)):
         lines.append(str(content.outlook(first, featured)))
+        lines += content.what_if(first, featured).findings()
     if content.has("backtest") and many:
         table = content.standings[["model", "rmse_vs_yardstick", "mase", "wins", "failed"]]
     elif content.has("backtest"):

@@ -6,14 +6,17 @@ from typing import Any
 
 import pandas as pd
 
+from forecastlab.evaluation.explanation import COMPONENTS, EFFECTS, Explanation
 from forecastlab.evaluation.outcome import Outcome
-from forecastlab.export.content import Content
+from forecastlab.evaluation.what_if import NO_PROOF_OF_CAUSE
+from forecastlab.export.content import Content, labelled
 from forecastlab.export.tables import A4, add_sheet, new_workbook, write_table
 from forecastlab.export.workbook_chart import forecast_chart
 from forecastlab.series import Series
 
 MOST_BACKTEST_ROWS = 50_000
 _SUMMARY_ROWS = 60
+_MOST_EXPLAINED = 10
 _PRINTED_ROWS, _PRINTED_METRICS = 30, 12
 _PAGE_PIXELS, _CHART_ROWS, _ROW_PIXELS = 780, 22, 20
 _CHARACTERS_IN_A_LINE = 105
@@ -25,6 +28,8 @@ def to_workbook(content: Content) -> bytes:
         summary = workbook.add_worksheet("Summary")
         if content.has("future"):
             _printed_in_part(add_sheet(workbook, "Forecast", content.forecast), content.forecast)
+            for name, table in _answers(content, notes).items():
+                _printed_in_part(add_sheet(workbook, name, table), table)
         if content.has("backtest"):
             backtest = content.backtest.head(MOST_BACKTEST_ROWS)
             _printed_in_part(add_sheet(workbook, "Backtest", backtest), backtest)
@@ -43,6 +48,26 @@ def to_workbook(content: Content) -> bytes:
         add_sheet(workbook, "Settings", settings)
         _Summary(workbook, summary, content).write()
     return buffer.getvalue()
+
+
+def _answers(content: Content, notes: list[str]) -> dict[str, pd.DataFrame]:
+    """How it did, what it is made of, and what if. What must be said of them joins `notes`."""
+    tables = {}
+    if checked := content._checked:
+        tables = {"How it did": checked.accuracy(), "Revisions": checked.revisions()}
+    found = [content.explained(each) for each in content.in_order[:_MOST_EXPLAINED]]
+    explained = [each for each in found if isinstance(each, Explanation)]
+    tables["Components"] = labelled(((e.outcome, e.long()) for e in explained), COMPONENTS)
+    tables["Effects"] = labelled(((e.outcome, e.effects) for e in explained), EFFECTS)
+    notes += dict.fromkeys(e if isinstance(e, str) else e.caution() for e in found if e)
+    if explained and len(content.series) > _MOST_EXPLAINED:
+        notes.append(
+            f"Components and Effects hold the first {_MOST_EXPLAINED} series. The command "
+            "`forecastlab forecast --components` gives them all."
+        )
+    if content.experiment.inputs.scenario:
+        tables["Scenarios"] = content.scenarios
+    return {name: table for name, table in tables.items() if len(table)}
 
 
 def _printed_in_part(sheet: Any, table: pd.DataFrame) -> None:
@@ -89,8 +114,11 @@ class _Summary:
         content, levels = self.content, self.content.experiment.evaluation.levels
         self._text(str(content.outlook(series, outcome)), 12, bold=True)
         self._text(f"Model: {outcome.title}. {content.trust(series.name, outcome.label)}")
+        if followup := content.followup(outcome):
+            self._text(" ".join([*followup.findings(), followup.revision_finding()]), bold=True)
         colour = content.colours(series)[outcome.label]
-        chart = forecast_chart(self.workbook, series, outcome, levels, colour)
+        happened = followup.rows["actual"].to_numpy() if followup else None
+        chart = forecast_chart(self.workbook, series, outcome, levels, colour, happened)
         chart.set_size({"width": _PAGE_PIXELS - 10, "height": _CHART_ROWS * _ROW_PIXELS})
         self.sheet.insert_chart(self.row, 0, chart, {"description": "The forecast and its bands"})
         self.row += _CHART_ROWS + 1
@@ -98,6 +126,16 @@ class _Summary:
         self._table(table.head(_SUMMARY_ROWS))
         if len(table) > _SUMMARY_ROWS:
             self._text(f"The first {_SUMMARY_ROWS} of {len(table):,} rows. The next sheet has all.")
+        what_if = content.what_if(series, outcome)
+        if lines := [*what_if.findings(), *what_if.cautions]:
+            self._text("What if", 12, bold=True)
+            for text in (*lines, NO_PROOF_OF_CAUSE):
+                self._text(text)
+        if isinstance(found := content.explained(series), Explanation):
+            self._text("What it is made of", 12, bold=True)
+            self._text(f"{found.finding()} {found.caution()}")
+            for effect, span in zip(found.effects["effect"], found.effects["range"], strict=True):
+                self._text(f"{effect} (95% range: {span})" if span else effect)
 
     def _table(self, table: pd.DataFrame) -> None:
         write_table(self.workbook, self.sheet, table, self.row, alike=self.outcome is not None)

@@ -12,7 +12,7 @@ from forecastlab.charts.base import ACTUAL, drawable
 from forecastlab.charts.forecast import band_opacity, context_start
 from forecastlab.evaluation.outcome import Outcome, band_columns, band_titles
 from forecastlab.export.tables import FIRST_DATE_CELL, add_sheet, number_format
-from forecastlab.series import Series
+from forecastlab.series import Floats, Series
 
 _LABELS = 7
 _GREY, _GRID = "#566377", "#E6E8EC"
@@ -43,10 +43,17 @@ def _tint(colour: str, opacity: float) -> str:
 
 
 def forecast_chart(
-    workbook: Any, series: Series, outcome: Outcome, levels: Sequence[float], colour: str
+    workbook: Any,
+    series: Series,
+    outcome: Outcome,
+    levels: Sequence[float],
+    colour: str,
+    happened: Floats | None = None,
 ) -> Any:
     """Its numbers go on a hidden sheet."""
     table = _chart_table(series, outcome, levels)
+    if happened is not None:
+        table.loc[len(table) - len(happened) :, "Actual"] = happened
     sheet = add_sheet(workbook, "Chart", table)
     sheet.hide()
 

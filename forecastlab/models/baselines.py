@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from forecastlab.models.base import Details, Family, Fitted, Model, Task, first_season
-from forecastlab.models.fitted import Repeated, too_short
+from forecastlab.models.fitted import LevelOnly, Repeated, too_short
 from forecastlab.series import Floats, Positions, Series
 
 
@@ -39,7 +39,7 @@ class SeasonalNaive(Baseline):
         return Repeated(history, season, f"The value {season} steps earlier")
 
 
-class _Drifting(Fitted):
+class _Drifting(LevelOnly):
     first_origin = 1
 
     def __init__(self, history: Series):
@@ -66,7 +66,7 @@ class Drift(Baseline):
         return _Drifting(history)
 
 
-class _Average(Fitted):
+class _Average(LevelOnly):
     def __init__(self, history: Series):
         self.sigma = float(history.values.std())
         self.details = Details("The mean of all values so far")

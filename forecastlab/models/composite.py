@@ -10,7 +10,9 @@ from pydantic import BeforeValidator
 from forecastlab.errors import ForecastLabError
 from forecastlab.faults import explain
 from forecastlab.models.base import Details, Family, Fitted, Model, Task
-from forecastlab.models.ensembles import trimmed_mean
+from forecastlab.models.components import Components, mixed
+from forecastlab.models.derived import components_of
+from forecastlab.models.ensembles import trimmed_mean, trimmed_weights
 from forecastlab.models.fitted import Composed, Restore, propagate
 from forecastlab.models.learners.networks import Mlp
 from forecastlab.models.parsing import AnyModel, Models
@@ -53,6 +55,15 @@ class Combined(Composed):
     ) -> Floats:
         members = [p._restored(series, origins, horizon, restore) for p in self.parts.values()]
         return trimmed_mean(np.stack(members), np.array(self.weights), self.cut)
+
+    def components(self, series: Series, horizon: int) -> Components:
+        """Each member's, weighted by how much of the forecast it supplies."""
+        members = self.members(series, np.array([len(series) - 1]), horizon)[:, 0]
+        weights = trimmed_weights(members, np.array(self.weights), self.cut).mean(axis=1)
+        used = {part: w for part, w in zip(self.parts.values(), weights, strict=True) if w > 0}
+        found = [components_of(part, series, horizon).certain() for part in used]
+        blend = mixed(found, list(used.values()))
+        return replace(blend, derived=1.0) if self.cut else blend
 
 
 def _part_of(task: Task, index: int, count: int) -> Task:

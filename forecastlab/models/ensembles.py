@@ -21,12 +21,18 @@ def trimmed_mean(members: Floats, weights: Floats, cut: int) -> Floats:
     """The weighted mean, without the weight of `cut` average members at either extreme."""
     if not cut:
         return np.average(members, axis=0, weights=weights)
+    kept = trimmed_weights(members, weights, cut)
+    return np.where(kept > 0, members * kept, 0).sum(axis=0)
+
+
+def trimmed_weights(members: Floats, weights: Floats, cut: int) -> Floats:
+    """Each member's share in that mean, at each step."""
     order = np.argsort(members, axis=0)
     shares = (weights / weights.mean())[order]
     upto = np.cumsum(shares, axis=0)
     kept = np.minimum(upto, len(members) - cut) - np.maximum(upto - shares, cut)
-    middle = np.where(kept > 0, np.take_along_axis(members, order, axis=0) * kept, 0)
-    return middle.sum(axis=0) / (len(members) - 2 * cut)
+    by_member = np.take_along_axis(kept.clip(0), np.argsort(order, axis=0), axis=0)
+    return by_member / (len(members) - 2 * cut)
 
 
 def _density_mode(members: Floats) -> Floats:

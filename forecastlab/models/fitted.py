@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.models.components import LEVEL, Components, season_of
 from forecastlab.series import Floats, Positions, Series
 
 Curves = dict[str, list[float]]
@@ -142,6 +143,10 @@ class Fitted(ABC):
         """Limits that the bands must keep too, such as zero on a closed day."""
         return None
 
+    def components(self, series: Series, horizon: int) -> Components | None:
+        """The history and its forecast in parts, if the model has such parts."""
+        return None
+
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
         """Each member's forecasts, `[members, origins, horizon]`, for an ensemble."""
         return None
@@ -188,6 +193,16 @@ class Composed(Fitted):
         return {}
 
 
+class LevelOnly(Fitted):
+    """A trained model with no season and no driver."""
+
+    def components(self, series: Series, horizon: int) -> Components | None:
+        origins = np.arange(self.first_origin, len(series))
+        behind = self.forecast(series, origins, 1)[:-1, 0]
+        level = np.r_[behind, self.forecast(series, origins[-1:], horizon)[0]]
+        return Components.of(self.first_origin + 1, {LEVEL: level})
+
+
 def propagate(surprises: Floats, impulse: Floats) -> Floats:
     """The running effect of each row of surprises, under an impulse response."""
     steps = np.arange(len(impulse))
@@ -199,7 +214,7 @@ def last_cycle(origins: Positions, horizon: int, season: int) -> Positions:
     return origins[:, None] + 1 - season + np.arange(horizon) % season
 
 
-class Repeated(Fitted):
+class Repeated(LevelOnly):
     """Repeats the value one season earlier."""
 
     def __init__(self, history: Series, season: int, summary: str):
@@ -213,6 +228,15 @@ class Repeated(Fitted):
 
     def impulse(self, horizon: int) -> Floats:
         return (np.arange(horizon) % self.season == 0).astype(float)
+
+    def components(self, series: Series, horizon: int) -> Components | None:
+        if self.season == 1:
+            return super().components(series, horizon)
+        ahead = self.forecast(series, np.array([len(series) - 1]), horizon)[0]
+        values = np.r_[series.values, ahead]
+        level = np.convolve(values, np.full(self.season, 1 / self.season), "valid")
+        parts = {LEVEL: level, season_of(series, self.season): values[self.first_origin :] - level}
+        return Components.of(self.first_origin, parts)
 
 
 def too_short(what: str, needed: int, history: Series, remedy: str) -> ForecastLabError:

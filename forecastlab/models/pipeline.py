@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forecastlab.analysis.seasons import main_season, seasons_of
+from forecastlab.models.components import Components, restated
+from forecastlab.models.derived import components_of, derived_components
 from forecastlab.models.fitted import Bounds, Composed, Fitted, Restore, Shuffled, Task, too_short
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.transforms import Chain, Step, fit_steps
@@ -110,6 +112,18 @@ class Pipeline(Composed):
             self.preparation.unit,
         )
         return found and replace(found, low=found.low * unit, high=found.high * unit)
+
+    def components(self, series: Series, horizon: int) -> Components:
+        preparation = self.preparation
+        if preparation.chain and not all(step.pointwise for step in preparation.chain.fitted):
+            return derived_components(self, series, horizon, preparation.seasons)
+        found = components_of(self.inner, preparation.apply(series), horizon)
+        found = found.shifted(preparation.warmup)
+
+        def invert(rows: Floats) -> Floats:
+            return preparation.invert(rows, series, np.full(len(rows), found.start - 1))
+
+        return replace(found, parts=restated(found.parts, invert))
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
         members = self.inner.members(*self._seen(series, origins), horizon)

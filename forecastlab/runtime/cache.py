@@ -8,6 +8,7 @@ import time
 import zipfile
 from collections import OrderedDict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pyarrow
@@ -17,6 +18,7 @@ from forecastlab.evaluation.trial import USUAL_LEVELS, Trial
 from forecastlab.runtime.versions import library_versions
 
 _MOST_ROWS = 6_000_000
+_BYTES_IN_A_ROW = 64
 _CHECKPOINT_DAYS = 30
 
 
@@ -32,12 +34,20 @@ def trial_keys(trials: Sequence[Trial]) -> list[str]:
         peers = everything if trial.model.pools(len(digests)) else None
         settings = [trial.model.changed(), plan, trial.inputs.changed(), trial.seed]
         facts = [library_versions(), trial.series.digest, peers, trial.kind, *settings]
+        facts += ["explained"] if trial.explained else []
         keys.append(hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest())
     return keys
 
 
+def training_keys(trials: Sequence[Trial]) -> list[str]:
+    """Equal for forecasts that differ only in the future that they are given."""
+    bare = [replace(t, inputs=t.inputs.for_training(), explained=False) for t in trials]
+    return [f"trained {key}" for key in trial_keys(bare)]
+
+
 def _rows(outcome: Outcome) -> int:
-    return 100 + sum(map(len, outcome.tables.values()))
+    trained = len(outcome.trained or b"") // _BYTES_IN_A_ROW
+    return 100 + trained + sum(map(len, outcome.tables.values()))
 
 
 class Cache:
@@ -56,9 +66,10 @@ class Cache:
 
     def put(self, key: str, outcome: Outcome) -> None:
         with self._lock:
-            if key not in self._outcomes:
-                self._outcomes[key] = outcome
-                self._size += _rows(outcome)
+            if key in self._outcomes:
+                self._size -= _rows(self._outcomes.pop(key))
+            self._outcomes[key] = outcome
+            self._size += _rows(outcome)
             while self._size > _MOST_ROWS:
                 self._size -= _rows(self._outcomes.popitem(last=False)[1])
 

@@ -14,7 +14,7 @@ from forecastlab.faults import explain
 from forecastlab.models.auto.model import Auto
 from forecastlab.models.fitted import Curves, Report, unreported
 from forecastlab.models.learners.networks import Mlp
-from forecastlab.runtime.cache import Cache, Checkpoints, trial_keys
+from forecastlab.runtime.cache import Cache, Checkpoints, training_keys, trial_keys
 from forecastlab.runtime.slots import worker_died
 from forecastlab.runtime.workers import Ticket, Workers
 
@@ -24,6 +24,8 @@ _WORKER_LOST = (
     "the model smaller."
 )
 _TRAINED_ALONE = "It was not trained across the series. "
+_MOST_KEPT = 100
+"""A job of more forecasts than this keeps no trained models, which would fill the memory."""
 
 
 def load_usual_libraries(report: Report = unreported) -> None:
@@ -60,10 +62,14 @@ class Job:
         self.cancelled = False
         self.resumed = 0
         """How many trials an interrupted batch had already finished."""
+        self.reused = 0
+        """How many forecasts needed no training, since only their future had changed."""
         self._workers, self._owner, self._on_finish = workers, owner, on_finish
         self._series_count = len({trial.series.name for trial in trials})
         self._cache = cache or Cache()
         self._checkpoints = checkpoints if self._series_count > 1 else None
+        self._keeps = 0 < sum(trial.kind == "future" for trial in trials) <= _MOST_KEPT
+        self._training_keys = training_keys(trials) if self._keeps else []
         self._tickets: dict[int, Ticket] = {}
         self._lock = threading.RLock()
         self._finished = threading.Event()
@@ -123,13 +129,20 @@ class Job:
                 self.resumed += known is not None
             if known is not None:
                 self._record(index, replace(known, label=trial.label))
+            elif (earlier := self._trained(index)) and earlier.trained:
+                self.reused += 1
+                note = next((n for n in earlier.notes if n.startswith(_TRAINED_ALONE)), None)
+                self._submit([index], partial(self._ran, index, note), trial.rerun, earlier.trained)
             elif trial.model.pools(self._series_count):
                 pooled.setdefault((trial.label, trial.kind), []).append(index)
             else:
-                self._submit([index], partial(self._ran, index, None), trial.run)
+                self._submit([index], partial(self._ran, index, None), trial.run, None, self._keeps)
         for (label, kind), indices in pooled.items():
             peers = [t for t in self.trials if (t.label, t.kind) == (label, kind)]
             self._submit(indices, partial(self._pooled, indices), train_globally, peers)
+
+    def _trained(self, index: int) -> Outcome | None:
+        return self._cache.get(self._training_keys[index]) if self._keeps else None
 
     def _submit(
         self, indices: list[int], then: Callable[[Any], None], *call: Any, retry: bool = True
@@ -167,13 +180,15 @@ class Job:
             trial = self.trials[index]
             shared = trial.series.name in served
             then = partial(self._ran, index, None if shared else _TRAINED_ALONE + reason)
-            self._submit([index], then, trial.run, global_fits if shared else None)
+            self._submit([index], then, trial.run, global_fits if shared else None, self._keeps)
 
     def _ran(self, index: int, note: str | None, outcome: Outcome) -> None:
         if note:
             outcome.notes.append(note)
         if not outcome.lacked_memory:
             self._cache.put(self.keys[index], outcome)
+            if outcome.trained:
+                self._cache.put(self._training_keys[index], replace(outcome, tables={}))
             if self._checkpoints:
                 self._checkpoints.put(self.keys[index], outcome)
         self._record(index, outcome)

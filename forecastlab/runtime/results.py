@@ -14,6 +14,7 @@ from forecastlab.evaluation.plan import backtest_split
 from forecastlab.evaluation.yardstick import Yardstick, choose_yardstick
 from forecastlab.experiment import Experiment
 from forecastlab.models.baselines import SeasonalNaive
+from forecastlab.models.inputs.scenarios import BASE
 from forecastlab.series import Series
 from forecastlab.settings import suggest
 
@@ -33,9 +34,42 @@ class Results:
 
     @cached_property
     def forecast(self) -> pd.DataFrame:
-        """One row per series, model and future time, with the bands' edges."""
+        """One row per series, model and future time, with the bands' edges.
+
+        With scenarios there is a row for each too, and the unchanged forecast is `base`.
+        """
+        if not self.experiment.inputs.scenario:
+            return self.base_forecast
+        return self._with_scenarios[
+            ["series", "model", "scenario", "time", "forecast", *self._bands]
+        ]
+
+    @cached_property
+    def base_forecast(self) -> pd.DataFrame:
+        """`forecast`, without any scenario."""
         table = self._long("future", "future")
         return table[["series", "model", "time", "forecast", *self._bands]]
+
+    @cached_property
+    def scenarios(self) -> pd.DataFrame:
+        """Each scenario's forecast, beside the `base` forecast and its `difference` from it."""
+        table = self._with_scenarios
+        table = table[table["scenario"] != BASE].reset_index(drop=True)
+        table = table[["series", "model", "scenario", "time", "base", "forecast"]]
+        return table.assign(difference=table["forecast"] - table["base"])
+
+    @cached_property
+    def _with_scenarios(self) -> pd.DataFrame:
+        columns = ["series", "model", "scenario", "time", "base", "forecast", *self._bands]
+        tables = []
+        for each in self.series:
+            for outcome in filter(lambda o: o.ok, self.of_kind("future", each.name)):
+                base = outcome.rows("future").assign(scenario=BASE)
+                rows = pd.concat([base, outcome.tables.get("scenarios")], ignore_index=True)
+                rows["base"] = base["forecast"].to_numpy()[rows["step"] - 1]
+                rows = dated(each, rows.assign(origin=len(each) - 1))
+                tables.append(rows.assign(series=each.name, model=outcome.label)[columns])
+        return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=columns)
 
     @cached_property
     def backtest(self) -> pd.DataFrame:

@@ -18,6 +18,8 @@ class Fitted(ABC):
 
     anchored: ClassVar[bool] = False
     """Whether `invert` reads the values that the step received."""
+    pointwise: ClassVar[bool] = False
+    """Whether `invert` takes each value alone, and puts no season back."""
 
     @property
     def warmup(self) -> int:

@@ -17,6 +17,7 @@ _LONGEST_WINDOW = 201
 
 @dataclass(frozen=True)
 class _Hampelled(Fitted):
+    pointwise = True
     window: int
     threshold: float
 
@@ -61,6 +62,7 @@ class Hampel(Step):
 
 @dataclass(frozen=True)
 class _Clipped(Fitted):
+    pointwise = True
     low: float
     high: float
 

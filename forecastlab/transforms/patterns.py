@@ -15,6 +15,7 @@ from forecastlab.transforms.base import Fitted, Step, StepError, targets
 
 @dataclass(frozen=True)
 class _Detrended(Fitted):
+    pointwise = True
     trend: Polynomial
     last: int
 

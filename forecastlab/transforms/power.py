@@ -17,6 +17,7 @@ _OFFSET_HELP = "Added to every value first. Left automatic, it is used only when
 
 @dataclass(frozen=True)
 class _Powered(Fitted):
+    pointwise = True
     power: float
     offset: float
     floor: float

@@ -12,6 +12,7 @@ from forecastlab.transforms.base import Fitted, Step
 
 @dataclass(frozen=True)
 class _Scaled(Fitted):
+    pointwise = True
     centre: float
     spread: float
 

@@ -24,6 +24,7 @@ _NOISE_DEVIATIONS = 2.0
 
 @dataclass(frozen=True)
 class _Smoothed(Fitted):
+    pointwise = True
     method: str
     window: int
 
@@ -51,6 +52,7 @@ class _Smoothed(Fitted):
 
 @dataclass(frozen=True)
 class _Denoised(Fitted):
+    pointwise = True
     thresholds: tuple[float, ...]
 
     def apply(self, values: Floats) -> Floats:

@@ -14,6 +14,7 @@ class Key(str, Generic[T]):
 ALL_SERIES = Key[bool]("all_series")
 TRAIN_MODEL = Key[str]("train_model")
 MEASURE = Key[Measure]("forecast_measure")
+WHOLE_HISTORY = Key[bool]("forecast.whole")
 FORECAST_MODEL = Key[str]("forecast_model")
 HELD_MODEL = Key[str]("held_model")
 """The forecast's model while that page runs the test again, or a new winner would displace it."""

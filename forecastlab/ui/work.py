@@ -79,7 +79,8 @@ def awaited_drivers(workspace: Workspace, label: str) -> list[str]:
     if not (series.known and experiment.lineup(True)[label].takes_drivers()):
         return []
     horizon = experiment.evaluation.horizon_for(series)
-    return missing_future(experiment.inputs.add_to(series, horizon), horizon)
+    missing = missing_future(experiment.inputs.add_to(series, horizon), horizon)
+    return [name for name in missing if name not in experiment.inputs.assumptions(series)]
 
 
 def scope_control(workspace: Workspace) -> None:

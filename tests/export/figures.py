@@ -8,10 +8,10 @@ from forecastlab.analysis.correlation import correlogram
 from forecastlab.analysis.decomposition import decompose
 from forecastlab.analysis.profiles import seasonal_profile
 from forecastlab.analysis.spectrum import periodogram
-from forecastlab.charts import base, comparison, correlation, explore, seasons, training
+from forecastlab.charts import base, comparison, components, correlation, explore, seasons, training
 from forecastlab.evaluation.plan import Evaluation, backtest_split
 from forecastlab.series import Series
-from tests.examples import airline
+from tests.examples import airline, explained
 
 _GRID = {"x": ["a", "b"], "y": ["0", "9"], "z": [[1, 2], [3, np.nan]], "reversescale": True}
 _INPUTS = pd.DataFrame(
@@ -69,6 +69,14 @@ FIGURES = {
             go.Heatmap(text=[["one", "two"], ["three", ""]], colorbar_title_text="RMSE", **_GRID)
         ),
         ["three", "RMSE", "b", "0"],
+    ),
+    "components": (
+        lambda: components.components_figure(explained(airline(), "theta"), base.ACCENT),
+        ["level and trend", "yearly season", "left over"],
+    ),
+    "shapes": (
+        lambda: components.shapes_figure(explained(airline(), "theta").shapes(), base.ACCENT),
+        ["Jul"],
     ),
     "surface": (lambda: go.Figure(go.Surface(**_GRID)), ["a", "9"]),
 }

@@ -1,11 +1,12 @@
 """Made-up sales whose noise-free future is known."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import holidays
 import numpy as np
 import pandas as pd
 
+from forecastlab.keywords import experiment_from
 from forecastlab.series import Series
 from tests.examples import noise, outcome
 
@@ -55,3 +56,50 @@ def holiday(times, country, name):
         country, years=set(times.year), observed=False, language="en_US"
     )
     return np.array([name in days.get(day, "") for day in times])
+
+
+@dataclass(frozen=True)
+class KnownEffects:
+    """Three years of a shop whose weekdays, holidays and price act as stated here."""
+
+    seed: int = 0
+    multiply: bool = True
+    days, horizon, level = 1096, 28, 300
+    shares = (("Saturdays", 0.2), ("Sundays", -0.3), ("Fridays", 0.3))
+    holidays = (("Thanksgiving Day", -0.6), ("Labor Day", 0.4))
+    per_price = -25
+
+    def truth(self, price):
+        times = pd.date_range("2021-01-04", periods=len(price))
+        parts = [WEEK[times.dayofweek] - 1, self.per_price * (price - 5) / self.level]
+        parts += [share * holiday(times, "US", name) for name, share in self.holidays]
+        together = np.prod(1 + np.array(parts), axis=0) if self.multiply else 1 + sum(parts)
+        return self.level * together
+
+    def series(self):
+        count, rng = self.days + self.horizon, np.random.default_rng(self.seed)
+        price = np.repeat(rng.choice([3.0, 4, 5, 6, 7], count // 5 + 1), 5)[:count]
+        price[self.days :] = 6
+        truth = self.truth(price)
+        sold = truth + 0.05 * (truth if self.multiply else self.level) * rng.normal(size=count)
+        return Series.of(sold[: self.days], "D", "2021-01-04", known={"price": price})
+
+    def measured(self, model):
+        """For each effect: the truth, the estimate and the edges of its 95% range."""
+        series = self.series()
+        options = {"horizon": self.horizon, "holidays": "US", "scenario": "Sale:price*0.8"}
+        trial = experiment_from({"models": [model], **options}).trials([series], "future")[0]
+        found = replace(trial, explained=True).run()
+        effects = found.tables["effects"]
+        effects = effects.set_index(effects["effect"].str.partition(":")[0])
+        truths = {name: self.level * share for name, share in (*self.shares, *self.holidays)}
+        truths["1 more in price"] = self.per_price
+        if self.multiply:  # A holiday's share is of the weekday that it falls on.
+            truths["Labor Day"] *= WEEK[0]
+            truths["Thanksgiving Day"] *= WEEK[3]
+        rows = {k: (v, *effects.loc[k, ["change", "lo_95", "hi_95"]]) for k, v in truths.items()}
+        price = series.known["price"]
+        cheaper = np.r_[price[: self.days], 0.8 * price[self.days :]]
+        moved = found.tables["scenarios"]["forecast"].sum() - found.rows("future")["forecast"].sum()
+        rows["scenario"] = ((self.truth(cheaper) - self.truth(price)).sum(), moved, np.nan, np.nan)
+        return pd.DataFrame(rows, index=["truth", "estimate", "low", "high"]).T

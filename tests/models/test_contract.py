@@ -7,10 +7,12 @@ import pandas as pd
 import pytest
 
 from forecastlab.evaluation.trial import _Running
+from forecastlab.keywords import experiment_from
 from forecastlab.models.base import Task
 from forecastlab.models.baselines import _Average
 from forecastlab.models.learners.regression import Linear
 from forecastlab.models.registry import MODELS, parse_model
+from forecastlab.runtime.explaining import explanation_of
 from forecastlab.series import Series
 from forecastlab.transforms import STEPS
 from tests.examples import airline, autoregressive, noise, outcome, results, rmse
@@ -113,6 +115,34 @@ def test_many_origins_agree_with_one_at_a_time_on_a_series_that_ends_there(model
     alone = [fitted.forecast(series.head(o + 1), np.array([o]), 14)[0] for o in origins]
     assert together.shape == (3, 14)
     np.testing.assert_allclose(together, alone, rtol=1e-4)
+
+
+@pytest.mark.parametrize("steps", [[], ["log", "scale"], ["deseasonalise", "difference"]], ids=str)
+@pytest.mark.parametrize(
+    "model", [*EVERY_MODEL, "linear:strategy=per_step", "calendar:partner=ets"]
+)
+def test_components_add_up_and_a_scenario_needs_no_training(model, steps, monkeypatch):
+    series = with_drivers_and_gaps()
+    series = replace(series, raw=series.raw - 6 * series.known["price"][:96])
+    experiment = experiment_from({"models": [model], "steps": steps, "horizon": 14})
+    base = experiment.trials([series], "future")[0].run(keep=True)
+    if not base.ok:
+        assert model.startswith("croston") and "never negative" in base.failure
+        return
+    monkeypatch.setattr(_Running, "_fit", None)
+    parts, forecast = (
+        explanation_of(experiment, series, base).parts,
+        base.rows("future")["forecast"],
+    )
+    np.testing.assert_allclose(parts.loc[96:].sum(axis=1), forecast, rtol=1e-10)
+    np.testing.assert_allclose(parts.loc[:95].sum(axis=1), series.values[parts.index[0] :])
+    # What is left over makes any parts add up, so it must also be small.
+    assert parts.loc[96:, "left over"].abs().mean() < 0.06 * forecast.mean()
+
+    unchanged = experiment.replace(inputs={"scenario": ["Same:price*1"]})
+    again = unchanged.trials([series], "future")[0].rerun(base.trained).tables["scenarios"]
+    for column in ("forecast", "lo_95", "hi_80"):
+        np.testing.assert_array_equal(again[column], base.rows("future")[column])
 
 
 @pytest.mark.parametrize("name", ["mlp", "lstm", "boosting", "rbf"])

@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -5,8 +6,9 @@ import forecastlab
 from forecastlab.evaluation.trial import Trial
 from forecastlab.runtime.store import runfile
 from forecastlab.ui import work
+from tests.examples import noise
 from tests.ui.laboratory import labelled, laboratory, press, settled, show
-from tests.ui.pages import AIRLINE, drawn, opened, words
+from tests.ui.pages import AIRLINE, drawn, monthly, opened, traces, words
 
 CSV = ("newer.csv", AIRLINE.read_bytes(), "text/csv")
 
@@ -113,3 +115,33 @@ def test_when_the_history_cannot_be_written_the_result_is_still_there(tmp_path):
     (tmp_path / "home").unlink()
     press(app, workspace, "Try to save it again")
     assert list(workspace.store.runs()["status"]) == ["finished"] and not app.warning
+
+
+def test_a_file_that_continues_a_forecast_is_offered_its_check():
+    forecastlab.forecast(pd.read_csv(AIRLINE).head(138), 12, models="theta")
+    app, workspace = opened("data", AIRLINE)
+    press(app, workspace, "See how that forecast did")
+    assert "from Jul 1960 to Dec 1960, the forecast was off by" in words(app.markdown)
+    assert {"what happened", "Theta", "80% interval"} <= traces(app).keys()
+
+
+def test_runs_side_by_side_overlay_their_forecasts():
+    for model in ("theta", "drift"):
+        forecastlab.forecast(AIRLINE, models=model)
+    app, workspace = history_page()
+    workspace.view.set("history.chosen", list(workspace.store.runs()["id"]))
+    assert list(traces(drawn(app))) == ["Passengers", "A: Drift", "B: Theta"]
+
+
+def test_scenarios_join_their_run_unless_one_would_be_lost():
+    table = monthly(np.r_[20 + noise(60), [np.nan] * 12], price=5 + noise(72, 1))
+    data = {"value": "sales", "known_driver": ["price"]}
+    app, workspace = opened("forecast", table, data=data, models=["linear"])
+    show(settled(app, workspace), workspace, "forecast.tab", "What if")
+    for _ in range(2):
+        press(app, workspace, "Add the change")
+    assert {"base", "Scenario 1", "Scenario 2"} <= traces(app).keys()
+    assert len(workspace.store.runs()) == 1
+    press(app, workspace, "Scenario 1")
+    runs = [forecastlab.history().open(run) for run in workspace.store.runs()["id"]]
+    assert [run.scenarios["scenario"].nunique() for run in runs] == [1, 2]

@@ -105,6 +105,43 @@ def test_from_an_uploaded_file_to_a_downloaded_forecast(browser, site):
     expect(page.get_by_role("button", name="Download forecast")).to_be_visible()
 
 
+def test_a_shop_asks_what_it_is_made_of_what_if_and_how_it_did(browser, tmp_path):
+    sales = pd.read_csv(SAMPLES / "shop_sales.csv").query(
+        "Store == 'Centre' and Category == 'Bakery'"
+    )
+    sales = sales.assign(Sales=sales["Sales"].fillna(400)).query("Date <= '2025-12-10'")
+    sales.loc[sales["Date"] == "2025-11-28", "Sales"] = 777
+    mall = sales.assign(Store="Mall", Category="Toys")
+    pd.concat([sales, mall]).to_csv(tmp_path / "newer.csv", index=False)
+    with server(tmp_path / "home") as site:
+        page = visit(browser, site.url)
+        press(page, "Shop sales")
+        press(page, "Forecast it for me")
+        expect(page.get_by_text("Tested on past data")).to_be_visible(timeout=180_000)
+
+        click(page.get_by_role("tab", name="Components"))
+        expect(page.get_by_text("The forecast rests on a level")).to_be_visible(timeout=60_000)
+        parts = pd.read_csv(downloaded(page, "CSV"))
+        assert {"weekly season", "holidays", "Price"} <= set(parts["component"])
+
+        click(page.get_by_role("tab", name="What if"))
+        page.get_by_label("Scenario", exact=True).fill("<b>Sale</b> ![](/x.png)")
+        press(page, "Add the change")
+        told = page.get_by_text(re.compile(r"<b>Sale</b> !\[\]\(/x.png\): .* \(\+1[1-5]\.\d%\)"))
+        expect(told).to_be_visible(timeout=60_000)
+        forecast = pd.read_csv(downloaded(page, "Download all 6"))
+        base = forecast.query("series == 'Centre / Bakery' and scenario == 'base'")
+        assert parts["value"].sum() == pytest.approx(base["forecast"].sum())
+
+        go(page, "History")
+        click(page.get_by_role("tab", name="How did it do?"))
+        panel = page.get_by_role("tabpanel").filter(has_text="A newer file")
+        panel.locator('input[type="file"]').set_input_files(tmp_path / "newer.csv")
+        expect(page.get_by_text("10 Dec 2025, the forecast was off by")).to_be_visible()
+        expect(page.get_by_text(re.compile("revised: 28 Nov 2025, from .* to 777"))).to_be_visible()
+        settle(page)
+
+
 def test_moving_a_slider_moves_the_forecast(browser, site):
     page = visit(browser, site.url)
     press(page, "Airline passengers")

@@ -130,7 +130,8 @@ def test_a_forecast_waits_for_the_future_of_a_known_driver():
     data = {"value": "sales", "known_driver": ["price"]}
     app, workspace = opened("forecast", table, data=data, models=["linear"])
     assert "needs the next 12 values of price" in words(app.warning)
-    press(app, workspace, "Fill the blanks")
+    labelled(app.get("button_group"), "What to assume").set_value("last")
+    assert "bands do not include that uncertainty" in words(settled(drawn(app), workspace).caption)
     forecast = workspace.runs["Forecasting"].results.forecast["forecast"]
     np.testing.assert_allclose(forecast, 20 - 3 * price[-1], atol=0.5)
 

@@ -16,10 +16,12 @@ from forecastlab.models.base import Family, Fitted, Model, Task
 from forecastlab.models.baselines import Baseline, Naive
 from forecastlab.models.calendar import account
 from forecastlab.models.calendar.closures import launch
-from forecastlab.models.calendar.design import BREAKS, TREND, Component
+from forecastlab.models.calendar.design import BREAKS, TREND
 from forecastlab.models.calendar.fitted import FittedCalendar
 from forecastlab.models.calendar.model import Calendar, LastValue, for_partner, last_value_setting
+from forecastlab.models.components import Component, Components, mixed
 from forecastlab.models.composite import Combination
+from forecastlab.models.derived import components_of
 from forecastlab.models.fitted import Bounds, Composed, Member, Repeated, Restore
 from forecastlab.models.inputs.calendar_terms import YEAR, steps_in
 from forecastlab.models.parsing import parse_model
@@ -52,6 +54,13 @@ class _Choice(Composed):
         later = np.maximum(origins, self.shared.first_origin)
         shared = self.shared._restored(series, later, horizon, restore)
         return np.where(early[:, None], local, local + self.share * (shared - local))
+
+    def components(self, series: Series, horizon: int) -> Components:
+        local = components_of(self.local, series, horizon)
+        if self.shared is None:
+            return local
+        shared = components_of(self.shared, series, horizon)
+        return mixed([local.certain(), shared], [1 - self.share, self.share])
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
         members = self.local.members(series, origins, horizon)

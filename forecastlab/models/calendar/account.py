@@ -8,8 +8,9 @@ import pandas as pd
 
 from forecastlab.analysis.wording import time_name
 from forecastlab.models.calendar.closures import launch
-from forecastlab.models.calendar.design import TREND, Component
+from forecastlab.models.calendar.design import TREND
 from forecastlab.models.calendar.tracking import Track
+from forecastlab.models.components import Component
 from forecastlab.models.fitted import Details
 from forecastlab.models.inputs import calendar_terms as parts
 from forecastlab.series import Series

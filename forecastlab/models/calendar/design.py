@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from forecastlab.models.components import LEVEL, Component
 from forecastlab.models.inputs.calendar_terms import EASTER, HOLIDAYS, MONTH, WEEK, terms_of
 from forecastlab.models.inputs.known_drivers import known_through
 from forecastlab.models.inputs.public_holidays import HOLIDAY
@@ -19,16 +20,7 @@ _VALUES_FOR_BENDS = 60
 _WHOLE_DAYS = (WEEK, MONTH, HOLIDAYS, EASTER)
 
 
-@dataclass(frozen=True)
-class Component:
-    """A part of the forecast. A driver's name can be anything, so the kind tells them apart."""
-
-    kind: str
-    name: str
-
-
-LEVEL, TREND = Component("level", "level"), Component("trend", "trend")
-BREAKS = Component("breaks", "breaks")
+TREND, BREAKS = Component("trend", "trend"), Component("breaks", "breaks")
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forecastlab.axis import WEEK
-from forecastlab.models.calendar.design import Component
 from forecastlab.models.calendar.regression import Regression, fit_regression, window_start
+from forecastlab.models.components import Component
 from forecastlab.models.inputs import calendar_terms
 from forecastlab.models.inputs.calendar_terms import EASTER, HOLIDAYS, MONTH, YEAR, Force
 from forecastlab.models.inputs.timeline import Timeline

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from forecastlab.models.calendar import ridge, shocks
-from forecastlab.models.calendar.design import BREAKS, LEVEL, PRESENT, TREND, Columns, Component
+from forecastlab.models.calendar.design import BREAKS, PRESENT, TREND, Columns
 from forecastlab.models.calendar.level import MovingLevel
+from forecastlab.models.components import LEVEL, Component
 from forecastlab.series import Floats, Mask
 
 _FULL_WEIGHT_WITHIN = 2.5
@@ -91,9 +92,8 @@ class Estimation:
         self.weights = np.where(self.sure, 1, doubted) * self.precision
         # Residuals are calmer than the errors were. Draws of the weights put that back, or else
         # a random walk would pass for a season.
-        root = np.linalg.cholesky(self.posterior.covariance * (1 + 1e-9 * np.eye(len(self.own))))
-        signs = np.random.default_rng(0).choice([-1.0, 1.0], (_DRAWS, len(root)))
-        draws = (signs @ root.T @ self.columns.values)[:, self.carried] / np.sqrt(_DRAWS)
+        draws = (self.posterior.draws(_DRAWS) @ self.columns.values)[:, self.carried]
+        draws /= np.sqrt(_DRAWS)
         self.level = self.level.refitted(np.vstack([errors, draws]), self.weights, self.caution > 1)
 
     def _update(self, times: int) -> None:

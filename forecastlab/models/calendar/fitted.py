@@ -5,9 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from forecastlab.analysis.seasons import seasons_of
-from forecastlab.models.calendar.design import LEVEL, TREND, Component
+from forecastlab.models.calendar.decomposition import Decomposition
+from forecastlab.models.calendar.design import TREND
 from forecastlab.models.calendar.regression import Regression
 from forecastlab.models.calendar.tracking import Track
+from forecastlab.models.components import LEVEL, Component, Components, mixed
+from forecastlab.models.derived import components_of
 from forecastlab.models.fitted import Bounds, Composed, Details, Fitted, Restore
 from forecastlab.models.inputs.calendar_terms import YEAR, steps_in
 from forecastlab.series import Floats, Positions, Series
@@ -70,6 +73,14 @@ class FittedCalendar(Composed):
             lambda forecasts: restore(self._as_values(track, later, forecasts)),
         )
         return np.where(ready[:, None], self.share * own + (1 - self.share) * theirs, own)
+
+    def components(self, series: Series, horizon: int) -> Components:
+        split = Decomposition(self.track(series, horizon))
+        found = split.own()
+        if self.partner is not None and self.share < 1:
+            theirs = components_of(self.partner, self.adjusted(series, horizon), horizon)
+            found = mixed([found, split.beside(theirs, self.removed)], [self.share, 1 - self.share])
+        return found.shifted(self.first_origin)
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
         if self.partner is None:

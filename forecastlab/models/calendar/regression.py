@@ -8,10 +8,12 @@ import numpy as np
 from forecastlab.axis import DAY
 from forecastlab.models.calendar import shocks
 from forecastlab.models.calendar.closures import Closures, launch
-from forecastlab.models.calendar.design import BREAKS, LEVEL, TREND, Columns, Component, Design
+from forecastlab.models.calendar.design import BREAKS, TREND, Columns, Design
 from forecastlab.models.calendar.estimation import Estimation
 from forecastlab.models.calendar.level import MovingLevel
+from forecastlab.models.components import LEVEL, Component
 from forecastlab.models.inputs.calendar_terms import Force, calendar_parts, forced_parts
+from forecastlab.models.inputs.terms import Term
 from forecastlab.models.inputs.timeline import Timeline
 from forecastlab.models.recent_fits import reused
 from forecastlab.series import Floats, Mask, Series
@@ -22,6 +24,7 @@ _LEAD_OF_LOGS = 0.03
 """Effects mostly multiply, so logs win unless the errors are this much smaller without."""
 _YEARS, _YEARS_OF_MONTHS = 6, 10
 _FEWEST_ROWS, _MOST_ROWS = 60, 10_000
+_DRAWS = 60
 
 Weights = dict[Component, dict[int, dict[str, float]]]
 """For each component that was kept: by term, each column's weight."""
@@ -71,6 +74,8 @@ class Regression:
     outliers: Floats
     zeros: float
     """Their share of the values, closed times aside."""
+    draws: dict[tuple[Component, int, str], Floats]
+    """By column: its weight, then others that the data would allow as well."""
 
     @property
     def patterns(self) -> list[Component]:
@@ -93,6 +98,27 @@ class Regression:
                 parts = [terms[place].effect(own) for place, own in weights.items()]
             effects[component] = np.sum(parts, axis=0)
         return effects
+
+    def drawn_effects(self, line: Timeline) -> dict[Component, Floats]:
+        """Like `effects`, as `[draws, steps]`."""
+        return {
+            component: effect[None]
+            if component in (LEVEL, TREND, BREAKS)
+            else self._drawn(component, self.design.terms(component, line))
+            for component, effect in self.effects(line).items()
+        }
+
+    def drawn_at(self, driver: Component, value: float) -> Floats:
+        """A driver's effect at one value, `[draws, 1]`."""
+        return self._drawn(driver, self.design.drivers[driver].terms(np.array([value])))
+
+    def _drawn(self, component: Component, terms: list[Term]) -> Floats:
+        none, total = np.zeros(1 + _DRAWS), np.zeros((1 + _DRAWS, len(terms[0].rows)))
+        for place in self.weights[component]:
+            term = terms[place]
+            weights = np.array([self.draws.get((component, place, n), none) for n in term.names])
+            total += (term.table @ weights).T[:, term.rows]
+        return total
 
     def seen(self, series: Series, closures: Closures) -> Mask:
         usable = series.real & ~closures.explained
@@ -172,9 +198,12 @@ def _fit(
         fit.weigh_as_counts(values, drift_season(history))
     fit.run(drift_season(history), patience(history) if robust else None)
     outliers = shocks.find_outliers(fit.errors, seen, fit.level) * ~sure
+    drawn = np.vstack([fit.posterior.mean, fit.posterior.mean + fit.posterior.draws(_DRAWS)])
+    draws = dict(zip(fit.columns.names, drawn.T, strict=True))
     return Regression(
-        design, scales[0], *_named(fit), fit.level, fit.sigma, skips_zeros, robust, outliers, zeros
-    )
+        design, scales[0], *_named(fit), fit.level, fit.sigma, skips_zeros, robust, outliers,
+        zeros, draws,
+    )  # fmt: skip
 
 
 def _misfit(scale: Scale, trial: Estimation, values: Floats) -> float:

@@ -29,6 +29,12 @@ class Posterior:
         weights = self.mean / self.determined
         return weights, weights**2 * self.determined / np.diag(self.covariance)
 
+    def draws(self, count: int) -> Floats:
+        """Departures from the mean, a row each, with the posterior's covariance."""
+        rng, size = np.random.default_rng(0), (count, len(self.mean))
+        root = np.linalg.cholesky(self.covariance * (1 + 1e-9 * np.eye(len(self.mean))))
+        return rng.choice([-1.0, 1.0], size) @ root.T
+
     def evidence(self, columns: Mask, count: float = 1e12) -> float:
         """The log Bayes factor for keeping these columns (Savage and Dickey's ratio).
 

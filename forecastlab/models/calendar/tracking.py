@@ -5,9 +5,9 @@ from collections.abc import Collection
 import numpy as np
 
 from forecastlab.models.calendar.closures import Closures
-from forecastlab.models.calendar.design import Component
 from forecastlab.models.calendar.level import States
 from forecastlab.models.calendar.regression import Regression, patience
+from forecastlab.models.components import Component
 from forecastlab.models.fitted import propagate
 from forecastlab.models.inputs.timeline import Timeline
 from forecastlab.series import Floats, Mask, Positions, Series

@@ -2,17 +2,25 @@
 
 import re
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
 from pydantic import field_validator
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.models.inputs.known_drivers import ASSUMPTIONS, named_driver
 from forecastlab.models.inputs.public_holidays import HOLIDAY, holiday_counts, uncovered_years
+from forecastlab.models.inputs.scenarios import (
+    MOST_CHANGES,
+    MOST_SCENARIOS,
+    Change,
+    by_name,
+    changed,
+)
 from forecastlab.models.inputs.timeline import period_edges, weeks_end
 from forecastlab.series import Floats, Series
-from forecastlab.settings import Settings, setting
+from forecastlab.settings import Settings, setting, suggest
 
 _DAY = pd.Timedelta(days=1).as_unit("us")  # Nanoseconds hold only the years 1678 to 2261.
 _EVENT = re.compile(r"(?P<name>.+)=(?P<start>[^=]+?)(?:\.\.(?P<end>[^=]+))?", re.DOTALL)
@@ -33,6 +41,34 @@ class Inputs(Settings):
     future: dict[str, tuple[float, ...]] = setting(
         {}, "For each driver known in advance, its values for the steps after the last value."
     )
+    assume: tuple[str, ...] = setting(
+        (), "Fills in what is missing of a known driver's future: [DRIVER=]year_ago, usual, "
+        "forecast or last.",
+    )  # fmt: skip
+    scenario: tuple[Change, ...] = setting(
+        (), "Another future to forecast too: NAME:DRIVER+5, *0.9 or =4, with any @FROM..TO. "
+        "Repeat a name to add a change.",
+    )  # fmt: skip
+
+    @field_validator("assume")
+    @classmethod
+    def _offered(cls, assumed: tuple[str, ...]) -> tuple[str, ...]:
+        for method in (each.rpartition("=")[2].strip() for each in assumed):
+            if method not in ASSUMPTIONS:
+                raise ForecastLabError(
+                    f"'{method}' cannot be assumed. {suggest(method, ASSUMPTIONS)}"
+                )
+        return assumed
+
+    @field_validator("scenario")
+    @classmethod
+    def _few(cls, changes: tuple[Change, ...]) -> tuple[Change, ...]:
+        if len(by_name(changes)) > MOST_SCENARIOS or len(changes) > MOST_CHANGES:
+            raise ForecastLabError(
+                f"There can be {MOST_SCENARIOS} scenarios, with {MOST_CHANGES} changes in all. "
+                "Remove some."
+            )
+        return changes
 
     @field_validator("events")
     @classmethod
@@ -40,6 +76,27 @@ class Inputs(Settings):
         for event in events:
             event_parts(event)
         return events
+
+    def for_training(self) -> Self:
+        """Without what bears only on the future."""
+        return self.model_copy(update={"future": {}, "assume": (), "scenario": ()})
+
+    def assumptions(self, series: Series, strict: bool = False) -> dict[str, str]:
+        """By driver. One that names no driver holds for those that no other names."""
+        pairs = [[part.strip() for part in each.rpartition("=")[::2]] for each in self.assume]
+        known = list(series.known)
+        methods = {driver: method for name, method in pairs if not name for driver in known}
+        for name, method in pairs:
+            if name and (strict or name.casefold() in map(str.casefold, known)):
+                methods[named_driver(name, known, series, "An assumption")] = method
+        return methods
+
+    def check(self, series: Series, horizon: int) -> None:
+        """Refuse an assumption or a scenario that does not fit the series."""
+        if self.assume or self.scenario:
+            extended = self.add_to(series, horizon)
+            self.assumptions(extended, strict=True)
+            changed(extended, self.scenario, horizon)
 
     def add_to(self, series: Series, horizon: int) -> Series:
         given = {

@@ -1,8 +1,19 @@
 """Drivers whose future is known."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from forecastlab.errors import ForecastLabError
 from forecastlab.series import Floats, Series
+from forecastlab.settings import suggest
+
+ASSUMPTIONS = {
+    "year_ago": "As a year ago",
+    "usual": "Its usual value for the season",
+    "forecast": "Forecast it",
+    "last": "Its last value",
+}
 
 
 def known_through(series: Series, name: str, count: int) -> Floats:
@@ -17,3 +28,19 @@ def known_through(series: Series, name: str, count: int) -> Floats:
 
 def missing_future(series: Series, horizon: int) -> list[str]:
     return [name for name, column in series.known.items() if len(column) < len(series) + horizon]
+
+
+def named_driver(name: str, known: Sequence[str], series: Series, asker: str) -> str:
+    """The one of `known` that is meant, in whatever case it was typed."""
+    alike = [each for each in known if each.casefold() == name.casefold()]
+    if name in known or len(alike) == 1:
+        return name if name in known else alike[0]
+    if name.casefold() in map(str.casefold, series.drivers):
+        raise ForecastLabError(
+            f"{asker} names {name}, which is not known in advance, so no model looks at its "
+            "future. Declare it as known in advance."
+        )
+    hint = (
+        suggest(name, known) if known else "Declare a driver as known in advance, or add an event."
+    )
+    raise ForecastLabError(f"{asker} names '{name}', and there is no such driver or event. {hint}")

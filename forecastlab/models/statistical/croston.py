@@ -6,6 +6,7 @@ import numpy as np
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.base import Details, Fitted, Task
+from forecastlab.models.fitted import LevelOnly
 from forecastlab.models.statistical.base import Statistical
 from forecastlab.models.statistical.theta import smoothed
 from forecastlab.series import Floats, Positions, Series
@@ -30,7 +31,7 @@ class Croston(Statistical):
         return _FittedCroston(self)
 
 
-class _FittedCroston(Fitted):
+class _FittedCroston(LevelOnly):
     def __init__(self, model: Croston):
         self.model = model
         self.details = Details(f"Croston's method ({model.variant})")

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from forecastlab.models.base import Details, Fitted, coefficient_table
+from forecastlab.models.components import LEVEL, Components, season_of
 from forecastlab.models.fitted import too_short
 from forecastlab.models.statistical.base import estimation_start
 from forecastlab.series import Floats, Positions, Series
@@ -56,6 +57,20 @@ class FittedEts(Fitted):
         trend = level[:, None] + slope[:, None] * self._damping(horizon)
         seasonal = indices[:, np.arange(horizon) % self.period]
         return trend * seasonal if self.season == "M" else trend + seasonal
+
+    def components(self, series: Series, horizon: int) -> Components:
+        origins = np.arange(self.first_origin, len(series))
+        level, slope, indices = self._states(series, origins)
+        trend = np.r_[level, level[-1] + slope[-1] * self._damping(horizon)]
+        parts = {LEVEL: trend}
+        if self.season != "N":
+            # The indices drift away from a mean of one, or of zero, and the level makes up for it.
+            index = np.r_[indices[:, -1], indices[-1, np.arange(horizon) % self.period]]
+            mean = np.pad(indices.mean(axis=1), (0, horizon), mode="edge")
+            combine = np.multiply if self.season == "M" else np.add
+            parts[LEVEL] = combine(trend, mean)
+            parts[season_of(series, self.period)] = combine(trend, index) - parts[LEVEL]
+        return Components.of(self.first_origin, parts)
 
     def impulse(self, horizon: int) -> Floats:
         due = np.arange(1, horizon) % self.period == 0

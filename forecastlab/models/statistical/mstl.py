@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from forecastlab.analysis.components import seasonal_parts
 from forecastlab.models.base import Details, Fitted, Task
+from forecastlab.models.components import Components, season_of
 from forecastlab.models.fitted import last_cycle
 from forecastlab.models.statistical.base import Statistical, estimation_start
 from forecastlab.models.statistical.ets_states import FittedEts
@@ -16,20 +18,6 @@ _CYCLES = 12
 _PATTERN_UPDATE = 0.2
 
 
-def _seasonal_parts(values: Floats, seasons: list[int]) -> Floats:
-    """MSTL's loop, with LOESS evaluated at every tenth of its window: as good, and far faster."""
-    from statsmodels.tsa.seasonal import STL
-
-    parts = np.zeros((len(seasons), len(values)))
-    for _ in range(min(len(seasons), 2)):
-        for i, season in enumerate(seasons):
-            jump = -(-season // 10)
-            rest = values - parts.sum(axis=0) + parts[i]
-            stl = STL(rest, season, 11 + 4 * i, seasonal_deg=0, trend_jump=jump, low_pass_jump=jump)
-            parts[i] = stl.fit(inner_iter=2).seasonal
-    return parts
-
-
 class FittedMstl(Fitted):
     flatters_training = True  # STL smooths the history from both sides.
 
@@ -38,7 +26,7 @@ class FittedMstl(Fitted):
         self.seasons = [s for s in history.seasons or () if 2 * s < len(history)]
         self.longest = max(self.seasons, default=1)
         self.start = estimation_start(history, self.details, max(3000, _CYCLES * self.longest))
-        self.parts = _seasonal_parts(history.values[self.start :], self.seasons)
+        self.parts = seasonal_parts(history.values[self.start :], self.seasons)
         adjusted, _ = self._split(history)
         # An undamped slope would chase the wiggles of fine-grained data.
         if damped is None and self.longest > 24:
@@ -71,6 +59,15 @@ class FittedMstl(Fitted):
         for part, season in zip(parts, self.seasons, strict=True):
             total += part[last_cycle(origins, horizon, season)]
         return total
+
+    def components(self, series: Series, horizon: int) -> Components:
+        adjusted, seasonal = self._split(series)
+        trend, last = self.trend.components(adjusted, horizon), np.array([len(adjusted) - 1])
+        parts = dict(trend.parts)
+        for part, season in zip(seasonal, self.seasons, strict=True):
+            steps = np.r_[trend.start : len(adjusted), last_cycle(last, horizon, season)[0]]
+            parts[season_of(series, season)] = part[steps]
+        return Components.of(self.start + trend.start, parts)
 
     def impulse(self, horizon: int) -> Floats:
         return self.trend.impulse(horizon)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from forecastlab.models.base import Details, Fitted, Task, coefficient_table, first_season
+from forecastlab.models.components import LEVEL, Components, season_of
 from forecastlab.models.statistical.base import Statistical, estimation_start
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import setting
@@ -45,7 +46,7 @@ class _FittedTheta(Fitted):
     def _seasonal(self, positions: Positions) -> Floats:
         return self.indices[positions % len(self.indices)]
 
-    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
+    def _trend(self, series: Series, origins: Positions, horizon: int) -> Floats:
         values = series.values[self.first_origin :]
         seasonal = self._seasonal(np.arange(self.first_origin, len(series)))
         adjusted = values / seasonal if self.multiplicative else values - seasonal
@@ -54,9 +55,22 @@ class _FittedTheta(Fitted):
         fade = (1 - self.alpha) ** seen
         first = level + fade * self.intercept
         first += self.slope * (1 - fade * (1 - self.alpha)) / self.alpha
-        trend = first[:, None] + self.slope * np.arange(horizon)
+        return first[:, None] + self.slope * np.arange(horizon)
+
+    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
+        trend = self._trend(series, origins, horizon)
         ahead = self._seasonal(origins[:, None] + np.arange(1, horizon + 1))
         return trend * ahead if self.multiplicative else trend + ahead
+
+    def components(self, series: Series, horizon: int) -> Components:
+        origins = np.arange(self.first_origin, len(series))
+        behind = self._trend(series, origins[:-1], 1)[:, 0]
+        parts = {LEVEL: np.r_[behind, self._trend(series, origins[-1:], horizon)[0]]}
+        if len(self.indices) > 1:
+            index = self._seasonal(np.arange(self.first_origin + 1, len(series) + horizon))
+            season = parts[LEVEL] * (index - 1) if self.multiplicative else index
+            parts[season_of(series, len(self.indices))] = season
+        return Components.of(self.first_origin + 1, parts)
 
     def impulse(self, horizon: int) -> Floats:
         return np.r_[1.0, np.full(horizon - 1, self.alpha)]

@@ -1,7 +1,7 @@
 """Runs side by side."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -21,6 +21,8 @@ class Comparison:
     """The test scores of each run's models."""
     warning: str
     """Why the scores cannot be compared; empty when they can."""
+    forecast: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Each run's forecast of the future, where it made one."""
 
 
 def side_by_side(records: Mapping[str, Record]) -> Comparison:
@@ -28,12 +30,16 @@ def side_by_side(records: Mapping[str, Record]) -> Comparison:
     if len(records) < 2:
         raise ForecastLabError("A comparison needs two runs or more. Choose another.")
     tested = {name: r.results for name, r in records.items() if len(r.results.backtest)}
-    scores = [results.metrics.assign(run=name) for name, results in tested.items()]
-    metrics = pd.concat(scores, ignore_index=True) if scores else pd.DataFrame(columns=["run"])
+    metrics = _by_run({name: results.metrics for name, results in tested.items()})
+    forecasts = _by_run({name: record.results.base_forecast for name, record in records.items()})
     points = {name: _test_points(results.backtest) for name, results in tested.items()}
-    return Comparison(
-        _differences(records), metrics[["run", *metrics.columns.drop("run")]], _warning(points)
-    )
+    return Comparison(_differences(records), metrics, _warning(points), forecasts)
+
+
+def _by_run(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    named = [table.assign(run=name) for name, table in tables.items() if len(table)]
+    joined = pd.concat(named, ignore_index=True) if named else pd.DataFrame(columns=["run"])
+    return joined[["run", *joined.columns.drop("run")]]
 
 
 def settings_of(record: Record) -> dict[str, str]:

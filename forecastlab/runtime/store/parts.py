@@ -1,14 +1,15 @@
 """A record as named parts: JSON, Parquet and the user's own files. None can run as code."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, Literal
 
 import pandas as pd
 import pyarrow
 from pydantic import AwareDatetime, BaseModel, ValidationError
 
-from forecastlab.axis import Calendar
+from forecastlab.axis import Calendar, ticks_of
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.outcome import Outcome, TrialKind
 from forecastlab.evaluation.plan import Evaluation
@@ -22,6 +23,7 @@ FORMAT = 1
 MOST_BYTES = 4 * 2**30
 _CONTENTS = "run.json"
 _BYTES_PER_CELL = 8
+_SERIES_TO_RECOGNISE = 10
 _MOST_STEPS = Evaluation.declared()["horizon"].high
 _FORECAST_COLUMNS = ["split", "origin", "step", "actual", "forecast"]
 
@@ -109,8 +111,28 @@ def to_parts(record: Record) -> dict[str, bytes]:
 
 def from_parts(parts: Mapping[str, bytes], most_bytes: int = MOST_BYTES, **labels: Any) -> Record:
     """`labels` are the name, note and status, which are kept outside the parts."""
-    try:
+    with _reading():
         return _record(parts, Unpacker(parts, most_bytes // _BYTES_PER_CELL), labels)
+
+
+def about_series(part: str) -> bool:
+    return part == _CONTENTS or part.startswith("series-")
+
+
+def series_ends(parts: Mapping[str, bytes]) -> dict[tuple[str, int], int]:
+    """By name and step, the last time of each series in ticks. It needs only `about_series`."""
+    tables, ends = Unpacker(parts, MOST_BYTES // _BYTES_PER_CELL), {}
+    with _reading():
+        for entry in json.loads(parts[_CONTENTS])["series"][:_SERIES_TO_RECOGNISE]:
+            series = _series(_StoredSeries.model_validate(entry), tables)
+            ends[series.name, series.calendar.length] = int(ticks_of(series.times[-1:])[0])
+    return ends
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    try:
+        yield
     except ValidationError as error:
         first = error.errors()[0]
         raise damaged(f"its entry '{'.'.join(map(str, first['loc']))}' is not valid") from None

@@ -77,11 +77,17 @@ class Record:
         return not (any(o.ok for o in self.outcomes) or any(map(len, self.tables.values())))
 
     def digest(self) -> str:
-        """Equal for runs of the same settings on the same data, with the same libraries."""
+        """Equal for runs of the same settings on the same data, with the same libraries.
+
+        The drivers' future does not count, since a backtest knows nothing of it.
+        """
         data = [each.digest for each in (self.source, self.drivers, *self.series) if each]
-        settings = self.experiment.model_dump(
-            mode="json", exclude={"file": True, "data": {"driver_file"}}
-        )
+        left_out: Any = {
+            "file": True,
+            "data": {"driver_file"},
+            "inputs": {"future", "assume", "scenario"},
+        }
+        settings = self.experiment.model_dump(mode="json", exclude=left_out)
         facts = [settings, self.study, self.versions, data]
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
 
@@ -98,11 +104,20 @@ class Record:
         record = replace(self, outcomes=every)
         return replace(record, finding=_finding(record.results))
 
-    def followed_by(self, later: "Record") -> "Record":
-        """One record for two runs that belong together, such as a backtest and its forecast."""
+    def followed_by(self, later: "Record") -> "Record | None":
+        """One record for two runs that belong together, such as a backtest and its forecast.
+
+        None if that would lose a forecast or a scenario.
+        """
         if self.purpose == "experiment":
-            kinds = tuple(dict.fromkeys((*self.kinds, *later.kinds)))
-            return replace(self.with_outcomes(later.outcomes), kinds=kinds)
+            joined = replace(self, kinds=tuple(dict.fromkeys((*self.kinds, *later.kinds))))
+            ours, theirs = (each.experiment.inputs for each in (self, later))
+            if "future" in later.kinds:
+                earlier = theirs.replace(scenario=theirs.scenario[: len(ours.scenario)])
+                if "future" in self.kinds and earlier != ours:
+                    return None
+                joined = replace(joined, experiment=later.experiment)
+            return joined.with_outcomes(later.outcomes)
         return replace(later, name=self.name, note=self.note, created=self.created)
 
 

@@ -41,6 +41,13 @@ class Store:
         with self._transaction() as database:
             return self._open(database, run)
 
+    def series_ends(self, run: str) -> dict[tuple[str, int], int]:
+        """Enough to tell whether a file may continue the run, without reading its results."""
+        with self._transaction() as database:
+            listed = database.execute("SELECT part, file FROM parts WHERE run = ?", (run,))
+            own = {p: self._files.read(p, file) for p, file in listed if parts.about_series(p)}
+        return parts.series_ends(own)
+
     def save(self, record: Record, run: str | None = None, join: bool = False) -> str:
         """Add a run, or bring one up to date, and give its id.
 
@@ -137,9 +144,9 @@ class Store:
         query = "SELECT id FROM runs WHERE digest = ? AND status = 'finished' ORDER BY created DESC"
         for (run,) in database.execute(query, (record.digest(),)).fetchall():
             with contextlib.suppress(ForecastLabError):  # A damaged one is left alone.
-                joined = self._open(database, run).followed_by(record)
-                self._remove(database, run)
-                return run, joined
+                if joined := self._open(database, run).followed_by(record):
+                    self._remove(database, run)
+                    return run, joined
         return None
 
     def _remove(self, database: sqlite3.Connection, run: str) -> None:

@@ -11,6 +11,7 @@ from forecastlab.ui.controls import bound, safely
 from forecastlab.ui.data.choices import BEFORE, EVERY_COLUMN, Choices, change, worded
 from forecastlab.ui.data.start import uploader
 from forecastlab.ui.display import chart, zoom
+from forecastlab.ui.history.checking import offer_to_check
 from forecastlab.ui.holidays import holidays_control
 from forecastlab.ui.shell import finding, script
 from forecastlab.ui.text import md
@@ -61,6 +62,7 @@ def found(choices: Choices) -> None:
         f"{series.calendar.describe()}, from {time_name(series, 0)} to {time_name(series, -1)}, "
         f"with {f'{gaps:,} filled in' if gaps else 'no gaps'}."
     )
+    offer_to_check(workspace)
     for note in dataset.notes:
         if note.answers:
             question(choices, OpenChoice(f"{note.text} Which is right?", note.option, note.answers))

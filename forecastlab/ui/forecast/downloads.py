@@ -9,7 +9,7 @@ from forecastlab.export.content import EXPERIMENT, REPORT, SCRIPT, WORKBOOK
 from forecastlab.export.result import BUNDLE, Result
 from forecastlab.export.tables import to_csv
 from forecastlab.runtime.results import Results
-from forecastlab.ui import work
+from forecastlab.ui import server, work
 from forecastlab.ui.display import download, table
 from forecastlab.ui.view import MEASURE
 from forecastlab.ui.workspace import Workspace
@@ -38,7 +38,8 @@ def result_of_pages(workspace: Workspace, forecast: Results) -> Result:
         narrowed=len(forecast.series) < len(workspace.dataset.series),
         leading=workspace.series.name,
     )
-    return replace(result, _measure=workspace.view.get(MEASURE), _colours=workspace.colours([]))
+    measure, colours = workspace.view.get(MEASURE), workspace.colours([])
+    return replace(result, _measure=measure, _colours=colours, _workers=server.workers())
 
 
 def download_buttons(workspace: Workspace, forecast: Results) -> None:

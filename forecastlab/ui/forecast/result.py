@@ -4,30 +4,36 @@ from dataclasses import replace
 
 import streamlit as st
 
-from forecastlab.charts.forecast import forecast_figure
+from forecastlab.charts.forecast import add_scenarios, forecast_figure
+from forecastlab.evaluation.driver_futures import is_assumption_note
 from forecastlab.evaluation.extras import blend_table
 from forecastlab.evaluation.outcome import Outcome, band_titles
 from forecastlab.evaluation.outlook import outlook
 from forecastlab.evaluation.totals import periods_for
+from forecastlab.evaluation.what_if import WhatIf
 from forecastlab.runtime.results import Results
 from forecastlab.ui import work
 from forecastlab.ui.controls import remembered, safely, tabs
 from forecastlab.ui.display import chart, table
 from forecastlab.ui.forecast.advice import advice_panel
+from forecastlab.ui.forecast.components import components_panel
+from forecastlab.ui.forecast.scenarios import scenarios_panel
 from forecastlab.ui.forecast.trust import trust_line
 from forecastlab.ui.shell import finding, script
 from forecastlab.ui.text import md
-from forecastlab.ui.view import MEASURE, Key
+from forecastlab.ui.view import MEASURE, WHOLE_HISTORY, Key
 from forecastlab.ui.workspace import Workspace
 
-_WHOLE, _MEMBERS = Key[bool]("forecast.whole"), Key[bool]("forecast.members")
+_MEMBERS = Key[bool]("forecast.members")
+_WAIT_WITHOUT_TRAINING = 3
 
 
 def finished_forecast(workspace: Workspace, label: str) -> Results | None:
     """Start the forecast if need be. Returns None, having shown why, until it is there."""
     trials = work.trials(workspace, "future", [label])
     if not workspace.is_current(work.FORECASTING, trials):
-        workspace.start(work.FORECASTING, trials).job.wait(work.BRIEF_WAIT)
+        job = workspace.start(work.FORECASTING, trials).job
+        job.wait(_WAIT_WITHOUT_TRAINING if job.reused else work.BRIEF_WAIT)
     run = workspace.runs[work.FORECASTING]
     if not run.job.finished:
         work.progress_panel(run, "forecast.progress")
@@ -46,6 +52,8 @@ def headline(workspace: Workspace, results: Results) -> None:
     if outcome.ok:
         finding(str(outlook(series, outcome, plan, workspace.view.get(MEASURE))))
         trust_line(workspace, outcome.label)
+        for note in filter(is_assumption_note, outcome.notes):
+            st.caption(md(note))
         advice_panel(workspace, results, outcome)
 
 
@@ -55,9 +63,15 @@ def forecast_panel(workspace: Workspace, results: Results) -> None:
     if not outcome.ok:
         st.error(md(f"{outcome.title} failed. {outcome.failure}"), icon=":material/error:")
         return
-    views = tabs(["Chart", "Table", "Totals", "How it was made"], "forecast.tab")
-    panels = (_chart, _table, _totals, _method)
-    for tab, draw in zip(views.values(), panels, strict=True):
+    panels = {
+        "Chart": _chart,
+        "Components": components_panel,
+        "What if": scenarios_panel,
+        "Table": _table,
+        "Totals": _totals,
+        "How it was made": _method,
+    }
+    for tab, draw in zip(tabs([*panels], "forecast.tab").values(), panels.values(), strict=True):
         if tab.open:
             with tab:
                 draw(workspace, results.only(name), outcome)
@@ -67,11 +81,12 @@ def _chart(workspace: Workspace, results: Results, outcome: Outcome) -> None:
     view, levels = workspace.view, results.experiment.evaluation.levels
     colour = workspace.colours([outcome.label])[outcome.label]
     blended = "members" in outcome.tables
-    start, members = 0 if view.get(_WHOLE) else None, blended and view.get(_MEMBERS, False)
+    start, members = 0 if view.get(WHOLE_HISTORY) else None, blended and view.get(_MEMBERS, False)
     figure = forecast_figure(workspace.series, outcome, levels, colour, start, members)
+    add_scenarios(figure, WhatIf(workspace.series, outcome), colour)
 
     def toggles() -> None:
-        remembered(st.toggle, "Whole history", False, key=_WHOLE)
+        remembered(st.toggle, "Whole history", False, key=WHOLE_HISTORY)
         if blended:
             help = "The forecasts that were combined into this one."
             remembered(st.toggle, "Members", False, key=_MEMBERS, help=help)

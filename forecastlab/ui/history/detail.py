@@ -1,24 +1,28 @@
 """One run, or several side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from forecastlab.charts.forecast import forecast_figure
+from forecastlab.charts.forecast import add_scenarios, forecast_figure, runs_figure
 from forecastlab.charts.overlay import overlay_figure
 from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.scores import with_test_score
+from forecastlab.evaluation.what_if import WhatIf
 from forecastlab.reading import Source
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.store import Record
 from forecastlab.runtime.store.comparison import settings_of, side_by_side
 from forecastlab.runtime.store.runfile import EXTENSION
+from forecastlab.series import Series
 from forecastlab.studies.restoring import result_of
 from forecastlab.studies.tuning import Tuning
-from forecastlab.ui.controls import bound, safely, tabs
+from forecastlab.ui.controls import bound, remembered, safely, tabs
 from forecastlab.ui.display import chart, download, table
+from forecastlab.ui.history.checking import HOW_IT_DID, TAB, check_panel
 from forecastlab.ui.history.listing import model_titles
 from forecastlab.ui.history.reopening import reopen, run_again
 from forecastlab.ui.shell import finding, panel, script
@@ -39,6 +43,7 @@ _SCORES = {
     "mape": "MAPE", "mase": "MASE", "points": "Test points", "seconds": "Training (s)",
     "reason": "Why it failed",
 }  # fmt: skip
+_SETTINGS = "Settings and versions"
 _MOST_SIDE_BY_SIDE = 8
 _CHART_HEIGHT = 300
 
@@ -68,13 +73,18 @@ def run_panel(workspace: Workspace, runs: pd.DataFrame) -> None:
         return
     with left, st.container(gap="xsmall"):
         _about(workspace, runs, record)
+    forecast = any(each.ok and each.kind == "future" for each in record.outcomes)
     with right:
-        results, settings = tabs(["Results", "Settings and versions"], "history.tab").values()
-    if results.open:
-        with results, panel():
+        names = ["Results", HOW_IT_DID, _SETTINGS] if forecast else ["Results", _SETTINGS]
+        views = tabs(names, TAB)
+    if views["Results"].open:
+        with views["Results"], panel():
             _results(workspace, record)
-    if settings.open:
-        with settings:
+    if forecast and views[HOW_IT_DID].open:
+        with views[HOW_IT_DID]:
+            check_panel(workspace, row["id"], record)
+    if views[_SETTINGS].open:
+        with views[_SETTINGS]:
             listed = pd.DataFrame(settings_of(record).items(), columns=["Setting", "Value"])
             table(listed, "settings")
 
@@ -146,6 +156,7 @@ def _chart(workspace: Workspace, results: Results) -> None:
     colours = workspace.colours([each.label for each in made or tested])
     if made:
         figure = forecast_figure(series, made[0], levels, colours[made[0].label])
+        add_scenarios(figure, WhatIf(series, made[0]), colours[made[0].label])
     else:
         figure = overlay_figure(series, tested, colours)
     told = f"The {'forecast' if made else 'test span'} of {series.name}."
@@ -174,13 +185,16 @@ def _results(workspace: Workspace, record: Record) -> None:
 
 
 def comparison_panel(workspace: Workspace, runs: pd.DataFrame) -> None:
-    st.subheader(f"{len(runs):,} runs side by side", anchor=False)
-    _delete(workspace, runs)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(f"{len(runs):,} runs side by side", anchor=False)
+        _delete(workspace, runs)
     if len(runs) > _MOST_SIDE_BY_SIDE:
         st.caption(f"Tick at most {_MOST_SIDE_BY_SIDE} runs to compare them.")
         return
     records = _opened(workspace, runs)
-    comparison = side_by_side(dict(zip(_names(runs), records, strict=True)))
+    named = dict(zip(_names(runs), records, strict=True))
+    comparison = side_by_side(named)
+    _forecasts_together(workspace, named)
     if comparison.warning:
         st.warning(md(comparison.warning), icon=":material/warning:")
     count = len(comparison.settings)
@@ -189,6 +203,35 @@ def comparison_panel(workspace: Workspace, runs: pd.DataFrame) -> None:
         table(comparison.settings, "differences", column_config={"setting": "Setting"})
     if len(comparison.metrics):
         _scores(comparison.metrics, "scores side by side")
+
+
+def _forecasts_together(workspace: Workspace, records: Mapping[str, Record]) -> None:
+    """Of the series that most of the runs forecast."""
+    by_series: dict[tuple[str, bool], dict[str, tuple[Series, Outcome]]] = {}
+    for name, record in records.items():
+        own = {each.name: each for each in record.series}
+        made = [each for each in record.outcomes if each.ok and each.kind == "future"]
+        several = len({each.label for each in made}) > 1
+        for outcome in made:
+            series = own[outcome.series]
+            title = f"{name} ({outcome.title})" if several else name
+            by_series.setdefault((series.name, series.calendar.dated), {})[title] = series, outcome
+    if not by_series:
+        st.caption("None of these runs made a forecast of the future, so there is none to draw.")
+        return
+    order = sorted(by_series, key=lambda key: -len(by_series[key]))
+    key = Key[tuple[str, bool]]("history.together")
+
+    def beside() -> None:
+        if len(order) > 1:
+            options = {"options": order, "format_func": lambda each: each[0]}
+            remembered(
+                st.selectbox, "Series", order[0], key=key, label_visibility="collapsed", **options
+            )
+
+    chosen = workspace.view.get(key, order[0])
+    figure = runs_figure(by_series.get(chosen, by_series[order[0]]))
+    chart(figure.update_layout(xaxis_title_text=None), "forecasts side by side", beside)
 
 
 def _names(runs: pd.DataFrame) -> Sequence[str]:

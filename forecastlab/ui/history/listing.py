@@ -73,10 +73,13 @@ def filtered_runs(workspace: Workspace) -> pd.DataFrame:
 
 def _take_in(workspace: Workspace) -> None:
     if file := st.session_state["history.file"]:
-        added = take_in(workspace.store, file.getvalue())
-        workspace.view.set(CHOSEN, [added])
-        workspace.view.forget(_WORDS)
-        workspace.view.forget(_SHOWN_KINDS)
+        show_only(workspace, take_in(workspace.store, file.getvalue()))
+
+
+def show_only(workspace: Workspace, run: str) -> None:
+    workspace.view.set(CHOSEN, [run])
+    workspace.view.forget(_WORDS)
+    workspace.view.forget(_SHOWN_KINDS)
 
 
 def model_titles(labels: str) -> str:

@@ -1,5 +1,6 @@
 """AR, MA, ARIMA, SARIMA and ARIMAX."""
 
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -13,6 +14,8 @@ from forecastlab.models.base import (
     first_season,
     unused_note,
 )
+from forecastlab.models.components import Components
+from forecastlab.models.derived import derived_components
 from forecastlab.models.fitted import too_short
 from forecastlab.models.statistical.arima import order_search
 from forecastlab.models.statistical.arima.order_search import Differences, Estimate, Order
@@ -209,6 +212,12 @@ class FittedArima(Fitted):
         first, rest = np.split(self.weights, [in_advance.shape[1]])
         known = (in_advance @ first)[origins[:, None] + np.arange(1, horizon + 1)]
         return path[:, lost:] + known + (self.regressors.at(series, origins) @ rest)[:, None]
+
+    def components(self, series: Series, horizon: int) -> Components:
+        """The drivers' parts are its own. Level and season are one process here, so are derived."""
+        effects, at_rest = self.regressors.effects(series, self.weights, horizon)
+        rest = derived_components(self, at_rest, horizon, series.seasons or ())
+        return replace(rest, parts=rest.parts | Components.of(0, effects).since(rest.start).parts)
 
     def impulse(self, horizon: int) -> Floats:
         from scipy.signal import lfilter

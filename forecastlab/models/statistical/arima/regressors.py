@@ -1,11 +1,13 @@
 """The regression part of ARIMAX: Fourier terms for long seasons, and drivers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
+from forecastlab.models.components import HOLIDAYS, Component, Parts, usual_value
 from forecastlab.models.inputs.known_drivers import known_through
+from forecastlab.models.inputs.public_holidays import HOLIDAY
 from forecastlab.series import Floats, Positions, Series
 
 
@@ -45,6 +47,24 @@ class Regressors:
     def matrix(self, series: Series) -> Floats:
         before = np.maximum(np.arange(len(series)) - 1, 0)
         return np.hstack([self.in_advance(series, len(series)), self.at(series, before)])
+
+    def effects(self, series: Series, weights: Floats, horizon: int) -> tuple[Parts, Series]:
+        """Each driver's part, and the series as it would be with all at their usual values."""
+        count, steps = len(series), np.arange(len(series) + horizon)
+        own = iter(weights[2 * len(self.frequencies) :])
+        effects, known, drivers = {}, {}, {}
+        for name in self.known:
+            column = known_through(series, name, len(steps))
+            holidays = series.holidays and name == HOLIDAY
+            known[name] = np.full(len(steps), 0.0 if holidays else usual_value(column[:count]))
+            component = HOLIDAYS if holidays else Component("known", name)
+            effects[component] = next(own) * (column - known[name])
+        for name in self.lagged:
+            drivers[name] = np.full(count, usual_value(series.drivers[name]))
+            moved = (series.drivers[name] - drivers[name])[np.clip(steps - 1, 0, count - 1)]
+            effects[Component("past", name)] = next(own) * moved
+        values = series.values - sum(effect[:count] for effect in effects.values())
+        return effects, replace(series.with_values(values), known=known, drivers=drivers)
 
 
 def regress(columns: Floats, values: Floats, numerator: Floats, denominator: Floats) -> Floats:

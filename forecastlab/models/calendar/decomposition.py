@@ -1,0 +1,110 @@
+"""The calendar regression's terms as components, each measured from an ordinary step."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from forecastlab.models.calendar.design import BREAKS, TREND
+from forecastlab.models.calendar.regression import Scale
+from forecastlab.models.calendar.tracking import Track
+from forecastlab.models.components import (
+    CLOSED,
+    HOLIDAYS,
+    LEVEL,
+    Component,
+    Components,
+    Parts,
+    restated,
+    season_of,
+    summed,
+    usual_value,
+)
+from forecastlab.models.inputs.calendar_terms import EASTER, YEAR
+from forecastlab.series import Floats
+
+_DAYS_IN_YEAR = 365.25
+_SMALLEST_SHARE = 1e-3
+
+
+class Decomposition:
+    """Positions count from the first value that the regression learnt from."""
+
+    def __init__(self, track: Track):
+        self.track, self.scale = track, track.regression.scale
+        self.origin = np.array([len(track.series) - 1])
+        self.effects = track.regression.drawn_effects(track.line)
+
+    def own(self) -> Components:
+        track, level = self.track, self.track.regression.level
+        states, horizon = track.states, track.horizon
+        moving = replace(states, drift=0 * states.drift)
+        ahead = level.ahead(moving, self.origin, horizon)[0]
+        parts: Parts = {LEVEL: np.r_[states.level, ahead][None]}
+        if level.drift:
+            drift = level.ahead(states, self.origin, horizon)[0] - ahead
+            past = states.drift[: len(track.series)]
+            parts[season_of(track.series, level.season)] = np.r_[past, drift][None]
+        return self._in_units(0, summed(parts, self._centred(list(self.effects))))
+
+    def beside(self, partner: Components, removed: list[Component]) -> Components:
+        """The partner's components, with the effects that were kept from it."""
+        floor = (
+            _SMALLEST_SHARE * self.track.series.values.mean() if self.scale.power < 1 else -np.inf
+        )
+        theirs = restated(partner.certain().parts, lambda v: self.scale.apply(v.clip(floor)))
+        centred = self._centred(removed)
+        # It learns its seasons from the same values, and is taken to be as unsure of them.
+        shared = self._centred([each for each in self.effects if each.is_season and each in theirs])
+        doubts = {key: rows - rows[:1] for key, rows in shared.items() if key not in centred}
+        ours = Components(0, centred | doubts).since(partner.start)
+        found = self._in_units(partner.start, summed(theirs, ours.parts))
+        return replace(found, derived=partner.derived)
+
+    def _centred(self, components: list[Component]) -> Parts:
+        """A season averages to nothing, and so does a driver at its usual value."""
+        parts: Parts = {LEVEL: np.zeros((1, self.track.line.count))}
+        for component in components:
+            effect = self.effects[component]
+            if component in (LEVEL, TREND, BREAKS):
+                parts[LEVEL] = parts[LEVEL] + effect[:1]
+                continue
+            if component.kind == "past":  # It stays put after its last value.
+                effect = effect[:, np.minimum(np.arange(effect.shape[1]), len(self.track.series))]
+            offset = self._offset(component, effect)
+            key = HOLIDAYS if component == Component("calendar", EASTER) else component
+            parts = summed(parts, {key: effect - offset, LEVEL: offset[:1]})
+        return parts
+
+    def _offset(self, component: Component, effect: Floats) -> Floats:
+        track, series = self.track, self.track.series
+        if component.is_driver:
+            column = {**series.drivers, **series.known}[component.name][: len(series)]
+            return track.regression.drawn_at(component, usual_value(column))
+        if not component.is_season:
+            return np.zeros((1, 1))
+        seen = np.flatnonzero(track.seen)
+        if component.name == YEAR:
+            year = _DAYS_IN_YEAR / track.line.step_days
+            whole = seen[seen >= len(series) % year - 0.5]
+            seen = whole if len(whole) else seen
+        return _mean(effect[:, seen], self.scale)
+
+    def _in_units(self, start: int, scaled: Parts) -> Components:
+        track, parts = self.track, restated(scaled, self.scale.invert)
+        shut = np.r_[track.closures.explained, track.shut(self.origin)[0]][start:]
+        if not shut.any():
+            return Components(start, parts)
+        level = parts[LEVEL]
+        parts = {key: rows if key == LEVEL else rows * ~shut for key, rows in parts.items()}
+        holiday = shut & track.line.on_holiday[start:]
+        lost = {HOLIDAYS: holiday, CLOSED: shut & ~holiday}
+        return Components(
+            start, summed(parts, {k: -level * at for k, at in lost.items() if at.any()})
+        )
+
+
+def _mean(effect: Floats, scale: Scale) -> Floats:
+    """On logs, that of the factors: then a season's part adds up to nothing in the file's units."""
+    if scale.power:
+        return effect.mean(axis=1, keepdims=True)
+    return np.log(np.exp(scale.spread * effect).mean(axis=1, keepdims=True)) / scale.spread

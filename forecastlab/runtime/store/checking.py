@@ -1,0 +1,137 @@
+"""Saved forecasts against newer data: reading that data, and finding the run that it continues."""
+
+import contextlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import pandas as pd
+
+from forecastlab.axis import ticks_of
+from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.followup import Followup
+from forecastlab.reading import Dataset, Source, read_dataset
+from forecastlab.runtime.store.record import Record
+from forecastlab.runtime.store.store import Store
+from forecastlab.series import Series
+from forecastlab.settings import suggest
+from forecastlab.wording import counted, listed
+
+_MOST_NAMED = 5
+_MOST_LOOKED_AT, _MOST_OPENED = 30, 8
+
+
+@dataclass(frozen=True, eq=False)
+class Checked:
+    followups: tuple[Followup, ...]
+    notes: tuple[str, ...]
+
+    def accuracy(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {"series": each.series.name, "model": each.outcome.label, **each.scores()}
+            for each in self.followups
+        )
+
+    def revisions(self) -> pd.DataFrame:
+        by_series = {each.series.name: each for each in self.followups}
+        tables = [each.revisions().assign(series=name) for name, each in by_series.items()]
+        table = pd.concat([each for each in tables if len(each)] or tables[:1], ignore_index=True)
+        return table[["series", "time", "before", "now", "change"]]
+
+    def findings(self) -> list[str]:
+        """For one series, each model's. For many, how the verdicts fell."""
+        first, series = self.followups[0], {each.series.name for each in self.followups}
+        if len(series) == 1:
+            several = len(self.followups) > 1
+            told = [
+                (f"{each.outcome.title}. " if several else "") + " ".join(each.findings())
+                for each in self.followups
+            ]
+            return [*told, first.revision_finding()]
+        verdicts = self.accuracy()["verdict"].value_counts()
+        tally = listed([f"{count:,} {verdict}" for verdict, count in verdicts.items()])
+        return [
+            f"{counted(len(self.followups), 'forecast')} beside the test on past data: {tally}.",
+            f"Past values revised: {len(self.revisions()):,}.",
+        ]
+
+
+def read_newer(record: Record, source: Source) -> Dataset:
+    """As the run's file was read. A newer one may lack its drivers, or be laid out anew."""
+    _require_forecast(record)
+    own = record.experiment.data.replace(until=None)
+    value = own.value or (record.series[0].value_name if own.driver or own.known_driver else None)
+    bare = own.replace(value=value, driver=(), known_driver=(), driver_file=None)
+    bare = bare.replace(correct=(), abnormal=())
+    anew = type(own)(**{key: getattr(own, key) for key in ("where", "frequency", "aggregate")})
+    try:
+        return read_dataset(source, own, record.drivers)
+    except ForecastLabError as error:
+        for options in (bare, anew):
+            with contextlib.suppress(ForecastLabError):
+                return read_dataset(source, options, None)
+        raise ForecastLabError(
+            f"The newer file cannot be read with this run's settings. {error}"
+        ) from None
+
+
+def _require_forecast(record: Record) -> None:
+    if not any(each.ok and each.kind == "future" for each in record.outcomes):
+        raise ForecastLabError(
+            "This run holds no forecast of the future, so there is nothing to check. Choose a "
+            "run whose kind is a forecast."
+        )
+
+
+def check(record: Record, newer: Sequence[Series]) -> Checked:
+    """Series are matched by name; one alone on both sides needs none."""
+    _require_forecast(record)
+    results, by_name = record.results, {each.name: each for each in newer}
+    if len(record.series) == len(newer) == 1 and not record.narrowed:
+        by_name = {record.series[0].name: newer[0]}
+    followups: list[Followup] = []
+    reasons: dict[str, str] = {}
+    for series in record.series:
+        tested = {o.label: o for o in results.of_kind("backtest", series.name) if o.ok}
+        made = [each for each in results.of_kind("future", series.name) if each.ok]
+        try:
+            if made and series.name not in by_name:
+                known = suggest(series.name, by_name)
+                raise ForecastLabError(f"The newer file has no series '{series.name}'. {known}")
+            levels = record.experiment.evaluation.levels
+            followups += [
+                Followup.of(series, each, by_name[series.name], levels, tested.get(each.label))
+                for each in made
+            ]
+        except ForecastLabError as error:
+            reasons[series.name] = str(error)
+    if not followups:
+        raise ForecastLabError(next(iter(reasons.values())))
+    return Checked(tuple(followups), tuple(_left_out(list(reasons))))
+
+
+def _left_out(names: list[str]) -> list[str]:
+    rest = len(names) - _MOST_NAMED
+    named = listed([*names[:_MOST_NAMED], f"{rest:,} more"] if rest > 0 else names or [""])
+    return [f"The newer file has no values to check these against: {named}."] if names else []
+
+
+def continued_run(store: Store, newer: Sequence[Series]) -> tuple[str, Record] | None:
+    """The latest run whose forecast these series reach into, and whose past they share."""
+    ends = {(each.name, each.calendar.length): int(ticks_of(each.times[-1:])[0]) for each in newer}
+    with contextlib.suppress(ForecastLabError):  # An offer is not worth an error.
+        runs = store.runs()
+        latest = runs.loc[runs["kind"].str.contains("forecast"), "id"][:_MOST_LOOKED_AT]
+        for run in islice((run for run in latest if _ends_before(store, run, ends)), _MOST_OPENED):
+            with contextlib.suppress(ForecastLabError):
+                record = store.open(run)
+                if not check(record, newer).followups[0].looks_unrelated:
+                    return run, record
+    return None
+
+
+def _ends_before(store: Store, run: str, ends: Mapping[tuple[str, int], int]) -> bool:
+    try:
+        return any(end < ends.get(key, end) for key, end in store.series_ends(run).items())
+    except ForecastLabError:
+        return False

@@ -1,0 +1,147 @@
+"""How a saved forecast did, by a newer file."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from forecastlab.analysis.wording import time_name
+from forecastlab.charts.forecast import followup_figure
+from forecastlab.errors import ForecastLabError
+from forecastlab.export.check import Check
+from forecastlab.export.content import REPORT, WORKBOOK
+from forecastlab.reading import Source
+from forecastlab.runtime.store import Record
+from forecastlab.runtime.store.checking import check, continued_run, read_newer
+from forecastlab.ui.controls import remembered
+from forecastlab.ui.display import chart, download, table
+from forecastlab.ui.history.listing import show_only
+from forecastlab.ui.shell import finding, script
+from forecastlab.ui.text import md
+from forecastlab.ui.view import Key
+from forecastlab.ui.workspace import Workspace
+
+T = TypeVar("T")
+TAB, HOW_IT_DID = Key[str]("history.tab"), "How did it do?"
+_NEWER = Key[tuple[str, Source]]("history.newer")
+_CHART_HEIGHT = 280
+_ACCURACY = {
+    "mae": "MAE", "rmse": "RMSE", "mean_error": "Mean error", "expected_mae": "MAE in the test",
+    "verdict": "Beside the test",
+}  # fmt: skip
+
+
+def _latest(workspace: Workspace, name: str, inputs: Any, work: Callable[[], T]) -> T:
+    """What `work` gave when it last had these inputs, so that a redraw reads nothing."""
+    key = Key[tuple[Any, T]](f"history.latest.{name}")
+    kept = workspace.view.get(key)
+    if kept is None or kept[0] != inputs:
+        kept = (inputs, work())
+        workspace.view.set(key, kept)
+    return kept[1]
+
+
+def offer_to_check(workspace: Workspace) -> None:
+    """On the Data page, where the file continues a series that was forecast before."""
+    dataset = workspace.dataset
+    look = partial(continued_run, workspace.store, dataset.series)
+    found = _latest(workspace, "continued", id(dataset), lambda: (dataset, look()))[1]
+    if not found:
+        return
+    run, record = found
+    made, end = record.created, time_name(record.series[0], -1)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        told = (
+            f"You forecast this series on {made.day} {made:%b}, when its last value was for {end}."
+        )
+        st.markdown(f":primary[:material/history:] {md(told)}", width="content")
+        go = st.button("See how that forecast did", icon=":material/fact_check:", type="tertiary")
+    if go:
+        show_only(workspace, run)
+        workspace.view.set(TAB, HOW_IT_DID)
+        workspace.view.forget(_NEWER)
+        st.switch_page(script("History"))
+
+
+def _checked(workspace: Workspace, run: str, record: Record) -> tuple[Check, str] | None:
+    """Against the file that was given for this run, or else the one on the pages if that fits."""
+    owner, newer = workspace.view.get(_NEWER, ("", None))  # type: ignore[misc]
+    if newer and owner == run:
+        found = _latest(
+            workspace,
+            "check",
+            (record, newer),
+            lambda: Check.after(record, check(record, read_newer(record, newer).series)),
+        )
+        return found, newer.name
+    if not (workspace.source and workspace.has_data):
+        return None
+    series = workspace.dataset.series
+
+    def by_the_pages() -> Check | None:
+        try:
+            checked = check(record, series)
+        except ForecastLabError:
+            return None
+        named_alike = checked.followups[0].series.name in {each.name for each in series}
+        fits = named_alike and not checked.followups[0].looks_unrelated
+        return Check.after(record, checked) if fits else None
+
+    loaded = _latest(workspace, "check", (record, series), by_the_pages)
+    return (loaded, workspace.source.name) if loaded else None
+
+
+def check_panel(workspace: Workspace, run: str, record: Record) -> None:
+    def use() -> None:
+        if file := st.session_state[f"history.check.{run}"]:
+            workspace.view.set(_NEWER, (run, Source(file.name, file.getvalue())))
+        else:
+            workspace.view.forget(_NEWER)
+
+    result, label = st.container(gap="xsmall"), "A newer file, which reaches into the forecast"
+    try:
+        if found := _checked(workspace, run, record):
+            label = f"Checked against {md(found[1])}. Or use another file"
+            with result:
+                _result(workspace, found[0])
+    except ForecastLabError as error:
+        result.warning(md(error), icon=":material/warning:")
+    st.file_uploader(label, key=f"history.check.{run}", on_change=use)
+
+
+def _result(workspace: Workspace, found: Check) -> None:
+    followups = found._checked.followups
+    many = len({each.outcome.label for each in followups}) > 1
+    names = [
+        f"{each.series.name}{f' ({each.outcome.title})' if many else ''}" for each in followups
+    ]
+    key = Key[int](f"history.checked.{len(names)}")
+    followup = followups[workspace.view.get(key, 0)]
+
+    def beside() -> None:
+        if len(names) > 1:
+            options = {"options": range(len(names)), "format_func": names.__getitem__}
+            remembered(
+                st.selectbox, "Forecast", 0, key=key, label_visibility="collapsed", **options
+            )
+        for label, name in {"Report": REPORT, "Workbook": WORKBOOK}.items():
+            extension = name.rpartition(".")[2]
+            download(label, "check", extension, partial(found.to_bytes, extension), type="tertiary")
+
+    finding(" ".join(followup.findings()))
+    colour = workspace.colours([followup.outcome.label])[followup.outcome.label]
+    figure = followup_figure(followup, colour)
+    figure.update_layout(height=_CHART_HEIGHT, xaxis_title_text=None)
+    chart(figure, "what happened", beside)
+    st.markdown(md(" ".join([followup.revision_finding(), *found._checked.notes])))
+    if len(followup.revised):
+        table(followup.revisions_in_words(), "revisions", found.revisions, height="auto")
+    if len(followups) > 1:
+        bands = {f"picp_{level:g}": f"{level:g}% band held" for level in followup.levels}
+        held = {k: st.column_config.NumberColumn(v, format="%.0f%%") for k, v in bands.items()}
+        shown = found.accuracy.assign(**{name: 100 * found.accuracy[name] for name in bands})
+        hidden = {"rmse": None, "points": None} | ({} if many else {"model": None})
+        table(shown, "accuracy", found.accuracy, column_config=_ACCURACY | held | hidden)
+    with st.expander("Period by period"):
+        table(followup.table(), "errors", found.forecast)
