@@ -2,7 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -17,6 +17,11 @@ Mask = NDArray[np.bool_]
 Fill = Literal["last", "season", "mean", "zero", "interpolate"]
 
 _TRAILING_MEAN = 7
+
+
+@lru_cache(maxsize=64)
+def _axis_text(calendar: Calendar, dtype: Any) -> str:
+    return f"{calendar.changed()} {dtype}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,9 +107,9 @@ class Series:
     def head(self, count: int) -> Self:
         return self if count == len(self) else self.span(0, count)
 
-    def with_values(self, values: Floats) -> Self:
+    def with_values(self, values: Floats, **changes: Any) -> Self:
         """The same axis and drivers under other values, all counted as observed."""
-        return replace(self, raw=np.asarray(values, dtype=float), was_filled=~self.real)
+        return replace(self, raw=np.asarray(values, dtype=float), was_filled=~self.real, **changes)
 
     @property
     def real(self) -> Mask:
@@ -117,10 +122,15 @@ class Series:
             return self.times[:count]
         return self.times.append(self.calendar.after(self.times, count - len(self)))
 
+    @property
+    def axis_key(self) -> tuple[Any, ...]:
+        """Equal for series with the same times."""
+        return self.calendar, self.times.dtype, self.times.values[0], len(self)
+
     @cached_property
     def digest(self) -> str:
         """Identifies everything about the series that a forecast can depend on."""
-        facts = (self.name, self.calendar.changed(), self.fill, self.seasons, str(self.times.dtype))
+        facts = (self.name, _axis_text(self.calendar, self.times.dtype), self.fill, self.seasons)
         sha = hashlib.sha256(repr((facts, list(self.drivers), list(self.known))).encode())
         times = self.times.asi8 if isinstance(self.times, pd.DatetimeIndex) else self.times
         for column in (times, self.raw, *self.drivers.values(), *self.known.values()):

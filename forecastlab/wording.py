@@ -30,6 +30,11 @@ def listed(items: Sequence[object]) -> str:
     return f"{', '.join(most)} and {last}" if most else last
 
 
+def shortened(name: str, most: int = 36) -> str:
+    """For a legend or a heading. The middle goes, since names often differ at their ends."""
+    return name if len(name) <= most else f"{name[: most - 12]}…{name[-11:]}"
+
+
 def with_article(phrase: str) -> str:
     """For the phrases that the product builds, such as "additive season" and "8-step season"."""
     return f"an {phrase}" if re.match(r"[aeio]|8|1[18]\b", phrase) else f"a {phrase}"

@@ -8,10 +8,12 @@ smoothly, are not mistaken for one.
 import threading
 from collections import OrderedDict
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from forecastlab.series import Floats, Series
+from forecastlab.series import Floats, Positions, Series
 
 _LATEST = 60_000
 _REMEMBERED = 128
@@ -101,9 +103,10 @@ def _peak_periods(changes: Floats) -> list[int]:
     size = 1 << (3 * len(changes)).bit_length()
     power = np.abs(np.fft.rfft(changes, size)[1:]) ** 2
     block = min(len(power), 128)
-    background = np.median(power.reshape(-1, block), axis=1).repeat(block)
+    ranked = np.sort(power.reshape(-1, block))
+    background = ((ranked[:, block // 2 - 1] + ranked[:, block // 2]) / 2).repeat(block)
     frequency = np.arange(1, len(power) + 1) / size
-    padded = np.r_[np.inf, power, 0.0]
+    padded = np.concatenate([[np.inf], power, [0.0]])
     summit = (power > padded[:-2]) & (power >= padded[2:])
     lines = np.flatnonzero(summit & (power > 8 * background) & (frequency * len(changes) >= 3))
     strongest = lines[np.argsort(-power[lines] / np.sin(np.pi * frequency[lines]) ** 2)]
@@ -125,17 +128,14 @@ def _is_season(
     if period < 2 or cycles < (2 if period <= 400 else 4) or changes.std() < _ROUNDING:
         return False
     power = np.abs(np.fft.rfft(_whole_cycles(changes, period, cycles))) ** 2
-    harmonics = np.arange(1, period // 2 + 1)
-    for shorter in found:
-        harmonics = harmonics[harmonics * shorter % period != 0]
-    if not len(harmonics):
+    bins = _Bins.of(period, cycles, tuple(found))
+    in_levels = power / bins.differencing
+    if (
+        not len(bins.lines)
+        or in_levels[bins.lines].sum() < share * in_levels[(cycles + 1) // 2 :].sum()
+    ):
         return False
-    lines = harmonics * cycles
-    frequency = np.arange(len(power)) / (cycles * period)
-    in_levels = power / np.maximum(np.sin(np.pi * frequency) ** 2, 1e-30)
-    if in_levels[lines].sum() < share * in_levels[(cycles + 1) // 2 :].sum():
-        return False
-    return _chance(power, lines[:_HARMONICS], cycles, period) < alpha
+    return _chance(power, bins) < alpha
 
 
 def _whole_cycles(changes: Floats, period: int, cycles: int) -> Floats:
@@ -146,28 +146,52 @@ def _whole_cycles(changes: Floats, period: int, cycles: int) -> Floats:
     return changes[-cycles * period :]
 
 
-def _chance(power: Floats, lines: np.ndarray, cycles: int, period: int) -> float:
+@dataclass(frozen=True, eq=False)
+class _Bins:
+    """Where a season's lines lie in the spectrum. Series of one length share this."""
+
+    lines: Positions
+    between: Positions
+    neighbours: Positions
+    """For each line that is tested, the bins beside it."""
+    freedom: Positions
+    differencing: Floats
+    """How differencing has scaled each bin's power."""
+    shapes: Floats
+    """Backgrounds to choose from: those of a random walk seen through more or less noise."""
+
+    @staticmethod
+    @lru_cache(maxsize=16)
+    def of(period: int, cycles: int, found: tuple[int, ...]) -> "_Bins":
+        harmonics, size = np.arange(1, period // 2 + 1), cycles * period
+        for shorter in found:
+            harmonics = harmonics[harmonics * shorter % period != 0]
+        bins, lines = np.arange(size // 2 + 1), harmonics * cycles
+        between, tested = bins[bins % cycles != 0], lines[:_HARMONICS]
+        count = min(len(between), 2 * max(_NEIGHBOURS // 2, min(cycles // 4, 25)))
+        first = np.clip(np.searchsorted(between, tested) - count // 2, 0, len(between) - count)
+        gain = np.sin(np.pi * bins / size) ** 2
+        return _Bins(
+            lines,
+            between,
+            between[first[:, None] + np.arange(count)],
+            np.where(2 * tested == size, 1, 2),
+            np.maximum(gain, 1e-30),
+            4 * gain + np.array([[0.01], [0.1], [0.5], [2.0], [1e3]]),
+        )
+
+
+def _chance(power: Floats, bins: _Bins) -> float:
     """The chance of lines this high above their neighbours when there is no season."""
     from scipy.special import fdtrc, gammaincc
 
-    bins = np.arange(len(power))
-    between = bins[bins % cycles != 0]
-    power = power * _whitening(power, between, cycles * period)
-    count = min(len(between), 2 * max(_NEIGHBOURS // 2, min(cycles // 4, 25)))
-    first = np.clip(np.searchsorted(between, lines) - count // 2, 0, len(between) - count)
-    background = power[between[first[:, None] + np.arange(count)]].mean(axis=1)
-    ratio = power[lines] / np.maximum(background, power.max() * 1e-20)
-    freedom = np.where(2 * lines == cycles * period, 1, 2)
-    evidence = np.cumsum(-np.log(np.maximum(fdtrc(freedom, 2 * count, ratio), 1e-300)))
+    fitted, (lines, count) = bins.shapes[:, bins.between], bins.neighbours.shape
+    misfit = np.log((power[bins.between] / fitted).sum(axis=1) / len(bins.between) + 1e-300)
+    whittle = misfit + np.log(fitted).sum(axis=1) / len(bins.between)
+    power = power / bins.shapes[whittle.argmin()]
+    background = power[bins.neighbours].sum(axis=1) / count
+    ratio = power[bins.lines[:lines]] / np.maximum(background, power.max() * 1e-20)
+    evidence = -np.log(np.maximum(fdtrc(bins.freedom, 2 * count, ratio), 1e-300)).cumsum()
     # Fisher's method: a smooth season shows in the first lines, a spiky one in all of them.
-    used = np.unique(np.minimum([1, 3, len(lines)], len(lines)))
+    used = np.array(sorted({1, min(3, lines), lines}))
     return float(gammaincc(used, evidence[used - 1]).min() * len(used))
-
-
-def _whitening(power: Floats, between: np.ndarray, size: int) -> Floats:
-    """Weights that flatten the background, as that of a random walk seen through noise."""
-    noise = 4 * np.sin(np.pi * np.arange(len(power)) / size) ** 2
-    shapes = noise + np.array([[0.01], [0.1], [0.5], [2.0], [1e3]])
-    fitted = shapes[:, between]
-    whittle = np.log((power[between] / fitted).mean(axis=1) + 1e-300) + np.log(fitted).mean(axis=1)
-    return 1 / shapes[whittle.argmin()]

@@ -10,7 +10,7 @@ from forecastlab.charts.base import ACTUAL, MUTED, faded, line, plain, styled
 from forecastlab.charts.forecast import context_start
 from forecastlab.evaluation.explanation import Explanation, Shape
 
-_PANEL_PIXELS, _LEAST_PIXELS = 62, 380
+_PANEL_PIXELS, _LEAST_PIXELS = 54, 380
 _MOST_BARS = 12
 _MOST_TICKS = 6
 

@@ -13,6 +13,7 @@ from forecastlab.evaluation.followup import Followup
 from forecastlab.evaluation.outcome import Outcome, band_columns
 from forecastlab.evaluation.what_if import WhatIf
 from forecastlab.series import Series
+from forecastlab.wording import shortened
 
 _LEAST_CONTEXT = 12
 _MOST_MARKED = 60
@@ -84,7 +85,7 @@ def add_scenarios(figure: go.Figure, what_if: WhatIf, colour: str) -> go.Figure:
     series, forecasts = what_if.series, what_if.forecasts
     times = series.times_through(len(series) + len(what_if.base))[len(series) :]
     for name, own in scenario_colours(forecasts, colour).items():
-        figure.add_trace(line(times, forecasts[name], name, own, 2.2, dash="dash"))
+        figure.add_trace(line(times, forecasts[name], shortened(name), own, 2.2, dash="dash"))
     return figure
 
 

@@ -30,10 +30,13 @@ def bounded(
         values = np.where(so_far, np.maximum(values, 0), values)
     elif plan.nonnegative:
         values = np.maximum(values, 0)
-    return np.clip(values, *plan.bounds)
+    unbounded = plan.floor is None and plan.ceiling is None
+    return values if unbounded else np.clip(values, *plan.bounds)
 
 
 def bounds_notes(history: Series, plan: Evaluation) -> list[str]:
+    if plan.floor is None and plan.ceiling is None:
+        return []
     low, high = plan.bounds
     crossed = {f"below the floor of {number(low)}": history.raw < low}
     crossed[f"above the ceiling of {number(high)}"] = history.raw > high

@@ -1,15 +1,16 @@
 """Intervals calibrated on a model's own past errors, step by step."""
 
+from functools import lru_cache
+from statistics import median
+
 import numpy as np
 
 from forecastlab.evaluation.error_scale import (
     CalibrationErrors,
     Level,
-    column_means,
     counted,
-    recent_volatility,
     step_spread,
-    volatility_weights,
+    volatility_factors,
 )
 from forecastlab.evaluation.outcome import Paths
 from forecastlab.series import Floats, Positions
@@ -30,10 +31,7 @@ def conformal_widths(calibration: CalibrationErrors, paths: Paths, levels: Float
     errors = np.vstack([calibration.validation.errors, paths.errors])
     scale = level(forecasts) * step_spread(calibration, level)
     scores = errors / np.maximum(scale, 1e-300)
-    volatility = recent_volatility(origins, scores[:, 0], column_means(np.abs(scores[:checked]))[0])
-    follow = 1 + volatility_weights(scores[:checked], volatility[:checked]) * (
-        volatility[:, None] - 1
-    )
+    follow = volatility_factors(origins, scores, checked)
     scores, tails = scores / follow, (1 - levels / 100) / 2
     start = _starting_quantiles(
         scores[:checked], origins[:checked], tails, len(calibration.history)
@@ -43,32 +41,38 @@ def conformal_widths(calibration: CalibrationErrors, paths: Paths, levels: Float
 
 def _overlap(origins: Positions, horizon: int) -> Floats:
     """How many successive origins share the surprises that make up an error at each step."""
-    stride = np.median(np.diff(origins)) if len(origins) > 1 else 1
+    strides = (origins[1:] - origins[:-1]).tolist()
+    stride = median(strides) if strides else 1
     return np.maximum(np.arange(1, horizon + 1) / stride, 1)
+
+
+@lru_cache(maxsize=256)
+def _student_quantiles(length: int, horizon: int, tails: tuple[float, ...]) -> Floats:
+    from scipy.special import stdtrit
+
+    degrees = np.clip(length / np.arange(1, horizon + 1), _FEWEST_DEGREES, _MOST_DEGREES)
+    return stdtrit(degrees, 1 - np.array(tails)[:, None])
 
 
 def _starting_quantiles(scores: Floats, origins: Positions, tails: Floats, length: int) -> Floats:
     """Student's t while errors are few, giving way to their own quantiles as they mount up."""
-    from scipy.special import stdtrit
-
     horizon = scores.shape[1]
-    degrees = np.clip(length / np.arange(1, horizon + 1), _FEWEST_DEGREES, _MOST_DEGREES)
-    assumed = stdtrit(degrees, 1 - tails[:, None])
+    assumed = _student_quantiles(length, horizon, tuple(tails.tolist()))
     if len(scores) < 20:
         return np.stack([assumed, assumed])
     count = counted(scores)
-    sides = []
-    for side in (-scores, scores):
-        ranks = np.clip(np.ceil((count + 1) * (1 - tails[:, None])), 1, np.maximum(count, 1))
-        sides.append(np.take_along_axis(np.sort(side, axis=0), ranks.astype(int) - 1, axis=0))
+    ranks = np.minimum(np.ceil((count + 1) * (1 - tails[:, None])), np.maximum(count, 1))
+    sides = np.sort([-scores, scores], axis=1)[:, ranks.astype(int) - 1, np.arange(horizon)]
     beyond = count / np.sqrt(_overlap(origins, horizon)) * tails[:, None]
     trust = beyond**2 / (beyond**2 + _TAIL_ERRORS_NEEDED**2) * np.minimum(count / 100, 1)
-    return np.maximum(trust * np.nan_to_num(sides) + (1 - trust) * assumed, 0.05 * assumed)
+    return np.maximum(trust * np.where(count > 0, sides, 0) + (1 - trust) * assumed, 0.05 * assumed)
 
 
 def _tracked(start: Floats, scores: Floats, origins: Positions, tails: Floats) -> Floats:
     """Widen an edge after each miss and ease it after each hit, once the outcome is known."""
     count, horizon = scores.shape
+    if count == 1:
+        return start[:, :, None]
     block = -(-count // _MOST_TRACKING_UPDATES)
     rows, steps = np.nonzero(np.isfinite(scores))
     due = np.searchsorted(origins[::block], origins[rows] + steps + 1)

@@ -15,6 +15,12 @@ from forecastlab.series import Floats, Positions, Series
 from forecastlab.wording import listed
 
 _MOST_YEARS = 10
+_AS_PROSE = {
+    "year_ago": "as a year ago",
+    "usual": "at its usual value",
+    "forecast": "by a forecast",
+    "last": "at its last value",
+}
 _UNCOUNTED = "The bands do not include that uncertainty, and the test knew the true values."
 
 
@@ -47,7 +53,7 @@ def with_assumptions(
 def assumption_note(methods: dict[str, str]) -> list[str]:
     if not methods:
         return []
-    told = listed([f"{name} ({ASSUMPTIONS[how].lower()})" for name, how in methods.items()])
+    told = listed([f"{name} ({_AS_PROSE[how]})" for name, how in methods.items()])
     return [f"The future of {told} is assumed. {_UNCOUNTED}"]
 
 

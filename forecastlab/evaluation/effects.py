@@ -20,7 +20,7 @@ from forecastlab.models.components import (
 )
 from forecastlab.models.inputs import calendar_terms as terms
 from forecastlab.models.inputs.known_drivers import known_through
-from forecastlab.models.inputs.timeline import Timeline, weekday_of
+from forecastlab.models.inputs.timeline import Timeline, date_in_year, weekday_of
 from forecastlab.series import Floats, Mask, Positions, Series
 from forecastlab.wording import number, signed
 
@@ -28,6 +28,7 @@ COLUMNS = ["kind", "component", "effect", "range", "change", "lo_95", "hi_95", "
 _NORMAL_95 = 1.96
 _FAINT = 0.005
 _MOST_LISTED = 7
+_STRAIGHT = 0.93
 _FEWEST_ALIKE, _ALIKE_WITHIN = 3, 0.025
 _DAYS_IN_YEAR = 365.25
 _MONTHS = [f"{month:%B}" for month in pd.date_range("2000-01", periods=12, freq="MS")]
@@ -73,6 +74,7 @@ class _Effect:
         closed = self.base > 0 and np.isclose(change, -self.base)
         spread = 0.0 if closed else spread
         low, high = (change - spread, change + spread) if spread > 0 else (np.nan, np.nan)
+        low = np.maximum(low, -self.base) if self.as_share and self.base > 0 else low
         return {
             "effect": f"{self.label}: {'closed' if closed else self._written(change)}",
             "range": f"{self._written(low)} to {self._written(high)}" if spread > 0 else "",
@@ -118,8 +120,23 @@ class _Reading:
         if len(found) <= _MOST_LISTED:
             return found
         ends = [pick(found, key=lambda effect: effect.changes[0]) for pick in (max, min)]
+        ends += self._sharpest_date(component, ends) if component.name == terms.YEAR else []
         largest = max(abs(each.changes[0]) for each in ends)
         return [each for each in ends if abs(each.changes[0]) > largest / 4]
+
+    def _sharpest_date(self, season: Component, months: list[_Effect]) -> list[_Effect]:
+        """A day or a week that its month's mean would hide."""
+        line, part = self.line, self.parts[season][0]
+        if line.series.calendar.months:
+            return []
+        month = max(round(30 / line.step_days), 5)
+        smooth = pd.Series(part).rolling(month, center=True, min_periods=1).median().to_numpy()
+        apart = np.abs(part - smooth) * (self.latest & self.open)
+        if apart.max() < np.ptp([each.changes[0] for each in months]) / 2:
+            return []
+        date = terms.DATES[date_in_year(line.day[self.start :])[apart.argmax()]]
+        label = date if line.step_days <= 1 else f"The {line.series.calendar.unit} around {date}"
+        return [self._measured(season, label, apart == apart.max())]
 
     def _season(self, season: Component) -> Iterator[_Effect]:
         slots, names = season_slots(season, self.line) or (np.empty(0), [])
@@ -169,7 +186,14 @@ class _Reading:
         unit = 10 ** np.floor(
             np.log10(np.ptp(past) if np.ptp(past) < 1 else max(past.std() / 10, 1))
         )
-        yield self._measured(driver, f"{number(unit)} more in {name}", size, unit)
+        part = self.parts[driver][0] * (size != 0)
+        straight = max(_cosine(part, size), _cosine(part, size * self.before[driver])) > _STRAIGHT
+        label = f"{number(unit)} more in {name}" + ("" if straight else ", on average (it bends)")
+        yield self._measured(driver, label, size, unit)
+
+
+def _cosine(one: Floats, other: Floats) -> float:
+    return float(abs(one @ other) / (np.linalg.norm(one) * np.linalg.norm(other) or 1.0))
 
 
 def _alike(effects: list[_Effect]) -> list[str]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from forecastlab.evaluation.error_scale import CalibrationErrors, Level, step_spread
 from forecastlab.evaluation.outcome import Paths
+from forecastlab.series import Floats
 
 _SHOCK = 6.0
 """A shock's one-step error is this many times the usual size."""
@@ -39,43 +40,47 @@ def without_shocks(calibration: CalibrationErrors, over_by: int) -> CalibrationE
     A shock that still echoes at position `over_by` is the present, and stays too.
     """
     spans = (calibration.training, calibration.validation)
-    found = [_episodes(paths, calibration) for paths in spans]
-    if any(len(each) > _MOST_SHOCKS for each in found):
+    found = _episodes_in(spans, calibration.history)
+    if not any(found) or any(len(each) > _MOST_SHOCKS for each in found):
         return calibration
     if any(end >= over_by for each in found for _, end in each):
         return calibration
     training, validation = (_without(*pair) for pair in zip(spans, found, strict=True))
     calmer = replace(calibration, training=training, validation=validation)
-    if any(found) and _spread(calibration) > _BLOWN_UP * _spread(calmer):
-        return calmer
-    return calibration
+    return calmer if _spread(calibration) > _BLOWN_UP * _spread(calmer) else calibration
 
 
 def _spread(calibration: CalibrationErrors) -> float:
     return float(step_spread(calibration, Level(0.0, 1.0)).mean())
 
 
-def _sizes(paths: Paths, calibration: CalibrationErrors) -> list[np.ndarray]:
-    """One-step errors, as they are and relative to the level: a shock is large both ways."""
-    sizes, level = np.abs(paths.errors[:, 0]), np.abs(paths.forecast[:, 0])
-    return [sizes, sizes / (level + 0.05 * np.abs(calibration.history).mean() + 1e-300)]
+def _episodes_in(spans: Sequence[Paths], history: Floats) -> list[list[tuple[int, int]]]:
+    """By one-step errors, as they are and relative to the level: a shock is large both ways."""
+    errors = np.abs(np.concatenate([paths.errors[:, 0] for paths in spans]))
+    level = np.abs(np.concatenate([paths.forecast[:, 0] for paths in spans]))
+    sizes = np.array([errors, errors / (level + 0.05 * np.abs(history).mean() + 1e-300)])
+    known = np.sort(sizes[:, np.isfinite(sizes[1])])
+    count = known.shape[1]
+    if count < _FEWEST_ERRORS or np.count_nonzero(history == 0) > 0.2 * len(history):
+        return [[] for _ in spans]
+    below, part = divmod(0.75 * (count - 1), 1)
+    quartile = known[:, int(below) : int(below) + 2] @ [1 - part, part]
+    scores = np.fmax((sizes / (quartile[:, None] / 1.15 + 1e-300)).min(axis=0), 0)
+    first = len(spans[0].origins)
+    return [
+        _episodes(*pair, count)
+        for pair in zip(spans, (scores[:first], scores[first:]), strict=True)
+    ]
 
 
-def _episodes(paths: Paths, calibration: CalibrationErrors) -> list[tuple[int, int]]:
+def _episodes(paths: Paths, scores: Floats, count: int) -> list[tuple[int, int]]:
     """The position of each shock, and of the last value that its echo reached."""
-    spans = (calibration.training, calibration.validation)
-    every = np.hstack([_sizes(each, calibration) for each in spans])
-    every = every[:, np.isfinite(every).all(axis=0)]
-    if every.shape[1] < _FEWEST_ERRORS or np.mean(calibration.history == 0) > 0.2:
-        return []
-    usual = np.quantile(every, 0.75, axis=1, keepdims=True) / 1.15 + 1e-300
-    scores = np.nan_to_num(np.array(_sizes(paths, calibration)) / usual).min(axis=0)
     episodes: list[tuple[int, int]] = []
     for first in np.flatnonzero(scores > _SHOCK):
         if episodes and paths.origins[first] < episodes[-1][1]:
             continue
         calm = np.flatnonzero(np.r_[scores[first:], 0] < _ECHO)[0]
-        if calm > max(_LONGEST_ECHO * every.shape[1], 3):
+        if calm > max(_LONGEST_ECHO * count, 3):
             return []
         episodes.append((paths.origins[first] + 1, paths.origins[first + calm - 1] + 1))
     return episodes

@@ -40,8 +40,12 @@ def counted(errors: Floats) -> Floats:
     return np.isfinite(errors).sum(axis=0).astype(float)
 
 
+def _column_sums(values: Floats) -> Floats:
+    return np.where(np.isnan(values), 0, values).sum(axis=0)
+
+
 def column_means(values: Floats) -> Floats:
-    return np.nansum(values, axis=0) / np.maximum(counted(values), 1)
+    return _column_sums(values) / np.maximum(counted(values), 1)
 
 
 def _laplace_fit(sizes: Floats, scales: Floats) -> Floats:
@@ -65,8 +69,18 @@ class Level:
         trusted = calibration.trusted()
         sizes = np.abs(np.vstack([paths.errors for paths in trusted]))
         forecasts = np.vstack([paths.forecast for paths in trusted])
-        fits = [_laplace_fit(sizes, cls(power, floor)(forecasts)).mean() for power in _POWERS]
-        belief = len(sizes) / 4 * np.array(fits) - 4 * (_POWERS - _LEVEL_PRIOR) ** 2
+        # `_laplace_fit` for every power at once.
+        seen = ~np.isnan(sizes)
+        logs, counts = (
+            np.where(seen, np.log(np.abs(forecasts) + floor), 0),
+            np.maximum(seen.sum(0), 1),
+        )
+        relative = np.exp(-_POWERS[:, None, None] * logs) * np.where(seen, sizes, 0)
+        fits = (
+            -np.log(relative.sum(axis=1) / counts + 1e-300)
+            - _POWERS[:, None] * logs.sum(0) / counts
+        )
+        belief = len(sizes) / 4 * fits.mean(axis=1) - 4 * (_POWERS - _LEVEL_PRIOR) ** 2
         weights = np.exp(belief - belief.max())
         return cls(float(weights @ _POWERS / weights.sum()), floor)
 
@@ -82,12 +96,13 @@ def step_spread(calibration: CalibrationErrors, level: Level) -> Floats:
         p.errors / level(p.forecast) for p in (calibration.training, calibration.validation)
     )
     steps = np.arange(1, inside.shape[1] + 1)
-    unchecked = not counted(outside).any()
+    inside_count, outside_count = counted(inside), counted(outside)
+    unchecked = not outside_count.any()
     prior = 0.0 if calibration.flattered else _TRAINING_WEIGHT
-    inside_weight = prior * counted(inside) / max(counted(inside).max(), 1)
-    weights = inside_weight + counted(outside)
+    inside_weight = prior * inside_count / max(inside_count.max(), 1)
+    weights = inside_weight + outside_count
     optimism = 1 + _OPTIMISM * (steps + 2) / len(calibration.history)
-    squares = inside_weight * optimism * column_means(inside**2) + np.nansum(outside**2, axis=0)
+    squares = inside_weight * optimism * column_means(inside**2) + _column_sums(outside**2)
     seen = weights > 0
     if not seen.any() or (unchecked and calibration.flattered):
         changes = np.diff(calibration.history, prepend=calibration.history[0])
@@ -98,20 +113,20 @@ def step_spread(calibration: CalibrationErrors, level: Level) -> Floats:
     return np.sqrt(np.interp(steps, steps[seen], variance) * beyond)
 
 
-def recent_volatility(origins: Positions, first_step_scores: Floats, usual: float) -> Floats:
-    """At each origin, the size of the latest one-step errors relative to their usual size."""
+def volatility_factors(origins: Positions, scores: Floats, checked: int) -> Floats:
+    """How far each band follows recent volatility, as the first `checked` scores advise.
+
+    Without ample evidence it does not at all.
+    """
+    usual = column_means(np.abs(scores[:checked]))[0] if checked >= _ENOUGH_FOR_VOLATILITY else 0
     if not usual:
-        return np.ones(len(origins))
+        return np.ones((len(origins), 1))
     # An error made from one origin is known by the next.
-    sizes = pd.Series(np.r_[1.0, np.abs(first_step_scores[:-1]) / usual])
-    return sizes.ewm(span=_VOLATILITY_MEMORY, adjust=False, ignore_na=True).mean().to_numpy()
-
-
-def volatility_weights(scores: Floats, volatility: Floats) -> Floats:
-    """Per step, how far to follow recent volatility; not at all without ample evidence."""
-    if len(scores) < _ENOUGH_FOR_VOLATILITY:
-        return np.zeros(scores.shape[1])
+    sizes = pd.Series(np.r_[1.0, np.abs(scores[:-1, 0]) / usual])
+    recent = sizes.ewm(span=_VOLATILITY_MEMORY, adjust=False, ignore_na=True).mean()
+    excess = recent.to_numpy()[:, None] - 1
     fits = [
-        _laplace_fit(np.abs(scores), 1 + w * (volatility[:, None] - 1)) for w in _VOLATILITY_WEIGHTS
+        _laplace_fit(np.abs(scores[:checked]), 1 + w * excess[:checked])
+        for w in _VOLATILITY_WEIGHTS
     ]
-    return _VOLATILITY_WEIGHTS[np.argmax(fits, axis=0)]
+    return 1 + _VOLATILITY_WEIGHTS[np.argmax(fits, axis=0)] * excess

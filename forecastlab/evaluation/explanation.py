@@ -8,6 +8,7 @@ import pandas as pd
 
 from forecastlab.evaluation.effects import COLUMNS, effect_table, latest_year, season_slots
 from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.outlook import measure_of
 from forecastlab.models.base import Fitted
 from forecastlab.models.components import CLOSED, LEVEL, Component, in_order
 from forecastlab.models.derived import components_of
@@ -29,7 +30,7 @@ _TITLES = {
 _MOST_PAST = 10_000
 _MOST_NAMED = 3
 _ROUNDING = 1e-9
-_FAINT = 0.005
+_DAYS_IN_YEAR = 365
 
 
 def explanation_tables(
@@ -118,11 +119,13 @@ class Explanation:
 
     def shapes(self) -> list[Shape]:
         line, start = Timeline(self.series, self._parts.index[-1] + 1), self._parts.index[0]
-        latest, shapes = latest_year(line, start), []
+        shapes = []
         for season in filter(lambda each: each.is_season, self._parts):
-            found = season_slots(season, line)
+            found, latest = season_slots(season, line), latest_year(line, start)
             if season.name == terms.YEAR and not self.series.calendar.months:
                 found = date_in_year(line.day), terms.DATES
+                # One year only: another's weeks would fall between its dates.
+                latest = line.day[start:] > line.day[-1] - _DAYS_IN_YEAR
             if found is None or season.name == terms.MONTH:
                 continue
             values = self._parts[season]
@@ -137,9 +140,9 @@ class Explanation:
         ahead = self._parts.loc[len(self.series) :]
         level, others = ahead[LEVEL].mean(), ahead.drop(columns=[LEVEL, LEFT_OVER])
         sizes = others.abs().max().sort_values(ascending=False)
-        sizes = sizes[sizes > _FAINT * ahead[LEVEL].abs().max()].head(_MOST_NAMED)
-        unit = self.series.calendar.unit
-        lead = f"The forecast rests on a level of about {number(level)} per {unit}."
+        sizes = sizes[sizes > _ROUNDING * ahead[LEVEL].abs().max()].head(_MOST_NAMED)
+        per = f" per {self.series.calendar.unit}" if measure_of(self.series) == "total" else ""
+        lead = f"The forecast rests on a level of about {number(level)}{per}."
         if sizes.empty:
             return f"{lead} No season, holiday or driver moves it."
         moves = [self._move(each, others[each]) for each in sizes.index]
@@ -154,13 +157,13 @@ class Explanation:
     def caution(self) -> str:
         """Where the parts come from, and so how far to trust them."""
         derived = self.explained.tables["parts"]["derived"].iloc[0]
-        left = "What they miss is shown as left over."
+        left = "What they miss is left over."
         if not derived:
             told = f"These parts are the model's own. {left}"
         elif derived < 1:
             told = (
-                f"{1 - derived:.0%} of the forecast comes with parts of its own. The rest were "
-                f"derived from the model's forecasts, and are an approximation. {left}"
+                f"For {derived:.0%} of the blend, the parts were derived from its forecasts: an "
+                f"approximation. {left}"
             )
         else:
             told = f"These parts were derived from the model's forecasts: an approximation. {left}"

@@ -5,6 +5,7 @@ import pandas as pd
 
 from forecastlab.analysis.seasons import main_season
 from forecastlab.analysis.wording import time_name
+from forecastlab.evaluation.arrays import Arrays, Table
 from forecastlab.evaluation.error_scale import CalibrationErrors, column_means
 from forecastlab.evaluation.outcome import Advice, Outcome, Paths
 from forecastlab.evaluation.plan import Split
@@ -22,22 +23,20 @@ _BLENDS = {
 }
 
 
-def _by_step(key: str, rows: dict[int, Floats]) -> pd.DataFrame:
+def _by_step(key: str, rows: dict[int, Floats]) -> Arrays:
     horizon = len(next(iter(rows.values()), ()))
-    return pd.DataFrame(
-        {
-            key: np.repeat(np.array(list(rows), dtype=int), horizon),
-            "step": np.tile(np.arange(1, horizon + 1), len(rows)),
-            "value": np.concatenate([np.empty(0), *rows.values()]),
-        }
+    return Arrays.of(
+        **{key: np.repeat(np.array(list(rows), dtype=int), horizon)},
+        step=np.tile(np.arange(1, horizon + 1), len(rows)),
+        value=np.concatenate([np.empty(0), *rows.values()]),
     )
 
 
-def ensemble_tables(fitted: Fitted, series: Series, split: Split) -> dict[str, pd.DataFrame]:
+def ensemble_tables(fitted: Fitted, series: Series, split: Split) -> dict[str, Table]:
     """From the first origin: each member's forecast, and a network's at earlier epochs."""
     origin = split.origins[:1] - split.start
     seen = series.head(int(origin[0]) + 1)
-    tables = {}
+    tables: dict[str, Table] = {}
     members = fitted.members(seen, origin, split.horizon)
     if members is not None:
         tables["members"] = _by_step("member", dict(enumerate(members[:, 0], start=1)))
@@ -66,10 +65,10 @@ def blend_table(outcome: Outcome) -> pd.DataFrame:
     return table.assign(**{"How it counts": how}) if (blend["blend"] != "mean").any() else table
 
 
-def coverage(paths: Paths, edges: Floats, levels: Floats) -> pd.DataFrame:
+def coverage(paths: Paths, edges: Floats, levels: Floats) -> Arrays:
     held = (edges[0] <= paths.actual) & (paths.actual <= edges[1])
     scored = max(np.isfinite(paths.actual).sum(), 1)
-    return pd.DataFrame({"promised": levels, "achieved": 100 * held.sum(axis=(1, 2)) / scored})
+    return Arrays.of(promised=levels, achieved=100 * held.sum(axis=(1, 2)) / scored)
 
 
 def track_record(series: Series, validation: Paths) -> str:
@@ -103,17 +102,17 @@ def suspect_last_value(fitted: Fitted, series: Series) -> Advice:
     return Advice(text, "last_value", "keep")
 
 
-def error_paths(calibration: CalibrationErrors) -> pd.DataFrame:
+def error_paths(calibration: CalibrationErrors) -> Arrays:
     """Whole paths of past errors, each step scaled to size 1: they show how steps move together."""
     errors = np.vstack([paths.errors for paths in calibration.trusted()])
     errors = errors[np.isfinite(errors).all(axis=1)]
     errors = errors[:: max(len(errors) // _ERROR_PATHS, 1)]
-    return _by_step("path", dict(enumerate(errors / np.sqrt(column_means(errors**2) + 1e-300))))
+    return Arrays.of(value=(errors / np.sqrt(column_means(errors**2) + 1e-300)).ravel())
 
 
 def future_values(series: Series, drivers: list[str], horizon: int) -> pd.DataFrame:
     ahead = {
         place: series.known[name][len(series) :][:horizon] for place, name in enumerate(drivers)
     }
-    table = _by_step("driver", ahead)
+    table = _by_step("driver", ahead).frame()
     return table.assign(driver=np.repeat(drivers, horizon))

@@ -71,6 +71,16 @@ class Followup:
         found = cls(series, outcome, aligned(series, newer, horizon), levels, backtest)
         if not len(found.scored):
             forecast = span_name(series, len(series), len(series) + horizon - 1)
+            ours, theirs = (
+                ticks_of(series.times_through(len(series) + horizon)),
+                ticks_of(newer.times),
+            )
+            between = theirs[(ours[len(series)] < theirs) & (theirs < ours[-1])]
+            if len(between) and not np.isin(between, ours).any():
+                raise ForecastLabError(
+                    "The newer file's times fall between those of the forecast, such as on another "
+                    "weekday. Use a file that dates its periods as the run's did."
+                )
             raise ForecastLabError(
                 f"The newer file has no value for the times that were forecast: its values are "
                 f"{span_name(newer, 0, len(newer) - 1)}, and the forecast is {forecast}. Use a "
@@ -156,9 +166,13 @@ class Followup:
         sized = actual.min() >= 0 and actual.mean() > 0
         off = number(mae) + (f" ({mae / actual.mean():.1%} of the mean value)" if sized else "")
         side = f", mostly too {'low' if lean > 0 else 'high'}" if abs(lean) > _MOSTLY * mae else ""
+        how = f" on average{side}" if len(rows) > 1 else side.replace("mostly ", "")
         span = span_name(self.series, count + rows.index[0], count + rows.index[-1])
-        lines = [f"{self.series.name}: {span}, the forecast was off by {off} on average{side}."]
+        lines = [f"{self.series.name}: {span}, the forecast was off by {off}{how}."]
         lines.append(self._beside_the_test(scores["verdict"]))
+        if "assumed" in self.outcome.tables:
+            drivers = listed(list(self.outcome.tables["assumed"]["driver"].unique()))
+            lines.append(f"The future of {drivers} was assumed, and the test knew the true values.")
         held = {level: round(scores[f"picp_{level:g}"] * len(rows)) for level in self.levels}
         if held:
             (level, first), *wider = held.items()

@@ -5,11 +5,13 @@ import json
 import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from forecastlab.evaluation.arrays import Columns, Tables
 from forecastlab.faults import OUT_OF_MEMORY
 from forecastlab.models.parsing import title_of
 from forecastlab.series import Floats, Positions, Series
@@ -29,24 +31,28 @@ class Paths:
     def scored(cls, series: Series, origins: Positions, forecast: Floats, stop: int) -> "Paths":
         """Against the observed values before position `stop`."""
         targets = origins[:, None] + np.arange(1, forecast.shape[1] + 1)
-        return cls(origins, forecast, np.r_[series.raw[:stop], np.nan][np.minimum(targets, stop)])
+        known = np.append(series.raw[:stop], np.nan)
+        return cls(origins, forecast, known[np.minimum(targets, stop)])
 
-    @property
+    @cached_property
     def errors(self) -> Floats:
         return self.actual - self.forecast
 
-    def table(self, split: str, **columns: Floats) -> pd.DataFrame:
+    def columns(self, **bands: Floats) -> Columns:
         count, horizon = self.forecast.shape
-        return pd.DataFrame(
-            {
-                "split": split,
-                "origin": np.repeat(self.origins, horizon),
-                "step": np.tile(np.arange(1, horizon + 1), count),
-                "actual": self.actual.ravel(),
-                "forecast": self.forecast.ravel(),
-                **{name: column.ravel() for name, column in columns.items()},
-            }
-        )
+        return {
+            "origin": self.origins.repeat(horizon),
+            "step": np.arange(count * horizon) % horizon + 1,
+            "actual": self.actual.ravel(),
+            "forecast": self.forecast.ravel(),
+            **{name: column.ravel() for name, column in bands.items()},
+        }
+
+    def scored_columns(self) -> Columns:
+        """Of the points that have an actual value."""
+        rows, steps = kept = np.nonzero(~np.isnan(self.actual))
+        values = {"actual": self.actual[kept], "forecast": self.forecast[kept]}
+        return {"origin": self.origins[rows], "step": steps + 1, **values}
 
 
 @dataclass(frozen=True)
@@ -74,10 +80,10 @@ def band_titles(levels: Sequence[float]) -> dict[str, str]:
 class Outcome:
     """`tables["forecasts"]` is the long table that feeds every score and chart.
 
-    Its origins are positions in the series, and its splits are training, validation, and test or
-    future. Other tables appear where a model has them: coefficients, curves, members, replay,
-    blend, chosen, coverage, error_paths, advice, importance, assumed, scenarios and cautions;
-    and parts, components and effects where it was explained.
+    Its origins are positions in the series. A backtest's splits are training, validation and test;
+    a forecast's are validation and future. Other tables appear where a model has them:
+    coefficients, curves, members, replay, blend, chosen, coverage, error_paths, advice, importance,
+    assumed, scenarios and cautions; and parts, components and effects where it was explained.
     """
 
     series: str
@@ -89,7 +95,7 @@ class Outcome:
     notes: list[str] = field(default_factory=list)
     recipe: list[dict[str, Any]] = field(default_factory=list)
     mase_scale: float | None = None
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    tables: Tables = field(default_factory=Tables)
     trained: bytes | None = field(default=None, repr=False)
     """A forecast's `Trained`, where it was kept. It is never stored."""
 
@@ -113,8 +119,11 @@ class Outcome:
         return [] if table is None else [Advice(*row) for row in table.itertuples(index=False)]
 
     def rows(self, split: str) -> pd.DataFrame:
-        table = self.tables["forecasts"]
-        return table[table["split"] == split]
+        return pd.DataFrame({"split": split, **self.columns(split)})
+
+    def columns(self, split: str) -> Columns:
+        """`rows` as arrays, which is far quicker over many series."""
+        return self.tables.columns("forecasts", split)
 
     def to_bytes(self) -> bytes:
         """A ZIP of JSON and Parquet: nothing in it can run as code."""
@@ -136,4 +145,4 @@ class Outcome:
                 for name in archive.namelist()
                 if name.endswith(".parquet")
             }
-            return cls(**json.loads(archive.read("outcome.json")), tables=tables)
+            return cls(**json.loads(archive.read("outcome.json")), tables=Tables(tables))

@@ -53,7 +53,7 @@ def totals(series: Series, outcome: Outcome, plan: Evaluation, per: Period) -> p
         )
     rows = outcome.rows("future").reset_index(drop=True)
     times = series.times_through(len(series) + len(rows))[len(series) :]
-    paths = outcome.tables["error_paths"]["value"].to_numpy().reshape(-1, len(rows))
+    paths = outcome.tables.columns("error_paths")["value"].reshape(-1, len(rows))
     keys = np.zeros(len(rows))
     if per != "horizon":
         keys = pd.DatetimeIndex(times).tz_localize(None).to_period(_PERIODS[per][0]).asi8

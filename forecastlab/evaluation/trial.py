@@ -1,10 +1,13 @@
 """One model on one series: validate, refit, forecast and calibrate."""
 
 import copy
+import threading
 import time
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -13,6 +16,7 @@ import pandas as pd
 from forecastlab.analysis.seasons import main_season
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation import extras
+from forecastlab.evaluation.arrays import Arrays, Columns, Table, Tables
 from forecastlab.evaluation.bounds import bounded, bounds_notes, ceiling_advice
 from forecastlab.evaluation.conformal import conformal_widths
 from forecastlab.evaluation.driver_futures import assumption_note, with_assumptions
@@ -49,6 +53,8 @@ _TRAINING_ORIGINS = 500
 _TRAINING_FORECASTS = 25_000
 _GARCH_HISTORY = 5000
 _RUNAWAY = 1e4
+_BATCH_SECONDS = 0.5
+_SIDES = np.array([-1, 1])[:, None, None, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,24 +95,54 @@ class Trial:
 
     def _guarded(self, work: Callable[[], Outcome]) -> Outcome:
         try:
-            with warnings.catch_warnings(), np.errstate(all="ignore"):
-                warnings.simplefilter("ignore")
-                self.model.load_libraries()
-                with one_thread():
-                    return work()
+            with _quietly(self.model):
+                return work()
         except Exception as error:
             return self.failed(explain(error, "Try other settings or another model."))
+
+
+_thread = threading.local()
+
+
+@contextmanager
+def _quietly(model: Model) -> Iterator[None]:
+    """On one thread and without warnings. A batch sets that up once for all its trials."""
+    if getattr(_thread, "quiet", False):
+        yield
+        return
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        model.load_libraries()
+        with one_thread():
+            _thread.quiet = True
+            try:
+                yield
+            finally:
+                _thread.quiet = False
+
+
+def run_batch(
+    trials: Sequence[Trial], global_fits: GlobalFits | None, keep: bool, report: Report = unreported
+) -> list[Outcome]:
+    """The first outcomes of one model's trials: as many as a moment allows, and at least one."""
+    outcomes = [trials[0].run(global_fits, keep, report)]
+    until = time.perf_counter() + _BATCH_SECONDS - outcomes[0].seconds
+    with suppress(ImportError), _quietly(trials[0].model):
+        for trial in takewhile(lambda _: time.perf_counter() < until, trials[1:]):
+            outcomes.append(trial.run(global_fits, keep, report))
+    return outcomes
 
 
 class _Running:
     def __init__(self, trial: Trial, global_fits: GlobalFits, report: Report):
         self.trial, self.global_fits, self.report = trial, global_fits, report
         self.series, planned = trial.prepared()
-        self.first = trial.model._first_useful(self.series.head(planned.test))
+        self.history = self.series.head(planned.test)
+        self.first = trial.model._first_useful(self.history)
         planned = learning_from(self.first, planned, self.series, trial.plan)
         self.split = global_fits.unseen(self.series, planned)
         self.levels = np.array(sorted({*USUAL_LEVELS, *trial.plan.levels}))
-        self.notes = bounds_notes(self.series.head(planned.test), trial.plan)
+        self.notes = bounds_notes(self.history, trial.plan)
         if trial.model.takes_drivers():
             self.notes += trial.inputs.notes(trial.series, self.split.horizon)
         if self.split.validation > planned.validation:
@@ -125,7 +161,9 @@ class _Running:
         settled, validation = self._validate()
         if self.trial.kind == "validation":
             assert settled is not None
-            tables = {"forecasts": validation.table("validation")}
+            tables: dict[str, Table] = {
+                "forecasts": Arrays.by_split(validation=validation.columns())
+            }
             if chosen := settled.details.chosen:
                 tables["chosen"] = pd.DataFrame([chosen])
             return self._finished(settled, tables)
@@ -149,10 +187,15 @@ class _Running:
 
     def _backtest(self, trained: Trained) -> Outcome:
         paths, edges = self._test(trained)
-        main = self._table("test", paths, edges, self.trial.plan.levels)
-        main = main[main["origin"] + main["step"] < len(self.series)]
-        tables = {"coverage": extras.coverage(paths, edges, self.levels)}
-        return self._finished(trained.fitted, self._shared_tables(trained, main) | tables)
+        main = self._columns(paths, edges, self.trial.plan.levels)
+        within = main["origin"] + main["step"] < len(self.series)
+        forecasts = Arrays.by_split(
+            training=trained.training.scored_columns(),
+            validation=trained.validation.scored_columns(),
+            test={name: column[within] for name, column in main.items()},
+        )
+        tables = {"forecasts": forecasts, "coverage": extras.coverage(paths, edges, self.levels)}
+        return self._finished(trained.fitted, self._shared_tables(trained) | tables)
 
     def _forecast(self, keep: bool, trained: Trained | None) -> Outcome:
         trial, horizon = self.trial, self.split.horizon
@@ -166,13 +209,14 @@ class _Running:
         self.notes, self.seconds = [*trained.notes, *assumption_note(assumed)], trained.seconds
         series, fitted = self.series, trained.fitted
 
-        def forecast(other: Series) -> pd.DataFrame:
+        def forecast(other: Series) -> Columns:
             running = copy.copy(self)
             running.series = other
-            return self._table("future", *running._test(trained), self.levels)
+            return self._columns(*running._test(trained), self.levels)
 
-        main = forecast(series)
-        tables = self._shared_tables(trained, main)
+        main, tables = forecast(series), self._shared_tables(trained)
+        checked = trained.validation.scored_columns()
+        tables["forecasts"] = Arrays.by_split(validation=checked, future=main)
         if fitted.details.recipe and len(trained.validation.origins):
             self.notes.append(extras.track_record(series, trained.validation))
         tables["error_paths"] = extras.error_paths(trained.calibration)
@@ -180,28 +224,23 @@ class _Running:
             tables["blend"] = pd.DataFrame(fitted.details.blend)
         if assumed:
             tables["assumed"] = extras.future_values(series, list(assumed), horizon)
-        tables |= self._advice(fitted, main[band_columns(95)[1]].to_numpy())
+        tables |= self._advice(fitted, main[band_columns(95)[1]])
         tables |= scenario_tables(series, trial.inputs.scenario, main, forecast)
         if trial.explained:
             tables |= explanation_tables(fitted, series, self.split.start, horizon)
         return replace(self._finished(fitted, tables), trained=trained.packed() if keep else None)
 
-    def _table(
-        self, split: str, paths: Paths, edges: Floats, levels: Iterable[float]
-    ) -> pd.DataFrame:
+    def _columns(self, paths: Paths, edges: Floats, levels: Iterable[float]) -> Columns:
+        places = self.levels.tolist()
         bands = {
-            column: edges[side, np.searchsorted(self.levels, level)]
+            column: edges[side, places.index(level)]
             for level in levels
             for side, column in enumerate(band_columns(level))
         }
-        return paths.table(split, **bands)
+        return paths.columns(**bands)
 
-    def _shared_tables(self, trained: Trained, main: pd.DataFrame) -> dict[str, pd.DataFrame]:
-        earlier = [trained.training.table("training"), trained.validation.table("validation")]
-        rows = [table.dropna(subset="actual") for table in earlier]
-        forecasts = pd.concat([t for t in (*rows, main) if len(t)], ignore_index=True)
-        tables = extras.ensemble_tables(trained.fitted, self._from(self.split.start), self.split)
-        return tables | {"forecasts": forecasts.astype({"split": "category"})}
+    def _shared_tables(self, trained: Trained) -> dict[str, Table]:
+        return extras.ensemble_tables(trained.fitted, self._from(self.split.start), self.split)
 
     def _advice(self, fitted: Fitted, upper: Floats) -> dict[str, pd.DataFrame]:
         """Each becomes a note, and a warning too where this model has the setting to answer it."""
@@ -211,14 +250,17 @@ class _Running:
         if fitted.details.recipe:
             found += ceiling_advice(self.series, self.trial.plan, upper)
         self.notes += [advice.text for advice in found]
+        if not found:
+            return {}
         settings = {**self.trial.plan.declared(), **self.trial.model.declared()}
         answerable = [advice for advice in found if advice.setting in settings]
         return {"advice": pd.DataFrame(answerable)} if answerable else {}
 
-    def _finished(self, fitted: Fitted, tables: dict[str, pd.DataFrame]) -> Outcome:
-        history, details = self.series.head(self.split.test), fitted.details
+    def _finished(self, fitted: Fitted, tables: Mapping[str, Table]) -> Outcome:
+        history, details = self.history, fitted.details
         season = main_season(history) if main_season(history) < len(history) else 1
         changes = np.abs(history.raw[season:] - history.raw[:-season])
+        changes = changes[~np.isnan(changes)]
         return Outcome(
             self.series.name,
             self.trial.label,
@@ -227,8 +269,8 @@ class _Running:
             summary=details.summary,
             notes=list(dict.fromkeys(details.notes + self.notes)),
             recipe=details.recipe,
-            mase_scale=float(np.nanmean(changes)) if np.isfinite(changes).any() else None,
-            tables=details.tables | tables,
+            mase_scale=float(changes.mean()) if len(changes) else None,
+            tables=Tables({**details.tables, **tables}),
         )
 
     def _from(self, start: int) -> Series:
@@ -301,7 +343,7 @@ class _Running:
     def _calibration(
         self, fitted: Fitted, training: Paths, settled: Fitted | None, validation: Paths
     ) -> CalibrationErrors:
-        history = self.series.head(self.split.test).values[max(self.split.start, self.first) :]
+        history = self.history.values[max(self.split.start, self.first) :]
         uncertain = self._uncertain(fitted, training), self._uncertain(fitted, validation)
         errors = CalibrationErrors(*uncertain, fitted.flatters_training, history)
         new = set(fitted.details.breaks) - set(settled.details.breaks if settled else ())
@@ -330,21 +372,20 @@ class _Running:
                 series, shifted = self._from(start), origins - start
                 own.append(simulated_quantiles(fitted, series, shifted, split.horizon, self.levels))
         paths = Paths.scored(self.series, split.origins, np.vstack(forecasts), len(self.series))
-        sides = np.array([-1, 1])[:, None, None, None]
         found = [edges for edges in own if edges is not None and np.isfinite(edges).all()]
         if own and len(found) == len(own):
-            width = sides * (np.concatenate(found, axis=2) - paths.forecast)
+            width = _SIDES * (np.concatenate(found, axis=2) - paths.forecast)
         elif method == "garch":
             width = garch_widths(calibration, self._one_step(first), paths, self.levels)
         else:
             if own:
                 self.notes.append("It has no intervals of its own, so they are conformal.")
             width = conformal_widths(calibration, paths, self.levels)
-        nested = np.sort(np.maximum(width, 0), axis=1)
-        cuts = np.cumsum([len(origins) for origins, _ in known])[:-1]
-        folds = zip(np.split(paths.forecast + sides * nested, cuts, axis=2), known, strict=True)
-        edges = [bounded(e, self.series, at, self.trial.plan, bounds) for e, (at, bounds) in folds]
-        return paths, np.concatenate(edges, axis=2)
+        edges, done = paths.forecast + _SIDES * np.sort(np.maximum(width, 0), axis=1), 0
+        for origins, bounds in known:
+            fold, done = np.s_[:, :, done : done + len(origins)], done + len(origins)
+            edges[fold] = bounded(edges[fold], self.series, origins, self.trial.plan, bounds)
+        return paths, edges
 
     def _one_step(self, fitted: Fitted) -> Paths:
         split = self.split

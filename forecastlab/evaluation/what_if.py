@@ -8,11 +8,12 @@ import pandas as pd
 
 from forecastlab.analysis.wording import span_name, time_names
 from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.arrays import Columns, row_count
 from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.outlook import Measure, has_shares, measure_of
 from forecastlab.models.inputs.scenarios import Change, by_name, changed
 from forecastlab.series import Floats, Series
-from forecastlab.wording import number, signed
+from forecastlab.wording import number, shortened, signed
 
 NO_PROOF_OF_CAUSE = (
     "A scenario repeats what went together in the past. That need not be a cause: prices are "
@@ -24,19 +25,19 @@ _GATHERED = {"total": "in total", "mean": "on average", "last": "at the end"}
 def scenario_tables(
     series: Series,
     changes: Sequence[Change],
-    base: pd.DataFrame,
-    forecast: Callable[[Series], pd.DataFrame],
+    base: Columns,
+    forecast: Callable[[Series], Columns],
 ) -> dict[str, pd.DataFrame]:
     """`forecast` gives the rows of the trained model for the series with another future."""
     tables, cautions = [], []
     for name, own in by_name(changes).items():
         try:
-            other = changed(series, own, len(base))
+            other = changed(series, own, row_count(base))
             rows = forecast(other)
         except ForecastLabError as error:
             cautions.append((name, f"It could not be forecast. {error}"))
             continue
-        tables.append(rows.drop(columns=["split", "origin", "actual"]).assign(scenario=name))
+        tables.append(pd.DataFrame(rows).drop(columns=["origin", "actual"]).assign(scenario=name))
         cautions += [(name, text) for text in _cautions(series, own, other, base, rows, forecast)]
     found = {"cautions": pd.DataFrame(cautions, columns=["scenario", "text"])} if cautions else {}
     return found | ({"scenarios": pd.concat(tables, ignore_index=True)} if tables else {})
@@ -46,11 +47,11 @@ def _cautions(
     series: Series,
     changes: Sequence[Change],
     other: Series,
-    base: pd.DataFrame,
-    rows: pd.DataFrame,
-    forecast: Callable[[Series], pd.DataFrame],
+    base: Columns,
+    rows: Columns,
+    forecast: Callable[[Series], Columns],
 ) -> Iterator[str]:
-    count, horizon = len(series), len(base)
+    count, horizon = len(series), row_count(base)
     untouched = changed(series, [c.replace(how="shift", amount=0) for c in changes], horizon)
     drivers = list(dict.fromkeys(change.driver_in(series) for change in changes))
     for name in drivers:
@@ -68,7 +69,7 @@ def _cautions(
         if not np.ptp(past):
             yield f"{name} never varied in the past, so no model can tell what it does."
         elif np.allclose(alone["forecast"], base["forecast"], rtol=1e-9, atol=0):
-            yield f"This model ignores {name} here, so that change makes no difference to it."
+            yield f"This model ignores {name} here: its forecast does not respond to that change."
         elif moved.min() < past.min() or moved.max() > past.max():
             furthest = moved.min() if moved.min() < past.min() else moved.max()
             yield (
@@ -102,7 +103,7 @@ class WhatIf:
 
     @property
     def base(self) -> Floats:
-        return self.outcome.rows("future")["forecast"].to_numpy()
+        return self.outcome.columns("future")["forecast"]
 
     @property
     def forecasts(self) -> dict[str, Floats]:
@@ -143,7 +144,10 @@ class WhatIf:
         periods = time_names(self.series, range(count, count + len(base)))
         columns: list[tuple[str, Floats]] = [("Base", base)]
         for name, values in self.forecasts.items():
-            columns += [(name, values), (f"{name}: difference", values - base)]
+            columns += [
+                (shortened(name), values),
+                (f"{shortened(name)}: difference", values - base),
+            ]
         table = pd.DataFrame({"Period": [self._gathered(base)[1].capitalize(), *periods]})
         for title, values in columns:
             while title in table:

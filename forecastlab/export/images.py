@@ -121,6 +121,8 @@ def _style_axis(axes: Any, which: str, axis: Any) -> None:
         axes.set(**{f"{which}lim": (min(low, 0), max(high, 0))})
     if axis.tickvals is not None and axis.ticktext is not None:
         getattr(axes, f"set_{which}ticks")(_values(axis.tickvals), [*map(_text, axis.ticktext)])
+    if axis.showticklabels is False:
+        getattr(axes, f"{which}axis").set_major_formatter("")
     if axis.autorange == "reversed":
         getattr(axes, f"invert_{which}axis")()
 

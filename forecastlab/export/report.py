@@ -186,7 +186,7 @@ def _parts(found: Explanation | str | None, colour: str) -> dict[str, Any] | Non
     figure, shapes = components_figure(found, colour), found.shapes()
     return {
         "finding": f"{found.finding()} {found.caution()}",
-        "chart": _picture(figure, int(1.35 * figure.layout.height)),
+        "chart": _picture(figure, int(1.2 * figure.layout.height)),
         "shapes": shapes and _picture(shapes_figure(shapes, colour), 170),
         "effects": _table(found.effects_in_words()),
     }

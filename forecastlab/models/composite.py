@@ -11,7 +11,7 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.faults import explain
 from forecastlab.models.base import Details, Family, Fitted, Model, Task
 from forecastlab.models.components import Components, mixed
-from forecastlab.models.derived import components_of
+from forecastlab.models.derived import components_of, derived_components
 from forecastlab.models.ensembles import trimmed_mean, trimmed_weights
 from forecastlab.models.fitted import Composed, Restore, propagate
 from forecastlab.models.learners.networks import Mlp
@@ -63,6 +63,9 @@ class Combined(Composed):
         used = {part: w for part, w in zip(self.parts.values(), weights, strict=True) if w > 0}
         found = [components_of(part, series, horizon).certain() for part in used]
         blend = mixed(found, list(used.values()))
+        if self.cut and any(each.is_driver for each in blend.parts):
+            # The others may outvote a member's driver, so only the whole can tell what it does.
+            return derived_components(self, series, horizon, series.seasons or ())
         return replace(blend, derived=1.0) if self.cut else blend
 
 

@@ -41,9 +41,10 @@ class Preparation:
         if self.chain:
             series = self.chain.apply(series)
         # Filling comes first: a gap is filled the same way whatever seasons were detected.
-        scaled = series.with_values(series.values / self.unit)
         detected = series.seasons is None or series.seasons_detected
-        return replace(scaled, seasons=self.seasons, seasons_detected=detected)
+        return series.with_values(
+            series.values / self.unit, seasons=self.seasons, seasons_detected=detected
+        )
 
     def invert(self, forecasts: Floats, series: Series, origins: Positions) -> Floats:
         forecasts = forecasts * self.unit
@@ -64,9 +65,13 @@ class Pipeline(Composed):
         self.first_origin = inner.first_origin + preparation.warmup
         self.flatters_training, self.bagged = inner.flatters_training, inner.bagged
         self._error_paths: Floats | None = None
+        self._latest: tuple[Series, Series] | None = None
 
     def _seen(self, series: Series, origins: Positions) -> tuple[Series, Positions]:
-        return self.preparation.apply(series), origins - self.preparation.warmup
+        latest = self._latest
+        if latest is None or latest[0] is not series:
+            latest = self._latest = series, self.preparation.apply(series)
+        return latest[1], origins - self.preparation.warmup
 
     def _invert_paths(self, paths: Floats, series: Series, origins: Positions) -> Floats:
         rows = paths.reshape(-1, paths.shape[-1])

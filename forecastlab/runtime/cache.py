@@ -26,17 +26,25 @@ def trial_keys(trials: Sequence[Trial]) -> list[str]:
     """A model that learns across series depends on all of them."""
     digests = sorted({trial.series.digest for trial in trials})
     everything = hashlib.sha256("".join(digests).encode()).hexdigest()
+    settings: dict[tuple[int | str, ...], tuple[str, bool]] = {}
     keys = []
     for trial in trials:
-        plan = trial.plan.changed()
-        if trial.kind == "future":
-            plan["levels"] = sorted({*USUAL_LEVELS, *trial.plan.levels})
-        peers = everything if trial.model.pools(len(digests)) else None
-        settings = [trial.model.changed(), plan, trial.inputs.changed(), trial.seed]
-        facts = [library_versions(), trial.series.digest, peers, trial.kind, *settings]
-        facts += ["explained"] if trial.explained else []
-        keys.append(hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest())
+        # Thousands of trials share their settings, which are slow to write out.
+        shared = (id(trial.model), id(trial.plan), id(trial.inputs), trial.kind, trial.seed)
+        if shared not in settings:
+            settings[shared] = _settings(trial), trial.model.pools(len(digests))
+        text, pools = settings[shared]
+        facts = f"{text} {trial.series.digest} {everything if pools else ''} {trial.explained}"
+        keys.append(hashlib.sha256(facts.encode()).hexdigest())
     return keys
+
+
+def _settings(trial: Trial) -> str:
+    plan = trial.plan.changed()
+    if trial.kind == "future":
+        plan["levels"] = sorted({*USUAL_LEVELS, *trial.plan.levels})
+    settings = [trial.model.changed(), plan, trial.inputs.changed(), trial.seed]
+    return json.dumps([library_versions(), trial.kind, *settings], sort_keys=True)
 
 
 def training_keys(trials: Sequence[Trial]) -> list[str]:
@@ -47,7 +55,7 @@ def training_keys(trials: Sequence[Trial]) -> list[str]:
 
 def _rows(outcome: Outcome) -> int:
     trained = len(outcome.trained or b"") // _BYTES_IN_A_ROW
-    return 100 + trained + sum(map(len, outcome.tables.values()))
+    return 100 + trained + sum(map(len, outcome.tables.held.values()))
 
 
 class Cache:

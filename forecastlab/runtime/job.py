@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
 
+from forecastlab.evaluation.arrays import Tables
 from forecastlab.evaluation.global_fits import GlobalFits
 from forecastlab.evaluation.global_training import train_globally
 from forecastlab.evaluation.outcome import Outcome
-from forecastlab.evaluation.trial import Trial
+from forecastlab.evaluation.trial import Trial, run_batch
 from forecastlab.faults import explain
 from forecastlab.models.auto.model import Auto
 from forecastlab.models.fitted import Curves, Report, unreported
@@ -24,6 +25,9 @@ _WORKER_LOST = (
     "the model smaller."
 )
 _TRAINED_ALONE = "It was not trained across the series. "
+_MOST_IN_A_BATCH, _POINTS_IN_A_BATCH, _TASKS_PER_WORKER = 200, 50_000, 8
+_WORTH_KEEPING = 0.01
+"""A fit of fewer seconds is done again sooner than it is written to a checkpoint and read."""
 _MOST_KEPT = 100
 """A job of more forecasts than this keeps no trained models, which would fill the memory."""
 
@@ -121,7 +125,7 @@ class Job:
         return ModelProgress(label, state, min(done, 1.0), live[0][1] if live else None)
 
     def _start(self) -> None:
-        pooled: dict[tuple[str, str], list[int]] = {}
+        due: dict[tuple[str, str], list[int]] = {}
         for index, (trial, key) in enumerate(zip(self.trials, self.keys, strict=True)):
             known = self._cache.get(key)
             if known is None and self._checkpoints:
@@ -133,20 +137,65 @@ class Job:
                 self.reused += 1
                 note = next((n for n in earlier.notes if n.startswith(_TRAINED_ALONE)), None)
                 self._submit([index], partial(self._ran, index, note), trial.rerun, earlier.trained)
-            elif trial.model.pools(self._series_count):
-                pooled.setdefault((trial.label, trial.kind), []).append(index)
             else:
-                self._submit([index], partial(self._ran, index, None), trial.run, None, self._keeps)
-        for (label, kind), indices in pooled.items():
-            peers = [t for t in self.trials if (t.label, t.kind) == (label, kind)]
-            self._submit(indices, partial(self._pooled, indices), train_globally, peers)
+                due.setdefault((trial.label, trial.kind), []).append(index)
+        batches = []
+        for (label, kind), indices in due.items():
+            if self.trials[indices[0]].model.pools(self._series_count):
+                peers = [t for t in self.trials if (t.label, t.kind) == (label, kind)]
+                self._submit(indices, partial(self._pooled, indices), train_globally, peers)
+            else:
+                batches += self._batches(indices)
+        for batch in sorted(
+            batches
+        ):  # In the trials' order, so that a series' models end together.
+            self._submit_batch(batch)
+
+    def _batches(self, indices: list[int], most: int = _MOST_IN_A_BATCH) -> list[list[int]]:
+        """Small series travel together, as long as that leaves every worker several tasks."""
+        points = max(len(self.trials[index].series) for index in indices)
+        tasks = _TASKS_PER_WORKER * max(len(self._workers.slots), 1)
+        size = max(min(most, _POINTS_IN_A_BATCH // points, self._series_count // tasks), 1)
+        return [indices[first : first + size] for first in range(0, len(indices), size)]
+
+    def _submit_batch(
+        self,
+        indices: list[int],
+        global_fits: GlobalFits | None = None,
+        note: str | None = None,
+        retry: bool = True,
+    ) -> None:
+        def ran(outcomes: list[Outcome]) -> None:
+            # The rest go back in batches of the size that fitted in the time.
+            rest = indices[len(outcomes) :]
+            for batch in self._batches(rest, len(outcomes)) if rest else ():
+                self._submit_batch(batch, global_fits, note)
+            quick = len(outcomes) > 1 and sum(o.seconds for o in outcomes) < _WORTH_KEEPING * len(
+                outcomes
+            )
+            for index, outcome in zip(indices, outcomes, strict=False):
+                self._ran(index, note, outcome, checkpoint=not quick)
+
+        def one_by_one() -> None:
+            for index in indices:
+                self._submit_batch([index], global_fits, note, retry=False)
+
+        call = run_batch, [self.trials[index] for index in indices], global_fits, self._keeps
+        self._submit(indices, ran, *call, retry=retry, again=one_by_one)
 
     def _trained(self, index: int) -> Outcome | None:
         return self._cache.get(self._training_keys[index]) if self._keeps else None
 
     def _submit(
-        self, indices: list[int], then: Callable[[Any], None], *call: Any, retry: bool = True
+        self,
+        indices: list[int],
+        then: Callable[[Any], None],
+        *call: Any,
+        retry: bool = True,
+        again: Callable[[], None] | None = None,
     ) -> None:
+        """If its worker dies it is tried once more, or `again` is called."""
+
         def ended(ticket: Ticket) -> None:
             with self._lock:
                 for index in indices:
@@ -157,6 +206,8 @@ class Job:
                 then(ticket.result())
             elif not worker_died(error):
                 self._fail(indices, explain(error, "Train it again, or try another model."))
+            elif retry and again:
+                again()
             elif retry:
                 self._submit(indices, then, *call, retry=False)
             else:
@@ -176,20 +227,21 @@ class Job:
             (None, set()) if isinstance(learnt, str) else (learnt[0], set(learnt[1]))
         )
         reason = learnt if isinstance(learnt, str) else "It is cut earlier than the others."
-        for index in indices:
-            trial = self.trials[index]
-            shared = trial.series.name in served
-            then = partial(self._ran, index, None if shared else _TRAINED_ALONE + reason)
-            self._submit([index], then, trial.run, global_fits if shared else None, self._keeps)
+        shared = [index for index in indices if self.trials[index].series.name in served]
+        alone = sorted({*indices} - {*shared})
+        for batch in self._batches(shared) if shared else ():
+            self._submit_batch(batch, global_fits)
+        for batch in self._batches(alone) if alone else ():
+            self._submit_batch(batch, note=_TRAINED_ALONE + reason)
 
-    def _ran(self, index: int, note: str | None, outcome: Outcome) -> None:
+    def _ran(self, index: int, note: str | None, outcome: Outcome, checkpoint: bool = True) -> None:
         if note:
             outcome.notes.append(note)
         if not outcome.lacked_memory:
             self._cache.put(self.keys[index], outcome)
             if outcome.trained:
-                self._cache.put(self._training_keys[index], replace(outcome, tables={}))
-            if self._checkpoints:
+                self._cache.put(self._training_keys[index], replace(outcome, tables=Tables()))
+            if self._checkpoints and checkpoint:
                 self._checkpoints.put(self.keys[index], outcome)
         self._record(index, outcome)
 

@@ -1,8 +1,9 @@
 """What a run gives back, as DataFrames."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -225,9 +226,8 @@ class Results:
 
     def named(self, name: str | None) -> Series:
         """The series of that name; with none, the first."""
-        for each in self.series:
-            if name in (None, each.name):
-                return each
+        if name is None or name in self._by_name:
+            return self.series[0] if name is None else self._by_name[name]
         known = suggest(str(name), (each.name for each in self.series))
         raise ForecastLabError(f"There is no series called '{name}'. {known}")
 
@@ -248,6 +248,10 @@ class Results:
                 found = choose_yardstick(series, split, naive)
             self._yardsticks[series.name] = found
         return self._yardsticks[series.name]
+
+    @cached_property
+    def _by_name(self) -> dict[str, Series]:
+        return {each.name: each for each in self.series}
 
     @cached_property
     def _yardsticks(self) -> dict[str, Yardstick]:
@@ -278,13 +282,32 @@ class Results:
 
     def _long(self, kind: TrialKind, split: str) -> pd.DataFrame:
         columns = ["series", "model", "origin", "step", "time", "actual", "forecast", *self._bands]
-        tables = []
-        for each in self.series:
-            for outcome in self.of_kind(kind, each.name):
-                if outcome.ok:
-                    rows = dated(each, outcome.rows(split))
-                    tables.append(rows.assign(series=each.name, model=outcome.label)[columns])
-        return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=columns)
+        made = [(s, o) for s in self.series for o in self.of_kind(kind, s.name) if o.ok]
+        if not made:
+            return pd.DataFrame(columns=columns)
+        blocks = [outcome.columns(split) for _, outcome in made]
+        sizes = [len(block["step"]) for block in blocks]
+        numbers = ["origin", "step", "actual", "forecast", *self._bands]
+        rows: dict[str, Any] = {key: np.concatenate([b[key] for b in blocks]) for key in numbers}
+        times, starts = _joined_times([s for s, _ in made], int(rows["step"].max(initial=0)))
+        origins = rows["origin"] + np.repeat(starts, sizes)
+        rows |= {"origin": times[origins], "time": times[origins + rows["step"]]}
+        for key, field in {"series": "series", "model": "label"}.items():
+            rows[key] = np.array([getattr(o, field) for _, o in made], object).repeat(sizes)
+        return pd.DataFrame({name: rows[name] for name in columns}, copy=False)
+
+
+def _joined_times(series: Sequence[Series], horizon: int) -> tuple[pd.Index, list[int]]:
+    """Each distinct axis with its future, end to end, and where each series' own begins."""
+    axes: list[pd.Index] = []
+    known: dict[Hashable, int] = {}
+    starts, length = [], 0
+    for each in series:
+        if (key := each.axis_key) not in known:
+            axes.append(each.times_through(len(each) + horizon))
+            known[key], length = length, length + len(axes[-1])
+        starts.append(known[key])
+    return axes[0].append(axes[1:]), starts
 
 
 def dated(series: Series, rows: pd.DataFrame) -> pd.DataFrame:

@@ -120,3 +120,27 @@ def test_the_command_and_python_give_the_same_components(command):
     np.testing.assert_allclose(stored.components["value"], parts["value"])
     assert len(result.plot_components().data) == 6
     assert "overwrite" in command("forecast", file, "--components", file, code=2).err
+
+
+def test_a_weekly_peak_is_named_and_drawn_once():
+    weeks = pd.date_range("2019-01-04", periods=260, freq="W-FRI")
+    christmas = np.abs(weeks.dayofyear - 357) <= 3
+    found = explained(
+        Series.of(1000 + 400 * christmas + 9 * noise(260), "W-FRI", "2019-01-04"), "auto"
+    )
+    assert found.effects["effect"].str.match(r"The week around \d+ Dec: \+[34]\d%").any()
+    assert len(found.shapes()[0].values) in (52, 53)
+
+
+def test_a_curved_effect_says_so():
+    warmth = np.random.default_rng(0).uniform(0, 30, 414)
+    sales = 900 - (warmth[:400] - 20) ** 2 + noise(400)
+    found = explained(Series.of(sales, "D", known={"warmth": warmth}), "calendar")
+    assert "it bends" in found.effects["effect"].iloc[-1]
+
+
+def test_a_driver_that_a_median_outvotes_has_no_part_in_the_forecast():
+    price = np.r_[5 + noise(100, 1), np.full(6, 9)]
+    series = Series.of(80 - 4 * price[:100] + 0.1 * noise(100), known={"price": price})
+    ahead = explained(series, "combination:of=arima+mean+ses", horizon=6).parts.loc[100:]
+    assert np.abs(ahead.get("price", 0)).max() < 1

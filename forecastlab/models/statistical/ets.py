@@ -10,7 +10,7 @@ from forecastlab.models.fitted import too_short
 from forecastlab.models.statistical.base import LONGEST_SEASON, Statistical
 from forecastlab.models.statistical.ets_states import FittedEts
 from forecastlab.models.statistical.mstl import FittedMstl
-from forecastlab.series import Floats, Series
+from forecastlab.series import Series
 from forecastlab.settings import setting
 
 _LETTERS = {"auto": "Z", "none": "N", "additive": "A", "multiplicative": "M"}
@@ -20,7 +20,7 @@ def _smoothing(what: str) -> Any:
     return setting(None, f"How quickly the {what} follows new values.", low=0.001, high=0.999)
 
 
-def _held(alpha: float | None, beta: float | None = None) -> dict[str, Floats]:
+def _held(alpha: float | None, beta: float | None = None) -> dict[str, Any]:
     """Bounds that hold the given rates still: statsforecast misplaces rates passed as fixed."""
     lower, upper = np.array([1e-4, 1e-4, 1e-4, 0.8]), np.array([0.9999, 0.9999, 0.9999, 0.98])
     if beta is not None:
@@ -84,7 +84,7 @@ class Ets(Statistical):
         if len(history) < period + 8:
             period = 1
         form = _LETTERS[self.error] + trend + _LETTERS[self.season]
-        return FittedEts(history, period, form, damped=damped)
+        return FittedEts(history, period, form, task.earlier, damped=damped)
 
     def _unused(self, history: Series, task: Task) -> dict[str, str]:
         if self.season == "none" or first_season(history) <= LONGEST_SEASON:

@@ -8,17 +8,23 @@ from forecastlab.models.base import Details, Fitted, coefficient_table
 from forecastlab.models.components import LEVEL, Components, season_of
 from forecastlab.models.fitted import too_short
 from forecastlab.models.statistical.base import estimation_start
+from forecastlab.models.statistical.ets_forms import Search, best_form
 from forecastlab.series import Floats, Positions, Series
 
 
 class FittedEts(Fitted):
-    def __init__(self, history: Series, season: int, form: str, **options: Any):
-        from statsforecast.ets import ets_f
+    search: Search | None
 
+    def __init__(
+        self, history: Series, season: int, form: str, earlier: Fitted | None = None, **options: Any
+    ):
         self.details = Details()
         self.first_origin = estimation_start(history, self.details)
         try:
-            self._fit = ets_f(history.values[self.first_origin :], season, form, **options)
+            before = earlier.search if isinstance(earlier, FittedEts) else None
+            self._fit, self.search = best_form(
+                history.values[self.first_origin :], season, form, before, **options
+            )
         except NotImplementedError:
             raise too_short("this form", 12, history, "Use a simpler model") from None
         self.error, self.trend, self.season, damped = self._fit["components"]

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from forecastlab.axis import DAY, Ticks, ticks_of
 from forecastlab.errors import ForecastLabError
@@ -12,6 +13,7 @@ from forecastlab.reading.core.notes import Notes, listed, quoted
 from forecastlab.reading.core.options import DataOptions
 from forecastlab.reading.regular.drivers import Driver, DriverFile, aligned, from_other_file
 from forecastlab.reading.regular.edits import time_text
+from forecastlab.reading.regular.frequency import Frequency
 from forecastlab.reading.regular.resampler import Resampled, Resampler
 from forecastlab.series import Fill, Floats, Series
 from forecastlab.wording import counted
@@ -41,6 +43,7 @@ class Assembly:
     empty: list[str] = field(default_factory=list)
     driver_gaps: Counter[str] = field(default_factory=Counter)
     late: Counter[str] = field(default_factory=Counter)
+    axes: dict[tuple[int, int, int], tuple[Frequency, pd.Index]] = field(default_factory=dict)
 
     @property
     def fill(self) -> Fill:
@@ -65,7 +68,7 @@ class Assembly:
             raw, self.idle[name] = np.where(resampled.idle, 0.0, raw), resampled.idle[start:]
         whole = Series(
             name,
-            calendar.index(resampled.frequency.at(resampled.slots)),
+            self._times(resampled),
             raw,
             calendar,
             self.fill,
@@ -76,6 +79,14 @@ class Assembly:
             value_name,
         )
         self.series.append(whole.span(start, len(whole)) if start else whole)
+
+    def _times(self, resampled: Resampled) -> pd.Index:
+        """Series over the same span share one index."""
+        frequency = resampled.frequency
+        key = (id(frequency), resampled.first, len(resampled.raw))
+        if key not in self.axes:
+            self.axes[key] = frequency, frequency.calendar.index(frequency.at(resampled.slots))
+        return self.axes[key][1]
 
     def _drivers(
         self, resampled: Resampled, group: str, name: str, rows: Ints

@@ -60,7 +60,9 @@ class Resampler:
         limits.check_points(self.counts["points"], frequency.calendar.describe())
         raw = np.full(size, np.nan)
         raw[slots - first] = values
-        idle = np.isnan(raw) & ~np.isin(np.arange(first, first + size), frequency.slots(blanks))
+        idle = np.isnan(raw)
+        if len(blanks):
+            idle &= ~np.isin(np.arange(first, first + size), frequency.slots(blanks))
         if self.spacing.source and self.aggregate == "sum":
             self._check_totals(frequency, self.spacing.source, ticks, raw)
         for edit in self.edits:

@@ -5,12 +5,14 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 import pyarrow
 from pydantic import AwareDatetime, BaseModel, ValidationError
 
 from forecastlab.axis import Calendar, ticks_of
 from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.arrays import SPLITS, Arrays, Table, Tables
 from forecastlab.evaluation.outcome import Outcome, TrialKind
 from forecastlab.evaluation.plan import Evaluation
 from forecastlab.experiment import Experiment
@@ -24,8 +26,8 @@ MOST_BYTES = 4 * 2**30
 _CONTENTS = "run.json"
 _BYTES_PER_CELL = 8
 _SERIES_TO_RECOGNISE = 10
-_MOST_STEPS = Evaluation.declared()["horizon"].high
-_FORECAST_COLUMNS = ["split", "origin", "step", "actual", "forecast"]
+_MOST_STEPS = Evaluation.declared()["horizon"].high or 0
+_FORECAST_COLUMNS = ["origin", "step", "actual", "forecast"]
 
 
 class _StoredSeries(BaseModel):
@@ -172,13 +174,16 @@ def _without_paths(
 
 def _stored_series(series: Series, tables: Packer) -> _StoredSeries:
     def places(columns: dict[str, Floats]) -> dict[str, Place]:
-        return {name: tables.add(pd.DataFrame({"value": each})) for name, each in columns.items()}
+        return {name: tables.add(Arrays.of(value=each)) for name, each in columns.items()}
 
+    points: Table = Arrays.of(time=np.asarray(series.times), value=series.raw)
+    if getattr(series.times, "tz", None):
+        points = pd.DataFrame({"time": series.times, "value": series.raw})
     return _StoredSeries(
         **{k: getattr(series, k) for k in ("name", "fill", "seasons", "time_name", "value_name")},
         calendar=series.calendar.model_dump(mode="json"),
         unit=getattr(series.times, "unit", None),
-        points=tables.add(pd.DataFrame({"time": series.times, "value": series.raw})),
+        points=tables.add(points),
         drivers=places(series.drivers),
         known=places(series.known),
     )
@@ -186,16 +191,20 @@ def _stored_series(series: Series, tables: Packer) -> _StoredSeries:
 
 def _series(stored: _StoredSeries, tables: Unpacker) -> Series:
     def columns(places: dict[str, Place]) -> dict[str, Floats]:
-        return {name: tables.get(place)["value"].to_numpy(float) for name, place in places.items()}
+        return {name: np.array(read(place)["value"], float) for name, place in places.items()}
 
-    points = tables.get(stored.points)
-    if points.empty:
+    def read(place: Place) -> Any:
+        table = tables.held(place)
+        return table.blocks[0] if isinstance(table, Arrays) else table
+
+    points = read(stored.points)
+    if not len(points["value"]):
         raise ValueError("a series has no values")
-    times = points["time"].rename(None)
+    times = pd.Index(points["time"]).rename(None)
     return Series(
         stored.name,
         pd.DatetimeIndex(times).as_unit(stored.unit) if stored.unit else pd.Index(times, "int64"),
-        points["value"].to_numpy(float),
+        np.array(points["value"], float),
         Calendar.parse(stored.calendar),
         stored.fill,
         stored.seasons,
@@ -207,14 +216,14 @@ def _series(stored: _StoredSeries, tables: Unpacker) -> Series:
 
 
 def _stored_outcome(outcome: Outcome, tables: Packer) -> _StoredOutcome:
-    places = {name: tables.add(table) for name, table in outcome.tables.items()}
+    places = {name: tables.add(table) for name, table in outcome.tables.held.items()}
     return _StoredOutcome(**{**vars(outcome), "tables": places})
 
 
 def _outcome(stored: _StoredOutcome, tables: Unpacker, length: int) -> Outcome:
-    own = {name: tables.get(place) for name, place in stored.tables.items()}
-    if not stored.failure and stored.kind != "importance":
-        rows = own["forecasts"][_FORECAST_COLUMNS]
-        if not (rows["origin"].between(0, length - 1) & rows["step"].between(1, _MOST_STEPS)).all():
+    own = Tables({name: tables.held(place) for name, place in stored.tables.items()})
+    for split in SPLITS if not stored.failure and stored.kind != "importance" else ():
+        origin, step, *_ = (own.columns("forecasts", split)[name] for name in _FORECAST_COLUMNS)
+        if not ((origin >= 0) & (origin < length) & (step >= 1) & (step <= _MOST_STEPS)).all():
             raise ValueError("its forecasts do not belong to its data")
     return Outcome(**{**dict(stored), "tables": own})

@@ -134,6 +134,8 @@ def _finding(results: Results) -> str:
         best = next(o for o in outcomes if o.kind == "backtest" and o.label == ranking[0])
         parts.append(f"Lowest test RMSE: {rough(rmse_of(best.rows('test')))} ({best.title})")
     elif ahead := [o for o in outcomes if o.ok and o.kind == "future"]:
-        parts.append(f"{len(ahead[-1].rows('future')):,} steps ahead ({ahead[-1].title})")
+        parts.append(
+            f"{len(ahead[-1].columns('future')['step']):,} steps ahead ({ahead[-1].title})"
+        )
     parts += [f"{failed:,} of {len(outcomes):,} fits did not finish"] * bool(failed)
     return "; ".join(parts)

@@ -12,7 +12,7 @@ from forecastlab.runtime.results import Results
 from forecastlab.ui import server
 from forecastlab.ui.controls import remembered
 from forecastlab.ui.display import chart, download, table
-from forecastlab.ui.shell import finding, panel
+from forecastlab.ui.shell import panel
 from forecastlab.ui.text import md
 from forecastlab.ui.view import WHOLE_HISTORY
 from forecastlab.ui.workspace import Workspace
@@ -21,11 +21,12 @@ _ROW_PIXELS, _PANEL_PIXELS, _SHAPES_PIXELS = 28, 400, 190
 
 
 def components_panel(workspace: Workspace, results: Results, outcome: Outcome) -> None:
-    with panel():
+    with panel(), st.container(gap="xsmall"):
         with st.spinner("Splitting the forecast into its parts"):
             found = explanation_of(results.experiment, workspace.series, outcome, server.workers())
         colour, shapes = workspace.colours([outcome.label])[outcome.label], found.shapes()
         effects = found.effects_in_words()
+        st.caption(md(f"{found.finding()} {found.caution()}"))
         left, right = st.columns([3, 2])
 
         def beside() -> None:
@@ -45,5 +46,3 @@ def components_panel(workspace: Workspace, results: Results, outcome: Outcome) -
                 height = min(_ROW_PIXELS * len(effects) + 38, room)
                 saved = labelled([(outcome, found.effects)], EFFECTS)
                 table(effects, "effects", saved, height=height, row_height=_ROW_PIXELS)
-            st.caption(md(found.caution()))
-        finding(found.finding())

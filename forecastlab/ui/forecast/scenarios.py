@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
+from itertools import count
 from typing import Any
 
 import streamlit as st
@@ -60,13 +61,15 @@ def scenarios_panel(workspace: Workspace, results: Results, outcome: Outcome) ->
 
 def _form(workspace: Workspace, series: Series, drivers: dict[str, bool], horizon: int) -> None:
     changes = workspace.experiment.inputs.scenario
-    count = len(by_name(changes)) + 1
+    unused = next(
+        each for each in map("Scenario {}".format, count(1)) if each not in by_name(changes)
+    )
     name = remembered(
         st.text_input,
         "Scenario",
         "",
         key="forecast.scenario.name",
-        placeholder=f"Scenario {count}",
+        placeholder=unused,
         help="Use a name again to add another change to that scenario.",
     )
     driver = remembered(
@@ -81,7 +84,7 @@ def _form(workspace: Workspace, series: Series, drivers: dict[str, bool], horizo
     def add() -> None:
         # Read now: a name that was typed just before the click has not been drawn yet.
         typed = st.session_state.get("forecast.scenario.name", name).strip()
-        change = Change.parse({"name": typed or f"Scenario {count}", "driver": driver, **values})
+        change = Change.parse({"name": typed or unused, "driver": driver, **values})
         _keep(workspace, [*changes, change])
 
     st.button("Add the change", type="primary", width="stretch", on_click=safely(add))

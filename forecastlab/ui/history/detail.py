@@ -211,10 +211,9 @@ def _forecasts_together(workspace: Workspace, records: Mapping[str, Record]) -> 
     for name, record in records.items():
         own = {each.name: each for each in record.series}
         made = [each for each in record.outcomes if each.ok and each.kind == "future"]
-        several = len({each.label for each in made}) > 1
         for outcome in made:
             series = own[outcome.series]
-            title = f"{name} ({outcome.title})" if several else name
+            title = f"{name} ({outcome.title})" if record.name else f"{name[0]}: {outcome.title}"
             by_series.setdefault((series.name, series.calendar.dated), {})[title] = series, outcome
     if not by_series:
         st.caption("None of these runs made a forecast of the future, so there is none to draw.")
