@@ -9,6 +9,7 @@ from typing import Any, Self
 import tomli_w
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.hierarchy import is_whole
 from forecastlab.evaluation.outcome import TrialKind
 from forecastlab.evaluation.plan import Evaluation
 from forecastlab.evaluation.trial import Trial
@@ -70,14 +71,29 @@ class Experiment(Settings):
         self, series: Sequence[Series], kind: TrialKind, labels: Sequence[str] | None = None
     ) -> list[Trial]:
         """One trial per series and model, holding only the settings that bear on its result."""
-        plan, inputs = self.evaluation, self.inputs
+        # The method of reconciling changes no fit.
+        plan, inputs = self.evaluation.replace(reconcile="mint"), self.inputs
+        method = (
+            self.evaluation.reconcile
+            if kind in ("backtest", "future") and is_whole(series)
+            else None
+        )
         if kind != "future":
             inputs = inputs.for_training()
         lineup = self.lineup(with_naive=kind == "backtest" or labels is not None)
         if not lineup:
             raise ForecastLabError("No model is chosen. Add at least one.", "model")
         return [
-            Trial(each, label, model, kind, plan, inputs, self.seed)
+            Trial(
+                each,
+                label,
+                model,
+                kind,
+                plan.suited_to(each),
+                inputs,
+                self.seed,
+                reconcile=method if each.place.summed else None,
+            )
             for each in series
             for label, model in lineup.items()
             if labels is None or label in labels

@@ -37,6 +37,7 @@ _SYNONYMS = {
 class ReadOptions(TypedDict, total=False):
     """The rarer ways to say how data is read; docs/input.md explains each."""
 
+    total: bool
     where: Names | Mapping[str, Any]
     sheet: str
     duplicates: Merge
@@ -72,6 +73,7 @@ class CompareOptions(ReadOptions, total=False):
     window: int
     intervals: Literal["conformal", "model", "garch"]
     nonnegative: bool
+    reconcile: Literal["mint", "bottom_up"]
     floor: float
     ceiling: float
     week_dates: Literal["start", "end"]

@@ -19,6 +19,26 @@ Fill = Literal["last", "season", "mean", "zero", "interpolate"]
 _TRAILING_MEAN = 7
 
 
+@dataclass(frozen=True, slots=True)
+class Place:
+    """Where a series stands among those of its file."""
+
+    columns: tuple[str, ...] = ()
+    labels: tuple[str | None, ...] = ()
+    """Its value in each of those columns; None in those that a total adds up over."""
+    summed: bool = False
+    """Whether it is a total, or is counted in one. The rest apply only then."""
+    members: int = 0
+    """For a total, how many of the file's series it adds up."""
+    before: int = 0
+    after: int = 0
+    """By how many steps the grand total starts earlier, and ends later."""
+
+    @property
+    def is_grand_total(self) -> bool:
+        return bool(self.members) and not any(self.labels)
+
+
 @lru_cache(maxsize=64)
 def _axis_text(calendar: Calendar, dtype: Any) -> str:
     return f"{calendar.changed()} {dtype}"
@@ -50,6 +70,7 @@ class Series:
     """The country or region whose public holidays count."""
     week_dates: Literal["start", "end"] | None = None
     """Whether a week's date is its first day or its last, where the user said so."""
+    place: Place = Place()
 
     @classmethod
     def of(
@@ -66,6 +87,18 @@ class Series:
 
     def __len__(self) -> int:
         return len(self.raw)
+
+    @property
+    def title(self) -> str:
+        """Its name for people: a bare number gets its column's name, as in "Store 1 / Dept 3"."""
+        columns, labels = self.place.columns, self.place.labels
+        parts = self.name.split(" / ")
+        if len(parts) != len(labels) or not any(map(str.isdecimal, parts)):
+            return self.name
+        pairs = zip(columns, parts, strict=True)
+        return " / ".join(
+            f"{column} {part}" if part.isdecimal() else part for column, part in pairs
+        )
 
     @cached_property
     def observed(self) -> Mask:
@@ -130,7 +163,13 @@ class Series:
     @cached_property
     def digest(self) -> str:
         """Identifies everything about the series that a forecast can depend on."""
-        facts = (self.name, _axis_text(self.calendar, self.times.dtype), self.fill, self.seasons)
+        facts = (
+            self.name,
+            _axis_text(self.calendar, self.times.dtype),
+            self.fill,
+            self.seasons,
+            (self.place.before, self.place.after),
+        )
         sha = hashlib.sha256(repr((facts, list(self.drivers), list(self.known))).encode())
         times = self.times.asi8 if isinstance(self.times, pd.DatetimeIndex) else self.times
         for column in (times, self.raw, *self.drivers.values(), *self.known.values()):

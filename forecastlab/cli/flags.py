@@ -35,10 +35,17 @@ def flag(key: str, help: str, metavar: str, repeats: bool = False) -> Flag:
     return Flag(key, Flag.KEYWORD_ONLY, default=None, annotation=Annotated[kind, option])
 
 
+def _switch(key: str, help: str) -> Flag:
+    option = typer.Option(_flag_name(key), help=help)
+    return Flag(key, Flag.KEYWORD_ONLY, default=None, annotation=Annotated[bool | None, option])
+
+
 def flags_of(group: type[Settings], without: Iterable[str] = ()) -> list[Flag]:
     kinds = {"int": "N", "float": "X", "bool": "true|false"}
     return [
-        flag(
+        _switch(key, declared.help)
+        if declared.default is False
+        else flag(
             key,
             declared.help,
             "|".join(declared.choices) or kinds.get(declared.kind, "TEXT"),

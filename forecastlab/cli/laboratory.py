@@ -32,7 +32,7 @@ Out = Annotated[
 Run = Annotated[str, typer.Argument(metavar="ID", help="A run's id, from the list.")]
 Runs = Annotated[list[str], typer.Argument(metavar="ID...", help="Runs' ids, from the list.")]
 _BEST = "best.toml"
-_SPLIT = flags.flags_of(Evaluation, without=["levels", "intervals"])
+_SPLIT = flags.flags_of(Evaluation, without=["levels", "intervals", "reconcile"])
 _RANGE_HELP = (
     "A setting and its values: lags=3,6,12, hidden=4..64/5, or a bare name for its usual ones. "
     "Repeatable."

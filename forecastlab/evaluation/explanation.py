@@ -18,6 +18,7 @@ from forecastlab.series import Floats, Series
 from forecastlab.wording import listed, number, signed
 
 COMPONENTS, EFFECTS = ["time", "component", "value"], COLUMNS[1:]
+RECONCILING = Component("reconciliation", "reconciliation")
 LEFT_OVER = Component("left over", "left over")
 _TITLES = {
     LEVEL.name: "level and trend",
@@ -73,6 +74,9 @@ class Explanation:
         wide = tables["components"].pivot(index="position", columns="part", values="value")
         wide.columns = pd.Index([Component(*r) for r in tables["parts"][["kind", "name"]].values])
         ahead = self.outcome.rows("future")["forecast"]
+        if "unreconciled" in (rows := self.outcome.columns("future")):
+            moved = np.r_[np.zeros(len(series)), rows["forecast"] - rows["unreconciled"]]
+            wide[RECONCILING] = moved[wide.index]
         left = np.r_[series.values, ahead][wide.index] - wide.sum(axis=1)
         wide[LEFT_OVER] = left.where(left.abs() > _ROUNDING * wide[LEVEL].abs().max() / 1e3, 0.0)
         return wide
@@ -167,7 +171,8 @@ class Explanation:
             )
         else:
             told = f"These parts were derived from the model's forecasts: an approximation. {left}"
-        stored, again = (o.rows("future")["forecast"] for o in (self.outcome, self.explained))
+        both = (each.columns("future") for each in (self.outcome, self.explained))
+        stored, again = (rows.get("unreconciled", rows["forecast"]) for rows in both)
         if not np.allclose(stored, again, rtol=1e-6):
             told += " So is a difference that came of training the model again to explain it."
         return told

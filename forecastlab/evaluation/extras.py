@@ -11,10 +11,11 @@ from forecastlab.evaluation.outcome import Advice, Outcome, Paths
 from forecastlab.evaluation.plan import Split
 from forecastlab.models.base import Fitted
 from forecastlab.models.fitted import Member, last_cycle
-from forecastlab.series import Floats, Series
+from forecastlab.series import Floats, Positions, Series
 from forecastlab.wording import number
 
-_ERROR_PATHS = 300
+MOST_ERROR_ORIGINS = 400
+_ERROR_PATHS, _ERROR_STEPS = 300, 5
 _CLEAR_LEAD = 0.9
 _BLENDS = {
     "mean": "Always",
@@ -65,10 +66,23 @@ def blend_table(outcome: Outcome) -> pd.DataFrame:
     return table.assign(**{"How it counts": how}) if (blend["blend"] != "mean").any() else table
 
 
-def coverage(paths: Paths, edges: Floats, levels: Floats) -> Arrays:
-    held = (edges[0] <= paths.actual) & (paths.actual <= edges[1])
-    scored = max(np.isfinite(paths.actual).sum(), 1)
-    return Arrays.of(promised=levels, achieved=100 * held.sum(axis=(1, 2)) / scored)
+def coverage(actual: Floats, edges: Floats, levels: Floats) -> Arrays:
+    """`edges` are `[2, levels, ...]`, with the shape of `actual` last."""
+    held = ((edges[0] <= actual) & (actual <= edges[1])).reshape(len(levels), -1).sum(axis=1)
+    return Arrays.of(promised=levels, achieved=100 * held / max(np.isfinite(actual).sum(), 1))
+
+
+def error_steps(horizon: int) -> Positions:
+    return np.unique(np.linspace(1, horizon, _ERROR_STEPS).astype(int))
+
+
+def past_errors(calibration: CalibrationErrors) -> Arrays:
+    """By origin, at a few steps ahead, for reconciliation. Validation's count before training's."""
+    spans = calibration.trusted()[::-1]
+    origins, first = np.unique(np.concatenate([each.origins for each in spans]), return_index=True)
+    errors = np.vstack([each.errors for each in spans])[first][-MOST_ERROR_ORIGINS:]
+    columns = {f"step {step}": errors[:, step - 1] for step in error_steps(errors.shape[1])}
+    return Arrays.of(origin=origins[-MOST_ERROR_ORIGINS:], **columns)
 
 
 def track_record(series: Series, validation: Paths) -> str:

@@ -17,6 +17,7 @@ from forecastlab.models.parsing import title_of
 from forecastlab.series import Floats, Positions, Series
 
 TrialKind = Literal["backtest", "future", "validation", "importance"]
+STANDING_IN = "The last value stands in, so that the totals are whole, since the model failed. "
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,11 @@ class Outcome:
     @property
     def ok(self) -> bool:
         return not self.failure
+
+    @property
+    def reason(self) -> str:
+        """Why its model gave no result, even if another stands in; empty if it did."""
+        return self.failure or next((n for n in self.notes[:1] if n.startswith(STANDING_IN)), "")
 
     @property
     def lacked_memory(self) -> bool:

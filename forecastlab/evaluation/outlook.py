@@ -1,6 +1,5 @@
 """What people ask first of a forecast: how much, how sure, and how it compares with last year."""
 
-import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,47 +11,31 @@ from forecastlab.evaluation.outcome import Outcome, band_columns
 from forecastlab.evaluation.plan import Evaluation
 from forecastlab.evaluation.totals import totals
 from forecastlab.models.auto.running_total import is_running_total
+from forecastlab.quantities import allows_shares, names_a_level, names_an_amount
 from forecastlab.series import Floats, Series
 from forecastlab.wording import number
 
 Measure = Literal["total", "mean", "last"]
 
-_LEVEL_WORDS = re.compile(
-    r"%|°|\b(per ?cent(age)?|pct|rate|ratio|share|index|price|close|open|temp(erature)?|level|"
-    r"mean|avg|average|median|balance|stock|inventory|population|headcount|employ(ed|ees|ment)|"
-    r"unemploy(ed|ment)|subscribers|members|weight|speed|pressure|humidity|concentration|ppm|"
-    r"occupancy|utili[sz]ation|[kmg]w|load|per (?!hour|day|week|month|quarter|year)\w+)\b"
-)
-_AMOUNT_WORDS = re.compile(
-    r"\b(sales|sold|revenue|turnover|orders|units|quantity|qty|visit(s|ors)|passengers|calls|"
-    r"rentals|bookings|tickets|births|deaths|rain(fall)?|production|profit|costs?|spend|[kmg]wh)\b"
-)
-_NO_SHARE_WORDS = re.compile(r"%|°|\b(per ?cent(age)?|pct|temp(erature)?)\b")
-"""A temperature's zero is arbitrary, and a percentage of a percentage misleads."""
 _STEADY_STEP = 0.03
 _MOSTLY_OBSERVED = 0.9
 
 
-def _words(*names: str) -> str:
-    return re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|_", " ", " ".join(names)).lower()
-
-
 def has_shares(series: Series) -> bool:
     """Whether a change in its values can be told in percent."""
-    return series.values.min() >= 0 and not _NO_SHARE_WORDS.search(_words(series.value_name))
+    return series.values.min() >= 0 and allows_shares(series.value_name)
 
 
 def measure_of(series: Series) -> Measure:
     """Amounts are added up, a level is averaged, and a running total is given as it ends."""
-    words, values = _words(series.value_name, series.name), series.values[-1000:]
-    own = _words(series.value_name)
-    named_an_amount = _AMOUNT_WORDS.search(own) and not _LEVEL_WORDS.search(own)
+    own, values = series.value_name, series.values[-1000:]
+    words, named_an_amount = f"{own} {series.name}", names_an_amount(own) and not names_a_level(own)
     # A file's own word for its values comes first: "Index cards" may be one of a shop's products.
-    if _LEVEL_WORDS.search(words) and not named_an_amount:
+    if names_a_level(words) and not named_an_amount:
         return "mean"
     if is_running_total(series):
         return "last"
-    if _AMOUNT_WORDS.search(words):
+    if names_an_amount(words):
         return "total"
     if len(values) < 2 or values.min() < 0 or not series.calendar.dated:
         return "mean"
@@ -89,7 +72,7 @@ class Outlook:
     def __str__(self) -> str:
         what = {"total": "a total of ", "mean": "a mean of "}.get(self.measure, "")
         figure = f"{what if self.steps > 1 else ''}{number(self.value)}"
-        text = f"{self.series.name}: {figure} is forecast {self.period}"
+        text = f"{self.series.title}: {figure} is forecast {self.period}"
         if self.band:
             level, low, high = self.band
             text += f", {level:g}% likely to be between {number(low)} and {number(high)}"

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from pydantic import field_validator, model_validator
 
+from forecastlab.analysis.wording import time_name
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Positions, Series
 from forecastlab.settings import Settings, setting
@@ -17,6 +18,8 @@ _LONGEST_VALIDATION = 4000
 _FEWEST_TO_VALIDATE = 6
 _FORECASTS_PER_SPAN = 100_000
 _WINDOW_REFITS = 10
+
+Reconcile = Literal["mint", "bottom_up"]
 
 
 class Evaluation(Settings):
@@ -61,6 +64,11 @@ class Evaluation(Settings):
         "negative.", title="Never below zero", rare=True,
     )  # fmt: skip
 
+    reconcile: Reconcile = setting(
+        "mint", "How forecasts are made to add up to their totals: all are moved by how well each "
+        "did (mint), or the totals are the sums (bottom_up).", rare=True,
+    )  # fmt: skip
+
     floor: float | None = setting(None, "No forecast or band goes below this.", rare=True)
     ceiling: float | None = setting(
         None, "No forecast or band goes above this, such as 100 for a percentage.", rare=True
@@ -96,7 +104,21 @@ class Evaluation(Settings):
             return self.horizon
         season = next(iter(series.seasons or series.calendar.seasons()), 0)
         natural = {0: 6, 4: 8, 5: 10, 6: 12, 7: 14, 52: 13}.get(season, min(season, 288))
-        return max(min(natural, len(series) // 5), 1)
+        return max(min(natural, _shared_length(series) // 5), 1)
+
+    def suited_to(self, series: Series) -> Self:
+        """A floor and a ceiling are meant for the file's series, and not for their sums."""
+        unbounded = self.floor is None and self.ceiling is None
+        return (
+            self
+            if unbounded or not series.place.members
+            else self.replace(floor=None, ceiling=None)
+        )
+
+
+def _shared_length(series: Series) -> int:
+    """Series that are added up are all split where their grand total is."""
+    return series.place.before + len(series) + series.place.after
 
 
 @dataclass(frozen=True)
@@ -121,12 +143,16 @@ class Split:
 
 def backtest_split(series: Series, plan: Evaluation) -> Split:
     count, horizon = len(series), plan.horizon_for(series)
+    shared, after = _shared_length(series), series.place.after
     if plan.test is not None:
         test = _length(plan.test, series, "test")
     elif plan.scheme == "fixed":
         test = horizon
     else:
-        test = max(round(_SHARE * count), min(horizon, count // 3), 1)
+        test = max(round(_SHARE * shared), min(horizon, shared // 3), 1)
+    test -= after
+    if after and test < 1:
+        raise ForecastLabError(f"{_ended(series)}, before the test span.")
     if not 1 <= test <= count - 2:
         raise ForecastLabError(
             f"The series has {count:,} points, so {test:,} cannot be kept for testing: at least "
@@ -135,8 +161,8 @@ def backtest_split(series: Series, plan: Evaluation) -> Split:
             "test",
         )
     cut = _after_observed(series, count - test)
-    horizon = min(horizon, count - cut)
-    stride = plan.stride or automatic_stride(count - cut, horizon)
+    horizon = min(horizon, count + after - cut)
+    stride = plan.stride or automatic_stride(count + after - cut, horizon)
     origins = observed_origins(
         series, cut - 1, cut if plan.scheme == "fixed" else count - 1, stride
     )
@@ -151,10 +177,18 @@ def backtest_split(series: Series, plan: Evaluation) -> Split:
 
 def future_split(series: Series, plan: Evaluation) -> Split:
     count, horizon = len(series), plan.horizon_for(series)
+    if series.place.after:
+        raise ForecastLabError(
+            f"{_ended(series)}, so the totals count it as zero, and it is not forecast."
+        )
     window = backtest_split(series, plan).window if plan.scheme == "window" else plan.window
     start = _start(count, window)
     validation = _validation_start(series, plan, start, count, horizon)
     return Split(start, validation, count, horizon, 1, np.array([count - 1]), 0, window)
+
+
+def _ended(series: Series) -> str:
+    return f"Its last value is for {time_name(series, -1)}"
 
 
 def learning_from(first: int, split: Split, series: Series, plan: Evaluation) -> Split:
@@ -211,10 +245,14 @@ def _length(span: int | str, series: Series, option: str) -> int:
     try:
         if span.strip().endswith("%"):
             share = float(span.strip()[:-1])
-            return max(round(share / 100 * len(series)), 1) if share > 0 else 0
+            count = _shared_length(series) if option == "test" else len(series)
+            return max(round(share / 100 * count), 1) if share > 0 else 0
         if series.calendar.dated:
             first = pd.to_datetime(span, format="ISO8601").tz_localize(None)
-            return int((pd.DatetimeIndex(series.times).tz_localize(None) >= first).sum())
+            times = series.times_through(
+                len(series) + (series.place.after if option == "test" else 0)
+            )
+            return int((pd.DatetimeIndex(times).tz_localize(None) >= first).sum())
     except (ValueError, OverflowError):
         pass
     date = ", or a date such as 2024-01-31" if series.calendar.dated else ""

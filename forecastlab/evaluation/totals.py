@@ -72,7 +72,7 @@ def totals(series: Series, outcome: Outcome, plan: Evaluation, per: Period) -> p
             if len(at) == 1:
                 row[lower] = part[lower].iloc[0]
             row[upper] = total + _half_width(above, at + 1.0, paths[:, at])
-            low, high = (len(at) * bound for bound in plan.bounds)
+            low, high = (len(at) * bound for bound in plan.suited_to(series).bounds)
             row[lower], row[upper] = np.clip([row[lower], row[upper]], low, high)
         result.append(row)
     return pd.DataFrame(result)

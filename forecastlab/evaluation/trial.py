@@ -29,6 +29,7 @@ from forecastlab.evaluation.importance import importance_table
 from forecastlab.evaluation.outcome import Outcome, Paths, TrialKind, band_columns
 from forecastlab.evaluation.plan import (
     Evaluation,
+    Reconcile,
     Split,
     automatic_stride,
     backtest_split,
@@ -68,6 +69,8 @@ class Trial:
     seed: int
     explained: bool = False
     """Whether a forecast is split into its components too."""
+    reconcile: Reconcile | None = None
+    """How its forecasts will be made to add up with the others of its job."""
 
     def prepared(self) -> tuple[Series, Split]:
         """The series with its holidays and events, and its split."""
@@ -187,14 +190,19 @@ class _Running:
 
     def _backtest(self, trained: Trained) -> Outcome:
         paths, edges = self._test(trained)
-        main = self._columns(paths, edges, self.trial.plan.levels)
+        main = self._columns(
+            paths, edges, self.levels if self.trial.reconcile else self.trial.plan.levels
+        )
         within = main["origin"] + main["step"] < len(self.series)
         forecasts = Arrays.by_split(
             training=trained.training.scored_columns(),
             validation=trained.validation.scored_columns(),
             test={name: column[within] for name, column in main.items()},
         )
-        tables = {"forecasts": forecasts, "coverage": extras.coverage(paths, edges, self.levels)}
+        tables = {
+            "forecasts": forecasts,
+            "coverage": extras.coverage(paths.actual, edges, self.levels),
+        }
         return self._finished(trained.fitted, self._shared_tables(trained) | tables)
 
     def _forecast(self, keep: bool, trained: Trained | None) -> Outcome:
@@ -240,7 +248,10 @@ class _Running:
         return paths.columns(**bands)
 
     def _shared_tables(self, trained: Trained) -> dict[str, Table]:
-        return extras.ensemble_tables(trained.fitted, self._from(self.split.start), self.split)
+        tables = extras.ensemble_tables(trained.fitted, self._from(self.split.start), self.split)
+        if self.trial.reconcile:
+            tables["errors"] = extras.past_errors(trained.calibration)
+        return tables
 
     def _advice(self, fitted: Fitted, upper: Floats) -> dict[str, pd.DataFrame]:
         """Each becomes a note, and a warning too where this model has the setting to answer it."""

@@ -30,10 +30,12 @@ from forecastlab.reading.regular.edits import in_range, parse_edits, tell_edits
 from forecastlab.reading.regular.measurements import guess_merge
 from forecastlab.reading.regular.resampler import Resampler
 from forecastlab.reading.regular.spacing import Spacing, choose_spacing, on_axis, restarted
-from forecastlab.series import Floats
+from forecastlab.reading.regular.totals import with_totals
+from forecastlab.series import Floats, Place
 from forecastlab.wording import counted
 
 _COLUMNS_WITH_NOTES = 5
+_VALUE_COLUMNS = "Column"
 
 
 def read_dataset(source: Source, options: DataOptions, drivers: Source | None = None) -> Dataset:
@@ -59,10 +61,17 @@ def read_dataset(source: Source, options: DataOptions, drivers: Source | None = 
     uneven = spacing.source is not None and not spacing.source.regular
     transactions = summed or (uneven and resampler.aggregate == "sum")
     assembly = Assembly(resampler, ticks, own, second, options, transactions, _time_name(records))
-    for name, rows in zip(names, rows_of(groups, ticks), strict=False):
+    if options.total:
+        resampler.judge_ends_together(np.unique(ticks[~np.isnan(any_value)]))
+    many = len(columns) > 1
+    headings = (*id_names, _VALUE_COLUMNS) if many else tuple(id_names)
+    for (name, labels), rows in zip(names.items(), rows_of(groups, ticks), strict=False):
         for value_name, column in columns.items():
-            assembly.add(name, value_name, len(columns) > 1, rows, column)
+            place = Place(headings, (*labels, value_name) if many else labels)
+            assembly.add(name, value_name, many, rows, column, place)
     series = assembly.finish(notes)
+    if options.total:
+        series = with_totals(series, spacing.frequency, notes)
     tell_edits(resampler.edits, notes)
     found = Found(
         time=tuple(records.table.names(records.timing.places)),
@@ -71,7 +80,7 @@ def read_dataset(source: Source, options: DataOptions, drivers: Source | None = 
         across=records.across,
     )
     file_preview = preview_of(records.table if records.across else table, table, sheets)
-    return Dataset(series, tuple(notes), found, file_preview, assembly.idle)
+    return Dataset(series, tuple(notes), found, file_preview, assembly.idle, transactions)
 
 
 def _roles(records: Records, options: DataOptions, notes: Notes) -> tuple[list[int], list[int]]:
@@ -94,14 +103,14 @@ def _roles(records: Records, options: DataOptions, notes: Notes) -> tuple[list[i
 
 def _rows(
     records: Records, ids: Sequence[int], options: DataOptions, notes: Notes
-) -> tuple[Records, Ints, list[str]]:
-    """The rows to use, each one's series, and the series' names."""
+) -> tuple[Records, Ints, dict[str, tuple[str, ...]]]:
+    """The rows to use, each one's series, and the series' labels by name."""
     groups, names = group_rows(records.table, ids)
-    tell_look_alikes(names, notes)
+    tell_look_alikes([*names], notes)
     if records.across and not ids:
         labels = [p for p in records.table.places[:-2] if p not in records.timing.places]
         first = [text for place in labels[:1] for text in records.table.sample(place)[:1]]
-        names = [" / ".join([each.partition("=")[2] for each in options.where] or first)]
+        names = {" / ".join([each.partition("=")[2] for each in options.where] or first): ()}
     if ids and not records.timing.roles:
         records = records.numbered_within(groups)
     records = restarted(records, options, notes)

@@ -34,7 +34,8 @@ def trial_keys(trials: Sequence[Trial]) -> list[str]:
         if shared not in settings:
             settings[shared] = _settings(trial), trial.model.pools(len(digests))
         text, pools = settings[shared]
-        facts = f"{text} {trial.series.digest} {everything if pools else ''} {trial.explained}"
+        extras = (everything if pools else "", trial.explained, bool(trial.reconcile))
+        facts = f"{text} {trial.series.digest} {extras}"
         keys.append(hashlib.sha256(facts.encode()).hexdigest())
     return keys
 
@@ -49,7 +50,9 @@ def _settings(trial: Trial) -> str:
 
 def training_keys(trials: Sequence[Trial]) -> list[str]:
     """Equal for forecasts that differ only in the future that they are given."""
-    bare = [replace(t, inputs=t.inputs.for_training(), explained=False) for t in trials]
+    bare = [
+        replace(t, inputs=t.inputs.for_training(), explained=False, reconcile=None) for t in trials
+    ]
     return [f"trained {key}" for key in trial_keys(bare)]
 
 

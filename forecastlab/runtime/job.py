@@ -10,6 +10,8 @@ from forecastlab.evaluation.arrays import Tables
 from forecastlab.evaluation.global_fits import GlobalFits
 from forecastlab.evaluation.global_training import train_globally
 from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.reconciliation import reconciled
+from forecastlab.evaluation.threads import one_thread
 from forecastlab.evaluation.trial import Trial, run_batch
 from forecastlab.faults import explain
 from forecastlab.models.auto.model import Auto
@@ -64,6 +66,8 @@ class Job:
         self.trials, self.keys = list(trials), trial_keys(trials)
         self.outcomes: list[Outcome | None] = [None] * len(self.trials)
         self.cancelled = False
+        self.complete = False
+        """Whether the outcomes are final. It is `finished` once they are saved too."""
         self.resumed = 0
         """How many trials an interrupted batch had already finished."""
         self.reused = 0
@@ -253,13 +257,25 @@ class Job:
         self.outcomes[index] = outcome
         self._count_one()
 
+    def _reconcile(self) -> None:
+        try:
+            with one_thread():
+                self.outcomes = [*reconciled(self.trials, self.done())]
+        except Exception as error:  # The fits are kept, and say that they do not add up.
+            note = f"It could not be reconciled, so the totals do not add up. {explain(error)}"
+            self.outcomes = [replace(each, notes=[*each.notes, note]) for each in self.done()]
+
     def _count_one(self) -> None:
         with self._lock:
             self._left -= 1
             if self._left:
                 return
         try:
-            if self._checkpoints and not any(o.failure == CANCELLED for o in self.done()):
+            whole = not any(outcome.failure == CANCELLED for outcome in self.done())
+            if whole and any(trial.reconcile for trial in self.trials):
+                self._reconcile()
+            self.complete = True
+            if whole and self._checkpoints:
                 self._checkpoints.clear(self.keys)
             if self._on_finish:
                 self._on_finish(self)

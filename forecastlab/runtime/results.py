@@ -140,7 +140,7 @@ class Results:
     @cached_property
     def failures(self) -> pd.DataFrame:
         """The series, model and reason of each fit that failed."""
-        rows = [(o.series, o.label, o.failure) for o in self.outcomes if not o.ok]
+        rows = [(o.series, o.label, o.reason) for o in self.outcomes if o.reason]
         return pd.DataFrame(list(dict.fromkeys(rows)), columns=["series", "model", "reason"])
 
     def scores(

@@ -68,7 +68,7 @@ class Run:
         return self._so_far(self.job)
 
     def _so_far(self, job: Job) -> Results:
-        done = job.done()
-        if len(done) != len(self._results.outcomes):
-            self._results = replace(self._results, outcomes=tuple(done))
+        done = tuple(job.done())
+        if done != self._results.outcomes:
+            self._results = replace(self._results, outcomes=done)
         return self._results

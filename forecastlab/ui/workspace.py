@@ -189,7 +189,7 @@ class Workspace:
     def is_current(self, purpose: str, trials: Sequence[Trial]) -> bool:
         """Whether the work for this purpose was started with exactly these trials."""
         run = self.runs.get(purpose)
-        if run is None or [t.label for t in run.job.trials] != [t.label for t in trials]:
+        if run is None or _asked(run.job.trials) != _asked(trials):
             return False
         return run.job.keys == trial_keys(trials)
 
@@ -197,6 +197,11 @@ class Workspace:
         """Work in progress by purpose; each has `finished`, `fraction()` and `cancel()`."""
         every: dict[str, Any] = {k: run.job for k, run in self.runs.items()} | self.studies
         return {purpose: work for purpose, work in every.items() if not work.finished}
+
+
+def _asked(trials: Sequence[Trial]) -> list[tuple[str, str | None]]:
+    """What a trial's key leaves out."""
+    return [(trial.label, trial.reconcile) for trial in trials]
 
 
 _workspaces: dict[str, Workspace] = {}

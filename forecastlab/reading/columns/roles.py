@@ -146,18 +146,16 @@ def _id_candidates(table: Table, taken: Collection[int], across: bool) -> dict[i
     return found
 
 
-def group_rows(table: Table, ids: Sequence[int]) -> tuple[Ints, list[str]]:
-    """Each row's series, and the series' names in order of appearance."""
+def group_rows(table: Table, ids: Sequence[int]) -> tuple[Ints, dict[str, tuple[str, ...]]]:
+    """Each row's series; and by name, in order of appearance, each series' labels."""
     groups = np.zeros(len(table), dtype=int)
     columns = [coded(table.cells(place)) for place in ids]
     for codes, _ in columns:
         groups = _joined(groups, codes)
     limits.check_series(int(groups.max()) + 1)
     firsts = np.unique(groups, return_index=True)[1]
-    names = [
-        " / ".join(texts[codes[row]] or "(blank)" for codes, texts in columns) for row in firsts
-    ]
-    return groups, distinct_names(names)
+    labels = [tuple(texts[codes[row]] or "(blank)" for codes, texts in columns) for row in firsts]
+    return groups, dict(zip(distinct_names([*map(" / ".join, labels)]), labels, strict=True))
 
 
 def tell_look_alikes(names: Sequence[str], notes: Notes) -> None:

@@ -61,6 +61,8 @@ class Dataset:
     file_preview: FilePreview = field(default_factory=FilePreview)
     idle: dict[str, Mask] = field(default_factory=dict)
     """By series, the steps without a transaction: true zeros, though the file has no row."""
+    transactions: bool = False
+    """Whether its values were added up from single sales, or the like."""
 
     def to_frame(self) -> pd.DataFrame:
         """One row a point: series, time, value, and whether the value was filled in."""

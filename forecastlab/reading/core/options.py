@@ -18,6 +18,7 @@ class DataOptions(Settings):
     )
     value: str | None = setting(None, "The column to forecast.")
     series: tuple[str, ...] = setting((), "The columns that tell series apart, or 'none'.")
+    total: bool = setting(False, "Add the sums over the series columns, at every level.")
     where: tuple[str, ...] = setting((), "Keep the rows that match COLUMN=VALUE.")
     sheet: str | None = setting(None, "The sheet of a workbook.")
     duplicates: Merge | None = setting(None, "How to merge different values that share a time.")

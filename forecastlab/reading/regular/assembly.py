@@ -15,7 +15,7 @@ from forecastlab.reading.regular.drivers import Driver, DriverFile, aligned, fro
 from forecastlab.reading.regular.edits import time_text
 from forecastlab.reading.regular.frequency import Frequency
 from forecastlab.reading.regular.resampler import Resampled, Resampler
-from forecastlab.series import Fill, Floats, Series
+from forecastlab.series import Fill, Floats, Place, Series
 from forecastlab.wording import counted
 
 _FILLED_WITH = {
@@ -49,12 +49,16 @@ class Assembly:
     def fill(self) -> Fill:
         return self.options.fill or ("zero" if self.transactions else "last")
 
-    def add(self, group: str, value_name: str, many: bool, rows: Ints, column: Floats) -> None:
+    def add(
+        self, group: str, value_name: str, many: bool, rows: Ints, column: Floats, place: Place
+    ) -> None:
         name = " / ".join(filter(None, [group, value_name if many or not group else ""]))
         resampled = self.resampler.resample(name, self.ticks[rows], column[rows])
         if resampled is None:
             self.empty.append(name)
             return
+        if self.options.total and self.transactions and self.fill == "zero":
+            resampled = self.resampler.idle_to_the_end(resampled, int(self.ticks[rows][-1]))
         past, known = self._drivers(resampled, group, name, rows)
         # Filling backwards would show a forecast its future, so the series waits for its drivers.
         waits = {label: int(np.isnan(values).sum()) for label, values in past.items()}
@@ -77,6 +81,7 @@ class Assembly:
             known,
             self.time_name,
             value_name,
+            place=place,
         )
         self.series.append(whole.span(start, len(whole)) if start else whole)
 

@@ -1,7 +1,7 @@
 """One series' rows onto its regular axis."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -43,6 +43,27 @@ class Resampler:
     keep_partial: bool
     edits: list[Edit]
     counts: Counter[str] = field(default_factory=Counter)
+    span: range | None = None
+    """The steps that the file as a whole has finished, where its series are to be added up."""
+
+    def judge_ends_together(self, ticks: Ticks) -> None:
+        """Or a category's last sale would be dropped as an unfinished month, and miss the total."""
+        frequency = self.spacing.frequency
+        first, last = frequency.slots(ticks[[0, -1]]).tolist()
+        finished = np.zeros(min(last - first + 1, 3))
+        if self.spacing.source and self.aggregate == "sum":
+            self._check_totals(frequency, self.spacing.source, ticks, finished)
+        self.span = range(first + int(np.isnan(finished[0])), last + int(np.isfinite(finished[-1])))
+
+    def idle_to_the_end(self, found: Resampled, last_row: int) -> Resampled:
+        """After its last transaction a series sold nothing, unless a blank or an edit ended it."""
+        stop = found.first + len(found.raw)
+        last = int(found.frequency.slots(np.array([last_row]))[0])
+        more = self.span.stop - stop if self.span and not stop <= last < self.span.stop else 0
+        raw = np.pad(found.raw, (0, max(more, 0)), constant_values=np.nan)
+        return replace(
+            found, raw=raw, idle=np.pad(found.idle, (0, max(more, 0)), constant_values=True)
+        )
 
     def resample(self, name: str, ticks: Ticks, values: Floats) -> Resampled | None:
         """`ticks` are sorted. Gives None for a series without any value."""
@@ -63,7 +84,9 @@ class Resampler:
         idle = np.isnan(raw)
         if len(blanks):
             idle &= ~np.isin(np.arange(first, first + size), frequency.slots(blanks))
-        if self.spacing.source and self.aggregate == "sum":
+        if self.spacing.source and self.aggregate == "sum" and self.span:
+            raw[: max(self.span.start - first, 0)] = raw[max(self.span.stop - first, 0) :] = np.nan
+        elif self.spacing.source and self.aggregate == "sum":
             self._check_totals(frequency, self.spacing.source, ticks, raw)
         for edit in self.edits:
             idle &= ~edit.apply(name, frequency, np.arange(first, first + size), raw)

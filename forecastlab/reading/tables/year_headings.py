@@ -34,13 +34,15 @@ def with_years_from_above(table: Table, notes: Notes) -> Table:
     kept = ~alone & np.isin(grains, (0, grains.max()))
     # The first heading may have been taken for a title, or the rows may begin in mid-year.
     earlier = headings[0] + (1 if headings[-1] < headings[0] else -1)
+    complete = (years > 0).all() and kept.all()
     years = np.r_[earlier, headings][np.cumsum(years > 0)]
     column = table.columns[place]
     told = f"Rows of {quoted(column.name)} without a year were given the one written above them."
     if not kept.all():
         told += f" {counted((~kept).sum(), 'row')} of headings or totals left out"
         told += f" ({on_lines(table.lines[~kept])})."
-    notes.add(told)
+    if not complete:
+        notes.add(told)
 
     def fetch(cells: Cells, rows: Ints) -> Cells:
         return cells.take(np.searchsorted(table.rows, rows))

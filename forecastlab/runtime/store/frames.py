@@ -12,7 +12,7 @@ import pyarrow.parquet
 
 from forecastlab.evaluation.arrays import SPLIT, SPLITS, Arrays, Columns, Table, stacked
 
-Place = tuple[str, int, int]
+Slice = tuple[str, int, int]
 """A file's name, and a table's first row and row count in it."""
 _TABLES_AT_ONCE = 1000
 
@@ -23,7 +23,7 @@ class Packer:
         self._groups: dict[Any, tuple[str, list[Any]]] = {}
         self._rows: dict[str, int] = {}
 
-    def add(self, table: Table) -> Place:
+    def add(self, table: Table) -> Slice:
         if isinstance(table, Arrays):
             types = {name: c.dtype for block in table.blocks for name, c in block.items()}
             layout: Any = (bool(table.splits), *types.items())
@@ -79,10 +79,10 @@ class Unpacker:
         self._columns: dict[str, Columns | None] = {}
         self._cells_read = 0
 
-    def get(self, place: Place) -> pd.DataFrame:
+    def get(self, place: Slice) -> pd.DataFrame:
         return self._whole(place).iloc[place[1] : sum(place[1:])].reset_index(drop=True)
 
-    def held(self, place: Place) -> Table:
+    def held(self, place: Slice) -> Table:
         """As views of the file's arrays, where it holds only numbers and splits."""
         whole, (name, first, count) = self._whole(place), place
         if name not in self._columns:
@@ -100,7 +100,7 @@ class Unpacker:
             tuple({k: c[a:b] for k, c in own.items()} for a, b in pairwise(edges)), splits
         )
 
-    def _whole(self, place: Place) -> pd.DataFrame:
+    def _whole(self, place: Slice) -> pd.DataFrame:
         name, first, count = place
         if name not in self._tables:
             file = pyarrow.parquet.ParquetFile(io.BytesIO(self._files[name]))

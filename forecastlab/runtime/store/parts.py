@@ -17,9 +17,9 @@ from forecastlab.evaluation.outcome import Outcome, TrialKind
 from forecastlab.evaluation.plan import Evaluation
 from forecastlab.experiment import Experiment
 from forecastlab.reading import Source
-from forecastlab.runtime.store.frames import Packer, Place, Unpacker
+from forecastlab.runtime.store.frames import Packer, Slice, Unpacker
 from forecastlab.runtime.store.record import Purpose, Record
-from forecastlab.series import Fill, Floats, Series
+from forecastlab.series import Fill, Floats, Place, Series
 
 FORMAT = 1
 MOST_BYTES = 4 * 2**30
@@ -38,9 +38,10 @@ class _StoredSeries(BaseModel):
     time_name: str
     value_name: str
     unit: Literal["s", "ms", "us", "ns"] | None
-    points: Place
-    drivers: dict[str, Place]
-    known: dict[str, Place]
+    points: Slice
+    drivers: dict[str, Slice]
+    known: dict[str, Slice]
+    place: Place = Place()
 
 
 class _StoredOutcome(BaseModel):
@@ -53,7 +54,7 @@ class _StoredOutcome(BaseModel):
     notes: list[str]
     recipe: list[dict[str, Any]]
     mase_scale: float | None
-    tables: dict[str, Place]
+    tables: dict[str, Slice]
 
 
 class _Contents(BaseModel):
@@ -70,7 +71,7 @@ class _Contents(BaseModel):
     drivers: str | None
     series: list[_StoredSeries]
     outcomes: list[_StoredOutcome]
-    tables: dict[str, Place]
+    tables: dict[str, Slice]
 
 
 _PLAIN = ("purpose", "kinds", "narrowed", "created", "versions", "finding", "notes", "study")
@@ -173,7 +174,7 @@ def _without_paths(
 
 
 def _stored_series(series: Series, tables: Packer) -> _StoredSeries:
-    def places(columns: dict[str, Floats]) -> dict[str, Place]:
+    def places(columns: dict[str, Floats]) -> dict[str, Slice]:
         return {name: tables.add(Arrays.of(value=each)) for name, each in columns.items()}
 
     points: Table = Arrays.of(time=np.asarray(series.times), value=series.raw)
@@ -186,14 +187,15 @@ def _stored_series(series: Series, tables: Packer) -> _StoredSeries:
         points=tables.add(points),
         drivers=places(series.drivers),
         known=places(series.known),
+        place=series.place,
     )
 
 
 def _series(stored: _StoredSeries, tables: Unpacker) -> Series:
-    def columns(places: dict[str, Place]) -> dict[str, Floats]:
+    def columns(places: dict[str, Slice]) -> dict[str, Floats]:
         return {name: np.array(read(place)["value"], float) for name, place in places.items()}
 
-    def read(place: Place) -> Any:
+    def read(place: Slice) -> Any:
         table = tables.held(place)
         return table.blocks[0] if isinstance(table, Arrays) else table
 
@@ -212,6 +214,7 @@ def _series(stored: _StoredSeries, tables: Unpacker) -> Series:
         columns(stored.known),
         stored.time_name,
         stored.value_name,
+        place=stored.place,
     )
 
 

@@ -1,0 +1,207 @@
+"""The stage after the fits that makes one model's forecasts add up, in a backtest too."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from forecastlab.evaluation import extras
+from forecastlab.evaluation.arrays import Arrays, Columns, Table, Tables
+from forecastlab.evaluation.bounds import bounded
+from forecastlab.evaluation.hierarchy import MOST_FOR_SHRINKAGE, Hierarchy, Projection
+from forecastlab.evaluation.outcome import STANDING_IN, Outcome, band_columns
+from forecastlab.evaluation.trial import Trial
+from forecastlab.models.baselines import Naive
+from forecastlab.series import Floats, Positions, Series
+
+_MOSTLY_KNOWN = 0.9
+_FEWEST_FOR_BANDS = 3
+_BY_MINT = "It was reconciled by MinT, so that the series add up to their totals."
+_BY_VARIANCES = " With so many series, the weights follow only the size of each one's errors."
+_BOTTOM_UP = "It was reconciled bottom-up: each total is the sum of its series' forecasts."
+_TOO_FEW = " There were too few past errors for MinT."
+
+
+def reconciled(trials: Sequence[Trial], outcomes: Sequence[Outcome]) -> list[Outcome]:
+    """Outcomes that were reconciled before, such as stored ones, are left as they are."""
+    groups: dict[tuple[str, str], list[int]] = {}
+    for index, trial in enumerate(trials):
+        if trial.reconcile:
+            groups.setdefault((trial.label, trial.kind), []).append(index)
+    result = list(outcomes)
+    for indices in groups.values():
+        if any("errors" in outcomes[index].tables for index in indices):
+            indices.sort(key=lambda index: not trials[index].series.place.members)
+            stage = _Stage([trials[i] for i in indices], [outcomes[i] for i in indices])
+            for index, outcome in zip(indices, stage.outcomes(), strict=True):
+                result[index] = outcome
+    return result
+
+
+def _or_stand_in(trial: Trial, outcome: Outcome) -> Outcome:
+    """The totals need a future for every series that still runs."""
+    if outcome.ok or trial.kind != "future" or trial.series.place.after:
+        return outcome
+    naive = replace(trial, model=Naive(steps=()), explained=False).run()
+    told = f"{STANDING_IN}{outcome.failure}"
+    return replace(naive, notes=[told, *naive.notes]) if naive.ok else outcome
+
+
+class _Stage:
+    """Origins count along the axis that all the series share."""
+
+    def __init__(self, trials: list[Trial], outcomes: list[Outcome]):
+        self.trials, self.split = trials, "future" if trials[0].kind == "future" else "test"
+        self.base = [_or_stand_in(*pair) for pair in zip(trials, outcomes, strict=True)]
+        self.tree = Hierarchy([trial.series for trial in trials])
+        self.rows = {i: o.columns(self.split) for i, o in enumerate(self.base) if o.ok}
+        shared = [rows["origin"] + self._series(i).place.before for i, rows in self.rows.items()]
+        # A gap moves a series' cut earlier. By the latest cut, every error below is known.
+        first, every = max(each[0] for each in shared), np.unique(np.concatenate(shared))
+        self.origins = every[every >= first]
+        self.horizon = max(int(rows["step"].max()) for rows in self.rows.values())
+        self.running = np.array([_runs_at(trial.series, self.origins) for trial in trials])
+
+    def _series(self, index: int) -> Series:
+        return self.trials[index].series
+
+    def outcomes(self) -> list[Outcome]:
+        errors = self._past_errors()
+        project, note = self._projection(errors)
+        widths = self._width_ratios(errors, project)
+        made = self._coherent(self.rows, project)
+        scenarios = {
+            name: self._coherent(rows, project) for name, rows in self._scenarios().items()
+        }
+        result = list(self.base)
+        for index, rows in self.rows.items():
+            outcome, width = self.base[index], widths[index]
+            tables = {k: v for k, v in outcome.tables.held.items() if k != "errors"}
+            moved = self._moved(index, rows, made[index], width)
+            tables |= self._with(outcome, moved)
+            if "scenarios" in tables:
+                table = outcome.tables["scenarios"].copy()
+                for name, own in table.groupby("scenario"):
+                    columns = rows | {str(k): v.to_numpy() for k, v in own.items() if k in rows}
+                    changed = self._moved(index, columns, scenarios[str(name)][index], width)
+                    for key in own.columns.intersection(list(changed)):
+                        table.loc[own.index, key] = changed[key]
+                tables["scenarios"] = table
+            result[index] = replace(outcome, tables=Tables(tables), notes=[*outcome.notes, note])
+        return result
+
+    def _with(self, outcome: Outcome, rows: Columns) -> dict[str, Table]:
+        held = outcome.tables.held["forecasts"]
+        splits = held.splits if isinstance(held, Arrays) else held["split"].unique()
+        blocks = {split: outcome.columns(split) for split in splits} | {self.split: rows}
+        tables: dict[str, Table] = {"forecasts": Arrays.by_split(**blocks)}
+        if "coverage" in outcome.tables:
+            levels = outcome.tables.columns("coverage")["promised"]
+            edges = np.array([[rows[name] for name in band_columns(each)] for each in levels])
+            tables["coverage"] = extras.coverage(rows["actual"], edges.swapaxes(0, 1), levels)
+        return tables
+
+    def _scenarios(self) -> dict[str, dict[int, Columns]]:
+        """A series that could not forecast a scenario keeps its base forecast in it."""
+        found: dict[str, dict[int, Columns]] = {}
+        for index, rows in self.rows.items():
+            table = self.base[index].tables.get("scenarios")
+            for name, own in () if table is None else table.groupby("scenario")["forecast"]:
+                found.setdefault(str(name), dict(self.rows))[index] = rows | {
+                    "forecast": own.to_numpy()
+                }
+        return found
+
+    def _past_errors(self) -> Floats:
+        """`[series, origins, steps]`, before the first origin. Naive stands in for a failure."""
+        first, steps = int(self.origins[0]), extras.error_steps(self.horizon)
+        origins = np.arange(max(first - extras.MOST_ERROR_ORIGINS, 0), first)
+        errors = np.full((len(self.base), len(origins), len(steps)), np.nan)
+        for index, outcome in enumerate(self.base):
+            series = self._series(index)
+            own = origins - series.place.before
+            if not self.running[index, 0]:
+                errors[index] = 0
+            elif "errors" in outcome.tables:
+                known, *columns = outcome.tables.columns("errors").values()
+                at = known + series.place.before - first + len(origins)
+                errors[index, at[at >= 0]] = np.column_stack(columns)[at >= 0]
+            else:
+                values = np.append(series.raw[: first - series.place.before + 1], np.nan)
+                targets = np.minimum(own[own >= 0, None] + steps, len(values) - 1)
+                errors[index, own >= 0] = values[targets] - values[own[own >= 0], None]
+        return errors
+
+    def _projection(self, errors: Floats) -> tuple[Projection, str]:
+        if self.trials[0].reconcile == "bottom_up":
+            return self.tree.bottom_up, _BOTTOM_UP
+        if project := self.tree.min_trace(errors[:, :, 0]):
+            return project, _BY_MINT + (_BY_VARIANCES if len(errors) > MOST_FOR_SHRINKAGE else "")
+        return self.tree.bottom_up, _BOTTOM_UP + _TOO_FEW
+
+    def _width_ratios(self, errors: Floats, project: Projection) -> Floats:
+        """Past errors, reconciled as the forecasts are, show how far they add up or cancel."""
+        errors = errors.reshape(len(errors), -1)
+        known = np.isfinite(errors).mean(axis=0)
+        errors = errors[:, (known > 0) & (known >= _MOSTLY_KNOWN * known.max(initial=0))]
+        seen, before = np.isfinite(errors), np.nan_to_num(errors)
+        after = self.tree.added_up(project(before)) * seen
+        old, new = ((each**2).sum(axis=1) for each in (before, after))
+        usable = (old > 0) & (seen.sum(axis=1) >= _FEWEST_FOR_BANDS)
+        return np.sqrt(np.where(usable, new / np.where(usable, old, 1), 1))
+
+    def _cells(self, index: int, rows: Columns) -> tuple[Positions, tuple[Positions, Positions]]:
+        """The rows that take part, and the origin and step of each."""
+        shared = rows["origin"] + self._series(index).place.before
+        kept = np.flatnonzero(shared >= self.origins[0])
+        return kept, (np.searchsorted(self.origins, shared[kept]), rows["step"][kept] - 1)
+
+    def _coherent(self, tables: dict[int, Columns], project: Projection) -> Floats:
+        """`[series, origins, steps]`. Where a series has no forecast, its last value stands in."""
+        shape = (len(self.base), len(self.origins), self.horizon)
+        base, certain = np.empty(shape), np.zeros(shape, dtype=bool)
+        own_origins = [
+            np.clip(self.origins - each.place.before, 0, len(each) - 1) for each in self.tree.series
+        ]
+        for index, origins in enumerate(own_origins):
+            series = self._series(index)
+            latest = np.maximum.accumulate(np.arange(len(series)) * series.observed)[origins]
+            base[index] = (series.raw[latest] * self.running[index])[:, None]
+            if index in tables:
+                rows = tables[index]
+                kept, cells = self._cells(index, rows)
+                base[index][cells] = rows["forecast"][kept]
+                certain[index][cells] = (rows["hi_99"][kept] == 0) & (rows["lo_99"][kept] == 0)
+        bottom = project(base.reshape(len(base), -1)).reshape(-1, *shape[1:])
+        for row, index in enumerate(range(self.tree.sums, len(base))):
+            # A closed day, and a series that is not running, stay at zero.
+            free = self.running[index, :, None] & ~certain[index]
+            within = bounded(
+                bottom[row], self._series(index), own_origins[index], self.trials[index].plan
+            )
+            bottom[row] = np.where(free, within, base[index])
+        return self.tree.added_up(bottom.reshape(len(bottom), -1)).reshape(shape)
+
+    def _moved(self, index: int, rows: Columns, made: Floats, width: float) -> Columns:
+        """The rows with their reconciled forecasts, and the bands carried along."""
+        kept, cells = self._cells(index, rows)
+        before, forecast = rows["forecast"], rows["forecast"].copy()
+        forecast[kept] = made[cells]
+        names = [name for name in rows if name.startswith(("lo_", "hi_"))]
+        old = np.array([rows[name] for name in names])
+        edges = forecast + width * (old - before)
+        # An edge that was held at zero says only that the errors reach that far.
+        lower = np.array([name.startswith("lo_") for name in names])[:, None]
+        edges = np.where(lower & (old == 0) & (before >= 0), np.minimum(edges, 0), edges)
+        trial = self.trials[index]
+        edges = bounded(edges[..., None], trial.series, rows["origin"], trial.plan)[..., 0]
+        edges = np.where(lower, np.minimum(edges, forecast), np.maximum(edges, forecast))
+        return rows | {
+            "forecast": forecast,
+            **dict(zip(names, edges, strict=True)),
+            "unreconciled": before,
+        }
+
+
+def _runs_at(series: Series, origins: Positions) -> np.ndarray:
+    return (origins >= series.place.before) & (origins < series.place.before + len(series))

@@ -1,0 +1,42 @@
+"""What a column's name says of its values: amounts that add up, or levels that do not."""
+
+import re
+
+_LEVEL_WORDS = re.compile(
+    r"%|°|\b(per ?cent(age)?|pct|rate|ratio|share|index|price|close|open|temp(erature)?|level|"
+    r"mean|avg|average|median|balance|stock|inventory|population|headcount|employ(ed|ees|ment)|"
+    r"unemploy(ed|ment)|subscribers|members|weight|speed|pressure|humidity|concentration|ppm|"
+    r"occupancy|utili[sz]ation|[kmg]w|load|per (?!hour|day|week|month|quarter|year)\w+)\b"
+)
+_COUNT_WORDS = re.compile(
+    r"\b(balance|stock|inventory|population|headcount|employ(ed|ees|ment)|unemployed|subscribers|"
+    r"members|[kmg]w|load)\b"
+)
+"""Levels that add up across places, though not over time."""
+_AMOUNT_WORDS = re.compile(
+    r"\b(sales|sold|revenue|turnover|orders|units|quantity|qty|visit(s|ors)|passengers|calls|"
+    r"rentals|bookings|tickets|births|deaths|rain(fall)?|production|profit|costs?|spend|[kmg]wh)\b"
+)
+_NO_SHARE_WORDS = re.compile(r"%|°|\b(per ?cent(age)?|pct|temp(erature)?)\b")
+"""A temperature's zero is arbitrary, and a percentage of a percentage misleads."""
+
+
+def _words(name: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|_", " ", name).lower()
+
+
+def names_a_level(name: str) -> bool:
+    return bool(_LEVEL_WORDS.search(_words(name)))
+
+
+def names_an_amount(name: str) -> bool:
+    return bool(_AMOUNT_WORDS.search(_words(name)))
+
+
+def names_a_rate(name: str) -> bool:
+    """Such as a price or a percentage, of which no sum means anything."""
+    return names_a_level(_COUNT_WORDS.sub("", _words(name)))
+
+
+def allows_shares(name: str) -> bool:
+    return not _NO_SHARE_WORDS.search(_words(name))

@@ -1,0 +1,199 @@
+"""The sums over the series columns, at every level, as series of their own."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from forecastlab.axis import ticks_of
+from forecastlab.errors import ForecastLabError
+from forecastlab.quantities import names_a_rate
+from forecastlab.reading.core import limits
+from forecastlab.reading.core.notes import Notes, listed, quoted
+from forecastlab.reading.regular.frequency import Frequency
+from forecastlab.series import Floats, Place, Series
+from forecastlab.wording import counted
+
+TOTAL = "Total"
+_MOST_COLUMNS = 5
+_TOTAL_WORDS = re.compile(
+    r"\b(totals?|all|sum|overall|gesamt|summe|totaal|totale)\b", re.IGNORECASE
+)
+_SAME_SUM = 0.01
+_MOST_FILLED = 0.1
+_MOST_NAMED = 3
+
+Labels = tuple[str | None, ...]
+
+
+def with_totals(series: Sequence[Series], frequency: Frequency, notes: Notes) -> tuple[Series, ...]:
+    """The grand total, the sums from the coarsest level down, then the file's own series."""
+    _require_one_table(series, frequency)
+    firsts = frequency.slots(np.concatenate([ticks_of(each.times[:1]) for each in series]))
+    starts = (firsts - firsts.min()).tolist()
+    count = max(start + len(each) for start, each in zip(starts, series, strict=True))
+    times = frequency.calendar.index(frequency.at(firsts.min() + np.arange(count)))
+    placed = [
+        replace(s, place=replace(s.place, summed=True, before=at, after=count - at - len(s)))
+        for s, at in zip(series, starts, strict=True)
+    ]
+    placed = _without_given_totals(placed, count, notes)
+    members = [each for each in placed if each.place.summed]
+    groups = _groups(members)
+    limits.check_series(len(groups) + len(placed))
+    limits.check_points(count * len(groups) + sum(map(len, placed)), "with the totals")
+    word = _own_word(placed, notes)
+    sums = [_summed(group, labels, word, times) for labels, group in groups.items()]
+    _tell(members, sums, notes)
+    return (*sums, *placed)
+
+
+def _require_one_table(series: Sequence[Series], frequency: Frequency) -> None:
+    reason = ""
+    if len(series) < 2:
+        reason = "there is only one series. Name the columns that tell series apart, or"
+    elif any(each.calendar != frequency.calendar for each in series):
+        reason = "the series differ in frequency. Choose one frequency for all, or"
+    elif len(series[0].place.columns) > _MOST_COLUMNS:
+        reason = f"over {_MOST_COLUMNS} columns tell the series apart. Use fewer, or"
+    elif len(series[0].place.columns) > 1 and len({each.value_name for each in series}) > 1:
+        reason = "the file has several value columns. Choose one, or"
+    if reason:
+        raise ForecastLabError(f"Nothing can be added up: {reason} leave the totals out.", "series")
+
+
+def _without_given_totals(series: list[Series], count: int, notes: Notes) -> list[Series]:
+    """A file's own rows of totals would count everything twice. A firm called Total would not."""
+    given: set[str] = set()
+    for column in range(len(series[0].place.columns)):
+        labels = {str(each.place.labels[column]) for each in series}
+        for label in sorted(filter(_TOTAL_WORDS.search, labels)):
+            rest = [each for each in series if each.name not in given]
+            own = [each for each in rest if each.place.labels[column] == label]
+            others = [each for each in rest if each.place.labels[column] != label]
+            theirs, ours = (_added(part, count)[0] for part in (own, others))
+            both = (theirs != 0) & (ours != 0)
+            alike = np.isclose(theirs, ours, rtol=_SAME_SUM)[both]
+            if len(alike) and alike.mean() > 0.5:
+                given |= {each.name for each in own}
+    if given:
+        notes.warn(
+            f"The file has totals of its own ({_named(sorted(given))}). They are forecast apart, "
+            "and left out of the sums, which would otherwise count everything twice."
+        )
+    return [
+        replace(each, place=Place(each.place.columns, each.place.labels))
+        if each.name in given
+        else each
+        for each in series
+    ]
+
+
+def _groups(members: list[Series]) -> dict[Labels, list[Series]]:
+    """Crossed columns give a level each. A region, which settles its state, keeps that state."""
+    table = pd.DataFrame([each.place.labels for each in members])
+    columns = list(table)
+    groups: dict[Labels, list[Series]] = {(None,) * len(columns): members}
+    for kept in (c for size in range(1, len(columns)) for c in combinations(columns, size)):
+        sizes = [len(table[[*kept, c]].drop_duplicates()) for c in columns if c not in kept]
+        if 1 < len(table[list(kept)].drop_duplicates()) < min(sizes):
+            for each in members:
+                labels = (v if c in kept else None for c, v in enumerate(each.place.labels))
+                groups.setdefault(tuple(labels), []).append(each)
+    return groups
+
+
+def _own_word(series: list[Series], notes: Notes) -> str:
+    taken = {str(text).casefold() for each in series for text in (each.name, *each.place.labels)}
+    word = TOTAL
+    while word.casefold() in taken:
+        word += " (all)"
+    if word != TOTAL:
+        notes.add(f"The file has a series called {quoted(TOTAL)}, so our sums say {quoted(word)}.")
+    return word
+
+
+def _added(members: Sequence[Series], count: int) -> tuple[Floats, Floats, Floats]:
+    """The sum, the sum of the sizes, and how much of that stands for gaps."""
+    total, size, filled = np.zeros((3, count))
+    for each in members:
+        # A line across a gap would show the sum its future.
+        values = (replace(each, fill="last") if each.fill == "interpolate" else each).values
+        span = slice(each.place.before, each.place.before + len(each))
+        total[span] += values
+        size[span] += np.abs(values)
+        filled[span] += np.abs(values) * ~each.observed
+    return total, size, filled
+
+
+def _mean_drivers(members: Sequence[Series], kind: str, start: int, stop: int) -> dict[str, Floats]:
+    """Over the series that run at each time. The future reaches as far as all of theirs do."""
+    means = {}
+    for name in getattr(members[0], kind):
+        columns = [(each.place, len(each), getattr(each, kind)[name]) for each in members]
+        end = min(p.before + len(column) for p, size, column in columns if p.before + size == stop)
+        total, count = np.zeros((2, end))
+        for place, size, column in columns:
+            own = column[: size if place.before + size < stop else end - place.before]
+            total[place.before : place.before + len(own)] += own
+            count[place.before : place.before + len(own)] += 1
+        means[name] = pd.Series(total / np.where(count, count, np.nan))[start:].ffill().to_numpy()
+    return means
+
+
+def _summed(members: list[Series], labels: Labels, word: str, times: pd.Index) -> Series:
+    start = min(each.place.before for each in members)
+    stop = len(times) - min(each.place.after for each in members)
+    total, size, filled = (each[start:stop] for each in _added(members, len(times)))
+    unknown = filled > _MOST_FILLED * size
+    unknown[[0, -1]] = False
+    grand, first = not any(labels), members[0]
+    one_value = all(each.value_name == first.value_name for each in members)
+    return replace(
+        first,
+        name=word if grand else " / ".join(label or word for label in labels),
+        times=times[start:stop],
+        raw=np.where(unknown, np.nan, total),
+        drivers=_mean_drivers(members, "drivers", start, stop),
+        known=_mean_drivers(members, "known", start, stop),
+        value_name=first.value_name if one_value else word,
+        place=Place(first.place.columns, labels, True, len(members), start, len(times) - stop),
+    )
+
+
+def _named(names: Sequence[str]) -> str:
+    return listed([quoted(name) for name in names], _MOST_NAMED)
+
+
+def _tell(members: list[Series], sums: list[Series], notes: Notes) -> None:
+    first = members[0]
+    notes.add(f"{counted(len(sums), 'total')} of the {len(members):,} series added.", "total")
+    if rates := [
+        name for name in dict.fromkeys(s.value_name for s in members) if names_a_rate(name)
+    ]:
+        notes.warn(rates_warning(rates), "total")
+    if late := [each.name for each in members if each.place.before]:
+        notes.add(
+            f"The totals count {len(late):,} series as zero until they start: {_named(late)}."
+        )
+    if ended := [each.name for each in members if each.place.after]:
+        notes.warn(
+            f"{len(ended):,} series ended early: {_named(ended)}. The totals count them as zero "
+            "from then on, and they are not forecast. If their latest values are only late, keep "
+            "the data up to a time that all of them reach.",
+            "until",
+        )
+    if any(not each.observed.all() for each in members):
+        notes.add(
+            f"The totals include the values that were filled in. Where those make up over "
+            f"{_MOST_FILLED:.0%} of one, it is a gap itself."
+        )
+    if first.known or first.drivers:
+        notes.add("A total's drivers are the means of its series' drivers.")
+
+
+def rates_warning(names: Sequence[str]) -> str:
+    return f"{_named(names)} looks like a rate or a price, and a sum of those means nothing."
