@@ -5,6 +5,7 @@ from forecastlab.ui.data.start import first_screen
 from forecastlab.ui.examples import worked_examples
 from forecastlab.ui.server import warm_up
 from forecastlab.ui.shell import next_step, page
+from forecastlab.ui.totals import start_with_totals
 
 with page("Data", "Bring your numbers as they are, and check how they were read.") as workspace:
     if workspace.source is None:
@@ -12,6 +13,7 @@ with page("Data", "Bring your numbers as they are, and check how they were read.
         worked_examples(workspace)
         warm_up()
     else:
+        start_with_totals(workspace)
         file_bar(workspace)
         choices = choices_for(workspace)
         if choices.refusal:

@@ -135,7 +135,7 @@ def series_figure(
 ) -> go.Figure:
     """The series between two positions, with its filled points marked."""
     times, values = series.times[start:stop], series.values[start:stop]
-    figure = go.Figure(line(times, values, series.name, ACTUAL, 1.8 if len(values) < 1500 else 1))
+    figure = go.Figure(line(times, values, series.title, ACTUAL, 1.8 if len(values) < 1500 else 1))
     filled = ~series.observed[start:stop]
     if filled.any():
         marker = {"size": 5, "color": HIGHLIGHT, "symbol": "circle-open"}

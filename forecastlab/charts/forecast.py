@@ -4,17 +4,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import cycle
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from forecastlab.axis import ticks_of
-from forecastlab.charts.base import ALERT, PALETTE, band, line, plain, series_figure
+from forecastlab.charts.base import ALERT, PALETTE, band, line, plain, series_figure, styled
 from forecastlab.evaluation.followup import Followup
 from forecastlab.evaluation.outcome import Outcome, band_columns
 from forecastlab.evaluation.what_if import WhatIf
-from forecastlab.series import Series
+from forecastlab.series import Floats, Series
 from forecastlab.wording import shortened
 
+MOST_TOGETHER = len(PALETTE)
 _LEAST_CONTEXT = 12
 _MOST_MARKED = 60
 
@@ -124,3 +126,22 @@ def runs_figure(forecasts: Mapping[str, tuple[Series, Outcome]]) -> go.Figure:
         times = series.times_through(len(series) + len(rows))[len(series) :]
         figure.add_trace(line(times, rows["forecast"], name, colour, 2.2))
     return figure
+
+
+def together_figure(series: Sequence[Series], forecasts: Mapping[str, Floats]) -> go.Figure:
+    """The largest of many series, each running on into its forecast."""
+    largest = sorted(series, key=lambda each: -abs(each.values[-_LEAST_CONTEXT:].sum()))
+    figure = go.Figure()
+    for number, (each, colour) in enumerate(zip(largest, PALETTE, strict=False)):
+        ahead = forecasts.get(each.name, np.empty(0))
+        start = max(len(each) - max(3 * len(ahead), 3 * _LEAST_CONTEXT), 0)
+        times, name = each.times_through(len(each) + len(ahead)), shortened(each.title, 24)
+        shared: Any = {"legendgroup": str(number)}
+        figure.add_trace(
+            line(times[start : len(each)], each.values[start:], name, colour, 1.3, **shared)
+        )
+        future = times[len(each) - 1 :], np.r_[each.values[-1], ahead]
+        figure.add_trace(line(*future, name, colour, 2, dash="dot", showlegend=False, **shared))
+    styled(figure, y=series[0].value_name if len({each.value_name for each in series}) == 1 else "")
+    beside = {"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top", "tracegroupgap": 0}
+    return figure.update_layout(legend=beside | {"font": {"size": 11}}, margin={"t": 10})

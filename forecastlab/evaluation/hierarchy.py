@@ -65,6 +65,7 @@ class Hierarchy:
         errors = np.nan_to_num(errors) * scale[:, None]
         if errors.shape[1] < _FEWEST_ERRORS or not errors.any():
             return None
+        errors = _evened(errors)
         errors = errors * (_SIZE_OF_ERRORS / np.abs(errors).mean())
         return self._shrunk(errors) if len(errors) <= MOST_FOR_SHRINKAGE else self._diagonal(errors)
 
@@ -92,3 +93,14 @@ class Hierarchy:
             return bottom + spread @ solver.solve(sums - adding @ bottom)
 
         return project
+
+
+def _evened(errors: Floats) -> Floats:
+    """With fewer errors than series, the variances are shrunk towards each other too.
+
+    The correlations are then mostly shrunk away. A sum of many small forecasts would pass for far
+    surer than the total's own, though they all miss the same trend.
+    """
+    shortfall = max(1 - errors.shape[1] / len(errors), 0)
+    sizes = errors.std(axis=1, keepdims=True)
+    return errors / np.where(sizes > 0, sizes, 1) ** (shortfall / 2)

@@ -1,6 +1,7 @@
 """What people ask first of a forecast: how much, how sure, and how it compares with last year."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -95,25 +96,61 @@ class Outlook:
 def outlook(
     series: Series, outcome: Outcome, plan: Evaluation, measure: Measure | None = None
 ) -> Outlook:
-    measure, rows = measure or measure_of(series), outcome.rows("future")
-    columns = [column for level in plan.levels[:1] for column in band_columns(level)]
+    measure, rows = measure or measure_of(series), outcome.columns("future")
+    found = summed_up(series, rows["forecast"], measure)
+    if not plan.levels:
+        return found
+    columns = list(band_columns(plan.levels[0]))
     if measure == "last":
-        figures = rows.iloc[-1][["forecast", *columns]].to_numpy(dtype=float)
-        year_on: tuple[float, float, int] | None = (figures[0], series.values[-1], len(rows))
+        low, high = (rows[column][-1] for column in columns)
     else:
-        summed = totals(series, outcome, plan, "horizon").iloc[0][["total", *columns]]
-        figures = summed.to_numpy(dtype=float) / (len(rows) if measure == "mean" else 1)
-        year_on = _year_on(series, rows["forecast"].to_numpy(), measure)
-    band = (plan.levels[0], figures[1], figures[2]) if columns else None
-    return Outlook(series, measure, len(rows), figures[0], band, year_on)
+        summed = totals(series, outcome, plan, "horizon").iloc[0][columns].to_numpy(dtype=float)
+        low, high = summed / (found.steps if measure == "mean" else 1)
+    return replace(found, band=(plan.levels[0], low, high))
+
+
+def summed_up(series: Series, forecast: Floats, measure: Measure) -> Outlook:
+    """The outlook without its band."""
+    steps = len(forecast)
+    if measure == "last":
+        return Outlook(
+            series, measure, steps, forecast[-1], None, (forecast[-1], series.values[-1], steps)
+        )
+    value = float(forecast.sum()) / (steps if measure == "mean" else 1)
+    return Outlook(series, measure, steps, value, None, _year_on(series, forecast, measure))
 
 
 def _year_on(series: Series, forecast: Floats, measure: Measure) -> tuple[float, float, int] | None:
-    calendar, count = series.calendar, len(series)
+    first = _year_earlier(_Axis(series), len(forecast))
+    then = series.raw[first or 0 :][: len(forecast)]
+    if first is None or not len(then) or np.isfinite(then).sum() < _MOSTLY_OBSERVED * len(then):
+        return None
+    steps = len(then) if measure == "mean" else 1
+    filled = series.values[first : first + len(then)]
+    return float(forecast[: len(then)].sum()) / steps, float(filled.sum()) / steps, len(then)
+
+
+class _Axis:
+    """A series' times as a key, since thousands of series may share them."""
+
+    def __init__(self, series: Series):
+        self.key, self.calendar, self.times = series.axis_key, series.calendar, series.times
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Axis) and self.key == other.key
+
+
+@lru_cache(maxsize=32)
+def _year_earlier(axis: _Axis, steps: int) -> int | None:
+    """The position a year before the first step ahead."""
+    calendar = axis.calendar
     if not calendar.dated or calendar.months > 12:
         return None
-    ticks = ticks_of(series.times_through(count + 1))
-    span = len(forecast) * calendar.length
+    ticks = ticks_of(axis.times.append(calendar.after(axis.times, 1)))
+    span = steps * calendar.length
     # Over a few days, the weekday matters more than the date.
     if calendar.weekly or (calendar.length <= DAY and span < 4 * WEEK and span % WEEK):
         earlier = ticks[-1] - 52 * WEEK
@@ -122,10 +159,4 @@ def _year_on(series: Series, forecast: Floats, measure: Measure) -> tuple[float,
         earlier = ticks[-1] - (on_day(month) - on_day(month - 12))[0]
     # Half a step's slack lets a month's last day meet its like in a leap year.
     slack = calendar.length // 2
-    first = int(ticks.searchsorted(earlier - slack))
-    then = series.raw[first : first + len(forecast)]
-    if earlier + slack < ticks[0] or not len(then) or np.isfinite(then).mean() < _MOSTLY_OBSERVED:
-        return None
-    gathered = np.sum if measure == "total" else np.mean
-    filled = series.values[first : first + len(then)]
-    return float(gathered(forecast[: len(then)])), float(gathered(filled)), len(then)
+    return None if earlier + slack < ticks[0] else int(ticks.searchsorted(earlier - slack))

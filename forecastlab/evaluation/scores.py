@@ -9,7 +9,7 @@ import pandas as pd
 
 from forecastlab.evaluation.metrics import BAND_METRICS, POINT_METRICS, Band, Scored, Undefined
 from forecastlab.evaluation.outcome import Outcome, band_columns
-from forecastlab.series import Series
+from forecastlab.series import Floats, Series
 
 SPLITS = ("training", "validation", "test")
 
@@ -47,9 +47,17 @@ def shared_rmse(outcomes: Sequence[Outcome], split: str) -> list[float]:
     return [rmse_of(tables[o.label]) if o.label in tables else np.nan for o in numbered]
 
 
+def test_errors(outcome: Outcome) -> tuple[Floats, Floats]:
+    """The errors on the test span, and the actual values."""
+    rows = outcome.columns("test")
+    errors = rows["actual"] - rows["forecast"]
+    return errors[~np.isnan(errors)], rows["actual"][~np.isnan(errors)]
+
+
 def ranked(outcomes: Sequence[Outcome], baseline: str | None = None) -> dict[str, float]:
     """One series' models and their test RMSE, best first. A tie goes to the baseline."""
-    errors = {label: rmse_of(rows) for label, rows in common_rows(outcomes, "test").items()}
+    missed = {outcome.label: test_errors(outcome)[0] for outcome in outcomes if outcome.ok}
+    errors = {label: float(np.sqrt(np.mean(e**2))) for label, e in missed.items() if len(e)}
     return dict(sorted(errors.items(), key=lambda item: (item[1], item[0] != baseline)))
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.outcome import Outcome, band_columns
 from forecastlab.evaluation.plan import Evaluation
-from forecastlab.series import Floats, Series
+from forecastlab.series import Floats, Positions, Series
 
 Period = Literal["horizon", "week", "month", "quarter", "year"]
 _PERIODS = {"week": ("W", 7), "month": ("M", 28), "quarter": ("Q", 89), "year": ("Y", 365)}
@@ -21,6 +21,13 @@ def periods_for(series: Series) -> list[str]:
     times = series.times_through(len(series) + 1)
     step = (times[1:] - times[:-1]).min() / pd.Timedelta(days=1)
     return ["horizon", *(name for name, (_, days) in _PERIODS.items() if step < days * 0.9)]
+
+
+def period_keys(times: pd.Index, per: Period) -> Positions:
+    """Equal for the times that fall in one period."""
+    if per == "horizon":
+        return np.zeros(len(times), dtype=int)
+    return pd.DatetimeIndex(times).tz_localize(None).to_period(_PERIODS[per][0]).asi8
 
 
 def _half_width(width: Floats, steps: Floats, paths: Floats) -> float:
@@ -54,9 +61,7 @@ def totals(series: Series, outcome: Outcome, plan: Evaluation, per: Period) -> p
     rows = outcome.rows("future").reset_index(drop=True)
     times = series.times_through(len(series) + len(rows))[len(series) :]
     paths = outcome.tables.columns("error_paths")["value"].reshape(-1, len(rows))
-    keys = np.zeros(len(rows))
-    if per != "horizon":
-        keys = pd.DatetimeIndex(times).tz_localize(None).to_period(_PERIODS[per][0]).asi8
+    keys = period_keys(times, per)
     result = []
     for _, part in rows.groupby(keys):
         total, at = part["forecast"].sum(), part.index.to_numpy()

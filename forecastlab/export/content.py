@@ -23,6 +23,7 @@ from forecastlab.models.inputs.scenarios import by_name
 from forecastlab.models.parsing import title_of
 from forecastlab.reading import Source
 from forecastlab.runtime.explaining import explanation_of
+from forecastlab.runtime.overview import Overview
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.store.checking import Checked
 from forecastlab.runtime.workers import Workers
@@ -79,9 +80,20 @@ class Content(Results):
 
     def featured(self, series: Series) -> Outcome | None:
         """The forecast to draw: of those made, the one whose model tested best."""
-        places = {label: place for place, label in enumerate(self.ranking(series.name))}
         made = [outcome for outcome in self.of_kind("future", series.name) if outcome.ok]
+        # Only one model's forecasts add up to their totals.
+        ranking = self.ranking(None if series.place.summed else series.name) if made[1:] else []
+        places = {label: place for place, label in enumerate(ranking)}
         return min(made, key=lambda o: places.get(o.label, len(places)), default=None)
+
+    @cached_property
+    def _overview(self) -> Overview:
+        """By the model that tested best over all the series."""
+        made = list(dict.fromkeys(o.label for o in self.outcomes if o.kind == "future" and o.ok))
+        if not made:
+            raise ForecastLabError("Only a forecast has an overview. Make one with `forecast`.")
+        ranking = [label for label in self.ranking() if label in made] if made[1:] else []
+        return Overview(self, (ranking or made)[0], self._measure)
 
     def outlook(self, series: Series, outcome: Outcome) -> Outlook:
         return outlook(series, outcome, self.experiment.evaluation, self._measure)

@@ -120,7 +120,7 @@ def _at_a_glance(content: Content) -> _Table:
         found = content.outlook(series, outcome)
         rows.append(
             {
-                "Series": series.name,
+                "Series": series.title,
                 "Period": found.period.removeprefix("from ").removeprefix("for "),
                 "Figure": _MEASURES[found.measure],
                 "Forecast": found.value,
@@ -141,7 +141,7 @@ def _section(content: Content, series: Series) -> dict[str, Any]:
     tested = with_test_score(tried)
     first, last = time_names(series, [0, len(series) - 1])
     return {
-        "name": series.name,
+        "name": series.title,
         "span": f"{counted(len(series), 'point')}, {series.calendar.describe()}, from {first} to "
         f"{last}.",
         "findings": findings(series),

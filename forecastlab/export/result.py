@@ -17,6 +17,7 @@ from forecastlab.charts.overlay import overlay_figure
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.explanation import COMPONENTS, EFFECTS, Explanation
 from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.totals import Period
 from forecastlab.evaluation.what_if import WhatIf
 from forecastlab.export.content import (
     EXPERIMENT,
@@ -56,6 +57,15 @@ class Result(Content):
 
     def _repr_html_(self) -> str:
         return summary_of(self).html()
+
+    @property
+    def overview(self) -> pd.DataFrame:
+        """A row for each series: its id columns, forecast, change on last year, error and flags."""
+        return self._overview.table
+
+    def by_period(self, per: Period | None = None) -> pd.DataFrame:
+        """A row for each series, and a column for each step, week, month, quarter or year."""
+        return self._overview.by_period(per)
 
     @cached_property
     def components(self) -> pd.DataFrame:

@@ -63,25 +63,25 @@ def new_workbook(buffer: io.BytesIO) -> Any:
     return xlsxwriter.Workbook(buffer, options)
 
 
-def add_sheet(workbook: Any, name: str, table: pd.DataFrame) -> Any:
+def add_sheet(workbook: Any, name: str, table: pd.DataFrame, alike: bool = False) -> Any:
     """Write a table with real date cells. Rows past Excel's limit go on to further sheets."""
     name = re.sub(r"[\[\]:*?/\\']", " ", name).strip()[:27] or "Table"
     sheets: list[Any] = []
     for first in range(0, max(len(table), 1), _SHEET_ROWS):
         sheet = workbook.add_worksheet(f"{name} {len(sheets) + 1}" if sheets else name)
-        _fill(workbook, sheet, table.iloc[first : first + _SHEET_ROWS])
+        _fill(workbook, sheet, table.iloc[first : first + _SHEET_ROWS], alike)
         sheets.append(sheet)
     return sheets[0]
 
 
-def _fill(workbook: Any, sheet: Any, table: pd.DataFrame) -> None:
+def _fill(workbook: Any, sheet: Any, table: pd.DataFrame, alike: bool) -> None:
     sheet.freeze_panes(1, 0)
     sheet.set_paper(A4)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     sheet.repeat_rows(0)
     sheet.set_footer("&L&A&R&P")
-    for index, width in enumerate(write_table(workbook, sheet, table)):
+    for index, width in enumerate(write_table(workbook, sheet, table, alike=alike)):
         sheet.set_column(index, index, min(width + 3, _WIDEST))
 
 
@@ -108,7 +108,7 @@ def write_table(
                 written += " hh:mm:ss" if column.dt.second.any() else " hh:mm"
             width = len(written)
         elif pd.api.types.is_float_dtype(column):
-            among = table.select_dtypes("float").to_numpy().ravel() if alike else column
+            among = table.head(500).select_dtypes("float").to_numpy().ravel() if alike else column
             written = number_format(decimals(among))
             width = len(column_format(among)(-column.abs().max())) + 1
         side = "right" if written or pd.api.types.is_numeric_dtype(column) else "left"

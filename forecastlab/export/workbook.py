@@ -12,10 +12,12 @@ from forecastlab.evaluation.what_if import NO_PROOF_OF_CAUSE
 from forecastlab.export.content import Content, labelled
 from forecastlab.export.tables import A4, add_sheet, new_workbook, write_table
 from forecastlab.export.workbook_chart import forecast_chart
+from forecastlab.models.parsing import title_of
 from forecastlab.series import Series
 
 MOST_BACKTEST_ROWS = 50_000
 _SUMMARY_ROWS = 60
+_MOST_COLUMNS = 16_384
 _MOST_EXPLAINED = 10
 _PRINTED_ROWS, _PRINTED_METRICS = 30, 12
 _PAGE_PIXELS, _CHART_ROWS, _ROW_PIXELS = 780, 22, 20
@@ -26,6 +28,18 @@ def to_workbook(content: Content) -> bytes:
     buffer, notes = io.BytesIO(), list(content.notes)
     with new_workbook(buffer) as workbook:
         summary = workbook.add_worksheet("Summary")
+        if len(content.series) > 1 and any(o.ok and o.kind == "future" for o in content.outcomes):
+            overview = content._overview
+            by_period = overview.by_period(overview.usual_period())
+            for name, table in {"Overview": overview.table, "By period": by_period}.items():
+                sheet = add_sheet(
+                    workbook, name, table.iloc[:, :_MOST_COLUMNS], alike=table is by_period
+                )
+                sheet.autofilter(0, 0, len(table), min(table.shape[1], _MOST_COLUMNS) - 1)
+                sheet.freeze_panes(1, 1)
+            notes.append(
+                f"Overview and By period hold the forecasts by {title_of(overview.label)}."
+            )
         if content.has("future"):
             _printed_in_part(add_sheet(workbook, "Forecast", content.forecast), content.forecast)
             for name, table in _answers(content, notes).items():
@@ -96,7 +110,7 @@ class _Summary:
         sheet.fit_to_pages(1, 0)
         sheet.set_footer("&R&P")
         kind = "Forecast" if content.has("future") else "Comparison"
-        self._text(f"{kind}: {series.name}", 18, bold=True)
+        self._text(f"{kind}: {series.title}", 18, bold=True)
         if self.outcome:
             self._forecast(series, self.outcome)
         elif content.has("future"):

@@ -10,6 +10,7 @@ from forecastlab.reading.files.delimited import SEPARATORS
 from forecastlab.reading.reader import read_dataset
 from forecastlab.reading.regular.driver_files import driver_file_columns, with_future_drivers
 from forecastlab.reading.regular.frequency import FREQUENCIES
+from forecastlab.reading.regular.totals import rates_warning
 
 __all__ = [
     "DATA_FOLDER",
@@ -25,6 +26,7 @@ __all__ = [
     "driver_file_columns",
     "file_preview",
     "load",
+    "rates_warning",
     "read_dataset",
     "with_future_drivers",
 ]

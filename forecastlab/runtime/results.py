@@ -194,7 +194,7 @@ class Results:
     def ranking(self, series: str | None = None) -> list[str]:
         """The models that were tested, best first: on one series, or with none named, on all."""
         if series is None and len(self.series) > 1:
-            return list(self.overall.dropna(subset="wins")["model"])
+            return list(self.overall.dropna(subset="wins")["model"]) if self._tested else []
         name = self.named(series).name
         return list(scores.ranked(self.of_kind("backtest", name), self.yardstick(name)))
 
@@ -248,6 +248,10 @@ class Results:
                 found = choose_yardstick(series, split, naive)
             self._yardsticks[series.name] = found
         return self._yardsticks[series.name]
+
+    @cached_property
+    def _tested(self) -> bool:
+        return any(outcome.kind == "backtest" for outcome in self.outcomes)
 
     @cached_property
     def _by_name(self) -> dict[str, Series]:

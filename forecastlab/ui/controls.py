@@ -25,7 +25,7 @@ _ROUND_COUNTS = (
 _WORDS = {
     "multi_output": "Multi-output", "per_step": "One model per step", "dirrec": "DirRec",
     "onehot": "One-hot", "cyclic": "Sine and cosine", "relu": "ReLU", "mode": "KDE mode",
-    "poly": "Polynomial", "minmax": "Min-max",
+    "poly": "Polynomial", "minmax": "Min-max", "mint": "MinT", "bottom_up": "Bottom-up",
 }  # fmt: skip
 _ACRONYMS = {"mse", "mae", "mape", "msle", "sgd", "rbf", "sba", "tsb", "garch", "tpe", "stl"}
 _ACRONYMS |= {"rmse", "smape", "mase"}

@@ -27,7 +27,7 @@ _TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "zip": "application/zip",
 }
-_MOST_SHOWN_ROWS = 50_000
+_MOST_SHOWN_ROWS, _MOST_SAMPLED = 50_000, 500
 
 
 def download(
@@ -80,10 +80,19 @@ def table(
     name: str,
     saved: pd.DataFrame | None = None,
     calendar: Calendar | None = None,
+    alike: bool = False,
     **options: Any,
 ) -> Any:
-    """Show `frame` as people read it. The downloads hold `saved`, or the frame in full."""
+    """Show `frame` as people read it. The downloads hold `saved`, or the frame in full.
+
+    With `alike`, all its numbers are in one unit, and share their decimals.
+    """
     saved, shown = frame if saved is None else saved, frame.head(_MOST_SHOWN_ROWS)
+    if alike and not (numbers := shown.select_dtypes("float")).empty:
+        written = _written(pd.Series(numbers.head(_MOST_SAMPLED).to_numpy().ravel()), None)
+        options["column_config"] = dict.fromkeys(numbers, written) | options.get(
+            "column_config", {}
+        )
     data, options["column_config"] = readable(shown, options.get("column_config", {}), calendar)
     with st.container(gap=None):
         event = st.dataframe(

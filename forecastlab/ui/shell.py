@@ -23,6 +23,7 @@ _SECTIONS = {
         "Prepare": "tune",
         "Train": "model_training",
         "Compare": "leaderboard",
+        "Overview": "dashboard",
         "Forecast": "trending_up",
     },
     "Laboratory": {"Tune": "experiment", "Simulate": "casino", "History": "history"},
@@ -141,7 +142,10 @@ def _sidebar(workspace: Workspace) -> None:
     if not workspace.has_data:
         st.caption("The file is not read yet." if workspace.source else "No data yet.")
     else:
-        series, names = workspace.series, [each.name for each in workspace.dataset.series]
+        series, names = (
+            workspace.series,
+            {each.name: each.title for each in workspace.dataset.series},
+        )
         if len(names) > 1:
             bound(
                 st.selectbox,
@@ -149,7 +153,8 @@ def _sidebar(workspace: Workspace) -> None:
                 series.name,
                 lambda name: setattr(workspace, "selected", name),
                 key="sidebar.series",
-                options=names,
+                options=list(names),
+                format_func=names.get,
             )
         else:
             st.markdown(f"**{md(series.name)}**")

@@ -12,6 +12,7 @@ class Key(str, Generic[T]):
 
 
 ALL_SERIES = Key[bool]("all_series")
+TOTALS_UNDECIDED = Key[bool]("totals_undecided")
 TRAIN_MODEL = Key[str]("train_model")
 MEASURE = Key[Measure]("forecast_measure")
 WHOLE_HISTORY = Key[bool]("forecast.whole")

@@ -97,15 +97,17 @@ def forecast_automatically(workspace: Workspace) -> None:
         workspace.update(models=(Auto(), *models))
     label = next(k for k, m in workspace.experiment.lineup().items() if isinstance(m, Auto))
     workspace.view.set(FORECAST_MODEL, label)
+    if workspace.experiment.data.total:
+        workspace.selected = None
     if not awaited_drivers(workspace, label):
         workspace.start(FORECASTING, trials(workspace, "future", [label]))
     train(workspace)
 
 
 @st.fragment(run_every=_REFRESH_SECONDS)
-def progress_panel(run: Run, key: str) -> None:
+def progress_panel(run: Run, key: str, before_saving: bool = False) -> None:
     """A bar per model, live loss curves and Cancel. Redraws the page when the work ends."""
-    if run.job.finished:
+    if run.job.complete if before_saving else run.job.finished:
         st.rerun()
     with st.container(border=True):
         for model in run.job.progress():

@@ -24,7 +24,7 @@ from forecastlab.runtime.workbench import Workbench
 from forecastlab.series import Series
 from forecastlab.studies.study import Plan, Study
 from forecastlab.ui import server
-from forecastlab.ui.view import View
+from forecastlab.ui.view import TOTALS_UNDECIDED, View
 
 SIMULATING, LESSON = "Simulating", "Running the lesson"
 _COOKIE = "forecastlab_visitor"
@@ -69,6 +69,7 @@ class Workspace:
         self.runs, self._colours, self.bench = {}, {}, Workbench(self._fit, self._cache)
         # Simulations draw their own data, so they outlive a change of file.
         self.view.keep_only("simulate.")
+        self.view.set(TOTALS_UNDECIDED, experiment is None)
         for purpose in self.studies.keys() - {SIMULATING, LESSON}:
             self.studies.pop(purpose).cancel()
 

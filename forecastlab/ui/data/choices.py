@@ -36,7 +36,7 @@ _TITLES = {
     "start": "Time of the first row", "fill": "Fill gaps with",
     "since": "Keep from", "until": "Keep until", "partial": "Unfinished periods",
     "identical": "Identical rows", "offsets": "UTC offsets", "driver": "Known only afterwards",
-    "known_driver": "Known in advance",
+    "known_driver": "Known in advance", "total": "Add totals",
 }  # fmt: skip
 _MERGE_WORDS = {"sum": "Add them up", "mean": "Average them", "last": "Keep the last"}
 _WORDS = {
@@ -88,6 +88,9 @@ def change(workspace: Workspace, **changes: Any) -> None:
     try:
         workspace.read(after)
     except ForecastLabError as error:
+        if after.total and "total" not in changes:  # There may be nothing left to add up.
+            change(workspace, **changes, total=False)
+            return
         if readable and not isinstance(error, OpenChoice):
             raise
     workspace.update(data=after)

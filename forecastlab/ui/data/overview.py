@@ -15,6 +15,7 @@ from forecastlab.ui.history.checking import offer_to_check
 from forecastlab.ui.holidays import holidays_control
 from forecastlab.ui.shell import finding, script
 from forecastlab.ui.text import md
+from forecastlab.ui.totals import totals_switch
 from forecastlab.ui.work import forecast_automatically
 from forecastlab.ui.workspace import Workspace
 from forecastlab.wording import counted
@@ -50,7 +51,7 @@ def file_bar(workspace: Workspace) -> None:
         )
     if go:
         forecast_automatically(workspace)
-        st.switch_page(script("Forecast"))
+        st.switch_page(script("Overview" if len(workspace.dataset.series) > 1 else "Forecast"))
 
 
 def found(choices: Choices) -> None:
@@ -58,7 +59,7 @@ def found(choices: Choices) -> None:
     series, count = workspace.series, len(dataset.series)
     gaps = int((~series.observed).sum())
     finding(
-        f"{f'{count:,} series. ' * (count > 1)}{series.name}: {counted(len(series), 'point')}, "
+        f"{f'{count:,} series. ' * (count > 1)}{series.title}: {counted(len(series), 'point')}, "
         f"{series.calendar.describe()}, from {time_name(series, 0)} to {time_name(series, -1)}, "
         f"with {f'{gaps:,} filled in' if gaps else 'no gaps'}."
     )
@@ -77,7 +78,13 @@ def found(choices: Choices) -> None:
     for cell, option in zip(st.columns(4), shown, strict=False):
         with cell:
             choices.control(option, f"data.{option}")
-    chart(series_figure(series, *zoom(series, "data.range"), height=320), "series")
+
+    def beside() -> None:
+        if count > 1:
+            totals_switch(workspace, "data.total")
+            st.space("stretch")
+
+    chart(series_figure(series, *zoom(series, "data.range"), height=320), "series", beside)
 
 
 def note_row(choices: Choices, note: Note, key: str) -> None:

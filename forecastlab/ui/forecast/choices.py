@@ -24,7 +24,9 @@ def choose(workspace: Workspace) -> str:
     """Draws the controls, and returns the label of the model to forecast with."""
     labels = list(workspace.experiment.lineup(with_naive=True))
     view = workspace.view
-    favoured = (view.get(HELD_MODEL), _best_tested(workspace), view.get(TRAIN_MODEL), labels[0])
+    # Ranking thousands of series is slow, and needless once a model is chosen.
+    best = None if view.get(FORECAST_MODEL) in labels else _best_tested(workspace)
+    favoured = (view.get(HELD_MODEL), best, view.get(TRAIN_MODEL), labels[0])
     label = remembered(
         st.selectbox,
         "Model",
@@ -46,6 +48,7 @@ def choose(workspace: Workspace) -> str:
         required=True,
         help="Sales add up to a total. A level, such as a price, has a mean.",
     )
+    reconcile = ["reconcile"] if workspace.experiment.data.total else []
     with st.popover("Options", width="stretch"):
         _end_date(workspace)
         levels_control(workspace, "forecast.levels")
@@ -53,7 +56,7 @@ def choose(workspace: Workspace) -> str:
             workspace.experiment.evaluation,
             lambda plan: workspace.update(evaluation=plan),
             key="forecast.plan",
-            only=["floor", "ceiling", "intervals", "nonnegative"],
+            only=["floor", "ceiling", "intervals", "nonnegative", *reconcile],
             columns=2,
             tuck_rare=False,
         )

@@ -29,7 +29,7 @@ def result_of_pages(workspace: Workspace, forecast: Results) -> Result:
     """The forecast, with the backtest only if that was made under the same settings."""
     assert workspace.source
     run = workspace.runs.get(work.TRAINING)
-    tested = run and run.job.finished and work.training_is_current(workspace)
+    tested = run and run.job.complete and work.training_is_current(workspace)
     backtest = run.results.outcomes if run and tested else ()
     result = Result.of(
         replace(forecast, outcomes=(*backtest, *forecast.outcomes)),
@@ -62,7 +62,7 @@ def _buttons(workspace: Workspace, forecast: Results) -> None:
         type="primary",
     )
     result = result_of_pages(workspace, forecast)
-    if work.TRAINING in workspace.unfinished():
+    if work.TRAINING in workspace.unfinished() and not result.has("backtest"):
         caveat = " The test on past data is still running: wait for it to have it included."
     elif not result.has("backtest"):
         caveat = " To include a test on past data, press Test it first."

@@ -28,15 +28,20 @@ _MEMBERS = Key[bool]("forecast.members")
 _WAIT_WITHOUT_TRAINING = 3
 
 
-def finished_forecast(workspace: Workspace, label: str) -> Results | None:
-    """Start the forecast if need be. Returns None, having shown why, until it is there."""
+def finished_forecast(
+    workspace: Workspace, label: str, before_saving: bool = False
+) -> Results | None:
+    """Start the forecast if need be. Returns None, having shown why, until it is there.
+
+    Thousands of series take seconds to save, which `before_saving` does not wait for.
+    """
     trials = work.trials(workspace, "future", [label])
     if not workspace.is_current(work.FORECASTING, trials):
         job = workspace.start(work.FORECASTING, trials).job
         job.wait(_WAIT_WITHOUT_TRAINING if job.reused else work.BRIEF_WAIT)
     run = workspace.runs[work.FORECASTING]
-    if not run.job.finished:
-        work.progress_panel(run, "forecast.progress")
+    if not (run.job.complete if before_saving else run.job.finished):
+        work.progress_panel(run, "forecast.progress", before_saving)
         return None
     if run.job.cancelled:
         st.info("The forecast was cancelled.", icon=":material/info:")
@@ -52,7 +57,7 @@ def headline(workspace: Workspace, results: Results) -> None:
     if outcome.ok:
         finding(str(outlook(series, outcome, plan, workspace.view.get(MEASURE))))
         trust_line(workspace, outcome.label)
-        for note in filter(is_assumption_note, outcome.notes):
+        for note in (n for n in outcome.notes if is_assumption_note(n) or n == outcome.reason):
             st.caption(md(note))
         advice_panel(workspace, results, outcome)
 

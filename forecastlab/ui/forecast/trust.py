@@ -24,7 +24,7 @@ def trust_line(workspace: Workspace, label: str) -> None:
         safely(test)()
         run = workspace.runs[work.TRAINING]
     current = work.training_is_current(workspace)
-    if run and current and not run.job.finished:
+    if run and current and not run.job.complete:
         _still_testing(run.job)
     elif run and current and not run.job.cancelled:
         st.caption(md(run.results.trust(workspace.series.name, label)))
@@ -38,6 +38,6 @@ def trust_line(workspace: Workspace, label: str) -> None:
 
 @st.fragment(run_every=1)
 def _still_testing(job: Job) -> None:
-    if job.finished:
+    if job.complete:
         st.rerun()
     st.caption("It is being tested on past data.")

@@ -1,0 +1,116 @@
+"""Thousands of series, beside statsforecast: time, memory, and the Overview page."""
+
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+import forecastlab
+from benchmarks.command import run_parts
+
+SEASON = HORIZON = 12
+COLUMNS = {"series": "unique_id", "time": "ds", "value": "y"}
+
+
+def monthly(count: int, points: int = 100) -> pd.DataFrame:
+    """Random walks with a season and noise."""
+    rng, steps = np.random.default_rng(0), np.arange(points)
+    season = 10 * np.sin(2 * np.pi * (steps + rng.integers(SEASON, size=(count, 1))) / SEASON)
+    values = 100 + rng.normal(size=(count, points)).cumsum(1) + season
+    values += 2 * rng.normal(size=values.shape)
+    return pd.DataFrame(
+        {
+            "unique_id": np.repeat([f"s{number}" for number in range(count)], points),
+            "ds": np.tile(pd.date_range("2010-01-01", periods=points, freq="MS"), count),
+            "y": values.ravel().round(2),
+        }
+    )
+
+
+def ours(data: pd.DataFrame | Path, model: str, **options) -> pd.DataFrame:
+    """Reading, validation, the fit, the bands, the history and the table."""
+    with tempfile.TemporaryDirectory() as os.environ["FORECASTLAB_HOME"]:
+        made = forecastlab.forecast(data, HORIZON, models=model, workers=0, **COLUMNS, **options)
+        return made.forecast
+
+
+def theirs(data: pd.DataFrame, model: str) -> pd.DataFrame:
+    from statsforecast import StatsForecast
+    from statsforecast.models import AutoETS, SeasonalNaive
+
+    peer = {"seasonal_naive": SeasonalNaive, "ets": AutoETS}[model](SEASON)
+    return StatsForecast([peer], "MS", n_jobs=1).forecast(df=data, h=HORIZON, level=[80, 95])
+
+
+def _seconds(function, data: pd.DataFrame, *arguments, **options) -> float:
+    began = time.process_time()
+    if len(function(data, *arguments, **options)) != HORIZON * data["unique_id"].nunique():
+        raise SystemExit("Some series have no forecast.")
+    return time.process_time() - began
+
+
+def speed() -> None:
+    """CPU time on one thread; the median of interleaved rounds."""
+    for model, count, rounds in (
+        ("seasonal_naive", 500, 5),
+        ("seasonal_naive", 5000, 3),
+        ("ets", 500, 1),
+    ):
+        data = monthly(count)
+        ours(monthly(9), model), theirs(monthly(9), model)
+        with threadpool_limits(1):
+            took = [
+                (
+                    _seconds(theirs, data, model),
+                    _seconds(ours, data, model, season=SEASON),
+                    _seconds(ours, data, model),
+                )
+                for _ in range(rounds)
+            ]
+        peer, told, found = np.median(took, axis=0)
+        print(
+            f"{model}, {count:,} series: statsforecast {peer:.2f} s. Told the season, {told:.2f} s "
+            f"({told / peer:.2f} times); finding it, {found:.2f} s ({found / peer:.2f} times).",
+            flush=True,
+        )
+
+
+def memory() -> None:
+    """Series of 36 points from a CSV file, each size in a process of its own."""
+    code = "import sys; from benchmarks.many_series import peak; peak(sys.argv[1])"
+    with tempfile.TemporaryDirectory() as folder:
+        for count in (1000, 10_000, 100_000):
+            monthly(count, 36).to_csv(file := Path(folder, "series.csv"), index=False)
+            subprocess.run([sys.executable, "-c", code, file], check=True)
+
+
+def peak(file: str) -> None:
+    began = time.process_time()
+    count = len(ours(Path(file), "seasonal_naive")) // HORIZON
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    print(f"{count:,} series: {time.process_time() - began:.1f} s, {megabytes:,.0f} MB at the peak")
+
+
+def overview() -> None:
+    """From the last of 5,000 fits until the chart and the table are painted."""
+    from tests.browser import chromium, server, upload, visit
+
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        server(Path(folder, "home")) as site,
+        chromium() as browser,
+    ):
+        monthly(5000).to_csv(file := Path(folder, "series.csv"), index=False)
+        page = visit(browser, site.url)
+        upload(page, file)
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, speed, memory, overview)

@@ -1,0 +1,38 @@
+import streamlit as st
+
+from forecastlab.ui.forecast.choices import choose
+from forecastlab.ui.forecast.downloads import download_buttons
+from forecastlab.ui.forecast.drivers import ask_for_drivers
+from forecastlab.ui.forecast.result import finished_forecast
+from forecastlab.ui.overview.drilling import shown_rows
+from forecastlab.ui.overview.panels import chart_panel, overview_headline, overview_of, table_panel
+from forecastlab.ui.shell import next_step, page, require, require_data
+from forecastlab.ui.totals import totals_switch
+from forecastlab.ui.view import ALL_SERIES
+
+with page("Overview", "All the series, and their totals.") as workspace:
+    require_data(workspace)
+    require(len(workspace.dataset.series) > 1, "This file holds one series.", "Forecast")
+    top = st.container(gap="xsmall")
+    left, right = st.columns([1, 4], gap="medium")
+    filters = left.container(gap="xsmall")
+    with left, st.container(gap="xsmall"):
+        totals_switch(workspace, "overview.total")
+        label = choose(workspace)
+    with right, st.container(gap="xsmall"):
+        results = None
+        if not workspace.view.get(ALL_SERIES, True):
+            st.info("The pages are working on one series alone.", icon=":material/info:")
+            st.button("Forecast them all", on_click=workspace.view.set, args=(ALL_SERIES, True))
+        elif not ask_for_drivers(workspace, label):
+            results = finished_forecast(workspace, label, before_saving=True)
+        if results:
+            overview = overview_of(workspace, results, label)
+            with top:
+                overview_headline(workspace, overview, results)
+            with filters:
+                rows = shown_rows(workspace, overview)
+            chart_panel(workspace, overview, rows)
+            table_panel(workspace, overview, rows)
+            download_buttons(workspace, results)
+    next_step("Forecast", "look closer at one series")
