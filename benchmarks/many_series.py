@@ -16,6 +16,10 @@ import forecastlab
 from benchmarks.command import run_parts
 
 SEASON = HORIZON = 12
+_PAINTED = """text => document.querySelector('[data-testid="stMain"]').textContent.includes(text)
+    && document.querySelector('.js-plotly-plot .scatterlayer .trace')
+    && document.querySelector('[data-testid="stDataFrame"] canvas')
+    && document.querySelector('[data-test-script-state="notRunning"]')"""
 COLUMNS = {"series": "unique_id", "time": "ds", "value": "y"}
 
 
@@ -98,18 +102,53 @@ def peak(file: str) -> None:
     print(f"{count:,} series: {time.process_time() - began:.1f} s, {megabytes:,.0f} MB at the peak")
 
 
-def overview() -> None:
-    """From the last of 5,000 fits until the chart and the table are painted."""
-    from tests.browser import chromium, server, upload, visit
+def serve_and_tell() -> None:
+    """The dashboard, which also prints when a large job's last fit comes in."""
+    from forecastlab.cli import main
+    from forecastlab.runtime.job import Job
 
+    count_one = Job._count_one
+
+    def telling(job: Job) -> None:
+        if job._left == 1 and len(job.trials) > 100:
+            print(f"last fit {time.time()}", flush=True)
+        count_one(job)
+
+    Job._count_one = telling
+    main()
+
+
+def overview() -> None:
+    """From the last fit of 5,000 series until the page shows it, in Chromium."""
+    from tests.browser import chromium, click, go, press, server, trained, upload, visit
+
+    command = (sys.executable, "-c", "import benchmarks.many_series as b; b.serve_and_tell()")
     with (
         tempfile.TemporaryDirectory() as folder,
-        server(Path(folder, "home")) as site,
+        server(Path(folder, "home"), command=command) as site,
         chromium() as browser,
     ):
         monthly(5000).to_csv(file := Path(folder, "series.csv"), index=False)
         page = visit(browser, site.url)
+        page.set_default_timeout(120_000)
         upload(page, file)
+        go(page, "Train")
+        press(page, "close")
+        press(page, "More")
+        click(page.get_by_role("menuitem", name="Seasonal naive"))
+        trained(page)
+
+        def painted(what: str, text: str) -> None:
+            page.wait_for_function(_PAINTED, arg=text, polling=100)
+            last = float(site.log.read_text().rpartition("last fit ")[2].split()[0])
+            print(f"{what}: {time.time() - last:.1f} s after the last fit", flush=True)
+
+        go(page, "Overview")
+        painted("The forecasts", "series have a forecast")
+        press(page, "Test it")
+        painted("Their test errors", "the middle one was off by")
+        click(page.get_by_text("Add totals"))
+        painted("With a total", "Total: a")
 
 
 if __name__ == "__main__":

@@ -28,11 +28,11 @@ with page("Overview", "All the series, and their totals.") as workspace:
             results = finished_forecast(workspace, label, before_saving=True)
         if results:
             overview = overview_of(workspace, results, label)
-            with top:
-                overview_headline(workspace, overview, results)
             with filters:
                 rows = shown_rows(workspace, overview)
             chart_panel(workspace, overview, rows)
             table_panel(workspace, overview, rows)
+            with top:  # Last, since it may start a test.
+                overview_headline(workspace, overview, results)
             download_buttons(workspace, results)
     next_step("Forecast", "look closer at one series")

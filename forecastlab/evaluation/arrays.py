@@ -80,6 +80,12 @@ class Tables(Mapping[str, pd.DataFrame]):
     def __len__(self) -> int:
         return len(self.held)
 
+    def splits(self) -> Sequence[str]:
+        table = self.held["forecasts"]
+        if isinstance(table, Arrays) and not table.splits:
+            raise KeyError(SPLIT)
+        return table.splits if isinstance(table, Arrays) else list(table[SPLIT].unique())
+
     def columns(self, name: str, split: str | None = None) -> Columns:
         """A table's columns, or those of one split's rows. They must not be changed."""
         table = self.held[name]

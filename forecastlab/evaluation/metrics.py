@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -24,7 +25,7 @@ class Scored:
     baseline: Floats | None = None
     mase_scale: float | None = None
 
-    @property
+    @cached_property
     def errors(self) -> Floats:
         return self.actual - self.forecast
 

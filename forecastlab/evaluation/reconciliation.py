@@ -91,9 +91,9 @@ class _Stage:
         return result
 
     def _with(self, outcome: Outcome, rows: Columns) -> dict[str, Table]:
-        held = outcome.tables.held["forecasts"]
-        splits = held.splits if isinstance(held, Arrays) else held["split"].unique()
-        blocks = {split: outcome.columns(split) for split in splits} | {self.split: rows}
+        blocks = {split: outcome.columns(split) for split in outcome.tables.splits()} | {
+            self.split: rows
+        }
         tables: dict[str, Table] = {"forecasts": Arrays.by_split(**blocks)}
         if "coverage" in outcome.tables:
             levels = outcome.tables.columns("coverage")["promised"]

@@ -2,81 +2,82 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from forecastlab.evaluation.arrays import Columns, row_count
 from forecastlab.evaluation.metrics import BAND_METRICS, POINT_METRICS, Band, Scored, Undefined
 from forecastlab.evaluation.outcome import Outcome, band_columns
-from forecastlab.series import Floats, Series
+from forecastlab.series import Mask, Series
 
 SPLITS = ("training", "validation", "test")
+Rows: TypeAlias = pd.DataFrame | Columns
+
+
+def _kept(rows: Columns, kept: Mask) -> Columns:
+    return rows if kept.all() else {name: column[kept] for name, column in rows.items()}
+
+
+def common_columns(outcomes: Sequence[Outcome], split: str) -> dict[str, Columns]:
+    """Each model's scored rows, cut to the points that all of them forecast."""
+    every = {o.label: o.columns(split) for o in outcomes if o.ok}
+    tables = {k: _kept(t, ~np.isnan(t["actual"] + t["forecast"])) for k, t in every.items()}
+    tables = {label: table for label, table in tables.items() if row_count(table)}
+    if split == "test" or not tables:  # The test origins are the same for all.
+        return tables
+    keys = {label: table["origin"] * 2**20 + table["step"] for label, table in tables.items()}
+    found, counts = np.unique(np.concatenate(list(keys.values())), return_counts=True)
+    shared = found[counts == len(tables)]
+    return {k: _kept(table, np.isin(keys[k], shared)) for k, table in tables.items() if len(shared)}
 
 
 def common_rows(outcomes: Sequence[Outcome], split: str) -> dict[str, pd.DataFrame]:
-    """Each model's scored rows, cut to the points that all of them forecast."""
-    tables = {
-        o.label: o.rows(split).dropna(subset=["actual", "forecast"]) for o in outcomes if o.ok
-    }
-    tables = {label: table for label, table in tables.items() if len(table)}
-    if split == "test" or not tables:  # The test origins are the same for all.
-        return tables
-    keys = {
-        label: t["origin"].to_numpy() * 2**20 + t["step"].to_numpy() for label, t in tables.items()
-    }
-    found, counts = np.unique(np.concatenate(list(keys.values())), return_counts=True)
-    shared = found[counts == len(tables)]
-    return {label: tables[label][np.isin(keys[label], shared)] for label in tables if len(shared)}
+    return {label: pd.DataFrame(rows) for label, rows in common_columns(outcomes, split).items()}
 
 
 def with_test_score(outcomes: Sequence[Outcome]) -> list[Outcome]:
     """A model that finished has none if all its test forecasts fall in a gap."""
-    tables = common_rows(outcomes, "test")
+    tables = common_columns(outcomes, "test")
     return [outcome for outcome in outcomes if outcome.label in tables]
 
 
-def rmse_of(rows: pd.DataFrame) -> float:
-    return float(np.sqrt(((rows["actual"] - rows["forecast"]) ** 2).mean()))
+def rmse_of(rows: Rows) -> float:
+    errors = np.asarray(rows["actual"] - rows["forecast"], dtype=float)
+    errors = errors[~np.isnan(errors)]
+    return float(np.sqrt(np.mean(errors**2))) if len(errors) else np.nan
 
 
 def shared_rmse(outcomes: Sequence[Outcome], split: str) -> list[float]:
     """Each one's RMSE on the points that all of them forecast; their labels may repeat."""
     numbered = [replace(outcome, label=str(place)) for place, outcome in enumerate(outcomes)]
-    tables = common_rows(numbered, split)
+    tables = common_columns(numbered, split)
     return [rmse_of(tables[o.label]) if o.label in tables else np.nan for o in numbered]
-
-
-def test_errors(outcome: Outcome) -> tuple[Floats, Floats]:
-    """The errors on the test span, and the actual values."""
-    rows = outcome.columns("test")
-    errors = rows["actual"] - rows["forecast"]
-    return errors[~np.isnan(errors)], rows["actual"][~np.isnan(errors)]
 
 
 def ranked(outcomes: Sequence[Outcome], baseline: str | None = None) -> dict[str, float]:
     """One series' models and their test RMSE, best first. A tie goes to the baseline."""
-    missed = {outcome.label: test_errors(outcome)[0] for outcome in outcomes if outcome.ok}
-    errors = {label: float(np.sqrt(np.mean(e**2))) for label, e in missed.items() if len(e)}
+    errors = {label: rmse_of(rows) for label, rows in common_columns(outcomes, "test").items()}
     return dict(sorted(errors.items(), key=lambda item: (item[1], item[0] != baseline)))
 
 
-def scored(series: Series, rows: pd.DataFrame, **known: Any) -> Scored:
-    last = series.raw[rows["origin"].to_numpy()]
-    return Scored(rows["actual"].to_numpy(), rows["forecast"].to_numpy(), last, **known)
+def scored(series: Series, rows: Rows, **known: Any) -> Scored:
+    last = series.raw[np.asarray(rows["origin"])]
+    return Scored(np.asarray(rows["actual"]), np.asarray(rows["forecast"]), last, **known)
 
 
 def metric_columns(levels: Sequence[float]) -> list[str]:
     return [*POINT_METRICS, *(f"{key}_{level:g}" for level in levels for key in BAND_METRICS)]
 
 
-def _scores(points: Scored, rows: pd.DataFrame, levels: Sequence[float]) -> dict[str, Any]:
+def _scores(points: Scored, rows: Columns, levels: Sequence[float]) -> dict[str, Any]:
     wanted: list[tuple[str, Any, Any]] = [(k, m, points) for k, m in POINT_METRICS.items()]
     for level in levels:
-        lower, upper = (rows[column].to_numpy() for column in band_columns(level))
+        lower, upper = (rows[column] for column in band_columns(level))
         band = Band(points.actual, lower, upper, level)
         wanted += [(f"{key}_{level:g}", metric, band) for key, metric in BAND_METRICS.items()]
-    values: dict[str, Any] = {"points": len(rows)}
+    values: dict[str, Any] = {"points": row_count(rows)}
     undefined = []
     for column, metric, argument in wanted:
         try:
@@ -95,7 +96,7 @@ def score_rows(
     by_step: bool = False,
 ) -> list[dict[str, Any]]:
     """One row per model, or per model and step. Bands are scored on the test span alone."""
-    tables = common_rows(outcomes, split)
+    tables = common_columns(outcomes, split)
     result: list[dict[str, Any]] = []
     for outcome in outcomes:
         names = {"series": series.name, "model": outcome.label, "split": split}
@@ -109,10 +110,12 @@ def score_rows(
             continue
         table = tables[outcome.label]
         if baseline in tables:
-            table = table.assign(baseline=tables[baseline]["forecast"].to_numpy())
-        for step, rows in table.groupby("step") if by_step else [(None, table)]:
-            theirs = rows["baseline"].to_numpy() if baseline in tables else None
-            points = scored(series, rows, baseline=theirs, mase_scale=outcome.mase_scale)
+            table = table | {"baseline": tables[baseline]["forecast"]}
+        for step in np.unique(table["step"]).tolist() if by_step else [None]:
+            rows = table if step is None else _kept(table, table["step"] == step)
+            points = scored(
+                series, rows, baseline=rows.get("baseline"), mase_scale=outcome.mase_scale
+            )
             values = _scores(points, rows, levels if split == "test" else ())
             result.append(names | {"step": step, "status": "ok", "reason": ""} | values | facts)
     return result

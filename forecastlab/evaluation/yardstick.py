@@ -2,10 +2,8 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-import pandas as pd
-
 from forecastlab.analysis.seasons import main_season
+from forecastlab.evaluation.arrays import Columns, row_count
 from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.plan import Split
 from forecastlab.evaluation.scores import rmse_of
@@ -22,16 +20,16 @@ def choose_yardstick(series: Series, split: Split, naive: Outcome) -> Yardstick:
     """By the error on the validation span, or on the training span where there is none."""
     season = main_season(series.span(split.start, split.test))
     for span in ("validation", "training") if season > 1 else ():
-        rows = naive.rows(span)
-        rows = rows[rows["origin"] >= split.start + season - 1]
-        if len(rows):
+        rows = naive.columns(span)
+        rows = {k: column[rows["origin"] >= split.start + season - 1] for k, column in rows.items()}
+        if row_count(rows):
             if rmse_of(_last_season(series, rows, season)) < rmse_of(rows):
-                return Yardstick(True, rmse_of(_last_season(series, naive.rows("test"), season)))
+                return Yardstick(True, rmse_of(_last_season(series, naive.columns("test"), season)))
             break
-    return Yardstick(False, rmse_of(naive.rows("test")))
+    return Yardstick(False, rmse_of(naive.columns("test")))
 
 
-def _last_season(series: Series, rows: pd.DataFrame, season: int) -> pd.DataFrame:
+def _last_season(series: Series, rows: Columns, season: int) -> Columns:
     """Seasonal naive on the same points. A whole trial per series would slow large files."""
-    origins, steps = np.asarray(rows["origin"]), np.asarray(rows["step"])
-    return rows.assign(forecast=series.values[origins + 1 - season + (steps - 1) % season])
+    earlier = rows["origin"] + 1 - season + (rows["step"] - 1) % season
+    return rows | {"forecast": series.values[earlier]}

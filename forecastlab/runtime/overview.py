@@ -12,7 +12,7 @@ from forecastlab.analysis.wording import time_names
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.outlook import Measure, measure_of, summed_up
-from forecastlab.evaluation.scores import test_errors
+from forecastlab.evaluation.scores import common_columns
 from forecastlab.evaluation.totals import Period, period_keys, periods_for
 from forecastlab.runtime.results import Results
 from forecastlab.series import Floats, Series
@@ -161,8 +161,9 @@ class Overview:
 
 
 def _errors(outcome: Outcome | None) -> tuple[Floats, Floats] | None:
-    found = test_errors(outcome) if outcome and outcome.ok else None
-    return found if found and len(found[0]) else None
+    """Its errors on the test span, and the actual values."""
+    rows = next(iter(common_columns([outcome] if outcome else [], "test").values()), None)
+    return (rows["actual"] - rows["forecast"], rows["actual"]) if rows else None
 
 
 def _flags(series: Series, outcome: Outcome | None, beaten: bool) -> Sequence[str]:

@@ -22,7 +22,7 @@ from forecastlab.ui.workspace import Workspace
 TRAINING, FORECASTING, EXPLAINING = "Training", "Forecasting", "Ranking inputs"
 BRIEF_WAIT = 0.2
 """Work that ends within this many seconds never shows a progress bar."""
-_REFRESH_SECONDS = 1
+_REFRESH_SECONDS = 0.5
 
 
 def trials(

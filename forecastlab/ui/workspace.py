@@ -18,6 +18,7 @@ from forecastlab.experiment import Experiment
 from forecastlab.reading import DataOptions, Dataset, Source, read_dataset
 from forecastlab.runtime.cache import Cache, Checkpoints, trial_keys
 from forecastlab.runtime.job import Job
+from forecastlab.runtime.results import Results
 from forecastlab.runtime.run import Run
 from forecastlab.runtime.store import Record, Recording
 from forecastlab.runtime.workbench import Workbench
@@ -32,6 +33,8 @@ _TOKEN = re.compile(r"[0-9a-f]{32}")
 _IDLE_SECONDS = 12 * 3600
 _MOST_WORKSPACES = 200
 _MOST_UNSAVED = 5
+_SLOW_TO_SAVE, _HEAD_START = 1000, 3
+"""Saving more fits than this would hold up the page that shows them, so it waits some seconds."""
 
 
 class Workspace:
@@ -139,12 +142,19 @@ class Workspace:
         series = {trial.series.name: trial.series for trial in trials}
         kinds = tuple({trial.kind: None for trial in trials})
         record = replace(self.record(self.experiment, tuple(series.values())), kinds=kinds)
+        recording = self._recording(record)
+
+        def save(results: Results, job: Job) -> None:
+            if len(trials) > _SLOW_TO_SAVE and not job.cancelled:
+                time.sleep(_HEAD_START)
+            recording.job_ended(results, job)
+
         self.runs[purpose] = Run(
             self.experiment,
             trials,
             server.workers(),
             record.notes,
-            self._recording(record).job_ended,
+            save,
             cache=self._cache,
             checkpoints=Checkpoints(server.folder(self.visitor) / "checkpoints"),
             owner=self.visitor,

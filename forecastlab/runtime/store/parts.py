@@ -12,7 +12,7 @@ from pydantic import AwareDatetime, BaseModel, ValidationError
 
 from forecastlab.axis import Calendar, ticks_of
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.arrays import SPLITS, Arrays, Table, Tables
+from forecastlab.evaluation.arrays import Arrays, Table, Tables
 from forecastlab.evaluation.outcome import Outcome, TrialKind
 from forecastlab.evaluation.plan import Evaluation
 from forecastlab.experiment import Experiment
@@ -225,8 +225,8 @@ def _stored_outcome(outcome: Outcome, tables: Packer) -> _StoredOutcome:
 
 def _outcome(stored: _StoredOutcome, tables: Unpacker, length: int) -> Outcome:
     own = Tables({name: tables.held(place) for name, place in stored.tables.items()})
-    for split in SPLITS if not stored.failure and stored.kind != "importance" else ():
-        origin, step, *_ = (own.columns("forecasts", split)[name] for name in _FORECAST_COLUMNS)
+    for split in own.splits() if not stored.failure and stored.kind != "importance" else ():
+        origin, step, *_ = map(own.columns("forecasts", split).__getitem__, _FORECAST_COLUMNS)
         if not ((origin >= 0) & (origin < length) & (step >= 1) & (step <= _MOST_STEPS)).all():
             raise ValueError("its forecasts do not belong to its data")
     return Outcome(**{**dict(stored), "tables": own})

@@ -25,7 +25,11 @@ def choose(workspace: Workspace) -> str:
     labels = list(workspace.experiment.lineup(with_naive=True))
     view = workspace.view
     # Ranking thousands of series is slow, and needless once a model is chosen.
-    best = None if view.get(FORECAST_MODEL) in labels else _best_tested(workspace)
+    best = (
+        None
+        if {view.get(FORECAST_MODEL), view.get(HELD_MODEL)} & {*labels}
+        else _best_tested(workspace)
+    )
     favoured = (view.get(HELD_MODEL), best, view.get(TRAIN_MODEL), labels[0])
     label = remembered(
         st.selectbox,
