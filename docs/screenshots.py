@@ -7,7 +7,18 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import Page
 
-from tests.browser import add_models, chromium, drag, go, press, server, settle, trained, visit
+from tests.browser import (
+    add_models,
+    chromium,
+    click,
+    drag,
+    go,
+    press,
+    server,
+    settle,
+    trained,
+    visit,
+)
 
 FOLDER = Path(__file__).with_name("images")
 
@@ -43,6 +54,15 @@ def walk(page: Page) -> None:
     go(page, "Compare")
     page.get_by_text("lowest test error").wait_for(timeout=120_000)
     save(page, "compare")
+    go(page, "Data")
+    for button in ("Start again", "Shop sales"):
+        press(page, button)
+    click(page.get_by_text("Add totals"))
+    settle(page)
+    press(page, "Forecast it for me")
+    page.get_by_text("Tested on past data,").wait_for(timeout=300_000)
+    page.get_by_text("Training…").wait_for(state="detached")
+    save(page, "overview")
 
 
 if __name__ == "__main__":

@@ -58,7 +58,7 @@ def _scenarios(results: Results) -> list[str]:
             f"{whose}{outcome.label}: {text}" for text in (*found.findings(), *found.cautions)
         ]
     if rest := made[_FORECASTS_SHOWN:]:
-        warned = sum("cautions" in outcome.tables for outcome in rest)
+        warned = sum(bool(len(outcome.tables.get("cautions", ()))) for outcome in rest)
         lines.append(f"... and {len(rest):,} more forecasts, {warned:,} of them with a caution.")
     return [*lines, NO_PROOF_OF_CAUSE] if made else []
 

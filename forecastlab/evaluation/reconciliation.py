@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from forecastlab.evaluation import extras
 from forecastlab.evaluation.arrays import Arrays, Columns, Table, Tables
@@ -11,6 +12,7 @@ from forecastlab.evaluation.bounds import bounded
 from forecastlab.evaluation.hierarchy import MOST_FOR_SHRINKAGE, Hierarchy, Projection
 from forecastlab.evaluation.outcome import STANDING_IN, Outcome, band_columns
 from forecastlab.evaluation.trial import Trial
+from forecastlab.evaluation.what_if import IGNORES, WhatIf
 from forecastlab.models.baselines import Naive
 from forecastlab.series import Floats, Positions, Series
 
@@ -69,24 +71,17 @@ class _Stage:
         errors = self._past_errors()
         project, note = self._projection(errors)
         widths = self._width_ratios(errors, project)
-        made = self._coherent(self.rows, project)
-        scenarios = {
-            name: self._coherent(rows, project) for name, rows in self._scenarios().items()
-        }
+        made = self._coherent(project)
+        scenarios = self._scenarios(made[:, 0])
         result = list(self.base)
         for index, rows in self.rows.items():
             outcome, width = self.base[index], widths[index]
             tables = {k: v for k, v in outcome.tables.held.items() if k != "errors"}
             moved = self._moved(index, rows, made[index], width)
             tables |= self._with(outcome, moved)
-            if "scenarios" in tables:
-                table = outcome.tables["scenarios"].copy()
-                for name, own in table.groupby("scenario"):
-                    columns = rows | {str(k): v.to_numpy() for k, v in own.items() if k in rows}
-                    changed = self._moved(index, columns, scenarios[str(name)][index], width)
-                    for key in own.columns.intersection(list(changed)):
-                        table.loc[own.index, key] = changed[key]
-                tables["scenarios"] = table
+            if scenarios:
+                own = {name: values[index] for name, values in scenarios.items()}
+                tables |= self._scenario_tables(index, moved, own)
             result[index] = replace(outcome, tables=Tables(tables), notes=[*outcome.notes, note])
         return result
 
@@ -101,16 +96,34 @@ class _Stage:
             tables["coverage"] = extras.coverage(rows["actual"], edges.swapaxes(0, 1), levels)
         return tables
 
-    def _scenarios(self) -> dict[str, dict[int, Columns]]:
-        """A series that could not forecast a scenario keeps its base forecast in it."""
-        found: dict[str, dict[int, Columns]] = {}
-        for index, rows in self.rows.items():
-            table = self.base[index].tables.get("scenarios")
-            for name, own in () if table is None else table.groupby("scenario")["forecast"]:
-                found.setdefault(str(name), dict(self.rows))[index] = rows | {
-                    "forecast": own.to_numpy()
-                }
-        return found
+    def _scenarios(self, made: Floats) -> dict[str, Floats]:
+        """Each series moves by its own model's difference. A total knows only mean drivers."""
+        sums = self.tree.sums
+        bottoms: dict[str, Floats] = {}
+        for index in (index for index in self.rows if index >= sums):
+            trial, found = self.trials[index], WhatIf(self._series(index), self.base[index])
+            for name, values in found.forecasts.items():
+                moved = (made[index] + (values - found.base))[None]
+                last = np.array([len(trial.series) - 1])
+                bottom = bottoms.setdefault(name, made[sums:].copy())
+                bottom[index - sums] = bounded(moved, trial.series, last, trial.plan)[0]
+        return {name: self.tree.added_up(bottom) for name, bottom in bottoms.items()}
+
+    def _scenario_tables(
+        self, index: int, rows: Columns, forecasts: dict[str, Floats]
+    ) -> dict[str, Table]:
+        parts = [
+            pd.DataFrame(self._moved(index, rows, values[None], 1.0)).assign(scenario=name)
+            for name, values in forecasts.items()
+        ]
+        table = pd.concat(parts, ignore_index=True)
+        tables: dict[str, Table] = {
+            "scenarios": table.drop(columns=["origin", "actual", "unreconciled"])
+        }
+        cautions = self.base[index].tables.get("cautions")
+        if cautions is not None and index < self.tree.sums:
+            tables["cautions"] = cautions[~cautions["text"].str.startswith(IGNORES)]
+        return tables
 
     def _past_errors(self) -> Floats:
         """`[series, origins, steps]`, before the first origin. Naive stands in for a failure."""
@@ -156,7 +169,7 @@ class _Stage:
         kept = np.flatnonzero(shared >= self.origins[0])
         return kept, (np.searchsorted(self.origins, shared[kept]), rows["step"][kept] - 1)
 
-    def _coherent(self, tables: dict[int, Columns], project: Projection) -> Floats:
+    def _coherent(self, project: Projection) -> Floats:
         """`[series, origins, steps]`. Where a series has no forecast, its last value stands in."""
         shape = (len(self.base), len(self.origins), self.horizon)
         base, certain = np.empty(shape), np.zeros(shape, dtype=bool)
@@ -167,8 +180,8 @@ class _Stage:
             series = self._series(index)
             latest = np.maximum.accumulate(np.arange(len(series)) * series.observed)[origins]
             base[index] = (series.raw[latest] * self.running[index])[:, None]
-            if index in tables:
-                rows = tables[index]
+            if index in self.rows:
+                rows = self.rows[index]
                 kept, cells = self._cells(index, rows)
                 base[index][cells] = rows["forecast"][kept]
                 certain[index][cells] = (rows["hi_99"][kept] == 0) & (rows["lo_99"][kept] == 0)

@@ -19,6 +19,7 @@ NO_PROOF_OF_CAUSE = (
     "A scenario repeats what went together in the past. That need not be a cause: prices are "
     "often cut, for one, just when sales are slow."
 )
+IGNORES = "This model ignores"
 _GATHERED = {"total": "in total", "mean": "on average", "last": "at the end"}
 
 
@@ -69,7 +70,7 @@ def _cautions(
         if not np.ptp(past):
             yield f"{name} never varied in the past, so no model can tell what it does."
         elif np.allclose(alone["forecast"], base["forecast"], rtol=1e-9, atol=0):
-            yield f"This model ignores {name} here: its forecast does not respond to that change."
+            yield f"{IGNORES} {name} here: its forecast does not respond to that change."
         elif moved.min() < past.min() or moved.max() > past.max():
             furthest = moved.min() if moved.min() < past.min() else moved.max()
             yield (

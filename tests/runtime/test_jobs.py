@@ -12,6 +12,7 @@ import psutil
 import pytest
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.execution import load_record
 from forecastlab.keywords import experiment_from
 from forecastlab.runtime.cache import Cache, Checkpoints
 from forecastlab.runtime.job import CANCELLED, Job
@@ -166,6 +167,17 @@ def test_an_interrupted_batch_resumes_without_redoing_finished_series(tmp_path, 
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize("seconds", [0, 60])
+def test_small_series_travel_in_batches_and_give_the_same_forecasts(seconds, here, monkeypatch):
+    monkeypatch.setattr("forecastlab.evaluation.trial._BATCH_SECONDS", seconds)
+    series, tasks, submit = collection(80), [], here.submit
+    monkeypatch.setattr(here, "submit", lambda *call, **k: tasks.append(1) or submit(*call, **k))
+    found = finished(series, here, models=["drift"]).forecast
+    assert len(tasks) == (8 if seconds else 80)
+    alone = [trial.run().rows("future") for trial in trials_of(series, models=["drift"])]
+    np.testing.assert_array_equal(found["hi_95"], pd.concat(alone)["hi_95"])
+
+
 def test_a_series_that_fails_is_listed_and_the_others_finish(here):
     found = finished([*collection(2), Series.of([1, 2, 3], name="stub")], here, models=["ets"])
     assert found.failures["series"].tolist() == ["stub"]
@@ -205,7 +217,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_forecasts(tmp_path, here):
 
         with Client(address, timeout=120, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
-        series, experiment = collection(24), experiment_from({"models": ["ets"]})
+        table = pd.DataFrame({each.name: each.raw for each in collection(24)}, airline().times[:60])
+        experiment = experiment_from({"models": ["ets"], "shape": "columns", "total": True})
+        series = load_record(experiment, table).series
         with Workers.start(cluster=address) as cluster:
             assert len(cluster.slots) == 2
             run = Run(experiment, experiment.trials(series, "future"), cluster)
@@ -216,8 +230,10 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_forecasts(tmp_path, here):
     finally:
         for process in processes:
             end(process)
-    pd.testing.assert_frame_equal(
-        run.results.forecast, finished(series, here, models=["ets"]).forecast
+    forecast = run.results.forecast
+    pd.testing.assert_frame_equal(forecast, finished(series, here, models=["ets"]).forecast)
+    assert forecast["forecast"].sum() == pytest.approx(
+        2 * forecast.query("series == 'Total'")["forecast"].sum()
     )
 
 

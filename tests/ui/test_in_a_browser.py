@@ -37,6 +37,7 @@ PAGES = [
     "Prepare",
     "Train",
     "Compare",
+    "Overview",
     "Forecast",
     "Tune",
     "Simulate",
@@ -117,7 +118,8 @@ def test_a_shop_asks_what_it_is_made_of_what_if_and_how_it_did(browser, tmp_path
         page = visit(browser, site.url)
         press(page, "Shop sales")
         press(page, "Forecast it for me")
-        expect(page.get_by_text("Tested on past data")).to_be_visible(timeout=180_000)
+        expect(page.get_by_text("the middle one was off by")).to_be_visible(timeout=180_000)
+        go(page, "Forecast")
 
         click(page.get_by_role("tab", name="Components"))
         expect(page.get_by_text("The forecast rests on a level")).to_be_visible(timeout=60_000)

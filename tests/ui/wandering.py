@@ -15,7 +15,7 @@ from tests.examples import noise
 from tests.support import ROOT
 from tests.ui.pages import AIRLINE, AWKWARD_FILES, monthly
 
-PAGES = ["data", "explore", "prepare", "train", "compare", "forecast"] * 2
+PAGES = ["data", "explore", "prepare", "train", "compare", "overview", "forecast"] * 2
 PAGES += ["tune", "simulate", "history"]
 TYPED = ["", "0", "3", "-1", "1+2+12", "15%", "2001-03-01", "US", "![a](b)", "1e99", " "]
 HOSTILE = ["=1+1", "<b>x</b>", "![a](b)", 'say "hi"\nthere', ":red[x] $y$"]
