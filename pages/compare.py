@@ -32,7 +32,7 @@ with page("Compare", "Which model is really better, how sure we are, and why.") 
         view = comparison(workspace, results, name)
         with headline:
             many = len(workspace.dataset.series) > 1
-            finding(f"{name}: {view.verdict}" if many else str(view.verdict))
+            finding(f"{results.named(name).title}: {view.verdict}" if many else str(view.verdict))
             if failures := [md(f"{each.title} failed. {each.failure}") for each in view.failed]:
                 st.error("  \n".join(failures), icon=":material/error:")
         titles = [*(PANELS if view.scored else ()), *["All series"] * (len(names) > 1)]

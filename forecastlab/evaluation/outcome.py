@@ -17,6 +17,11 @@ from forecastlab.models.parsing import title_of
 from forecastlab.series import Floats, Positions, Series
 
 TrialKind = Literal["backtest", "future", "validation", "importance"]
+ENDED = "The series ended early"
+MEMBERS_CHANGED = (
+    "Some of its series ended or started lately, so it is forecast as the sum of those that run "
+    "now, and its past is not like for like. The Data page names them."
+)
 STANDING_IN = "The last value stands in, so that the totals are whole, since the model failed. "
 
 
@@ -110,7 +115,9 @@ class Outcome:
 
     @property
     def reason(self) -> str:
-        """Why its model gave no result, even if another stands in; empty if it did."""
+        """Why its model gave no result, even if another stands in; empty if it did or need not."""
+        if self.failure.startswith(ENDED):
+            return ""
         return self.failure or next((n for n in self.notes[:1] if n.startswith(STANDING_IN)), "")
 
     @property

@@ -10,6 +10,7 @@ from pydantic import field_validator, model_validator
 
 from forecastlab.analysis.wording import time_name
 from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.outcome import ENDED
 from forecastlab.series import Positions, Series
 from forecastlab.settings import Settings, setting
 
@@ -188,7 +189,7 @@ def future_split(series: Series, plan: Evaluation) -> Split:
 
 
 def _ended(series: Series) -> str:
-    return f"Its last value is for {time_name(series, -1)}"
+    return f"{ENDED}, with {time_name(series, -1)}"
 
 
 def learning_from(first: int, split: Split, series: Series, plan: Evaluation) -> Split:

@@ -10,13 +10,14 @@ from forecastlab.evaluation import extras
 from forecastlab.evaluation.arrays import Arrays, Columns, Table, Tables
 from forecastlab.evaluation.bounds import bounded
 from forecastlab.evaluation.hierarchy import MOST_FOR_SHRINKAGE, Hierarchy, Projection
-from forecastlab.evaluation.outcome import STANDING_IN, Outcome, band_columns
+from forecastlab.evaluation.outcome import MEMBERS_CHANGED, STANDING_IN, Outcome, band_columns
 from forecastlab.evaluation.trial import Trial
 from forecastlab.evaluation.what_if import IGNORES, WhatIf
 from forecastlab.models.baselines import Naive
-from forecastlab.series import Floats, Positions, Series
+from forecastlab.series import Floats, Mask, Positions, Series
 
 _MOSTLY_KNOWN = 0.9
+_MATERIAL = 0.02
 _FEWEST_FOR_BANDS = 3
 _BY_MINT = "It was reconciled by MinT, so that the series add up to their totals."
 _BY_VARIANCES = " With so many series, the weights follow only the size of each one's errors."
@@ -63,6 +64,24 @@ class _Stage:
         self.origins = every[every >= first]
         self.horizon = max(int(rows["step"].max()) for rows in self.rows.values())
         self.running = np.array([_runs_at(trial.series, self.origins) for trial in trials])
+        self.changed = self._changed_lately()
+
+    def _changed_lately(self) -> Mask:
+        """By origin, the totals that gained or lost a series too recently for a model to know."""
+        total, bottom = self._series(0), self.tree.series[self.tree.sums :]
+        lately = max(2 * next(iter(total.calendar.seasons()), 1), self.horizon)
+        sizes, moved = np.zeros((2, len(bottom), len(self.origins)))
+        for row, series in enumerate(bottom):
+            since_start = self.origins - series.place.before
+            since_end = since_start - len(series) + 1
+            running = np.cumsum(np.abs(series.raw[series.observed]))
+            seen = np.cumsum(series.observed)[np.clip(since_start, 0, len(series) - 1)]
+            sizes[row] = running[seen - 1] / seen * (since_start >= 0) * (since_end <= lately)
+            started = (since_start < lately) & (series.place.before > 0)
+            moved[row] = sizes[row] * (started | (since_end > 0))
+        changed = self.tree.added_up(moved) > _MATERIAL * self.tree.added_up(sizes)
+        changed[self.tree.sums :] = False
+        return changed
 
     def _series(self, index: int) -> Series:
         return self.trials[index].series
@@ -82,7 +101,13 @@ class _Stage:
             if scenarios:
                 own = {name: values[index] for name, values in scenarios.items()}
                 tables |= self._scenario_tables(index, moved, own)
-            result[index] = replace(outcome, tables=Tables(tables), notes=[*outcome.notes, note])
+            notes = [*outcome.notes, note]
+            if self.split == "future" and self.changed[index, 0]:
+                # What its own model doubted has no bearing on a sum.
+                doubts = {advice.text for advice in outcome.advice}
+                notes = [*(text for text in notes if text not in doubts), MEMBERS_CHANGED]
+                tables.pop("advice", None)
+            result[index] = replace(outcome, tables=Tables(tables), notes=notes)
         return result
 
     def _with(self, outcome: Outcome, rows: Columns) -> dict[str, Table]:
@@ -185,6 +210,8 @@ class _Stage:
                 kept, cells = self._cells(index, rows)
                 base[index][cells] = rows["forecast"][kept]
                 certain[index][cells] = (rows["hi_99"][kept] == 0) & (rows["lo_99"][kept] == 0)
+        summed = self.tree.added_up(base[self.tree.sums :].reshape(len(base) - self.tree.sums, -1))
+        base = np.where(self.changed[..., None], summed.reshape(shape), base)
         bottom = project(base.reshape(len(base), -1)).reshape(-1, *shape[1:])
         for row, index in enumerate(range(self.tree.sums, len(base))):
             # A closed day, and a series that is not running, stay at zero.
@@ -216,5 +243,5 @@ class _Stage:
         }
 
 
-def _runs_at(series: Series, origins: Positions) -> np.ndarray:
+def _runs_at(series: Series, origins: Positions) -> Mask:
     return (origins >= series.place.before) & (origins < series.place.before + len(series))

@@ -1,13 +1,9 @@
 """One model on one series: validate, refit, forecast and calibrate."""
 
 import copy
-import threading
 import time
-import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -38,7 +34,7 @@ from forecastlab.evaluation.plan import (
     observed_origins,
 )
 from forecastlab.evaluation.simulated import simulated_quantiles
-from forecastlab.evaluation.threads import one_thread
+from forecastlab.evaluation.threads import quietly
 from forecastlab.evaluation.trained import Trained
 from forecastlab.evaluation.what_if import scenario_tables
 from forecastlab.faults import explain
@@ -54,7 +50,6 @@ _TRAINING_ORIGINS = 500
 _TRAINING_FORECASTS = 25_000
 _GARCH_HISTORY = 5000
 _RUNAWAY = 1e4
-_BATCH_SECONDS = 0.5
 _SIDES = np.array([-1, 1])[:, None, None, None]
 
 
@@ -98,42 +93,10 @@ class Trial:
 
     def _guarded(self, work: Callable[[], Outcome]) -> Outcome:
         try:
-            with _quietly(self.model):
+            with quietly(self.model):
                 return work()
         except Exception as error:
             return self.failed(explain(error, "Try other settings or another model."))
-
-
-_thread = threading.local()
-
-
-@contextmanager
-def _quietly(model: Model) -> Iterator[None]:
-    """On one thread and without warnings. A batch sets that up once for all its trials."""
-    if getattr(_thread, "quiet", False):
-        yield
-        return
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
-        model.load_libraries()
-        with one_thread():
-            _thread.quiet = True
-            try:
-                yield
-            finally:
-                _thread.quiet = False
-
-
-def run_batch(
-    trials: Sequence[Trial], global_fits: GlobalFits | None, keep: bool, report: Report = unreported
-) -> list[Outcome]:
-    """The first outcomes of one model's trials: as many as a moment allows, and at least one."""
-    outcomes = [trials[0].run(global_fits, keep, report)]
-    until = time.perf_counter() + _BATCH_SECONDS - outcomes[0].seconds
-    with suppress(ImportError), _quietly(trials[0].model):
-        for trial in takewhile(lambda _: time.perf_counter() < until, trials[1:]):
-            outcomes.append(trial.run(global_fits, keep, report))
-    return outcomes
 
 
 class _Running:

@@ -130,7 +130,9 @@ def _at_a_glance(content: Content) -> _Table:
         )
     table = pd.DataFrame(rows).dropna(axis=1, how="all")
     # The headline above has already given the period, if there is only one.
-    alike = ["Period"] if rows and table["Period"].nunique() == 1 else []
+    alike = [name for name in ("Period", "Figure") if rows and table[name].nunique() == 1]
+    if "Figure" in alike:
+        table = table.rename(columns={"Forecast": f"Forecast ({table['Figure'][0].lower()})"})
     return replace(_table(table.drop(columns=alike)), total=len(made))
 
 

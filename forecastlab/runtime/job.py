@@ -7,12 +7,13 @@ from functools import partial
 from typing import Any, Literal
 
 from forecastlab.evaluation.arrays import Tables
+from forecastlab.evaluation.batches import run_batch
 from forecastlab.evaluation.global_fits import GlobalFits
 from forecastlab.evaluation.global_training import train_globally
 from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.reconciliation import reconciled
 from forecastlab.evaluation.threads import one_thread
-from forecastlab.evaluation.trial import Trial, run_batch
+from forecastlab.evaluation.trial import Trial
 from forecastlab.faults import explain
 from forecastlab.models.auto.model import Auto
 from forecastlab.models.fitted import Curves, Report, unreported

@@ -10,7 +10,7 @@ import pandas as pd
 
 from forecastlab.analysis.wording import time_names
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.outcome import MEMBERS_CHANGED, Outcome
 from forecastlab.evaluation.outlook import Measure, measure_of, summed_up
 from forecastlab.evaluation.scores import common_columns
 from forecastlab.evaluation.totals import Period, period_keys, periods_for
@@ -25,6 +25,7 @@ _FIGURES = {"total": "Forecast total", "mean": "Forecast mean", "last": "Forecas
 _ADVICE = {"last_value": "Last value in doubt", "ceiling": "May need a ceiling"}
 _OURS = {SERIES, LEVEL, FLAG, NEXT, CHANGE, ERROR, *_FIGURES.values()}
 _MOST_PERIODS = 36
+_LATE = 0.25
 
 
 def level_of(series: Series) -> str:
@@ -78,7 +79,7 @@ class Overview:
             if (values := self.forecasts.get(series.name)) is not None:
                 found = summed_up(series, values, self.measure)
                 row |= {NEXT: values[0], _FIGURES[self.measure]: found.value}
-                row[CHANGE] = round(100 * found.change, 1)
+                row[CHANGE] = round(100 * found.change, 1) + 0.0
             test, rival = (_errors(each.get(series.name)) for each in (tests, naive))
             if test and test[1].min() >= 0 and test[1].any():
                 row[ERROR] = round(100 * np.abs(test[0]).mean() / test[1].mean(), 1)
@@ -172,8 +173,10 @@ def _flags(series: Series, outcome: Outcome | None, beaten: bool) -> Sequence[st
     if outcome is None or not outcome.ok:
         return ["Failed"]
     flags = [_ADVICE[advice.setting] for advice in outcome.advice]
-    flags += ["Failed: the last value stands in"] if outcome.reason else []
-    flags += ["Started late"] if series.place.before and not series.place.members else []
+    flags += ["Failed: naive stands in"] if outcome.reason else []
+    flags += ["Its series changed"] if MEMBERS_CHANGED in outcome.notes else []
+    late = series.place.before > _LATE * len(series) and not series.place.members
+    flags += ["Started late"] if late else []
     return flags + (["Worse than naive"] if beaten else [])
 
 

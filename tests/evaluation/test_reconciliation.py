@@ -110,10 +110,20 @@ def test_series_that_end_or_fail_are_named_and_the_rest_still_add_up():
     result = forecastlab.forecast(awkward(), 4, models="ets", **OPTIONS)
     assert_adds_up(result.forecast, "time")
     reasons = result.failures.set_index("series")["reason"]
-    assert "count it as zero" in reasons["2 / Tea"] and "stands in" in reasons["2 / Cake"]
+    assert list(reasons.index) == ["2 / Cake"] and "stands in" in reasons["2 / Cake"]
     flags = result.overview.set_index("Series")["Flag"]
     assert (flags["Store 1 / Tea"], flags["Store 2 / Tea"]) == ("Started late", "Ended")
     assert flags["Store 2 / Cake"].startswith("Failed")
+
+
+def test_a_series_that_just_ended_does_not_move_the_others():
+    table = business().iloc[:-1]
+    mint, summed = (
+        forecastlab.forecast(table, 6, reconcile=method, **OPTIONS).overview.set_index("Series")
+        for method in ("mint", "bottom_up")
+    )
+    np.testing.assert_allclose(mint["Forecast total"], summed["Forecast total"], rtol=0.05)
+    assert mint["Flag"]["Total"] == "Its series changed" and not mint["Flag"]["Store 1 / Total"]
 
 
 def test_a_small_series_stays_above_zero_and_a_ceiling_spares_the_total():

@@ -169,7 +169,7 @@ def test_an_interrupted_batch_resumes_without_redoing_finished_series(tmp_path, 
 
 @pytest.mark.parametrize("seconds", [0, 60])
 def test_small_series_travel_in_batches_and_give_the_same_forecasts(seconds, here, monkeypatch):
-    monkeypatch.setattr("forecastlab.evaluation.trial._BATCH_SECONDS", seconds)
+    monkeypatch.setattr("forecastlab.evaluation.batches._BATCH_SECONDS", seconds)
     series, tasks, submit = collection(80), [], here.submit
     monkeypatch.setattr(here, "submit", lambda *call, **k: tasks.append(1) or submit(*call, **k))
     found = finished(series, here, models=["drift"]).forecast

@@ -20,7 +20,7 @@ from forecastlab.wording import counted
 TOTAL = "Total"
 _MOST_COLUMNS = 5
 _TOTAL_WORDS = re.compile(
-    r"\b(totals?|all|sum|overall|gesamt|summe|totaal|totale)\b", re.IGNORECASE
+    r"\b((sub|grand)?[ -]?totals?|all|sum|overall|gesamt|summe|totaal|totale)\b", re.IGNORECASE
 )
 _SAME_SUM = 0.01
 _MOST_FILLED = 0.1
@@ -54,7 +54,10 @@ def with_totals(series: Sequence[Series], frequency: Frequency, notes: Notes) ->
 def _require_one_table(series: Sequence[Series], frequency: Frequency) -> None:
     reason = ""
     if len(series) < 2:
-        reason = "there is only one series. Name the columns that tell series apart, or"
+        reason = (
+            "there is only one series. Name the columns that tell series apart, set the shape to "
+            "columns if each column is a series, or"
+        )
     elif any(each.calendar != frequency.calendar for each in series):
         reason = "the series differ in frequency. Choose one frequency for all, or"
     elif len(series[0].place.columns) > _MOST_COLUMNS:
@@ -67,18 +70,15 @@ def _require_one_table(series: Sequence[Series], frequency: Frequency) -> None:
 
 def _without_given_totals(series: list[Series], count: int, notes: Notes) -> list[Series]:
     """A file's own rows of totals would count everything twice. A firm called Total would not."""
-    given: set[str] = set()
-    for column in range(len(series[0].place.columns)):
-        labels = {str(each.place.labels[column]) for each in series}
-        for label in sorted(filter(_TOTAL_WORDS.search, labels)):
-            rest = [each for each in series if each.name not in given]
-            own = [each for each in rest if each.place.labels[column] == label]
-            others = [each for each in rest if each.place.labels[column] != label]
-            theirs, ours = (_added(part, count)[0] for part in (own, others))
-            both = (theirs != 0) & (ours != 0)
-            alike = np.isclose(theirs, ours, rtol=_SAME_SUM)[both]
-            if len(alike) and alike.mean() > 0.5:
-                given |= {each.name for each in own}
+    doubtful = [each for each in series if any(map(_says_total, each.place.labels))]
+    plain = [each for each in series if not any(map(_says_total, each.place.labels))]
+    given = _sums_among(doubtful, plain, count)
+    # "All teas" may be a product, which the true totals include.
+    unsettled = (label for s in doubtful if s.name not in given for label in s.place.labels)
+    for label in list(dict.fromkeys(filter(_says_total, unsettled)))[:_MOST_NAMED]:
+        own = [s for s in doubtful if {*filter(_says_total, s.place.labels)} == {label}]
+        rest = [each for each in doubtful if label not in each.place.labels]
+        given |= _sums_among(rest, [*plain, *own], count)
     if given:
         notes.warn(
             f"The file has totals of its own ({_named(sorted(given))}). They are forecast apart, "
@@ -90,6 +90,34 @@ def _without_given_totals(series: list[Series], count: int, notes: Notes) -> lis
         else each
         for each in series
     ]
+
+
+def _says_total(label: str | None) -> bool:
+    return bool(_TOTAL_WORDS.search(label or ""))
+
+
+def _sums_among(doubtful: list[Series], plain: list[Series], count: int) -> set[str]:
+    """Those that match the sum of the plain series that share their other labels."""
+    known = [set(column) for column in zip(*(each.place.labels for each in plain), strict=True)]
+    sums: dict[Labels, Floats] = {}
+    names = set()
+    for each in doubtful if plain else ():
+        bare = (_TOTAL_WORDS.sub("", label or "").strip(" -:") for label in each.place.labels)
+        key = tuple(
+            label if label in seen else None for label, seen in zip(bare, known, strict=True)
+        )
+        if key not in sums:
+            within = [
+                s
+                for s in plain
+                if all(k in (None, v) for k, v in zip(key, s.place.labels, strict=True))
+            ]
+            sums[key] = _added(within, count)[0]
+        theirs, ours = _added([each], count)[0], sums[key]
+        alike = np.isclose(theirs, ours, rtol=_SAME_SUM)[(theirs != 0) & (ours != 0)]
+        if len(alike) and alike.mean() > 0.5:
+            names.add(each.name)
+    return names
 
 
 def _groups(members: list[Series]) -> dict[Labels, list[Series]]:
@@ -176,14 +204,12 @@ def _tell(members: list[Series], sums: list[Series], notes: Notes) -> None:
     ]:
         notes.warn(rates_warning(rates), "total")
     if late := [each.name for each in members if each.place.before]:
-        notes.add(
-            f"The totals count {len(late):,} series as zero until they start: {_named(late)}."
-        )
+        notes.add(f"The totals count a late series as zero until it starts: {_named(late)}.")
     if ended := [each.name for each in members if each.place.after]:
         notes.warn(
-            f"{len(ended):,} series ended early: {_named(ended)}. The totals count them as zero "
-            "from then on, and they are not forecast. If their latest values are only late, keep "
-            "the data up to a time that all of them reach.",
+            f"{len(ended):,} series ended early: {_named(ended)}. The totals count such a series "
+            "as zero from then on, and it is not forecast. If its latest values are only late, "
+            "keep the data up to a time that all the series reach.",
             "until",
         )
     if any(not each.observed.all() for each in members):

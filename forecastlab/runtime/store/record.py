@@ -128,7 +128,7 @@ def rough(error: float) -> str:
 
 def _finding(results: Results) -> str:
     outcomes, series_count = results.outcomes, len(results.series)
-    failed = sum(not outcome.ok for outcome in outcomes)
+    failed = sum(bool(outcome.reason) for outcome in outcomes)
     parts = [f"{series_count:,} series"] * (series_count > 1)
     if series_count == 1 and (ranking := results.ranking()):
         best = next(o for o in outcomes if o.kind == "backtest" and o.label == ranking[0])

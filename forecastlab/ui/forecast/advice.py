@@ -32,7 +32,9 @@ def advice_panel(workspace: Workspace, results: Results, outcome: Outcome) -> No
             icon=":material/undo:",
             on_click=safely(_set_last_value, workspace, outcome.label, "check"),
         )
-    if others := [each.series for each in results.outcomes if each.advice and each is not outcome]:
+    if others := [
+        results.named(o.series).title for o in results.outcomes if o.advice and o is not outcome
+    ]:
         rest = len(others) - _MOST_NAMED
         names = listed([*others[:_MOST_NAMED], f"{rest:,} more"] if rest > 0 else others)
         st.caption(md(f"Other series have a warning: {names}. Choose one to see it."))

@@ -7,7 +7,7 @@ import streamlit as st
 from forecastlab.charts.forecast import add_scenarios, forecast_figure
 from forecastlab.evaluation.driver_futures import is_assumption_note
 from forecastlab.evaluation.extras import blend_table
-from forecastlab.evaluation.outcome import Outcome, band_titles
+from forecastlab.evaluation.outcome import MEMBERS_CHANGED, Outcome, band_titles
 from forecastlab.evaluation.outlook import outlook
 from forecastlab.evaluation.totals import periods_for
 from forecastlab.evaluation.what_if import WhatIf
@@ -57,7 +57,11 @@ def headline(workspace: Workspace, results: Results) -> None:
     if outcome.ok:
         finding(str(outlook(series, outcome, plan, workspace.view.get(MEASURE))))
         trust_line(workspace, outcome.label)
-        for note in (n for n in outcome.notes if is_assumption_note(n) or n == outcome.reason):
+        for note in (
+            n
+            for n in outcome.notes
+            if is_assumption_note(n) or n in (outcome.reason, MEMBERS_CHANGED)
+        ):
             st.caption(md(note))
         advice_panel(workspace, results, outcome)
 
@@ -65,6 +69,9 @@ def headline(workspace: Workspace, results: Results) -> None:
 def forecast_panel(workspace: Workspace, results: Results) -> None:
     name = workspace.series.name
     outcome = results.of_kind("future", name)[0]
+    if not (outcome.ok or outcome.reason):
+        st.info(md(outcome.failure), icon=":material/info:")
+        return
     if not outcome.ok:
         st.error(md(f"{outcome.title} failed. {outcome.failure}"), icon=":material/error:")
         return

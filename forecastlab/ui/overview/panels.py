@@ -22,7 +22,7 @@ from forecastlab.ui.workspace import Workspace
 
 _KEPT = Key[tuple[Any, Overview]]("overview.kept")
 _CHART_PIXELS, _ROW_PIXELS, _MOST_ROWS = 250, 30, 8
-_SPARK_POINTS, _SPARK = 36, "Recent and forecast"
+_SPARK_POINTS, _SPARK = 36, "Shape"
 _MOST_DRAWN = 10_000
 _PINNED = {SERIES: st.column_config.TextColumn(SERIES, pinned=True)}
 
@@ -94,8 +94,9 @@ def _layout(overview: Overview, frame: pd.DataFrame) -> dict[str, Any]:
     """The title repeats the series columns, so they come last, and a lone one not at all."""
     ids = [name for name in overview.ids if name != SERIES]
     several = len(overview.results.series[0].place.columns) > 1
+    own = sorted((name for name in frame if name not in ids), key=lambda n: n not in (SERIES, FLAG))
     return {
-        "column_order": [*(name for name in frame if name not in ids), *(ids if several else [])],
+        "column_order": [*own, *(ids if several else [])],
         "height": _ROW_PIXELS * min(len(frame), _MOST_ROWS) + 38,
         "row_height": _ROW_PIXELS,
     }
@@ -113,7 +114,9 @@ def _figures(workspace: Workspace, overview: Overview, rows: pd.Index) -> None:
 
     number = st.column_config.NumberColumn
     config = _PINNED | {
-        _SPARK: st.column_config.LineChartColumn(_SPARK, width=135, color="primary"),
+        _SPARK: st.column_config.LineChartColumn(
+            _SPARK, width=100, help="The latest values, then the forecast.", color="primary"
+        ),
         NEXT: f"Next {overview.results.series[0].calendar.unit}",
         CHANGE: number(
             "On last year", format="%+.1f%%", help="Against the same span a year earlier."

@@ -45,12 +45,17 @@ def test_a_firm_called_total_is_counted_and_keeps_its_name():
     assert "our sums say 'Total (all)'" in told
 
 
-def test_the_files_own_totals_are_not_counted_twice():
-    table = business()
-    sums = table.groupby(["Month", "Store"], as_index=False)["Sales"].sum().assign(Kind="All kinds")
-    wide, told = read(pd.concat([table, sums]))
-    np.testing.assert_allclose(wide["Total"], table.groupby("Month")["Sales"].sum())
-    assert "totals of its own" in told and "1 / All kinds" in wide
+@pytest.mark.parametrize("word", ["Total", "Subtotal", "All kinds"])
+def test_the_files_own_totals_are_not_counted_twice(word):
+    table = business().replace("Tea", "All teas")
+    grand = (
+        table.groupby("Month", as_index=False)["Sales"].sum().assign(Store="Grand total", Kind="")
+    )
+    sums = table.groupby(["Month", "Store"], as_index=False)["Sales"].sum().assign(Kind=word)
+    wide, told = read(pd.concat([table, sums, grand]))
+    ours = wide["Total (all)" if word == "Total" else "Total"]
+    np.testing.assert_allclose(ours, table.groupby("Month")["Sales"].sum())
+    assert "totals of its own" in told and f"1 / {word}" in wide
 
 
 def test_late_and_ended_series_count_as_zero_and_are_named():
@@ -59,7 +64,7 @@ def test_late_and_ended_series_count_as_zero_and_are_named():
     )
     wide, told = read(table)
     np.testing.assert_allclose(wide["Total"], table.groupby("Month")["Sales"].sum())
-    assert "until they start: '1 / Tea' and '1 / Cake'" in told
+    assert "until it starts: '1 / Tea' and '1 / Cake'" in told
     assert "ended early: '3 / Tea' and '3 / Cake'" in told
 
 

@@ -1,0 +1,26 @@
+"""Many small trials in one task, since sending a task costs more than a simple fit."""
+
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import takewhile
+
+from forecastlab.evaluation.global_fits import GlobalFits
+from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.threads import quietly
+from forecastlab.evaluation.trial import Trial
+from forecastlab.models.fitted import Report, unreported
+
+_BATCH_SECONDS = 0.5
+
+
+def run_batch(
+    trials: Sequence[Trial], global_fits: GlobalFits | None, keep: bool, report: Report = unreported
+) -> list[Outcome]:
+    """The first outcomes of one model's trials: as many as a moment allows, and at least one."""
+    outcomes = [trials[0].run(global_fits, keep, report)]
+    until = time.perf_counter() + _BATCH_SECONDS - outcomes[0].seconds
+    with suppress(ImportError), quietly(trials[0].model):
+        for trial in takewhile(lambda _: time.perf_counter() < until, trials[1:]):
+            outcomes.append(trial.run(global_fits, keep, report))
+    return outcomes
