@@ -19,6 +19,8 @@ def run_batch(
 ) -> list[Outcome]:
     """The first outcomes of one model's trials: as many as a moment allows, and at least one."""
     outcomes = [trials[0].run(global_fits, keep, report)]
+    if len(trials) == 1:
+        return outcomes
     until = time.perf_counter() + _BATCH_SECONDS - outcomes[0].seconds
     with suppress(ImportError), quietly(trials[0].model):
         for trial in takewhile(lambda _: time.perf_counter() < until, trials[1:]):

@@ -1,6 +1,5 @@
 """Training one model across many series, cut so that none shows another its future."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,7 +8,7 @@ import numpy as np
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.global_fits import GlobalFits, clock
 from forecastlab.evaluation.plan import Split
-from forecastlab.evaluation.threads import one_thread
+from forecastlab.evaluation.threads import quietly
 from forecastlab.evaluation.trial import Trial
 from forecastlab.faults import explain
 from forecastlab.models.base import Task
@@ -29,11 +28,8 @@ def train_globally(
 ) -> tuple[GlobalFits, list[str]] | str:
     """The shared learners and the series that may use them, or the reason why there are none."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            trials[0].model.load_libraries()
-            with one_thread():
-                return _learn(trials, report)
+        with quietly(trials[0].model):
+            return _learn(trials, report)
     except Exception as error:
         return explain(error)
 

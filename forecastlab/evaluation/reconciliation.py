@@ -130,8 +130,9 @@ class _Stage:
             for name, values in found.forecasts.items():
                 moved = (made[index] + (values - found.base))[None]
                 last = np.array([len(trial.series) - 1])
-                bottom = bottoms.setdefault(name, made[sums:].copy())
-                bottom[index - sums] = bounded(moved, trial.series, last, trial.plan)[0]
+                if name not in bottoms:
+                    bottoms[name] = made[sums:].copy()
+                bottoms[name][index - sums] = bounded(moved, trial.series, last, trial.plan)[0]
         return {name: self.tree.added_up(bottom) for name, bottom in bottoms.items()}
 
     def _scenario_tables(

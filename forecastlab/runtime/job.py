@@ -151,14 +151,13 @@ class Job:
                 self._submit(indices, partial(self._pooled, indices), train_globally, peers)
             else:
                 batches += self._batches(indices)
-        for batch in sorted(
-            batches
-        ):  # In the trials' order, so that a series' models end together.
+        # In the trials' order, so that a series' models end together.
+        for batch in sorted(batches):
             self._submit_batch(batch)
 
     def _batches(self, indices: list[int], most: int = _MOST_IN_A_BATCH) -> list[list[int]]:
         """Small series travel together, as long as that leaves every worker several tasks."""
-        points = max(len(self.trials[index].series) for index in indices)
+        points = max((len(self.trials[index].series) for index in indices), default=1)
         tasks = _TASKS_PER_WORKER * max(len(self._workers.slots), 1)
         size = max(min(most, _POINTS_IN_A_BATCH // points, self._series_count // tasks), 1)
         return [indices[first : first + size] for first in range(0, len(indices), size)]
@@ -173,11 +172,10 @@ class Job:
         def ran(outcomes: list[Outcome]) -> None:
             # The rest go back in batches of the size that fitted in the time.
             rest = indices[len(outcomes) :]
-            for batch in self._batches(rest, len(outcomes)) if rest else ():
+            for batch in self._batches(rest, len(outcomes)):
                 self._submit_batch(batch, global_fits, note)
-            quick = len(outcomes) > 1 and sum(o.seconds for o in outcomes) < _WORTH_KEEPING * len(
-                outcomes
-            )
+            seconds = sum(outcome.seconds for outcome in outcomes)
+            quick = len(outcomes) > 1 and seconds < _WORTH_KEEPING * len(outcomes)
             for index, outcome in zip(indices, outcomes, strict=False):
                 self._ran(index, note, outcome, checkpoint=not quick)
 
@@ -234,9 +232,9 @@ class Job:
         reason = learnt if isinstance(learnt, str) else "It is cut earlier than the others."
         shared = [index for index in indices if self.trials[index].series.name in served]
         alone = sorted({*indices} - {*shared})
-        for batch in self._batches(shared) if shared else ():
+        for batch in self._batches(shared):
             self._submit_batch(batch, global_fits)
-        for batch in self._batches(alone) if alone else ():
+        for batch in self._batches(alone):
             self._submit_batch(batch, note=_TRAINED_ALONE + reason)
 
     def _ran(self, index: int, note: str | None, outcome: Outcome, checkpoint: bool = True) -> None:
