@@ -8,6 +8,8 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.outcome import TrialKind
 from forecastlab.experiment import Experiment
 from forecastlab.export.result import Result
+from forecastlab.models.pretrained.download import fetch_missing
+from forecastlab.models.pretrained.model import sources_of
 from forecastlab.reading import Data, load, read_dataset
 from forecastlab.runtime.job import Job
 from forecastlab.runtime.results import Results
@@ -77,6 +79,7 @@ def run_record(
     if len(series) == 1:
         for trial in trials:
             trial.prepared()  # A bad split is the user's to mend, not a model's failure.
+    fetch_missing(sources_of(experiment.models))
     if workers is None and len(series) < _SERIES_WORTH_WORKERS:
         workers = 0
     with Workers.start(workers, cluster) as pool:

@@ -9,9 +9,10 @@ from typing import Any, Self
 import tomli_w
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.findings import sparing_finding
 from forecastlab.evaluation.hierarchy import is_whole
 from forecastlab.evaluation.outcome import TrialKind
-from forecastlab.evaluation.plan import Evaluation
+from forecastlab.evaluation.plan import Evaluation, Split, backtest_split, sparing_stride
 from forecastlab.evaluation.trial import Trial
 from forecastlab.models.auto.model import Auto
 from forecastlab.models.base import Model
@@ -21,6 +22,7 @@ from forecastlab.models.composite import Combination
 from forecastlab.models.inputs.events import Inputs
 from forecastlab.models.limits import TOO_DEEP
 from forecastlab.models.parsing import Models
+from forecastlab.models.pretrained.model import MAY_HAVE_SEEN, sources_of
 from forecastlab.models.registry import parse_model
 from forecastlab.reading import DATA_FOLDER, DataOptions
 from forecastlab.series import Series
@@ -28,6 +30,7 @@ from forecastlab.settings import Settings, setting
 from forecastlab.transforms import Steps
 
 FORMAT = 1
+_NEIGHBOURS = 40
 
 
 class Experiment(Settings):
@@ -67,6 +70,28 @@ class Experiment(Settings):
     def baseline(self) -> str:
         return next(k for k, model in self.lineup(True).items() if isinstance(model, Naive))
 
+    def _plan_for(self, series: Series) -> Evaluation:
+        """A backtest's. With a costly model, all the models are tested from fewer origins."""
+        plan = self.evaluation
+        if plan.stride or plan.scheme == "fixed" or not any(m.is_costly() for m in self.models):
+            return plan
+        try:
+            split = backtest_split(series, plan)
+        except ForecastLabError:
+            return plan  # Its trials give the reason.
+        stride = sparing_stride(series, len(series) + series.place.after - split.test)
+        return plan.replace(stride=stride) if stride > split.stride else plan
+
+    def _split(self, series: Series) -> Split:
+        return backtest_split(series, self._plan_for(series))
+
+    def _cautions(self, series: Series) -> list[str]:
+        """What a reader of its backtest's scores should know."""
+        told = [MAY_HAVE_SEEN] if sources_of(self.models) else []
+        if self._plan_for(series) is not self.evaluation:
+            told.append(sparing_finding(series, self._split(series)))
+        return told
+
     def trials(
         self, series: Sequence[Series], kind: TrialKind, labels: Sequence[str] | None = None
     ) -> list[Trial]:
@@ -83,18 +108,22 @@ class Experiment(Settings):
         lineup = self.lineup(with_naive=kind == "backtest" or labels is not None)
         if not lineup:
             raise ForecastLabError("No model is chosen. Add at least one.", "model")
+        sparing = kind == "backtest" and any(model.is_costly() for model in self.models)
+        plans = [plan.replace(stride=self._plan_for(s).stride) if sparing else plan for s in series]
+        relating = {label for label, model in lineup.items() if model._takes_related()}
         return [
             Trial(
                 each,
                 label,
                 model,
                 kind,
-                plan.suited_to(each),
+                plans[place].suited_to(each),
                 inputs,
                 self.seed,
                 reconcile=method if each.place.summed else None,
+                related=_neighbours(series, place) if label in relating else (),
             )
-            for each in series
+            for place, each in enumerate(series)
             for label, model in lineup.items()
             if labels is None or label in labels
         ]
@@ -151,6 +180,13 @@ class Experiment(Settings):
 
         data = experiment.data.replace(driver_file=beside(experiment.data.driver_file))
         return experiment.replace(file=beside(experiment.file), data=data)
+
+
+def _neighbours(every: Sequence[Series], place: int) -> tuple[Series, ...]:
+    """The series near this one in the file, on the same calendar. Their values play no part."""
+    own, first = every[place], max(min(place - _NEIGHBOURS // 2, len(every) - _NEIGHBOURS - 1), 0)
+    near = every[first : first + _NEIGHBOURS + 1]
+    return tuple(each for each in near if each is not own and each.calendar == own.calendar)
 
 
 def _without_nulls(value: Any) -> Any:

@@ -12,6 +12,8 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.execution import load_record, result_from, run_record, with_series
 from forecastlab.export.check import Check
 from forecastlab.keywords import experiment_from
+from forecastlab.models.pretrained.download import fetch_missing
+from forecastlab.models.pretrained.model import sources_of
 from forecastlab.reading import Data, load
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.store import Recording, Store, local_store
@@ -81,8 +83,7 @@ def simulate(
     if realisations is None:
         realisations = Repeats().realisations if experiment.models else 1
     plan = simulating(parse_process(process), experiment, realisations)
-    with _workers(plan, workers, cluster) as pool:
-        return _finished(plan, pool, watch)
+    return _simulated(plan, workers, cluster, watch)
 
 
 class History:
@@ -144,8 +145,7 @@ class History:
             if data is not None:
                 raise ForecastLabError("A simulation draws its own data. Leave the file out.")
             plan = simulating(old.process, old.experiment, old.realisations)
-            with _workers(plan, workers, cluster) as pool:
-                return _finished(plan, pool, None)
+            return _simulated(plan, workers, cluster, None)
         fresh = with_series(renewed(record, None if data is None else load(data)))
         fresh = fresh.only(each.name for each in record.series if record.narrowed)
         if isinstance(old, Results):
@@ -169,6 +169,7 @@ def _tuned(
 ) -> Tuning:
     sweeps = bool(tuning.keys) or not curve
     first = sweeping(tuning.subject, tuning.sweep) if sweeps else learning(tuning)
+    fetch_missing(sources_of(tuning._costly))
     with _workers(first, workers, cluster) as pool:
         tuning = _finished(first, pool, watch)
         if sweeps:
@@ -176,6 +177,14 @@ def _tuned(
             for wanted, stage in ((reveal, revealing), (curve, learning)):
                 tuning = _finished(stage(tuning), pool, watch) if wanted else tuning
     return tuning
+
+
+def _simulated(
+    plan: Plan[Simulation], workers: int | None, cluster: str | None, watch: Watcher | None
+) -> Simulation:
+    fetch_missing(sources_of(plan.start.experiment.models))
+    with _workers(plan, workers, cluster) as pool:
+        return _finished(plan, pool, watch)
 
 
 def _workers(plan: Plan[Any], count: int | None, cluster: str | None) -> Workers:

@@ -9,6 +9,7 @@ from forecastlab.ui.compare.view import comparison
 from forecastlab.ui.controls import tabs
 from forecastlab.ui.shell import finding, next_step, page, panel, require, require_data
 from forecastlab.ui.text import md
+from forecastlab.ui.weights import weights_notice
 
 PANELS = {
     "Ranking": ranking_panel,
@@ -20,6 +21,7 @@ PANELS = {
 
 with page("Compare", "Which model is really better, how sure we are, and why.") as workspace:
     require_data(workspace)
+    weights_notice(workspace)
     top = st.container(horizontal=True, vertical_alignment="center")
     headline = top.container(gap="xsmall")
     with top:
@@ -33,6 +35,8 @@ with page("Compare", "Which model is really better, how sure we are, and why.") 
         with headline:
             many = len(workspace.dataset.series) > 1
             finding(f"{results.named(name).title}: {view.verdict}" if many else str(view.verdict))
+            if cautions := results.experiment._cautions(view.series):
+                st.caption(md(" ".join(cautions)))
             if failures := [md(f"{each.title} failed. {each.failure}") for each in view.failed]:
                 st.error("  \n".join(failures), icon=":material/error:")
         titles = [*(PANELS if view.scored else ()), *["All series"] * (len(names) > 1)]

@@ -5,9 +5,11 @@ from forecastlab.ui.forecast.downloads import download_buttons
 from forecastlab.ui.forecast.drivers import ask_for_drivers, drivers_in_use
 from forecastlab.ui.forecast.result import finished_forecast, forecast_panel, headline
 from forecastlab.ui.shell import next_step, page, require_data
+from forecastlab.ui.weights import weights_notice
 
 with page("Forecast", "The future, from a model trained on all the data.") as workspace:
     require_data(workspace)
+    weights_notice(workspace)
     top = st.container(gap="xsmall")
     left, right = st.columns([1, 4], gap="medium")
     with left:

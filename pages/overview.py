@@ -9,9 +9,11 @@ from forecastlab.ui.overview.panels import chart_panel, overview_headline, overv
 from forecastlab.ui.shell import next_step, page, require, require_data
 from forecastlab.ui.totals import totals_switch
 from forecastlab.ui.view import ALL_SERIES
+from forecastlab.ui.weights import weights_notice
 
 with page("Overview", "All the series, and their totals.") as workspace:
     require_data(workspace)
+    weights_notice(workspace)
     require(len(workspace.dataset.series) > 1, "This file holds one series.", "Forecast")
     top = st.container(gap="xsmall")
     left, right = st.columns([1, 4], gap="medium")

@@ -13,6 +13,7 @@ from forecastlab.ui.train.testing import (
     rare_testing_controls,
     testing_panel,
 )
+from forecastlab.ui.weights import weights_notice
 
 MORE = {
     "The test": testing_panel,
@@ -23,6 +24,7 @@ MORE = {
 with page("Train", "Pick a model, move its sliders, and watch the forecast follow.") as workspace:
     require_data(workspace)
     picker = st.container()
+    weights_notice(workspace)
     left, right = st.columns([3, 7], gap="medium")
     split, label = None, selected_label(workspace)
     with right, panel():

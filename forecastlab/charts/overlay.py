@@ -24,6 +24,7 @@ _CYCLES_IN_VIEW = 12
 _MOST_DOTTED = 100
 _LEAST_CONTEXT = 8
 _MOST_RESTARTS_MARKED = 12
+_MOST_STRETCHES = 50
 
 
 def usual_view(series: Series, first: int, stop: int, horizon: int) -> tuple[int, int]:
@@ -49,6 +50,14 @@ def end_to_end(rows: pd.DataFrame, origins: Positions) -> pd.DataFrame:
     """For each time, the forecast from the latest of these origins before it."""
     chosen = rows[rows["origin"].isin(origins)]
     return chosen[~(chosen["origin"] + chosen["step"]).duplicated(keep="last")]
+
+
+def _stretches(rows: pd.DataFrame, horizon: int) -> list[pd.DataFrame]:
+    """Where origins are far apart, a line across the time between would pass for a forecast."""
+    stretch = (rows["origin"].diff() > horizon).cumsum()
+    if not 0 < stretch.iloc[-1] < _MOST_STRETCHES:
+        return [rows]
+    return [part for _, part in rows.groupby(stretch)]
 
 
 def overlay_figure(
@@ -90,18 +99,28 @@ def overlay_figure(
         rows = end_to_end(rows, starts) if step is None else rows[rows["step"] == step]
         targets = (rows["origin"] + rows["step"]).to_numpy()
         inside = (targets >= span[0]) & (targets < span[1])
-        times, rows, colour = series.times[targets[inside]], rows[inside], colours[outcome.label]
+        rows, colour = rows[inside], colours[outcome.label]
         if not len(rows):
             continue
-        if outcome is earlier:
-            figure.add_trace(line(times, rows["forecast"], "previous try", colour, 2, opacity=0.45))
-            continue
-        if leading in (None, outcome.label):
-            add_bands(figure, times, rows, levels, colour)
         width = {None: 2, outcome.label: 2.8}.get(leading, 1.5) / (1 if len(rows) < 1000 else 2)
         # Their colours alone are too like the data's.
         dash = "dash" if colour in BASELINE_COLOURS.values() else None
-        figure.add_trace(line(times, rows["forecast"], outcome.title, colour, width, dash=dash))
+        for place, part in enumerate(_stretches(rows, horizon) if step is None else [rows]):
+            times, drawn = series.times[part["origin"] + part["step"]], len(figure.data)
+            if outcome is earlier:
+                figure.add_trace(
+                    line(times, part["forecast"], "previous try", colour, 2, opacity=0.45)
+                )
+            else:
+                add_bands(
+                    figure, times, part, levels if leading in (None, outcome.label) else (), colour
+                )
+                figure.add_trace(
+                    line(times, part["forecast"], outcome.title, colour, width, dash=dash)
+                )
+            for trace in figure.data[drawn:]:
+                trace.legendgroup = trace.legendgroup or trace.name
+                trace.showlegend = False if place else trace.showlegend
     marked = starts[(starts >= span[0]) & (starts < span[1])]
     if step is None and len(marked) <= _MOST_RESTARTS_MARKED:
         _mark_origins(figure, series.times[marked])

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from forecastlab._version import __version__
-from forecastlab.cli import forecasting, laboratory, serving
+from forecastlab.cli import downloading, forecasting, laboratory, serving
 from forecastlab.cli.flags import explained
 from forecastlab.errors import ForecastLabError
 from forecastlab.faults import explain
@@ -28,6 +28,7 @@ for command in (
     forecasting.run,
     laboratory.tune,
     laboratory.simulate,
+    downloading.download,
 ):
     app.command()(command)
 app.add_typer(laboratory.history, name="history")

@@ -26,6 +26,13 @@ def split_finding(series: Series, split: Split) -> str:
     )
 
 
+def sparing_finding(series: Series, split: Split) -> str:
+    return (
+        f"Since one model is slow, all are tested from {counted(len(split.origins), 'origin')}, "
+        f"one every {counted(split.stride, series.calendar.unit)}. Set the stride for more."
+    )
+
+
 def trust(
     series: Series,
     outcomes: Sequence[Outcome],

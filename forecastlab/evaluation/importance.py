@@ -8,7 +8,7 @@ from forecastlab.evaluation.plan import Split
 from forecastlab.models.base import Fitted
 from forecastlab.series import Floats, Positions, Series
 
-_MOST_ORIGINS = 600
+_MOST_ORIGINS, _COSTLY_ORIGINS = 600, 20
 _SHUFFLES = 3
 
 
@@ -29,10 +29,13 @@ def importance_table(
         origins = origins[series.observed[origins] & series.observed[origins + 1]] - split.start
         if fitted is None or len(origins) < 5:
             continue
-        origins = np.sort(rng.permutation(origins)[:_MOST_ORIGINS])
+        if fitted.costly and not (series.drivers or series.known):
+            continue
+        most, shuffles = (_COSTLY_ORIGINS, 1) if fitted.costly else (_MOST_ORIGINS, _SHUFFLES)
+        origins = np.sort(rng.permutation(origins)[:most])
         truth = seen.raw[origins + 1], seen.raw[origins]
         whole = _skill(fitted.forecast(seen, origins, 1)[:, 0], *truth)
-        for _ in range(_SHUFFLES):
+        for _ in range(shuffles):
             rows += [
                 (span, each.name, each.grouped, *(whole - _skill(each.forecast[:, 0], *truth)))
                 for each in fitted.shuffled(seen, origins, rng)

@@ -32,6 +32,8 @@ class Paths:
     origins: Positions
     forecast: Floats
     actual: Floats
+    widths: Floats | None = None
+    """How far the model's own quantiles reach below and above, `[2, levels, origins, horizon]`."""
 
     @classmethod
     def scored(cls, series: Series, origins: Positions, forecast: Floats, stop: int) -> "Paths":

@@ -19,6 +19,7 @@ _LONGEST_VALIDATION = 4000
 _FEWEST_TO_VALIDATE = 6
 _FORECASTS_PER_SPAN = 100_000
 _WINDOW_REFITS = 10
+_COSTLY_POINTS, _FEWEST_COSTLY_ORIGINS = 40_000, 24
 
 Reconcile = Literal["mint", "bottom_up"]
 
@@ -39,7 +40,7 @@ class Evaluation(Settings):
         "or from every point with only the latest data to train on (window).",
     )
     stride: int | None = setting(
-        None, "Steps between origins; 1 unless the test span is very long.",
+        None, "Steps between origins; 1 unless the test span is very long or a model is slow.",
         low=1, high=10_000, rare=True, log=True, share=0.5,
     )  # fmt: skip
     refit: int | None = setting(
@@ -206,10 +207,31 @@ def observed_origins(series: Series, first: int, stop: int, stride: int = 1) -> 
     return origins[series.observed[origins]]
 
 
+def validation_origins(series: Series, split: Split, sparing: bool) -> Positions:
+    """A costly model's are among those of the others, so that their errors there compare."""
+    span = split.test - split.validation
+    stride = automatic_stride(span, split.horizon)
+    if sparing:
+        stride *= sparing_stride(series, span // stride, 0.5)
+    return observed_origins(series, split.validation - 1, split.test - 1, stride)
+
+
 def automatic_stride(span: int, horizon: int) -> int:
     """Bounds the table's size, with a stride that falls on every part of the usual seasons."""
     stride = math.ceil(span * horizon / _FORECASTS_PER_SPAN)
     while math.gcd(stride, 2 * 3 * 5 * 7) > 1:
+        stride += 1
+    return stride
+
+
+def sparing_stride(series: Series, span: int, share: float = 1.0) -> int:
+    """For a costly model, whose time at an origin grows with the length of the series.
+
+    It takes this share of the origins that can be afforded, and falls on every part of a season.
+    """
+    most = share * max(_COSTLY_POINTS // _shared_length(series), _FEWEST_COSTLY_ORIGINS)
+    stride = max(math.ceil(span / most), 1)
+    while math.gcd(stride, math.prod(series.seasons or series.calendar.seasons()[:2])) > 1:
         stride += 1
     return stride
 

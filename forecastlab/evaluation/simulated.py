@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from forecastlab.evaluation.quantile_bands import band_shares
 from forecastlab.models.base import Fitted
 from forecastlab.series import Floats, Positions, Series
 
@@ -19,7 +20,7 @@ def simulated_quantiles(
     # Evenly spread noise, mirrored, gives quantiles as steady as far more random paths would.
     half = ndtri(Sobol(horizon, rng=0).random(_PATHS // 2).clip(1e-9, 1 - 1e-9))
     noise = np.vstack([half, -half])
-    shares = np.stack([0.5 - levels / 200, 0.5 + levels / 200])
+    shares = band_shares(levels)
     size, batches = max(_CELLS_AT_ONCE // noise.size, 1), []
     for first in range(0, len(origins), size):
         paths = fitted.simulate(series, origins[first : first + size], noise)

@@ -27,12 +27,14 @@ from forecastlab.evaluation.plan import (
     Evaluation,
     Reconcile,
     Split,
-    automatic_stride,
     backtest_split,
     future_split,
     learning_from,
     observed_origins,
+    validation_origins,
 )
+from forecastlab.evaluation.quantile_bands import calibrated_widths, joined_widths
+from forecastlab.evaluation.rolling import rolled, without_runaways
 from forecastlab.evaluation.simulated import simulated_quantiles
 from forecastlab.evaluation.threads import quietly
 from forecastlab.evaluation.trained import Trained
@@ -49,7 +51,6 @@ USUAL_LEVELS = (50.0, 60.0, 70.0, 80.0, 90.0, 95.0, 99.0)
 _TRAINING_ORIGINS = 500
 _TRAINING_FORECASTS = 25_000
 _GARCH_HISTORY = 5000
-_RUNAWAY = 1e4
 _SIDES = np.array([-1, 1])[:, None, None, None]
 
 
@@ -66,6 +67,9 @@ class Trial:
     """Whether a forecast is split into its components too."""
     reconcile: Reconcile | None = None
     """How its forecasts will be made to add up with the others of its job."""
+    related: tuple[Series, ...] = ()
+    sparing: bool = False
+    """Whether it is validated from as few origins as a costly model, to compare with one."""
 
     def prepared(self) -> tuple[Series, Split]:
         """The series with its holidays and events, and its split."""
@@ -145,7 +149,8 @@ class _Running:
         fitted = self._refit(split.start, split.test, settled)
         first = split.start + fitted.first_origin
         kept = int(np.clip(_TRAINING_FORECASTS // split.horizon, 20, _TRAINING_ORIGINS))
-        origins = observed_origins(self.series, max(first, split.test - 1 - kept), split.test - 1)
+        first = split.test if fitted.costly else max(first, split.test - 1 - kept)
+        origins = observed_origins(self.series, first, split.test - 1)
         training = self._paths(fitted, split.start, origins, split.test, guard=False)
         calibration = self._calibration(fitted, training, settled, validation)
         notes = tuple(self.notes)
@@ -256,9 +261,8 @@ class _Running:
 
         report(0, None)
         own_intervals = self.trial.plan.intervals == "model" and "validation" not in given
-        task = Task(
-            self.split.horizon, self.trial.seed, own_intervals=own_intervals, report=report, **given
-        )
+        given |= {"own_intervals": own_intervals, "report": report, "related": self.trial.related}
+        task = Task(self.split.horizon, self.trial.seed, **given)
         began = time.perf_counter()
         try:
             return self.trial.model.fit(self._from(start).head(stop - start), task)
@@ -283,8 +287,7 @@ class _Running:
                 validation=span,
                 global_fit=self.global_fits.validation,
             )
-            stride = automatic_stride(split.test - split.validation, split.horizon)
-            origins = observed_origins(self.series, split.validation - 1, split.test - 1, stride)
+            origins = validation_origins(self.series, split, settled.costly or self.trial.sparing)
             return settled, self._paths(settled, split.start, origins, split.test)
         except ForecastLabError:
             if self.trial.kind == "validation":
@@ -296,19 +299,19 @@ class _Running:
     def _paths(
         self, fitted: Fitted, start: int, origins: Positions, stop: int, guard: bool = True
     ) -> Paths:
-        forecast: Floats = np.empty((0, self.split.horizon))
-        if len(origins):
-            seen = self._from(start).head(stop - start)
-            forecast = fitted.forecast(seen, origins - start, self.split.horizon)
-        largest = np.maximum.accumulate(np.abs(self.series.values))[origins, None]
-        sound = np.abs(forecast) <= _RUNAWAY * largest + 1e-9
-        if guard and not sound.all():
-            raise ForecastLabError(
-                "It diverged: some forecasts are absurdly large or not numbers. "
-                "Try a lower learning rate, a simpler model or other steps."
-            )
-        forecast = bounded(np.where(sound, forecast, np.nan), self.series, origins, self.trial.plan)
-        return Paths.scored(self.series, origins, forecast, stop)
+        def report(done: float) -> None:
+            self.report((self.fits_done - 1 + done) / self.fits, None)
+
+        began, trial = time.perf_counter(), self.trial
+        seen = self._from(start).head(stop - start)
+        forecast, widths = rolled(
+            fitted, seen, origins - start, self.split.horizon, self.levels, report
+        )
+        if fitted.costly:  # It has no training to speak of: this is the time that it takes.
+            self.seconds += time.perf_counter() - began
+        forecast = without_runaways(forecast, self.series, origins, refuse=guard)
+        forecast = bounded(forecast, self.series, origins, trial.plan)
+        return replace(Paths.scored(self.series, origins, forecast, stop), widths=widths)
 
     def _bounds(self, fitted: Fitted, start: int, origins: Positions, stop: int) -> Bounds | None:
         seen = self._from(start).head(stop - start)
@@ -337,20 +340,29 @@ class _Running:
         """Forecasts from every test origin, and their bands' edges."""
         first, settled, calibration = trained.fitted, trained.settled, trained.calibration
         split, method = self.split, self.trial.plan.intervals
-        forecasts, own, known = [], [], []
+        folds, own, known = [], [], []
         for index, (start, origins) in enumerate(split.folds()):
             fitted = self._refit(start, int(origins[0]) + 1, settled) if index else first
-            forecasts.append(self._paths(fitted, start, origins, int(origins[-1]) + 1).forecast)
+            folds.append(self._paths(fitted, start, origins, int(origins[-1]) + 1))
             known.append((origins, self._bounds(fitted, start, origins, int(origins[-1]) + 1)))
-            if method == "model":
+            if method == "model" and folds[-1].widths is None:
                 series, shifted = self._from(start), origins - start
                 own.append(simulated_quantiles(fitted, series, shifted, split.horizon, self.levels))
-        paths = Paths.scored(self.series, split.origins, np.vstack(forecasts), len(self.series))
+        forecast = np.vstack([fold.forecast for fold in folds])
+        paths = Paths.scored(self.series, split.origins, forecast, len(self.series))
+        paths = replace(paths, widths=joined_widths([fold.widths for fold in folds]))
+        if method == "garch" and first.costly:
+            self.notes.append("GARCH needs too many of its forecasts, so its bands are conformal.")
+            method = "conformal"
         found = [edges for edges in own if edges is not None and np.isfinite(edges).all()]
         if own and len(found) == len(own):
             width = _SIDES * (np.concatenate(found, axis=2) - paths.forecast)
         elif method == "garch":
             width = garch_widths(calibration, self._one_step(first), paths, self.levels)
+        elif paths.widths is not None and method == "model":
+            width = paths.widths
+        elif paths.widths is not None:
+            width = calibrated_widths(calibration.validation, paths, self.levels)
         else:
             if own:
                 self.notes.append("It has no intervals of its own, so they are conformal.")

@@ -22,7 +22,6 @@ from forecastlab.evaluation.explanation import Explanation
 from forecastlab.evaluation.followup import Followup
 from forecastlab.evaluation.metrics import describe
 from forecastlab.evaluation.outcome import Outcome
-from forecastlab.evaluation.plan import backtest_split
 from forecastlab.evaluation.scores import with_test_score
 from forecastlab.evaluation.what_if import NO_PROOF_OF_CAUSE, WhatIf
 from forecastlab.export.content import MAIN_METRICS, Content
@@ -256,13 +255,15 @@ def _comparison(
     content: Content, series: Series, tested: list[Outcome], colours: dict[str, str]
 ) -> dict[str, Any]:
     own = content.with_yardstick(series.name)
-    split = backtest_split(series, content.experiment.evaluation)
+    split = content.experiment._split(series)
     best = own.ranking()[:_MOST_LINES]
     shown = [outcome for outcome in tested if outcome.label in best]
     by_step = own.metrics_by_step[own.metrics_by_step["model"].isin(best)]
     ahead = counted(split.horizon, series.calendar.unit)
     return {
-        "protocol": said.split_finding(series, split),
+        "protocol": " ".join(
+            [said.split_finding(series, split), *content.experiment._cautions(series)]
+        ),
         "verdict": str(own.verdict()),
         "scores": _table(content.ranked_scores(series, _score_columns(content))),
         "chart": _picture(overlay_figure(series, shown, colours)),

@@ -17,7 +17,9 @@ from forecastlab.transforms import Steps
 
 __all__ = ["Details", "Family", "Fitted", "Model", "Task"]
 
-Family = Literal["Automatic", "Baselines", "Statistical", "Regression", "Networks", "Composites"]
+Family = Literal[
+    "Automatic", "Baselines", "Statistical", "Regression", "Networks", "Pretrained", "Composites"
+]
 _NEVER_CHANGES = "The values to train on never change, so the last is repeated."
 
 
@@ -28,6 +30,8 @@ class Model(Named):
     fewest_points: ClassVar[int] = 2
     libraries: ClassVar[tuple[str, ...]] = ()
     """Slow imports, made before the clock starts so that training times compare."""
+    _takes_a_guide: ClassVar[bool] = False
+    """As a calendar regression's partner, it is shown the seasons instead of being spared them."""
 
     label: str | None = setting(None, "The name shown in tables and charts.", rare=True)
     steps: Steps | None = setting(
@@ -52,6 +56,7 @@ class Model(Named):
         else:
             inner = self._fit(prepared, preparation.task(task))
             inner.details.notes += self._unused_notes(prepared, task)
+        inner.costly = self.is_costly()
         pipeline, unit = Pipeline(preparation, inner), preparation.unit
         if unit != 1 and "coefficients" in inner.details.tables:
             inner.details.notes.append(f"Coefficients are for values in units of {unit:g}.")
@@ -95,6 +100,17 @@ class Model(Named):
 
     def takes_drivers(self) -> bool:
         return getattr(self, "drivers", False) or any(p.takes_drivers() for p in self.parts())
+
+    def is_costly(self) -> bool:
+        """Whether each origin takes so long that only a few dozen can be afforded."""
+        return any(part.is_costly() for part in self.parts())
+
+    def _takes_related(self) -> bool:
+        return any(part._takes_related() for part in self.parts())
+
+    def _sources(self) -> list[str]:
+        """Where the pretrained weights that it needs come from."""
+        return [source for part in self.parts() for source in part._sources()]
 
     def pools(self, series_count: int) -> bool:
         """Whether the model learns across this many series."""

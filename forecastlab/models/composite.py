@@ -192,6 +192,11 @@ class Hybrid(Model):
         return self.base, self.learner
 
     def _fit(self, history: Series, task: Task) -> Fitted:
+        if self.base.is_costly():
+            raise ForecastLabError(
+                "A hybrid needs its base model's error at every point, and that would take "
+                f"{self.base.title} too long. Make it the learner, or use a combination."
+            )
         earlier = task.earlier if isinstance(task.earlier, _FittedHybrid) else None
         base = self.base.fit(
             history, replace(task, earlier=earlier and earlier.base, global_fit=None)

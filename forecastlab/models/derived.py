@@ -41,6 +41,8 @@ def derived_components(
     fitted: Fitted, series: Series, horizon: int, seasons: Sequence[int]
 ) -> Components:
     """An input's part is what the forecasts lose without it; a season is how they move ahead."""
+    if fitted.costly:
+        return _from_one_origin(fitted, series, horizon, seasons)
     most = int(np.clip(3 * max(seasons, default=0), _FEWEST_ORIGINS, _MOST_ORIGINS))
     origins = np.arange(max(fitted.first_origin, len(series) - most), len(series))
     start = int(origins[0]) + 1
@@ -48,6 +50,40 @@ def derived_components(
     past = series.values[start:] - sum(part[:-horizon] for part in inputs.values())
     seasons = [each for each in seasons if 1 < each < (len(past) + horizon) / 2]
     rows = _followed(fitted, plain, origins, horizon) if seasons else np.empty((0, 0))
+    parts = _level_and_seasons(series, past, ahead, seasons, rows)
+    return Components.of(start, parts | inputs, derived=1.0)
+
+
+def _from_one_origin(
+    fitted: Fitted, series: Series, horizon: int, seasons: Sequence[int]
+) -> Components:
+    """The seasons are those of the past and the forecast together.
+
+    An input known in advance is taken to have done in the past what it does to the forecast.
+    """
+    count, origin = len(series), np.array([len(series) - 1])
+    start = max(count - max(3 * max(seasons, default=0), _FEWEST_ORIGINS), fitted.first_origin)
+    inputs, plain, ahead = {}, series, fitted.forecast(series, origin, horizon)[0]
+    for component in (each for each in _input_components(series) if each.kind != "past"):
+        name = HOLIDAY if component == HOLIDAYS else component.name
+        column = known_through(plain, name, count + horizon)
+        plain = _at_rest(plain, component, count, horizon)
+        before, now = np.split(column - plain.known[name][-1], [count])
+        if now.any():
+            with_it, ahead = ahead, fitted.forecast(plain, origin, horizon)[0]
+            if not np.allclose(with_it, ahead, rtol=1e-9, atol=0):
+                slope = (with_it - ahead) @ now / (now @ now)
+                inputs[component] = np.r_[slope * before[start:], with_it - ahead]
+    past = series.values[start:] - sum(part[:-horizon] for part in inputs.values())
+    seasons = [each for each in seasons if 1 < each < (len(past) + horizon) / 2]
+    parts = _level_and_seasons(series, past, ahead, seasons, np.r_[past, np.nan][:, None])
+    return Components.of(start, parts | dict(reversed(inputs.items())), derived=1.0)
+
+
+def _level_and_seasons(
+    series: Series, past: Floats, ahead: Floats, seasons: Sequence[int], rows: Floats
+) -> Parts:
+    """`rows` are the first steps that were foreseen from each origin."""
     every = np.r_[past, ahead, rows.ravel()]
     logs = np.nanmin(every) > _CLEAR_OF_ZERO * np.nanmean(every) > 0
     apply, invert = (np.log, np.exp) if logs else (np.asarray, np.asarray)
@@ -63,8 +99,8 @@ def derived_components(
     window = max(min(seasons, default=0), _PLAIN_WINDOW)
     behind = pd.Series(rest[: len(past)]).rolling(window, center=True, min_periods=1).mean()
     future = rest[len(past) :]
-    parts[LEVEL] = np.r_[behind, _smooth(future) if parts else future]
-    return Components.of(start, restated(parts, invert) | inputs, derived=1.0)
+    parts[LEVEL] = np.r_[behind, smoothed(future) if parts else future]
+    return restated(parts, invert)
 
 
 def _inputs(
@@ -76,12 +112,9 @@ def _inputs(
         behind = fitted.forecast(whole, origins, 1)[:-1, 0]
         return np.r_[behind, fitted.forecast(future, origins[-1:], horizon)[0]]
 
-    inputs = [Component("past", name) for name in series.drivers]
-    for name in reversed(series.known):
-        inputs.append(HOLIDAYS if series.holidays and name == HOLIDAY else Component("known", name))
     parts, whole, future = {}, series, series
     with_it = forecasts(whole, future)
-    for component in inputs:
+    for component in _input_components(series):
         # For the forecast the past stays as it was, or a model with states would take it amiss.
         whole = _at_rest(whole, component, 0, horizon)
         future = _at_rest(future, component, len(series), horizon)
@@ -90,6 +123,13 @@ def _inputs(
             parts[component] = np.nan_to_num(with_it - without)
         with_it = without
     return dict(reversed(parts.items())), whole, with_it[-horizon:]
+
+
+def _input_components(series: Series) -> list[Component]:
+    inputs = [Component("past", name) for name in series.drivers]
+    for name in reversed(series.known):
+        inputs.append(HOLIDAYS if series.holidays and name == HOLIDAY else Component("known", name))
+    return inputs
 
 
 def _at_rest(series: Series, component: Component, first: int, horizon: int) -> Series:
@@ -122,7 +162,7 @@ def _anticipated(rows: Floats, ahead: Floats) -> Floats:
     return np.cumsum(np.r_[mean[:count], np.diff(ahead)])
 
 
-def _smooth(values: Floats) -> Floats:
+def smoothed(values: Floats) -> Floats:
     steps = np.linspace(-1, 1, len(values))
     degree = min(len(values) // 8 + 1, len(values) - 1, 8)
     return np.polynomial.Legendre.fit(steps, values, degree, domain=[-1, 1])(steps)

@@ -37,6 +37,8 @@ class Task:
     own_intervals: bool = False
     """Whether `Fitted.simulate` will be called: some models train more for it."""
     report: Report = unreported
+    related: tuple[Series, ...] = ()
+    """Other series of the file, whole: as with its own, nothing after an origin may be used."""
 
     @property
     def pool(self) -> Any:
@@ -111,6 +113,8 @@ class Fitted(ABC):
     flatters_training: bool = False
     """Its errors on the history say little about its errors on new data."""
     bagged: bool = False
+    costly: bool = False
+    """Set from `Model.is_costly`."""
     sigma: float = 0.0
 
     @abstractmethod
@@ -138,6 +142,12 @@ class Fitted(ABC):
             return None
         centre = self.forecast(series, origins, horizon)
         return centre[:, None, :] + self.sigma * propagate(noise, impulse)
+
+    def quantiles(
+        self, series: Series, origins: Positions, horizon: int, shares: Floats
+    ) -> Floats | None:
+        """`[shares, origins, horizon]`, if the model has its own. They shape its bands."""
+        return None
 
     def bounds(self, series: Series, origins: Positions, horizon: int) -> Bounds | None:
         """Limits that the bands must keep too, such as zero on a closed day."""

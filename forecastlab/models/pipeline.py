@@ -14,7 +14,7 @@ from forecastlab.transforms import Chain, Step, fit_steps
 
 # Optimisers with absolute tolerances misbehave on numbers far outside this range.
 _COMFORTABLE = (1e-3, 1e8)
-_SMEARED_PATHS = 200
+_SMEARED_PATHS, _COSTLY_PATHS = 200, 24
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,10 @@ class Preparation:
     @property
     def warmup(self) -> int:
         return self.chain.warmup if self.chain else 0
+
+    @property
+    def pointwise(self) -> bool:
+        return not self.chain or all(step.pointwise for step in self.chain.fitted)
 
     def apply(self, series: Series) -> Series:
         if self.chain:
@@ -64,6 +68,7 @@ class Pipeline(Composed):
         self.details = inner.details
         self.first_origin = inner.first_origin + preparation.warmup
         self.flatters_training, self.bagged = inner.flatters_training, inner.bagged
+        self.costly = inner.costly
         self._error_paths: Floats | None = None
         self._latest: tuple[Series, Series] | None = None
 
@@ -81,6 +86,8 @@ class Pipeline(Composed):
     def learn_bias(self, prepared: Series, horizon: int) -> None:
         """Keep training errors, to average over when inverting (Duan's smearing)."""
         origins = np.arange(self.inner.first_origin, len(prepared) - horizon)[-_SMEARED_PATHS:]
+        if self.costly:
+            origins = origins[:: len(origins) // _COSTLY_PATHS + 1]
         if len(origins) < 2:
             raise too_short("bias adjustment", 2 * horizon, prepared, "Turn it off")
         actual = prepared.values[origins[:, None] + np.arange(1, horizon + 1)]
@@ -109,6 +116,16 @@ class Pipeline(Composed):
         paths = self.inner.simulate(*self._seen(series, origins), noise)
         return None if paths is None else self._invert_paths(paths, series, origins)
 
+    def quantiles(
+        self, series: Series, origins: Positions, horizon: int, shares: Floats
+    ) -> Floats | None:
+        if not self.preparation.pointwise:  # Quantiles of differences do not add up.
+            return None
+        found = self.inner.quantiles(*self._seen(series, origins), horizon, shares)
+        if found is None:
+            return None
+        return np.stack([self.preparation.invert(rows, series, origins) for rows in found])
+
     def bounds(self, series: Series, origins: Positions, horizon: int) -> Bounds | None:
         if self.preparation.chain:
             return None
@@ -120,7 +137,7 @@ class Pipeline(Composed):
 
     def components(self, series: Series, horizon: int) -> Components:
         preparation = self.preparation
-        if preparation.chain and not all(step.pointwise for step in preparation.chain.fitted):
+        if not preparation.pointwise:
             return derived_components(self, series, horizon, preparation.seasons)
         found = components_of(self.inner, preparation.apply(series), horizon)
         found = found.shifted(preparation.warmup)

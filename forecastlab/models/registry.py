@@ -8,6 +8,7 @@ from forecastlab.models.composite import Combination, Hybrid
 from forecastlab.models.learners.networks import Gru, Lstm, Mlp, Rnn, Seq2Seq
 from forecastlab.models.learners.regression import Boosting, KernelRidge, Linear, Rbf, Svr
 from forecastlab.models.parsing import MODELS, parse_model
+from forecastlab.models.pretrained.model import Pretrained
 from forecastlab.models.statistical.arima.model import Arima
 from forecastlab.models.statistical.ces import Ces
 from forecastlab.models.statistical.croston import Croston
@@ -24,6 +25,7 @@ _ALL: tuple[type[Model], ...] = (
     *(Calendar, Ets, Arima, Theta, Ces, Mstl, Ses, Holt, Croston, Markov),
     *(Linear, Svr, KernelRidge, Boosting, Rbf),
     *(Mlp, Rnn, Lstm, Gru, Seq2Seq),
+    Pretrained,
     *(Combination, Hybrid),
 )
 MODELS.update({model.name: model for model in _ALL})

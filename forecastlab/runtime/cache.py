@@ -15,6 +15,7 @@ import pyarrow
 
 from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.trial import USUAL_LEVELS, Trial
+from forecastlab.models.pretrained.model import revisions_of
 from forecastlab.runtime.versions import library_versions
 
 _MOST_ROWS = 6_000_000
@@ -36,6 +37,8 @@ def trial_keys(trials: Sequence[Trial]) -> list[str]:
         text, pools = settings[shared]
         extras = (everything if pools else "", trial.explained, bool(trial.reconcile))
         facts = f"{text} {trial.series.digest} {extras}"
+        if trial.related or trial.sparing:
+            facts += f" {trial.sparing} {[each.digest for each in trial.related]}"
         keys.append(hashlib.sha256(facts.encode()).hexdigest())
     return keys
 
@@ -44,7 +47,8 @@ def _settings(trial: Trial) -> str:
     plan = trial.plan.changed()
     if trial.kind == "future":
         plan["levels"] = sorted({*USUAL_LEVELS, *trial.plan.levels})
-    settings = [trial.model.changed(), plan, trial.inputs.changed(), trial.seed]
+    settings: list[object] = [trial.model.changed(), plan, trial.inputs.changed(), trial.seed]
+    settings += revisions_of(trial.model)
     return json.dumps([library_versions(), trial.kind, *settings], sort_keys=True)
 
 

@@ -18,6 +18,7 @@ from forecastlab.faults import explain
 from forecastlab.models.auto.model import Auto
 from forecastlab.models.fitted import Curves, Report, unreported
 from forecastlab.models.learners.networks import Mlp
+from forecastlab.models.pretrained.model import obstacle_to
 from forecastlab.runtime.cache import Cache, Checkpoints, training_keys, trial_keys
 from forecastlab.runtime.slots import worker_died
 from forecastlab.runtime.workers import Ticket, Workers
@@ -146,7 +147,10 @@ class Job:
                 due.setdefault((trial.label, trial.kind), []).append(index)
         batches = []
         for (label, kind), indices in due.items():
-            if self.trials[indices[0]].model.pools(self._series_count):
+            model = self.trials[indices[0]].model
+            if obstacle := obstacle_to(model):  # Here, since a cluster has not the server's rules.
+                self._fail(indices, obstacle)
+            elif model.pools(self._series_count):
                 peers = [t for t in self.trials if (t.label, t.kind) == (label, kind)]
                 self._submit(indices, partial(self._pooled, indices), train_globally, peers)
             else:

@@ -185,7 +185,10 @@ class Results:
             own, label = self.only(series), self.yardstick(series)
             tested = [outcome.label for outcome in own.of_kind("backtest", series)]
             if label == self._seasonal_label and label not in tested:
-                alone = self.experiment.replace(models=[SeasonalNaive(label=label)])
+                plan = self.experiment._plan_for(own.series[0])
+                alone = self.experiment.replace(
+                    models=[SeasonalNaive(label=label)], evaluation=plan
+                )
                 outcome = alone.trials(own.series, "backtest", [label])[0].run()
                 own = replace(own, outcomes=(*own.outcomes, outcome))
             self._completed[series] = own

@@ -9,6 +9,7 @@ from forecastlab._version import __version__
 _LIBRARIES = (
     "numpy", "pandas", "scipy", "scikit-learn", "statsmodels", "statsforecast", "pmdarima",
     "arch", "keras", "tensorflow", "tensorflow-cpu", "optuna", "holidays", "pyarrow",
+    "chronos-forecasting", "torch", "transformers",
 )  # fmt: skip
 
 

@@ -14,6 +14,7 @@ from forecastlab.evaluation.yardstick import choose_yardstick
 from forecastlab.experiment import Experiment
 from forecastlab.models.baselines import Naive, SeasonalNaive
 from forecastlab.models.pipeline import Preparation
+from forecastlab.models.pretrained.model import obstacle_to
 from forecastlab.runtime.cache import Cache, trial_keys
 from forecastlab.runtime.job import CANCELLED, Job
 from forecastlab.series import Series
@@ -54,9 +55,14 @@ class Entry:
         return bool(self.seen) and self.seen[-1].key == self.key
 
     @property
+    def held(self) -> bool:
+        """Back, for lack of pretrained weights. Its key changes when they arrive."""
+        return bool(obstacle_to(self.trial.model))
+
+    @property
     def waiting(self) -> bool:
         """For the user's word, since it is slow or was stopped."""
-        return not (self.fitted or self.job or self.failure)
+        return not (self.fitted or self.job or self.failure or self.held)
 
     @property
     def shown(self) -> tuple[Try | None, Try | None]:
@@ -146,7 +152,7 @@ class Workbench:
             entry.trial, entry.key, entry.job, entry.failure = trial, key, None, ""
             if made := next((each for each in entry.tries if each.key == key), None):
                 entry._show(made)
-            elif entry.seconds <= SLOW_SECONDS or self._cache.get(key):
+            elif not entry.held and (entry.seconds <= SLOW_SECONDS or self._cache.get(key)):
                 self.train(entry)
         return entry
 

@@ -47,7 +47,7 @@ class Range:
 
 
 def tunable(model: Model) -> dict[str, Declared]:
-    own = {key: each for key, each in model.declared().items() if key != "label"}
+    own = {key: each for key, each in model.declared().items() if each.kind != "text"}
     return own | {HORIZON: Evaluation.declared()[HORIZON]}
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from forecastlab.analysis.stationarity import stationarity
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.outcome import Outcome
-from forecastlab.evaluation.plan import Split, backtest_split
+from forecastlab.evaluation.plan import Split
 from forecastlab.evaluation.trial import Trial
 from forecastlab.experiment import Experiment
 from forecastlab.models.parsing import title_of
@@ -127,7 +127,7 @@ class Simulation:
 
     @cached_property
     def split(self) -> Split:
-        return backtest_split(self.realisation(1), self.experiment.evaluation)
+        return self.experiment._split(self.realisation(1))
 
     def realisation(self, number: int) -> Series:
         return self.process.realisation(self.experiment.seed, number)

@@ -13,7 +13,7 @@ _USUAL = {
     "q": "0..3/4", "P": "0..1/2", "D": "0..1/2", "Q": "0..1/2", "alpha": "0.1..0.9",
     "beta": "0.01..0.5", "rows": "50..5000", "steps": "none,log,difference,log+difference",
     "of": "ets+arima,ets+theta,ets+arima+theta", "base": "ets,arima,theta",
-    "learner": "linear,svr,mlp", "weights": "0.5,1,2",
+    "learner": "linear,svr,mlp", "weights": "0.5,1,2", "context": "32..2048/4",
 }  # fmt: skip
 # A title, the settings that it varies, and any that it must fix for those to matter.
 _PRESETS: tuple[tuple[str, tuple[str, ...], dict[str, str]], ...] = (
@@ -27,6 +27,7 @@ _PRESETS: tuple[tuple[str, tuple[str, ...], dict[str, str]], ...] = (
     ("Alpha × beta", ("alpha", "beta"), {}),
     ("Alpha", ("alpha",), {}),
     ("States", ("states",), {}),
+    ("Context", ("context",), {}),
     ("Strategy", ("strategy",), {}),
     ("Preprocessing", ("steps",), {}),
     ("Horizon", (HORIZON,), {}),

@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
@@ -137,9 +138,21 @@ class Tuning:
         return self.subject.experiment.replace(models=models, evaluation=plan)
 
     @cached_property
+    def _costly(self) -> list[Model]:
+        """The costly ones among the kinds of model that it tries. All must share their origins."""
+        kinds = [self.model]
+        for each in self.ranges:
+            for value in each.values if each.declared.kind not in ("int", "float") else ():
+                with suppress(ForecastLabError):  # Its trial gives the reason.
+                    kinds.append(
+                        self.model.replace(**{each.key: setting_value(each.declared, value)})
+                    )
+        return [model for model in kinds if model.is_costly()]
+
+    @cached_property
     def _evaluation(self) -> Evaluation:
         """The usual spans follow the horizon, so a sweep over it fixes them for all its trials."""
-        plan = self.subject.experiment.evaluation
+        plan = self.subject.experiment.replace(models=self._costly[:1])._plan_for(self.series)
         for each in self.ranges:
             if each.key == HORIZON:
                 horizons = [setting_value(each.declared, value) for value in each.values]
@@ -205,7 +218,8 @@ def sweeping(subject: Record, sweep: Sweep) -> Plan[Tuning]:
         errors: dict[Point, float] = {}
         for points in rounds(sweep, start.ranges, subject.experiment.seed, errors):
             before, asked = len(rows), [dict(zip(start.keys, p, strict=True)) for p in points]
-            groups = (_trial(start.experiment_for(a), start.series, "validation") for a in asked)
+            trials = (_trial(start.experiment_for(a), start.series, "validation") for a in asked)
+            groups = ([replace(trial, sparing=bool(start._costly))] for (trial,) in trials)
             for index, (outcome,) in run(groups):
                 error, reason = error_of(start.series, outcome, "validation", sweep.metric)
                 errors[points[index]] = error

@@ -27,6 +27,12 @@ def is_shared() -> bool:
     return bool(os.environ.get("FORECASTLAB_SHARED")) or not is_loopback(address)
 
 
+def announce_sharing() -> None:
+    """To the code that knows no Streamlit, where `streamlit run` was given a public address."""
+    if is_shared():
+        os.environ["FORECASTLAB_SHARED"] = "1"
+
+
 def folder(visitor: str) -> Path:
     """A visitor's folder is named by a digest, so that listing the folders lets nobody in."""
     if not is_shared():

@@ -12,6 +12,7 @@ from forecastlab.faults import explain
 from forecastlab.ui import workspace as workspaces
 from forecastlab.ui.controls import begin_draw, bound
 from forecastlab.ui.download_retention import keep_downloads
+from forecastlab.ui.server import announce_sharing
 from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
 from forecastlab.wording import counted
@@ -71,6 +72,7 @@ def page(name: str, purpose: str, title: str | None = None) -> Iterator[Workspac
         page_title=f"{name} · ForecastLab", page_icon=_picture("icon"), layout="wide"
     )
     st.logo(_picture("logo"), size="large")
+    announce_sharing()
     workspace = workspaces.current()
     begin_draw()
     st.html(_STYLE)

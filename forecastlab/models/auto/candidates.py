@@ -154,3 +154,21 @@ def _by_backtest(history: Series, thorough: bool) -> Candidates:
     step, what = (Log(), "logs") if values.min() > 0 else (BoxCox(power=0.5), "square roots")
     reason = f"The swings grow with the level, so the models work on {what}."
     return Candidates(reason, tuple(models), select=True, steps=(step,))
+
+
+def pretrained_share(history: Series, found: Regression, tried: Candidates) -> tuple[float, str]:
+    """The pretrained model's weight, and what the user is told."""
+    calendar, left_out = history.calendar, "The pretrained model is left out:"
+    if found.zeros >= SPARSE_SHARE:
+        return 0.0, f"{left_out} with so many zeros, its totals would be too low."
+    if tried.models in ((Naive(),), (Mean(),)):
+        return 0.0, f"{left_out} there is no pattern for it to find."
+    if calendar.months >= 12:
+        return 0.0, f"{left_out} on yearly series it does more harm than good."
+    if calendar.dated and calendar.length <= DAY:
+        share = 0.75
+    elif calendar.length <= WEEK if calendar.dated else len(history) >= _LONG:
+        share = 0.5
+    else:
+        share = 0.3
+    return share, f"{share:.0%} of the weight goes to the pretrained model."

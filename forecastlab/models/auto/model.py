@@ -8,7 +8,12 @@ import numpy as np
 
 from forecastlab.analysis.wording import period_name
 from forecastlab.models.auto import running_total
-from forecastlab.models.auto.candidates import SPARSE_SHARE, candidates_for
+from forecastlab.models.auto.candidates import (
+    SPARSE_SHARE,
+    Candidates,
+    candidates_for,
+    pretrained_share,
+)
 from forecastlab.models.auto.global_model import FEWEST_SERIES, GlobalModel, fit_global_model
 from forecastlab.models.auto.partners import Partners, choose
 from forecastlab.models.auto.running_total import Accumulated, additions, is_running_total
@@ -25,6 +30,7 @@ from forecastlab.models.derived import components_of
 from forecastlab.models.fitted import Bounds, Composed, Member, Repeated, Restore
 from forecastlab.models.inputs.calendar_terms import YEAR, steps_in
 from forecastlab.models.parsing import parse_model
+from forecastlab.models.pretrained.model import Pretrained
 from forecastlab.models.statistical.ets import Ets
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import setting
@@ -36,7 +42,7 @@ _VERY_SHORT = 8
 
 
 class _Choice(Composed):
-    """The calendar regression with the partners that were kept, and any shared networks."""
+    """The calendar regression with the partners that were kept, and any network beside them."""
 
     def __init__(self, local: Fitted, partners: Partners | None):
         self.local, self.partners, self.details = local, partners, local.details
@@ -68,6 +74,17 @@ class _Choice(Composed):
             return members
         return np.concatenate([members, self.shared.forecast(series, origins, horizon)[None]])
 
+    def quantiles(
+        self, series: Series, origins: Positions, horizon: int, shares: Floats
+    ) -> Floats | None:
+        """The network's, about the forecast of the whole."""
+        if self.shared is None:
+            return None
+        theirs = self.shared.quantiles(series, origins, horizon, np.r_[shares, 0.5])
+        if theirs is None:
+            return None
+        return theirs[:-1] - theirs[-1] + self.forecast(series, origins, horizon)
+
     def bounds(self, series: Series, origins: Positions, horizon: int) -> Bounds | None:
         return self.local.bounds(series, origins, horizon)
 
@@ -83,11 +100,20 @@ class Auto(Model):
     effort: Literal["quick", "thorough"] = setting(
         "quick", "Thorough tries more models, networks among them, and takes longer."
     )
+    pretrained: bool = setting(
+        False, "Combine the pretrained model with the others. Better on days and hours, and slower."
+    )
     drivers: bool = setting(True, "Use the drivers, holidays and events.", rare=True)
     last_value: LastValue = last_value_setting()
     across_series: bool = setting(
         True, f"With {FEWEST_SERIES} series or more, also learn from all of them.", rare=True
     )
+
+    def parts(self) -> Sequence[Model]:
+        return (Pretrained(),) if self.pretrained else ()
+
+    def takes_drivers(self) -> bool:
+        return self.drivers
 
     def pools(self, series_count: int) -> bool:
         return self.across_series and series_count >= FEWEST_SERIES
@@ -156,9 +182,34 @@ class Auto(Model):
             networks = Member("Networks trained across all the series", shared.share)
             details.blend = [*details.weighted(1 - shared.share), networks]
             recipe = Combination(of=(calendar, shared.model), average="mean", weights=weights)
+        if self.pretrained:
+            choice, recipe = self._with_pretrained(choice, recipe, fitted, tried, history, task)
         details.recipe = [recipe.replace(steps=steps).changed()]
         details.tables.clear()
         return choice
+
+    def _with_pretrained(
+        self,
+        choice: _Choice,
+        recipe: Model,
+        fitted: FittedCalendar,
+        tried: Candidates,
+        history: Series,
+        task: Task,
+    ) -> tuple[_Choice, Model]:
+        details = choice.details
+        share, why = pretrained_share(history, fitted.regression, tried)
+        details.notes.append(why)
+        if not share:
+            return choice, recipe
+        guided = self._calendar().replace(partner=Pretrained(), share=0)
+        blend = _Choice(choice, choice.partners)
+        blend.shared, blend.share = guided._joined(fitted, history, task), share
+        theirs = blend.shared.details
+        details.notes += [note for note in theirs.notes if note not in details.notes]
+        details.blend = details.weighted(1 - share) + theirs.weighted(share)
+        details.summary = f"{theirs.summary} ({share:.0%}), and for the rest: {details.summary}"
+        return blend, Combination(of=(recipe, guided), average="mean", weights=(1 - share, share))
 
 
 class _Additions(Auto):

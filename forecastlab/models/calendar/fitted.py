@@ -1,21 +1,24 @@
 """The trained calendar regression, alone or with a partner that forecasts what it leaves."""
 
+import copy
 from dataclasses import replace
 
 import numpy as np
 
 from forecastlab.analysis.seasons import seasons_of
 from forecastlab.models.calendar.decomposition import Decomposition
-from forecastlab.models.calendar.design import TREND
+from forecastlab.models.calendar.design import BREAKS, TREND
 from forecastlab.models.calendar.regression import Regression
 from forecastlab.models.calendar.tracking import Track
 from forecastlab.models.components import LEVEL, Component, Components, mixed
-from forecastlab.models.derived import components_of
+from forecastlab.models.derived import components_of, smoothed
 from forecastlab.models.fitted import Bounds, Composed, Details, Fitted, Restore
-from forecastlab.models.inputs.calendar_terms import YEAR, steps_in
+from forecastlab.models.inputs.calendar_terms import MONTH, TRADING_DAYS, YEAR, steps_in
 from forecastlab.series import Floats, Positions, Series
 
 _CYCLES_FOR_A_PARTNER = 3
+_BY_THE_MONTH = (MONTH, TRADING_DAYS)
+_GUIDE = "the calendar regression"
 
 
 class FittedCalendar(Composed):
@@ -26,8 +29,17 @@ class FittedCalendar(Composed):
         self.details = Details()
         self.partner: Fitted | None = None
         self.share = 1.0
+        self.guides = False
         self.seasons, self.removed = _divided(regression, history.span(start, len(history)))
         self._latest: tuple[object, Track] | None = None
+
+    def guiding(self) -> "FittedCalendar":
+        """The same regression, for a partner that sees the seasons, and its idea of them too."""
+        guide = copy.copy(self)
+        guide.guides, guide.partner, guide.share = True, None, 1.0
+        guide.details = replace(self.details, notes=[*self.details.notes], blend=[])
+        guide.removed = [each for each in self.removed if _comes_at_times(each)]
+        return guide
 
     def join(self, partner: Fitted, share: float) -> None:
         """The partner was fitted to `adjusted(history)`; `share` is the regression's own weight."""
@@ -45,7 +57,13 @@ class FittedCalendar(Composed):
     def adjusted(self, series: Series, horizon: int) -> Series:
         """What a partner sees: no holiday, payday, driver, long season, closure or outlier."""
         track = self.track(series, horizon)
-        return replace(track.series.with_values(track.adjusted(self.removed)), seasons=self.seasons)
+        seen = replace(track.series.with_values(track.adjusted(self.removed)), seasons=self.seasons)
+        if not self.guides:
+            return seen
+        usual = track.total - sum(track.effects[each] for each in self.removed)
+        level = np.median(track.states.level[: self.regression.design.trained])
+        guide = {_GUIDE: self.regression.scale.invert(usual + level)}
+        return replace(seen, drivers={}, known=guide, holidays=None)
 
     def _as_values(self, track: Track, origins: Positions, adjusted: Floats) -> Floats:
         """A partner's forecasts, with the effects and closures put back."""
@@ -77,7 +95,15 @@ class FittedCalendar(Composed):
     def components(self, series: Series, horizon: int) -> Components:
         split = Decomposition(self.track(series, horizon))
         found = split.own()
-        if self.partner is not None and self.share < 1:
+        if self.guides and self.share < 1:
+            # Its partner's parts would take too many forecasts, and follow the guide's anyway.
+            origin, level = np.array([len(series) - 1]), found.parts[LEVEL].copy()
+            apart = (
+                self.forecast(series, origin, horizon)[0] - split.track.forecast(split.origin)[0]
+            )
+            level[:, -horizon:] += smoothed(apart)
+            found = Components(found.start, found.parts | {LEVEL: level}, 1 - self.share)
+        elif self.partner is not None and self.share < 1:
             theirs = components_of(self.partner, self.adjusted(series, horizon), horizon)
             found = mixed([found, split.beside(theirs, self.removed)], [self.share, 1 - self.share])
         return found.shifted(self.first_origin)
@@ -97,9 +123,29 @@ class FittedCalendar(Composed):
             return None
         return self.track(series, noise.shape[1]).paths(origins - self.first_origin, noise)
 
+    def quantiles(
+        self, series: Series, origins: Positions, horizon: int, shares: Floats
+    ) -> Floats | None:
+        """A partner's, about the forecast of the two."""
+        if self.partner is None or not self.guides:
+            return None
+        track, own = self.track(series, horizon), origins - self.first_origin
+        theirs = self.partner.quantiles(
+            self.adjusted(series, horizon), own, horizon, np.r_[shares, 0.5]
+        )
+        if theirs is None:
+            return None
+        values = np.stack([self._as_values(track, own, rows) for rows in theirs])
+        return values[:-1] - values[-1] + self.forecast(series, origins, horizon)
+
     def bounds(self, series: Series, origins: Positions, horizon: int) -> Bounds | None:
         closed = self.track(series, horizon).closures.closed(origins - self.first_origin, horizon)
         return Bounds(np.where(closed, 0.0, -np.inf), np.where(closed, 0.0, np.inf))
+
+
+def _comes_at_times(component: Component) -> bool:
+    """Holidays, drivers and paydays, which the regression places more exactly than a partner."""
+    return component != BREAKS and (not component.is_season or component.name in _BY_THE_MONTH)
 
 
 def _divided(regression: Regression, history: Series) -> tuple[tuple[int, ...], list[Component]]:

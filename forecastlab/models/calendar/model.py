@@ -58,13 +58,17 @@ class Calendar(Model):
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         fitted = self._alone(history, task.horizon)
-        if self.partner is not None:
-            earlier = task.earlier.partner if isinstance(task.earlier, FittedCalendar) else None
-            adjusted, own_task = for_partner(fitted, history, task)
-            partner = self.partner.fit(adjusted, replace(own_task, earlier=earlier))
-            fitted.join(partner, self.share)
-            fitted.details.summary = account.with_partner(self.share, partner.details.summary)
-            fitted.details.notes += partner.details.notes
+        return fitted if self.partner is None else self._joined(fitted, history, task)
+
+    def _joined(self, fitted: FittedCalendar, history: Series, task: Task) -> FittedCalendar:
+        assert self.partner is not None
+        fitted = fitted.guiding() if self.partner._takes_a_guide else fitted
+        earlier = task.earlier.partner if isinstance(task.earlier, FittedCalendar) else None
+        adjusted, own_task = for_partner(fitted, history, task)
+        partner = self.partner.fit(adjusted, replace(own_task, earlier=earlier))
+        fitted.join(partner, self.share)
+        fitted.details.summary = account.with_partner(self.share, partner.details.summary)
+        fitted.details.notes += partner.details.notes
         return fitted
 
     def _alone(self, history: Series, horizon: int) -> FittedCalendar:

@@ -6,6 +6,8 @@ from forecastlab.analysis.wording import time_name
 from forecastlab.axis import WEEK
 from forecastlab.charts.base import series_figure
 from forecastlab.errors import ForecastLabError, OpenChoice
+from forecastlab.models.auto.model import Auto
+from forecastlab.models.pretrained.model import obstacle_to
 from forecastlab.reading import Note
 from forecastlab.ui.controls import bound, safely
 from forecastlab.ui.data.choices import BEFORE, EVERY_COLUMN, Choices, change, worded
@@ -16,6 +18,7 @@ from forecastlab.ui.holidays import holidays_control
 from forecastlab.ui.shell import finding, script
 from forecastlab.ui.text import md
 from forecastlab.ui.totals import totals_switch
+from forecastlab.ui.weights import pretrained_switch, weights_notice
 from forecastlab.ui.work import forecast_automatically
 from forecastlab.ui.workspace import Workspace
 from forecastlab.wording import counted
@@ -43,12 +46,17 @@ def file_bar(workspace: Workspace) -> None:
                 label_visibility="collapsed",
                 width=200,
             )
+        if workspace.has_data:
+            pretrained_switch(workspace)
+        auto = next((m for m in workspace.experiment.models if isinstance(m, Auto)), Auto())
         go = workspace.has_data and st.button(
             "Forecast it for me",
             type="primary",
             icon=":material/auto_awesome:",
             help="Chooses a model, tests it on the past, and forecasts what comes next.",
+            disabled=bool(obstacle_to(auto)),
         )
+    weights_notice(workspace)
     if go:
         forecast_automatically(workspace)
         st.switch_page(script("Overview" if len(workspace.dataset.series) > 1 else "Forecast"))

@@ -9,7 +9,7 @@ from forecastlab.ui.text import md
 from forecastlab.ui.view import TRAIN_MODEL
 from forecastlab.ui.workspace import Workspace
 
-_USUAL = ("auto", "ets", "arima", "linear", "boosting", "mlp", "lstm")
+_USUAL = ("auto", "ets", "arima", "linear", "boosting", "mlp", "lstm", "pretrained")
 
 
 def selected_label(workspace: Workspace) -> str | None:

@@ -55,7 +55,7 @@ def testing_panel(workspace: Workspace) -> None:
 
 def _split(workspace: Workspace) -> None:
     series = workspace.series
-    split = backtest_split(series, workspace.experiment.evaluation)
+    split = workspace.experiment._split(series)
     finding(split_finding(series, split))
     views = tabs(["Split", "Folds"], "train.view")
     for name, figure in (("Split", split_figure), ("Folds", folds_figure)):
@@ -163,7 +163,7 @@ def rare_testing_controls(workspace: Workspace) -> None:
 
 def _plan_in_use(workspace: Workspace) -> dict[str, float]:
     try:
-        split = backtest_split(workspace.series, workspace.experiment.evaluation)
+        split = workspace.experiment._split(workspace.series)
     except ForecastLabError:
         return {}
     return {"stride": split.stride, "refit": split.refit, "window": split.test - split.start}

@@ -1,0 +1,1 @@
+"""Forecasting with a Chronos network that its makers have already trained."""
