@@ -6,7 +6,7 @@ import time
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,8 @@ from threadpoolctl import threadpool_limits
 from benchmarks.data import public_data
 from forecastlab.keywords import experiment_from
 from forecastlab.models import recent_fits
+from forecastlab.models.pretrained.download import fetch_missing
+from forecastlab.models.pretrained.weights import DEFAULT_SOURCE, locate
 from forecastlab.reading import DataOptions, load, read_dataset
 from forecastlab.series import Series
 
@@ -79,6 +81,21 @@ def prophet(history: Series, kind: str, horizon: int) -> dict[str, np.ndarray]:
     return {name: np.asarray(column) for name, column in found.items()}
 
 
+@cache
+def _pipeline():
+    from chronos import Chronos2Pipeline
+
+    return Chronos2Pipeline.from_pretrained(locate(DEFAULT_SOURCE).folder)
+
+
+def chronos(history: Series, kind: str, horizon: int) -> dict[str, np.ndarray]:
+    """The makers' package by itself, on the latest 2,048 points."""
+    shares = [0.025, 0.1, 0.5, 0.9, 0.975]
+    found, _ = _pipeline().predict_quantiles([history.raw[-2048:].copy()], horizon, shares)
+    names = ("lo_95", "lo_80", "forecast", "hi_80", "hi_95")
+    return dict(zip(names, found[0][0].numpy().T, strict=True))
+
+
 def scored(case: Case, forecaster: Forecaster) -> dict[str, object]:
     began = time.process_time()
     found = forecaster(case.history, case.kind, len(case.future))
@@ -123,11 +140,18 @@ def main() -> None:
     parser.add_argument("--folder", default="everyday", help="inside FORECASTLAB_DATA")
     parser.add_argument("--model", action="append", help="auto and calendar if left out")
     parser.add_argument("--alone", action="store_true", help="leave out the peers")
+    parser.add_argument("--pretrained", action="store_true", help="add it, and Chronos-2 as a peer")
     options = parser.parse_args()
     warnings.simplefilter("ignore")
-    models: dict[str, Forecaster] = {
-        name: partial(ours, name) for name in options.model or ("auto", "calendar")
-    }
+    usual = (
+        ("auto", "pretrained", "auto:pretrained=true")
+        if options.pretrained
+        else ("auto", "calendar")
+    )
+    models: dict[str, Forecaster] = {name: partial(ours, name) for name in options.model or usual}
+    if any("pretrained" in name for name in models):
+        fetch_missing([DEFAULT_SOURCE])
+        models["Chronos-2"] = chronos
     if not options.alone:
         models |= {"statsforecast": statsforecast, "Prophet": prophet}
     suite = cases(options.folder)

@@ -9,7 +9,6 @@ from typing import Any, Self
 import tomli_w
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.findings import sparing_finding
 from forecastlab.evaluation.hierarchy import is_whole
 from forecastlab.evaluation.outcome import TrialKind
 from forecastlab.evaluation.plan import Evaluation, Split, backtest_split, sparing_stride
@@ -22,7 +21,6 @@ from forecastlab.models.composite import Combination
 from forecastlab.models.inputs.events import Inputs
 from forecastlab.models.limits import TOO_DEEP
 from forecastlab.models.parsing import Models
-from forecastlab.models.pretrained.model import MAY_HAVE_SEEN, sources_of
 from forecastlab.models.registry import parse_model
 from forecastlab.reading import DATA_FOLDER, DataOptions
 from forecastlab.series import Series
@@ -84,13 +82,6 @@ class Experiment(Settings):
 
     def _split(self, series: Series) -> Split:
         return backtest_split(series, self._plan_for(series))
-
-    def _cautions(self, series: Series) -> list[str]:
-        """What a reader of its backtest's scores should know."""
-        told = [MAY_HAVE_SEEN] if sources_of(self.models) else []
-        if self._plan_for(series) is not self.evaluation:
-            told.append(sparing_finding(series, self._split(series)))
-        return told
 
     def trials(
         self, series: Sequence[Series], kind: TrialKind, labels: Sequence[str] | None = None

@@ -44,6 +44,15 @@ def command(capsys, monkeypatch, tmp_path):
     return run
 
 
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("pretrained"):
+        from forecastlab.models.pretrained import download, weights
+
+        if not weights.is_installed():
+            pytest.skip("needs the pretrained extra: python run.py --pretrained test")
+        download.fetch_missing([weights.DEFAULT_SOURCE])
+
+
 def pytest_collection_modifyitems(items):
     """The longest files start first, so that parallel runs end together."""
     items.sort(key=lambda item: item.path.stem not in ("test_random_walk", "test_in_a_browser"))

@@ -2,12 +2,21 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from forecastlab.keywords import experiment_from
+from forecastlab.models.registry import MODELS
 from forecastlab.runtime.explaining import explanation_of
 from forecastlab.runtime.results import Results
 from forecastlab.series import Series
 from tests.support import SAMPLES
+
+
+def needs(name):
+    return [pytest.mark.pretrained, pytest.mark.slow] if name == "pretrained" else []
+
+
+NAMES = [pytest.param(name, marks=needs(name)) for name in MODELS]
 
 
 def airline():

@@ -125,7 +125,6 @@ def _executed(
         results = execute(experiment, file, kinds, workers, cluster, watch, only, explained)
     output.say_about(results)
     if "backtest" in kinds and len(results.series) == 1:
-        output.say([str(results.verdict()), *experiment._cautions(results.series[0])])
-    elif "backtest" in kinds:
-        output.say(experiment._cautions(results.series[0]))
+        output.say([str(results.verdict())])
+    output.say(results._cautions(results.series[0]) if "backtest" in kinds else ())
     return results

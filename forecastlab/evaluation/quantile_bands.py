@@ -8,12 +8,12 @@ from forecastlab.evaluation.outcome import Paths
 from forecastlab.models.base import Fitted
 from forecastlab.series import Floats, Mask, Positions, Series
 
-_USUAL_STRETCH = 1.1
+_USUAL_STRETCH = 1.05
 """What the bands need before any error is known."""
-_ERRORS_NEEDED = 3.0
+_ERRORS_NEEDED = 20.0
 """With this many independent errors beyond a band, its stretch is half taken from them."""
 _LATEST_ORIGINS = 60
-_LEAST_STRETCH, _MOST_STRETCH = 0.5, 10.0
+_LEAST_STRETCH, _MOST_STRETCH = 0.9, 10.0
 
 
 def band_shares(levels: Floats) -> Floats:
@@ -65,11 +65,15 @@ def _scores(paths: Paths) -> Floats:
 
 
 def _stretch(scores: Floats, targets: Positions, known: Mask, levels: Floats) -> Floats:
+    """Few errors lie beyond a wide band, so its stretch leans on that of the next narrower one."""
     if not len(targets):
         return np.full(len(levels), _USUAL_STRETCH)
-    found = [np.quantile(row, level / 100) for row, level in zip(scores, levels, strict=True)]
     # The errors along one forecast go together, so they count for more than one and less than all.
     independent = np.sqrt(len(np.unique(targets)) * known.any(axis=1).sum())
-    beyond = independent * (1 - levels / 100)
-    trust = beyond / (beyond + _ERRORS_NEEDED)
-    return np.clip(found, _LEAST_STRETCH, _MOST_STRETCH) ** trust * _USUAL_STRETCH ** (1 - trust)
+    stretches = [_USUAL_STRETCH]
+    for row, share in zip(scores, levels / 100, strict=True):
+        found = np.clip(np.quantile(row, share), _LEAST_STRETCH, _MOST_STRETCH)
+        fewer = independent * min(share, 1 - share)
+        trust = fewer / (fewer + _ERRORS_NEEDED)
+        stretches.append(found**trust * stretches[-1] ** (1 - trust))
+    return np.array(stretches[1:])

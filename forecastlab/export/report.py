@@ -261,9 +261,7 @@ def _comparison(
     by_step = own.metrics_by_step[own.metrics_by_step["model"].isin(best)]
     ahead = counted(split.horizon, series.calendar.unit)
     return {
-        "protocol": " ".join(
-            [said.split_finding(series, split), *content.experiment._cautions(series)]
-        ),
+        "protocol": " ".join([said.split_finding(series, split), *content._cautions(series)]),
         "verdict": str(own.verdict()),
         "scores": _table(content.ranked_scores(series, _score_columns(content))),
         "chart": _picture(overlay_figure(series, shown, colours)),

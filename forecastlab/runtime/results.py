@@ -16,6 +16,7 @@ from forecastlab.evaluation.yardstick import Yardstick, choose_yardstick
 from forecastlab.experiment import Experiment
 from forecastlab.models.baselines import SeasonalNaive
 from forecastlab.models.inputs.scenarios import BASE
+from forecastlab.models.pretrained.model import MAY_HAVE_SEEN, sources_of
 from forecastlab.series import Series
 from forecastlab.settings import suggest
 
@@ -212,6 +213,15 @@ class Results:
             self.experiment.evaluation.levels,
             seasonal=found.baseline == self._seasonal_label,
         )
+
+    def _cautions(self, series: Series) -> list[str]:
+        """What a reader of the backtest's scores should know."""
+        experiment, models = self.experiment, self.experiment.lineup(with_naive=True)
+        scored = {o.label for o in self.of_kind("backtest", series.name) if o.ok} & models.keys()
+        told = [MAY_HAVE_SEEN] if sources_of(models[label] for label in scored) else []
+        if experiment._plan_for(series) is not experiment.evaluation:
+            told.append(findings.sparing_finding(series, experiment._split(series)))
+        return told
 
     def totals(self, per: totals.Period = "horizon") -> pd.DataFrame:
         """The forecast added up over the horizon, or per week, month, quarter or year."""

@@ -15,7 +15,7 @@ from forecastlab.models.registry import MODELS, parse_model
 from forecastlab.runtime.explaining import explanation_of
 from forecastlab.series import Series
 from forecastlab.transforms import STEPS
-from tests.examples import airline, autoregressive, noise, outcome, results, rmse
+from tests.examples import NAMES, airline, autoregressive, needs, noise, outcome, results, rmse
 from tests.models.leaks import assert_no_leak, assert_no_leak_in_validation
 
 
@@ -27,7 +27,7 @@ def quick(name):
     return f"{name}:{'trees=20' if name == 'boosting' else keys}"
 
 
-EVERY_MODEL = [pytest.param(quick(name), id=name) for name in MODELS]
+EVERY_MODEL = [pytest.param(quick(name), id=name, marks=needs(name)) for name in MODELS]
 VARIANTS = [
     *(f"linear:strategy={s}" for s in ("multi_output", "per_step", "dirrec")),
     *(f"mlp:members=2,epochs=8,strategy={s}" for s in ("multi_output", "per_step", "dirrec")),
@@ -158,6 +158,7 @@ def test_the_seed_settles_the_forecast(name):
 AIRLINE_CEILINGS = {
     **dict.fromkeys(["arima", "linear", "svr", "kernel_ridge", "boosting", "rbf", "ces"], 30),
     "calendar": 30,
+    "pretrained": 30,
     **dict.fromkeys(["auto", "combination", "hybrid", "mlp", "rnn", "lstm", "gru"], 45),
     **dict.fromkeys(["theta", "mstl", "seq2seq"], 60),
     **dict.fromkeys(["ets", "seasonal_naive"], 78),
@@ -175,7 +176,7 @@ SUITED = {
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", NAMES)
 def test_error_ceiling_on_a_series_that_suits_the_model(name):
     if name in SUITED:
         assert rmse(SUITED[name](), name, horizon=1) < 1.12

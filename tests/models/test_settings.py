@@ -11,7 +11,7 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.models.base import Task
 from forecastlab.models.registry import MODELS, parse_model
 from forecastlab.series import Series
-from tests.examples import airline, noise
+from tests.examples import NAMES, airline, noise
 
 HORIZON = 6
 
@@ -87,10 +87,15 @@ OTHER = {
     "p": 2, "d": 0, "beta": 0.05, "gamma": 0.9, "degree": 3, "penalty": 9, "C": 9, "recency": 3,
     "strategy": "dirrec", "centre": "none", "calendar": "onehot", "average": "mean",
     "activation": "sigmoid", "season": "none", "error": "additive", "constant": True,
-    "partner": "ses",
+    "partner": "ses", "context": 24,
 }  # fmt: skip
-# These act only on a collection, or on a search that runs long; their own tests cover them.
-ELSEWHERE = {("auto", "across_series"), ("arima", "seconds")}
+# These need a collection, a long search or other weights; their own tests cover them.
+ELSEWHERE = {
+    ("auto", "across_series"),
+    ("arima", "seconds"),
+    ("auto", "pretrained"),
+    ("pretrained", "source"),
+}
 
 
 def another(declared):
@@ -113,7 +118,7 @@ def evidence(name, **settings):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", NAMES)
 def test_every_setting_changes_the_forecast_or_says_why_not(name):
     usual, ignored = evidence(name)[0], []
     for key, declared in MODELS[name].declared().items():

@@ -18,6 +18,7 @@ IS_SHARED = visitors.is_shared
 def shared(monkeypatch, tmp_path):
     with laboratory(monkeypatch, tmp_path):
         monkeypatch.setattr(visitors, "is_shared", lambda: True)
+        monkeypatch.setenv("FORECASTLAB_SHARED", "1")
         yield
 
 

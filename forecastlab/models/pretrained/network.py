@@ -1,6 +1,7 @@
 """The one place that imports PyTorch and the makers' package."""
 
 import logging
+import math
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -107,6 +108,7 @@ def _loaded(weights: Weights) -> Network:
             trust_remote_code=False,
             device_map="cpu",
         )
+        _check_whole(pipeline, weights)
     except MemoryError:
         raise
     except Exception as error:  # A damaged file can fail in any of three libraries.
@@ -116,3 +118,13 @@ def _loaded(weights: Weights) -> Network:
             "again, or choose another source."
         ) from None
     return Network(pipeline)
+
+
+def _check_whole(pipeline: Any, weights: Weights) -> None:
+    """Transformers fills in missing weights with random ones, and only logs that."""
+    from safetensors import safe_open
+
+    with safe_open(weights.folder / TENSORS, "pt") as file:
+        held = sum(math.prod(file.get_slice(name).get_shape()) for name in list(file.keys()))
+    if held < sum(each.numel() for each in pipeline.inner_model.parameters()):
+        raise ValueError("the file lacks some that its config names")
