@@ -56,7 +56,7 @@ class Model(Named):
         else:
             inner = self._fit(prepared, preparation.task(task))
             inner.details.notes += self._unused_notes(prepared, task)
-        inner.costly = self.is_costly()
+        inner.costly = self._came_out_costly(inner)
         pipeline, unit = Pipeline(preparation, inner), preparation.unit
         if unit != 1 and "coefficients" in inner.details.tables:
             inner.details.notes.append(f"Coefficients are for values in units of {unit:g}.")
@@ -104,6 +104,9 @@ class Model(Named):
     def is_costly(self) -> bool:
         """Whether each origin takes so long that only a few dozen can be afforded."""
         return any(part.is_costly() for part in self.parts())
+
+    def _came_out_costly(self, fitted: Fitted) -> bool:
+        return self.is_costly()
 
     def _takes_related(self) -> bool:
         return any(part._takes_related() for part in self.parts())

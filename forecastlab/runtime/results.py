@@ -205,7 +205,7 @@ class Results:
     def trust(self, series: str, label: str) -> str:
         """How a model fared in the backtest, in words that agree with the verdict."""
         own, found = self.with_yardstick(series), self.verdict(series)
-        return findings.trust(
+        told = findings.trust(
             own.series[0],
             own.of_kind("backtest", series),
             label,
@@ -213,6 +213,9 @@ class Results:
             self.experiment.evaluation.levels,
             seasonal=found.baseline == self._seasonal_label,
         )
+        model = self.experiment.lineup().get(label)
+        seen = model and model._sources() and any(o.ok and o.label == label for o in own.outcomes)
+        return f"{told} {MAY_HAVE_SEEN}" if seen else told
 
     def _cautions(self, series: Series) -> list[str]:
         """What a reader of the backtest's scores should know."""

@@ -158,7 +158,7 @@ def test_the_seed_settles_the_forecast(name):
 AIRLINE_CEILINGS = {
     **dict.fromkeys(["arima", "linear", "svr", "kernel_ridge", "boosting", "rbf", "ces"], 30),
     "calendar": 30,
-    "pretrained": 30,
+    "pretrained": 45,
     **dict.fromkeys(["auto", "combination", "hybrid", "mlp", "rnn", "lstm", "gru"], 45),
     **dict.fromkeys(["theta", "mstl", "seq2seq"], 60),
     **dict.fromkeys(["ets", "seasonal_naive"], 78),

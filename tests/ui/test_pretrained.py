@@ -62,7 +62,7 @@ def test_after_the_download_it_trains_and_compare_says_what_it_may_have_seen(ser
     assert "Pretrained" in traces(app)
     assert "huggingface.co" not in words(app.markdown)
     app = settled(app.switch_page("pages/compare.py").run(), workspace)
-    assert "may have seen this series" in words(app.caption)
+    assert "may have seen it in training" in words(app.caption)
 
 
 @pytest.mark.pretrained

@@ -112,6 +112,9 @@ class Auto(Model):
     def parts(self) -> Sequence[Model]:
         return (Pretrained(),) if self.pretrained else ()
 
+    def _came_out_costly(self, fitted: Fitted) -> bool:
+        return fitted.costly
+
     def takes_drivers(self) -> bool:
         return self.drivers
 
@@ -205,7 +208,7 @@ class Auto(Model):
         guided = self._calendar().replace(partner=Pretrained(), share=0)
         blend = _Choice(choice, choice.partners)
         blend.shared, blend.share = guided._joined(fitted, history, task), share
-        theirs = blend.shared.details
+        blend.costly, theirs = True, blend.shared.details
         details.notes += [note for note in theirs.notes if note not in details.notes]
         details.blend = details.weighted(1 - share) + theirs.weighted(share)
         details.summary = f"{theirs.summary} ({share:.0%}), and for the rest: {details.summary}"

@@ -39,6 +39,7 @@ class Accumulated(Composed):
     def __init__(self, inner: Fitted, history: Series):
         self.inner, self.details = inner, inner.details
         self.first_origin, self.flatters_training = inner.first_origin + 1, inner.flatters_training
+        self.costly = inner.costly
         self.last, self.excess = len(history) - 1, 0.0
         if self.details.doubts_last:
             added = additions(history)

@@ -16,8 +16,8 @@ from forecastlab.settings import setting
 from forecastlab.wording import counted, listed
 
 MAY_HAVE_SEEN = (
-    "The pretrained model may have seen this series in its training, if the series is public. "
-    "No test here can rule that out, and then its scores flatter it."
+    "If this series is public, the pretrained model may have seen it in training, which would "
+    "flatter its scores. No test here can rule that out."
 )
 _MOSTLY_ZERO = 0.4
 

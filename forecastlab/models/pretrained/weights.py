@@ -50,6 +50,8 @@ def is_installed() -> bool:
 def require_extra() -> None:
     if not is_installed():
         raise ForecastLabError(NO_EXTRA)
+    # The hub's client reads this when it is imported, and would otherwise describe this machine.
+    os.environ.setdefault("HF_HUB_DISABLE_TELEMETRY", "1")
 
 
 def operators_sources() -> list[str]:

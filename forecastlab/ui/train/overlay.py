@@ -6,7 +6,7 @@ import streamlit as st
 from forecastlab.analysis.wording import span_name
 from forecastlab.charts.base import series_figure
 from forecastlab.charts.overlay import overlay_figure
-from forecastlab.evaluation.plan import Split
+from forecastlab.evaluation.plan import Split, validation_origins
 from forecastlab.models.parsing import title_of
 from forecastlab.runtime.scoreboard import Scoreboard
 from forecastlab.runtime.workbench import Entry, Try
@@ -61,6 +61,10 @@ def results_panel(workspace: Workspace, split: Split, entry: Entry | None) -> No
     how = f"forecast {counted(split.horizon, unit)} at a time"
     if length < workspace.experiment.evaluation.horizon_for(workspace.series):
         how = f"can score only {counted(min(length, split.horizon), unit)} ahead"
+    if any(each.trial.model.is_costly() for each in bench.entries.values()):
+        origins = validation_origins(workspace.series, split, sparing=True)
+        if len(origins) < len(validation_origins(seen, split, sparing=False)):
+            how += f", from only {counted(len(origins), 'origin')}"
     told = f"**Validation span**, {md(span)}, {how}."
     with top:
         chart(figure, _NAME, lambda: st.caption(told, help=_WHY_VALIDATION))

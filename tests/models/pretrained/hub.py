@@ -17,7 +17,7 @@ def small_model(folder, kind="2", seed=0):
 
     torch.manual_seed(seed)
     if kind == "2":
-        own = {"context_length": 512, "quantiles": _DECILES, "max_output_patches": 4}
+        own = {"context_length": 512, "quantiles": _DECILES, "use_reg_token": True}
         own |= dict.fromkeys(["input_patch_size", "input_patch_stride", "output_patch_size"], 16)
         config = chronos.chronos2.Chronos2CoreConfig(
             **_SMALL, chronos_config=own, chronos_pipeline_class="Chronos2Pipeline"

@@ -149,7 +149,7 @@ def test_auto_says_where_it_leaves_it_out(series, why):
 def test_totals_add_up_with_it():
     found = forecastlab.forecast(
         business(30), 3, models="pretrained", total=True, workers=0, validation=4,
-        series=["Store", "Category"],
+        series=["Store", "Kind"],
     ).forecast.set_index("series")["forecast"]  # fmt: skip
     bottom = found[~found.index.str.contains("Total")]
     assert found["Total"].sum() == pytest.approx(bottom.sum())
