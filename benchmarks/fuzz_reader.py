@@ -21,7 +21,9 @@ with atheris.instrument_imports(include=["forecastlab.reading", "forecastlab.axi
     from forecastlab.reading import DataOptions, Source, file_preview, read_dataset
 
 from tests.reading.files import rows, span
+from tests.reading.tables.test_candidates import ALIGNED, STACKED, meter
 from tests.reading.tables.test_tables import EXPORTS
+from tests.reading.test_json import SPELLINGS as JSON
 from tests.reading.time.test_months_and_years import SHEETS
 from tests.reading.time.test_times import HOURS_APART, SPELLINGS
 
@@ -61,6 +63,9 @@ def check(data: bytes) -> None:
 def seed(corpus: Path) -> None:
     files = [text.encode() for text, *_ in EXPORTS.values()]
     files += [text.encode() for text, _ in SHEETS.values()]
+    files += [text.encode() for text in (STACKED, ALIGNED, meter(("E1", "B1"), 24), *JSON.values())]
+    weeks = [f"{2014 + (week > 53)},{(week - 1) % 53 + 1}" for week in range(50, 57)]
+    files.append(rows(weeks, header="year,week,cases").encode())
     for header, label in HOURS_APART.values():
         files.append(rows(span("2020-01-01 10:00", 6, "h").map(label), header=header).encode())
     for freq, forms in SPELLINGS.items():
@@ -100,7 +105,7 @@ def main() -> None:
                 path.write_bytes(data)
                 print(f"Finding: {path.name}: {error}", file=sys.stderr)
 
-    flags = ["-max_len=1500", "-timeout=120", f"-artifact_prefix={findings}/", *sys.argv[2:]]
+    flags = ["-max_len=2500", "-timeout=120", f"-artifact_prefix={findings}/", *sys.argv[2:]]
     atheris.Setup([sys.argv[0], str(corpus), *flags], record)
     atheris.Fuzz()
 

@@ -16,7 +16,7 @@ from forecastlab.experiment import Experiment
 from forecastlab.export.result import FOLDER_NAMES, Result
 from forecastlab.keywords import experiment_from
 
-File = Annotated[Path, typer.Argument(help="CSV, text, a workbook or Parquet.")]
+File = Annotated[Path, typer.Argument(help="CSV, text, a workbook, JSON or Parquet.")]
 Folder = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
 _COMPARISON = ["backtest", "metrics", "metrics_by_step", "metrics_by_split"]
 

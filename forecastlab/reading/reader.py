@@ -27,7 +27,7 @@ from forecastlab.reading.regular.driver_files import read_driver_file
 from forecastlab.reading.regular.drivers import Driver, driver_columns
 from forecastlab.reading.regular.duplicates import MERGED, identical, merge_rule, repeated
 from forecastlab.reading.regular.edits import in_range, parse_edits, tell_edits
-from forecastlab.reading.regular.measurements import guess_merge
+from forecastlab.reading.regular.measurements import guess_merge, names_sales
 from forecastlab.reading.regular.resampler import Resampler
 from forecastlab.reading.regular.spacing import Spacing, choose_spacing, on_axis, restarted
 from forecastlab.reading.regular.totals import with_totals
@@ -50,7 +50,8 @@ def read_dataset(source: Source, options: DataOptions, drivers: Source | None = 
     any_value = np.fmax.reduce(list(columns.values()))
     spacing = choose_spacing(records, ~np.isnan(any_value), options, notes)
     ticks = on_axis(records, spacing, notes)
-    resampler = _resampler(records, groups, ticks, any_value, spacing, options, notes)
+    sold = names_sales(next(iter(columns)), records.table.names())
+    resampler = _resampler(records, groups, ticks, any_value, sold, spacing, options, notes)
     if drivers is None and options.driver_file:
         drivers = load(options.driver_file)
     id_names = records.table.names(ids)
@@ -154,6 +155,7 @@ def _resampler(
     groups: Ints,
     ticks: Ticks,
     values: Floats,
+    sold: bool,
     spacing: Spacing,
     options: DataOptions,
     notes: Notes,
@@ -164,7 +166,7 @@ def _resampler(
         crowded, step = bool(repeated(groups, ticks).mean() > 0.05), spacing.frequency.calendar.unit
         listing = crowded or not source.regular
         if listing and not (aggregate or options.duplicates):
-            aggregate = guess_merge(groups, ticks, values, step, crowded, notes)
+            aggregate = guess_merge(groups, ticks, values, step, crowded, sold, notes)
         else:
             aggregate = aggregate or (options.duplicates if listing else None) or "mean"
             say = notes.add if options.aggregate or options.duplicates else notes.warn

@@ -12,11 +12,12 @@ from forecastlab.reading import DataOptions, load, read_dataset
 from tests.support import public_data
 
 
-def test_every_publishers_file_is_read_as_labelled(command):
-    cases = json.loads(public_data("files/expected.json").read_text(encoding="utf-8"))
+@pytest.mark.parametrize("folder", ["files", "lookalikes"])
+def test_every_publishers_file_is_read_as_labelled(command, folder):
+    cases = json.loads(public_data(f"{folder}/expected.json").read_text(encoding="utf-8"))
     assert cases
     for case in cases:
-        printed = command("read", public_data(f"files/{case['file']}"), *case["args"]).out
+        printed = command("read", public_data(f"{folder}/{case['file']}"), *case["args"]).out
         given = pd.read_csv(io.StringIO(printed), dtype={"time": str}).query("not filled")
         times = given["time"].str.replace("T", " ")
         assert len(given) in case["observed"], case["file"]

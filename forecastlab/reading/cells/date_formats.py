@@ -71,7 +71,7 @@ _DATE_AND_CLOCK = re.compile(DATE_AND_CLOCK)
 _ASIDE = re.compile(r"(?<=\S)\s*(\([^()]*\)|\[[^][]*\])$")
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _COLON_AFTER_YEAR = re.compile(r"(?<=^[12][0-9]{3}):(?=q?[0-9]{1,2}$)")
-_NEVER_IN_A_DATE = re.compile(r'[%$€£:;|\t=<>"]|^[-,]|[0-9],[0-9]')
+_NEVER_IN_A_DATE = re.compile(r'[#№%$€£:;|\t=<>"]|^[-,]|[0-9],[0-9]')
 
 
 # A form has a letter for each number: Y a full year, y a two-digit year, M a month, Q a quarter,

@@ -24,6 +24,7 @@ from forecastlab.reading.cells.date_formats import (
     Label,
     split_label,
 )
+from forecastlab.reading.cells.weeks import week_starts
 from forecastlab.reading.core.grid import Ints, Mask
 from forecastlab.reading.core.notes import Notes, on_lines, quoted
 from forecastlab.wording import counted
@@ -89,6 +90,8 @@ class Days(NamedTuple):
     yearless: bool = False
     within_days: bool = False
     """Whether each date has several times of day."""
+    assumed: str = ""
+    """How the weeks were numbered, if not as ISO does."""
 
 
 @dataclass(frozen=True)
@@ -207,9 +210,13 @@ def _read(labels: _Labels, order: str, meanings: dict[str, str]) -> Days:
     grains = np.full(count, _GRAIN_OF["Y"])
     for letter in "HQMWD":
         grains[parts[letter] >= 0] = _GRAIN_OF.get(letter, 0)
-    ticks = _midnights(years, parts)
+    ticks, assumed = _midnights(years, parts), ""
+    if (weekly := (parts["W"] >= 0) & (years >= 1)).any():
+        mondays, valid, assumed = week_starts(years[weekly], parts["W"][weekly])
+        later = np.maximum(parts["D"][weekly] - 1, 0) * DAY
+        ticks[weekly] = np.where(valid, mondays + later, NEVER)
     ticks[(years < 1) | (yearless & (parts["M"] < 0))] = NEVER
-    return Days(ticks, grains, order, bool(short.any()), yearless)
+    return Days(ticks, grains, order, bool(short.any()), yearless, assumed=assumed)
 
 
 def full_years(short: Ints) -> Ints:
@@ -222,20 +229,16 @@ def full_years(short: Ints) -> Ints:
 
 
 def _midnights(years: Ints, parts: dict[str, Any]) -> Ticks:
-    month, day, week = parts["M"], parts["D"], parts["W"]
+    month, day = parts["M"], parts["D"]
     valid: Mask = np.ones(len(years), dtype=bool)
     months = (years.astype(np.int64) - 1970) * 12
-    january = on_day(months)
     for letter, size in (("M", 1), ("Q", 3), ("H", 6)):
         given = parts[letter] >= 0
         valid &= ~given | ((parts[letter] >= 1) & (parts[letter] <= 12 // size))
         months = months + np.where(given, (parts[letter] - 1) * size, 0)
     later = np.where(day >= 0, day - 1, 0) * DAY
-    # ISO week 1 holds 4 January, and a week belongs to the year of its Thursday.
-    monday = january + (3 - (january // DAY + 6) % 7 + 7 * (week - 1)) * DAY
-    ticks = np.where(week >= 0, monday, on_day(months)) + later
-    inside = np.where(week >= 0, monday + 3 * DAY, ticks)
-    valid &= month_of(inside) // 12 + 1970 == years
+    ticks = on_day(months) + later
+    valid &= month_of(ticks) // 12 + 1970 == years
     valid &= (month < 0) | (month_of(ticks) == months)
     return np.where(valid, ticks, NEVER)
 
@@ -319,6 +322,8 @@ def _tell(days: Days, labels: _Labels, texts: Sequence[str], notes: Notes) -> No
             f"{_spelled(days.ticks[row])}.",
             "date_order",
         )
+    if days.assumed:
+        notes.add(days.assumed, "start")
     if days.short_years:
         years = month_of(days.ticks[good]) // 12 + 1970
         notes.add(

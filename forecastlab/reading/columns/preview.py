@@ -5,13 +5,12 @@ import contextlib
 import pandas as pd
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.reading.columns.shapes import melted, unpacked
+from forecastlab.reading.columns.candidates import read_grid, table_in
+from forecastlab.reading.columns.shapes import melted
 from forecastlab.reading.core.dataset import FilePreview, Source
 from forecastlab.reading.core.grid import spread
 from forecastlab.reading.core.notes import Notes
 from forecastlab.reading.core.options import DataOptions
-from forecastlab.reading.files.containers import read_grid
-from forecastlab.reading.tables.layout import find_table
 from forecastlab.reading.tables.table import Table
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 60
@@ -48,7 +47,7 @@ def file_preview(source: Source, options: DataOptions) -> FilePreview:
         lines = pd.Index(grid.lines[: len(rows)], name="Line")
         cells = pd.DataFrame(rows, index=lines).fillna("").rename(columns=lambda i: str(i + 1))
         found = FilePreview(sheets=sheets, preview=cells)
-        table = unpacked(find_table(grid, options.header, notes), notes)
+        table = table_in(grid, options, notes)
         found = preview_of(table, table, sheets)
         found = preview_of(melted(table, options, notes) or table, table, sheets)
     return found

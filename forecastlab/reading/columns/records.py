@@ -13,15 +13,14 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.reading.cells.number_formats import decimal_marks
 from forecastlab.reading.cells.numbers import Style, parse_numbers
 from forecastlab.reading.cells.timestamps import Stamps
+from forecastlab.reading.columns.candidates import read_grid, table_in
 from forecastlab.reading.columns.roles import matching_rows
-from forecastlab.reading.columns.shapes import carried_down, melted, unpacked
+from forecastlab.reading.columns.shapes import carried_down, melted
 from forecastlab.reading.core import words
 from forecastlab.reading.core.dataset import Source
 from forecastlab.reading.core.grid import Ints, mask, matches
 from forecastlab.reading.core.notes import Notes, on_lines, quoted
 from forecastlab.reading.core.options import DataOptions
-from forecastlab.reading.files.containers import read_grid
-from forecastlab.reading.tables.layout import find_table
 from forecastlab.reading.tables.row_shape import NO_NUMBERS
 from forecastlab.reading.tables.table import Table
 from forecastlab.reading.tables.year_headings import with_years_from_above
@@ -65,7 +64,7 @@ class Records:
 def read_table(source: Source, options: DataOptions, notes: Notes) -> tuple[Table, tuple[str, ...]]:
     """The table, and the names of the sheets where there are any."""
     grid, sheets = read_grid(source.content, options, notes)
-    return unpacked(find_table(grid, options.header, notes), notes), sheets
+    return table_in(grid, options, notes), sheets
 
 
 def read_records(table: Table, options: DataOptions, notes: Notes) -> Records:

@@ -11,7 +11,7 @@ from forecastlab.axis import Ticks
 from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.reading.cells.cell_types import kind_of
 from forecastlab.reading.core import limits, words
-from forecastlab.reading.core.grid import Ints, coded
+from forecastlab.reading.core.grid import Ints, coded, matches
 from forecastlab.reading.core.notes import Notes, listed, quoted
 from forecastlab.reading.core.options import DataOptions
 from forecastlab.reading.tables.headers import counts_up
@@ -88,6 +88,13 @@ def find_ids(
     if rows - count <= _FEW_REPEATS * rows and not across:
         return []
     candidates = _id_candidates(table, taken, across)
+    if (value := table.look_up(options.value or "")) is not None and not across:
+        # An order's further lines leave out its total, and its status too.
+        empty = ~matches(table.cells(value), ".")
+        alike = [
+            p for p in candidates if empty.any() and (matches(table.cells(p), ".") ^ empty).all()
+        ]
+        candidates = {place: codes for place, codes in candidates.items() if place not in alike}
     ids: list[int] = []
     groups, distinct = np.zeros(rows, dtype=int), count
     while distinct < rows and len(ids) < _MOST_IDS:

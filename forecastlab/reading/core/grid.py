@@ -1,7 +1,7 @@
 """A file's cells as text, before anything is known about them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -27,7 +27,9 @@ class Grid:
     """Where each row begins in `cells`, and where the last one ends."""
     lines: Ints
     separator: str | None = None
-    """None in a workbook or Parquet file, whose numbers have decimal points."""
+    """None in a workbook, JSON or Parquet, whose numbers have decimal points."""
+    text: Sequence[str] = ()
+    """The first rows as they were written, where spaces lay the columns out."""
 
     @classmethod
     def of(cls, rows: Iterable[tuple[int, Sequence[str]]], separator: str | None = None) -> Self:
@@ -59,6 +61,15 @@ class Grid:
         """One cell for each pair of row and column, trimmed."""
         places = np.where(columns < self.widths[rows], self.starts[rows] + columns, self.starts[-1])
         return pc.utf8_trim_whitespace(self.cells.take(places))
+
+    def part(self, start: int, stop: int) -> Self:
+        """These rows alone, under the same line numbers."""
+        if not start and stop >= len(self):
+            return self
+        starts = self.starts[start : stop + 1]
+        cells = pa.concat_arrays([self.cells[int(starts[0]) : int(starts[-1])], pa.array([""])])
+        lines, text = self.lines[start:stop], self.text[start:stop]
+        return replace(self, cells=cells, starts=starts - starts[0], lines=lines, text=text)
 
     def row(self, row: int) -> list[str]:
         cells = self.cells[int(self.starts[row]) : int(self.starts[row + 1])]

@@ -11,6 +11,7 @@ MOST_CELLS = 50_000_000
 MOST_SERIES = 100_000
 MOST_POINTS = 10_000_000
 """On the regular axes of all series together, gaps included."""
+MOST_NESTING = 20
 _HEADER_ROWS = 100
 
 
@@ -41,6 +42,14 @@ def check_table(rows: int = 0, columns: int = 0, cells: int = 0) -> None:
                 f"The table has more than the limit of {most:,} {noun}. "
                 "Keep only the part that you need."
             )
+
+
+def check_nesting(depth: int) -> None:
+    if depth > MOST_NESTING:
+        raise ForecastLabError(
+            f"The JSON is nested deeper than the limit of {MOST_NESTING} levels. "
+            "Save the table by itself, as a list of records or as CSV."
+        )
 
 
 def check_series(count: int) -> None:

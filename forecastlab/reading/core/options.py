@@ -20,7 +20,7 @@ class DataOptions(Settings):
     series: tuple[str, ...] = setting((), "The columns that tell series apart, or 'none'.")
     total: bool = setting(False, "Add the sums over the series columns, at every level.")
     where: tuple[str, ...] = setting((), "Keep the rows that match COLUMN=VALUE.")
-    sheet: str | None = setting(None, "The sheet of a workbook.")
+    sheet: str | None = setting(None, "The sheet of a workbook, or the path of a table in JSON.")
     duplicates: Merge | None = setting(None, "How to merge different values that share a time.")
     missing: tuple[str, ...] = setting((), "Codes that stand for a missing value, such as -200.")
     season: tuple[int, ...] = setting((), "Season lengths in steps; 1 for none.")
@@ -45,7 +45,7 @@ class DataOptions(Settings):
     shape: Shape | None = setting(
         None,
         "long: one value a row; columns: a series in each column; rows: a series in each row; "
-        "grid: one series, with years down and months across.",
+        "grid: one series, with years down and months across, or days down and hours across.",
         rare=True,
     )
     frequency: str | None = setting(

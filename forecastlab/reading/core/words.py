@@ -112,6 +112,8 @@ VALUE_NAMES = (
     _set("sales demand revenue total amount consumption load umsatz ventas ventes betrag"),
     _set("price last kurs"),
 )
+AMOUNT_NAMES = _set("total subtotal amount sales revenue umsatz betrag montant importe ventas")
+ORDER_NAMES = _set("order invoice receipt transaction quantity qty sku menge rechnung facture")
 UNIT_NAMES = _set("unit units einheit unité unidad")
 TOTALS = re.compile(
     r"\W*(grand |sub-?)?(totals?|totale|totaal|sum|summe|gesamt\w*|insgesamt|suma|somme|average|avg"

@@ -1,4 +1,4 @@
-"""A source's bytes to a grid, whatever holds them: text, a workbook, Parquet or an archive."""
+"""A source's bytes to grids, whatever holds them: text, a workbook, JSON, Parquet or an archive."""
 
 import gzip
 import io
@@ -19,18 +19,19 @@ from forecastlab.reading.core.notes import Notes, quoted
 from forecastlab.reading.core.options import DataOptions
 from forecastlab.reading.files.decoding import as_utf8
 from forecastlab.reading.files.delimited import split_text
-from forecastlab.reading.files.workbooks import check_extent, read_sheet
+from forecastlab.reading.files.json_tables import json_sheets, looks_like_json
+from forecastlab.reading.files.sheets import Sheets
+from forecastlab.reading.files.workbooks import check_extent, workbook_sheets
 
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _OTHER_FORMATS = {
     b"%pdf": "a PDF", b"<!doctype": "a web page", b"<html": "a web page", b"<table": "a web page",
-    b"<?xml": "XML", b'{"': "JSON", b"[{": "JSON", b"{\n": "JSON", b"[\n": "JSON",
+    b"<?xml": "XML",
 }  # fmt: skip
 EMPTY = "The file is empty. Choose a file with a column of numbers."
 
 
-def read_grid(content: bytes, options: DataOptions, notes: Notes) -> tuple[Grid, tuple[str, ...]]:
-    """The cells, and the names of the sheets where there are any."""
+def read_sheets(content: bytes, options: DataOptions, notes: Notes) -> Sheets:
     limits.check_bytes(len(content))
     if content.startswith(b"\x1f\x8b"):
         with _opening("archive"):
@@ -41,21 +42,30 @@ def read_grid(content: bytes, options: DataOptions, notes: Notes) -> tuple[Grid,
             limits.check_unpacked(sum(member.file_size for member in archive.infolist()))
             if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
                 check_extent(archive)
-                return read_sheet(content, options.sheet, notes)
+                return workbook_sheets(content, lambda: _opening("workbook"))
             content = _member(archive, options.sheet, notes)
     if content.startswith(_OLD_WORKBOOK):
         with _opening("workbook"):
-            return read_sheet(content, options.sheet, notes)
+            return workbook_sheets(content, lambda: _opening("workbook"))
     if content.startswith(b"PAR1") and (content.endswith(b"PAR1") or b"\0" in content[:200]):
         with _opening("Parquet file"):
-            return _parquet(content), ()
+            return _only(_parquet(content))
     for start, name in _OTHER_FORMATS.items():
         if content[:200].lstrip().lower().startswith(start):
             raise ForecastLabError(f"The file is {name}. Save the table as CSV or XLSX.")
     text = as_utf8(content, options.encoding, notes)
     if not text.strip():
         raise ForecastLabError(EMPTY)
-    return split_text(text, options.separator, notes), ()
+    if looks_like_json(text) and not options.separator:
+        sheets = json_sheets(text)
+        if options.sheet in sheets or len(sheets) > 1:
+            return sheets
+        return _only(next(iter(sheets.values()))())
+    return _only(split_text(text, options.separator, notes))
+
+
+def _only(grid: Grid) -> Sheets:
+    return {"": lambda: grid}
 
 
 @contextmanager
@@ -75,11 +85,13 @@ def _member(archive: zipfile.ZipFile, wanted: str | None, notes: Notes) -> bytes
     sizes = {
         member.filename: member.file_size
         for member in archive.infolist()
-        if member.filename.lower().endswith((".csv", ".tsv", ".txt"))
+        if member.filename.lower().endswith((".csv", ".tsv", ".txt", ".json", ".jsonl"))
         and not member.filename.startswith("__MACOSX")
     }
     if not sizes:
-        raise ForecastLabError("The archive holds no CSV file. Unpack it and choose the table.")
+        raise ForecastLabError(
+            "The archive holds no CSV or JSON file. Unpack it and choose the table."
+        )
     if wanted not in sizes:
         if len(sizes) > 1:
             raise OpenChoice("Which file in the archive should be read?", "sheet", list(sizes))

@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -25,6 +26,7 @@ _QUOTE, _NEWLINE, _SPACE = b'"\n '
 _SAMPLE_LINES = 60
 _LONGEST_SAMPLE = 2000
 _CELLS_SEEN = 40
+_LINES_KEPT = 1200
 
 
 def split_text(text: bytes, given: str | None, notes: Notes) -> Grid:
@@ -46,7 +48,9 @@ def split_text(text: bytes, given: str | None, notes: Notes) -> Grid:
         name = next(name for name, mark in SEPARATORS.items() if mark == separator)
         notes.add(f"Columns are separated by {name.removesuffix('s')}s.", "separator")
     if separator.isspace() and separator[0] == " ":
-        return Grid.of(enumerate(_words(text.decode().split("\n"), separator), 1), " ")
+        written = text.decode().split("\n")
+        grid = Grid.of(enumerate(_words(written, separator), 1), " ")
+        return replace(grid, text=written[:_LINES_KEPT])
     limits.check_table(cells=text.count(separator.encode()))
     return _split_at_once(text, separator) or Grid.of(_split_by_row(text, separator), separator)
 
@@ -85,7 +89,7 @@ def _rows(lines: list[str], separator: str) -> list[list[str]]:
 def _detect(lines: list[str]) -> str:
     """The separator that leaves the most text in cells that are numbers or times."""
     titles = [line.lstrip("# ") for line in lines if not any(map(is_data, line.split()[:1]))]
-    lines = [line for line in lines if not line.startswith("#")] or lines
+    lines = [line for line in lines if not re.match(r"#(?!\d)", line)] or lines
     size = sum(len(line.replace(" ", "").replace('"', "")) for line in lines)
 
     def score(separator: str) -> tuple[float, bool]:

@@ -4,22 +4,20 @@ import datetime
 import io
 import re
 import zipfile
+from collections.abc import Callable
+from functools import partial
 from typing import IO, Any
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.reading.cells.cell_types import is_data
 from forecastlab.reading.core import limits
-from forecastlab.reading.core.grid import Grid, spread
-from forecastlab.reading.core.notes import Notes, quoted
-from forecastlab.reading.core.words import folded
+from forecastlab.reading.core.grid import Grid
 from forecastlab.reading.files.decoding import tidied
+from forecastlab.reading.files.sheets import Sheets, number_text
 
 _CELL_COLUMN, _CELL_ROW = re.compile(rb' r="([A-Z]+)\d'), re.compile(rb' r="[A-Z]+(\d+)"')
 _OPEN_DOCUMENT_TAG = re.compile(rb"<table:(?:covered-)?(table(?:-row|-cell)?)(?=[\s/>])([^>]*)>")
 _REPEATS = re.compile(rb"-repeated=.(\d{1,12})")
-_THREE_PLACES = re.compile(r"-?\d{1,3}\.\d{3}")
 _CHUNK = 8 * limits.MEGABYTE
-_MOST_SHEETS_TRIED = 30
 
 
 def check_extent(archive: zipfile.ZipFile) -> None:
@@ -61,36 +59,22 @@ def _check_repeats(content: bytes) -> None:
                 limits.check_table(row, columns, row * columns)
 
 
-def read_sheet(content: bytes, wanted: str | None, notes: Notes) -> tuple[Grid, tuple[str, ...]]:
+def workbook_sheets(content: bytes, guard: Callable[[], Any]) -> Sheets:
+    """Each sheet is loaded inside `guard`, which explains a failure."""
     from python_calamine import CalamineWorkbook
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    names = tuple(book.sheet_names)
 
     def grid(name: str) -> Grid:
-        sheet = book.get_sheet_by_name(name)
-        limits.check_table(sheet.height, sheet.width, sheet.height * sheet.width)
-        rows = enumerate(sheet.to_python(), (sheet.start or (0, 0))[0] + 1)
-        return Grid.of((line, [_text(cell) for cell in row]) for line, row in rows)
+        with guard():
+            sheet = book.get_sheet_by_name(name)
+            limits.check_table(sheet.height, sheet.width, sheet.height * sheet.width)
+            rows = enumerate(sheet.to_python(), (sheet.start or (0, 0))[0] + 1)
+            return Grid.of((line, [_text(cell) for cell in row]) for line, row in rows)
 
-    if wanted is not None:
-        name = next((name for name in names if folded(name) == folded(wanted)), None)
-        if name is None:
-            raise ForecastLabError(f"The workbook has no sheet {quoted(wanted)}.", "sheet", names)
-        return grid(wanted if wanted in names else name), names
-    best: tuple[float, str, Grid] | None = None
-    for name in names[:_MOST_SHEETS_TRIED]:
-        cells = grid(name)
-        sample = cells.cells.take(spread(len(cells.cells), 300)).to_pylist()
-        size = len(cells.cells) * sum(is_data(cell.strip()) for cell in sample) / len(sample)
-        # An earlier sheet is kept unless it is a mere cover beside this one.
-        if best is None or size > (3 if best[0] < 100 else 30) * best[0]:
-            best = (size, name, cells)
-    if best is None:
+    if not book.sheet_names:
         raise ForecastLabError("The workbook has no sheets. Choose a file with a table.")
-    if len(names) > 1:
-        notes.add(f"The sheet {quoted(best[1])} was read, of {len(names)} sheets.", "sheet")
-    return best[2], names
+    return {name: partial(grid, name) for name in book.sheet_names}
 
 
 def _text(cell: Any) -> str:
@@ -98,8 +82,8 @@ def _text(cell: Any) -> str:
         return cell if cell.isascii() else tidied(cell)
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e18:
         return str(int(cell))
-    if isinstance(cell, float) and _THREE_PLACES.fullmatch(str(cell)):
-        return f"{cell}0"  # So that its point cannot pass for a thousands mark.
+    if isinstance(cell, float):
+        return number_text(str(cell))
     if isinstance(cell, datetime.datetime):
         # Times are stored as fractions of a day, and formulas drift by milliseconds.
         rounded = (cell + datetime.timedelta(seconds=0.5)).replace(microsecond=0)

@@ -1,11 +1,13 @@
 """Whether values that are gathered into a step are measurements to average or amounts to add."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from forecastlab.axis import Ticks
+from forecastlab.reading.core import words
 from forecastlab.reading.core.grid import Ints
 from forecastlab.reading.core.notes import Note, Notes
 from forecastlab.reading.core.options import Merge
@@ -21,11 +23,14 @@ _SHORT_PRICE_LIST = 5
 
 
 def guess_merge(
-    groups: Ints, ticks: Ticks, values: Floats, step: str, crowded: bool, notes: Notes
+    groups: Ints, ticks: Ticks, values: Floats, step: str, crowded: bool, sold: bool, notes: Notes
 ) -> Merge:
-    """`crowded` says that many rows share their time, as they do in a list of sales."""
+    """`crowded` says that many rows share their time, as they do in a list of sales.
+
+    `sold` says that the columns' names are those of such a list.
+    """
     nature, told = _nature(groups, ticks, values, crowded), f"The values within each {step} were"
-    if nature == "measurements":
+    if nature == "measurements" and not sold:
         notes.warn(
             f"{told} averaged. Each is close to the one before, so they were taken for "
             "measurements, such as weights, and not for transactions.",
@@ -41,6 +46,12 @@ def guess_merge(
         )
         notes.append(Note(doubt, "aggregate", warning=True, answers=("sum", "mean")))
     return "sum"
+
+
+def names_sales(value: str, columns: Sequence[str]) -> bool:
+    """An amount, beside an order's number or its quantity."""
+    others = {word for name in columns if name != value for word in words.tokens(name)}
+    return bool(words.AMOUNT_NAMES.intersection(words.tokens(value)) and others & words.ORDER_NAMES)
 
 
 def _nature(groups: Ints, ticks: Ticks, values: Floats, crowded: bool) -> _Nature:

@@ -9,6 +9,7 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.reading.cells.cell_types import is_data, usual_kind
 from forecastlab.reading.core.grid import Grid, Ints, Mask, mask, matches, spread
 from forecastlab.reading.core.notes import Notes, listed, on_lines, quoted
+from forecastlab.reading.tables.aligned_names import aligned_names
 from forecastlab.reading.tables.header_row import MOST_AROUND, find_start, header_cells
 from forecastlab.reading.tables.headers import Row, carried, column_names, period_places
 from forecastlab.reading.tables.row_shape import RowShape
@@ -36,13 +37,20 @@ def find_table(grid: Grid, header: int | None, notes: Notes) -> Table:
         last -= 1
     body: Ints = used_rows[first:last]
     width = int(grid.widths[body].max())
-    heads = [header_cells(grid, row, body, width) for row in above]
+    aligned = aligned_names(grid, body[0], body) if grid.text and header != 0 else {}
+    if aligned and (header is None or above[0] in aligned):
+        above, heads = list(aligned), list(aligned.values())
+    else:
+        aligned, heads = {}, [header_cells(grid, row, body, width) for row in above]
     if heads:
         body = _without_overlong(grid, body, max(map(len, heads)), filled, notes)
         width = max(int(grid.widths[body].max()), *map(len, heads))
     used = _used_columns(grid, body, filled)
     heads = [(head + [""] * width)[:width] for head in heads]
     names, naming = _names(heads, shape.anchor, used, width)
+    if aligned:
+        names = [" ".join(filter(None, parts)) for parts in zip(*heads, strict=True)]
+        naming = list(range(len(heads)))
     _tell(grid, used_rows[:first], [above[i] for i in naming], used_rows[last:], notes)
     # An empty column is kept if it has a name: it may be a period without values.
     places = [place for place in range(width) if place in used or names[place]]

@@ -1,5 +1,7 @@
 """Times written as plain numbers: years, epochs, spreadsheet days, compact digits and counts."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -25,6 +27,7 @@ _SIX_DIGITS_LESS_ZEROS = r"^([0-9]{5}|1?[0-9][0-3][0-9])$"
 _PAST_CENTURY_YEAR = r"^1[3-9][0-9]{2}$"
 _DATE_IN_DIGITS = r"^[0-9]{6}|^[0-9]{4}q|\.[12][0-9]{3}$"
 _YEAR_WITH_A_LABEL = r"^[0-9]{4}[^0-9.]"
+_COMPACT_TIME = re.compile(r"(19|20)[0-9]{2}[01][0-9][0-3][0-9]([0-2][0-9]([0-5][0-9]){0,2})?")
 _EPOCHS = {"seconds": 1.0, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 _SPREADSHEET_ZERO = -25_569 * DAY
 _TENTHS = (10, 20, 30, 40)
@@ -55,6 +58,8 @@ def numeric_form(table: Table, place: int, trusted: bool) -> str | None:
     named = words.names_only_time(name) or (words.names_time(name) and even)
     leading = place < 2 and len(table.columns) > 1 and place + 1 < len(table.columns)
     if not (trusted or named or (leading and even)):
+        if _are_compact_times(sample):
+            return "digits"
         return "year" if leading and _before_months(table, place, numbers) else None
     low, high, whole = numbers.min(), numbers.max(), not (numbers % 1).any()
     counter = bool(set(words.tokens(name)) & (words.COUNTER_NAMES | words.ID_NAMES) - {"column"})
@@ -115,6 +120,12 @@ def as_date_text(cells: Cells) -> Cells:
             short = matches(cells, shortened) & ~matches(cells, _PAST_CENTURY_YEAR)
             return pc.if_else(pa.array(short), pc.utf8_lpad(cells, size, "0"), cells)
     return cells
+
+
+def _are_compact_times(sample: list[str]) -> bool:
+    """Other numbers hardly ever all spell a day, so these need no fitting name or order."""
+    spelt = all(map(_COMPACT_TIME.fullmatch, sample))
+    return spelt and len(set(sample)) > 4 and _reads_as_digits(sample)
 
 
 def _reads_as_digits(sample: list[str]) -> bool:

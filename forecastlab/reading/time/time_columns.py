@@ -1,14 +1,18 @@
 """Which columns hold the time."""
 
 import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from forecastlab.axis import DAY
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading.cells.date_formats import MONTH_AND_NUMBER, split_label
+from forecastlab.reading.cells.timestamps import Stamps
 from forecastlab.reading.core import words
 from forecastlab.reading.core.grid import spread
-from forecastlab.reading.core.notes import Notes, listed, quoted
+from forecastlab.reading.core.notes import Note, Notes, listed, quoted
 from forecastlab.reading.core.options import DataOptions
 from forecastlab.reading.tables.table import Table
 from forecastlab.reading.time.numeric_times import from_labels, numbers_in, numeric_form
@@ -16,7 +20,8 @@ from forecastlab.reading.time.time_parts import extended, role_of, unnamed_parts
 from forecastlab.reading.time.timing import Timing, read_times
 
 _YEAR_CLOCK_OR_LETTER = re.compile(r"[0-9]{4}|[0-9]:[0-9]|[^\W\d]")
-_COLUMNS_SEEN = 200
+_COLUMNS_SEEN, _MOST_WEIGHED = 200, 20
+_COMPLETE = 0.99
 _YEAR = re.compile(r"(1[7-9]|20)[0-9]{2}")
 
 
@@ -54,15 +59,14 @@ def _guessed(table: Table, options: DataOptions, named: int | None = None) -> Ti
                 starts.append({"year": place})
             elif form not in (None, "count"):
                 starts.append({"date": place})
-    if not any(column.aliases for column in table.columns):
-        parts |= unnamed_parts(table, starts)
+    parts = unnamed_parts(table, starts) | parts
     if "year" in parts and "date" in parts and _lacks_year(table, parts["date"], parts["year"]):
         return Timing({"year": parts["year"], "month": parts["date"]})
     starts = _beside_value(table, starts, options)
-    timings = [extended(table, start, parts) for start in starts[:8]]
+    timings = [extended(table, start, parts) for start in starts[:_MOST_WEIGHED]]
     timings = [timing for timing in timings if named in (None, *timing.places)]
     if len(timings) > 1:
-        timings = _finest(table, timings, options)
+        return _weighed(table, timings, options)
     if timings:
         return timings[0]
     for role in ("month", "clock"):
@@ -160,19 +164,41 @@ def _given(table: Table, text: str) -> Timing:
     return Timing(roles)
 
 
-def _finest(table: Table, timings: list[Timing], options: DataOptions) -> list[Timing]:
-    """The times that tell the most rows apart, leftmost first. A fitting name counts most."""
+def _weighed(table: Table, timings: list[Timing], options: DataOptions) -> Timing:
+    """The leftmost of the times that tell the most rows apart. A fitting name counts most."""
     some = table.keep(spread(len(table), 20_000))
-    found = []
-    for timing in timings:
-        stamps = read_times(some, timing, options, Notes(), ask=False)
-        count = len(np.unique(stamps.ticks[stamps.valid])) * stamps.valid.mean()
-        found.append((timing, count, stamps.valid.mean() > 0.9))
-    named = [each for each in found if each[1] > 2 and words.names_time(each[0].name(table))]
-    # Codes such as 1.2.3 and age groups such as 5-9 can pass for dates.
-    plain = [each for each in found if each[2] and _has_year(table, each[0])]
-    found = [each for each in found if each in named or each in plain] or found
-    return [timing for timing, count, _ in found if count >= 0.6 * max(each[1] for each in found)]
+    read = [read_times(some, timing, options, Notes(), ask=False) for timing in timings]
+    named = [words.names_time(timing.name(table)) for timing in timings]
+    counts = [len(np.unique(each.ticks[each.valid])) * each.valid.mean() for each in read]
+
+    def narrowed(places: Sequence[int], keep: Callable[[int], object]) -> Sequence[int]:
+        return [place for place in places if keep(place)] or places
+
+    # Codes such as 1.2.3 and age groups such as 5-9 can pass for dates, and any count for years.
+    left = narrowed(
+        range(len(timings)),
+        lambda p: (
+            (named[p] and counts[p] > 2)
+            or (read[p].valid.mean() > 0.9 and _has_year(table, timings[p]))
+        ),
+    )
+    left = narrowed(left, lambda p: counts[p] > 2 and (named[p] or read[p].grain != "year"))
+    most = max(counts[place] for place in left)
+    left = narrowed(left, lambda p: counts[p] >= 0.6 * most)
+    first = narrowed(left, lambda p: named[p] or read[p].valid.mean() >= _COMPLETE)[0]
+    rivals = [timings[p].name(table) for p in left if _tells_otherwise(read[p], read[first])]
+    return replace(timings[first], rivals=tuple(rivals))
+
+
+def _tells_otherwise(one: Stamps, other: Stamps) -> bool:
+    """A period's start and end are one time, and so are two spellings or zones of it."""
+    both = one.valid & other.valid
+    apart = np.abs(one.ticks[both] - other.ticks[both])
+    if not (one.dated and other.dated and both.any()):
+        return False
+    ours, theirs = (np.unique(each.ticks[both], return_inverse=True)[1] for each in (one, other))
+    same_order = np.array_equal(ours, theirs)
+    return not same_order and bool((apart >= DAY).mean() > 0.1)
 
 
 def _has_year(table: Table, timing: Timing) -> bool:
@@ -183,6 +209,10 @@ def _has_year(table: Table, timing: Timing) -> bool:
 def tell_timing(table: Table, timing: Timing, options: DataOptions, notes: Notes) -> None:
     if timing.roles and (options.time is None or len(timing.roles) > 1 + options.time.count("+")):
         names = listed([quoted(name) for name in table.names(timing.places)], 6)
-        notes.add(f"The time comes from {names}.", "time")
+        told, answers = f"The time comes from {names}.", tuple[str, ...]()
+        if timing.rivals and options.time is None:
+            told += f" It could also be {' or '.join(map(quoted, timing.rivals[:4]))}."
+            answers = (timing.name(table), *timing.rivals)
+        notes.append(Note(told, "time", answers=answers))
     elif not timing.roles and not options.start:
         notes.add("There is no time column, so the rows were numbered.", "start")

@@ -84,13 +84,13 @@ def _labels_hour(text: str) -> bool:
 
 
 def unnamed_parts(table: Table, starts: list[dict[str, int]]) -> dict[str, int]:
-    """Without a header, a repeating year is followed by its month, day and hour."""
+    """Where they have no names, a repeating year is followed by its month, day and hour."""
     parts: dict[str, int] = {}
-    if starts and "year" in starts[0]:
+    if starts and "year" in starts[0] and not table.columns[starts[0]["year"]].aliases:
         place = starts[0]["year"]
         for part, low, high in (("month", 1, 12), ("day", 1, 31), ("hour", 0, 24)):
             place += 1
-            if place + 1 >= len(table.columns):
+            if place + 1 >= len(table.columns) or table.columns[place].aliases:
                 break
             numbers = numbers_in(pa.array(table.sample(place), pa.string()))
             if not (len(numbers) and np.isin(numbers, np.arange(low, high + 1)).all()):

@@ -35,6 +35,8 @@ class Timing:
     """The columns that make up the time, by the role that each plays, coarsest first."""
 
     roles: dict[str, int]
+    rivals: tuple[str, ...] = ()
+    """Other columns that could be the time as well, and would give another series."""
 
     @property
     def places(self) -> list[int]:

@@ -58,7 +58,7 @@ _WORDS = {
     },
     "shape": {
         "long": "One value in each row", "columns": "A series in each column",
-        "rows": "A series in each row", "grid": "Years down, months across",
+        "rows": "A series in each row", "grid": "One series, down and across",
     },
 }  # fmt: skip
 _OWN_SPELLING = ("time", "value", "series", "where", "sheet", "encoding")
@@ -70,6 +70,8 @@ _NAMING_COLUMNS = ("time", "value", "series", "where", "driver", "known_driver")
 def worded(option: str, choice: Any) -> str:
     if choice in _WORDS.get(option, ()):
         return _WORDS[option][choice]
+    if option == "header":
+        return f"Line {choice}"
     return str(choice) if option in _OWN_SPELLING else str(choice).capitalize()
 
 

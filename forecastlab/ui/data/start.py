@@ -33,7 +33,7 @@ def first_screen(workspace: Workspace) -> None:
         st.markdown("**:material/upload_file: Upload a file**")
         uploader(workspace, "Upload a file", "data.file")
         st.caption(
-            "CSV, text, Excel, OpenDocument or Parquet, just as you downloaded it. Titles, "
+            "CSV, text, Excel, OpenDocument, JSON or Parquet, just as you downloaded it. Titles, "
             "footers, gaps and local date and number formats are all fine."
         )
     with right, st.form("data.paste", border=False):

@@ -172,7 +172,7 @@ def test_an_unquoted_separator_in_a_number_is_refused():
         (b"", "empty"), (b" \n\n", "empty"), (b",,\n,,\n", "no column of numbers"),
         (b"date,sales\n", "no column of numbers"), (b"a,b\nx,y\nz,w\n", "no column of numbers"),
         (b"day,note\n2020-01-01,fine\n2020-01-02,rain\n", "no column of numbers"),
-        (b"%PDF-1.4 1 0 obj", "is a PDF"), (b'{"a": [1, 2]}', "is JSON"),
+        (b"%PDF-1.4 1 0 obj", "is a PDF"),
         (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "not text"), (b"PK\x03\x04cut", "damaged"),
         (b"\xd0\xcf\x11\xe0cut", "damaged"), (b"PAR1\0cutPAR1", "damaged"),
         (b'day,v\n2020-01-01,"1\n2020-01-02,2\n2020-01-03,3\n2020-01-04,4\n', "Line 2 opens a quot"),

@@ -1,0 +1,136 @@
+"""Which sheet, and which table on it, holds the series. Every one of them is weighed."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.reading.cells.cell_types import is_data
+from forecastlab.reading.columns.shapes import melted, unpacked
+from forecastlab.reading.core.grid import Grid, spread
+from forecastlab.reading.core.notes import Note, Notes, listed, quoted
+from forecastlab.reading.core.options import DataOptions
+from forecastlab.reading.core.words import folded
+from forecastlab.reading.files.containers import read_sheets
+from forecastlab.reading.tables.day_rows import days_across
+from forecastlab.reading.tables.layout import find_table
+from forecastlab.reading.tables.stacked import Block, stacked_tables
+from forecastlab.reading.tables.table import Table
+from forecastlab.reading.time.time_columns import find_timing
+
+_MOST_WEIGHED = 30
+_ROWS_WEIGHED = 2000
+_SMALL, _COVER, _LARGE_COVER = 100, 3, 30
+
+
+@dataclass(frozen=True)
+class _Merit:
+    size: float
+    """About how many of its cells are numbers or times."""
+    asked_for: int = 0
+    """How many of the columns that the user named it has."""
+    timed: bool = False
+    named: bool = False
+
+    def is_cover_of(self, other: "_Merit") -> bool:
+        return other.size > (_COVER if self.size < _SMALL else _LARGE_COVER) * self.size
+
+
+def read_grid(content: bytes, options: DataOptions, notes: Notes) -> tuple[Grid, tuple[str, ...]]:
+    """The cells, and the names of the sheets where there are any."""
+    sheets = read_sheets(content, options, notes)
+    names = tuple(filter(None, sheets))
+    if not names:
+        return sheets[""](), ()
+    if (wanted := options.sheet) is not None:
+        name = next((name for name in names if folded(name) == folded(wanted)), None)
+        if name is None:
+            raise ForecastLabError(f"The file has no sheet {quoted(wanted)}.", "sheet", names)
+        return sheets[wanted if wanted in names else name](), names
+    if len(names) == 1:
+        return sheets[names[0]](), names
+    merits, kept = [], {}
+    for place, name in enumerate(names[:_MOST_WEIGHED]):
+        kept[place] = sheets[name]()
+        merits.append(_merit(kept[place], options))
+        best = _weighed(merits)
+        kept = {at: grid for at, grid in kept.items() if at == best[0]}  # Sheets can be large.
+    told = f"The sheet {quoted(names[best[0]])} was read, of {len(names)} sheets."
+    answers = tuple(names[place] for place in best) if len(best) > 1 else ()
+    notes.append(Note(told, "sheet", answers=answers))
+    return kept[best[0]] if kept else sheets[names[best[0]]](), names
+
+
+def table_in(grid: Grid, options: DataOptions, notes: Notes) -> Table:
+    by_columns = options.shape in ("long", "columns") or (options.value or "").startswith("Column ")
+    if not (by_columns or options.header):
+        own = Notes()
+        if days := days_across(grid, own):
+            notes.extend(
+                Note(each.text, each.option, each.warning) if options.shape else each
+                for each in own
+            )
+            return days
+    blocks = stacked_tables(grid) if options.header != 0 else []
+    if blocks and (block := _chosen(grid, blocks, options, notes)):
+        grid = grid.part(block.start, block.stop)
+    return unpacked(find_table(grid, options.header, notes), notes)
+
+
+def _chosen(grid: Grid, blocks: list[Block], options: DataOptions, notes: Notes) -> Block | None:
+    lines = [int(grid.lines[block.header]) for block in blocks]
+    if options.header is None:
+        parts = (grid.part(block.start, block.stop) for block in blocks[:_MOST_WEIGHED])
+        best = _weighed([_merit(part, options) for part in parts])
+    else:
+        ends = [(grid.lines[block.start], grid.lines[block.stop - 1]) for block in blocks]
+        best = [place for place, (low, high) in enumerate(ends) if low <= options.header <= high]
+    if not best:
+        return None
+    where = [
+        f"line {line} ({quoted(', '.join(block.names))})"
+        for line, block in zip(lines, blocks, strict=True)
+    ]
+    told = (
+        f"There are {len(blocks)} tables, one under another: at {listed(where, 8)}. The one at "
+        f"line {lines[best[0]]} was read."
+    )
+    answers = tuple(str(lines[place]) for place in best) if len(best) > 1 else ()
+    notes.append(Note(told, "header", answers=answers))
+    return blocks[best[0]]
+
+
+def _merit(grid: Grid, options: DataOptions) -> _Merit:
+    sample = grid.cells.take(spread(len(grid.cells), 300)).to_pylist()
+    size = len(grid.cells) * sum(is_data(cell.strip()) for cell in sample) / len(sample)
+    asked = [options.value, *(options.time or "").split("+"), *options.series]
+    merit = _Merit(size)
+    with suppress(ForecastLabError):
+        table = table_in(grid.part(0, _ROWS_WEIGHED), options, Notes())
+        found = sum(table.look_up(name) is not None for name in asked if name)
+        merit = _Merit(size, found, False, any(column.aliases for column in table.columns))
+        plain = DataOptions()
+        across = melted(table, plain, Notes())
+        if across:
+            timed = across.columns[-2].aliases != ("step",)
+        else:
+            timed = bool(find_timing(table, plain).roles)
+        merit = _Merit(size, found, timed, merit.named)
+    return merit
+
+
+def _weighed(merits: Sequence[_Merit]) -> list[int]:
+    """The places of those that stay plausible, with the likeliest first."""
+    most = max(each.asked_for for each in merits)
+    left = [place for place, each in enumerate(merits) if each.asked_for == most]
+    # A cover's few dates make it no series, beside a far larger table.
+    largest = max((merits[place] for place in left), key=lambda each: each.size)
+    sizeable = [
+        p for p in left if merits[p].size >= _SMALL / 4 or not merits[p].is_cover_of(largest)
+    ]
+    fittest = max((merits[place].timed, merits[place].named) for place in sizeable)
+    left = [place for place in sizeable if (merits[place].timed, merits[place].named) == fittest]
+    first = left[0]
+    for place in left:
+        first = place if merits[first].is_cover_of(merits[place]) else first
+    return [first, *(p for p in left if p != first and not merits[p].is_cover_of(merits[first]))]

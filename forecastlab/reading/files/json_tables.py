@@ -1,0 +1,163 @@
+"""The tables in JSON or JSON Lines: lists of records, and columns of equal length."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain
+from typing import Any
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.reading.core import limits
+from forecastlab.reading.core.grid import Grid
+from forecastlab.reading.files.decoding import tidied
+from forecastlab.reading.files.sheets import Sheets, number_text
+
+_OPENING = re.compile(rb'\s*(\{\s*["}]|\[\s*([][{"]|-?[0-9][0-9.eE+-]*\s*[],]))')
+_BETWEEN = re.compile(r"[\s,\x1e]*")
+_UNWRITABLE = re.compile("[\0\ud800-\udfff]")
+_MOST_TABLES = 30
+_WHOLE = "(the whole file)"
+_NO_TABLE = (
+    "The JSON holds no table: neither a list of records nor columns of equal length. Save the "
+    "data as one of those, or as CSV."
+)
+
+
+def looks_like_json(text: bytes) -> bool:
+    """A CSV file may begin with a bracket too, as in "[Date],[Sales]"."""
+    return bool(_OPENING.match(text))
+
+
+def json_sheets(text: bytes) -> Sheets:
+    """By its path, each table that the text holds."""
+    limits.check_table(rows=(text.count(b"{") + text.count(b"[")) // 2, cells=text.count(b","))
+    found = list(_tables(_parsed(text.decode()), ()))
+    if not found:
+        raise ForecastLabError(_NO_TABLE)
+    largest = {path for path, _ in sorted(found, key=lambda each: -len(each[1]))[:_MOST_TABLES]}
+    return {_text(path): partial(_grid, node) for path, node in found if path in largest}
+
+
+def _parsed(text: str) -> Any:
+    """Several values in a row, as in JSON Lines, make a list. Numbers keep their spelling."""
+    decoder = json.JSONDecoder(
+        parse_int=str, parse_float=number_text, parse_constant=lambda _: None
+    )
+    values, place = [], 0
+    try:
+        while (gap := _BETWEEN.match(text, place)) and gap.end() < len(text):
+            value, place = decoder.raw_decode(text, gap.end())
+            values.append(value)
+    except json.JSONDecodeError as error:
+        raise ForecastLabError(
+            f"The JSON is cut short or damaged at line {error.lineno}, column {error.colno}. Mend "
+            "it there, or download it again."
+        ) from None
+    except RecursionError:
+        limits.check_nesting(limits.MOST_NESTING + 1)
+    _check_depth(values)
+    return values[0] if len(values) == 1 else values
+
+
+def _check_depth(level: list[Any]) -> None:
+    depth = 0
+    while level := [each for each in level if isinstance(each, dict | list)]:
+        limits.check_nesting(depth := depth + 1)
+        level = [part for each in level for part in _values(each) if _is_nested(part)]
+
+
+def _values(node: Any) -> Any:
+    return node.values() if isinstance(node, dict) else node
+
+
+def _is_nested(value: Any) -> bool:
+    return isinstance(value, dict | list)
+
+
+def _is_flat(node: Any) -> bool:
+    return _is_nested(node) and len(node) > 1 and not any(map(_is_nested, _values(node)))
+
+
+def _tables(node: Any, path: tuple[str, ...]) -> Iterator[tuple[str, list[Any]]]:
+    """Each as a list of records, of rows or of single values."""
+    name = ".".join(path) or _WHOLE
+    if isinstance(node, list):
+        if len(node) > 1 and len({type(each) for each in node if each is not None}) == 1:
+            yield name, node
+        # A few records may each wrap a table, as replies with a page of results do.
+        for place, each in enumerate(node if len(node) <= _MOST_TABLES else ()):
+            if isinstance(each, dict) or (_is_nested(each) and not _is_flat(each)):
+                yield from _tables(each, (*path, str(place + 1)))
+    elif isinstance(node, dict):
+        rows, used = _as_rows(node)
+        if rows:
+            yield name, rows
+        for key in (key for key in node if key not in used):
+            yield from _tables(node[key], (*path, key))
+
+
+def _as_rows(node: dict[str, Any]) -> tuple[list[Any], set[str]]:
+    """The table that an object is, and the keys that make it up."""
+    names, data = node.get("columns"), node.get("data")
+    if _is_flat(names) and isinstance(data, list) and all(isinstance(r, list) for r in data):
+        names, index = list(_values(names)), node.get("index")
+        if isinstance(index, list) and len(index) == len(data):
+            names, data = ["", *names], [[at, *row] for at, row in zip(index, data, strict=True)]
+        return [names, *data], {"columns", "data", "index"}
+    if len(node) > 1 and all(key[:1].isdigit() for key in node):  # Records under their dates.
+        if all(isinstance(each, dict) for each in node.values()):
+            return [{"": key, **record} for key, record in node.items()], set(node)
+        if _is_flat(node):
+            return [{"": key, "value": value} for key, value in node.items()], set(node)
+    flat = {key: each for key, each in node.items() if _is_flat(each)}
+    keyed = {
+        k: v for k, v in flat.items() if isinstance(v, dict) and all(i[:1].isdigit() for i in v)
+    }
+    if keyed:
+        index = list(dict.fromkeys(at for column in keyed.values() for at in column))
+        limits.check_table(len(index), len(keyed), len(index) * len(keyed))
+        body = ([at, *(column.get(at) for column in keyed.values())] for at in index)
+        return [["", *keyed], *body], set(keyed)
+    lists = {key: each for key, each in flat.items() if isinstance(each, list)}
+    lengths = Counter(map(len, lists.values()))
+    if len(lengths) > 1 and max(lengths.values()) == 1 and min(lengths) > max(lengths) / 2:
+        sizes = ", ".join(
+            f"{_text(key)[:30]} has {len(each):,}" for key, each in [*lists.items()][:4]
+        )
+        raise ForecastLabError(f"The JSON's columns differ in length ({sizes}). Make them equal.")
+    longest = max(lengths, default=0)
+    columns = {key: each for key, each in lists.items() if len(each) == longest}
+    rows = [list(columns), *map(list, zip(*columns.values(), strict=True))] if columns else []
+    return rows, set(lists)
+
+
+def _grid(items: list[Any]) -> Grid:
+    """Its lines count the records, after a first line of names."""
+    items = [each for each in items if each is not None]
+    if not (items and isinstance(items[0], dict)):
+        rows = (each if isinstance(each, list) else [each] for each in items)
+        return Grid.of((line, [*map(_text, row)]) for line, row in enumerate(rows, 1))
+    records = [dict(_fields(each, "")) for each in items]
+    names = list(dict.fromkeys(name for record in records for name in record))
+    limits.check_table(len(records), len(names), len(records) * len(names))
+    table: Iterator[Any] = chain([names], (map(record.get, names) for record in records))
+    return Grid.of((line, [*map(_text, row)]) for line, row in enumerate(table, 1))
+
+
+def _fields(record: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+    """An object inside a record gives columns such as "price.amount"; a list gives none."""
+    for key, value in record.items():
+        if isinstance(value, dict):
+            yield from _fields(value, f"{prefix}{key[:200]}.")
+        elif not isinstance(value, list):
+            yield prefix + key, value
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str):
+        return str(value).lower() if isinstance(value, bool) else ""
+    if value.isascii() and "\0" not in value:
+        return value
+    return tidied(_UNWRITABLE.sub("\ufffd", value))

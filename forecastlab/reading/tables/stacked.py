@@ -1,0 +1,87 @@
+"""Several tables in one file or sheet, one under another."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from forecastlab.reading.cells.cell_types import is_data, kind_of
+from forecastlab.reading.core.grid import Grid, Ints, Mask, matches
+from forecastlab.reading.tables.row_shape import is_comment
+
+_NUMBER_OR_TIME = r"^[-+(]?[$€£¥]?[0-9][0-9.,' ]*[%)]?$|^[0-9]+[-/.:][0-9]"
+_COLUMNS_SEEN = 6
+_MOST_BREAKS = 300
+_FEWEST_ROWS = 3
+_ALWAYS_SEARCHED = 100_000
+"""A longer grid is searched only if it has empty rows."""
+
+
+@dataclass(frozen=True)
+class Block:
+    """Rows of a grid: titles from `start`, the column names in `header`, data up to `stop`."""
+
+    start: int
+    header: int
+    stop: int
+    names: tuple[str, ...]
+    rows: int
+
+
+def stacked_tables(grid: Grid) -> list[Block]:
+    """Empty for one table, even if its header comes again on each page or for each year."""
+    if len(grid) > _ALWAYS_SEARCHED and not (grid.widths <= 1)[_MOST_BREAKS:].any():
+        return []
+    data = _data_rows(grid)
+    firsts = np.flatnonzero(data[1:] & ~data[:-1]) + 1
+    if not 1 < len(firsts) <= _MOST_BREAKS:
+        return []
+    every = np.flatnonzero(data)
+    headed = []
+    for first in firsts.tolist():
+        earlier = int(np.searchsorted(every, first))
+        start = int(every[earlier - 1]) + 1 if earlier else 0
+        if (header := _header_row(grid, start, first)) is not None:
+            headed.append((start, header))
+    blocks = [
+        Block(
+            start, header, stop, tuple(filter(None, grid.row(header))), int(data[start:stop].sum())
+        )
+        for (start, header), (stop, _) in pairwise([*headed, (len(grid), 0)])
+    ]
+    tables = [block for block in blocks if block.rows >= _FEWEST_ROWS]
+    apart = any(_differ(grid, every, *pair) for pair in pairwise(tables))
+    return tables if apart else []
+
+
+def _data_rows(grid: Grid) -> Mask:
+    rows, found = np.arange(len(grid)), np.zeros(len(grid), dtype=bool)
+    for place in range(min(int(grid.widths.max(initial=0)), _COLUMNS_SEEN)):
+        found[~found] = matches(grid.take(rows[~found], place), _NUMBER_OR_TIME)
+    return found & ~matches(grid.take(rows, 0), r"^(#[^0-9]|//)")
+
+
+def _header_row(grid: Grid, start: int, first: int) -> int | None:
+    """The widest row of words just above some data, if a gap or a title sets it apart."""
+    above = {row: [*filter(None, grid.row(row))] for row in range(max(start, first - 8), first)}
+    named = {
+        row: cells
+        for row, cells in above.items()
+        if len(cells) > 1 and not is_comment(cells) and kind_of(cells[-1]) != "empty"
+    }
+    wide_enough = len([*filter(None, grid.row(first))]) - 1
+    header = max(named, key=lambda row: (len(named[row]), -row), default=None)
+    if header is None or len(named[header]) < wide_enough or all(map(is_data, named[header])):
+        return None
+    return header if not start or header > start else None
+
+
+def _differ(grid: Grid, data: Ints, one: Block, other: Block) -> bool:
+    """Under new names the same times come again, or the rows change shape."""
+    names = [[re.sub(r"\d", "", name).casefold() for name in each.names] for each in (one, other)]
+    if names[0] == names[1]:
+        return False
+    before, after = (data[(data > each.header) & (data < each.stop)] for each in (one, other))
+    seen, first = grid.take(before, 0).to_pylist(), grid.row(after[0])[0]
+    return len(names[0]) != len(names[1]) or first in seen or kind_of(first) != kind_of(seen[0])

@@ -1,0 +1,88 @@
+import gzip
+import json
+
+import pandas as pd
+import pytest
+
+from forecastlab import ForecastLabError
+from forecastlab.reading.core import limits
+from tests.reading.files import one, read, said, span
+
+DAYS = span("2024-01-01", 12, "D")
+SOLD = [1.125, 2.5, 1000, 4, 5, 6.25, 7, 8, 9, 10, 11, 12.375]
+TABLE = pd.DataFrame({"date": DAYS.strftime("%Y-%m-%d"), "sales": SOLD})
+RECORDS, COLUMNS = TABLE.to_dict("records"), TABLE.to_dict("list")
+SPELLINGS = {
+    **{each: TABLE.to_json(orient=each) for each in ("records", "columns", "split", "table")},
+    "rows": TABLE.to_json(orient="values"),
+    "under dates": TABLE.set_index("date").to_json(orient="index"),
+    "a series": TABLE.set_index("date")["sales"].to_json(),
+    "milliseconds": TABLE.assign(date=DAYS).to_json(orient="records"),
+    "lines": TABLE.to_json(orient="records", lines=True),
+    "indented": json.dumps(RECORDS, indent=2),
+    "equal columns": json.dumps(COLUMNS),
+    "wrapped": json.dumps({"status": "ok", "tags": ["a", "b"], "result": {"items": RECORDS}}),
+    "beside units": json.dumps(
+        {"lat": 5, "units": {"date": "iso", "sales": "€"}, "daily": COLUMNS}
+    ),
+    "after a page's facts": json.dumps([{"page": 1, "pages": 1}, RECORDS]),
+    "nested fields": json.dumps(
+        [{"date": d, "sold": {"net": v}, "tags": []} for d, v in TABLE.values]
+    ),
+    "numbers as text": json.dumps([{"date": d, "sales": f"{v:.4f}"} for d, v in TABLE.values]),
+}
+
+
+@pytest.mark.parametrize("name", SPELLINGS)
+def test_each_spelling_gives_the_same_series(name):
+    for content in (SPELLINGS[name], gzip.compress(SPELLINGS[name].encode("utf-16"))):
+        series = one(content)
+        assert series.raw.tolist() == SOLD
+        assert list(series.times) == list(DAYS)
+
+
+def test_null_and_absent_fields_are_gaps():
+    records = [*RECORDS[:3], {"date": "2024-01-04"}, {**RECORDS[4], "sales": None}, *RECORDS[5:]]
+    assert (~one(json.dumps(records)).observed).nonzero()[0].tolist() == [3, 4]
+
+
+def test_of_two_tables_one_is_read_and_the_other_offered():
+    text = json.dumps({"shop": RECORDS, "web": {**COLUMNS, "sales": [3] * 12}})
+    assert [note.answers for note in read(text).notes if note.answers] == [("shop", "web")]
+    assert one(text, sheet="web").raw.tolist() == [3] * 12
+    assert "'shop' was read" in said(read(text))
+
+
+def test_a_csv_that_begins_with_a_bracket_is_no_json():
+    assert one(TABLE.to_csv(index=False, header=["[date]", "[sales]"])).raw.tolist() == SOLD
+
+
+def test_text_that_cannot_be_stored_is_replaced():
+    text = json.dumps([{**each, "shop": "a\ud800\0"} for each in RECORDS])
+    assert read(text).file_preview.preview["shop"].iloc[0] == "a\ufffd\ufffd"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (SPELLINGS["indented"][:100], "cut short or damaged at line 8"),
+        ('{"a": 1, "b": "x"}', "holds no table"),
+        (
+            json.dumps({**COLUMNS, "sales": SOLD[1:]}),
+            r"differ in length \(date has 12, sales has 11",
+        ),
+        ('{"a":' * 20 + "[1, 2]" + "}" * 20, "deeper than the limit of 20"),
+        ("[" * 100_000 + "]" * 100_000, "deeper than the limit of 20"),
+        (json.dumps([{f"k{i}": 1} for i in range(8000)]), "limit of 50,000,000 cells"),
+    ],
+    ids=range(6),
+)
+def test_refusals_name_the_cause(text, message):
+    with pytest.raises(ForecastLabError, match=message):
+        read(text)
+
+
+def test_too_many_records_are_refused_before_they_are_parsed(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_ROWS", 10)
+    with pytest.raises(ForecastLabError, match="limit of 10 rows"):
+        read("[" + "{}," * 300 + "damaged")
