@@ -28,9 +28,11 @@ class RowShape:
             for place in range(max(map(len, sample)))
         ]
         kinds: list[CellType] = [usual_kind(cells) for cells in columns]
-        dense = [sum(map(is_data, cells)) >= 0.7 * len(sample) for cells in columns]
+        filled = [sum(map(is_data, cells)) / len(sample) for cells in columns]
+        dense = [share >= 0.7 for share in filled]
         self.data = [p for p, kind in enumerate(kinds) if kind not in ("empty", "text")]
         dates = [p for p in self.data if kinds[p] == "date" and dense[p]]
+        dates = [p for p in dates if filled[p] == 1] or dates
         self.dated, self.numeric = bool(dates), "number" in kinds
         self.anchor = (dates or [p for p in self.data if dense[p]] or self.data or [0])[0]
 
