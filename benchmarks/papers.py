@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from forecastlab.evaluation.bagging import OUT_OF_BAG, TEST
 from forecastlab.experiment import Experiment
 from forecastlab.models.learners.networks import Network
 from forecastlab.models.learners.regression import Boosting
@@ -29,8 +30,8 @@ _KOLARIK = ("paper MLP", "paper MLP on log differences")
 PUBLISHED_RMSE = {
     "kolarik-airline": {"ARIMA on logs": 18.72, _KOLARIK[0]: 20.97, _KOLARIK[1]: 13.27},
     "kolarik-ibm": {"ARIMA": 11.35, _KOLARIK[0]: 7.97, _KOLARIK[1]: 7.70},
-    "petnehazi-bike": {"LSTM": 45.74},
-    "petnehazi-bike-recursive": {"LSTM": 90.64},
+    "petnehazi-bike": {"LSTM": 45.74, "GRU": 48.13},
+    "petnehazi-bike-recursive": {"LSTM": 90.64, "GRU": 93.86},
     "vaiciunaite-random-walk": {
         "plain MLP": 2.2573, "plain RNN": 4.1990, "SVR": 1.0123, "ARIMA": 1.0040,
     },
@@ -107,19 +108,27 @@ def petnehazi(study: Study) -> pd.DataFrame:
     tables = []
     for run in study.runs(study.series()):
         called = {m: direction_between_forecasts(rows) for m, rows in run.backtest.groupby("model")}
-        checked = run.scores(splits=["validation"])["rmse"]
-        tables.append(run.metrics.assign(called=run.metrics["model"].map(called), checked=checked))
+        table = run.metrics.assign(called=run.metrics["model"].map(called)).set_index("model")
+        for outcome in run.outcomes:
+            for row in outcome.tables.get("bagging", pd.DataFrame()).itertuples():
+                table.loc[outcome.label, f"{row.span} {row.forecast}"] = row.rmse
+        tables.append(table)
     models = pd.concat(tables).groupby("model", sort=False)
     columns = {
-        "validation RMSE": ("checked", ".1f"),
         "RMSE": ("rmse", ".2f"),
+        "single networks": (f"{TEST} single", ".2f"),
         "MAE": ("mae", ".1f"),
         "direction": ("called", ".2f"),
-        "90% coverage": ("picp_90", ".3f"),
-        "90% width": ("mpiw_90", ".1f"),
     }
+    if study.experiment.evaluation.horizon == 1:
+        columns |= {
+            "out of bag": (f"{OUT_OF_BAG} bagged", ".2f"),
+            "out of bag, single": (f"{OUT_OF_BAG} single", ".2f"),
+            "90% coverage": ("picp_90", ".3f"),
+            "90% width": ("mpiw_90", ".1f"),
+        }
     table = pd.DataFrame({k: models[c].agg(spread, style) for k, (c, style) in columns.items()})
-    return table.assign(**{"published RMSE": study.published(table.index)})
+    return table.replace("nan", "").assign(**{"published RMSE": study.published(table.index)})
 
 
 def vaiciunaite(study: Study) -> pd.DataFrame:
@@ -176,7 +185,7 @@ RUNNERS: dict[str, tuple[Callable[[Study], pd.DataFrame], int]] = {
     "kolarik": (kolarik, 5),
     "ostashchuk": (ostashchuk, 2),
     "peedosk": (peedosk, 2),
-    "petnehazi": (petnehazi, 3),
+    "petnehazi": (petnehazi, 2),
     "vaiciunaite": (vaiciunaite, 1),
 }
 

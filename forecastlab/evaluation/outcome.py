@@ -91,7 +91,7 @@ class Outcome:
     Its origins are positions in the series. A backtest's splits are training, validation and test;
     a forecast's are validation and future. Other tables appear where a model has them:
     coefficients, curves, members, replay, blend, chosen, coverage, error_paths, advice, importance,
-    assumed, scenarios and cautions; and parts, components and effects where it was explained.
+    bagging, assumed, scenarios and cautions; and parts, components and effects if explained.
     """
 
     series: str

@@ -13,6 +13,7 @@ from forecastlab.analysis.seasons import main_season
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation import extras
 from forecastlab.evaluation.arrays import Arrays, Columns, Table, Tables
+from forecastlab.evaluation.bagging import bagging_tables
 from forecastlab.evaluation.bounds import bounded, bounds_notes, ceiling_advice
 from forecastlab.evaluation.conformal import conformal_widths
 from forecastlab.evaluation.driver_futures import assumption_note, with_assumptions
@@ -171,7 +172,8 @@ class _Running:
             "forecasts": forecasts,
             "coverage": extras.coverage(paths.actual, edges, self.levels),
         }
-        return self._finished(trained.fitted, self._shared_tables(trained) | tables)
+        bagging = bagging_tables(trained.fitted, self.series, self.split, paths)
+        return self._finished(trained.fitted, {**self._shared_tables(trained), **tables, **bagging})
 
     def _forecast(self, keep: bool, trained: Trained | None) -> Outcome:
         trial, horizon = self.trial, self.split.horizon

@@ -10,7 +10,7 @@ import pandas as pd
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.components import LEVEL, Components, season_of
-from forecastlab.series import Floats, Positions, Series
+from forecastlab.series import Floats, Mask, Positions, Series
 
 Curves = dict[str, list[float]]
 Report = Callable[[float, Curves | None], None]
@@ -101,6 +101,16 @@ class Shuffled:
     forecast: Floats
 
 
+@dataclass(frozen=True)
+class OutOfBag:
+    """Members' forecasts `[members, origins, horizon]` from windows of the history."""
+
+    origins: Positions
+    members: Floats
+    unseen: Mask
+    """`[members, origins]`: whether the window was left out of the member's bag."""
+
+
 class Fitted(ABC):
     """A trained model.
 
@@ -159,6 +169,10 @@ class Fitted(ABC):
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
         """Each member's forecasts, `[members, origins, horizon]`, for an ensemble."""
+        return None
+
+    def out_of_bag(self, history: Series) -> OutOfBag | None:
+        """One step ahead, for a bagged ensemble."""
         return None
 
     def replay(self, series: Series, origins: Positions, horizon: int) -> dict[int, Floats]:

@@ -8,7 +8,16 @@ import numpy as np
 from forecastlab.analysis.seasons import main_season, seasons_of
 from forecastlab.models.components import Components, restated
 from forecastlab.models.derived import components_of, derived_components
-from forecastlab.models.fitted import Bounds, Composed, Fitted, Restore, Shuffled, Task, too_short
+from forecastlab.models.fitted import (
+    Bounds,
+    Composed,
+    Fitted,
+    OutOfBag,
+    Restore,
+    Shuffled,
+    Task,
+    too_short,
+)
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.transforms import Chain, Step, fit_steps
 
@@ -151,6 +160,14 @@ class Pipeline(Composed):
         members = self.inner.members(*self._seen(series, origins), horizon)
         restore = self._through(series, origins, np.asarray)
         return None if members is None else np.stack([restore(each) for each in members])
+
+    def out_of_bag(self, history: Series) -> OutOfBag | None:
+        found = self.inner.out_of_bag(self.preparation.apply(history))
+        if found is None:
+            return None
+        origins = found.origins + self.preparation.warmup
+        restore = self._through(history, origins, np.asarray)
+        return OutOfBag(origins, np.stack([restore(each) for each in found.members]), found.unseen)
 
     def _replay_restored(
         self, series: Series, origins: Positions, horizon: int, restore: Restore

@@ -33,6 +33,8 @@ VARIANTS = [
     *(f"mlp:members=2,epochs=8,strategy={s}" for s in ("multi_output", "per_step", "dirrec")),
     "linear:members=3,average=mode,calendar=onehot,trend=true,centre=none",
     "linear:steps=log,adjust_bias=true",
+    "lstm:members=2,epochs=8,lags=1+2+12,unroll=4,calendar=full,strategy=recursive",
+    "gru:members=2,epochs=8,lags=3,unroll=3,strategy=multi_output,output=sigmoid",
     "calendar:partner=theta",
     "hybrid:base=naive,learner=svr",
     "arima:search=exact,p=1,q=0,P=0,Q=0",

@@ -87,7 +87,7 @@ OTHER = {
     "p": 2, "d": 0, "beta": 0.05, "gamma": 0.9, "degree": 3, "penalty": 9, "C": 9, "recency": 3,
     "strategy": "dirrec", "centre": "none", "calendar": "onehot", "average": "mean",
     "activation": "sigmoid", "season": "none", "error": "additive", "constant": True,
-    "partner": "ses", "context": 24,
+    "partner": "ses", "context": 24, "unroll": 3,
 }  # fmt: skip
 # These need a collection, a long search or other weights; their own tests cover them.
 ELSEWHERE = {

@@ -14,14 +14,16 @@ Encoding = Literal["cyclic", "onehot"]
 _DAY = pd.Timedelta(days=1).as_unit("us")
 
 
-def calendar_inputs(history: Series, force: Force = "none") -> tuple[str, ...]:
-    """The calendar inputs that this history has seen often enough to learn from."""
+def calendar_inputs(history: Series, force: Force = "none", full: bool = False) -> tuple[str, ...]:
+    """Those that this history has seen often enough to learn from; with `full`, all that fit."""
     if not history.calendar.dated:
         return tuple(f"cycle of {season}" for season in history.seasons or ())
     times = _wall_clock(history.times)
     step, days = (times[1:] - times[:-1]).min(), (times[-1] - times[0]).days
+    days = np.inf if full else days
     parts = {
         "time of day": step < _DAY / 2,
+        "afternoon": step < _DAY / 2 and full,
         "working hour": step < _DAY / 2 and days >= 14,
         "day of week": step <= _DAY and days >= 14,
         "working day": step <= _DAY and days >= 14,
@@ -67,6 +69,7 @@ def calendar_columns(
     }
     flags = {
         "working hour": working & (hour >= 8) & (hour < 18),
+        "afternoon": hour >= 12,
         "working day": working,
         "start of month": times.day == 1,
         "start of quarter": (times.day == 1) & (times.month % 3 == 1),

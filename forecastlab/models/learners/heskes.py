@@ -6,6 +6,7 @@ import numpy as np
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.ensembles import average
+from forecastlab.models.fitted import OutOfBag
 from forecastlab.models.learners import strategies
 from forecastlab.models.learners.windowed import FittedWindows
 from forecastlab.models.learners.windows import Rows
@@ -14,6 +15,22 @@ from forecastlab.series import Floats, Positions, Series
 
 _FEWEST_ROWS = 10
 _MOST_ROWS = 8000
+
+
+def left_out(fitted: FittedWindows, history: Series, horizon: int) -> OutOfBag | None:
+    """The forecasts from the latest windows that some member never saw, if there are enough."""
+    learnt = fitted.learnt
+    ensemble: Any = learnt.predictor
+    if ensemble.in_bag is None:
+        return None
+    stop = len(history) - strategies.steps_at_once(learnt.strategy, learnt.horizon)
+    origins = np.arange(stop - ensemble.in_bag.shape[1], stop)
+    usable = ~ensemble.in_bag.all(axis=0) & (origins + horizon < len(history))
+    rows = np.flatnonzero(usable)[-_MOST_ROWS:]
+    if len(rows) < _FEWEST_ROWS:
+        return None
+    members = fitted.members_of(ensemble, history, origins[rows], horizon)
+    return OutOfBag(origins[rows], members, ~ensemble.in_bag[:, rows])
 
 
 class Heskes:
@@ -25,18 +42,13 @@ class Heskes:
 
     def __init__(self, fitted: FittedWindows, history: Series, seed: int):
         self.fitted, learnt = fitted, fitted.learnt
-        ensemble: Any = learnt.predictor
-        stop = len(history) - strategies.steps_at_once(learnt.strategy, learnt.horizon)
-        origins = np.arange(stop - ensemble.in_bag.shape[1], stop)
-        usable = ~ensemble.in_bag.all(axis=0) & (origins + learnt.horizon < len(history))
-        rows = np.flatnonzero(usable)[-_MOST_ROWS:]
-        if len(rows) < _FEWEST_ROWS:
+        found = left_out(fitted, history, learnt.horizon)
+        if found is None:
             raise ForecastLabError(
                 "Too few windows were left out of the bags for the network's own intervals. "
                 "Shorten the horizon, or use conformal intervals."
             )
-        origins, unseen = origins[rows], ~ensemble.in_bag[:, rows, None]
-        members = fitted.members_of(ensemble, history, origins, learnt.horizon)
+        origins, members, unseen = found.origins, found.members, found.unseen[..., None]
         actual = history.values[origins[:, None] + np.arange(1, learnt.horizon + 1)]
         errors = actual - (members * unseen).sum(axis=0) / unseen.sum(axis=0)
         inputs = self._rows(history, origins)

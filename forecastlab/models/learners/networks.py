@@ -9,8 +9,8 @@ import pandas as pd
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.base import Details, Family, Fitted, Task
-from forecastlab.models.fitted import Restore
-from forecastlab.models.learners.heskes import Heskes
+from forecastlab.models.fitted import OutOfBag, Restore
+from forecastlab.models.learners.heskes import Heskes, left_out
 from forecastlab.models.learners.strategies import Design, Predictor, Strategy
 from forecastlab.models.learners.windowed import FittedWindows, Learnt, Windowed
 from forecastlab.models.learners.windows import Layout
@@ -45,6 +45,10 @@ class Network(Windowed):
     activation: Literal["auto", "sigmoid", "tanh", "relu"] = setting(
         "auto", "The hidden units' response: ReLU for the MLP and tanh otherwise.", rare=True
     )
+    output: Literal["linear", "sigmoid"] = setting(
+        "linear", "A sigmoid output works on values scaled to 0 to 1, and never leaves the "
+        "training range.", rare=True,
+    )  # fmt: skip
     optimizer: Literal["adam", "sgd", "rprop"] = setting(
         "adam", "How weights are updated.", title="Optimiser", rare=True
     )
@@ -73,6 +77,8 @@ class Network(Windowed):
 
     def _unused(self, history: Series, task: Task) -> dict[str, str]:
         unused = super()._unused(history, task)
+        if self.output == "sigmoid" and self.centre != "range":
+            unused["centre"] = "a sigmoid output needs the values scaled to their range"
         if self.optimizer != "sgd":
             unused["momentum"] = "only SGD has momentum"
         if self.optimizer == "rprop":
@@ -80,9 +86,13 @@ class Network(Windowed):
             unused["decay"] = "Rprop sets the size of its own steps"
         return unused
 
+    def _layout(self, history: Series, steps: int, pooled: bool) -> Layout:
+        layout = super()._layout(history, steps, pooled)
+        return replace(layout, centre="range") if self.output == "sigmoid" else layout
+
     def _limits(self, layout: Layout, rows: Design) -> tuple[float, float]:
         """Fed its own forecasts, a network could compound a jump larger than any it has seen."""
-        if layout.centre == "none":
+        if layout.centre in ("none", "range"):
             return super()._limits(layout, rows)
         return float(rows.y.min()), float(rows.y.max())
 
@@ -104,16 +114,21 @@ class Network(Windowed):
         if len(layers) > 3:
             raise ForecastLabError("A network has at most three hidden layers. Remove some.")
         usual: Any = "relu" if kind == "mlp" else "tanh"
-        channels = 1 + len(layout.drivers)
+        steps, channels = len(layout.lags), 1 + len(layout.drivers)
+        if layout.unroll > 1:
+            # Going direct, known drivers follow for the later steps too, and those are static.
+            later = len(layout.known) * (rows.y.shape[2] - 1)
+            steps, channels = layout.unroll, (rows.x.shape[2] - later) // layout.unroll
         return Architecture(
             kind=kind,
             hidden=layers,
             activation=usual if self.activation == "auto" else self.activation,
-            steps=len(layout.lags),
+            steps=steps,
             channels=channels,
-            static=rows.x.shape[2] - len(layout.lags) * channels,
+            static=rows.x.shape[2] - steps * channels,
             outputs=rows.y.shape[2],
             dropout=self.dropout,
+            head=self.output,
         )
 
     def _schedule(self, count: int, seed: int) -> Schedule:
@@ -183,6 +198,9 @@ class _FittedNetwork(FittedWindows):
     def simulate(self, series: Series, origins: Positions, noise: Floats) -> Floats | None:
         return self.heskes.simulate(series, origins, noise) if self.heskes else None
 
+    def out_of_bag(self, history: Series) -> OutOfBag | None:
+        return left_out(self, history, 1)
+
     def _replay_restored(
         self, series: Series, origins: Positions, horizon: int, restore: Restore
     ) -> dict[int, Floats]:
@@ -199,25 +217,35 @@ class Mlp(Network):
     advice = "The classic feed-forward network. The quickest network, and often the best."
 
 
-class Rnn(Network):
+class Recurrent(Network):
+    unroll: int = setting(
+        1, "Above 1, it reads this many steps, each with all its lags and calendar terms. At 1, "
+        "the lags themselves are its steps.", low=1, high=96, title="Steps unrolled", rare=True,
+    )  # fmt: skip
+
+    def _layout(self, history: Series, steps: int, pooled: bool) -> Layout:
+        return replace(super()._layout(history, steps, pooled), unroll=self.unroll)
+
+
+class Rnn(Recurrent):
     name = "rnn"
     title = "Elman RNN"
     advice = "The simplest network with a memory. For short windows."
 
 
-class Lstm(Network):
+class Lstm(Recurrent):
     name = "lstm"
     title = "LSTM"
     advice = "A recurrent network with a long memory. Needs hundreds of points to shine."
 
 
-class Gru(Network):
+class Gru(Recurrent):
     name = "gru"
     title = "GRU"
     advice = "A lighter LSTM that trains faster, with much the same accuracy."
 
 
-class Seq2Seq(Network):
+class Seq2Seq(Recurrent):
     name = "seq2seq"
     title = "Encoder-decoder"
     advice = "One network reads the window and another writes the horizon. For long series."

@@ -134,7 +134,7 @@ class Svr(Regression):
 
     kernel: Literal["rbf", "linear", "poly", "sigmoid"] = setting("rbf", "The shape of the fit.")
     C: float = setting(
-        1.0, "Higher values follow the training data more closely.", low=0.01, high=1000, log=True
+        1.0, "Higher values follow the training data more closely.", low=0.01, high=10_000, log=True
     )
     epsilon: float = setting(0.1, "Errors smaller than this are ignored.", low=0, high=1)
     gamma: float | None = _gamma()

@@ -21,11 +21,17 @@ def shuffled_inputs(
         return replace(raw, **{block: values})
 
     def named(names: list[str]) -> Any:
-        return np.flatnonzero(np.isin(view.ahead_names, names))
+        return np.flatnonzero(np.isin(view.ahead_names * layout.unroll, names))
 
-    for column, lag in enumerate(layout.lags):
-        yield f"lag {lag}", False, mixed("lagged", column)
+    lags = np.tile(layout.lags, layout.unroll)
+    for lag in layout.lags:
+        yield f"lag {lag}", False, mixed("lagged", lags == lag)
     yield "past values", True, mixed("lagged", slice(None))
+    # The unbroken run of lags from the first, and those a season or more away.
+    recent = lags <= sum(lag == place for place, lag in enumerate(layout.lags[::-1], 1))
+    if recent.any() and not recent.all():
+        yield "recent lags", True, mixed("lagged", recent)
+        yield "distant lags", True, mixed("lagged", ~recent)
     timing = [*layout.timing, *["trend"] * layout.trend]
     for name in timing:
         yield name, False, mixed("ahead", named([name]))

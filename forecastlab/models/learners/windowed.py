@@ -51,12 +51,14 @@ class Windowed(Model):
         "auto", "Feed forecasts back in, give all steps at once, train per step, or both (DirRec).",
         rare=True,
     )  # fmt: skip
-    centre: Literal["auto", "none", "level", "ratio"] = setting(
+    centre: Literal["auto", "none", "level", "ratio", "range"] = setting(
         "auto", "Measure each window from its last value (level), and relative to its size "
-        "(ratio), to follow a trend. None scales once, on the training range.", rare=True,
+        "(ratio), to follow a trend. None scales once, on the training data, and range maps "
+        "that to 0 to 1.", rare=True,
     )  # fmt: skip
-    calendar: Literal["auto", "none", "cyclic", "onehot"] = setting(
-        "auto", "Hour, weekday, month and working time, as sine and cosine or one column each.",
+    calendar: Literal["auto", "none", "cyclic", "full", "onehot"] = setting(
+        "auto", "Hour, weekday, month and working time, as sine and cosine or one column each. "
+        "Full adds the afternoon, and every term that the history is otherwise too short for.",
         rare=True,
     )  # fmt: skip
     calendar_effects: bool = setting(
@@ -100,7 +102,9 @@ class Windowed(Model):
             unused["across_series"] = "the model is trained on this series alone"
         if task.horizon == 1:
             unused["strategy"] = "all strategies are alike for one step ahead"
-        if self.calendar != "none" and not calendar_inputs(history, self.force):
+        if self.calendar != "none" and not calendar_inputs(
+            history, self.force, self.calendar == "full"
+        ):
             unused["calendar"] = "the series covers no cycle of the calendar often enough"
         return unused
 
@@ -128,12 +132,12 @@ class Windowed(Model):
         steps = strategies.steps_at_once(strategy, task.horizon)
         layout = self._layout(typical, steps, pooled)
         groups = steps if strategy in ("per_step", "dirrec") else 1
-        width = len(layout.lags) * (1 + len(layout.drivers)) + 30 + steps
+        width = layout.unroll * (len(layout.lags) * (1 + len(layout.drivers)) + 30) + steps
         cap = self.rows or min(self.most_rows * (1 + pooled), _MOST_CELLS // (groups * width))
         rows, checks, capped = [], [], False
         for history, each in zip(histories, tasks, strict=True):
             # Beside longer series, a short one can learn from windows padded at the front.
-            first = layout.lags[0] // 3 if pooled else layout.lags[0] - 1
+            first = layout.reach // 3 if pooled else layout.reach - 1
             origins = np.arange(first, len(history) - steps)
             share = max(cap // len(histories), 1)
             capped |= len(origins) > share
@@ -150,7 +154,7 @@ class Windowed(Model):
         count = sum(each.x.shape[1] for each in rows)
         if count < _FEWEST_ROWS:
             what = f"{layout.lags[0]} lags" + f" and {steps} steps at once" * (steps > 1)
-            needed = layout.lags[0] + steps + _FEWEST_ROWS - 1
+            needed = layout.reach + steps + _FEWEST_ROWS - 1
             raise too_short(what, needed, typical, "Use fewer lags")
         if capped:
             details.notes.append(f"Trained on the latest {count:,} windows.")
@@ -196,7 +200,7 @@ class Windowed(Model):
         return Layout(
             lags=self._lags(history, steps),
             centre=chosen if self.centre == "auto" else self.centre,
-            calendar=calendar_inputs(history, self.force) if dated else (),
+            calendar=calendar_inputs(history, self.force, self.calendar == "full") if dated else (),
             encoding="onehot" if self.calendar == "onehot" else "cyclic",
             trend=self.trend,
             drivers=tuple(history.drivers) if self.drivers else (),
@@ -223,7 +227,9 @@ def _described(layout: Layout, strategy: Strategy, horizon: int) -> str:
         f"{len(layout.lags)} lag{'s' * (len(layout.lags) > 1)}": True,
         "calendar": layout.timing,
         f"{drivers} driver{'s' * (drivers > 1)}": drivers,
-        f"centred by {layout.centre}": layout.centre != "none",
+        f"unrolled over {layout.unroll} steps": layout.unroll > 1,
+        f"centred by {layout.centre}": layout.centre in ("level", "ratio"),
+        "scaled to 0 to 1": layout.centre == "range",
         strategy.replace("_", "-"): horizon > 1,
     }
     return ", ".join(text for text, applies in parts.items() if applies)
@@ -237,7 +243,7 @@ class FittedWindows(Composed):
         self.details = replace(learnt.details, notes=list(learnt.details.notes))
         steps = strategies.steps_at_once(learnt.strategy, learnt.horizon)
         self.windows = Windows(learnt.layout, history, steps)
-        self.first_origin = min(learnt.layout.lags[0], len(history)) - 1
+        self.first_origin = min(learnt.layout.reach, len(history)) - 1
 
     def view(self, series: Series, origins: Positions, horizon: int) -> View:
         if horizon > self.learnt.horizon and self.learnt.strategy != "recursive":
@@ -249,7 +255,8 @@ class FittedWindows(Composed):
         self, predictor: Predictor, series: Series, origins: Positions, horizon: int
     ) -> Floats:
         view, learnt = self.view(series, origins, horizon), self.learnt
-        size = max(_CELLS_AT_ONCE // (len(learnt.layout.lags) + horizon + 30), 1)
+        width = learnt.layout.unroll * (len(learnt.layout.lags) + 30) + horizon
+        size = max(_CELLS_AT_ONCE // width, 1)
         batches = [
             strategies.member_forecasts(
                 learnt.strategy, predictor, view, batch, horizon, learnt.horizon, learnt.limits

@@ -10,7 +10,7 @@ from forecastlab.models.inputs.calendar_inputs import Encoding, calendar_columns
 from forecastlab.models.inputs.known_drivers import known_through
 from forecastlab.series import Floats, Positions, Series
 
-Centre = Literal["none", "level", "ratio"]
+Centre = Literal["none", "level", "ratio", "range"]
 _BLOCKS = 6
 
 
@@ -41,6 +41,13 @@ class Layout:
     drivers: tuple[str, ...]
     known: tuple[str, ...]
     effects: CalendarEffects | None = None
+    unroll: int = 1
+    """For how many successive steps a row holds all of these inputs, oldest first."""
+
+    @property
+    def reach(self) -> int:
+        """How many values a row looks back over."""
+        return self.lags[0] + self.unroll - 1
 
     @property
     def timing(self) -> tuple[str, ...]:
@@ -55,6 +62,8 @@ class Raw:
     lagged: Floats
     drivers: Floats
     ahead: Floats
+    timed: int = 0
+    """How many columns of `ahead` belong to each unrolled step."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +79,9 @@ class Windows:
     """A layout, with the scales learnt from one series' history."""
 
     def __init__(self, layout: Layout, history: Series, steps: int):
-        self.layout, self.lags = layout, np.array(layout.lags)
+        self.layout, self.earlier = layout, np.arange(layout.unroll)[::-1]
+        self.lags = (self.earlier[:, None] + layout.lags).ravel()
+        self.lowest, self.range = float(history.values.min()), float(np.ptp(history.values)) or 1.0
         self.trained = len(history)
         self.mean = float(history.values.mean())
         self.floor = 0.01 * float(np.abs(history.values).mean())
@@ -80,17 +91,21 @@ class Windows:
             for name in (*layout.drivers, *layout.known)
         }
         last = max(len(history) - 1 - steps, 0)
-        origins = np.unique(np.linspace(min(layout.lags[0] - 1, last), last, 2000).astype(int))
+        origins = np.unique(np.linspace(min(layout.reach - 1, last), last, 2000).astype(int))
         lagged = history.values[np.maximum(origins[:, None] + 1 - self.lags, 0)]
         targets = np.minimum(origins[:, None] + np.arange(1, steps + 1), len(history) - 1)
         offset, size = self._anchor(lagged)
         self.input_scale = _root_mean_square((lagged - offset) / size)
         self.target_scale = _root_mean_square((history.values[targets] - offset) / size)
+        if layout.centre == "range":
+            self.input_scale = self.target_scale = 1.0
 
     def _anchor(self, lagged: Floats) -> tuple[Floats, Floats]:
         ones = np.ones_like(lagged[..., -1:])
         if self.layout.centre == "none":
             return self.mean * ones, ones
+        if self.layout.centre == "range":
+            return self.lowest * ones, self.range * ones
         if self.layout.centre == "level":
             return lagged[..., -1:], ones
         return lagged[..., -1:], np.maximum(np.abs(lagged).mean(-1, keepdims=True), self.floor)
@@ -125,6 +140,10 @@ class Windows:
         drivers = np.broadcast_to(raw.drivers, (*own.shape[:-1], raw.drivers.shape[-1]))
         sequence = np.concatenate([own, drivers], axis=-1).reshape(*leading, -1)
         ahead = np.broadcast_to(raw.ahead, (*leading, raw.ahead.shape[-1]))
+        if (steps := self.layout.unroll) > 1:
+            timed, ahead = np.split(ahead, [steps * raw.timed], axis=-1)
+            by_step = [each.reshape(*leading, steps, -1) for each in (sequence, timed) if each.size]
+            sequence = np.concatenate(by_step, axis=-1).reshape(*leading, -1)
         return Rows(np.concatenate([sequence, ahead], axis=-1), offset, size * self.target_scale)
 
 
@@ -139,7 +158,13 @@ class View:
     def raw(self, origins: Positions, step: int = 1) -> Raw:
         """The lags at each origin, with what is known about the time `step` ahead."""
         positions = np.maximum(origins[:, None] + 1 - self.windows.lags, 0)
-        return Raw(self.values[positions], self.drivers[positions], self.ahead[origins + step])
+        return self._with_times(self.values[positions], positions, origins + step)
+
+    def _with_times(self, lagged: Floats, positions: Positions, targets: Positions) -> Raw:
+        known = self.ahead[np.maximum(targets[:, None] - self.windows.earlier, 0)]
+        width = known.shape[-1]
+        ahead = known.reshape(len(targets), known.shape[1] * width)
+        return Raw(lagged, self.drivers[positions], ahead, width)
 
     def raw_for_all(self, origins: Positions, steps: int) -> Raw:
         """For one row that forecasts every step: known drivers are given at each of them."""
@@ -157,7 +182,7 @@ class View:
         lagged = np.repeat(self.values[positions][None], len(made), axis=0)
         fed = lags <= done
         lagged[..., fed] = made[..., done - lags[fed]]
-        return Raw(lagged, self.drivers[positions], self.ahead[origins + done + 1])
+        return self._with_times(lagged, positions, origins + done + 1)
 
 
 def _root_mean_square(values: Floats) -> float:

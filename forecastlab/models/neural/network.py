@@ -19,10 +19,13 @@ class Family(NamedTuple):
     kind: str
     depth: int
     activation: str
+    head: str = "linear"
 
     @classmethod
     def of(cls, architecture: Architecture) -> "Family":
-        return cls(architecture.kind, len(architecture.hidden), architecture.activation)
+        return cls(
+            architecture.kind, len(architecture.hidden), architecture.activation, architecture.head
+        )
 
     @property
     def matrix_count(self) -> int:
@@ -73,7 +76,7 @@ class Pass:
         if self._family.kind == "mlp":
             for _ in range(self._family.depth):
                 values = self._drop(self._dense(values, self._family.activation))
-            return self._dense(values)
+            return self._dense(values, self._family.head)
         layout = self._layout
         networks, _, count = shape(values)
         flat, static = cut(values, tf.stack([layout.steps * layout.channels, -1]))
@@ -82,7 +85,7 @@ class Pass:
         return (
             self._decode(summary, static)
             if self._family.kind == "seq2seq"
-            else self._dense(summary)
+            else self._dense(summary, self._family.head)
         )
 
     def backward(self, gradient: Tensor) -> Tensor:
@@ -112,7 +115,7 @@ class Pass:
 
     def _recurrent(self, values: Tensor, static: Tensor, decoding: bool = False) -> Tensor:
         """All the layers of an encoder, which gives its last output, or of a decoder."""
-        kind, depth, activation = self._family
+        kind, depth, activation, _ = self._family
         networks, _, count = shape(static)
         for level in range(depth):
             sequences = decoding or level < depth - 1
@@ -146,7 +149,8 @@ class Pass:
             lambda d: tf.transpose(tf.reshape(d, [networks, units, steps, count]), [2, 0, 1, 3])
         )
         outputs = self._dense(
-            tf.reshape(tf.transpose(decoded, [1, 2, 0, 3]), [networks, units, -1])
+            tf.reshape(tf.transpose(decoded, [1, 2, 0, 3]), [networks, units, -1]),
+            self._family.head,
         )
         self._reshaping(lambda gradient: tf.reshape(gradient, [networks, 1, -1]))
         return tf.reshape(outputs, [networks, steps, count])

@@ -37,6 +37,7 @@ class Architecture:
     static: int
     outputs: int
     dropout: float = 0.0
+    head: Literal["linear", "sigmoid"] = "linear"
 
     def __post_init__(self) -> None:
         _require(

@@ -45,6 +45,11 @@ def diagnostics_panel(view: Comparison) -> None:
     if "members" in outcome.tables:
         st.markdown("**Members behind the result**")
         chart(members_figure(view.series, outcome, colour), "members")
+    if "bagging" in outcome.tables:
+        help = "Out of bag, each training window is scored by the members that never saw it."
+        st.markdown("**The bagged ensemble against its single networks**", help=help)
+        titles = {"span": "Span", "forecast": "Forecast", "rmse": "RMSE", "mae": "MAE"}
+        table(outcome.tables["bagging"], "bagging", column_config=titles)
 
 
 def _residuals(view: Comparison, outcome: Outcome, split: str, colour: str) -> None:

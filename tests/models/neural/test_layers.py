@@ -44,20 +44,21 @@ def stock_recurrent(architecture, pieces, sequence, static, mask):
 
 
 def stock_network(architecture, flat, x, mask):
+    head = architecture.head
     shapes = [matrix.shape for matrix in matrices(architecture)]
     pieces = list(map(tf.reshape, tf.split(flat, [a * b for a, b in shapes]), shapes))
     if architecture.kind == "mlp":
         for units in architecture.hidden:
             x = stock_dense(pieces, x, architecture.activation) * tf.transpose(mask(units, ROWS))
-        return stock_dense(pieces, x, None)
+        return stock_dense(pieces, x, head)
     sequence, static = np.split(x, [architecture.steps * architecture.channels], axis=1)
     sequence = sequence.reshape(ROWS, architecture.steps, architecture.channels)
     summary = stock_recurrent(architecture, pieces, sequence, static, mask)[:, -1]
     if architecture.kind != "seq2seq":
-        return stock_dense(pieces, summary, None)
+        return stock_dense(pieces, summary, head)
     nothing = tf.zeros((ROWS, architecture.outputs, 0))
     decoded = stock_recurrent(architecture, pieces, nothing, tf.concat([summary, static], 1), mask)
-    return stock_dense(pieces, decoded, None)[..., 0]
+    return stock_dense(pieces, decoded, head)[..., 0]
 
 
 def every_third_dropped(units, rows):
@@ -67,17 +68,17 @@ def every_third_dropped(units, rows):
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", ["mlp", *STOCK])
 @pytest.mark.parametrize(
-    ("hidden", "activation", "channels", "static", "outputs", "dropout"),
+    ("hidden", "activation", "channels", "static", "outputs", "dropout", "head"),
     [
-        ((4,), "tanh", 1, 0, 1, False),
-        ((6, 4), "relu", 2, 3, 3, True),
-        ((3, 4, 2), "sigmoid", 2, 1, 2, False),
+        ((4,), "tanh", 1, 0, 1, False, "linear"),
+        ((6, 4), "relu", 2, 3, 3, True, "linear"),
+        ((3, 4, 2), "sigmoid", 2, 1, 2, False, "sigmoid"),
     ],
 )
 def test_output_and_gradient_match_keras(
-    kind, hidden, activation, channels, static, outputs, dropout
+    kind, hidden, activation, channels, static, outputs, dropout, head
 ):
-    architecture = Architecture(kind, hidden, activation, 3, channels, static, outputs)
+    architecture = Architecture(kind, hidden, activation, 3, channels, static, outputs, head=head)
     random = np.random.default_rng(0)
     size = len(initial_weights(architecture, random))
     weights = random.normal(0.1, 0.5, (NETWORKS, size)).astype(np.float32)

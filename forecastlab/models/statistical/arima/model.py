@@ -41,10 +41,10 @@ class Arima(Statistical):
     advice = "Models how each value follows from earlier values and errors. Takes drivers too."
     fewest_points = 6
 
-    p: int | None = _order("AR order (p)", "How many past values count.", 24, 0.15)
+    p: int | None = _order("AR order (p)", "How many past values count.", 40, 0.15)
     d: int | None = _order("Differences (d)", "How often to take changes.", 2)
     q: int | None = _order("MA order (q)", "How many past errors count.", 24, 0.15)
-    P: int | None = _order("Seasonal AR (P)", "How many past seasons' values count.", 3)
+    P: int | None = _order("Seasonal AR (P)", "How many past seasons' values count.", 4)
     D: int | None = _order("Seasonal differences (D)", "Changes from a season earlier.", 2)
     Q: int | None = _order("Seasonal MA (Q)", "How many past seasons' errors count.", 3)
     constant: bool | None = setting(None, "A mean, or a drift after one difference.", rare=True)
