@@ -9,7 +9,7 @@ import argparse
 import sys
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -46,6 +46,13 @@ PEEDOSK = {
     "peedosk-river": ("mae", {1: -0.08, 3: -1.07, 7: -1.74, 14: -5.42}),
     "peedosk-prices": ("mae", {1: -4.15, 3: -3.63, 7: -8.64, 14: 5.20}),
     "peedosk-orders": ("rmse", {1: 1.52, 3: 7.76, 6: 18.41, 12: 9.35}),
+}
+STRATEGIES = ("iterative", "direct", "a network per step")
+OTHER_COEFFICIENTS = {
+    0.95: {"plain MLP": 1.0079, "plain RNN": 1.0058, "SVR": 1.0076, "ARIMA": 1.0041},
+    0.97: {"plain MLP": 1.0150, "plain RNN": 1.0068, "SVR": 1.0096, "ARIMA": 1.0042},
+    1.01: {},
+    1.02: {},
 }
 
 
@@ -86,7 +93,7 @@ def by_model(runs: Iterator[Results]) -> pd.api.typing.DataFrameGroupBy:
     return pd.concat(run.metrics for run in runs).groupby("model", sort=False)
 
 
-def kolarik(study: Study) -> pd.DataFrame:
+def kolarik(study: Study) -> Iterator[pd.DataFrame]:
     series = study.series()
     protocols = {"one origin": {}, "one step at a time": {"scheme": "rolling", "horizon": 1}}
     table = pd.DataFrame(
@@ -95,7 +102,7 @@ def kolarik(study: Study) -> pd.DataFrame:
             for name, plan in protocols.items()
         }
     )
-    return table.assign(published=study.published(table.index))
+    yield table.assign(published=study.published(table.index))
 
 
 def direction_between_forecasts(rows: pd.DataFrame) -> float:
@@ -104,7 +111,7 @@ def direction_between_forecasts(rows: pd.DataFrame) -> float:
     return float((rises["actual"] == rises["forecast"]).mean())
 
 
-def petnehazi(study: Study) -> pd.DataFrame:
+def petnehazi(study: Study) -> Iterator[pd.DataFrame]:
     tables = []
     for run in study.runs(study.series()):
         called = {m: direction_between_forecasts(rows) for m, rows in run.backtest.groupby("model")}
@@ -128,24 +135,45 @@ def petnehazi(study: Study) -> pd.DataFrame:
             "90% width": ("mpiw_90", ".1f"),
         }
     table = pd.DataFrame({k: models[c].agg(spread, style) for k, (c, style) in columns.items()})
-    return table.replace("nan", "").assign(**{"published RMSE": study.published(table.index)})
+    yield table.replace("nan", "").assign(**{"published RMSE": study.published(table.index)})
 
 
-def vaiciunaite(study: Study) -> pd.DataFrame:
-    process = Ar1(coefficient=1 if "random-walk" in study.name else 0.99, length=3000)
-    tables = []
-    for number in range(1, study.realisations + 1):
-        print(f"Realisation {number} of {study.realisations}", end="\r", file=sys.stderr)
+def realised(study: Study, coefficient: float, count: int) -> pd.DataFrame:
+    """Each model's scores on each realisation, and whether its test span left the known range."""
+    process, tables = Ar1(coefficient=coefficient, length=3000), []
+    for number in range(1, count + 1):
+        print(f"Realisation {number} of {count}", end="\r", file=sys.stderr)
         series = process.realisation(study.experiment.seed, number)
         seen, tested = np.split(series.raw, [2400])
         strays = bool(tested.min() < seen.min() or tested.max() > seen.max())
         tables.append(next(study.runs(series)).metrics.assign(strays=strays))
-    errors = pd.concat(tables)
+    return pd.concat(tables)
+
+
+def vaiciunaite(study: Study) -> Iterator[pd.DataFrame]:
+    walks = "random-walk" in study.name
+    errors = realised(study, 1 if walks else 0.99, study.realisations)
     table = errors.groupby("model", sort=False)["rmse"].agg(["mean", "min", "max"])
     for strays, rows in errors.groupby("strays"):
         name = f"{'leaves' if strays else 'stays in'} the range ({len(rows) // len(table)})"
         table[name] = rows.groupby("model")["rmse"].mean()
-    return table.map("{:.4f}".format).assign(published=study.published(table.index))
+    yield table.map("{:.4f}".format).assign(published=study.published(table.index))
+    if not walks:
+        yield other_coefficients(study)
+
+
+def other_coefficients(study: Study) -> pd.DataFrame:
+    """The same models. Explosive errors are vast, so they are given against naive's."""
+    columns = {}
+    for coefficient, published in OTHER_COEFFICIENTS.items():
+        count = max(study.realisations // (5 if published else 20), 1)
+        errors = realised(study, coefficient, count).groupby("model", sort=False)
+        if published:
+            columns[f"{coefficient}: RMSE"] = errors["rmse"].agg(spread, ".3f")
+            columns[f"{coefficient}: published"] = pd.Series(published).map(str)
+        else:
+            columns[f"{coefficient}: RMSE / naive's"] = errors["relative_rmse"].agg(spread, ".3g")
+    return pd.DataFrame(columns).reindex(list(errors.groups)).fillna("").rename_axis("model")
 
 
 def up_to(run: Results, metric: str, horizons: list[int]) -> pd.DataFrame:
@@ -155,7 +183,7 @@ def up_to(run: Results, metric: str, horizons: list[int]) -> pd.DataFrame:
     return means.reindex(run.metrics["model"])
 
 
-def ostashchuk(study: Study) -> pd.DataFrame:
+def ostashchuk(study: Study) -> Iterator[pd.DataFrame]:
     series, horizons = study.series(), [5, 10, 15]
     full, half = (
         pd.concat(up_to(run, "mse_percent", horizons) for run in study.runs(series, window=window))
@@ -163,26 +191,39 @@ def ostashchuk(study: Study) -> pd.DataFrame:
     )
     table = full.groupby("model", sort=False).agg(spread).add_prefix("MSE %, steps 1 to ")
     gain = 100 * (1 - full[15].groupby("model").mean() / half[15].groupby("model").mean())
-    return table.assign(**{"gain from all the data": gain.map("{:+.1f}%".format)})
+    yield table.assign(**{"gain from all the data": gain.map("{:+.1f}%".format)})
 
 
-def peedosk(study: Study) -> pd.DataFrame:
+def peedosk(study: Study) -> Iterator[pd.DataFrame]:
     metric, published = PEEDOSK[study.name]
-    network, baseline = [*study.experiment.lineup(with_naive=True)][:2]
-    errors = pd.concat(up_to(run, metric, [*published]) for run in study.runs(study.series()))
-    ours, theirs = errors.loc[[network]], errors.loc[[baseline]].mean()
-    table = {
-        f"{baseline} {metric.upper()}": theirs.map("{:.5g}".format),
-        f"{network} {metric.upper()}": ours.mean().map("{:.5g}".format),
-        "change, %": (100 * (ours / theirs - 1)).apply(spread, style="+.1f"),
-        "published, %": pd.Series(published).map("{:+.1f}".format),
-    }
-    return pd.DataFrame(table).rename_axis("horizon")
+    series, lineup = study.series(), study.experiment.lineup(with_naive=True)
+    baseline = "ARIMA" if "ARIMA" in lineup else "naive"
+
+    def errors(horizon: int, *labels: str) -> tuple[pd.DataFrame, float]:
+        """The networks' by seed, and the baseline's."""
+        models = [lineup[label].replace(label=label) for label in (*labels, baseline)]
+        own = replace(study, experiment=study.experiment.replace(models=models))
+        runs = [up_to(run, metric, [horizon])[horizon] for run in own.runs(series, horizon=horizon)]
+        return pd.DataFrame(runs)[list(labels)], runs[0][baseline]
+
+    rows = {}
+    for horizon, theirs in published.items():
+        ours, base = errors(horizon, f"up to {horizon}")
+        rows[horizon] = {
+            f"{baseline} {metric.upper()}": f"{base:.5g}",
+            f"network {metric.upper()}": f"{ours.iloc[:, 0].mean():.5g}",
+            "change, %": spread(100 * (ours.iloc[:, 0] / base - 1), "+.1f"),
+            "published, %": f"{theirs:+.1f}",
+        }
+    yield pd.DataFrame(rows).T.rename_axis("horizon")
+    ours, base = errors(max(published), *STRATEGIES)
+    changes = (100 * (ours / base - 1)).apply(spread, style="+.1f")
+    yield changes.to_frame(max(published)).T.rename_axis("horizon")
 
 
-# Each paper's table, and how many seeds it gets unless told.
-RUNNERS: dict[str, tuple[Callable[[Study], pd.DataFrame], int]] = {
-    "kolarik": (kolarik, 5),
+# Each paper's tables, and how many seeds it gets unless told.
+RUNNERS: dict[str, tuple[Callable[[Study], Iterator[pd.DataFrame]], int]] = {
+    "kolarik": (kolarik, 40),
     "ostashchuk": (ostashchuk, 2),
     "peedosk": (peedosk, 2),
     "petnehazi": (petnehazi, 2),
@@ -219,8 +260,9 @@ def main(arguments: list[str] | None = None) -> None:
         runner, seeds = RUNNERS[name.partition("-")[0]]
         study = Study(name, experiment, asked.seeds or seeds, asked.realisations)
         began = time.process_time()
-        print(markdown(runner(study)))
-        print(f"\nSeeds: {study.seeds}. CPU: {time.process_time() - began:.0f} s.", flush=True)
+        for table in runner(study):
+            print(markdown(table), end="\n\n", flush=True)
+        print(f"Seeds: {study.seeds}. CPU: {time.process_time() - began:.0f} s.", flush=True)
 
 
 if __name__ == "__main__":

@@ -22,10 +22,13 @@ def test_every_file_loads_and_has_the_models_whose_figures_are_quoted():
     for name in names:
         assert name.partition("-")[0] in papers.RUNNERS
         assert set(study(name).experiment.labels()) >= set(papers.PUBLISHED_RMSE.get(name, ()))
+    for name, (_, horizons) in papers.PEEDOSK.items():
+        wanted = {*papers.STRATEGIES, *(f"up to {horizon}" for horizon in horizons)}
+        assert set(study(name).experiment.labels()) >= wanted
 
 
 def test_the_airline_arima_comes_near_its_published_error():
-    row = papers.kolarik(study("kolarik-airline", slice(1))).loc["ARIMA on logs"]
+    row = next(papers.kolarik(study("kolarik-airline", slice(1)))).loc["ARIMA on logs"]
     assert float(row["RMSE, one origin"]) == pytest.approx(18.72, rel=0.05)
 
 
