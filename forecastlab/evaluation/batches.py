@@ -7,7 +7,7 @@ from itertools import takewhile
 
 from forecastlab.evaluation.global_fits import GlobalFits
 from forecastlab.evaluation.outcome import Outcome
-from forecastlab.evaluation.threads import quietly
+from forecastlab.evaluation.quiet import quietly
 from forecastlab.evaluation.trial import Trial
 from forecastlab.models.fitted import Report, unreported
 

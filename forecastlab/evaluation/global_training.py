@@ -8,7 +8,7 @@ import numpy as np
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.global_fits import GlobalFits, clock
 from forecastlab.evaluation.plan import Split
-from forecastlab.evaluation.threads import quietly
+from forecastlab.evaluation.quiet import quietly
 from forecastlab.evaluation.trial import Trial
 from forecastlab.faults import explain
 from forecastlab.models.base import Task

@@ -35,9 +35,9 @@ from forecastlab.evaluation.plan import (
     validation_origins,
 )
 from forecastlab.evaluation.quantile_bands import calibrated_widths, joined_widths
+from forecastlab.evaluation.quiet import quietly
 from forecastlab.evaluation.rolling import rolled, without_runaways
 from forecastlab.evaluation.simulated import simulated_quantiles
-from forecastlab.evaluation.threads import quietly
 from forecastlab.evaluation.trained import Trained
 from forecastlab.evaluation.what_if import scenario_tables
 from forecastlab.faults import explain

@@ -12,16 +12,17 @@ from forecastlab.evaluation.global_fits import GlobalFits
 from forecastlab.evaluation.global_training import train_globally
 from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.reconciliation import reconciled
-from forecastlab.evaluation.threads import one_thread
 from forecastlab.evaluation.trial import Trial
 from forecastlab.faults import explain
 from forecastlab.models.auto.model import Auto
 from forecastlab.models.fitted import Curves, Report, unreported
 from forecastlab.models.learners.networks import Mlp
+from forecastlab.models.learners.regression import Linear
 from forecastlab.models.pretrained.model import obstacle_to
 from forecastlab.runtime.cache import Cache, Checkpoints, training_keys, trial_keys
 from forecastlab.runtime.slots import worker_died
 from forecastlab.runtime.workers import Ticket, Workers
+from forecastlab.threads import one_thread
 
 CANCELLED = "It was cancelled before it finished."
 _WORKER_LOST = (
@@ -38,6 +39,7 @@ _MOST_KEPT = 100
 
 def load_usual_libraries(report: Report = unreported) -> None:
     Auto().load_libraries()
+    Linear().load_libraries()
 
 
 def load_network_libraries(report: Report = unreported) -> None:

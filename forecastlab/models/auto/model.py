@@ -95,7 +95,7 @@ class Auto(Model):
     advice = "Picks and combines the models that suit the series. Start here."
     family: ClassVar[Family] = "Automatic"
     fewest_points = 1
-    libraries = ("statsforecast", "sklearn.ensemble", *Calendar.libraries)
+    libraries = ("statsforecast", *Calendar.libraries)  # Only some series need scikit-learn.
 
     effort: Literal["quick", "thorough"] = setting(
         "quick", "Thorough tries more models, networks among them, and takes longer."

@@ -12,6 +12,7 @@ from forecastlab.models.learners.windowed import Windowed
 from forecastlab.models.learners.windows import Layout
 from forecastlab.series import Floats, Series
 from forecastlab.settings import setting
+from forecastlab.threads import one_thread
 
 _MOST_POLYNOMIAL_TERMS = 3000
 
@@ -232,7 +233,7 @@ class Boosting(Regression):
     def _fitted(self, x: Floats, y: Floats, seed: int) -> Any:
         from sklearn.ensemble import HistGradientBoostingRegressor
 
-        return HistGradientBoostingRegressor(
+        trees = HistGradientBoostingRegressor(
             loss="squared_error" if self.loss == "mse" else "absolute_error",
             max_iter=self.trees,
             learning_rate=self.rate,
@@ -241,4 +242,17 @@ class Boosting(Regression):
             max_features=0.5,
             early_stopping=False,  # Its validation rows would be drawn at random, not by time.
             random_state=seed,
-        ).fit(x, y)
+        )
+        with one_thread():
+            return _OnOneThread(trees.fit(x, y))
+
+
+class _OnOneThread:
+    """Inside `auto`, scikit-learn is loaded only after the trial has capped the threads."""
+
+    def __init__(self, estimator: Any):
+        self.estimator = estimator
+
+    def predict(self, x: Floats) -> Any:
+        with one_thread():
+            return self.estimator.predict(x)

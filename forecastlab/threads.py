@@ -3,15 +3,11 @@
 import importlib
 import sys
 import threading
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
 from threadpoolctl import ThreadpoolController
-
-from forecastlab.models.base import Model
 
 
 class _Cap:
@@ -50,23 +46,3 @@ def one_thread() -> Iterator[None]:
             yield
     finally:
         _cap.leave()
-
-
-_thread = threading.local()
-
-
-@contextmanager
-def quietly(model: Model) -> Iterator[None]:
-    """On one thread and without warnings. A batch sets that up once for all its trials."""
-    if getattr(_thread, "quiet", False):
-        yield
-        return
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
-        model.load_libraries()
-        with one_thread():
-            _thread.quiet = True
-            try:
-                yield
-            finally:
-                _thread.quiet = False
