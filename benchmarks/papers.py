@@ -223,7 +223,7 @@ def peedosk(study: Study) -> Iterator[pd.DataFrame]:
 
 # Each paper's tables, and how many seeds it gets unless told.
 RUNNERS: dict[str, tuple[Callable[[Study], Iterator[pd.DataFrame]], int]] = {
-    "kolarik": (kolarik, 40),
+    "kolarik": (kolarik, 20),
     "ostashchuk": (ostashchuk, 2),
     "peedosk": (peedosk, 2),
     "petnehazi": (petnehazi, 2),
