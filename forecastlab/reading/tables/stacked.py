@@ -14,6 +14,7 @@ _NUMBER_OR_TIME = r"^[-+(]?[$€£¥]?[0-9][0-9.,' ]*[%)]?$|^[0-9]+[-/.:][0-9]"
 _COLUMNS_SEEN = 6
 _MOST_BREAKS = 300
 _FEWEST_ROWS = 3
+_MOST_HEADER_ROWS = 8
 _ALWAYS_SEARCHED = 100_000
 """A longer grid is searched only if it has empty rows."""
 
@@ -64,12 +65,13 @@ def _data_rows(grid: Grid) -> Mask:
 
 def _header_row(grid: Grid, start: int, first: int) -> int | None:
     """The widest row of words just above some data, if a gap or a title sets it apart."""
-    above = {row: [*filter(None, grid.row(row))] for row in range(max(start, first - 8), first)}
-    named = {
-        row: cells
-        for row, cells in above.items()
-        if len(cells) > 1 and not is_comment(cells) and kind_of(cells[-1]) != "empty"
-    }
+    named: dict[int, list[str]] = {}
+    for row in reversed(range(max(start, first - _MOST_HEADER_ROWS), first)):
+        cells = [*filter(None, grid.row(row))]
+        if len(cells) > 1 and not is_comment(cells) and kind_of(cells[-1]) != "empty":
+            named[row] = cells
+        elif named:
+            break
     wide_enough = len([*filter(None, grid.row(first))]) - 1
     header = max(named, key=lambda row: (len(named[row]), -row), default=None)
     if header is None or len(named[header]) < wide_enough or all(map(is_data, named[header])):

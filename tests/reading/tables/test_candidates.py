@@ -73,6 +73,11 @@ def test_of_stacked_tables_the_first_is_read_and_the_others_are_offered():
     assert not question(read(STACKED, header=3))
 
 
+def test_an_empty_table_lends_its_names_to_no_other():
+    tables = [rows(DAYS, header="Day,Visitors"), "Event,Count\n", rows(DAYS, header="Day,Orders")]
+    assert question(read("\n".join(tables))) == [("header", ("1", "25"))]
+
+
 def test_the_page_asks_which_table(tmp_path):
     (tmp_path / "report.csv").write_text(STACKED)
     app, workspace = opened("data", tmp_path / "report.csv")
