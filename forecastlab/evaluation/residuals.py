@@ -9,7 +9,7 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.outcome import Outcome
 from forecastlab.series import Floats
 
-_FEWEST = 8
+_FEWEST, _MANY = 8, 100
 _SPARE_LAGS = 3
 # As statsforecast names them (ar1, sma1), and as statsmodels does (ar.L1, ma.S.L12).
 _ARMA_TERM = r"s?(ar|ma)\d+|(ar|ma)\.(S\.)?L\d+"
@@ -29,6 +29,11 @@ def residuals_of(outcome: Outcome, split: str) -> Residuals:
     if len(values) < _FEWEST:
         raise ForecastLabError(
             f"The {split} span has too few one-step errors. Choose another span."
+        )
+    if len(values) < _MANY and rows["origin"].diff().min() > 1:
+        raise ForecastLabError(
+            f"The {split} span's one-step errors lie too far apart to show a pattern. Set the "
+            "stride to 1, under More test settings on Train, and choose the test span."
         )
     # Each ARMA term was fitted to remove autocorrelation, but only from the training span.
     fitted = _arma_terms(outcome) if split == "training" else 0

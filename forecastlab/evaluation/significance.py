@@ -186,8 +186,8 @@ def verdict(
     leads = losses.tests([(best, label) for label in behind], sides=2)
     beat = [m for m in wins.loc[wins["significant"], "model"] if errors[m] < errors[baseline]]
     tied = list(leads.loc[~leads["significant"], "against"])
-    if best in beat and baseline in tied:  # The one-sided test has settled that pair.
-        tied.remove(baseline)
+    if best in beat:  # That settles the baseline, and whatever did worse than it.
+        tied = [label for label in tied if errors[label] < errors[baseline]]
     if beat:
         verb = "beats" if len(beat) == 1 else "beat"
         sentences.append(f"{_titles(beat)} {verb} {title_of(baseline)} beyond luck.")

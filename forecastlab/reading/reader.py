@@ -22,12 +22,13 @@ from forecastlab.reading.core.grid import Ints
 from forecastlab.reading.core.notes import Notes, listed, quoted
 from forecastlab.reading.core.options import DataOptions, Merge
 from forecastlab.reading.core.sources import load
+from forecastlab.reading.core.words import names_sales
 from forecastlab.reading.regular.assembly import Assembly
 from forecastlab.reading.regular.driver_files import read_driver_file
 from forecastlab.reading.regular.drivers import Driver, driver_columns
 from forecastlab.reading.regular.duplicates import MERGED, identical, merge_rule, repeated
 from forecastlab.reading.regular.edits import in_range, parse_edits, tell_edits
-from forecastlab.reading.regular.measurements import guess_merge, names_sales
+from forecastlab.reading.regular.measurements import guess_merge
 from forecastlab.reading.regular.resampler import Resampler
 from forecastlab.reading.regular.spacing import Spacing, choose_spacing, on_axis, restarted
 from forecastlab.reading.regular.totals import with_totals

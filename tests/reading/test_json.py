@@ -86,3 +86,19 @@ def test_too_many_records_are_refused_before_they_are_parsed(monkeypatch):
     monkeypatch.setattr(limits, "MOST_ROWS", 10)
     with pytest.raises(ForecastLabError, match="limit of 10 rows"):
         read("[" + "{}," * 300 + "damaged")
+
+
+def test_pages_of_records_are_joined():
+    pages = [
+        {"page": i, "fetched": f"2024-05-0{i + 1}", "results": RECORDS[6 * i : 6 * i + 6]}
+        for i in range(2)
+    ]
+    assert one("\n".join(map(json.dumps, pages))).raw.tolist() == SOLD
+
+
+def test_seconds_since_1970_are_the_time_and_not_the_value():
+    pairs = [[value, int(day.timestamp())] for value, day in zip(SOLD, DAYS, strict=True)]
+    named = [{"amount": value, "created": at} for value, at in pairs]
+    for text in (json.dumps({"datapoints": pairs}), json.dumps(named)):
+        assert one(text).raw.tolist() == SOLD
+        assert list(one(text).times) == list(DAYS)

@@ -205,7 +205,7 @@ class Auto(Model):
         details.notes.append(why)
         if not share:
             return choice, recipe
-        guided = self._calendar().replace(partner=Pretrained(), share=0)
+        guided = self._calendar().replace(partner=Pretrained(), share=0, label="Guided pretrained")
         blend = _Choice(choice, choice.partners)
         blend.shared, blend.share = guided._joined(fitted, history, task), share
         blend.costly, theirs = True, blend.shared.details

@@ -57,7 +57,9 @@ def read_grid(content: bytes, options: DataOptions, notes: Notes) -> tuple[Grid,
         kept = {at: grid for at, grid in kept.items() if at == best[0]}  # Sheets can be large.
     told = f"The sheet {quoted(names[best[0]])} was read, of {len(names)} sheets."
     answers = tuple(names[place] for place in best) if len(best) > 1 else ()
-    notes.append(Note(told, "sheet", answers=answers))
+    if answers:
+        told += f" Also of use: {listed([*map(quoted, answers[1:])])}. Sheets are not joined."
+    notes.append(Note(told, "sheet", warning=bool(answers), answers=answers))
     return kept[best[0]] if kept else sheets[names[best[0]]](), names
 
 
@@ -71,7 +73,8 @@ def table_in(grid: Grid, options: DataOptions, notes: Notes) -> Table:
                 for each in own
             )
             return days
-    blocks = stacked_tables(grid) if options.header != 0 else []
+    picked = bool(options.header and not options.duplicates)
+    blocks = stacked_tables(grid, picked) if options.header != 0 else []
     if blocks and (block := _chosen(grid, blocks, options, notes)):
         grid = grid.part(block.start, block.stop)
     return unpacked(find_table(grid, options.header, notes), notes)

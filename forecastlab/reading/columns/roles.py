@@ -94,6 +94,9 @@ def find_ids(
         alike = [
             p for p in candidates if empty.any() and (matches(table.cells(p), ".") ^ empty).all()
         ]
+        orders = alike or (empty.any() and words.names_sales(table.name(value), table.names()))
+        if orders and len(np.unique(times[~empty])) == (~empty).sum():
+            return []
         candidates = {place: codes for place, codes in candidates.items() if place not in alike}
     ids: list[int] = []
     groups, distinct = np.zeros(rows, dtype=int), count

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 
 
@@ -157,6 +158,12 @@ def names_only_time(name: str) -> bool:
     found = [word for word in tokens(re.sub(r"[(\[].*", "", name)) if word not in PART_FILLERS]
     dated = any(re.search("date|datum|fecha|timestamp|unix|epoch", word) for word in found[-1:])
     return names_time(name) and (dated or all(map(_is_time_word, found)))
+
+
+def names_sales(value: str, columns: Sequence[str]) -> bool:
+    """An amount, beside an order's number or its quantity."""
+    others = {word for name in columns if name != value for word in tokens(name)}
+    return bool(AMOUNT_NAMES.intersection(tokens(value)) and others & ORDER_NAMES)
 
 
 def part_named(name: str) -> str | None:

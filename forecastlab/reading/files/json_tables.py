@@ -33,7 +33,8 @@ def looks_like_json(text: bytes) -> bool:
 def json_sheets(text: bytes) -> Sheets:
     """By its path, each table that the text holds."""
     limits.check_table(rows=(text.count(b"{") + text.count(b"[")) // 2, cells=text.count(b","))
-    found = list(_tables(_parsed(text.decode()), ()))
+    whole = _parsed(text.decode())
+    found = [each for each in _pages(whole) or _tables(whole, ()) if _has_cells(each[1])]
     if not found:
         raise ForecastLabError(_NO_TABLE)
     largest = {path for path, _ in sorted(found, key=lambda each: -len(each[1]))[:_MOST_TABLES]}
@@ -78,6 +79,28 @@ def _is_nested(value: Any) -> bool:
 
 def _is_flat(node: Any) -> bool:
     return _is_nested(node) and len(node) > 1 and not any(map(_is_nested, _values(node)))
+
+
+def _has_cells(items: list[Any]) -> bool:
+    first = next((each for each in items if each is not None), None)
+    return not isinstance(first, dict) or any(True for _ in _fields(first, ""))
+
+
+def _pages(whole: Any) -> list[tuple[str, list[Any]]]:
+    """Where each record wraps a page of the same list, the pages joined, and the wrappers."""
+    if not (isinstance(whole, list) and whole and all(isinstance(each, dict) for each in whole)):
+        return []
+    joined = {
+        key: [record for page in whole for record in page[key]]
+        for key in whole[0]
+        if all(isinstance(page.get(key), list) for page in whole)
+    }
+    lists = [
+        (key, records)
+        for key, records in joined.items()
+        if len(records) > 2 * len(whole) > 2 and all(isinstance(each, dict) for each in records)
+    ]
+    return [(_WHOLE, whole), *lists] if lists else []
 
 
 def _tables(node: Any, path: tuple[str, ...]) -> Iterator[tuple[str, list[Any]]]:

@@ -1,13 +1,11 @@
 """Whether values that are gathered into a step are measurements to average or amounts to add."""
 
-from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from forecastlab.axis import Ticks
-from forecastlab.reading.core import words
 from forecastlab.reading.core.grid import Ints
 from forecastlab.reading.core.notes import Note, Notes
 from forecastlab.reading.core.options import Merge
@@ -46,12 +44,6 @@ def guess_merge(
         )
         notes.append(Note(doubt, "aggregate", warning=True, answers=("sum", "mean")))
     return "sum"
-
-
-def names_sales(value: str, columns: Sequence[str]) -> bool:
-    """An amount, beside an order's number or its quantity."""
-    others = {word for name in columns if name != value for word in words.tokens(name)}
-    return bool(words.AMOUNT_NAMES.intersection(words.tokens(value)) and others & words.ORDER_NAMES)
 
 
 def _nature(groups: Ints, ticks: Ticks, values: Floats, crowded: bool) -> _Nature:

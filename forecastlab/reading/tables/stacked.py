@@ -30,8 +30,11 @@ class Block:
     rows: int
 
 
-def stacked_tables(grid: Grid) -> list[Block]:
-    """Empty for one table, even if its header comes again on each page or for each year."""
+def stacked_tables(grid: Grid, alike_too: bool) -> list[Block]:
+    """Empty for one table, even if its header comes again on each page or for each year.
+
+    With `alike_too`, the same names over the same dates make another table.
+    """
     if len(grid) > _ALWAYS_SEARCHED and not (grid.widths <= 1)[_MOST_BREAKS:].any():
         return []
     data = _data_rows(grid)
@@ -52,7 +55,7 @@ def stacked_tables(grid: Grid) -> list[Block]:
         for (start, header), (stop, _) in pairwise([*headed, (len(grid), 0)])
     ]
     tables = [block for block in blocks if block.rows >= _FEWEST_ROWS]
-    apart = any(_differ(grid, every, *pair) for pair in pairwise(tables))
+    apart = any(_differ(grid, every, *pair, alike_too) for pair in pairwise(tables))
     return tables if apart else []
 
 
@@ -79,11 +82,14 @@ def _header_row(grid: Grid, start: int, first: int) -> int | None:
     return header if not start or header > start else None
 
 
-def _differ(grid: Grid, data: Ints, one: Block, other: Block) -> bool:
-    """Under new names the same times come again, or the rows change shape."""
+def _differ(grid: Grid, data: Ints, one: Block, other: Block, alike_too: bool) -> bool:
+    """A name may gain a year or a remark and stay the same, as long as the times go on."""
     names = [[re.sub(r"\d", "", name).casefold() for name in each.names] for each in (one, other)]
-    if names[0] == names[1]:
-        return False
+    if len(names[0]) != len(names[1]):
+        return True
+    if not all(a.startswith(b) or b.startswith(a) for a, b in zip(*names, strict=True)):
+        return True
     before, after = (data[(data > each.header) & (data < each.stop)] for each in (one, other))
-    seen, first = grid.take(before, 0).to_pylist(), grid.row(after[0])[0]
-    return len(names[0]) != len(names[1]) or first in seen or kind_of(first) != kind_of(seen[0])
+    first = grid.row(after[0])[0]
+    again = first in grid.take(before, 0).to_pylist()
+    return again and (names[0] != names[1] or (alike_too and kind_of(first) == "date"))

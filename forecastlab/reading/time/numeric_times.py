@@ -60,6 +60,11 @@ def numeric_form(table: Table, place: int, trusted: bool) -> str | None:
     if not (trusted or named or (leading and even)):
         if _are_compact_times(sample):
             return "digits"
+        # Seconds since 1970, in whole minutes without a name, or under one such as "created".
+        regular = even and not table.columns[place].aliases and not (moves % 60).any()
+        stamped = regular or words.tokens(name)[-1:] in (["created"], ["at"])
+        if stamped and 1e9 <= numbers.min() <= numbers.max() < 2.2e9:
+            return "seconds"
         return "year" if leading and _before_months(table, place, numbers) else None
     low, high, whole = numbers.min(), numbers.max(), not (numbers % 1).any()
     counter = bool(set(words.tokens(name)) & (words.COUNTER_NAMES | words.ID_NAMES) - {"column"})

@@ -111,7 +111,7 @@ def extended(table: Table, start: dict[str, int], parts: dict[str, int]) -> Timi
         if grain == "clock" and not (stamps.ticks[stamps.valid] % DAY).any() and stamps.dated:
             grain = "day"
 
-        if grain == "year" and "month" in parts:
+        if grain == "year" and parts.keys() & {"month", "week"}:
             roles = start = {"year": start["date"]}  # A fiscal year, such as 2023-24.
 
     def add(*wanted: str) -> str | None:

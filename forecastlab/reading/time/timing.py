@@ -86,6 +86,8 @@ def _days(
     pieces = [] if base is None else [table.cells(base)]
     if "year" in roles and parts:
         pieces = [_years(pieces[0], notes)]
+        if parts == ["week"]:
+            pieces = [_years_of_weeks(pieces[0], table.cells(roles["week"]), notes)]
     elif base is not None and table.kind(base) == "number":
         pieces = [as_date_text(pieces[0])]
     for role in parts:
@@ -128,6 +130,21 @@ def _unwrapped(stamps: Stamps, step: int, notes: Notes) -> Stamps:
         "start",
     )
     return replace(stamps, ticks=ticks)
+
+
+def _years_of_weeks(years: Cells, weeks: Cells, notes: Notes) -> Cells:
+    """In a season that runs from week 40 to week 39, week 1 belongs to the next calendar year."""
+    year, week = numbers_in(years), numbers_in(pc.replace_substring_regex(weeks, "[^0-9.]", ""))
+    openings = np.unique(week[1:][(np.diff(year) == 1) & (np.diff(week) == 1)])
+    wraps = (np.diff(year) == 0) & (week[:-1] >= 52) & (week[1:] == 1)
+    if len(openings) != 1 or openings[0] < 3 or not wraps.any() or np.isnan(year).any():
+        return years
+    notes.warn(
+        f"Each year begins with week {openings[0]:.0f}, and was taken to be named after the "
+        "calendar year in which it begins.",
+        "start",
+    )
+    return pa.array((year + (week < openings[0])).astype(int)).cast(pa.string())
 
 
 def _part_text(text: str, mark: str, width: int) -> str:

@@ -26,7 +26,7 @@ def diagnostics_panel(view: Comparison) -> None:
         split = remembered(
             st.segmented_control,
             "Residuals from",
-            "training",
+            "training" if len(outcome.rows("training")) else "test",
             key="compare.residuals",
             options=SPLITS,
             format_func=str.capitalize,

@@ -151,3 +151,16 @@ def test_two_dozen_unnamed_columns_can_still_be_series():
     assert len(read(text, shape="columns").series) == 24
     with pytest.raises(ForecastLabError, match="24 columns of numbers"):
         read(rows(span("2020-01-01", 20, "MS").date, values, header=""))
+
+
+@pytest.mark.parametrize("names", ["Day,Refunds,Cost", "Day,Cost,Sales"])
+def test_other_names_make_another_table_even_where_the_dates_go_on(names):
+    first = rows(DAYS[:10], [f"{i},0" for i in range(10)], "Day,Sales,Cost")
+    text = first + "\n" + rows(DAYS[10:], ["77,88"] * 10, names)
+    assert one(text, value="Sales").raw.tolist() == list(range(10))
+
+
+def test_a_header_picks_one_of_two_tables_with_the_same_names():
+    text = "North\n" + rows(DAYS, range(20)) + "\nSouth\n" + rows(DAYS, [50] * 20)
+    assert one(text, header=2).raw.tolist() == list(range(20))
+    assert one(text, duplicates="sum").raw.tolist() == list(range(50, 70))

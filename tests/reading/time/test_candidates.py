@@ -110,3 +110,14 @@ def test_a_fiscal_calendars_53rd_week_follows_the_52nd():
     dataset = read(csv(Year=years, Week=weeks, Sales=range(209)))
     assert dataset.series[0].raw.tolist() == list(range(209))
     assert "not ISO weeks: 2017 has a week 53" in said(dataset)
+
+
+@pytest.mark.parametrize("label", [lambda year: year, lambda year: f"{year}/{year - 1999}"])
+def test_a_season_of_weeks_runs_over_the_new_year(label):
+    weeks = [*range(40, 53), *range(1, 40)]
+    table = csv(
+        Year=[label(y) for y in (2021, 2022) for _ in weeks], Week=weeks * 2, Cases=range(104)
+    )
+    series = one(table)
+    assert series.raw.tolist() == list(range(104))
+    assert stamps(series)[0] == "2021-10-04"
