@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
@@ -5,7 +7,8 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.sandwich_covariance import weights_uniform
 
-from forecastlab.evaluation.significance import diebold_mariano, holm
+from forecastlab.evaluation.arrays import Tables
+from forecastlab.evaluation.significance import diebold_mariano, holm, verdict
 from forecastlab.series import Series
 from tests.examples import airline, autoregressive, noise, results
 
@@ -83,3 +86,14 @@ def test_long_random_walks_rarely_yield_a_win(origins):
 
 def test_a_true_lead_of_an_eighth_is_usually_found():
     assert share_of_wins(lambda n, seed: autoregressive(0.5, n, seed), "linear", 100, 30) >= 0.7
+
+
+def test_a_model_that_trails_a_beaten_baseline_is_not_called_a_tie():
+    found = results(airline(), models=["ets", "drift"], horizon=1)
+    ets, drift, naive = found.outcomes
+    table = drift.tables["forecasts"].copy()
+    table.loc[table.index[table["split"] == "test"][3], "forecast"] += 5000  # One wild miss.
+    wild = replace(drift, tables=Tables({"forecasts": table}))
+    told = verdict([ets, wild, naive], "naive")
+    assert not told.tests.query("against == 'drift'")["significant"].any()
+    assert (told.beat_baseline, told.tied_with_best) == (["ets"], [])
