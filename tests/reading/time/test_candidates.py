@@ -32,7 +32,7 @@ def test_a_shops_orders_are_added_up_by_the_time_that_every_order_has():
     orders = pd.DataFrame(
         {"Status": "paid", "Paid at": paid, "Total": 50.0 + np.arange(60), "Created at": placed}
     )
-    further = orders[::4].assign(Status=None, Total=None, **{"Paid at": None})
+    further = orders[::4][["Created at"]]
     table = pd.concat([orders, further]).sort_index(kind="stable").assign(Quantity=1)
     dataset = read(table.to_csv(index=False), value="Total", frequency="day", partial="keep")
     (series,) = dataset.series
