@@ -16,7 +16,7 @@ from forecastlab.evaluation.yardstick import Yardstick, choose_yardstick
 from forecastlab.experiment import Experiment
 from forecastlab.models.baselines import SeasonalNaive
 from forecastlab.models.inputs.scenarios import BASE
-from forecastlab.models.pretrained.model import MAY_HAVE_SEEN, sources_of
+from forecastlab.models.pretrained.model import MAY_HAVE_SEEN
 from forecastlab.series import Series
 from forecastlab.settings import suggest
 
@@ -213,15 +213,17 @@ class Results:
             self.experiment.evaluation.levels,
             seasonal=found.baseline == self._seasonal_label,
         )
-        model = self.experiment.lineup().get(label)
-        seen = model and model._sources() and any(o.ok and o.label == label for o in own.outcomes)
-        return f"{told} {MAY_HAVE_SEEN}" if seen else told
+        return f"{told} {MAY_HAVE_SEEN}" if label in self._pretrained(series) else told
+
+    def _pretrained(self, series: str) -> set[str]:
+        """The labels of the tested models that use pretrained weights."""
+        tested = {outcome.label for outcome in self.of_kind("backtest", series) if outcome.ok}
+        return tested & {k for k, model in self.experiment.lineup().items() if model._sources()}
 
     def _cautions(self, series: Series) -> list[str]:
         """What a reader of the backtest's scores should know."""
-        experiment, models = self.experiment, self.experiment.lineup(with_naive=True)
-        scored = {o.label for o in self.of_kind("backtest", series.name) if o.ok} & models.keys()
-        told = [MAY_HAVE_SEEN] if sources_of(models[label] for label in scored) else []
+        experiment = self.experiment
+        told = [MAY_HAVE_SEEN] if self._pretrained(series.name) else []
         if experiment._plan_for(series) is not experiment.evaluation:
             told.append(findings.sparing_finding(series, experiment._split(series)))
         return told

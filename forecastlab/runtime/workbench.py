@@ -56,7 +56,7 @@ class Entry:
 
     @property
     def held(self) -> bool:
-        """Back, for lack of pretrained weights. Its key changes when they arrive."""
+        """Whether it lacks pretrained weights. Its key changes when they arrive."""
         return bool(obstacle_to(self.trial.model))
 
     @property

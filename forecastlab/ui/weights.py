@@ -4,6 +4,7 @@ import streamlit as st
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.auto.model import Auto
+from forecastlab.models.base import Model
 from forecastlab.models.pretrained.download import HUB, KNOWN_SIZES, Download, megabytes, size_of
 from forecastlab.models.pretrained.model import sources_of
 from forecastlab.models.pretrained.weights import NotDownloaded, locate
@@ -18,8 +19,8 @@ _REFRESH_SECONDS = 0.5
 _downloads: dict[str, Download] = {}
 
 
-def pretrained_switch(workspace: Workspace) -> None:
-    """For the model behind the one-click forecast."""
+def pretrained_switch(workspace: Workspace) -> Model:
+    """For the model behind the one-click forecast, which it returns."""
     models = list(workspace.experiment.models)
     place = next((i for i, model in enumerate(models) if isinstance(model, Auto)), None)
     auto = Auto() if place is None else models[place]
@@ -31,6 +32,7 @@ def pretrained_switch(workspace: Workspace) -> None:
 
     help = Auto.declared()["pretrained"].help
     bound(st.toggle, "Pretrained", auto.is_costly(), switch, key="data.pretrained", help=help)
+    return auto
 
 
 def weights_notice(workspace: Workspace) -> None:

@@ -101,7 +101,7 @@ class Auto(Model):
         "quick", "Thorough tries more models, networks among them, and takes longer."
     )
     pretrained: bool = setting(
-        False, "Combine the pretrained model with the others. Better on days and hours, and slower."
+        False, "Combine the pretrained model with the others. Often a little better, and slower."
     )
     drivers: bool = setting(True, "Use the drivers, holidays and events.", rare=True)
     last_value: LastValue = last_value_setting()

@@ -6,7 +6,6 @@ from forecastlab.analysis.wording import time_name
 from forecastlab.axis import WEEK
 from forecastlab.charts.base import series_figure
 from forecastlab.errors import ForecastLabError, OpenChoice
-from forecastlab.models.auto.model import Auto
 from forecastlab.models.pretrained.model import obstacle_to
 from forecastlab.reading import Note
 from forecastlab.ui.controls import bound, safely
@@ -46,10 +45,8 @@ def file_bar(workspace: Workspace) -> None:
                 label_visibility="collapsed",
                 width=200,
             )
-        if workspace.has_data:
-            pretrained_switch(workspace)
-        auto = next((m for m in workspace.experiment.models if isinstance(m, Auto)), Auto())
-        go = workspace.has_data and st.button(
+        auto = pretrained_switch(workspace) if workspace.has_data else None
+        go = auto is not None and st.button(
             "Forecast it for me",
             type="primary",
             icon=":material/auto_awesome:",
