@@ -18,6 +18,7 @@ from tests.support import ROOT
 
 FORMAT_1 = ROOT / "tests" / "store" / "format_1"
 RUN = FORMAT_1 / "airline.flrun"
+SECOND_RELEASE = FORMAT_1 / "d95aada"
 
 
 def members(content):
@@ -143,3 +144,27 @@ def test_opening_runs_no_code_and_touches_nothing_outside_the_store(history, tmp
     check_airline(history.rerun(history.add(repacked(strays, point_outside))))
     store = local_store().folder
     assert [p for p in tmp_path.rglob("*") if p.is_file() and store not in p.parents] == []
+
+
+@pytest.mark.parametrize("kept_as", ["history", "run file"])
+def test_a_forecast_with_totals_scenarios_and_components_opens_as_it_was_made(history, kept_as):
+    if kept_as == "history":
+        shutil.copytree(SECOND_RELEASE / "history", local_store().folder)
+    else:
+        history.add(SECOND_RELEASE / "cafe.flrun")
+    opened = history.open(history.runs().set_index("name").loc["forecast", "id"])
+    for name in ("forecast", "components"):
+        then = pd.read_csv(SECOND_RELEASE / f"{name}.csv", parse_dates=["time"])
+        now = getattr(opened, name)[list(then)]
+        pd.testing.assert_frame_equal(now, then, check_dtype=False)
+
+
+def test_the_second_release_s_backtest_and_experiment_file_give_what_they_gave(history):
+    shutil.copytree(SECOND_RELEASE / "history", local_store().folder)
+    then = pd.read_csv(SECOND_RELEASE / "metrics.csv")
+    opened = history.open(history.runs().set_index("name").loc["backtest", "id"])
+    pd.testing.assert_frame_equal(opened.metrics[list(then)], then, check_dtype=False)
+    again = forecastlab.run(SECOND_RELEASE / "experiment.toml").forecast
+    then = pd.read_csv(SECOND_RELEASE / "forecast.csv")
+    assert again[["series", "model", "scenario"]].equals(then[["series", "model", "scenario"]])
+    np.testing.assert_allclose(again["forecast"], then["forecast"], rtol=0.05)
