@@ -15,6 +15,8 @@ Floats = NDArray[np.floating[Any]]
 Positions = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 Fill = Literal["last", "season", "mean", "zero", "interpolate"]
+RegionalDay = tuple[str, str]
+"""A region's code, and the name of one of its holidays."""
 
 _TRAILING_MEAN = 7
 
@@ -37,6 +39,12 @@ class Place:
     @property
     def is_grand_total(self) -> bool:
         return bool(self.members) and not any(self.labels)
+
+    def holds(self, other: "Place") -> bool:
+        """Whether this is a total, and the other is one of the file's series that it adds up."""
+        pairs = zip(self.labels, other.labels, strict=False)
+        within = all(own in (None, theirs) for own, theirs in pairs)
+        return bool(self.members) and other.summed and not other.members and within
 
 
 @lru_cache(maxsize=64)
@@ -71,6 +79,8 @@ class Series:
     week_dates: Literal["start", "end"] | None = None
     """Whether a week's date is its first day or its last, where the user said so."""
     place: Place = Place()
+    regional_days: tuple[RegionalDay, ...] | None = None
+    """Where only a country was named: the regional holidays that count too, once decided."""
 
     @classmethod
     def of(

@@ -10,6 +10,7 @@ import pandas as pd
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.fitted import Details, Fitted, Repeated, Task, too_short
+from forecastlab.models.inputs.regional_days import regional_note
 from forecastlab.models.pipeline import Pipeline, Preparation
 from forecastlab.series import Series
 from forecastlab.settings import Named, setting
@@ -56,6 +57,8 @@ class Model(Named):
         else:
             inner = self._fit(prepared, preparation.task(task))
             inner.details.notes += self._unused_notes(prepared, task)
+            if self.takes_drivers():
+                inner.details.notes += regional_note(history, preparation.regional_days)
         inner.costly = self._came_out_costly(inner)
         pipeline, unit = Pipeline(preparation, inner), preparation.unit
         if unit != 1 and "coefficients" in inner.details.tables:

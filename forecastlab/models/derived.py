@@ -20,7 +20,7 @@ from forecastlab.models.components import (
 )
 from forecastlab.models.fitted import Fitted
 from forecastlab.models.inputs.known_drivers import known_through
-from forecastlab.models.inputs.public_holidays import HOLIDAY
+from forecastlab.public_holidays import HOLIDAY
 from forecastlab.series import Floats, Positions, Series
 
 _FEWEST_ORIGINS, _MOST_ORIGINS = 2200, 10_000

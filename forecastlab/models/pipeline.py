@@ -18,7 +18,8 @@ from forecastlab.models.fitted import (
     Task,
     too_short,
 )
-from forecastlab.series import Floats, Positions, Series
+from forecastlab.models.inputs.regional_days import kept_regional_days, with_regional_days
+from forecastlab.series import Floats, Positions, RegionalDay, Series
 from forecastlab.transforms import Chain, Step, fit_steps
 
 # Optimisers with absolute tolerances misbehave on numbers far outside this range.
@@ -33,6 +34,7 @@ class Preparation:
     chain: Chain | None
     unit: float
     seasons: tuple[int, ...]
+    regional_days: tuple[RegionalDay, ...] | None
 
     @classmethod
     def of(cls, steps: Sequence[Step] | None, history: Series) -> "Preparation":
@@ -40,7 +42,8 @@ class Preparation:
         chain = fit_steps(steps, history) if steps else None
         size = float(np.abs((chain.apply(history) if chain else history).values).mean())
         awkward = size > 0 and not _COMFORTABLE[0] < size < _COMFORTABLE[1]
-        return cls(chain, 10 ** np.floor(np.log10(size) - 1) if awkward else 1.0, seasons)
+        unit = 10 ** np.floor(np.log10(size) - 1) if awkward else 1.0
+        return cls(chain, unit, seasons, kept_regional_days(history))
 
     @property
     def warmup(self) -> int:
@@ -51,6 +54,7 @@ class Preparation:
         return not self.chain or all(step.pointwise for step in self.chain.fitted)
 
     def apply(self, series: Series) -> Series:
+        series = with_regional_days(series, self.regional_days)
         if self.chain:
             series = self.chain.apply(series)
         # Filling comes first: a gap is filled the same way whatever seasons were detected.

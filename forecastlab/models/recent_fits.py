@@ -21,7 +21,8 @@ def reused(history: Series, settings: Hashable, fit: Callable[[], T]) -> T:
     if len(history) > _LONGEST:
         return fit()
     past = replace(history, known={k: v[: len(history)] for k, v in history.known.items()})
-    dating = (history.holidays, history.week_dates, history.time_name, history.seasons_detected)
+    holidays = (history.holidays, history.regional_days)
+    dating = (holidays, history.week_dates, history.time_name, history.seasons_detected)
     key = (past.digest, history.real.tobytes(), dating, settings)
     with _lock:
         if key in _fits:

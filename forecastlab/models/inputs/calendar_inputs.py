@@ -5,9 +5,10 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from forecastlab.axis import DAY, ticks_of
 from forecastlab.models.inputs.calendar_terms import Force, forced_parts
 from forecastlab.models.inputs.known_drivers import known_through
-from forecastlab.models.inputs.public_holidays import HOLIDAY
+from forecastlab.public_holidays import HOLIDAY, on_weekend
 from forecastlab.series import Floats, Series
 
 Encoding = Literal["cyclic", "onehot"]
@@ -57,7 +58,7 @@ def calendar_columns(
         }
     times = _wall_clock(series.times_through(count))
     hour = (times.hour + times.minute / 60).to_numpy()
-    working = times.dayofweek.to_numpy() < 5
+    working = ~on_weekend(series.holidays, ticks_of(times) // DAY)
     if HOLIDAY in series.known:
         working &= known_through(series, HOLIDAY, count) == 0
     year = ((times.month - 1 + (times.day - 1) / 31) / 12).to_numpy()

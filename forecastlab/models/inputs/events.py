@@ -1,7 +1,9 @@
 """The holidays, events and future values that the user gives, added to a series as drivers."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
+from statistics import fmean
 from typing import Literal, Self
 
 import numpy as np
@@ -10,7 +12,6 @@ from pydantic import field_validator
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.inputs.known_drivers import ASSUMPTIONS, named_driver
-from forecastlab.models.inputs.public_holidays import HOLIDAY, holiday_counts, uncovered_years
 from forecastlab.models.inputs.scenarios import (
     MOST_CHANGES,
     MOST_SCENARIOS,
@@ -19,6 +20,7 @@ from forecastlab.models.inputs.scenarios import (
     changed,
 )
 from forecastlab.models.inputs.timeline import period_edges, weeks_end
+from forecastlab.public_holidays import HOLIDAY, holiday_counts, uncovered_years
 from forecastlab.series import Floats, Series
 from forecastlab.settings import Settings, setting, suggest
 
@@ -29,7 +31,9 @@ _EVENT = re.compile(r"(?P<name>.+)=(?P<start>[^=]+?)(?:\.\.(?P<end>[^=]+))?", re
 class Inputs(Settings):
     """Extra drivers, known in advance, for every model that takes drivers."""
 
-    holidays: str | None = setting(None, "Public holidays of a country, such as US or AU-VIC.")
+    holidays: str | None = setting(
+        None, "Public holidays of a country or region, such as Germany, US or AU-VIC."
+    )
     events: tuple[str, ...] = setting(
         (), "NAME=START or NAME=START..END. Repeat a name for each time that it happens."
     )
@@ -39,8 +43,9 @@ class Inputs(Settings):
         rare=True,
     )  # fmt: skip
     future: dict[str, tuple[float, ...]] = setting(
-        {}, "For each driver known in advance, its values for the steps after the last value."
-    )
+        {}, "For each driver known in advance, its values for the steps after the last value. "
+        "Name it SERIES@DRIVER to give one series its own.",
+    )  # fmt: skip
     assume: tuple[str, ...] = setting(
         (), "Fills in what is missing of a known driver's future: [DRIVER=]year_ago, usual, "
         "forecast or last.",
@@ -81,6 +86,47 @@ class Inputs(Settings):
         """Without what bears only on the future."""
         return self.model_copy(update={"future": {}, "assume": (), "scenario": ()})
 
+    def future_of(self, series: Series) -> dict[str, tuple[float, ...]]:
+        """By driver: the series' own values, or else those that were given for all."""
+        given = {
+            name: self.future.get(own_future(series, name), self.future.get(name))
+            for name in series.known
+        }
+        return {name: values for name, values in given.items() if values is not None}
+
+    def for_series(self, series: Series) -> Self:
+        """Without other series' future values."""
+        own = self.future_of(series)
+        return self if own == self.future else self.model_copy(update={"future": own})
+
+    def with_totals_futures(self, every: Sequence[Series]) -> Self:
+        """A total's drivers are the means of its series', in the future as in the past."""
+        parts = [each for each in every if not (each.place.members or each.place.after)]
+        totals, future = [each for each in every if each.place.members], dict(self.future)
+        for name in totals[0].known if totals else ():
+            if not any(own_future(each, name) in future for each in parts):
+                stale = {own_future(total, name) for total in totals}
+                future = {key: values for key, values in future.items() if key not in stale}
+                continue
+            ahead = {s: self.future_of(s).get(name, s.known[name][len(s) :]) for s in parts}
+            for total in totals:
+                own = [values for part, values in ahead.items() if total.place.holds(part.place)]
+                future[own_future(total, name)] = tuple(map(fmean, zip(*own, strict=False)))
+        return self if future == self.future else self.replace(future=future)
+
+    def applying_to(self, series: Series) -> Self:
+        """Without the assumptions and scenarios that name a driver or an event that is gone."""
+        events = [event_parts(event)[0] for event in self.events]
+        names = {name.casefold() for name in (*series.known, *events)}
+        gone = {change.name for change in self.scenario if change.driver.casefold() not in names}
+        assumed = {each: each.rpartition("=")[0].strip().casefold() for each in self.assume}
+        endings = tuple(f"@{name}" for name in series.known)
+        return self.replace(
+            assume=[each for each, name in assumed.items() if not name or name in names],
+            scenario=[change for change in self.scenario if change.name not in gone],
+            future={k: v for k, v in self.future.items() if f"@{k}".endswith(endings)},
+        )
+
     def assumptions(self, series: Series, strict: bool = False) -> dict[str, str]:
         """By driver. One that names no driver holds for those that no other names."""
         pairs = [[part.strip() for part in each.rpartition("=")[::2]] for each in self.assume]
@@ -101,8 +147,7 @@ class Inputs(Settings):
     def add_to(self, series: Series, horizon: int) -> Series:
         given = {
             name: np.r_[series.known[name][: len(series)], values]
-            for name, values in self.future.items()
-            if name in series.known
+            for name, values in self.future_of(series).items()
         }
         if given:
             series = replace(series, known={**series.known, **given})
@@ -145,6 +190,11 @@ class Inputs(Settings):
 
     def _edges(self, series: Series, horizon: int) -> pd.DatetimeIndex:
         return period_edges(replace(series, week_dates=self.week_dates), len(series) + horizon)
+
+
+def own_future(series: Series, driver: str) -> str:
+    """The key of one series' future values of a driver."""
+    return f"{series.name}@{driver}"
 
 
 def event_parts(event: str) -> tuple[str, pd.Timestamp, pd.Timestamp]:

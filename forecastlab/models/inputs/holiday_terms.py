@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from forecastlab.models.inputs.terms import Term
-from forecastlab.models.inputs.timeline import Timeline, weekday_of
+from forecastlab.models.inputs.timeline import Timeline
 from forecastlab.series import Mask, Positions
 
 Windows = Mapping[str, range]
@@ -48,7 +48,7 @@ def _next_weeks(line: Timeline, name: str, dates: Positions) -> dict[str, Mask]:
 
 def holiday_terms(line: Timeline) -> list[Term]:
     """What all holidays share, each one's departure from that, and the days around each."""
-    off, weekend = line.is_holiday, weekday_of(line.days) >= 5
+    off, weekend = line.is_holiday, line.is_weekend
     shared = {"Any holiday": off, "A holiday at the weekend": off & weekend}
     own = {name: np.isin(line.days, dates) for name, dates in line.holidays.items()}
     around: dict[str, Mask] = {}

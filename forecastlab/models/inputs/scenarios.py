@@ -12,8 +12,8 @@ from pydantic import SerializerFunctionWrapHandler, model_serializer, model_vali
 from forecastlab.axis import ticks_of
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.inputs.known_drivers import known_through, named_driver
-from forecastlab.models.inputs.public_holidays import HOLIDAY
 from forecastlab.models.inputs.timeline import period_edges
+from forecastlab.public_holidays import HOLIDAY
 from forecastlab.series import Mask, Series
 from forecastlab.settings import Settings
 

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from forecastlab import public_holidays
 from forecastlab.axis import DAY, Ticks, day_of_month, month_of, ticks_of
-from forecastlab.models.inputs import public_holidays
 from forecastlab.series import Floats, Mask, Positions, Series
 
 DAYS_IN_LEAP_YEAR = 366
@@ -89,8 +89,15 @@ class Timeline:
     @cached_property
     def is_holiday(self) -> Mask:
         """For each of `days`."""
-        place = self.series.holidays
-        return np.isin(self.days, public_holidays.days_off(place, self.years) if place else [])
+        place, regional = self.series.holidays, self.series.regional_days or ()
+        if not place:
+            return np.zeros(len(self.days), dtype=bool)
+        return np.isin(self.days, public_holidays.days_off(place, self.years, regional))
+
+    @cached_property
+    def is_weekend(self) -> Mask:
+        """For each of `days`."""
+        return public_holidays.on_weekend(self.series.holidays, self.days)
 
     @property
     def on_holiday(self) -> Mask:
@@ -102,12 +109,12 @@ class Timeline:
     @cached_property
     def is_working(self) -> Mask:
         """For each of `days`."""
-        return (weekday_of(self.days) < 5) & ~self.is_holiday
+        return ~self.is_weekend & ~self.is_holiday
 
     @cached_property
     def holidays(self) -> dict[str, Positions]:
-        place = self.series.holidays
-        return public_holidays.named_holidays(place, self.years) if place else {}
+        place, regional = self.series.holidays, self.series.regional_days or ()
+        return public_holidays.named_holidays(place, self.years, regional) if place else {}
 
     @cached_property
     def easter(self) -> Positions:

@@ -12,7 +12,7 @@ from statsmodels.tsa.arima_process import arma2ma
 
 from forecastlab.models.calendar import ridge
 from forecastlab.models.calendar.level import MovingLevel
-from forecastlab.models.inputs.public_holidays import easter_sundays
+from forecastlab.public_holidays import easter_sundays
 from forecastlab.series import Series
 from tests.examples import noise, outcome
 from tests.models.shops import holiday, shop, summer

@@ -8,7 +8,7 @@ import pytest
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.inputs.events import Inputs
-from forecastlab.models.inputs.public_holidays import HOLIDAY
+from forecastlab.public_holidays import HOLIDAY
 from forecastlab.series import Series
 from tests.examples import noise, outcome
 from tests.reading.files import one, rows

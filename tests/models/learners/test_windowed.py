@@ -10,9 +10,9 @@ from forecastlab.models.base import Task
 from forecastlab.models.ensembles import average
 from forecastlab.models.inputs.calendar_inputs import calendar_columns
 from forecastlab.models.inputs.events import Inputs
-from forecastlab.models.inputs.public_holidays import HOLIDAY
 from forecastlab.models.learners.windows import choose_centre
 from forecastlab.models.registry import parse_model
+from forecastlab.public_holidays import HOLIDAY
 from forecastlab.series import Series
 from tests.examples import airline, autoregressive, noise, outcome, results, rmse
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from forecastlab.models.components import HOLIDAYS, Component, Parts, usual_value
 from forecastlab.models.inputs.known_drivers import known_through
-from forecastlab.models.inputs.public_holidays import HOLIDAY
+from forecastlab.public_holidays import HOLIDAY
 from forecastlab.series import Floats, Positions, Series
 
 
