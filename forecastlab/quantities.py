@@ -6,7 +6,8 @@ _LEVEL_WORDS = re.compile(
     r"%|°|\b(per ?cent(age)?|pct|rate|ratio|share|index|price|close|open|temp(erature)?|level|"
     r"mean|avg|average|median|balance|stock|inventory|population|headcount|employ(ed|ees|ment)|"
     r"unemploy(ed|ment)|subscribers|members|weight|speed|pressure|humidity|concentration|ppm|"
-    r"occupancy|utili[sz]ation|[kmg]w|load|per (?!hour|day|week|month|quarter|year)\w+)\b"
+    r"occupancy|utili[sz]ation|rating|score|[kmg]w|load|"
+    r"per (?!hour|day|week|month|quarter|year)\w+)\b"
 )
 _COUNT_WORDS = re.compile(
     r"\b(balance|stock|inventory|population|headcount|employ(ed|ees|ment)|unemployed|subscribers|"
@@ -17,6 +18,7 @@ _AMOUNT_WORDS = re.compile(
     r"\b(sales|sold|revenue|turnover|orders|units|quantity|qty|visit(s|ors)|passengers|calls|"
     r"rentals|bookings|tickets|births|deaths|rain(fall)?|production|profit|costs?|spend|[kmg]wh)\b"
 )
+_RUNNING_WORDS = re.compile(r"\b(cum(ulative|ulated)?|running|to date|[ymq]td|reading|odometer)\b")
 _NO_SHARE_WORDS = re.compile(r"%|°|\b(per ?cent(age)?|pct|temp(erature)?)\b")
 """A temperature's zero is arbitrary, and a percentage of a percentage misleads."""
 
@@ -31,6 +33,10 @@ def names_a_level(name: str) -> bool:
 
 def names_an_amount(name: str) -> bool:
     return bool(_AMOUNT_WORDS.search(_words(name)))
+
+
+def names_a_running_total(name: str) -> bool:
+    return bool(_RUNNING_WORDS.search(_words(name)))
 
 
 def names_a_rate(name: str) -> bool:

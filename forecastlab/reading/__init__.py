@@ -8,9 +8,12 @@ from forecastlab.reading.core.sources import DATA_FOLDER, Data, load
 from forecastlab.reading.files.decoding import ENCODINGS
 from forecastlab.reading.files.delimited import SEPARATORS
 from forecastlab.reading.reader import read_dataset
-from forecastlab.reading.regular.driver_files import driver_file_columns, with_future_drivers
+from forecastlab.reading.regular.driver_files import driver_file_columns
+from forecastlab.reading.regular.driver_futures import future_drivers
+from forecastlab.reading.regular.edits import UnmatchedEdits, scope_of
 from forecastlab.reading.regular.frequency import FREQUENCIES
 from forecastlab.reading.regular.totals import rates_warning
+from forecastlab.reading.regular.typed_times import unambiguous
 
 __all__ = [
     "DATA_FOLDER",
@@ -23,10 +26,13 @@ __all__ = [
     "FilePreview",
     "Note",
     "Source",
+    "UnmatchedEdits",
     "driver_file_columns",
     "file_preview",
+    "future_drivers",
     "load",
     "rates_warning",
     "read_dataset",
-    "with_future_drivers",
+    "scope_of",
+    "unambiguous",
 ]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from forecastlab.axis import Ticks
+from forecastlab.axis import Calendar, Ticks
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading.cells.numbers import point_out_codes
 from forecastlab.reading.columns.preview import preview_of
@@ -28,6 +28,7 @@ from forecastlab.reading.regular.driver_files import read_driver_file
 from forecastlab.reading.regular.drivers import Driver, driver_columns
 from forecastlab.reading.regular.duplicates import MERGED, identical, merge_rule, repeated
 from forecastlab.reading.regular.edits import in_range, parse_edits, tell_edits
+from forecastlab.reading.regular.gaps import GapRules
 from forecastlab.reading.regular.measurements import guess_merge
 from forecastlab.reading.regular.resampler import Resampler
 from forecastlab.reading.regular.spacing import Spacing, choose_spacing, on_axis, restarted
@@ -39,8 +40,18 @@ _COLUMNS_WITH_NOTES = 5
 _VALUE_COLUMNS = "Column"
 
 
-def read_dataset(source: Source, options: DataOptions, drivers: Source | None = None) -> Dataset:
-    """`drivers` is the second file; without it, `options.driver_file` is opened."""
+def read_dataset(
+    source: Source,
+    options: DataOptions,
+    drivers: Source | None = None,
+    holidays: str | None = None,
+    expected: Calendar | None = None,
+) -> Dataset:
+    """`drivers` is the second file; without it, `options.driver_file` is opened.
+
+    Gaps on the `holidays` of a country may be closed days. A file that continues another is
+    `expected` to have its rows on the same calendar.
+    """
     notes = Notes()
     table, sheets = read_table(source, options, notes)
     records = read_records(table, options, notes)
@@ -49,7 +60,7 @@ def read_dataset(source: Source, options: DataOptions, drivers: Source | None = 
     limits.check_series(len(names) * len(values))
     columns = _value_columns(records, values, notes)
     any_value = np.fmax.reduce(list(columns.values()))
-    spacing = choose_spacing(records, ~np.isnan(any_value), options, notes)
+    spacing = choose_spacing(records, ~np.isnan(any_value), options, expected, notes)
     ticks = on_axis(records, spacing, notes)
     sold = names_sales(next(iter(columns)), records.table.names())
     resampler = _resampler(records, groups, ticks, any_value, sold, spacing, options, notes)
@@ -62,9 +73,12 @@ def read_dataset(source: Source, options: DataOptions, drivers: Source | None = 
     summed = resampler.duplicates == "sum" and repeated(groups, ticks).mean() > 0.05
     uneven = spacing.source is not None and not spacing.source.regular
     transactions = summed or (uneven and resampler.aggregate == "sum")
-    assembly = Assembly(resampler, ticks, own, second, options, transactions, _time_name(records))
+    gaps, valued = GapRules(options.fill, transactions, holidays), ticks[~np.isnan(any_value)]
+    assembly = Assembly(
+        resampler, ticks, own, second, options, gaps, _time_name(records), int(valued.max())
+    )
     if options.total:
-        resampler.judge_ends_together(np.unique(ticks[~np.isnan(any_value)]))
+        resampler.judge_ends_together(np.unique(valued))
     many = len(columns) > 1
     headings = (*id_names, _VALUE_COLUMNS) if many else tuple(id_names)
     for (name, labels), rows in zip(names.items(), rows_of(groups, ticks), strict=False):
@@ -73,13 +87,18 @@ def read_dataset(source: Source, options: DataOptions, drivers: Source | None = 
             assembly.add(name, value_name, many, rows, column, place)
     series = assembly.finish(notes)
     if options.total:
-        series = with_totals(series, spacing.frequency, notes)
-    tell_edits(resampler.edits, notes)
+        series = with_totals(series, spacing.frequency, assembly.unknown_starts, notes)
+    tell_edits(resampler.edits, series, notes)
+    rows_follow = spacing.source or spacing.frequency
     found = Found(
         time=tuple(records.table.names(records.timing.places)),
         values=tuple(columns),
         series=tuple(id_names),
         across=records.across,
+        time_style=records.stamps.style,
+        decimal=options.decimal or records.style.elsewhere,
+        row_calendar=rows_follow.calendar if rows_follow.regular else None,
+        aggregate=resampler.aggregate if spacing.source else None,
     )
     file_preview = preview_of(records.table if records.across else table, table, sheets)
     return Dataset(series, tuple(notes), found, file_preview, assembly.idle, transactions)
@@ -116,7 +135,7 @@ def _rows(
     if ids and not records.timing.roles:
         records = records.numbered_within(groups)
     records = restarted(records, options, notes)
-    kept = in_range(records.ticks, records.stamps.dated, options, notes)
+    kept = in_range(records.ticks, records.stamps.style, options, notes)
     kept &= ~identical(records, groups, options, notes)
     if not kept.all():
         records, groups = records.keep(kept), groups[kept]
@@ -175,8 +194,8 @@ def _resampler(
         if listing and not options.duplicates:
             options = options.replace(duplicates=aggregate)
     rule = merge_rule(records, groups, ticks, values, options, notes)
-    edits = parse_edits(options, records.stamps.dated)
-    return Resampler(spacing, rule, aggregate or rule, options.partial == "keep", edits)
+    edits = parse_edits(options, records.stamps.style, int(ticks.min()))
+    return Resampler(spacing, rule, aggregate or rule, options.partial, edits)
 
 
 def _own_drivers(

@@ -102,3 +102,19 @@ def test_seconds_since_1970_are_the_time_and_not_the_value():
     for text in (json.dumps({"datapoints": pairs}), json.dumps(named)):
         assert one(text).raw.tolist() == SOLD
         assert list(one(text).times) == list(DAYS)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[null, 2, null, 4, 5]",
+        "[NaN, 2, NaN, 4, 5]",
+        '{"v": [null, 2, null, 4, 5]}',
+        '[{"v": null}, {"v": 2}, null, {"v": 4}, {"v": 5}]',
+        "[[null], [2], null, [4], [5]]",
+    ],
+)
+def test_a_null_keeps_its_place(text):
+    series = one(text)
+    assert list(series.times) == [2, 3, 4, 5] and list(series.observed) == [1, 0, 1, 1]
+    assert list(series.raw[series.observed]) == [2, 4, 5]

@@ -92,6 +92,8 @@ class Days(NamedTuple):
     """Whether each date has several times of day."""
     assumed: str = ""
     """How the weeks were numbered, if not as ISO does."""
+    ambiguous: bool = False
+    """Whether it took `order` to read them."""
 
 
 @dataclass(frozen=True)
@@ -106,8 +108,9 @@ def read_days(
     """`texts` are a column's distinct dates as they first appear, on `lines`."""
     labels = _settled([split_label(text) or Label("") for text in texts])
     present = set(labels.forms)
+    ambiguous = bool(present & (_AMBIGUOUS - {MONTH_AND_NUMBER}))
     readings = [
-        _read(labels, name, meanings)._replace(within_days=within_days)
+        _read(labels, name, meanings)._replace(within_days=within_days, ambiguous=ambiguous)
         for name, meanings in (_READINGS if present & _AMBIGUOUS else _READINGS[:1])
         if order in (None, name) or not present & _AMBIGUOUS
     ]
@@ -145,7 +148,7 @@ def _unswapped(days: Days, labels: _Labels, lines: Ints, notes: Notes) -> Days:
         f"foreign dates, and were swapped back ({on_lines(lines[converted])}).",
         "date_order",
     )
-    return swapped
+    return swapped._replace(ambiguous=True)
 
 
 def _settled(labels: list[Label]) -> _Labels:

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from forecastlab.axis import DAY, HOUR, MINUTE, SECOND, Ticks, day_of_month, month_of, on_day
 from forecastlab.reading.cells.date_formats import CLOCK_ONLY, DATE_AND_CLOCK, REWRITES
 from forecastlab.reading.cells.days import GRAINS, LEAP_YEAR, NEVER, read_days
+from forecastlab.reading.core.dataset import TimeStyle
 from forecastlab.reading.core.grid import Cells, Ints, Mask, coded, mask, matches, spread
 from forecastlab.reading.core.notes import Notes, listed, on_lines
 from forecastlab.reading.core.options import DataOptions
@@ -40,6 +41,12 @@ class Stamps:
     """The period that a label names; "clock" where it has a time of day."""
     skipped: Mask | None = None
     """Rows of another frequency, which were already accounted for."""
+    order: Any = None
+    """Of day, month and year, where the dates could be read in another."""
+
+    @property
+    def style(self) -> TimeStyle:
+        return TimeStyle(self.dated, self.order, self.grain)
 
     @property
     def valid(self) -> Mask:
@@ -123,6 +130,7 @@ def _general(
         ticks = _with_years(ticks)
         notes.warn("The dates have no year, so one was made up. Weekdays may be wrong.", "start")
     stamps = _one_grain(ticks, days.grains[places], lines, options.frequency, notes)
+    stamps = replace(stamps, order=days.order if days.ambiguous else None)
     if not has_clock.any():
         return stamps, None
     offsets = _offsets(fields["zone"])

@@ -8,8 +8,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from forecastlab.axis import Calendar
 from forecastlab.reading.core.grid import Mask
 from forecastlab.reading.core.notes import Note
+from forecastlab.reading.core.options import DateOrder, Merge
 from forecastlab.series import Series
 
 
@@ -28,14 +30,31 @@ class Source:
 
 
 @dataclass(frozen=True)
+class TimeStyle:
+    """How a file writes its times."""
+
+    dated: bool = True
+    order: DateOrder | None = None
+    """None where its dates can be read in only one."""
+    grain: str = "day"
+
+
+@dataclass(frozen=True)
 class Found:
-    """The columns that were used, whether named or guessed."""
+    """The columns and the rules that were used, whether named or guessed."""
 
     time: tuple[str, ...] = ()
     values: tuple[str, ...] = ()
     series: tuple[str, ...] = ()
     across: bool = False
     """Whether time runs across the header."""
+    time_style: TimeStyle = field(default_factory=TimeStyle)
+    decimal: str | None = None
+    """As the option names it, where the numbers showed it."""
+    row_calendar: Calendar | None = None
+    """That of the rows before any gathering, where they are evenly spaced."""
+    aggregate: Merge | None = None
+    """How the rows were gathered into coarser steps, if they were."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +79,7 @@ class Dataset:
     found: Found = field(default_factory=Found)
     file_preview: FilePreview = field(default_factory=FilePreview)
     idle: dict[str, Mask] = field(default_factory=dict)
-    """By series, the steps without a transaction: true zeros, though the file has no row."""
+    """By series, the steps that are true zeros, though the file has no value for them."""
     transactions: bool = False
     """Whether its values were added up from single sales, or the like."""
 

@@ -28,7 +28,7 @@ class DataOptions(Settings):
     known_driver: tuple[str, ...] = setting((), "Columns that are known in advance.")
     driver_file: str | None = setting(None, "A second file that holds drivers.", rare=True)
     fill: Fill | None = setting(
-        None, "How gaps are filled. Of filled points, only zeros between transactions are scored."
+        None, "How gaps are filled. Of filled points, only zeros are scored."
     )
 
     encoding: str | None = setting(None, "The text encoding, such as cp1252.", rare=True)
@@ -53,7 +53,9 @@ class DataOptions(Settings):
     )
     aggregate: Merge | None = setting(None, "How values are merged into a coarser step.")
     partial: Literal["drop", "keep"] | None = setting(
-        None, "What to do with a total over an unfinished first or last period.", rare=True
+        None,
+        "What to do with an unfinished first or last period. Left out, only a total is dropped.",
+        rare=True,
     )
     identical: Literal["drop", "keep"] | None = setting(
         None, "What to do with a row that repeats another in every cell.", rare=True
@@ -71,7 +73,9 @@ class DataOptions(Settings):
     )
     since: str | None = setting(None, "Keep the values from this time on.", rare=True)
     until: str | None = setting(None, "Keep the values up to this time.", rare=True)
-    correct: tuple[str, ...] = setting((), "Replace a value: [SERIES@]TIME=VALUE.", rare=True)
+    correct: tuple[str, ...] = setting(
+        (), "Replace a value: [SERIES@]TIME=VALUE[ per STEP][ of COLUMN].", rare=True
+    )
     abnormal: tuple[str, ...] = setting(
-        (), "Treat a time or a period as missing: [SERIES@]FROM..TO.", rare=True
+        (), "Treat a time or a period as missing: [SERIES@]FROM..TO[ of COLUMN].", rare=True
     )

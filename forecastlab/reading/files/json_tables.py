@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain
 from typing import Any
@@ -14,7 +14,7 @@ from forecastlab.reading.core.grid import Grid
 from forecastlab.reading.files.decoding import tidied
 from forecastlab.reading.files.sheets import Sheets, number_text
 
-_OPENING = re.compile(rb'\s*(\{\s*["}]|\[\s*([][{"]|-?[0-9][0-9.eE+-]*\s*[],]))')
+_OPENING = re.compile(rb'\s*(\{\s*["}]|\[\s*([][{"]|(-?[0-9][0-9.eE+-]*|null|NaN)\s*[],]))')
 _BETWEEN = re.compile(r"[\s,\x1e]*")
 _UNWRITABLE = re.compile("[\0\ud800-\udfff]")
 _MOST_TABLES = 30
@@ -158,15 +158,22 @@ def _as_rows(node: dict[str, Any]) -> tuple[list[Any], set[str]]:
 
 def _grid(items: list[Any]) -> Grid:
     """Its lines count the records, after a first line of names."""
-    items = [each for each in items if each is not None]
-    if not (items and isinstance(items[0], dict)):
-        rows = (each if isinstance(each, list) else [each] for each in items)
-        return Grid.of((line, [*map(_text, row)]) for line, row in enumerate(rows, 1))
-    records = [dict(_fields(each, "")) for each in items]
+    first = next((each for each in items if each is not None), None)
+    if not isinstance(first, dict):
+        width = len(first) if isinstance(first, list) else 1
+        rows = (each if isinstance(each, list) else [each] * width for each in items)
+        return Grid.of(enumerate(map(_cells, rows), 1))
+    records = [dict(_fields(each or {}, "")) for each in items]
     names = list(dict.fromkeys(name for record in records for name in record))
     limits.check_table(len(records), len(names), len(records) * len(names))
     table: Iterator[Any] = chain([names], (map(record.get, names) for record in records))
-    return Grid.of((line, [*map(_text, row)]) for line, row in enumerate(table, 1))
+    return Grid.of(enumerate(map(_cells, table), 1))
+
+
+def _cells(row: Iterable[Any]) -> list[str]:
+    """A row of nulls holds its place, where an empty one would be dropped."""
+    values = list(row)
+    return ["null"] * len(values) if values.count(None) == len(values) else [*map(_text, values)]
 
 
 def _fields(record: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:

@@ -1,7 +1,7 @@
 """Resampled values and their drivers, put together as series."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -12,10 +12,11 @@ from forecastlab.reading.core.grid import Ints, Mask
 from forecastlab.reading.core.notes import Notes, listed, quoted
 from forecastlab.reading.core.options import DataOptions
 from forecastlab.reading.regular.drivers import Driver, DriverFile, aligned, from_other_file
-from forecastlab.reading.regular.edits import time_text
 from forecastlab.reading.regular.frequency import Frequency
+from forecastlab.reading.regular.gaps import GapRules, Zeros
 from forecastlab.reading.regular.resampler import Resampled, Resampler
-from forecastlab.series import Fill, Floats, Place, Series
+from forecastlab.reading.regular.typed_times import time_text
+from forecastlab.series import Floats, Place, Series
 from forecastlab.wording import counted
 
 _FILLED_WITH = {
@@ -35,30 +36,38 @@ class Assembly:
     drivers: list[Driver]
     second: DriverFile | None
     options: DataOptions
-    transactions: bool
-    """A step without a transaction had none, so its gap is a zero."""
+    gaps: GapRules
     time_name: str
+    file_end: int
+    """The last time that has a value."""
     series: list[Series] = field(default_factory=list)
     idle: dict[str, Mask] = field(default_factory=dict)
+    unknown_starts: dict[str, int] = field(default_factory=dict)
     empty: list[str] = field(default_factory=list)
     driver_gaps: Counter[str] = field(default_factory=Counter)
     late: Counter[str] = field(default_factory=Counter)
     axes: dict[tuple[int, int, int], tuple[Frequency, pd.Index]] = field(default_factory=dict)
-
-    @property
-    def fill(self) -> Fill:
-        return self.options.fill or ("zero" if self.transactions else "last")
+    has_zeros: dict[str, bool] = field(default_factory=dict)
+    """By value column."""
 
     def add(
         self, group: str, value_name: str, many: bool, rows: Ints, column: Floats, place: Place
     ) -> None:
         name = " / ".join(filter(None, [group, value_name if many or not group else ""]))
-        resampled = self.resampler.resample(name, self.ticks[rows], column[rows])
+        resampled = self.resampler.resample(name, value_name, self.ticks[rows], column[rows])
         if resampled is None:
             self.empty.append(name)
             return
-        if self.options.total and self.transactions and self.fill == "zero":
-            resampled = self.resampler.idle_to_the_end(resampled, int(self.ticks[rows][-1]))
+        if value_name not in self.has_zeros:
+            self.has_zeros[value_name] = bool((column == 0).any())
+        zeros = self.gaps.zeros_in(resampled, (value_name, name), self.has_zeros[value_name])
+        if zeros and self._goes_on_with_zeros(zeros):
+            last_row = int(self.ticks[rows][-1])
+            resampled = self.resampler.idle_to_the_end(resampled, last_row, self.file_end)
+            more = len(resampled.raw) - len(zeros.steps)
+            zeros = replace(zeros, steps=np.pad(zeros.steps, (0, more), constant_values=True))
+        if resampled.unknown_start:
+            self.unknown_starts[name] = resampled.unknown_start
         past, known = self._drivers(resampled, group, name, rows)
         # Filling backwards would show a forecast its future, so the series waits for its drivers.
         waits = {label: int(np.isnan(values).sum()) for label, values in past.items()}
@@ -68,14 +77,16 @@ class Assembly:
             self.late[max(waits, key=lambda label: waits[label])] += start
         calendar, season = resampled.frequency.calendar, self.options.season
         raw = resampled.raw
-        if self.transactions and self.fill == "zero" and resampled.idle[start:].any():
-            raw, self.idle[name] = np.where(resampled.idle, 0.0, raw), resampled.idle[start:]
+        if zeros and zeros.steps[start:].any():
+            self.gaps.counts[zeros.cause, zeros.belief] += int(zeros.steps[start:].sum())
+            if zeros.belief != "unlikely":
+                raw, self.idle[name] = np.where(zeros.steps, 0.0, raw), zeros.steps[start:]
         whole = Series(
             name,
             self._times(resampled),
             raw,
             calendar,
-            self.fill,
+            self.gaps.fill_for(raw, zeros),
             tuple(sorted({length for length in season if length > 1})) if season else None,
             past,
             known,
@@ -84,6 +95,12 @@ class Assembly:
             place=place,
         )
         self.series.append(whole.span(start, len(whole)) if start else whole)
+
+    def _goes_on_with_zeros(self, zeros: Zeros) -> bool:
+        """Whether a series whose rows stop before the file does has only stopped selling."""
+        if zeros.cause == "transactions":
+            return self.options.total
+        return zeros.cause == "unsold" and zeros.belief != "unlikely"
 
     def _times(self, resampled: Resampled) -> pd.Index:
         """Series over the same span share one index."""
@@ -122,15 +139,16 @@ class Assembly:
         return past, {driver.name: values for driver, (values, _) in found if driver.known}
 
     def finish(self, notes: Notes) -> tuple[Series, ...]:
+        if not self.series and not self.options.abnormal:
+            raise ForecastLabError(
+                "The file holds no finished period, only a part of one. Use a file that covers it "
+                "to its end.",
+                "partial",
+            )
         if not self.series:
             raise ForecastLabError("No value is left. Mark a shorter period.", "abnormal")
         self._tell_axis(notes)
-        if idle := sum(int(steps.sum()) for steps in self.idle.values()):
-            notes.add(
-                f"{idle:,} of {sum(map(len, self.series)):,} points had no transaction. They were "
-                "filled with zero, and are scored like any other value.",
-                "fill",
-            )
+        self.gaps.tell(sum(map(len, self.series)), notes)
         self._tell_gaps(notes)
         if self.empty:
             names = listed([quoted(name) for name in self.empty], 3)
@@ -157,11 +175,12 @@ class Assembly:
         if counts["trimmed"]:
             empty = counted(counts["trimmed"], "empty cell")
             notes.add(f"{empty} before the first value or after the last left out.")
+        summed = self.resampler.aggregate == "sum"
         if counts["partial"]:
-            done = "kept" if self.resampler.keep_partial else "left out"
-            periods = counted(counts["partial"], "total")
+            done = "kept" if self.resampler.partial == "keep" else "left out"
+            periods = counted(counts["partial"], "total" if summed else "value")
             notes.warn(f"{periods} over an unfinished first or last period {done}.", "partial")
-        if counts["short"] and not self.transactions:
+        if counts["short"] and summed and not self.gaps.transactions:
             totals = counted(counts["short"], "total")
             notes.warn(f"{totals} may be too low, because values are missing in them.", "aggregate")
 
@@ -178,7 +197,7 @@ class Assembly:
         many = sum(gaps) > _MANY_GAPS * total or size > max(_MANY_GAPS * len(worst), 5)
         (notes.warn if many else notes.add)(
             f"{sum(gaps):,} of {total:,} points had no value{', as on holidays' * holidays}. They "
-            f"were filled with {_FILLED_WITH[self.fill]}, and are never scored. The longest gap "
+            f"were filled with {_FILLED_WITH[worst.fill]}, and are never scored. The longest gap "
             f"is {counted(size, worst.calendar.unit)}, from {start}.",
             "fill",
         )

@@ -10,7 +10,7 @@ from forecastlab.reading.core.grid import Ints, Mask, coded
 from forecastlab.reading.core.notes import Notes, on_lines, quoted
 from forecastlab.reading.core.options import DataOptions, Merge
 from forecastlab.reading.core.words import TOTALS
-from forecastlab.reading.regular.edits import time_text
+from forecastlab.reading.regular.typed_times import time_text
 from forecastlab.reading.tables.headers import counts_up
 from forecastlab.series import Floats
 from forecastlab.wording import counted

@@ -2,67 +2,47 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
-import pyarrow as pa
 
-from forecastlab.axis import DAY, WEEK, Ticks, iso, month_of, on_day
+from forecastlab.axis import DAY, HOUR, MINUTE, SECOND, WEEK, Calendar, Ticks
 from forecastlab.errors import ForecastLabError
-from forecastlab.reading.cells.timestamps import parse_stamps
+from forecastlab.reading.core.dataset import TimeStyle
 from forecastlab.reading.core.grid import Mask
 from forecastlab.reading.core.notes import Notes, quoted
-from forecastlab.reading.core.options import DataOptions
-from forecastlab.reading.regular.frequency import Frequency
-from forecastlab.series import Floats
+from forecastlab.reading.core.options import DataOptions, Merge
+from forecastlab.reading.regular.frequency import AS_RECORDED, Frequency, named_frequency
+from forecastlab.reading.regular.typed_times import period, time_text
+from forecastlab.series import Floats, Series
+from forecastlab.settings import suggest
 from forecastlab.wording import counted
 
-_POINT_NUMBER = r"-?[0-9]{1,15}"
-_FULL_YEAR = r"(?<![0-9])[0-9]{4}"
-_DAY_OR_MONTH_FIRST = r"[0-9]{1,2}[-/.][0-9]{1,2}[-/.]"
-_MONTHS_IN = {"month": 1, "quarter": 3, "half-year": 6, "year": 12}
+# Only a name can hold the word "of" or an @, so the time is the first stretch with neither.
+_EDIT = re.compile(
+    r"(?:(?P<series>.*)@)?(?=[^@]*\d)(?P<change>(?:(?! of )[^@])+?)"
+    r"(?: per (?P<step>[^@]+?))?(?: of (?P<column>.+))?",
+    re.DOTALL,
+)
+_NAMED_STEPS = {WEEK: "week", DAY: "day", HOUR: "hour", MINUTE: "minute", SECOND: "second"}
 
 
-def time_text(tick: int, dated: bool) -> str:
-    if not dated:
-        return f"point {tick}"
-    text = str(iso(pd.DatetimeIndex(np.array([tick], "M8[us]")))[0])
-    return text.replace("T", " ").removesuffix(":00")
+class UnmatchedEdits(ForecastLabError):
+    def __init__(self, message: str, edits: Sequence["Edit"]):
+        super().__init__(message, edits[0].option)
+        self.texts = [edit.text for edit in edits]
 
 
-def period(text: str, dated: bool, option: str) -> tuple[int, int]:
-    """The first and last tick of a time as the user typed it: a year covers all its days."""
-    text = text.strip()
-    if not dated:
-        if not re.fullmatch(_POINT_NUMBER, text):
-            raise ForecastLabError(
-                f"The points are numbered, so give a number in place of {quoted(text)}.", option
-            )
-        return int(text), int(text)
-    stamps = None
-    if re.search(_FULL_YEAR, text) and not re.match(_DAY_OR_MONTH_FIRST, text):
-        stamps = parse_stamps(pa.array([text]), np.zeros(1, int), DataOptions(), Notes(), ask=False)
-    if stamps is None or not stamps.valid.all():
-        raise ForecastLabError(
-            f"The time {quoted(text)} cannot be read. Write it like 2024-01-31 14:00.",
-            option,
-        )
-    first = int(stamps.ticks[0])
-    if stamps.grain in _MONTHS_IN:
-        return first, int(on_day(month_of(stamps.ticks) + _MONTHS_IN[stamps.grain])[0]) - 1
-    return first, first + {"day": DAY, "week": WEEK}.get(stamps.grain, 1) - 1
-
-
-def in_range(ticks: Ticks, dated: bool, options: DataOptions, notes: Notes) -> Mask:
+def in_range(ticks: Ticks, style: TimeStyle, options: DataOptions, notes: Notes) -> Mask:
     kept = np.ones(len(ticks), dtype=bool)
     if options.since:
-        kept &= ticks >= period(options.since, dated, "since")[0]
+        kept &= ticks >= period(options.since, style, "since")[0]
     if options.until:
-        kept &= ticks <= period(options.until, dated, "until")[1]
+        kept &= ticks <= period(options.until, style, "until")[1]
     option = "since" if options.since else "until"
     if not kept.any():
-        first, last = (time_text(int(tick), dated) for tick in (ticks.min(), ticks.max()))
+        first, last = (time_text(int(tick), style.dated) for tick in (ticks.min(), ticks.max()))
         raise ForecastLabError(
             f"No value lies in the range to keep. The data run from {first} to {last}.", option
         )
@@ -73,25 +53,60 @@ def in_range(ticks: Ticks, dated: bool, options: DataOptions, notes: Notes) -> M
 
 @dataclass
 class Edit:
-    """A new value, or NaN for an abnormal period, in one series or in all."""
+    """A new value, or NaN for an abnormal period. With no series or column, it is for all."""
 
     option: str
     text: str
     series: str | None
+    column: str | None
+    step: Calendar | None
+    """The step that it was made at. Without one, it applies to the steps as they are now."""
     first: int
     last: int
     value: float
     changed: int = 0
+    wrong_step: bool = False
 
-    def apply(self, name: str, frequency: Frequency, slots: Ticks, raw: Floats) -> Mask:
+    def concerns(self, name: str, column: str) -> bool:
+        return self.series in (None, name) and self.column in (None, column)
+
+    def is_finer_than(self, calendar: Calendar) -> bool:
+        """Whether it corrects only a part of such a step, and so must come before the gathering."""
+        return bool(self.option == "correct" and self.step and self.step.length < calendar.length)
+
+    def correct_rows(
+        self, ticks: Ticks, values: Floats, frequency: Frequency, merge: Merge
+    ) -> tuple[Ticks, Floats]:
+        """The rows, changed so that those of its own step come to its value."""
+        start, stop = ticks.searchsorted([self.first, self.last + 1])
+        own = ticks[start:stop] if start < stop else np.array([self.first])
+        if not stop or start == len(ticks):
+            return ticks, values
+        if np.ptp(frequency.slots(own)):  # Such as a week that lies in two months.
+            self.wrong_step = True
+            return ticks, values
+        corrected = np.full(len(own), self.value)
+        if merge == "sum":
+            corrected[1:] = 0
+        self.changed += 1
+        return np.r_[ticks[:start], own, ticks[stop:]], np.r_[
+            values[:start], corrected, values[stop:]
+        ]
+
+    def apply(self, frequency: Frequency, gathered: bool, slots: Ticks, raw: Floats) -> Mask:
         """Changes `raw`, and returns where."""
-        if self.series not in (None, name):
-            return np.zeros(len(raw), dtype=bool)
         times = frequency.at(slots)
         rows = (times >= self.first) & (times <= self.last)
-        if not rows.any() and frequency.calendar.months:
-            rows = slots == frequency.slots(np.array([self.first]))[0]
-        if self.option == "correct" and rows.sum() > 1:
+        first, last = frequency.slots(np.array([self.first, self.last]))
+        if gathered and self.option == "abnormal":  # It spoils every step that it reaches into.
+            rows = (slots >= first) & (slots <= last)
+        elif not rows.any() and frequency.calendar.months:
+            rows = slots == first
+        if self.option == "correct" and self.step and rows.any():
+            if rows.sum() > 1 or self.step.length > frequency.calendar.length:
+                self.wrong_step = True
+                return np.zeros_like(rows)
+        elif self.option == "correct" and rows.sum() > 1:
             raise ForecastLabError(
                 f"{quoted(self.text)} covers {rows.sum():,} points. Give the exact time.", "correct"
             )
@@ -100,39 +115,87 @@ class Edit:
         return rows
 
 
-def parse_edits(options: DataOptions, dated: bool) -> list[Edit]:
-    edits = []
-    for text in options.abnormal:
-        name, _, span = text.rpartition("@")
-        start, _, end = span.partition("..")
-        first, last = (
-            period(start, dated, "abnormal")[0],
-            period(end or start, dated, "abnormal")[1],
-        )
-        edits.append(Edit("abnormal", text, name or None, first, last, math.nan))
-    for text in options.correct:
-        name, _, change = text.rpartition("@")
-        time, _, number = change.partition("=")
-        try:
-            value = float(number)
-        except ValueError:
-            value = math.nan
-        if not abs(value) < 1e100:
+def scope_of(series: Series, options: DataOptions) -> str:
+    """What follows an edit to tie it to this series' present step and column."""
+    calendar, column = series.calendar, f" of {series.value_name}"
+    if not calendar.dated:
+        return column
+    if options.frequency and options.frequency.lower().removesuffix("s") not in AS_RECORDED:
+        return f" per {options.frequency.strip()}{column}"
+    if calendar.months:
+        step = calendar.unit if calendar.months in (3, 12) else "month"
+    else:
+        # Any period will do that holds one of the series' times and no other.
+        longest = DAY if calendar.days else calendar.length
+        step = next((name for size, name in _NAMED_STEPS.items() if size <= longest), "ms")
+    return f" per {step}{column}"
+
+
+def parse_edits(options: DataOptions, style: TimeStyle, start: int) -> list[Edit]:
+    """`start` is the file's first time, from which steps of several days or weeks are counted."""
+    texts = {"abnormal": options.abnormal, "correct": options.correct}
+    return [_parsed(option, text, style, start) for option in texts for text in texts[option]]
+
+
+def _parsed(option: str, text: str, style: TimeStyle, start: int) -> Edit:
+    match = _EDIT.fullmatch(text)
+    parts = match.groupdict() if match else {"change": text.rpartition("@")[2]}
+    if option == "correct":
+        since, _, number = parts["change"].partition("=")
+        until, value = "", _number(number, text)
+    else:
+        since, _, until = parts["change"].partition("..")
+        value = math.nan
+    first, last = period(since, style, option)[0], period(until or since, style, option)[1]
+    step = None
+    if parts.get("step") and style.dated:
+        step = named_frequency(parts["step"], start)
+        slots = step.slots(np.array([first, last]))
+        if option == "correct" and slots[0] != slots[1]:
             raise ForecastLabError(
-                f"Write the correction {quoted(text)} like 2024-01-31=120.5.", "correct"
+                f"{quoted(since)} covers more than one {step.calendar.unit}. Give the exact time.",
+                option,
             )
-        edits.append(Edit("correct", text, name or None, *period(time, dated, "correct"), value))
-    return edits
+        first, last = (step.at(slots + np.array([0, 1])) - np.array([0, 1])).tolist()
+    series, column = parts.get("series") or None, parts.get("column")
+    return Edit(option, text, series, column, step.calendar if step else None, first, last, value)
 
 
-def tell_edits(edits: list[Edit], notes: Notes) -> None:
+def _number(number: str, text: str) -> float:
+    try:
+        value = float(number)
+    except ValueError:
+        value = math.nan
+    if not abs(value) < 1e100:
+        raise ForecastLabError(
+            f"Write the correction {quoted(text)} like 2024-01-31=120.5.", "correct"
+        )
+    return value
+
+
+def tell_edits(edits: list[Edit], series: Sequence[Series], notes: Notes) -> None:
+    """An edit that was made for another column or step waits for it. Any other must match."""
+    columns, unmatched = {each.value_name for each in series}, []
     for edit in edits:
-        if not edit.changed:
-            raise ForecastLabError(
-                f"{quoted(edit.text)} matches no point in the data. Change it or remove it.",
-                edit.option,
-            )
-        done = "corrected" if edit.option == "correct" else "treated as missing"
-        notes.add(
-            f"{counted(edit.changed, 'value')} {done}, as you asked: {edit.text}.", edit.option
-        )
+        if edit.changed:
+            done = "corrected" if edit.option == "correct" else "treated as missing"
+            told = f"{counted(edit.changed, 'value')} {done}, as you asked: {edit.text}."
+            notes.add(told, edit.option)
+        elif edit.column not in (None, *columns):
+            notes.warn(f"An edit is not applied, as it is for another column: {edit.text}.")
+        elif edit.wrong_step:
+            notes.warn(f"A correction is not applied, as it is for another step: {edit.text}.")
+        else:
+            unmatched.append(edit)
+    if unmatched:
+        raise UnmatchedEdits(_why_unmatched(unmatched[0], series), unmatched)
+
+
+def _why_unmatched(edit: Edit, series: Sequence[Series]) -> str:
+    named = {each.name: each for each in series}
+    if edit.series is not None and edit.series not in named:
+        known = suggest(edit.series, (name for name in named if not named[name].place.members))
+        return f"{quoted(edit.text)} matches no point: there is no such series. {known}"
+    if edit.series is not None and named[edit.series].place.members:
+        return f"{quoted(edit.series)} is a sum, so it cannot be edited. Edit the series in it."
+    return f"{quoted(edit.text)} matches no point in the data. Change it or remove it."

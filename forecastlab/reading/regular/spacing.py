@@ -8,19 +8,21 @@ from forecastlab.axis import DAY, MINUTE, MONDAY, WEEK, Calendar, Ticks, day_of_
 from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.reading.columns.records import Records
 from forecastlab.reading.core import limits
+from forecastlab.reading.core.dataset import TimeStyle
 from forecastlab.reading.core.grid import Mask
 from forecastlab.reading.core.notes import Notes, on_lines
 from forecastlab.reading.core.options import DataOptions
-from forecastlab.reading.regular.edits import period, time_text
 from forecastlab.reading.regular.frequency import (
     AS_RECORDED,
     Frequency,
     find_frequency,
     named_frequency,
 )
+from forecastlab.reading.regular.typed_times import period, time_text
 from forecastlab.wording import counted
 
 _RARE_DAY = 0.03
+_FEW_TIMES = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +55,7 @@ def restarted(records: Records, options: DataOptions, notes: Notes) -> Records:
     """Move the times so that the first falls on the start that the user gave."""
     if not options.start:
         return records
-    stamps, start = records.stamps, period(options.start, True, "start")[0]
+    stamps, start = records.stamps, period(options.start, TimeStyle(), "start")[0]
     own = find_frequency(np.unique(stamps.ticks), stamps.dated, stamps.grain)
     if not stamps.dated and not options.frequency:
         raise OpenChoice(
@@ -74,7 +76,10 @@ def restarted(records: Records, options: DataOptions, notes: Notes) -> Records:
     return replace(records, stamps=replace(stamps, ticks=calendar.at(start, slots), dated=True))
 
 
-def choose_spacing(records: Records, valued: Mask, options: DataOptions, notes: Notes) -> Spacing:
+def choose_spacing(
+    records: Records, valued: Mask, options: DataOptions, expected: Calendar | None, notes: Notes
+) -> Spacing:
+    """The `expected` calendar is taken where the times are too few to show their own."""
     stamps, ticks = records.stamps, records.ticks
     times = ticks if (np.diff(ticks) > 0).all() else np.unique(ticks)
     own = find_frequency(times, stamps.dated, stamps.grain)
@@ -82,6 +87,10 @@ def choose_spacing(records: Records, valued: Mask, options: DataOptions, notes: 
         # Rows without a value, such as dividend days among monthly prices, need not fit.
         times = np.unique(ticks[valued])
         own = find_frequency(times, stamps.dated, stamps.grain)
+    if expected and expected.dated == stamps.dated and len(times) <= _FEW_TIMES:
+        continued = Frequency(expected, int(times[0]))
+        if len(times) == 1 or np.array_equal(continued.at(continued.slots(times)), times):
+            own = continued
     wanted = (options.frequency or "").strip().lower()
     if wanted.removesuffix("s") in AS_RECORDED:
         notes.add("The times were kept as recorded, with no gaps between them.", "frequency")

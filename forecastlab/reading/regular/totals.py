@@ -1,7 +1,7 @@
 """The sums over the series columns, at every level, as series of their own."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 
@@ -29,8 +29,13 @@ _MOST_NAMED = 3
 Labels = tuple[str | None, ...]
 
 
-def with_totals(series: Sequence[Series], frequency: Frequency, notes: Notes) -> tuple[Series, ...]:
-    """The grand total, the sums from the coarsest level down, then the file's own series."""
+def with_totals(
+    series: Sequence[Series], frequency: Frequency, unknown_starts: Mapping[str, int], notes: Notes
+) -> tuple[Series, ...]:
+    """The grand total, the sums from the coarsest level down, then the file's own series.
+
+    `unknown_starts` gives, by series, how many steps before its first were abnormal, and not zero.
+    """
     _require_one_table(series, frequency)
     firsts = frequency.slots(np.concatenate([ticks_of(each.times[:1]) for each in series]))
     starts = (firsts - firsts.min()).tolist()
@@ -46,7 +51,7 @@ def with_totals(series: Sequence[Series], frequency: Frequency, notes: Notes) ->
     limits.check_series(len(groups) + len(placed))
     limits.check_points(count * len(groups) + sum(map(len, placed)), "with the totals")
     word = _own_word(placed, notes)
-    sums = [_summed(group, labels, word, times) for labels, group in groups.items()]
+    sums = [_summed(group, labels, word, times, unknown_starts) for labels, group in groups.items()]
     _tell(members, sums, notes)
     return (*sums, *placed)
 
@@ -172,23 +177,37 @@ def _mean_drivers(members: Sequence[Series], kind: str, start: int, stop: int) -
     return means
 
 
-def _summed(members: list[Series], labels: Labels, word: str, times: pd.Index) -> Series:
+def _summed(
+    members: list[Series],
+    labels: Labels,
+    word: str,
+    times: pd.Index,
+    unknown_starts: Mapping[str, int],
+) -> Series:
     start = min(each.place.before for each in members)
     stop = len(times) - min(each.place.after for each in members)
     total, size, filled = (each[start:stop] for each in _added(members, len(times)))
     unknown = filled > _MOST_FILLED * size
+    if gappy := [each for each in members if not each.observed.all()]:
+        # Gaps that were filled with zeros have no size, and are no sign that nothing was sold.
+        missing = _added([replace(s, raw=1.0 * ~s.observed) for s in gappy], len(times))[0]
+        unknown |= (size == 0) & (missing[start:stop] > 0)
+    for each in members:
+        first = each.place.before - start
+        unknown[max(first - unknown_starts.get(each.name, 0), 0) : first] = True
     unknown[[0, -1]] = False
-    grand, first = not any(labels), members[0]
-    one_value = all(each.value_name == first.value_name for each in members)
+    grand, leader = not any(labels), members[0]
+    one_value = all(each.value_name == leader.value_name for each in members)
     return replace(
-        first,
+        leader,
         name=word if grand else " / ".join(label or word for label in labels),
         times=times[start:stop],
         raw=np.where(unknown, np.nan, total),
+        fill="mean" if leader.fill == "zero" and unknown.any() else leader.fill,
         drivers=_mean_drivers(members, "drivers", start, stop),
         known=_mean_drivers(members, "known", start, stop),
-        value_name=first.value_name if one_value else word,
-        place=Place(first.place.columns, labels, True, len(members), start, len(times) - stop),
+        value_name=leader.value_name if one_value else word,
+        place=Place(leader.place.columns, labels, True, len(members), start, len(times) - stop),
     )
 
 

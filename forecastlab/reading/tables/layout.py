@@ -16,6 +16,8 @@ from forecastlab.reading.tables.row_shape import RowShape
 from forecastlab.reading.tables.table import Column, Table, distinct_names
 from forecastlab.wording import counted
 
+_MISSING_WORDS = ("null", "nan", "na", "n/a", "#n/a")
+
 
 def find_table(grid: Grid, header: int | None, notes: Notes) -> Table:
     filled = _filled_cells(grid)
@@ -25,6 +27,10 @@ def find_table(grid: Grid, header: int | None, notes: Notes) -> Table:
     shape = RowShape(grid, used_rows)
     if header is None:
         first, above = find_start(grid, used_rows, shape)
+        # Without dates a row's place is its time, so missing values at the top must keep theirs.
+        while first and not shape.dated and _says_missing(grid.row(used_rows[first - 1])):
+            first -= 1
+            above = list(used_rows[:first][-1:])
     else:
         first = int(np.searchsorted(grid.lines[used_rows], header, "right"))
         above = [row for row in used_rows[:first][-1:] if grid.lines[row] == header]
@@ -63,6 +69,10 @@ def find_table(grid: Grid, header: int | None, notes: Notes) -> Table:
     ]
     body = _with_empty_rows(grid, body, len(used), notes)
     return Table(columns, body, grid.lines[body], grid.separator)
+
+
+def _says_missing(row: Row) -> bool:
+    return all(cell.lower() in _MISSING_WORDS for cell in row)
 
 
 def _filled_cells(grid: Grid) -> Mask:

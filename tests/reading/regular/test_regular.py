@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from forecastlab.errors import ForecastLabError, OpenChoice
-from forecastlab.reading import Source, with_future_drivers
+from forecastlab.reading import Source, future_drivers, load
 from tests.reading.files import one, read, rows, said, span, stamps
 
 NAN = np.nan
@@ -219,11 +219,11 @@ def test_a_second_file_is_averaged_or_spread(tmp_path):
 def test_future_drivers_by_date_or_in_order():
     series = one(SHOP, value="sales", known_driver=["promo"])
     dated = Source("next.csv", b"day;promo\n06/01/2024;1\n05/01/2024;0\n04/01/2024;1\n")
-    assert list(with_future_drivers(series, dated).known["promo"][4:]) == [0, 1]
+    assert list(future_drivers(dated, [series], series)[None]["promo"]) == [0, 1]
     plain = pd.DataFrame({"promo": [1, 1, 0]})
-    assert list(with_future_drivers(series, plain).known["promo"][4:]) == [1, 1, 0]
+    assert list(future_drivers(load(plain), [series], series)[None]["promo"]) == [1, 1, 0]
     with pytest.raises(ForecastLabError, match="No column is named 'promo'"):
-        with_future_drivers(series, pd.DataFrame({"other": [1, 2]}))
+        future_drivers(load(pd.DataFrame({"other": [1, 2]})), [series], series)
 
 
 def test_empty_rows_off_the_step_do_not_hide_the_frequency():
