@@ -1,18 +1,21 @@
 """Filling in the future of a driver that is known in advance, where nobody gave it."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from forecastlab.analysis.wording import time_name
 from forecastlab.axis import DAY, WEEK, month_of, on_day, ticks_of
 from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.outcome import Advice
 from forecastlab.models.auto.model import Auto
 from forecastlab.models.base import Task
 from forecastlab.models.components import is_flag
 from forecastlab.models.inputs.events import Inputs
 from forecastlab.models.inputs.known_drivers import ASSUMPTIONS, missing_future
-from forecastlab.series import Floats, Positions, Series
-from forecastlab.wording import listed
+from forecastlab.series import Floats, Mask, Positions, Series
+from forecastlab.wording import counted, listed, number
 
 _MOST_YEARS = 10
 _AS_PROSE = {
@@ -55,6 +58,30 @@ def assumption_note(methods: dict[str, str]) -> list[str]:
         return []
     told = listed([f"{name} ({_AS_PROSE[how]})" for name, how in methods.items()])
     return [f"The future of {told} is assumed. {_UNCOUNTED}"]
+
+
+def outside_the_past(past: Floats, ahead: Floats) -> tuple[Mask, int]:
+    """Which future values leave the range of the past, and the place of the furthest."""
+    beyond = np.maximum(past.min() - ahead, ahead - past.max())
+    # A mean of past values can round to just outside them.
+    return beyond > 1e-9 * np.abs(past).max(), int(beyond.argmax())
+
+
+def as_a_guess(past: Floats) -> str:
+    seen = f"{number(past.min())} to {number(past.max())}" if np.ptp(past) else number(past[0])
+    return f"outside the range that was seen ({seen}), so the effect is a guess"
+
+
+def unseen_futures(series: Series, drivers: Iterable[str], horizon: int) -> Iterator[Advice]:
+    for name in drivers:
+        past, ahead = np.split(series.known[name][: len(series) + horizon], [len(series)])
+        outside, furthest = outside_the_past(past, ahead)
+        if outside.any():
+            others = counted(outside.sum() - 1, f"more {series.calendar.unit}")
+            also = f" So it is for {others}." if outside.sum() > 1 else ""
+            when = time_name(series, len(series) + furthest)
+            text = f"{name} is {number(ahead[furthest])} for {when}, {as_a_guess(past)}.{also}"
+            yield Advice(f"{text} The bands do not allow for that.", "future", "")
 
 
 def is_assumption_note(note: str) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from forecastlab.evaluation.error_scale import CalibrationErrors, Level, step_spread
 from forecastlab.evaluation.outcome import Paths
-from forecastlab.series import Floats
+from forecastlab.series import Floats, Positions
 
 _SHOCK = 6.0
 """A shock's one-step error is this many times the usual size."""
@@ -30,6 +30,27 @@ def without_break(calibration: CalibrationErrors, breaks: Sequence[int]) -> Cali
     enough = np.isfinite(validation.errors[:, 0]).sum() >= _FEWEST_ERRORS
     calmer = replace(calibration, validation=validation, flattered=calibration.flattered and enough)
     return calmer if _spread(calibration) > _WIDENED * _spread(calmer) else calibration
+
+
+def without_slip(calibration: CalibrationErrors, slip: int, first: int) -> CalibrationErrors:
+    """For a value that the final fit set aside. The history starts at position `first`.
+
+    The validated fit may not have seen it coming, and then it spoils every later forecast too.
+    """
+    training, validation = calibration.training, calibration.validation
+    unseen = len(validation.origins) and slip > validation.origins[0]
+    if unseen:
+        validation = _without(validation, [(slip, validation.origins[-1])])
+    training = replace(
+        training, actual=np.where(_targets(training) == slip, np.nan, training.actual)
+    )
+    enough = not unseen or np.isfinite(validation.errors[:, 0]).sum() >= _FEWEST_ERRORS
+    history = np.delete(calibration.history, slip - first)
+    return CalibrationErrors(training, validation, calibration.flattered and enough, history)
+
+
+def _targets(paths: Paths) -> Positions:
+    return paths.origins[:, None] + np.arange(1, paths.actual.shape[1] + 1)
 
 
 def without_shocks(calibration: CalibrationErrors, over_by: int) -> CalibrationErrors:
@@ -87,8 +108,7 @@ def _episodes(paths: Paths, scores: Floats, count: int) -> list[tuple[int, int]]
 
 
 def _without(paths: Paths, episodes: list[tuple[int, int]]) -> Paths:
-    origins, actual = paths.origins[:, None], paths.actual
-    targets = origins + np.arange(1, actual.shape[1] + 1)
+    origins, targets, actual = paths.origins[:, None], _targets(paths), paths.actual
     for shock, end in episodes:
         actual = np.where((origins <= end) & (targets >= shock), np.nan, actual)
     return replace(paths, actual=actual)

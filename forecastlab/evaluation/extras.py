@@ -116,6 +116,15 @@ def suspect_last_value(fitted: Fitted, series: Series) -> Advice:
     return Advice(text, "last_value", "keep")
 
 
+def suspect_slip(series: Series, time: object) -> Advice:
+    at = int(series.times.searchsorted(time))
+    text = (
+        f"The value for {time_name(series, at)}, {number(series.values[at])}, is far above any "
+        "other. It may be mistyped, so it was set aside. Correct it, or name it as an event."
+    )
+    return Advice(text, "correct", "")
+
+
 def error_paths(calibration: CalibrationErrors) -> Arrays:
     """Whole paths of past errors, each step scaled to size 1: they show how steps move together."""
     errors = np.vstack([paths.errors for paths in calibration.trusted()])

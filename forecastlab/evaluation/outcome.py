@@ -70,6 +70,7 @@ class Advice:
     text: str
     setting: str
     value: str
+    """Empty where only the user can know the right one."""
 
 
 def band_columns(level: float) -> tuple[str, str]:

@@ -12,6 +12,7 @@ from forecastlab.series import Floats, Positions, Series
 
 Period = Literal["horizon", "week", "month", "quarter", "year"]
 _PERIODS = {"week": ("W", 7), "month": ("M", 28), "quarter": ("Q", 89), "year": ("Y", 365)}
+_AS_GOOD_AS_NOTHING = 0.01
 
 
 def periods_for(series: Series) -> list[str]:
@@ -49,7 +50,8 @@ def _skewed_edge(total: float, width: float, level: float) -> float:
         return total
     tail = (1 - level / 100) / 2
     shape = (total * ndtri(tail) / width) ** 2
-    return float(total * gammaincinv(shape, tail) / shape)
+    share = float(gammaincinv(shape, tail) / shape)
+    return total * share if share > _AS_GOOD_AS_NOTHING else 0.0
 
 
 def totals(series: Series, outcome: Outcome, plan: Evaluation, per: Period) -> pd.DataFrame:

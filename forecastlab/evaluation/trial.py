@@ -15,9 +15,9 @@ from forecastlab.evaluation import extras
 from forecastlab.evaluation.arrays import Arrays, Columns, Table, Tables
 from forecastlab.evaluation.bagging import bagging_tables
 from forecastlab.evaluation.bounds import bounded, bounds_notes, ceiling_advice
-from forecastlab.evaluation.conformal import conformal_widths
-from forecastlab.evaluation.driver_futures import assumption_note, with_assumptions
-from forecastlab.evaluation.episodes import without_break, without_shocks
+from forecastlab.evaluation.conformal import conformal_widths, never_certain
+from forecastlab.evaluation.driver_futures import assumption_note, unseen_futures, with_assumptions
+from forecastlab.evaluation.episodes import without_break, without_shocks, without_slip
 from forecastlab.evaluation.error_scale import CalibrationErrors
 from forecastlab.evaluation.explanation import explanation_tables
 from forecastlab.evaluation.garch import garch_widths
@@ -224,17 +224,21 @@ class _Running:
         return tables
 
     def _advice(self, fitted: Fitted, upper: Floats) -> dict[str, pd.DataFrame]:
-        """Each becomes a note, and a warning too where this model has the setting to answer it."""
-        found = []
+        """Each becomes a note, and a warning too unless the model lacks the setting for it."""
+        trial, found = self.trial, []
         if fitted.details.doubts_last:
             found.append(extras.suspect_last_value(fitted, self._from(self.split.start)))
         if fitted.details.recipe:
-            found += ceiling_advice(self.series, self.trial.plan, upper)
+            found += ceiling_advice(self.series, trial.plan, upper)
+        if fitted.details.slip is not None:
+            found.append(extras.suspect_slip(self.series, fitted.details.slip))
+        if trial.model.takes_drivers():
+            found += unseen_futures(self._from(self.split.start), trial.series.known, len(upper))
         self.notes += [advice.text for advice in found]
         if not found:
             return {}
-        settings = {**self.trial.plan.declared(), **self.trial.model.declared()}
-        answerable = [advice for advice in found if advice.setting in settings]
+        settings = {**trial.plan.declared(), **trial.model.declared()}
+        answerable = [advice for advice in found if advice.setting in settings or not advice.value]
         return {"advice": pd.DataFrame(answerable)} if answerable else {}
 
     def _finished(self, fitted: Fitted, tables: Mapping[str, Table]) -> Outcome:
@@ -322,9 +326,13 @@ class _Running:
     def _calibration(
         self, fitted: Fitted, training: Paths, settled: Fitted | None, validation: Paths
     ) -> CalibrationErrors:
-        history = self.history.values[max(self.split.start, self.first) :]
+        first = max(self.split.start, self.first)
+        history = self.history.values[first:]
         uncertain = self._uncertain(fitted, training), self._uncertain(fitted, validation)
         errors = CalibrationErrors(*uncertain, fitted.flatters_training, history)
+        if fitted.details.slip is not None:
+            slip = int(self.series.times.searchsorted(fitted.details.slip))
+            errors = without_slip(errors, slip, first)
         new = set(fitted.details.breaks) - set(settled.details.breaks if settled else ())
         breaks = [int(self.series.times.searchsorted(time)) for time in new]
         over_by = self.split.test if fitted.details.doubts_last else self.split.test - 1
@@ -369,7 +377,10 @@ class _Running:
             if own:
                 self.notes.append("It has no intervals of its own, so they are conformal.")
             width = conformal_widths(calibration, paths, self.levels)
-        edges, done = paths.forecast + _SIDES * np.sort(np.maximum(width, 0), axis=1), 0
+        width = never_certain(
+            np.sort(np.maximum(width, 0), axis=1), self.series, paths, self.levels
+        )
+        edges, done = paths.forecast + _SIDES * width, 0
         for origins, bounds in known:
             fold, done = np.s_[:, :, done : done + len(origins)], done + len(origins)
             edges[fold] = bounded(edges[fold], self.series, origins, self.trial.plan, bounds)

@@ -9,6 +9,7 @@ import pandas as pd
 from forecastlab.analysis.wording import span_name, time_names
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.arrays import Columns, row_count
+from forecastlab.evaluation.driver_futures import as_a_guess, outside_the_past
 from forecastlab.evaluation.outcome import Outcome
 from forecastlab.evaluation.outlook import Measure, has_shares, measure_of
 from forecastlab.models.inputs.scenarios import Change, by_name, changed
@@ -71,12 +72,10 @@ def _cautions(
             yield f"{name} never varied in the past, so no model can tell what it does."
         elif np.allclose(alone["forecast"], base["forecast"], rtol=1e-9, atol=0):
             yield f"{IGNORES} {name} here: its forecast does not respond to that change."
-        elif moved.min() < past.min() or moved.max() > past.max():
-            furthest = moved.min() if moved.min() < past.min() else moved.max()
-            yield (
-                f"It takes {name} to {number(furthest)}, outside the range that was seen "
-                f"({number(past.min())} to {number(past.max())}), so the effect is a guess."
-            )
+        else:
+            outside, furthest = outside_the_past(past, moved)
+            if outside.any():
+                yield f"It takes {name} to {number(moved[furthest])}, {as_a_guess(past)}."
 
 
 def change_in_words(change: Change, flag: bool = False) -> str:

@@ -82,6 +82,8 @@ class Details:
     chosen: dict[str, float] = field(default_factory=dict)
     """The values that the fit settled on for settings that can be left out."""
     blend: list[Member] = field(default_factory=list)
+    slip: Any = None
+    """The time of an earlier value that was set aside as mistyped."""
 
     def weighted(self, share: float, blend: str = "mean") -> list[Member]:
         """Its members, as they count in a blend that gives it this share."""

@@ -207,7 +207,8 @@ MAY_REFUSE = {"six points": "too short", "negative": "never negative"}
 @pytest.mark.parametrize("model", EVERY_MODEL)
 def test_a_constant_is_forecast_as_itself(model):
     rows = outcome(Series.of([7] * 40), model, "future", horizon=3).rows("future")
-    np.testing.assert_allclose(rows[["forecast", "lo_95", "hi_95"]], 7)
+    np.testing.assert_allclose(rows["forecast"], 7)
+    assert rows["lo_95"].between(6.5, 6.9).all() and rows["hi_95"].between(7.1, 7.5).all()
 
 
 @pytest.mark.slow

@@ -10,9 +10,8 @@ from forecastlab.axis import DAY, HOUR, WEEK
 from forecastlab.models.base import Model, first_season
 from forecastlab.models.baselines import Drift, Mean, Naive, SeasonalNaive
 from forecastlab.models.calendar.design import TREND
-from forecastlab.models.calendar.regression import Regression
+from forecastlab.models.calendar.regression import FEWEST_SALES, Regression
 from forecastlab.models.composite import Blend, Combination
-from forecastlab.models.inputs.public_holidays import HOLIDAY
 from forecastlab.models.learners.networks import Mlp
 from forecastlab.models.learners.regression import Boosting, KernelRidge, Linear
 from forecastlab.models.statistical.arima.model import Arima
@@ -21,6 +20,7 @@ from forecastlab.models.statistical.croston import Croston
 from forecastlab.models.statistical.ets import Ets, Ses
 from forecastlab.models.statistical.mstl import Mstl
 from forecastlab.models.statistical.theta import Theta
+from forecastlab.public_holidays import HOLIDAY
 from forecastlab.series import Series
 from forecastlab.transforms.base import Step
 from forecastlab.transforms.power import BoxCox, Log
@@ -78,11 +78,14 @@ def _has_drivers(history: Series) -> bool:
 
 def _for_sparse(history: Series, found: Regression) -> Candidates:
     reason = (
-        f"{found.zeros:.0%} of the values are zero, so this is intermittent demand. The forecast "
-        "is an average rate: trust its totals more than any one step."
+        f"{min(found.zeros, 0.99):.0%} of the values are zero, so this is intermittent demand. The "
+        "forecast is an average rate: trust its totals more than any one step."
     )
     if found.patterns or history.values.min() < 0:
         return Candidates(reason, (), share=1.0)
+    if np.count_nonzero(history.values) < FEWEST_SALES:
+        # Croston's estimates would still rest on the first sale, however long ago that was.
+        return Candidates(reason, (Mean(),))
     return Candidates(reason, (Croston(), Croston(variant="tsb"), Ses()))
 
 

@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from forecastlab.axis import WEEK
+from forecastlab.axis import DAY
 from forecastlab.models.fitted import Bounds, Composed, Fitted, Restore
+from forecastlab.quantities import names_a_running_total, names_an_amount
 from forecastlab.series import Floats, Positions, Series
 
 _FEWEST_STEPS = 12
 _STARTS_BELOW = 0.1
 _MISTYPED = 0.8
-_STEPS_THAT_PROVE_IT = 60
+_STEPS_THAT_PROVE_IT, _DAYS_THAT_PROVE_IT = 60, 28
 NOTE = "It has never fallen, so it is taken for a running total: what each step adds is forecast."
 
 
@@ -21,12 +22,15 @@ def is_running_total(history: Series) -> bool:
     rises = np.diff(values)
     if len(rises) < _FEWEST_STEPS or rises.min() < 0 or values[0] < 0 or (rises > 0).sum() < 6:
         return False
-    fine = calendar.dated and calendar.length <= WEEK
+    names = f"{history.value_name} {history.name}"
+    if len(rises) >= _STEPS_THAT_PROVE_IT or names_a_running_total(names):
+        return True
+    # Weeks or months of growth are common, but sales from day to day go down as well as up.
+    if calendar.dated and calendar.length <= DAY:
+        return len(rises) >= _DAYS_THAT_PROVE_IT or not names_an_amount(names)
     from_nothing = values[0] <= max(_STARTS_BELOW * values[-1], 2 * rises.mean())
     steady = rises[: len(rises) // 2].mean() > 0.25 * np.median(rises[len(rises) // 2 :])
-    if fine or len(rises) >= _STEPS_THAT_PROVE_IT:
-        return True
-    return bool(from_nothing and steady and calendar.months < 12)
+    return bool(from_nothing and steady and calendar.months < 12 and not names_an_amount(names))
 
 
 def additions(series: Series) -> Series:
@@ -40,6 +44,7 @@ class Accumulated(Composed):
         self.inner, self.details = inner, inner.details
         self.first_origin, self.flatters_training = inner.first_origin + 1, inner.flatters_training
         self.costly = inner.costly
+        self.details.slip = None  # One large addition is no slip of the total.
         self.last, self.excess = len(history) - 1, 0.0
         if self.details.doubts_last:
             added = additions(history)

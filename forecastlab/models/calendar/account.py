@@ -42,7 +42,9 @@ def details(track: Track, history: Series) -> Details:
     logs = " on logs" if track.regression.scale.power == 0 else ""
     breaks = [track.series.times[position] for position in track.regression.breaks]
     tables = {"coefficients": _sizes(track)}
-    return Details(TITLE + logs, notes, tables, doubts_last=bool(track.suspect[-1]), breaks=breaks)
+    slip = None if track.regression.slip is None else track.series.times[track.regression.slip]
+    doubts_last = bool(track.suspect[-1])
+    return Details(TITLE + logs, notes, tables, doubts_last=doubts_last, breaks=breaks, slip=slip)
 
 
 def _few(names: list[str]) -> str:
@@ -97,7 +99,7 @@ def _zeros(track: Track, history: Series) -> Iterator[str]:
         yield f"Every value since {since} is zero, so it is taken to have stopped."
     elif closed := [_few(names) for names in closures.closed_names(last)]:
         yield f"It forecasts zero for the times that look closed: {'; '.join(closed)}."
-    stray = series.real & ~track.seen & ~closures.explained & ~track.suspect
+    stray = series.real & ~track.seen & ~closures.explained & ~track.suspect & (series.values == 0)
     if stray.any():
         yield f"It left out {counted(stray.sum(), 'stray zero')}."
 

@@ -14,6 +14,7 @@ from forecastlab.series import Mask, Positions, Series
 _CHANCE = 0.02
 """How often luck alone may close any slot of one schedule."""
 _CHANCE_OF_WITHDRAWAL = 0.001
+_FEWEST_SCATTERED_SALES = 4
 _NO_SLOT = -1
 _PRONE = 4
 
@@ -25,6 +26,9 @@ def launch(history: Series) -> int:
     if not first or history.values.min() < 0:
         return 0
     later = zero[first:]
+    sales = int((~later).sum())
+    if sales < (_FEWEST_SCATTERED_SALES if later.any() else 2):
+        return 0  # One or two large orders are no launch.
     by_chance = ((later.sum() + 0.5) / (len(later) + 1)) ** first
     return first if by_chance < _CHANCE and first > 2 * _runs(later).max() else 0
 
@@ -164,7 +168,9 @@ class Closures:
         self.withdrawn = np.zeros(len(series), dtype=bool)
         self.records: list[_Record] = []
         self.spell = _runs(series.values == 0)
-        if not zero.any() or series.values[:trained].min() < 0:
+        past = series.values[:trained]
+        # Without a few sales, nothing shows what an open day is like.
+        if not zero.any() or past.min() < 0 or np.count_nonzero(past) < _FEWEST_SCATTERED_SALES:
             return
         as_last_year, steps = np.zeros_like(zero), np.arange(len(series))
         for schedule in _schedules(line):

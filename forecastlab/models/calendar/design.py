@@ -9,9 +9,9 @@ import numpy as np
 from forecastlab.models.components import LEVEL, Component
 from forecastlab.models.inputs.calendar_terms import EASTER, HOLIDAYS, MONTH, WEEK, terms_of
 from forecastlab.models.inputs.known_drivers import known_through
-from forecastlab.models.inputs.public_holidays import HOLIDAY
 from forecastlab.models.inputs.terms import Term
 from forecastlab.models.inputs.timeline import Timeline
+from forecastlab.public_holidays import HOLIDAY
 from forecastlab.series import Floats, Mask, Positions, Series
 
 PRESENT = 0.45

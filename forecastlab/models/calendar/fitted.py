@@ -84,11 +84,12 @@ class FittedCalendar(Composed):
         if not ready.any():
             return own
         later = np.where(ready, origins, origins.max())
+        adjusted = self.adjusted(series, horizon)
         theirs = self.partner._restored(
-            self.adjusted(series, horizon),
+            adjusted,
             later,
             horizon,
-            lambda forecasts: restore(self._as_values(track, later, forecasts)),
+            lambda rows: restore(self._as_values(track, later, _reined_in(rows, adjusted, later))),
         )
         return np.where(ready[:, None], self.share * own + (1 - self.share) * theirs, own)
 
@@ -115,6 +116,7 @@ class FittedCalendar(Composed):
         seen = self.adjusted(series, horizon), origins, horizon
         theirs = self.partner.members(*seen)
         each = [self.partner.forecast(*seen)] if theirs is None else theirs
+        each = [_reined_in(rows, seen[0], origins) for rows in each]
         own = [track.forecast(origins)] if self.share else []
         return np.stack([*own, *(self._as_values(track, origins, rows) for rows in each)])
 
@@ -141,6 +143,16 @@ class FittedCalendar(Composed):
     def bounds(self, series: Series, origins: Positions, horizon: int) -> Bounds | None:
         closed = self.track(series, horizon).closures.closed(origins - self.first_origin, horizon)
         return Bounds(np.where(closed, 0.0, -np.inf), np.where(closed, 0.0, np.inf))
+
+
+def _reined_in(forecasts: Floats, series: Series, origins: Positions) -> Floats:
+    """A partner that feeds on its own forecasts can take one jump for explosive growth.
+
+    It may pass the values so far by their range, and by as much again for each such history ahead.
+    """
+    low, high = (each.accumulate(series.values)[origins, None] for each in (np.minimum, np.maximum))
+    reach = (high - low) * (1 + np.arange(1, forecasts.shape[1] + 1) / (origins[:, None] + 1))
+    return np.clip(forecasts, low - reach, high + reach)
 
 
 def _comes_at_times(component: Component) -> bool:

@@ -25,6 +25,8 @@ _LEAD_OF_LOGS = 0.03
 _YEARS, _YEARS_OF_MONTHS = 6, 10
 _FEWEST_ROWS, _MOST_ROWS = 60, 10_000
 _DRAWS = 60
+FEWEST_SALES = 8
+"""Among zeros, fewer sales than this show an average rate and nothing more."""
 
 Weights = dict[Component, dict[int, dict[str, float]]]
 """For each component that was kept: by term, each column's weight."""
@@ -72,6 +74,8 @@ class Regression:
     """Zeros are too rare to be ordinary values, and count as gaps."""
     robust: bool
     outliers: Floats
+    slip: int | None
+    """The position of a value that was set aside as mistyped."""
     zeros: float
     """Their share of the values, closed times aside."""
     draws: dict[tuple[Component, int, str], Floats]
@@ -121,7 +125,7 @@ class Regression:
         return total
 
     def seen(self, series: Series, closures: Closures) -> Mask:
-        usable = series.real & ~closures.explained
+        usable = series.real & ~closures.explained & (np.arange(len(series)) != self.slip)
         return usable & (series.values > 0) if self.skips_zeros else usable
 
 
@@ -177,6 +181,8 @@ def _fit(
     seen = seen & (values > 0) if skips_zeros else seen
     # Among many zeros every sale would look like an outlier, and the rate would come out low.
     robust = zeros < _MANY_ZEROS
+    slip = shocks.find_slip(history, seen) if robust else None
+    seen = seen & (np.arange(len(history)) != slip)
     sure = np.full(len(history), not robust)
     sure[-1] |= not doubt_last
     columns = Columns.of(design, line, seen)
@@ -184,6 +190,12 @@ def _fit(
         columns = columns.only(np.bincount(columns.groups)[columns.groups] < _DATES)
     forced = [Component("calendar", part) for part in forced_parts(history, force)]
     forced += [TREND] if trend == "linear" else []
+    if not robust and np.count_nonzero(values) < FEWEST_SALES:
+        # Any few sales share some weekday or date, or lie late enough to pass for a trend.
+        unasked = [c for c in design.components if c == TREND or c.kind == "calendar"]
+        columns = columns.only(
+            np.array([c in forced or c not in unasked for c, *_ in columns.names])
+        )
 
     def started(scale: Scale, columns: Columns) -> Estimation:
         target = np.where(seen, scale.apply(values), 0.0)
@@ -202,7 +214,7 @@ def _fit(
     draws = dict(zip(fit.columns.names, drawn.T, strict=True))
     return Regression(
         design, scales[0], *_named(fit), fit.level, fit.sigma, skips_zeros, robust, outliers,
-        zeros, draws,
+        slip, zeros, draws,
     )  # fmt: skip
 
 

@@ -3,16 +3,34 @@
 import numpy as np
 
 from forecastlab.models.calendar.level import MovingLevel
-from forecastlab.series import Floats, Mask
+from forecastlab.series import Floats, Mask, Series
 
 _BREAK = 6.0
 _OUTLIER = 6.0
+_SLIP, _FEWEST_BESIDE_A_SLIP = 5.0, 7
 _NORMAL_UPPER_QUARTILE_OF_SIZE = 1.15
 
 
 def robust_size(errors: Floats) -> float:
     """A standard deviation that a few wild values do not move."""
     return float(np.quantile(np.abs(errors), 0.75)) / _NORMAL_UPPER_QUARTILE_OF_SIZE + 1e-12
+
+
+def find_slip(history: Series, seen: Mask) -> int | None:
+    """One value so far above all others that it would pass for a season or a break.
+
+    The last value has a rule of its own, and a driver at an extreme may explain any peak.
+    """
+    sizes = np.where(seen, np.abs(history.values), 0)
+    at = int(sizes.argmax())
+    others = np.delete(sizes, at)
+    if at == len(history) - 1 or np.count_nonzero(others) < _FEWEST_BESIDE_A_SLIP:
+        return None
+    columns = [
+        each[: len(history)] for each in (*history.known.values(), *history.drivers.values())
+    ]
+    explained = any(c[at] in (c.min(), c.max()) and c[at] != np.median(c) for c in columns)
+    return at if sizes[at] > _SLIP * others.max() and not explained else None
 
 
 def _scores(errors: Floats, seen: Mask, level: MovingLevel) -> tuple[Floats, Floats, Floats]:

@@ -56,7 +56,8 @@ class Track:
         if not fit.robust:
             return np.zeros(len(series), dtype=bool)
         surprise = self.scaled - fit.scale.apply(expected)
-        surprise = np.where(series.real & ~self.closures.explained, surprise, 0)
+        judged = series.real & ~self.closures.explained & (np.arange(len(series)) != fit.slip)
+        surprise = np.where(judged, surprise, 0)
         usual = np.maximum(self.states.scale, fit.sigma)
         wild = np.abs(surprise) > _SUSPECT * usual
         again = (np.abs(np.roll(surprise, 1)) > 3 * usual) & (np.roll(surprise, 1) * surprise > 0)
