@@ -10,6 +10,7 @@ from forecastlab.experiment import Experiment
 from forecastlab.export.result import Result
 from forecastlab.models.pretrained.download import fetch_missing
 from forecastlab.models.pretrained.model import sources_of
+from forecastlab.places import jurisdiction
 from forecastlab.reading import Data, load, read_dataset
 from forecastlab.runtime.job import Job
 from forecastlab.runtime.results import Results
@@ -54,13 +55,10 @@ def load_record(experiment: Experiment, data: Data | None) -> Record:
         experiment = experiment.replace(file=str(data))
     source = load(str(experiment.file) if data is None else data)
     drivers = load(experiment.data.driver_file) if experiment.data.driver_file else None
-    return with_series(Record(experiment, source, drivers))
-
-
-def with_series(record: Record) -> Record:
-    assert record.source is not None
-    dataset = read_dataset(record.source, record.experiment.data, record.drivers)
-    return replace(record, series=dataset.series, notes=tuple(n.text for n in dataset.notes))
+    dataset = read_dataset(source, experiment.data, drivers, experiment.inputs.holidays)
+    experiment = experiment.replace(inputs=experiment.inputs.with_totals_futures(dataset.series))
+    notes = tuple(note.text for note in dataset.notes)
+    return Record(experiment, source, drivers, dataset.series, notes=notes)
 
 
 def run_record(
@@ -74,6 +72,8 @@ def run_record(
     experiment, series = asked.experiment, asked.series
     trials = [trial for kind in asked.kinds for trial in experiment.trials(series, kind)]
     trials = [replace(trial, explained=True) for trial in trials] if explained else trials
+    if experiment.inputs.holidays:
+        jurisdiction(experiment.inputs.holidays)  # An unknown place is no model's failure.
     if "future" in asked.kinds:
         experiment.inputs.check(series[0], experiment.evaluation.horizon_for(series[0]))
     if len(series) == 1:
@@ -89,6 +89,13 @@ def run_record(
             if watch:
                 watch(started.job)
     results = started.results
+    if started.job.interruption:
+        done = sum(outcome.ok for outcome in results.outcomes)
+        raise ForecastLabError(
+            f"The run was interrupted after {done:,} of {len(trials):,} fits. "
+            f"{started.job.interruption} Once that is mended, run the same again, and it goes on "
+            "where it stopped."
+        )
     if not any(outcome.ok for outcome in results.outcomes):
         raise ForecastLabError(" ".join(failure_lines(results)[:3]))
     return results

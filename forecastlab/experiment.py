@@ -109,7 +109,7 @@ class Experiment(Settings):
                 model,
                 kind,
                 plans[place].suited_to(each),
-                inputs,
+                inputs.for_series(each) if inputs.future else inputs,
                 self.seed,
                 reconcile=method if each.place.summed else None,
                 related=_neighbours(series, place) if label in relating else (),

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.execution import load_record, result_from, run_record, with_series
+from forecastlab.execution import load_record, result_from, run_record
 from forecastlab.export.check import Check
 from forecastlab.keywords import experiment_from
 from forecastlab.models.pretrained.download import fetch_missing
@@ -17,17 +17,19 @@ from forecastlab.models.pretrained.model import sources_of
 from forecastlab.reading import Data, load
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.store import Recording, Store, local_store
-from forecastlab.runtime.store.checking import check, read_newer
+from forecastlab.runtime.store.checking import check_file
 from forecastlab.runtime.store.comparison import Comparison, side_by_side
+from forecastlab.runtime.store.newer import renewed
 from forecastlab.runtime.workers import Workers
 from forecastlab.studies.processes import parse_process
 from forecastlab.studies.ranges import range_text
-from forecastlab.studies.restoring import AnyResult, renewed, result_of, take_in
+from forecastlab.studies.restoring import AnyResult, result_of, resuming, take_in
 from forecastlab.studies.search import Sweep
 from forecastlab.studies.simulation import Repeats, Simulation, simulating
+from forecastlab.studies.stages import learning, sweeping
 from forecastlab.studies.study import Plan, R, Study
 from forecastlab.studies.suggestions import preset, usual_range
-from forecastlab.studies.tuning import Tuning, learning, revealing, subject_of, sweeping
+from forecastlab.studies.tuning import Stage, Tuning, subject_of
 
 Watcher = Callable[[Study[Any]], None]
 _FITS_WORTH_WORKERS = 12
@@ -83,7 +85,7 @@ def simulate(
     if realisations is None:
         realisations = Repeats().realisations if experiment.models else 1
     plan = simulating(parse_process(process), experiment, realisations)
-    return _simulated(plan, workers, cluster, watch)
+    return _finished(plan, workers, cluster, watch)
 
 
 class History:
@@ -119,7 +121,7 @@ class History:
         See `.forecast`, with `actual` and `error`; `.accuracy`, `.revisions` and `.plot()`.
         """
         record, source = self._store.open(run), load(data)
-        checked = check(record, read_newer(record, source).series)
+        checked = check_file(record, source)
         return replace(Check.after(record, checked), _other_input=source)
 
     def export(self, run: str) -> bytes:
@@ -135,23 +137,41 @@ class History:
         run: str,
         data: Data | None = None,
         *,
+        driver_file: Data | None = None,
         workers: int | None = None,
         cluster: str | None = None,
     ) -> AnyResult:
-        """Run the same settings again, on newer `data` or on the run's own."""
+        """Run the same settings again, on newer `data` and a newer `driver_file`, or on its own."""
         record = self._store.open(run)
         old = result_of(record)
         if isinstance(old, Simulation):
-            if data is not None:
+            if data is not None or driver_file is not None:
                 raise ForecastLabError("A simulation draws its own data. Leave the file out.")
             plan = simulating(old.process, old.experiment, old.realisations)
-            return _simulated(plan, workers, cluster, None)
-        fresh = with_series(renewed(record, None if data is None else load(data)))
+            return _finished(plan, workers, cluster, None)
+        newer, drivers = (None if each is None else load(each) for each in (data, driver_file))
+        fresh = renewed(record, newer, drivers)
         fresh = fresh.only(each.name for each in record.series if record.narrowed)
         if isinstance(old, Results):
             return result_from(run_record(fresh, workers, cluster), fresh)
         tuning = Tuning(subject_of(fresh, None), old.sweep)
         return _tuned(tuning, old.revealed, bool(old.curve_rows), workers, cluster, None)
+
+    def resume(
+        self,
+        run: str,
+        *,
+        workers: int | None = None,
+        cluster: str | None = None,
+        watch: Watcher | None = None,
+    ) -> Tuning | Simulation:
+        """Finish a sweep or a simulation that was stopped. What it had finished is not redone."""
+        record = self._store.open(run)
+        return _finished(resuming(result_of(record), record.status), workers, cluster, watch, run)
+
+    def rebuild(self) -> int:
+        """List the runs on the disk afresh, if their list is damaged, and give their count."""
+        return self._store.rebuild()
 
 
 def history() -> History:
@@ -167,41 +187,46 @@ def _tuned(
     cluster: str | None,
     watch: Watcher | None,
 ) -> Tuning:
-    sweeps = bool(tuning.keys) or not curve
-    first = sweeping(tuning.subject, tuning.sweep) if sweeps else learning(tuning)
-    fetch_missing(sources_of(tuning._costly))
-    with _workers(first, workers, cluster) as pool:
-        tuning = _finished(first, pool, watch)
-        if sweeps:
-            _ = tuning.best  # Refuses a sweep in which nothing worked.
-            for wanted, stage in ((reveal, revealing), (curve, learning)):
-                tuning = _finished(stage(tuning), pool, watch) if wanted else tuning
+    if curve and not tuning.keys:
+        return _finished(learning(tuning), workers, cluster, watch)
+    wanted: dict[Stage, bool] = {"reveal": reveal, "curve": curve}
+    plan = sweeping(tuning.subject, tuning.sweep, [stage for stage in wanted if wanted[stage]])
+    tuning = _finished(plan, workers, cluster, watch)
+    _ = tuning.best  # Refuses a sweep in which nothing worked.
     return tuning
 
 
-def _simulated(
-    plan: Plan[Simulation], workers: int | None, cluster: str | None, watch: Watcher | None
-) -> Simulation:
-    fetch_missing(sources_of(plan.start.experiment.models))
-    with _workers(plan, workers, cluster) as pool:
-        return _finished(plan, pool, watch)
-
-
-def _workers(plan: Plan[Any], count: int | None, cluster: str | None) -> Workers:
-    return Workers.start(0 if count is None and plan.fits < _FITS_WORTH_WORKERS else count, cluster)
-
-
-def _finished(plan: Plan[R], pool: Workers, watch: Watcher | None) -> R:
-    study = Study(plan, pool, Recording(local_store(), plan.start.record(), tidy=True))
-    try:
-        while not study.wait(_WATCH_EVERY):
-            if watch:
-                watch(study)
-    except KeyboardInterrupt:
-        study.cancel()
-        study.wait()
-        logging.getLogger("forecastlab").warning("Cancelled. What had finished is in the history.")
-        raise
+def _finished(
+    plan: Plan[R],
+    workers: int | None,
+    cluster: str | None,
+    watch: Watcher | None,
+    run: str | None = None,
+) -> R:
+    """`run` is the saved run that the plan carries on."""
+    start: Any = plan.start
+    fetch_missing(
+        sources_of(start._costly if isinstance(start, Tuning) else start.experiment.models)
+    )
+    if workers is None and plan.fits < _FITS_WORTH_WORKERS:
+        workers = 0
+    with Workers.start(workers, cluster) as pool:
+        study = Study(plan, pool, Recording(local_store(), start.record(), tidy=True, run=run))
+        try:
+            while not study.wait(_WATCH_EVERY):
+                if watch:
+                    watch(study)
+        except KeyboardInterrupt:
+            study.cancel()
+            study.wait()
+            logging.getLogger("forecastlab").warning(f"Cancelled.{_way_on(study)}")
+            raise
     if study.problem:
-        raise ForecastLabError(study.problem)
+        raise ForecastLabError(study.problem + _way_on(study))
     return study.result
+
+
+def _way_on(study: Study[Any]) -> str:
+    if not (study.run and study.done):
+        return ""
+    return f" What had finished is in the history. To go on: forecastlab history resume {study.run}"

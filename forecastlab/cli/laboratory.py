@@ -25,6 +25,7 @@ from forecastlab.runtime.store import local_store
 from forecastlab.studies.restoring import AnyResult
 from forecastlab.studies.search import Sweep
 from forecastlab.studies.tuning import Tuning
+from forecastlab.wording import counted
 
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Write every table here, instead of printing.")
@@ -163,16 +164,39 @@ def check(
 def rerun(
     run: Run,
     file: Annotated[Path | None, typer.Option(help="Use this newer data file.")] = None,
+    driver_file: Annotated[
+        Path | None, typer.Option(help="Use this newer file of drivers.")
+    ] = None,
     out: Out = None,
     workers: WorkersFlag = None,
     cluster: ClusterFlag = None,
 ) -> None:
     """Run the same settings again."""
-    destination = output.Destination(out, [file, *_files_of(run)])
+    destination = output.Destination(out, [file, driver_file, *_files_of(run)])
     destination.expect_folder()
     with _working():
-        result = laboratory.history().rerun(run, file, workers=workers, cluster=cluster)
+        result = laboratory.history().rerun(
+            run, file, driver_file=driver_file, workers=workers, cluster=cluster
+        )
     _report(result, destination)
+
+
+@history.command()
+def resume(
+    run: Run, out: Out = None, workers: WorkersFlag = None, cluster: ClusterFlag = None
+) -> None:
+    """Finish a sweep or a simulation that was stopped."""
+    destination = output.Destination(out, _files_of(run))
+    destination.expect_folder()
+    with _working() as watch:
+        result = laboratory.history().resume(run, workers=workers, cluster=cluster, watch=watch)
+    _report(result, destination)
+
+
+@history.command()
+def rebuild() -> None:
+    """List the runs on the disk afresh, if their list is damaged."""
+    output.say([f"The history lists {counted(laboratory.history().rebuild(), 'run')}."])
 
 
 @history.command()

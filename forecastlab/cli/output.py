@@ -90,13 +90,15 @@ def _advice(results: Results) -> list[str]:
     for outcome in results.outcomes:
         whose = f" for {outcome.series}" if len(results.series) > 1 else ""
         for advice in outcome.advice:
-            if advice.setting == "ceiling":
+            if not advice.value:
+                answer = ""
+            elif advice.setting == "ceiling":
                 answer = f"If it cannot, use --ceiling {advice.value}."
             else:
                 name = models[outcome.label].name
                 answer = f"If it is right, use --model {name}:{advice.setting}={advice.value}."
-            lines.append(f"Warning{whose}: {advice.text} {answer}")
-    return lines
+            lines.append(f"Warning{whose}: {advice.text} {answer}".rstrip())
+    return list(dict.fromkeys(lines))
 
 
 def _common_notes(results: Results) -> list[str]:

@@ -162,7 +162,8 @@ class Content(Results):
             label = None if baseline == "naive" else baseline
             models.append(experiment.lineup(True)[baseline].replace(label=label, steps=None))
         data = experiment.data.replace(driver_file=next(iter(drivers), None))
-        return experiment.replace(file=file, data=data, models=models)
+        inputs = experiment.inputs.applying_to(self.series[0])
+        return experiment.replace(file=file, data=data, inputs=inputs, models=models)
 
     def settings(self) -> pd.DataFrame:
         """What was chosen, as rows of part, setting and value."""

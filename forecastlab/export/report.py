@@ -21,7 +21,7 @@ from forecastlab.evaluation import findings as said
 from forecastlab.evaluation.explanation import Explanation
 from forecastlab.evaluation.followup import Followup
 from forecastlab.evaluation.metrics import describe
-from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.outcome import Outcome, TrialKind
 from forecastlab.evaluation.scores import with_test_score
 from forecastlab.evaluation.what_if import NO_PROOF_OF_CAUSE, WhatIf
 from forecastlab.export.content import MAIN_METRICS, Content
@@ -38,6 +38,7 @@ _MOST_REVISIONS = 15
 _MOST_COLUMNS = 8
 _CHART_INCHES = 8.5
 _MEASURES = {"total": "Total", "mean": "Mean", "last": "At the end"}
+_FITTED_FOR: dict[TrialKind, str] = {"backtest": "the test", "future": "the forecast"}
 _OVERALL = {
     "model": "Model",
     "rmse_vs_yardstick": "Median RMSE vs baseline",
@@ -234,14 +235,19 @@ def _limits(content: Content, series: Series, outcome: Outcome) -> Iterator[str]
 
 
 def _methods(content: Content, series: Series) -> pd.DataFrame:
-    lineup, rows = content.experiment.lineup(with_naive=True), {}
-    for kind in ("backtest", "future"):
-        for outcome in content.of_kind(kind, series.name):
-            if outcome.ok:
-                model = parse_model(outcome.recipe[0]) if outcome.recipe else lineup[outcome.label]
-                steps = " → ".join(step.title for step in model.steps or ()) or "None"
-                rows[outcome.label] = (outcome.label, steps, outcome.summary)
-    return pd.DataFrame([*rows.values()], columns=["Model", "Steps before it", "What was fitted"])
+    """A search can settle differently for the test and on all the data, so each has its row."""
+    lineup, fits = content.experiment.lineup(with_naive=True), dict[str, dict[Any, list[str]]]()
+    for kind, use in _FITTED_FOR.items():
+        for outcome in filter(lambda each: each.ok, content.of_kind(kind, series.name)):
+            model = parse_model(outcome.recipe[0]) if outcome.recipe else lineup[outcome.label]
+            steps = " → ".join(step.title for step in model.steps or ()) or "None"
+            fits.setdefault(outcome.label, {}).setdefault((steps, outcome.summary), []).append(use)
+    rows = [
+        (label, listed(uses).capitalize(), *fit)
+        for label, own in fits.items()
+        for fit, uses in own.items()
+    ]
+    return pd.DataFrame(rows, columns=["Model", "Fitted for", "Steps before it", "What was fitted"])
 
 
 def _score_columns(content: Content) -> list[str]:

@@ -20,7 +20,7 @@ from forecastlab.models.learners.networks import Mlp
 from forecastlab.models.learners.regression import Linear
 from forecastlab.models.pretrained.model import obstacle_to
 from forecastlab.runtime.cache import Cache, Checkpoints, training_keys, trial_keys
-from forecastlab.runtime.slots import worker_died
+from forecastlab.runtime.slots import EngineLost, worker_died
 from forecastlab.runtime.workers import Ticket, Workers
 from forecastlab.threads import one_thread
 
@@ -29,6 +29,7 @@ _WORKER_LOST = (
     "Its worker process ended unexpectedly, perhaps for lack of memory. Train it again, or make "
     "the model smaller."
 )
+_SHUT_DOWN = "The workers were shut down."
 _TRAINED_ALONE = "It was not trained across the series. "
 _MOST_IN_A_BATCH, _POINTS_IN_A_BATCH, _TASKS_PER_WORKER = 200, 50_000, 8
 _WORTH_KEEPING = 0.01
@@ -70,6 +71,8 @@ class Job:
         self.trials, self.keys = list(trials), trial_keys(trials)
         self.outcomes: list[Outcome | None] = [None] * len(self.trials)
         self.cancelled = False
+        self.interruption = ""
+        """Why it stopped early, where the user did not cancel it."""
         self.complete = False
         """Whether the outcomes are final. It is `finished` once they are saved too."""
         self.resumed = 0
@@ -99,7 +102,23 @@ class Job:
     def cancel(self) -> None:
         """Stop what is waiting or running. Finished trials are kept."""
         with self._lock:
-            self.cancelled = self.cancelled or not self.finished
+            self.cancelled = self.cancelled or not (self.finished or self.interruption)
+        self._stop()
+
+    @property
+    def stopped(self) -> bool:
+        """Whether it was cancelled or interrupted."""
+        return self.cancelled or bool(self.interruption)
+
+    def _interrupt(self, reason: str) -> None:
+        with self._lock:
+            if self.stopped:
+                return
+            self.interruption = reason
+        self._stop()
+
+    def _stop(self) -> None:
+        with self._lock:
             tickets = list(self._tickets.values())
         # Waiting tasks go first, or a freed worker would start one of them.
         for ticket in sorted(tickets, key=lambda ticket: ticket.slot is not None):
@@ -209,10 +228,12 @@ class Job:
             with self._lock:
                 for index in indices:
                     self._tickets.pop(index, None)
-            if ticket.cancelled():
-                self._fail(indices, CANCELLED)
-            elif (error := ticket.exception()) is None:
+            error = EngineLost(_SHUT_DOWN) if ticket.cancelled() else ticket.exception()
+            if error is None:
                 then(ticket.result())
+            elif isinstance(error, EngineLost):
+                self._interrupt(str(error))
+                self._fail(indices, CANCELLED)
             elif not worker_died(error):
                 self._fail(indices, explain(error, "Train it again, or try another model."))
             elif retry and again:
@@ -223,7 +244,7 @@ class Job:
                 self._fail(indices, _WORKER_LOST)
 
         with self._lock:
-            ticket = None if self.cancelled else self._workers.submit(*call, owner=self._owner)
+            ticket = None if self.stopped else self._workers.submit(*call, owner=self._owner)
             if ticket:
                 self._tickets.update(dict.fromkeys(indices, ticket))
         if ticket:

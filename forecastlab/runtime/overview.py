@@ -22,10 +22,16 @@ SERIES, LEVEL, FLAG = "Series", "Level", "Flag"
 NEXT, CHANGE, ERROR = "Next period", "On last year (%)", "Test error (%)"
 ALL = "(all)"
 _FIGURES = {"total": "Forecast total", "mean": "Forecast mean", "last": "Forecast at the end"}
-_ADVICE = {"last_value": "Last value in doubt", "ceiling": "May need a ceiling"}
+_ADVICE = {
+    "last_value": "Last value in doubt",
+    "ceiling": "May need a ceiling",
+    "correct": "A value in doubt",
+    "future": "Driver out of range",
+}
 _OURS = {SERIES, LEVEL, FLAG, NEXT, CHANGE, ERROR, *_FIGURES.values()}
 _MOST_PERIODS = 36
 _LATE = 0.25
+_ROUNDING = 1e-9
 
 
 def level_of(series: Series) -> str:
@@ -70,7 +76,6 @@ class Overview:
     def table(self) -> pd.DataFrame:
         """The change is on the same span a year earlier; the error is a share of the mean value."""
         made, tests = (self._outcomes(kind, self.label) for kind in ("future", "backtest"))
-        naive = self._outcomes("backtest", self.results.experiment.baseline())
         rows = []
         for series in self.results.series:
             row: dict[str, Any] = dict.fromkeys(
@@ -80,11 +85,14 @@ class Overview:
                 found = summed_up(series, values, self.measure)
                 row |= {NEXT: values[0], _FIGURES[self.measure]: found.value}
                 row[CHANGE] = round(100 * found.change, 1) + 0.0
-            test, rival = (_errors(each.get(series.name)) for each in (tests, naive))
+            test, beaten_by = _errors(tests.get(series.name)), ""
             if test and test[1].min() >= 0 and test[1].any():
                 row[ERROR] = round(100 * np.abs(test[0]).mean() / test[1].mean(), 1)
-            beaten = bool(test and rival and test[0] @ test[0] > rival[0] @ rival[0])
-            rows.append(row | {FLAG: "; ".join(_flags(series, made.get(series.name), beaten))})
+            if test:
+                yardstick = self.results._yardstick(series)
+                if np.sqrt(np.mean(test[0] ** 2)) > (1 + _ROUNDING) * yardstick.test_rmse:
+                    beaten_by = "seasonal naive" if yardstick.seasonal else "naive"
+            rows.append(row | {FLAG: "; ".join(_flags(series, made.get(series.name), beaten_by))})
         return self.ids.join(pd.DataFrame(rows))
 
     def finding(self) -> str:
@@ -167,17 +175,17 @@ def _errors(outcome: Outcome | None) -> tuple[Floats, Floats] | None:
     return (rows["actual"] - rows["forecast"], rows["actual"]) if rows else None
 
 
-def _flags(series: Series, outcome: Outcome | None, beaten: bool) -> Sequence[str]:
+def _flags(series: Series, outcome: Outcome | None, beaten_by: str) -> Sequence[str]:
     if series.place.after:
         return ["Ended"]
     if outcome is None or not outcome.ok:
         return ["Failed"]
-    flags = [_ADVICE[advice.setting] for advice in outcome.advice]
+    flags = list(dict.fromkeys(_ADVICE[advice.setting] for advice in outcome.advice))
     flags += ["Failed: naive stands in"] if outcome.reason else []
     flags += ["Its series changed"] if MEMBERS_CHANGED in outcome.notes else []
     late = series.place.before > _LATE * len(series) and not series.place.members
     flags += ["Started late"] if late else []
-    return flags + (["Worse than naive"] if beaten else [])
+    return flags + ([f"Worse than {beaten_by}"] if beaten_by else [])
 
 
 def _period_name(time: pd.Timestamp, per: Period) -> str:

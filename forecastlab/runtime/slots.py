@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import logging
 import os
 import signal
 import tempfile
@@ -41,6 +42,10 @@ _SECONDS_TO_IMPORT = 15
 _PROGRESS, _STOP = "progress.json", "stop"
 
 
+class EngineLost(ForecastLabError):
+    """No task can run any more. That interrupts a run, and says nothing about its models."""
+
+
 def worker_died(error: BaseException) -> bool:
     """Whether a task's error is the loss of its process, and so worth another try."""
     # Dask's kind is known by name, since Dask need not be installed.
@@ -68,6 +73,10 @@ class Slot:
     def progress(self) -> Progress:
         return self._latest
 
+    def lost(self) -> EngineLost | None:
+        """Why it will never run a task again, if so."""
+        return None
+
     def interrupt(self) -> None:
         """Stop the running task, if this kind of slot can."""
 
@@ -92,7 +101,12 @@ class ProcessSlot(Slot):
         self._progress_file.unlink(missing_ok=True)
         self._stop_file.unlink(missing_ok=True)
         self._latest = (0.0, None)
-        self._future = self._submit(_reporting, function, arguments, Path(self._folder.name))
+        try:
+            self._future = self._submit(_reporting, function, arguments, Path(self._folder.name))
+        except (RuntimeError, OSError) as error:  # Such as while Python shuts down.
+            if worker_died(error):
+                raise
+            raise EngineLost(f"No worker process could be started: {error}.") from None
         return self._future
 
     def _submit(self, *call: Any) -> Future[Any]:
@@ -139,14 +153,20 @@ class ProcessSlot(Slot):
 class ClusterSlot(Slot):
     """A place on a Dask cluster, which reruns a task whose worker dies."""
 
-    def __init__(self, executor: Executor):
+    def __init__(self, client: Any, address: str):
         super().__init__()
-        self._executor = executor
+        self._client, self._address = client, address
+        self._executor: Executor = client.get_executor(pure=False)
         self._future: Future[Any] | None = None
 
     def run(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Future[Any]:
         self._future = self._executor.submit(_Sealed(function, arguments))
         return self._future
+
+    def lost(self) -> EngineLost | None:
+        if self._client.status == "running":
+            return None
+        return EngineLost(f"The Dask scheduler at '{self._address}' stopped answering.")
 
     def interrupt(self) -> None:
         if self._future is not None:
@@ -180,8 +200,16 @@ def cluster_slots(address: str) -> tuple[list[Slot], Callable[[], Any]]:
             "address.",
             "cluster",
         ) from None
-    executor = client.get_executor(pure=False)
-    return [ClusterSlot(executor) for _ in range(sum(client.nthreads().values()))], client.close
+    # It would log the loss of the scheduler as a traceback, and a run reports that in words.
+    log = logging.getLogger("distributed.client")
+    level, threads = log.level, sum(client.nthreads().values())
+    log.setLevel(logging.CRITICAL)
+
+    def disconnect() -> None:
+        client.close()
+        log.setLevel(level)
+
+    return [ClusterSlot(client, address) for _ in range(threads)], disconnect
 
 
 class _Stopped(BaseException):

@@ -1,7 +1,7 @@
 """Models that follow their settings: each change is fitted at once, and scored on validation."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -35,12 +35,17 @@ class Try:
     def horizon(self) -> int:
         return self.trial.plan.horizon_for(self.trial.series)
 
+    def labelled(self, label: str) -> "Try":
+        return Try(replace(self.trial, label=label), self.key, replace(self.outcome, label=label))
+
 
 @dataclass(eq=False)
 class Entry:
     """One model: the trial that its settings ask for, the fit under way, and earlier tries."""
 
     trial: Trial
+    model_id: str
+    """Unlike its label, this outlasts a renaming."""
     key: str = ""
     job: Job | None = None
     tries: list[Try] = field(default_factory=list)
@@ -85,9 +90,14 @@ class Entry:
         (outcome,), self.job = self.job.done(), None
         if outcome.ok:
             self.seconds = outcome.seconds
-            self._show(Try(self.trial, self.key, outcome))
+            self._show(Try(self.trial, self.key, outcome).labelled(self.trial.label))
         elif outcome.failure != CANCELLED:
             self.failure = outcome.failure
+
+    def _relabel(self, label: str) -> None:
+        renamed = {each: each.labelled(label) for each in self.seen}
+        self.tries, self.seen = [renamed[each] for each in self.tries], [*renamed.values()]
+        self.trial = replace(self.trial, label=label)
 
     def _show(self, made: Try) -> None:
         self.seen = [*(each for each in self.seen if each is not made), made][-_TRIES_KEPT:]
@@ -120,8 +130,13 @@ class Workbench:
         self._setting: tuple[object, ...] = ()
         self._horizon = 0
 
-    def follow(self, experiment: Experiment, series: Series) -> Split:
-        """Take in finished fits, and start one for each model whose settings have changed."""
+    def follow(
+        self, experiment: Experiment, series: Series, ids: Mapping[str, str] | None = None
+    ) -> Split:
+        """Take in finished fits, and start one for each model whose settings have changed.
+
+        `ids` gives each label's model id; without it, a model is known by its label.
+        """
         usual = Evaluation()
         plan = experiment.evaluation.replace(levels=usual.levels, intervals=usual.intervals)
         split, horizon = backtest_split(series, plan), plan.horizon_for(series)
@@ -136,16 +151,18 @@ class Workbench:
                 entry.stop()
                 entry.key, entry.job, entry.tries, entry.seen = "", None, [], []
         self._setting, self._horizon = setting, horizon
-        entries = {trial.label: self._followed(trial) for trial in trials}
+        entries = {t.label: self._followed(t, ids[t.label] if ids else t.label) for t in trials}
         for entry in set(self.entries.values()) - set(entries.values()):
             entry.stop()
         self.entries = entries
         return split
 
-    def _followed(self, trial: Trial) -> Entry:
-        entry = self.entries.get(trial.label)
+    def _followed(self, trial: Trial, model_id: str) -> Entry:
+        entry = next((each for each in self.entries.values() if each.model_id == model_id), None)
         if entry is None or entry.trial.model.name != trial.model.name:
-            entry = Entry(trial)
+            entry = Entry(trial, model_id)
+        if entry.trial.label != trial.label:
+            entry._relabel(trial.label)
         entry._collect()
         if (key := trial_keys([trial])[0]) != entry.key:
             entry.stop()

@@ -10,6 +10,8 @@ from typing import Any, Self
 from forecastlab.errors import ForecastLabError
 from forecastlab.runtime.slots import ProcessSlot, Progress, Slot, cluster_slots
 
+_CHECK_EVERY = 1.0
+
 
 class Ticket(Future[Any]):
     """A task's future. Unlike a plain one, it can be cancelled while it runs."""
@@ -57,6 +59,9 @@ class Workers:
         """Queue `function(*arguments)`; it must accept a `report` callback by keyword."""
         ticket = Ticket(function, arguments)
         with self._changed:
+            if self._closed:
+                ticket.cancel()
+                return ticket
             if owner not in self._queues:
                 self._queues[owner] = deque()
                 self._queues.move_to_end(owner, last=False)
@@ -71,6 +76,10 @@ class Workers:
                 local: list[Slot] = [s for s in self.slots if isinstance(s, ProcessSlot)]
                 self._warm_ups[warm_up] = local[:most]
                 self._changed.notify_all()
+
+    @property
+    def usable(self) -> bool:
+        return not any(slot.lost() for slot in self.slots)
 
     def waiting(self, owner: str) -> int:
         with self._changed:
@@ -142,14 +151,18 @@ class Workers:
         over = threading.Event()
         ticket.add_done_callback(lambda _: over.set())
         try:
+            if lost := slot.lost():
+                raise lost
             future = slot.run(*ticket.call)
             future.add_done_callback(lambda _: over.set())
-            over.wait()
+            while not over.wait(_CHECK_EVERY):
+                if lost := slot.lost():
+                    raise lost
             if not future.done():
                 slot.interrupt()
                 return
             result = future.result()
         except (Exception, CancelledError) as error:
-            ticket.set_exception(error)
+            ticket.set_exception(slot.lost() or error)
         else:
             ticket.set_result(result)

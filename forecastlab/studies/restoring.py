@@ -1,11 +1,14 @@
-"""From a saved run back to its result, and to the same work on other data."""
+"""From a saved run back to its result, and to what is left of its work."""
+
+from typing import Any
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.reading import Source
 from forecastlab.runtime.results import Results
-from forecastlab.runtime.store import Record, Store
+from forecastlab.runtime.store import Record, Status, Store
 from forecastlab.runtime.store.parts import damaged
+from forecastlab.studies import simulation, stages
 from forecastlab.studies.simulation import Simulation
+from forecastlab.studies.study import Plan
 from forecastlab.studies.tuning import Tuning
 
 AnyResult = Results | Tuning | Simulation
@@ -22,9 +25,9 @@ def result_of(record: Record, foreign: bool = False) -> AnyResult:
             _ = tuning.trials, tuning.curve, tuning.ranges, str(tuning)
             return tuning
         if record.purpose == "simulation":
-            simulation = Simulation.from_record(record)
-            _ = simulation.summary, simulation.estimators, simulation.rejections
-            return simulation
+            simulated = Simulation.from_record(record)
+            _ = simulated.summary, simulated.estimators, simulated.rejections
+            return simulated
         if foreign:
             _ = record.results.metrics, record.results.forecast
         return record.results
@@ -41,9 +44,15 @@ def take_in(store: Store, content: bytes) -> str:
     return store.save(record)
 
 
-def renewed(record: Record, source: Source | None) -> Record:
-    """The run's settings on a newer file, or on its own. Nothing has been read yet."""
-    experiment = record.experiment
-    if source is not None:  # Future values that were typed in follow the old file's end.
-        experiment = experiment.replace(inputs=experiment.inputs.replace(future={}))
-    return Record(experiment, source or record.source, record.drivers, kinds=record.kinds)
+def resuming(result: AnyResult, status: Status) -> Plan[Any]:
+    """What is left of a sweep or a simulation that was stopped."""
+    if isinstance(result, Results):
+        raise ForecastLabError(
+            "Only a sweep or a simulation can be resumed. Run this one again: with many series, "
+            "it goes on where it stopped."
+        )
+    if status == "running":
+        raise ForecastLabError("This run is still going. Wait for it, or cancel it first.")
+    if result.complete:
+        raise ForecastLabError("This run has finished, so there is nothing to resume.")
+    return stages.finishing(result) if isinstance(result, Tuning) else simulation.finishing(result)

@@ -129,6 +129,10 @@ class Simulation:
     def split(self) -> Split:
         return self.experiment._split(self.realisation(1))
 
+    @property
+    def complete(self) -> bool:
+        return len(self.estimate_rows) >= self.realisations
+
     def realisation(self, number: int) -> Series:
         return self.process.realisation(self.experiment.seed, number)
 
@@ -166,8 +170,15 @@ def simulating(process: Process, experiment: Experiment, realisations: int) -> P
     plan = experiment.evaluation
     experiment = experiment.replace(evaluation=plan.replace(horizon=plan.horizon or 1))
     count = Repeats.parse({"realisations": realisations}).realisations
-    start = Simulation(process, experiment, count)
+    return finishing(Simulation(process, experiment, count))
+
+
+def finishing(start: Simulation) -> Plan[Simulation]:
+    """The realisations that have no results yet."""
+    process, experiment, count = start.process, start.experiment, start.realisations
     every = [start.realisation(number) for number in range(1, count + 1)]
+    done = {row["realisation"] for row in start.estimate_rows}
+    left = [index for index in range(count) if index + 1 not in done]
     furthest = int(np.argmax([_straying(each.raw, start.split.test) for each in every]))
 
     def trials(series: Series) -> list[Trial]:
@@ -175,7 +186,8 @@ def simulating(process: Process, experiment: Experiment, realisations: int) -> P
 
     def work(run: Runner) -> Iterator[Simulation]:
         so_far = start
-        for index, outcomes in run(map(trials, every)):
+        for place, outcomes in run(trials(every[index]) for index in left):
+            index = left[place]
             series, number = every[index], {"realisation": index + 1}
             errors = (number | _error(series, outcome) for outcome in outcomes)
             example = (number | row for row in _one_step(outcomes if index == furthest else ()))
@@ -187,7 +199,7 @@ def simulating(process: Process, experiment: Experiment, realisations: int) -> P
             )
             yield so_far
 
-    return Plan(start, work, count, count * len(trials(every[0])))
+    return Plan(start, work, count, count * len(trials(every[0])), done=len(done))
 
 
 def _straying(values: Floats, cut: int) -> float:

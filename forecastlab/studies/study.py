@@ -13,15 +13,21 @@ from forecastlab.evaluation.scores import scored
 from forecastlab.evaluation.trial import Trial
 from forecastlab.faults import explain
 from forecastlab.runtime.cache import Cache
-from forecastlab.runtime.job import CANCELLED, Job
+from forecastlab.runtime.job import Job
 from forecastlab.runtime.store import Record, Recording, Status
 from forecastlab.runtime.workers import Workers
 from forecastlab.series import Series
 
 _LOOK_EVERY = 0.1
+_WORK_PER_SAVE = 10
+"""After a save, the next waits this many times as long as that one took."""
 
 
 class Recordable(Protocol):
+    @property
+    def complete(self) -> bool:
+        """Whether nothing that was asked for is left to do."""
+
     def record(self) -> Record: ...
 
 
@@ -38,6 +44,13 @@ class Plan(Generic[R]):
     groups: int
     fits: int
     seconds: float | None = None
+    """When they are over, the runner raises `OutOfTime`, once."""
+    done: int = 0
+    """How many of the groups an earlier try had finished."""
+
+
+class OutOfTime(Exception):
+    pass
 
 
 class _Stopped(Exception):
@@ -55,22 +68,29 @@ class Study(Generic[R]):
         recording: Recording | None = None,
         cache: Cache | None = None,
         owner: str = "",
+        earlier: Status = "interrupted",
     ):
+        """`earlier` is the status to go back to, if this plan leaves other work unfinished."""
         self.plan, self.result = plan, plan.start
-        self.done = 0
+        self.done = plan.done
+        self.run = recording.run if recording else None
+        """Its id in the history."""
+        self._recording, self._earlier = recording, earlier
+        self._saved, self._next_save = plan.start, 0.0
+        self._budget = plan.seconds
         self.status: Status = "running"
         self.problem = ""
         self._workers, self._cache, self._owner = workers, cache, owner
         self._began = time.monotonic()
-        self._any_worked = False
+        self._any_worked = bool(plan.done)
         self._cancelled, self._finished = threading.Event(), threading.Event()
-        threading.Thread(target=self._work, args=(recording,), daemon=True).start()
+        threading.Thread(target=self._work, daemon=True).start()
 
     @classmethod
-    def restored(cls, result: R, status: Status) -> "Study[R]":
+    def restored(cls, result: R, status: Status, run: str | None) -> "Study[R]":
         study = cls(Plan(result, lambda run: iter(()), 0, 0), Workers([]))
         study.wait()
-        study.status = status
+        study.status, study.run = status, run
         return study
 
     @property
@@ -93,21 +113,23 @@ class Study(Generic[R]):
         return min(max(self.done / max(self.plan.groups, 1), self._budget_spent()), 1.0)
 
     def _budget_spent(self) -> float:
-        return (time.monotonic() - self._began) / self.plan.seconds if self.plan.seconds else 0.0
+        return (time.monotonic() - self._began) / self._budget if self._budget else 0.0
 
-    def _work(self, recording: Recording | None) -> None:
-        status: Status = "finished"
+    def _work(self) -> None:
+        status: Status
         try:
             for result in self.plan.work(self._run):
                 self.result = result
+            status = "finished" if self.result.complete else self._earlier
         except _Stopped as stopped:
             status = stopped.status
         except Exception as error:  # A thread has nobody to raise to.
             self.problem = explain(error, "The study stopped early.")
             status = "interrupted"
         try:
-            if recording:
-                recording.end(self.result.record(), status)
+            if self._recording:
+                self._recording.end(self.result.record(), status)
+                self.run = self._recording.run
         finally:
             self.status = status
             self._finished.set()
@@ -123,13 +145,15 @@ class Study(Generic[R]):
                         running[self._job(new[1], ended.put)] = new[0]
                 if not running:
                     return
+                self._save_if_due()
                 try:
                     job = ended.get(timeout=_LOOK_EVERY)
                 except queue.Empty:
                     continue
                 outcomes = job.done()
-                if any(outcome.failure == CANCELLED for outcome in outcomes):
-                    raise _Stopped("interrupted")  # The workers were shut down.
+                if job.interruption:
+                    self.problem = job.interruption
+                    raise _Stopped("interrupted")
                 self.done += 1
                 self._any_worked |= any(outcome.ok for outcome in outcomes)
                 yield running.pop(job), outcomes
@@ -144,7 +168,15 @@ class Study(Generic[R]):
         if self._cancelled.is_set():
             raise _Stopped("cancelled")
         if self._budget_spent() >= 1 and self._any_worked:
-            raise _Stopped("finished")
+            self._budget = None
+            raise OutOfTime
+
+    def _save_if_due(self) -> None:
+        began = time.monotonic()
+        if self._recording and self.result is not self._saved and began >= self._next_save:
+            self._saved = self.result
+            self._recording.keep(self.result.record())
+            self._next_save = began + _WORK_PER_SAVE * (time.monotonic() - began)
 
 
 def error_of(series: Series, outcome: Outcome, split: str, metric: str) -> tuple[float, str]:

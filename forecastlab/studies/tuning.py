@@ -1,32 +1,36 @@
-"""Sweeps over one model's settings, their test errors, and learning curves."""
+"""What a sweep over one model's settings found."""
 
 import secrets
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 
 from forecastlab.errors import ForecastLabError, OpenChoice
-from forecastlab.evaluation.outcome import TrialKind
 from forecastlab.evaluation.plan import Evaluation, backtest_split
-from forecastlab.evaluation.trial import Trial
 from forecastlab.experiment import Experiment
 from forecastlab.models.base import Model
 from forecastlab.runtime.store import Record
 from forecastlab.runtime.store.record import rough
 from forecastlab.series import Series
+from forecastlab.settings import Settings
 from forecastlab.studies.ranges import HORIZON, Range, parse_range, setting_value
-from forecastlab.studies.search import Point, Sweep, rounds
+from forecastlab.studies.search import Sweep
 from forecastlab.studies.stored import stored_table
-from forecastlab.studies.study import Plan, Runner, error_of
 
-_SHARES = (0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0)
-_RESULTS = ["validation_error", "training_seconds", "reason"]
-_CURVE = ["share", "points", "test_error", "training_seconds", "reason"]
+RESULTS = ["validation_error", "training_seconds", "reason"]
+CURVE = ["share", "points", "test_error", "training_seconds", "reason"]
+
+Stage = Literal["search", "reveal", "curve"]
+
+
+class _Progress(Settings):
+    pending: tuple[Stage, ...] = ()
+    seconds_spent: float = 0.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,19 +43,27 @@ class Tuning:
     rows: tuple[dict[str, Any], ...] = ()
     curve_rows: tuple[dict[str, Any], ...] = ()
     identity: str = field(default_factory=lambda: secrets.token_hex(8))
-    """Lets test errors and a curve that are added later join the sweep in the history."""
+    """Tells it from another sweep with the same settings."""
+    pending: tuple[Stage, ...] = ()
+    """What was asked for and has not finished, in order."""
+    seconds_spent: float = 0.0
+    """On the search, which may have a time budget."""
+
+    @property
+    def complete(self) -> bool:
+        return not self.pending
 
     @cached_property
     def trials(self) -> pd.DataFrame:
         """Best first, by validation error alone. Test columns appear once they were asked for."""
         tested = self.revealed
-        table = pd.DataFrame(self.rows, columns=["trial", *self.keys, *_RESULTS, "test_error"])
+        table = pd.DataFrame(self.rows, columns=["trial", *self.keys, *RESULTS, "test_error"])
         table = table.astype({"validation_error": float, "test_error": float})
         table = table.sort_values(["validation_error", "trial"], ignore_index=True)
         table["rank"] = table["validation_error"].rank(method="first").astype("Int64")
         table["test_rank"] = table["test_error"].rank(method="first").astype("Int64")
         ranks, errors = ["rank", "test_rank"][: 1 + tested], ["test_error"] * tested
-        return table[[*ranks, *self.keys, _RESULTS[0], *errors, *_RESULTS[1:], "trial"]]
+        return table[[*ranks, *self.keys, RESULTS[0], *errors, *RESULTS[1:], "trial"]]
 
     @property
     def best(self) -> Experiment:
@@ -64,14 +76,15 @@ class Tuning:
     @cached_property
     def curve(self) -> pd.DataFrame:
         """Test error against the share of the training data that was used."""
-        return pd.DataFrame(self.curve_rows, columns=_CURVE).sort_values("share", ignore_index=True)
+        return pd.DataFrame(self.curve_rows, columns=CURVE).sort_values("share", ignore_index=True)
 
     def __str__(self) -> str:
         if self.winner is None:
             return "No trial has worked." if self.rows else ""
         settings = ", ".join(f"{_named(each)} = {self.winner[each.key]}" for each in self.ranges)
+        so_far = " so far" if "search" in self.pending else ""
         return (
-            f"Best of {len(self.rows):,}: {settings}, with a validation "
+            f"Best of {len(self.rows):,}{so_far}: {settings}, with a validation "
             f"{self.sweep.metric.upper()} of {rough(self.winner['validation_error'])}."
         )
 
@@ -169,6 +182,9 @@ class Tuning:
 
     def record(self) -> Record:
         study = {**self.sweep.model_dump(mode="json"), "identity": self.identity}
+        if self.pending:
+            progress = _Progress(pending=self.pending, seconds_spent=self.seconds_spent)
+            study["progress"] = progress.model_dump(mode="json")
         tables = {"trials": pd.DataFrame(self.rows), "curve": pd.DataFrame(self.curve_rows)}
         return replace(
             self.subject,
@@ -182,11 +198,15 @@ class Tuning:
     def from_record(cls, record: Record) -> Self:
         settings = dict(record.study)
         identity = str(settings.pop("identity", ""))
+        progress = settings.pop("progress", None)
         sweep = Sweep.parse(settings)
-        rows = stored_table(record, "trials", ["trial", *sweep.ranges, *_RESULTS])
+        if progress is None and record.status != "finished":  # Saved before progress was kept.
+            progress = {"pending": ["search" if sweep.ranges else "curve"]}
+        rows = stored_table(record, "trials", ["trial", *sweep.ranges, *RESULTS])
         subject = Record(record.experiment, record.source, record.drivers, record.series)
         subject = replace(subject, notes=record.notes, narrowed=record.narrowed)
-        return cls(subject, sweep, rows, stored_table(record, "curve", _CURVE), identity)
+        curve = stored_table(record, "curve", CURVE)
+        return cls(subject, sweep, rows, curve, identity, **dict(_Progress.parse(progress or {})))
 
 
 def _named(setting: Range) -> str:
@@ -202,72 +222,3 @@ def subject_of(read: Record, only: str | None) -> Record:
             f"A sweep works on one series, and there are {len(names):,}.", "only", names
         )
     return read.only([] if only is None else [only])
-
-
-def sweeping(subject: Record, sweep: Sweep) -> Plan[Tuning]:
-    """Only validation fits are made, so nothing here is scored on the test span."""
-    start = Tuning(subject, sweep)
-    if not start.ranges:
-        raise ForecastLabError("Nothing is varied. Give a range for at least one setting.", "range")
-    count = sweep.count(start.ranges)
-    first = {each.key: each.values[0] for each in start.ranges}
-    _trial(start.experiment_for(first), start.series, "validation")[0].prepared()
-
-    def work(run: Runner) -> Iterator[Tuning]:
-        rows: list[dict[str, Any]] = []
-        errors: dict[Point, float] = {}
-        for points in rounds(sweep, start.ranges, subject.experiment.seed, errors):
-            before, asked = len(rows), [dict(zip(start.keys, p, strict=True)) for p in points]
-            trials = (_trial(start.experiment_for(a), start.series, "validation") for a in asked)
-            groups = ([replace(trial, sparing=bool(start._costly))] for (trial,) in trials)
-            for index, (outcome,) in run(groups):
-                error, reason = error_of(start.series, outcome, "validation", sweep.metric)
-                errors[points[index]] = error
-                results = dict(zip(_RESULTS, (error, outcome.seconds, reason), strict=True))
-                rows.append({"trial": before + index + 1, **asked[index], **results})
-                yield replace(start, rows=tuple(rows))
-
-    return Plan(start, work, count, count, sweep.seconds)
-
-
-def revealing(tuning: Tuning) -> Plan[Tuning]:
-    """Backtest the trials that worked, best first. Their ranks stay as they are."""
-    rows = sorted(tuning.rows, key=lambda row: (bool(row["reason"]), row["validation_error"]))
-    worked = [row for row in rows if not row["reason"]]
-
-    def work(run: Runner) -> Iterator[Tuning]:
-        groups = (_trial(tuning.experiment_for(row), tuning.series, "backtest") for row in worked)
-        for index, (outcome,) in run(groups):
-            error, _ = error_of(tuning.series, outcome, "test", tuning.sweep.metric)
-            rows[index] = {**rows[index], "test_error": error}
-            yield replace(tuning, rows=tuple(rows))
-
-    return Plan(tuning, work, len(worked), len(worked))
-
-
-def learning(tuning: Tuning) -> Plan[Tuning]:
-    """Train the winner, or the model as it is, on ever more of the latest data."""
-    if not tuning.winner:
-        tuning = Tuning(tuning.subject, Sweep(metric=tuning.sweep.metric))
-    experiment = tuning.best if tuning.winner else tuning.subject.experiment
-    plan, series = experiment.evaluation, tuning.series
-    split = backtest_split(series, plan)
-    available = split.test - split.start
-    sizes = sorted({max(round(share * available), 2) for share in _SHARES})
-    if isinstance(plan.validation, int):  # A fixed count would swallow the short windows.
-        plan = plan.replace(validation=f"{100 * plan.validation / available}%")
-    experiments = [experiment.replace(evaluation=plan.replace(window=size)) for size in sizes]
-
-    def work(run: Runner) -> Iterator[Tuning]:
-        rows = []
-        for index, (outcome,) in run(_trial(each, series, "backtest") for each in experiments):
-            error, reason = error_of(series, outcome, "test", tuning.sweep.metric)
-            cells = (sizes[index] / available, sizes[index], error, outcome.seconds, reason)
-            rows.append(dict(zip(_CURVE, cells, strict=True)))
-            yield replace(tuning, curve_rows=tuple(rows))
-
-    return Plan(replace(tuning, curve_rows=()), work, len(sizes), len(sizes))
-
-
-def _trial(experiment: Experiment, series: Series, kind: TrialKind) -> list[Trial]:
-    return experiment.trials([series], kind, experiment.labels())

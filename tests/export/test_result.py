@@ -258,3 +258,27 @@ def test_the_run_command_writes_everything_and_spares_its_inputs(tmp_path):
     folder = unpack((tmp_path / "forecastlab.zip").read_bytes(), tmp_path / "unpacked")
     rerun(folder)
     assert (folder / "reproduced.csv").read_bytes() == (tmp_path / "forecast.csv").read_bytes()
+
+
+def test_the_report_names_the_fit_that_was_tested_beside_the_one_that_forecasts():
+    experiment = forecastlab.Experiment.parse({"models": ["arima"], "evaluation": {"test": "60%"}})
+    result = forecastlab.run(experiment, SAMPLES / "airline.csv")
+    fits = {o.kind: o.summary for o in result.outcomes if o.label == "arima"}
+    text = " ".join(re.sub(r"<[^>]+>", " ", result.to_bytes("html").decode()).split())
+    assert fits["backtest"] != fits["future"]
+    assert f"The test None {fits['backtest']}" in text
+    assert f"The forecast None {fits['future']}" in text
+
+
+def test_the_overview_flags_a_series_by_the_baseline_that_compare_uses():
+    wave = 100 + 20 * np.sin(np.arange(120) * np.pi / 6) + np.random.default_rng(0).normal(size=120)
+    # Seasonal naive wins the validation, and is far off in the test, where the season has gone.
+    faded = np.where(np.arange(120) < 96, wave, 100 + 0.1 * (np.arange(120) % 2))
+    table = pd.DataFrame(
+        {"faded": faded, "wave": wave}, pd.date_range("2010", periods=120, freq="MS")
+    )
+    settings = {"models": ["mean"], "data": {"shape": "columns"}, "evaluation": {"horizon": 1}}
+    result = forecastlab.run(forecastlab.Experiment.parse(settings), table)
+    assert list(result.overview["Flag"]) == ["", "Worse than seasonal naive"]
+    ahead = result.against_yardsticks.query("model == 'mean'")["relative_rmse"] < 1
+    assert list(ahead) == [True, False]

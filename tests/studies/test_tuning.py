@@ -15,9 +15,9 @@ from forecastlab.runtime.store import Record
 from forecastlab.runtime.workers import Workers
 from forecastlab.studies.ranges import parse_range, tunable
 from forecastlab.studies.search import Sweep, rounds
+from forecastlab.studies.stages import sweeping
 from forecastlab.studies.study import Study
 from forecastlab.studies.suggestions import preset, preset_titles, usual_range
-from forecastlab.studies.tuning import sweeping
 from tests.examples import airline
 from tests.support import SAMPLES
 

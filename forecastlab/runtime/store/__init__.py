@@ -2,6 +2,6 @@
 
 from forecastlab.runtime.store.record import Record, Status
 from forecastlab.runtime.store.recording import Recording, local_store
-from forecastlab.runtime.store.store import Store
+from forecastlab.runtime.store.store import DamagedCatalogue, Store
 
-__all__ = ["Record", "Recording", "Status", "Store", "local_store"]
+__all__ = ["DamagedCatalogue", "Record", "Recording", "Status", "Store", "local_store"]

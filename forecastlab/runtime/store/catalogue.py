@@ -5,6 +5,7 @@ import socket
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from datetime import UTC, datetime
 from pathlib import Path
 
 import psutil
@@ -25,13 +26,31 @@ _LOCK_WAIT_SECONDS = 60
 _CLOCK_SLACK_SECONDS = 2
 
 
+def exists(path: Path) -> bool:
+    return path.exists() and path.stat().st_size > 0
+
+
+def means_damage(error: BaseException) -> bool:
+    """As against a lock, a full disk or a folder that cannot be written."""
+    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    # The statements here are fixed, so a plain error means that a table or a column is gone.
+    return code in (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR)
+
+
+def set_aside(path: Path) -> None:
+    """With any journal, which would otherwise be played into the next catalogue."""
+    aside = path.with_stem(f"{path.stem}.damaged-{datetime.now(UTC):%Y%m%d-%H%M%S}")
+    for ending in ("-journal", ""):
+        if (each := path.with_name(path.name + ending)).exists():
+            each.replace(aside.with_name(aside.name + ending))
+
+
 @contextmanager
 def transaction(path: Path, write: bool) -> Iterator[sqlite3.Connection]:
     """All or nothing. Reading a history that does not exist yet creates nothing."""
     if write:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    there = write or (path.exists() and path.stat().st_size > 0)
-    target = path if there else ":memory:"
+    target = path if write or exists(path) else ":memory:"
     connection = sqlite3.connect(target, timeout=_LOCK_WAIT_SECONDS, isolation_level=None)
     with closing(connection) as database:
         database.row_factory = sqlite3.Row

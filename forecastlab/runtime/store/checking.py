@@ -1,16 +1,18 @@
-"""Saved forecasts against newer data: reading that data, and finding the run that it continues."""
+"""Saved forecasts against newer data: how they did, and which run a file continues."""
 
 import contextlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
+import numpy as np
 import pandas as pd
 
 from forecastlab.axis import ticks_of
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.followup import Followup
-from forecastlab.reading import Dataset, Source, read_dataset
+from forecastlab.reading import DataOptions, Source
+from forecastlab.runtime.store.newer import actuals
 from forecastlab.runtime.store.record import Record
 from forecastlab.runtime.store.store import Store
 from forecastlab.series import Series
@@ -56,23 +58,9 @@ class Checked:
         ]
 
 
-def read_newer(record: Record, source: Source) -> Dataset:
-    """As the run's file was read. A newer one may lack its drivers, or be laid out anew."""
+def check_file(record: Record, source: Source, layouts: Sequence[DataOptions] = ()) -> Checked:
     _require_forecast(record)
-    own = record.experiment.data.replace(until=None)
-    value = own.value or (record.series[0].value_name if own.driver or own.known_driver else None)
-    bare = own.replace(value=value, driver=(), known_driver=(), driver_file=None)
-    bare = bare.replace(correct=(), abnormal=())
-    anew = type(own)(**{key: getattr(own, key) for key in ("where", "frequency", "aggregate")})
-    try:
-        return read_dataset(source, own, record.drivers)
-    except ForecastLabError as error:
-        for options in (bare, anew):
-            with contextlib.suppress(ForecastLabError):
-                return read_dataset(source, options, None)
-        raise ForecastLabError(
-            f"The newer file cannot be read with this run's settings. {error}"
-        ) from None
+    return check(record, actuals(record, source, layouts).series)
 
 
 def _require_forecast(record: Record) -> None:
@@ -89,6 +77,7 @@ def check(record: Record, newer: Sequence[Series]) -> Checked:
     results, by_name = record.results, {each.name: each for each in newer}
     if len(record.series) == len(newer) == 1 and not record.narrowed:
         by_name = {record.series[0].name: newer[0]}
+    by_name = _with_whole_totals(record.series, by_name)
     followups: list[Followup] = []
     reasons: dict[str, str] = {}
     for series in record.series:
@@ -108,6 +97,18 @@ def check(record: Record, newer: Sequence[Series]) -> Checked:
     if not followups:
         raise ForecastLabError(next(iter(reasons.values())))
     return Checked(tuple(followups), tuple(_left_out(list(reasons))))
+
+
+def _with_whole_totals(series: Sequence[Series], newer: dict[str, Series]) -> dict[str, Series]:
+    """A total is known only as far as the newer file has all the series that it added up."""
+    parts = [s for s in series if s.place.summed and not (s.place.members or s.place.after)]
+    late = [s for s in parts if s.name not in newer or newer[s.name].place.after]
+    whole = dict(newer)
+    for total in (each for each in newer.values() if each.place.members):
+        for part in (each for each in late if total.place.holds(each.place)):
+            known = total.times <= newer[part.name].times[-1] if part.name in newer else False
+            whole[total.name] = replace(total, raw=np.where(known, whole[total.name].raw, np.nan))
+    return whole
 
 
 def _left_out(names: list[str]) -> list[str]:

@@ -47,7 +47,9 @@ def settings_of(record: Record) -> dict[str, str]:
     experiment = record.experiment
     values = experiment.model_dump(mode="json", exclude={"models"})
     own = dict(zip(experiment.labels(), experiment.models, strict=True))
-    study = {key: value for key, value in record.study.items() if key != "identity"}
+    study = {
+        key: value for key, value in record.study.items() if key not in ("identity", "progress")
+    }
     return dict(
         _flat(
             {

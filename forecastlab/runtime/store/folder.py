@@ -9,7 +9,7 @@ from pathlib import Path
 
 from forecastlab.runtime.store.parts import damaged
 
-_OWN_NAME = re.compile(r"[0-9a-f]{64}(\.parquet|\.json)?(\.partial)?")
+_OWN_NAME = re.compile(r"[0-9a-f]{64}(\.parquet|\.json)?(?P<partial>\.partial)?")
 
 
 def file_name(part: str, content: bytes) -> str:
@@ -17,7 +17,7 @@ def file_name(part: str, content: bytes) -> str:
 
 
 class Folder:
-    """Only the holder of the catalogue's write lock may write or sweep."""
+    """Only the holder of the catalogue's write lock may write or remove."""
 
     def __init__(self, path: Path):
         self.path = path
@@ -51,7 +51,12 @@ class Folder:
             finally:
                 os.close(handle)
 
-    def keep_only(self, names: Collection[str]) -> None:
-        for path in self.path.glob("*"):
-            if path.name not in names and _OWN_NAME.fullmatch(path.name):
-                path.unlink(missing_ok=True)
+    def names(self) -> list[str]:
+        found = (_OWN_NAME.fullmatch(path.name) for path in self.path.glob("*"))
+        return sorted(match[0] for match in found if match and not match["partial"])
+
+    def remove(self, names: Collection[str]) -> None:
+        """These files, and any that was only half written."""
+        for name in (*names, *(path.name for path in self.path.glob("*.partial"))):
+            if _OWN_NAME.fullmatch(name):
+                (self.path / name).unlink(missing_ok=True)

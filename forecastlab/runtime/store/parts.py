@@ -118,6 +118,15 @@ def from_parts(parts: Mapping[str, bytes], most_bytes: int = MOST_BYTES, **label
         return _record(parts, Unpacker(parts, most_bytes // _BYTES_PER_CELL), labels)
 
 
+def outline(contents: bytes) -> tuple[Record, dict[str, int]]:
+    """From a run's list of contents alone: its settings, and the length of each series."""
+    with _reading():
+        stored = _Contents.model_validate(json.loads(contents))
+        plain = {key: getattr(stored, key) for key in _PLAIN}
+        lengths = {each.name: each.points[2] for each in stored.series}
+        return Record(Experiment.parse(stored.experiment), **plain), lengths
+
+
 def about_series(part: str) -> bool:
     return part == _CONTENTS or part.startswith("series-")
 
@@ -126,7 +135,9 @@ def series_ends(parts: Mapping[str, bytes]) -> dict[tuple[str, int], int]:
     """By name and step, the last time of each series in ticks. It needs only `about_series`."""
     tables, ends = Unpacker(parts, MOST_BYTES // _BYTES_PER_CELL), {}
     with _reading():
-        for entry in json.loads(parts[_CONTENTS])["series"][:_SERIES_TO_RECOGNISE]:
+        every = json.loads(parts[_CONTENTS])["series"]
+        # Totals come first, and a file that was just loaded may not have them yet.
+        for entry in every[:_SERIES_TO_RECOGNISE] + every[1:][-_SERIES_TO_RECOGNISE:]:
             series = _series(_StoredSeries.model_validate(entry), tables)
             ends[series.name, series.calendar.length] = int(ticks_of(series.times[-1:])[0])
     return ends

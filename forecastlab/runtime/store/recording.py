@@ -32,8 +32,9 @@ class Recording:
         record: Record,
         on_failure: Callable[[str, Record], None] = _warn,
         tidy: bool = False,
+        run: str | None = None,
     ):
-        """With no store, nothing is saved.
+        """With no store, nothing is saved. `run` is the saved run that this work carries on.
 
         `tidy` suits the pages, where work starts at a click: it joins the runs that belong
         together, and forgets one that was cancelled with nothing done.
@@ -41,10 +42,14 @@ class Recording:
         switched_off = os.environ.get("FORECASTLAB_HISTORY", "").lower() == "off"
         self._store = None if switched_off else store
         self._record, self._on_failure, self._tidy = record, on_failure, tidy
-        self.run: str | None = None
+        self.run = run
+        self.keep(record)
+
+    def keep(self, so_far: Record) -> None:
+        """Save what has finished, so that a kill cannot lose it."""
         if self._store:
             with contextlib.suppress(ForecastLabError):  # The end tries again, and tells.
-                self.run = self._store.save(replace(record, status="running"))
+                self.run = self._store.save(replace(so_far, status="running"), self.run)
 
     def job_ended(self, results: Results, job: Job) -> None:
         """Fits `Run`'s `on_finish`."""

@@ -4,26 +4,34 @@ import contextlib
 import secrets
 import sqlite3
 from collections.abc import Iterator
-from datetime import UTC
+from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pandas as pd
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.runtime.store import catalogue, parts, runfile
+from forecastlab.runtime.store.entries import Entries
 from forecastlab.runtime.store.folder import Folder, file_name
 from forecastlab.runtime.store.record import Record, Status
+from forecastlab.runtime.store.salvage import salvaged
 
 COLUMNS = ["id", "created", "name", "kind", "status", "data", "models", "finding", "note"]
 _LONGEST = {"name": 200, "note": 10_000}
 _OPENED_PER_STORED = 5
 
 
+class DamagedCatalogue(ForecastLabError):
+    """`Store.rebuild` mends it."""
+
+
 class Store:
     def __init__(self, folder: Path, quota: int | None = None):
         """`quota` bounds the bytes that the runs may take."""
         self.folder, self.quota = folder, quota
-        self._files = Folder(folder / "files")
+        self._catalogue = folder / "history.sqlite"
+        self._files, self._entries = Folder(folder / "files"), Entries(folder / "runs")
 
     def runs(self, containing: str = "") -> pd.DataFrame:
         """Newest first. Each word of `containing` must appear somewhere in a run's row."""
@@ -53,20 +61,23 @@ class Store:
 
         With `join`, a finished run becomes part of an earlier finished one with the same digest.
         """
-        with self._changing() as database:
+        with self._changing() as (database, touched):
             current = self._find(database, run) if run else None
+            if current:
+                record = replace(record, created=datetime.fromisoformat(current["created"]))
             labels = {key: current[key] if current else getattr(record, key) for key in _LONGEST}
             run = run or secrets.token_hex(4)
             self._remove(database, run)
             if join and record.status == "finished" and not any(labels.values()):
                 run, record = self._joined(database, record) or (run, record)
                 labels = {key: getattr(record, key) for key in _LONGEST}
-            self._insert(database, run, record, labels)
+            self._insert(database, run, record, labels, touched)
         return run
 
     def mark(self, run: str, status: Status) -> None:
         with self._transaction(write=True) as database:
             database.execute("UPDATE runs SET status = ? WHERE id = ?", (status, run))
+            self._entries.write(database, run)
 
     def label(self, run: str, name: str | None = None, note: str | None = None) -> None:
         for key, text in (("name", name), ("note", note)):
@@ -78,13 +89,26 @@ class Store:
                 "UPDATE runs SET name = COALESCE(?, name), note = COALESCE(?, note) WHERE id = ?",
                 (name, note, run),
             )
+            self._entries.write(database, run)
 
     def delete(self, *runs: str) -> None:
         """Delete runs, and the data that no other run uses."""
-        with self._changing() as database:
+        with self._changing() as (database, _):
             for run in dict.fromkeys(runs):
                 self._row(database, run)
                 self._remove(database, run)
+
+    def rebuild(self) -> int:
+        """List every run that is on the disk, and give their count. A damaged list is set aside."""
+        try:
+            with self._transaction(write=True) as database:
+                if database.execute("PRAGMA integrity_check").fetchone()[0] != "ok":
+                    raise DamagedCatalogue("It fails SQLite's own check.")
+                self._salvage(database)
+        except DamagedCatalogue:
+            with self._explaining(write=True):
+                catalogue.set_aside(self._catalogue)
+        return len(self.runs())
 
     def export(self, run: str) -> bytes:
         return runfile.to_file(self.open(run))
@@ -100,9 +124,40 @@ class Store:
 
     @contextlib.contextmanager
     def _transaction(self, write: bool = False) -> Iterator[sqlite3.Connection]:
-        try:
-            with catalogue.transaction(self.folder / "history.sqlite", write) as database:
+        """The catalogue is first made to list whatever else is on the disk."""
+        with self._explaining(write):
+            lost = not catalogue.exists(self._catalogue) and bool(self._files.names())
+            if lost or not (write or self._lists_everything()):
+                # A history that cannot be written can still be read as it is.
+                with (
+                    contextlib.suppress(OSError, sqlite3.OperationalError),
+                    catalogue.transaction(self._catalogue, write=True) as database,
+                ):
+                    self._entries.reconcile(database)
+                    if lost:
+                        self._salvage(database)
+            with catalogue.transaction(self._catalogue, write) as database:
+                if write:
+                    self._entries.reconcile(database)
                 yield database
+
+    def _lists_everything(self) -> bool:
+        with catalogue.transaction(self._catalogue, write=False) as database:
+            return self._entries.match(database)
+
+    def _salvage(self, database: sqlite3.Connection) -> None:
+        known = {datetime.fromisoformat(t) for (t,) in database.execute("SELECT created FROM runs")}
+        for record in salvaged(self._files, _sizes(database)):
+            if record.created not in known:
+                known.add(record.created)
+                labels = {key: getattr(record, key) for key in _LONGEST}
+                with contextlib.suppress(ForecastLabError):  # The history is full.
+                    self._insert(database, secrets.token_hex(4), record, labels, set())
+
+    @contextlib.contextmanager
+    def _explaining(self, write: bool) -> Iterator[None]:
+        try:
+            yield
         except (OSError, sqlite3.Error) as error:
             reason = str(getattr(error, "strerror", None) or error).lower()
             if self.quota:  # A visitor has no use for the server's paths.
@@ -110,20 +165,30 @@ class Store:
             else:
                 where = f" in '{self.folder}'"
                 remedy = "Make room or mend that folder, or set FORECASTLAB_HOME to another"
-            raise ForecastLabError(
-                f"The history{where} cannot be {'written' if write else 'read'}: {reason}. "
-                f"{remedy}."
-            ) from None
+            cause = f"The history{where} cannot be {'written' if write else 'read'}: {reason}."
+            if catalogue.means_damage(error):
+                command = "" if self.quota else ", or run: forecastlab history rebuild"
+                raise DamagedCatalogue(
+                    f"{cause} Its list of runs is damaged, and the runs are still on the disk. "
+                    f"Rebuild the list on the History page{command or '.'}"
+                ) from None
+            raise ForecastLabError(f"{cause} {remedy}.") from None
 
     @contextlib.contextmanager
-    def _changing(self) -> Iterator[sqlite3.Connection]:
-        """Files go only after the commit, and with them whatever a failed save left behind."""
+    def _changing(self) -> Iterator[tuple[sqlite3.Connection, set[str]]]:
+        """Gives the files that may be left unused, to which a save adds those that it creates.
+
+        Only these are ever deleted, and only after the commit: a file that the catalogue does
+        not list may belong to a run that it has lost.
+        """
+        touched: set[str] = set()
         try:
             with self._transaction(write=True) as database:
-                yield database
+                touched.update(_sizes(database))
+                yield database, touched
         finally:
             with contextlib.suppress(ForecastLabError), self._transaction(write=True) as database:
-                self._files.keep_only(_sizes(database))
+                self._files.remove(touched - _sizes(database).keys())
 
     def _find(self, database: sqlite3.Connection, run: str) -> sqlite3.Row | None:
         return database.execute("SELECT * FROM runs WHERE id = ?", (run,)).fetchone()
@@ -152,9 +217,15 @@ class Store:
     def _remove(self, database: sqlite3.Connection, run: str) -> None:
         database.execute("DELETE FROM runs WHERE id = ?", (run,))
         database.execute("DELETE FROM parts WHERE run = ?", (run,))
+        self._entries.remove(run)
 
     def _insert(
-        self, database: sqlite3.Connection, run: str, record: Record, labels: dict[str, str]
+        self,
+        database: sqlite3.Connection,
+        run: str,
+        record: Record,
+        labels: dict[str, str],
+        touched: set[str],
     ) -> None:
         files = {part: (file_name(part, c), c) for part, c in parts.to_parts(record).items()}
         sizes = _sizes(database) | {name: len(content) for name, content in files.values()}
@@ -163,6 +234,7 @@ class Store:
                 f"Your history is full: it may take {self.quota / 2**20:,.0f} MB on this server. "
                 "Delete some runs."
             )
+        touched |= {name for name, _ in files.values() if not (self._files.path / name).exists()}
         for part, (name, content) in files.items():
             self._files.write(name, content)
             database.execute("INSERT INTO parts VALUES (?,?,?,?)", (run, part, name, len(content)))
@@ -185,6 +257,7 @@ class Store:
                 *(record.digest(), catalogue.this_process()),
             ),
         )
+        self._entries.write(database, run)
 
 
 def _sizes(database: sqlite3.Connection) -> dict[str, int]:
