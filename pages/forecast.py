@@ -3,6 +3,7 @@ import streamlit as st
 from forecastlab.ui.forecast.choices import choose
 from forecastlab.ui.forecast.downloads import download_buttons
 from forecastlab.ui.forecast.drivers import ask_for_drivers, drivers_in_use
+from forecastlab.ui.forecast.model_choice import choice_notice
 from forecastlab.ui.forecast.result import finished_forecast, forecast_panel, headline
 from forecastlab.ui.shell import next_step, page, require_data
 from forecastlab.ui.weights import weights_notice
@@ -14,6 +15,8 @@ with page("Forecast", "The future, from a model trained on all the data.") as wo
     left, right = st.columns([1, 4], gap="medium")
     with left:
         label = choose(workspace)
+    with top:
+        choice_notice(workspace, label)
     with right:
         asked = ask_for_drivers(workspace, label)
         results = None if asked else finished_forecast(workspace, label)

@@ -3,6 +3,7 @@ import streamlit as st
 from forecastlab.ui.forecast.choices import choose
 from forecastlab.ui.forecast.downloads import download_buttons
 from forecastlab.ui.forecast.drivers import ask_for_drivers
+from forecastlab.ui.forecast.model_choice import choice_notice
 from forecastlab.ui.forecast.result import finished_forecast
 from forecastlab.ui.overview.drilling import shown_rows
 from forecastlab.ui.overview.panels import chart_panel, overview_headline, overview_of, table_panel
@@ -21,6 +22,8 @@ with page("Overview", "All the series, and their totals.") as workspace:
     with left, st.container(gap="xsmall"):
         totals_switch(workspace, "overview.total")
         label = choose(workspace)
+    with top:
+        choice_notice(workspace, label)
     with right, st.container(gap="xsmall"):
         results = None
         if not workspace.view.get(ALL_SERIES, True):

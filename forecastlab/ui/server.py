@@ -61,7 +61,15 @@ def _limit(variable: str, usual: int) -> int:
     return max(int(given), 1) if given.isdecimal() else usual
 
 
-@st.cache_resource(show_spinner=False)
+def _still_usable(started: Workers) -> bool:
+    """A cluster that was lost is connected to afresh."""
+    if started.usable:
+        return True
+    started.close()
+    return False
+
+
+@st.cache_resource(show_spinner=False, validate=_still_usable)
 def workers() -> Workers:
     started = Workers.start(cluster=os.environ.get("FORECASTLAB_CLUSTER"))
     atexit.register(started.close)

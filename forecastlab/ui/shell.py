@@ -32,7 +32,9 @@ _SECTIONS = {
 _ICONS = {
     name: f":material/{icon}:" for pages in _SECTIONS.values() for name, icon in pages.items()
 }
+_NOTICE_SECONDS = 20
 _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text()}</style>"
+_DOUBLE_CLICKS = f"<script>{Path(__file__).with_name('double_clicks.js').read_text()}</script>"
 
 
 def script(name: str) -> str:
@@ -77,7 +79,7 @@ def page(name: str, purpose: str, title: str | None = None) -> Iterator[Workspac
     begin_draw()
     st.html(_STYLE)
     with st.container(key="unseen"):
-        st.html(workspaces.cookie_script(workspace), unsafe_allow_javascript=True)
+        st.html(workspaces.cookie_script(workspace) + _DOUBLE_CLICKS, unsafe_allow_javascript=True)
     with st.container(horizontal=True, key="heading"):
         st.title(title or name, anchor=False, width="content")
         st.caption(purpose)
@@ -85,6 +87,9 @@ def page(name: str, purpose: str, title: str | None = None) -> Iterator[Workspac
     if workspace.problem:
         problem.error(md(workspace.problem), icon=":material/error:")
         workspace.problem = None
+    if workspace.notice:  # As a toast, which outlasts the redraw that ends a fit.
+        st.toast(md(workspace.notice), icon=":material/info:", duration=_NOTICE_SECONDS)
+        workspace.notice = None
     try:
         yield workspace
     except _NotReady as missing:

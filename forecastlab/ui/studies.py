@@ -5,9 +5,11 @@ from typing import Any
 
 import streamlit as st
 
+from forecastlab.studies.restoring import resuming
 from forecastlab.studies.study import Study
 from forecastlab.ui.controls import safely
 from forecastlab.ui.text import md
+from forecastlab.ui.workspace import Workspace
 
 _REFRESH_SECONDS = 1
 
@@ -39,11 +41,27 @@ def _cancel(study: Study[Any]) -> None:
     study.wait(1)
 
 
-def study_ending(study: Study[Any]) -> None:
-    if study.problem:
-        st.error(md(study.problem), icon=":material/error:")
-    elif study.status in ("cancelled", "interrupted"):
-        st.caption(f":orange[:material/stop_circle:] It was {study.status}. What finished is kept.")
+def study_ending(workspace: Workspace, purpose: str) -> None:
+    """Why it stopped short, if it did, with the button that finishes it."""
+    study = workspace.studies[purpose]
+    if study.status == "running":
+        st.info("It is still running elsewhere. These are its results so far.")
+    elif study.status != "finished":
+        how = "cancelled" if study.status == "cancelled" else "interrupted"
+        told = " ".join(filter(None, [f"It was {how}.", study.problem, "What finished is kept."]))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            (st.error if study.problem else st.warning)(md(told), icon=":material/stop_circle:")
+            if not study.result.complete:
+                again = safely(resume, workspace, purpose)
+                st.button(
+                    "Resume", key=f"resume.{purpose}", icon=":material/resume:", on_click=again
+                )
+
+
+def resume(workspace: Workspace, purpose: str) -> None:
+    study = workspace.studies[purpose]
+    if study.finished:
+        workspace.begin(purpose, resuming(study.result, study.status), study)
 
 
 def stale(start: Callable[[], None]) -> None:

@@ -11,13 +11,17 @@ class Key(str, Generic[T]):
     """The name of a choice, with the type of its value. It also serves as a widget's key."""
 
 
+class ModelKey(Key[str]):
+    """Holds a model's id. `Workspace.chosen` and `Workspace.choose` go by its label."""
+
+
 ALL_SERIES = Key[bool]("all_series")
 TOTALS_UNDECIDED = Key[bool]("totals_undecided")
-TRAIN_MODEL = Key[str]("train_model")
+TRAIN_MODEL = ModelKey("train_model")
 MEASURE = Key[Measure]("forecast_measure")
 WHOLE_HISTORY = Key[bool]("forecast.whole")
-FORECAST_MODEL = Key[str]("forecast_model")
-HELD_MODEL = Key[str]("held_model")
+FORECAST_MODEL = ModelKey("forecast_model")
+HELD_MODEL = ModelKey("held_model")
 """The forecast's model while that page runs the test again, or a new winner would displace it."""
 
 
@@ -38,5 +42,11 @@ class View:
     def forget(self, key: Key[T]) -> None:
         self._values.pop(key, None)
 
-    def keep_only(self, prefix: str) -> None:
-        self._values = {k: v for k, v in self._values.items() if k.startswith(prefix)}
+    def split_off(self, prefix: str) -> "View":
+        """Move the choices whose keys start so to a view of their own."""
+        moved = View()
+        moved._values = {k: self._values.pop(k) for k in [*self._values] if k.startswith(prefix)}
+        return moved
+
+    def take_in(self, other: "View") -> None:
+        self._values |= other._values

@@ -64,13 +64,22 @@ def finished_backtest(workspace: Workspace) -> Results | None:
     if not run.job.finished:
         progress_panel(run, "compare.progress")
         return None
-    if run.job.cancelled or not training_is_current(workspace):
+    if run.stored and _read_otherwise(workspace, run.results):
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.warning(
-                "This test was stopped before every model had finished.", icon=":material/stop:"
-            )
+            told = "These are the saved results. The file is now read in another way."
+            st.warning(told, icon=":material/history:")
+            st.button("Test again", on_click=safely(train, workspace))
+    elif run.job.stopped or not training_is_current(workspace):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            told = f"This test was stopped before every model had finished. {run.job.interruption}"
+            st.warning(md(told.strip()), icon=":material/stop:")
             st.button("Finish the test", on_click=safely(train, workspace))
     return run.results
+
+
+def _read_otherwise(workspace: Workspace, saved: Results) -> bool:
+    now = {each.digest for each in workspace.dataset.series}
+    return any(each.digest not in now for each in saved.series)
 
 
 def awaited_drivers(workspace: Workspace, label: str) -> list[str]:
@@ -96,7 +105,7 @@ def forecast_automatically(workspace: Workspace) -> None:
     if not any(isinstance(model, Auto) for model in models):
         workspace.update(models=(Auto(), *models))
     label = next(k for k, m in workspace.experiment.lineup().items() if isinstance(m, Auto))
-    workspace.view.set(FORECAST_MODEL, label)
+    workspace.choose(FORECAST_MODEL, label)
     if workspace.experiment.data.total:
         workspace.selected = None
     if not awaited_drivers(workspace, label):

@@ -1,5 +1,6 @@
 """One browser's data, settings and work. It outlives page changes and refreshes."""
 
+import copy
 import re
 import secrets
 import threading
@@ -20,12 +21,13 @@ from forecastlab.runtime.cache import Cache, Checkpoints, trial_keys
 from forecastlab.runtime.job import Job
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.run import Run
-from forecastlab.runtime.store import Record, Recording
+from forecastlab.runtime.store import Record, Recording, Status
 from forecastlab.runtime.workbench import Workbench
 from forecastlab.series import Series
 from forecastlab.studies.study import Plan, Study
 from forecastlab.ui import server
-from forecastlab.ui.view import TOTALS_UNDECIDED, View
+from forecastlab.ui.model_ids import ModelIds
+from forecastlab.ui.view import TOTALS_UNDECIDED, ModelKey, View
 
 SIMULATING, LESSON = "Simulating", "Running the lesson"
 _COOKIE = "forecastlab_visitor"
@@ -33,6 +35,9 @@ _TOKEN = re.compile(r"[0-9a-f]{32}")
 _IDLE_SECONDS = 12 * 3600
 _MOST_WORKSPACES = 200
 _MOST_UNSAVED = 5
+_GO_WITH_THE_FILE = (
+    "source", "driver_source", "selected", "_experiment", "model_ids", "runs", "bench", "_colours",
+)  # fmt: skip
 _SLOW_TO_SAVE, _HEAD_START = 1000, 3
 """Saving more fits than this would hold up the page that shows them, so it waits some seconds."""
 
@@ -44,7 +49,8 @@ class Workspace:
         self.visitor = visitor
         self.source: Source | None = None
         self.driver_source: Source | None = None
-        self.experiment = Experiment()
+        self._experiment = Experiment()
+        self.model_ids = ModelIds(self._experiment)
         self.selected: str | None = None
         """The name of the series on show, where the file has several."""
         self.view = View()
@@ -55,6 +61,10 @@ class Workspace:
         """The latest runs that the history could not take, each after the reason."""
         self.problem: str | None = None
         """A refusal from a control's callback, for the next page draw to show."""
+        self.notice: str | None = None
+        """Likewise, something that a change did besides what was asked."""
+        self.previous: Workspace | None = None
+        """As it was before the latest change of file."""
         self.last_seen = time.time()
         self._cache = Cache() if server.is_shared() else server.local_cache()
         self._read: tuple[Any, Dataset | ForecastLabError] | None = None
@@ -62,22 +72,65 @@ class Workspace:
         self.bench = Workbench(self._fit, self._cache)
         self._following = threading.Lock()
 
+    @property
+    def experiment(self) -> Experiment:
+        return self._experiment
+
+    @experiment.setter
+    def experiment(self, changed: Experiment) -> None:
+        self._experiment = changed
+        self.model_ids.follow(changed)
+
     def open(self, source: Source | None, experiment: Experiment | None = None) -> None:
         """Start afresh on another file, or on none."""
-        for run in self.runs.values():
-            run.job.cancel()
+        self._leave()
         self.source, self.driver_source, self.selected = source, None, None
-        self.experiment = (experiment or Experiment()).replace(file=source and source.name)
-        self.bench.cancel()
+        self._experiment = (experiment or Experiment()).replace(file=source and source.name)
+        self.model_ids = ModelIds(self._experiment)
         self.runs, self._colours, self.bench = {}, {}, Workbench(self._fit, self._cache)
-        # Simulations draw their own data, so they outlive a change of file.
-        self.view.keep_only("simulate.")
         self.view.set(TOTALS_UNDECIDED, experiment is None)
-        for purpose in self.studies.keys() - {SIMULATING, LESSON}:
-            self.studies.pop(purpose).cancel()
+
+    def go_back(self) -> None:
+        """To the file before this one, with all that was done on it."""
+        if previous := self.previous:
+            self._leave()
+            vars(self).update({name: getattr(previous, name) for name in _GO_WITH_THE_FILE})
+            self.view.take_in(previous.view)
+            self.studies = previous.studies | self.studies
+
+    def _leave(self) -> None:
+        """Stop the work on this file, and keep the rest as `previous`."""
+        left, simulations = copy.copy(self), (SIMULATING, LESSON)
+        # Simulations draw their own data, so they outlive a change of file.
+        self.view = left.view.split_off("simulate.")
+        left.studies = {k: study for k, study in self.studies.items() if k not in simulations}
+        self.studies = {k: study for k, study in self.studies.items() if k in simulations}
+        for work in (*left.unfinished().values(), left.bench):
+            work.cancel()
+        left.previous = left._read = None
+        self.previous = left if left.source else self.previous
 
     def update(self, **changes: Any) -> None:
+        ends = self._ends()
         self.experiment = self.experiment.replace(**changes)
+        inputs = self.experiment.inputs
+        if not (inputs.future and self.has_data):
+            return
+        if ends and ends != self._ends():
+            inputs = inputs.replace(future={})
+            self.notice = (
+                "The drivers' future values were cleared, since the data now ends at another time "
+                "or has another step. Give them again on the Forecast page."
+            )
+        inputs = inputs.with_totals_futures(self.dataset.series)
+        self.experiment = self.experiment.replace(inputs=inputs)
+
+    def _ends(self) -> tuple[Any, ...]:
+        """What future values that were typed in follow on from, if there are any."""
+        if not (self.experiment.inputs.future and self.has_data):
+            return ()
+        every = self.dataset.series
+        return every[0].calendar, max(each.times[-1] for each in every)
 
     def update_data(self, **changes: Any) -> None:
         self.update(data=self.experiment.data.replace(**changes))
@@ -89,10 +142,11 @@ class Workspace:
         """The file under these options. The latest reading, or refusal, is remembered."""
         if self.source is None:
             raise ForecastLabError("There is no data yet. Load a file on the Data page.")
-        key = (self.source.digest, self.driver_source and self.driver_source.digest, options)
+        drivers, holidays = self.driver_source, self.experiment.inputs.holidays
+        key = (self.source.digest, drivers and drivers.digest, options, holidays)
         if self._read is None or self._read[0] != key:
             try:
-                self._read = (key, read_dataset(self.source, options, self.driver_source))
+                self._read = (key, read_dataset(self.source, options, drivers, holidays))
             except ForecastLabError as error:
                 self._read = (key, error)
         if isinstance(self._read[1], ForecastLabError):
@@ -122,13 +176,23 @@ class Workspace:
 
     def colours(self, labels: Sequence[str]) -> dict[str, str]:
         """A model keeps the colour that it was first given."""
-        self._colours |= colours_for([*self.experiment.labels(), *labels], self._colours)
-        return dict(self._colours)
+        id_of, every = self.model_ids.id_of, [*self.experiment.labels(), *labels]
+        self._colours |= colours_for([*map(id_of, every)], self._colours)
+        return self._colours | {label: self._colours[id_of(label)] for label in every}
+
+    def chosen(self, key: ModelKey) -> str | None:
+        """The present label of the model that was chosen, unless it has been removed."""
+        return self.model_ids.label_of(self.view.get(key))
+
+    def choose(self, key: ModelKey, label: str) -> None:
+        self.view.set(key, self.model_ids.id_of(label))
 
     def follow(self) -> Split:
         """Bring the workbench up to the settings."""
         with self._following:  # A page's draw can overlap with the one that it replaces.
-            return self.bench.follow(self.experiment, self.series)
+            return self.bench.follow(
+                self.experiment, self.series, self.model_ids.of(self.experiment)
+            )
 
     def _fit(self, trial: Trial) -> Job:
         server.admit(1, self._queued(besides=""))
@@ -161,11 +225,15 @@ class Workspace:
         )
         return self.runs[purpose]
 
-    def begin(self, purpose: str, plan: Plan[Any]) -> None:
-        """Like `start`, for a sweep or a simulation."""
+    def begin(self, purpose: str, plan: Plan[Any], after: Study[Any] | None = None) -> None:
+        """Like `start`, for a sweep or a simulation. `after` is one that it carries on."""
         server.admit(plan.fits, self._queued(besides=purpose))
-        recording = self._recording(plan.start.record())
-        self.show(purpose, Study(plan, server.workers(), recording, self._cache, self.visitor))
+        if after and not after.finished:
+            return  # A second click, before the page was drawn again.
+        workers = server.workers()
+        recording = self._recording(plan.start.record(), after.run if after else None)
+        earlier: Status = "cancelled" if after and after.status == "cancelled" else "interrupted"
+        self.show(purpose, Study(plan, workers, recording, self._cache, self.visitor, earlier))
 
     def show(self, purpose: str, study: Study[Any]) -> None:
         if purpose in self.studies:
@@ -184,12 +252,12 @@ class Workspace:
     def discard(self, record: Record) -> None:
         self.unsaved = [each for each in self.unsaved if each[1] is not record]
 
-    def _recording(self, record: Record) -> Recording:
+    def _recording(self, record: Record, run: str | None = None) -> Recording:
         def keep(message: str, unsaved: Record) -> None:
             self.unsaved = [*self.unsaved, (message, unsaved)][-_MOST_UNSAVED:]
             self.problem = message
 
-        return Recording(self.store, record, keep, tidy=True)
+        return Recording(self.store, record, keep, tidy=True, run=run)
 
     def _queued(self, besides: str) -> int:
         left = {k: run.job.outcomes.count(None) for k, run in self.runs.items()}

@@ -47,6 +47,7 @@ def test_the_script_reproduces_the_dashboard_in_a_fresh_process(tmp_path):
 def test_a_backtest_older_than_the_settings_is_left_out(tmp_path, monkeypatch):
     monkeypatch.setattr("forecastlab.ui.forecast.trust.SLOW_SECONDS", 0)  # Or it is run again.
     app, workspace = opened("forecast", AIRLINE, models=["drift"])
+    workspace.view.set("forecast_model", "drift")
     work.train(workspace)
     assert handed(app, workspace)[0].has("backtest")
     workspace.update_evaluation(horizon=5, levels=[90])

@@ -293,3 +293,20 @@ def test_a_page_opens_first_on_a_new_server_without_tensorflow(browser, tmp_path
             loaded = " ".join(mapped.path for mapped in process.memory_maps())
             assert "numpy" in loaded
             assert "tensorflow" not in loaded
+
+
+def test_a_double_click_removes_one_step(browser, site):
+    page = visit(browser, site.url)
+    upload(page, SAMPLES / "airline.csv")
+    go(page, "Prepare")
+    for step in ("Log", "Scale", "Smooth"):
+        press(page, step)
+    remove = page.locator('[class*="st-key-prepare-0-remove"] button:visible')
+    remove.hover()
+    for count, left in ((1, "Steps: Scale"), (2, "Steps: Scale")):
+        # The second click comes only once the next step's button has moved under the pointer.
+        page.mouse.down(click_count=count)
+        page.mouse.up(click_count=count)
+        settle(page)
+        expect(page.get_by_test_id("stSidebar")).to_contain_text(left)
+    expect(page.locator('[class*="-remove"] button:visible')).to_have_count(2)

@@ -73,7 +73,7 @@ def test_someones_run_opens_whole_and_starts_no_download(again, served, tmp_path
     served.asked.clear()
     app, workspace = opened("data", AIRLINE)
     record = workspace.store.open(forecastlab.history().runs()["id"].iloc[0])
-    run_again(workspace, record, None) if again else reopen(workspace, record)
+    run_again(workspace, record, None, None) if again else reopen(workspace, record, "theirs")
     app = settled(app.switch_page("pages/compare.py").run(), workspace)
     assert ("Pretrained" in traces(app)) != again
     for page in ("forecast", "train", "data"):

@@ -98,6 +98,12 @@ def ranking_panel(view: Comparison) -> None:
             lambda: to_csv(view.results.backtest),
         )
     with table_place:
+        if split != "test":
+            st.warning(
+                f"These scores are for the **{split} span**, which models learn from or are "
+                "settled on. The chart and the verdict above are for the test span.",
+                icon=":material/visibility:",
+            )
         score_table(
             view.scores(split),
             ["model"],

@@ -90,7 +90,8 @@ def change(workspace: Workspace, **changes: Any) -> None:
     try:
         workspace.read(after)
     except ForecastLabError as error:
-        if after.total and "total" not in changes:  # There may be nothing left to add up.
+        editing = bool(changes.keys() & {"correct", "abnormal"})
+        if after.total and "total" not in changes and not editing:  # Nothing may be left to add.
             change(workspace, **changes, total=False)
             return
         if readable and not isinstance(error, OpenChoice):
@@ -138,8 +139,6 @@ class Choices:
             self._several(
                 option, key, self.file_preview.filters if option == "where" else (), value
             )
-        elif option == "fill" and found:
-            self._pick(option, key, declared.choices, self.workspace.series.fill)
         elif offered := declared.choices or self._named_choices().get(option):
             self._pick(option, key, offered, value, guess=_GUESS, free=option == "separator")
         else:

@@ -6,6 +6,7 @@ import streamlit as st
 
 from forecastlab.axis import iso
 from forecastlab.errors import ForecastLabError
+from forecastlab.reading import UnmatchedEdits, scope_of, unambiguous
 from forecastlab.ui.controls import bound, safely
 from forecastlab.ui.data.choices import Choices, change
 from forecastlab.ui.text import md
@@ -35,7 +36,8 @@ def edits(choices: Choices) -> None:
         st.markdown("**Correct a value**")
         st.text_input("At", key="data.correct.time", placeholder=last)
         st.number_input("Right value", key="data.correct.value", value=None, format="%g")
-        st.form_submit_button("Correct it", on_click=safely(_correct, workspace))
+        a_sum = bool(series.place.members)
+        st.form_submit_button("Correct it", on_click=safely(_correct, workspace), disabled=a_sum)
     with abnormal, st.form("data.abnormal", border=False):
         st.markdown(
             "**Mark an abnormal period**",
@@ -45,7 +47,12 @@ def edits(choices: Choices) -> None:
         st.text_input("From", key="data.abnormal.from", placeholder=first)
         st.text_input("To", key="data.abnormal.to", placeholder="the same time")
         st.form_submit_button("Treat as missing", on_click=safely(_mark, workspace))
-    if len(workspace.dataset.series) > 1:
+    if series.place.members:
+        st.caption(
+            f"{md(series.title)} is a sum. An abnormal period is marked in all of its series. To "
+            "correct a value, choose its series in the sidebar."
+        )
+    elif len(workspace.dataset.series) > 1:
         st.toggle(f"Edit only {md(series.name)}", True, key="data.one_series")
     for option, label in _LISTED_AS.items():
         entries = getattr(choices.options, option)
@@ -61,26 +68,44 @@ def edits(choices: Choices) -> None:
                 )
 
 
+def _time(workspace: Workspace, typed: str, option: str) -> str:
+    return unambiguous(typed, workspace.dataset.found.time_style, option)
+
+
 def _keep(workspace: Workspace, option: str, time: str) -> None:
-    change(workspace, **{option: time.strip() or None})
+    change(workspace, **{option: _time(workspace, time, option) if time.strip() else None})
 
 
-def _add(workspace: Workspace, option: str, entry: str) -> None:
-    if len(workspace.dataset.series) > 1 and st.session_state.get("data.one_series", True):
-        entry = f"{workspace.series.name}@{entry}"
-    entries = getattr(workspace.experiment.data, option)
-    change(workspace, **{option: tuple(dict.fromkeys([*entries, entry]))})
+def _add(workspace: Workspace, option: str, edit: str) -> None:
+    """It is tied to its series, column and step, so that it cannot land on others later."""
+    every, shown, options = workspace.dataset.series, workspace.series, workspace.experiment.data
+    alone = len(every) > 1 and st.session_state.get("data.one_series", True)
+    if shown.place.members and not shown.place.is_grand_total:
+        edited = [each for each in every if shown.place.holds(each.place)]
+        entries = [f"{each.name}@{edit}{scope_of(each, options)}" for each in edited]
+    elif alone and not shown.place.members:
+        entries = [f"{shown.name}@{edit}{scope_of(shown, options)}"]
+    else:
+        entries = [edit + scope_of(each, options) for each in every if not each.place.members]
+    earlier = getattr(options, option)
+    try:
+        change(workspace, **{option: tuple(dict.fromkeys([*earlier, *entries]))})
+    except UnmatchedEdits as unmatched:  # Some of the series may not reach that far.
+        if not (matching := [entry for entry in entries if entry not in unmatched.texts]):
+            raise
+        change(workspace, **{option: tuple(dict.fromkeys([*earlier, *matching]))})
 
 
 def _correct(workspace: Workspace) -> None:
     time, value = st.session_state["data.correct.time"], st.session_state["data.correct.value"]
     if not time.strip() or value is None:
         raise ForecastLabError("A correction needs both a time and the right value.")
-    _add(workspace, "correct", f"{time.strip()}={value:.15g}")
+    _add(workspace, "correct", f"{_time(workspace, time, 'correct')}={value:.15g}")
 
 
 def _mark(workspace: Workspace) -> None:
-    start, end = (st.session_state[f"data.abnormal.{key}"].strip() for key in ("from", "to"))
-    if not start:
+    ends = [st.session_state[f"data.abnormal.{key}"].strip() for key in ("from", "to")]
+    if not ends[0]:
         raise ForecastLabError("An abnormal period needs the time at which it starts.")
-    _add(workspace, "abnormal", f"{start}..{end}" if end else start)
+    span = "..".join(_time(workspace, end, "abnormal") for end in ends if end)
+    _add(workspace, "abnormal", span)

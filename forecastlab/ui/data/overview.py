@@ -10,10 +10,11 @@ from forecastlab.models.pretrained.model import obstacle_to
 from forecastlab.reading import Note
 from forecastlab.ui.controls import bound, safely
 from forecastlab.ui.data.choices import BEFORE, EVERY_COLUMN, Choices, change, worded
-from forecastlab.ui.data.start import uploader
+from forecastlab.ui.data.switching import refused_file, switch_control
 from forecastlab.ui.display import chart, zoom
 from forecastlab.ui.history.checking import offer_to_check
 from forecastlab.ui.holidays import holidays_control
+from forecastlab.ui.leaving import asking_button, stop_warning
 from forecastlab.ui.shell import finding, script
 from forecastlab.ui.text import md
 from forecastlab.ui.totals import totals_switch
@@ -24,6 +25,7 @@ from forecastlab.wording import counted
 
 _MOST_BUTTONS = 12
 _MOST_WARNINGS = 3
+_ANSWERS = {("fill", "zero"): "They are zeros", ("fill", "last"): "They were not recorded"}
 _OWN_TAB = ("correct", "abnormal", "driver_file")
 
 
@@ -31,11 +33,11 @@ def file_bar(workspace: Workspace) -> None:
     assert workspace.source is not None
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f":material/description: **{md(workspace.source.name)}**", width="stretch")
-        with st.popover("Switch file", icon=":material/swap_horiz:"):
-            uploader(workspace, "Another file", f"data.another.{workspace.source.digest}")
-        st.button(
-            "Start again", icon=":material/restart_alt:", on_click=workspace.open, args=(None,)
-        )
+        switch_control(workspace)
+        warning = stop_warning(workspace)
+        if asking_button("Start again", warning, "data.again", icon=":material/restart_alt:"):
+            workspace.open(None)
+            st.rerun()
         calendar = workspace.series.calendar if workspace.has_data else None
         if calendar and calendar.dated and calendar.length <= WEEK:
             holidays_control(
@@ -43,7 +45,8 @@ def file_bar(workspace: Workspace) -> None:
                 "data.holidays",
                 placeholder="Add public holidays",
                 label_visibility="collapsed",
-                width=200,
+                width=185,
+                region_width=130,
             )
         auto = pretrained_switch(workspace) if workspace.has_data else None
         go = auto is not None and st.button(
@@ -53,6 +56,7 @@ def file_bar(workspace: Workspace) -> None:
             help="Chooses a model, tests it on the past, and forecasts what comes next.",
             disabled=bool(obstacle_to(auto)),
         )
+    refused_file(workspace)
     weights_notice(workspace)
     if go:
         forecast_automatically(workspace)
@@ -69,10 +73,10 @@ def found(choices: Choices) -> None:
         f"with {f'{gaps:,} filled in' if gaps else 'no gaps'}."
     )
     offer_to_check(workspace)
-    for note in dataset.notes:
-        if note.answers:
-            question(choices, OpenChoice(f"{note.text} Which is right?", note.option, note.answers))
-    warnings = [note for note in dataset.notes if note.warning and not note.answers]
+    doubts = [note for note in dataset.notes if note.answers]
+    for note in doubts[:1]:  # One at a time, since an answer may settle the next.
+        question(choices, OpenChoice(f"{note.text} Which is right?", note.option, note.answers))
+    warnings = [note for note in dataset.notes if note.warning and note not in doubts[:1]]
     for place, note in enumerate(warnings[:_MOST_WARNINGS]):
         note_row(choices, note, f"data.warning.{place}")
     shown = (
@@ -156,5 +160,5 @@ def _answers(choices: Choices, option: str, refusal: ForecastLabError) -> None:
         return
     with st.container(horizontal=True):
         for place, choice in enumerate(answers):
-            label = md(worded(option, choice))
+            label = md(_ANSWERS.get((option, choice)) or worded(option, choice))
             st.button(label, key=f"data.answer.{place}", on_click=safely(answer, choice))

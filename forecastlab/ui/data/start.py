@@ -13,25 +13,25 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.experiment import Experiment
 from forecastlab.reading import Source, load
 from forecastlab.ui.controls import safely
+from forecastlab.ui.leaving import way_back
 from forecastlab.ui.workspace import Workspace
 
 _CARDS_ACROSS = 4
 _SKETCH_POINTS = 700
 
 
-def uploader(workspace: Workspace, label: str, key: str) -> None:
+def first_screen(workspace: Workspace) -> None:
     def use() -> None:
-        if file := st.session_state[key]:
+        if file := st.session_state["data.file"]:
             workspace.open(Source(file.name, file.getvalue()))
 
-    st.file_uploader(label, key=key, on_change=use, label_visibility="collapsed")
-
-
-def first_screen(workspace: Workspace) -> None:
+    way_back(workspace)
     left, right = st.columns(2, gap="medium", border=True)
     with left:
         st.markdown("**:material/upload_file: Upload a file**")
-        uploader(workspace, "Upload a file", "data.file")
+        st.file_uploader(
+            "Upload a file", key="data.file", on_change=use, label_visibility="collapsed"
+        )
         st.caption(
             "CSV, text, Excel, OpenDocument, JSON or Parquet, just as you downloaded it. Titles, "
             "footers, gaps and local date and number formats are all fine."

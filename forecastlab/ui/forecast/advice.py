@@ -17,6 +17,8 @@ def advice_panel(workspace: Workspace, results: Results, outcome: Outcome) -> No
     for advice in outcome.advice:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning(md(advice.text), icon=":material/warning:")
+            if not advice.value:
+                continue
             if advice.setting == "ceiling":
                 label = f"Set a ceiling of {advice.value}"
                 answer = safely(workspace.update_evaluation, ceiling=float(advice.value))

@@ -1,5 +1,6 @@
 """The future of drivers that are known in advance: assumed, typed or uploaded."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,11 @@ import streamlit as st
 
 from forecastlab.analysis.wording import time_names
 from forecastlab.errors import ForecastLabError
+from forecastlab.models.inputs.events import own_future
 from forecastlab.models.inputs.known_drivers import ASSUMPTIONS, missing_future
-from forecastlab.reading import Source, with_future_drivers
+from forecastlab.reading import Source, future_drivers
 from forecastlab.runtime.results import Results
+from forecastlab.series import Floats, Series
 from forecastlab.ui import work
 from forecastlab.ui.controls import bound, safely
 from forecastlab.ui.text import md
@@ -51,15 +54,17 @@ def _panel(workspace: Workspace, assumed: pd.DataFrame | None) -> None:
     def assume(name: str, method: str | None) -> None:
         now = workspace.experiment.inputs
         methods = now.assumptions(series) | {name: method}
+        # It fills in what is missing, and takes the place of values only where none is.
+        replaced = () if name in lacking else (name, own_future(series, name))
         change(
             assume=[f"{driver}={how}" for driver, how in methods.items() if how],
-            future={driver: values for driver, values in now.future.items() if driver != name},
+            future={key: values for key, values in now.future.items() if key not in replaced},
         )
 
     def use_file() -> None:
         if file := st.session_state["forecast.file"]:
-            known = with_future_drivers(series, Source(file.name, file.getvalue())).known
-            change(future={name: column[count:].tolist() for name, column in known.items()})
+            source = Source(file.name, file.getvalue())
+            _keep(workspace, future_drivers(source, workspace.dataset.series, series))
 
     extended = inputs.add_to(series, horizon)
     methods, lacking = inputs.assumptions(series), missing_future(extended, horizon)
@@ -82,15 +87,60 @@ def _panel(workspace: Workspace, assumed: pd.DataFrame | None) -> None:
     )
     table.index = pd.Index(time_names(series, range(count, count + horizon)), name="When")
     left, right = st.columns([3, 2], gap="medium")
-    key = f"forecast.future.{hash(table.to_numpy(float).tobytes())}"
+    key = f"forecast.future.{hash((series.name, table.to_numpy(float).tobytes()))}"
     edited = left.data_editor(table, disabled=["_index"], height=212, key=key, placeholder="")
-    left.button("Use these values", on_click=safely(lambda: change(future=_complete(edited))))
+    left.button(
+        "Use these values", on_click=safely(lambda: _keep(workspace, {None: _complete(edited)}))
+    )
     right.file_uploader(
         "Or a file with the future values", key="forecast.file", on_change=safely(use_file)
     )
+    if len(workspace.dataset.series) > 1:
+        right.caption(md(_whose(workspace)))
 
 
-def _complete(table: pd.DataFrame) -> dict[str, list[float]]:
+def _is_shared(workspace: Workspace, driver: str) -> bool:
+    """Whether every series has had the same values of it, as they do of the weather."""
+    shown = workspace.series
+    past = shown.known[driver][: len(shown)]
+
+    def alike(other: Series) -> bool:
+        both = min(len(other), len(shown))
+        theirs = other.known[driver][: len(other)]
+        return other.times[-1] == shown.times[-1] and np.allclose(theirs[-both:], past[-both:])
+
+    return all(alike(each) for each in workspace.dataset.series if not each.place.after)
+
+
+def _whose(workspace: Workspace) -> str:
+    series = workspace.series
+    if not (own := [name for name in series.known if not _is_shared(workspace, name)]):
+        return "All the series have had the same drivers, so these values hold for all."
+    here = "their mean" if series.place.members else f"for {series.title} alone"
+    return (
+        f"Each series has its own {listed(own)}, and this table is {here}. Choose each series in "
+        f"the sidebar, or upload one file that also has {listed(series.place.columns or ['ids'])}."
+    )
+
+
+def _keep(workspace: Workspace, given: Mapping[str | None, Mapping[str, Floats]]) -> None:
+    """Values that name no series are for the one on show, or for all where they share a driver."""
+    inputs, shown = workspace.experiment.inputs, workspace.series
+    every, future = {each.name: each for each in workspace.dataset.series}, dict(inputs.future)
+    for name, drivers in given.items():
+        for driver, values in drivers.items():
+            if name is None and _is_shared(workspace, driver):
+                own = {own_future(each, driver) for each in every.values()}
+                future = {key: kept for key, kept in future.items() if key not in own}
+                future[driver] = tuple(values.tolist())
+            elif name is None and shown.place.members:
+                raise ForecastLabError(_whose(workspace))
+            else:
+                future[own_future(every[name or shown.name], driver)] = tuple(values.tolist())
+    workspace.update(inputs=inputs.replace(future=future))
+
+
+def _complete(table: pd.DataFrame) -> dict[str, Floats]:
     if not np.isfinite(table.to_numpy(dtype=float)).all():
         raise ForecastLabError("Some future values are blank. Fill in every cell.")
-    return {str(name): column.tolist() for name, column in table.items()}
+    return {str(name): column.to_numpy(float) for name, column in table.items()}

@@ -43,8 +43,9 @@ def finished_forecast(
     if not (run.job.complete if before_saving else run.job.finished):
         work.progress_panel(run, "forecast.progress", before_saving)
         return None
-    if run.job.cancelled:
-        st.info("The forecast was cancelled.", icon=":material/info:")
+    if run.job.stopped:
+        how = "cancelled." if run.job.cancelled else f"interrupted. {run.job.interruption}"
+        st.info(md(f"The forecast was {how}"), icon=":material/info:")
         st.button("Start it again", on_click=safely(workspace.start, work.FORECASTING, trials))
         return None
     # The usual levels are all calibrated at once, so a change of level needs no training.

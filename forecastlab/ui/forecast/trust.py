@@ -15,18 +15,18 @@ def trust_line(workspace: Workspace, label: str) -> None:
     """A test that was quick is run again by itself; a slow one waits for its button."""
 
     def test() -> None:
-        workspace.view.set(HELD_MODEL, label)
+        workspace.choose(HELD_MODEL, label)
         work.train(workspace)
 
     run = workspace.runs.get(work.TRAINING)
     quick = run and sum(each.seconds for each in run.job.done()) <= SLOW_SECONDS
-    if run and quick and not run.job.cancelled and work.training_is_due(workspace):
+    if run and quick and not run.job.stopped and work.training_is_due(workspace):
         safely(test)()
         run = workspace.runs[work.TRAINING]
     current = work.training_is_current(workspace)
     if run and current and not run.job.complete:
         _still_testing(run.job)
-    elif run and current and not run.job.cancelled:
+    elif run and current and not run.job.stopped:
         st.caption(md(run.results.trust(workspace.series.name, label)))
     else:
         with st.container(horizontal=True, vertical_alignment="center"):

@@ -13,7 +13,7 @@ from forecastlab.export.check import Check
 from forecastlab.export.content import REPORT, WORKBOOK
 from forecastlab.reading import Source
 from forecastlab.runtime.store import Record
-from forecastlab.runtime.store.checking import check, continued_run, read_newer
+from forecastlab.runtime.store.checking import check_file, continued_run
 from forecastlab.ui.controls import remembered
 from forecastlab.ui.display import chart, download, table
 from forecastlab.ui.history.listing import show_only
@@ -72,23 +72,25 @@ def _checked(workspace: Workspace, run: str, record: Record) -> tuple[Check, str
             workspace,
             "check",
             (record, newer),
-            lambda: Check.after(record, check(record, read_newer(record, newer).series)),
+            lambda: Check.after(record, check_file(record, newer)),
         )
         return found, newer.name
     if not (workspace.source and workspace.has_data):
         return None
-    series = workspace.dataset.series
+    source, options = workspace.source, workspace.experiment.data
+    columns = {each.value_name for each in workspace.dataset.series}
+    columns.update(workspace.dataset.file_preview.columns)
 
     def by_the_pages() -> Check | None:
         try:
-            checked = check(record, series)
+            checked = check_file(record, source, [options])
         except ForecastLabError:
             return None
-        named_alike = checked.followups[0].series.name in {each.name for each in series}
+        named_alike = any(each.value_name in columns for each in record.series)
         fits = named_alike and not checked.followups[0].looks_unrelated
         return Check.after(record, checked) if fits else None
 
-    loaded = _latest(workspace, "check", (record, series), by_the_pages)
+    loaded = _latest(workspace, "check", (record, source, options), by_the_pages)
     return (loaded, workspace.source.name) if loaded else None
 
 

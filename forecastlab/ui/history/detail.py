@@ -24,7 +24,8 @@ from forecastlab.ui.controls import bound, remembered, safely, tabs
 from forecastlab.ui.display import chart, download, table
 from forecastlab.ui.history.checking import HOW_IT_DID, TAB, check_panel
 from forecastlab.ui.history.listing import model_titles
-from forecastlab.ui.history.reopening import reopen, run_again
+from forecastlab.ui.history.reopening import reopen, resume, run_again, running_here, warning_for
+from forecastlab.ui.leaving import asking_button
 from forecastlab.ui.shell import finding, panel, script
 from forecastlab.ui.text import md
 from forecastlab.ui.view import Key
@@ -35,7 +36,7 @@ _OPEN = Key[dict[tuple[Any, ...], Record]]("history.open")
 _STATUS = {
     "running": "This run is still going.",
     "cancelled": "This run was cancelled. What had finished is kept.",
-    "interrupted": "This run was interrupted before it finished. It can be run again.",
+    "interrupted": "This run was interrupted before it finished.",
     "unsaved": "This run finished, but its results could not be saved. It can be run again.",
 }
 _SCORES = {
@@ -98,15 +99,28 @@ def _about(workspace: Workspace, runs: pd.DataFrame, record: Record) -> None:
         finding(record.finding)
     with st.container(horizontal=True, gap="xsmall"):
         help = "Its data, settings and results take the place of those on the pages."
-        opening = st.button("Reopen", type="primary", icon=":material/open_in_new:", help=help)
-        again, newer = _again(record, run)
+        live, warning = running_here(workspace, run), warning_for(workspace, record)
+        resuming = _resumable(record) and asking_button(
+            "Resume", warning, "history.resume", type="primary", icon=":material/resume:"
+        )
+        opening = asking_button(
+            "Reopen",
+            "" if live else warning,
+            "history.reopen",
+            type="secondary" if _resumable(record) else "primary",
+            icon=":material/open_in_new:",
+            help=help,
+        )
+        again, newer, drivers = _again(record, run, warning)
         name = row["name"] or f"run {run}"
         download("Download", name, EXTENSION, lambda: store.export(run), key="history.download")
         _delete(workspace, runs)
+    if resuming:
+        st.switch_page(script(resume(workspace, record, run)))
     if opening:
-        st.switch_page(script(reopen(workspace, record)))
+        st.switch_page(script(live or reopen(workspace, record, run)))
     if again:
-        st.switch_page(script(run_again(workspace, record, newer)))
+        st.switch_page(script(run_again(workspace, record, newer, drivers)))
     for key in ("name", "note"):
         bound(
             st.text_input,
@@ -117,13 +131,29 @@ def _about(workspace: Workspace, runs: pd.DataFrame, record: Record) -> None:
         )
 
 
-def _again(record: Record, run: str) -> tuple[bool, Source | None]:
+def _resumable(record: Record) -> bool:
+    result = result_of(record)
+    return not (isinstance(result, Results) or result.complete or record.status == "running")
+
+
+def _again(record: Record, run: str, warning: str) -> tuple[bool, Source | None, Source | None]:
+    """Whether it was asked for, and any newer data and drivers."""
     if record.source is None:
-        return st.button("Run again", icon=":material/replay:"), None
+        pressed = asking_button("Run again", warning, "history.again", icon=":material/replay:")
+        return pressed, None, None
+
+    def upload(label: str, key: str) -> Source | None:
+        file = st.file_uploader(label, key=f"history.{key}.{run}")
+        return Source(file.name, file.getvalue()) if file else None
+
     with st.popover("Run again", icon=":material/replay:"):
-        file = st.file_uploader("A newer file with the same columns", key=f"history.newer.{run}")
-        pressed = st.button("Run on the newer file" if file else "Run on the same data")
-    return pressed, Source(file.name, file.getvalue()) if file else None
+        newer, drivers = upload("A newer file with the same columns", "newer"), None
+        if record.drivers:
+            drivers = upload(f"Newer drivers, in place of {md(record.drivers.name)}", "drivers")
+        if warning:
+            st.warning(warning, icon=":material/stop_circle:")
+        pressed = st.button("Run on the newer file" if newer or drivers else "Run on the same data")
+    return pressed, newer, drivers
 
 
 def _delete(workspace: Workspace, runs: pd.DataFrame) -> None:

@@ -1,11 +1,14 @@
 """The list of runs, and the ways into it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 
 import pandas as pd
 import streamlit as st
 
 from forecastlab.models.parsing import title_of
+from forecastlab.runtime.store import DamagedCatalogue
 from forecastlab.runtime.store.runfile import EXTENSION, to_file
 from forecastlab.studies.restoring import take_in
 from forecastlab.ui.controls import remembered, safely
@@ -13,6 +16,7 @@ from forecastlab.ui.display import download
 from forecastlab.ui.text import md
 from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
+from forecastlab.wording import counted
 
 CHOSEN = Key[list[str]]("history.chosen")
 _WORDS = Key[str]("history.words")
@@ -36,6 +40,23 @@ def unsaved_panel(workspace: Workspace) -> None:
                 )
                 discard = safely(workspace.discard, record)
                 st.button("Discard", key=f"history.discard.{index}", on_click=discard)
+
+
+@contextmanager
+def offer_to_rebuild(workspace: Workspace) -> Iterator[None]:
+    """Beside the refusal of a damaged list, which the page goes on to show."""
+
+    def rebuild() -> None:
+        workspace.notice = (
+            f"The list was rebuilt, with {counted(workspace.store.rebuild(), 'run')}."
+        )
+
+    try:
+        yield
+    except DamagedCatalogue:
+        icon = ":material/build:"
+        st.button("Rebuild the list", type="primary", icon=icon, on_click=safely(rebuild))
+        raise
 
 
 def filtered_runs(workspace: Workspace) -> pd.DataFrame:

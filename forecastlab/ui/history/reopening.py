@@ -2,38 +2,58 @@
 
 from typing import Any
 
-from forecastlab.errors import ForecastLabError
-from forecastlab.reading import Source, read_dataset
+from forecastlab.reading import Source
 from forecastlab.runtime.run import Run
 from forecastlab.runtime.store import Record
-from forecastlab.studies.restoring import renewed, result_of
+from forecastlab.runtime.store.newer import renewed
+from forecastlab.studies.restoring import result_of
 from forecastlab.studies.simulation import Simulation, simulating
+from forecastlab.studies.stages import learning, sweeping
 from forecastlab.studies.study import Study
-from forecastlab.studies.tuning import Tuning, learning, sweeping
-from forecastlab.ui import work
+from forecastlab.studies.tuning import Tuning
+from forecastlab.ui import studies, work
+from forecastlab.ui.leaving import stop_warning
 from forecastlab.ui.simulate import process, study
 from forecastlab.ui.tune import setup
 from forecastlab.ui.view import ALL_SERIES, FORECAST_MODEL
-from forecastlab.ui.workspace import SIMULATING, Workspace
+from forecastlab.ui.workspace import LESSON, SIMULATING, Workspace
 
 _PURPOSES: dict[Any, str] = {
     "backtest": work.TRAINING,
     "future": work.FORECASTING,
     "importance": work.EXPLAINING,
 }
+_PAGES = {SIMULATING: "Simulate", LESSON: "Simulate", setup.TUNING: "Tune"}
 
 
-def reopen(workspace: Workspace, record: Record) -> str:
+def running_here(workspace: Workspace, run: str) -> str | None:
+    """The page that shows it, if it is a study that this workspace is working on."""
+    live = (p for p, each in workspace.studies.items() if each.run == run and not each.finished)
+    return next(map(_PAGES.get, live), None)
+
+
+def warning_for(workspace: Workspace, record: Record) -> str:
+    """What putting this run on the pages would stop."""
+    return stop_warning(workspace, SIMULATING if record.purpose == "simulation" else None)
+
+
+def resume(workspace: Workspace, record: Record, run: str) -> str:
+    page = reopen(workspace, record, run)
+    studies.resume(workspace, SIMULATING if record.purpose == "simulation" else setup.TUNING)
+    return page
+
+
+def reopen(workspace: Workspace, record: Record, run: str) -> str:
     """Put the run's data, settings and results in the workspace, and name the page to go to."""
     result = result_of(record)
     if isinstance(result, Simulation):
         _set_simulation(workspace, result)
-        workspace.show(SIMULATING, Study.restored(result, record.status))
+        workspace.show(SIMULATING, Study.restored(result, record.status, run))
         return "Simulate"
     _set_data(workspace, record, record)
     if isinstance(result, Tuning):
         _set_sweep(workspace, result)
-        workspace.show(setup.TUNING, Study.restored(result, record.status))
+        workspace.show(setup.TUNING, Study.restored(result, record.status, run))
         return "Tune"
     for kind, purpose in _PURPOSES.items():
         labels = list(dict.fromkeys(o.label for o in record.outcomes if o.kind == kind))
@@ -45,7 +65,9 @@ def reopen(workspace: Workspace, record: Record) -> str:
     return "Forecast" if work.FORECASTING in workspace.runs else "Train"
 
 
-def run_again(workspace: Workspace, record: Record, newer: Source | None) -> str:
+def run_again(
+    workspace: Workspace, record: Record, newer: Source | None, drivers: Source | None
+) -> str:
     """Start the run's work anew, and name the page that shows it."""
     result = result_of(record)
     if isinstance(result, Simulation):
@@ -53,15 +75,10 @@ def run_again(workspace: Workspace, record: Record, newer: Source | None) -> str
         plan = simulating(result.process, result.experiment, result.realisations)
         workspace.begin(SIMULATING, plan)
         return "Simulate"
-    fresh = renewed(record, newer)
-    assert fresh.source is not None
-    try:  # Before the workspace gives up its present data.
-        read_dataset(fresh.source, fresh.experiment.data, fresh.drivers)
-    except ForecastLabError as error:
-        raise ForecastLabError(
-            f"The file cannot be read with this run's settings. {error}"
-        ) from None
+    fresh = renewed(record, newer, drivers)  # Before the workspace gives up its present data.
     _set_data(workspace, fresh, record)
+    read = {note.text for note in workspace.dataset.notes}
+    workspace.notice = " ".join(note for note in fresh.notes if note not in read) or None
     if isinstance(result, Tuning):
         _set_sweep(workspace, result)
         asked = setup.asked(workspace)
@@ -81,7 +98,7 @@ def _set_data(workspace: Workspace, data: Record, run: Record) -> None:
         workspace.view.set(ALL_SERIES, not run.narrowed)
     for outcome in run.outcomes:
         if outcome.kind == "future":
-            workspace.view.set(FORECAST_MODEL, outcome.label)
+            workspace.choose(FORECAST_MODEL, outcome.label)
 
 
 def _set_sweep(workspace: Workspace, tuning: Tuning) -> None:

@@ -28,7 +28,7 @@ def random_walk_panel(workspace: Workspace) -> None:
         "last value makes every level look alike."
     )
     study = workspace.studies.get(LESSON)
-    if study is None or study.status in ("cancelled", "interrupted"):
+    if study is None:
         st.button(
             f"Train both networks on {lessons.WALKS} walks",
             type="primary",
@@ -41,7 +41,7 @@ def random_walk_panel(workspace: Workspace) -> None:
         if not study.finished:
             study_progress(study, "walks", so_far)
             return
-        study_ending(study)
+        study_ending(workspace, LESSON)
         found: Simulation = study.result
         if found.error_rows:
             finding(walk_finding(found))

@@ -94,7 +94,10 @@ def _controls(workspace: Workspace, asked: Simulation, start: Callable[[], None]
             help="Each model forecasts this far, from every point of the last fifth of a series.",
         )
     label = f"Run {counted(asked.realisations, 'realisation')}"
-    fourth.button(label, type="primary", icon=":material/play_arrow:", on_click=safely(start))
+    busy = SIMULATING in workspace.unfinished()
+    fourth.button(
+        label, type="primary", icon=":material/play_arrow:", on_click=safely(start), disabled=busy
+    )
 
 
 def study_panel(workspace: Workspace) -> None:
@@ -113,7 +116,7 @@ def study_panel(workspace: Workspace) -> None:
             study_progress(study, "realisations", so_far)
             return
         found: Simulation = study.result
-        study_ending(study)
+        study_ending(workspace, SIMULATING)
         if _settings(found) != _settings(asked):
             stale(start)
         _errors(workspace, found)

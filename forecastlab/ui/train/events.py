@@ -28,7 +28,8 @@ def events_panel(workspace: Workspace) -> None:
         change(events=[*inputs.events, f"{name.strip()}={days[0]}..{days[-1]}"])
 
     st.caption("The models that take drivers learn their effect, and expect it again.")
-    holidays_control(workspace, "train.holidays", placeholder="None", width=360)
+    with st.container(horizontal=True):
+        holidays_control(workspace, "train.holidays", 260, placeholder="None", width=360)
     if series.calendar.weekly:
         bound(
             st.segmented_control,

@@ -13,7 +13,7 @@ _USUAL = ("auto", "ets", "arima", "linear", "boosting", "mlp", "lstm", "pretrain
 
 
 def selected_label(workspace: Workspace) -> str | None:
-    labels, wanted = workspace.experiment.labels(), workspace.view.get(TRAIN_MODEL)
+    labels, wanted = workspace.experiment.labels(), workspace.chosen(TRAIN_MODEL)
     return wanted if wanted in labels else next(reversed(labels), None)
 
 
@@ -40,4 +40,4 @@ def model_picker(workspace: Workspace) -> None:
 def _pick(workspace: Workspace, label: str) -> None:
     if label not in workspace.experiment.labels():
         workspace.update(models=[*workspace.experiment.models, label])
-    workspace.view.set(TRAIN_MODEL, label)
+    workspace.choose(TRAIN_MODEL, label)

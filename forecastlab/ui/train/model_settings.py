@@ -14,7 +14,7 @@ from forecastlab.models.composite import Combination, Hybrid
 from forecastlab.models.parsing import title_of
 from forecastlab.models.registry import MODELS
 from forecastlab.settings import as_text
-from forecastlab.transforms import STEPS
+from forecastlab.transforms import STEPS, Steps
 from forecastlab.ui.controls import bound, safely, settings_form, tabs
 from forecastlab.ui.text import md
 from forecastlab.ui.view import TRAIN_MODEL
@@ -26,10 +26,10 @@ _LISTED_LAST = ("members", "label", "adjust_bias")
 _OWN_STEPS = ("log", "difference")
 
 
-def put_models(workspace: Workspace, label: str, *models: Model) -> None:
-    """Put these in the place of the model with that label, and select the last of them."""
-    experiment = workspace.experiment
-    if label not in experiment.labels():
+def put_models(workspace: Workspace, model_id: str, *models: Model) -> None:
+    """Put these in the place of the model with that id, and select the last of them."""
+    experiment, label = workspace.experiment, workspace.model_ids.label_of(model_id)
+    if label is None or label not in experiment.labels():
         return  # A second click on Remove, before the page was drawn again.
     index, others = experiment.labels().index(label), experiment.models
     changed = experiment.replace(models=[*others[:index], *models, *others[index + 1 :]])
@@ -38,7 +38,21 @@ def put_models(workspace: Workspace, label: str, *models: Model) -> None:
         raise ForecastLabError("Another model goes by that name. Choose another label.")
     workspace.experiment = changed
     if models:
-        workspace.view.set(TRAIN_MODEL, workspace.experiment.labels()[index + len(models) - 1])
+        workspace.choose(TRAIN_MODEL, workspace.experiment.labels()[index + len(models) - 1])
+
+
+def with_steps(workspace: Workspace, model: Model, steps: Steps, shared: bool) -> Model:
+    """The model under the steps that it was tried with. Once `shared`, it stays so if it can."""
+    if not shared or isinstance(model, Baseline):
+        return model.replace(steps=None if shared else steps)
+    if steps == workspace.experiment.steps:
+        return model.replace(steps=None)
+    named = " → ".join(step.title for step in steps) or "none"
+    workspace.notice = (
+        f"{model.title} now has the steps that it was tried with ({named}), and no longer follows "
+        "the Prepare page. To undo that, set Preprocessing to Shared, under More."
+    )
+    return model.replace(steps=steps)
 
 
 def model_card(workspace: Workspace, label: str, points: int) -> None:
@@ -46,9 +60,10 @@ def model_card(workspace: Workspace, label: str, points: int) -> None:
     experiment, entry = workspace.experiment, workspace.bench.entries.get(label)
     model = experiment.models[experiment.labels().index(label)]
     key = f"train.model.{label}.{model.name}"
+    model_id = workspace.model_ids.id_of(label)
 
     def put(*models: Model) -> None:
-        put_models(workspace, label, *models)
+        put_models(workspace, model_id, *models)
 
     def form(rare: bool) -> None:
         names = [name for name, each in model.declared().items() if each.rare == rare]

@@ -11,7 +11,7 @@ from forecastlab.runtime.workbench import Entry, Try
 from forecastlab.settings import as_text
 from forecastlab.ui.controls import AUTO, safely, worded
 from forecastlab.ui.text import md
-from forecastlab.ui.train.model_settings import put_models, spec_title
+from forecastlab.ui.train.model_settings import put_models, spec_title, with_steps
 from forecastlab.ui.workspace import Workspace
 from forecastlab.wording import column_format
 
@@ -37,7 +37,7 @@ def tries_list(workspace: Workspace, board: Scoreboard, entry: Entry) -> None:
                 key=f"train.try.{each.key}",
                 type="tertiary",
                 icon=":material/radio_button_checked:" if here else ":material/history:",
-                on_click=safely(_go_back, workspace, entry.trial.label, each),
+                on_click=safely(_go_back, workspace, entry.model_id, each),
             )
 
 
@@ -58,13 +58,12 @@ def _told(value: Any, kind: str) -> str:
     return worded(value).lower() if isinstance(value, str | int | float) else as_text(value)
 
 
-def _go_back(workspace: Workspace, label: str, made: Try) -> None:
+def _go_back(workspace: Workspace, model_id: str, made: Try) -> None:
     """Steps that were shared then, and are not now, become the model's own."""
     experiment, model = workspace.experiment, made.trial.model
-    now = dict(zip(experiment.labels(), experiment.models, strict=True)).get(label, model)
-    shared = now.steps is None and model.steps == experiment.steps
-    put_models(
-        workspace, label, model.replace(label=now.label, steps=None if shared else model.steps)
-    )
+    ids = workspace.model_ids.of(experiment).values()
+    now = dict(zip(ids, experiment.models, strict=True)).get(model_id, model)
+    back = with_steps(workspace, model, model.steps or (), shared=now.steps is None)
+    put_models(workspace, model_id, back.replace(label=now.label))
     if made.horizon != experiment.evaluation.horizon_for(workspace.series):
         workspace.update_evaluation(horizon=made.horizon)

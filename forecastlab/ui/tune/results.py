@@ -8,13 +8,17 @@ from forecastlab.charts.tuning import grid_figure, learning_figure, rank_figure,
 from forecastlab.errors import ForecastLabError
 from forecastlab.studies.findings import learning_finding, revealed_finding
 from forecastlab.studies.ranges import HORIZON, Range
-from forecastlab.studies.tuning import Tuning, learning, revealing, sweeping
+from forecastlab.studies.stages import learning, revealing, sweeping
+from forecastlab.studies.study import Plan
+from forecastlab.studies.tuning import Tuning
 from forecastlab.ui.controls import remembered, safely, tabs
 from forecastlab.ui.display import chart, readable, table
 from forecastlab.ui.shell import finding, panel, script
 from forecastlab.ui.studies import stale, study_ending, study_progress
 from forecastlab.ui.text import md
-from forecastlab.ui.tune.setup import TUNING, asked, chosen_label
+from forecastlab.ui.train.model_settings import put_models, with_steps
+from forecastlab.ui.tune.setup import TUNING, asked
+from forecastlab.ui.view import TRAIN_MODEL
 from forecastlab.ui.workspace import Workspace
 from forecastlab.wording import counted
 
@@ -32,7 +36,7 @@ def start_bar(workspace: Workspace) -> None:
             type="secondary" if study else "primary",
             icon=":material/play_arrow:",
             key="tune.start",
-            disabled=not count,
+            disabled=not count or TUNING in workspace.unfinished(),
             on_click=safely(_start, workspace),
         )
         if study is None:
@@ -46,6 +50,13 @@ def _start(workspace: Workspace) -> None:
     workspace.begin(TUNING, sweeping(now.subject, now.sweep) if now.keys else learning(now))
 
 
+def _carry_on(workspace: Workspace, plan: Plan[Tuning]) -> None:
+    """More work on the sweep on show goes into the same saved run."""
+    study = workspace.studies.get(TUNING)
+    same = study and study.result.identity == plan.start.identity
+    workspace.begin(TUNING, plan, study if same else None)
+
+
 def results_panel(workspace: Workspace) -> None:
     study = workspace.studies.get(TUNING)
     if study is None:
@@ -54,7 +65,7 @@ def results_panel(workspace: Workspace) -> None:
         study_progress(study, "fits", _leaders)
         return
     tuning: Tuning = study.result
-    study_ending(study)
+    study_ending(workspace, TUNING)
     if not _is_current(workspace, tuning):
         stale(lambda: _start(workspace))
     if tuning.rows:
@@ -125,13 +136,16 @@ def _actions(workspace: Workspace, tuning: Tuning) -> None:
 
 def _use(workspace: Workspace, tuning: Tuning) -> None:
     best, now = tuning.best, workspace.experiment
-    winner, models = best.models[0], dict(zip(now.labels(), now.models, strict=True))
-    if winner.steps is None and best.steps != now.steps:
-        winner = winner.replace(steps=best.steps)  # It won with these, not with today's.
-    label = chosen_label(workspace)
-    tuned = label in models and models[label].name == winner.name
-    every = {**models, label: winner}.values() if tuned else [*now.models, winner]
-    workspace.update(models=list(every))
+    winner, tuned = best.models[0], tuning.subject.experiment
+    if winner.steps is None:
+        winner = with_steps(workspace, winner, best.steps, shared=True)
+    (model_id,) = map(workspace.model_ids.id_of, workspace.model_ids.of(tuned).values())
+    models = dict(zip(workspace.model_ids.of(now).values(), now.models, strict=True))
+    if model_id in models:
+        put_models(workspace, model_id, winner.replace(label=models[model_id].label))
+    else:
+        workspace.update(models=[*now.models, winner])
+        workspace.choose(TRAIN_MODEL, workspace.experiment.labels()[-1])
     if HORIZON in tuning.keys:
         workspace.update_evaluation(horizon=best.evaluation.horizon)
 
@@ -187,11 +201,11 @@ def _test_errors(workspace: Workspace, tuning: Tuning) -> None:
             "The test span has had no say in the ranking. Reveal it to see how well validation "
             "foretold it; each trial is trained again, on all the training data."
         )
-    if not tuning.revealed or workspace.studies[TUNING].status != "finished":
+    if not tuning.revealed:
         st.button(
             "Reveal the test errors",
             icon=":material/visibility:",
-            on_click=safely(lambda: workspace.begin(TUNING, revealing(tuning))),
+            on_click=safely(lambda: _carry_on(workspace, revealing(tuning))),
         )
 
 
@@ -201,7 +215,7 @@ def _curve_button(workspace: Workspace, tuning: Tuning, label: str, kind: Any) -
         type=kind,
         icon=":material/ssid_chart:",
         help="Test error against the share of the training data used, on the same test points.",
-        on_click=safely(lambda: workspace.begin(TUNING, learning(tuning))),
+        on_click=safely(lambda: _carry_on(workspace, learning(tuning))),
     )
 
 
@@ -214,6 +228,6 @@ def _learning_curve(workspace: Workspace, tuning: Tuning) -> None:
         chart(learning_figure(tuning), "learning curve")
         for row in tuning.curve[tuning.curve["reason"] != ""].tail(1).itertuples():
             st.caption(md(f"It failed with {row.share:.0%} of the data. {row.reason}"))
-    if not (tuning.curve_rows and tuning.winner and workspace.studies[TUNING].status == "finished"):
+    if not (tuning.curve_rows and tuning.winner):
         subject = tuning if tuning.winner else asked(workspace)
         _curve_button(workspace, subject, "Draw the learning curve", "secondary")

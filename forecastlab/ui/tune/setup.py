@@ -24,12 +24,13 @@ from forecastlab.ui.controls import (
     worded,
 )
 from forecastlab.ui.text import md
-from forecastlab.ui.view import Key
+from forecastlab.ui.view import Key, ModelKey
 from forecastlab.ui.workspace import Workspace
 
 TUNING = "Tuning"
-_MODEL = Key[str]("tune.model")
+_MODEL = ModelKey("tune.model")
 _SWEEPS = Key[dict[tuple[str, str], Sweep]]("tune.sweeps")
+"""By a model's id and its kind."""
 _TYPED = Key[bool]("tune.typed")
 _TYPING_HELP = "List values, as in 3, 6, 12, or give a span and a count, as in 3..24/5."
 _MOST_SLIDER_POINTS = 12
@@ -48,20 +49,23 @@ def asked(workspace: Workspace) -> Tuning:
     models, label = _candidates(workspace), chosen_label(workspace)
     experiment = workspace.experiment.replace(models=(models[label],))
     subject: Record = workspace.record(experiment, (workspace.series,))
-    sweep = workspace.view.get(_SWEEPS, {}).get((label, models[label].name))
+    sweeps, kind = workspace.view.get(_SWEEPS, {}), models[label].name
+    # A model that was tuned before it joined the Train page had no id then.
+    sweep = sweeps.get((workspace.model_ids.id_of(label), kind)) or sweeps.get((label, kind))
     return Tuning(subject, sweep or Sweep(ranges=preset(experiment, workspace.series)))
 
 
 def chosen_label(workspace: Workspace) -> str:
     models = _candidates(workspace)
     own = [label for label in workspace.experiment.labels() if label in models and label != "auto"]
-    wanted = workspace.view.get(_MODEL, "")
-    return wanted if wanted in models else next(iter(own), "mlp")
+    wanted = workspace.chosen(_MODEL)
+    return wanted if wanted and wanted in models else next(iter(own), "mlp")
 
 
 def remember(workspace: Workspace, label: str, model: Model, sweep: Sweep) -> None:
-    workspace.view.set(_MODEL, label)
-    workspace.view.set(_SWEEPS, workspace.view.get(_SWEEPS, {}) | {(label, model.name): sweep})
+    workspace.choose(_MODEL, label)
+    own = (workspace.model_ids.id_of(label), model.name)
+    workspace.view.set(_SWEEPS, workspace.view.get(_SWEEPS, {}) | {own: sweep})
 
 
 def setup_panel(workspace: Workspace) -> None:
@@ -92,7 +96,7 @@ def _controls(workspace: Workspace) -> None:
             st.selectbox,
             "Model",
             label,
-            lambda new: workspace.view.set(_MODEL, new),
+            lambda new: workspace.choose(_MODEL, new),
             key="tune.choice",
             options=list(models),
             format_func=title_of,
