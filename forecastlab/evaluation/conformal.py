@@ -19,7 +19,8 @@ _FEWEST_DEGREES = 3.0
 _MOST_DEGREES = 10.0
 _TAIL_ERRORS_NEEDED = 3.0
 """With this many independent errors beyond a quantile, it is half taken from them."""
-_NO_WIDTH = 1e-9
+_NO_WIDTH, _ROUNDING = 1e-9, 1e-14
+"""As shares of the usual change and of the level, which may be vast beside it."""
 _FIRST_CHANGE = 0.1
 """As a share of a value that has never changed."""
 _TRACKING_RATE = 0.05
@@ -48,14 +49,15 @@ def never_certain(widths: Floats, series: Series, paths: Paths, levels: Floats) 
     After n steps without any change, the next has one with a chance of 1 in n + 2 (Laplace's rule).
     """
     sizes = np.maximum.accumulate(np.abs(series.values))[paths.origins]
-    certain = widths[:, -1].sum(axis=0) <= _NO_WIDTH * sizes[:, None]
+    squares = np.cumsum(np.diff(series.values, prepend=series.values[0]) ** 2)[paths.origins]
+    usual = np.sqrt(squares / np.maximum(paths.origins, 1))
+    nothing = np.maximum(_NO_WIDTH * usual, _ROUNDING * sizes)
+    certain = widths[:, -1].sum(axis=0) <= nothing[:, None]
     if not certain.any():
         return widths
     from scipy.special import ndtri
 
-    squares = np.cumsum(np.diff(series.values, prepend=series.values[0]) ** 2)[paths.origins]
-    usual = np.sqrt(squares / np.maximum(paths.origins, 1))
-    change = np.where(usual > _NO_WIDTH * sizes, usual, np.where(sizes, _FIRST_CHANGE * sizes, 1))
+    change = np.where(usual > nothing, usual, np.where(sizes, _FIRST_CHANGE * sizes, 1))
     spread = change / np.sqrt(paths.origins + 3)
     least = ndtri(0.5 + levels / 200)[:, None, None] * spread[:, None]
     return np.where(certain, least, widths)
