@@ -251,6 +251,17 @@ def day_of_month(ticks: Ticks, mark_last: bool = False) -> Ticks:
     return np.where(month_of(ticks + DAY) > months, LAST_DAY, days) if mark_last else days
 
 
+def weekday_of(days: Ticks) -> Ticks:
+    """From 0 for Monday, for days since 1970."""
+    return (days + 3) % 7
+
+
+def years_of(days: Ticks) -> range:
+    """The years that days since 1970 span, as far as a calendar has them."""
+    first, last = 1970 + month_of(np.array([days.min(), days.max()]) * DAY) // 12
+    return range(max(first, 1), min(last, 9999) + 1)
+
+
 def iso(times: pd.Index) -> pd.Index:
     """ISO 8601 text: dates alone when every time is midnight."""
     if not isinstance(times, pd.DatetimeIndex):

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forecastlab.axis import Ticks, weekday_of, years_of
 from forecastlab.places import Jurisdiction, jurisdiction, regions
 from forecastlab.series import Floats, Mask, Positions, RegionalDay
 from forecastlab.wording import listed
@@ -83,13 +84,11 @@ def regional_holidays(place: str, years: range) -> dict[RegionalDay, Positions]:
     return {keepers[dates][0]: _as_days(dates) for dates in widest}
 
 
-def on_weekend(place: str | None, days: Positions) -> Mask:
+def on_weekend(place: str | None, days: Ticks) -> Mask:
     """For days since 1970. Without a country, the weekend is Saturday and Sunday."""
     if not (place and len(days)):
-        return (days + 3) % 7 >= 5
-    first, last = 1970 + np.array([days.min(), days.max()], "M8[D]").astype("M8[Y]").view("i8")
-    years = range(max(first, 1), min(last, 9999) + 1)
-    return np.isin(days, np.concatenate([_weekend_days(place, year) for year in years]))
+        return weekday_of(days) >= 5
+    return np.isin(days, np.concatenate([_weekend_days(place, year) for year in years_of(days)]))
 
 
 @lru_cache(maxsize=1024)

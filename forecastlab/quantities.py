@@ -1,7 +1,11 @@
-"""What a column's name says of its values: amounts that add up, or levels that do not."""
+"""Whether a column holds amounts that add up, or levels that do not."""
 
 import re
 
+import numpy as np
+from numpy.typing import NDArray
+
+_STEADY_STEP = 0.03
 _LEVEL_WORDS = re.compile(
     r"%|°|\b(per ?cent(age)?|pct|rate|ratio|share|index|price|close|open|temp(erature)?|level|"
     r"mean|avg|average|median|balance|stock|inventory|population|headcount|employ(ed|ees|ment)|"
@@ -46,3 +50,17 @@ def names_a_rate(name: str) -> bool:
 
 def allows_shares(name: str) -> bool:
     return not _NO_SHARE_WORDS.search(_words(name))
+
+
+def names_only_an_amount(name: str) -> bool:
+    return names_an_amount(name) and not names_a_level(name)
+
+
+def named_as_a_level(column: str, series: str) -> bool:
+    """A file's own word for its values comes first: "Index cards" may be one of its products."""
+    return names_a_level(f"{column} {series}") and not names_only_an_amount(column)
+
+
+def is_steady(values: NDArray[np.floating]) -> bool:
+    """Whether the steps are small beside the values, as a level's are."""
+    return bool(np.abs(np.diff(values)).mean() < _STEADY_STEP * np.abs(values).mean())

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from forecastlab.axis import DAY, WEEKDAY_NAMES, day_of_month, month_of
+from forecastlab.axis import DAY, WEEKDAY_NAMES, day_of_month, month_of, weekday_of
 from forecastlab.evaluation.outlook import has_shares
 from forecastlab.models.components import (
     CLOSED,
@@ -20,7 +20,7 @@ from forecastlab.models.components import (
 )
 from forecastlab.models.inputs import calendar_terms as terms
 from forecastlab.models.inputs.known_drivers import known_through
-from forecastlab.models.inputs.timeline import Timeline, date_in_year, weekday_of
+from forecastlab.models.inputs.timeline import Timeline, date_in_year
 from forecastlab.series import Floats, Mask, Positions, Series
 from forecastlab.wording import number, signed
 

@@ -12,13 +12,12 @@ from forecastlab.evaluation.outcome import Outcome, band_columns
 from forecastlab.evaluation.plan import Evaluation
 from forecastlab.evaluation.totals import totals
 from forecastlab.models.auto.running_total import is_running_total
-from forecastlab.quantities import allows_shares, names_a_level, names_an_amount
+from forecastlab.quantities import allows_shares, is_steady, named_as_a_level, names_an_amount
 from forecastlab.series import Floats, Series
 from forecastlab.wording import number
 
 Measure = Literal["total", "mean", "last"]
 
-_STEADY_STEP = 0.03
 _MOSTLY_OBSERVED = 0.9
 
 
@@ -30,18 +29,15 @@ def has_shares(series: Series) -> bool:
 def measure_of(series: Series) -> Measure:
     """Amounts are added up, a level is averaged, and a running total is given as it ends."""
     own, values = series.value_name, series.values[-1000:]
-    words, named_an_amount = f"{own} {series.name}", names_an_amount(own) and not names_a_level(own)
-    # A file's own word for its values comes first: "Index cards" may be one of a shop's products.
-    if names_a_level(words) and not named_an_amount:
+    if named_as_a_level(own, series.name):
         return "mean"
     if is_running_total(series):
         return "last"
-    if names_an_amount(words):
+    if names_an_amount(f"{own} {series.name}"):
         return "total"
     if len(values) < 2 or values.min() < 0 or not series.calendar.dated:
         return "mean"
-    steady = np.abs(np.diff(values)).mean() < _STEADY_STEP * values.mean()
-    return "mean" if steady else "total"
+    return "mean" if is_steady(values) else "total"
 
 
 @dataclass(frozen=True)

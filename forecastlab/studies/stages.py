@@ -46,7 +46,7 @@ def learning(tuning: Tuning) -> Plan[Tuning]:
 
 
 def finishing(tuning: Tuning) -> Plan[Tuning]:
-    """All that is pending. No finished fit is made again."""
+    """All the stages that an incomplete sweep has pending. No finished fit is made again."""
     stages = {"search": _searching, "reveal": _revealing, "curve": _learning}
     if "search" in tuning.pending:
         # Trials that are still to come need test errors too, and one of them may win.
@@ -61,8 +61,6 @@ def finishing(tuning: Tuning) -> Plan[Tuning]:
                 so_far = result
                 yield result
 
-    if not tuning.pending:
-        return Plan(tuning, work, 0, 0)
     first = stages[tuning.pending[0]](tuning)
     most = {"reveal": max(first.groups, len(tuning.rows)), "curve": len(_SHARES)}
     count = first.groups + sum(most[stage] for stage in tuning.pending[1:])

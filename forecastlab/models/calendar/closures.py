@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from forecastlab.axis import DAY, WEEKDAY_NAMES, month_of
+from forecastlab.axis import DAY, WEEKDAY_NAMES, month_of, weekday_of
 from forecastlab.models.inputs.calendar_terms import DATES, MONTHS, clock_times
-from forecastlab.models.inputs.timeline import Timeline, date_in_year, weekday_of
+from forecastlab.models.inputs.timeline import Timeline, date_in_year
 from forecastlab.series import Mask, Positions, Series
 
 _CHANCE = 0.02

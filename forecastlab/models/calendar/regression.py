@@ -124,8 +124,12 @@ class Regression:
             total += (term.table @ weights).T[:, term.rows]
         return total
 
+    def usable(self, series: Series, closures: Closures) -> Mask:
+        """The real values, apart from closures and a slip."""
+        return series.real & ~closures.explained & (np.arange(len(series)) != self.slip)
+
     def seen(self, series: Series, closures: Closures) -> Mask:
-        usable = series.real & ~closures.explained & (np.arange(len(series)) != self.slip)
+        usable = self.usable(series, closures)
         return usable & (series.values > 0) if self.skips_zeros else usable
 
 

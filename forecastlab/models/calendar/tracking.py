@@ -56,7 +56,7 @@ class Track:
         if not fit.robust:
             return np.zeros(len(series), dtype=bool)
         surprise = self.scaled - fit.scale.apply(expected)
-        judged = series.real & ~self.closures.explained & (np.arange(len(series)) != fit.slip)
+        judged = fit.usable(series, self.closures)
         surprise = np.where(judged, surprise, 0)
         usual = np.maximum(self.states.scale, fit.sigma)
         wild = np.abs(surprise) > _SUSPECT * usual

@@ -7,15 +7,10 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from forecastlab.axis import DAY, WEEKDAY_NAMES, day_of_month, month_of, on_day
+from forecastlab.axis import DAY, WEEKDAY_NAMES, day_of_month, month_of, on_day, weekday_of
 from forecastlab.models.inputs.holiday_terms import easter_terms, holiday_terms
 from forecastlab.models.inputs.terms import Term, categories, waves
-from forecastlab.models.inputs.timeline import (
-    DAYS_IN_LEAP_YEAR,
-    Timeline,
-    date_in_year,
-    weekday_of,
-)
+from forecastlab.models.inputs.timeline import DAYS_IN_LEAP_YEAR, Timeline, date_in_year
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import setting
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from forecastlab import public_holidays
-from forecastlab.axis import DAY, Ticks, day_of_month, month_of, ticks_of
+from forecastlab.axis import DAY, Ticks, day_of_month, month_of, ticks_of, years_of
 from forecastlab.series import Floats, Mask, Positions, Series
 
 DAYS_IN_LEAP_YEAR = 366
@@ -33,11 +33,6 @@ def period_edges(series: Series, count: int) -> pd.DatetimeIndex:
     """When each of the first `count` periods begins, and when the last one ends."""
     stamps, calendar = ticks_of(series.times_through(count + 1)), series.calendar
     return pd.DatetimeIndex(calendar.index(calendar.edges(stamps, weeks_end(series))))
-
-
-def weekday_of(days: Ticks) -> Positions:
-    """From 0 for Monday, for days since 1970."""
-    return (days + 3) % 7
 
 
 def date_in_year(days: Ticks) -> Positions:
@@ -83,8 +78,7 @@ class Timeline:
 
     @cached_property
     def years(self) -> range:
-        first, last = 1970 + month_of(self.days[[0, -1]] * DAY) // 12
-        return range(max(first, 1), min(last, 9999) + 1)
+        return years_of(self.days)
 
     @cached_property
     def is_holiday(self) -> Mask:

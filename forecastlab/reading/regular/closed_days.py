@@ -6,7 +6,17 @@ import numpy as np
 import pandas as pd
 
 from forecastlab import public_holidays
-from forecastlab.axis import DAY, MONDAY, WEEK, Calendar, Ticks, day_of_month, month_of
+from forecastlab.axis import (
+    DAY,
+    MONDAY,
+    WEEK,
+    Calendar,
+    Ticks,
+    day_of_month,
+    month_of,
+    weekday_of,
+    years_of,
+)
 from forecastlab.reading.core.grid import Ints, Mask
 
 _CHANCE = 0.02
@@ -61,16 +71,11 @@ def _in_long_runs(slots: Ints, gaps: Mask, judged: Mask) -> Mask:
     return closed
 
 
-def _years(days: Ticks) -> range:
-    first, last = 1970 + month_of(days[[0, -1]] * DAY) // 12
-    return range(max(first, 1), min(last, 9999) + 1)
-
-
 def _on_holidays(days: Ticks, gaps: Mask, judged: Mask, place: str) -> Mask:
     """The gaps on holidays, if holidays have more than their share. Regional ones then count."""
     from scipy.special import bdtrc
 
-    years = _years(days)
+    years = years_of(days)
     national = np.isin(days, public_holidays.days_off(place, years))
     by_day = pd.DataFrame({"gap": gaps, "holiday": national})[judged].groupby(days[judged]).all()
     ordinary, off = (by_day["gap"][by_day["holiday"] == kind] for kind in (False, True))
@@ -92,11 +97,11 @@ def _yearly_slots(ticks: Ticks, calendar: Calendar) -> Iterator[Ints]:
         yield (month * 31 + day) // 7
     else:
         days = ticks // DAY
-        weekday = month * 7 + (days + 3) % 7
+        weekday = month * 7 + weekday_of(days)
         yield month * 32 + day
         yield weekday * 5 + (day - 1) // 7
         yield np.where(month_of(ticks + WEEK) > month_of(ticks), weekday, _NO_SLOT)
-        easter = public_holidays.easter_sundays(None, _years(days))
+        easter = public_holidays.easter_sundays(None, years_of(days))
         around = [np.isin(days, easter + offset) for offset in _DAYS_FROM_EASTER]
         yield np.select(around, range(len(around)), _NO_SLOT)
 

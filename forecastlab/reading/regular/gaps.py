@@ -7,7 +7,12 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from forecastlab.quantities import names_a_level, names_an_amount
+from forecastlab.quantities import (
+    is_steady,
+    named_as_a_level,
+    names_an_amount,
+    names_only_an_amount,
+)
 from forecastlab.reading.core.grid import Mask
 from forecastlab.reading.core.notes import Note, Notes
 from forecastlab.reading.regular.closed_days import closed_steps
@@ -19,7 +24,6 @@ Belief = Literal["sure", "likely", "unlikely"]
 """In doubt the user is asked. Meanwhile what is likely is a zero, and the rest stays a gap."""
 
 _FEWEST_VALUES = 8
-_STEADY_STEP = 0.03
 _STRONG_MEMORY = 0.8
 _SINGLE_SALES = 0.1
 _MANY_ABSENT, _FEWEST_SPELLS = 0.2, 8
@@ -109,18 +113,16 @@ class GapRules:
 
 def _is_an_amount(values: Floats, column: str, series: str) -> Belief | None:
     """None for a level, such as a price or a meter's reading, which exists on closed days too."""
-    # The file's own word for its values comes first: "Index cards" may be one of its products.
-    named = names_an_amount(column) and not names_a_level(column)
-    if len(values) < _FEWEST_VALUES or (not named and names_a_level(f"{column} {series}")):
+    if len(values) < _FEWEST_VALUES or named_as_a_level(column, series):
         return None
     changes = np.diff(values)
     rising = changes.min() >= 0 and np.count_nonzero(changes) > len(changes) / 2
     if rising or np.mean(values < 0) > _MOST_REFUNDS:
         return None
-    steady = np.abs(changes).mean() < _STEADY_STEP * np.abs(values).mean()
+    steady = is_steady(values)
     ranks = pd.Series(values).rank().to_numpy() - (len(values) + 1) / 2
     drifts = ranks[1:] @ ranks[:-1] > _STRONG_MEMORY * (ranks @ ranks)
-    if named or names_an_amount(series):
+    if names_only_an_amount(column) or names_an_amount(series):
         return "likely" if steady and drifts else "sure"
     if steady or values.min() < 0:
         return None

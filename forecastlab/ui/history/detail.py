@@ -100,14 +100,15 @@ def _about(workspace: Workspace, runs: pd.DataFrame, record: Record) -> None:
     with st.container(horizontal=True, gap="xsmall"):
         help = "Its data, settings and results take the place of those on the pages."
         live, warning = running_here(workspace, run), warning_for(workspace, record)
-        resuming = _resumable(record) and asking_button(
+        resumable = _resumable(record)
+        resuming = resumable and asking_button(
             "Resume", warning, "history.resume", type="primary", icon=":material/resume:"
         )
         opening = asking_button(
             "Reopen",
             "" if live else warning,
             "history.reopen",
-            type="secondary" if _resumable(record) else "primary",
+            type="secondary" if resumable else "primary",
             icon=":material/open_in_new:",
             help=help,
         )

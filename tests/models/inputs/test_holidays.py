@@ -6,10 +6,11 @@ import pandas as pd
 import pytest
 
 import forecastlab
+from forecastlab.axis import weekday_of
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.inputs.calendar_inputs import calendar_columns
 from forecastlab.models.inputs.events import Inputs
-from forecastlab.models.inputs.timeline import Timeline, weekday_of
+from forecastlab.models.inputs.timeline import Timeline
 from forecastlab.public_holidays import HOLIDAY
 from forecastlab.series import Series
 from tests.examples import noise, outcome
