@@ -17,7 +17,7 @@ ACROSS = ("M3 monthly", "M4 hourly")
 
 def ours(chosen: list[Case], workers: int, learn_from: list[Case] | None = None) -> list[dict]:
     """Through the product's own trials. Other series only teach the shared network."""
-    from forecastlab.evaluation.global_training import train_globally
+    from forecastlab.evaluation.backtest.global_training import train_globally
     from forecastlab.keywords import experiment_from
     from forecastlab.runtime.workers import Workers
 

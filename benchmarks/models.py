@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 
 from benchmarks.command import run_parts
 from benchmarks.data import public_data
-from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.keywords import experiment_from
 from forecastlab.reading import DataOptions, load, read_dataset
 from forecastlab.series import Series

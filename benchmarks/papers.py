@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from forecastlab.evaluation.bagging import OUT_OF_BAG, TEST
+from forecastlab.evaluation.scoring.bagging import OUT_OF_BAG, TEST
 from forecastlab.experiment import Experiment
 from forecastlab.models.learners.networks import Network
 from forecastlab.models.learners.regression import Boosting

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import get_args
 
-from forecastlab.evaluation.metrics import BAND_METRICS, POINT_METRICS
-from forecastlab.evaluation.plan import Evaluation
+from forecastlab.evaluation.core.plan import Evaluation
+from forecastlab.evaluation.scoring.metrics import BAND_METRICS, POINT_METRICS
 from forecastlab.models.base import Family, Model
 from forecastlab.models.inputs.events import Inputs
 from forecastlab.models.learners.networks import Network

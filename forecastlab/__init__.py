@@ -15,7 +15,7 @@ from forecastlab._version import __version__ as __version__
 if TYPE_CHECKING:
     from forecastlab.api import Reading, compare, explore, forecast, read, run
     from forecastlab.errors import ForecastLabError
-    from forecastlab.evaluation.significance import Verdict
+    from forecastlab.evaluation.scoring.significance import Verdict
     from forecastlab.experiment import Experiment
     from forecastlab.exploration import Exploration
     from forecastlab.export.result import Result

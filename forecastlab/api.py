@@ -7,7 +7,7 @@ from typing import Unpack
 
 import pandas as pd
 
-from forecastlab.evaluation.outcome import TrialKind
+from forecastlab.evaluation.core.outcome import TrialKind
 from forecastlab.execution import execute, load_record
 from forecastlab.experiment import Experiment
 from forecastlab.exploration import Exploration, explore_series
@@ -246,4 +246,4 @@ def run(
     if isinstance(experiment, Experiment):
         return execute(experiment, data, ["backtest", "future"], workers, cluster, only=only)
     result = run(Experiment.load(experiment), data, only=only, workers=workers, cluster=cluster)
-    return replace(result, _other_input=Path(experiment).resolve())
+    return replace(result, other_input=Path(experiment).resolve())

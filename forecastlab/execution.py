@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.outcome import TrialKind
+from forecastlab.evaluation.core.outcome import TrialKind
 from forecastlab.experiment import Experiment
 from forecastlab.export.result import Result
 from forecastlab.models.pretrained.download import fetch_missing

@@ -9,14 +9,14 @@ from typing import Any, Self
 import tomli_w
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.hierarchy import is_whole
-from forecastlab.evaluation.outcome import TrialKind
-from forecastlab.evaluation.plan import Evaluation, Split, backtest_split, sparing_stride
-from forecastlab.evaluation.trial import Trial
+from forecastlab.evaluation.backtest.trial import Trial
+from forecastlab.evaluation.core.outcome import TrialKind
+from forecastlab.evaluation.core.plan import Evaluation, Split, backtest_split, costly_stride
+from forecastlab.evaluation.hierarchy.structure import holds_all_totals
 from forecastlab.models.auto.model import Auto
 from forecastlab.models.base import Model
 from forecastlab.models.baselines import Baseline, Naive
-from forecastlab.models.calendar.model import Calendar
+from forecastlab.models.calendar.model import CalendarModel
 from forecastlab.models.composite import Combination
 from forecastlab.models.inputs.events import Inputs
 from forecastlab.models.limits import TOO_DEEP
@@ -68,7 +68,7 @@ class Experiment(Settings):
     def baseline(self) -> str:
         return next(k for k, model in self.lineup(True).items() if isinstance(model, Naive))
 
-    def _plan_for(self, series: Series) -> Evaluation:
+    def backtest_plan(self, series: Series) -> Evaluation:
         """A backtest's. With a costly model, all the models are tested from fewer origins."""
         plan = self.evaluation
         if plan.stride or plan.scheme == "fixed" or not any(m.is_costly() for m in self.models):
@@ -77,11 +77,11 @@ class Experiment(Settings):
             split = backtest_split(series, plan)
         except ForecastLabError:
             return plan  # Its trials give the reason.
-        stride = sparing_stride(series, len(series) + series.place.after - split.test)
+        stride = costly_stride(series, len(series) + series.place.after - split.test)
         return plan.replace(stride=stride) if stride > split.stride else plan
 
-    def _split(self, series: Series) -> Split:
-        return backtest_split(series, self._plan_for(series))
+    def backtest_split(self, series: Series) -> Split:
+        return backtest_split(series, self.backtest_plan(series))
 
     def trials(
         self, series: Sequence[Series], kind: TrialKind, labels: Sequence[str] | None = None
@@ -91,7 +91,7 @@ class Experiment(Settings):
         plan, inputs = self.evaluation.replace(reconcile="mint"), self.inputs
         method = (
             self.evaluation.reconcile
-            if kind in ("backtest", "future") and is_whole(series)
+            if kind in ("backtest", "future") and holds_all_totals(series)
             else None
         )
         if kind != "future":
@@ -99,9 +99,12 @@ class Experiment(Settings):
         lineup = self.lineup(with_naive=kind == "backtest" or labels is not None)
         if not lineup:
             raise ForecastLabError("No model is chosen. Add at least one.", "model")
-        sparing = kind == "backtest" and any(model.is_costly() for model in self.models)
-        plans = [plan.replace(stride=self._plan_for(s).stride) if sparing else plan for s in series]
-        relating = {label for label, model in lineup.items() if model._takes_related()}
+        few_origins = kind == "backtest" and any(model.is_costly() for model in self.models)
+        plans = [
+            plan.replace(stride=self.backtest_plan(s).stride) if few_origins else plan
+            for s in series
+        ]
+        relating = {label for label, model in lineup.items() if model.takes_related_series()}
         return [
             Trial(
                 each,
@@ -122,7 +125,7 @@ class Experiment(Settings):
     def with_recipe(self, recipe: Sequence[dict[str, Any]]) -> Self:
         """Spell out an automatic choice: its steps become the shared ones, beside its models."""
         chosen = parse_model(recipe[0])
-        inner = chosen.partner if isinstance(chosen, Calendar) else chosen
+        inner = chosen.partner if isinstance(chosen, CalendarModel) else chosen
         parts = inner.of if isinstance(inner, Combination) else chosen.parts()
         # The models already here keep the steps that they were using.
         kept = [m.replace(steps=self.steps) if m.steps is None else m for m in self.models]

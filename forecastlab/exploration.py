@@ -21,7 +21,7 @@ from forecastlab.charts import explore as explore_charts
 from forecastlab.charts import seasons as season_charts
 from forecastlab.charts.base import series_figure, standalone
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.plan import Evaluation, backtest_split
+from forecastlab.evaluation.core.plan import Evaluation, backtest_split
 from forecastlab.export.files import Input, write_files
 from forecastlab.export.images import to_image
 from forecastlab.export.summary import Summary
@@ -57,11 +57,9 @@ class Exploration:
 
     def save(self, folder: str | Path) -> None:
         """Write findings.csv, each table as CSV and each chart as PNG."""
-        write_files(
-            {Path(folder, name): each for name, each in self._files().items()}, self._inputs
-        )
+        write_files({Path(folder, name): each for name, each in self.files().items()}, self._inputs)
 
-    def _files(self) -> dict[str, bytes]:
+    def files(self) -> dict[str, bytes]:
         findings = pd.DataFrame(self.findings.items(), columns=["topic", "finding"])
         tables = {"findings": findings, **self.tables}
         return {f"{name}.csv": to_csv(table) for name, table in tables.items()} | {

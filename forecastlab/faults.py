@@ -8,18 +8,27 @@ from forecastlab._version import __version__
 from forecastlab.errors import ForecastLabError
 from forecastlab.home import home
 
-OUT_OF_MEMORY = "It ran out of memory. Use less data, or fewer lags, members or steps ahead."
+_OUT_OF_MEMORY = "It ran out of memory. Use less data, or fewer lags, members or steps ahead."
 _MOST_LOG_BYTES = 2_000_000
 _LONGEST_CAUSE = 300
+
+
+class OutOfMemory(ForecastLabError):
+    """A lack of memory that has been put in words already."""
+
+
+def is_out_of_memory(error: BaseException) -> bool:
+    # TensorFlow's own kind is known by name, since importing it takes seconds.
+    exhausted = type(error).__name__ == "ResourceExhaustedError"
+    return exhausted or isinstance(error, MemoryError | OutOfMemory)
 
 
 def explain(error: BaseException, remedy: str = "") -> str:
     """`remedy` is what to try after an unexpected error."""
     if isinstance(error, ForecastLabError):
         return str(error)
-    # TensorFlow's own kind is known by name, since importing it takes seconds.
-    if isinstance(error, MemoryError) or type(error).__name__ == "ResourceExhaustedError":
-        return OUT_OF_MEMORY
+    if is_out_of_memory(error):
+        return _OUT_OF_MEMORY
     cause = " ".join(f"{type(error).__name__}: {error}".split())[:_LONGEST_CAUSE]
     return " ".join(filter(None, [f"An unexpected error arose ({cause}).", remedy, _log(error)]))
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, TypeAlias, TypedDict, get_origin
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.plan import Evaluation
+from forecastlab.evaluation.core.plan import Evaluation
 from forecastlab.experiment import Experiment
 from forecastlab.models.base import Model
 from forecastlab.models.inputs.events import Inputs
@@ -29,6 +29,7 @@ _SYNONYMS = {
     "model": "models",
     "prepare": "steps",
     "level": "levels",
+    "quantile": "quantiles",
     "event": "events",
     "scenarios": "scenario",
 }
@@ -76,6 +77,7 @@ class CompareOptions(ReadOptions, total=False):
     reconcile: Literal["mint", "bottom_up"]
     floor: float
     ceiling: float
+    quantiles: float | Sequence[float]
     week_dates: Literal["start", "end"]
     future: Mapping[str, Sequence[float]]
     assume: Names | Mapping[str, str]
@@ -83,6 +85,7 @@ class CompareOptions(ReadOptions, total=False):
     model: ModelSpec | Sequence[ModelSpec]
     prepare: StepSpec | Sequence[StepSpec]
     level: float | Sequence[float]
+    quantile: float | Sequence[float]
     event: Names | Mapping[str, str]
 
 

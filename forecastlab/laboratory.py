@@ -122,7 +122,7 @@ class History:
         """
         record, source = self._store.open(run), load(data)
         checked = check_file(record, source)
-        return replace(Check.after(record, checked), _other_input=source)
+        return replace(Check.after(record, checked), other_input=source)
 
     def export(self, run: str) -> bytes:
         """The run as one file, for `add` on another machine."""
@@ -206,7 +206,7 @@ def _finished(
     """`run` is the saved run that the plan carries on."""
     start: Any = plan.start
     fetch_missing(
-        sources_of(start._costly if isinstance(start, Tuning) else start.experiment.models)
+        sources_of(start.costly_models if isinstance(start, Tuning) else start.experiment.models)
     )
     if workers is None and plan.fits < _FITS_WORTH_WORKERS:
         workers = 0

@@ -136,6 +136,11 @@ class Series:
             column = column.fillna(means.reindex(column.index).ffill())
         return column.ffill().bfill().fillna(0.0).to_numpy()
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether every value that the user gave is a whole number."""
+        return not (self.raw[self.observed] % 1).any()
+
     def span(self, start: int, stop: int) -> Self:
         """The points from `start` up to `stop`. Drivers known in advance keep their future."""
         return replace(

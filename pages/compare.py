@@ -35,7 +35,7 @@ with page("Compare", "Which model is really better, how sure we are, and why.") 
         with headline:
             many = len(workspace.dataset.series) > 1
             finding(f"{results.named(name).title}: {view.verdict}" if many else str(view.verdict))
-            if cautions := results._cautions(view.series):
+            if cautions := results.backtest_cautions(view.series):
                 st.caption(md(" ".join(cautions)))
             if failures := [md(f"{each.title} failed. {each.failure}") for each in view.failed]:
                 st.error("  \n".join(failures), icon=":material/error:")

@@ -13,7 +13,7 @@ import pytest
 import forecastlab
 from forecastlab import keywords
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.plan import Evaluation
+from forecastlab.evaluation.core.plan import Evaluation
 from forecastlab.models.inputs.events import Inputs
 from forecastlab.reading import DataOptions
 from tests.support import ROOT, SAMPLES

@@ -49,36 +49,38 @@ class Rolling:
 
 
 def summarise(series: Series) -> Summary:
-    seen = series.raw[series.observed]
-    if not len(seen):
+    observed = series.raw[series.observed]
+    if not len(observed):
         raise ForecastLabError("Every value in this range is missing. Choose a wider range.")
-    low, high = float(seen.min()), float(seen.max())
-    if is_constant(seen):
+    low, high = float(observed.min()), float(observed.max())
+    if is_constant(observed):
         finding = f"Every value is {number(low)}."
     else:
         when = [time_name(series, int(find(series.raw))) for find in (np.nanargmin, np.nanargmax)]
         finding = f"The values run from {number(low)} ({when[0]}) to {number(high)} ({when[1]})."
-    deviation = float(seen.std(ddof=1)) if len(seen) > 1 else 0.0
-    centres = float(seen.mean()), float(np.median(seen))
-    return Summary(len(seen), len(series) - len(seen), *centres, deviation, low, high, finding)
+    deviation = float(observed.std(ddof=1)) if len(observed) > 1 else 0.0
+    centres = float(observed.mean()), float(np.median(observed))
+    return Summary(
+        len(observed), len(series) - len(observed), *centres, deviation, low, high, finding
+    )
 
 
 def distribution(series: Series) -> Distribution:
-    seen = series.raw[series.observed]
-    require(seen, 5, "a histogram")
-    bins = int(np.clip(2 * len(seen) ** (1 / 3), 5, 80))
-    low, span = seen.min(), np.ptp(seen)
-    whole = span < 1e9 and bool(np.all(seen == np.round(seen)))
+    observed = series.raw[series.observed]
+    require(observed, 5, "a histogram")
+    bins = int(np.clip(2 * len(observed) ** (1 / 3), 5, 80))
+    low, span = observed.min(), np.ptp(observed)
+    whole = span < 1e9 and bool(np.all(observed == np.round(observed)))
     # Bins that split whole numbers unevenly would draw a comb.
     width = np.ceil((span + 1) / bins) if whole else span / bins
     edges = np.arange(-0.5, span + width, width) if whole else np.linspace(0, span, bins + 1)
-    counts, _ = np.histogram(seen - low, edges)
-    middles = (low + edges[:-1] + width / 2 - seen.mean()) / seen.std()
-    normal = len(seen) * width / seen.std() * np.exp(-(middles**2) / 2) / np.sqrt(2 * np.pi)
-    scores = standardised(seen)
+    counts, _ = np.histogram(observed - low, edges)
+    middles = (low + edges[:-1] + width / 2 - observed.mean()) / observed.std()
+    normal = len(observed) * width / observed.std() * np.exp(-(middles**2) / 2) / np.sqrt(2 * np.pi)
+    scores = standardised(observed)
     squares = scores**2
     skewness, kurtosis = float(np.mean(squares * scores)), float(np.mean(squares**2) - 3)
-    finding = _shape(skewness, kurtosis, float(np.mean(seen == 0)))
+    finding = _shape(skewness, kurtosis, float(np.mean(observed == 0)))
     return Distribution(low + edges, counts, normal, skewness, kurtosis, finding)
 
 

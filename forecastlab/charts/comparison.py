@@ -7,8 +7,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from forecastlab.charts.base import MOST_POINTS, MUTED, line, plain, styled
-from forecastlab.evaluation.metrics import describe
-from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.scoring.metrics import describe
 from forecastlab.models.parsing import title_of
 from forecastlab.series import Floats, Series
 

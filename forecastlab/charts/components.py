@@ -8,7 +8,7 @@ from plotly.subplots import make_subplots
 
 from forecastlab.charts.base import ACTUAL, MUTED, faded, line, plain, styled
 from forecastlab.charts.forecast import context_start
-from forecastlab.evaluation.explanation import Explanation, Shape
+from forecastlab.evaluation.explaining.explanation import Explanation, Shape
 
 _PANEL_PIXELS, _LEAST_PIXELS = 54, 380
 _MOST_BARS = 12

@@ -10,9 +10,10 @@ import plotly.graph_objects as go
 
 from forecastlab.axis import ticks_of
 from forecastlab.charts.base import ALERT, PALETTE, band, line, plain, series_figure, styled
-from forecastlab.evaluation.followup import Followup
-from forecastlab.evaluation.outcome import Outcome, band_columns
-from forecastlab.evaluation.what_if import WhatIf
+from forecastlab.evaluation.core.bands import band_columns
+from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.explaining.what_if import WhatIf
+from forecastlab.evaluation.scoring.followup import Followup
 from forecastlab.series import Floats, Series
 from forecastlab.wording import shortened
 

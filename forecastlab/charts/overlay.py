@@ -16,7 +16,7 @@ from forecastlab.charts.base import (
     series_figure,
 )
 from forecastlab.charts.forecast import add_bands, add_members, context_start
-from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.series import Positions, Series
 
 _MOST_IN_VIEW = 400

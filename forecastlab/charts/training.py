@@ -18,7 +18,7 @@ from forecastlab.charts.base import (
     styled,
     thinned,
 )
-from forecastlab.evaluation.plan import Split
+from forecastlab.evaluation.core.plan import Split
 from forecastlab.series import Series
 
 _FOLDS_SHOWN = 12

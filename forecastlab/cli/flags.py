@@ -7,12 +7,12 @@ from typing import Annotated, Any, get_origin
 import typer
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.plan import Evaluation
+from forecastlab.evaluation.core.plan import Evaluation
 from forecastlab.models.inputs.events import Inputs
 from forecastlab.reading import DataOptions
 from forecastlab.settings import Settings
 
-_SINGULAR = {"levels": "level", "events": "event"}
+_SINGULAR = {"levels": "level", "quantiles": "quantile", "events": "event"}
 _CHOICES_SHOWN = 20
 
 Flag = inspect.Parameter

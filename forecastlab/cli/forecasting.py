@@ -10,7 +10,7 @@ from forecastlab import api
 from forecastlab.cli import flags, output
 from forecastlab.cli.flags import ClusterFlag, WorkersFlag
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.outcome import TrialKind
+from forecastlab.evaluation.core.outcome import TrialKind
 from forecastlab.execution import execute
 from forecastlab.experiment import Experiment
 from forecastlab.export.result import FOLDER_NAMES, Result
@@ -45,7 +45,7 @@ def explore(
     output.say(found.notes)
     if out:
         inputs = [file, options.get("driver_file")]
-        output.Destination(out, inputs).write_folder(found._files())
+        output.Destination(out, inputs).write_folder(found.files())
     print(found)
 
 
@@ -126,5 +126,5 @@ def _executed(
     output.say_about(results)
     if "backtest" in kinds and len(results.series) == 1:
         output.say([str(results.verdict())])
-    output.say(results._cautions(results.series[0]) if "backtest" in kinds else ())
+    output.say(results.backtest_cautions(results.series[0]) if "backtest" in kinds else ())
     return results

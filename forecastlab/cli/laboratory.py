@@ -16,7 +16,7 @@ from forecastlab.cli import flags, output
 from forecastlab.cli.flags import ClusterFlag, WorkersFlag
 from forecastlab.cli.forecasting import File
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.plan import Evaluation
+from forecastlab.evaluation.core.plan import Evaluation
 from forecastlab.experiment import Experiment
 from forecastlab.export.content import REPORT, WORKBOOK
 from forecastlab.export.files import Input
@@ -33,7 +33,7 @@ Out = Annotated[
 Run = Annotated[str, typer.Argument(metavar="ID", help="A run's id, from the list.")]
 Runs = Annotated[list[str], typer.Argument(metavar="ID...", help="Runs' ids, from the list.")]
 _BEST = "best.toml"
-_SPLIT = flags.flags_of(Evaluation, without=["levels", "intervals", "reconcile"])
+_SPLIT = flags.flags_of(Evaluation, without=["levels", "quantiles", "intervals", "reconcile"])
 _RANGE_HELP = (
     "A setting and its values: lags=3,6,12, hidden=4..64/5, or a bare name for its usual ones. "
     "Repeatable."
@@ -151,7 +151,7 @@ def check(
     """Print a run's forecast with what happened, and say how it did."""
     destination = output.Destination(out, [file, *_files_of(run)])
     found = laboratory.history().check(run, file)
-    output.say([*found._checked.notes, *found._checked.findings()])
+    output.say([*found.checked.notes, *found.checked.findings()])
     if out is None:
         output.print_table(found.forecast)
         return

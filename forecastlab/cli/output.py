@@ -10,8 +10,8 @@ import pandas as pd
 from rich.console import Console
 from rich.progress import Progress
 
-from forecastlab.evaluation.outcome import Outcome
-from forecastlab.evaluation.what_if import NO_PROOF_OF_CAUSE, WhatIf
+from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.explaining.what_if import NO_PROOF_OF_CAUSE, WhatIf
 from forecastlab.execution import Watcher, failure_lines
 from forecastlab.export.files import Input, make_folder, protect_inputs, write_files
 from forecastlab.export.result import Result
@@ -65,7 +65,7 @@ def _scenarios(results: Results) -> list[str]:
 
 def say_effects(result: Result) -> None:
     """The effects in words for one series; for many, only where the parts come from."""
-    explanations = result._explanations
+    explanations = result.explanations
     if len(result.series) > 1:
         say(
             dict.fromkeys(
@@ -80,8 +80,7 @@ def say_effects(result: Result) -> None:
 
 
 def _plain(outcome: Outcome) -> list[str]:
-    warned = {advice.text for advice in outcome.advice}
-    return [note for note in outcome.notes if note not in warned]
+    return [note for note in outcome.notes if note.kind != "advice"]
 
 
 def _advice(results: Results) -> list[str]:

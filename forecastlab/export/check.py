@@ -17,7 +17,7 @@ from forecastlab.runtime.store.checking import Checked
 class Check(Result):
     """What `history().check` returns. Its chart, report and workbook show what happened too."""
 
-    _checked: Checked
+    checked: Checked
 
     @classmethod
     def after(cls, record: Record, checked: Checked) -> Self:
@@ -28,22 +28,22 @@ class Check(Result):
             drivers=record.drivers,
             narrowed=record.narrowed,
             leading=checked.followups[0].series.name,
-            _checked=checked,
+            checked=checked,
         )
 
     @cached_property
     def forecast(self) -> pd.DataFrame:
         """The stored forecast, with `actual`, and `error`: the actual value less the forecast."""
-        rows = ((each.outcome, dated(each.series, each.rows)) for each in self._checked.followups)
+        rows = ((each.outcome, dated(each.series, each.rows)) for each in self.checked.followups)
         happened = labelled(rows, ["time", "actual", "error"])
         return self.base_forecast.merge(happened, "left", ["series", "model", "time"])
 
     @cached_property
     def accuracy(self) -> pd.DataFrame:
         """For each series and model: its errors, how often the bands held, and the verdict."""
-        return self._checked.accuracy()
+        return self.checked.accuracy()
 
     @cached_property
     def revisions(self) -> pd.DataFrame:
         """The past values that the newer file gives otherwise."""
-        return self._checked.revisions()
+        return self.checked.revisions()

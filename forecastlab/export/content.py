@@ -12,12 +12,13 @@ from forecastlab._version import __version__
 from forecastlab.analysis.wording import time_names
 from forecastlab.charts.base import colours_for
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.explanation import Explanation
-from forecastlab.evaluation.followup import Followup
-from forecastlab.evaluation.metrics import describe
-from forecastlab.evaluation.outcome import Outcome, TrialKind, band_titles
-from forecastlab.evaluation.outlook import Measure, Outlook, outlook
-from forecastlab.evaluation.what_if import WhatIf, change_in_words
+from forecastlab.evaluation.core.bands import band_titles
+from forecastlab.evaluation.core.outcome import Outcome, TrialKind
+from forecastlab.evaluation.explaining.explanation import Explanation
+from forecastlab.evaluation.explaining.what_if import WhatIf, change_in_words
+from forecastlab.evaluation.planning.outlook import Measure, Outlook, outlook
+from forecastlab.evaluation.scoring.followup import Followup
+from forecastlab.evaluation.scoring.metrics import describe
 from forecastlab.experiment import Experiment
 from forecastlab.models.inputs.scenarios import by_name
 from forecastlab.models.parsing import title_of
@@ -50,13 +51,13 @@ class Content(Results):
     """The file holds more series than were run."""
     leading: str | None = None
     """The series to show first."""
-    _measure: Measure | None = None
+    chosen_measure: Measure | None = None
     """How the pages summed up the forecast, if the user chose."""
-    _colours: Mapping[str, str] | None = None
+    page_colours: Mapping[str, str] | None = None
     """The colours that the models have on the pages."""
-    _workers: Workers | None = None
+    explaining_workers: Workers | None = None
     """Where forecasts are split into components; in this process if there are none."""
-    _checked: Checked | None = None
+    checked: Checked | None = None
     """What became of the forecasts, where a newer file was given."""
 
     @classmethod
@@ -87,24 +88,26 @@ class Content(Results):
         return min(made, key=lambda o: places.get(o.label, len(places)), default=None)
 
     @cached_property
-    def _overview(self) -> Overview:
+    def best_overview(self) -> Overview:
         """By the model that tested best over all the series."""
         made = list(dict.fromkeys(o.label for o in self.outcomes if o.kind == "future" and o.ok))
         if not made:
             raise ForecastLabError("Only a forecast has an overview. Make one with `forecast`.")
         ranking = [label for label in self.ranking() if label in made] if made[1:] else []
-        return Overview(self, (ranking or made)[0], self._measure)
+        return Overview(self, (ranking or made)[0], self.chosen_measure)
 
     def outlook(self, series: Series, outcome: Outcome) -> Outlook:
-        return outlook(series, outcome, self.experiment.evaluation, self._measure)
+        return outlook(
+            series, outcome, self.experiment.evaluation, self.experiment.seed, self.chosen_measure
+        )
 
     def explanation(self, series: Series, outcome: Outcome) -> Explanation:
-        return explanation_of(self.experiment, series, outcome, self._workers)
+        return explanation_of(self.experiment, series, outcome, self.explaining_workers)
 
     def explained(self, series: Series) -> Explanation | str | None:
         """For a document: that of the featured forecast, or why there is none."""
         outcome = self.featured(series)
-        if outcome is None or self._checked:
+        if outcome is None or self.checked:
             return None
         try:
             return self.explanation(series, outcome)
@@ -112,15 +115,15 @@ class Content(Results):
             return str(error)
 
     def what_if(self, series: Series, outcome: Outcome) -> WhatIf:
-        return WhatIf(series, outcome, self._measure)
+        return WhatIf(series, outcome, self.chosen_measure)
 
     def followup(self, outcome: Outcome | None) -> Followup | None:
-        followups = self._checked.followups if self._checked else ()
+        followups = self.checked.followups if self.checked else ()
         return next((each for each in followups if each.outcome is outcome), None)
 
     def colours(self, series: Series) -> dict[str, str]:
         labels = [*self.experiment.lineup(True), self.yardstick(series.name)]
-        return colours_for(labels, self._colours)
+        return colours_for(labels, self.page_colours)
 
     def forecast_table(self, series: Series, outcome: Outcome) -> pd.DataFrame:
         """For people to read, as `ranked_scores` is."""

@@ -17,13 +17,13 @@ from forecastlab.charts.comparison import by_step_figure
 from forecastlab.charts.components import components_figure, shapes_figure
 from forecastlab.charts.forecast import followup_figure, forecast_figure, scenario_figure
 from forecastlab.charts.overlay import overlay_figure
-from forecastlab.evaluation import findings as said
-from forecastlab.evaluation.explanation import Explanation
-from forecastlab.evaluation.followup import Followup
-from forecastlab.evaluation.metrics import describe
-from forecastlab.evaluation.outcome import Outcome, TrialKind
-from forecastlab.evaluation.scores import with_test_score
-from forecastlab.evaluation.what_if import NO_PROOF_OF_CAUSE, WhatIf
+from forecastlab.evaluation.core.outcome import Outcome, TrialKind
+from forecastlab.evaluation.explaining.explanation import Explanation
+from forecastlab.evaluation.explaining.what_if import NO_PROOF_OF_CAUSE, WhatIf
+from forecastlab.evaluation.scoring import findings as said
+from forecastlab.evaluation.scoring.followup import Followup
+from forecastlab.evaluation.scoring.metrics import describe
+from forecastlab.evaluation.scoring.scores import with_test_score
 from forecastlab.export.content import MAIN_METRICS, Content
 from forecastlab.export.images import to_image
 from forecastlab.models.parsing import title_of
@@ -261,13 +261,15 @@ def _comparison(
     content: Content, series: Series, tested: list[Outcome], colours: dict[str, str]
 ) -> dict[str, Any]:
     own = content.with_yardstick(series.name)
-    split = content.experiment._split(series)
+    split = content.experiment.backtest_split(series)
     best = own.ranking()[:_MOST_LINES]
     shown = [outcome for outcome in tested if outcome.label in best]
     by_step = own.metrics_by_step[own.metrics_by_step["model"].isin(best)]
     ahead = counted(split.horizon, series.calendar.unit)
     return {
-        "protocol": " ".join([said.split_finding(series, split), *content._cautions(series)]),
+        "protocol": " ".join(
+            [said.split_finding(series, split), *content.backtest_cautions(series)]
+        ),
         "verdict": str(own.verdict()),
         "scores": _table(content.ranked_scores(series, _score_columns(content))),
         "chart": _picture(overlay_figure(series, shown, colours)),

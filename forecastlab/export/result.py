@@ -15,10 +15,10 @@ from forecastlab.charts.components import components_figure
 from forecastlab.charts.forecast import add_scenarios, followup_figure, forecast_figure
 from forecastlab.charts.overlay import overlay_figure
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.explanation import COMPONENTS, EFFECTS, Explanation
-from forecastlab.evaluation.outcome import Outcome
-from forecastlab.evaluation.totals import Period
-from forecastlab.evaluation.what_if import WhatIf
+from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.explaining.explanation import COMPONENTS, EFFECTS, Explanation
+from forecastlab.evaluation.explaining.what_if import WhatIf
+from forecastlab.evaluation.planning.sums import Period
 from forecastlab.export.content import (
     EXPERIMENT,
     REPORT,
@@ -49,7 +49,7 @@ class Result(Content):
     not make is empty. `notes` says what was guessed and repaired in reading the data.
     """
 
-    _other_input: Input = field(default=None, repr=False)
+    other_input: Input = field(default=None, repr=False)
     """An experiment file or a newer file, which `save` must not overwrite."""
 
     def __repr__(self) -> str:
@@ -61,29 +61,29 @@ class Result(Content):
     @property
     def overview(self) -> pd.DataFrame:
         """A row for each series: its id columns, forecast, change on last year, error and flags."""
-        return self._overview.table
+        return self.best_overview.table
 
     def by_period(self, per: Period | None = None) -> pd.DataFrame:
         """A row for each series, and a column for each step, week, month, quarter or year."""
-        return self._overview.by_period(per)
+        return self.best_overview.by_period(per)
 
     @cached_property
     def components(self) -> pd.DataFrame:
         """The forecast in parts, in the file's units. A time's values add up to its forecast."""
-        return labelled(((e.outcome, e.long()) for e in self._explanations), COMPONENTS)
+        return labelled(((e.outcome, e.long()) for e in self.explanations), COMPONENTS)
 
     @cached_property
     def past_components(self) -> pd.DataFrame:
         """The same for the history, where a time's values add up to the value in the file."""
-        return labelled(((e.outcome, e.long(future=False)) for e in self._explanations), COMPONENTS)
+        return labelled(((e.outcome, e.long(future=False)) for e in self.explanations), COMPONENTS)
 
     @cached_property
     def effects(self) -> pd.DataFrame:
         """What each weekday, holiday and driver does: in words, in units and in percent."""
-        return labelled(((e.outcome, e.effects) for e in self._explanations), EFFECTS)
+        return labelled(((e.outcome, e.effects) for e in self.explanations), EFFECTS)
 
     @cached_property
-    def _explanations(self) -> list[Explanation]:
+    def explanations(self) -> list[Explanation]:
         made = ((each, o) for each in self.series for o in self.of_kind("future", each.name))
         return [self.explanation(series, outcome) for series, outcome in made if outcome.ok]
 
@@ -136,7 +136,7 @@ class Result(Content):
         """
         path = Path(path)
         content = self.to_bytes(path.suffix.lower().removeprefix("."))
-        write_files({path: content}, [self.source, self.drivers, self._other_input])
+        write_files({path: content}, [self.source, self.drivers, self.other_input])
 
     def to_bytes(self, extension: str) -> bytes:
         makers: dict[str, Callable[[], bytes]] = {

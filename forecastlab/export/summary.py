@@ -42,8 +42,8 @@ def summary_of(content: Content) -> Summary:
     subject = f"{len(content.series):,} series" if many else first.name
     title = f"{'Forecast' if content.has('future') else 'Comparison'} of {subject}, by {models}"
     lines, table = [], None
-    if content._checked:
-        return Summary(f"{title}, checked", content._checked.findings(), content.forecast)
+    if content.checked:
+        return Summary(f"{title}, checked", content.checked.findings(), content.forecast)
     if not many and (featured := content.featured(first)):
         lines.append(str(content.outlook(first, featured)))
         lines += content.what_if(first, featured).findings()

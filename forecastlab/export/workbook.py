@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from forecastlab.evaluation.explanation import COMPONENTS, EFFECTS, Explanation
-from forecastlab.evaluation.outcome import Outcome
-from forecastlab.evaluation.what_if import NO_PROOF_OF_CAUSE
+from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.explaining.explanation import COMPONENTS, EFFECTS, Explanation
+from forecastlab.evaluation.explaining.what_if import NO_PROOF_OF_CAUSE
 from forecastlab.export.content import Content, labelled
 from forecastlab.export.tables import A4, add_sheet, new_workbook, write_table
 from forecastlab.export.workbook_chart import forecast_chart
@@ -29,7 +29,7 @@ def to_workbook(content: Content) -> bytes:
     with new_workbook(buffer) as workbook:
         summary = workbook.add_worksheet("Summary")
         if len(content.series) > 1 and any(o.ok and o.kind == "future" for o in content.outcomes):
-            overview = content._overview
+            overview = content.best_overview
             by_period = overview.by_period(overview.usual_period())
             for name, table in {"Overview": overview.table, "By period": by_period}.items():
                 sheet = add_sheet(
@@ -67,7 +67,7 @@ def to_workbook(content: Content) -> bytes:
 def _answers(content: Content, notes: list[str]) -> dict[str, pd.DataFrame]:
     """How it did, what it is made of, and what if. What must be said of them joins `notes`."""
     tables = {}
-    if checked := content._checked:
+    if checked := content.checked:
         tables = {"How it did": checked.accuracy(), "Revisions": checked.revisions()}
     found = [content.explained(each) for each in content.in_order[:_MOST_EXPLAINED]]
     explained = [each for each in found if isinstance(each, Explanation)]

@@ -10,7 +10,8 @@ from forecastlab.analysis.wording import time_names
 from forecastlab.axis import DAY
 from forecastlab.charts.base import ACTUAL, drawable
 from forecastlab.charts.forecast import band_opacity, context_start
-from forecastlab.evaluation.outcome import Outcome, band_columns, band_titles
+from forecastlab.evaluation.core.bands import band_columns, band_titles
+from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.export.tables import FIRST_DATE_CELL, add_sheet, number_format
 from forecastlab.series import Floats, Series
 

@@ -9,14 +9,16 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.models.distribution import Bounds, Forecast, Quantiles
 from forecastlab.models.fitted import Details, Fitted, Repeated, Task, too_short
 from forecastlab.models.inputs.regional_days import regional_note
 from forecastlab.models.pipeline import Pipeline, Preparation
 from forecastlab.series import Series
 from forecastlab.settings import Named, setting
 from forecastlab.transforms import Steps
+from forecastlab.transforms.power import BoxCox, Log
 
-__all__ = ["Details", "Family", "Fitted", "Model", "Task"]
+__all__ = ["Bounds", "Details", "Family", "Fitted", "Forecast", "Model", "Quantiles", "Task"]
 
 Family = Literal[
     "Automatic", "Baselines", "Statistical", "Regression", "Networks", "Pretrained", "Composites"
@@ -31,7 +33,7 @@ class Model(Named):
     fewest_points: ClassVar[int] = 2
     libraries: ClassVar[tuple[str, ...]] = ()
     """Slow imports, made before the clock starts so that training times compare."""
-    _takes_a_guide: ClassVar[bool] = False
+    takes_a_guide: ClassVar[bool] = False
     """As a calendar regression's partner, it is shown the seasons instead of being spared them."""
 
     label: str | None = setting(None, "The name shown in tables and charts.", rare=True)
@@ -65,6 +67,9 @@ class Model(Named):
             inner.details.notes.append(f"Coefficients are for values in units of {unit:g}.")
         if self.adjust_bias and preparation.chain:
             pipeline.learn_bias(prepared, task.horizon)
+            inner.details.median = False
+        elif any(isinstance(step, Log | BoxCox) for step in self.steps or ()):
+            inner.details.median = True
         return pipeline
 
     @abstractmethod
@@ -83,11 +88,11 @@ class Model(Named):
         given = [key for key in unused if getattr(self, key) != fields[key].default]
         return [unused_note(key, unused[key]) for key in given]
 
-    def _defaults_for(self, history: Series, horizon: int) -> dict[str, float]:
+    def defaults_for(self, history: Series, horizon: int) -> dict[str, float]:
         """What settings that were left out come to on a prepared history, if no fit is needed."""
         return {}
 
-    def _first_useful(self, history: Series) -> int:
+    def first_useful_point(self, history: Series) -> int:
         """Where the model starts to learn, so that its validation span can be cut to suit."""
         return 0
 
@@ -111,12 +116,12 @@ class Model(Named):
     def _came_out_costly(self, fitted: Fitted) -> bool:
         return self.is_costly()
 
-    def _takes_related(self) -> bool:
-        return any(part._takes_related() for part in self.parts())
+    def takes_related_series(self) -> bool:
+        return any(part.takes_related_series() for part in self.parts())
 
-    def _sources(self) -> list[str]:
+    def weight_sources(self) -> list[str]:
         """Where the pretrained weights that it needs come from."""
-        return [source for part in self.parts() for source in part._sources()]
+        return [source for part in self.parts() for source in part.weight_sources()]
 
     def pools(self, series_count: int) -> bool:
         """Whether the model learns across this many series."""
@@ -128,12 +133,12 @@ class Model(Named):
         for history, task in zip(histories, tasks, strict=True):
             try:
                 preparation = Preparation.of(self.steps, history)
-                seen, own = preparation.apply(history), preparation.task(task)
+                own_history, own_task = preparation.apply(history), preparation.task(task)
             except ForecastLabError as error:
                 reason = str(error)
                 continue  # Its own fit reports the reason.
-            prepared.append(seen)
-            prepared_tasks.append(own)
+            prepared.append(own_history)
+            prepared_tasks.append(own_task)
         if not prepared:
             raise ForecastLabError(f"None of the series could be prepared. {reason}")
         return self._learn_across(prepared, prepared_tasks)

@@ -8,13 +8,15 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.faults import explain
+from forecastlab.faults import OutOfMemory, explain, is_out_of_memory
 from forecastlab.models.base import Details, Family, Fitted, Model, Task
 from forecastlab.models.components import Components, mixed
 from forecastlab.models.derived import components_of, derived_components
-from forecastlab.models.ensembles import trimmed_mean, trimmed_weights
-from forecastlab.models.fitted import Composed, Restore, propagate
+from forecastlab.models.distribution import Forecast, Restore, mix
+from forecastlab.models.ensembles import trimmed_weights
+from forecastlab.models.fitted import Composed, propagate
 from forecastlab.models.learners.networks import Mlp
+from forecastlab.models.notes import FitNote
 from forecastlab.models.parsing import AnyModel, Models
 from forecastlab.models.statistical.arima.model import Arima
 from forecastlab.models.statistical.ces import Ces
@@ -41,6 +43,7 @@ class Combined(Composed):
         self.flatters_training = any(part.flatters_training for part in parts.values())
         self.details = Details(blended([p.details.summary for p in parts.values()], how), notes)
         self.details.doubts_last = any(part.details.doubts_last for part in parts.values())
+        self.details.median = all(part.details.median for part in parts.values())
         kept = {"mean": len(parts), "trimmed": 2, "median": 1}[how]
         self.cut = max((len(parts) - kept) // 2, 0)
         for part, weight in zip(parts.values(), self.weights, strict=True):
@@ -50,11 +53,13 @@ class Combined(Composed):
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats:
         return np.stack([part.forecast(series, origins, horizon) for part in self.parts.values()])
 
-    def _restored(
+    def predict_restored(
         self, series: Series, origins: Positions, horizon: int, restore: Restore
-    ) -> Floats:
-        members = [p._restored(series, origins, horizon, restore) for p in self.parts.values()]
-        return trimmed_mean(np.stack(members), np.array(self.weights), self.cut)
+    ) -> Forecast:
+        members = [
+            part.predict_restored(series, origins, horizon, restore) for part in self.parts.values()
+        ]
+        return mix(members, self.weights, self.cut)
 
     def components(self, series: Series, horizon: int) -> Components:
         """Each member's, weighted by how much of the forecast it supplies."""
@@ -85,7 +90,8 @@ def fit_each(
 ) -> tuple[dict[int, Fitted], list[str]]:
     """The fits that worked, by position, and a note for each model that was left out."""
     earlier: dict[int, Fitted] = getattr(task.earlier, "parts", {})
-    parts, notes = {}, []
+    parts = {}
+    notes: list[str] = []
     for index, model in enumerate(models):
         own = replace(_part_of(task, index, len(models)), earlier=earlier.get(index))
         own.report(0, None)
@@ -95,9 +101,11 @@ def fit_each(
                 raise ForecastLabError("Its forecast is not a finite number.")
             parts[index] = part
         except Exception as error:  # The others can carry on without it.
-            notes.append(f"{model.title} was left out. {explain(error)}")
+            told = f"{model.title} was left out. {explain(error)}"
+            notes.append(FitNote(told, lacked_memory=is_out_of_memory(error)))
     if not parts:
-        raise ForecastLabError(f"None of the models could be trained. {notes[0]}")
+        kind = OutOfMemory if FitNote.of(notes[0]).lacked_memory else ForecastLabError
+        raise kind(f"None of the models could be trained. {notes[0]}")
     return parts, notes
 
 
@@ -130,7 +138,11 @@ class Combination(Model):
         if not self.of:
             raise ForecastLabError("The combination is empty. Choose at least one model for it.")
         parts, notes = fit_each(self.of, history, task)
-        notes += [f"{self.of[i].title}: {n}" for i, fit in parts.items() for n in fit.details.notes]
+        notes += [
+            FitNote.of(note).led_by(f"{self.of[place].title}: ")
+            for place, fit in parts.items()
+            for note in fit.details.notes
+        ]
         if len(self.weights) > len(self.of):
             notes.append("The setting 'weights' has more numbers than there are models.")
         return Combined(parts, self.average, notes, self.weights)
@@ -166,17 +178,19 @@ class _FittedHybrid(Composed):
             doubts_last=base.details.doubts_last,
         )
 
-    def _restored(
+    def predict_restored(
         self, series: Series, origins: Positions, horizon: int, restore: Restore
-    ) -> Floats:
-        base, impulse = self.base.forecast(series, origins, horizon), self.base.impulse(horizon)
+    ) -> Forecast:
+        base, impulse = self.base.predict(series, origins, horizon), self.base.impulse(horizon)
 
         def corrected(errors: Floats) -> Floats:
             # An error at one step moves the base model's later steps, as a real surprise would.
-            return restore(base + (errors if impulse is None else propagate(errors, impulse)))
+            return base.point + (errors if impulse is None else propagate(errors, impulse))
 
-        shifted = origins - self.base.first_origin - 1
-        return self.learner._restored(_residuals(self.base, series), shifted, horizon, corrected)
+        residuals, shifted = _residuals(self.base, series), origins - self.base.first_origin - 1
+        through = restore.after(corrected, pointwise=False)
+        found = self.learner.predict_restored(residuals, shifted, horizon, through)
+        return found.within(base.map(restore).bounds) if base.bounds else found
 
 
 class Hybrid(Model):

@@ -19,16 +19,17 @@ def average(members: Floats, how: Average) -> Floats:
 
 def trimmed_mean(members: Floats, weights: Floats, cut: int) -> Floats:
     """The weighted mean, without the weight of `cut` average members at either extreme."""
-    if not cut:
-        return np.average(members, axis=0, weights=weights)
     kept = trimmed_weights(members, weights, cut)
-    return np.where(kept > 0, members * kept, 0).sum(axis=0)
+    return (np.where(kept > 0, members, 0) * kept).sum(axis=0)
 
 
 def trimmed_weights(members: Floats, weights: Floats, cut: int) -> Floats:
-    """Each member's share in that mean, at each step."""
+    """Each member's share in that mean, at each step. A weight may vary by step too."""
+    weights = np.broadcast_to(weights.T, members.T.shape).T
+    if not cut:
+        return weights / weights.sum(axis=0)
     order = np.argsort(members, axis=0)
-    shares = (weights / weights.mean())[order]
+    shares = np.take_along_axis(weights / weights.mean(axis=0), order, axis=0)
     upto = np.cumsum(shares, axis=0)
     kept = np.minimum(upto, len(members) - cut) - np.maximum(upto - shares, cut)
     by_member = np.take_along_axis(kept.clip(0), np.argsort(order, axis=0), axis=0)

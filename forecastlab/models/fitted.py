@@ -1,21 +1,31 @@
 """What a fit is given, and what a trained model can do."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
-from typing import Any
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.models.capabilities import Capabilities
 from forecastlab.models.components import LEVEL, Components, season_of
-from forecastlab.series import Floats, Mask, Positions, Series
+from forecastlab.models.distribution import (
+    Bounds,
+    Distribution,
+    Forecast,
+    Quantiles,
+    Restore,
+    Simulated,
+    Transform,
+)
+from forecastlab.series import Floats, Positions, Series
 
 Curves = dict[str, list[float]]
 Report = Callable[[float, Curves | None], None]
-Restore = Callable[[Floats], Floats]
-"""Takes `[origins, horizon]` forecasts back through the steps that lie outside a model."""
+_MEDIAN = np.array([0.5])
 
 
 def unreported(done: float, curves: Curves | None) -> None:
@@ -35,7 +45,7 @@ class Task:
     global_fit: Any = None
     """What `Model.learn_across` learnt from all the series."""
     own_intervals: bool = False
-    """Whether `Fitted.simulate` will be called: some models train more for it."""
+    """Whether the model's own distribution will be used: some models train more for it."""
     report: Report = unreported
     related: tuple[Series, ...] = ()
     """Other series of the file, whole: as with its own, nothing after an origin may be used."""
@@ -44,16 +54,6 @@ class Task:
     def pool(self) -> Any:
         """`global_fit`, under the name that earlier models know it by."""
         return self.global_fit
-
-
-@dataclass(frozen=True)
-class Bounds:
-    """What a model knows of the future for certain; each edge is `[origins, horizon]`."""
-
-    low: Floats
-    high: Floats
-    rising: bool = False
-    """No step lies below the one before."""
 
 
 @dataclass(frozen=True)
@@ -84,6 +84,8 @@ class Details:
     blend: list[Member] = field(default_factory=list)
     slip: Any = None
     """The time of an earlier value that was set aside as mistyped."""
+    median: bool = False
+    """Whether its point forecast is the median, and not the mean."""
 
     def weighted(self, share: float, blend: str = "mean") -> list[Member]:
         """Its members, as they count in a blend that gives it this share."""
@@ -94,26 +96,7 @@ class Details:
         ]
 
 
-@dataclass(frozen=True)
-class Shuffled:
-    """One-step forecasts made with one input, or one group of inputs, shuffled."""
-
-    name: str
-    grouped: bool
-    forecast: Floats
-
-
-@dataclass(frozen=True)
-class OutOfBag:
-    """Members' forecasts `[members, origins, horizon]` from windows of the history."""
-
-    origins: Positions
-    members: Floats
-    unseen: Mask
-    """`[members, origins]`: whether the window was left out of the member's bag."""
-
-
-class Fitted(ABC):
+class Fitted(Capabilities):
     """A trained model.
 
     Each method takes a series that starts where the history started, and `origins`: positions of
@@ -129,91 +112,73 @@ class Fitted(ABC):
     """Set from `Model.is_costly`."""
     sigma: float = 0.0
 
-    @abstractmethod
-    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
-        """Point forecasts, `[origins, horizon]`."""
+    def predict(self, series: Series, origins: Positions, horizon: int) -> Forecast:
+        """By default from `forecast`, with whichever of the methods below the model has."""
+        point = self.forecast(series, origins, horizon)
+        distribution: Distribution | None = None
+        if self.quantiles(series, origins, horizon, _MEDIAN) is not None:
+            distribution = Quantiles(
+                cast(Transform, partial(self.quantiles, series, origins, horizon))
+            )
+        elif self.simulate(series, origins[:1], np.zeros((1, horizon))) is not None:
+            paths = cast(Transform, partial(self.simulate, series, origins))
+            distribution = Simulated(lambda noise: paths(noise).swapaxes(0, 1), horizon)
+        elif (impulse := self.impulse(horizon)) is not None:
+            distribution = linear_errors(point, self.sigma, impulse)
+        return Forecast(point, distribution, self.bounds(series, origins, horizon))
 
-    def _restored(
+    def predict_restored(
         self, series: Series, origins: Positions, horizon: int, restore: Restore
-    ) -> Floats:
-        """Point forecasts in the caller's units. An ensemble restores each member, then combines.
+    ) -> Forecast:
+        """In the caller's units. An ensemble restores each member, then combines.
 
         The median of members' differences, added up, would follow no member's path.
         """
-        return restore(self.forecast(series, origins, horizon))
-
-    def impulse(self, horizon: int) -> Floats | None:
-        """How much of a surprise remains 0, 1, ... steps later, if the model is linear."""
-        return None
-
-    def simulate(self, series: Series, origins: Positions, noise: Floats) -> Floats | None:
-        """Futures `[origins, paths, horizon]` from standard normal `noise` `[paths, horizon]`."""
-        horizon = noise.shape[1]
-        impulse = self.impulse(horizon)
-        if impulse is None:
-            return None
-        centre = self.forecast(series, origins, horizon)
-        return centre[:, None, :] + self.sigma * propagate(noise, impulse)
+        return self.predict(series, origins, horizon).map(restore)
 
     def quantiles(
         self, series: Series, origins: Positions, horizon: int, shares: Floats
     ) -> Floats | None:
-        """`[shares, origins, horizon]`, if the model has its own. They shape its bands."""
+        """`[shares, origins, horizon]`, if the model has its own."""
+        return None
+
+    def simulate(self, series: Series, origins: Positions, noise: Floats) -> Floats | None:
+        """Futures `[origins, paths, horizon]` from standard normal `noise` `[paths, horizon]`."""
+        return None
+
+    def impulse(self, horizon: int) -> Floats | None:
+        """How much of a surprise of size `sigma` remains 0, 1, ... steps later, if it is linear."""
         return None
 
     def bounds(self, series: Series, origins: Positions, horizon: int) -> Bounds | None:
-        """Limits that the bands must keep too, such as zero on a closed day."""
         return None
-
-    def components(self, series: Series, horizon: int) -> Components | None:
-        """The history and its forecast in parts, if the model has such parts."""
-        return None
-
-    def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
-        """Each member's forecasts, `[members, origins, horizon]`, for an ensemble."""
-        return None
-
-    def out_of_bag(self, history: Series) -> OutOfBag | None:
-        """One step ahead, for a bagged ensemble."""
-        return None
-
-    def replay(self, series: Series, origins: Positions, horizon: int) -> dict[int, Floats]:
-        """A network's forecasts as they stood at earlier epochs."""
-        return {}
-
-    def _replay_restored(
-        self, series: Series, origins: Positions, horizon: int, restore: Restore
-    ) -> dict[int, Floats]:
-        return {e: restore(rows) for e, rows in self.replay(series, origins, horizon).items()}
-
-    def shuffled(
-        self, series: Series, origins: Positions, rng: np.random.Generator
-    ) -> Iterator[Shuffled]:
-        """Forecasts with each input shuffled in turn; by default the inputs are the drivers."""
-        for kind in ("drivers", "known"):
-            columns = getattr(series, kind)
-            for name, column in columns.items():
-                mixed: dict[str, Any] = {kind: {**columns, name: rng.permutation(column)}}
-                forecast = self.forecast(replace(series, **mixed), origins, 1)
-                yield Shuffled(name, False, forecast)
-                yield Shuffled(name, True, forecast)
 
 
 class Composed(Fitted):
-    """A trained model whose forecast is made from those of others."""
+    """A trained model whose forecast is made from those of others. It writes `predict_restored`."""
 
     @abstractmethod
-    def _restored(
+    def predict_restored(
         self, series: Series, origins: Positions, horizon: int, restore: Restore
-    ) -> Floats: ...
+    ) -> Forecast: ...
+
+    def predict(self, series: Series, origins: Positions, horizon: int) -> Forecast:
+        return self.predict_restored(series, origins, horizon, Restore())
 
     def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
-        return self._restored(series, origins, horizon, np.asarray)
+        return self.predict(series, origins, horizon).point
+
+    def quantiles(
+        self, series: Series, origins: Positions, horizon: int, shares: Floats
+    ) -> Floats | None:
+        found = self.predict(series, origins, horizon)
+        learnt = found.distribution and not found.distribution.assumes_normal_errors
+        return found.quantile(shares) if learnt else None
 
     def replay(self, series: Series, origins: Positions, horizon: int) -> dict[int, Floats]:
-        return self._replay_restored(series, origins, horizon, np.asarray)
+        return self.replay_restored(series, origins, horizon, Restore())
 
-    def _replay_restored(
+    def replay_restored(
         self, series: Series, origins: Positions, horizon: int, restore: Restore
     ) -> dict[int, Floats]:
         return {}
@@ -233,6 +198,10 @@ def propagate(surprises: Floats, impulse: Floats) -> Floats:
     """The running effect of each row of surprises, under an impulse response."""
     steps = np.arange(len(impulse))
     return surprises @ np.triu(impulse[steps[None, :] - steps[:, None]])
+
+
+def linear_errors(point: Floats, sigma: float, impulse: Floats) -> Simulated:
+    return Simulated(lambda noise: point + sigma * propagate(noise, impulse)[:, None], len(impulse))
 
 
 def last_cycle(origins: Positions, horizon: int, season: int) -> Positions:

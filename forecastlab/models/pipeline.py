@@ -6,18 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forecastlab.analysis.seasons import main_season, seasons_of
+from forecastlab.models.capabilities import OutOfBag, Shuffled
 from forecastlab.models.components import Components, restated
 from forecastlab.models.derived import components_of, derived_components
-from forecastlab.models.fitted import (
-    Bounds,
-    Composed,
-    Fitted,
-    OutOfBag,
-    Restore,
-    Shuffled,
-    Task,
-    too_short,
-)
+from forecastlab.models.distribution import Forecast, Restore
+from forecastlab.models.fitted import Composed, Fitted, Task, too_short
 from forecastlab.models.inputs.regional_days import kept_regional_days, with_regional_days
 from forecastlab.series import Floats, Positions, RegionalDay, Series
 from forecastlab.transforms import Chain, Step, fit_steps
@@ -85,16 +78,11 @@ class Pipeline(Composed):
         self._error_paths: Floats | None = None
         self._latest: tuple[Series, Series] | None = None
 
-    def _seen(self, series: Series, origins: Positions) -> tuple[Series, Positions]:
+    def _prepared(self, series: Series, origins: Positions) -> tuple[Series, Positions]:
         latest = self._latest
         if latest is None or latest[0] is not series:
             latest = self._latest = series, self.preparation.apply(series)
         return latest[1], origins - self.preparation.warmup
-
-    def _invert_paths(self, paths: Floats, series: Series, origins: Positions) -> Floats:
-        rows = paths.reshape(-1, paths.shape[-1])
-        inverted = self.preparation.invert(rows, series, np.repeat(origins, paths.shape[1]))
-        return inverted.reshape(paths.shape)
 
     def learn_bias(self, prepared: Series, horizon: int) -> None:
         """Keep training errors, to average over when inverting (Duan's smearing)."""
@@ -108,45 +96,26 @@ class Pipeline(Composed):
         self._error_paths = errors - errors.mean(axis=0)
 
     def _through(self, series: Series, origins: Positions, outer: Restore) -> Restore:
-        def restore(forecasts: Floats) -> Floats:
-            if self._error_paths is None:
-                return outer(self.preparation.invert(forecasts, series, origins))
-            paths = forecasts[:, None, :] + self._error_paths[:, : forecasts.shape[1]]
-            return outer(self._invert_paths(paths, series, origins).mean(axis=1))
+        def invert(values: Floats) -> Floats:
+            rows = values.reshape(-1, values.shape[-1])
+            each_origin = np.resize(origins, len(rows)) if values.ndim > 2 else origins
+            return self.preparation.invert(rows, series, each_origin).reshape(values.shape)
 
-        return restore
+        def invert_to_mean(point: Floats) -> Floats:
+            assert self._error_paths is not None
+            return invert(point + self._error_paths[:, None, : point.shape[1]]).mean(axis=0)
 
-    def _restored(
+        point = None if self._error_paths is None else invert_to_mean
+        return outer.after(invert, point, self.preparation.pointwise)
+
+    def predict_restored(
         self, series: Series, origins: Positions, horizon: int, restore: Restore
-    ) -> Floats:
+    ) -> Forecast:
         through = self._through(series, origins, restore)
-        return self.inner._restored(*self._seen(series, origins), horizon, through)
+        return self.inner.predict_restored(*self._prepared(series, origins), horizon, through)
 
     def impulse(self, horizon: int) -> Floats | None:
         return None if self.preparation.chain else self.inner.impulse(horizon)
-
-    def simulate(self, series: Series, origins: Positions, noise: Floats) -> Floats | None:
-        paths = self.inner.simulate(*self._seen(series, origins), noise)
-        return None if paths is None else self._invert_paths(paths, series, origins)
-
-    def quantiles(
-        self, series: Series, origins: Positions, horizon: int, shares: Floats
-    ) -> Floats | None:
-        if not self.preparation.pointwise:  # Quantiles of differences do not add up.
-            return None
-        found = self.inner.quantiles(*self._seen(series, origins), horizon, shares)
-        if found is None:
-            return None
-        return np.stack([self.preparation.invert(rows, series, origins) for rows in found])
-
-    def bounds(self, series: Series, origins: Positions, horizon: int) -> Bounds | None:
-        if self.preparation.chain:
-            return None
-        found, unit = (
-            self.inner.bounds(*self._seen(series, origins), horizon),
-            self.preparation.unit,
-        )
-        return found and replace(found, low=found.low * unit, high=found.high * unit)
 
     def components(self, series: Series, horizon: int) -> Components:
         preparation = self.preparation
@@ -161,8 +130,8 @@ class Pipeline(Composed):
         return replace(found, parts=restated(found.parts, invert))
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
-        members = self.inner.members(*self._seen(series, origins), horizon)
-        restore = self._through(series, origins, np.asarray)
+        members = self.inner.members(*self._prepared(series, origins), horizon)
+        restore = self._through(series, origins, Restore()).point
         return None if members is None else np.stack([restore(each) for each in members])
 
     def out_of_bag(self, history: Series) -> OutOfBag | None:
@@ -170,17 +139,17 @@ class Pipeline(Composed):
         if found is None:
             return None
         origins = found.origins + self.preparation.warmup
-        restore = self._through(history, origins, np.asarray)
+        restore = self._through(history, origins, Restore()).point
         return OutOfBag(origins, np.stack([restore(each) for each in found.members]), found.unseen)
 
-    def _replay_restored(
+    def replay_restored(
         self, series: Series, origins: Positions, horizon: int, restore: Restore
     ) -> dict[int, Floats]:
         through = self._through(series, origins, restore)
-        return self.inner._replay_restored(*self._seen(series, origins), horizon, through)
+        return self.inner.replay_restored(*self._prepared(series, origins), horizon, through)
 
     def shuffled(
         self, series: Series, origins: Positions, rng: np.random.Generator
     ) -> Iterator[Shuffled]:
-        for each in self.inner.shuffled(*self._seen(series, origins), rng):
+        for each in self.inner.shuffled(*self._prepared(series, origins), rng):
             yield replace(each, forecast=self.preparation.invert(each.forecast, series, origins))

@@ -3,7 +3,7 @@
 from forecastlab.models.auto.model import Auto
 from forecastlab.models.base import Model
 from forecastlab.models.baselines import Drift, Mean, Naive, SeasonalNaive
-from forecastlab.models.calendar.model import Calendar
+from forecastlab.models.calendar.model import CalendarModel
 from forecastlab.models.composite import Combination, Hybrid
 from forecastlab.models.learners.networks import Gru, Lstm, Mlp, Rnn, Seq2Seq
 from forecastlab.models.learners.regression import Boosting, KernelRidge, Linear, Rbf, Svr
@@ -22,7 +22,7 @@ __all__ = ["MODELS", "parse_model"]
 _ALL: tuple[type[Model], ...] = (
     Auto,
     *(Naive, SeasonalNaive, Drift, Mean),
-    *(Calendar, Ets, Arima, Theta, Ces, Mstl, Ses, Holt, Croston, Markov),
+    *(CalendarModel, Ets, Arima, Theta, Ces, Mstl, Ses, Holt, Croston, Markov),
     *(Linear, Svr, KernelRidge, Boosting, Rbf),
     *(Mlp, Rnn, Lstm, Gru, Seq2Seq),
     Pretrained,

@@ -13,8 +13,8 @@ from pathlib import Path
 
 import pyarrow
 
-from forecastlab.evaluation.outcome import Outcome
-from forecastlab.evaluation.trial import USUAL_LEVELS, Trial
+from forecastlab.evaluation.backtest.trial import Trial
+from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.models.pretrained.model import revisions_of
 from forecastlab.runtime.versions import library_versions
 
@@ -37,8 +37,8 @@ def trial_keys(trials: Sequence[Trial]) -> list[str]:
         text, pools = settings[shared]
         extras = (everything if pools else "", trial.explained, bool(trial.reconcile))
         facts = f"{text} {trial.series.digest} {extras}"
-        if trial.related or trial.sparing:
-            facts += f" {trial.sparing} {[each.digest for each in trial.related]}"
+        if trial.related or trial.few_origins:
+            facts += f" {trial.few_origins} {[each.digest for each in trial.related]}"
         keys.append(hashlib.sha256(facts.encode()).hexdigest())
     return keys
 
@@ -46,7 +46,7 @@ def trial_keys(trials: Sequence[Trial]) -> list[str]:
 def _settings(trial: Trial) -> str:
     plan = trial.plan.changed()
     if trial.kind == "future":
-        plan["levels"] = sorted({*USUAL_LEVELS, *trial.plan.levels})
+        plan |= {"levels": trial.plan.grid.levels, "quantiles": ()}
     settings: list[object] = [trial.model.changed(), plan, trial.inputs.changed(), trial.seed]
     settings += revisions_of(trial.model)
     return json.dumps([library_versions(), trial.kind, *settings], sort_keys=True)

@@ -5,8 +5,8 @@ from functools import partial
 from weakref import WeakKeyDictionary
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.explanation import Explanation
-from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.explaining.explanation import Explanation
 from forecastlab.experiment import Experiment
 from forecastlab.runtime.workers import Workers
 from forecastlab.series import Series

@@ -6,31 +6,31 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
 
-from forecastlab.evaluation.arrays import Tables
-from forecastlab.evaluation.batches import run_batch
-from forecastlab.evaluation.global_fits import GlobalFits
-from forecastlab.evaluation.global_training import train_globally
-from forecastlab.evaluation.outcome import Outcome
-from forecastlab.evaluation.reconciliation import reconciled
-from forecastlab.evaluation.trial import Trial
-from forecastlab.faults import explain
+from forecastlab.evaluation.backtest.batches import run_batch
+from forecastlab.evaluation.backtest.global_fits import GlobalFits
+from forecastlab.evaluation.backtest.global_training import train_globally
+from forecastlab.evaluation.backtest.trial import Trial
+from forecastlab.evaluation.core.arrays import Tables
+from forecastlab.evaluation.core.outcome import Outcome, Status
+from forecastlab.evaluation.hierarchy.reconciliation import reconciled
+from forecastlab.faults import explain, is_out_of_memory
 from forecastlab.models.auto.model import Auto
 from forecastlab.models.fitted import Curves, Report, unreported
 from forecastlab.models.learners.networks import Mlp
 from forecastlab.models.learners.regression import Linear
+from forecastlab.models.notes import FitNote
 from forecastlab.models.pretrained.model import obstacle_to
 from forecastlab.runtime.cache import Cache, Checkpoints, training_keys, trial_keys
 from forecastlab.runtime.slots import EngineLost, worker_died
 from forecastlab.runtime.workers import Ticket, Workers
 from forecastlab.threads import one_thread
 
-CANCELLED = "It was cancelled before it finished."
+_CANCELLED = "It was cancelled before it finished."
 _WORKER_LOST = (
     "Its worker process ended unexpectedly, perhaps for lack of memory. Train it again, or make "
     "the model smaller."
 )
 _SHUT_DOWN = "The workers were shut down."
-_TRAINED_ALONE = "It was not trained across the series. "
 _MOST_IN_A_BATCH, _POINTS_IN_A_BATCH, _TASKS_PER_WORKER = 200, 50_000, 8
 _WORTH_KEEPING = 0.01
 """A fit of fewer seconds is done again sooner than it is written to a checkpoint and read."""
@@ -147,7 +147,7 @@ class Job:
         state: Any = "running" if live or ended else "waiting"
         if len(ended) == len(indices):
             state = "done" if any(outcome.ok for outcome in ended) else "failed"
-            state = "cancelled" if any(o.failure == CANCELLED for o in ended) else state
+            state = "cancelled" if any(o.status == "cancelled" for o in ended) else state
         done = (len(ended) + sum(part for part, _ in live)) / len(indices)
         return ModelProgress(label, state, min(done, 1.0), live[0][1] if live else None)
 
@@ -162,7 +162,7 @@ class Job:
                 self._record(index, replace(known, label=trial.label))
             elif (earlier := self._trained(index)) and earlier.trained:
                 self.reused += 1
-                note = next((n for n in earlier.notes if n.startswith(_TRAINED_ALONE)), None)
+                note = next(iter(earlier.notes_of("trained_alone")), None)
                 self._submit([index], partial(self._ran, index, note), trial.rerun, earlier.trained)
             else:
                 due.setdefault((trial.label, trial.kind), []).append(index)
@@ -191,7 +191,7 @@ class Job:
         self,
         indices: list[int],
         global_fits: GlobalFits | None = None,
-        note: str | None = None,
+        note: FitNote | None = None,
         retry: bool = True,
     ) -> None:
         def ran(outcomes: list[Outcome]) -> None:
@@ -233,9 +233,10 @@ class Job:
                 then(ticket.result())
             elif isinstance(error, EngineLost):
                 self._interrupt(str(error))
-                self._fail(indices, CANCELLED)
+                self._fail(indices, _CANCELLED, "cancelled")
             elif not worker_died(error):
-                self._fail(indices, explain(error, "Train it again, or try another model."))
+                status: Status = "out_of_memory" if is_out_of_memory(error) else "failed"
+                self._fail(indices, explain(error, "Train it again, or try another model."), status)
             elif retry and again:
                 again()
             elif retry:
@@ -250,21 +251,27 @@ class Job:
         if ticket:
             ticket.add_done_callback(ended)  # type: ignore[arg-type]
         else:
-            self._fail(indices, CANCELLED)
+            self._fail(indices, _CANCELLED, "cancelled")
 
-    def _pooled(self, indices: list[int], learnt: tuple[GlobalFits, list[str]] | str) -> None:
+    def _pooled(self, indices: list[int], learnt: tuple[GlobalFits, list[str]] | FitNote) -> None:
         global_fits, served = (
             (None, set()) if isinstance(learnt, str) else (learnt[0], set(learnt[1]))
         )
-        reason = learnt if isinstance(learnt, str) else "It is cut earlier than the others."
+        reason = (
+            learnt if isinstance(learnt, str) else FitNote("It is cut earlier than the others.")
+        )
         shared = [index for index in indices if self.trials[index].series.name in served]
         alone = sorted({*indices} - {*shared})
         for batch in self._batches(shared):
             self._submit_batch(batch, global_fits)
+        told = f"It was not trained across the series. {reason}"
+        note = FitNote(told, "trained_alone", reason.lacked_memory)
         for batch in self._batches(alone):
-            self._submit_batch(batch, note=_TRAINED_ALONE + reason)
+            self._submit_batch(batch, note=note)
 
-    def _ran(self, index: int, note: str | None, outcome: Outcome, checkpoint: bool = True) -> None:
+    def _ran(
+        self, index: int, note: FitNote | None, outcome: Outcome, checkpoint: bool = True
+    ) -> None:
         if note:
             outcome.notes.append(note)
         if not outcome.lacked_memory:
@@ -275,9 +282,9 @@ class Job:
                 self._checkpoints.put(self.keys[index], outcome)
         self._record(index, outcome)
 
-    def _fail(self, indices: list[int], reason: str) -> None:
+    def _fail(self, indices: list[int], reason: str, status: Status = "failed") -> None:
         for index in indices:
-            self._record(index, self.trials[index].failed(reason))
+            self._record(index, self.trials[index].failed(reason, status))
 
     def _record(self, index: int, outcome: Outcome) -> None:
         self.outcomes[index] = outcome
@@ -289,7 +296,9 @@ class Job:
                 self.outcomes = [*reconciled(self.trials, self.done())]
         except Exception as error:  # The fits are kept, and say that they do not add up.
             note = f"It could not be reconciled, so the totals do not add up. {explain(error)}"
-            self.outcomes = [replace(each, notes=[*each.notes, note]) for each in self.done()]
+            self.outcomes = [
+                replace(each, notes=[*each.notes, FitNote(note)]) for each in self.done()
+            ]
 
     def _count_one(self) -> None:
         with self._lock:
@@ -297,7 +306,7 @@ class Job:
             if self._left:
                 return
         try:
-            whole = not any(outcome.failure == CANCELLED for outcome in self.done())
+            whole = not any(outcome.status == "cancelled" for outcome in self.done())
             if whole and any(trial.reconcile for trial in self.trials):
                 self._reconcile()
             self.complete = True

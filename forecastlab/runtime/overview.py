@@ -10,10 +10,10 @@ import pandas as pd
 
 from forecastlab.analysis.wording import time_names
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.outcome import MEMBERS_CHANGED, Outcome
-from forecastlab.evaluation.outlook import Measure, measure_of, summed_up
-from forecastlab.evaluation.scores import common_columns
-from forecastlab.evaluation.totals import Period, period_keys, periods_for
+from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.planning.outlook import Measure, measure_of, summed_up
+from forecastlab.evaluation.planning.sums import Period, period_keys, periods_for
+from forecastlab.evaluation.scoring.scores import common_columns
 from forecastlab.runtime.results import Results
 from forecastlab.series import Floats, Series
 from forecastlab.wording import signed
@@ -89,7 +89,7 @@ class Overview:
             if test and test[1].min() >= 0 and test[1].any():
                 row[ERROR] = round(100 * np.abs(test[0]).mean() / test[1].mean(), 1)
             if test:
-                yardstick = self.results._yardstick(series)
+                yardstick = self.results.yardstick_of(series)
                 if np.sqrt(np.mean(test[0] ** 2)) > (1 + _ROUNDING) * yardstick.test_rmse:
                     beaten_by = "seasonal naive" if yardstick.seasonal else "naive"
             rows.append(row | {FLAG: "; ".join(_flags(series, made.get(series.name), beaten_by))})
@@ -181,8 +181,8 @@ def _flags(series: Series, outcome: Outcome | None, beaten_by: str) -> Sequence[
     if outcome is None or not outcome.ok:
         return ["Failed"]
     flags = list(dict.fromkeys(_ADVICE[advice.setting] for advice in outcome.advice))
-    flags += ["Failed: naive stands in"] if outcome.reason else []
-    flags += ["Its series changed"] if MEMBERS_CHANGED in outcome.notes else []
+    flags += ["Failed: naive stands in"] if outcome.status == "stand_in" else []
+    flags += ["Its series changed"] if outcome.notes_of("members_changed") else []
     late = series.place.before > _LATE * len(series) and not series.place.members
     flags += ["Started late"] if late else []
     return flags + ([f"Worse than {beaten_by}"] if beaten_by else [])

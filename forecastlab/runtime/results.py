@@ -9,14 +9,19 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation import findings, scores, significance, totals
-from forecastlab.evaluation.outcome import Outcome, TrialKind, band_columns
-from forecastlab.evaluation.plan import backtest_split
-from forecastlab.evaluation.yardstick import Yardstick, choose_yardstick
+from forecastlab.evaluation.core.arrays import Columns
+from forecastlab.evaluation.core.bands import column_of, quantile_name
+from forecastlab.evaluation.core.outcome import Outcome, TrialKind
+from forecastlab.evaluation.core.plan import backtest_split
+from forecastlab.evaluation.planning import sums
+from forecastlab.evaluation.scoring import findings, scores, significance
+from forecastlab.evaluation.scoring.metrics import QUANTILE_LOSS
+from forecastlab.evaluation.scoring.yardstick import Yardstick, choose_yardstick
 from forecastlab.experiment import Experiment
 from forecastlab.models.baselines import SeasonalNaive
 from forecastlab.models.inputs.scenarios import BASE
 from forecastlab.models.pretrained.model import MAY_HAVE_SEEN
+from forecastlab.runtime.paths import path_table
 from forecastlab.series import Series
 from forecastlab.settings import suggest
 
@@ -69,6 +74,7 @@ class Results:
                 base = outcome.rows("future").assign(scenario=BASE)
                 rows = pd.concat([base, outcome.tables.get("scenarios")], ignore_index=True)
                 rows["base"] = base["forecast"].to_numpy()[rows["step"] - 1]
+                rows = rows.assign(**self._with_quantiles(dict(rows.items())))
                 rows = dated(each, rows.assign(origin=len(each) - 1))
                 tables.append(rows.assign(series=each.name, model=outcome.label)[columns])
         return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=columns)
@@ -96,7 +102,7 @@ class Results:
     @cached_property
     def against_yardsticks(self) -> pd.DataFrame:
         """`metrics`, with `relative_rmse` measured against each series' yardstick, not naive."""
-        errors = {each.name: self._yardstick(each).test_rmse for each in self.series}
+        errors = {each.name: self.yardstick_of(each).test_rmse for each in self.series}
         theirs = self.metrics["series"].map(errors).astype(float)
         return self.metrics.assign(relative_rmse=self.metrics["rmse"] / theirs.where(theirs > 0))
 
@@ -159,7 +165,8 @@ class Results:
         ]
         keys = ["series", "model", *["split"] * (len(splits) > 1), *["step"] * by_step, "status"]
         rest = ["points", "seconds", "summary", "reason", "undefined"]
-        return pd.DataFrame(rows, columns=[*keys, *scores.metric_columns(levels), *rest])
+        first = [name for name in scores.metric_columns(levels) if name != QUANTILE_LOSS]
+        return pd.DataFrame(rows, columns=[*keys, *first, *rest, QUANTILE_LOSS])
 
     def verdict(
         self, series: str | None = None, baseline: str | None = None
@@ -177,7 +184,7 @@ class Results:
 
     def yardstick(self, series: str | None = None) -> str:
         """The label of the baseline that the verdict, the pages and the report measure against."""
-        seasonal = self._yardstick(self.named(series)).seasonal
+        seasonal = self.yardstick_of(self.named(series)).seasonal
         return self._seasonal_label if seasonal else self.experiment.baseline()
 
     def with_yardstick(self, series: str) -> "Results":
@@ -186,7 +193,7 @@ class Results:
             own, label = self.only(series), self.yardstick(series)
             tested = [outcome.label for outcome in own.of_kind("backtest", series)]
             if label == self._seasonal_label and label not in tested:
-                plan = self.experiment._plan_for(own.series[0])
+                plan = self.experiment.backtest_plan(own.series[0])
                 alone = self.experiment.replace(
                     models=[SeasonalNaive(label=label)], evaluation=plan
                 )
@@ -218,22 +225,26 @@ class Results:
     def _pretrained(self, series: str) -> set[str]:
         """The labels of the tested models that use pretrained weights."""
         tested = {outcome.label for outcome in self.of_kind("backtest", series) if outcome.ok}
-        return tested & {k for k, model in self.experiment.lineup().items() if model._sources()}
+        return tested & {
+            k for k, model in self.experiment.lineup().items() if model.weight_sources()
+        }
 
-    def _cautions(self, series: Series) -> list[str]:
+    def backtest_cautions(self, series: Series) -> list[str]:
         """What a reader of the backtest's scores should know."""
         experiment = self.experiment
         told = [MAY_HAVE_SEEN] if self._pretrained(series.name) else []
-        if experiment._plan_for(series) is not experiment.evaluation:
-            told.append(findings.sparing_finding(series, experiment._split(series)))
+        if experiment.backtest_plan(series) is not experiment.evaluation:
+            told.append(findings.few_origins_finding(series, experiment.backtest_split(series)))
         return told
 
-    def totals(self, per: totals.Period = "horizon") -> pd.DataFrame:
+    def totals(self, per: sums.Period = "horizon") -> pd.DataFrame:
         """The forecast added up over the horizon, or per week, month, quarter or year."""
         plan = self.experiment.evaluation
         columns = ["series", "model", "start", "end", "steps", "total", *self._bands]
         tables = [
-            totals.totals(each, outcome, plan, per).assign(series=each.name, model=outcome.label)
+            sums.sums_over_time(each, outcome, plan, per, self.experiment.seed).assign(
+                series=each.name, model=outcome.label
+            )
             for each in self.series
             for outcome in self.of_kind("future", each.name)
             if outcome.ok
@@ -241,6 +252,14 @@ class Results:
         if not tables:
             return pd.DataFrame(columns=columns)
         return pd.concat(tables, ignore_index=True)[columns]
+
+    def paths(self, count: int = 100) -> pd.DataFrame:
+        """Possible futures of each forecast, as `series,model,path,time,value`.
+
+        The steps of a path go together as the past errors did. Under totals, each path adds up.
+        The run's seed settles them.
+        """
+        return path_table(self.series, self.outcomes, count, self.experiment.seed)
 
     def named(self, name: str | None) -> Series:
         """The series of that name; with none, the first."""
@@ -257,7 +276,7 @@ class Results:
         outcomes = tuple(outcome for outcome in self.outcomes if outcome.series == series)
         return Results(self.experiment, (self.named(series),), outcomes, self.notes)
 
-    def _yardstick(self, series: Series) -> Yardstick:
+    def yardstick_of(self, series: Series) -> Yardstick:
         if series.name not in self._yardsticks:
             tested = {o.label: o for o in self.of_kind("backtest", series.name) if o.ok}
             found = Yardstick(False, np.nan)
@@ -300,14 +319,19 @@ class Results:
 
     @property
     def _bands(self) -> list[str]:
-        return [c for level in self.experiment.evaluation.levels for c in band_columns(level)]
+        return list(self.experiment.evaluation.reported_shares)
+
+    def _with_quantiles(self, rows: Columns) -> Columns:
+        """Each quantile is the edge of a band, or the median."""
+        shares = self.experiment.evaluation.quantiles
+        return rows | {quantile_name(share): rows[column_of(share)] for share in shares}
 
     def _long(self, kind: TrialKind, split: str) -> pd.DataFrame:
         columns = ["series", "model", "origin", "step", "time", "actual", "forecast", *self._bands]
         made = [(s, o) for s in self.series for o in self.of_kind(kind, s.name) if o.ok]
         if not made:
             return pd.DataFrame(columns=columns)
-        blocks = [outcome.columns(split) for _, outcome in made]
+        blocks = [self._with_quantiles(outcome.columns(split)) for _, outcome in made]
         sizes = [len(block["step"]) for block in blocks]
         numbers = ["origin", "step", "actual", "forecast", *self._bands]
         rows: dict[str, Any] = {key: np.concatenate([b[key] for b in blocks]) for key in numbers}

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, Self
 
-from forecastlab.evaluation.outcome import Outcome, TrialKind
-from forecastlab.evaluation.trial import Trial
+from forecastlab.evaluation.backtest.trial import Trial
+from forecastlab.evaluation.core.outcome import Outcome, TrialKind
 from forecastlab.experiment import Experiment
 from forecastlab.home import home
 from forecastlab.runtime.cache import Cache, Checkpoints, trial_keys

@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from forecastlab.evaluation.outcome import Outcome
-from forecastlab.evaluation.scores import shared_rmse
+from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.scoring.scores import shared_rmse
 from forecastlab.runtime.workbench import Entry, Try, Workbench
 
 _SAME = 0.005

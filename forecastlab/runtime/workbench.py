@@ -7,16 +7,16 @@ from functools import lru_cache
 
 from forecastlab.analysis.seasons import main_season
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.outcome import Outcome
-from forecastlab.evaluation.plan import Evaluation, Split, backtest_split
-from forecastlab.evaluation.trial import Trial
-from forecastlab.evaluation.yardstick import choose_yardstick
+from forecastlab.evaluation.backtest.trial import Trial
+from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.core.plan import Evaluation, Split, backtest_split
+from forecastlab.evaluation.scoring.yardstick import choose_yardstick
 from forecastlab.experiment import Experiment
 from forecastlab.models.baselines import Naive, SeasonalNaive
 from forecastlab.models.pipeline import Preparation
 from forecastlab.models.pretrained.model import obstacle_to
 from forecastlab.runtime.cache import Cache, trial_keys
-from forecastlab.runtime.job import CANCELLED, Job
+from forecastlab.runtime.job import Job
 from forecastlab.series import Series
 
 SLOW_SECONDS = 10
@@ -50,14 +50,14 @@ class Entry:
     job: Job | None = None
     tries: list[Try] = field(default_factory=list)
     """In the order that they were first made."""
-    seen: list[Try] = field(default_factory=list)
+    recently_shown: list[Try] = field(default_factory=list)
     """The same, with the one shown last at the end."""
     failure: str = ""
     seconds: float = 0.0
 
     @property
     def fitted(self) -> bool:
-        return bool(self.seen) and self.seen[-1].key == self.key
+        return bool(self.recently_shown) and self.recently_shown[-1].key == self.key
 
     @property
     def held(self) -> bool:
@@ -73,7 +73,7 @@ class Entry:
     def shown(self) -> tuple[Try | None, Try | None]:
         """The present try and the one before it. While a fit runs, the last two stay."""
         horizon = self.trial.plan.horizon_for(self.trial.series)
-        alike: list[Try | None] = [each for each in self.seen if each.horizon == horizon]
+        alike: list[Try | None] = [each for each in self.recently_shown if each.horizon == horizon]
         if not (self.fitted or self.job):
             alike.append(None)
         before, now = [None, None, *alike][-2:]
@@ -81,27 +81,36 @@ class Entry:
 
     def in_use(self) -> dict[str, float]:
         """What the settings that were left out come to."""
-        chosen = self.seen[-1].outcome.tables.get("chosen") if self.seen else None
+        chosen = (
+            self.recently_shown[-1].outcome.tables.get("chosen") if self.recently_shown else None
+        )
         return {**({} if chosen is None else chosen.iloc[0].to_dict()), **_defaults(self.trial)}
 
-    def _collect(self) -> None:
+    def collect(self) -> None:
         if self.job is None or not self.job.finished:
             return
         (outcome,), self.job = self.job.done(), None
         if outcome.ok:
             self.seconds = outcome.seconds
-            self._show(Try(self.trial, self.key, outcome).labelled(self.trial.label))
-        elif outcome.failure != CANCELLED:
+            self.show(Try(self.trial, self.key, outcome).labelled(self.trial.label))
+        elif outcome.status != "cancelled":
             self.failure = outcome.failure
 
-    def _relabel(self, label: str) -> None:
-        renamed = {each: each.labelled(label) for each in self.seen}
-        self.tries, self.seen = [renamed[each] for each in self.tries], [*renamed.values()]
+    def relabel(self, label: str) -> None:
+        renamed = {each: each.labelled(label) for each in self.recently_shown}
+        self.tries, self.recently_shown = (
+            [renamed[each] for each in self.tries],
+            [*renamed.values()],
+        )
         self.trial = replace(self.trial, label=label)
 
-    def _show(self, made: Try) -> None:
-        self.seen = [*(each for each in self.seen if each is not made), made][-_TRIES_KEPT:]
-        self.tries = [each for each in dict.fromkeys([*self.tries, made]) if each in self.seen]
+    def show(self, made: Try) -> None:
+        self.recently_shown = [*(each for each in self.recently_shown if each is not made), made][
+            -_TRIES_KEPT:
+        ]
+        self.tries = [
+            each for each in dict.fromkeys([*self.tries, made]) if each in self.recently_shown
+        ]
 
     def stop(self) -> None:
         if job := self.job:
@@ -114,7 +123,7 @@ def _defaults(trial: Trial) -> dict[str, float]:
         series, split = trial.prepared()
         history = series.span(split.start, split.validation)
         prepared = Preparation.of(trial.model.steps, history).apply(history)
-        return trial.model._defaults_for(prepared, split.horizon)
+        return trial.model.defaults_for(prepared, split.horizon)
     except ForecastLabError:
         return {}  # Its fit gives the reason.
 
@@ -138,7 +147,9 @@ class Workbench:
         `ids` gives each label's model id; without it, a model is known by its label.
         """
         usual = Evaluation()
-        plan = experiment.evaluation.replace(levels=usual.levels, intervals=usual.intervals)
+        plan = experiment.evaluation.replace(
+            levels=usual.levels, quantiles=(), intervals=usual.intervals
+        )
         split, horizon = backtest_split(series, plan), plan.horizon_for(series)
         experiment = experiment.replace(evaluation=plan.replace(horizon=horizon))
         trials = experiment.trials([series], "validation") if experiment.models else []
@@ -149,7 +160,7 @@ class Workbench:
         if setting != self._setting:
             for entry in self.entries.values():
                 entry.stop()
-                entry.key, entry.job, entry.tries, entry.seen = "", None, [], []
+                entry.key, entry.job, entry.tries, entry.recently_shown = "", None, [], []
         self._setting, self._horizon = setting, horizon
         entries = {t.label: self._followed(t, ids[t.label] if ids else t.label) for t in trials}
         for entry in set(self.entries.values()) - set(entries.values()):
@@ -162,13 +173,13 @@ class Workbench:
         if entry is None or entry.trial.model.name != trial.model.name:
             entry = Entry(trial, model_id)
         if entry.trial.label != trial.label:
-            entry._relabel(trial.label)
-        entry._collect()
+            entry.relabel(trial.label)
+        entry.collect()
         if (key := trial_keys([trial])[0]) != entry.key:
             entry.stop()
             entry.trial, entry.key, entry.job, entry.failure = trial, key, None, ""
             if made := next((each for each in entry.tries if each.key == key), None):
-                entry._show(made)
+                entry.show(made)
             elif not entry.held and (entry.seconds <= SLOW_SECONDS or self._cache.get(key)):
                 self.train(entry)
         return entry
@@ -179,7 +190,7 @@ class Workbench:
                 entry.job, entry.failure = self._start(entry.trial), ""
             except ForecastLabError as error:
                 entry.failure = str(error)
-            entry._collect()
+            entry.collect()
 
     @property
     def jobs(self) -> list[Job]:

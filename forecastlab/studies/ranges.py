@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.plan import Evaluation
+from forecastlab.evaluation.core.plan import Evaluation
 from forecastlab.models.base import Model
 from forecastlab.settings import Declared, as_text, suggest
 

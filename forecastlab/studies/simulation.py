@@ -10,9 +10,9 @@ import pandas as pd
 
 from forecastlab.analysis.stationarity import stationarity
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.outcome import Outcome
-from forecastlab.evaluation.plan import Split
-from forecastlab.evaluation.trial import Trial
+from forecastlab.evaluation.backtest.trial import Trial
+from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.core.plan import Split
 from forecastlab.experiment import Experiment
 from forecastlab.models.parsing import title_of
 from forecastlab.runtime.store import Record
@@ -127,7 +127,7 @@ class Simulation:
 
     @cached_property
     def split(self) -> Split:
-        return self.experiment._split(self.realisation(1))
+        return self.experiment.backtest_split(self.realisation(1))
 
     @property
     def complete(self) -> bool:

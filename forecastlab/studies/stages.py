@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.outcome import TrialKind
-from forecastlab.evaluation.plan import backtest_split
-from forecastlab.evaluation.trial import Trial
+from forecastlab.evaluation.backtest.trial import Trial
+from forecastlab.evaluation.core.outcome import TrialKind
+from forecastlab.evaluation.core.plan import backtest_split
 from forecastlab.experiment import Experiment
 from forecastlab.runtime.store import Record
 from forecastlab.series import Series
@@ -91,7 +91,9 @@ def _searching(start: Tuning) -> Plan[Tuning]:
                 trials = (
                     _trial(start.experiment_for(a), start.series, "validation") for a in asked
                 )
-                groups = ([replace(trial, sparing=bool(start._costly))] for (trial,) in trials)
+                groups = (
+                    [replace(trial, few_origins=bool(start.costly_models))] for (trial,) in trials
+                )
                 for index, (outcome,) in run(groups):
                     error, reason = error_of(start.series, outcome, "validation", sweep.metric)
                     errors[points[new[index]]] = error

@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
-from forecastlab.evaluation.metrics import POINT_METRICS, Undefined
-from forecastlab.evaluation.outcome import Outcome
-from forecastlab.evaluation.scores import scored
-from forecastlab.evaluation.trial import Trial
+from forecastlab.evaluation.backtest.trial import Trial
+from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.scoring.metrics import POINT_METRICS, Undefined
+from forecastlab.evaluation.scoring.scores import scored
 from forecastlab.faults import explain
 from forecastlab.runtime.cache import Cache
 from forecastlab.runtime.job import Job

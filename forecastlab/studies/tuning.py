@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.errors import ForecastLabError, OpenChoice
-from forecastlab.evaluation.plan import Evaluation, backtest_split
+from forecastlab.evaluation.core.plan import Evaluation, backtest_split
 from forecastlab.experiment import Experiment
 from forecastlab.models.base import Model
 from forecastlab.runtime.store import Record
@@ -151,7 +151,7 @@ class Tuning:
         return self.subject.experiment.replace(models=models, evaluation=plan)
 
     @cached_property
-    def _costly(self) -> list[Model]:
+    def costly_models(self) -> list[Model]:
         """The costly ones among the kinds of model that it tries. All must share their origins."""
         kinds = [self.model]
         for each in self.ranges:
@@ -165,7 +165,9 @@ class Tuning:
     @cached_property
     def _evaluation(self) -> Evaluation:
         """The usual spans follow the horizon, so a sweep over it fixes them for all its trials."""
-        plan = self.subject.experiment.replace(models=self._costly[:1])._plan_for(self.series)
+        plan = self.subject.experiment.replace(models=self.costly_models[:1]).backtest_plan(
+            self.series
+        )
         for each in self.ranges:
             if each.key == HORIZON:
                 horizons = [setting_value(each.declared, value) for value in each.values]

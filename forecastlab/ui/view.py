@@ -2,7 +2,7 @@
 
 from typing import Any, Generic, TypeVar, overload
 
-from forecastlab.evaluation.outlook import Measure
+from forecastlab.evaluation.planning.outlook import Measure
 
 T = TypeVar("T")
 

@@ -6,9 +6,9 @@ import streamlit as st
 
 from forecastlab.charts.training import loss_sketch
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.outcome import TrialKind
-from forecastlab.evaluation.plan import backtest_split
-from forecastlab.evaluation.trial import Trial
+from forecastlab.evaluation.backtest.trial import Trial
+from forecastlab.evaluation.core.outcome import TrialKind
+from forecastlab.evaluation.core.plan import backtest_split
 from forecastlab.models.auto.model import Auto
 from forecastlab.models.inputs.known_drivers import missing_future
 from forecastlab.models.parsing import title_of

@@ -13,8 +13,8 @@ import streamlit as st
 
 from forecastlab.charts.base import colours_for
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.plan import Split, backtest_split
-from forecastlab.evaluation.trial import Trial
+from forecastlab.evaluation.backtest.trial import Trial
+from forecastlab.evaluation.core.plan import Split, backtest_split
 from forecastlab.experiment import Experiment
 from forecastlab.reading import DataOptions, Dataset, Source, read_dataset
 from forecastlab.runtime.cache import Cache, Checkpoints, trial_keys

@@ -91,7 +91,7 @@ def test_all_models_and_the_baseline_share_a_costly_ones_origins_and_the_user_is
     assert len(origins) == 24
     assert len({origin % 7 for origin in origins}) == 7
     assert len(ASKED) < 45
-    assert found._cautions(series) == [
+    assert found.backtest_cautions(series) == [
         "Since one model is slow, all are tested from 24 origins, one every 26 days. "
         "Set the stride for more."
     ]
@@ -108,7 +108,7 @@ def test_all_models_and_the_baseline_share_a_costly_ones_origins_and_the_user_is
 def test_a_short_series_or_a_given_stride_keeps_its_origins(count, options, origins):
     found = results(uneven(count), models="slow", **options)
     assert found.outcomes[0].rows("test")["origin"].nunique() == origins
-    assert not found._cautions(found.series[0])
+    assert not found.backtest_cautions(found.series[0])
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from forecastlab.evaluation.global_training import train_globally
-from forecastlab.evaluation.scores import rmse_of
+from forecastlab.evaluation.backtest.global_training import train_globally
+from forecastlab.evaluation.scoring.scores import rmse_of
 from forecastlab.keywords import experiment_from
 from forecastlab.series import Series
 from tests.examples import noise

@@ -2,7 +2,13 @@ import numpy as np
 import pytest
 from sklearn import metrics as sk
 
-from forecastlab.evaluation.metrics import BAND_METRICS, POINT_METRICS, Band, Scored, confusion
+from forecastlab.evaluation.scoring.metrics import (
+    BAND_METRICS,
+    POINT_METRICS,
+    Band,
+    Scored,
+    confusion,
+)
 from forecastlab.series import Series
 from tests.examples import airline, noise, results
 

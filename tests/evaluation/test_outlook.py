@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import forecastlab
-from forecastlab.evaluation.outlook import measure_of, outlook
+from forecastlab.evaluation.planning.outlook import measure_of, outlook
 from forecastlab.keywords import experiment_from
 from forecastlab.series import Series
 from tests.examples import airline, noise

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.plan import Evaluation, backtest_split, horizon_until
+from forecastlab.evaluation.core.plan import Evaluation, backtest_split, horizon_until
 from forecastlab.series import Series
 from tests.examples import airline, noise, outcome
 

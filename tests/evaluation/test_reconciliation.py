@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import forecastlab
-from forecastlab.evaluation import hierarchy
-from forecastlab.evaluation.hierarchy import Hierarchy
+from forecastlab.evaluation.hierarchy import structure
+from forecastlab.evaluation.hierarchy.structure import Hierarchy
 from forecastlab.reading import DataOptions, load, read_dataset
 from tests.examples import noise
 from tests.shop_tables import COLUMNS, business
@@ -71,7 +71,7 @@ def test_mint_agrees_with_the_closed_form():
 
 
 def test_the_form_for_thousands_of_series_is_weighted_least_squares(monkeypatch):
-    monkeypatch.setattr(hierarchy, "MOST_FOR_SHRINKAGE", 5)
+    monkeypatch.setattr(structure, "MOST_FOR_SHRINKAGE", 5)
     (tree, errors), forecasts = tree_and_errors(60), 100 + 20 * noise(12)[:, None]
     wanted = closed_form(tree, np.diag(errors.var(axis=1)), forecasts)
     np.testing.assert_allclose(tree.min_trace(errors)(forecasts), wanted)

@@ -1,7 +1,7 @@
 import pytest
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
-from forecastlab.evaluation.residuals import residuals_of
+from forecastlab.evaluation.scoring.residuals import residuals_of
 from tests.examples import airline, outcome
 
 

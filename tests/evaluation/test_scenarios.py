@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import forecastlab
 from forecastlab import Experiment, ForecastLabError
-from forecastlab.evaluation.driver_futures import with_assumptions
-from forecastlab.evaluation.what_if import WhatIf
+from forecastlab.evaluation.explaining.driver_futures import with_assumptions
+from forecastlab.evaluation.explaining.what_if import WhatIf
 from forecastlab.keywords import experiment_from
 from forecastlab.models.base import Model
 from forecastlab.models.inputs.events import Inputs

@@ -7,8 +7,8 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.sandwich_covariance import weights_uniform
 
-from forecastlab.evaluation.arrays import Tables
-from forecastlab.evaluation.significance import diebold_mariano, holm, verdict
+from forecastlab.evaluation.core.arrays import Tables
+from forecastlab.evaluation.scoring.significance import diebold_mariano, holm, verdict
 from forecastlab.series import Series
 from tests.examples import airline, autoregressive, noise, results
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from forecastlab.evaluation.plan import Evaluation
-from forecastlab.evaluation.step_effects import quick_error
+from forecastlab.evaluation.backtest.step_effects import quick_error
+from forecastlab.evaluation.core.plan import Evaluation
 from forecastlab.series import Series
 from forecastlab.transforms import STEPS
 from forecastlab.transforms.preview import preview

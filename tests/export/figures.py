@@ -9,7 +9,7 @@ from forecastlab.analysis.decomposition import decompose
 from forecastlab.analysis.profiles import seasonal_profile
 from forecastlab.analysis.spectrum import periodogram
 from forecastlab.charts import base, comparison, components, correlation, explore, seasons, training
-from forecastlab.evaluation.plan import Evaluation, backtest_split
+from forecastlab.evaluation.core.plan import Evaluation, backtest_split
 from forecastlab.series import Series
 from tests.examples import airline, explained
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from forecastlab.evaluation.plan import backtest_split
+from forecastlab.evaluation.core.plan import backtest_split
 from forecastlab.keywords import experiment_from
 from tests.examples import noise, outcome
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from forecastlab.evaluation.trial import _Running
+from forecastlab.evaluation.backtest.trial import _Running
 from forecastlab.keywords import experiment_from
 from forecastlab.models.base import Task
 from forecastlab.models.baselines import _Average

@@ -15,7 +15,7 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.execution import load_record
 from forecastlab.keywords import experiment_from
 from forecastlab.runtime.cache import Cache, Checkpoints
-from forecastlab.runtime.job import CANCELLED, Job
+from forecastlab.runtime.job import Job
 from forecastlab.runtime.run import Run
 from forecastlab.runtime.workers import Workers
 from forecastlab.series import Series
@@ -90,7 +90,7 @@ def test_cancel_stops_a_network_and_keeps_its_worker_and_what_had_finished(worke
     assert [model.state for model in job.progress()] == ["done", "running", "waiting"]
     job.cancel()
     until(lambda: job.finished)
-    assert [outcome.failure for outcome in job.outcomes] == ["", CANCELLED, CANCELLED]
+    assert [outcome.status for outcome in job.outcomes] == ["ok", "cancelled", "cancelled"]
     assert worker.submit(process_id).result(120) == process
 
 
@@ -169,7 +169,7 @@ def test_an_interrupted_batch_resumes_without_redoing_finished_series(tmp_path, 
 
 @pytest.mark.parametrize("seconds", [0, 60])
 def test_small_series_travel_in_batches_and_give_the_same_forecasts(seconds, here, monkeypatch):
-    monkeypatch.setattr("forecastlab.evaluation.batches._BATCH_SECONDS", seconds)
+    monkeypatch.setattr("forecastlab.evaluation.backtest.batches._BATCH_SECONDS", seconds)
     series, tasks, submit = collection(80), [], here.submit
     monkeypatch.setattr(here, "submit", lambda *call, **k: tasks.append(1) or submit(*call, **k))
     found = finished(series, here, models=["drift"]).forecast

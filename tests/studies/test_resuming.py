@@ -6,7 +6,7 @@ import pytest
 
 import forecastlab
 from forecastlab import ForecastLabError
-from forecastlab.evaluation.trial import Trial
+from forecastlab.evaluation.backtest.trial import Trial
 from forecastlab.runtime.store import local_store
 from tests.support import ROOT, SAMPLES
 

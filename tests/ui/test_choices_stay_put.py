@@ -8,7 +8,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import forecastlab
-from forecastlab.evaluation.trial import Trial
+from forecastlab.evaluation.backtest.trial import Trial
 from forecastlab.ui import work
 from tests.examples import noise
 from tests.export.unpacking import rerun, unpack

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import forecastlab
-from forecastlab.evaluation.trial import Trial
+from forecastlab.evaluation.backtest.trial import Trial
 from forecastlab.runtime.store import runfile
 from forecastlab.ui import work
 from tests.examples import noise

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from forecastlab.evaluation.trial import Trial
+from forecastlab.evaluation.backtest.trial import Trial
 from forecastlab.reading import load
 from forecastlab.ui import work
 from tests.shop_tables import COLUMNS, business

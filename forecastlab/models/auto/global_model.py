@@ -10,7 +10,7 @@ from forecastlab.axis import DAY, WEEK
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.auto.selection import validation_errors
 from forecastlab.models.base import Model, Task, first_season
-from forecastlab.models.calendar.model import Calendar
+from forecastlab.models.calendar.model import CalendarModel
 from forecastlab.models.composite import Combination
 from forecastlab.models.learners.networks import Mlp
 from forecastlab.models.learners.windowed import typical_series
@@ -48,7 +48,7 @@ def fit_global_model(
     rival, share = (Mstl(), 0.5) if _has_long_season(histories) else (Theta(optimised=True), 0.3)
     calendar = typical_series(histories).calendar
     if calendar.dated and DAY <= calendar.length <= WEEK:
-        rival = Calendar()
+        rival = CalendarModel()
     ratio = _error_ratio(
         model, rival, histories, [replace(task, global_fit=learnt) for task in tasks]
     )

@@ -23,11 +23,17 @@ from forecastlab.models.calendar import account
 from forecastlab.models.calendar.closures import launch
 from forecastlab.models.calendar.design import BREAKS, TREND
 from forecastlab.models.calendar.fitted import FittedCalendar
-from forecastlab.models.calendar.model import Calendar, LastValue, for_partner, last_value_setting
+from forecastlab.models.calendar.model import (
+    CalendarModel,
+    LastValue,
+    for_partner,
+    last_value_setting,
+)
 from forecastlab.models.components import Component, Components, mixed
 from forecastlab.models.composite import Combination
 from forecastlab.models.derived import components_of
-from forecastlab.models.fitted import Bounds, Composed, Member, Repeated, Restore
+from forecastlab.models.distribution import Forecast, Restore, mix
+from forecastlab.models.fitted import Composed, Member, Repeated
 from forecastlab.models.inputs.calendar_terms import YEAR, steps_in
 from forecastlab.models.parsing import parse_model
 from forecastlab.models.pretrained.model import Pretrained
@@ -50,16 +56,16 @@ class _Choice(Composed):
         self.share = 0.0
         self.first_origin, self.flatters_training = local.first_origin, local.flatters_training
 
-    def _restored(
+    def predict_restored(
         self, series: Series, origins: Positions, horizon: int, restore: Restore
-    ) -> Floats:
-        local = self.local._restored(series, origins, horizon, restore)
+    ) -> Forecast:
+        local = self.local.predict_restored(series, origins, horizon, restore)
         if self.shared is None:
             return local
-        early = origins < self.shared.first_origin
         later = np.maximum(origins, self.shared.first_origin)
-        shared = self.shared._restored(series, later, horizon, restore)
-        return np.where(early[:, None], local, local + self.share * (shared - local))
+        share = np.where(origins == later, self.share, 0)[:, None]
+        shared = self.shared.predict_restored(series, later, horizon, restore)
+        return mix([local, shared], [1 - share, share])
 
     def components(self, series: Series, horizon: int) -> Components:
         local = components_of(self.local, series, horizon)
@@ -74,20 +80,6 @@ class _Choice(Composed):
             return members
         return np.concatenate([members, self.shared.forecast(series, origins, horizon)[None]])
 
-    def quantiles(
-        self, series: Series, origins: Positions, horizon: int, shares: Floats
-    ) -> Floats | None:
-        """The network's, about the forecast of the whole."""
-        if self.shared is None:
-            return None
-        theirs = self.shared.quantiles(series, origins, horizon, np.r_[shares, 0.5])
-        if theirs is None:
-            return None
-        return theirs[:-1] - theirs[-1] + self.forecast(series, origins, horizon)
-
-    def bounds(self, series: Series, origins: Positions, horizon: int) -> Bounds | None:
-        return self.local.bounds(series, origins, horizon)
-
 
 class Auto(Model):
     name = "auto"
@@ -95,7 +87,7 @@ class Auto(Model):
     advice = "Picks and combines the models that suit the series. Start here."
     family: ClassVar[Family] = "Automatic"
     fewest_points = 1
-    libraries = ("statsforecast", *Calendar.libraries)  # Only some series need scikit-learn.
+    libraries = ("statsforecast", *CalendarModel.libraries)  # Only some series need scikit-learn.
 
     effort: Literal["quick", "thorough"] = setting(
         "quick", "Thorough tries more models, networks among them, and takes longer."
@@ -122,26 +114,29 @@ class Auto(Model):
         return self.across_series and series_count >= FEWEST_SERIES
 
     def _learn_across(self, histories: Sequence[Series], tasks: Sequence[Task]) -> GlobalModel:
-        return fit_global_model([*map(self._seen, histories)], tasks, self.effort == "thorough")
+        return fit_global_model(
+            [*map(self._with_chosen_inputs, histories)], tasks, self.effort == "thorough"
+        )
 
-    def _seen(self, history: Series) -> Series:
+    def _with_chosen_inputs(self, history: Series) -> Series:
         return history if self.drivers else replace(history, drivers={}, known={}, holidays=None)
 
-    def _calendar(self) -> Calendar:
-        return Calendar(drivers=self.drivers, last_value=self.last_value)
+    def _calendar(self) -> CalendarModel:
+        return CalendarModel(drivers=self.drivers, last_value=self.last_value)
 
-    def _first_useful(self, history: Series) -> int:
+    def first_useful_point(self, history: Series) -> int:
         return launch(history)
 
     def _unused(self, history: Series, task: Task) -> dict[str, str]:
         if len(history) - launch(history) < _VERY_SHORT or is_running_total(history):
             return {}
-        unused = self._calendar()._unused(history, task)
-        return {key: reason for key, reason in unused.items() if key == "last_value"}
+        return self._calendar().unused_last_value(history, task.horizon)
 
     def _fit(self, history: Series, task: Task) -> Fitted:
-        history = self._seen(history)
-        task = replace(task, validation=task.validation and self._seen(task.validation))
+        history = self._with_chosen_inputs(history)
+        task = replace(
+            task, validation=task.validation and self._with_chosen_inputs(task.validation)
+        )
         if not is_running_total(history):
             return self._chosen(history, task, self.steps or ())
         validation = task.validation and additions(task.validation)
@@ -161,7 +156,7 @@ class Auto(Model):
         if len(history) - launch(history) < _VERY_SHORT:
             return _last_value(history, steps)
         calendar, shared = self._calendar(), task.global_fit
-        fitted = calendar._alone(history, task.horizon)
+        fitted = calendar.fit_alone(history, task.horizon)
         adjusted, own_task = for_partner(fitted, history, task)
         tried = candidates_for(adjusted, fitted.regression, self.effort == "thorough")
         earlier = task.earlier.partners if isinstance(task.earlier, _Choice) else None
@@ -183,6 +178,7 @@ class Auto(Model):
             )
             weights = (1 - shared.share, shared.share)
             networks = Member("Networks trained across all the series", shared.share)
+            details.median = False
             details.blend = [*details.weighted(1 - shared.share), networks]
             recipe = Combination(of=(calendar, shared.model), average="mean", weights=weights)
         if self.pretrained:
@@ -207,9 +203,10 @@ class Auto(Model):
             return choice, recipe
         guided = self._calendar().replace(partner=Pretrained(), share=0, label="Guided pretrained")
         blend = _Choice(choice, choice.partners)
-        blend.shared, blend.share = guided._joined(fitted, history, task), share
+        blend.shared, blend.share = guided.fit_partner(fitted, history, task), share
         blend.costly, theirs = True, blend.shared.details
         details.notes += [note for note in theirs.notes if note not in details.notes]
+        details.median = details.median and theirs.median
         details.blend = details.weighted(1 - share) + theirs.weighted(share)
         details.summary = f"{theirs.summary} ({share:.0%}), and for the rest: {details.summary}"
         return blend, Combination(of=(recipe, guided), average="mean", weights=(1 - share, share))

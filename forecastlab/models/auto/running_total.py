@@ -1,11 +1,13 @@
 """A count that can only rise is forecast through what each step adds to it."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from forecastlab.axis import DAY
-from forecastlab.models.fitted import Bounds, Composed, Fitted, Restore
+from forecastlab.models.distribution import Bounds, Forecast, Restore
+from forecastlab.models.fitted import Composed, Fitted
 from forecastlab.quantities import names_a_running_total, names_an_amount
 from forecastlab.series import Floats, Positions, Series
 
@@ -60,16 +62,16 @@ class Accumulated(Composed):
     def _summed(self, series: Series, origins: Positions, added: Floats) -> Floats:
         return self._reached(series, origins) + np.cumsum(np.maximum(added, 0), axis=-1)
 
-    def _restored(
+    def predict_restored(
         self, series: Series, origins: Positions, horizon: int, restore: Restore
-    ) -> Floats:
-        added = self.inner.forecast(additions(series), origins - 1, horizon)
-        return restore(self._summed(series, origins, added))
+    ) -> Forecast:
+        summing = Restore().after(partial(self._summed, series, origins), pointwise=False)
+        total = self.inner.predict(additions(series), origins - 1, horizon).map(summing)
+        reached = np.repeat(self._reached(series, origins), horizon, axis=1)
+        return total.within(Bounds(reached, np.full_like(reached, np.inf), rising=True)).map(
+            restore
+        )
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
         added = self.inner.members(additions(series), origins - 1, horizon)
         return None if added is None else self._summed(series, origins, added)
-
-    def bounds(self, series: Series, origins: Positions, horizon: int) -> Bounds:
-        last = np.repeat(self._reached(series, origins), horizon, axis=1)
-        return Bounds(last, np.full_like(last, np.inf), rising=True)

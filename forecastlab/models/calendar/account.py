@@ -99,7 +99,9 @@ def _zeros(track: Track, history: Series) -> Iterator[str]:
         yield f"Every value since {since} is zero, so it is taken to have stopped."
     elif closed := [_few(names) for names in closures.closed_names(last)]:
         yield f"It forecasts zero for the times that look closed: {'; '.join(closed)}."
-    stray = series.real & ~track.seen & ~closures.explained & ~track.suspect & (series.values == 0)
+    stray = (
+        series.real & ~track.in_fit & ~closures.explained & ~track.suspect & (series.values == 0)
+    )
     if stray.any():
         yield f"It left out {counted(stray.sum(), 'stray zero')}."
 
@@ -121,6 +123,6 @@ def _sizes(track: Track) -> pd.DataFrame:
     for component in fit.patterns:
         total = track.total[:count] + track.states.expected
         moved = fit.scale.invert(total) - fit.scale.invert(total - track.effects[component][:count])
-        rows[f"range of {_phrase(component)}"] = float(np.ptp(moved[track.seen]))
+        rows[f"range of {_phrase(component)}"] = float(np.ptp(moved[track.in_fit]))
     rows["share of a surprise that stays"] = fit.level.level
     return pd.DataFrame({"term": list(rows), "value": list(rows.values())})

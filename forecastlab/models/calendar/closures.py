@@ -16,7 +16,8 @@ _CHANCE = 0.02
 _CHANCE_OF_WITHDRAWAL = 0.001
 _FEWEST_SCATTERED_SALES = 4
 _NO_SLOT = -1
-_PRONE = 4
+_REPEATED_ZEROS = 4
+"""An open slot that was found at zero this often has a rate of zeros of its own."""
 
 
 def launch(history: Series) -> int:
@@ -113,20 +114,22 @@ class _Record:
         steps = np.flatnonzero(counts)
         self.steps = steps[np.argsort(schedule.slots[steps], kind="stable")]
         self.slots, zeros = schedule.slots[self.steps], zero[self.steps]
-        seen = _runs(np.r_[False, self.slots[1:] == self.slots[:-1]][: len(steps)]) + 1
-        self.run = np.minimum(_runs(zeros), seen)
-        usual = self._usual_rate(zeros, (seen > 1) & ~np.roll(zeros, 1) & (self.steps < trained))
+        visits = _runs(np.r_[False, self.slots[1:] == self.slots[:-1]][: len(steps)]) + 1
+        self.run = np.minimum(_runs(zeros), visits)
+        usual = self._usual_rate(zeros, (visits > 1) & ~np.roll(zeros, 1) & (self.steps < trained))
         earlier = pd.Series(zeros).groupby(self.slots).cumsum().to_numpy() - self.run
-        own = (earlier + 2 * usual) / (seen - self.run + 2)
-        own += (earlier > 0) * np.sqrt(own * (1 - own) / (seen - self.run + 2))  # It is uncertain.
-        self.shut = (self.run >= schedule.fewest) & (self.slots != _NO_SLOT)
-        self.shut &= own**self.run * len(schedule.names) < chance
+        own = (earlier + 2 * usual) / (visits - self.run + 2)
+        own += (earlier > 0) * np.sqrt(
+            own * (1 - own) / (visits - self.run + 2)
+        )  # It is uncertain.
+        self.is_closed = (self.run >= schedule.fewest) & (self.slots != _NO_SLOT)
+        self.is_closed &= own**self.run * len(schedule.names) < chance
         if schedule.never_open:
-            self.shut &= self.run == seen
+            self.is_closed &= self.run == visits
         # Within the history, hindsight also explains the zeros that began a closure.
         runs = np.cumsum(self.run <= 1)
-        closed_runs = runs[self.shut & (self.steps < trained)]
-        self.explained = self.steps[self.shut | (zeros & np.isin(runs, closed_runs))]
+        closed_runs = runs[self.is_closed & (self.steps < trained)]
+        self.explained = self.steps[self.is_closed | (zeros & np.isin(runs, closed_runs))]
 
     def _usual_rate(self, zeros: Mask, was_open: Mask) -> float:
         """How often an open slot is next found at zero: overall, or in a slot that is prone to it.
@@ -134,9 +137,9 @@ class _Record:
         Closed slots are never open, so they do not blur this.
         """
         slots = pd.Series(zeros[was_open]).groupby(self.slots[was_open]).agg(["sum", "size"])
-        prone = slots[slots["sum"] >= _PRONE]
+        often_zero = slots[slots["sum"] >= _REPEATED_ZEROS]
         overall = (slots["sum"].sum() + 0.5) / (slots["size"].sum() + 1)
-        return float(max([overall, *(prone["sum"] / (prone["size"] + 1))]))
+        return float(max([overall, *(often_zero["sum"] / (often_zero["size"] + 1))]))
 
     def latest(self, slots: Positions, origins: Positions) -> Positions:
         """Where each slot's last value up to the origin is recorded; -1 where it has none."""
@@ -145,12 +148,12 @@ class _Record:
         return np.where(np.r_[self.slots, -2][places] == slots, places, -1)
 
     def closed(self, origins: Positions, targets: Positions) -> Mask:
-        return np.r_[self.shut, False][self.latest(self.schedule.slots[targets], origins)]
+        return np.r_[self.is_closed, False][self.latest(self.schedule.slots[targets], origins)]
 
     def closed_names(self, origin: int) -> list[str]:
         names = self.schedule.names
-        shut = np.r_[self.shut, False][self.latest(np.arange(len(names)), np.array(origin))]
-        places = np.flatnonzero(shut)
+        closed = np.r_[self.is_closed, False][self.latest(np.arange(len(names)), np.array(origin))]
+        places = np.flatnonzero(closed)
         if not (self.schedule.ordered and len(places)):
             return [names[place] for place in places.tolist()]
         runs = np.split(places, np.flatnonzero(np.diff(places) > 1) + 1)
@@ -191,13 +194,13 @@ class Closures:
     def closed(self, origins: Positions, horizon: int) -> Mask:
         """The steps ahead that fall in a closed slot, `[origins, horizon]`."""
         targets = origins[:, None] + np.arange(1, horizon + 1)
-        shut = np.zeros(targets.shape, dtype=bool)
+        closed = np.zeros(targets.shape, dtype=bool)
         for record in self.records:
-            if record.shut.any():
-                shut |= record.closed(origins[:, None], targets)
+            if record.is_closed.any():
+                closed |= record.closed(origins[:, None], targets)
         # From an origin inside the history, the history's own closures are known.
         within = np.minimum(targets, len(self.explained) - 1)
-        return shut | ((targets < self.trained) & self.explained[within])
+        return closed | ((targets < self.trained) & self.explained[within])
 
     def closed_names(self, origin: int) -> list[list[str]]:
         """For each schedule that has any, its closed slots."""

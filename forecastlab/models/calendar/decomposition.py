@@ -82,22 +82,22 @@ class Decomposition:
             return track.regression.drawn_at(component, usual_value(column))
         if not component.is_season:
             return np.zeros((1, 1))
-        seen = np.flatnonzero(track.seen)
+        in_fit = np.flatnonzero(track.in_fit)
         if component.name == YEAR:
             year = _DAYS_IN_YEAR / track.line.step_days
-            whole = seen[seen >= len(series) % year - 0.5]
-            seen = whole if len(whole) else seen
-        return _mean(effect[:, seen], self.scale)
+            whole = in_fit[in_fit >= len(series) % year - 0.5]
+            in_fit = whole if len(whole) else in_fit
+        return _mean(effect[:, in_fit], self.scale)
 
     def _in_units(self, start: int, scaled: Parts) -> Components:
         track, parts = self.track, restated(scaled, self.scale.invert)
-        shut = np.r_[track.closures.explained, track.shut(self.origin)[0]][start:]
-        if not shut.any():
+        no_sales = np.r_[track.closures.explained, track.without_sales(self.origin)[0]][start:]
+        if not no_sales.any():
             return Components(start, parts)
         level = parts[LEVEL]
-        parts = {key: rows if key == LEVEL else rows * ~shut for key, rows in parts.items()}
-        holiday = shut & track.line.on_holiday[start:]
-        lost = {HOLIDAYS: holiday, CLOSED: shut & ~holiday}
+        parts = {key: rows if key == LEVEL else rows * ~no_sales for key, rows in parts.items()}
+        holiday = no_sales & track.line.on_holiday[start:]
+        lost = {HOLIDAYS: holiday, CLOSED: no_sales & ~holiday}
         return Components(
             start, summed(parts, {k: -level * at for k, at in lost.items() if at.any()})
         )

@@ -30,10 +30,10 @@ class _Driver:
     bends: tuple[float, ...]
 
     @classmethod
-    def of(cls, seen: Floats) -> Self:
-        varied = len(np.unique(seen)) >= _VALUES_FOR_BENDS
-        bends = tuple(np.quantile(seen, [0.2, 0.5, 0.8])) if varied else ()
-        return cls(float(np.median(seen)), float(seen.std()) or 1.0, bends)
+    def of(cls, values: Floats) -> Self:
+        varied = len(np.unique(values)) >= _VALUES_FOR_BENDS
+        bends = tuple(np.quantile(values, [0.2, 0.5, 0.8])) if varied else ()
+        return cls(float(np.median(values)), float(values.std()) or 1.0, bends)
 
     def terms(self, column: Floats) -> list[Term]:
         rows, scaled = np.arange(len(column)), (column - self.centre) / self.spread
@@ -95,12 +95,12 @@ class Columns:
     may_stand_out: Mask
 
     @classmethod
-    def of(cls, design: Design, line: Timeline, seen: Mask) -> Self:
+    def of(cls, design: Design, line: Timeline, in_fit: Mask) -> Self:
         blocks, names, groups, standouts = [], [], [], []
         steps_a_day = max(1 / line.step_days, 1) if line.series.calendar.dated else 1
         for component in design.components:
             for place, term in enumerate(design.terms(component, line)):
-                uses = np.bincount(term.rows[seen], minlength=len(term.table))
+                uses = np.bincount(term.rows[in_fit], minlength=len(term.table))
                 kept = np.flatnonzero(uses @ np.abs(term.table) > 1e-6)
                 by_day = component.kind == "calendar" and component.name in _WHOLE_DAYS
                 times = uses @ (term.table[:, kept] > PRESENT) / (steps_a_day if by_day else 1)

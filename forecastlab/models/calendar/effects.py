@@ -36,11 +36,11 @@ class CalendarEffects:
             history = replace(history, drivers={}, known={}, holidays=None)
         if not (wanted := effect_parts(history, force)):
             return None
-        seen = history.span(window_start(history), len(history))
-        fit = fit_regression(seen, force=force)
+        window = history.span(window_start(history), len(history))
+        fit = fit_regression(window, force=force)
         kept = [each for each in fit.patterns if each.kind == "calendar" and each.name in wanted]
         fit = replace(fit, weights={each: fit.weights[each] for each in kept})
-        effects = fit.effects(Timeline(seen, len(seen)))
+        effects = fit.effects(Timeline(window, len(window)))
         sizes = {each: float(np.abs(effect).max()) or 1.0 for each, effect in effects.items()}
         return cls(fit, sizes) if sizes else None
 

@@ -34,16 +34,18 @@ class Estimation:
         self,
         columns: Columns,
         target: Floats,
-        seen: Mask,
-        sure: Mask,
+        in_fit: Mask,
+        trusted: Mask,
         forced: Collection[Component],
     ):
-        """A `sure` step keeps its full weight, however large its error."""
-        self.columns, self.target, self.seen, self.sure = columns, target, seen, sure
+        """A `trusted` step keeps its full weight, however large its error."""
+        self.columns, self.target, self.in_fit, self.trusted = columns, target, in_fit, trusted
         self.forced, self.caution = forced, 1.0
-        self.carried = np.maximum.accumulate(np.where(seen, np.arange(len(seen)), seen.argmax()))
+        self.carried = np.maximum.accumulate(
+            np.where(in_fit, np.arange(len(in_fit)), in_fit.argmax())
+        )
         self.level = MovingLevel(level=0.5)
-        self.precision = self.weights = seen * 1.0
+        self.precision = self.weights = in_fit * 1.0
         changes = self.level.whitened(target[self.carried] - target[self.carried[0]])
         self.sigma = max(float(changes.std()), 1e-3)
         self.shared = 1 / np.bincount(columns.groups)[columns.groups]
@@ -59,7 +61,7 @@ class Estimation:
         self.step()
         self._drop_faint_groups()
         for _ in range(_MOST_BREAKS):
-            found = patience and shocks.find_break(self.errors, self.seen, self.level, patience)
+            found = patience and shocks.find_break(self.errors, self.in_fit, self.level, patience)
             if not found:
                 break
             self._add_break(found)
@@ -72,10 +74,10 @@ class Estimation:
     def weigh_as_counts(self, values: Floats, season: int) -> None:
         """The noise of counts grows with their mean, so busy slots of the season weigh less."""
         slots = np.arange(len(values)) % season
-        usual = values[self.seen].mean()
-        totals, counts = (np.bincount(slots, each * self.seen) for each in (values, 1.0))
+        usual = values[self.in_fit].mean()
+        totals, counts = (np.bincount(slots, each * self.in_fit) for each in (values, 1.0))
         means = (totals + _PRIOR_COUNT * usual) / (counts + _PRIOR_COUNT)
-        self.precision = self.weights = self.seen * usual / means[slots]
+        self.precision = self.weights = self.in_fit * usual / means[slots]
         self.caution, self.level = _CAUTION_WITH_COUNTS, MovingLevel(level=0.05)
 
     @property
@@ -86,10 +88,10 @@ class Estimation:
         self._update(_UPDATES)
         errors, surprises = self.errors, self.level.whitened(self.errors)
         self.surprises = surprises
-        typical = shocks.robust_size(surprises[self.seen]) * self._inflation
+        typical = shocks.robust_size(surprises[self.in_fit]) * self._inflation
         size = np.abs(surprises) / max(typical, 0.3 * self.sigma)
         doubted = (_FULL_WEIGHT_WITHIN / np.maximum(size, _FULL_WEIGHT_WITHIN)) ** 2
-        self.weights = np.where(self.sure, 1, doubted) * self.precision
+        self.weights = np.where(self.trusted, 1, doubted) * self.precision
         # Residuals are calmer than the errors were. Draws of the weights put that back, or else
         # a random walk would pass for a season.
         draws = (self.posterior.draws(_DRAWS) @ self.columns.values)[:, self.carried]
@@ -98,7 +100,7 @@ class Estimation:
 
     def _update(self, times: int) -> None:
         columns, root = self.columns, np.sqrt(self.weights)
-        values = columns.values if self.seen.all() else columns.values[:, self.carried]
+        values = columns.values if self.in_fit.all() else columns.values[:, self.carried]
         x = self.level.whitened(values) * root
         y = self.level.whitened(self.target[self.carried]) * root
         self.gram, self.moments = x @ x.T, x @ y
@@ -106,8 +108,8 @@ class Estimation:
         for _ in range(times):
             self.shared = np.maximum(self.shared, least)
             self._solve()
-            left = max(self.seen.sum() - self.posterior.determined.sum(), 1.0)
-            self._inflation = np.sqrt(self.seen.sum() / left)
+            left = max(self.in_fit.sum() - self.posterior.determined.sum(), 1.0)
+            self._inflation = np.sqrt(self.in_fit.sum() / left)
             squares = np.sum((y - self.posterior.mean @ x) ** 2)
             self.sigma = max(float(np.sqrt(squares / left)), 1e-4)
             if times > 1:
@@ -141,7 +143,7 @@ class Estimation:
         if self.surprises is not None and len(self.posterior.mean) == len(limits):
             weights, squared_t = self.posterior.alone()
             for column in np.flatnonzero(squared_t > limits / 2):
-                at = (columns.values[column] > PRESENT) & self.seen
+                at = (columns.values[column] > PRESENT) & self.in_fit
                 each = self.surprises[at] / columns.values[column, at] + self.posterior.mean[column]
                 if np.mean(each / weights[column] > 0.3) < 0.6:
                     limits[column] = np.inf
@@ -173,8 +175,8 @@ class Estimation:
             for component in components:
                 columns = self.columns.of_component(component) & (self.own == 0)
                 if columns.any() and component not in (LEVEL, BREAKS, *self.forced):
-                    needed = self.caution * _needed(component, int(self.seen.sum()))
-                    found = self.posterior.evidence(columns, self.seen.sum())
+                    needed = self.caution * _needed(component, int(self.in_fit.sum()))
+                    found = self.posterior.evidence(columns, self.in_fit.sum())
                     margins[component] = found - needed
             if min(margins.values(), default=0) >= 0:
                 return

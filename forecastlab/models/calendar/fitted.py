@@ -2,6 +2,7 @@
 
 import copy
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from forecastlab.models.calendar.regression import Regression
 from forecastlab.models.calendar.tracking import Track
 from forecastlab.models.components import LEVEL, Component, Components, mixed
 from forecastlab.models.derived import components_of, smoothed
-from forecastlab.models.fitted import Bounds, Composed, Details, Fitted, Restore
+from forecastlab.models.distribution import Forecast, Restore, mix
+from forecastlab.models.fitted import Composed, Details, Fitted
 from forecastlab.models.inputs.calendar_terms import MONTH, TRADING_DAYS, YEAR, steps_in
 from forecastlab.series import Floats, Positions, Series
 
@@ -29,14 +31,14 @@ class FittedCalendar(Composed):
         self.details = Details()
         self.partner: Fitted | None = None
         self.share = 1.0
-        self.guides = False
+        self.partner_sees_seasons = False
         self.seasons, self.removed = _divided(regression, history.span(start, len(history)))
         self._latest: tuple[object, Track] | None = None
 
     def guiding(self) -> "FittedCalendar":
         """The same regression, for a partner that sees the seasons, and its idea of them too."""
         guide = copy.copy(self)
-        guide.guides, guide.partner, guide.share = True, None, 1.0
+        guide.partner_sees_seasons, guide.partner, guide.share = True, None, 1.0
         guide.details = replace(self.details, notes=[*self.details.notes], blend=[])
         guide.removed = [each for each in self.removed if _comes_at_times(each)]
         return guide
@@ -45,6 +47,7 @@ class FittedCalendar(Composed):
         """The partner was fitted to `adjusted(history)`; `share` is the regression's own weight."""
         self.partner, self.share = partner, share
         self.flatters_training = partner.flatters_training
+        self.details.median = partner.details.median and (self.details.median or not share)
         self.details.blend = self.details.weighted(share) + partner.details.weighted(1 - share)
 
     def track(self, series: Series, horizon: int) -> Track:
@@ -57,26 +60,28 @@ class FittedCalendar(Composed):
     def adjusted(self, series: Series, horizon: int) -> Series:
         """What a partner sees: no holiday, payday, driver, long season, closure or outlier."""
         track = self.track(series, horizon)
-        seen = replace(track.series.with_values(track.adjusted(self.removed)), seasons=self.seasons)
-        if not self.guides:
-            return seen
+        shown = replace(
+            track.series.with_values(track.adjusted(self.removed)), seasons=self.seasons
+        )
+        if not self.partner_sees_seasons:
+            return shown
         usual = track.total - sum(track.effects[each] for each in self.removed)
         level = np.median(track.states.level[: self.regression.design.trained])
         guide = {_GUIDE: self.regression.scale.invert(usual + level)}
-        return replace(seen, drivers={}, known=guide, holidays=None)
+        return replace(shown, drivers={}, known=guide, holidays=None)
 
     def _as_values(self, track: Track, origins: Positions, adjusted: Floats) -> Floats:
         """A partner's forecasts, with the effects and closures put back."""
         scale = self.regression.scale
         if self.removed:
             adjusted = scale.invert(scale.apply(adjusted) + track.ahead(origins, self.removed))
-        return np.where(track.shut(origins), 0.0, adjusted)
+        return np.where(track.without_sales(origins), 0.0, adjusted)
 
-    def _restored(
+    def predict_restored(
         self, series: Series, origins: Positions, horizon: int, restore: Restore
-    ) -> Floats:
+    ) -> Forecast:
         track, origins = self.track(series, horizon), origins - self.first_origin
-        own = restore(track.forecast(origins))
+        own = track.predict(origins).map(restore)
         if self.partner is None:
             return own
         # From an origin too early for the partner, the regression forecasts alone.
@@ -84,19 +89,18 @@ class FittedCalendar(Composed):
         if not ready.any():
             return own
         later = np.where(ready, origins, origins.max())
-        adjusted = self.adjusted(series, horizon)
-        theirs = self.partner._restored(
-            adjusted,
-            later,
-            horizon,
-            lambda rows: restore(self._as_values(track, later, _reined_in(rows, adjusted, later))),
+        adjusted, as_values = self.adjusted(series, horizon), partial(self._as_values, track, later)
+        through = restore.after(
+            as_values, lambda rows: as_values(_reined_in(rows, adjusted, later))
         )
-        return np.where(ready[:, None], self.share * own + (1 - self.share) * theirs, own)
+        theirs = self.partner.predict_restored(adjusted, later, horizon, through)
+        share = np.where(ready, self.share, 1)[:, None]
+        return mix([own, theirs], [share, 1 - share]).within(own.bounds)
 
     def components(self, series: Series, horizon: int) -> Components:
         split = Decomposition(self.track(series, horizon))
         found = split.own()
-        if self.guides and self.share < 1:
+        if self.partner_sees_seasons and self.share < 1:
             # Its partner's parts would take too many forecasts, and follow the guide's anyway.
             origin, level = np.array([len(series) - 1]), found.parts[LEVEL].copy()
             apart = (
@@ -113,36 +117,12 @@ class FittedCalendar(Composed):
         if self.partner is None:
             return None
         track, origins = self.track(series, horizon), origins - self.first_origin
-        seen = self.adjusted(series, horizon), origins, horizon
-        theirs = self.partner.members(*seen)
-        each = [self.partner.forecast(*seen)] if theirs is None else theirs
-        each = [_reined_in(rows, seen[0], origins) for rows in each]
+        shown = self.adjusted(series, horizon), origins, horizon
+        theirs = self.partner.members(*shown)
+        each = [self.partner.forecast(*shown)] if theirs is None else theirs
+        each = [_reined_in(rows, shown[0], origins) for rows in each]
         own = [track.forecast(origins)] if self.share else []
         return np.stack([*own, *(self._as_values(track, origins, rows) for rows in each)])
-
-    def simulate(self, series: Series, origins: Positions, noise: Floats) -> Floats | None:
-        if self.partner is not None:
-            return None
-        return self.track(series, noise.shape[1]).paths(origins - self.first_origin, noise)
-
-    def quantiles(
-        self, series: Series, origins: Positions, horizon: int, shares: Floats
-    ) -> Floats | None:
-        """A partner's, about the forecast of the two."""
-        if self.partner is None or not self.guides:
-            return None
-        track, own = self.track(series, horizon), origins - self.first_origin
-        theirs = self.partner.quantiles(
-            self.adjusted(series, horizon), own, horizon, np.r_[shares, 0.5]
-        )
-        if theirs is None:
-            return None
-        values = np.stack([self._as_values(track, own, rows) for rows in theirs])
-        return values[:-1] - values[-1] + self.forecast(series, origins, horizon)
-
-    def bounds(self, series: Series, origins: Positions, horizon: int) -> Bounds | None:
-        closed = self.track(series, horizon).closures.closed(origins - self.first_origin, horizon)
-        return Bounds(np.where(closed, 0.0, -np.inf), np.where(closed, 0.0, np.inf))
 
 
 def _reined_in(forecasts: Floats, series: Series, origins: Positions) -> Floats:

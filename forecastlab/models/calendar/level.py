@@ -125,7 +125,9 @@ class MovingLevel:
             forms.append(best(walk, list(_BOUNDS)))
         return min(forms, key=lambda form: form[0])[1]
 
-    def follow(self, errors: Floats, seen: Mask, sure: Mask, sigma: float, patience: int) -> States:
+    def follow(
+        self, errors: Floats, in_fit: Mask, trusted: Mask, sigma: float, patience: int
+    ) -> States:
         """Run through the errors in order, skipping unseen ones and doubting a lone large one."""
         count, season = len(errors), self.season
         drifts, rows = [0.0] * (count + season), []
@@ -133,7 +135,7 @@ class MovingLevel:
         scale, floor, run, run_total = sigma, 0.3 * sigma, 0, 0.0
         # In a random walk every surprise stays, so none is doubted.
         clip = _CLIP / max(1 - self.level, 1e-9)
-        steps = zip(errors.tolist(), seen.tolist(), sure.tolist(), strict=True)
+        steps = zip(errors.tolist(), in_fit.tolist(), trusted.tolist(), strict=True)
         for t, (error, real, trusted) in enumerate(steps):
             swing *= self.fading
             expected = level + swing + drifts[t]

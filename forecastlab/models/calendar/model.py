@@ -26,7 +26,7 @@ def last_value_setting() -> Any:
     )
 
 
-class Calendar(Model):
+class CalendarModel(Model):
     name = "calendar"
     title = "Calendar regression"
     advice = "Weekdays, paydays, the time of year, holidays and drivers. For a shop's daily sales."
@@ -53,16 +53,16 @@ class Calendar(Model):
     def parts(self) -> Sequence[Model]:
         return () if self.partner is None else (self.partner,)
 
-    def _first_useful(self, history: Series) -> int:
+    def first_useful_point(self, history: Series) -> int:
         return launch(history)
 
     def _fit(self, history: Series, task: Task) -> Fitted:
-        fitted = self._alone(history, task.horizon)
-        return fitted if self.partner is None else self._joined(fitted, history, task)
+        fitted = self.fit_alone(history, task.horizon)
+        return fitted if self.partner is None else self.fit_partner(fitted, history, task)
 
-    def _joined(self, fitted: FittedCalendar, history: Series, task: Task) -> FittedCalendar:
+    def fit_partner(self, fitted: FittedCalendar, history: Series, task: Task) -> FittedCalendar:
         assert self.partner is not None
-        fitted = fitted.guiding() if self.partner._takes_a_guide else fitted
+        fitted = fitted.guiding() if self.partner.takes_a_guide else fitted
         earlier = task.earlier.partner if isinstance(task.earlier, FittedCalendar) else None
         adjusted, own_task = for_partner(fitted, history, task)
         partner = self.partner.fit(adjusted, replace(own_task, earlier=earlier))
@@ -71,21 +71,24 @@ class Calendar(Model):
         fitted.details.notes += partner.details.notes
         return fitted
 
-    def _alone(self, history: Series, horizon: int) -> FittedCalendar:
+    def fit_alone(self, history: Series, horizon: int) -> FittedCalendar:
         if not self.drivers:
             history = replace(history, drivers={}, known={}, holidays=None)
         start, doubt = window_start(history), self.last_value == "check"
-        seen = history.span(start, len(history))
+        window = history.span(start, len(history))
 
-        def fit(seen: Series) -> FittedCalendar:
-            regression = fit_regression(seen, _POWERS[self.effects], self.trend, self.force, doubt)
+        def fit(window: Series) -> FittedCalendar:
+            regression = fit_regression(
+                window, _POWERS[self.effects], self.trend, self.force, doubt
+            )
             return FittedCalendar(regression, history, start, doubt)
 
-        fitted = fit(seen)
+        fitted = fit(window)
         if fitted.track(history, horizon).suspect[-1]:
             # Even with little weight, it would make the same time of earlier years look odd.
-            fitted = fit(replace(seen, was_filled=np.r_[~seen.real[:-1], True]))
+            fitted = fit(replace(window, was_filled=np.r_[~window.real[:-1], True]))
         fitted.details = account.details(fitted.track(history, horizon), history)
+        fitted.details.median = fitted.regression.scale.power < 1
         return fitted
 
     def _unused(self, history: Series, task: Task) -> dict[str, str]:
@@ -94,11 +97,14 @@ class Calendar(Model):
             unused["share"] = "the regression has no partner"
         if history.values.min() < 0 and self.effects == "multiply":
             unused["effects"] = "negative values cannot be multiplied"
+        return unused | self.unused_last_value(history, task.horizon)
+
+    def unused_last_value(self, history: Series, horizon: int) -> dict[str, str]:
         if self.last_value == "keep":
-            doubting = self.replace(last_value="check")._alone(history, task.horizon)
-            if not doubting.track(history, task.horizon).suspect[-1]:
-                unused["last_value"] = "the last value is not in doubt"
-        return unused
+            doubting = self.replace(last_value="check").fit_alone(history, horizon)
+            if not doubting.track(history, horizon).suspect[-1]:
+                return {"last_value": "the last value is not in doubt"}
+        return {}
 
 
 def for_partner(fitted: FittedCalendar, history: Series, task: Task) -> tuple[Series, Task]:

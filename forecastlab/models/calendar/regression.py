@@ -128,7 +128,7 @@ class Regression:
         """The real values, apart from closures and a slip."""
         return series.real & ~closures.explained & (np.arange(len(series)) != self.slip)
 
-    def seen(self, series: Series, closures: Closures) -> Mask:
+    def in_fit(self, series: Series, closures: Closures) -> Mask:
         usable = self.usable(series, closures)
         return usable & (series.values > 0) if self.skips_zeros else usable
 
@@ -172,24 +172,24 @@ def _fit(
 ) -> Regression:
     line, values = Timeline(history, len(history)), history.values
     design = Design.of(history, calendar_parts(history, force), trend != "none")
-    seen = history.real & ~Closures(line, len(history)).explained
-    seen = seen if (values[seen] != 0).any() else np.ones_like(seen)
-    zeros = float(np.mean(values[seen] == 0))
-    rare = zeros < _RARE_ZEROS or np.sum(values[seen] == 0) == 1
+    in_fit = history.real & ~Closures(line, len(history)).explained
+    in_fit = in_fit if (values[in_fit] != 0).any() else np.ones_like(in_fit)
+    zeros = float(np.mean(values[in_fit] == 0))
+    rare = zeros < _RARE_ZEROS or np.sum(values[in_fit] == 0) == 1
     powers = [1.0]
     if values.min() >= 0 and power is not None:
         powers = [power]
     elif values.min() >= 0 and zeros < _MANY_ZEROS:
         powers = [0.0 if rare else 0.5, 1.0]
     skips_zeros = powers[0] == 0 or (values.min() >= 0 and rare)
-    seen = seen & (values > 0) if skips_zeros else seen
+    in_fit = in_fit & (values > 0) if skips_zeros else in_fit
     # Among many zeros every sale would look like an outlier, and the rate would come out low.
     robust = zeros < _MANY_ZEROS
-    slip = shocks.find_slip(history, seen) if robust else None
-    seen = seen & (np.arange(len(history)) != slip)
-    sure = np.full(len(history), not robust)
-    sure[-1] |= not doubt_last
-    columns = Columns.of(design, line, seen)
+    slip = shocks.find_slip(history, in_fit) if robust else None
+    in_fit = in_fit & (np.arange(len(history)) != slip)
+    trusted = np.full(len(history), not robust)
+    trusted[-1] |= not doubt_last
+    columns = Columns.of(design, line, in_fit)
     if not robust:  # Among many zeros, a date's own column would only repeat last year's luck.
         columns = columns.only(np.bincount(columns.groups)[columns.groups] < _DATES)
     forced = [Component("calendar", part) for part in forced_parts(history, force)]
@@ -202,18 +202,18 @@ def _fit(
         )
 
     def started(scale: Scale, columns: Columns) -> Estimation:
-        target = np.where(seen, scale.apply(values), 0.0)
-        return Estimation(columns, target, seen, sure, forced)
+        target = np.where(in_fit, scale.apply(values), 0.0)
+        return Estimation(columns, target, in_fit, trusted, forced)
 
-    scales = [Scale.of(each, values[seen]) for each in powers]
+    scales = [Scale.of(each, values[in_fit]) for each in powers]
     if len(scales) > 1:
         lean = columns.only(np.bincount(columns.groups)[columns.groups] <= _LEAN_GROUP)
-        scales.sort(key=lambda scale: _misfit(scale, started(scale, lean), values[seen]))
+        scales.sort(key=lambda scale: _misfit(scale, started(scale, lean), values[in_fit]))
     fit = started(scales[0], columns)
     if not robust and values.min() >= 0:
         fit.weigh_as_counts(values, drift_season(history))
     fit.run(drift_season(history), patience(history) if robust else None)
-    outliers = shocks.find_outliers(fit.errors, seen, fit.level) * ~sure
+    outliers = shocks.find_outliers(fit.errors, in_fit, fit.level) * ~trusted
     drawn = np.vstack([fit.posterior.mean, fit.posterior.mean + fit.posterior.draws(_DRAWS)])
     draws = dict(zip(fit.columns.names, drawn.T, strict=True))
     return Regression(

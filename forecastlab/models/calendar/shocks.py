@@ -16,12 +16,12 @@ def robust_size(errors: Floats) -> float:
     return float(np.quantile(np.abs(errors), 0.75)) / _NORMAL_UPPER_QUARTILE_OF_SIZE + 1e-12
 
 
-def find_slip(history: Series, seen: Mask) -> int | None:
+def find_slip(history: Series, in_fit: Mask) -> int | None:
     """One value so far above all others that it would pass for a season or a break.
 
     The last value has a rule of its own, and a driver at an extreme may explain any peak.
     """
-    sizes = np.where(seen, np.abs(history.values), 0)
+    sizes = np.where(in_fit, np.abs(history.values), 0)
     at = int(sizes.argmax())
     others = np.delete(sizes, at)
     if at == len(history) - 1 or np.count_nonzero(others) < _FEWEST_BESIDE_A_SLIP:
@@ -33,10 +33,10 @@ def find_slip(history: Series, seen: Mask) -> int | None:
     return at if sizes[at] > _SLIP * others.max() and not explained else None
 
 
-def _scores(errors: Floats, seen: Mask, level: MovingLevel) -> tuple[Floats, Floats, Floats]:
+def _scores(errors: Floats, in_fit: Mask, level: MovingLevel) -> tuple[Floats, Floats, Floats]:
     """At each step: the t-value of a lone outlier, its size, and the t-value of a break."""
-    surprises = level.whitened(errors) * seen
-    sigma, count = robust_size(surprises[seen]), len(errors)
+    surprises = level.whitened(errors) * in_fit
+    sigma, count = robust_size(surprises[in_fit]), len(errors)
     matched = level.whitened(surprises[::-1])[::-1]
     spike, step = (
         np.cumsum(level.whitened(shape) ** 2)[::-1]
@@ -46,11 +46,11 @@ def _scores(errors: Floats, seen: Mask, level: MovingLevel) -> tuple[Floats, Flo
     return matched / (sigma * np.sqrt(spike)), matched / spike, shifts
 
 
-def find_break(errors: Floats, seen: Mask, level: MovingLevel, patience: int) -> int | None:
+def find_break(errors: Floats, in_fit: Mask, level: MovingLevel, patience: int) -> int | None:
     """The first step of the clearest lasting shift in the level, if there is one."""
-    spikes, _, shifts = _scores(errors, seen, level)
+    spikes, _, shifts = _scores(errors, in_fit, level)
     rival = np.maximum(np.abs(spikes), np.abs(np.roll(spikes, 1)))
-    clear = seen & (np.abs(shifts) > np.maximum(_BREAK, rival))
+    clear = in_fit & (np.abs(shifts) > np.maximum(_BREAK, rival))
     clear[:patience] = clear[len(errors) - patience + 1 :] = False
     for at in sorted(np.flatnonzero(clear), key=lambda at: -abs(shifts[at]))[:5]:
         near, far = (
@@ -62,10 +62,10 @@ def find_break(errors: Floats, seen: Mask, level: MovingLevel, patience: int) ->
     return None
 
 
-def find_outliers(errors: Floats, seen: Mask, level: MovingLevel) -> Floats:
+def find_outliers(errors: Floats, in_fit: Mask, level: MovingLevel) -> Floats:
     """How far each lone outlier lies from where it was expected; 0 for any other value."""
-    spikes, sizes, shifts = _scores(errors, seen, level)
+    spikes, sizes, shifts = _scores(errors, in_fit, level)
     height = np.pad(np.abs(spikes), 1)
     summit = height[1:-1] >= np.maximum(height[2:], height[:-2])
     lone = np.abs(spikes) >= 0.999 * np.maximum(np.abs(shifts), np.abs(np.r_[shifts[1:], 0]))
-    return np.where(seen & summit & lone & (np.abs(spikes) > _OUTLIER), sizes, 0.0)
+    return np.where(in_fit & summit & lone & (np.abs(spikes) > _OUTLIER), sizes, 0.0)

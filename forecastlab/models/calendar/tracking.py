@@ -8,7 +8,8 @@ from forecastlab.models.calendar.closures import Closures
 from forecastlab.models.calendar.level import States
 from forecastlab.models.calendar.regression import Regression, patience
 from forecastlab.models.components import Component
-from forecastlab.models.fitted import propagate
+from forecastlab.models.distribution import Bounds, Forecast, Restore
+from forecastlab.models.fitted import linear_errors
 from forecastlab.models.inputs.timeline import Timeline
 from forecastlab.series import Floats, Mask, Positions, Series
 
@@ -32,18 +33,18 @@ class Track:
         self.total = np.sum(list(self.effects.values()), axis=0)
         self.closures = Closures(line, regression.design.trained)
         self.scaled = regression.scale.apply(series.values)
-        self.seen = regression.seen(series, self.closures)
+        self.in_fit = regression.in_fit(series, self.closures)
         self.states = self._followed()
         self.suspect = self._suspects() if doubt else np.zeros(count, dtype=bool)
-        if (self.suspect & self.seen).any():
-            self.seen = self.seen & ~self.suspect
+        if (self.suspect & self.in_fit).any():
+            self.in_fit = self.in_fit & ~self.suspect
             self.states = self._followed()
 
     def _followed(self) -> States:
         errors, fit = self.scaled - self.total[: len(self.series)], self.regression
-        sure = np.full(len(errors), not fit.robust)
-        sure[fit.design.trained - 1 : fit.design.trained] |= not self.doubt
-        return fit.level.follow(errors, self.seen, sure, fit.sigma, patience(self.series))
+        trusted = np.full(len(errors), not fit.robust)
+        trusted[fit.design.trained - 1 : fit.design.trained] |= not self.doubt
+        return fit.level.follow(errors, self.in_fit, trusted, fit.sigma, patience(self.series))
 
     @property
     def expected(self) -> Floats:
@@ -86,18 +87,21 @@ class Track:
         return self.ahead(origins, self.effects) + moving
 
     def forecast(self, origins: Positions) -> Floats:
-        return np.where(
-            self.shut(origins), 0.0, self.regression.scale.invert(self._centre(origins))
+        return self.predict(origins).point
+
+    def predict(self, origins: Positions) -> Forecast:
+        fit, closed = self.regression, self.closures.closed(origins, self.horizon)
+        no_sales = closed | self.closures.withdrawn[origins, None]
+        centre = self._centre(origins)
+        scaled = Forecast(centre, linear_errors(centre, fit.sigma, fit.level.impulse(self.horizon)))
+        found = scaled.map(
+            Restore().after(lambda values: np.where(no_sales, 0.0, fit.scale.invert(values)))
         )
+        # A withdrawn product may come back, so only a closed step is certain.
+        bounds = Bounds(np.where(closed, 0.0, -np.inf), np.where(closed, 0.0, np.inf))
+        return found.within(bounds) if closed.any() else found
 
-    def paths(self, origins: Positions, noise: Floats) -> Floats:
-        """Futures `[origins, paths, horizon]` from standard normal noise."""
-        fit = self.regression
-        errors = fit.sigma * propagate(noise, fit.level.impulse(self.horizon))
-        values = fit.scale.invert(self._centre(origins)[:, None, :] + errors)
-        return np.where(self.shut(origins)[:, None, :], 0.0, values)
-
-    def shut(self, origins: Positions) -> Mask:
+    def without_sales(self, origins: Positions) -> Mask:
         return self.closures.closed(origins, self.horizon) | self.closures.withdrawn[origins, None]
 
     def adjusted(self, components: Collection[Component]) -> Floats:
@@ -106,7 +110,7 @@ class Track:
         outliers = np.pad(fit.outliers, (0, max(count - len(fit.outliers), 0)))[:count]
         outliers[fit.design.trained - 1 :] = 0  # Only `suspect` may judge an origin.
         expected = self.total[:count] + self.states.expected
-        cleaned = np.where(self.seen, self.scaled - outliers, expected)
+        cleaned = np.where(self.in_fit, self.scaled - outliers, expected)
         removed = np.sum([self.effects[each][:count] for each in components], axis=0)
-        untouched = self.seen & (outliers == 0) & (removed == 0)
+        untouched = self.in_fit & (outliers == 0) & (removed == 0)
         return np.where(untouched, self.series.values, fit.scale.invert(cleaned - removed))

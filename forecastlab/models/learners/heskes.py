@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.models.capabilities import OutOfBag
 from forecastlab.models.ensembles import average
-from forecastlab.models.fitted import OutOfBag
 from forecastlab.models.learners import strategies
 from forecastlab.models.learners.windowed import FittedWindows
 from forecastlab.models.learners.windows import Rows
@@ -63,7 +63,7 @@ class Heskes:
     def _rows(self, series: Series, origins: Positions) -> Rows:
         return self.fitted.windows.rows(self.fitted.view(series, origins, 1).raw(origins))
 
-    def simulate(self, series: Series, origins: Positions, noise: Floats) -> Floats:
+    def paths(self, series: Series, origins: Positions, noise: Floats) -> Floats:
         horizon, fitted = noise.shape[1], self.fitted
         members = fitted.members_of(fitted.learnt.predictor, series, origins, horizon)
         inputs = self._rows(series, origins)
@@ -71,7 +71,7 @@ class Heskes:
         variance = (relative * self.typical * inputs.scale**2)[:, :horizon]
         spread = np.sqrt(variance + members.var(axis=0, ddof=1))
         shocks = noise @ self.mixing[:horizon, :horizon].T
-        return average(members, fitted.how)[:, None] + spread[:, None] * shocks
+        return average(members, fitted.how) + spread * shocks[:, None]
 
 
 def _variance_network(x: Floats, squared_errors: Floats, seed: int) -> Any:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -9,9 +10,10 @@ import pandas as pd
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.base import Details, Family, Fitted, Task
-from forecastlab.models.fitted import OutOfBag, Restore
+from forecastlab.models.capabilities import OutOfBag
+from forecastlab.models.distribution import Forecast, Restore, Simulated
 from forecastlab.models.learners.heskes import Heskes, left_out
-from forecastlab.models.learners.strategies import Design, Predictor, Strategy
+from forecastlab.models.learners.strategies import Predictor, Strategy, TrainingRows
 from forecastlab.models.learners.windowed import FittedWindows, Learnt, Windowed
 from forecastlab.models.learners.windows import Layout
 from forecastlab.models.neural.spec import Architecture, Examples, Schedule
@@ -90,14 +92,14 @@ class Network(Windowed):
         layout = super()._layout(history, steps, pooled)
         return replace(layout, centre="range") if self.output == "sigmoid" else layout
 
-    def _limits(self, layout: Layout, rows: Design) -> tuple[float, float]:
+    def _limits(self, layout: Layout, rows: TrainingRows) -> tuple[float, float]:
         """Fed its own forecasts, a network could compound a jump larger than any it has seen."""
         if layout.centre in ("none", "range"):
             return super()._limits(layout, rows)
         return float(rows.y.min()), float(rows.y.max())
 
-    def _defaults_for(self, history: Series, horizon: int) -> dict[str, float]:
-        defaults = super()._defaults_for(history, horizon)
+    def defaults_for(self, history: Series, horizon: int) -> dict[str, float]:
+        defaults = super().defaults_for(history, horizon)
         count = int(defaults["rows"])
         schedule = vars(self._schedule(count, 0))
         defaults |= {key: schedule[key] for key in ("epochs", "patience", "batch")}
@@ -108,7 +110,7 @@ class Network(Windowed):
         hidden = self.hidden or (roomy if count > 3000 else (16,))
         return (hidden,) if isinstance(hidden, int) else hidden
 
-    def _architecture(self, layout: Layout, rows: Design) -> Architecture:
+    def _architecture(self, layout: Layout, rows: TrainingRows) -> Architecture:
         kind: Any = self.name
         layers = self._layers(rows.x.shape[1])
         if len(layers) > 3:
@@ -146,7 +148,12 @@ class Network(Windowed):
         )
 
     def _learn(
-        self, layout: Layout, rows: Design, validation: Design | None, task: Task, details: Details
+        self,
+        layout: Layout,
+        rows: TrainingRows,
+        validation: TrainingRows | None,
+        task: Task,
+        details: Details,
     ) -> Predictor:
         from forecastlab.models.neural.trainer import train
 
@@ -177,7 +184,7 @@ class Network(Windowed):
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         fitted = _FittedNetwork(self, self._learnt(history, task), history)
-        fitted.bagged = self.bootstrap
+        fitted.bagged, fitted.details.median = self.bootstrap, self.loss == "mae"
         if task.own_intervals and self.bootstrap and self.members > 2 and not self.across_series:
             fitted.heskes = Heskes(fitted, history, task.seed)
         return fitted
@@ -195,13 +202,19 @@ def _curves(ensemble: Any) -> pd.DataFrame:
 class _FittedNetwork(FittedWindows):
     heskes: Heskes | None = None
 
-    def simulate(self, series: Series, origins: Positions, noise: Floats) -> Floats | None:
-        return self.heskes.simulate(series, origins, noise) if self.heskes else None
+    def predict_restored(
+        self, series: Series, origins: Positions, horizon: int, restore: Restore
+    ) -> Forecast:
+        found = super().predict_restored(series, origins, horizon, restore)
+        if self.heskes is None:
+            return found
+        paths = Simulated(partial(self.heskes.paths, series, origins), horizon)
+        return replace(found, distribution=paths.map(restore))
 
     def out_of_bag(self, history: Series) -> OutOfBag | None:
         return left_out(self, history, 1)
 
-    def _replay_restored(
+    def replay_restored(
         self, series: Series, origins: Positions, horizon: int, restore: Restore
     ) -> dict[int, Floats]:
         ensemble: Any = self.learnt.predictor

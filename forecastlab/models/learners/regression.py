@@ -7,7 +7,7 @@ import numpy as np
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.base import Details, Family, Task
-from forecastlab.models.learners.strategies import Design, Predictor
+from forecastlab.models.learners.strategies import Predictor, TrainingRows
 from forecastlab.models.learners.windowed import Windowed
 from forecastlab.models.learners.windows import Layout
 from forecastlab.series import Floats, Series
@@ -38,7 +38,7 @@ class _Estimators:
         )
 
 
-class Regression(Windowed):
+class RegressionLearner(Windowed):
     """With more than one member, each learns from its own bootstrap sample."""
 
     family: ClassVar[Family] = "Regression"
@@ -50,7 +50,12 @@ class Regression(Windowed):
         """Something with `predict`, trained on rows that run from oldest to newest."""
 
     def _learn(
-        self, layout: Layout, rows: Design, validation: Design | None, task: Task, details: Details
+        self,
+        layout: Layout,
+        rows: TrainingRows,
+        validation: TrainingRows | None,
+        task: Task,
+        details: Details,
     ) -> Predictor:
         count, fitted = rows.x.shape[1], []
         samples = [
@@ -66,6 +71,7 @@ class Regression(Windowed):
         if "gamma" in self.declared():
             details.chosen["gamma"] = _default_gamma(rows.x[0])
         details.summary = self.title + f", {self.members} bagged members" * (self.members > 1)
+        details.median = getattr(self, "loss", None) == "mae"
         return _Estimators(fitted)
 
 
@@ -86,7 +92,7 @@ def _default_gamma(x: Floats) -> float:
     return 0.5 / (float(x.var(axis=0).sum()) or 1.0)
 
 
-class Linear(Regression):
+class Linear(RegressionLearner):
     name = "linear"
     title = "Linear regression"
     advice = "A weighted sum of past values and drivers; ridge with a penalty. Fast and sturdy."
@@ -126,7 +132,7 @@ class _KernelSum:
         return similar @ self.weights + self.bias
 
 
-class Svr(Regression):
+class Svr(RegressionLearner):
     name = "svr"
     title = "SVR"
     advice = "Support vector regression: bends to non-linear patterns, and shrugs off outliers."
@@ -169,7 +175,7 @@ class Svr(Regression):
         )
 
 
-class KernelRidge(Regression):
+class KernelRidge(RegressionLearner):
     name = "kernel_ridge"
     title = "Kernel ridge"
     advice = "Least-squares SVR: a smooth non-linear fit, good on short, clean series."
@@ -186,7 +192,7 @@ class KernelRidge(Regression):
         return _KernelSum(x, ridge.fit(x, y - bias).dual_coef_, bias, metric="rbf", gamma=gamma)
 
 
-class Rbf(Regression):
+class Rbf(RegressionLearner):
     name = "rbf"
     title = "RBF network"
     advice = "Recognises typical stretches of the series, and blends what followed them."
@@ -197,7 +203,12 @@ class Rbf(Regression):
     gamma: float | None = _gamma()
 
     def _learn(
-        self, layout: Layout, rows: Design, validation: Design | None, task: Task, details: Details
+        self,
+        layout: Layout,
+        rows: TrainingRows,
+        validation: TrainingRows | None,
+        task: Task,
+        details: Details,
     ) -> Predictor:
         if (units := self._units(rows.x.shape[1])) < self.hidden:
             details.notes.append(
@@ -219,7 +230,7 @@ class Rbf(Regression):
         return _KernelSum(centres, ridge.coef_.T, ridge.intercept_, metric="rbf", gamma=gamma)
 
 
-class Boosting(Regression):
+class Boosting(RegressionLearner):
     name = "boosting"
     title = "Gradient boosting"
     advice = "Many small decision trees. Often the best on long series with calendar and drivers."

@@ -17,7 +17,7 @@ class Predictor(Protocol):
 
 
 @dataclass(frozen=True)
-class Design:
+class TrainingRows:
     """Training rows `[groups, rows, columns]`. Each group gets learners of its own."""
 
     x: Floats
@@ -26,7 +26,7 @@ class Design:
     scale: Floats
 
     @classmethod
-    def joined(cls, designs: list["Design"]) -> "Design":
+    def joined(cls, designs: list["TrainingRows"]) -> "TrainingRows":
         fields = ("x", "y", "offset", "scale")
         return cls(*(np.concatenate([getattr(d, f) for d in designs], axis=1) for f in fields))
 
@@ -47,7 +47,7 @@ def first_raw(strategy: Strategy, view: View, origins: Positions, horizon: int) 
     return view.raw_for_all(origins, horizon) if strategy == "multi_output" else view.raw(origins)
 
 
-def design(strategy: Strategy, view: View, origins: Positions, horizon: int) -> Design:
+def design(strategy: Strategy, view: View, origins: Positions, horizon: int) -> TrainingRows:
     steps = steps_at_once(strategy, horizon)
     rows = view.windows.rows(first_raw(strategy, view, origins, horizon))
     y = (view.values[origins[:, None] + np.arange(1, steps + 1)] - rows.offset) / rows.scale
@@ -62,7 +62,9 @@ def design(strategy: Strategy, view: View, origins: Positions, horizon: int) -> 
             ]
         )
         y = y.T[..., None]
-    return Design(x, y, np.broadcast_to(rows.offset, y.shape), np.broadcast_to(rows.scale, y.shape))
+    return TrainingRows(
+        x, y, np.broadcast_to(rows.offset, y.shape), np.broadcast_to(rows.scale, y.shape)
+    )
 
 
 def first_step(strategy: Strategy, predictor: Predictor, rows: Rows, trained_for: int) -> Floats:

@@ -11,13 +11,15 @@ import numpy as np
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.base import Details, Fitted, Model, Task
 from forecastlab.models.calendar.effects import CalendarEffects, effect_parts
+from forecastlab.models.capabilities import Shuffled
+from forecastlab.models.distribution import Forecast, Restore
 from forecastlab.models.ensembles import Average, average
-from forecastlab.models.fitted import Composed, Restore, Shuffled, too_short
+from forecastlab.models.fitted import Composed, too_short
 from forecastlab.models.inputs.calendar_inputs import calendar_inputs
 from forecastlab.models.inputs.calendar_terms import Force, force_setting, unforceable
 from forecastlab.models.learners import strategies
 from forecastlab.models.learners.shuffling import shuffled_inputs
-from forecastlab.models.learners.strategies import Design, Predictor, Strategy
+from forecastlab.models.learners.strategies import Predictor, Strategy, TrainingRows
 from forecastlab.models.learners.windows import Layout, View, Windows, choose_centre
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import IntOrInts, setting
@@ -78,7 +80,12 @@ class Windowed(Model):
 
     @abstractmethod
     def _learn(
-        self, layout: Layout, rows: Design, validation: Design | None, task: Task, details: Details
+        self,
+        layout: Layout,
+        rows: TrainingRows,
+        validation: TrainingRows | None,
+        task: Task,
+        details: Details,
     ) -> Predictor: ...
 
     def _fit(self, history: Series, task: Task) -> Fitted:
@@ -108,7 +115,7 @@ class Windowed(Model):
             unused["calendar"] = "the series covers no cycle of the calendar often enough"
         return unused
 
-    def _defaults_for(self, history: Series, horizon: int) -> dict[str, float]:
+    def defaults_for(self, history: Series, horizon: int) -> dict[str, float]:
         steps = strategies.steps_at_once(self._strategy(history, Task(horizon), False), horizon)
         lags = self._lags(history, steps)
         rows = self.rows or self.most_rows
@@ -158,15 +165,15 @@ class Windowed(Model):
             raise too_short(what, needed, typical, "Use fewer lags")
         if capped:
             details.notes.append(f"Trained on the latest {count:,} windows.")
-        validation = Design.joined(checks) if checks else None
-        design = Design.joined(rows)
+        validation = TrainingRows.joined(checks) if checks else None
+        design = TrainingRows.joined(rows)
         predictor = self._learn(layout, design, validation, task, details)
         details.summary += f"; {_described(layout, strategy, task.horizon)}"
         return Learnt(
             layout, strategy, task.horizon, predictor, details, self._limits(layout, design)
         )
 
-    def _limits(self, layout: Layout, rows: Design) -> tuple[float, float]:
+    def _limits(self, layout: Layout, rows: TrainingRows) -> tuple[float, float]:
         return -np.inf, np.inf
 
     def _strategy(self, history: Series, task: Task, pooled: bool) -> Strategy:
@@ -266,13 +273,13 @@ class FittedWindows(Composed):
         return np.concatenate(batches, axis=1)
 
     def _combined(self, members: Floats, restore: Restore) -> Floats:
-        return average(np.stack([restore(each) for each in members]), self.how)
+        return average(np.stack([restore.point(each) for each in members]), self.how)
 
-    def _restored(
+    def predict_restored(
         self, series: Series, origins: Positions, horizon: int, restore: Restore
-    ) -> Floats:
+    ) -> Forecast:
         members = self.members_of(self.learnt.predictor, series, origins, horizon)
-        return self._combined(members, restore)
+        return Forecast(self._combined(members, restore))
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
         members = self.members_of(self.learnt.predictor, series, origins, horizon)

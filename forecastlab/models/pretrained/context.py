@@ -57,10 +57,10 @@ def contexts(
     found = []
     for stop in origins + 1:
         start = max(stop - length, 0)
-        seen = target[start:stop]
+        values = target[start:stop]
         found.append(
             Context(
-                seen if np.isfinite(seen).any() else series.values[start:stop],
+                values if np.isfinite(values).any() else series.values[start:stop],
                 tuple(row[start:stop] for row in past if _varies(row[start:stop])),
                 tuple(row[start : stop + horizon] for row in known if _varies(row[start:stop])),
             )
@@ -70,8 +70,8 @@ def contexts(
 
 def _varies(row: Floats) -> bool:
     """The network scales each row by its spread, so a change in a constant would seem vast."""
-    seen = row[np.isfinite(row)]
-    return bool(len(seen) and np.ptp(seen) > 0)
+    values = row[np.isfinite(row)]
+    return bool(len(values) and np.ptp(values) > 0)
 
 
 def _aligned(other: Series, series: Series) -> Floats:

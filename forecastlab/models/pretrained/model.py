@@ -28,7 +28,7 @@ class Pretrained(Model):
     advice = "Chronos-2, a network that has learnt from many other series. It needs no training."
     family: ClassVar[Family] = "Pretrained"
     fewest_points = 3
-    _takes_a_guide: ClassVar[bool] = True
+    takes_a_guide: ClassVar[bool] = True
 
     context: int = setting(
         2048, "How many of the latest points it sees. Twice as many take twice as long.",
@@ -47,17 +47,17 @@ class Pretrained(Model):
     def is_costly(self) -> bool:
         return True
 
-    def _takes_related(self) -> bool:
+    def takes_related_series(self) -> bool:
         return self.related > 0
 
-    def _sources(self) -> list[str]:
+    def weight_sources(self) -> list[str]:
         return [self.source or operators_sources()[0]]
 
     def load_libraries(self) -> None:
-        network_of(locate(self._sources()[0]))
+        network_of(locate(self.weight_sources()[0]))
 
     def _fit(self, history: Series, task: Task) -> Fitted:
-        weights = locate(self._sources()[0])
+        weights = locate(self.weight_sources()[0])
         drivers = [*history.known, *history.drivers] if self.drivers else []
         related = most_alike(history, task.related, self.related)
         notes = [f"Its weights are {weights.title} at revision {weights.revision}."]
@@ -77,7 +77,9 @@ class Pretrained(Model):
             )
         fitted = FittedPretrained(weights, self.context, drivers[:MOST_DRIVERS], related, task.seed)
         seen = counted(min(self.context, len(history)), "point")
-        fitted.details = Details(f"Pretrained {weights.title} on the latest {seen}", notes)
+        fitted.details = Details(
+            f"Pretrained {weights.title} on the latest {seen}", notes, median=True
+        )
         return fitted
 
     def _unused(self, history: Series, task: Task) -> dict[str, str]:
@@ -137,13 +139,13 @@ class FittedPretrained(Fitted):
 
 
 def sources_of(models: Iterable[Model]) -> list[str]:
-    return list(dict.fromkeys(source for model in models for source in model._sources()))
+    return list(dict.fromkeys(source for model in models for source in model.weight_sources()))
 
 
 def revisions_of(model: Model) -> list[str]:
     """Of those of its weights that can be used."""
     found = []
-    for source in model._sources():
+    for source in model.weight_sources():
         with suppress(ForecastLabError):
             found.append(locate(source).revision)
     return found
@@ -152,7 +154,7 @@ def revisions_of(model: Model) -> list[str]:
 def obstacle_to(model: Model) -> str:
     """Why its weights cannot be used, if they cannot."""
     try:
-        for source in model._sources():
+        for source in model.weight_sources():
             locate(source)
     except ForecastLabError as error:
         return str(error)

@@ -1,11 +1,13 @@
 """A fitted ETS model: statsforecast estimates it, and its states give every origin at once."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from forecastlab.models.base import Details, Fitted, coefficient_table
 from forecastlab.models.components import LEVEL, Components, season_of
+from forecastlab.models.distribution import Forecast, Simulated
 from forecastlab.models.fitted import too_short
 from forecastlab.models.statistical.base import estimation_start
 from forecastlab.models.statistical.ets_forms import Search, best_form
@@ -82,9 +84,13 @@ class FittedEts(Fitted):
         due = np.arange(1, horizon) % self.period == 0
         return np.r_[1.0, self.alpha + self.beta * self._damping(horizon - 1) + self.gamma * due]
 
-    def simulate(self, series: Series, origins: Positions, noise: Floats) -> Floats | None:
+    def predict(self, series: Series, origins: Positions, horizon: int) -> Forecast:
         if self.error == "A":
-            return super().simulate(series, origins, noise)
+            return super().predict(series, origins, horizon)
+        paths = Simulated(partial(self._proportional_paths, series, origins), horizon)
+        return Forecast(self.forecast(series, origins, horizon), paths)
+
+    def _proportional_paths(self, series: Series, origins: Positions, noise: Floats) -> Floats:
         level, slope, indices = (s[:, None] for s in self._states(series, origins))
         seasonal = [indices[..., i] for i in range(self.period)]
         paths = []
@@ -97,4 +103,4 @@ class FittedEts(Fitted):
             level = trend + self.alpha * of_trend * shock
             slope = slope + self.beta * of_trend * shock
             seasonal[step % self.period] = index + self.gamma * of_index * shock
-        return np.stack(paths, axis=-1)
+        return np.stack(paths, axis=-1).swapaxes(0, 1)

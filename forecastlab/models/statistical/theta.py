@@ -50,9 +50,9 @@ class _FittedTheta(Fitted):
         values = series.values[self.first_origin :]
         seasonal = self._seasonal(np.arange(self.first_origin, len(series)))
         adjusted = values / seasonal if self.multiplicative else values - seasonal
-        seen = origins - self.first_origin + 1
-        level = smoothed(adjusted, self.alpha, self.start)[seen - 1]
-        fade = (1 - self.alpha) ** seen
+        lengths = origins - self.first_origin + 1
+        level = smoothed(adjusted, self.alpha, self.start)[lengths - 1]
+        fade = (1 - self.alpha) ** lengths
         first = level + fade * self.intercept
         first += self.slope * (1 - fade * (1 - self.alpha)) / self.alpha
         return first[:, None] + self.slope * np.arange(horizon)

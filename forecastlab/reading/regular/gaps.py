@@ -20,7 +20,7 @@ from forecastlab.reading.regular.resampler import Resampled
 from forecastlab.series import Fill, Floats
 
 Cause = Literal["asked", "transactions", "unsold", "closed"]
-Belief = Literal["sure", "likely", "unlikely"]
+Belief = Literal["certain", "likely", "unlikely"]
 """In doubt the user is asked. Meanwhile what is likely is a zero, and the rest stays a gap."""
 
 _FEWEST_VALUES = 8
@@ -37,7 +37,7 @@ _WHAT = {
 }
 _SCORED = "filled with zero, and are scored like any other value"
 _VERDICTS = {
-    "sure": f"They were {_SCORED}.",
+    "certain": f"They were {_SCORED}.",
     "likely": "They were taken for zeros. They could also be values that were not recorded.",
     "unlikely": "They were taken for values that were not recorded. They could also be zeros.",
 }
@@ -47,7 +47,7 @@ _VERDICTS = {
 class Zeros:
     steps: Mask
     cause: Cause
-    belief: Belief = "sure"
+    belief: Belief = "certain"
 
 
 @dataclass
@@ -82,7 +82,7 @@ class GapRules:
     def tell(self, points: int, notes: Notes) -> None:
         for (cause, belief), count in self.counts.items():
             text = f"{count:,} of {points:,} points {_WHAT[cause]}. {_VERDICTS[belief]}"
-            doubt = belief != "sure"
+            doubt = belief != "certain"
             notes.append(Note(text, "fill", doubt, answers=("zero", "last") if doubt else ()))
 
     def _guessed(
@@ -96,18 +96,18 @@ class GapRules:
         if not has_zeros and values.min() > 0 and _counts_single_sales(values):
             if 2 * found.idle.sum() > gaps.sum():  # Then a row without a value is a true gap.
                 return Zeros(found.idle, "unsold", amount)
-            return Zeros(gaps, "unsold", "likely" if amount == "sure" else amount)
+            return Zeros(gaps, "unsold", "likely" if amount == "certain" else amount)
         ticks = found.frequency.at(found.slots)
         closed = closed_steps(ticks, calendar, gaps, ~found.abnormal, self.holidays)
         rest = gaps & ~closed
         spells = np.count_nonzero(rest[1:] & ~rest[:-1])
         many = rest.mean() >= _MANY_ABSENT and spells >= _FEWEST_SPELLS
         if many and not has_zeros and values.min() > 0 and amount != "unlikely":
-            lumpy = amount == "sure" and values.std() > _LUMPY * values.mean()
+            lumpy = amount == "certain" and values.std() > _LUMPY * values.mean()
             if lumpy or not closed.any():
                 return Zeros(gaps, "unsold", "likely" if lumpy else "unlikely")
         # A sensor that often fails also fails now and then at the same time of day.
-        telling = closed.any() and (amount == "sure" or closed.sum() > spells)
+        telling = closed.any() and (amount == "certain" or closed.sum() > spells)
         return Zeros(closed, "closed", amount) if telling else None
 
 
@@ -123,7 +123,7 @@ def _is_an_amount(values: Floats, column: str, series: str) -> Belief | None:
     ranks = pd.Series(values).rank().to_numpy() - (len(values) + 1) / 2
     drifts = ranks[1:] @ ranks[:-1] > _STRONG_MEMORY * (ranks @ ranks)
     if names_only_an_amount(column) or names_an_amount(series):
-        return "likely" if steady and drifts else "sure"
+        return "likely" if steady and drifts else "certain"
     if steady or values.min() < 0:
         return None
     return "unlikely" if drifts else "likely"

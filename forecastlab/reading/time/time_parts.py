@@ -117,8 +117,8 @@ def extended(table: Table, start: dict[str, int], parts: dict[str, int]) -> Timi
     def add(*wanted: str) -> str | None:
         role = next((role for role in wanted if role in parts), None)
         # Numbers named like a part of time may be anything; they count only if times repeat.
-        sure = role in ("month", "quarter", "week", "clock") and len(table) <= 12
-        if role and (sure or _repeats(table, list(roles.values()))):
+        unmistakable = role in ("month", "quarter", "week", "clock") and len(table) <= 12
+        if role and (unmistakable or _repeats(table, list(roles.values()))):
             roles[role] = parts[role]
             return role
         return None

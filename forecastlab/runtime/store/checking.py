@@ -10,7 +10,7 @@ import pandas as pd
 
 from forecastlab.axis import ticks_of
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.followup import Followup
+from forecastlab.evaluation.scoring.followup import Followup
 from forecastlab.reading import DataOptions, Source
 from forecastlab.runtime.store.newer import actuals
 from forecastlab.runtime.store.record import Record

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow
 import pyarrow.parquet
 
-from forecastlab.evaluation.arrays import SPLIT, SPLITS, Arrays, Columns, Table, stacked
+from forecastlab.evaluation.core.arrays import SPLIT, SPLITS, Arrays, Columns, Table, stacked
 
 Slice = tuple[str, int, int]
 """A file's name, and a table's first row and row count in it."""

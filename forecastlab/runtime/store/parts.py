@@ -8,15 +8,17 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 import pyarrow
-from pydantic import AwareDatetime, BaseModel, ValidationError
+from pydantic import AwareDatetime, BaseModel, ValidationError, model_validator
 
 from forecastlab.axis import Calendar, ticks_of
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.arrays import Arrays, Table, Tables
-from forecastlab.evaluation.outcome import Outcome, TrialKind
-from forecastlab.evaluation.plan import Evaluation
+from forecastlab.evaluation.core.arrays import Arrays, Table, Tables
+from forecastlab.evaluation.core.outcome import FORECAST_MADE, Outcome, Status, TrialKind
+from forecastlab.evaluation.core.plan import Evaluation
 from forecastlab.experiment import Experiment
+from forecastlab.models.notes import Kind
 from forecastlab.reading import Source
+from forecastlab.runtime.store.earlier_states import with_states
 from forecastlab.runtime.store.frames import Packer, Slice, Unpacker
 from forecastlab.runtime.store.record import Purpose, Record
 from forecastlab.series import Fill, Floats, Place, Series
@@ -55,6 +57,17 @@ class _StoredOutcome(BaseModel):
     recipe: list[dict[str, Any]]
     mase_scale: float | None
     tables: dict[str, Slice]
+    status: Status
+    note_kinds: list[Kind]
+    whole: bool = False
+    rising: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_states(cls, stored: Any) -> Any:
+        return (
+            with_states(stored) if isinstance(stored, dict) and "status" not in stored else stored
+        )
 
 
 class _Contents(BaseModel):
@@ -231,13 +244,15 @@ def _series(stored: _StoredSeries, tables: Unpacker) -> Series:
 
 def _stored_outcome(outcome: Outcome, tables: Packer) -> _StoredOutcome:
     places = {name: tables.add(table) for name, table in outcome.tables.held.items()}
-    return _StoredOutcome(**{**vars(outcome), "tables": places})
+    return _StoredOutcome(**outcome.facts(), tables=places)
 
 
 def _outcome(stored: _StoredOutcome, tables: Unpacker, length: int) -> Outcome:
     own = Tables({name: tables.held(place) for name, place in stored.tables.items()})
-    for split in own.splits() if not stored.failure and stored.kind != "importance" else ():
+    for split in (
+        own.splits() if stored.status in FORECAST_MADE and stored.kind != "importance" else ()
+    ):
         origin, step, *_ = map(own.columns("forecasts", split).__getitem__, _FORECAST_COLUMNS)
         if not ((origin >= 0) & (origin < length) & (step >= 1) & (step <= _MOST_STEPS)).all():
             raise ValueError("its forecasts do not belong to its data")
-    return Outcome(**{**dict(stored), "tables": own})
+    return Outcome.from_facts(stored.model_dump(exclude={"tables"}), own)

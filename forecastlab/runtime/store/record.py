@@ -10,8 +10,8 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from forecastlab.evaluation.outcome import Outcome, TrialKind
-from forecastlab.evaluation.scores import rmse_of
+from forecastlab.evaluation.core.outcome import Outcome, TrialKind
+from forecastlab.evaluation.scoring.scores import rmse_of
 from forecastlab.experiment import Experiment
 from forecastlab.reading import Source
 from forecastlab.runtime.results import Results

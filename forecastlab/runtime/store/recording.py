@@ -9,7 +9,7 @@ from dataclasses import replace
 from forecastlab.errors import ForecastLabError
 from forecastlab.faults import explain
 from forecastlab.home import history_folder
-from forecastlab.runtime.job import CANCELLED, Job
+from forecastlab.runtime.job import Job
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.store.record import Record, Status
 from forecastlab.runtime.store.store import Store
@@ -54,7 +54,7 @@ class Recording:
     def job_ended(self, results: Results, job: Job) -> None:
         """Fits `Run`'s `on_finish`."""
         status: Status = "finished"
-        if any(outcome.failure == CANCELLED for outcome in results.outcomes):
+        if any(outcome.status == "cancelled" for outcome in results.outcomes):
             status = "cancelled" if job.cancelled else "interrupted"
         self.end(self._record.with_outcomes(results.outcomes), status)
 

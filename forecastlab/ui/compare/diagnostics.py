@@ -7,10 +7,10 @@ from forecastlab.charts.correlation import acf_figure
 from forecastlab.charts.overlay import members_figure, replay_figure
 from forecastlab.charts.training import curves_figure
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.findings import importance_finding
-from forecastlab.evaluation.outcome import Outcome
-from forecastlab.evaluation.residuals import residuals_of
-from forecastlab.evaluation.scores import SPLITS
+from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.scoring.findings import importance_finding
+from forecastlab.evaluation.scoring.residuals import residuals_of
+from forecastlab.evaluation.scoring.scores import SPLITS
 from forecastlab.ui import work
 from forecastlab.ui.compare.view import Comparison
 from forecastlab.ui.controls import remembered, safely

@@ -4,9 +4,9 @@ import pandas as pd
 import streamlit as st
 
 from forecastlab.charts import comparison as charts
-from forecastlab.evaluation.findings import coverage_finding
-from forecastlab.evaluation.metrics import BAND_METRICS, confusion, describe
-from forecastlab.evaluation.scores import scored
+from forecastlab.evaluation.scoring.findings import coverage_finding
+from forecastlab.evaluation.scoring.metrics import BAND_METRICS, confusion, describe
+from forecastlab.evaluation.scoring.scores import scored
 from forecastlab.ui.compare.overlay import overlay
 from forecastlab.ui.compare.ranking import score_table
 from forecastlab.ui.compare.view import Comparison

@@ -7,7 +7,7 @@ import streamlit as st
 
 from forecastlab.analysis.wording import span_name, time_names
 from forecastlab.charts.overlay import overlay_figure
-from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.models.parsing import title_of
 from forecastlab.series import Series
 from forecastlab.ui.compare.view import Comparison

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from forecastlab.evaluation.metrics import describe
-from forecastlab.evaluation.scores import SPLITS, metric_columns, undefined_reasons
+from forecastlab.evaluation.scoring.metrics import describe
+from forecastlab.evaluation.scoring.scores import SPLITS, metric_columns, undefined_reasons
 from forecastlab.export.tables import to_csv
 from forecastlab.models.parsing import title_of
 from forecastlab.ui.compare.overlay import overlay
@@ -79,7 +79,7 @@ def ranking_panel(view: Comparison) -> None:
             "Scores in the table",
             USUAL_METRICS,
             key="compare.metrics",
-            options=metric_columns(view.levels if split == "test" else ()),
+            options=metric_columns(view.levels if split == "test" else None),
             format_func=lambda column: describe(column).title,
         )
         if remembered(st.toggle, "Per step ahead", False, key="compare.by_step"):

@@ -6,12 +6,11 @@ from functools import cached_property
 import pandas as pd
 import streamlit as st
 
-from forecastlab.evaluation.metrics import describe
-from forecastlab.evaluation.outcome import Outcome
-from forecastlab.evaluation.scores import metric_columns, with_test_score
-from forecastlab.evaluation.significance import Verdict
+from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.scoring.metrics import describe
+from forecastlab.evaluation.scoring.scores import metric_columns, with_test_score
+from forecastlab.evaluation.scoring.significance import Verdict
 from forecastlab.models.parsing import title_of
-from forecastlab.runtime.job import CANCELLED
 from forecastlab.runtime.results import Results
 from forecastlab.series import Series
 from forecastlab.ui.controls import remembered
@@ -42,7 +41,7 @@ class Comparison:
     @property
     def failed(self) -> list[Outcome]:
         tried = self.results.of_kind("backtest", self.series.name)
-        return [each for each in tried if each.failure not in ("", CANCELLED)]
+        return [each for each in tried if not each.ok and each.status != "cancelled"]
 
     @cached_property
     def verdict(self) -> Verdict:

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.runtime.results import Results
 from forecastlab.ui.controls import safely
 from forecastlab.ui.text import md

@@ -3,8 +3,8 @@
 import pandas as pd
 import streamlit as st
 
-from forecastlab.evaluation.outlook import measure_of
-from forecastlab.evaluation.plan import horizon_until
+from forecastlab.evaluation.core.plan import horizon_until
+from forecastlab.evaluation.planning.outlook import measure_of
 from forecastlab.ui import work
 from forecastlab.ui.controls import bound, remembered, settings_form
 from forecastlab.ui.forecast.model_choice import model_control

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from forecastlab.charts.components import components_figure, shapes_figure
-from forecastlab.evaluation.explanation import COMPONENTS, EFFECTS
-from forecastlab.evaluation.outcome import Outcome
+from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.explaining.explanation import COMPONENTS, EFFECTS
 from forecastlab.export.content import labelled
 from forecastlab.export.tables import to_csv
 from forecastlab.runtime.explaining import explanation_of

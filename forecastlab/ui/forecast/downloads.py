@@ -39,7 +39,9 @@ def result_of_pages(workspace: Workspace, forecast: Results) -> Result:
         leading=workspace.series.name,
     )
     measure, colours = workspace.view.get(MEASURE), workspace.colours([])
-    return replace(result, _measure=measure, _colours=colours, _workers=server.workers())
+    return replace(
+        result, chosen_measure=measure, page_colours=colours, explaining_workers=server.workers()
+    )
 
 
 def download_buttons(workspace: Workspace, forecast: Results) -> None:

@@ -5,12 +5,12 @@ from dataclasses import replace
 import streamlit as st
 
 from forecastlab.charts.forecast import add_scenarios, forecast_figure
-from forecastlab.evaluation.driver_futures import is_assumption_note
-from forecastlab.evaluation.extras import blend_table
-from forecastlab.evaluation.outcome import MEMBERS_CHANGED, Outcome, band_titles
-from forecastlab.evaluation.outlook import outlook
-from forecastlab.evaluation.totals import periods_for
-from forecastlab.evaluation.what_if import WhatIf
+from forecastlab.evaluation.core.bands import band_titles
+from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.explaining.members import blend_table
+from forecastlab.evaluation.explaining.what_if import WhatIf
+from forecastlab.evaluation.planning.outlook import outlook
+from forecastlab.evaluation.planning.sums import periods_for
 from forecastlab.runtime.results import Results
 from forecastlab.ui import work
 from forecastlab.ui.controls import remembered, safely, tabs
@@ -56,13 +56,13 @@ def headline(workspace: Workspace, results: Results) -> None:
     series, plan = workspace.series, results.experiment.evaluation
     outcome = results.of_kind("future", series.name)[0]
     if outcome.ok:
-        finding(str(outlook(series, outcome, plan, workspace.view.get(MEASURE))))
+        finding(
+            str(
+                outlook(series, outcome, plan, results.experiment.seed, workspace.view.get(MEASURE))
+            )
+        )
         trust_line(workspace, outcome.label)
-        for note in (
-            n
-            for n in outcome.notes
-            if is_assumption_note(n) or n in (outcome.reason, MEMBERS_CHANGED)
-        ):
+        for note in outcome.notes_of("stand_in", "assumed_future", "members_changed"):
             st.caption(md(note))
         advice_panel(workspace, results, outcome)
 
@@ -70,7 +70,7 @@ def headline(workspace: Workspace, results: Results) -> None:
 def forecast_panel(workspace: Workspace, results: Results) -> None:
     name = workspace.series.name
     outcome = results.of_kind("future", name)[0]
-    if not (outcome.ok or outcome.reason):
+    if outcome.status == "ended":
         st.info(md(outcome.failure), icon=":material/info:")
         return
     if not outcome.ok:

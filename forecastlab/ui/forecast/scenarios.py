@@ -8,8 +8,8 @@ from typing import Any
 import streamlit as st
 
 from forecastlab.charts.forecast import scenario_figure
-from forecastlab.evaluation.outcome import Outcome
-from forecastlab.evaluation.what_if import NO_PROOF_OF_CAUSE, WhatIf, change_in_words
+from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.explaining.what_if import NO_PROOF_OF_CAUSE, WhatIf, change_in_words
 from forecastlab.models.components import is_flag
 from forecastlab.models.inputs.scenarios import Change, by_name, changeable
 from forecastlab.runtime.results import Results

@@ -64,7 +64,7 @@ def offer_to_check(workspace: Workspace) -> None:
         st.switch_page(script("History"))
 
 
-def _checked(workspace: Workspace, run: str, record: Record) -> tuple[Check, str] | None:
+def checked(workspace: Workspace, run: str, record: Record) -> tuple[Check, str] | None:
     """Against the file that was given for this run, or else the one on the pages if that fits."""
     owner, newer = workspace.view.get(_NEWER, ("", None))  # type: ignore[misc]
     if newer and owner == run:
@@ -103,7 +103,7 @@ def check_panel(workspace: Workspace, run: str, record: Record) -> None:
 
     result, label = st.container(gap="xsmall"), "A newer file, which reaches into the forecast"
     try:
-        if found := _checked(workspace, run, record):
+        if found := checked(workspace, run, record):
             label = f"Checked against {md(found[1])}. Or use another file"
             with result:
                 _result(workspace, found[0])
@@ -113,7 +113,7 @@ def check_panel(workspace: Workspace, run: str, record: Record) -> None:
 
 
 def _result(workspace: Workspace, found: Check) -> None:
-    followups = found._checked.followups
+    followups = found.checked.followups
     many = len({each.outcome.label for each in followups}) > 1
     names = [
         f"{each.series.name}{f' ({each.outcome.title})' if many else ''}" for each in followups
@@ -136,7 +136,7 @@ def _result(workspace: Workspace, found: Check) -> None:
     figure = followup_figure(followup, colour)
     figure.update_layout(height=_CHART_HEIGHT, xaxis_title_text=None)
     chart(figure, "what happened", beside)
-    st.markdown(md(" ".join([followup.revision_finding(), *found._checked.notes])))
+    st.markdown(md(" ".join([followup.revision_finding(), *found.checked.notes])))
     if len(followup.revised):
         table(followup.revisions_in_words(), "revisions", found.revisions, height="auto")
     if len(followups) > 1:

@@ -9,9 +9,9 @@ import streamlit as st
 from forecastlab.charts.forecast import add_scenarios, forecast_figure, runs_figure
 from forecastlab.charts.overlay import overlay_figure
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.outcome import Outcome
-from forecastlab.evaluation.scores import with_test_score
-from forecastlab.evaluation.what_if import WhatIf
+from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.explaining.what_if import WhatIf
+from forecastlab.evaluation.scoring.scores import with_test_score
 from forecastlab.reading import Source
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.store import Record

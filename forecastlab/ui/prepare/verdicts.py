@@ -3,7 +3,7 @@
 import streamlit as st
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.step_effects import Effect, effect_of, quick_error
+from forecastlab.evaluation.backtest.step_effects import Effect, effect_of, quick_error
 from forecastlab.transforms.preview import Preview
 from forecastlab.ui.explore.common import of_series
 from forecastlab.ui.shell import finding

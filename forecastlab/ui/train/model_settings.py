@@ -9,7 +9,7 @@ from forecastlab.analysis.seasons import main_season
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.base import Model
 from forecastlab.models.baselines import Baseline
-from forecastlab.models.calendar.model import Calendar
+from forecastlab.models.calendar.model import CalendarModel
 from forecastlab.models.composite import Combination, Hybrid
 from forecastlab.models.parsing import title_of
 from forecastlab.models.registry import MODELS
@@ -93,7 +93,7 @@ def model_card(workspace: Workspace, label: str, points: int) -> None:
     main, more = tabs(["Main settings", "More"], f"{key}.tab").values()
     if main.open:
         with main, st.container(gap="xxsmall"):
-            if not isinstance(model, Calendar):
+            if not isinstance(model, CalendarModel):
                 _parts(workspace, model, put, key)
             if all(each.rare or each.kind == "other" for each in model.declared().values()):
                 st.caption(model.advice)
@@ -101,7 +101,7 @@ def model_card(workspace: Workspace, label: str, points: int) -> None:
     if more.open:
         with more, st.container(height=_MORE_HEIGHT, border=False, gap="xsmall", key="scrolling"):
             _steps(workspace, model, put, key)
-            if isinstance(model, Calendar):
+            if isinstance(model, CalendarModel):
                 _parts(workspace, model, put, key)
             form(rare=True)
             _lists(model, put, key)
@@ -138,7 +138,7 @@ def spec_title(spec: str) -> str:
 
 def _parts(workspace: Workspace, model: Model, put: Change, key: str) -> None:
     """A composite is built from models with their defaults, or from those already set up here."""
-    if not isinstance(model, Combination | Hybrid | Calendar):
+    if not isinstance(model, Combination | Hybrid | CalendarModel):
         return
     own = model.parts()
     every = [*(kind() for kind in MODELS.values()), *workspace.experiment.models, *own]
@@ -147,7 +147,7 @@ def _parts(workspace: Workspace, model: Model, put: Change, key: str) -> None:
         for each in every
         if each in own or each.family not in ("Composites", "Automatic")
     }
-    if isinstance(model, Calendar):
+    if isinstance(model, CalendarModel):
         bound(
             st.selectbox,
             "Partner",

@@ -6,7 +6,7 @@ import streamlit as st
 from forecastlab.analysis.wording import span_name
 from forecastlab.charts.base import series_figure
 from forecastlab.charts.overlay import overlay_figure
-from forecastlab.evaluation.plan import Split, validation_origins
+from forecastlab.evaluation.core.plan import Split, validation_origins
 from forecastlab.models.parsing import title_of
 from forecastlab.runtime.scoreboard import Scoreboard
 from forecastlab.runtime.workbench import Entry, Try
@@ -26,10 +26,10 @@ _WHY_VALIDATION = (
 
 
 def results_panel(workspace: Workspace, split: Split, entry: Entry | None) -> None:
-    bench, seen = workspace.bench, workspace.series.head(split.test)
+    bench, history = workspace.bench, workspace.series.head(split.test)
     if bench.baseline is None:
         finding("There is no validation span to try settings on. Compare still tests the models.")
-        chart(series_figure(seen, height=_HEIGHT), _NAME)
+        chart(series_figure(history, height=_HEIGHT), _NAME)
         return
     board, label = Scoreboard(bench, bench.baseline), entry.trial.label if entry else None
     if entry and entry.failure:
@@ -45,9 +45,9 @@ def results_panel(workspace: Workspace, split: Split, entry: Entry | None) -> No
     colours = workspace.colours([bench.baseline.label])
     top, bottom = st.container(gap="xsmall"), st.container()
     with bottom:
-        view = scored_view(seen, split.validation, split.horizon, "train.range")
+        view = scored_view(history, split.validation, split.horizon, "train.range")
     figure = overlay_figure(
-        seen,
+        history,
         outcomes,
         colours,
         split="validation",
@@ -56,14 +56,14 @@ def results_panel(workspace: Workspace, split: Split, entry: Entry | None) -> No
         earlier=before.outcome if before else None,
         height=_HEIGHT,
     )
-    span = span_name(seen, split.validation, split.test - 1)
-    length, unit = split.test - split.validation, seen.calendar.unit
+    span = span_name(history, split.validation, split.test - 1)
+    length, unit = split.test - split.validation, history.calendar.unit
     how = f"forecast {counted(split.horizon, unit)} at a time"
     if length < workspace.experiment.evaluation.horizon_for(workspace.series):
         how = f"can score only {counted(min(length, split.horizon), unit)} ahead"
     if any(each.trial.model.is_costly() for each in bench.entries.values()):
-        origins = validation_origins(workspace.series, split, sparing=True)
-        if len(origins) < len(validation_origins(seen, split, sparing=False)):
+        origins = validation_origins(workspace.series, split, few_origins=True)
+        if len(origins) < len(validation_origins(history, split, few_origins=False)):
             how += f", from only {counted(len(origins), 'origin')}"
     told = f"**Validation span**, {md(span)}, {how}."
     with top:

@@ -5,9 +5,9 @@ import streamlit as st
 
 from forecastlab.charts.training import folds_figure, split_figure
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.findings import split_finding
-from forecastlab.evaluation.plan import Evaluation, backtest_split
-from forecastlab.evaluation.trial import USUAL_LEVELS
+from forecastlab.evaluation.core.bands import USUAL_LEVELS
+from forecastlab.evaluation.core.plan import Evaluation, backtest_split
+from forecastlab.evaluation.scoring.findings import split_finding
 from forecastlab.ui.controls import bound, safely, settings_form, slider_stops, tabs
 from forecastlab.ui.display import chart
 from forecastlab.ui.shell import finding, panel
@@ -55,7 +55,7 @@ def testing_panel(workspace: Workspace) -> None:
 
 def _split(workspace: Workspace) -> None:
     series = workspace.series
-    split = workspace.experiment._split(series)
+    split = workspace.experiment.backtest_split(series)
     finding(split_finding(series, split))
     views = tabs(["Split", "Folds"], "train.view")
     for name, figure in (("Split", split_figure), ("Folds", folds_figure)):
@@ -163,7 +163,7 @@ def rare_testing_controls(workspace: Workspace) -> None:
 
 def _plan_in_use(workspace: Workspace) -> dict[str, float]:
     try:
-        split = workspace.experiment._split(workspace.series)
+        split = workspace.experiment.backtest_split(workspace.series)
     except ForecastLabError:
         return {}
     return {"stride": split.stride, "refit": split.refit, "window": split.test - split.start}

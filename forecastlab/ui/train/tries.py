@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from forecastlab.evaluation.trial import Trial
+from forecastlab.evaluation.backtest.trial import Trial
 from forecastlab.runtime.scoreboard import Scoreboard
 from forecastlab.runtime.workbench import Entry, Try
 from forecastlab.settings import as_text

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from forecastlab.analysis.overview import findings
-from forecastlab.evaluation.global_training import train_globally
+from forecastlab.evaluation.backtest.global_training import train_globally
 from forecastlab.keywords import experiment_from
 from forecastlab.models.auto.selection import best_subset, validation_errors
 from forecastlab.models.base import Task

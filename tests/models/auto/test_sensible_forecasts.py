@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from forecastlab.evaluation.outlook import outlook
-from forecastlab.evaluation.plan import Evaluation
+from forecastlab.evaluation.core.plan import Evaluation
+from forecastlab.evaluation.planning.outlook import outlook
 from forecastlab.series import Series
 from tests.examples import noise, outcome
 

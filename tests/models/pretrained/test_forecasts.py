@@ -13,7 +13,7 @@ import forecastlab
 from forecastlab.keywords import experiment_from
 from forecastlab.models.pretrained import network
 from forecastlab.models.pretrained.weights import DEFAULT_SOURCE, locate
-from forecastlab.runtime.job import CANCELLED, Job
+from forecastlab.runtime.job import Job
 from forecastlab.runtime.workers import Workers
 from forecastlab.series import Series
 from tests.examples import airline, explained, noise, outcome, results
@@ -164,7 +164,7 @@ def test_cancel_stops_it_between_origins_and_keeps_its_worker():
         until(lambda: job.fraction() > 0)
         job.cancel()
         until(lambda: job.finished)
-        assert job.outcomes[0].failure == CANCELLED
+        assert job.outcomes[0].status == "cancelled"
         assert worker.submit(process_id).result(120) == process
 
 

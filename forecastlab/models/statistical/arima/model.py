@@ -175,7 +175,7 @@ class FittedArima(Fitted):
             {**estimate.coefficients, **effects, "sigma": self.sigma, "AICc": estimate.aicc}
         )
 
-    def _changes_ahead(self, changes: Floats, seen: Positions, horizon: int) -> Floats:
+    def _changes_ahead(self, changes: Floats, positions: Positions, horizon: int) -> Floats:
         """Filter once, then project the state that stood after each count of changes."""
         from statsmodels.tsa.statespace import kalman_filter
 
@@ -197,7 +197,10 @@ class FittedArima(Fitted):
         loadings = [np.eye(1, size)[0]]
         for _ in range(horizon - 1):
             loadings.append(loadings[-1] @ transition)
-        return self.estimate.mean + (np.array(loadings) @ model.filter().predicted_state[:, seen]).T
+        return (
+            self.estimate.mean
+            + (np.array(loadings) @ model.filter().predicted_state[:, positions]).T
+        )
 
     def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
         errors = series.values - self.regressors.matrix(series) @ self.weights

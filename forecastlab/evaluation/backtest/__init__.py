@@ -1,0 +1,1 @@
+"""One model on one series: training it, and forecasting from rolling origins."""

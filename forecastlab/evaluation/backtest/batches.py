@@ -1,0 +1,28 @@
+"""Many small trials in one task, since sending a task costs more than a simple fit."""
+
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import takewhile
+
+from forecastlab.evaluation.backtest.global_fits import GlobalFits
+from forecastlab.evaluation.backtest.quiet import quietly
+from forecastlab.evaluation.backtest.trial import Trial
+from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.models.fitted import Report, unreported
+
+_BATCH_SECONDS = 0.5
+
+
+def run_batch(
+    trials: Sequence[Trial], global_fits: GlobalFits | None, keep: bool, report: Report = unreported
+) -> list[Outcome]:
+    """The first outcomes of one model's trials: as many as a moment allows, and at least one."""
+    outcomes = [trials[0].run(global_fits, keep, report)]
+    if len(trials) == 1:
+        return outcomes
+    until = time.perf_counter() + _BATCH_SECONDS - outcomes[0].seconds
+    with suppress(ImportError), quietly(trials[0].model):
+        for trial in takewhile(lambda _: time.perf_counter() < until, trials[1:]):
+            outcomes.append(trial.run(global_fits, keep, report))
+    return outcomes

@@ -1,0 +1,141 @@
+"""The fits of one trial: for validation, on all the training data, and again at each refit."""
+
+import time
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.backtest.global_fits import GlobalFits
+from forecastlab.evaluation.backtest.rolling import Span, Window
+from forecastlab.evaluation.backtest.trained import Trained
+from forecastlab.evaluation.core.plan import (
+    Evaluation,
+    Split,
+    learning_from,
+    observed_origins,
+    validation_origins,
+)
+from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts
+from forecastlab.evaluation.intervals.calibration import calibration_errors
+from forecastlab.models.base import Fitted, Model, Task
+from forecastlab.models.distribution import Forecast
+from forecastlab.models.fitted import Curves, Report
+from forecastlab.series import Positions, Series
+from forecastlab.wording import counted
+
+_TRAINING_ORIGINS = 500
+_TRAINING_FORECASTS = 25_000
+
+
+@dataclass
+class Progress:
+    """How far a trial's fits have come, and the time that they took."""
+
+    report: Report
+    fits: int
+    fits_done: int = 0
+    seconds: float = 0.0
+
+    def fitting(self, done: float, curves: Curves | None) -> None:
+        self.report((self.fits_done + done) / self.fits, curves)
+
+    def forecasting(self, done: float) -> None:
+        self.report((self.fits_done - 1 + done) / self.fits, None)
+
+
+class Trainer:
+    """`task` holds what all the fits share."""
+
+    def __init__(
+        self,
+        model: Model,
+        series: Series,
+        planned: Split,
+        plan: Evaluation,
+        task: Task,
+        global_fits: GlobalFits,
+        progress: Progress,
+    ):
+        self.model, self.series, self.plan, self.task = model, series, plan, task
+        self.global_fits, self.progress = global_fits, progress
+        self.history = series.head(planned.test)
+        self.first_useful = model.first_useful_point(self.history)
+        planned = learning_from(self.first_useful, planned, series, plan)
+        self.split = split = global_fits.unseen(series, planned)
+        self.notes: list[str] = []
+        if split.validation > planned.validation:
+            self.notes.append(
+                f"It was validated on {counted(split.test - split.validation, 'point')} "
+                "only, since the model shared by all the series had learnt from the earlier ones."
+            )
+
+    def use_future_of(self, series: Series) -> None:
+        """The same series, with more of its drivers' future."""
+        self.series, self.history = series, series.head(len(self.history))
+
+    def validate(self, few_origins: bool) -> tuple[Fitted, RollingForecasts]:
+        split = self.split
+        if split.validation == split.test:
+            raise ForecastLabError("There is no validation span. Load a longer series.")
+        span = self.history.span(split.start, split.test) if split.start else self.history
+        shared = self.global_fits.validation
+        settled = self._fit(split.start, split.validation, validation=span, global_fit=shared)
+        origins = validation_origins(self.series, split, settled.costly or few_origins)
+        return settled, self._scored(settled, origins, "validation")
+
+    def validate_if_possible(self, few_origins: bool) -> tuple[Fitted | None, RollingForecasts]:
+        try:
+            return self.validate(few_origins)
+        except ForecastLabError:
+            self.notes.append("It could not be validated, so its intervals are only a rough guide.")
+        nothing = np.empty((0, self.split.horizon))
+        return None, RollingForecasts(np.empty(0, dtype=int), Forecast(nothing), nothing)
+
+    def refit(self, start: int, stop: int, settled: Fitted | None) -> Fitted:
+        shared, own_intervals = (
+            self.global_fits.at(self.series, stop - 1),
+            self.plan.intervals == "model",
+        )
+        return self._fit(
+            start, stop, earlier=settled, global_fit=shared, own_intervals=own_intervals
+        )
+
+    def train(self, few_origins: bool) -> Trained:
+        split = self.split
+        settled, validation = self.validate_if_possible(few_origins)
+        fitted = self.refit(split.start, split.test, settled)
+        kept = min(max(_TRAINING_FORECASTS // split.horizon, 20), _TRAINING_ORIGINS)
+        first = max(split.start + fitted.first_origin, split.test - 1 - kept)
+        origins = observed_origins(
+            self.series, split.test if fitted.costly else first, split.test - 1
+        )
+        training = self._scored(fitted, origins, "training")
+        learnt_from = max(split.start, self.first_useful)
+        past = calibration_errors(self.history, learnt_from, fitted, training, settled, validation)
+        notes, seconds = tuple(self.notes), self.progress.seconds
+        return Trained(fitted, settled, training, validation, past, notes, seconds)
+
+    def predict(self, window: Window, origins: Positions, span: Span) -> Forecast:
+        began, progress = time.perf_counter(), self.progress
+        found = window.rolled(origins, self.split.horizon, span, self.plan, progress.forecasting)
+        if window.fitted.costly:  # It has no training to speak of: this is the time that it takes.
+            progress.seconds += time.perf_counter() - began
+        return found
+
+    def _scored(self, fitted: Fitted, origins: Positions, span: Span) -> RollingForecasts:
+        found = self.predict(Window(fitted, self.history, self.split.start), origins, span)
+        return RollingForecasts.scored(self.series, origins, found, self.split.test)
+
+    def _fit(self, start: int, stop: int, **given: Any) -> Fitted:
+        progress = self.progress
+        progress.fitting(0, None)
+        task = replace(self.task, report=progress.fitting, **given)
+        history = self.series.span(start, stop) if start else self.series.head(stop)
+        began = time.perf_counter()
+        try:
+            return self.model.fit(history, task)
+        finally:
+            progress.seconds += time.perf_counter() - began
+            progress.fits_done += 1

@@ -1,0 +1,232 @@
+"""One model on one series: validate, refit, forecast and calibrate."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from forecastlab.evaluation.backtest.forecasting import calibrated_forecasts
+from forecastlab.evaluation.backtest.global_fits import GlobalFits
+from forecastlab.evaluation.backtest.quiet import quietly
+from forecastlab.evaluation.backtest.trained import Trained
+from forecastlab.evaluation.backtest.training import Progress, Trainer
+from forecastlab.evaluation.core.arrays import Arrays, Columns, Table, Tables
+from forecastlab.evaluation.core.bands import CERTAIN
+from forecastlab.evaluation.core.bounds import bounds_notes
+from forecastlab.evaluation.core.outcome import Advice, Outcome, Status, TrialKind
+from forecastlab.evaluation.core.plan import (
+    Evaluation,
+    Reconcile,
+    SeriesEnded,
+    Split,
+    backtest_split,
+    future_split,
+)
+from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts
+from forecastlab.evaluation.explaining.checks import advice_for, track_record
+from forecastlab.evaluation.explaining.driver_futures import (
+    assumed_values,
+    assumption_note,
+    with_assumptions,
+)
+from forecastlab.evaluation.explaining.explanation import explanation_tables
+from forecastlab.evaluation.explaining.members import ensemble_tables
+from forecastlab.evaluation.explaining.what_if import scenario_tables
+from forecastlab.evaluation.intervals.dependence import error_paths
+from forecastlab.evaluation.intervals.kept_errors import past_errors
+from forecastlab.evaluation.scoring.bagging import bagging_tables
+from forecastlab.evaluation.scoring.distributions import coverage, kept_of_a_backtest
+from forecastlab.evaluation.scoring.importance import importance_table
+from forecastlab.evaluation.scoring.scores import mase_scale
+from forecastlab.faults import explain, is_out_of_memory
+from forecastlab.models.base import Fitted, Model, Task
+from forecastlab.models.fitted import Report, unreported
+from forecastlab.models.inputs.events import Inputs
+from forecastlab.models.notes import FitNote
+from forecastlab.series import Series
+
+_MEDIAN_NOTE = (
+    "Its forecast is the middle value (the median), not the mean. Where the values lean upwards, "
+    "its sums will be a little low."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    series: Series
+    label: str
+    model: Model
+    kind: TrialKind
+    plan: Evaluation
+    inputs: Inputs
+    seed: int
+    explained: bool = False
+    """Whether a forecast is split into its components too."""
+    reconcile: Reconcile | None = None
+    """How its forecasts will be made to add up with the others of its job."""
+    related: tuple[Series, ...] = ()
+    few_origins: bool = False
+    """Whether it is validated from as few origins as a costly model, to compare with one."""
+
+    def prepared(self) -> tuple[Series, Split]:
+        """The series with its holidays and events, and its split."""
+        split = (future_split if self.kind == "future" else backtest_split)(self.series, self.plan)
+        return self.inputs.add_to(self.series, split.horizon), split
+
+    def failed(self, reason: str, status: Status = "failed") -> Outcome:
+        return Outcome(self.series.name, self.label, self.kind, status, reason)
+
+    def failed_by(self, error: BaseException, remedy: str) -> Outcome:
+        status: Status = "ended" if isinstance(error, SeriesEnded) else "failed"
+        return self.failed(
+            explain(error, remedy), "out_of_memory" if is_out_of_memory(error) else status
+        )
+
+    def run(
+        self, global_fits: GlobalFits | None = None, keep: bool = False, report: Report = unreported
+    ) -> Outcome:
+        """Never raises: a model that fails is a result like any other.
+
+        With `keep`, a forecast's outcome holds what `rerun` needs.
+        """
+        return self._guarded(lambda: self._outcome(self._trainer(global_fits, report), keep))
+
+    def rerun(self, trained: bytes, report: Report = unreported) -> Outcome:
+        """Forecast without training, where only the future has changed."""
+        return self._guarded(
+            lambda: self._future(self._trainer(None, report), True, Trained.unpacked(trained))
+        )
+
+    def _guarded(self, work: Callable[[], Outcome]) -> Outcome:
+        try:
+            with quietly(self.model):
+                return work()
+        except Exception as error:
+            return self.failed_by(error, "Try other settings or another model.")
+
+    def _trainer(self, global_fits: GlobalFits | None, report: Report) -> Trainer:
+        series, split = self.prepared()
+        progress = Progress(report, fits=1 + len(split.folds()) * (self.kind != "validation"))
+        task, shared = (
+            Task(split.horizon, self.seed, related=self.related),
+            global_fits or GlobalFits(),
+        )
+        return Trainer(self.model, series, split, self.plan, task, shared, progress)
+
+    def _outcome(self, trainer: Trainer, keep: bool) -> Outcome:
+        if self.kind == "future":
+            return self._future(trainer, keep)
+        kinds = {"backtest": self._backtest, "validation": self._validation}
+        return kinds.get(self.kind, self._importance)(trainer)
+
+    def _validation(self, trainer: Trainer) -> Outcome:
+        settled, validation = trainer.validate(self.few_origins)
+        tables: dict[str, Table] = {"forecasts": Arrays.by_split(validation=validation.columns())}
+        if chosen := settled.details.chosen:
+            tables["chosen"] = pd.DataFrame([chosen])
+        return self._finished(trainer, settled, tables, trainer.notes)
+
+    def _importance(self, trainer: Trainer) -> Outcome:
+        split, (settled, validation) = trainer.split, trainer.validate_if_possible(self.few_origins)
+        fitted = trainer.refit(split.start, split.test, settled)
+        spans = {"test": (fitted, split.origins), "validation": (settled, validation.origins)}
+        table = importance_table(trainer.series, split, spans, self.seed)
+        return self._finished(trainer, fitted, {"importance": table}, trainer.notes)
+
+    def _backtest(self, trainer: Trainer) -> Outcome:
+        series, trained = trainer.series, trainer.train(self.few_origins)
+        tested, notes = calibrated_forecasts(trainer, trained, series)
+        within = tested.targets.ravel() < len(series)
+        rows = {name: column[within] for name, column in self._rows(tested).items()}
+        tables = self._shared_tables(trainer, trained) | {"coverage": coverage(rows)}
+        tables["forecasts"] = Arrays.by_split(
+            training=trained.training.scored_columns(),
+            validation=trained.validation.scored_columns(),
+            test=rows if self.reconcile else kept_of_a_backtest(rows, self.plan),
+        )
+        tables |= bagging_tables(trained.fitted, series, trainer.split, tested)
+        return self._finished(trainer, trained.fitted, tables, [*trained.notes, *notes], tested)
+
+    def _future(self, trainer: Trainer, keep: bool, trained: Trained | None = None) -> Outcome:
+        series, split, drivers = trainer.series, trainer.split, self.model.takes_drivers()
+        driver_forecasts = trained.driver_forecasts if trained else {}
+        assumed: dict[str, str] = {}
+        if drivers:
+            series, assumed = with_assumptions(series, self.inputs, split.horizon, driver_forecasts)
+            trainer.use_future_of(series)
+        if trained is None:
+            trained = trainer.train(self.few_origins)
+            trained = replace(trained, settled=None, driver_forecasts=driver_forecasts)
+        trainer.progress.seconds, fitted = trained.seconds, trained.fitted
+        ahead, notes = calibrated_forecasts(trainer, trained, series)
+        rows, tables = self._rows(ahead), self._shared_tables(trainer, trained)
+        notes = [*trained.notes, *assumption_note(assumed), *notes]
+        notes += [_MEDIAN_NOTE] * fitted.details.median
+        if fitted.details.recipe and len(trained.validation.origins):
+            notes.append(track_record(series, trained.validation))
+        known = self.series.known if drivers else ()
+        advice = advice_for(fitted, series, split.start, self.plan, known, rows["hi_95"])
+        notes += self._with_advice(tables, advice)
+
+        checked = trained.validation.scored_columns()
+        tables["forecasts"] = Arrays.by_split(validation=checked, future=rows)
+        tables["error_paths"] = Arrays.of(value=error_paths(trained.calibration).ravel())
+        if len(fitted.details.blend) > 1:
+            tables["blend"] = pd.DataFrame(fitted.details.blend)
+        if assumed:
+            tables["assumed"] = assumed_values(series, list(assumed), split.horizon)
+
+        def with_future(other: Series) -> Columns:
+            return self._rows(calibrated_forecasts(trainer, trained, other)[0])
+
+        tables |= scenario_tables(series, self.inputs.scenario, rows, with_future)
+        if self.explained:
+            tables |= explanation_tables(fitted, series, split.start, split.horizon)
+        outcome = self._finished(trainer, fitted, tables, notes, ahead)
+        return replace(outcome, trained=trained.packed()) if keep else outcome
+
+    def _rows(self, rolling: RollingForecasts) -> Columns:
+        """A row for each origin and step, with its whole distribution."""
+        grid, predicted = self.plan.grid, rolling.predicted
+        rows = rolling.columns() | grid.columns(predicted.quantile(grid.shares))
+        return rows | {CERTAIN: predicted.certain.ravel() * 1.0} if self.reconcile else rows
+
+    def _shared_tables(self, trainer: Trainer, trained: Trained) -> dict[str, Table]:
+        tables = ensemble_tables(trained.fitted, trainer.series, trainer.split)
+        if self.reconcile:
+            tables["errors"] = past_errors(trained.calibration)
+        return tables
+
+    def _with_advice(self, tables: dict[str, Table], advice: list[Advice]) -> list[str]:
+        """Each becomes a note, and a warning too unless the model lacks the setting for it."""
+        settings = {**self.plan.declared(), **self.model.declared()} if advice else {}
+        warnings = [each for each in advice if each.setting in settings or not each.value]
+        if warnings:
+            tables["advice"] = pd.DataFrame(warnings)
+        return [FitNote(each.text, "advice" if each in warnings else "plain") for each in advice]
+
+    def _finished(
+        self,
+        trainer: Trainer,
+        fitted: Fitted,
+        tables: Mapping[str, Table],
+        notes: Sequence[str],
+        calibrated: RollingForecasts | None = None,
+    ) -> Outcome:
+        details, given = fitted.details, bounds_notes(trainer.history, self.plan)
+        if self.model.takes_drivers():
+            given += self.inputs.notes(self.series, trainer.split.horizon)
+        predicted = calibrated and calibrated.predicted
+        return Outcome(
+            self.series.name,
+            self.label,
+            self.kind,
+            seconds=trainer.progress.seconds,
+            summary=details.summary,
+            notes=[FitNote.of(note) for note in dict.fromkeys([*details.notes, *given, *notes])],
+            recipe=details.recipe,
+            mase_scale=mase_scale(trainer.history),
+            whole=bool(predicted and predicted.whole),
+            rising=bool(predicted and predicted.bounds and predicted.bounds.rising),
+            tables=Tables({**details.tables, **tables}),
+        )

@@ -1,0 +1,1 @@
+"""The plan of a backtest, and the outcome of one trial."""

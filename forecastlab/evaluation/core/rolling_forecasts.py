@@ -1,0 +1,55 @@
+"""Forecasts from many origins, beside what happened."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from forecastlab.evaluation.core.arrays import Columns
+from forecastlab.models.distribution import Forecast
+from forecastlab.series import Floats, Positions, Series
+
+
+@dataclass(frozen=True)
+class RollingForecasts:
+    """Arrays are `[origins, horizon]`. An actual value is NaN where none may be scored."""
+
+    origins: Positions
+    predicted: Forecast
+    actual: Floats
+
+    @classmethod
+    def scored(
+        cls, series: Series, origins: Positions, predicted: Forecast, stop: int
+    ) -> "RollingForecasts":
+        """Against the observed values before position `stop`."""
+        targets = origins[:, None] + np.arange(1, predicted.point.shape[1] + 1)
+        known = np.append(series.raw[:stop], np.nan)
+        return cls(origins, predicted, known[np.minimum(targets, stop)])
+
+    @property
+    def forecast(self) -> Floats:
+        return self.predicted.point
+
+    @property
+    def targets(self) -> Positions:
+        return self.origins[:, None] + np.arange(1, self.actual.shape[1] + 1)
+
+    @cached_property
+    def errors(self) -> Floats:
+        return self.actual - self.forecast
+
+    def columns(self) -> Columns:
+        count, horizon = self.forecast.shape
+        return {
+            "origin": self.origins.repeat(horizon),
+            "step": np.arange(count * horizon) % horizon + 1,
+            "actual": self.actual.ravel(),
+            "forecast": self.forecast.ravel(),
+        }
+
+    def scored_columns(self) -> Columns:
+        """Of the points that have an actual value."""
+        rows, steps = kept = np.nonzero(~np.isnan(self.actual))
+        values = {"actual": self.actual[kept], "forecast": self.forecast[kept]}
+        return {"origin": self.origins[rows], "step": steps + 1, **values}

@@ -1,0 +1,1 @@
+"""Totals: sums over series, and forecasts that add up to them."""

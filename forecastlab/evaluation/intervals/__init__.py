@@ -1,0 +1,1 @@
+"""From a model's forecast and its past errors to a calibrated distribution."""

@@ -1,0 +1,108 @@
+"""Intervals calibrated on a model's own past errors, step by step."""
+
+import statistics
+from functools import lru_cache
+
+import numpy as np
+
+from forecastlab.evaluation.core.bands import Grid, around_median, split_at_median
+from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts
+from forecastlab.evaluation.intervals.error_scale import (
+    CalibrationErrors,
+    Level,
+    counted,
+    step_spread,
+    volatility_factors,
+)
+from forecastlab.evaluation.intervals.skew import SteadyScale, pooled_shape
+from forecastlab.models.distribution import Forecast, normal_scores
+from forecastlab.series import Floats, Positions
+
+_FEWEST_DEGREES = 3.0
+_MOST_DEGREES = 10.0
+_POOLED_ERRORS_NEEDED = 10.0
+"""With this many values beyond a quantile, it is half taken from all the steps' errors together."""
+_STEP_ERRORS_NEEDED = 4.0
+"""With this many independent errors beyond it at one step, it is half taken from those."""
+_LEAST_REACH = 0.05
+"""As a share of what Student's t would give."""
+_TRACKING_RATE = 0.05
+_MOST_TRACKING_UPDATES = 400
+
+
+def conformal(past: CalibrationErrors, rolling: RollingForecasts, grid: Grid) -> Forecast:
+    level, checked = Level.learn(past), len(past.validation.origins)
+    steady_scale = SteadyScale.of(level)
+    steady = steady_scale.applied_to(past)
+    spread = step_spread(steady, level)
+    origins = np.concatenate([past.validation.origins, rolling.origins])
+    errors = np.vstack([steady.validation.errors, steady_scale.errors(rolling)])
+    scale = level(np.vstack([past.validation.forecast, rolling.forecast])) * spread
+    scores = errors / np.maximum(scale, 1e-300)
+    follow = volatility_factors(origins, scores, checked)
+
+    shape, values = pooled_shape(past, steady, level, spread, grid.shares)
+    student, inflation = _student_quantiles(len(past.history), len(spread), grid)
+    beyond = values * np.minimum(grid.shares, 1 - grid.shares)[:, None]
+    trust = beyond / (beyond + _POOLED_ERRORS_NEEDED)
+    median, reach = split_at_median(trust * shape[:, None] * inflation + (1 - trust) * student)
+
+    scores = scores / follow - median
+    reach = _by_step(reach, scores[:checked], origins[:checked], grid.tails)
+    reach = np.maximum(reach, _LEAST_REACH * student[-len(grid.levels) :])
+    reach = _tracked(reach, scores[checked:], rolling.origins, grid.tails)
+    errors = around_median(median, reach) * (scale * follow)[checked:]
+    quantiles = steady_scale.values(rolling.forecast, errors)
+    return rolling.predicted.with_quantiles(grid.shares, quantiles)
+
+
+def _overlap(origins: Positions, horizon: int) -> Floats:
+    """How many successive origins share the surprises that make up an error at each step."""
+    strides = (origins[1:] - origins[:-1]).tolist()
+    stride = statistics.median(strides) if strides else 1
+    return np.maximum(np.arange(1, horizon + 1) / stride, 1)
+
+
+@lru_cache(maxsize=256)
+def _student_quantiles(length: int, horizon: int, grid: Grid) -> tuple[Floats, Floats]:
+    """`[shares, horizon]`, and how much wider than a normal's its 80% band is at each step."""
+    from scipy.special import stdtrit
+
+    degrees = np.clip(length / np.arange(1, horizon + 1), _FEWEST_DEGREES, _MOST_DEGREES)
+    return stdtrit(degrees, grid.shares[:, None]), stdtrit(degrees, 0.9) / normal_scores(0.9)
+
+
+def _by_step(assumed: Floats, scores: Floats, origins: Positions, tails: Floats) -> Floats:
+    """Each band's reach, `[2, levels, horizon]`, gives way to a step's errors as they mount up."""
+    if len(scores) < 20:
+        return assumed
+    count, horizon = counted(scores), scores.shape[1]
+    ranks = np.minimum(np.ceil((count + 1) * (1 - tails[:, None])), np.maximum(count, 1))
+    sides = np.sort([-scores, scores], axis=1)[:, ranks.astype(int) - 1, np.arange(horizon)]
+    beyond = count / np.sqrt(_overlap(origins, horizon)) * tails[:, None]
+    trust = beyond**2 / (beyond**2 + _STEP_ERRORS_NEEDED**2) * np.minimum(count / 100, 1)
+    return trust * np.where(count > 0, sides, 0) + (1 - trust) * assumed
+
+
+def _tracked(start: Floats, scores: Floats, origins: Positions, tails: Floats) -> Floats:
+    """Widen an edge after each miss and ease it after each hit, once the outcome is known."""
+    count, horizon = scores.shape
+    if count == 1:
+        return start[:, :, None]
+    block = -(-count // _MOST_TRACKING_UPDATES)
+    rows, steps = np.nonzero(np.isfinite(scores))
+    due = np.searchsorted(origins[::block], origins[rows] + steps + 1)
+    order = np.argsort(due, kind="stable")
+    rows, steps = rows[order], steps[order]
+    bounds = np.searchsorted(due[order], np.arange(-(-count // block) + 1))
+    signed = np.stack([-scores[rows, steps], scores[rows, steps]], axis=1)[..., None]
+    rate = (_TRACKING_RATE / np.sqrt(_overlap(origins, horizon)))[steps, None, None]
+    base = start.transpose(2, 0, 1)
+    shift = np.zeros_like(base)
+    edges = np.empty((len(bounds) - 1, *base.shape))
+    for index in range(len(edges)):
+        new = slice(bounds[index], bounds[index + 1])
+        missed = signed[new] > edges[rows[new] // block, steps[new]]
+        np.add.at(shift, steps[new], rate[new] * (missed - tails))
+        edges[index] = base * np.exp(np.clip(shift, -3, 5, out=shift))
+    return edges[np.arange(count) // block].transpose(2, 3, 0, 1)

@@ -1,0 +1,62 @@
+"""How the errors of a forecast's steps move together: a Gaussian copula, from past errors."""
+
+import numpy as np
+
+from forecastlab.evaluation.intervals.error_scale import CalibrationErrors
+from forecastlab.series import Floats
+
+_MOST_PATHS = 300
+_LAGS_TESTED = 12
+_BEYOND_CHANCE = 2.0
+"""Twelve squared correlations of white noise pass this many times their usual sum 2% of the time."""
+_ENOUGH_TO_SHOW_NONE = 80
+"""With this many past paths, finding no dependence is half believed."""
+
+
+def error_paths(past: CalibrationErrors) -> Floats:
+    """Past errors `[paths, horizon]`, each step scaled to size 1. An unknown one counts as zero."""
+    errors = np.vstack([each.errors for each in past.trusted()])
+    known = np.isfinite(errors)
+    mostly_known = 2 * known.sum(axis=1) >= known.any(axis=0).sum()
+    errors = np.where(known, errors, 0)[mostly_known & known.any(axis=1)]
+    return _unit_steps(errors[:: max(len(errors) // _MOST_PATHS, 1)])
+
+
+def _unit_steps(errors: Floats) -> Floats:
+    return errors / np.sqrt((errors**2).sum(axis=0) / max(len(errors), 1) + 1e-300)
+
+
+def joint_scores(errors: Floats, count: int, rng: np.random.Generator) -> Floats:
+    """Standard normal scores `[count, horizon]` whose steps go together as `errors` do.
+
+    Three parts are mixed: the errors' own correlations; a random walk's, which are the cautious
+    guess while errors are few; and none, where many errors show no more than chance would.
+    """
+    known, horizon = errors.shape
+    # Roots keep one spike from setting every correlation.
+    errors = _unit_steps(np.sign(errors) * np.sqrt(np.abs(errors)))
+    dependent = _belief_in_dependence(errors)
+    own = dependent * known / (known + 0.75 * horizon + 6) * errors.any(axis=0)
+    if known > horizon:  # The same correlations, from fewer rows.
+        errors = np.linalg.qr(errors, mode="r")
+    half = (count + 1) // 2
+    as_before = rng.standard_normal((half, len(errors))) @ errors / np.sqrt(max(known, 1))
+    steps, noise = rng.standard_normal((2, half, horizon))
+    walk = np.cumsum(steps, axis=1) / np.sqrt(np.arange(1, horizon + 1))
+    scores = np.sqrt(own) * as_before + np.sqrt(dependent - own) * walk
+    scores += np.sqrt(1 - dependent) * noise
+    # Mirrored pairs steady the quantiles of a sum.
+    return np.concatenate([scores, -scores])[:count]
+
+
+def _belief_in_dependence(errors: Floats) -> float:
+    """From 0 to 1. A sum's band is so sensitive to small correlations that chance ones must go."""
+    known, horizon = errors.shape
+    if not known or horizon == 1:
+        return 1.0
+    lags = range(1, min(horizon, _LAGS_TESTED + 1))
+    correlations = np.array([np.mean(errors[:, lag:] * errors[:, :-lag]) for lag in lags])
+    box_pierce = known * np.mean(correlations**2)
+    evidence = 1 - (_BEYOND_CHANCE / max(box_pierce, _BEYOND_CHANCE)) ** 2
+    ignorance = 1 / (1 + (known / _ENOUGH_TO_SHOW_NONE) ** 4)
+    return float(max(evidence, ignorance))

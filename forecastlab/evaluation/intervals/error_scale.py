@@ -1,0 +1,136 @@
+"""How large an error to expect: by step ahead, by level, and by recent volatility."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts
+from forecastlab.series import Floats, Positions
+
+# These constants were set on the even-numbered M3 and Tourism series.
+_TRAINING_WEIGHT = 20.0
+"""Training errors count as much as this many validation errors."""
+_OPTIMISM = 2.0
+"""A fit flatters its own history by about this much variance, times steps ahead over length."""
+_LEVEL_PRIOR = 0.25
+
+_POWERS = np.linspace(0, 1, 5)
+_VOLATILITY_MEMORY = 15
+_VOLATILITY_WEIGHTS = np.linspace(0, 0.8, 5)
+_ENOUGH_FOR_VOLATILITY = 100
+
+
+@dataclass(frozen=True)
+class CalibrationErrors:
+    """The errors that were known before the first forecast."""
+
+    training: RollingForecasts
+    validation: RollingForecasts
+    flattered: bool
+    """The training errors are too small to trust."""
+    history: Floats
+    whole: bool
+    """Whether the values are whole numbers."""
+
+    def trusted(self) -> list[RollingForecasts]:
+        only_validation = self.flattered and len(self.validation.origins)
+        return [self.validation] if only_validation else [self.training, self.validation]
+
+
+def counted(errors: Floats) -> Floats:
+    return np.isfinite(errors).sum(axis=0).astype(float)
+
+
+def _column_sums(values: Floats) -> Floats:
+    return np.where(np.isnan(values), 0, values).sum(axis=0)
+
+
+def column_means(values: Floats) -> Floats:
+    return _column_sums(values) / np.maximum(counted(values), 1)
+
+
+def _laplace_fit(sizes: Floats, scales: Floats) -> Floats:
+    """Per step, how well scales explain error sizes; higher is better."""
+    logs = np.where(np.isnan(sizes), np.nan, np.log(scales))
+    return -np.log(column_means(sizes / scales) + 1e-300) - column_means(logs)
+
+
+@dataclass(frozen=True)
+class Level:
+    """Errors grow as a power of the forecast: 0 for additive noise, 1 for proportional."""
+
+    power: float
+    floor: float
+
+    @classmethod
+    def learn(cls, calibration: CalibrationErrors) -> "Level":
+        floor = 0.05 * float(np.abs(calibration.history).mean())
+        if calibration.history.min() < 0 or not floor:
+            return cls(0.0, 1.0)
+        trusted = calibration.trusted()
+        sizes = np.abs(np.vstack([rolling.errors for rolling in trusted]))
+        forecasts = np.vstack([rolling.forecast for rolling in trusted])
+        # `_laplace_fit` for every power at once.
+        has_error = ~np.isnan(sizes)
+        logs, counts = (
+            np.where(has_error, np.log(np.abs(forecasts) + floor), 0),
+            np.maximum(has_error.sum(0), 1),
+        )
+        relative = np.exp(-_POWERS[:, None, None] * logs) * np.where(has_error, sizes, 0)
+        fits = (
+            -np.log(relative.sum(axis=1) / counts + 1e-300)
+            - _POWERS[:, None] * logs.sum(0) / counts
+        )
+        belief = len(sizes) / 4 * fits.mean(axis=1) - 4 * (_POWERS - _LEVEL_PRIOR) ** 2
+        weights = np.exp(belief - belief.max())
+        return cls(float(weights @ _POWERS / weights.sum()), floor)
+
+    def __call__(self, forecast: Floats) -> Floats:
+        return (np.abs(forecast) + self.floor) ** self.power
+
+
+def step_spread(calibration: CalibrationErrors, level: Level) -> Floats:
+    """The root mean square of level-adjusted errors at each step; it never shrinks with lead."""
+    from scipy.optimize import isotonic_regression
+
+    inside, outside = (
+        p.errors / level(p.forecast) for p in (calibration.training, calibration.validation)
+    )
+    steps = np.arange(1, inside.shape[1] + 1)
+    inside_count, outside_count = counted(inside), counted(outside)
+    unchecked = not outside_count.any()
+    prior = 0.0 if calibration.flattered else _TRAINING_WEIGHT
+    inside_weight = prior * inside_count / max(inside_count.max(), 1)
+    weights = inside_weight + outside_count
+    optimism = 1 + _OPTIMISM * (steps + 2) / len(calibration.history)
+    squares = inside_weight * optimism * column_means(inside**2) + _column_sums(outside**2)
+    has_error = weights > 0
+    if not has_error.any() or (unchecked and calibration.flattered):
+        changes = np.diff(calibration.history, prepend=calibration.history[0])
+        return np.sqrt(np.mean(changes**2) * steps) / level(calibration.history[-1:])
+    variance = isotonic_regression(
+        squares[has_error] / weights[has_error], weights=weights[has_error]
+    ).x
+    # Past the longest lead that was seen, errors are taken to grow like a random walk's.
+    beyond = np.maximum(steps / steps[has_error][-1], 1)
+    return np.sqrt(np.interp(steps, steps[has_error], variance) * beyond)
+
+
+def volatility_factors(origins: Positions, scores: Floats, checked: int) -> Floats:
+    """How far each band follows recent volatility, as the first `checked` scores advise.
+
+    Without ample evidence it does not at all.
+    """
+    usual = column_means(np.abs(scores[:checked]))[0] if checked >= _ENOUGH_FOR_VOLATILITY else 0
+    if not usual:
+        return np.ones((len(origins), 1))
+    # An error made from one origin is known by the next.
+    sizes = pd.Series(np.r_[1.0, np.abs(scores[:-1, 0]) / usual])
+    recent = sizes.ewm(span=_VOLATILITY_MEMORY, adjust=False, ignore_na=True).mean()
+    excess = recent.to_numpy()[:, None] - 1
+    fits = [
+        _laplace_fit(np.abs(scores[:checked]), 1 + w * excess[:checked])
+        for w in _VOLATILITY_WEIGHTS
+    ]
+    return 1 + _VOLATILITY_WEIGHTS[np.argmax(fits, axis=0)] * excess

@@ -1,0 +1,82 @@
+"""The shape of a model's errors: how they lean, and how heavy their tails are."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts
+from forecastlab.evaluation.intervals.error_scale import CalibrationErrors, Level
+from forecastlab.series import Floats
+
+_STRONGEST_BEND = 0.75
+"""A full logarithm would give Student's t a tail without a mean."""
+_STRAIGHT_BEYOND = 4.0
+"""A value this many times its forecast is a spike, and the scale bends no further."""
+
+
+@dataclass(frozen=True)
+class SteadyScale:
+    """Errors that grow with the level lean upwards. On this Box-Cox scale they lean less.
+
+    It is anchored at each forecast, so that a small error keeps its size.
+    """
+
+    power: float
+    floor: float
+
+    @classmethod
+    def of(cls, level: Level) -> "SteadyScale":
+        return cls(1 - min(level.power, _STRONGEST_BEND), level.floor)
+
+    def errors(self, rolling: RollingForecasts) -> Floats:
+        if self.power == 1:
+            return rolling.errors
+        base = np.abs(rolling.forecast) + self.floor
+        ratio = 1 + rolling.errors / base
+        curved = np.minimum(np.maximum(ratio, 0), _STRAIGHT_BEYOND)
+        beyond = (ratio - curved) * _STRAIGHT_BEYOND ** (self.power - 1)
+        return base * ((curved**self.power - 1) / self.power + beyond)
+
+    def values(self, forecast: Floats, errors: Floats) -> Floats:
+        """The values that have these errors on this scale."""
+        if self.power == 1:
+            return forecast + errors
+        base = np.abs(forecast) + self.floor
+        powered = 1 + self.power * errors / base
+        curved = np.minimum(np.maximum(powered, 0), _STRAIGHT_BEYOND**self.power)
+        beyond = (powered - curved) / self.power / _STRAIGHT_BEYOND ** (self.power - 1)
+        return forecast + base * (curved ** (1 / self.power) - 1 + beyond)
+
+    def applied_to(self, past: CalibrationErrors) -> CalibrationErrors:
+        training, validation = (
+            RollingForecasts(each.origins, each.predicted, each.forecast + self.errors(each))
+            for each in (past.training, past.validation)
+        )
+        return replace(past, training=training, validation=validation)
+
+
+def pooled_shape(
+    past: CalibrationErrors, steady: CalibrationErrors, level: Level, spread: Floats, shares: Floats
+) -> tuple[Floats, int]:
+    """The quantiles of all the steps' errors together, at size 1, and how many values they rest on.
+
+    A bias seldom lasts, so it is taken out. But a forecast that lies between its errors' mean and
+    their median has none: that gap is their skew.
+    """
+    scores, total, values = [], 0.0, 0
+    for plain, steadied in zip(past.trusted(), steady.trusted(), strict=True):
+        known = np.isfinite(steadied.errors)
+        scale = (level(plain.forecast) * spread)[known] + 1e-300
+        found = steadied.errors[known] / scale
+        if len(found):
+            scores.append(found)
+            total += (plain.errors[known] / scale).sum()
+            values += min(len(found), int(plain.origins[-1] - plain.origins[0]) + 1)
+    if not scores:
+        return np.zeros(len(shares)), 0
+    ordered = np.sort(np.concatenate(scores))
+    ordered -= sorted([0.0, total / len(ordered), ordered[len(ordered) // 2]])[1]
+    size = np.sqrt(ordered @ ordered / len(ordered))
+    if not size > 1e-6:  # Every error is the same.
+        return np.zeros(len(shares)), 0
+    return ordered[(shares * len(ordered)).astype(int)] / size, values

@@ -1,0 +1,163 @@
+"""What people ask first of a forecast: how much, how sure, and how it compares with last year."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+
+from forecastlab.analysis.wording import span_name, time_name
+from forecastlab.axis import DAY, WEEK, month_of, on_day, ticks_of
+from forecastlab.evaluation.core.bands import band_columns
+from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.core.plan import Evaluation
+from forecastlab.evaluation.planning.sums import sums_over_time
+from forecastlab.models.auto.running_total import is_running_total
+from forecastlab.quantities import allows_shares, is_steady, named_as_a_level, names_an_amount
+from forecastlab.series import Floats, Series
+from forecastlab.wording import number
+
+Measure = Literal["total", "mean", "last"]
+
+_MOSTLY_OBSERVED = 0.9
+
+
+def has_shares(series: Series) -> bool:
+    """Whether a change in its values can be told in percent."""
+    return series.values.min() >= 0 and allows_shares(series.value_name)
+
+
+def measure_of(series: Series) -> Measure:
+    """Amounts are added up, a level is averaged, and a running total is given as it ends."""
+    own, values = series.value_name, series.values[-1000:]
+    if named_as_a_level(own, series.name):
+        return "mean"
+    if is_running_total(series):
+        return "last"
+    if names_an_amount(f"{own} {series.name}"):
+        return "total"
+    if len(values) < 2 or values.min() < 0 or not series.calendar.dated:
+        return "mean"
+    return "mean" if is_steady(values) else "total"
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """`str()` gives it in words."""
+
+    series: Series
+    measure: Measure
+    steps: int
+    value: float
+    band: tuple[float, float, float] | None
+    """Its level, and its edges."""
+    year_on: tuple[float, float, int] | None
+    """The forecast and the same period a year earlier, over as many steps as allow for that."""
+
+    @property
+    def change(self) -> float:
+        """On a year earlier, as a share; NaN where a share would mean nothing."""
+        now, then, _ = self.year_on or (0, 0, 0)
+        sized = has_shares(self.series)
+        # An end value is set beside the last one, and not beside last year's.
+        return now / then - 1 if then > 0 and sized and self.measure != "last" else np.nan
+
+    @property
+    def period(self) -> str:
+        last = len(self.series) + self.steps - 1
+        return span_name(self.series, last if self.measure == "last" else len(self.series), last)
+
+    def __str__(self) -> str:
+        what = {"total": "a total of ", "mean": "a mean of "}.get(self.measure, "")
+        figure = f"{what if self.steps > 1 else ''}{number(self.value)}"
+        text = f"{self.series.title}: {figure} is forecast {self.period}"
+        if self.band:
+            level, low, high = self.band
+            text += f", {level:g}% likely to be between {number(low)} and {number(high)}"
+        return f"{text}.{self._comparison()}"
+
+    def _comparison(self) -> str:
+        if self.year_on is None:
+            return ""
+        now, then, steps = self.year_on
+        lead = " That" if steps == self.steps else " Its first year"
+        if self.measure == "last":
+            return f" It stood at {number(then)} for {time_name(self.series, -1)}."
+        gap = number(abs(now - then)) if np.isnan(self.change) else f"{abs(self.change):,.1%}"
+        how = f"{gap} {'above' if now > then else 'below'}"
+        if number(now) == number(then):
+            how = "level with"
+        return f"{lead} is {how} the same period a year earlier ({number(then)})."
+
+
+def outlook(
+    series: Series, outcome: Outcome, plan: Evaluation, seed: int, measure: Measure | None = None
+) -> Outlook:
+    measure, rows = measure or measure_of(series), outcome.columns("future")
+    found = summed_up(series, rows["forecast"], measure)
+    if not plan.levels:
+        return found
+    columns = list(band_columns(plan.levels[0]))
+    if measure == "last":
+        low, high = (rows[column][-1] for column in columns)
+    else:
+        summed = (
+            sums_over_time(series, outcome, plan, "horizon", seed)
+            .iloc[0][columns]
+            .to_numpy(dtype=float)
+        )
+        low, high = summed / (found.steps if measure == "mean" else 1)
+    return replace(found, band=(plan.levels[0], low, high))
+
+
+def summed_up(series: Series, forecast: Floats, measure: Measure) -> Outlook:
+    """The outlook without its band."""
+    steps = len(forecast)
+    if measure == "last":
+        return Outlook(
+            series, measure, steps, forecast[-1], None, (forecast[-1], series.values[-1], steps)
+        )
+    value = float(forecast.sum()) / (steps if measure == "mean" else 1)
+    return Outlook(series, measure, steps, value, None, _year_on(series, forecast, measure))
+
+
+def _year_on(series: Series, forecast: Floats, measure: Measure) -> tuple[float, float, int] | None:
+    first = _year_earlier(_Axis(series), len(forecast))
+    then = series.raw[first or 0 :][: len(forecast)]
+    if first is None or not len(then) or np.isfinite(then).sum() < _MOSTLY_OBSERVED * len(then):
+        return None
+    steps = len(then) if measure == "mean" else 1
+    filled = series.values[first : first + len(then)]
+    return float(forecast[: len(then)].sum()) / steps, float(filled.sum()) / steps, len(then)
+
+
+class _Axis:
+    """A series' times as a key, since thousands of series may share them."""
+
+    def __init__(self, series: Series):
+        self.key, self.calendar, self.times = series.axis_key, series.calendar, series.times
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Axis) and self.key == other.key
+
+
+@lru_cache(maxsize=32)
+def _year_earlier(axis: _Axis, steps: int) -> int | None:
+    """The position a year before the first step ahead."""
+    calendar = axis.calendar
+    if not calendar.dated or calendar.months > 12:
+        return None
+    ticks = ticks_of(axis.times.append(calendar.after(axis.times, 1)))
+    span = steps * calendar.length
+    # Over a few days, the weekday matters more than the date.
+    if calendar.weekly or (calendar.length <= DAY and span < 4 * WEEK and span % WEEK):
+        earlier = ticks[-1] - 52 * WEEK
+    else:
+        month = month_of(ticks[-1:])
+        earlier = ticks[-1] - (on_day(month) - on_day(month - 12))[0]
+    # Half a step's slack lets a month's last day meet its like in a leap year.
+    slack = calendar.length // 2
+    return None if earlier + slack < ticks[0] else int(ticks.searchsorted(earlier - slack))

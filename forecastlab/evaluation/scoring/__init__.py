@@ -1,0 +1,1 @@
+"""How good forecasts were, and whether a lead is more than luck."""

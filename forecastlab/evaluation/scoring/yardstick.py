@@ -1,0 +1,35 @@
+"""The baseline that a series' models are measured against: naive, or seasonal naive if stronger."""
+
+from dataclasses import dataclass
+
+from forecastlab.analysis.seasons import main_season
+from forecastlab.evaluation.core.arrays import Columns, row_count
+from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.core.plan import Split
+from forecastlab.evaluation.scoring.scores import rmse_of
+from forecastlab.series import Series
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    seasonal: bool
+    test_rmse: float
+
+
+def choose_yardstick(series: Series, split: Split, naive: Outcome) -> Yardstick:
+    """By the error on the validation span, or on the training span where there is none."""
+    season = main_season(series.span(split.start, split.test))
+    for span in ("validation", "training") if season > 1 else ():
+        rows = naive.columns(span)
+        rows = {k: column[rows["origin"] >= split.start + season - 1] for k, column in rows.items()}
+        if row_count(rows):
+            if rmse_of(_last_season(series, rows, season)) < rmse_of(rows):
+                return Yardstick(True, rmse_of(_last_season(series, naive.columns("test"), season)))
+            break
+    return Yardstick(False, rmse_of(naive.columns("test")))
+
+
+def _last_season(series: Series, rows: Columns, season: int) -> Columns:
+    """Seasonal naive on the same points. A whole trial per series would slow large files."""
+    earlier = rows["origin"] + 1 - season + (rows["step"] - 1) % season
+    return rows | {"forecast": series.values[earlier]}

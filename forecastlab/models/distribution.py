@@ -1,0 +1,266 @@
+"""A forecast: its point, its distribution and its bounds.
+
+Arrays end in the axes `[origins, horizon]`. Shares, paths or members come before those.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from forecastlab.models.ensembles import trimmed_mean
+from forecastlab.series import Floats, Mask
+
+Transform = Callable[[Floats], Floats]
+SIMULATED_PATHS = 2048
+
+
+def normal_scores(shares: ArrayLike) -> Floats:
+    """The standard normal quantiles."""
+    from scipy.special import ndtri
+
+    return ndtri(shares)
+
+
+@dataclass(frozen=True)
+class Restore:
+    """The way from a model's own units back to its caller's."""
+
+    values: Transform = np.asarray
+    point: Transform = np.asarray
+    """For a point forecast, which may be adjusted for bias on the way."""
+    pointwise: bool = True
+    """Each step is restored alone, so a quantile stays one. A difference needs whole paths."""
+
+    def after(
+        self, values: Transform, point: Transform | None = None, pointwise: bool = True
+    ) -> "Restore":
+        """With one more transform, which comes first."""
+        return Restore(
+            lambda rows: self.values(values(rows)),
+            lambda rows: self.point((point or values)(rows)),
+            self.pointwise and pointwise,
+        )
+
+
+class Distribution(ABC):
+    """Of each step's value. Nothing is worked out until a quantile is asked for."""
+
+    assumes_normal_errors: bool = False
+    """Then past errors are the better guide, and it is used only for `intervals=model`."""
+
+    @abstractmethod
+    def quantile(self, shares: Floats) -> Floats:
+        """`[shares, origins, horizon]`."""
+
+    def map(self, restore: Restore) -> "Distribution | None":
+        if not restore.pointwise:  # Quantiles of differences do not add up.
+            return None
+        return Quantiles(
+            lambda shares: restore.values(self.quantile(shares)), self.assumes_normal_errors
+        )
+
+
+@dataclass(frozen=True)
+class Quantiles(Distribution):
+    """Given by its quantile function, from shares to `[shares, origins, horizon]`."""
+
+    function: Transform
+    assumes_normal_errors: bool = False
+
+    @classmethod
+    def of(cls, frozen: Any) -> Self:
+        """From a SciPy distribution whose parameters are arrays of origins by steps."""
+        return cls(lambda shares: frozen.ppf(shares[:, None, None]))
+
+    def quantile(self, shares: Floats) -> Floats:
+        return np.asarray(self.function(shares), dtype=float)
+
+
+@dataclass(frozen=True)
+class Simulated(Distribution):
+    """Given by whole paths, `[paths, origins, horizon]`, from normal noise `[paths, horizon]`."""
+
+    draw: Transform
+    horizon: int
+    assumes_normal_errors = True
+
+    def quantile(self, shares: Floats) -> Floats:
+        return np.quantile(self.draw(_even_noise(self.horizon)), shares, axis=0)
+
+    def map(self, restore: Restore) -> "Simulated":
+        return Simulated(lambda noise: restore.values(self.draw(noise)), self.horizon)
+
+
+@lru_cache(maxsize=1)
+def _even_noise(horizon: int) -> Floats:
+    """Evenly spread and mirrored, it gives quantiles as steady as far more random paths would."""
+    from scipy.stats.qmc import Sobol
+
+    half = normal_scores(Sobol(horizon, rng=0).random(SIMULATED_PATHS // 2).clip(1e-9, 1 - 1e-9))
+    return np.vstack([half, -half])
+
+
+@dataclass(frozen=True)
+class Tabulated(Distribution):
+    """Quantiles at rising shares. It is normal between two of them, and ends at the outermost."""
+
+    shares: Floats
+    values: Floats
+
+    def quantile(self, shares: Floats) -> Floats:
+        if shares is self.shares:
+            return self.values
+        return self.at(normal_scores(shares)[:, None, None])
+
+    def at(self, scores: Floats) -> Floats:
+        """The values at these standard normal scores, which may differ from step to step."""
+        count = len(self.shares)
+        places = np.interp(scores, normal_scores(self.shares), np.arange(count))
+        below = np.minimum(places.astype(int), count - 2)
+        low, high = (np.take_along_axis(self.values, at, axis=0) for at in (below, below + 1))
+        return low + (places - below) * (high - low)
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """What is known of the future for certain. Where the two meet, the step has no band."""
+
+    low: Floats
+    high: Floats
+    rising: bool = False
+    """No step lies below the one before."""
+
+    def hold(self, values: Floats) -> Floats:
+        values = np.minimum(np.maximum(values, self.low), self.high)
+        return np.maximum.accumulate(values, axis=-1) if self.rising else values
+
+
+UNBOUNDED = Bounds(np.array(-np.inf), np.array(np.inf))
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """What a trained model predicts from each origin, for each step ahead."""
+
+    point: Floats
+    distribution: Distribution | None = None
+    """Without one, it is learnt from the model's past errors."""
+    bounds: Bounds | None = None
+    whole: bool = False
+    """Whether the values can only be whole numbers. The point may still be a fraction."""
+
+    @property
+    def certain(self) -> Mask:
+        if self.bounds is None:
+            return np.zeros(self.point.shape, dtype=bool)
+        return np.broadcast_to(self.bounds.low == self.bounds.high, self.point.shape)
+
+    def quantile(self, shares: Floats) -> Floats:
+        assert self.distribution is not None
+        return self._possible(self.distribution.quantile(shares))
+
+    def sample(self, scores: Floats) -> Floats:
+        """Paths, from standard normal scores that carry the dependence between the steps."""
+        assert isinstance(self.distribution, Tabulated)
+        return self._possible(self.distribution.at(scores))
+
+    def _possible(self, values: Floats) -> Floats:
+        bounds = self.bounds
+        if self.whole:
+            values = np.rint(values) + 0.0  # Without the sign that a rounded -0.2 would keep.
+            if bounds:
+                values = np.minimum(np.maximum(values, np.ceil(bounds.low)), np.floor(bounds.high))
+        return bounds.hold(values) if bounds else values
+
+    def with_quantiles(self, shares: Floats, values: Floats) -> "Forecast":
+        """Any that cross are put in order."""
+        table = Tabulated(shares, np.sort(values, axis=0))
+        return Forecast(self.point, table, self.bounds, self.whole)
+
+    def within(self, bounds: Bounds | None) -> "Forecast":
+        """Where these bounds contradict its own, they prevail."""
+        if bounds is None:
+            return self
+        point = bounds.hold(self.point)
+        if own := self.bounds:
+            bounds = Bounds(
+                bounds.hold(own.low), bounds.hold(own.high), own.rising or bounds.rising
+            )
+        return Forecast(point, self.distribution, bounds, self.whole)
+
+    def map(self, restore: Restore) -> "Forecast":
+        distribution = self.distribution and self.distribution.map(restore)
+        restored = Forecast(restore.point(self.point), distribution)
+        if self.bounds is None or not restore.pointwise:
+            return restored
+
+        def restored_edge(edge: Floats) -> Floats:
+            finite = np.isfinite(edge)
+            return np.where(finite, restore.values(np.where(finite, edge, self.point)), edge)
+
+        low, high = restored_edge(self.bounds.low), restored_edge(self.bounds.high)
+        return restored.within(Bounds(low, high, self.bounds.rising))
+
+
+def mix(members: Sequence[Forecast], weights: Sequence[ArrayLike], cut: int = 0) -> Forecast:
+    """The weighted mean, without `cut` members at either extreme. A weight may vary by origin.
+
+    Quantiles are averaged as the points are, each measured from its own member's point.
+    """
+    if len(members) == 1:
+        return members[0]
+    shape = members[0].point.shape
+    shares = np.stack([np.broadcast_to(np.asarray(each, dtype=float), shape) for each in weights])
+
+    def blend(values: Sequence[Floats]) -> Floats:
+        return trimmed_mean(np.stack([np.broadcast_to(v, shape) for v in values]), shares, cut)
+
+    point = blend([each.point for each in members])
+    bounds = None
+    if any(each.bounds for each in members):
+        every = [each.bounds or UNBOUNDED for each in members]
+        low, high = blend([each.low for each in every]), blend([each.high for each in every])
+        bounds = Bounds(low, high, all(each.rising for each in every))
+    return Forecast(point, _mixed_distribution(members, shares, point), bounds)
+
+
+def _mixed_distribution(
+    members: Sequence[Forecast], weights: Floats, point: Floats
+) -> Distribution | None:
+    """One that a member has learnt speaks for the blend; normal ones only if all have one."""
+    having = {at: each.distribution for at, each in enumerate(members) if each.distribution}
+    learnt = {at: each for at, each in having.items() if not each.assumes_normal_errors}
+    if not learnt and len(having) < len(members):
+        return None
+    used = learnt or having
+
+    def quantile(shares: Floats) -> Floats:
+        reach = sum(
+            weights[at] * (each.quantile(shares) - members[at].point) for at, each in used.items()
+        )
+        return point + reach / np.maximum(weights[list(used)].sum(axis=0), 1e-300)
+
+    return Quantiles(quantile, assumes_normal_errors=not learnt)
+
+
+def joined(parts: Sequence[Forecast]) -> Forecast:
+    """Tabulated forecasts from successive origins, as one."""
+    if len(parts) == 1:
+        return parts[0]
+    tables = [each.distribution for each in parts if isinstance(each.distribution, Tabulated)]
+    distribution = bounds = None
+    if len(tables) == len(parts):
+        distribution = Tabulated(tables[0].shares, np.concatenate([t.values for t in tables], 1))
+    if any(each.bounds for each in parts):
+        every = [(each.bounds or UNBOUNDED, each.point.shape) for each in parts]
+        bounds = Bounds(
+            np.vstack([np.broadcast_to(each.low, shape) for each, shape in every]),
+            np.vstack([np.broadcast_to(each.high, shape) for each, shape in every]),
+            all(each.rising for each, _ in every),
+        )
+    return Forecast(np.vstack([each.point for each in parts]), distribution, bounds)
