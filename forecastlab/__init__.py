@@ -39,7 +39,7 @@ __all__ = [
 ]
 _NOT_IN_API = {
     "ForecastLabError": "errors",
-    "Verdict": "evaluation.significance",
+    "Verdict": "evaluation.scoring.significance",
     **dict.fromkeys(["history", "simulate", "tune"], "laboratory"),
 }
 

@@ -155,11 +155,11 @@ def forecast(
         only: The series to run, where the data holds several.
         workers: How many processes; 0 works in this one. Left out, one a core for many series.
         cluster: The address of a Dask scheduler to send the work to.
-        **options: Any other flag of `forecastlab forecast`, such as `scenario="Warm:temp+5"`.
+        **options: Any other flag of `forecastlab forecast`, such as `quantiles=[0.9]`.
 
     Returns:
-        A result with `.forecast`, `.components`, `.effects`, `.scenarios`, `.totals()`, `.plot()`
-        and `.save()`. A model that failed is listed in `.failures`.
+        A result with `.forecast`, `.components`, `.effects`, `.scenarios`, `.totals()`, `.paths()`,
+        `.plot()` and `.save()`. A model that failed is listed in `.failures`.
 
     Raises:
         ForecastLabError: The input is wrong, or every model failed.

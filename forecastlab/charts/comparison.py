@@ -70,7 +70,7 @@ def cost_figure(scores: pd.DataFrame, metric: str, colours: Colours) -> go.Figur
 
 
 def coverage_figure(outcomes: Sequence[Outcome], colours: Colours) -> go.Figure:
-    figure = go.Figure(_diagonal(50, 100, "as promised"))
+    figure = go.Figure(_diagonal(0, 100, "as promised"))
     for outcome in outcomes:
         table, colour = outcome.tables["coverage"], colours[outcome.label]
         figure.add_trace(

@@ -13,11 +13,13 @@ from forecastlab.charts.base import ALERT, PALETTE, band, line, plain, series_fi
 from forecastlab.evaluation.core.bands import band_columns
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.explaining.what_if import WhatIf
+from forecastlab.evaluation.planning.paths import paths_of
 from forecastlab.evaluation.scoring.followup import Followup
 from forecastlab.series import Floats, Series
 from forecastlab.wording import shortened
 
 MOST_TOGETHER = len(PALETTE)
+PATHS_DRAWN = 20
 _LEAST_CONTEXT = 12
 _MOST_MARKED = 60
 
@@ -43,9 +45,28 @@ def add_bands(
 
 def add_members(figure: go.Figure, times: pd.Index, outcome: Outcome, colour: str) -> None:
     members = outcome.tables["members"].pivot(index="member", columns="step", values="value")
-    for number, values in enumerate(members.to_numpy()):
+    _add_bundle(figure, times, members.to_numpy(), "members", colour)
+
+
+def add_paths(figure: go.Figure, series: Series, outcome: Outcome, seed: int, colour: str) -> None:
+    paths = paths_of(outcome, PATHS_DRAWN, seed)
+    times = series.times_through(len(series) + paths.shape[1])[len(series) :]
+    _add_bundle(figure, times, paths, "possible futures", colour)
+
+
+def _add_bundle(figure: go.Figure, times: pd.Index, lines: Floats, name: str, colour: str) -> None:
+    """Faint lines, under one name in the legend."""
+    for number, values in enumerate(lines):
         shown = {"opacity": 0.35, "showlegend": not number, "hoverinfo": "skip"}
-        figure.add_trace(line(times, values, "members", colour, 1, legendgroup="members", **shown))
+        figure.add_trace(line(times, values, name, colour, 1, legendgroup=name, **shown))
+
+
+def paths_figure(series: Series, outcome: Outcome, seed: int, colour: str) -> go.Figure:
+    """With little history, so that the paths can be told apart."""
+    start = max(len(series) - max(len(outcome.rows("future")), _LEAST_CONTEXT), 0)
+    figure = forecast_figure(series, outcome, (), colour, start)
+    add_paths(figure, series, outcome, seed, colour)
+    return figure
 
 
 def forecast_figure(

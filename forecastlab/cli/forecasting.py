@@ -1,6 +1,6 @@
 """The read, explore, forecast, compare and run commands."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,6 +15,7 @@ from forecastlab.execution import execute
 from forecastlab.experiment import Experiment
 from forecastlab.export.result import FOLDER_NAMES, Result
 from forecastlab.keywords import experiment_from
+from forecastlab.runtime.paths import USUAL_COUNT, check_count
 
 File = Annotated[Path, typer.Argument(help="CSV, text, a workbook, JSON or Parquet.")]
 Folder = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
@@ -58,21 +59,38 @@ def forecast(
     ] = None,
     workers: WorkersFlag = None,
     cluster: ClusterFlag = None,
+    paths: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write possible futures here too.")
+    ] = None,
+    path_count: Annotated[
+        int, typer.Option(metavar="N", help="How many possible futures to write.")
+    ] = USUAL_COUNT,
     **options: Any,
 ) -> None:
     """Train on all the data and forecast what follows."""
     experiment = experiment_from(flags.given(options))
-    if out and components and out.resolve() == components.resolve():
-        raise ForecastLabError("The forecast and its components need a file each.", "components")
+    named = {"out": out, "components": components, "paths": paths}
+    _expect_a_file_each(named)
+    check_count(path_count)
     inputs = [file, experiment.data.driver_file]
-    destination, for_parts = (output.Destination(path, inputs) for path in (out, components))
-    destination.expect_file()
-    for_parts.expect_file()
+    destination, for_parts, for_paths = (output.Destination(p, inputs) for p in named.values())
+    for each in (destination, for_parts, for_paths):
+        each.expect_file()
     result = _executed(experiment, file, ["future"], workers, cluster, explained=bool(components))
     if components:
         output.say_effects(result)
         for_parts.write_table(result.components)
     destination.write_table(result.forecast)
+    if paths:
+        for_paths.write_table(result.paths(path_count))
+
+
+def _expect_a_file_each(named: Mapping[str, Path | None]) -> None:
+    taken: dict[Path, str] = {}
+    for option, path in named.items():
+        if path and (first := taken.setdefault(path.resolve(), option)) != option:
+            what = "The forecast" if first == "out" else f"Its {first}"
+            raise ForecastLabError(f"{what} and its {option} need a file each.", option)
 
 
 @flags.takes(flags.DATA, flags.MODELS, flags.BACKTEST)

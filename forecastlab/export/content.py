@@ -12,7 +12,6 @@ from forecastlab._version import __version__
 from forecastlab.analysis.wording import time_names
 from forecastlab.charts.base import colours_for
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.core.bands import band_titles
 from forecastlab.evaluation.core.outcome import Outcome, TrialKind
 from forecastlab.evaluation.explaining.explanation import Explanation
 from forecastlab.evaluation.explaining.what_if import WhatIf, change_in_words
@@ -127,8 +126,9 @@ class Content(Results):
 
     def forecast_table(self, series: Series, outcome: Outcome) -> pd.DataFrame:
         """For people to read, as `ranked_scores` is."""
-        titles = {"forecast": "Forecast"} | band_titles(self.experiment.evaluation.levels)
-        table = outcome.rows("future")[[*titles]].rename(columns=titles).reset_index(drop=True)
+        titles = {"forecast": "Forecast"} | self.experiment.evaluation.reported_titles
+        table = pd.DataFrame(self._with_quantiles(outcome.columns("future")))
+        table = table[[*titles]].rename(columns=titles)
         table.insert(0, "Period", time_names(series, range(len(series), len(series) + len(table))))
         return table
 

@@ -15,14 +15,19 @@ from forecastlab.analysis.wording import time_names
 from forecastlab.charts.base import series_figure
 from forecastlab.charts.comparison import by_step_figure
 from forecastlab.charts.components import components_figure, shapes_figure
-from forecastlab.charts.forecast import followup_figure, forecast_figure, scenario_figure
+from forecastlab.charts.forecast import (
+    followup_figure,
+    forecast_figure,
+    paths_figure,
+    scenario_figure,
+)
 from forecastlab.charts.overlay import overlay_figure
 from forecastlab.evaluation.core.outcome import Outcome, TrialKind
 from forecastlab.evaluation.explaining.explanation import Explanation
 from forecastlab.evaluation.explaining.what_if import NO_PROOF_OF_CAUSE, WhatIf
 from forecastlab.evaluation.scoring import findings as said
 from forecastlab.evaluation.scoring.followup import Followup
-from forecastlab.evaluation.scoring.metrics import describe
+from forecastlab.evaluation.scoring.metrics import QUANTILE_LOSS, describe
 from forecastlab.evaluation.scoring.scores import with_test_score
 from forecastlab.export.content import MAIN_METRICS, Content
 from forecastlab.export.images import to_image
@@ -162,6 +167,7 @@ def _forecast(content: Content, series: Series, outcome: Outcome, colour: str) -
         "outlook": str(content.outlook(series, outcome)),
         "trust": content.trust(series.name, outcome.label),
         "chart": _picture(forecast_figure(series, outcome, levels, colour), 310),
+        "paths": _picture(paths_figure(series, outcome, content.experiment.seed, colour), 240),
         "table": _table(content.forecast_table(series, outcome)),
         "limits": list(_limits(content, series, outcome)),
         "happened": _happened(content.followup(outcome), colour),
@@ -254,6 +260,7 @@ def _score_columns(content: Content) -> list[str]:
     return [
         *MAIN_METRICS,
         *(f"picp_{level:g}" for level in content.experiment.evaluation.levels[:2]),
+        QUANTILE_LOSS,
     ]
 
 

@@ -13,12 +13,14 @@ from forecastlab.export.content import Content, labelled
 from forecastlab.export.tables import A4, add_sheet, new_workbook, write_table
 from forecastlab.export.workbook_chart import forecast_chart
 from forecastlab.models.parsing import title_of
+from forecastlab.runtime.paths import count_within
 from forecastlab.series import Series
 
 MOST_BACKTEST_ROWS = 50_000
 _SUMMARY_ROWS = 60
 _MOST_COLUMNS = 16_384
 _MOST_EXPLAINED = 10
+_MOST_PATH_ROWS, _FEWEST_PATHS = 10_000, 20
 _PRINTED_ROWS, _PRINTED_METRICS = 30, 12
 _PAGE_PIXELS, _CHART_ROWS, _ROW_PIXELS = 780, 22, 20
 _CHARACTERS_IN_A_LINE = 105
@@ -65,7 +67,7 @@ def to_workbook(content: Content) -> bytes:
 
 
 def _answers(content: Content, notes: list[str]) -> dict[str, pd.DataFrame]:
-    """How it did, what it is made of, and what if. What must be said of them joins `notes`."""
+    """How it did, its parts, scenarios and paths. What must be said of them joins `notes`."""
     tables = {}
     if checked := content.checked:
         tables = {"How it did": checked.accuracy(), "Revisions": checked.revisions()}
@@ -81,6 +83,10 @@ def _answers(content: Content, notes: list[str]) -> dict[str, pd.DataFrame]:
         )
     if content.experiment.inputs.scenario:
         tables["Scenarios"] = content.scenarios
+    if (count := count_within(content.outcomes, _MOST_PATH_ROWS)) >= _FEWEST_PATHS:
+        tables["Paths"] = content.paths(count)
+    else:
+        notes.append("The paths are too many for a sheet: `forecastlab forecast --paths` has them.")
     return {name: table for name, table in tables.items() if len(table)}
 
 
@@ -101,7 +107,7 @@ class _Summary:
         self.workbook, self.sheet, self.content, self.row = workbook, sheet, content, 0
         drawn = ((each, content.featured(each)) for each in content.in_order)
         self.series, self.outcome = next((p for p in drawn if p[1]), (content.in_order[0], None))
-        self.columns = max(2 + 2 * len(content.experiment.evaluation.levels), 6)
+        self.columns = max(2 + len(content.experiment.evaluation.reported_shares), 6)
 
     def write(self) -> None:
         sheet, content, series = self.sheet, self.content, self.series

@@ -14,14 +14,15 @@ from forecastlab.evaluation.planning.paths import paths_of
 from forecastlab.series import Floats, Series
 
 COLUMNS = ["series", "model", "path", "time", "value"]
+USUAL_COUNT = 100
 _MOST_ROWS = 20_000_000
 
 
 def path_table(
     series: Sequence[Series], outcomes: Sequence[Outcome], count: int, seed: int
 ) -> pd.DataFrame:
-    made = [outcome for outcome in outcomes if outcome.kind == "future" and outcome.ok]
-    check_count(count, sum(len(outcome.columns("future")["step"]) for outcome in made))
+    made = _forecasts(outcomes)
+    check_count(count, _rows_in_a_path(made))
     drawn = _adding_up(series, made, count, seed) if holds_all_totals(series) else {}
     by_name, tables = {each.name: each for each in series}, []
     for outcome in made:
@@ -36,7 +37,20 @@ def path_table(
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
 
 
-def check_count(count: int, rows_in_a_path: int) -> None:
+def count_within(outcomes: Sequence[Outcome], most_rows: int) -> int:
+    """The usual number of paths, or as many as fit."""
+    return min(most_rows // max(_rows_in_a_path(_forecasts(outcomes)), 1), USUAL_COUNT)
+
+
+def _forecasts(outcomes: Sequence[Outcome]) -> list[Outcome]:
+    return [outcome for outcome in outcomes if outcome.kind == "future" and outcome.ok]
+
+
+def _rows_in_a_path(made: Sequence[Outcome]) -> int:
+    return sum(len(outcome.columns("future")["step"]) for outcome in made)
+
+
+def check_count(count: int, rows_in_a_path: int = 1) -> None:
     if isinstance(count, bool) or not isinstance(count, Integral) or count < 1:
         raise ForecastLabError(f"The number of paths is {count!r}. Give a whole number from 1 up.")
     if int(count) * rows_in_a_path > _MOST_ROWS:
@@ -52,7 +66,7 @@ def _adding_up(
     """By series and model."""
     summed = [each for each in series if each.place.summed]
     tree = Hierarchy(sorted(summed, key=lambda each: not each.place.members))
-    names, drawn = [each.name for each in tree.series], {}
+    names, drawn = [each.name for each in tree.series], dict[tuple[str, str], Floats]()
     for label in dict.fromkeys(outcome.label for outcome in made):
         own = {
             o.series: o for o in made if o.label == label and "unreconciled" in o.columns("future")

@@ -21,7 +21,7 @@ from forecastlab.experiment import Experiment
 from forecastlab.models.baselines import SeasonalNaive
 from forecastlab.models.inputs.scenarios import BASE
 from forecastlab.models.pretrained.model import MAY_HAVE_SEEN
-from forecastlab.runtime.paths import path_table
+from forecastlab.runtime.paths import USUAL_COUNT, path_table
 from forecastlab.series import Series
 from forecastlab.settings import suggest
 
@@ -253,7 +253,7 @@ class Results:
             return pd.DataFrame(columns=columns)
         return pd.concat(tables, ignore_index=True)[columns]
 
-    def paths(self, count: int = 100) -> pd.DataFrame:
+    def paths(self, count: int = USUAL_COUNT) -> pd.DataFrame:
         """Possible futures of each forecast, as `series,model,path,time,value`.
 
         The steps of a path go together as the past errors did. Under totals, each path adds up.

@@ -14,7 +14,7 @@ from tests.examples import airline, noise
 def told(series, horizon, model="naive", measure=None):
     experiment = experiment_from({"models": [model], "horizon": horizon})
     outcome = experiment.trials([series], "future")[0].run()
-    return outlook(series, outcome, experiment.evaluation, measure)
+    return outlook(series, outcome, experiment.evaluation, experiment.seed, measure)
 
 
 def test_a_total_with_its_band_and_the_change_on_last_year():

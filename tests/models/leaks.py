@@ -9,6 +9,8 @@ from forecastlab.evaluation.core.plan import backtest_split
 from forecastlab.keywords import experiment_from
 from tests.examples import noise, outcome
 
+SHARES = (0.001, 0.01, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.99, 0.999)
+
 
 def changed_after(series, last_seen):
     later = np.arange(len(series)) > last_seen
@@ -21,7 +23,10 @@ def changed_after(series, last_seen):
 
 
 def assert_same_until(first, second, last_seen):
-    first, second = (rows.drop(columns="actual").reset_index(drop=True) for rows in (first, second))
+    first, second = (
+        rows.drop(columns=["actual", "quantile_loss"], errors="ignore").reset_index(drop=True)
+        for rows in (first, second)
+    )
     before = first["origin"] <= last_seen
     assert before.any()
     pd.testing.assert_frame_equal(first[before], second[before], rtol=1e-9)
@@ -30,6 +35,7 @@ def assert_same_until(first, second, last_seen):
 
 def assert_no_leak(series, model, last_seen, **options):
     """Cuts at `last_seen`, inside the test span, and at the last training point."""
+    options = {"quantiles": SHARES, **options}
     split = backtest_split(series, experiment_from(options).evaluation)
     usual = outcome(series, model, **options).rows("test")
     for cut in (split.test - 1, last_seen):

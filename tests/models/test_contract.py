@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from forecastlab.evaluation.backtest.trial import _Running
+from forecastlab.evaluation.backtest.training import Trainer
 from forecastlab.keywords import experiment_from
 from forecastlab.models.base import Task
 from forecastlab.models.baselines import _Average
@@ -69,8 +69,8 @@ def test_the_leak_test_fails_a_model_that_looks_ahead(monkeypatch):
 
 
 def test_the_leak_test_fails_a_final_fit_that_trains_on_a_few_test_points(monkeypatch):
-    honest = _Running._refit
-    monkeypatch.setattr(_Running, "_refit", lambda run, a, b, fit: honest(run, a, b + 5, fit))
+    honest = Trainer.refit
+    monkeypatch.setattr(Trainer, "refit", lambda run, a, b, fit: honest(run, a, b + 5, fit))
     with pytest.raises(AssertionError, match="are different"):
         assert_no_leak(with_drivers_and_gaps(), "linear", 85, horizon=4, test=18)
 
@@ -131,7 +131,7 @@ def test_components_add_up_and_a_scenario_needs_no_training(model, steps, monkey
     if not base.ok:
         assert model.startswith("croston") and "never negative" in base.failure
         return
-    monkeypatch.setattr(_Running, "_fit", None)
+    monkeypatch.setattr(Trainer, "_fit", None)
     parts, forecast = (
         explanation_of(experiment, series, base).parts,
         base.rows("future")["forecast"],
@@ -206,9 +206,9 @@ MAY_REFUSE = {"six points": "too short", "negative": "never negative"}
 
 @pytest.mark.parametrize("model", EVERY_MODEL)
 def test_a_constant_is_forecast_as_itself(model):
-    rows = outcome(Series.of([7] * 40), model, "future", horizon=3).rows("future")
-    np.testing.assert_allclose(rows["forecast"], 7)
-    assert rows["lo_95"].between(6.5, 6.9).all() and rows["hi_95"].between(7.1, 7.5).all()
+    rows = outcome(Series.of([7.25] * 40), model, "future", horizon=3).rows("future")
+    np.testing.assert_allclose(rows["forecast"], 7.25)
+    assert rows["lo_95"].between(6.75, 7.15).all() and rows["hi_95"].between(7.35, 7.75).all()
 
 
 @pytest.mark.slow

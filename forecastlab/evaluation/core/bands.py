@@ -45,7 +45,8 @@ def level_of(share: float) -> float:
 
 def column_of(share: float) -> str:
     """The column that holds this quantile."""
-    return MEDIAN if share == 0.5 else band_columns(level_of(share))[share > 0.5]
+    lower, upper = band_columns(level_of(share))
+    return MEDIAN if share == 0.5 else upper if share > 0.5 else lower
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,15 @@ from pydantic import field_validator, model_validator
 
 from forecastlab.analysis.wording import time_name
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.core.bands import Grid, band_columns, grid_with, level_of, quantile_name
+from forecastlab.evaluation.core.bands import (
+    Grid,
+    band_columns,
+    band_titles,
+    grid_with,
+    level_of,
+    quantile_name,
+    quantile_titles,
+)
 from forecastlab.series import Positions, Series
 from forecastlab.settings import Settings, setting
 
@@ -114,6 +122,10 @@ class Evaluation(Settings):
             for side, column in zip((-1, 1), band_columns(level), strict=True)
         }
         return bands | {quantile_name(share): share for share in self.quantiles}
+
+    @property
+    def reported_titles(self) -> dict[str, str]:
+        return band_titles(self.levels) | quantile_titles(self.quantiles)
 
     @property
     def grid(self) -> Grid:

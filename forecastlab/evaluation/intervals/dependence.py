@@ -8,7 +8,7 @@ from forecastlab.series import Floats
 _MOST_PATHS = 300
 _LAGS_TESTED = 12
 _BEYOND_CHANCE = 2.0
-"""Twelve squared correlations of white noise pass this many times their usual sum 2% of the time."""
+"""White noise's twelve squared correlations pass this multiple of their usual sum once in 50."""
 _ENOUGH_TO_SHOW_NONE = 80
 """With this many past paths, finding no dependence is half believed."""
 
@@ -38,7 +38,7 @@ def joint_scores(errors: Floats, count: int, rng: np.random.Generator) -> Floats
     dependent = _belief_in_dependence(errors)
     own = dependent * known / (known + 0.75 * horizon + 6) * errors.any(axis=0)
     if known > horizon:  # The same correlations, from fewer rows.
-        errors = np.linalg.qr(errors, mode="r")
+        errors = np.linalg.qr(errors).R
     half = (count + 1) // 2
     as_before = rng.standard_normal((half, len(errors))) @ errors / np.sqrt(max(known, 1))
     steps, noise = rng.standard_normal((2, half, horizon))

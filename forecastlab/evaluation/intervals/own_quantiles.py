@@ -40,9 +40,9 @@ def _bands(rolling: RollingForecasts, grid: Grid) -> tuple[Floats, Floats]:
 
 def _scores(rolling: RollingForecasts, grid: Grid, whole: bool) -> Floats:
     """Each error over its band's reach on that side, `[levels, origins, horizon]`."""
-    median, reach = _bands(rolling, grid)
+    median, (below, above) = _bands(rolling, grid)
     errors = np.where(rolling.predicted.certain, np.nan, rolling.actual - median)
-    reach = np.where(errors < 0, *reach)
+    reach = np.where(errors < 0, below, above)
     if whole:  # An edge is rounded, so it takes in half a unit more.
         return np.abs(errors) / (reach + 0.5)
     # A forecast that is exact, as of a night's solar power, says nothing about the others.

@@ -11,7 +11,7 @@ _DECILES = np.arange(1, 10) / 10
 
 
 def kept_of_a_backtest(rows: Columns, plan: Evaluation) -> Columns:
-    """Its rows are many, so each keeps only the bands that were asked for, and its quantile loss."""
+    """Its rows are many, so each keeps only its quantile loss and the bands that were asked for."""
     errors = rows["actual"] - np.array([rows[column_of(share)] for share in _DECILES])
     pinball = errors * (_DECILES[:, None] - (errors < 0))
     unasked = set(grid_in(rows).names) - set(map(column_of, plan.reported_shares.values()))

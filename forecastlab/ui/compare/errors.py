@@ -5,7 +5,7 @@ import streamlit as st
 
 from forecastlab.charts import comparison as charts
 from forecastlab.evaluation.scoring.findings import coverage_finding
-from forecastlab.evaluation.scoring.metrics import BAND_METRICS, confusion, describe
+from forecastlab.evaluation.scoring.metrics import BAND_METRICS, QUANTILE_LOSS, confusion, describe
 from forecastlab.evaluation.scoring.scores import scored
 from forecastlab.ui.compare.overlay import overlay
 from forecastlab.ui.compare.ranking import score_table
@@ -51,4 +51,5 @@ def intervals_panel(view: Comparison) -> None:
         for key in BAND_METRICS
         if key in ("picp", "mpiw", "winkler")
     ]
-    score_table(view.scores(), ["model"], shown, "interval scores")
+    scores = view.scores(ranked_by=QUANTILE_LOSS)
+    score_table(scores, ["model"], [QUANTILE_LOSS, *shown], "interval scores")

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from forecastlab.evaluation.scoring.metrics import describe
+from forecastlab.evaluation.scoring.metrics import QUANTILE_LOSS, describe
 from forecastlab.evaluation.scoring.scores import SPLITS, metric_columns, undefined_reasons
 from forecastlab.export.tables import to_csv
 from forecastlab.models.parsing import title_of
@@ -17,7 +17,7 @@ from forecastlab.ui.display import download, table
 from forecastlab.ui.text import md
 
 _TESTS = {"p_value": "p-value", "adjusted_p": "Adjusted p-value"}
-USUAL_METRICS = ["rmse", "mae", "mape", "smape", "mase", "relative_rmse"]
+USUAL_METRICS = ["rmse", "mae", "mape", "smape", "mase", "relative_rmse", QUANTILE_LOSS]
 
 
 def score_table(
@@ -74,12 +74,13 @@ def ranking_panel(view: Comparison) -> None:
                 format_func=title_of,
                 help="It starts as the stronger of naive and seasonal naive in validation.",
             )
+        offered = metric_columns(view.levels if split == "test" else None)
         metrics = remembered(
             st.multiselect,
             "Scores in the table",
-            USUAL_METRICS,
+            [column for column in USUAL_METRICS if column in offered],
             key="compare.metrics",
-            options=metric_columns(view.levels if split == "test" else None),
+            options=offered,
             format_func=lambda column: describe(column).title,
         )
         if remembered(st.toggle, "Per step ahead", False, key="compare.by_step"):
@@ -104,9 +105,24 @@ def ranking_panel(view: Comparison) -> None:
                 "settled on. The chart and the verdict above are for the test span.",
                 icon=":material/visibility:",
             )
-        score_table(
-            view.scores(split),
-            ["model"],
-            metrics,
-            "ranking" if split == "test" else f"{split} scores",
+        _ranked_table(view, split, metrics, offered)
+
+
+def _ranked_table(view: Comparison, split: str, metrics: list[str], offered: list[str]) -> None:
+    place = st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        ranking = remembered(
+            st.selectbox,
+            "Rank by",
+            "rmse",
+            key="compare.rank_by",
+            options=[column for column in offered if describe(column).best != "near"],
+            format_func=lambda column: describe(column).title,
+            width=220,
         )
+        other = " The verdict above is on RMSE." if ranking != "rmse" else ""
+        st.caption(describe(ranking).meaning + other)
+    with place:
+        shown = metrics if ranking in metrics else [ranking, *metrics]
+        name = "ranking" if split == "test" else f"{split} scores"
+        score_table(view.scores(split, ranking), ["model"], shown, name)

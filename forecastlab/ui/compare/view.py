@@ -55,8 +55,9 @@ class Comparison:
     def test_by_step(self) -> pd.DataFrame:
         return self.results.scores(by_step=True, baseline=self.baseline)
 
-    def scores(self, split: str = "test") -> pd.DataFrame:
-        return self.by_split[self.by_split["split"] == split].sort_values("rmse")
+    def scores(self, split: str = "test", ranked_by: str = "rmse") -> pd.DataFrame:
+        scores = self.by_split[self.by_split["split"] == split]
+        return scores.sort_values(ranked_by, ascending=describe(ranked_by).best == "low")
 
     def pick_model(self, key: str) -> Outcome:
         outcomes = {outcome.label: outcome for outcome in self.scored}

@@ -1,9 +1,12 @@
 """What to forecast: the model, the horizon and the bands."""
 
+import math
+
 import pandas as pd
 import streamlit as st
 
-from forecastlab.evaluation.core.plan import horizon_until
+from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.core.plan import Evaluation, horizon_until
 from forecastlab.evaluation.planning.outlook import measure_of
 from forecastlab.ui import work
 from forecastlab.ui.controls import bound, remembered, settings_form
@@ -13,6 +16,7 @@ from forecastlab.ui.view import MEASURE
 from forecastlab.ui.workspace import Workspace
 
 _MEASURES = {"total": "Total", "mean": "Mean", "last": "End"}
+_USUAL_QUANTILES = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
 
 
 def choose(workspace: Workspace) -> str:
@@ -33,6 +37,7 @@ def choose(workspace: Workspace) -> str:
     with st.popover("Options", width="stretch"):
         _end_date(workspace)
         levels_control(workspace, "forecast.levels")
+        _quantiles(workspace)
         settings_form(
             workspace.experiment.evaluation,
             lambda plan: workspace.update(evaluation=plan),
@@ -61,3 +66,32 @@ def _end_date(workspace: Workspace) -> None:
             max_value=pd.Timestamp.max.date(),
             format="YYYY-MM-DD",
         )
+
+
+def _quantiles(workspace: Workspace) -> None:
+    shares = workspace.experiment.evaluation.quantiles
+    bound(
+        st.multiselect,
+        "Quantiles in the tables",
+        [f"{100 * share:g}%" for share in shares],
+        lambda picked: workspace.update_evaluation(quantiles=[_share(each) for each in picked]),
+        key="forecast.quantiles",
+        options=[f"{100 * share:g}%" for share in sorted({*_USUAL_QUANTILES, *shares})],
+        accept_new_options=True,
+        placeholder="None",
+        help="The 90% quantile is the value that is not passed 9 times in 10. Type any other.",
+    )
+
+
+def _share(percent: str) -> float:
+    try:
+        share = float(percent.strip("% ")) / 100
+    except ValueError:
+        share = math.nan
+    declared = Evaluation.declared()["quantiles"]
+    low, high = declared.low or 0, declared.high or 1
+    if not low <= round(share, 10) <= high:
+        raise ForecastLabError(
+            f"'{percent}' is no quantile. Type a percentage from {100 * low:g} to {100 * high:g}."
+        )
+    return round(share, 10)

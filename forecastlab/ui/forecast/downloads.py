@@ -8,12 +8,15 @@ import streamlit as st
 from forecastlab.export.content import EXPERIMENT, REPORT, SCRIPT, WORKBOOK
 from forecastlab.export.result import BUNDLE, Result
 from forecastlab.export.tables import to_csv
+from forecastlab.runtime.paths import count_within
 from forecastlab.runtime.results import Results
 from forecastlab.ui import server, work
 from forecastlab.ui.display import download, table
 from forecastlab.ui.view import MEASURE
 from forecastlab.ui.workspace import Workspace
+from forecastlab.wording import counted
 
+_MOST_PATH_ROWS = 1_000_000
 _FOR_READERS = {
     WORKBOOK: ("Excel workbook", "The forecast with a chart, its test, and the settings."),
     REPORT: ("Report", "One page that opens in any browser, offline too. Print it for a PDF."),
@@ -77,6 +80,14 @@ def _buttons(workspace: Workspace, forecast: Results) -> None:
 
     for name, (label, help) in _FOR_READERS.items():
         offer(name, label, help + caveat)
+    paths = max(count_within(forecast.outcomes, _MOST_PATH_ROWS), 1)
+    download(
+        "Possible futures (CSV)",
+        "paths",
+        "csv",
+        lambda: to_csv(forecast.paths(paths)),
+        help=f"{counted(paths, 'path')} that the future could take, for your own simulations.",
+    )
     with st.popover("Repeat it", icon=":material/code:"):
         for name, (label, help) in _FOR_REPEATING.items():
             offer(name, label, help, width="stretch")

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from forecastlab.charts.forecast import add_scenarios, forecast_figure
-from forecastlab.evaluation.core.bands import band_titles
+from forecastlab.charts.forecast import PATHS_DRAWN, add_paths, add_scenarios, forecast_figure
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.explaining.members import blend_table
 from forecastlab.evaluation.explaining.what_if import WhatIf
@@ -25,6 +24,7 @@ from forecastlab.ui.view import MEASURE, WHOLE_HISTORY, Key
 from forecastlab.ui.workspace import Workspace
 
 _MEMBERS = Key[bool]("forecast.members")
+_PATHS = Key[bool]("forecast.paths")
 _WAIT_WITHOUT_TRAINING = 3
 
 
@@ -56,11 +56,8 @@ def headline(workspace: Workspace, results: Results) -> None:
     series, plan = workspace.series, results.experiment.evaluation
     outcome = results.of_kind("future", series.name)[0]
     if outcome.ok:
-        finding(
-            str(
-                outlook(series, outcome, plan, results.experiment.seed, workspace.view.get(MEASURE))
-            )
-        )
+        measure, seed = workspace.view.get(MEASURE), results.experiment.seed
+        finding(str(outlook(series, outcome, plan, seed, measure)))
         trust_line(workspace, outcome.label)
         for note in outcome.notes_of("stand_in", "assumed_future", "members_changed"):
             st.caption(md(note))
@@ -96,10 +93,14 @@ def _chart(workspace: Workspace, results: Results, outcome: Outcome) -> None:
     blended = "members" in outcome.tables
     start, members = 0 if view.get(WHOLE_HISTORY) else None, blended and view.get(_MEMBERS, False)
     figure = forecast_figure(workspace.series, outcome, levels, colour, start, members)
+    if view.get(_PATHS, False):
+        add_paths(figure, workspace.series, outcome, results.experiment.seed, colour)
     add_scenarios(figure, WhatIf(workspace.series, outcome), colour)
 
     def toggles() -> None:
         remembered(st.toggle, "Whole history", False, key=WHOLE_HISTORY)
+        help = f"{PATHS_DRAWN} ways that the future could go. The forecast is smoother than any."
+        remembered(st.toggle, "Possible futures", False, key=_PATHS, help=help)
         if blended:
             help = "The forecasts that were combined into this one."
             remembered(st.toggle, "Members", False, key=_MEMBERS, help=help)
@@ -108,12 +109,9 @@ def _chart(workspace: Workspace, results: Results, outcome: Outcome) -> None:
     chart(figure.update_layout(xaxis_title_text=None), "forecast chart", toggles)
 
 
-def _band_titles(results: Results) -> dict[str, str]:
-    return band_titles(results.experiment.evaluation.levels)
-
-
 def _table(workspace: Workspace, results: Results, outcome: Outcome) -> None:
-    titles = {"time": workspace.series.time_name, "forecast": "Forecast", **_band_titles(results)}
+    titles = {"time": workspace.series.time_name, "forecast": "Forecast"}
+    titles |= results.experiment.evaluation.reported_titles
     shown = results.forecast.drop(columns=["series", "model"])
     table(shown, "forecast", results.forecast, workspace.series.calendar, column_config=titles)
 
@@ -128,7 +126,9 @@ def _totals(workspace: Workspace, results: Results, outcome: Outcome) -> None:
         format_func=str.capitalize,
         required=True,
     )
-    st.caption("A total's band is narrower than the sum of the bands, since errors partly cancel.")
+    st.caption(
+        "A total's band comes from adding up many possible futures, whose errors partly cancel."
+    )
     totals = results.totals(per)
     titles = {name: name.capitalize() for name in ("start", "end", "steps", "total")}
     shown = totals.drop(columns=["series", "model"])
@@ -137,7 +137,7 @@ def _totals(workspace: Workspace, results: Results, outcome: Outcome) -> None:
         "totals",
         totals,
         workspace.series.calendar,
-        column_config=titles | _band_titles(results),
+        column_config=titles | results.experiment.evaluation.reported_titles,
     )
 
 
