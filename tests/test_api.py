@@ -40,7 +40,7 @@ def test_dir_and_help_show_every_public_name():
 )
 def test_every_setting_is_a_named_or_a_typed_keyword(function, options, groups):
     settings = {key for group in groups for key in group.model_fields}
-    typed = set(options.__annotations__) - {"model", "prepare", "level", "event"}
+    typed = set(options.__annotations__) - {"model", "prepare", "level", "quantile", "event"}
     assert typed == settings - set(inspect.signature(function).parameters)
 
 

@@ -186,3 +186,59 @@ def test_the_overview_and_its_sheets_keep_the_id_columns(command):
         io.StringIO(command("forecast", "sales.csv", "--model", "theta", *flags).out)
     )
     np.testing.assert_allclose(printed["forecast"], result.forecast["forecast"])
+
+
+def test_with_fewer_errors_than_series_the_totals_own_forecast_still_counts():
+    """Many small series miss the same trend, which a handful of errors cannot show."""
+    table = pd.DataFrame(
+        {"Month": month, "Item": item, "Sales": 10.0 + item}
+        for item in range(100)
+        for month in pd.date_range("2020", periods=6, freq="MS")
+    )
+    options = DataOptions(series=("Item",), value="Sales", total=True)
+    tree = Hierarchy(read_dataset(load(table), options).series)
+    errors = noise(101 * 10).reshape(101, 10)
+    errors[0] *= 20
+    forecasts = np.r_[1100.0, np.full(100, 10.0)][:, None]
+    # By their variances alone, 400 against a sum of 100, the total would get a fifth of the say.
+    assert 1060 < tree.min_trace(errors)(forecasts).sum() < 1100
+
+
+def test_a_closed_day_is_not_moved_to_make_the_totals_fit():
+    days = pd.date_range("2024-01-01", periods=140)
+    level = 100 + np.cumsum(noise(140))
+    sales = {
+        "Closes": (level + 10 * noise(140, 1)) * (days.dayofweek != 6),
+        "Open": level + 10 * noise(140, 2),
+    }
+    table = pd.DataFrame(sales, index=days).rename_axis("Day").reset_index().melt("Day")
+    options = {"series": "variable", "total": True, "workers": 0, "nonnegative": False}
+    result = forecastlab.forecast(table, 7, models="calendar", **options)
+    moved = result.of_kind("future", "Closes")[0].rows("future")
+    assert (moved["forecast"] != moved["unreconciled"]).tolist() == [True] * 6 + [False]
+    assert not moved.iloc[6][["forecast", "lo_95", "hi_95"]].any()
+
+
+@pytest.mark.parametrize("table", [business(), awkward()], ids=["whole", "awkward"])
+def test_every_path_adds_up(table):
+    paths = forecastlab.forecast(table, 4, models="theta", **OPTIONS).paths(7)
+    assert_adds_up(paths, ["path", "time"], "value")
+
+
+@pytest.mark.parametrize("shared", [0, 0.7, 1])
+def test_the_paths_of_a_total_and_of_its_series_have_the_spread_of_their_bands(shared):
+    together = shared * np.tile(noise(400), 6) + (1 - shared**2) ** 0.5 * noise(2400, 1)
+    table = business(400).assign(Sales=100 + 5 * together)
+    result = forecastlab.forecast(table, 2, models="mean", **OPTIONS)
+    edges = result.paths(2000).groupby(["series", "time"])["value"].quantile([0.1, 0.9]).unstack()
+    widths = result.forecast.set_index(["series", "time"]).eval("hi_80 - lo_80").sort_index()
+    np.testing.assert_allclose(edges[0.9] - edges[0.1], widths, rtol=0.15)
+
+
+def test_whole_numbers_stay_whole_under_totals():
+    table = business().assign(Sales=np.random.default_rng(0).poisson(0.7, 360))
+    result = forecastlab.forecast(table, 3, models="mean", **OPTIONS)
+    paths = result.paths(500)
+    assert_adds_up(paths, ["path", "time"], "value")
+    assert not (paths["value"] % 1).any() and not (result.forecast["hi_95"] % 1).any()
+    assert (paths.query("series == '1 / Tea'")["value"] == 0).mean() == pytest.approx(0.5, abs=0.15)

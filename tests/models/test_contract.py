@@ -226,7 +226,9 @@ def test_awkward_series_get_a_sensible_forecast_or_a_clear_refusal(model):
             .between(series.values.min() - 3 * span, series.values.max() + 3 * span)
             .all()
         ), case
-        edges = rows[["lo_95", "lo_80", "forecast", "hi_80", "hi_95"]].to_numpy()
+        # The mean of a slow seller can lie above all but its highest quantiles.
+        middle = "median" if found.whole else "forecast"
+        edges = rows[["lo_95", "lo_80", middle, "hi_80", "hi_95"]].to_numpy()
         assert (np.diff(edges) >= 0).all(), case
         assert (edges[:, -1] > edges[:, 0]).all(), case
 

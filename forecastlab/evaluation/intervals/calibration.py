@@ -18,7 +18,7 @@ from forecastlab.models.base import Fitted
 from forecastlab.models.distribution import Forecast, normal_scores
 from forecastlab.series import Floats, Positions, Series
 
-_NO_WIDTH, _ROUNDING = 1e-9, 1e-14
+_NO_WIDTH, _ROUNDING = 1e-5, 1e-14
 """As shares of the usual change and of the level, which may be vast beside it."""
 _FIRST_CHANGE = 0.1
 """As a share of a value that has never changed."""

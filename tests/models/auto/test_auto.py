@@ -159,3 +159,23 @@ def test_the_thorough_setting_tries_a_network_on_a_long_series():
     found = outcome(hourly(600), "auto:effort=thorough", "future", horizon=6)
     assert any("backtested" in note and "MLP" in note for note in found.notes)
     assert "left out" not in " ".join(found.notes)
+
+
+def test_a_shared_network_that_does_worse_than_a_simple_model_is_left_out():
+    """Seasons without noise, which Theta repeats more exactly than a network can."""
+    waves = [(i + 1) * np.sin(np.arange(110) * np.pi / 6 + i) for i in range(30)]
+    series = [Series.of(w + noise(110, i) / 1000, "MS", name=str(i)) for i, w in enumerate(waves)]
+    trials = experiment_from({"horizon": 3}).trials(series, "future")
+    assert "did worse than a simple model" in train_globally(trials)
+
+
+def test_on_days_the_partners_outweigh_the_regression_where_the_week_has_changed():
+    """The busy day moved five weeks ago, which the partners follow sooner."""
+    days = np.arange(434)
+    truth = 100 + 20 * np.where(days < 385, days % 7 == 5, days % 7 == 2) + 10 * (days % 7 == 6)
+    series = Series.of((truth + 2 * noise(434))[:420], "D")
+    auto, alone = (
+        np.abs(outcome(series, m, "future", horizon=14).rows("future")["forecast"] - truth[420:])
+        for m in ("auto", "calendar")
+    )
+    assert auto.mean() < 0.9 * alone.mean()
