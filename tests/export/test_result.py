@@ -44,6 +44,7 @@ def test_the_workbook_holds_real_dates_and_the_same_numbers(airline):
         "Forecast",
         "Components",
         "Effects",
+        "Paths",
         "Backtest",
         "Metrics",
         "Failures",
@@ -109,7 +110,7 @@ def test_the_report_opens_offline_and_prints(airline, tmp_path):
         page.on("request", lambda request: requests.append(request.url))
         page.goto(address)
         assert [url for url in requests if not url.startswith("data:")] == [address]
-        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 6
+        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 7
         page.emulate_media(media="print")
         # 665 pixels lie between the margins of an A4 page.
         assert page.evaluate("document.documentElement.scrollWidth") <= 665

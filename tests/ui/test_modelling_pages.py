@@ -62,6 +62,25 @@ def test_compare_opens_on_the_test_span_and_shows_one_models_bands():
     assert names.count("95% interval") == 2
 
 
+def test_compare_ranks_by_the_score_that_is_chosen():
+    app, workspace = opened("compare", AIRLINE, models=["theta", "drift", "mean"])
+    settled(app, workspace)
+    for score, rising in (("quantile_loss", True), ("direction", False)):
+        labelled(app.selectbox, "Rank by").set_value(score)
+        column = next(t.value for t in drawn(app).dataframe if "rmse" in t.value)[score].dropna()
+        assert len(column) > 2 and column.tolist() == sorted(column, reverse=not rising)
+
+
+def test_the_forecast_page_draws_paths_and_lists_quantiles():
+    app, workspace = opened("forecast", AIRLINE, models=["theta"])
+    labelled(settled(app, workspace).toggle, "Possible futures").set_value(True)
+    names = [trace["name"] for trace in figures(drawn(app))[0]["data"]]
+    assert names.count("possible futures") == 20
+    labelled(app.multiselect, "Quantiles in the tables").set_value(["90%"])
+    shown = show(settled(drawn(app), workspace), workspace, "forecast.tab", "Table").dataframe[0]
+    assert shown.value["q_0.9"].equals(shown.value["hi_80"])
+
+
 def test_a_stopped_test_waits_for_its_button():
     gate = threading.Event()
     server.workers().submit(lambda report: gate.wait(60))

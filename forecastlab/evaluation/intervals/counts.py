@@ -40,6 +40,8 @@ def as_counts(past: CalibrationErrors, rolling: RollingForecasts, grid: Grid) ->
     dispersion = step_spread(past, Level(0.0, 1.0)) ** 2 / mean_of(forecast).mean()
     if dispersion[0] < _LEAST_DISPERSION:
         return None
+    # A few errors can suggest more than sales of this size allow, and so too high a chance of none.
+    dispersion = np.minimum(dispersion, history.max())
     quantiles = _negative_binomial(mean_of(rolling.forecast), dispersion, grid.shares)
     return rolling.predicted.with_quantiles(grid.shares, quantiles)
 

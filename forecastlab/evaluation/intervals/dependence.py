@@ -1,4 +1,4 @@
-"""How the errors of a forecast's steps move together: a Gaussian copula, from past errors."""
+"""How the errors of a forecast's steps move together: a Student copula, from past errors."""
 
 import numpy as np
 
@@ -9,8 +9,11 @@ _MOST_PATHS = 300
 _LAGS_TESTED = 12
 _BEYOND_CHANCE = 2.0
 """White noise's twelve squared correlations pass this multiple of their usual sum once in 50."""
-_ENOUGH_TO_SHOW_NONE = 80
+_ENOUGH_TO_SHOW_NONE = 50
 """With this many past paths, finding no dependence is half believed."""
+_MISSED_LEVEL = 0.1
+"""The share of the variance that all steps have in common, beyond what past errors show."""
+_DEGREES = 8
 
 
 def error_paths(past: CalibrationErrors) -> Floats:
@@ -45,8 +48,20 @@ def joint_scores(errors: Floats, count: int, rng: np.random.Generator) -> Floats
     walk = np.cumsum(steps, axis=1) / np.sqrt(np.arange(1, horizon + 1))
     scores = np.sqrt(own) * as_before + np.sqrt(dependent - own) * walk
     scores += np.sqrt(1 - dependent) * noise
+    common = _MISSED_LEVEL * dependent
+    scores = np.sqrt(1 - common) * scores + np.sqrt(common) * rng.standard_normal((half, 1))
+    # A path that is far off at one step tends to be far off at others, to either side.
+    scores = _as_normal(scores / np.sqrt(rng.chisquare(_DEGREES, (half, 1)) / _DEGREES))
     # Mirrored pairs steady the quantiles of a sum.
     return np.concatenate([scores, -scores])[:count]
+
+
+def _as_normal(student: Floats) -> Floats:
+    """The normal scores with the same chances. A table is far quicker than the exact functions."""
+    from scipy.special import ndtr, stdtrit
+
+    normal = np.linspace(-4, 4, 41)
+    return np.interp(student, stdtrit(_DEGREES, ndtr(normal)), normal)
 
 
 def _belief_in_dependence(errors: Floats) -> float:

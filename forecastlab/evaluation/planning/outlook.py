@@ -101,11 +101,8 @@ def outlook(
     if measure == "last":
         low, high = (rows[column][-1] for column in columns)
     else:
-        summed = (
-            sums_over_time(series, outcome, plan, "horizon", seed)
-            .iloc[0][columns]
-            .to_numpy(dtype=float)
-        )
+        sums = sums_over_time(series, outcome, plan, "horizon", seed)
+        summed = sums[columns].to_numpy()[0]
         low, high = summed / (found.steps if measure == "mean" else 1)
     return replace(found, band=(plan.levels[0], low, high))
 

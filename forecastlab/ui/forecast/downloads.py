@@ -82,11 +82,11 @@ def _buttons(workspace: Workspace, forecast: Results) -> None:
         offer(name, label, help + caveat)
     paths = max(count_within(forecast.outcomes, _MOST_PATH_ROWS), 1)
     download(
-        "Possible futures (CSV)",
+        "Paths",
         "paths",
         "csv",
         lambda: to_csv(forecast.paths(paths)),
-        help=f"{counted(paths, 'path')} that the future could take, for your own simulations.",
+        help=f"{counted(paths, 'possible future')} as CSV, for your own simulations.",
     )
     with st.popover("Repeat it", icon=":material/code:"):
         for name, (label, help) in _FOR_REPEATING.items():

@@ -53,7 +53,12 @@ def test_a_forecast_stays_near_what_the_history_shows_and_its_bands_have_width(c
     assert 0 <= rows["forecast"].min() <= rows["forecast"].max() <= MULTIPLE * values.max()
     assert rows["forecast"].mean() <= MULTIPLE * busiest
     closed = (rows["forecast"] == 0) & any("look closed" in note for note in found.notes)
-    assert (rows["hi_95"] > rows["lo_95"])[~closed].all()
+    seldom_sold = found.whole and np.mean(values > 0) < 0.1
+    assert seldom_sold or (rows["hi_95"] > rows["lo_95"])[~closed].all()
+
+
+def test_one_small_sale_in_sixteen_days_can_happen_again_at_every_step():
+    assert forecast(sales([0] * 15 + [2]), 16)[1]["hi_95"].min() >= 1
 
 
 def test_two_sales_in_a_year_are_a_low_rate():
@@ -80,7 +85,7 @@ def test_weeks_of_rising_sales_are_no_running_total(start):
     series = sales(start + 12 * np.arange(14) + np.arange(14) % 3, "W")
     found, _ = forecast(series, 4)
     assert "running total" not in " ".join(found.notes)
-    assert outlook(series, found, Evaluation()).measure == "total"
+    assert outlook(series, found, Evaluation(), 0).measure == "total"
     named = Series.of(series.raw, "W", value_name="Cumulative sales")
     assert "running total" in " ".join(forecast(named, 4)[0].notes)
 
@@ -93,7 +98,7 @@ def test_one_large_typo_is_named_and_leaves_the_headline_alone(freq, count, at):
     values[at] *= 100
     series = sales(values, freq)
     found, _ = forecast(series, 13)
-    _, low, high = outlook(series, found, Evaluation()).band
+    _, low, high = outlook(series, found, Evaluation(), 0).band
     assert 13 * 70 < low < high < 13 * 140
     assert "far above any other" in found.advice[0].text
 
@@ -107,7 +112,7 @@ def test_a_peak_that_an_event_explains_is_no_typo():
 
 def test_a_totals_band_ends_at_zero_and_not_a_hair_above():
     series = sales(1000.0 * (np.arange(200) == 20))
-    assert outlook(series, forecast(series, 14)[0], Evaluation()).band[1] == 0
+    assert outlook(series, forecast(series, 14)[0], Evaluation(), 0).band[1] == 0
 
 
 def test_a_future_driver_outside_its_past_range_is_named_with_its_date(command):

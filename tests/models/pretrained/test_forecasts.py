@@ -42,8 +42,13 @@ def ours(series, model="pretrained", **options):
     return found.rows("future")[EDGES]
 
 
+def in_millions():
+    """Not whole, so that its quantiles are not rounded."""
+    return replace(airline(), raw=airline().raw / 1000)
+
+
 def test_its_forecasts_and_quantiles_are_the_packages_own(theirs):
-    series = airline()
+    series = in_millions()
     np.testing.assert_allclose(ours(series), theirs(series.raw), rtol=1e-5)
     short = ours(series, "pretrained:context=40")
     np.testing.assert_allclose(short, theirs(series.raw[-40:]), rtol=1e-5)

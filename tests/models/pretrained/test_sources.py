@@ -65,7 +65,7 @@ def test_each_kind_of_chronos_works_from_a_folder_and_does_not_see_the_future(ki
     found = outcome(airline().head(40), model, "future", **options)
     assert ("sees the series alone" in " ".join(found.notes)) == (kind != "2")
     assert str(tmp_path) not in " ".join([found.summary, *found.notes])
-    edges = found.rows("future")[["lo_99", "lo_95", "lo_80", "forecast"]].to_numpy()
+    edges = found.rows("future")[["lo_99", "lo_95", "lo_80", "median"]].to_numpy()
     assert (np.diff(edges) >= 0).all()
 
 
