@@ -27,7 +27,7 @@ class Summary:
 
 
 @dataclass(frozen=True)
-class Distribution:
+class Histogram:
     """A histogram, with the counts that a normal curve of the same mean and spread would give."""
 
     edges: Floats
@@ -65,7 +65,7 @@ def summarise(series: Series) -> Summary:
     )
 
 
-def distribution(series: Series) -> Distribution:
+def distribution(series: Series) -> Histogram:
     observed = series.raw[series.observed]
     require(observed, 5, "a histogram")
     bins = int(np.clip(2 * len(observed) ** (1 / 3), 5, 80))
@@ -81,7 +81,7 @@ def distribution(series: Series) -> Distribution:
     squares = scores**2
     skewness, kurtosis = float(np.mean(squares * scores)), float(np.mean(squares**2) - 3)
     finding = _shape(skewness, kurtosis, float(np.mean(observed == 0)))
-    return Distribution(low + edges, counts, normal, skewness, kurtosis, finding)
+    return Histogram(low + edges, counts, normal, skewness, kurtosis, finding)
 
 
 def usual_window(count: int, seasons: tuple[int, ...]) -> int:

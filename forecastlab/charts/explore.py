@@ -9,7 +9,7 @@ from plotly.subplots import make_subplots
 
 from forecastlab.analysis.decomposition import Decomposition
 from forecastlab.analysis.outliers import Outliers
-from forecastlab.analysis.summary import Distribution, Rolling
+from forecastlab.analysis.summary import Histogram, Rolling
 from forecastlab.charts.base import (
     ACCENT,
     ACTUAL,
@@ -54,7 +54,7 @@ def rings(times: pd.Index, values: Floats, sizes: Floats, name: str) -> go.Scatt
     return line(times[kept], values[kept], name, ALERT, mode="markers", marker=marker)
 
 
-def distribution_figure(found: Distribution, value_name: str) -> go.Figure:
+def distribution_figure(found: Histogram, value_name: str) -> go.Figure:
     middles = (found.edges[1:] + found.edges[:-1]) / 2
     bars = go.Bar(x=middles, y=found.counts, name="observed", marker_color=faded(ACCENT, 0.75))
     curve = line(middles, found.normal, "bell curve", HIGHLIGHT).update(line_shape="spline")

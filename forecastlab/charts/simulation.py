@@ -58,10 +58,10 @@ def example_figure(simulation: Simulation, colours: Colours) -> go.Figure:
         figure.add_trace(
             line(rows["time"], rows["forecast"], title_of(str(label)), colours[str(label)], 1.6)
         )
-    seen = own["value"].iloc[:cut]
+    trained = own["value"].iloc[:cut]
     shade = {"fillcolor": faded(MUTED, 0.18), "line_width": 0, "layer": "below"}
     figure.add_hrect(
-        seen.min(), seen.max(), name="range seen in training", showlegend=True, **shade
+        trained.min(), trained.max(), name="range seen in training", showlegend=True, **shade
     )
     figure.add_vline(cut + 0.5, line={"color": MUTED, "dash": "dot", "width": 1})
     return styled(figure, "Time", "Value", 340)

@@ -80,8 +80,8 @@ def _filtered(
             f"({len(changed) / len(before):.1%}), by at most {number(moves.max())}{caution}."
         )
     times = series.times[len(series) - len(before) :]
-    seen = len(before) - (len(series) - len(history))
-    blurring = _blurring(history, before[:seen], after[:seen])
+    training = len(before) - (len(series) - len(history))
+    blurring = _blurring(history, before[:training], after[:training])
     return Filtered(position, times, before, after, changed, finding, blurring)
 
 

@@ -50,7 +50,7 @@ def column_of(share: float) -> str:
 
 
 @dataclass(frozen=True)
-class Grid:
+class ShareGrid:
     """The shares at which a distribution is kept, from the widest band's lower edge upwards."""
 
     levels: tuple[float, ...]
@@ -79,12 +79,12 @@ class Grid:
 
 
 @lru_cache(maxsize=32)
-def grid_with(levels: tuple[float, ...]) -> Grid:
-    return Grid(tuple(sorted({*_ALWAYS_KEPT, *(float(f"{level:g}") for level in levels)})))
+def grid_with(levels: tuple[float, ...]) -> ShareGrid:
+    return ShareGrid(tuple(sorted({*_ALWAYS_KEPT, *(float(f"{level:g}") for level in levels)})))
 
 
-def grid_in(columns: Iterable[str]) -> Grid:
-    return Grid(tuple(sorted(float(name[3:]) for name in columns if name.startswith("lo_"))))
+def grid_in(columns: Iterable[str]) -> ShareGrid:
+    return ShareGrid(tuple(sorted(float(name[3:]) for name in columns if name.startswith("lo_"))))
 
 
 def split_at_median(quantiles: Floats) -> tuple[Floats, Floats]:

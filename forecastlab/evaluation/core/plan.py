@@ -11,7 +11,7 @@ from pydantic import field_validator, model_validator
 from forecastlab.analysis.wording import time_name
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.bands import (
-    Grid,
+    ShareGrid,
     band_columns,
     band_titles,
     grid_with,
@@ -128,7 +128,7 @@ class Evaluation(Settings):
         return band_titles(self.levels) | quantile_titles(self.quantiles)
 
     @property
-    def grid(self) -> Grid:
+    def grid(self) -> ShareGrid:
         return grid_with(self.asked_levels)
 
     @field_validator("levels", "quantiles")

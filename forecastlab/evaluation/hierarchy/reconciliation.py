@@ -85,8 +85,8 @@ class _Stage:
             since_start = self.origins - series.place.before
             since_end = since_start - len(series) + 1
             running = np.cumsum(np.abs(series.raw[series.observed]))
-            seen = np.cumsum(series.observed)[np.clip(since_start, 0, len(series) - 1)]
-            sizes[row] = running[seen - 1] / seen * (since_start >= 0) * (since_end <= lately)
+            counts = np.cumsum(series.observed)[np.clip(since_start, 0, len(series) - 1)]
+            sizes[row] = running[counts - 1] / counts * (since_start >= 0) * (since_end <= lately)
             started = (since_start < lately) & (series.place.before > 0)
             moved[row] = sizes[row] * (started | (since_end > 0))
         changed = self.tree.added_up(moved) > _MATERIAL * self.tree.added_up(sizes)
@@ -191,10 +191,10 @@ class _Stage:
         errors = errors.reshape(len(errors), -1)
         known = np.isfinite(errors).mean(axis=0)
         errors = errors[:, (known > 0) & (known >= _MOSTLY_KNOWN * known.max(initial=0))]
-        seen, before = np.isfinite(errors), np.nan_to_num(errors)
-        after = self.tree.added_up(project(before)) * seen
+        scored, before = np.isfinite(errors), np.nan_to_num(errors)
+        after = self.tree.added_up(project(before)) * scored
         old, new = ((each**2).sum(axis=1) for each in (before, after))
-        usable = (old > 0) & (seen.sum(axis=1) >= _FEWEST_FOR_BANDS)
+        usable = (old > 0) & (scored.sum(axis=1) >= _FEWEST_FOR_BANDS)
         return np.sqrt(np.where(usable, new / np.where(usable, old, 1), 1))
 
     def _cells(self, index: int, rows: Columns) -> tuple[Positions, tuple[Positions, Positions]]:

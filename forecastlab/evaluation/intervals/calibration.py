@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from forecastlab.evaluation.core.bands import Grid
+from forecastlab.evaluation.core.bands import ShareGrid
 from forecastlab.evaluation.core.plan import IntervalMethod
 from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts
 from forecastlab.evaluation.intervals.conformal import conformal
@@ -60,7 +60,7 @@ def calibrate(
     rolling: RollingForecasts,
     past: CalibrationErrors,
     method: IntervalMethod,
-    grid: Grid,
+    grid: ShareGrid,
     series: Series,
     one_step: Callable[[], RollingForecasts],
 ) -> Forecast:

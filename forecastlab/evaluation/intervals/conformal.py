@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from forecastlab.evaluation.core.bands import Grid, around_median, split_at_median
+from forecastlab.evaluation.core.bands import ShareGrid, around_median, split_at_median
 from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts
 from forecastlab.evaluation.intervals.error_scale import (
     CalibrationErrors,
@@ -30,7 +30,7 @@ _TRACKING_RATE = 0.05
 _MOST_TRACKING_UPDATES = 400
 
 
-def conformal(past: CalibrationErrors, rolling: RollingForecasts, grid: Grid) -> Forecast:
+def conformal(past: CalibrationErrors, rolling: RollingForecasts, grid: ShareGrid) -> Forecast:
     level, checked = Level.learn(past), len(past.validation.origins)
     steady_scale = SteadyScale.of(level)
     steady = steady_scale.applied_to(past)
@@ -64,7 +64,7 @@ def _overlap(origins: Positions, horizon: int) -> Floats:
 
 
 @lru_cache(maxsize=256)
-def _student_quantiles(length: int, horizon: int, grid: Grid) -> tuple[Floats, Floats]:
+def _student_quantiles(length: int, horizon: int, grid: ShareGrid) -> tuple[Floats, Floats]:
     """`[shares, horizon]`, and how much wider than a normal's its 80% band is at each step."""
     from scipy.special import stdtrit
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecastlab.evaluation.core.bands import Grid
+from forecastlab.evaluation.core.bands import ShareGrid
 from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts
 from forecastlab.evaluation.intervals.error_scale import CalibrationErrors, Level, step_spread
 from forecastlab.models.distribution import Forecast
@@ -19,7 +19,9 @@ _MEAN_RESOLUTION = 0.01
 """Means this close share their quantiles, which are slow to work out."""
 
 
-def as_counts(past: CalibrationErrors, rolling: RollingForecasts, grid: Grid) -> Forecast | None:
+def as_counts(
+    past: CalibrationErrors, rolling: RollingForecasts, grid: ShareGrid
+) -> Forecast | None:
     """None unless the series is one of small counts that vary as sales do."""
     history = past.history
     if not (past.whole and history.min() >= 0 and 0 < history.mean() < _SLOW):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.core.bands import Grid
+from forecastlab.evaluation.core.bands import ShareGrid
 from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts
 from forecastlab.evaluation.intervals.error_scale import CalibrationErrors, Level, step_spread
 from forecastlab.models.distribution import Forecast
@@ -12,7 +12,7 @@ _FEWEST_ERRORS = 100
 
 
 def garch(
-    past: CalibrationErrors, rolling: RollingForecasts, grid: Grid, one_step: RollingForecasts
+    past: CalibrationErrors, rolling: RollingForecasts, grid: ShareGrid, one_step: RollingForecasts
 ) -> Forecast:
     """`one_step` holds a forecast from every observed point, up to the last of the origins."""
     from arch import arch_model

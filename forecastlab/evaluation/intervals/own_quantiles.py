@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecastlab.evaluation.core.bands import Grid, around_median, split_at_median
+from forecastlab.evaluation.core.bands import ShareGrid, around_median, split_at_median
 from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts
 from forecastlab.evaluation.intervals.error_scale import CalibrationErrors
 from forecastlab.models.distribution import Forecast
@@ -16,7 +16,7 @@ _LATEST_ORIGINS = 60
 _LEAST_STRETCH, _MOST_STRETCH = 0.9, 10.0
 
 
-def stretched(past: CalibrationErrors, rolling: RollingForecasts, grid: Grid) -> Forecast:
+def stretched(past: CalibrationErrors, rolling: RollingForecasts, grid: ShareGrid) -> Forecast:
     """About its own median, each origin's by the errors that were known by then."""
     spans = [each for each in (past.validation, rolling) if each.predicted.distribution]
     origins = np.concatenate([each.origins for each in spans])
@@ -33,12 +33,12 @@ def stretched(past: CalibrationErrors, rolling: RollingForecasts, grid: Grid) ->
     return rolling.predicted.with_quantiles(grid.shares, quantiles)
 
 
-def _bands(rolling: RollingForecasts, grid: Grid) -> tuple[Floats, Floats]:
+def _bands(rolling: RollingForecasts, grid: ShareGrid) -> tuple[Floats, Floats]:
     assert rolling.predicted.distribution is not None
     return split_at_median(rolling.predicted.distribution.quantile(grid.shares))
 
 
-def _scores(rolling: RollingForecasts, grid: Grid, whole: bool) -> Floats:
+def _scores(rolling: RollingForecasts, grid: ShareGrid, whole: bool) -> Floats:
     """Each error over its band's reach on that side, `[levels, origins, horizon]`."""
     median, (below, above) = _bands(rolling, grid)
     errors = np.where(rolling.predicted.certain, np.nan, rolling.actual - median)

@@ -76,9 +76,9 @@ class Pretrained(Model):
                 "so its totals will be too low."
             )
         fitted = FittedPretrained(weights, self.context, drivers[:MOST_DRIVERS], related, task.seed)
-        seen = counted(min(self.context, len(history)), "point")
+        points = counted(min(self.context, len(history)), "point")
         fitted.details = Details(
-            f"Pretrained {weights.title} on the latest {seen}", notes, median=True
+            f"Pretrained {weights.title} on the latest {points}", notes, median=True
         )
         return fitted
 
