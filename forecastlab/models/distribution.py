@@ -17,6 +17,7 @@ from forecastlab.series import Floats, Mask
 
 Transform = Callable[[Floats], Floats]
 SIMULATED_PATHS = 2048
+_EVEN_SHARES = (np.arange(400) + 0.5) / 400
 
 
 def normal_scores(shares: ArrayLike) -> Floats:
@@ -167,7 +168,21 @@ class Forecast:
     def sample(self, scores: Floats) -> Floats:
         """Paths, from standard normal scores that carry the dependence between the steps."""
         assert isinstance(self.distribution, Tabulated)
-        return self._possible(self.distribution.at(scores))
+        values = self.distribution.at(scores)
+        if self.whole:
+            values = np.floor(values) + (values % 1 > self._rounding_threshold(self.distribution))
+        return self._possible(values)
+
+    def _rounding_threshold(self, table: Tabulated) -> Floats:
+        """The fraction above which a drawn value is rounded up, at each step.
+
+        Two kept quantiles do not say where between them one count gives way to the next. It is
+        put where that brings the paths' mean nearest to the forecast.
+        """
+        values = table.quantile(_EVEN_SHARES)
+        rounded_down = 1 - (self.point - np.floor(values).mean(axis=0))
+        place = np.clip(rounded_down * len(values), 0, len(values) - 1).astype(int)
+        return np.take_along_axis(np.sort(values % 1, axis=0), place[None], axis=0)
 
     def _possible(self, values: Floats) -> Floats:
         bounds = self.bounds

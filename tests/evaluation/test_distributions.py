@@ -94,7 +94,23 @@ def test_a_slow_seller_has_its_true_chance_of_none_and_its_mean_as_the_forecast(
     paths = paths_of(found)
     assert (paths == 0).mean() == pytest.approx(truth.pmf(0), abs=0.07)
     np.testing.assert_allclose(found.forecast["forecast"], series.values.mean())
-    assert paths.mean() == pytest.approx(truth.mean(), rel=0.1)
+    assert paths.mean() == pytest.approx(series.values.mean(), rel=0.04)
+
+
+@pytest.mark.parametrize("decimals", [0, 2])
+def test_rare_large_sales_are_nothing_or_a_sale_of_the_usual_size(decimals):
+    rng = np.random.default_rng(0)
+    values = (rng.random(1000) < 0.2) * rng.uniform(80, 120, 1000).round(decimals)
+    found = results(Series.of(values), "future", models=["mean"], horizon=4, quantiles=[0.7, 0.9])
+    assert (found.forecast["q_0.7"] == 0).all()
+    np.testing.assert_allclose(found.forecast["q_0.9"], 100, rtol=0.05)
+    assert (paths_of(found) == 0).mean() == pytest.approx(0.8, abs=0.06)
+
+
+def test_zeros_that_the_model_foresees_give_the_other_steps_no_chance_of_none():
+    values = np.resize([0, 0, 0, 0, 0, 50, 100.0], 280) * (1 + 0.05 * noise(280))
+    rows = results(Series.of(values, "D"), "future", models=["seasonal_naive"], horizon=7).forecast
+    assert rows["lo_95"].iloc[5] > 35 and rows["hi_95"].iloc[6] < 135
 
 
 def test_a_running_totals_paths_never_fall():

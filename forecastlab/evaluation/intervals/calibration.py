@@ -9,7 +9,7 @@ from forecastlab.evaluation.core.bands import ShareGrid
 from forecastlab.evaluation.core.plan import IntervalMethod
 from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts
 from forecastlab.evaluation.intervals.conformal import conformal
-from forecastlab.evaluation.intervals.counts import as_counts
+from forecastlab.evaluation.intervals.counts import as_slow_seller
 from forecastlab.evaluation.intervals.episodes import without_break, without_shocks, without_slip
 from forecastlab.evaluation.intervals.error_scale import CalibrationErrors
 from forecastlab.evaluation.intervals.garch import garch
@@ -72,8 +72,8 @@ def calibrate(
         found = garch(past, rolling, grid, one_step())
     elif rolling.predicted.distribution:
         found = rolling.predicted if method == "model" else stretched(past, rolling, grid)
-    elif counts := as_counts(past, rolling, grid):
-        return replace(counts, whole=True)
+    elif slow := as_slow_seller(past, rolling, grid):
+        return replace(slow, whole=past.whole)
     else:
         found = conformal(past, rolling, grid)
     return _never_certain(replace(found, whole=past.whole), series, rolling.origins, grid.shares)

@@ -1,4 +1,4 @@
-"""A slow seller's distribution: a negative binomial around the forecast."""
+"""A slow seller's distribution: small counts, or rare lumps, around the forecast."""
 
 import numpy as np
 
@@ -15,16 +15,21 @@ _LEAST_DISPERSION = 0.5
 _NEXT_TO_NOTHING = 0.1
 """A forecast below this share of the mean is judged by what followed such forecasts before."""
 _PRIOR_FORECASTS = 4
+_LEAST_CHANCE = 0.03
+"""The rarest sales may also come smaller and this often, so that a 95% band is never just zero."""
 _MEAN_RESOLUTION = 0.01
 """Means this close share their quantiles, which are slow to work out."""
 
 
-def as_counts(
+def as_slow_seller(
     past: CalibrationErrors, rolling: RollingForecasts, grid: ShareGrid
 ) -> Forecast | None:
-    """None unless the series is one of small counts that vary as sales do."""
+    """None unless the series is one of small counts that vary as sales do, or of rare lumps."""
     history = past.history
-    if not (past.whole and history.min() >= 0 and 0 < history.mean() < _SLOW):
+    if history.min() < 0 or not history.any():
+        return None
+    small_counts = past.whole and history.mean() < _SLOW
+    if not small_counts and 2 * np.count_nonzero(history) >= len(history):
         return None
     actual = np.vstack([each.actual for each in past.trusted()])
     forecast = np.vstack([each.forecast for each in past.trusted()])
@@ -39,6 +44,12 @@ def as_counts(
     def mean_of(point: Floats) -> Floats:
         return np.where(point < little, np.maximum(point, least), point)
 
+    if not small_counts:
+        # Zeros that the model foresees, such as nights or a closed season, are no matter of chance.
+        if np.average(actual == 0, weights=mean_of(forecast)) < 0.5:
+            return None
+        quantiles = _nothing_or_a_sale(mean_of(rolling.forecast), history[history > 0], grid.shares)
+        return rolling.predicted.with_quantiles(grid.shares, quantiles)
     dispersion = step_spread(past, Level(0.0, 1.0)) ** 2 / mean_of(forecast).mean()
     if dispersion[0] < _LEAST_DISPERSION:
         return None
@@ -46,6 +57,21 @@ def as_counts(
     dispersion = np.minimum(dispersion, history.max())
     quantiles = _negative_binomial(mean_of(rolling.forecast), dispersion, grid.shares)
     return rolling.predicted.with_quantiles(grid.shares, quantiles)
+
+
+def _nothing_or_a_sale(mean: Floats, sales: Floats, shares: Floats) -> Floats:
+    """A sale is like one of the past `sales`, and as likely as gives this mean."""
+    expected_sales = mean / sales.mean()
+    # The next sale may be larger than any so far, the more so the fewer there were.
+    sizes = np.r_[np.sort(sales), sales.max() + sales.mean() / np.sqrt(len(sales))]
+
+    def with_chance(chance: Floats) -> Floats:
+        share_of_sales = 1 - (1 - shares[:, None, None]) / chance
+        size = np.interp(share_of_sales, np.linspace(0, 1, len(sizes)), sizes)
+        return np.where(share_of_sales > 0, size * expected_sales / chance, 0)
+
+    chance = np.minimum(expected_sales, 1)
+    return np.maximum(with_chance(chance), with_chance(np.maximum(chance, _LEAST_CHANCE)))
 
 
 def _negative_binomial(mean: Floats, dispersion: Floats, shares: Floats) -> Floats:
