@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from forecastlab.charts.base import MOST_POINTS, MUTED, line, plain, styled
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.scoring.metrics import describe
+from forecastlab.models.distribution import even_shares, normal_scores
 from forecastlab.models.parsing import title_of
 from forecastlab.series import Floats, Series
 
@@ -99,10 +100,7 @@ def residual_histogram(residuals: Floats, colour: str) -> go.Figure:
 
 
 def quantile_figure(residuals: Floats, colour: str) -> go.Figure:
-    from scipy.special import ndtri
-
-    ranks = (np.arange(len(residuals)) + 0.5) / len(residuals)
-    expected = residuals.mean() + residuals.std() * ndtri(ranks)
+    expected = residuals.mean() + residuals.std() * normal_scores(even_shares(len(residuals)))
     dots = _dots(expected, np.sort(residuals), "residuals", colour, 5)
     figure = go.Figure([_diagonal(expected[0], expected[-1], "normal"), dots])
     return styled(figure.update_layout(showlegend=False), "If normal", "Residual", 280)

@@ -17,7 +17,12 @@ from forecastlab.series import Floats, Mask
 
 Transform = Callable[[Floats], Floats]
 SIMULATED_PATHS = 2048
-_EVEN_SHARES = (np.arange(400) + 0.5) / 400
+_SHARES_FOR_ROUNDING = 400
+
+
+def even_shares(count: int) -> Floats:
+    """The middles of `count` equally likely slices of a distribution."""
+    return (np.arange(count) + 0.5) / count
 
 
 def normal_scores(shares: ArrayLike) -> Floats:
@@ -179,7 +184,7 @@ class Forecast:
         Two kept quantiles do not say where between them one count gives way to the next. It is
         put where that brings the paths' mean nearest to the forecast.
         """
-        values = table.quantile(_EVEN_SHARES)
+        values = table.quantile(even_shares(_SHARES_FOR_ROUNDING))
         rounded_down = 1 - (self.point - np.floor(values).mean(axis=0))
         place = np.clip(rounded_down * len(values), 0, len(values) - 1).astype(int)
         return np.take_along_axis(np.sort(values % 1, axis=0), place[None], axis=0)

@@ -7,13 +7,13 @@ import numpy as np
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.hierarchy.structure import Hierarchy
 from forecastlab.evaluation.planning.paths import forecast_of, scores_of
-from forecastlab.models.distribution import normal_scores
+from forecastlab.models.distribution import even_shares, normal_scores
 from forecastlab.series import Floats
 
 _FEWEST_PATHS = 200
 """Spreads are measured on the paths, so at least this many are drawn."""
 _ROUNDS = 10
-_EVEN_SHARES = (np.arange(100) + 0.5) / 100
+_SHARES_FOR_SPREAD = 100
 
 
 def coherent_paths(
@@ -29,9 +29,10 @@ def coherent_paths(
     drawn, horizon = max(count, _FEWEST_PATHS), next(iter(forecasts.values())).point.size
     scores = np.zeros((len(tree.series), drawn, horizon))
     spreads = np.zeros((len(tree.series), 1, horizon))
+    even_scores = normal_scores(even_shares(_SHARES_FOR_SPREAD))[:, None, None]
     for row, outcome in made.items():
         scores[row] = scores_of(outcome, drawn, seed)
-        spreads[row] = forecasts[row].sample(normal_scores(_EVEN_SHARES)[:, None, None]).std(axis=0)
+        spreads[row] = forecasts[row].sample(even_scores).std(axis=0)
     bottom = _moving_together(tree, scores, spreads)[:, :count]
     for row in range(tree.sums, len(tree.series)):
         own = bottom[row - tree.sums]
