@@ -29,7 +29,8 @@ def as_slow_seller(
     if history.min() < 0 or not history.any():
         return None
     small_counts = past.whole and history.mean() < _SLOW
-    if not small_counts and 2 * np.count_nonzero(history) >= len(history):
+    mostly_zero = 2 * np.count_nonzero(history) < len(history)
+    if not (small_counts or mostly_zero):
         return None
     actual = np.vstack([each.actual for each in past.trusted()])
     forecast = np.vstack([each.forecast for each in past.trusted()])
@@ -44,18 +45,18 @@ def as_slow_seller(
     def mean_of(point: Floats) -> Floats:
         return np.where(point < little, np.maximum(point, least), point)
 
-    if not small_counts:
-        # Zeros that the model foresees, such as nights or a closed season, are no matter of chance.
-        if np.average(actual == 0, weights=mean_of(forecast)) < 0.5:
+    past_means, means = mean_of(forecast), mean_of(rolling.forecast)
+    if small_counts:
+        dispersion = step_spread(past, Level(0.0, 1.0)) ** 2 / past_means.mean()
+        if dispersion[0] < _LEAST_DISPERSION:
             return None
-        quantiles = _nothing_or_a_sale(mean_of(rolling.forecast), history[history > 0], grid.shares)
-        return rolling.predicted.with_quantiles(grid.shares, quantiles)
-    dispersion = step_spread(past, Level(0.0, 1.0)) ** 2 / mean_of(forecast).mean()
-    if dispersion[0] < _LEAST_DISPERSION:
-        return None
-    # A few errors can suggest more than sales of this size allow, and so too high a chance of none.
-    dispersion = np.minimum(dispersion, history.max())
-    quantiles = _negative_binomial(mean_of(rolling.forecast), dispersion, grid.shares)
+        # A few errors can suggest more than sales of this size allow, and so too many zeros.
+        quantiles = _negative_binomial(means, np.minimum(dispersion, history.max()), grid.shares)
+    else:
+        # Zeros that the model foresees, such as nights or a closed season, are no matter of chance.
+        if np.average(actual == 0, weights=past_means) < 0.5:
+            return None
+        quantiles = _nothing_or_a_sale(means, history[history > 0], grid.shares)
     return rolling.predicted.with_quantiles(grid.shares, quantiles)
 
 
