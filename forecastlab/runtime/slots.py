@@ -36,6 +36,7 @@ _ONE_THREAD = dict.fromkeys(
 # It reads this variable from release 3.7 on.
 _ENVIRONMENT = {**_ONE_THREAD, "LOKY_MAX_MEMORY_LEAK_SIZE": "3e9"}
 _REPORT_EVERY = 0.2
+_DASK_LOGS = ("distributed", "distributed.client")
 _CLUSTER_TIMEOUT = 15
 _SECONDS_TO_STOP = 2
 _SECONDS_TO_IMPORT = 15
@@ -201,13 +202,16 @@ def cluster_slots(address: str) -> tuple[list[Slot], Callable[[], Any]]:
             "cluster",
         ) from None
     # It would log the loss of the scheduler as a traceback, and a run reports that in words.
-    log = logging.getLogger("distributed.client")
-    level, threads = log.level, sum(client.nthreads().values())
-    log.setLevel(logging.CRITICAL)
+    # The client's log has a level of its own, and its connections' logs follow their parent's.
+    levels = {log: log.level for log in map(logging.getLogger, _DASK_LOGS)}
+    threads = sum(client.nthreads().values())
+    for log in levels:
+        log.setLevel(logging.CRITICAL)
 
     def disconnect() -> None:
         client.close()
-        log.setLevel(level)
+        for log, level in levels.items():
+            log.setLevel(level)
 
     return [ClusterSlot(client, address) for _ in range(threads)], disconnect
 

@@ -1,5 +1,6 @@
 """Workers, jobs, resuming, clusters and learning across series."""
 
+import logging
 import os
 import subprocess
 import sys
@@ -241,3 +242,14 @@ def test_a_cluster_that_does_not_answer_is_named(monkeypatch):
     monkeypatch.setattr("forecastlab.runtime.slots._CLUSTER_TIMEOUT", 0.5)
     with pytest.raises(ForecastLabError, match="No Dask scheduler"):
         Workers.start(cluster=f"tcp://127.0.0.1:{free_port()}")
+
+
+def test_dask_keeps_its_tracebacks_to_itself_only_while_a_cluster_is_in_use():
+    from distributed import LocalCluster
+
+    logs = [logging.getLogger(f"distributed.{name}") for name in ("client", "batched")]
+    local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, processes=False, **local) as cluster:
+        with Workers.start(cluster=cluster.scheduler_address):
+            assert not any(log.isEnabledFor(logging.ERROR) for log in logs)
+        assert all(log.isEnabledFor(logging.ERROR) for log in logs)
