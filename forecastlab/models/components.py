@@ -108,6 +108,10 @@ class Components:
         """For a series that starts so many steps earlier."""
         return replace(self, start=self.start + steps)
 
+    @property
+    def has_draws(self) -> bool:
+        return any(len(values) > 1 for values in self.parts.values())
+
     def certain(self) -> Self:
         return replace(self, parts={key: values[:1] for key, values in self.parts.items()})
 

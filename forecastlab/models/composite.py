@@ -1,6 +1,6 @@
 """Models made of other models."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -35,7 +35,12 @@ def blended(summaries: Sequence[str], how: Blend) -> str:
 
 class Combined(Composed):
     def __init__(
-        self, parts: dict[int, Fitted], how: Blend, notes: list[str], weights: Sequence[float] = ()
+        self,
+        parts: dict[int, Fitted],
+        how: Blend,
+        notes: list[str],
+        weights: Sequence[float] = (),
+        trim: float = 0.0,
     ):
         self.parts, self.how = parts, how
         self.weights = [weights[place] if place < len(weights) else 1.0 for place in parts]
@@ -45,10 +50,18 @@ class Combined(Composed):
         self.details.doubts_last = any(part.details.doubts_last for part in parts.values())
         self.details.median = all(part.details.median for part in parts.values())
         kept = {"mean": len(parts), "trimmed": 2, "median": 1}[how]
-        self.cut = max((len(parts) - kept) // 2, 0)
+        self.outvotes = len(parts) - kept >= 2
+        """Whether most members are left out at each step."""
+        self.cut = (
+            (len(parts) - kept) // 2 if self.outvotes else trim * len(parts) * (how == "mean")
+        )
+        counted_as = how if self.outvotes else "trimmed" if self.cut else "mean"
         for part, weight in zip(parts.values(), self.weights, strict=True):
-            share = weight / sum(self.weights)
-            self.details.blend += part.details.weighted(share, how if self.cut else "mean")
+            self.details.blend += part.details.weighted(weight / sum(self.weights), counted_as)
+            self.details.breaks += [t for t in part.details.breaks if t not in self.details.breaks]
+            self.details.slip = (
+                self.details.slip if part.details.slip is None else part.details.slip
+            )
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats:
         return np.stack([part.forecast(series, origins, horizon) for part in self.parts.values()])
@@ -66,12 +79,14 @@ class Combined(Composed):
         members = self.members(series, np.array([len(series) - 1]), horizon)[:, 0]
         weights = trimmed_weights(members, np.array(self.weights), self.cut).mean(axis=1)
         used = {part: w for part, w in zip(self.parts.values(), weights, strict=True) if w > 0}
-        found = [components_of(part, series, horizon).certain() for part in used]
+        found = [components_of(part, series, horizon) for part in used]
+        if not all(each.has_draws for each in found):  # Some members' doubts would be too few.
+            found = [each.certain() for each in found]
         blend = mixed(found, list(used.values()))
-        if self.cut and any(each.is_driver for each in blend.parts):
+        if self.outvotes and any(each.is_driver for each in blend.parts):
             # The others may outvote a member's driver, so only the whole can tell what it does.
             return derived_components(self, series, horizon, series.seasons or ())
-        return replace(blend, derived=1.0) if self.cut else blend
+        return replace(blend, derived=1.0) if self.outvotes else blend
 
 
 def _part_of(task: Task, index: int, count: int) -> Task:
@@ -86,7 +101,10 @@ def _part_of(task: Task, index: int, count: int) -> Task:
 
 
 def fit_each(
-    models: Sequence[Model], history: Series, task: Task
+    models: Sequence[Model],
+    history: Series,
+    task: Task,
+    fit: Callable[[Model, Series, Task], Fitted] = lambda model, *given: model.fit(*given),
 ) -> tuple[dict[int, Fitted], list[str]]:
     """The fits that worked, by position, and a note for each model that was left out."""
     earlier: dict[int, Fitted] = getattr(task.earlier, "parts", {})
@@ -96,7 +114,7 @@ def fit_each(
         own = replace(_part_of(task, index, len(models)), earlier=earlier.get(index))
         own.report(0, None)
         try:
-            part = model.fit(history, own)
+            part = fit(model, history, own)
             if not np.isfinite(part.forecast(history, np.array([len(history) - 1]), 1)).all():
                 raise ForecastLabError("Its forecast is not a finite number.")
             parts[index] = part
@@ -114,7 +132,7 @@ def learn_each_across(
 ) -> list[Any]:
     return [
         model.learn_across(histories, [_part_of(task, index, len(models)) for task in tasks])
-        if model.pools(len(histories))
+        if model.learns_across(histories[0], len(histories))
         else None
         for index, model in enumerate(models)
     ]
@@ -133,6 +151,10 @@ class Combination(Model):
     weights: Annotated[tuple[float, ...], BeforeValidator(split_list)] = setting(
         (), "How much each model counts. Any left out count 1.", low=0.001, high=1000
     )
+    trim: float = setting(
+        0.0, "For the mean: the share of the weight that is left out at either extreme. Raise it "
+        "if one model may run away.", low=0, high=0.45, rare=True,
+    )  # fmt: skip
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         if not self.of:
@@ -145,13 +167,19 @@ class Combination(Model):
         ]
         if len(self.weights) > len(self.of):
             notes.append("The setting 'weights' has more numbers than there are models.")
-        return Combined(parts, self.average, notes, self.weights)
+        return Combined(parts, self.average, notes, self.weights, self.trim)
+
+    def _unused(self, history: Series, task: Task) -> dict[str, str]:
+        return {} if self.average == "mean" else {"trim": "the average is not the mean"}
 
     def parts(self) -> Sequence[Model]:
         return self.of
 
     def pools(self, series_count: int) -> bool:
         return any(model.pools(series_count) for model in self.of)
+
+    def shares_effects(self, series_count: int) -> bool:
+        return any(model.shares_effects(series_count) for model in self.of)
 
     def _learn_across(self, histories: Sequence[Series], tasks: Sequence[Task]) -> list[Any]:
         return learn_each_across(self.of, histories, tasks)

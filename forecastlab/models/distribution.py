@@ -227,7 +227,7 @@ class Forecast:
         return restored.within(Bounds(low, high, self.bounds.rising))
 
 
-def mix(members: Sequence[Forecast], weights: Sequence[ArrayLike], cut: int = 0) -> Forecast:
+def mix(members: Sequence[Forecast], weights: Sequence[ArrayLike], cut: float = 0) -> Forecast:
     """The weighted mean, without `cut` members at either extreme. A weight may vary by origin.
 
     Quantiles are averaged as the points are, each measured from its own member's point.

@@ -17,13 +17,13 @@ def average(members: Floats, how: Average) -> Floats:
     return np.median(members, axis=0) if how == "median" else _density_mode(members)
 
 
-def trimmed_mean(members: Floats, weights: Floats, cut: int) -> Floats:
+def trimmed_mean(members: Floats, weights: Floats, cut: float) -> Floats:
     """The weighted mean, without the weight of `cut` average members at either extreme."""
     kept = trimmed_weights(members, weights, cut)
     return (np.where(kept > 0, members, 0) * kept).sum(axis=0)
 
 
-def trimmed_weights(members: Floats, weights: Floats, cut: int) -> Floats:
+def trimmed_weights(members: Floats, weights: Floats, cut: float) -> Floats:
     """Each member's share in that mean, at each step. A weight may vary by step too."""
     weights = np.broadcast_to(weights.T, members.T.shape).T
     if not cut:

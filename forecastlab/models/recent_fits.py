@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 from forecastlab.series import Series
 
 T = TypeVar("T")
-_KEPT = 12
+_KEPT = 40
+"""Three spans, each with a regression and up to a dozen members."""
 _LONGEST = 100_000
 
 _fits: OrderedDict[Hashable, Any] = OrderedDict()

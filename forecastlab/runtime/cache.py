@@ -33,7 +33,7 @@ def trial_keys(trials: Sequence[Trial]) -> list[str]:
         # Thousands of trials share their settings, which are slow to write out.
         shared = (id(trial.model), id(trial.plan), id(trial.inputs), trial.kind, trial.seed)
         if shared not in settings:
-            settings[shared] = _settings(trial), trial.model.pools(len(digests))
+            settings[shared] = _settings(trial), trial.learns_across(len(digests))
         text, pools = settings[shared]
         extras = (everything if pools else "", trial.explained, bool(trial.reconcile))
         facts = f"{text} {trial.series.digest} {extras}"

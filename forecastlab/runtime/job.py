@@ -171,7 +171,7 @@ class Job:
             model = self.trials[indices[0]].model
             if obstacle := obstacle_to(model):  # Here, since a cluster has not the server's rules.
                 self._fail(indices, obstacle)
-            elif model.pools(self._series_count):
+            elif self.trials[indices[0]].learns_across(self._series_count):
                 peers = [t for t in self.trials if (t.label, t.kind) == (label, kind)]
                 self._submit(indices, partial(self._pooled, indices), train_globally, peers)
             else:

@@ -73,6 +73,11 @@ class Trial:
         split = (future_split if self.kind == "future" else backtest_split)(self.series, self.plan)
         return self.inputs.add_to(self.series, split.horizon), split
 
+    def learns_across(self, series_count: int) -> bool:
+        """Whether it needs a fit across all the series first."""
+        with_events = bool(self.inputs.events) and self.model.shares_effects(series_count)
+        return with_events or self.model.learns_across(self.series, series_count)
+
     def failed(self, reason: str, status: Status = "failed") -> Outcome:
         return Outcome(self.series.name, self.label, self.kind, status, reason)
 

@@ -1,84 +1,57 @@
-"""The automatic choice of steps and models."""
+"""The automatic model: a calendar regression, and a small ensemble around it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import ClassVar, Literal
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
 from forecastlab.analysis.wording import period_name
 from forecastlab.models.auto import running_total
-from forecastlab.models.auto.candidates import (
+from forecastlab.models.auto.ensemble import Ensemble
+from forecastlab.models.auto.global_model import FEWEST_SERIES, shared_network
+from forecastlab.models.auto.members import (
+    KINDS,
+    NETWORK,
+    PRETRAINED,
+    REGRESSION,
     SPARSE_SHARE,
-    Candidates,
-    candidates_for,
-    pretrained_share,
+    Kind,
+    kind_of,
+    partners,
+    starting_weights,
 )
-from forecastlab.models.auto.global_model import FEWEST_SERIES, GlobalModel, fit_global_model
-from forecastlab.models.auto.partners import Partners, choose
 from forecastlab.models.auto.running_total import Accumulated, additions, is_running_total
+from forecastlab.models.auto.weights import moved
 from forecastlab.models.base import Family, Fitted, Model, Task
-from forecastlab.models.baselines import Baseline, Naive
-from forecastlab.models.calendar import account
+from forecastlab.models.baselines import Naive
 from forecastlab.models.calendar.closures import launch
-from forecastlab.models.calendar.design import BREAKS, TREND
+from forecastlab.models.calendar.design import BREAKS, TREND, YEAR
 from forecastlab.models.calendar.fitted import FittedCalendar
-from forecastlab.models.calendar.model import (
-    CalendarModel,
-    LastValue,
-    for_partner,
-    last_value_setting,
-)
-from forecastlab.models.components import Component, Components, mixed
+from forecastlab.models.calendar.model import CalendarModel, LastValue, last_value_setting
+from forecastlab.models.calendar.shared_effects import SharedEffects
 from forecastlab.models.composite import Combination
-from forecastlab.models.derived import components_of
-from forecastlab.models.distribution import Forecast, Restore, mix
-from forecastlab.models.fitted import Composed, Member, Repeated
-from forecastlab.models.inputs.calendar_terms import YEAR, steps_in
+from forecastlab.models.fitted import Repeated
+from forecastlab.models.inputs.calendar_terms import steps_in
 from forecastlab.models.parsing import parse_model
 from forecastlab.models.pretrained.model import Pretrained
-from forecastlab.models.statistical.ets import Ets
-from forecastlab.series import Floats, Positions, Series
+from forecastlab.series import Series
 from forecastlab.settings import setting
 from forecastlab.transforms.base import Step
 from forecastlab.transforms.changes import Difference
 from forecastlab.wording import counted, listed, with_article
 
 _VERY_SHORT = 8
+"""Points. The simplest smoothing needs seven, and a validation span one more."""
 
 
-class _Choice(Composed):
-    """The calendar regression with the partners that were kept, and any network beside them."""
+@dataclass(frozen=True)
+class Shared:
+    """What was learnt from all the series."""
 
-    def __init__(self, local: Fitted, partners: Partners | None):
-        self.local, self.partners, self.details = local, partners, local.details
-        self.shared: Fitted | None = None
-        self.share = 0.0
-        self.first_origin, self.flatters_training = local.first_origin, local.flatters_training
-
-    def predict_restored(
-        self, series: Series, origins: Positions, horizon: int, restore: Restore
-    ) -> Forecast:
-        local = self.local.predict_restored(series, origins, horizon, restore)
-        if self.shared is None:
-            return local
-        later = np.maximum(origins, self.shared.first_origin)
-        share = np.where(origins == later, self.share, 0)[:, None]
-        shared = self.shared.predict_restored(series, later, horizon, restore)
-        return mix([local, shared], [1 - share, share])
-
-    def components(self, series: Series, horizon: int) -> Components:
-        local = components_of(self.local, series, horizon)
-        if self.shared is None:
-            return local
-        shared = components_of(self.shared, series, horizon)
-        return mixed([local.certain(), shared], [1 - self.share, self.share])
-
-    def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
-        members = self.local.members(series, origins, horizon)
-        if members is None or self.shared is None:
-            return members
-        return np.concatenate([members, self.shared.forecast(series, origins, horizon)[None]])
+    effects: SharedEffects | None = None
+    network: Model | None = None
+    learnt: Any = None
 
 
 class Auto(Model):
@@ -98,8 +71,9 @@ class Auto(Model):
     drivers: bool = setting(True, "Use the drivers, holidays and events.", rare=True)
     last_value: LastValue = last_value_setting()
     across_series: bool = setting(
-        True, f"With {FEWEST_SERIES} series or more, also learn from all of them.", rare=True
-    )
+        True, "Learn from all the file's series: what their drivers do, or with "
+        f"{FEWEST_SERIES} or more, how they move.", rare=True,
+    )  # fmt: skip
 
     def parts(self) -> Sequence[Model]:
         return (Pretrained(),) if self.pretrained else ()
@@ -113,16 +87,32 @@ class Auto(Model):
     def pools(self, series_count: int) -> bool:
         return self.across_series and series_count >= FEWEST_SERIES
 
-    def _learn_across(self, histories: Sequence[Series], tasks: Sequence[Task]) -> GlobalModel:
-        return fit_global_model(
-            [*map(self._with_chosen_inputs, histories)], tasks, self.effort == "thorough"
+    def shares_effects(self, series_count: int) -> bool:
+        return self._calendar().shares_effects(series_count)
+
+    def _learn_across(self, histories: Sequence[Series], tasks: Sequence[Task]) -> Shared:
+        """First with validation spans, which settle the network; then on all that may be seen."""
+        histories, calendar = [*map(self._with_chosen_inputs, histories)], self._calendar()
+        if calendar.learns_across(histories[0], len(histories)):
+            return Shared(effects=calendar.learn_across(histories, tasks))
+        sparse = np.median([np.mean(each.values == 0) for each in histories]) >= SPARSE_SHARE
+        settled: Shared | None = tasks[0].global_fit
+        if sparse or len(histories) < FEWEST_SERIES or (settled and not settled.network):
+            return Shared()
+        thorough = self.effort == "thorough"
+        network = (
+            (settled and settled.network) or shared_network(histories, tasks[0].horizon, thorough)
         )
+        own_tasks = [replace(task, global_fit=settled and settled.learnt) for task in tasks]
+        return Shared(network=network, learnt=network.learn_across(histories, own_tasks))
 
     def _with_chosen_inputs(self, history: Series) -> Series:
         return history if self.drivers else replace(history, drivers={}, known={}, holidays=None)
 
     def _calendar(self) -> CalendarModel:
-        return CalendarModel(drivers=self.drivers, last_value=self.last_value)
+        return CalendarModel(
+            drivers=self.drivers, last_value=self.last_value, across_series=self.across_series
+        )
 
     def first_useful_point(self, history: Series) -> int:
         return launch(history)
@@ -130,7 +120,8 @@ class Auto(Model):
     def _unused(self, history: Series, task: Task) -> dict[str, str]:
         if len(history) - launch(history) < _VERY_SHORT or is_running_total(history):
             return {}
-        return self._calendar().unused_last_value(history, task.horizon)
+        effects = task.global_fit and task.global_fit.effects
+        return self._calendar().unused_last_value(history, replace(task, global_fit=effects))
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         history = self._with_chosen_inputs(history)
@@ -155,61 +146,71 @@ class Auto(Model):
     def _chosen(self, history: Series, task: Task, steps: tuple[Step, ...]) -> Fitted:
         if len(history) - launch(history) < _VERY_SHORT:
             return _last_value(history, steps)
-        calendar, shared = self._calendar(), task.global_fit
-        fitted = calendar.fit_alone(history, task.horizon)
-        adjusted, own_task = for_partner(fitted, history, task)
-        tried = candidates_for(adjusted, fitted.regression, self.effort == "thorough")
-        earlier = task.earlier.partners if isinstance(task.earlier, _Choice) else None
-        partners = choose(tried, adjusted, own_task, earlier) if tried.models else None
-        choice, details = _Choice(fitted, partners), fitted.details
-        details.notes += filter(None, [tried.reason])
-        if partners:
-            fitted.join(partners.fitted, tried.share)
-            choice.flatters_training = fitted.flatters_training
-            calendar = calendar.replace(partner=partners.model, share=tried.share)
-            details.summary = account.with_partner(tried.share, partners.summary)
-            details.notes += [*_also_tried(fitted, partners, history), *partners.notes]
-        recipe: Model = calendar
-        if shared and not _needs_calendar(fitted, history, task.horizon):
-            own = replace(task, global_fit=shared.learnt, earlier=None)
-            choice.shared, choice.share = shared.model.fit(history, own), shared.share
-            details.notes.append(
-                f"{shared.share:.0%} of the weight goes to networks trained across all the series."
-            )
-            weights = (1 - shared.share, shared.share)
-            networks = Member("Networks trained across all the series", shared.share)
-            details.median = False
-            details.blend = [*details.weighted(1 - shared.share), networks]
-            recipe = Combination(of=(calendar, shared.model), average="mean", weights=weights)
-        if self.pretrained:
-            choice, recipe = self._with_pretrained(choice, recipe, fitted, tried, history, task)
-        details.recipe = [recipe.replace(steps=steps).changed()]
-        details.tables.clear()
-        return choice
+        shared: Shared = task.global_fit or Shared()
+        regression = self._calendar().fit_alone(history, replace(task, global_fit=shared.effects))
+        adjusted = regression.adjusted(history, task.horizon)
+        kind = KINDS[kind_of(adjusted, regression.regression)]
+        network = None if _needs_calendar(regression, history, task.horizon) else shared.network
+        members, weights = self._members(kind, adjusted, network)
+        # The validated fit keeps the starting weights, so that its errors make honest bands.
+        lesson = task.earlier.trust if isinstance(task.earlier, Ensemble) else {}
+        weights = moved(weights, lesson)
+        members = {name: members[name] for name in weights}
+        global_fits = dict.fromkeys(members, shared.effects) | {NETWORK: shared.learnt}
+        fitted = Ensemble(members, weights, kind.trim, history, task, global_fits)
+        if task.validation is not None:
+            fitted.judge(task.validation, len(history), task.horizon)
+        fitted.details.notes[:0] = self._notes(kind, fitted, regression, history)
+        recipe = Combination(
+            of=tuple(members.values()),
+            average="mean",
+            weights=tuple(weights.values()),
+            trim=kind.trim,
+        )
+        alone = len(members) == 1 and NETWORK not in members
+        fitted.details.recipe = [(recipe.of[0] if alone else recipe).replace(steps=steps).changed()]
+        return fitted
 
-    def _with_pretrained(
-        self,
-        choice: _Choice,
-        recipe: Model,
-        fitted: FittedCalendar,
-        tried: Candidates,
-        history: Series,
-        task: Task,
-    ) -> tuple[_Choice, Model]:
-        details = choice.details
-        share, why = pretrained_share(history, fitted.regression, tried)
-        details.notes.append(why)
-        if not share:
-            return choice, recipe
-        guided = self._calendar().replace(partner=Pretrained(), share=0, label="Guided pretrained")
-        blend = _Choice(choice, choice.partners)
-        blend.shared, blend.share = guided.fit_partner(fitted, history, task), share
-        blend.costly, theirs = True, blend.shared.details
-        details.notes += [note for note in theirs.notes if note not in details.notes]
-        details.median = details.median and theirs.median
-        details.blend = details.weighted(1 - share) + theirs.weighted(share)
-        details.summary = f"{theirs.summary} ({share:.0%}), and for the rest: {details.summary}"
-        return blend, Combination(of=(recipe, guided), average="mean", weights=(1 - share, share))
+    def _members(
+        self, kind: Kind, adjusted: Series, network: Model | None
+    ) -> tuple[dict[str, Model], dict[str, float]]:
+        """With their starting weights. One that the history is too short for is left out."""
+        calendar, offered = self._calendar(), partners(adjusted)
+        weights = starting_weights(kind, adjusted, self.effort == "thorough")
+        offered |= {PRETRAINED: Pretrained()} if self.pretrained else {}
+        members: dict[str, Model] = {
+            name: calendar.replace(partner=partner, share=0, label=partner.title)
+            for name, partner in offered.items()
+            if (name in weights or name in kind.joining) and len(adjusted) >= partner.fewest_points
+        }
+        members |= {REGRESSION: calendar} | ({NETWORK: network} if network else {})
+        weights = {name: weight for name, weight in weights.items() if name in members}
+        for name in (each for each in (PRETRAINED, NETWORK) if each in members):
+            if share := kind.joining.get(name):
+                weights[name] = sum(weights.values()) * share / (1 - share)
+        return members, weights
+
+    def _notes(
+        self, kind: Kind, fitted: Ensemble, regression: FittedCalendar, history: Series
+    ) -> list[str]:
+        notes = [*regression.details.notes, kind.reason]
+        if len(fitted.by_name) > 1 and kind.trim:
+            notes += _also_tried(regression, history)
+        shares = dict(
+            zip(fitted.by_name, np.divide(fitted.weights, sum(fitted.weights)), strict=True)
+        )
+        if NETWORK in shares:
+            notes.append(
+                f"{shares[NETWORK]:.0%} of the weight goes to networks trained across all the series."
+            )
+        if PRETRAINED in shares:
+            notes.append(f"{shares[PRETRAINED]:.0%} of the weight goes to the pretrained model.")
+            notes += [
+                note for note in fitted.by_name[PRETRAINED].details.notes if note not in notes
+            ]
+        elif self.pretrained and kind.without_pretrained:
+            notes.append(f"The pretrained model is left out: {kind.without_pretrained}.")
+        return notes
 
 
 class _Additions(Auto):
@@ -234,17 +235,14 @@ def _last_value(history: Series, steps: tuple[Step, ...]) -> Fitted:
 def _needs_calendar(fitted: FittedCalendar, history: Series, horizon: int) -> bool:
     """A shared network sees only past values, and would water down what they do not show."""
     track = fitted.track(history, horizon)
-    unseen = any(c not in (BREAKS, Component("calendar", YEAR)) for c in fitted.removed)
+    unseen = any(component not in (BREAKS, YEAR) for component in fitted.removed)
     return unseen or bool(track.suspect[-1] or track.closures.explained.any() or launch(history))
 
 
-def _also_tried(fitted: FittedCalendar, partners: Partners, history: Series) -> list[str]:
-    """The partners may follow what the regression's own account leaves out."""
+def _also_tried(fitted: FittedCalendar, history: Series) -> list[str]:
+    """The other members may follow what the regression's own account leaves out."""
     found = {steps_in(each.name, history) for each in fitted.regression.patterns}
-    others = [period_name(history, m) for m in fitted.seasons if m not in found]
-    names = [with_article(f"{name} season") for name in others]
-    if TREND not in fitted.regression.weights and any(isinstance(m, Ets) for m in partners.kept):
-        names.insert(0, "a trend")
-    if not names or isinstance(partners.model, Baseline) or fitted.regression.zeros >= SPARSE_SHARE:
-        return []
-    return [f"Some of its models still try {listed(names)}."]
+    others = [period_name(history, season) for season in fitted.seasons if season not in found]
+    names = ["a trend"] * (TREND not in fitted.regression.weights)
+    names += [with_article(f"{name} season") for name in others]
+    return [f"Some of its models still try {listed(names)}."] if names else []

@@ -110,8 +110,9 @@ def _shocks(track: Track) -> Iterator[str]:
     fit, series = track.regression, track.series
     if times := [time_name(series, position) for position in fit.breaks]:
         yield f"It allows for a lasting change of level from {listed(times)}."
-    if len(places := np.flatnonzero(fit.outliers[:-1])):
-        worst = time_name(series, int(np.abs(fit.outliers[:-1]).argmax()))
+    sizes = np.abs(fit.outliers * ~track.driven)[:-1]
+    if len(places := np.flatnonzero(sizes)):
+        worst = time_name(series, int(sizes.argmax()))
         where = worst if len(places) == 1 else f"the furthest: {worst}"
         yield f"It gave little weight to {counted(len(places), 'outlier')} ({where})."
 

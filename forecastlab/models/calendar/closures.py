@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.axis import DAY, WEEKDAY_NAMES, month_of, weekday_of
+from forecastlab.models.calendar.drivers import run_lengths
 from forecastlab.models.inputs.calendar_terms import DATES, MONTHS, clock_times
+from forecastlab.models.inputs.known_drivers import known_through
 from forecastlab.models.inputs.timeline import Timeline, date_in_year
+from forecastlab.public_holidays import HOLIDAY
 from forecastlab.series import Mask, Positions, Series
 
 _CHANCE = 0.02
@@ -31,13 +34,7 @@ def launch(history: Series) -> int:
     if sales < (_FEWEST_SCATTERED_SALES if later.any() else 2):
         return 0  # One or two large orders are no launch.
     by_chance = ((later.sum() + 0.5) / (len(later) + 1)) ** first
-    return first if by_chance < _CHANCE and first > 2 * _runs(later).max() else 0
-
-
-def _runs(flags: Mask) -> Positions:
-    """How many in a row are set, up to and with each."""
-    places = np.arange(len(flags))
-    return places - np.maximum.accumulate(np.where(flags, -1, places))
+    return first if by_chance < _CHANCE and first > 2 * run_lengths(later).max() else 0
 
 
 @dataclass(frozen=True)
@@ -63,6 +60,7 @@ def _steps_in_week(line: Timeline) -> int:
 
 def _schedules(line: Timeline) -> Iterator[_Schedule]:
     series = line.series
+    yield from _driver_schedules(line)
     if not series.calendar.dated:
         for season in series.seasons or ():
             names = [f"step {place + 1} of each {season}" for place in range(season)]
@@ -85,6 +83,18 @@ def _schedules(line: Timeline) -> Iterator[_Schedule]:
         yield _Schedule(np.minimum(date_in_year(line.day) // 7, 51), names, 2, yearly=True)
     elif 0 < series.calendar.months < 12:
         yield _Schedule(month_of(line.day * DAY) % 12, MONTHS, 2, yearly=True)
+
+
+def _driver_schedules(line: Timeline) -> Iterator[_Schedule]:
+    """Nothing may ever have sold while a driver was zero, such as stock, or while it was not."""
+    series = line.series
+    for name in (each for each in series.known if not (series.holidays and each == HOLIDAY)):
+        is_zero = known_through(series, name, line.count) == 0
+        for during, label in ((is_zero, "is 0"), (~is_zero, "is on")):
+            seen = series.values[during[: len(series)] & series.real]
+            if len(seen) and seen[0] == 0:
+                slots = np.where(during, 0, _NO_SLOT)
+                yield _Schedule(slots, [f"whenever {name} {label}"], 2, never_open=True)
 
 
 def _holiday_schedules(line: Timeline, week: int) -> Iterator[_Schedule]:
@@ -114,8 +124,8 @@ class _Record:
         steps = np.flatnonzero(counts)
         self.steps = steps[np.argsort(schedule.slots[steps], kind="stable")]
         self.slots, zeros = schedule.slots[self.steps], zero[self.steps]
-        visits = _runs(np.r_[False, self.slots[1:] == self.slots[:-1]][: len(steps)]) + 1
-        self.run = np.minimum(_runs(zeros), visits)
+        visits = run_lengths(np.r_[False, self.slots[1:] == self.slots[:-1]][: len(steps)]) + 1
+        self.run = np.minimum(run_lengths(zeros), visits)
         usual = self._usual_rate(zeros, (visits > 1) & ~np.roll(zeros, 1) & (self.steps < trained))
         earlier = pd.Series(zeros).groupby(self.slots).cumsum().to_numpy() - self.run
         own = (earlier + 2 * usual) / (visits - self.run + 2)
@@ -170,7 +180,7 @@ class Closures:
         """The zeros that a closure or a withdrawal accounts for."""
         self.withdrawn = np.zeros(len(series), dtype=bool)
         self.records: list[_Record] = []
-        self.spell = _runs(series.values == 0)
+        self.spell = run_lengths(series.values == 0)
         past = series.values[:trained]
         # Without a few sales, nothing shows what an open day is like.
         if not zero.any() or past.min() < 0 or np.count_nonzero(past) < _FEWEST_SCATTERED_SALES:

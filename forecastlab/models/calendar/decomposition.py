@@ -79,7 +79,7 @@ class Decomposition:
         track, series = self.track, self.track.series
         if component.is_driver:
             column = {**series.drivers, **series.known}[component.name][: len(series)]
-            return track.regression.drawn_at(component, usual_value(column))
+            return track.regression.drawn_at(component, usual_value(column), track.line)
         if not component.is_season:
             return np.zeros((1, 1))
         in_fit = np.flatnonzero(track.in_fit)

@@ -1,13 +1,24 @@
 """The regression's columns: a slope, the calendar's parts and the drivers."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
+from forecastlab.axis import WEEKDAY_NAMES, weekday_of
+from forecastlab.models.calendar.drivers import SLOPE, Driver
+from forecastlab.models.calendar.weekday_dates import WeekdayDate, weekday_date_term
 from forecastlab.models.components import LEVEL, Component
-from forecastlab.models.inputs.calendar_terms import EASTER, HOLIDAYS, MONTH, WEEK, terms_of
+from forecastlab.models.inputs import calendar_terms
+from forecastlab.models.inputs.calendar_terms import (
+    EASTER,
+    HOLIDAYS,
+    MONTH,
+    WEEK,
+    steps_in,
+    terms_of,
+)
 from forecastlab.models.inputs.known_drivers import known_through
 from forecastlab.models.inputs.terms import Term
 from forecastlab.models.inputs.timeline import Timeline
@@ -15,32 +26,17 @@ from forecastlab.public_holidays import HOLIDAY
 from forecastlab.series import Floats, Mask, Positions, Series
 
 PRESENT = 0.45
-"""A column at least this large marks an occasion of what it stands for."""
-_VALUES_FOR_BENDS = 60
+"""A column this large marks an occasion. Under half, for a date that two weeks share evenly."""
+_LARGEST_PLAIN_TERM = 30
+"""Columns. The hours of a day are fitted from the start; a month's days must first show a sign."""
+_WEEKS_SINCE_A_CHANGE = (3, 4, 6, 9, 13, 20)
+"""Each is about half as many again. Two weeks may be a holiday, and slow drift has a state."""
 _WHOLE_DAYS = (WEEK, MONTH, HOLIDAYS, EASTER)
 
-
 TREND, BREAKS = Component("trend", "trend"), Component("breaks", "breaks")
-
-
-@dataclass(frozen=True)
-class _Driver:
-    centre: float
-    spread: float
-    bends: tuple[float, ...]
-
-    @classmethod
-    def of(cls, values: Floats) -> Self:
-        varied = len(np.unique(values)) >= _VALUES_FOR_BENDS
-        bends = tuple(np.quantile(values, [0.2, 0.5, 0.8])) if varied else ()
-        return cls(float(np.median(values)), float(values.std()) or 1.0, bends)
-
-    def terms(self, column: Floats) -> list[Term]:
-        rows, scaled = np.arange(len(column)), (column - self.centre) / self.spread
-        knots = (np.array(self.bends) - self.centre) / self.spread
-        bends = np.abs(scaled[:, None] - knots) - np.abs(knots)
-        names = [f"bend {place + 1}" for place in range(len(knots))]
-        return [Term(["slope"], scaled[:, None], rows), Term(names, bends, rows)]
+YEAR = Component("calendar", calendar_terms.YEAR)
+ColumnName = tuple[Component, int, str]
+"""The component, the term's place in it, and the column's own name."""
 
 
 @dataclass(frozen=True)
@@ -48,16 +44,17 @@ class Design:
     """What the columns are. It makes the same ones for any series that starts with the history."""
 
     components: tuple[Component, ...]
-    drivers: Mapping[Component, _Driver]
+    drivers: Mapping[Component, Driver]
     trained: int
     unvaried: tuple[str, ...]
     """The drivers and events that had one value throughout the history."""
+    weekday_dates: tuple[WeekdayDate, ...] = ()
 
     @classmethod
     def of(cls, history: Series, parts: list[str], trend: bool) -> Self:
         known = {k: v for k, v in history.known.items() if not (history.holidays and k == HOLIDAY)}
         drivers = {
-            Component(kind, name): _Driver.of(column[: len(history)])
+            Component(kind, name): Driver.of(column[: len(history)])
             for kind, columns in (("known", known), ("past", history.drivers))
             for name, column in columns.items()
             if np.ptp(column[: len(history)])
@@ -73,7 +70,11 @@ class Design:
         if component == LEVEL:
             return [Term(["level"], np.ones((1, 1)), 0 * steps)]
         if component == TREND:
-            return [Term(["slope"], steps[:, None] / self.trained, steps)]
+            return [Term([SLOPE], steps[:, None] / self.trained, steps)]
+        if component == YEAR and self.weekday_dates:
+            return [*terms_of(YEAR.name, line), weekday_date_term(self.weekday_dates, line)]
+        if component == Component("calendar", WEEK) and line.step_days == 1:
+            return [*terms_of(WEEK, line), *self._changes_of_the_week(line)]
         if component.kind == "calendar":
             return terms_of(component.name, line)
         if component.kind == "known":
@@ -81,55 +82,81 @@ class Design:
         else:
             column = line.series.drivers[component.name]
             column = column[np.clip(steps - 1, 0, len(column) - 1)]
-        return self.drivers[component].terms(column)
+        return self.driver_terms(component, column, line)
+
+    def _changes_of_the_week(self, line: Timeline) -> Iterator[Term]:
+        """A new shape, from some weeks before the history's end onwards."""
+        table, weekday = np.eye(8, 7), weekday_of(line.day)
+        for weeks in _WEEKS_SINCE_A_CHANGE:
+            days = weeks * (steps_in(WEEK, line.series) or 7)
+            since = np.arange(line.count) >= self.trained - days
+            # Without as long a stretch before it, there is no old shape to depart from.
+            rows = np.where(since & (2 * days <= self.trained), weekday, 7)
+            yield Term([f"{day}s lately" for day in WEEKDAY_NAMES], table, rows, 3, optional=True)
+
+    def driver_terms(self, component: Component, column: Floats, line: Timeline) -> list[Term]:
+        driver = self.drivers[component]
+        later = driver.over_time(column, line) if component.kind == "known" else []
+        return [*driver.at_once(column), *later]
+
+    def blocks(self, component: Component, line: Timeline, in_fit: Mask) -> Iterator["Columns"]:
+        """Each term's columns over the history. A column that was never seen is left out."""
+        by_day = component.kind == "calendar" and component.name in _WHOLE_DAYS
+        steps_an_occasion = max(1 / line.step_days, 1) if by_day else 1
+        for place, term in enumerate(self.terms(component, line)):
+            uses = np.bincount(term.rows[in_fit], minlength=len(term.table))
+            kept = np.flatnonzero(uses @ np.abs(term.table) > 1e-6)
+            if len(kept):
+                occasions = uses @ (term.table[:, kept] > PRESENT) / steps_an_occasion
+                yield Columns(
+                    np.ascontiguousarray(term.table[:, kept].T)[:, term.rows],
+                    [(component, place, term.names[column]) for column in kept.tolist()],
+                    groups=np.zeros(len(kept), dtype=int),
+                    may_stand_out=np.ceil(occasions) >= (term.standout_after or np.inf),
+                    optional=np.full(len(kept), term.optional or len(kept) > _LARGEST_PLAIN_TERM),
+                )
 
 
 @dataclass(frozen=True)
 class Columns:
-    """The columns over the history, a row each. One that was never seen is left out."""
+    """Columns over the history, a row each."""
 
     values: Floats
-    names: list[tuple[Component, int, str]]
-    """The component, the term's place in it, and the column's name."""
+    names: list[ColumnName]
     groups: Positions
+    """The columns of a term are shrunk alike."""
     may_stand_out: Mask
+    optional: Mask
+    """Whether a column's term needs evidence of its own, apart from its component's."""
 
     @classmethod
-    def of(cls, design: Design, line: Timeline, in_fit: Mask) -> Self:
-        blocks, names, groups, standouts = [], [], [], []
-        steps_a_day = max(1 / line.step_days, 1) if line.series.calendar.dated else 1
-        for component in design.components:
-            for place, term in enumerate(design.terms(component, line)):
-                uses = np.bincount(term.rows[in_fit], minlength=len(term.table))
-                kept = np.flatnonzero(uses @ np.abs(term.table) > 1e-6)
-                by_day = component.kind == "calendar" and component.name in _WHOLE_DAYS
-                times = uses @ (term.table[:, kept] > PRESENT) / (steps_a_day if by_day else 1)
-                blocks.append(np.ascontiguousarray(term.table[:, kept].T)[:, term.rows])
-                names += [(component, place, term.names[column]) for column in kept.tolist()]
-                groups += [len(blocks) - 1] * len(kept)
-                standouts.append(times > (term.standout_after or np.inf) - 0.9)
-        return cls(np.vstack(blocks), names, np.array(groups), np.concatenate(standouts))
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        firsts = np.cumsum([0, *(each.groups.max() + 1 for each in parts[:-1])])
+        return cls(
+            np.vstack([each.values for each in parts]),
+            [name for each in parts for name in each.names],
+            np.concatenate(
+                [each.groups + first for each, first in zip(parts, firsts, strict=True)]
+            ),
+            np.concatenate([each.may_stand_out for each in parts]),
+            np.concatenate([each.optional for each in parts]),
+        )
 
-    def of_component(self, component: Component) -> Mask:
-        return np.array([name[0] == component for name in self.names])
+    @classmethod
+    def of_a_break(cls, position: int, count: int) -> Self:
+        """One column, which shifts all that came before the position."""
+        before, no = 1.0 * (np.arange(count) < position), np.array([False])
+        return cls(before[None], [(BREAKS, 0, str(position))], np.array([0]), no, no)
+
+    def __len__(self) -> int:
+        return len(self.names)
 
     def only(self, kept: Mask) -> Self:
-        names = [name for name, keep in zip(self.names, kept, strict=True) if keep]
         return replace(
             self,
             values=self.values[kept],
-            names=names,
+            names=[name for name, keep in zip(self.names, kept, strict=True) if keep],
             groups=self.groups[kept],
             may_stand_out=self.may_stand_out[kept],
-        )
-
-    def with_break(self, position: int) -> Self:
-        """One more column, which shifts all that came before the position."""
-        before = np.arange(self.values.shape[1]) < position
-        return replace(
-            self,
-            values=np.vstack([self.values, before]),
-            names=[*self.names, (BREAKS, 0, str(position))],
-            groups=np.r_[self.groups, self.groups.max() + 1],
-            may_stand_out=np.r_[self.may_stand_out, False],
+            optional=self.optional[kept],
         )

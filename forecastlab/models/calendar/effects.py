@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forecastlab.axis import WEEK
-from forecastlab.models.calendar.regression import Regression, fit_regression, window_start
+from forecastlab.models.calendar.fitting import Options, fit_regression
+from forecastlab.models.calendar.regression import Regression, window_start
 from forecastlab.models.components import Component
 from forecastlab.models.inputs import calendar_terms
 from forecastlab.models.inputs.calendar_terms import EASTER, HOLIDAYS, MONTH, YEAR, Force
@@ -37,7 +38,7 @@ class CalendarEffects:
         if not (wanted := effect_parts(history, force)):
             return None
         window = history.span(window_start(history), len(history))
-        fit = fit_regression(window, force=force)
+        fit = fit_regression(window, Options(force=force))
         kept = [each for each in fit.patterns if each.kind == "calendar" and each.name in wanted]
         fit = replace(fit, weights={each: fit.weights[each] for each in kept})
         effects = fit.effects(Timeline(window, len(window)))

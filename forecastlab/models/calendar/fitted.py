@@ -1,6 +1,7 @@
 """The trained calendar regression, alone or with a partner that forecasts what it leaves."""
 
 import copy
+from collections import deque
 from dataclasses import replace
 from functools import partial
 
@@ -33,13 +34,19 @@ class FittedCalendar(Composed):
         self.share = 1.0
         self.partner_sees_seasons = False
         self.seasons, self.removed = _divided(regression, history.span(start, len(history)))
-        self._latest: tuple[object, Track] | None = None
+        self._tracks: deque[tuple[object, Track]] = deque(maxlen=2)
+        """The latest, shared with its copies: a fit turns between its history and its validation."""
+
+    def copy(self) -> "FittedCalendar":
+        """For another partner."""
+        other = copy.copy(self)
+        other.details = replace(self.details, notes=[*self.details.notes], blend=[])
+        return other
 
     def guiding(self) -> "FittedCalendar":
         """The same regression, for a partner that sees the seasons, and its idea of them too."""
-        guide = copy.copy(self)
-        guide.partner_sees_seasons, guide.partner, guide.share = True, None, 1.0
-        guide.details = replace(self.details, notes=[*self.details.notes], blend=[])
+        guide = self.copy()
+        guide.partner_sees_seasons = True
         guide.removed = [each for each in self.removed if _comes_at_times(each)]
         return guide
 
@@ -51,11 +58,14 @@ class FittedCalendar(Composed):
         self.details.blend = self.details.weighted(share) + partner.details.weighted(1 - share)
 
     def track(self, series: Series, horizon: int) -> Track:
-        key, latest = (series.digest, series.real.tobytes(), horizon), self._latest
-        if latest is None or latest[0] != key:
-            own = series.span(self.first_origin, len(series))
-            latest = self._latest = (key, Track(self.regression, own, horizon, self.doubt))
-        return latest[1]
+        key = (series.digest, series.real.tobytes(), horizon)
+        for kept_key, track in tuple(self._tracks):
+            if kept_key == key:
+                return track
+        own = series.span(self.first_origin, len(series))
+        track = Track(self.regression, own, horizon, self.doubt)
+        self._tracks.append((key, track))
+        return track
 
     def adjusted(self, series: Series, horizon: int) -> Series:
         """What a partner sees: no holiday, payday, driver, long season, closure or outlier."""

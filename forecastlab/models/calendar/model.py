@@ -10,9 +10,12 @@ from forecastlab.models.base import Family, Fitted, Model, Task
 from forecastlab.models.calendar import account
 from forecastlab.models.calendar.closures import launch
 from forecastlab.models.calendar.fitted import FittedCalendar
-from forecastlab.models.calendar.regression import fit_regression, window_start
+from forecastlab.models.calendar.fitting import Options, driver_estimates, fit_regression
+from forecastlab.models.calendar.regression import window_start
+from forecastlab.models.calendar.shared_effects import FEWEST_SERIES, SharedEffects, sampled
 from forecastlab.models.inputs.calendar_terms import Force, force_setting, unforceable
 from forecastlab.models.parsing import AnyModel
+from forecastlab.models.recent_fits import reused
 from forecastlab.series import Series
 from forecastlab.settings import setting
 
@@ -49,6 +52,24 @@ class CalendarModel(Model):
     share: float = setting(
         0.5, "The regression's own weight, beside a partner.", low=0, high=1, rare=True
     )
+    across_series: bool = setting(
+        True,
+        f"With {FEWEST_SERIES} series or more, share the evidence on known drivers.",
+        rare=True,
+    )
+
+    def shares_effects(self, series_count: int) -> bool:
+        return self.across_series and self.drivers and series_count >= FEWEST_SERIES
+
+    def _learn_across(self, histories: Sequence[Series], tasks: Sequence[Task]) -> SharedEffects:
+        options = self._options(None)
+        windows = [each.span(window_start(each), len(each)) for each in sampled(histories)]
+        usable = [w for w in windows if len(w) >= self.fewest_points and np.ptp(w.values)]
+        return SharedEffects.of([driver_estimates(window, options) for window in usable])
+
+    def _options(self, shared: SharedEffects | None) -> Options:
+        power, doubt = _POWERS[self.effects], self.last_value == "check"
+        return Options(power, self.trend, self.force, doubt, shared or SharedEffects())
 
     def parts(self) -> Sequence[Model]:
         return () if self.partner is None else (self.partner,)
@@ -57,39 +78,26 @@ class CalendarModel(Model):
         return launch(history)
 
     def _fit(self, history: Series, task: Task) -> Fitted:
-        fitted = self.fit_alone(history, task.horizon)
-        return fitted if self.partner is None else self.fit_partner(fitted, history, task)
-
-    def fit_partner(self, fitted: FittedCalendar, history: Series, task: Task) -> FittedCalendar:
-        assert self.partner is not None
+        fitted = self.fit_alone(history, task)
+        if self.partner is None:
+            return fitted
         fitted = fitted.guiding() if self.partner.takes_a_guide else fitted
         earlier = task.earlier.partner if isinstance(task.earlier, FittedCalendar) else None
-        adjusted, own_task = for_partner(fitted, history, task)
-        partner = self.partner.fit(adjusted, replace(own_task, earlier=earlier))
+        validation = task.validation and fitted.adjusted(task.validation, task.horizon)
+        own_task = replace(task, validation=validation, earlier=earlier, global_fit=None)
+        partner = self.partner.fit(fitted.adjusted(history, task.horizon), own_task)
         fitted.join(partner, self.share)
         fitted.details.summary = account.with_partner(self.share, partner.details.summary)
         fitted.details.notes += partner.details.notes
         return fitted
 
-    def fit_alone(self, history: Series, horizon: int) -> FittedCalendar:
+    def fit_alone(self, history: Series, task: Task) -> FittedCalendar:
+        """Models that differ only in their partners share this work."""
         if not self.drivers:
             history = replace(history, drivers={}, known={}, holidays=None)
-        start, doubt = window_start(history), self.last_value == "check"
-        window = history.span(start, len(history))
-
-        def fit(window: Series) -> FittedCalendar:
-            regression = fit_regression(
-                window, _POWERS[self.effects], self.trend, self.force, doubt
-            )
-            return FittedCalendar(regression, history, start, doubt)
-
-        fitted = fit(window)
-        if fitted.track(history, horizon).suspect[-1]:
-            # Even with little weight, it would make the same time of earlier years look odd.
-            fitted = fit(replace(window, was_filled=np.r_[~window.real[:-1], True]))
-        fitted.details = account.details(fitted.track(history, horizon), history)
-        fitted.details.median = fitted.regression.scale.power < 1
-        return fitted
+        options = self._options(task.global_fit)
+        settings = ("calendar alone", options, task.horizon)
+        return reused(history, settings, lambda: _fitted(history, options, task.horizon)).copy()
 
     def _unused(self, history: Series, task: Task) -> dict[str, str]:
         unused = unforceable(history, self.force)
@@ -97,18 +105,27 @@ class CalendarModel(Model):
             unused["share"] = "the regression has no partner"
         if history.values.min() < 0 and self.effects == "multiply":
             unused["effects"] = "negative values cannot be multiplied"
-        return unused | self.unused_last_value(history, task.horizon)
+        return unused | self.unused_last_value(history, task)
 
-    def unused_last_value(self, history: Series, horizon: int) -> dict[str, str]:
+    def unused_last_value(self, history: Series, task: Task) -> dict[str, str]:
         if self.last_value == "keep":
-            doubting = self.replace(last_value="check").fit_alone(history, horizon)
-            if not doubting.track(history, horizon).suspect[-1]:
+            doubting = self.replace(last_value="check").fit_alone(history, task)
+            if not doubting.track(history, task.horizon).suspect[-1]:
                 return {"last_value": "the last value is not in doubt"}
         return {}
 
 
-def for_partner(fitted: FittedCalendar, history: Series, task: Task) -> tuple[Series, Task]:
-    later = task.validation
-    validation = None if later is None else fitted.adjusted(later, task.horizon)
-    own_task = replace(task, validation=validation, earlier=None, global_fit=None)
-    return fitted.adjusted(history, task.horizon), own_task
+def _fitted(history: Series, options: Options, horizon: int) -> FittedCalendar:
+    start = window_start(history)
+    window = history.span(start, len(history))
+
+    def fit(window: Series) -> FittedCalendar:
+        return FittedCalendar(fit_regression(window, options), history, start, options.doubt_last)
+
+    fitted = fit(window)
+    if fitted.track(history, horizon).suspect[-1]:
+        # Even with little weight, it would make the same time of earlier years look odd.
+        fitted = fit(replace(window, was_filled=np.r_[~window.real[:-1], True]))
+    fitted.details = account.details(fitted.track(history, horizon), history)
+    fitted.details.median = fitted.regression.scale.power < 1
+    return fitted

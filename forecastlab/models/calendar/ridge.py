@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from forecastlab.series import Floats, Mask, Positions
+from forecastlab.series import Floats, Positions
 
-STANDOUT = 12.0
-"""A column stands out when its squared t-value passes this, plus twice the log of its rivals."""
+_STANDOUT = 12.0
+"""As a squared t-value. With the allowance for rivals, luck passes it once in some 3,000 terms."""
 _FAINT = 1e-4
 """A prior variance this small, beside what the data could tell, is as good as none."""
 
@@ -35,18 +36,33 @@ class Posterior:
         root = np.linalg.cholesky(self.covariance * (1 + 1e-9 * np.eye(len(self.mean))))
         return rng.choice([-1.0, 1.0], size) @ root.T
 
-    def evidence(self, columns: Mask, count: float = 1e12) -> float:
+    def evidence(self, columns: ArrayLike, count: float = 1e12) -> float:
         """The log Bayes factor for keeping these columns (Savage and Dickey's ratio).
 
         Without them the noise, judged from `count` values, would be taken for larger.
         """
-        if not columns.any():
-            return 0.0
+        columns = np.asarray(columns)
         spread = np.sqrt(self.variances[columns])
         block = self.covariance[np.ix_(columns, columns)] / np.outer(spread, spread)
         mean = self.mean[columns] / spread
         explained = count * np.log1p(mean @ np.linalg.solve(block, mean) / count)
         return float(explained + np.linalg.slogdet(block)[1]) / 2
+
+
+def standout_limit(rivals: ArrayLike) -> Floats:
+    """The squared t-value at which one of so many columns stands out."""
+    return _STANDOUT + 2 * np.log(rivals)
+
+
+def promise(scores: Floats, information: Floats) -> float:
+    """Roughly the log Bayes factor that columns would have if they were added, at their best.
+
+    `scores` are their products with the errors, and `information` their squared lengths beside
+    the columns that are already in. They are taken to be uncorrelated, which makes this quick.
+    """
+    variances = np.logspace(-2, 4, 13)[:, None] / information.mean()
+    gains = scores**2 / (information + 1 / variances) - np.log1p(variances * information)
+    return float(gains.sum(axis=1).max() / 2)
 
 
 def solve(gram: Floats, moments: Floats, variances: Floats) -> Posterior:

@@ -5,8 +5,12 @@ import numpy as np
 from forecastlab.models.calendar.level import MovingLevel
 from forecastlab.series import Floats, Mask, Series
 
-_BREAK = 6.0
-_OUTLIER = 6.0
+USUAL = 2.5
+"""A surprise within so many standard deviations counts in full, as 99 in 100 normal ones do."""
+WILD = 6.0
+"""Real errors have heavy tails, so it takes this many to make an outlier or a break."""
+LEAST_SIZE = 0.3
+"""As a share of the errors' standard deviation, for a series in which most errors are nil."""
 _SLIP, _FEWEST_BESIDE_A_SLIP = 5.0, 7
 _NORMAL_UPPER_QUARTILE_OF_SIZE = 1.15
 
@@ -33,7 +37,7 @@ def find_slip(history: Series, in_fit: Mask) -> int | None:
     return at if sizes[at] > _SLIP * others.max() and not explained else None
 
 
-def _scores(errors: Floats, in_fit: Mask, level: MovingLevel) -> tuple[Floats, Floats, Floats]:
+def t_values(errors: Floats, in_fit: Mask, level: MovingLevel) -> tuple[Floats, Floats, Floats]:
     """At each step: the t-value of a lone outlier, its size, and the t-value of a break."""
     surprises = level.whitened(errors) * in_fit
     sigma, count = robust_size(surprises[in_fit]), len(errors)
@@ -48,9 +52,9 @@ def _scores(errors: Floats, in_fit: Mask, level: MovingLevel) -> tuple[Floats, F
 
 def find_break(errors: Floats, in_fit: Mask, level: MovingLevel, patience: int) -> int | None:
     """The first step of the clearest lasting shift in the level, if there is one."""
-    spikes, _, shifts = _scores(errors, in_fit, level)
+    spikes, _, shifts = t_values(errors, in_fit, level)
     rival = np.maximum(np.abs(spikes), np.abs(np.roll(spikes, 1)))
-    clear = in_fit & (np.abs(shifts) > np.maximum(_BREAK, rival))
+    clear = in_fit & (np.abs(shifts) > np.maximum(WILD, rival))
     clear[:patience] = clear[len(errors) - patience + 1 :] = False
     for at in sorted(np.flatnonzero(clear), key=lambda at: -abs(shifts[at]))[:5]:
         near, far = (
@@ -64,8 +68,13 @@ def find_break(errors: Floats, in_fit: Mask, level: MovingLevel, patience: int) 
 
 def find_outliers(errors: Floats, in_fit: Mask, level: MovingLevel) -> Floats:
     """How far each lone outlier lies from where it was expected; 0 for any other value."""
-    spikes, sizes, shifts = _scores(errors, in_fit, level)
+    spikes, sizes, shifts = t_values(errors, in_fit, level)
     height = np.pad(np.abs(spikes), 1)
     summit = height[1:-1] >= np.maximum(height[2:], height[:-2])
     lone = np.abs(spikes) >= 0.999 * np.maximum(np.abs(shifts), np.abs(np.r_[shifts[1:], 0]))
-    return np.where(in_fit & summit & lone & (np.abs(spikes) > _OUTLIER), sizes, 0.0)
+    if level.season > 1:  # What happens again a season later is a new habit.
+        earlier, later = (
+            np.pad(spikes, level.season)[at:][: len(spikes)] for at in (0, 2 * level.season)
+        )
+        lone &= np.maximum(earlier * spikes, later * spikes) < spikes**2 / 2
+    return np.where(in_fit & summit & lone & (np.abs(spikes) > WILD), sizes, 0.0)

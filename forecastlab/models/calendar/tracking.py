@@ -31,6 +31,7 @@ class Track:
         self.line, self.doubt = line, doubt
         self.effects = regression.effects(line)
         self.total = np.sum(list(self.effects.values()), axis=0)
+        self.driven = regression.driven(self.effects)[:count]
         self.closures = Closures(line, regression.design.trained)
         self.scaled = regression.scale.apply(series.values)
         self.in_fit = regression.in_fit(series, self.closures)
@@ -57,7 +58,7 @@ class Track:
         if not fit.robust:
             return np.zeros(len(series), dtype=bool)
         surprise = self.scaled - fit.scale.apply(expected)
-        judged = fit.usable(series, self.closures)
+        judged = fit.usable(series, self.closures) & ~self.driven
         surprise = np.where(judged, surprise, 0)
         usual = np.maximum(self.states.scale, fit.sigma)
         wild = np.abs(surprise) > _SUSPECT * usual

@@ -17,6 +17,8 @@ class Term:
     rows: Positions
     standout_after: int | None = None
     """How often a column must be seen before it may stand out from its group; None for never."""
+    optional: bool = False
+    """A refinement, which is left out unless the data ask for it."""
 
     def columns(self, count: int | None = None) -> Floats:
         return self.table[self.rows[:count]]

@@ -81,7 +81,7 @@ def results_panel(workspace: Workspace, split: Split, entry: Entry | None) -> No
 def _account(made: Try, series_count: int) -> str:
     outcome = made.outcome
     told = [f"{outcome.summary}.", *outcome.notes, f"Trained in {outcome.seconds:,.2f} s."]
-    if made.trial.model.pools(series_count):
+    if made.trial.learns_across(series_count):
         told.append("Here it learns from this series alone; on Compare, from all of them.")
     return " ".join(told)
 

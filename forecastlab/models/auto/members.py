@@ -1,0 +1,157 @@
+"""The kinds of series, and each one's members with their starting weights."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from forecastlab.axis import DAY, WEEK
+from forecastlab.models.base import Model, first_season
+from forecastlab.models.baselines import Drift, Mean, Naive, SeasonalNaive
+from forecastlab.models.calendar.design import TREND
+from forecastlab.models.calendar.fitting import FEWEST_SALES
+from forecastlab.models.calendar.regression import Regression
+from forecastlab.models.learners.direct import Direct
+from forecastlab.models.learners.networks import Mlp
+from forecastlab.models.learners.regression import Boosting, KernelRidge, Linear
+from forecastlab.models.statistical.arima.model import Arima
+from forecastlab.models.statistical.ces import Ces
+from forecastlab.models.statistical.ets import Ets, Ses
+from forecastlab.models.statistical.mstl import Mstl
+from forecastlab.models.statistical.profile import Profile
+from forecastlab.models.statistical.theta import Theta
+from forecastlab.series import Series
+from forecastlab.transforms.power import BoxCox
+
+REGRESSION, NETWORK, PRETRAINED = "regression", "network", "pretrained"
+SPARSE_SHARE = 0.4
+"""Of zeros. A Poisson count with a mean of 1 has about as many, and no shape to speak of."""
+_ENOUGH_TO_RULE_OUT = 30
+"""Points. With fewer, finding no pattern does not show that there is none."""
+_LONG = 500
+"""Points. An undated series this long is most likely of hours, and can feed the same learners."""
+_THOROUGH_WEIGHT = 10
+"""That of a lesser member, since these were not part of the table's fit."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    weights: Mapping[str, int]
+    """In percent. `python -m benchmarks.members` fits them."""
+    reason: str = "Several sound models are combined, which is safer than betting on one."
+    trim: float = 0.2
+    """The share of the weight that is left out at either extreme: about one member's."""
+    joining: Mapping[str, float] = field(default_factory=dict)
+    """The share that the network or the pretrained model takes, where there is one."""
+    thorough: tuple[str, ...] = ()
+    without_pretrained: str = ""
+    """Why it is left out, if it is."""
+
+
+_LEARNERS, _CLASSICS = ("boosting", "mlp", "kernel ridge"), ("ets", "linear")
+_NO_PATTERN = "there is no pattern for it to find"
+_INTERMITTENT = (
+    "So many values are zero that this is intermittent demand. The forecast is an average rate: "
+    "trust its totals more than any one step."
+)
+_TOO_LOW = "with so many zeros, its totals would be too low"
+
+KINDS = {
+    "hours": Kind(
+        {REGRESSION: 15, "boosted direct": 50, "linear": 25, "profile": 10},
+        joining={NETWORK: 0.3, PRETRAINED: 0.6},
+        thorough=_LEARNERS,
+    ),
+    "days": Kind(
+        {REGRESSION: 45, "direct": 25, "mstl": 20, "profile": 10},
+        joining={NETWORK: 0.3, PRETRAINED: 0.6},
+        thorough=_LEARNERS,
+    ),
+    "weeks": Kind(
+        {REGRESSION: 15, "direct": 25, "ses": 20, "theta": 20, "steadied mstl": 20},
+        joining={NETWORK: 0.3, PRETRAINED: 0.5},
+        thorough=("arima", *_CLASSICS),
+    ),
+    "seasons": Kind(
+        {REGRESSION: 15, "theta": 17, "damped ets": 11, "arima": 13, "ces": 13,
+         "steadied mstl": 11, "seasonal naive": 10, "naive": 10},
+        trim=0.15,
+        joining={NETWORK: 0.3, PRETRAINED: 0.3},
+        thorough=_CLASSICS,
+    ),
+    "years": Kind(
+        {"ets": 20, "arima": 20, "theta": 20, "drift": 20, "naive": 20},
+        trim=0.4,
+        joining={NETWORK: 0.3},
+        thorough=("ces", "linear"),
+        without_pretrained="on short series without a season it does more harm than good",
+    ),
+    "walk": Kind(
+        {"naive": 100},
+        "Its changes look random, and then no forecast is better than the last value.",
+        without_pretrained=_NO_PATTERN,
+    ),
+    "noise": Kind(
+        {"mean": 100},
+        "It scatters round a steady level, and then no forecast is better than the mean.",
+        without_pretrained=_NO_PATTERN,
+    ),
+    "sparse with a pattern": Kind({REGRESSION: 100}, _INTERMITTENT, without_pretrained=_TOO_LOW),
+    "sparse": Kind(
+        {REGRESSION: 50, "slow smoothing": 50}, _INTERMITTENT, trim=0, without_pretrained=_TOO_LOW
+    ),
+    "rare": Kind({"mean": 100}, _INTERMITTENT, without_pretrained=_TOO_LOW),
+}  # fmt: skip
+
+
+def kind_of(adjusted: Series, found: Regression) -> str:
+    """For a history without the effects that the calendar regression has taken out."""
+    calendar, count = adjusted.calendar, len(adjusted)
+    if found.zeros >= SPARSE_SHARE:
+        if found.patterns:
+            return "sparse with a pattern"
+        return "rare" if np.count_nonzero(adjusted.values) < FEWEST_SALES else "sparse"
+    plain = not found.patterns and TREND not in found.weights and count >= _ENOUGH_TO_RULE_OUT
+    if plain and (found.level.is_walk or found.level.is_noise):
+        return "walk" if found.level.is_walk else "noise"
+    if calendar.length < DAY if calendar.dated else count >= _LONG:
+        return "hours"
+    if calendar.dated and calendar.length <= WEEK:
+        return "days" if calendar.length <= DAY else "weeks"
+    return "seasons" if first_season(adjusted) > 1 else "years"
+
+
+def starting_weights(kind: Kind, adjusted: Series, thorough: bool) -> dict[str, float]:
+    """They add up to 1. A driver that is not known in advance needs a member with its lags."""
+    extra = [*(kind.thorough if thorough else ()), *["linear"] * bool(adjusted.drivers)]
+    weights = dict.fromkeys(extra if len(kind.weights) > 1 else (), _THOROUGH_WEIGHT)
+    weights = {**kind.weights, **{k: w for k, w in weights.items() if k not in kind.weights}}
+    return {name: weight / sum(weights.values()) for name, weight in weights.items()}
+
+
+def partners(adjusted: Series) -> dict[str, Model]:
+    """The effects are already taken out, so only a past driver's longer lags are left to learn."""
+    lagged = bool(adjusted.drivers)
+    steadied = (BoxCox(),) if adjusted.values.min() > 0 else None
+    return {
+        "naive": Naive(),
+        "seasonal naive": SeasonalNaive(),
+        "drift": Drift(),
+        "mean": Mean(),
+        "profile": Profile(),
+        "ses": Ses(),
+        "slow smoothing": Ses(alpha=0.1),
+        "ets": Ets(),
+        "damped ets": Ets(trend="damped"),
+        "arima": Arima(drivers=lagged),
+        "theta": Theta(optimised=True),
+        "ces": Ces(),
+        "mstl": Mstl(),
+        "steadied mstl": Mstl(steps=steadied),
+        "direct": Direct(drivers=False),
+        "boosted direct": Direct(trees=30),
+        "linear": Linear(calendar_effects=False, drivers=lagged),
+        "boosting": Boosting(calendar_effects=False, drivers=lagged),
+        "kernel ridge": KernelRidge(calendar_effects=False, drivers=lagged),
+        "mlp": Mlp(calendar_effects=False, drivers=lagged),
+    }

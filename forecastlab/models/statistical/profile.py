@@ -1,0 +1,36 @@
+"""The median of the same point in the latest few cycles."""
+
+from forecastlab.models.base import Details, Fitted, Task
+from forecastlab.models.fitted import last_cycle
+from forecastlab.models.inputs.cycles import cycle_medians, repeated_seasons
+from forecastlab.models.statistical.base import Statistical
+from forecastlab.series import Floats, Positions, Series
+from forecastlab.settings import setting
+from forecastlab.wording import counted
+
+
+class Profile(Statistical):
+    name = "profile"
+    title = "Recent profile"
+    advice = "The usual shape of the latest few weeks or years. It follows a change of habit."
+    libraries = ()
+
+    cycles: int = setting(
+        3, "How many of the latest cycles count. More are steadier, and slower to follow a change.",
+        low=1, high=52,
+    )  # fmt: skip
+
+    def _fit(self, history: Series, task: Task) -> Fitted:
+        return _FittedProfile(repeated_seasons(history)[-1], self.cycles)
+
+
+class _FittedProfile(Fitted):
+    def __init__(self, season: int, cycles: int):
+        self.season, self.cycles, self.first_origin = season, cycles, season - 1
+        latest = counted(cycles, "value" if season == 1 else "cycle")
+        length = f" of {season}" * (season > 1)
+        self.details = Details(f"Median of the latest {latest}{length}", median=True)
+
+    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
+        medians = cycle_medians(series.values, self.season, self.cycles)
+        return medians[last_cycle(origins, horizon, self.season)]
