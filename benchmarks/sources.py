@@ -13,6 +13,7 @@ from forecastlab.series import Series
 
 ORIGINS = 10
 SERIES_OF_A_GROUP = 180
+_WEATHER, _AIR = ["temp", "hum", "weathersit", "holiday"], ["DEWP", "TEMP", "Iws"]
 # The file, how it is read, its season, the horizon, and how many of its latest points are used.
 FURTHER = [
     ("files/uci_air_quality.csv", {"value": "CO(GT)", "missing": ["-200"]}, 24, 48, 4000),
@@ -21,6 +22,8 @@ FURTHER = [
     ("files/entsoe_day_ahead_poland.csv", {"duplicates": "mean"}, 24, 24, 3000),
     ("series/bike_hour.csv", {"value": "cnt"}, 24, 72, 4000),
     ("series/uk_internet_traffic_5min.csv", {"frequency": "h", "aggregate": "mean"}, 24, 48, 2000),
+    ("series/bike_hour.csv", {"value": "cnt", "known_driver": _WEATHER}, 24, 48, 5000),
+    ("files/beijing_pm25_date_parts.csv", {"value": "pm2.5", "known_driver": _AIR}, 24, 24, 3000),
     ("series/saugeen_daily.csv", {}, 7, 14, 1500),
     ("series/ibm_daily.csv", {"value": "Close"}, 5, 20, 800),
     ("files/web_visits_day_first_short_year.csv", {}, 7, 28, 500),
@@ -78,7 +81,7 @@ def further() -> Iterator[Case]:
         series = _read(file, **options)[0]
         first = np.flatnonzero(series.observed[-count:])[0] + max(len(series) - count, 0)
         series, name = series.span(first, len(series)), file.split("/")[1].removesuffix(".csv")
-        task = f"{name} ({series.calendar.unit})"
+        task = f"{name} ({series.calendar.unit}{', drivers' * bool(series.known)})"
         yield from _cut(name.split("_")[0], task, series, _spread(series, horizon), horizon, season)
 
 

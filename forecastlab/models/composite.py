@@ -115,7 +115,8 @@ def fit_each(
         own.report(0, None)
         try:
             part = fit(model, history, own)
-            if not np.isfinite(part.forecast(history, np.array([len(history) - 1]), 1)).all():
+            ahead = part.forecast(history, np.array([len(history) - 1]), task.horizon)
+            if not np.isfinite(ahead).all():
                 raise ForecastLabError("Its forecast is not a finite number.")
             parts[index] = part
         except Exception as error:  # The others can carry on without it.

@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from forecastlab.axis import DAY, WEEK
+from forecastlab.models.auto.slow_sellers import SPARSE_SHARE, is_slow
 from forecastlab.models.base import Model, first_season
+from forecastlab.models.auto.slow_sellers import SPARSE_SHARE, is_slow
 from forecastlab.models.baselines import Drift, Mean, Naive, SeasonalNaive
+from forecastlab.models.calendar.closures import FEWEST_SALES
 from forecastlab.models.calendar.design import TREND
-from forecastlab.models.calendar.fitting import FEWEST_SALES
 from forecastlab.models.calendar.regression import Regression
 from forecastlab.models.learners.direct import Direct
 from forecastlab.models.learners.networks import Mlp
@@ -24,8 +26,6 @@ from forecastlab.series import Series
 from forecastlab.transforms.power import BoxCox
 
 REGRESSION, NETWORK, PRETRAINED = "regression", "network", "pretrained"
-SPARSE_SHARE = 0.4
-"""Of zeros. A Poisson count with a mean of 1 has about as many, and no shape to speak of."""
 _ENOUGH_TO_RULE_OUT = 30
 """Points. With fewer, finding no pattern does not show that there is none."""
 _LONG = 500
@@ -62,15 +62,25 @@ KINDS = {
         joining={NETWORK: 0.3, PRETRAINED: 0.6},
         thorough=_LEARNERS,
     ),
+    "hours with drivers": Kind(
+        {REGRESSION: 30, "boosted direct": 45, "linear": 15, "profile": 10},
+        joining={PRETRAINED: 0.6},
+        thorough=_LEARNERS,
+    ),
+    "days with drivers": Kind(
+        {REGRESSION: 35, "boosted direct": 35, "mstl": 20, "profile": 10},
+        joining={PRETRAINED: 0.6},
+        thorough=_LEARNERS,
+    ),
     "days": Kind(
         {REGRESSION: 45, "direct": 25, "mstl": 20, "profile": 10},
         joining={NETWORK: 0.3, PRETRAINED: 0.6},
         thorough=_LEARNERS,
     ),
     "weeks": Kind(
-        {REGRESSION: 15, "direct": 25, "ses": 20, "theta": 20, "steadied mstl": 20},
+        {REGRESSION: 15, "direct": 22, "arima": 23, "steadied mstl": 20, "long profile": 20},
         joining={NETWORK: 0.3, PRETRAINED: 0.5},
-        thorough=("arima", *_CLASSICS),
+        thorough=("theta", *_CLASSICS),
     ),
     "seasons": Kind(
         {REGRESSION: 15, "theta": 17, "damped ets": 11, "arima": 13, "ces": 13,
@@ -96,28 +106,29 @@ KINDS = {
         "It scatters round a steady level, and then no forecast is better than the mean.",
         without_pretrained=_NO_PATTERN,
     ),
-    "sparse with a pattern": Kind({REGRESSION: 100}, _INTERMITTENT, without_pretrained=_TOO_LOW),
-    "sparse": Kind(
+    "sparse": Kind({REGRESSION: 100}, _INTERMITTENT, without_pretrained=_TOO_LOW),
+    "slow": Kind(
         {REGRESSION: 50, "slow smoothing": 50}, _INTERMITTENT, trim=0, without_pretrained=_TOO_LOW
     ),
     "rare": Kind({"mean": 100}, _INTERMITTENT, without_pretrained=_TOO_LOW),
 }  # fmt: skip
 
 
-def kind_of(adjusted: Series, found: Regression) -> str:
-    """For a history without the effects that the calendar regression has taken out."""
+def kind_of(adjusted: Series, found: Regression | None) -> str:
+    """`adjusted` is without what the calendar regression took out, if one was fitted."""
     calendar, count = adjusted.calendar, len(adjusted)
+    if found is None or (found.zeros and not found.patterns and is_slow(adjusted.values)):
+        return "rare" if np.count_nonzero(adjusted.values) < FEWEST_SALES else "slow"
     if found.zeros >= SPARSE_SHARE:
-        if found.patterns:
-            return "sparse with a pattern"
-        return "rare" if np.count_nonzero(adjusted.values) < FEWEST_SALES else "sparse"
+        return "sparse"
     plain = not found.patterns and TREND not in found.weights and count >= _ENOUGH_TO_RULE_OUT
     if plain and (found.level.is_walk or found.level.is_noise):
         return "walk" if found.level.is_walk else "noise"
+    with_drivers = " with drivers" * any(each.kind == "known" for each in found.patterns)
     if calendar.length < DAY if calendar.dated else count >= _LONG:
-        return "hours"
+        return "hours" + with_drivers
     if calendar.dated and calendar.length <= WEEK:
-        return "days" if calendar.length <= DAY else "weeks"
+        return "days" + with_drivers if calendar.length <= DAY else "weeks"
     return "seasons" if first_season(adjusted) > 1 else "years"
 
 
@@ -131,6 +142,8 @@ def starting_weights(kind: Kind, adjusted: Series, thorough: bool) -> dict[str, 
 
 def partners(adjusted: Series) -> dict[str, Model]:
     """The effects are already taken out, so only a past driver's longer lags are left to learn."""
+    # A slow seller's level is remembered for about a quarter of its history.
+    slowly = round(float(np.clip(4 / len(adjusted), 0.01, 0.2)), 2)
     lagged = bool(adjusted.drivers)
     steadied = (BoxCox(),) if adjusted.values.min() > 0 else None
     return {
@@ -139,8 +152,8 @@ def partners(adjusted: Series) -> dict[str, Model]:
         "drift": Drift(),
         "mean": Mean(),
         "profile": Profile(),
-        "ses": Ses(),
-        "slow smoothing": Ses(alpha=0.1),
+        "long profile": Profile(cycles=26),
+        "slow smoothing": Ses(alpha=slowly),
         "ets": Ets(),
         "damped ets": Ets(trend="damped"),
         "arima": Arima(drivers=lagged),

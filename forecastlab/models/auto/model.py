@@ -15,13 +15,13 @@ from forecastlab.models.auto.members import (
     NETWORK,
     PRETRAINED,
     REGRESSION,
-    SPARSE_SHARE,
     Kind,
     kind_of,
     partners,
     starting_weights,
 )
 from forecastlab.models.auto.running_total import Accumulated, additions, is_running_total
+from forecastlab.models.auto.slow_sellers import is_slow, needs_no_calendar
 from forecastlab.models.auto.weights import moved
 from forecastlab.models.base import Family, Fitted, Model, Task
 from forecastlab.models.baselines import Naive
@@ -95,13 +95,13 @@ class Auto(Model):
         histories, calendar = [*map(self._with_chosen_inputs, histories)], self._calendar()
         if calendar.learns_across(histories[0], len(histories)):
             return Shared(effects=calendar.learn_across(histories, tasks))
-        sparse = np.median([np.mean(each.values == 0) for each in histories]) >= SPARSE_SHARE
+        sparse = 2 * sum(is_slow(each.values) for each in histories) > len(histories)
         settled: Shared | None = tasks[0].global_fit
         if sparse or len(histories) < FEWEST_SERIES or (settled and not settled.network):
             return Shared()
         thorough = self.effort == "thorough"
-        network = (
-            (settled and settled.network) or shared_network(histories, tasks[0].horizon, thorough)
+        network = (settled and settled.network) or shared_network(
+            histories, tasks[0].horizon, thorough
         )
         own_tasks = [replace(task, global_fit=settled and settled.learnt) for task in tasks]
         return Shared(network=network, learnt=network.learn_across(histories, own_tasks))
@@ -147,11 +147,16 @@ class Auto(Model):
         if len(history) - launch(history) < _VERY_SHORT:
             return _last_value(history, steps)
         shared: Shared = task.global_fit or Shared()
-        regression = self._calendar().fit_alone(history, replace(task, global_fit=shared.effects))
-        adjusted = regression.adjusted(history, task.horizon)
-        kind = KINDS[kind_of(adjusted, regression.regression)]
-        network = None if _needs_calendar(regression, history, task.horizon) else shared.network
-        members, weights = self._members(kind, adjusted, network)
+        calendar = None if needs_no_calendar(history) else self._calendar()
+        regression = calendar and calendar.fit_alone(
+            history, replace(task, global_fit=shared.effects)
+        )
+        adjusted = regression.adjusted(history, task.horizon) if regression else history
+        kind = KINDS[kind_of(adjusted, regression and regression.regression)]
+        plain = regression and not _needs_calendar(regression, history, task.horizon)
+        members, weights = self._members(
+            kind, adjusted, calendar, shared.network if plain else None
+        )
         # The validated fit keeps the starting weights, so that its errors make honest bands.
         lesson = task.earlier.trust if isinstance(task.earlier, Ensemble) else {}
         weights = moved(weights, lesson)
@@ -172,18 +177,22 @@ class Auto(Model):
         return fitted
 
     def _members(
-        self, kind: Kind, adjusted: Series, network: Model | None
+        self, kind: Kind, adjusted: Series, calendar: CalendarModel | None, network: Model | None
     ) -> tuple[dict[str, Model], dict[str, float]]:
         """With their starting weights. One that the history is too short for is left out."""
-        calendar, offered = self._calendar(), partners(adjusted)
+        offered = partners(adjusted)
         weights = starting_weights(kind, adjusted, self.effort == "thorough")
         offered |= {PRETRAINED: Pretrained()} if self.pretrained else {}
         members: dict[str, Model] = {
             name: calendar.replace(partner=partner, share=0, label=partner.title)
+            if calendar
+            else partner
             for name, partner in offered.items()
             if (name in weights or name in kind.joining) and len(adjusted) >= partner.fewest_points
         }
-        members |= {REGRESSION: calendar} | ({NETWORK: network} if network else {})
+        members |= {
+            name: each for name, each in ((REGRESSION, calendar), (NETWORK, network)) if each
+        }
         weights = {name: weight for name, weight in weights.items() if name in members}
         for name in (each for each in (PRETRAINED, NETWORK) if each in members):
             if share := kind.joining.get(name):
@@ -191,10 +200,10 @@ class Auto(Model):
         return members, weights
 
     def _notes(
-        self, kind: Kind, fitted: Ensemble, regression: FittedCalendar, history: Series
+        self, kind: Kind, fitted: Ensemble, regression: FittedCalendar | None, history: Series
     ) -> list[str]:
-        notes = [*regression.details.notes, kind.reason]
-        if len(fitted.by_name) > 1 and kind.trim:
+        notes = [*(regression.details.notes if regression else ()), kind.reason]
+        if regression and len(fitted.by_name) > 1 and kind.trim:
             notes += _also_tried(regression, history)
         shares = dict(
             zip(fitted.by_name, np.divide(fitted.weights, sum(fitted.weights)), strict=True)

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from forecastlab.axis import DAY, WEEKDAY_NAMES, month_of, weekday_of
 from forecastlab.models.calendar.drivers import run_lengths
@@ -12,15 +11,17 @@ from forecastlab.models.inputs.calendar_terms import DATES, MONTHS, clock_times
 from forecastlab.models.inputs.known_drivers import known_through
 from forecastlab.models.inputs.timeline import Timeline, date_in_year
 from forecastlab.public_holidays import HOLIDAY
-from forecastlab.series import Mask, Positions, Series
+from forecastlab.series import Floats, Mask, Positions, Series
 
 _CHANCE = 0.02
 """How often luck alone may close any slot of one schedule."""
 _CHANCE_OF_WITHDRAWAL = 0.001
-_FEWEST_SCATTERED_SALES = 4
-_NO_SLOT = -1
+"""Far smaller, since it is tested at every step, and a wrong one forecasts nothing for ever."""
+FEWEST_SALES = 4
+"""Fewer are lone orders, which show an average rate and nothing more."""
 _REPEATED_ZEROS = 4
 """An open slot that was found at zero this often has a rate of zeros of its own."""
+_NO_SLOT = -1
 
 
 def launch(history: Series) -> int:
@@ -31,7 +32,7 @@ def launch(history: Series) -> int:
         return 0
     later = zero[first:]
     sales = int((~later).sum())
-    if sales < (_FEWEST_SCATTERED_SALES if later.any() else 2):
+    if sales < (FEWEST_SALES if later.any() else 2):
         return 0  # One or two large orders are no launch.
     by_chance = ((later.sum() + 0.5) / (len(later) + 1)) ** first
     return first if by_chance < _CHANCE and first > 2 * run_lengths(later).max() else 0
@@ -126,14 +127,12 @@ class _Record:
         self.slots, zeros = schedule.slots[self.steps], zero[self.steps]
         visits = run_lengths(np.r_[False, self.slots[1:] == self.slots[:-1]][: len(steps)]) + 1
         self.run = np.minimum(run_lengths(zeros), visits)
-        usual = self._usual_rate(zeros, (visits > 1) & ~np.roll(zeros, 1) & (self.steps < trained))
-        earlier = pd.Series(zeros).groupby(self.slots).cumsum().to_numpy() - self.run
-        own = (earlier + 2 * usual) / (visits - self.run + 2)
-        own += (earlier > 0) * np.sqrt(
-            own * (1 - own) / (visits - self.run + 2)
-        )  # It is uncertain.
+        """At each visit to a slot: how many zeros in a row it has had."""
+        was_open = (visits > 1) & ~np.roll(zeros, 1) & (self.steps < trained)
+        rate = self._rate_before_the_run(zeros, visits, self._usual_rate(zeros, was_open))
+        by_chance = rate**self.run * len(schedule.names)
         self.is_closed = (self.run >= schedule.fewest) & (self.slots != _NO_SLOT)
-        self.is_closed &= own**self.run * len(schedule.names) < chance
+        self.is_closed &= by_chance < chance
         if schedule.never_open:
             self.is_closed &= self.run == visits
         # Within the history, hindsight also explains the zeros that began a closure.
@@ -146,10 +145,21 @@ class _Record:
 
         Closed slots are never open, so they do not blur this.
         """
-        slots = pd.Series(zeros[was_open]).groupby(self.slots[was_open]).agg(["sum", "size"])
-        often_zero = slots[slots["sum"] >= _REPEATED_ZEROS]
-        overall = (slots["sum"].sum() + 0.5) / (slots["size"].sum() + 1)
-        return float(max([overall, *(often_zero["sum"] / (often_zero["size"] + 1))]))
+        slots = self.slots[was_open] - _NO_SLOT
+        found, visits = np.bincount(slots, zeros[was_open]), np.bincount(slots)
+        overall = (found.sum() + 0.5) / (visits.sum() + 1)
+        return float((found / (visits + 1))[found >= _REPEATED_ZEROS].max(initial=overall))
+
+    def _rate_before_the_run(self, zeros: Mask, visits: Positions, usual: float) -> Floats:
+        """A slot's own share of zeros, which starts from two visits at the usual rate.
+
+        One that has had a zero before gets a standard error more, as the benefit of the doubt.
+        """
+        so_far = np.r_[0, np.cumsum(zeros)]
+        earlier = so_far[1:] - so_far[np.arange(len(zeros)) + 1 - visits] - self.run
+        count = visits - self.run + 2
+        rate = (earlier + 2 * usual) / count
+        return rate + (earlier > 0) * np.sqrt(rate * (1 - rate) / count)
 
     def latest(self, slots: Positions, origins: Positions) -> Positions:
         """Where each slot's last value up to the origin is recorded; -1 where it has none."""
@@ -183,7 +193,7 @@ class Closures:
         self.spell = run_lengths(series.values == 0)
         past = series.values[:trained]
         # Without a few sales, nothing shows what an open day is like.
-        if not zero.any() or past.min() < 0 or np.count_nonzero(past) < _FEWEST_SCATTERED_SALES:
+        if not zero.any() or past.min() < 0 or np.count_nonzero(past) < FEWEST_SALES:
             return
         as_last_year, steps = np.zeros_like(zero), np.arange(len(series))
         for schedule in _schedules(line):

@@ -55,10 +55,12 @@ class Driver:
         return (column - self.centre) / self.spread
 
     def at_once(self, column: Floats) -> list[Term]:
-        scaled, knots = self.scaled(column), self.scaled(np.array(self.bends))
-        bends = {f"bend {k + 1}": np.abs(scaled - knot) - abs(knot) for k, knot in enumerate(knots)}
-        rows = np.arange(len(column))
-        return [Term([SLOPE], scaled[:, None], rows), _optional(bends, len(column))]
+        scaled, rows = self.scaled(column), np.arange(len(column))
+        return [Term([SLOPE], scaled[:, None], rows), _optional(self._bent(scaled), len(column))]
+
+    def _bent(self, scaled: Floats) -> dict[str, Floats]:
+        knots = self.scaled(np.array(self.bends))
+        return {f"bend {k + 1}": np.abs(scaled - knot) - abs(knot) for k, knot in enumerate(knots)}
 
     def over_time(self, column: Floats, line: Timeline) -> list[Term]:
         """No step looks at a later one, and every column is zero while the driver is at rest."""
@@ -67,6 +69,8 @@ class Driver:
             {A_STEP_LATER: _delayed(scaled, 1)},
             {f"{k} steps later": _delayed(scaled, k) for k in range(2, _LONGEST_DELAY + 1)},
             *({lingering_name(steps): _lingering(scaled, steps)} for steps in _HALF_LIVES),
+            *(self._bent(_lingering(scaled, steps)) for steps in _HALF_LIVES),
+            *(_by_time_of_day(each, line) for each in list(self._bent(scaled).values())[1:2]),
             self._course(scaled),
             self._aftermath(scaled),
             _by_weekday(scaled, line),

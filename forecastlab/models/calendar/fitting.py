@@ -1,7 +1,7 @@
 """From a history to its calendar regression: the scale, then the terms, then the shocks."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -31,7 +31,7 @@ _MANY_ZEROS = 0.15
 """A Poisson count of two is zero this often. Below that mean, errors are far from normal."""
 _LEAD_OF_LOGS = 0.03
 """Effects mostly multiply, so logs win unless the errors are this much smaller without."""
-FEWEST_SALES = 8
+_SALES_FOR_A_PATTERN = 8
 """Among zeros, fewer sales than this would all share some weekday or month by chance."""
 _MOST_PLAIN_DRIVERS = 20
 """With more, each must show promise alone before it joins the fit, whose time grows steeply."""
@@ -46,7 +46,7 @@ class Options:
     trend: str = "auto"
     force: Force = "none"
     doubt_last: bool = True
-    shared: SharedEffects = SharedEffects()
+    shared: SharedEffects = field(default_factory=SharedEffects)
 
 
 def fit_regression(history: Series, options: Options) -> Regression:
@@ -100,11 +100,10 @@ class _Fitting:
 
     def terms(self) -> Iterator[Columns]:
         """Made afresh each time, since those of many drivers would not fit in memory together."""
-        few_sales = not self.robust and np.count_nonzero(self.history.values) < FEWEST_SALES
+        few_sales = not self.robust and np.count_nonzero(self.history.values) < _SALES_FOR_A_PATTERN
         for component in self.design.components:
-            if few_sales and not (component == LEVEL or component.is_driver):
-                if component not in self.forced:
-                    continue
+            if few_sales and not (component.is_driver or component in (LEVEL, *self.forced)):
+                continue
             for term in self.design.blocks(component, self.line, self.in_fit):
                 # Among many zeros, a date's own column would only repeat last year's luck.
                 if self.robust or not (component == YEAR and term.optional[0]):

@@ -11,6 +11,8 @@ from forecastlab.series import Floats, Mask, Positions
 _CLIP, _LARGE = 2.5, 3.0
 """In usual surprises: how far a lone one may move the states, and which ones count as large."""
 _SCALE_MEMORY = 0.03
+_LATEST = 3000
+"""Values. They settle five rates well enough, and more would only take time."""
 _HOPELESS = 1e12
 _SLOW = (0.0, 0.01, 0.03, 0.1, 0.2)
 _BOUNDS = {
@@ -85,6 +87,8 @@ class MovingLevel:
 
         A `slow` level may only creep, as the rate behind sparse counts does.
         """
+        if weights[-_LATEST:].any():
+            draws, weights = draws[:, -_LATEST:], weights[-_LATEST:]
         count = max(float((weights > 0).sum()), 2.0)
         with_ones, roots = np.vstack([draws, np.ones(len(weights))]), np.sqrt(weights)
 

@@ -1,7 +1,6 @@
 """What the same point of a season was like in the latest cycles."""
 
 import numpy as np
-import pandas as pd
 
 from forecastlab.series import Floats, Series
 
@@ -18,6 +17,8 @@ def cycle_medians(values: Floats, season: int, cycles: int) -> Floats:
     """At each step, the median of its value and those whole seasons earlier, `cycles` in all."""
     if cycles == 1:
         return values
-    by_cycle = np.pad(values, (0, -len(values) % season)).reshape(-1, season)
-    medians = pd.DataFrame(by_cycle).rolling(cycles, min_periods=1).median()
-    return medians.to_numpy().ravel()[: len(values)]
+    steps = np.arange(len(values))
+    padded = np.r_[np.full(season * (cycles - 1), np.inf), values]
+    ordered = np.sort(padded[steps[:, None] + season * np.arange(cycles)], axis=1)
+    count = np.minimum(steps // season + 1, cycles)  # The first steps have fewer behind them.
+    return (ordered[steps, (count - 1) // 2] + ordered[steps, count // 2]) / 2
