@@ -49,6 +49,8 @@ class Combined(Composed):
         self.details = Details(blended([p.details.summary for p in parts.values()], how), notes)
         self.details.doubts_last = any(part.details.doubts_last for part in parts.values())
         self.details.median = all(part.details.median for part in parts.values())
+        medians = [part.details.median_share for part in parts.values()]
+        self.details.medians = float(np.average(medians, weights=self.weights))
         kept = {"mean": len(parts), "trimmed": 2, "median": 1}[how]
         self.outvotes = len(parts) - kept >= 2
         """Whether most members are left out at each step."""

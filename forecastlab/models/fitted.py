@@ -86,6 +86,12 @@ class Details:
     """The time of an earlier value that was set aside as mistyped."""
     median: bool = False
     """Whether its point forecast is the median, and not the mean."""
+    medians: float = 0.0
+    """In a blend of medians and means: the share of the weight that the medians have."""
+
+    @property
+    def median_share(self) -> float:
+        return 1.0 if self.median else self.medians
 
     def weighted(self, share: float, blend: str = "mean") -> list[Member]:
         """Its members, as they count in a blend that gives it this share."""

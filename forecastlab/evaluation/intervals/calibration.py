@@ -39,10 +39,16 @@ def calibration_errors(
         # A closed day has no band, even if only the final fit knew that it was closed.
         certain = np.concatenate([s.targets[s.predicted.certain] for s in (training, validation)])
         training, validation = (_without(each, certain) for each in (training, validation))
-    past = CalibrationErrors(
-        training, validation, fitted.flatters_training, history.values[first:], history.is_whole
-    )
     details = fitted.details
+    past = CalibrationErrors(
+        training,
+        validation,
+        fitted.flatters_training,
+        history.values[first:],
+        history.is_whole,
+        next(iter(history.calendar.seasons()), 1),
+        details.median_share,
+    )
     if details.slip is not None:
         past = without_slip(past, int(history.times.searchsorted(details.slip)), first)
     new_breaks = set(details.breaks) - set(settled.details.breaks if settled else ())

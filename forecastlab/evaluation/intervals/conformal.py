@@ -11,6 +11,7 @@ from forecastlab.evaluation.intervals.error_scale import (
     CalibrationErrors,
     Level,
     counted,
+    slot_factors,
     step_spread,
     volatility_factors,
 )
@@ -37,15 +38,21 @@ def conformal(past: CalibrationErrors, rolling: RollingForecasts, grid: ShareGri
     spread = step_spread(steady, level)
     origins = np.concatenate([past.validation.origins, rolling.origins])
     errors = np.vstack([steady.validation.errors, steady_scale.errors(rolling)])
-    scale = level(np.vstack([past.validation.forecast, rolling.forecast])) * spread
+    by_slot = slot_factors(steady, level, spread)
+
+    def scale_of(each: RollingForecasts) -> Floats:
+        return level(each.forecast) * spread * by_slot[each.targets % len(by_slot)]
+
+    scale = np.vstack([scale_of(past.validation), scale_of(rolling)])
     scores = errors / np.maximum(scale, 1e-300)
     follow = volatility_factors(origins, scores, checked)
 
-    shape, values = pooled_shape(past, steady, level, spread, grid.shares)
+    shape, values = pooled_shape(past, steady, scale_of, grid.shares)
     student, inflation = _student_quantiles(len(past.history), len(spread), grid)
     beyond = values * np.minimum(grid.shares, 1 - grid.shares)[:, None]
     trust = beyond / (beyond + _POOLED_ERRORS_NEEDED)
     median, reach = split_at_median(trust * shape[:, None] * inflation + (1 - trust) * student)
+    median = median * (1 - past.median_share)  # A forecast of the median is already there.
 
     scores = scores / follow - median
     reach = _by_step(reach, scores[:checked], origins[:checked], grid.tails)
@@ -76,12 +83,22 @@ def _by_step(assumed: Floats, scores: Floats, origins: Positions, tails: Floats)
     """Each band's reach, `[2, levels, horizon]`, gives way to a step's errors as they mount up."""
     if len(scores) < 20:
         return assumed
+    scores = _unbiased(scores)
     count, horizon = counted(scores), scores.shape[1]
     ranks = np.minimum(np.ceil((count + 1) * (1 - tails[:, None])), np.maximum(count, 1))
     sides = np.sort([-scores, scores], axis=1)[:, ranks.astype(int) - 1, np.arange(horizon)]
     beyond = count / np.sqrt(_overlap(origins, horizon)) * tails[:, None]
     trust = beyond**2 / (beyond**2 + _STEP_ERRORS_NEEDED**2) * np.minimum(count / 100, 1)
     return trust * np.where(count > 0, sides, 0) + (1 - trust) * assumed
+
+
+def _unbiased(scores: Floats) -> Floats:
+    """Around their median, and as large as before: the next bias may lie on either side."""
+    known = scores[np.isfinite(scores)]
+    centred = known - np.median(known) if len(known) else known
+    if not centred.any():
+        return scores
+    return (scores - np.median(known)) * np.linalg.norm(known) / np.linalg.norm(centred)
 
 
 def _tracked(start: Floats, scores: Floats, origins: Positions, tails: Floats) -> Floats:

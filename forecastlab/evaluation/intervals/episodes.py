@@ -45,7 +45,9 @@ def without_slip(calibration: CalibrationErrors, slip: int, first: int) -> Calib
     enough = not unseen or np.isfinite(validation.errors[:, 0]).sum() >= _FEWEST_ERRORS
     history = np.delete(calibration.history, slip - first)
     flattered = calibration.flattered and enough
-    return CalibrationErrors(training, validation, flattered, history, calibration.whole)
+    return replace(
+        calibration, training=training, validation=validation, flattered=flattered, history=history
+    )
 
 
 def without_shocks(calibration: CalibrationErrors, over_by: int) -> CalibrationErrors:

@@ -15,6 +15,9 @@ _OPTIMISM = 2.0
 """A fit flatters its own history by about this much variance, times steps ahead over length."""
 _LEVEL_PRIOR = 0.25
 
+_FEWEST_CYCLES, _CYCLES_HALF_TRUSTED = 8, 20
+"""Twenty errors give a slot's size to a sixth, which is about how far slots differ."""
+
 _POWERS = np.linspace(0, 1, 5)
 _VOLATILITY_MEMORY = 15
 _VOLATILITY_WEIGHTS = np.linspace(0, 0.8, 5)
@@ -32,6 +35,10 @@ class CalibrationErrors:
     history: Floats
     whole: bool
     """Whether the values are whole numbers."""
+    season: int = 1
+    """The shortest that its calendar has."""
+    median_share: float = 0.0
+    """How much of the forecast comes from models of the median."""
 
     def trusted(self) -> list[RollingForecasts]:
         only_validation = self.flattered and len(self.validation.origins)
@@ -115,6 +122,23 @@ def step_spread(calibration: CalibrationErrors, level: Level) -> Floats:
     # Past the longest lead that was seen, errors are taken to grow like a random walk's.
     beyond = np.maximum(steps / steps[has_error][-1], 1)
     return np.sqrt(np.interp(steps, steps[has_error], variance) * beyond)
+
+
+def slot_factors(calibration: CalibrationErrors, level: Level, spread: Floats) -> Floats:
+    """How much larger than usual the errors are at each point of the season: by day, or by night."""
+    trusted, season = calibration.trusted(), calibration.season
+    cycles = sum(np.ptp(each.origins) for each in trusted if len(each.origins)) / season
+    if season == 1 or cycles < _FEWEST_CYCLES:
+        return np.ones(1)
+    sizes = np.vstack([np.abs(p.errors) / (level(p.forecast) * spread + 1e-300) for p in trusted])
+    known = np.isfinite(sizes)
+    if not sizes[known].any():
+        return np.ones(1)
+    slots = np.vstack([each.targets for each in trusted])[known] % season
+    totals, counts = np.bincount(slots, sizes[known], season), np.bincount(slots, minlength=season)
+    found = np.divide(totals, counts * sizes[known].mean(), np.ones(season), where=counts > 0)
+    factors = 1 + (found - 1) * cycles / (cycles + _CYCLES_HALF_TRUSTED)
+    return factors / np.sqrt(np.mean(factors[slots] ** 2))
 
 
 def volatility_factors(origins: Positions, scores: Floats, checked: int) -> Floats:

@@ -1,5 +1,6 @@
 """The shape of a model's errors: how they lean, and how heavy their tails are."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -56,7 +57,10 @@ class SteadyScale:
 
 
 def pooled_shape(
-    past: CalibrationErrors, steady: CalibrationErrors, level: Level, spread: Floats, shares: Floats
+    past: CalibrationErrors,
+    steady: CalibrationErrors,
+    scale_of: Callable[[RollingForecasts], Floats],
+    shares: Floats,
 ) -> tuple[Floats, int]:
     """The quantiles of all the steps' errors together, at size 1, and how many values they rest on.
 
@@ -66,7 +70,7 @@ def pooled_shape(
     scores, total, values = [], 0.0, 0
     for plain, steadied in zip(past.trusted(), steady.trusted(), strict=True):
         known = np.isfinite(steadied.errors)
-        scale = (level(plain.forecast) * spread)[known] + 1e-300
+        scale = scale_of(plain)[known] + 1e-300
         found = steadied.errors[known] / scale
         if len(found):
             scores.append(found)
