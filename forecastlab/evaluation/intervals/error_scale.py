@@ -125,7 +125,7 @@ def step_spread(calibration: CalibrationErrors, level: Level) -> Floats:
 
 
 def slot_factors(calibration: CalibrationErrors, level: Level, spread: Floats) -> Floats:
-    """How much larger than usual the errors are at each point of the season: by day, or by night."""
+    """How much larger than usual the errors are at each point of the season, such as at night."""
     trusted, season = calibration.trusted(), calibration.season
     cycles = sum(np.ptp(each.origins) for each in trusted if len(each.origins)) / season
     if season == 1 or cycles < _FEWEST_CYCLES:

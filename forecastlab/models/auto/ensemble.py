@@ -1,52 +1,49 @@
 """Fitting the members that `auto` has chosen, and what the fit tells its user."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+
+import numpy as np
 
 from forecastlab.models.auto.members import NETWORK
 from forecastlab.models.auto.weights import errors_of, recent_origins, trust
 from forecastlab.models.base import Details, Fitted, Model, Task
-from forecastlab.models.composite import Combined, fit_each
+from forecastlab.models.composite import Combination, Combined, fit_each
+from forecastlab.models.fitted import Member
 from forecastlab.models.recent_fits import reused
 from forecastlab.series import Series
 
+_NETWORKS = "Networks trained across all the series"
+_SELF_CONTAINED = ("Baselines", "Statistical", "Regression")
+
 
 class Ensemble(Combined):
-    """What a `Combination` of these members with these weights would fit."""
+    """A fitted recipe, whose members are known by their names in the table."""
 
     def __init__(
-        self,
-        members: Mapping[str, Model],
-        weights: Mapping[str, float],
-        trim: float,
-        history: Series,
-        task: Task,
-        global_fits: Mapping[str, Any],
+        self, recipe: Combination, kind: str, names: list[str], history: Series, task: Task
     ):
-        names = list(members)
         earlier = task.earlier.by_name if isinstance(task.earlier, Ensemble) else {}
-        given = {id(members[name]): (earlier.get(name), global_fits.get(name)) for name in names}
-
-        def fit(model: Model, history: Series, task: Task) -> Fitted:
-            refit, global_fit = given[id(model)]
-            return _fitted(model, history, replace(task, earlier=refit, global_fit=global_fit))
-
-        alone = replace(task, earlier=None, global_fit=None)
-        parts, notes = fit_each(list(members.values()), history, alone, fit)
-        super().__init__(parts, "mean", notes, [weights[name] for name in names], trim)
-        self.by_name = {names[place]: part for place, part in parts.items()}
+        refits = {place: earlier[name] for place, name in enumerate(names) if name in earlier}
+        task = replace(task, earlier=Combined(refits, "mean", []) if refits else None)
+        parts, notes = fit_each(recipe.of, history, task, _fitted)
+        super().__init__(parts, recipe.average, notes, recipe.weights, recipe.trim)
+        self.kind = kind
+        self.by_name: dict[str, Fitted] = {names[place]: part for place, part in parts.items()}
         self.costly = any(part.costly for part in parts.values())
         self.trust: dict[str, float] = {}
         """What the validation span says of each member. Only later fits may use it."""
-        self._name_members()
-
-    def _name_members(self) -> None:
-        blend = self.details.blend
-        if NETWORK in self.by_name:
-            count = len(self.by_name[NETWORK].details.weighted(1))
-            share = sum(member.weight for member in blend[-count:])
-            blend[-count:] = [replace(blend[-1], model="Networks across the series", weight=share)]
+        self.shares = dict(
+            zip(self.by_name, np.divide(self.weights, sum(self.weights)), strict=True)
+        )
+        counted_as = "trimmed" if self.cut and len(parts) > 1 else "mean"
+        self.details.blend = [
+            Member(
+                _NETWORKS if name == NETWORK else part.details.summary,
+                float(self.shares[name]),
+                counted_as,
+            )
+            for name, part in self.by_name.items()
+        ]
         self.details.summary = _summary(self.details)
 
     def judge(self, validation: Series, trained: int, horizon: int) -> None:
@@ -59,8 +56,7 @@ class Ensemble(Combined):
                 name: errors_of(part.forecast(validation, origins, horizon), validation, origins)
                 for name, part in judged.items()
             }
-            weights = dict(zip(self.by_name, self.weights, strict=True))
-            self.trust = trust(errors, weights, len(validation) - 1 - int(origins[0]))
+            self.trust = trust(errors, self.shares, len(validation) - 1 - int(origins[0]))
 
 
 def _fitted(model: Model, history: Series, task: Task) -> Fitted:
@@ -70,9 +66,6 @@ def _fitted(model: Model, history: Series, task: Task) -> Fitted:
     task = replace(task, validation=None, earlier=None)
     settings = (repr(model), task.horizon, task.seed, task.global_fit)
     return reused(history, settings, lambda: model.fit(history, task))
-
-
-_SELF_CONTAINED = ("Baselines", "Statistical", "Regression")
 
 
 def _summary(details: Details) -> str:

@@ -1,6 +1,6 @@
 """The kinds of series, and each one's members with their starting weights."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,14 +8,15 @@ import numpy as np
 from forecastlab.axis import DAY, WEEK
 from forecastlab.models.auto.slow_sellers import SPARSE_SHARE, is_slow
 from forecastlab.models.base import Model, first_season
-from forecastlab.models.auto.slow_sellers import SPARSE_SHARE, is_slow
 from forecastlab.models.baselines import Drift, Mean, Naive, SeasonalNaive
 from forecastlab.models.calendar.closures import FEWEST_SALES
 from forecastlab.models.calendar.design import TREND
+from forecastlab.models.calendar.model import CalendarModel
 from forecastlab.models.calendar.regression import Regression
 from forecastlab.models.learners.direct import Direct
 from forecastlab.models.learners.networks import Mlp
 from forecastlab.models.learners.regression import Boosting, KernelRidge, Linear
+from forecastlab.models.pretrained.model import Pretrained
 from forecastlab.models.statistical.arima.model import Arima
 from forecastlab.models.statistical.ces import Ces
 from forecastlab.models.statistical.ets import Ets, Ses
@@ -26,6 +27,7 @@ from forecastlab.series import Series
 from forecastlab.transforms.power import BoxCox
 
 REGRESSION, NETWORK, PRETRAINED = "regression", "network", "pretrained"
+STEADY_REGRESSION, STEADY_DIRECT = "steady regression", "steady direct"
 _ENOUGH_TO_RULE_OUT = 30
 """Points. With fewer, finding no pattern does not show that there is none."""
 _LONG = 500
@@ -63,7 +65,7 @@ KINDS = {
         thorough=_LEARNERS,
     ),
     "hours with drivers": Kind(
-        {REGRESSION: 30, "boosted direct": 45, "linear": 15, "profile": 10},
+        {REGRESSION: 20, "boosted direct": 30, STEADY_REGRESSION: 20, STEADY_DIRECT: 30},
         joining={PRETRAINED: 0.6},
         thorough=_LEARNERS,
     ),
@@ -140,7 +142,23 @@ def starting_weights(kind: Kind, adjusted: Series, thorough: bool) -> dict[str, 
     return {name: weight / sum(weights.values()) for name, weight in weights.items()}
 
 
-def partners(adjusted: Series) -> dict[str, Model]:
+def members_named(
+    names: Iterable[str], calendar: CalendarModel | None, adjusted: Series
+) -> dict[str, Model]:
+    """Each is the regression's partner, if there is one. Any that lacks the data is left out."""
+    partners, found = _partners(adjusted), dict[str, Model]()
+    for name in names:
+        partner, own = partners.get(name), calendar
+        if own and name in (STEADY_REGRESSION, STEADY_DIRECT):
+            own = own.replace(level="steady")
+        if partner is None or len(adjusted) >= partner.fewest_points:
+            both = own and partner and own.replace(partner=partner, share=0)
+            if member := both or own or partner:
+                found[name] = member
+    return found
+
+
+def _partners(adjusted: Series) -> dict[str, Model]:
     """The effects are already taken out, so only a past driver's longer lags are left to learn."""
     # A slow seller's level is remembered for about a quarter of its history.
     slowly = round(float(np.clip(4 / len(adjusted), 0.01, 0.2)), 2)
@@ -163,6 +181,8 @@ def partners(adjusted: Series) -> dict[str, Model]:
         "steadied mstl": Mstl(steps=steadied),
         "direct": Direct(drivers=False),
         "boosted direct": Direct(trees=30),
+        STEADY_DIRECT: Direct(trees=30),
+        PRETRAINED: Pretrained(),
         "linear": Linear(calendar_effects=False, drivers=lagged),
         "boosting": Boosting(calendar_effects=False, drivers=lagged),
         "kernel ridge": KernelRidge(calendar_effects=False, drivers=lagged),

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal
 
-import numpy as np
-
 from forecastlab.analysis.wording import period_name
 from forecastlab.models.auto import running_total
 from forecastlab.models.auto.ensemble import Ensemble
@@ -14,10 +12,9 @@ from forecastlab.models.auto.members import (
     KINDS,
     NETWORK,
     PRETRAINED,
-    REGRESSION,
     Kind,
     kind_of,
-    partners,
+    members_named,
     starting_weights,
 )
 from forecastlab.models.auto.running_total import Accumulated, additions, is_running_total
@@ -94,7 +91,9 @@ class Auto(Model):
         """First with validation spans, which settle the network; then on all that may be seen."""
         histories, calendar = [*map(self._with_chosen_inputs, histories)], self._calendar()
         if calendar.learns_across(histories[0], len(histories)):
-            return Shared(effects=calendar.learn_across(histories, tasks))
+            effects = calendar.learn_across(histories, tasks)
+            if effects.effects:  # The network does not see drivers, so no series would use it.
+                return Shared(effects=effects)
         sparse = 2 * sum(is_slow(each.values) for each in histories) > len(histories)
         settled: Shared | None = tasks[0].global_fit
         if sparse or len(histories) < FEWEST_SERIES or (settled and not settled.network):
@@ -131,7 +130,8 @@ class Auto(Model):
         if not is_running_total(history):
             return self._chosen(history, task, self.steps or ())
         validation = task.validation and additions(task.validation)
-        task = replace(task, validation=validation, earlier=None, global_fit=None)
+        earlier = task.earlier.inner if isinstance(task.earlier, Accumulated) else None
+        task = replace(task, validation=validation, earlier=earlier, global_fit=None)
         # Fitted afresh, since the additions have seasons of their own, or may never change.
         added = additions(history)
         added = replace(added, seasons=None) if added.seasons_detected else added
@@ -147,57 +147,48 @@ class Auto(Model):
         if len(history) - launch(history) < _VERY_SHORT:
             return _last_value(history, steps)
         shared: Shared = task.global_fit or Shared()
-        calendar = None if needs_no_calendar(history) else self._calendar()
-        regression = calendar and calendar.fit_alone(
-            history, replace(task, global_fit=shared.effects)
-        )
-        adjusted = regression.adjusted(history, task.horizon) if regression else history
-        kind = KINDS[kind_of(adjusted, regression and regression.regression)]
-        plain = regression and not _needs_calendar(regression, history, task.horizon)
-        members, weights = self._members(
-            kind, adjusted, calendar, shared.network if plain else None
-        )
+        calendar, regression, adjusted, network = None, None, history, None
+        if not needs_no_calendar(history):
+            calendar = self._calendar()
+            regression = calendar.fit_alone(history, replace(task, global_fit=shared.effects))
+            adjusted = regression.adjusted(history, task.horizon)
+            network = None if _needs_calendar(regression, history, task.horizon) else shared.network
+        kind = kind_of(adjusted, regression.regression if regression else None)
+        members, weights = self._members(KINDS[kind], adjusted, calendar, network)
         # The validated fit keeps the starting weights, so that its errors make honest bands.
-        lesson = task.earlier.trust if isinstance(task.earlier, Ensemble) else {}
-        weights = moved(weights, lesson)
-        members = {name: members[name] for name in weights}
-        global_fits = dict.fromkeys(members, shared.effects) | {NETWORK: shared.learnt}
-        fitted = Ensemble(members, weights, kind.trim, history, task, global_fits)
-        if task.validation is not None:
-            fitted.judge(task.validation, len(history), task.horizon)
-        fitted.details.notes[:0] = self._notes(kind, fitted, regression, history)
+        weights = moved(weights, task.earlier.trust if isinstance(task.earlier, Ensemble) else {})
         recipe = Combination(
-            of=tuple(members.values()),
+            of=tuple(members[name] for name in weights),
             average="mean",
             weights=tuple(weights.values()),
-            trim=kind.trim,
+            trim=KINDS[kind].trim,
         )
-        alone = len(members) == 1 and NETWORK not in members
-        fitted.details.recipe = [(recipe.of[0] if alone else recipe).replace(steps=steps).changed()]
+        global_fits = [shared.learnt if name == NETWORK else shared.effects for name in weights]
+        fitted = Ensemble(
+            recipe, kind, list(weights), history, replace(task, global_fit=global_fits)
+        )
+        if task.validation is not None:
+            fitted.judge(task.validation, len(history), task.horizon)
+        fitted.details.notes[:0] = self._notes(KINDS[kind], fitted, regression, history)
+        simplest = recipe.of[0] if len(weights) == 1 and NETWORK not in weights else recipe
+        fitted.details.recipe = [simplest.replace(steps=steps).changed()]
         return fitted
 
     def _members(
         self, kind: Kind, adjusted: Series, calendar: CalendarModel | None, network: Model | None
     ) -> tuple[dict[str, Model], dict[str, float]]:
-        """With their starting weights. One that the history is too short for is left out."""
-        offered = partners(adjusted)
+        """With their starting weights, in which the network and the pretrained model come last."""
         weights = starting_weights(kind, adjusted, self.effort == "thorough")
-        offered |= {PRETRAINED: Pretrained()} if self.pretrained else {}
-        members: dict[str, Model] = {
-            name: calendar.replace(partner=partner, share=0, label=partner.title)
-            if calendar
-            else partner
-            for name, partner in offered.items()
-            if (name in weights or name in kind.joining) and len(adjusted) >= partner.fewest_points
-        }
-        members |= {
-            name: each for name, each in ((REGRESSION, calendar), (NETWORK, network)) if each
-        }
-        weights = {name: weight for name, weight in weights.items() if name in members}
-        for name in (each for each in (PRETRAINED, NETWORK) if each in members):
-            if share := kind.joining.get(name):
-                weights[name] = sum(weights.values()) * share / (1 - share)
-        return members, weights
+        members = members_named(weights, calendar, adjusted)
+        weights = {name: weights[name] for name in members}
+        if self.pretrained and PRETRAINED in kind.joining:
+            members |= members_named([PRETRAINED], calendar, adjusted)
+        if network and NETWORK in kind.joining:
+            members[NETWORK] = network
+        for name in (each for each in (NETWORK, PRETRAINED) if each in members):
+            share = kind.joining[name]
+            weights[name] = sum(weights.values()) * share / (1 - share)
+        return members, {name: weights[name] for name in members}
 
     def _notes(
         self, kind: Kind, fitted: Ensemble, regression: FittedCalendar | None, history: Series
@@ -205,12 +196,10 @@ class Auto(Model):
         notes = [*(regression.details.notes if regression else ()), kind.reason]
         if regression and len(fitted.by_name) > 1 and kind.trim:
             notes += _also_tried(regression, history)
-        shares = dict(
-            zip(fitted.by_name, np.divide(fitted.weights, sum(fitted.weights)), strict=True)
-        )
+        shares = fitted.shares
         if NETWORK in shares:
             notes.append(
-                f"{shares[NETWORK]:.0%} of the weight goes to networks trained across all the series."
+                f"{shares[NETWORK]:.0%} of the weight goes to networks trained across the series."
             )
         if PRETRAINED in shares:
             notes.append(f"{shares[PRETRAINED]:.0%} of the weight goes to the pretrained model.")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from forecastlab.models.calendar.closures import launch
-from forecastlab.series import Floats, Series
+from forecastlab.series import Floats, Mask, Series
 
 SPARSE_SHARE = 0.4
 """Of zeros. A Poisson count with a mean of 1 has about as many, and no shape to speak of."""
@@ -27,11 +27,11 @@ def needs_no_calendar(history: Series) -> bool:
     if asked or history.known or history.drivers or not is_slow(values) or launch(history):
         return False
     seasons = {*history.calendar.seasons(), *(history.seasons or ())}
-    few_sales = np.count_nonzero(values) < _SALES_FOR_A_CALENDAR
+    few_sales = int(np.count_nonzero(values)) < _SALES_FOR_A_CALENDAR
     return few_sales and not any(_slots_differ(values > 0, season) for season in seasons)
 
 
-def _slots_differ(sold: np.ndarray, season: int) -> bool:
+def _slots_differ(sold: Mask, season: int) -> bool:
     """Pearson's test of whether sales fall evenly over the season, as they do not if it closes."""
     from scipy.special import chdtrc
 

@@ -46,7 +46,9 @@ def trust(
         own, together = np.linalg.norm(errors[name]), np.linalg.norm(blend)
         factors[name] = float((together / own) ** power) if own > together else 1.0
     # Together they keep their weight, beside any member that could not be judged.
-    kept = sum(weights[name] * factors[name] for name in errors) / sum(map(weights.get, errors))
+    kept = sum(weights[name] * factors[name] for name in errors) / sum(
+        weights[name] for name in errors
+    )
     return {name: factor / kept for name, factor in factors.items()} if kept else {}
 
 

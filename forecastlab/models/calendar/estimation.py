@@ -114,6 +114,13 @@ class Estimation:
         level = replace(self.level, season=season)
         self.level = level.refitted(rows, self.weights, slow=self.caution > 1)
 
+    def release_level(self, season: int) -> None:
+        """Fit a level that was held, and leave the weights as they are."""
+        before = np.linalg.norm(self.level.whitened(self.errors) * self.weights)
+        self.refit_level(season)
+        after = np.linalg.norm(self.level.whitened(self.errors) * self.weights)
+        self.sigma = max(self.sigma * float(after / (before + 1e-300)), 1e-4)
+
     def _whitened(self, rows: Floats) -> Floats:
         return self.level.whitened(rows if self.in_fit.all() else rows[..., self.carried])
 

@@ -35,7 +35,7 @@ class FittedCalendar(Composed):
         self.partner_sees_seasons = False
         self.seasons, self.removed = _divided(regression, history.span(start, len(history)))
         self._tracks: deque[tuple[object, Track]] = deque(maxlen=2)
-        """The latest, shared with its copies: a fit turns between its history and its validation."""
+        """The latest, for its history and its validation span. Its copies share them."""
 
     def copy(self) -> "FittedCalendar":
         """For another partner."""

@@ -9,6 +9,7 @@ from forecastlab.models.calendar import shocks
 from forecastlab.models.calendar.closures import Closures
 from forecastlab.models.calendar.design import TREND, YEAR, Columns, Design
 from forecastlab.models.calendar.estimation import WIDE, Addition, Estimation, Priors
+from forecastlab.models.calendar.level import MovingLevel
 from forecastlab.models.calendar.regression import (
     DRAWS,
     Regression,
@@ -37,6 +38,8 @@ _MOST_PLAIN_DRIVERS = 20
 """With more, each must show promise alone before it joins the fit, whose time grows steeply."""
 _MOST_BREAKS = 3
 """Any more are left to the moving level."""
+_STEADY = MovingLevel(level=0.05, swing=0.8, fading=0.8)
+"""Most of a surprise is gone in ten steps, so what lasts for a day is put down to the columns."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,7 @@ class Options:
     trend: str = "auto"
     force: Force = "none"
     doubt_last: bool = True
+    steady: bool = False
     shared: SharedEffects = field(default_factory=SharedEffects)
 
 
@@ -124,9 +128,15 @@ class _Fitting:
         if not self.robust and values.min() >= 0:
             fit.weigh_as_counts(values, drift_season(self.history))
         fit.step()
-        fit.refit_level()
+        self._settle_level(fit, 1)
         fit.step()
         return fit
+
+    def _settle_level(self, fit: Estimation, season: int) -> None:
+        if self.options.steady and self.robust:
+            fit.level = replace(_STEADY, season=season)
+        else:
+            fit.refit_level(season)
 
     def regression(self) -> Regression:
         values, season, shared = self.values, drift_season(self.history), self.options.shared
@@ -136,9 +146,9 @@ class _Fitting:
             (scale, self.started(scale, plain, shared.priors(self.design, scale, values)))
             for scale in scales
         ]
-        scale, fit = min(trials, key=lambda trial: _misfit(*trial, values))
+        scale, fit = min(trials, key=lambda trial: _misfit(trial[0], trial[1], values))
         fit.admit(self.terms())
-        fit.refit_level(season)
+        self._settle_level(fit, season)
         # What was faint beside the largest effects may show now that they are in.
         fit.admit(self.terms())
         if self.robust:
@@ -146,10 +156,12 @@ class _Fitting:
             self._add_breaks(fit)
         fit.step()
         fit.drop_unproven()
-        fit.refit_level(season)
+        self._settle_level(fit, season)
         fit.step()
         fit.drop_unproven()
         fit.update()
+        if self.options.steady:
+            fit.release_level(season)
         outliers = shocks.find_outliers(fit.errors, self.in_fit, fit.level) * ~self.trusted
         means = fit.posterior.mean + fit.prior_means
         drawn = np.vstack([means, means + fit.posterior.draws(DRAWS)])
@@ -183,7 +195,7 @@ class _Fitting:
                 return
             column = Columns.of_a_break(at, len(self.history))
             fit.add([Addition(column, standouts=np.array([False]), pooled=True)])
-            fit.refit_level(fit.level.season)
+            self._settle_level(fit, fit.level.season)
 
 
 def _misfit(scale: Scale, fit: Estimation, values: Floats) -> float:

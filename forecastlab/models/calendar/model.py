@@ -43,6 +43,10 @@ class CalendarModel(Model):
     trend: Literal["auto", "none", "linear"] = setting(
         "auto", "Auto keeps a slope only where the data show one."
     )
+    level: Literal["auto", "steady"] = setting(
+        "auto", "Steady learns the effects from lasting differences, more than from each step's "
+        "change. Try it where a driver acts slowly, as weather does on hourly data.", rare=True,
+    )  # fmt: skip
     force: Force = force_setting()
     drivers: bool = setting(True, "Use the drivers, holidays and events.", rare=True)
     last_value: LastValue = last_value_setting()
@@ -69,7 +73,8 @@ class CalendarModel(Model):
 
     def _options(self, shared: SharedEffects | None) -> Options:
         power, doubt = _POWERS[self.effects], self.last_value == "check"
-        return Options(power, self.trend, self.force, doubt, shared or SharedEffects())
+        steady = self.level == "steady"
+        return Options(power, self.trend, self.force, doubt, steady, shared or SharedEffects())
 
     def parts(self) -> Sequence[Model]:
         return () if self.partner is None else (self.partner,)
@@ -79,13 +84,19 @@ class CalendarModel(Model):
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         fitted = self.fit_alone(history, task)
-        if self.partner is None:
-            return fitted
-        fitted = fitted.guiding() if self.partner.takes_a_guide else fitted
+        if self.partner is not None:
+            fitted = self._with_partner(self.partner, fitted, history, task)
+        fitted.details.summary += ", steady level" * (self.level == "steady")
+        return fitted
+
+    def _with_partner(
+        self, model: Model, fitted: FittedCalendar, history: Series, task: Task
+    ) -> FittedCalendar:
+        fitted = fitted.guiding() if model.takes_a_guide else fitted
         earlier = task.earlier.partner if isinstance(task.earlier, FittedCalendar) else None
         validation = task.validation and fitted.adjusted(task.validation, task.horizon)
         own_task = replace(task, validation=validation, earlier=earlier, global_fit=None)
-        partner = self.partner.fit(fitted.adjusted(history, task.horizon), own_task)
+        partner = model.fit(fitted.adjusted(history, task.horizon), own_task)
         fitted.join(partner, self.share)
         fitted.details.summary = account.with_partner(self.share, partner.details.summary)
         fitted.details.notes += partner.details.notes

@@ -56,9 +56,9 @@ class SharedEffects:
             for name, estimate in estimates.items():
                 by_column[name].append(estimate)
         found = []
-        for name, estimates in by_column.items():
-            if len(estimates) >= FEWEST_SERIES:
-                mean, doubt, between = random_effects(*np.array(estimates).T)
+        for name, pairs in by_column.items():
+            if len(pairs) >= FEWEST_SERIES:
+                mean, doubt, between = random_effects(*np.array(pairs).T)
                 if mean**2 > _CLEAR**2 * doubt:
                     found.append((name, mean, max(between, (_LEAST_SPREAD * mean) ** 2) + doubt))
         return cls(tuple(found))
@@ -80,6 +80,6 @@ def random_effects(estimates: Floats, variances: Floats) -> tuple[float, float, 
     weights = 1 / variances
     scatter = weights @ (estimates - np.average(estimates, weights=weights)) ** 2
     room = weights.sum() - weights @ weights / weights.sum()
-    between = max((scatter - len(estimates) + 1) / max(room, 1e-300), 0.0)
+    between = max(float((scatter - len(estimates) + 1) / (room + 1e-300)), 0.0)
     weights = 1 / (variances + between)
-    return float(np.average(estimates, weights=weights)), float(1 / weights.sum()), float(between)
+    return float(np.average(estimates, weights=weights)), float(1 / weights.sum()), between

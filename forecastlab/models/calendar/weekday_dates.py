@@ -60,7 +60,7 @@ def find_weekday_dates(line: Timeline, t_values: Floats, in_fit: Mask) -> tuple[
     """Those that stood out in every year but at most one in four, from each day's t-value."""
     size = 7 * DAYS_IN_LEAP_YEAR
     keys = (_first_dates(line) * 7 + weekday_of(line.day))[:, in_fit]
-    left, found = t_values[in_fit].copy(), []
+    left, found = t_values[in_fit].copy(), list[WeekdayDate]()
     years = np.bincount(keys.ravel(), minlength=size)
     while True:
         mean = np.bincount(keys.ravel(), np.tile(left, 7), size) / np.maximum(years, 1)

@@ -1,19 +1,20 @@
 """The median of the same point in the latest few cycles."""
 
-from forecastlab.models.base import Details, Fitted, Task
+from typing import ClassVar
+
+from forecastlab.models.base import Details, Family, Fitted, Model, Task
 from forecastlab.models.fitted import last_cycle
 from forecastlab.models.inputs.cycles import cycle_medians, repeated_seasons
-from forecastlab.models.statistical.base import Statistical
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import setting
 from forecastlab.wording import counted
 
 
-class Profile(Statistical):
+class Profile(Model):
     name = "profile"
     title = "Recent profile"
     advice = "The usual shape of the latest few weeks or years. It follows a change of habit."
-    libraries = ()
+    family: ClassVar[Family] = "Statistical"
 
     cycles: int = setting(
         3, "How many of the latest cycles count. More are steadier, and slower to follow a change.",
