@@ -101,11 +101,15 @@ KINDS = {
     "walk": Kind(
         {"naive": 100},
         "Its changes look random, and then no forecast is better than the last value.",
+        trim=0,
+        joining={NETWORK: 0.3},
         without_pretrained=_NO_PATTERN,
     ),
     "noise": Kind(
         {"mean": 100},
         "It scatters round a steady level, and then no forecast is better than the mean.",
+        trim=0,
+        joining={NETWORK: 0.3},
         without_pretrained=_NO_PATTERN,
     ),
     "sparse": Kind({REGRESSION: 100}, _INTERMITTENT, without_pretrained=_TOO_LOW),

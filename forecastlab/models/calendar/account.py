@@ -8,7 +8,7 @@ import pandas as pd
 
 from forecastlab.analysis.wording import time_name
 from forecastlab.models.calendar.closures import launch
-from forecastlab.models.calendar.design import TREND
+from forecastlab.models.calendar.design import NEW_WEEK, TREND, YEAR
 from forecastlab.models.calendar.tracking import Track
 from forecastlab.models.components import Component
 from forecastlab.models.fitted import Details
@@ -18,10 +18,11 @@ from forecastlab.wording import counted, listed
 
 TITLE = "Calendar regression"
 _MOST_NAMED = 5
-_NAMING = (parts.MONTH, parts.HOLIDAYS)
+_NAMING = (parts.MONTH, parts.HOLIDAYS, parts.YEAR)
 _PHRASES = {
     parts.TIME_OF_DAY: "the time of day",
     parts.WEEK: "the day of the week",
+    NEW_WEEK.name: "a recent change in the week's shape",
     parts.MONTH: "the day of the month",
     parts.YEAR: "the time of year",
     parts.HOLIDAYS: "public holidays",
@@ -68,9 +69,22 @@ def findings(track: Track) -> str:
         names = fit.standouts.get(component, [])
         if component.name == parts.HOLIDAYS:
             names = [name for name in names if name in track.line.holidays]
+        if component == YEAR:
+            names = [each.name for each in fit.design.weekday_dates if each.name in names]
         named = names and component.kind == "calendar" and component.name in _NAMING
+        if component.kind == "known" and (ways := _ways_over_time(track, component)):
+            found.append(f"{component.name} (which {listed(ways)})")
+            continue
         found.append(_phrase(component) + (f" (above all {_few(names[:3])})" if named else ""))
     return f"It allows for {listed(found)}." if found else "It found no clear trend or season."
+
+
+def _ways_over_time(track: Track, driver: Component) -> list[str]:
+    fit = track.regression
+    terms = fit.design.terms(driver, track.line)
+    return list(
+        dict.fromkeys(filter(None, (terms[at].shows for at in sorted(fit.weights[driver]))))
+    )
 
 
 def _omissions(track: Track) -> Iterator[str]:
@@ -84,9 +98,9 @@ def _omissions(track: Track) -> Iterator[str]:
         yield f"It found no clear effect of {listed(idle)}."
     if fit.design.unvaried:
         yield f"It cannot learn {listed(fit.design.unvaried)}, which never varied in the past."
-    year, step = Component("calendar", parts.YEAR), track.line.step_days
+    step = track.line.step_days
     possible = series.seasons_detected and parts.YEAR in parts.possible_parts(series)
-    if possible and step >= 1 and year not in tried:
+    if possible and step >= 1 and YEAR not in tried:
         yield "It takes over 13 months of data to learn a yearly season."
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from forecastlab.models.calendar.design import BREAKS, TREND
+from forecastlab.models.calendar.design import BREAKS, NEW_WEEK, TREND
 from forecastlab.models.calendar.regression import Scale
 from forecastlab.models.calendar.tracking import Track
 from forecastlab.models.components import (
@@ -19,11 +19,13 @@ from forecastlab.models.components import (
     summed,
     usual_value,
 )
-from forecastlab.models.inputs.calendar_terms import EASTER, YEAR
+from forecastlab.models.inputs.calendar_terms import EASTER, WEEK, YEAR
 from forecastlab.series import Floats
 
 _DAYS_IN_YEAR = 365.25
 _SMALLEST_SHARE = 1e-3
+"""Of the mean. It stands in for a partner's zero, which has no logarithm."""
+_SHOWN_AS = {Component("calendar", EASTER): HOLIDAYS, NEW_WEEK: Component("calendar", WEEK)}
 
 
 class Decomposition:
@@ -71,7 +73,7 @@ class Decomposition:
             if component.kind == "past":  # It stays put after its last value.
                 effect = effect[:, np.minimum(np.arange(effect.shape[1]), len(self.track.series))]
             offset = self._offset(component, effect)
-            key = HOLIDAYS if component == Component("calendar", EASTER) else component
+            key = _SHOWN_AS.get(component, component)
             parts = summed(parts, {key: effect - offset, LEVEL: offset[:1]})
         return parts
 

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from forecastlab.axis import WEEKDAY_NAMES, weekday_of
+from forecastlab.axis import DAY, WEEKDAY_NAMES, weekday_of
 from forecastlab.models.calendar.drivers import SLOPE, Driver
 from forecastlab.models.calendar.weekday_dates import WeekdayDate, weekday_date_term
 from forecastlab.models.components import LEVEL, Component
@@ -35,6 +35,7 @@ _WHOLE_DAYS = (WEEK, MONTH, HOLIDAYS, EASTER)
 
 TREND, BREAKS = Component("trend", "trend"), Component("breaks", "breaks")
 YEAR = Component("calendar", calendar_terms.YEAR)
+NEW_WEEK = Component("calendar", "change in the week")
 ColumnName = tuple[Component, int, str]
 """The component, the term's place in it, and the column's own name."""
 
@@ -60,6 +61,7 @@ class Design:
             if np.ptp(column[: len(history)])
         }
         calendar = [Component("calendar", part) for part in parts]
+        calendar += [NEW_WEEK] * (WEEK in parts and history.calendar.length == DAY)
         own = (LEVEL, TREND) if trend else (LEVEL,)
         used = {component.name for component in drivers}
         unvaried = tuple(name for name in (*known, *history.drivers) if name not in used)
@@ -73,8 +75,8 @@ class Design:
             return [Term([SLOPE], steps[:, None] / self.trained, steps)]
         if component == YEAR and self.weekday_dates:
             return [*terms_of(YEAR.name, line), weekday_date_term(self.weekday_dates, line)]
-        if component == Component("calendar", WEEK) and line.step_days == 1:
-            return [*terms_of(WEEK, line), *self._changes_of_the_week(line)]
+        if component == NEW_WEEK:
+            return list(self._changes_of_the_week(line))
         if component.kind == "calendar":
             return terms_of(component.name, line)
         if component.kind == "known":

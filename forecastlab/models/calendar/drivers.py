@@ -65,18 +65,28 @@ class Driver:
     def over_time(self, column: Floats, line: Timeline) -> list[Term]:
         """No step looks at a later one, and every column is zero while the driver is at rest."""
         scaled = self.scaled(column)
-        shapes = [
-            {A_STEP_LATER: _delayed(scaled, 1)},
-            {f"{k} steps later": _delayed(scaled, k) for k in range(2, _LONGEST_DELAY + 1)},
-            *({lingering_name(steps): _lingering(scaled, steps)} for steps in _HALF_LIVES),
-            *(self._bent(_lingering(scaled, steps)) for steps in _HALF_LIVES),
-            *(_by_time_of_day(each, line) for each in list(self._bent(scaled).values())[1:2]),
-            self._course(scaled),
-            self._aftermath(scaled),
-            _by_weekday(scaled, line),
-            _by_time_of_day(scaled, line),
+        lingering = {steps: _lingering(scaled, steps) for steps in _HALF_LIVES}
+        delays = range(2, _LONGEST_DELAY + 1)
+        middle_bend = list(self._bent(scaled).values())[1:2]
+        shapes = {
+            "acts later too": [
+                {A_STEP_LATER: _delayed(scaled, 1)},
+                {f"{steps} steps later": _delayed(scaled, steps) for steps in delays},
+                *({lingering_name(steps): each} for steps, each in lingering.items()),
+                *map(self._bent, lingering.values()),
+                self._aftermath(scaled),
+            ],
+            "changes as it goes on": [self._course(scaled)],
+            "differs by weekday": [_by_weekday(scaled, line)],
+            "differs by the time of day": [
+                _by_time_of_day(each, line) for each in (scaled, *middle_bend)
+            ],
+        }
+        return [
+            _optional(columns, len(column), shows)
+            for shows, alike in shapes.items()
+            for columns in alike
         ]
-        return [_optional(shape, len(column)) for shape in shapes]
 
     def _course(self, scaled: Floats) -> dict[str, Floats]:
         """Each column is a lasting change, so shrinking them keeps neighbouring steps alike."""
@@ -91,9 +101,9 @@ class Driver:
         return {f"within {k} of its end": over * (since <= k) / self.spread for k in spans}
 
 
-def _optional(columns: dict[str, Floats], count: int) -> Term:
+def _optional(columns: dict[str, Floats], count: int, shows: str = "") -> Term:
     table = np.column_stack([np.empty((count, 0)), *columns.values()])
-    return Term(list(columns), table, np.arange(count), optional=True)
+    return Term(list(columns), table, np.arange(count), optional=True, shows=shows)
 
 
 def _delayed(scaled: Floats, steps: int) -> Floats:

@@ -19,6 +19,8 @@ class Term:
     """How often a column must be seen before it may stand out from its group; None for never."""
     optional: bool = False
     """A refinement, which is left out unless the data ask for it."""
+    shows: str = ""
+    """What it means that such a term was kept, as the user is told."""
 
     def columns(self, count: int | None = None) -> Floats:
         return self.table[self.rows[:count]]

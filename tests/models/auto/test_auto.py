@@ -6,7 +6,6 @@ import pytest
 from forecastlab.analysis.overview import findings
 from forecastlab.evaluation.backtest.global_training import train_globally
 from forecastlab.keywords import experiment_from
-from forecastlab.models.auto.selection import best_subset, validation_errors
 from forecastlab.models.base import Task
 from forecastlab.models.baselines import Mean
 from forecastlab.models.pipeline import Preparation
