@@ -36,6 +36,8 @@ class Model(Named):
     """Slow imports, made before the clock starts so that training times compare."""
     takes_a_guide: ClassVar[bool] = False
     """As a calendar regression's partner, it is shown the seasons instead of being spared them."""
+    takes_idle_drivers: ClassVar[bool] = True
+    """As a calendar regression's partner, it also sees the known drivers that had no effect."""
 
     label: str | None = setting(None, "The name shown in tables and charts.", rare=True)
     steps: Steps | None = setting(

@@ -36,6 +36,8 @@ VARIANTS = [
     "lstm:members=2,epochs=8,lags=1+2+12,unroll=4,calendar=full,strategy=recursive",
     "gru:members=2,epochs=8,lags=3,unroll=3,strategy=multi_output,output=sigmoid",
     "calendar:partner=theta",
+    "calendar:level=steady",
+    "direct:trees=5",
     "hybrid:base=naive,learner=svr",
     "arima:search=exact,p=1,q=0,P=0,Q=0",
 ]
@@ -160,6 +162,7 @@ def test_the_seed_settles_the_forecast(name):
 AIRLINE_CEILINGS = {
     **dict.fromkeys(["arima", "linear", "svr", "kernel_ridge", "boosting", "rbf", "ces"], 30),
     "calendar": 30,
+    "direct": 45,
     "pretrained": 45,
     **dict.fromkeys(["auto", "combination", "hybrid", "mlp", "rnn", "lstm", "gru"], 45),
     **dict.fromkeys(["theta", "mstl", "seq2seq"], 60),
@@ -171,6 +174,7 @@ SUITED = {
     "drift": lambda: Series.of(np.cumsum(2 + noise(2000))),
     "holt": lambda: Series.of(2.0 * np.arange(2000) + noise(2000)),
     "mean": lambda: Series.of(noise(2000)),
+    "profile": lambda: Series.of(9 * (np.arange(2000) % 7) + 0.85 * noise(2000), "D"),
     "ses": lambda: Series.of(noise(2000) + np.cumsum(0.05 * noise(2000, 1))),
     "markov": lambda: autoregressive(-0.8, 2000),
     "croston": lambda: Series.of(2.5 * (noise(2000) > 0.8416)),

@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy.stats import trim_mean
 
 from forecastlab.models.base import Task
 from forecastlab.models.registry import parse_model
-from tests.examples import airline
+from tests.examples import airline, outcome
 
 ORIGINS = np.array([130, 143])
 
@@ -35,3 +36,11 @@ def test_that_holds_when_the_steps_lie_further_out():
     members = fitted("linear:members=5,steps=difference").members(airline(), ORIGINS, 12)
     made = fitted(outer).forecast(airline(), ORIGINS, 12)
     np.testing.assert_allclose(made, np.median(members, axis=0))
+
+
+def test_a_combination_s_trim_is_scipy_s():
+    names = ["naive", "drift", "mean", "seasonal_naive", "theta"]
+    each = [outcome(airline(), name, "future").rows("future")["forecast"] for name in names]
+    blend = {"name": "combination", "of": names, "average": "mean", "trim": 0.2}
+    found = outcome(airline(), blend, "future").rows("future")["forecast"]
+    np.testing.assert_allclose(found, trim_mean(each, 0.2))

@@ -56,7 +56,8 @@ class Ensemble(Combined):
                 name: errors_of(part.forecast(validation, origins, horizon), validation, origins)
                 for name, part in judged.items()
             }
-            self.trust = trust(errors, self.shares, len(validation) - 1 - int(origins[0]))
+            span = len(validation) - 1 - int(origins[0])
+            self.trust = trust(errors, self.shares, span, self.cut / len(self.parts))
 
 
 def _fitted(model: Model, history: Series, task: Task) -> Fitted:

@@ -60,7 +60,7 @@ _TOO_LOW = "with so many zeros, its totals would be too low"
 
 KINDS = {
     "hours": Kind(
-        {REGRESSION: 15, "boosted direct": 50, "linear": 25, "profile": 10},
+        {REGRESSION: 15, "boosted direct": 50, "linear": 18, "profile": 17},
         joining={NETWORK: 0.3, PRETRAINED: 0.6},
         thorough=_LEARNERS,
     ),
@@ -75,20 +75,20 @@ KINDS = {
         thorough=_LEARNERS,
     ),
     "days": Kind(
-        {REGRESSION: 45, "direct": 25, "mstl": 20, "profile": 10},
-        joining={NETWORK: 0.3, PRETRAINED: 0.6},
+        {REGRESSION: 38, "direct": 27, "mstl": 19, "profile": 16},
+        joining={NETWORK: 0.3, PRETRAINED: 0.7},
         thorough=_LEARNERS,
     ),
     "weeks": Kind(
-        {REGRESSION: 15, "direct": 22, "arima": 23, "steadied mstl": 20, "long profile": 20},
-        joining={NETWORK: 0.3, PRETRAINED: 0.5},
+        {REGRESSION: 15, "direct": 22, "arima": 23, "damped ets": 20, "long profile": 20},
+        joining={NETWORK: 0.3, PRETRAINED: 0.45},
         thorough=("theta", *_CLASSICS),
     ),
     "seasons": Kind(
         {REGRESSION: 15, "theta": 17, "damped ets": 11, "arima": 13, "ces": 13,
          "steadied mstl": 11, "seasonal naive": 10, "naive": 10},
         trim=0.15,
-        joining={NETWORK: 0.3, PRETRAINED: 0.3},
+        joining={NETWORK: 0.3, PRETRAINED: 0.25},
         thorough=_CLASSICS,
     ),
     "years": Kind(

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from forecastlab.models.ensembles import trimmed_mean
 from forecastlab.series import Floats, Positions, Series
 
 _HORIZONS, _FEWEST_STEPS = 4, 12
@@ -34,13 +35,14 @@ def errors_of(forecasts: Floats, series: Series, origins: Positions) -> Floats:
 
 
 def trust(
-    errors: Mapping[str, Floats], weights: Mapping[str, float], span: int
+    errors: Mapping[str, Floats], weights: Mapping[str, float], span: int, trim: float
 ) -> dict[str, float]:
     """For each member, the factor on its weight: below 1 if it erred more than their blend did."""
     sound = [name for name, each in errors.items() if np.isfinite(each).all()]
     if not sound:
         return {}
-    blend = np.average([errors[name] for name in sound], 0, [weights[name] for name in sound])
+    rows, shares = (np.array([each[name] for name in sound]) for each in (errors, weights))
+    blend = trimmed_mean(rows, shares, trim * len(sound))
     power, factors = _POWER * span / (span + _HALF_TRUSTED), dict.fromkeys(errors, 0.0)
     for name in sound:
         own, together = np.linalg.norm(errors[name]), np.linalg.norm(blend)

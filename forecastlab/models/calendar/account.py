@@ -1,7 +1,7 @@
 """What the calendar regression found, in words and as a table."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,8 @@ from forecastlab.series import Series
 from forecastlab.wording import counted, listed
 
 TITLE = "Calendar regression"
-_MOST_NAMED = 5
+_MOST_NAMED, _MOST_LISTED = 5, 20
+"""Examples within a sentence, and items of a list that is the sentence's whole point."""
 _NAMING = (parts.MONTH, parts.HOLIDAYS, parts.YEAR)
 _PHRASES = {
     parts.TIME_OF_DAY: "the time of day",
@@ -48,9 +49,9 @@ def details(track: Track, history: Series) -> Details:
     return Details(TITLE + logs, notes, tables, doubts_last=doubts_last, breaks=breaks, slip=slip)
 
 
-def _few(names: list[str]) -> str:
-    if len(names) > _MOST_NAMED:
-        return f"{', '.join(names[: _MOST_NAMED - 1])} and {len(names) - _MOST_NAMED + 1} more"
+def _few(names: Sequence[str], most: int = _MOST_NAMED) -> str:
+    if len(names) > most:
+        return f"{', '.join(names[: most - 1])} and {len(names) - most + 1:,} more"
     return listed(names)
 
 
@@ -64,7 +65,9 @@ def _phrase(component: Component) -> str:
 def findings(track: Track) -> str:
     fit, found = track.regression, []
     if TREND in fit.weights:
-        found.append("a rising trend" if track.effects[TREND][1] > 0 else "a falling trend")
+        before, last = track.effects[TREND][len(track.series) - 2 :][:2]
+        trend = "a rising trend" if last > before else "a falling trend"
+        found.append(trend + " whose slope has changed" * fit.design.trend_fades)
     for component in fit.patterns:
         names = fit.standouts.get(component, [])
         if component.name == parts.HOLIDAYS:
@@ -76,7 +79,11 @@ def findings(track: Track) -> str:
             found.append(f"{component.name} (which {listed(ways)})")
             continue
         found.append(_phrase(component) + (f" (above all {_few(names[:3])})" if named else ""))
-    return f"It allows for {listed(found)}." if found else "It found no clear trend or season."
+    return (
+        f"It allows for {_few(found, _MOST_LISTED)}."
+        if found
+        else "It found no clear trend or season."
+    )
 
 
 def _ways_over_time(track: Track, driver: Component) -> list[str]:
@@ -95,9 +102,10 @@ def _omissions(track: Track) -> Iterator[str]:
     if np.any(track.closures.explained & track.line.on_holiday[: len(series)]):
         given = [each for each in given if each.name != parts.HOLIDAYS]  # Being shut is an effect.
     if idle := [_phrase(component) for component in given if component not in fit.weights]:
-        yield f"It found no clear effect of {listed(idle)}."
+        yield f"It found no clear effect of {_few(idle, _MOST_LISTED)}."
     if fit.design.unvaried:
-        yield f"It cannot learn {listed(fit.design.unvaried)}, which never varied in the past."
+        names = _few(fit.design.unvaried, _MOST_LISTED)
+        yield f"It cannot learn {names}, which never varied in the past."
     step = track.line.step_days
     possible = series.seasons_detected and parts.YEAR in parts.possible_parts(series)
     if possible and step >= 1 and YEAR not in tried:

@@ -31,6 +31,8 @@ _LARGEST_PLAIN_TERM = 30
 """Columns. The hours of a day are fitted from the start; a month's days must first show a sign."""
 _WEEKS_SINCE_A_CHANGE = (3, 4, 6, 9, 13, 20)
 """Each is about half as many again. Two weeks may be a holiday, and slow drift has a state."""
+_STRETCHES = 8
+"""Of the history, each with a slope of its own: enough for an S, and too few for a season."""
 _WHOLE_DAYS = (WEEK, MONTH, HOLIDAYS, EASTER)
 
 TREND, BREAKS = Component("trend", "trend"), Component("breaks", "breaks")
@@ -50,6 +52,7 @@ class Design:
     unvaried: tuple[str, ...]
     """The drivers and events that had one value throughout the history."""
     weekday_dates: tuple[WeekdayDate, ...] = ()
+    trend_fades: bool = False
 
     @classmethod
     def of(cls, history: Series, parts: list[str], trend: bool) -> Self:
@@ -72,7 +75,7 @@ class Design:
         if component == LEVEL:
             return [Term(["level"], np.ones((1, 1)), 0 * steps)]
         if component == TREND:
-            return [Term([SLOPE], steps[:, None] / self.trained, steps)]
+            return self._trend(steps)
         if component == YEAR and self.weekday_dates:
             return [*terms_of(YEAR.name, line), weekday_date_term(self.weekday_dates, line)]
         if component == NEW_WEEK:
@@ -85,6 +88,16 @@ class Design:
             column = line.series.drivers[component.name]
             column = column[np.clip(steps - 1, 0, len(column) - 1)]
         return self.driver_terms(component, column, line)
+
+    def _trend(self, steps: Positions) -> list[Term]:
+        """A slope that has changed before will change again, so it fades out past the history."""
+        time = steps / self.trained
+        if self.trend_fades:
+            faded = 1 - np.expm1(-_STRETCHES * np.maximum(time - 1, 0)) / _STRETCHES
+            time = np.minimum(time, faded)
+        knots = np.arange(1, _STRETCHES) / _STRETCHES
+        names, bends = [f"bend at {k:.0%}" for k in knots], np.maximum(time[:, None] - knots, 0)
+        return [Term([SLOPE], time[:, None], steps), Term(names, bends, steps, optional=True)]
 
     def _changes_of_the_week(self, line: Timeline) -> Iterator[Term]:
         """A new shape, from some weeks before the history's end onwards."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from forecastlab.models.calendar import ridge, shocks
 from forecastlab.models.calendar.design import BREAKS, PRESENT, TREND, ColumnName, Columns
-from forecastlab.models.calendar.level import MovingLevel
+from forecastlab.models.calendar.level import LEAST_SIZE, USUAL, MovingLevel
 from forecastlab.models.components import LEVEL, Component
 from forecastlab.series import Floats, Mask
 
@@ -59,6 +59,8 @@ class Estimation:
         """A `trusted` step keeps its full weight, however large its error."""
         self.columns, self.in_fit, self.trusted = columns, in_fit, trusted
         self.forced, self.priors, self.caution = forced, priors, 1.0
+        self.crowding = 0.0
+        """What a driver must add to its evidence, for being one of very many."""
         self.target = target - self.prior_means @ columns.values
         self.carried = np.maximum.accumulate(
             np.where(in_fit, np.arange(len(in_fit)), in_fit.argmax())
@@ -95,15 +97,15 @@ class Estimation:
         """The steps that the known drivers move by more than a usual surprise would."""
         known = np.array([component.kind == "known" for component, *_ in self.columns.names])
         effect = (self.posterior.mean + self.prior_means)[known] @ self.columns.values[known]
-        return np.abs(effect) > shocks.USUAL * self.sigma
+        return np.abs(effect) > USUAL * self.sigma
 
     def step(self) -> None:
         """Update the weights of the columns, and then those of the values."""
         self.update(_UPDATES)
         self.surprises = self.level.whitened(self.errors)
         typical = shocks.robust_size(self.surprises[self.in_fit]) * self._inflation
-        size = np.abs(self.surprises) / max(typical, shocks.LEAST_SIZE * self.sigma)
-        doubted = (shocks.USUAL / np.maximum(size, shocks.USUAL)) ** 2
+        size = np.abs(self.surprises) / max(typical, LEAST_SIZE * self.sigma)
+        doubted = (USUAL / np.maximum(size, USUAL)) ** 2
         self.weights = np.where(self.trusted | self.driven, 1, doubted) * self.precision
 
     def refit_level(self, season: int = 1) -> None:
@@ -203,10 +205,9 @@ class Estimation:
             standouts = sizes**2 * information > self._standout_limits(term)
             for at in np.flatnonzero(standouts):
                 standouts[at] = self._occasions_agree(term.values[at], sizes[at])
-            needed = _EVIDENCE_FOR_A_TERM if term.optional[0] else _EVIDENCE[term.names[0][0].kind]
             information = np.maximum(squares @ self.weights - repeated, 1e-9)
             promise = ridge.promise(x @ (surprises * self.weights) / noise, information)
-            if promise > self.caution * needed:
+            if promise > self._needed(term.names[0][0], optional=term.optional[0]):
                 admitted.append(Addition(term, standouts, pooled=True))
             elif standouts.any():
                 admitted.append(Addition.of_standouts(term.only(standouts)))
@@ -251,8 +252,15 @@ class Estimation:
                     judged[component, place].append(column)
         count, found = int(self.in_fit.sum()), []
         for (component, term), columns in judged.items():
-            needed = _EVIDENCE[component.kind] if term is None else _EVIDENCE_FOR_A_TERM
-            if term is None and component.kind == "calendar":
-                needed = max(needed, 1 + np.log(count))  # A long history has more ways to be lucky.
-            found.append((self.caution * needed - self.posterior.evidence(columns, count), columns))
+            needed = self._needed(component, optional=term is not None)
+            found.append((needed - self.posterior.evidence(columns, count), columns))
         return [pair for pair in found if pair[0] > 0]
+
+    def _needed(self, component: Component, optional: bool) -> float:
+        """The log Bayes factor for one optional term, or else for the whole component."""
+        needed = _EVIDENCE_FOR_A_TERM if optional else _EVIDENCE[component.kind]
+        if (
+            component.kind == "calendar" and not optional
+        ):  # A long history has more ways to be lucky.
+            needed = max(needed, 1 + float(np.log(self.in_fit.sum())))
+        return self.caution * (needed + self.crowding * component.is_driver)

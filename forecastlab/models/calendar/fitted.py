@@ -12,11 +12,12 @@ from forecastlab.models.calendar.decomposition import Decomposition
 from forecastlab.models.calendar.design import BREAKS, TREND
 from forecastlab.models.calendar.regression import Regression
 from forecastlab.models.calendar.tracking import Track
-from forecastlab.models.components import LEVEL, Component, Components, mixed
+from forecastlab.models.components import HOLIDAYS, LEVEL, Component, Components, mixed
 from forecastlab.models.derived import components_of, smoothed
 from forecastlab.models.distribution import Forecast, Restore, mix
 from forecastlab.models.fitted import Composed, Details, Fitted
 from forecastlab.models.inputs.calendar_terms import MONTH, TRADING_DAYS, YEAR, steps_in
+from forecastlab.public_holidays import HOLIDAY
 from forecastlab.series import Floats, Positions, Series
 
 _CYCLES_FOR_A_PARTNER = 3
@@ -32,7 +33,7 @@ class FittedCalendar(Composed):
         self.details = Details()
         self.partner: Fitted | None = None
         self.share = 1.0
-        self.partner_sees_seasons = False
+        self.partner_sees_seasons, self.partner_sees_idle_drivers = False, True
         self.seasons, self.removed = _divided(regression, history.span(start, len(history)))
         self._tracks: deque[tuple[object, Track]] = deque(maxlen=2)
         """The latest, for its history and its validation span. Its copies share them."""
@@ -73,6 +74,9 @@ class FittedCalendar(Composed):
         shown = replace(
             track.series.with_values(track.adjusted(self.removed)), seasons=self.seasons
         )
+        if not self.partner_sees_idle_drivers:
+            used = {HOLIDAY if c == HOLIDAYS else c.name for c in self.regression.patterns}
+            shown = replace(shown, known={k: v for k, v in shown.known.items() if k in used})
         if not self.partner_sees_seasons:
             return shown
         usual = track.total - sum(track.effects[each] for each in self.removed)

@@ -110,7 +110,8 @@ class _Fitting:
                 continue
             for term in self.design.blocks(component, self.line, self.in_fit):
                 # Among many zeros, a date's own column would only repeat last year's luck.
-                if self.robust or not (component == YEAR and term.optional[0]):
+                unwanted = {YEAR: not self.robust, TREND: TREND in self.forced}.get(component)
+                if not (unwanted and term.optional[0]):
                     yield term
 
     def is_plain(self, term: Columns) -> bool:
@@ -125,6 +126,7 @@ class _Fitting:
         values = self.history.values
         target = np.where(self.in_fit, scale.apply(values), 0.0)
         fit = Estimation(columns, target, self.in_fit, self.trusted, self.forced, priors)
+        fit.crowding = float(np.log(max(len(self.design.drivers) / _MOST_PLAIN_DRIVERS, 1)))
         if not self.robust and values.min() >= 0:
             fit.weigh_as_counts(values, drift_season(self.history))
         fit.step()
@@ -165,8 +167,9 @@ class _Fitting:
         outliers = shocks.find_outliers(fit.errors, self.in_fit, fit.level) * ~self.trusted
         means = fit.posterior.mean + fit.prior_means
         drawn = np.vstack([means, means + fit.posterior.draws(DRAWS)])
+        bent = any(name[:2] == (TREND, 1) for name in fit.columns.names)
         return Regression(
-            self.design,
+            replace(self.design, trend_fades=bent),
             scale,
             *_named(fit, means),
             fit.level,

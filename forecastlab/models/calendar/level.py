@@ -8,13 +8,19 @@ import numpy as np
 from forecastlab.models.fitted import last_cycle
 from forecastlab.series import Floats, Mask, Positions
 
-_CLIP, _LARGE = 2.5, 3.0
-"""In usual surprises: how far a lone one may move the states, and which ones count as large."""
+USUAL = 2.5
+"""A surprise within so many standard deviations counts in full, as 99 in 100 normal ones do."""
+LEAST_SIZE = 0.3
+"""As a share of the errors' standard deviation, for a series in which most errors are nil."""
+LARGE = 3.0
+"""In usual surprises. Normal ones pass this once in 370 times, so two in a row are no luck."""
 _SCALE_MEMORY = 0.03
+"""The usual size of a surprise is that of the latest thirty or so."""
 _LATEST = 3000
 """Values. They settle five rates well enough, and more would only take time."""
 _HOPELESS = 1e12
 _SLOW = (0.0, 0.01, 0.03, 0.1, 0.2)
+"""The rates that are tried for sparse counts; the usual advice for them stops at 0.2."""
 _BOUNDS = {
     "level": (0.0, 1.0),
     "swing": (0.0, 1.0),
@@ -22,6 +28,7 @@ _BOUNDS = {
     "drift": (0.0, 0.6),
     "drift_fading": (0.3, 0.995),
 }
+"""A swing or a drift that never faded would be a second level."""
 _STARTS = {"level": 0.1, "swing": 0.3, "fading": 0.6, "drift": 0.05, "drift_fading": 0.9}
 
 
@@ -135,10 +142,10 @@ class MovingLevel:
         """Run through the errors in order, skipping unseen ones and doubting a lone large one."""
         count, season = len(errors), self.season
         drifts, rows = [0.0] * (count + season), []
-        level = swing = 0.0
-        scale, floor, run, run_total = sigma, 0.3 * sigma, 0, 0.0
+        level, swing, since_jump = 0.0, 0.0, np.inf
+        scale, floor, run, run_total = sigma, LEAST_SIZE * sigma, 0, 0.0
         # In a random walk every surprise stays, so none is doubted.
-        clip = _CLIP / max(1 - self.level, 1e-9)
+        clip = USUAL / max(1 - self.level, 1e-9)
         steps = zip(errors.tolist(), in_fit.tolist(), trusted.tolist(), strict=True)
         for t, (error, real, trusted) in enumerate(steps):
             swing *= self.fading
@@ -146,7 +153,7 @@ class MovingLevel:
             surprise = error - expected if real else 0.0
             before, taken = scale, surprise
             if real and not trusted:
-                if abs(surprise) <= _LARGE * scale:
+                if abs(surprise) <= LARGE * scale:
                     run, run_total = 0, 0.0
                 elif surprise * run_total > 0:
                     run, run_total = run + 1, run_total + surprise
@@ -156,9 +163,12 @@ class MovingLevel:
                     taken = max(-clip * scale, min(clip * scale, surprise))
                 if run >= patience:
                     level, taken, run, run_total = level + surprise, 0.0, 0, 0.0
-                size = min(abs(surprise), _LARGE * scale)
+                    since_jump = 0
+                since_jump += 1
+                size = min(abs(surprise), LARGE * scale)
                 scale = max(scale + _SCALE_MEMORY * (1.25 * size - scale), floor)
-            level += self.level * taken
+            # A new level rests on one value at first, and then on the mean of those since.
+            level += max(self.level, 1 / since_jump) * taken
             swing += self.swing * taken
             drifts[t + season] = self.drift_fading * drifts[t] + self.drift * taken
             rows.append((level, swing, before, expected))

@@ -8,8 +8,7 @@ import numpy as np
 from forecastlab.axis import DAY
 from forecastlab.models.calendar.closures import Closures, launch
 from forecastlab.models.calendar.design import BREAKS, TREND, ColumnName, Design
-from forecastlab.models.calendar.level import MovingLevel
-from forecastlab.models.calendar.shocks import USUAL
+from forecastlab.models.calendar.level import USUAL, MovingLevel
 from forecastlab.models.components import LEVEL, Component
 from forecastlab.models.inputs.terms import Term
 from forecastlab.models.inputs.timeline import Timeline

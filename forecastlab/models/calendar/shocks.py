@@ -5,13 +5,10 @@ import numpy as np
 from forecastlab.models.calendar.level import MovingLevel
 from forecastlab.series import Floats, Mask, Series
 
-USUAL = 2.5
-"""A surprise within so many standard deviations counts in full, as 99 in 100 normal ones do."""
 WILD = 6.0
-"""Real errors have heavy tails, so it takes this many to make an outlier or a break."""
-LEAST_SIZE = 0.3
-"""As a share of the errors' standard deviation, for a series in which most errors are nil."""
+"""In standard deviations. Real errors have heavy tails, so it takes this many to make a shock."""
 _SLIP, _FEWEST_BESIDE_A_SLIP = 5.0, 7
+"""A digit too many gives ten times the value, which is still five times a usual peak."""
 _NORMAL_UPPER_QUARTILE_OF_SIZE = 1.15
 
 

@@ -5,19 +5,21 @@ from collections.abc import Collection
 import numpy as np
 
 from forecastlab.models.calendar.closures import Closures
-from forecastlab.models.calendar.level import States
+from forecastlab.models.calendar.level import LARGE, States
 from forecastlab.models.calendar.regression import Regression, patience
+from forecastlab.models.calendar.shocks import WILD
 from forecastlab.models.components import Component
 from forecastlab.models.distribution import Bounds, Forecast, Restore
 from forecastlab.models.fitted import linear_errors
 from forecastlab.models.inputs.timeline import Timeline
 from forecastlab.series import Floats, Mask, Positions, Series
 
-_SUSPECT = 6.0
-"""How many times the usual surprise a value must be off, to be doubted."""
 _TOO_LOW, _TOO_HIGH = 0.75, 1.8
+"""Of its forecast: a month without its last week, or a value that was entered twice."""
 _FAR_TOO_LOW, _FAR_TOO_HIGH = 0.4, 4.0
+"""Of the real years in the competitions, hardly any changed by more."""
 _FEWEST_TO_DOUBT = 12
+"""Values. Fewer do not show what is usual."""
 _USUAL_SPIKES = 0.01
 """Where more of the values than this were as wild, the same way, spikes are the series' nature."""
 
@@ -61,8 +63,10 @@ class Track:
         judged = fit.usable(series, self.closures) & ~self.driven
         surprise = np.where(judged, surprise, 0)
         usual = np.maximum(self.states.scale, fit.sigma)
-        wild = np.abs(surprise) > _SUSPECT * usual
-        again = (np.abs(np.roll(surprise, 1)) > 3 * usual) & (np.roll(surprise, 1) * surprise > 0)
+        wild = np.abs(surprise) > WILD * usual
+        again = (np.abs(np.roll(surprise, 1)) > LARGE * usual) & (
+            np.roll(surprise, 1) * surprise > 0
+        )
         ratio = series.values / np.where(expected != 0, expected, np.nan)
         steps = np.arange(len(series))
         rises, falls = np.cumsum(wild & (surprise > 0)), np.cumsum(wild & (surprise < 0))

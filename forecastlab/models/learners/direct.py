@@ -29,6 +29,7 @@ class Direct(Model):
     advice = "Weighs the same time in recent days and weeks against the latest values. For hours."
     family: ClassVar[Family] = "Regression"
     fewest_points = 20
+    takes_idle_drivers: ClassVar[bool] = False
 
     trees: int = setting(
         0, "Boosted trees that correct it. Raise this on long series, or where a driver's effect "

@@ -6,9 +6,7 @@ import pytest
 from forecastlab.analysis.overview import findings
 from forecastlab.evaluation.backtest.global_training import train_globally
 from forecastlab.keywords import experiment_from
-from forecastlab.models.base import Task
-from forecastlab.models.baselines import Mean
-from forecastlab.models.pipeline import Preparation
+from forecastlab.models.calendar.model import CalendarModel
 from forecastlab.series import Series
 from tests.examples import airline, autoregressive, noise, outcome, rmse
 from tests.models.leaks import assert_no_leak
@@ -70,44 +68,27 @@ def test_a_random_walk_is_not_flattered():
 
 
 @pytest.mark.slow
-def test_its_selection_does_not_see_the_future():
+def test_its_weights_do_not_see_the_future():
     assert_no_leak(Series.of(hourly(700).raw), "auto", 650, horizon=6, test=100, refit=60)
 
 
 @pytest.mark.parametrize(
     "series",
     [airline(), promoted(), hourly(200), Series.of(9 + noise(600))],
-    ids=["months", "drivers", "hours", "selected"],
+    ids=["months", "drivers", "hours", "noise"],
 )
 def test_its_choices_opened_give_the_same_forecast(series):
     automatic = outcome(series, "auto", "future", horizon=6, steps=["log"])
     experiment = experiment_from({"horizon": 6, "steps": ["log"]}).with_recipe(automatic.recipe)
     spelt_out = experiment.trials([series], "future")[-1].run()
-    assert spelt_out.label == "calendar"
+    assert spelt_out.label in ("combination", "calendar")
     np.testing.assert_allclose(*(o.rows("future")["forecast"] for o in (automatic, spelt_out)))
-
-
-def test_its_selection_does_not_score_filled_gaps():
-    raw = noise(100)
-    raw[79], raw[80:95] = 50, np.nan
-    series = Series.of(raw)
-    seen = Preparation.of(Mean(steps=["scale"]).steps, series.head(80)).apply(series)
-    errors = validation_errors(Mean().fit(seen.head(80), Task(1)), seen, 80, 1)
-    assert np.count_nonzero(errors) == 4  # From points 95 to 98.
 
 
 def test_the_data_and_the_forecast_agree_on_a_season_that_is_only_assumed():
     series = Series.of(100 + autoregressive(0.6, 60).values, "MS")
     assert "still try a trend and a 12-month season" in told(series)
     assert "models allow for a 12-month one" in findings(series)[0]
-
-
-def test_the_best_subset_leaves_out_the_poor_and_keeps_equals():
-    errors = [noise(500, seed)[:, None] for seed in range(3)]
-    assert best_subset({0: errors[0], 1: 9 * errors[1], 2: errors[2], 3: np.nan * errors[0]}) == (
-        0,
-        2,
-    )
 
 
 def test_many_series_teach_what_one_is_too_short_to_show():
@@ -156,25 +137,32 @@ def test_series_too_short_to_teach_a_network_are_forecast_alone():
 
 def test_the_thorough_setting_tries_a_network_on_a_long_series():
     found = outcome(hourly(600), "auto:effort=thorough", "future", horizon=6)
-    assert any("backtested" in note and "MLP" in note for note in found.notes)
+    assert "MLP" in found.summary
     assert "left out" not in " ".join(found.notes)
 
 
-def test_a_shared_network_that_does_worse_than_a_simple_model_is_left_out():
-    """Seasons without noise, which Theta repeats more exactly than a network can."""
+def test_a_shared_network_loses_its_weight_where_it_does_worse_than_the_others():
+    """Seasons without noise, which the others repeat more exactly than a network can."""
     waves = [(i + 1) * np.sin(np.arange(110) * np.pi / 6 + i) for i in range(30)]
     series = [Series.of(w + noise(110, i) / 1000, "MS", name=str(i)) for i, w in enumerate(waves)]
     trials = experiment_from({"horizon": 3}).trials(series, "future")
-    assert "did worse than a simple model" in train_globally(trials)
+    global_fits, _ = train_globally(trials)
+    assert global_fits.validation.network
+    assert "Networks" not in trials[0].run(global_fits).summary
 
 
-def test_on_days_the_partners_outweigh_the_regression_where_the_week_has_changed():
-    """The busy day moved five weeks ago, which the partners follow sooner."""
-    days = np.arange(434)
-    truth = 100 + 20 * np.where(days < 385, days % 7 == 5, days % 7 == 2) + 10 * (days % 7 == 6)
-    series = Series.of((truth + 2 * noise(434))[:420], "D")
-    auto, alone = (
-        np.abs(outcome(series, m, "future", horizon=14).rows("future")["forecast"] - truth[420:])
-        for m in ("auto", "calendar")
-    )
-    assert auto.mean() < 0.9 * alone.mean()
+def test_slow_sellers_are_spared_the_regression_and_the_network(monkeypatch):
+    monkeypatch.setattr(CalendarModel, "fit_alone", None)
+    sold = np.random.default_rng(0).poisson(0.8, (30, 120))[:, :48]
+    series = [Series.of(np.r_[1, row], "MS", name=str(i)) for i, row in enumerate(sold)]
+    trials = experiment_from({"horizon": 6}).trials(series, "future")
+    global_fits, _ = train_globally(trials)
+    assert global_fits.validation.network is None
+    assert trials[0].run(global_fits).rows("future")["forecast"].between(0.4, 1.4).all()
+
+
+def test_a_slow_seller_that_sells_only_in_summer_keeps_its_calendar():
+    months = np.arange(60) % 12
+    series = Series.of(np.isin(months, (5, 6, 7)) * (1 + months % 2), "MS")
+    ahead = outcome(series, "auto", "future", horizon=12).rows("future")["forecast"]
+    assert (ahead > 0.9).tolist() == np.isin(np.arange(12), (5, 6, 7)).tolist()

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from forecastlab.models.calendar import regression
+from forecastlab.models.calendar import fitting
 from forecastlab.series import Series
 from tests.examples import airline, noise, outcome, results
 from tests.models.leaks import assert_no_leak, assert_no_leak_in_validation
@@ -161,8 +161,8 @@ def test_the_backtest_applies_the_rules_as_each_origin_would_have():
 
 
 def test_a_backtest_and_a_forecast_share_a_fit(monkeypatch):
-    lengths, honest = [], regression._fit
-    monkeypatch.setattr(regression, "_fit", lambda s, *a: lengths.append(len(s)) or honest(s, *a))
+    lengths, honest = [], fitting._Fitting
+    monkeypatch.setattr(fitting, "_Fitting", lambda s, *a: lengths.append(len(s)) or honest(s, *a))
     series = replace(shop(200, 0, seed=5).series, name="shared")
     for kind in ("backtest", "future"):
         results(series, kind, horizon=7)

@@ -74,10 +74,11 @@ def test_one_large_order_is_no_launch_trend_or_season(day):
     assert (rows["hi_95"] - rows["lo_95"] > 50).all()
 
 
-def test_a_recent_jump_is_not_taken_for_explosive_growth():
-    values = 5000 * np.exp(0.05 * noise(320))
+@pytest.mark.parametrize(("freq", "count", "horizon"), [("D", 320, 28), ("h", 900, 168)])
+def test_a_recent_jump_is_not_taken_for_explosive_growth(freq, count, horizon):
+    values = 5000 * np.exp(0.05 * noise(count) + 0.3 * np.sin(np.arange(count) * np.pi / 12))
     values[-5:] *= 10
-    assert forecast(sales(values), 28)[1]["forecast"].max() < 2 * values.max()
+    assert forecast(sales(values, freq), horizon)[1]["forecast"].max() < 2 * values.max()
 
 
 @pytest.mark.parametrize("start", [10, 100])

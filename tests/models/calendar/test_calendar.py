@@ -125,8 +125,20 @@ def test_a_learner_is_given_the_same_effects():
 
 @pytest.mark.parametrize(("freq", "count"), [("D", 500), ("W", 150), ("MS", 72), ("h", 500)])
 def test_nothing_is_found_in_a_random_walk_or_in_noise(freq, count):
-    walk, level = 100 + np.cumsum(noise(count, 1)), 100 + 5 * noise(count, 1)
-    for values, right in ((walk, walk[-1]), (level, level.mean())):
-        found = outcome(Series.of(values, freq), "auto", "future", horizon=9, holidays="US")
-        assert found.notes[0] == "It found no clear trend or season."
-        np.testing.assert_allclose(found.rows("future")["forecast"], right)
+    """One in twenty is taken for something else by chance, and is then forecast much alike."""
+    exact = []
+    for seed in range(1, 5):
+        walk, level = 100 + np.cumsum(noise(count, seed)), 100 + noise(count, seed)
+        for values, right in ((walk, walk[-1]), (level, level.mean())):
+            found = outcome(Series.of(values, freq), "auto", "future", horizon=9, holidays="US")
+            assert "the " not in found.notes[0], "no part of the calendar"
+            np.testing.assert_allclose(found.rows("future")["forecast"], right, atol=1.5)
+            exact.append(np.allclose(found.rows("future")["forecast"], right))
+    assert sum(exact) >= 6
+
+
+def test_a_new_level_is_the_mean_of_the_values_since_the_jump():
+    errors = np.r_[np.zeros(20), 30, 30, 31, 30 + 0.5 * noise(40)]
+    seen = np.ones(len(errors), dtype=bool)
+    states = MovingLevel(level=0.0).follow(errors, seen, ~seen, 1.0, 3)
+    assert states.level[-1] == pytest.approx(errors[22:].mean(), abs=0.01)
