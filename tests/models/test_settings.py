@@ -92,6 +92,7 @@ OTHER = {
 # These need a collection, a long search or other weights; their own tests cover them.
 ELSEWHERE = {
     ("auto", "across_series"),
+    ("calendar", "steps"),  # A log step repeats what it does by itself.
     ("arima", "seconds"),
     ("auto", "pretrained"),
     ("pretrained", "source"),

@@ -7,7 +7,7 @@ import numpy as np
 
 from forecastlab.axis import DAY, WEEK
 from forecastlab.models.auto.slow_sellers import SPARSE_SHARE, is_slow
-from forecastlab.models.base import Model, first_season
+from forecastlab.models.base import Model
 from forecastlab.models.baselines import Drift, Mean, Naive, SeasonalNaive
 from forecastlab.models.calendar.closures import FEWEST_SALES
 from forecastlab.models.calendar.design import TREND
@@ -91,6 +91,11 @@ KINDS = {
         joining={NETWORK: 0.3, PRETRAINED: 0.25},
         thorough=_CLASSICS,
     ),
+    "bending": Kind(
+        {REGRESSION: 35, "arima": 20, "damped ets": 15, "steadied mstl": 10, "seasonal naive": 20},
+        joining={NETWORK: 0.3, PRETRAINED: 0.25},
+        thorough=_CLASSICS,
+    ),
     "years": Kind(
         {"ets": 20, "arima": 20, "theta": 20, "drift": 20, "naive": 20},
         trim=0.4,
@@ -133,9 +138,13 @@ def kind_of(adjusted: Series, found: Regression | None) -> str:
     with_drivers = " with drivers" * any(each.kind == "known" for each in found.patterns)
     if calendar.length < DAY if calendar.dated else count >= _LONG:
         return "hours" + with_drivers
+    if calendar.dated and calendar.length <= DAY:
+        return "days" + with_drivers
+    if found.design.trend_fades:
+        return "bending"
     if calendar.dated and calendar.length <= WEEK:
-        return "days" + with_drivers if calendar.length <= DAY else "weeks"
-    return "seasons" if first_season(adjusted) > 1 else "years"
+        return "weeks"
+    return "seasons" if adjusted.seasons or calendar.seasons() else "years"
 
 
 def starting_weights(kind: Kind, adjusted: Series, thorough: bool) -> dict[str, float]:

@@ -51,7 +51,7 @@ def trust(
     kept = sum(weights[name] * factors[name] for name in errors) / sum(
         weights[name] for name in errors
     )
-    return {name: factor / kept for name, factor in factors.items()} if kept else {}
+    return {name: float(factor / kept) for name, factor in factors.items()} if kept else {}
 
 
 def moved(weights: Mapping[str, float], factors: Mapping[str, float]) -> dict[str, float]:

@@ -113,6 +113,8 @@ class CalendarModel(Model):
 
     def _unused(self, history: Series, task: Task) -> dict[str, str]:
         unused = unforceable(history, self.force)
+        if task.global_fit is None:
+            unused["across_series"] = "no other series shares its drivers"
         if self.partner is None:
             unused["share"] = "the regression has no partner"
         if history.values.min() < 0 and self.effects == "multiply":
