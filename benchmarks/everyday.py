@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from benchmarks import sources
 from benchmarks.data import public_data
 from forecastlab.keywords import experiment_from
 from forecastlab.models import recent_fits
@@ -21,7 +22,13 @@ from forecastlab.reading import DataOptions, load, read_dataset
 from forecastlab.series import Series
 
 LEVELS = (80, 95)
-PERIODS = {"daily": (7, 365), "weekly": (52,), "monthly": (12,), "hourly": (24, 168)}
+PERIODS = {
+    "daily": (7, 365),
+    "weekly": (52,),
+    "monthly": (12,),
+    "hourly": (24, 168),
+    "quarterly": (4,),
+}
 Forecaster = Callable[[Series, str, int], dict[str, np.ndarray]]
 
 
@@ -43,6 +50,14 @@ def cases(folder: str) -> list[Case]:
             future = series.raw[rows : rows + row.horizon]
             found.append(Case(row.task, row.kind, row.season, series.head(rows), future))
     return found
+
+
+def unseen_cases() -> list[Case]:
+    kinds = {"hour": "hourly", "week": "weekly", "month": "monthly", "quarter": "quarterly"}
+    return [
+        Case(c.task, kinds.get(c.history.calendar.unit, "daily"), c.season, c.history, c.future)
+        for c in sources.unseen()
+    ]
 
 
 def ours(model: str, history: Series, kind: str, horizon: int) -> dict[str, np.ndarray]:
@@ -138,9 +153,11 @@ def report(rows: pd.DataFrame) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--folder", default="everyday", help="inside FORECASTLAB_DATA")
+    parser.add_argument("--unseen", action="store_true", help="the sources that shaped nothing")
     parser.add_argument("--model", action="append", help="auto and calendar if left out")
     parser.add_argument("--alone", action="store_true", help="leave out the peers")
     parser.add_argument("--pretrained", action="store_true", help="add it, and Chronos-2 as a peer")
+    parser.add_argument("--chronos", action="store_true", help="add only Chronos-2, as a peer")
     options = parser.parse_args()
     warnings.simplefilter("ignore")
     usual = (
@@ -149,12 +166,12 @@ def main() -> None:
         else ("auto", "calendar")
     )
     models: dict[str, Forecaster] = {name: partial(ours, name) for name in options.model or usual}
-    if any("pretrained" in name for name in models):
+    if options.chronos or any("pretrained" in name for name in models):
         fetch_missing([DEFAULT_SOURCE])
         models["Chronos-2"] = chronos
     if not options.alone:
         models |= {"statsforecast": statsforecast, "Prophet": prophet}
-    suite = cases(options.folder)
+    suite = unseen_cases() if options.unseen else cases(options.folder)
     for forecaster in models.values():
         scored(suite[0], forecaster)  # Imports are not timed.
     with threadpool_limits(1):

@@ -41,7 +41,8 @@ class Stored:
     trust: dict[str, float]
 
 
-def stored(case: Case, pretrained: bool) -> Stored | None:
+def stored(case: Case, pretrained: bool) -> tuple | None:
+    """The fields of a `Stored`: a worker cannot pickle a class of the script itself."""
     history, horizon = case.history, len(case.future)
     trained = future_split(history, Evaluation(horizon=horizon)).validation
     with warnings.catch_warnings(), threadpool_limits(1):
@@ -57,10 +58,10 @@ def stored(case: Case, pretrained: bool) -> Stored | None:
         changes = history.values[case.season :] - history.values[: -case.season]
         errors, task = errors / np.abs(changes).mean(), task.rpartition(" ")[0]
     by_member = dict(zip(fitted.inner.by_name, errors, strict=True))
-    return Stored(case.source, task, fitted.inner.kind, by_member, getattr(settled, "trust", {}))
+    return case.source, task, fitted.inner.kind, by_member, getattr(settled, "trust", {})
 
 
-def cached(case: Case, file: Path, pretrained: bool) -> Stored | None:
+def cached(case: Case, file: Path, pretrained: bool) -> tuple | None:
     if not file.exists():
         joblib.dump(stored(case, pretrained and case.source not in COMPETITIONS), file)
     return joblib.load(file)
@@ -133,7 +134,8 @@ def main() -> None:
         for number, case in enumerate(every_case())
     )
     by_kind = defaultdict(list)
-    for case in filter(None, joblib.Parallel(options.workers)(calls)):
+    for fields in filter(None, joblib.Parallel(options.workers)(calls)):
+        case = Stored(*fields)
         by_kind[case.kind].append(case)
     # Absolute errors would teach a slow seller's members to forecast nothing.
     blends = [name for name, kind in KINDS.items() if kind.trim and len(kind.weights) > 1]

@@ -37,6 +37,24 @@ FURTHER = [
     ("files/google_trends_less_than_one.csv", {}, 12, 12, 120),
     ("files/gistemp_year_by_month.csv", {}, 12, 12, 300),
 ]
+_LOAD = "Netzlast [MWh] Originalauflösungen"
+_ORDERS = {"value": "Sales", "time": "Order Date", "duplicates": "sum"}
+_ENERGY = {"value": "Total Energy Consumed by the Residential Sector", "sheet": "Monthly Data"}
+_HOURS = {"frequency": "h", "aggregate": "mean"}
+UNSEEN = [
+    ("files/smard_load_german_numbers.csv", {"value": _LOAD, **_HOURS}, 24, 24, 3000),
+    ("files/jma_tokyo_shift_jis.csv", {}, 24, 24, 3000),
+    ("files/tradingview_epoch_seconds.csv", {"value": "close"}, 7, 14, 800),
+    ("files/ecb_eurofxref_hist.csv", {"value": "JPY"}, 5, 20, 800),
+    ("files/yfinance_three_row_header.csv", {"value": "Volume"}, 5, 20, 800),
+    ("files/yfinance_history_changing_offsets.csv", {"value": "Volume"}, 5, 20, 800),
+    ("files/superstore_transactions_cp1252.csv", {**_ORDERS, "frequency": "W"}, 52, 8, 300),
+    ("files/eia_residential_energy.xlsx", _ENERGY, 12, 12, 300),
+    ("files/ons_cpih_mixed_frequencies.csv", {}, 12, 12, 300),
+    ("files/aus_production_quarter_labels.csv", {"value": "Beer"}, 4, 8, 200),
+    ("files/aus_production_quarter_labels.csv", {"value": "Cement"}, 4, 8, 200),
+    ("files/aus_production_quarter_labels.csv", {"value": "Electricity"}, 4, 8, 200),
+]
 
 
 @dataclass(frozen=True)
@@ -76,12 +94,13 @@ def everyday(folder: str) -> Iterator[Case]:
         )
 
 
-def further() -> Iterator[Case]:
-    for file, options, season, horizon, count in FURTHER:
+def _from_files(files: list[tuple]) -> Iterator[Case]:
+    for file, options, season, horizon, count in files:
         series = _read(file, **options)[0]
         first = np.flatnonzero(series.observed[-count:])[0] + max(len(series) - count, 0)
         series, name = series.span(first, len(series)), file.split("/")[1].removesuffix(".csv")
-        task = f"{name} ({series.calendar.unit}{', drivers' * bool(series.known)})"
+        facts = [series.value_name[:12], series.calendar.unit, *series.known]
+        task = f"{name} ({', '.join(facts)})"
         yield from _cut(name.split("_")[0], task, series, _spread(series, horizon), horizon, season)
 
 
@@ -107,4 +126,15 @@ def competition() -> Iterator[Case]:
 
 
 def every_case() -> list[Case]:
-    return [*everyday("everyday"), *everyday("everyday_2"), *further(), *demand(), *competition()]
+    return [
+        *everyday("everyday"),
+        *everyday("everyday_2"),
+        *_from_files(FURTHER),
+        *demand(),
+        *competition(),
+    ]
+
+
+def unseen() -> Iterator[Case]:
+    """Sources that played no part in any choice. Report on them, and never tune on them."""
+    return _from_files(UNSEEN)

@@ -126,7 +126,10 @@ class Experiment(Settings):
         """Spell out an automatic choice: its steps become the shared ones, beside its models."""
         chosen = parse_model(recipe[0])
         inner = chosen.partner if isinstance(chosen, CalendarModel) else chosen
-        parts = inner.of if isinstance(inner, Combination) else chosen.parts()
+        members = inner.of if isinstance(inner, Combination) else chosen.parts()
+        # A member that is the calendar regression's partner is opened as the model that it is.
+        bare = [m.partner or m if isinstance(m, CalendarModel) else m for m in members]
+        parts = {repr(model): model for model in bare}.values()
         # The models already here keep the steps that they were using.
         kept = [m.replace(steps=self.steps) if m.steps is None else m for m in self.models]
         return self.replace(

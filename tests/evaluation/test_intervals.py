@@ -95,3 +95,19 @@ def test_the_driver_that_makes_the_series_ranks_first_and_noise_near_zero(model)
         assert scores["r2"].idxmax() == scores["direction"].idxmax() == "cause"
         assert abs(scores.loc["idle", "r2"]) < 0.02
     assert set(table["split"]) == {"validation", "test"}
+
+
+def test_bands_are_wider_at_the_hours_that_err_more():
+    size = np.where(np.arange(6000) % 24 < 8, 1.0, 4.0)
+    series = Series.of(size * noise(6000), "h")
+    rows = outcome(series, "mean", "future", horizon=24).rows("future")
+    widths = (rows["hi_80"] - rows["lo_80"]).to_numpy() / (2 * 1.2816)
+    assert (widths[:8].mean(), widths[8:].mean()) == pytest.approx((1, 4), abs=0.35)
+
+
+def test_a_past_bias_widens_the_band_and_does_not_shift_it():
+    """Naive lags this trend by half a unit a step."""
+    series = Series.of(noise(4000) + 0.5 * np.arange(4000) - 99)
+    ahead = outcome(series, "naive", "future", horizon=1).rows("future").iloc[0]
+    reaches = ahead["hi_80"] - ahead["forecast"], ahead["forecast"] - ahead["lo_80"]
+    assert reaches == pytest.approx([1.2816 * np.sqrt(2 + 0.5**2)] * 2, rel=0.1)

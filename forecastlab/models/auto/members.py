@@ -1,7 +1,7 @@
 """The kinds of series, and each one's members with their starting weights."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -32,6 +32,8 @@ _ENOUGH_TO_RULE_OUT = 30
 """Points. With fewer, finding no pattern does not show that there is none."""
 _LONG = 500
 """Points. An undated series this long is most likely of hours, and can feed the same learners."""
+NETWORK_SHARE = 0.3
+"""A network trained across series is about as good as their own blend, and errs differently."""
 _THOROUGH_WEIGHT = 10
 """That of a lesser member, since these were not part of the table's fit."""
 
@@ -43,8 +45,8 @@ class Kind:
     reason: str = "Several sound models are combined, which is safer than betting on one."
     trim: float = 0.2
     """The share of the weight that is left out at either extreme: about one member's."""
-    joining: Mapping[str, float] = field(default_factory=dict)
-    """The share that the network or the pretrained model takes, where there is one."""
+    pretrained: float = 0.0
+    """That model's share, where it is asked for."""
     thorough: tuple[str, ...] = ()
     without_pretrained: str = ""
     """Why it is left out, if it is."""
@@ -53,68 +55,65 @@ class Kind:
 _LEARNERS, _CLASSICS = ("boosting", "mlp", "kernel ridge"), ("ets", "linear")
 _NO_PATTERN = "there is no pattern for it to find"
 _INTERMITTENT = (
-    "So many values are zero that this is intermittent demand. The forecast is an average rate: "
-    "trust its totals more than any one step."
+    "Its values are zeros and small or scattered sales, so this is intermittent demand. The "
+    "forecast is an average rate: trust its totals more than any one step."
 )
 _TOO_LOW = "with so many zeros, its totals would be too low"
 
 KINDS = {
     "hours": Kind(
         {REGRESSION: 15, "boosted direct": 50, "linear": 18, "profile": 17},
-        joining={NETWORK: 0.3, PRETRAINED: 0.6},
+        pretrained=0.6,
         thorough=_LEARNERS,
     ),
     "hours with drivers": Kind(
         {REGRESSION: 20, "boosted direct": 30, STEADY_REGRESSION: 20, STEADY_DIRECT: 30},
-        joining={PRETRAINED: 0.6},
+        pretrained=0.6,
         thorough=_LEARNERS,
     ),
     "days with drivers": Kind(
         {REGRESSION: 35, "boosted direct": 35, "mstl": 20, "profile": 10},
-        joining={PRETRAINED: 0.6},
+        pretrained=0.6,
         thorough=_LEARNERS,
     ),
     "days": Kind(
         {REGRESSION: 38, "direct": 27, "mstl": 19, "profile": 16},
-        joining={NETWORK: 0.3, PRETRAINED: 0.7},
+        pretrained=0.7,
         thorough=_LEARNERS,
     ),
     "weeks": Kind(
         {REGRESSION: 15, "direct": 22, "arima": 23, "damped ets": 20, "long profile": 20},
-        joining={NETWORK: 0.3, PRETRAINED: 0.45},
+        pretrained=0.45,
         thorough=("theta", *_CLASSICS),
     ),
     "seasons": Kind(
         {REGRESSION: 15, "theta": 17, "damped ets": 11, "arima": 13, "ces": 13,
          "steadied mstl": 11, "seasonal naive": 10, "naive": 10},
         trim=0.15,
-        joining={NETWORK: 0.3, PRETRAINED: 0.25},
+        pretrained=0.25,
         thorough=_CLASSICS,
     ),
     "bending": Kind(
         {REGRESSION: 35, "arima": 20, "damped ets": 15, "steadied mstl": 10, "seasonal naive": 20},
-        joining={NETWORK: 0.3, PRETRAINED: 0.25},
+        pretrained=0.25,
         thorough=_CLASSICS,
     ),
     "years": Kind(
         {"ets": 20, "arima": 20, "theta": 20, "drift": 20, "naive": 20},
         trim=0.4,
-        joining={NETWORK: 0.3},
         thorough=("ces", "linear"),
-        without_pretrained="on short series without a season it does more harm than good",
+        without_pretrained="on years and short series without a season it does harm",
     ),
     "walk": Kind(
         {"naive": 100},
         "Its changes look random, and then no forecast is better than the last value.",
         trim=0,
-        joining={NETWORK: 0.3},
         without_pretrained=_NO_PATTERN,
     ),
     "noise": Kind(
         {"mean": 100},
         "It scatters round a steady level, and then no forecast is better than the mean.",
         trim=0,
-        joining={NETWORK: 0.3},
         without_pretrained=_NO_PATTERN,
     ),
     "sparse": Kind({REGRESSION: 100}, _INTERMITTENT, without_pretrained=_TOO_LOW),
@@ -183,7 +182,7 @@ def _partners(adjusted: Series) -> dict[str, Model]:
         "drift": Drift(),
         "mean": Mean(),
         "profile": Profile(),
-        "long profile": Profile(cycles=26),
+        "long profile": Profile(cycles=26),  # Half a year of weeks.
         "slow smoothing": Ses(alpha=slowly),
         "ets": Ets(),
         "damped ets": Ets(trend="damped"),

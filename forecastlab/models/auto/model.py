@@ -11,6 +11,7 @@ from forecastlab.models.auto.global_model import FEWEST_SERIES, shared_network
 from forecastlab.models.auto.members import (
     KINDS,
     NETWORK,
+    NETWORK_SHARE,
     PRETRAINED,
     Kind,
     kind_of,
@@ -152,7 +153,8 @@ class Auto(Model):
             calendar = self._calendar()
             regression = calendar.fit_alone(history, replace(task, global_fit=shared.effects))
             adjusted = regression.adjusted(history, task.horizon)
-            network = None if _needs_calendar(regression, history, task.horizon) else shared.network
+            unfit = is_slow(history.values) or _needs_calendar(regression, history, task.horizon)
+            network = None if unfit else shared.network
         kind = kind_of(adjusted, regression.regression if regression else None)
         members, weights = self._members(KINDS[kind], adjusted, calendar, network)
         # The validated fit keeps the starting weights, so that its errors make honest bands.
@@ -181,14 +183,15 @@ class Auto(Model):
         weights = starting_weights(kind, adjusted, self.effort == "thorough")
         members = members_named(weights, calendar, adjusted)
         weights = {name: weights[name] for name in members}
-        if self.pretrained and PRETRAINED in kind.joining:
+        shares = {}
+        if network:
+            members[NETWORK], shares[NETWORK] = network, NETWORK_SHARE
+        if self.pretrained and kind.pretrained:
             members |= members_named([PRETRAINED], calendar, adjusted)
-        if network and NETWORK in kind.joining:
-            members[NETWORK] = network
-        for name in (each for each in (NETWORK, PRETRAINED) if each in members):
-            share = kind.joining[name]
+            shares[PRETRAINED] = kind.pretrained
+        for name, share in shares.items():
             weights[name] = sum(weights.values()) * share / (1 - share)
-        return members, {name: weights[name] for name in members}
+        return members, weights
 
     def _notes(
         self, kind: Kind, fitted: Ensemble, regression: FittedCalendar | None, history: Series

@@ -12,9 +12,13 @@ from forecastlab.quantities import names_a_running_total, names_an_amount
 from forecastlab.series import Floats, Positions, Series
 
 _FEWEST_STEPS = 12
+"""Any growing series may go less than a year of months without a fall."""
 _STARTS_BELOW = 0.1
+"""Of its last value: a count starts from about nothing, and a growing business seldom does."""
 _MISTYPED = 0.8
+"""A step that nearly doubles the total is more likely a slip than an addition."""
 _STEPS_THAT_PROVE_IT, _DAYS_THAT_PROVE_IT = 60, 28
+"""Ordinary values fall at least once in five years of months, or in four weeks of days."""
 NOTE = "It has never fallen, so it is taken for a running total: what each step adds is forecast."
 
 

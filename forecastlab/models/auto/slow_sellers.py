@@ -12,6 +12,7 @@ _SMALL_COUNT = 3.0
 _SALES_FOR_A_CALENDAR = 60
 """Five for each month of the year."""
 _BY_CHANCE = 0.01
+"""A false alarm only costs time, since the regression then looks for itself."""
 
 
 def is_slow(values: Floats) -> bool:

@@ -26,6 +26,8 @@ _DRAWS = 3
 """Enough for their mean square, which is all that is used."""
 WIDE, _FORCED = 100.0, 0.1
 """Prior variances, beside a target whose variance is 1: free, and too large to vanish."""
+_GOOD_PART, _MOST = 0.3, 0.6
+"""Both of two occasions, or two of three, must show about a third of the effect."""
 _PRIOR_COUNT = 3
 """A slot's own mean counts half once it has this many values."""
 
@@ -173,7 +175,7 @@ class Estimation:
         assert self.surprises is not None
         at = (column > PRESENT) & self.in_fit
         each = self.surprises[at] / column[at] + fitted
-        return bool(np.mean(each / weight > 0.3) >= 0.6)
+        return bool(np.mean(each / weight > _GOOD_PART) >= _MOST)
 
     def _limits(self) -> Floats:
         limits = self._standout_limits(self.columns)

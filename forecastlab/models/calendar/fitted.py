@@ -21,6 +21,7 @@ from forecastlab.public_holidays import HOLIDAY
 from forecastlab.series import Floats, Positions, Series
 
 _CYCLES_FOR_A_PARTNER = 3
+"""With fewer, the regression's shrunk season is steadier than a partner's own."""
 _BY_THE_MONTH = (MONTH, TRADING_DAYS)
 _GUIDE = "the calendar regression"
 

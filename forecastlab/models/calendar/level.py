@@ -19,6 +19,7 @@ _SCALE_MEMORY = 0.03
 _LATEST = 3000
 """Values. They settle five rates well enough, and more would only take time."""
 _HOPELESS = 1e12
+"""Finite, so that the optimiser can back away from it."""
 _SLOW = (0.0, 0.01, 0.03, 0.1, 0.2)
 """The rates that are tried for sparse counts; the usual advice for them stops at 0.2."""
 _BOUNDS = {
@@ -30,6 +31,7 @@ _BOUNDS = {
 }
 """A swing or a drift that never faded would be a second level."""
 _STARTS = {"level": 0.1, "swing": 0.3, "fading": 0.6, "drift": 0.05, "drift_fading": 0.9}
+"""Modest rates, at which the filter is stable."""
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,9 @@ WILD = 6.0
 _SLIP, _FEWEST_BESIDE_A_SLIP = 5.0, 7
 """A digit too many gives ten times the value, which is still five times a usual peak."""
 _NORMAL_UPPER_QUARTILE_OF_SIZE = 1.15
+"""Three in four standard normal values lie within this."""
+_LASTING = 1.6
+"""Over eight times as long, a break's size stays within this factor; a swing's does not."""
 
 
 def robust_size(errors: Floats) -> float:
@@ -58,7 +61,7 @@ def find_break(errors: Floats, in_fit: Mask, level: MovingLevel, patience: int) 
             np.median(errors[at : at + span]) - np.median(errors[max(at - span, 0) : at])
             for span in (patience, 8 * patience)
         )
-        if near * shifts[at] > 0 and 0.6 < far / near < 1.6:
+        if near * shifts[at] > 0 and 1 / _LASTING < far / near < _LASTING:
             return int(at)
     return None
 

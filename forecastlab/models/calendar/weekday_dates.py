@@ -9,7 +9,7 @@ from forecastlab.models.calendar.ridge import standout_limit
 from forecastlab.models.inputs.calendar_terms import DATES
 from forecastlab.models.inputs.terms import Term
 from forecastlab.models.inputs.timeline import DAYS_IN_LEAP_YEAR, Timeline, date_in_year
-from forecastlab.series import Floats, Mask
+from forecastlab.series import Floats, Mask, Positions
 
 _FOURTH_THURSDAY = DATES.index("22 Nov")
 _THURSDAY = WEEKDAY_NAMES.index("Thursday")
@@ -46,7 +46,7 @@ class WeekdayDate:
         return int(np.abs(np.flatnonzero(opens_a_week) - 3).min(initial=4))
 
 
-def _first_dates(line: Timeline) -> np.ndarray:
+def _first_dates(line: Timeline) -> Positions:
     """`[7, steps]`: where each of the seven-day stretches that hold a step begins."""
     return date_in_year(line.day - np.arange(7)[:, None])
 

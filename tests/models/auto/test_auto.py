@@ -6,6 +6,7 @@ import pytest
 from forecastlab.analysis.overview import findings
 from forecastlab.evaluation.backtest.global_training import train_globally
 from forecastlab.keywords import experiment_from
+from forecastlab.models.auto.model import Auto
 from forecastlab.models.calendar.model import CalendarModel
 from forecastlab.series import Series
 from tests.examples import airline, autoregressive, noise, outcome, rmse
@@ -81,7 +82,7 @@ def test_its_choices_opened_give_the_same_forecast(series):
     automatic = outcome(series, "auto", "future", horizon=6, steps=["log"])
     experiment = experiment_from({"horizon": 6, "steps": ["log"]}).with_recipe(automatic.recipe)
     spelt_out = experiment.trials([series], "future")[-1].run()
-    assert spelt_out.label in ("combination", "calendar")
+    assert not isinstance(experiment.models[-1], Auto)
     np.testing.assert_allclose(*(o.rows("future")["forecast"] for o in (automatic, spelt_out)))
 
 
@@ -119,7 +120,7 @@ def test_its_shared_networks_opened_as_a_combination_give_the_same_forecast():
     automatic = first_outcome(experiment, "auto")
     assert "of the weight goes to" in " ".join(automatic.notes)
     opened = experiment.with_recipe(automatic.recipe)
-    networks = opened.models[-1].of[1]
+    networks = opened.models[-1].of[-1]
     assert networks.average == "median", "a recursive network that runs away must be outvoted"
     assert [(n.centre, n.strategy) for n in networks.of] == [
         ("ratio", "auto"),

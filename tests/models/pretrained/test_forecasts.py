@@ -125,7 +125,7 @@ def test_auto_with_it_keeps_closed_days_and_holidays_and_its_recipe_is_the_same_
 
     options = {"holidays": "US", "validation": 3}
     found = shop(900, 21, effect).forecast(AUTO, **options)
-    assert "75% of the weight goes to the pretrained model" in found.told
+    assert "70% of the weight goes to the pretrained model" in found.told
     assert not found.rows.loc[found.truth == 0, EDGES].to_numpy().any()
     assert found.errors.mean() < 0.03
     assert found.errors[found.truth.argmax()] < 0.15
@@ -134,13 +134,13 @@ def test_auto_with_it_keeps_closed_days_and_holidays_and_its_recipe_is_the_same_
     again = outcome(series, auto.recipe[0], "future", validation=3)
     np.testing.assert_allclose(auto.rows("future")["forecast"], again.rows("future")["forecast"])
     assert auto.tables["blend"]["weight"].sum() == pytest.approx(1)
-    assert auto.tables["blend"]["weight"].iloc[-1] == pytest.approx(0.3)
+    assert auto.tables["blend"]["weight"].iloc[-1] == pytest.approx(0.25, abs=0.01)
 
 
 @pytest.mark.parametrize(
     ("series", "why"),
     [
-        (Series.of(50 + 3 * np.arange(30) + noise(30), "YS"), "yearly series"),
+        (Series.of(50 + 3 * np.arange(30) + noise(30), "YS"), "without a season"),
         (Series.of(3.0 * (noise(90) > 0.8), "D"), "so many zeros"),
         (Series.of(100 + noise(90), "D"), "no pattern"),
     ],
