@@ -41,7 +41,11 @@ _THOROUGH_WEIGHT = 10
 @dataclass(frozen=True)
 class Kind:
     weights: Mapping[str, int]
-    """In percent. `python -m benchmarks.members` fits them."""
+    """In percent, near what `python -m benchmarks.members` fits. The optimum is flat.
+
+    Two departures are deliberate: a member that feeds on its own forecasts has no more than is
+    trimmed, and naive keeps some weight to tip the trimmed mean towards caution.
+    """
     reason: str = "Several sound models are combined, which is safer than betting on one."
     trim: float = 0.2
     """The share of the weight that is left out at either extreme: about one member's."""
@@ -62,27 +66,27 @@ _TOO_LOW = "with so many zeros, its totals would be too low"
 
 KINDS = {
     "hours": Kind(
-        {REGRESSION: 15, "boosted direct": 50, "linear": 18, "profile": 17},
+        {REGRESSION: 20, "boosted direct": 45, "linear": 20, "profile": 15},
         pretrained=0.6,
         thorough=_LEARNERS,
     ),
     "hours with drivers": Kind(
-        {REGRESSION: 20, "boosted direct": 30, STEADY_REGRESSION: 20, STEADY_DIRECT: 30},
+        {REGRESSION: 25, "boosted direct": 30, STEADY_REGRESSION: 20, STEADY_DIRECT: 25},
         pretrained=0.6,
         thorough=_LEARNERS,
     ),
     "days with drivers": Kind(
-        {REGRESSION: 35, "boosted direct": 35, "mstl": 20, "profile": 10},
+        {REGRESSION: 30, "boosted direct": 30, "mstl": 25, "profile": 15},
         pretrained=0.6,
         thorough=_LEARNERS,
     ),
     "days": Kind(
-        {REGRESSION: 38, "direct": 27, "mstl": 19, "profile": 16},
+        {REGRESSION: 36, "direct": 27, "mstl": 21, "profile": 16},
         pretrained=0.7,
         thorough=_LEARNERS,
     ),
     "weeks": Kind(
-        {REGRESSION: 15, "direct": 22, "arima": 23, "damped ets": 20, "long profile": 20},
+        {REGRESSION: 18, "direct": 21, "arima": 23, "damped ets": 21, "long profile": 17},
         pretrained=0.45,
         thorough=("theta", *_CLASSICS),
     ),
