@@ -61,7 +61,6 @@ def _steps_in_week(line: Timeline) -> int:
 
 def _schedules(line: Timeline) -> Iterator[_Schedule]:
     series = line.series
-    yield from _driver_schedules(line)
     if not series.calendar.dated:
         for season in series.seasons or ():
             names = [f"step {place + 1} of each {season}" for place in range(season)]
@@ -86,16 +85,33 @@ def _schedules(line: Timeline) -> Iterator[_Schedule]:
         yield _Schedule(month_of(line.day * DAY) % 12, MONTHS, 2, yearly=True)
 
 
-def _driver_schedules(line: Timeline) -> Iterator[_Schedule]:
-    """Nothing may ever have sold while a driver was zero, such as stock, or while it was not."""
+def _driver_states(line: Timeline) -> Iterator[tuple[str, Mask]]:
+    """The steps at which each known driver is zero, as stock may be, and the others."""
     series = line.series
     for name in (each for each in series.known if not (series.holidays and each == HOLIDAY)):
         is_zero = known_through(series, name, line.count) == 0
-        for during, label in ((is_zero, "is 0"), (~is_zero, "is on")):
-            seen = series.values[during[: len(series)] & series.real]
-            if len(seen) and seen[0] == 0:
-                slots = np.where(during, 0, _NO_SLOT)
-                yield _Schedule(slots, [f"whenever {name} {label}"], 2, never_open=True)
+        yield f"whenever {name} is 0", is_zero
+        yield f"whenever {name} is on", ~is_zero
+
+
+def _driver_schedules(line: Timeline) -> Iterator[_Schedule]:
+    series = line.series
+    for name, during in _driver_states(line):
+        seen = series.values[during[: len(series)] & series.real]
+        if len(seen) and seen[0] == 0:  # Any other has been open, and needs no record.
+            yield _Schedule(np.where(during, 0, _NO_SLOT), [name], 2, never_open=True)
+
+
+def _down_to_a_driver(line: Timeline, zero: Mask, trained: int) -> Mask:
+    """The steps in a driver's state that brought mostly zeros before the latest run of them."""
+    found = np.zeros(len(zero), dtype=bool)
+    earlier = np.arange(len(zero)) < trained - run_lengths(zero[:trained])[-1]
+    for _, during in _driver_states(line):
+        during = during[: len(zero)]
+        inside, outside = zero[earlier & during], zero[earlier & ~during]
+        if len(inside) and len(outside) and inside.mean() > 0.5 + outside.mean():
+            found |= during
+    return found
 
 
 def _holiday_schedules(line: Timeline, week: int) -> Iterator[_Schedule]:
@@ -196,7 +212,8 @@ class Closures:
         if not zero.any() or past.min() < 0 or np.count_nonzero(past) < FEWEST_SALES:
             return
         as_last_year, steps = np.zeros_like(zero), np.arange(len(series))
-        for schedule in _schedules(line):
+        # Drivers come last, so that an event on a closed weekday is not taken for the cause.
+        for schedule in (*_schedules(line), *_driver_schedules(line)):
             counts = series.real & ~self.explained & (self.spell <= schedule.cycle)
             record = _Record(schedule, zero, counts, trained, _CHANCE)
             self.explained[record.explained] = True
@@ -205,7 +222,9 @@ class Closures:
             if schedule.yearly:
                 as_last_year[record.steps[record.run > 1]] = True
         always = _Schedule(np.zeros(line.count, dtype=int), ["always"], 3)
-        counts = series.real & ~self.explained & ~as_last_year
+        counts = (
+            series.real & ~self.explained & ~as_last_year & ~_down_to_a_driver(line, zero, trained)
+        )
         record = _Record(always, zero, counts, trained, _CHANCE_OF_WITHDRAWAL)
         week = _steps_in_week(line) if series.calendar.dated else 0
         self.withdrawn = record.closed(steps, steps) & (self.spell >= max(week, 3))

@@ -81,6 +81,19 @@ def test_a_first_stock_out_is_no_withdrawal_if_a_driver_says_when_it_ends():
     assert "stopped" not in found.told
 
 
+def test_nor_is_one_that_follows_stock_outs_in_which_a_little_was_sold():
+    day = np.arange(328) % 100
+    in_stock = day < 90
+    found = driven(300, 28, in_stock, lambda times: in_stock + 0.2 * (day == 90)).forecast()
+    assert found.errors.max() < 0.15
+
+
+def test_an_event_that_fell_on_closed_days_closes_nothing():
+    event = np.isin(np.arange(207), [6, 48, 97, 160, 201])
+    found = driven(200, 7, event, lambda times: times.dayofweek != 6).forecast()
+    assert found.errors.max() < 0.08
+
+
 def test_a_stock_out_is_judged_as_each_origin_would_have():
     assert_no_leak(out_of_stock().series, "auto", 290, horizon=7, test=40)
 
