@@ -149,7 +149,8 @@ def test_a_shared_network_loses_its_weight_where_it_does_worse_than_the_others()
     trials = experiment_from({"horizon": 3}).trials(series, "future")
     global_fits, _ = train_globally(trials)
     assert global_fits.validation.network
-    assert "Networks" not in trials[0].run(global_fits).summary
+    blend = trials[0].run(global_fits).tables["blend"]
+    assert blend.loc[blend["model"].str.startswith("Networks"), "weight"].sum() < 0.05
 
 
 def test_slow_sellers_are_spared_the_regression_and_the_network(monkeypatch):
