@@ -136,6 +136,14 @@ def spec_title(spec: str) -> str:
     return f"{title_of(name)} ({settings})" if settings else title_of(name)
 
 
+def _member_title(model: Model) -> str:
+    """The members of `auto` differ only in their partners, so those are named first."""
+    if not (isinstance(model, CalendarModel) and model.partner and not model.share):
+        return spec_title(str(model))
+    regression = model.replace(partner=None, share=CalendarModel().share)
+    return f"{spec_title(str(model.partner))}, after {spec_title(str(regression))}"
+
+
 def _parts(workspace: Workspace, model: Model, put: Change, key: str) -> None:
     """A composite is built from models with their defaults, or from those already set up here."""
     if not isinstance(model, Combination | Hybrid | CalendarModel):
@@ -168,7 +176,7 @@ def _parts(workspace: Workspace, model: Model, put: Change, key: str) -> None:
             list(dict.fromkeys(map(str, own))),
             lambda picked: put(model.replace(of=[simple[name] for name in picked])),
             key=f"{key}.of",
-            format_func=spec_title,
+            format_func=lambda spec: _member_title(simple[spec]),
             options=list(simple),
         )
         return
