@@ -11,9 +11,9 @@ import pandas as pd
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.distribution import Bounds, Forecast, Quantiles
 from forecastlab.models.fitted import Details, Fitted, Repeated, Task, too_short
+from forecastlab.models.inputs.known_drivers import known_beside_holidays
 from forecastlab.models.inputs.regional_days import regional_note
 from forecastlab.models.pipeline import Pipeline, Preparation
-from forecastlab.public_holidays import HOLIDAY
 from forecastlab.series import Series
 from forecastlab.settings import Named, setting
 from forecastlab.transforms import Steps
@@ -136,8 +136,8 @@ class Model(Named):
 
     def learns_across(self, series: Series, series_count: int) -> bool:
         """In either way, from this many series like this one."""
-        has_drivers = series.known.keys() - ({HOLIDAY} if series.holidays else set())
-        return self.pools(series_count) or (bool(has_drivers) and self.shares_effects(series_count))
+        has_drivers = bool(known_beside_holidays(series))
+        return self.pools(series_count) or (has_drivers and self.shares_effects(series_count))
 
     def learn_across(self, histories: Sequence[Series], tasks: Sequence[Task]) -> Any:
         """Train once on all the series. The result reaches each `fit` as `Task.global_fit`."""

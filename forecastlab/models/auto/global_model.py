@@ -14,7 +14,7 @@ from forecastlab.series import Series
 FEWEST_SERIES, _FEWEST_WINDOWS = 30, 2000
 """With fewer, a network has more weights than examples, and learns little."""
 _MOST_WINDOWS, _MOST_LAGS = 150_000, 400
-"""These keep its training to about a minute, and still let it see a year of days."""
+"""These bound its training time, and still let it see a year of days."""
 
 
 def shared_network(histories: Sequence[Series], horizon: int, thorough: bool) -> Model:

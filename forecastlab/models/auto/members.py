@@ -33,7 +33,7 @@ _ENOUGH_TO_RULE_OUT = 30
 _LONG = 500
 """Points. An undated series this long is most likely of hours, and can feed the same learners."""
 NETWORK_SHARE = 0.3
-"""A network trained across series is about as good as their own blend, and errs differently."""
+"""Not fitted. A minority, so that it can add to the blend and cannot carry it alone."""
 _THOROUGH_WEIGHT = 10
 """That of a lesser member, since these were not part of the table's fit."""
 
@@ -153,8 +153,10 @@ def kind_of(adjusted: Series, found: Regression | None) -> str:
 def starting_weights(kind: Kind, adjusted: Series, thorough: bool) -> dict[str, float]:
     """They add up to 1. A driver that is not known in advance needs a member with its lags."""
     extra = [*(kind.thorough if thorough else ()), *["linear"] * bool(adjusted.drivers)]
-    weights = dict.fromkeys(extra if len(kind.weights) > 1 else (), _THOROUGH_WEIGHT)
-    weights = {**kind.weights, **{k: w for k, w in weights.items() if k not in kind.weights}}
+    weights = dict(kind.weights)
+    if len(weights) > 1:
+        for name in extra:
+            weights.setdefault(name, _THOROUGH_WEIGHT)
     return {name: weight / sum(weights.values()) for name, weight in weights.items()}
 
 

@@ -42,10 +42,10 @@ def trust(
     if not sound:
         return {}
     rows, shares = (np.array([each[name] for name in sound]) for each in (errors, weights))
-    blend = trimmed_mean(rows, shares, trim * len(sound))
+    together = np.linalg.norm(trimmed_mean(rows, shares, trim * len(sound)))
     power, factors = _POWER * span / (span + _HALF_TRUSTED), dict.fromkeys(errors, 0.0)
     for name in sound:
-        own, together = np.linalg.norm(errors[name]), np.linalg.norm(blend)
+        own = np.linalg.norm(errors[name])
         factors[name] = float((together / own) ** power) if own > together else 1.0
     # Together they keep their weight, beside any member that could not be judged.
     kept = sum(weights[name] * factors[name] for name in errors) / sum(

@@ -8,9 +8,8 @@ import numpy as np
 from forecastlab.axis import DAY, WEEKDAY_NAMES, month_of, weekday_of
 from forecastlab.models.calendar.drivers import run_lengths
 from forecastlab.models.inputs.calendar_terms import DATES, MONTHS, clock_times
-from forecastlab.models.inputs.known_drivers import known_through
+from forecastlab.models.inputs.known_drivers import known_beside_holidays, known_through
 from forecastlab.models.inputs.timeline import Timeline, date_in_year
-from forecastlab.public_holidays import HOLIDAY
 from forecastlab.series import Floats, Mask, Positions, Series
 
 _CHANCE = 0.02
@@ -88,7 +87,7 @@ def _schedules(line: Timeline) -> Iterator[_Schedule]:
 def _driver_states(line: Timeline) -> Iterator[tuple[str, Mask]]:
     """The steps at which each known driver is zero, as stock may be, and the others."""
     series = line.series
-    for name in (each for each in series.known if not (series.holidays and each == HOLIDAY)):
+    for name in known_beside_holidays(series):
         is_zero = known_through(series, name, line.count) == 0
         yield f"whenever {name} is 0", is_zero
         yield f"whenever {name} is on", ~is_zero

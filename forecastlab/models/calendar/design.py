@@ -19,10 +19,9 @@ from forecastlab.models.inputs.calendar_terms import (
     steps_in,
     terms_of,
 )
-from forecastlab.models.inputs.known_drivers import known_through
+from forecastlab.models.inputs.known_drivers import known_beside_holidays, known_through
 from forecastlab.models.inputs.terms import Term
 from forecastlab.models.inputs.timeline import Timeline
-from forecastlab.public_holidays import HOLIDAY
 from forecastlab.series import Floats, Mask, Positions, Series
 
 PRESENT = 0.45
@@ -56,7 +55,7 @@ class Design:
 
     @classmethod
     def of(cls, history: Series, parts: list[str], trend: bool) -> Self:
-        known = {k: v for k, v in history.known.items() if not (history.holidays and k == HOLIDAY)}
+        known = known_beside_holidays(history)
         drivers = {
             Component(kind, name): Driver.of(column[: len(history)])
             for kind, columns in (("known", known), ("past", history.drivers))

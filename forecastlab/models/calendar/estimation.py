@@ -110,7 +110,7 @@ class Estimation:
         doubted = (USUAL / np.maximum(size, USUAL)) ** 2
         self.weights = np.where(self.trusted | self.driven, 1, doubted) * self.precision
 
-    def refit_level(self, season: int = 1) -> None:
+    def refit_level(self, season: int) -> None:
         # Residuals are calmer than the errors were. Draws of the weights put that back, or else
         # a random walk would pass for a season.
         draws = (self.posterior.draws(_DRAWS) @ self.columns.values)[:, self.carried]
@@ -261,8 +261,7 @@ class Estimation:
     def _needed(self, component: Component, optional: bool) -> float:
         """The log Bayes factor for one optional term, or else for the whole component."""
         needed = _EVIDENCE_FOR_A_TERM if optional else _EVIDENCE[component.kind]
-        if (
-            component.kind == "calendar" and not optional
-        ):  # A long history has more ways to be lucky.
+        if component.kind == "calendar" and not optional:
+            # A long history has more ways to be lucky.
             needed = max(needed, 1 + float(np.log(self.in_fit.sum())))
         return self.caution * (needed + self.crowding * component.is_driver)

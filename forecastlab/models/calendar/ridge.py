@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from forecastlab.series import Floats, Positions
 
 _STANDOUT = 12.0
-"""As a squared t-value. With the allowance for rivals, luck passes it once in some 3,000 terms."""
+"""As a squared t-value. With the allowance for rivals, luck passes it in under 1 term in 1,000."""
 _FAINT = 1e-4
 """A prior variance this small, beside what the data could tell, is as good as none."""
 

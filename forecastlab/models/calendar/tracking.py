@@ -17,7 +17,7 @@ from forecastlab.series import Floats, Mask, Positions, Series
 _TOO_LOW, _TOO_HIGH = 0.75, 1.8
 """Of its forecast: a month without its last week, or a value that was entered twice."""
 _FAR_TOO_LOW, _FAR_TOO_HIGH = 0.4, 4.0
-"""Of the real years in the competitions, hardly any changed by more."""
+"""Wider limits, for series in which a true halving or doubling is common."""
 _FEWEST_TO_DOUBT = 12
 """Values. Fewer do not show what is usual."""
 _USUAL_SPIKES = 0.01

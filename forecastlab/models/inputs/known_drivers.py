@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.public_holidays import HOLIDAY
 from forecastlab.series import Floats, Series
 from forecastlab.settings import suggest
 
@@ -14,6 +15,11 @@ ASSUMPTIONS = {
     "forecast": "Forecast it",
     "last": "Its last value",
 }
+
+
+def known_beside_holidays(series: Series) -> dict[str, Floats]:
+    """The known drivers and events, without the column that marks a country's holidays."""
+    return {k: v for k, v in series.known.items() if not (series.holidays and k == HOLIDAY)}
 
 
 def known_through(series: Series, name: str, count: int) -> Floats:
