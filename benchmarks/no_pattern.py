@@ -1,6 +1,7 @@
 """What `auto` makes of random walks and white noise, in which there is nothing to find."""
 
 import argparse
+import re
 
 import joblib
 import numpy as np
@@ -43,12 +44,14 @@ def one(kind: str, freq: str, seed: int, drivers: bool) -> dict[str, object]:
     experiment = experiment_from({"horizon": horizon, "holidays": "US"})
     outcome = experiment.trials([series], "future")[0].run()
     right = past[-1] if kind == "walk" else past.mean()
+    # That a driver's effect "differs by the time of day" is part of the claim for the driver.
+    claimed = re.sub(r"\(which .*?\)", "", outcome.notes[0])
     return {
         "kind": kind,
         "step": freq,
         "error": np.abs(outcome.rows("future")["forecast"] - future).mean(),
         "right": np.abs(right - future).mean(),
-        "false claims, %": 100 * any(claim in outcome.notes[0] for claim in CLAIMS),
+        "false claims, %": 100 * any(claim in claimed for claim in CLAIMS),
         "false drivers, %": 100 * outcome.notes[0].count("driver") / 3,
     }
 

@@ -106,7 +106,8 @@ class Design:
             since = np.arange(line.count) >= self.trained - days
             # Without as long a stretch before it, there is no old shape to depart from.
             rows = np.where(since & (2 * days <= self.trained), weekday, 7)
-            yield Term([f"{day}s lately" for day in WEEKDAY_NAMES], table, rows, 3, optional=True)
+            # No weekday may stand out alone: among so many stretches, one would by chance.
+            yield Term([f"{day}s lately" for day in WEEKDAY_NAMES], table, rows, optional=True)
 
     def driver_terms(self, component: Component, column: Floats, line: Timeline) -> list[Term]:
         driver = self.drivers[component]

@@ -76,6 +76,7 @@ class Estimation:
         self.pooled = np.ones(len(columns), dtype=bool)
         """Whether a column's group is still in; if not, it has only a variance of its own."""
         self.surprises: Floats | None = None
+        self._filtered: tuple[Columns, MovingLevel, Floats] | None = None
 
     def weigh_as_counts(self, values: Floats, season: int) -> None:
         """The noise of counts grows with their mean, so busy slots of the season weigh less."""
@@ -128,10 +129,17 @@ class Estimation:
     def _whitened(self, rows: Floats) -> Floats:
         return self.level.whitened(rows if self.in_fit.all() else rows[..., self.carried])
 
+    def _whitened_columns(self) -> Floats:
+        """Kept while the columns and the level stay: filtering them is much of a fit's time."""
+        kept = self._filtered
+        if kept is None or kept[0] is not self.columns or kept[1] != self.level:
+            kept = self._filtered = self.columns, self.level, self._whitened(self.columns.values)
+        return kept[2]
+
     def update(self, times: int = 1) -> None:
         """Once leaves the penalties as they are."""
         columns, root = self.columns, np.sqrt(self.weights)
-        x, y = (self._whitened(each) * root for each in (columns.values, self.target))
+        x, y = self._whitened_columns() * root, self._whitened(self.target) * root
         self.gram, self.moments = x @ x.T, x @ y
         (least, most), limits = self._variance_bounds(), self._limits()
         for _ in range(times):
@@ -196,7 +204,7 @@ class Estimation:
         surprises = self.surprises = self.level.whitened(self.errors)
         present = {name[:2] for name in self.columns.names}
         root, noise = np.sqrt(self.weights), self.sigma**2
-        inside, admitted = self._whitened(self.columns.values) * root, []
+        inside, admitted = self._whitened_columns() * root, []
         for term in (each for each in terms if each.names[0][:2] not in present):
             x = self._whitened(term.values)
             overlap, squares = (x * root) @ inside.T / noise, x**2 / noise

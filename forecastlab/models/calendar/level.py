@@ -1,6 +1,7 @@
 """What the regression leaves: a level that moves, a swing that fades, and a season's own drift."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ _LATEST = 3000
 """Values. They settle five rates well enough, and more would only take time."""
 _HOPELESS = 1e12
 """Finite, so that the optimiser can back away from it."""
+_NUDGE = 1.5e-8
+"""For a numerical slope: the root of a float's precision."""
 _SLOW = (0.0, 0.01, 0.03, 0.1, 0.2)
 """The rates that are tried for sparse counts; the usual advice for them stops at 0.2."""
 _BOUNDS = {
@@ -101,6 +104,7 @@ class MovingLevel:
         count = max(float((weights > 0).sum()), 2.0)
         with_ones, roots = np.vstack([draws, np.ones(len(weights))]), np.sqrt(weights)
 
+        @cache
         def deviance(form: MovingLevel) -> float:
             # The starting level is estimated afresh for each form, as in REML.
             rows = form.whitened(with_ones) * roots
@@ -117,9 +121,18 @@ class MovingLevel:
                 changes: dict[str, Any] = dict(zip(keys, values.tolist(), strict=True))
                 return replace(base, **changes)
 
+            def misfit(values: Floats) -> float:
+                return deviance(with_values(values)) / count
+
+            def slopes(values: Floats) -> Floats:
+                """SciPy's own differences take longer to set up than to work out."""
+                nudged = [misfit(each) for each in values + _NUDGE * np.eye(len(values))]
+                return (np.array(nudged) - misfit(values)) / _NUDGE
+
             found = minimize(
-                lambda values: deviance(with_values(values)) / count,
+                misfit,
                 [getattr(self, key) if self.swing or self.drift else _STARTS[key] for key in keys],
+                jac=slopes,
                 bounds=[_BOUNDS[key] for key in keys],
                 method="SLSQP",
                 options={"ftol": 0.05 / count, "maxiter": 25},
