@@ -87,8 +87,8 @@ class Experiment(Settings):
         self, series: Sequence[Series], kind: TrialKind, labels: Sequence[str] | None = None
     ) -> list[Trial]:
         """One trial per series and model, holding only the settings that bear on its result."""
-        # The method of reconciling changes no fit.
-        plan, inputs = self.evaluation.replace(reconcile="mint"), self.inputs
+        # The method of reconciling changes no fit, and only some trials are repeated.
+        plan, inputs = self.evaluation.replace(reconcile="mint", repeats=1), self.inputs
         method = (
             self.evaluation.reconcile
             if kind in ("backtest", "future") and holds_all_totals(series)
@@ -105,6 +105,9 @@ class Experiment(Settings):
             for s in series
         ]
         relating = {label for label, model in lineup.items() if model.takes_related_series()}
+        seeded = {
+            k for k, model in lineup.items() if kind == "backtest" and model.depends_on_seed()
+        }
         return [
             Trial(
                 each,
@@ -116,6 +119,7 @@ class Experiment(Settings):
                 self.seed,
                 reconcile=method if each.place.summed else None,
                 related=_neighbours(series, place) if label in relating else (),
+                repeats=self.evaluation.repeats if label in seeded else 1,
             )
             for place, each in enumerate(series)
             for label, model in lineup.items()

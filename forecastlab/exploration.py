@@ -159,8 +159,7 @@ class _Analyses:
         found = correlation.correlogram(self.series.values, lags)
         self.charts["acf"] = correlation_charts.acf_figure(found)
         self.charts["pacf"] = correlation_charts.pacf_figure(found)
-        columns = {name: getattr(found, name) for name in ("acf", "acf_band", "pacf", "pacf_band")}
-        self.tables["autocorrelation"] = pd.DataFrame({"lag": found.lags, **columns})
+        self.tables["autocorrelation"] = found.table()
         return f"{found.finding} PACF: {found.pacf_finding}"
 
     def _lag_plot(self) -> str:
@@ -191,13 +190,7 @@ class _Analyses:
         period = self._period()
         found = decompose(self.series, usual_method(self.series), (period,))
         self.charts["decomposition"] = explore_charts.decomposition_figure(found)
-        parts = {
-            "trend": found.trend,
-            "season": found.seasons[period],
-            "remainder": found.remainder,
-        }
-        table = {"time": found.series.times, "value": found.series.values, **parts}
-        self.tables["decomposition"] = pd.DataFrame(table)
+        self.tables["decomposition"] = found.table()
         return found.finding + method_note(self.series, found.method)
 
     def _stationarity(self) -> str:

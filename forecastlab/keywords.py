@@ -78,6 +78,7 @@ class CompareOptions(ReadOptions, total=False):
     floor: float
     ceiling: float
     quantiles: float | Sequence[float]
+    repeats: int
     week_dates: Literal["start", "end"]
     future: Mapping[str, Sequence[float]]
     assume: Names | Mapping[str, str]

@@ -42,14 +42,16 @@ def setting(
     rare: bool = False,
     log: bool = False,
     share: float | None = None,
+    group: str = "",
 ) -> Any:
     """Declare a setting. A default of None means "chosen from the data".
 
     The bounds hold for a number, or for each number in a list. `rare` tucks its control into an
     expander, and `log` spaces its slider and sweeps by ratio. For a count of points, `share` ends
-    the slider at that share of the series.
+    the slider at that share of the series. A `group` is rare, and gathers related controls.
     """
-    extra: dict[str, Any] = {"low": low, "high": high, "rare": rare, "log": log, "share": share}
+    extra: dict[str, Any] = {"low": low, "high": high, "log": log, "share": share}
+    extra |= {"rare": rare or bool(group), "group": group}
     return Field(default, title=title, description=help, json_schema_extra=extra)
 
 
@@ -87,6 +89,7 @@ class Declared:
     listable: bool
     """Takes a list of numbers as well as one number."""
     share: float | None = None
+    group: str = ""
 
 
 class Settings(BaseModel):
@@ -247,4 +250,5 @@ def _declared(cls: type[Settings], key: str) -> Declared:
         log=bool(extra.get("log")),
         listable=main is int and tuple[int, ...] in alternatives,
         share=extra.get("share"),
+        group=extra.get("group", ""),
     )

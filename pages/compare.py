@@ -1,10 +1,12 @@
 import streamlit as st
 
 from forecastlab.ui import work
+from forecastlab.ui.compare.chapter import chapter_panel
 from forecastlab.ui.compare.collection import collection_panel
 from forecastlab.ui.compare.diagnostics import diagnostics_panel, importance_panel
 from forecastlab.ui.compare.errors import errors_panel, intervals_panel
 from forecastlab.ui.compare.ranking import ranking_panel
+from forecastlab.ui.compare.report import report_panel
 from forecastlab.ui.compare.view import comparison
 from forecastlab.ui.controls import tabs
 from forecastlab.ui.shell import finding, next_step, page, panel, require, require_data
@@ -15,6 +17,7 @@ PANELS = {
     "Ranking": ranking_panel,
     "Errors": errors_panel,
     "Intervals": intervals_panel,
+    "Report": report_panel,
     "Diagnostics": diagnostics_panel,
     "Why": importance_panel,
 }
@@ -39,13 +42,16 @@ with page("Compare", "Which model is really better, how sure we are, and why.") 
                 st.caption(md(" ".join(cautions)))
             if failures := [md(f"{each.title} failed. {each.failure}") for each in view.failed]:
                 st.error("  \n".join(failures), icon=":material/error:")
-        titles = [*(PANELS if view.scored else ()), *["All series"] * (len(names) > 1)]
+        titles = [*PANELS, "Chapter"] if view.scored else []
+        titles += ["All series"] * (len(names) > 1)
         require(titles, "Change the models or the test, and come back.", "Train")
         for title, tab in tabs(titles, "compare.tab").items():
             if tab.open:
                 with tab, panel():
                     if title in PANELS:
                         PANELS[title](view)
+                    elif title == "Chapter":
+                        chapter_panel(workspace, results)
                     else:
                         collection_panel(workspace, results)
         next_step("Forecast", "forecast the future")

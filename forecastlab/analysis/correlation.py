@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from forecastlab.analysis.checks import is_constant, require, standardised
 from forecastlab.analysis.components import without_seasons
@@ -27,6 +28,10 @@ class Correlogram:
     pacf_band: float
     finding: str
     pacf_finding: str
+
+    def table(self) -> pd.DataFrame:
+        columns = {name: getattr(self, name) for name in ("acf", "acf_band", "pacf", "pacf_band")}
+        return pd.DataFrame({"lag": self.lags, **columns})
 
 
 @dataclass(frozen=True)

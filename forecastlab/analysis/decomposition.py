@@ -1,10 +1,12 @@
 """A series split into trend, seasons and remainder."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from forecastlab.analysis.checks import latest_note, require
 from forecastlab.analysis.components import (
@@ -39,19 +41,52 @@ class Decomposition:
     season_strengths: dict[int, float]
     finding: str
 
+    def table(self) -> pd.DataFrame:
+        """The parts, and the series without its seasons."""
+        values, seasons = self.series.values, [*self.seasons.values()]
+        adjusted = values / seasons[0] if self.method == "multiplicative" else values - sum(seasons)
+        names = ["season"] if len(seasons) == 1 else [f"season_{m}" for m in self.seasons]
+        parts = {"trend": self.trend, **dict(zip(names, seasons, strict=True))}
+        table = {"time": self.series.times, "value": values, **parts, "remainder": self.remainder}
+        return pd.DataFrame(table | {"seasonally_adjusted": adjusted})
 
-def decompose(series: Series, method: Method, periods: Sequence[int]) -> Decomposition:
+
+@dataclass(frozen=True)
+class Windows:
+    """STL's smoothers: over so many cycles for the season, and so many steps for the trend."""
+
+    season: int = 11
+    trend: int | None = None
+
+    def of(self, rank: int, period: int) -> tuple[int, int]:
+        """For the season of this rank, as MSTL widens them. STL takes only odd windows."""
+        season = (max(self.season, 3) | 1) + 4 * rank
+        usual = math.ceil(1.5 * period / (1 - 1.5 / season))  # Cleveland and others' rule.
+        return season, max(self.trend or usual, period + 1) | 1
+
+    def in_words(self, periods: Sequence[int]) -> str:
+        each = [self.of(rank, period) for rank, period in enumerate(periods)]
+        cycles = listed([season for season, _ in each])
+        return (
+            f" The seasonal window{'s are' if each[1:] else ' is'} {cycles} cycles, and the trend "
+            f"window {each[-1][1]:,} steps."
+        )
+
+
+def decompose(
+    series: Series, method: Method, periods: Sequence[int], windows: Windows | None = None
+) -> Decomposition:
     """Only MSTL uses more than the first of `periods`."""
     require(series.values, 4, "a decomposition")
     if not periods or min(periods) < 2:
         raise ForecastLabError("No season was found. Set a period to decompose with it anyway.")
     periods = sorted(set(periods)) if method == "mstl" else periods[:1]
     require(series.values, 2 * max(periods), f"a decomposition with period {max(periods)}")
-    available = len(series)
+    available, windows = len(series), windows or Windows()
     if method in ("stl", "mstl"):
         start = max(0, available - max(_LATEST_FOR_LOESS, 4 * max(periods)))
         series = series.span(start, available).with_values(series.values[start:])
-        parts = _loess(series.values, periods)
+        parts = _loess(series.values, periods, windows)
     else:
         parts = _classical(series.values, periods[0], method == "multiplicative")
     trend, seasons, remainder = parts
@@ -67,6 +102,7 @@ def decompose(series: Series, method: Method, periods: Sequence[int]) -> Decompo
     named |= {f"{period_name(series, m)} season": value for m, value in by_period.items()}
     words = listed([f"the {name} is {strength_word(s)} ({s:.2f})" for name, s in named.items()])
     finding = f"On a scale of 0 to 1, {words}{latest_note(len(series), available)}."
+    finding += windows.in_words(periods) if method in ("stl", "mstl") else ""
     return Decomposition(series, method, *parts, strengths[0], by_period, finding)
 
 
@@ -97,7 +133,7 @@ def _classical(values: Floats, period: int, multiplicative: bool) -> _Parts:
     return trend, {period: season}, remainder
 
 
-def _loess(values: Floats, periods: Sequence[int]) -> _Parts:
+def _loess(values: Floats, periods: Sequence[int], windows: Windows) -> _Parts:
     """MSTL, which is STL when there is one period.
 
     statsmodels' own MSTL cannot give each period its own stride, and without one a long season
@@ -111,8 +147,8 @@ def _loess(values: Floats, periods: Sequence[int]) -> _Parts:
         for rank, period in enumerate(periods):
             stride = max(1, period // 10)
             rest = rest + seasons[period]
-            smoother = STL(rest, period, 11 + 4 * rank, trend_jump=stride, low_pass_jump=stride)
-            fit = smoother.fit()
+            jumps = {"trend_jump": stride, "low_pass_jump": stride}
+            fit = STL(rest, period, *windows.of(rank, period), **jumps).fit()
             seasons[period] = fit.seasonal
             rest = rest - fit.seasonal
     return fit.trend, seasons, rest - fit.trend

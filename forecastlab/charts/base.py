@@ -1,7 +1,8 @@
 """What all charts share: colours, layout, thinning and safe text.
 
 Figures keep to lines, bands, markers, bars, boxes, heat maps and shapes, which the image export
-can redraw. Pass times as timestamps, never as text.
+can redraw. Pass times as timestamps, never as text. A trace's `meta` tells the exports that it is
+"thinned", or that it is "faint": a guide for the eye, which holds no data.
 """
 
 import html
@@ -104,6 +105,7 @@ def line(
         name=plain(name),
         mode=trace.pop("mode", "lines" if len(kept) > 1 else "markers"),
         line={"color": colour, "width": width, "dash": trace.pop("dash", None)},
+        meta="thinned" if len(kept) < len(values) else None,
         **trace,
     )
 

@@ -12,6 +12,7 @@ from forecastlab.evaluation.scoring.metrics import describe
 from forecastlab.models.distribution import even_shares, normal_scores
 from forecastlab.models.parsing import title_of
 from forecastlab.series import Floats, Series
+from forecastlab.wording import shortened
 
 _HEIGHT = 340
 _INPUTS_SHOWN = 20
@@ -21,7 +22,8 @@ Colours = Mapping[str, str]
 def _dots(x: Floats, y: Floats, name: str, colour: str, size: int = 6) -> go.Scatter:
     every = slice(None, None, -(-len(x) // (MOST_POINTS // 4)) or 1)
     marker = {"color": colour, "size": size, "opacity": 0.7}
-    return go.Scatter(x=x[every], y=y[every], name=plain(name), mode="markers", marker=marker)
+    shown = {"mode": "markers", "marker": marker, "meta": "thinned" if every.step > 1 else None}
+    return go.Scatter(x=x[every], y=y[every], name=plain(name), **shown)
 
 
 def _diagonal(low: float, high: float, name: str) -> go.Scatter:
@@ -68,6 +70,30 @@ def cost_figure(scores: pd.DataFrame, metric: str, colours: Colours) -> go.Figur
         figure.add_trace(_dots(seconds, value, title_of(row["model"]), colours[row["model"]], 13))
     figure.update_xaxes(type="log", dtick=1).update_yaxes(rangemode="tozero")
     return styled(figure, "Training time (s)", describe(metric).title, _HEIGHT)
+
+
+def seeds_figure(
+    scores: pd.DataFrame, repeats: pd.DataFrame, metric: str, colours: Colours
+) -> go.Figure:
+    """A strip for each model, lowest mean first: a dot for each seed, and a diamond at the mean."""
+    by_seed = {str(label): rows[metric].to_numpy() for label, rows in repeats.groupby("model")}
+    means = scores.set_index("model")[metric].dropna().astype(float)
+    means.update(repeats.groupby("model")[metric].mean())
+    figure, means = go.Figure(), means.sort_values()
+    for row, (label, mean) in enumerate(means.items(), start=1):
+        title, colour = title_of(str(label)), colours[str(label)]
+        if (each := by_seed.get(str(label))) is not None:
+            figure.add_trace(_dots(each, np.full(len(each), row), f"{title}, each seed", colour, 8))
+        middle = _dots(np.array([mean]), np.array([row]), title, colour, 13)
+        figure.add_trace(middle.update(marker={"symbol": "diamond-open", "opacity": 1}))
+    titles = [plain(shortened(title_of(str(label)), 20)) for label in means.index]
+    rows = list(range(1, len(means) + 1))
+    figure.update_yaxes(
+        tickvals=rows, ticktext=titles, range=[len(means) + 0.6, 0.4], zeroline=False
+    )
+    styled(figure, describe(metric).title, "", 70 + 35 * len(means))
+    figure.update_traces(showlegend=False, hoverinfo="x+name")
+    return figure.update_layout(margin_t=10)
 
 
 def coverage_figure(outcomes: Sequence[Outcome], colours: Colours) -> go.Figure:

@@ -35,6 +35,7 @@ def lag_figure(found: LagPairs, value_name: str) -> go.Figure:
         x=found.earlier[kept],
         y=found.later[kept],
         mode="markers",
+        meta="thinned" if len(kept) < count else None,
         name="pairs" if len(kept) == count else f"{len(kept):,} of {count:,} pairs",
         marker={"size": 6 if few else 4, "color": faded(ACCENT, 0.7 if few else 0.35)},
     )

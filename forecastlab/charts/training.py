@@ -110,7 +110,7 @@ def loss_sketch(curves: Mapping[str, Any]) -> str:
         parts.append(f'<text x="{100 * place}" y="13" fill="{colour}">{name} loss</text>')
     ending = f"epoch {epochs:,}"
     if stop := _stopping_epoch(curves):
-        ending = f"best at epoch {stop:,} of {epochs:,}"
+        ending = f"kept epoch {stop:,}; ran to {epochs:,}"
         dashed = f'stroke="{MUTED}" stroke-dasharray="4"'
         parts.append(f'<path d="M{across[stop - 1]:.1f} {top}V{bottom}" {dashed}/>')
     parts.append(

@@ -66,7 +66,7 @@ MODELS = [
 ]
 BACKTEST = flags_of(Evaluation)
 EXPLORING = [_PREPARE, *(each for each in BACKTEST if each.name == "test")]
-FUTURE = flags_of(Evaluation, without=["test", "scheme", "stride", "refit"])
+FUTURE = flags_of(Evaluation, without=["test", "scheme", "stride", "refit", "repeats"])
 FUTURE += [each for each in flags_of(Inputs) if each.name in ("assume", "scenario")]
 
 

@@ -13,12 +13,16 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.outcome import TrialKind
 from forecastlab.execution import execute
 from forecastlab.experiment import Experiment
-from forecastlab.export.result import FOLDER_NAMES, Result
+from forecastlab.export.content import REPEATS
+from forecastlab.export.result import FOLDER_NAMES, PAPER_NAMES, Result
 from forecastlab.keywords import experiment_from
 from forecastlab.runtime.paths import USUAL_COUNT, check_count
 
 File = Annotated[Path, typer.Argument(help="CSV, text, a workbook, JSON or Parquet.")]
 Folder = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
+ChapterFlag = Annotated[
+    bool, typer.Option("--chapter", help="Write a Word chapter too, with each model's estimates.")
+]
 _COMPARISON = ["backtest", "metrics", "metrics_by_step", "metrics_by_split"]
 
 
@@ -100,16 +104,20 @@ def compare(
     importance: Annotated[bool, typer.Option("--importance", help="Rank the inputs too.")] = False,
     workers: WorkersFlag = None,
     cluster: ClusterFlag = None,
+    chapter: ChapterFlag = False,
     **options: Any,
 ) -> None:
     """Backtest models beside naive."""
     experiment = experiment_from(flags.given(options))
     kinds: list[TrialKind] = ["backtest", "importance"] if importance else ["backtest"]
     names = [*_COMPARISON, "importance"] if importance else _COMPARISON
+    names = [*names, REPEATS] if experiment.evaluation.repeats > 1 else names
     destination = output.Destination(out, [file, experiment.data.driver_file])
-    destination.expect_folder(f"{name}.csv" for name in names)
+    destination.expect_folder([*(f"{name}.csv" for name in names), *PAPER_NAMES * chapter])
     results = _executed(experiment, file, kinds, workers, cluster)
     destination.write_folder(output.as_csv_files({name: getattr(results, name) for name in names}))
+    if chapter:
+        destination.write_folder(results.paper_files())
 
 
 def run(
@@ -121,13 +129,16 @@ def run(
     ] = None,
     workers: WorkersFlag = None,
     cluster: ClusterFlag = None,
+    chapter: ChapterFlag = False,
 ) -> None:
     """Backtest and forecast, as an experiment file says; write tables, a report and a ZIP."""
     loaded = Experiment.load(experiment)
     destination = output.Destination(out, [experiment, file, loaded.file, loaded.data.driver_file])
-    destination.expect_folder(FOLDER_NAMES)
+    destination.expect_folder(FOLDER_NAMES + PAPER_NAMES * chapter)
     results = _executed(loaded, file, ["backtest", "future"], workers, cluster, only or ())
     destination.write_folder(results.folder())
+    if chapter:
+        destination.write_folder(results.paper_files())
 
 
 def _executed(

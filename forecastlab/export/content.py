@@ -12,31 +12,63 @@ from forecastlab._version import __version__
 from forecastlab.analysis.wording import time_names
 from forecastlab.charts.base import colours_for
 from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.backtest.fits import Use
 from forecastlab.evaluation.core.outcome import Outcome, TrialKind
 from forecastlab.evaluation.explaining.explanation import Explanation
 from forecastlab.evaluation.explaining.what_if import WhatIf, change_in_words
 from forecastlab.evaluation.planning.outlook import Measure, Outlook, outlook
 from forecastlab.evaluation.scoring.followup import Followup
 from forecastlab.evaluation.scoring.metrics import describe
+from forecastlab.evaluation.scoring.significance import Verdict
 from forecastlab.experiment import Experiment
+from forecastlab.export.cells import p_text
+from forecastlab.export.model_report import FIT_TITLES, ModelReport
 from forecastlab.models.inputs.scenarios import by_name
 from forecastlab.models.parsing import title_of
 from forecastlab.reading import Source
+from forecastlab.runtime.describing import Fits
 from forecastlab.runtime.explaining import explanation_of
 from forecastlab.runtime.overview import Overview
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.store.checking import Checked
 from forecastlab.runtime.workers import Workers
 from forecastlab.series import Series
-from forecastlab.settings import as_text
+from forecastlab.settings import as_text, suggest
 
 WORKBOOK, REPORT, EXPERIMENT, SCRIPT = (
     "workbook.xlsx", "report.html", "experiment.toml", "reproduce.py",
 )  # fmt: skip
+CHAPTER = "chapter.docx"
 REPRODUCED = "reproduced.csv"
 TABLES = ("forecast", "backtest", "metrics", "metrics_by_step", "metrics_by_split")
+REPEATS = "repeats"
 MAIN_METRICS = ("rmse", "mae", "mape", "mase", "relative_rmse")
-_OWN_NAMES = {WORKBOOK, REPORT, EXPERIMENT, SCRIPT, REPRODUCED, *(f"{t}.csv" for t in TABLES)}
+_OWN_NAMES = {
+    WORKBOOK,
+    REPORT,
+    EXPERIMENT,
+    SCRIPT,
+    REPRODUCED,
+    *(f"{t}.csv" for t in (*TABLES, REPEATS)),
+}
+_TEST_TITLES = {
+    "model": "Model",
+    "against": "Against",
+    "alternative": "Sides",
+    "dm_statistic": "DM statistic",
+    "dm_p_value": "DM p",
+    "test": "Harder test",
+    "p_value": "Its p",
+    "adjusted_p": "Adjusted p",
+    "significant": "Significant",
+}
+_STANDINGS = {
+    "model": "Model",
+    "rmse_vs_yardstick": "Median RMSE vs baseline",
+    "mase": "Mean MASE",
+    "wins": "Series won",
+    "failed": "Series failed",
+}
 _NOT_IN_FILE_NAMES = re.compile(r'[\x00-\x1f<>:"/\\|?*]')
 
 
@@ -55,7 +87,9 @@ class Content(Results):
     page_colours: Mapping[str, str] | None = None
     """The colours that the models have on the pages."""
     explaining_workers: Workers | None = None
-    """Where forecasts are split into components; in this process if there are none."""
+    """Where forecasts are split and fits described; in this process if there are none."""
+    greyscale: bool = False
+    """Whether the chapter's figures are without colour."""
     checked: Checked | None = None
     """What became of the forecasts, where a newer file was given."""
 
@@ -69,7 +103,8 @@ class Content(Results):
         leading: str | None = None,
     ) -> Self:
         own = (results.experiment, results.series, results.outcomes, results.notes)
-        return cls(*own, source=source, drivers=drivers, narrowed=narrowed, leading=leading)
+        files: dict[str, Any] = {"source": source, "drivers": drivers}
+        return cls(*own, versions=results.versions, narrowed=narrowed, leading=leading, **files)
 
     def has(self, kind: TrialKind) -> bool:
         return any(outcome.kind == kind for outcome in self.outcomes)
@@ -113,6 +148,56 @@ class Content(Results):
         except ForecastLabError as error:
             return str(error)
 
+    def model_report(
+        self, model: str | None = None, series: str | None = None, fit: Use | None = None
+    ) -> ModelReport:
+        """A model's equation or layers, its estimates, and tests of its residuals.
+
+        Args:
+            model: Its label. Left out, the one that tested best.
+            series: Its name; the first if left out.
+            fit: "validation", "test" or "forecast". Left out, the fit on all the data if the run
+                made a forecast, and else the one that was tested.
+        """
+        chosen = self.named(series)
+        own = self.with_yardstick(chosen.name)
+        made = [o for o in own.outcomes if o.kind in ("backtest", "future")]
+        labels = list(dict.fromkeys(o.label for o in made))
+        if model is None:
+            featured, best = self.featured(chosen), self.ranking(chosen.name)
+            model = featured.label if featured else next(iter(best or labels), "")
+        if model not in labels:
+            raise ForecastLabError(f"There is no model called '{model}'. {suggest(model, labels)}")
+        if fit not in (None, *FIT_TITLES):
+            raise ForecastLabError(
+                f"There is no fit called '{fit}'. {suggest(str(fit), FIT_TITLES)}"
+            )
+        fits = Fits(own, chosen, model, self.explaining_workers, len(self.series))
+        if not (fits.outcome("future") or fits.outcome("backtest")):
+            reason = next(o.reason or o.failure for o in made if o.label == model)
+            raise ForecastLabError(f"{title_of(model)} has no fit to report on. {reason}")
+        return ModelReport(fits, fit or ("forecast" if fits.outcome("future") else "test"))
+
+    def reported(self, series: Series) -> ModelReport | None:
+        """For a document: that of the leading model, if one can be had."""
+        try:
+            return None if self.checked else self.model_report(series=series.name)
+        except ForecastLabError:
+            return None
+
+    def seed_spread(self, series: Series) -> pd.DataFrame:
+        """For people to read: each repeated model's test RMSE over the seeds."""
+        own = self.repeats[self.repeats["series"] == series.name].astype({"rmse": float})
+        sums = {
+            "Seeds": "size",
+            "Mean RMSE": "mean",
+            "SD": "std",
+            "Lowest": "min",
+            "Highest": "max",
+        }
+        table = own.groupby("model", sort=False)["rmse"].agg(**sums)
+        return table.rename(index=title_of).reset_index(names="Model")
+
     def what_if(self, series: Series, outcome: Outcome) -> WhatIf:
         return WhatIf(series, outcome, self.chosen_measure)
 
@@ -138,9 +223,14 @@ class Content(Results):
         scores = scores.rename(index=title_of, columns=lambda column: describe(column).title)
         return scores.reset_index(names="Model")
 
+    def standings_in_words(self) -> pd.DataFrame:
+        return self.standings[[*_STANDINGS]].rename(columns=_STANDINGS)
+
     def tables(self) -> dict[str, pd.DataFrame]:
         names = TABLES[:1] * self.has("future") + TABLES[1:] * self.has("backtest")
-        return {name: getattr(self, name) for name in names}
+        return {
+            name: getattr(self, name) for name in (*names, *[REPEATS] * bool(len(self.repeats)))
+        }
 
     @cached_property
     def data_files(self) -> dict[str, Source]:
@@ -201,6 +291,14 @@ class Content(Results):
             if value not in (None, ())
         ]
         return pd.DataFrame(rows, columns=["part", "setting", "value"])
+
+
+def significance_table(verdict: Verdict) -> pd.DataFrame:
+    """For people to read."""
+    tests = verdict.tests[[*_TEST_TITLES]]
+    chances = {name: tests[name].map(p_text) for name in ("p_value", "adjusted_p", "dm_p_value")}
+    names = {name: tests[name].map(title_of) for name in ("model", "against")}
+    return tests.assign(**chances, **names).rename(columns=_TEST_TITLES)
 
 
 def labelled(

@@ -1,4 +1,4 @@
-"""Figures as files. PNG and SVG are redrawn by Matplotlib, so the server needs no browser."""
+"""Figures as files. PNG, SVG and PDF are redrawn by Matplotlib, so the server needs no browser."""
 
 import html
 import io
@@ -13,11 +13,17 @@ import plotly.graph_objects as go
 
 from forecastlab.charts.base import CHART_CONFIG, standalone
 from forecastlab.errors import ForecastLabError
+from forecastlab.export.cells import printable
+from forecastlab.export.print_style import PrintStyle
 
 _WIDTH = 11.0
-_DASHES = {"dash": "--", "dot": ":", "dashdot": "-.", "longdash": "--"}
+_PRINT_DPI, _CM = 300, 2.54
+_PRINT_STYLE = {"font.size": 8.5, "pdf.fonttype": 42, "grid.color": "#e8e8e8"}
+_DASHES = {
+    "dash": "--", "dot": ":", "dashdot": "-.",
+    "longdash": (0, (9, 3)), "longdashdot": (0, (9, 2, 1, 2, 1, 2)),
+}  # fmt: skip
 _MARKERS = {"x": "x", "diamond": "D", "square": "s", "cross": "+", "star": "*"}
-_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 _DRAWING = threading.Lock()  # Matplotlib's settings are global.
 _STYLE: Any = {
     "text.parse_math": False,
@@ -37,21 +43,34 @@ def to_html(figure: go.Figure) -> bytes:
 
 
 def to_image(figure: go.Figure, format: Literal["png", "svg"], inches: float = _WIDTH) -> bytes:
+    return _saved(figure, format, (inches, (figure.layout.height or 420) / 85), 150, {})
+
+
+def to_print(figure: go.Figure, format: Literal["png", "pdf"], style: PrintStyle) -> bytes:
+    """At its true size, so that the type is as large on paper whatever the width."""
+    inches = style.width / _CM
+    height = (figure.layout.height or 420) / 100 * min(max(inches / 6.3, 0.75), 1.3)
+    return _saved(style.applied_to(figure), format, (inches, height), _PRINT_DPI, _PRINT_STYLE)
+
+
+def _saved(
+    figure: go.Figure, format: str, inches: tuple[float, float], dpi: int, style: dict[str, Any]
+) -> bytes:
     import matplotlib
     from matplotlib.figure import Figure
 
     buffer = io.BytesIO()
-    with _DRAWING, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    with _DRAWING, matplotlib.rc_context(_STYLE | style), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Such as a character that the font lacks.
-        canvas = Figure(figsize=(inches, (figure.layout.height or 420) / 85), layout="constrained")
+        canvas = Figure(figsize=inches, layout="constrained")
         _draw(figure, canvas)
-        canvas.savefig(buffer, format=format, dpi=150)
+        canvas.savefig(buffer, format=format, dpi=dpi)
     return buffer.getvalue()
 
 
-def _text(markup: Any) -> str:
+def as_plain(markup: Any) -> str:
     lines = "" if markup is None else str(markup).replace("<br>", "\n")
-    return _NOT_IN_XML.sub("", html.unescape(re.sub(r"<[^>]*>", "", lines)))
+    return printable(html.unescape(re.sub(r"<[^>]*>", "", lines)))
 
 
 def _colour(colour: Any) -> Any:
@@ -70,10 +89,12 @@ def _values(values: Any) -> Any:
     first = next((item for item in array.flat if item is not None), None)
     if hasattr(first, "year"):
         return pd.DatetimeIndex(array).tz_localize(None).to_numpy()
-    return [_text(item) for item in array] if isinstance(first, str) else array.astype(float)
+    return [as_plain(item) for item in array] if isinstance(first, str) else array.astype(float)
 
 
 def _draw(figure: go.Figure, canvas: Any) -> None:
+    from matplotlib import rcParams
+
     layout = figure.layout
 
     def anchors(trace: Any) -> tuple[str, str]:
@@ -96,22 +117,26 @@ def _draw(figure: go.Figure, canvas: Any) -> None:
             if across in (x, "paper") and up in (y, "paper"):
                 handle = _draw_shape(axes, shape)
                 if shape.showlegend:
-                    entries.setdefault(_text(shape.name), handle)
+                    entries.setdefault(as_plain(shape.name), handle)
         _style_axis(axes, "x", axis(x))
         _style_axis(axes, "y", axis(y))
         top = (axis(y).domain or (0, 1))[1]
         for note in layout.annotations:  # Subplot titles sit on the top edge of their panel.
             on_top = note.yref == "paper" and abs(note.y - top) < 1e-6
             if on_top and note.xref == "paper" and left <= note.x <= (axis(x).domain or (0, 1))[1]:
-                axes.set_title(_text(note.text), fontsize=10)
+                axes.set_title(as_plain(note.text), fontsize=10)
     if layout.title.text:
-        canvas.suptitle(_text(layout.title.text), x=0.01, ha="left", fontweight="bold")
+        canvas.suptitle(as_plain(layout.title.text), x=0.01, ha="left", fontweight="bold")
     if entries and layout.showlegend is not False:
-        canvas.legend(entries.values(), entries, loc="outside lower center", ncols=6, frameon=False)
+        # About as many across as fit, at half an em for each letter and five for a line.
+        ems = canvas.get_figwidth() * 72 / rcParams["font.size"]
+        across = int(np.clip(ems // (5 + 0.55 * np.mean([*map(len, entries)])), 1, 6))
+        placed = {"loc": "outside lower center", "ncols": across, "handlelength": 3}
+        canvas.legend(entries.values(), entries, frameon=False, **placed)
 
 
 def _style_axis(axes: Any, which: str, axis: Any) -> None:
-    axes.set(**{f"{which}label": _text(axis.title.text)})
+    axes.set(**{f"{which}label": as_plain(axis.title.text)})
     if axis.type == "log":
         _log_scale(axes, which)
     elif axis.range:
@@ -120,9 +145,13 @@ def _style_axis(axes: Any, which: str, axis: Any) -> None:
         low, high = getattr(axes, f"get_{which}lim")()
         axes.set(**{f"{which}lim": (min(low, 0), max(high, 0))})
     if axis.tickvals is not None and axis.ticktext is not None:
-        getattr(axes, f"set_{which}ticks")(_values(axis.tickvals), [*map(_text, axis.ticktext)])
+        getattr(axes, f"set_{which}ticks")(_values(axis.tickvals), [*map(as_plain, axis.ticktext)])
     if axis.showticklabels is False:
         getattr(axes, f"{which}axis").set_major_formatter("")
+    if axis.showgrid is False and axis.showline is False:
+        axes.grid(False, axis=which)
+        axes.tick_params(which, length=0)
+        axes.spines["bottom" if which == "x" else "left"].set_visible(False)
     if axis.autorange == "reversed":
         getattr(axes, f"invert_{which}axis")()
 
@@ -161,7 +190,7 @@ def _draw_traces(axes: Any, traces: list[Any], layout: Any, entries: dict[str, A
                 f"A chart of the kind '{trace.type}' cannot be saved as a picture. Save it as HTML."
             )
         if trace.name and trace.showlegend is not False:
-            entries.setdefault(_text(trace.name), handle)
+            entries.setdefault(as_plain(trace.name), handle)
 
 
 def _draw_scatter(axes: Any, trace: Any, previous: Any) -> Any:
@@ -210,7 +239,7 @@ def _draw_box(axes: Any, trace: Any, place: int) -> None:
     axes.boxplot(
         values[np.isfinite(values)],
         positions=[place],
-        tick_labels=[_text(trace.name)],
+        tick_labels=[as_plain(trace.name)],
         widths=0.5,
         flierprops={"markeredgecolor": colour},
         **pen,
@@ -222,17 +251,18 @@ def _draw_grid(axes: Any, trace: Any) -> None:
     cells = np.asarray(trace.z, dtype=float)
     axes.grid(False)
     limits = {"vmin": getattr(trace, "zmin", None), "vmax": getattr(trace, "zmax", None)}
-    shades = "viridis_r" if trace.reversescale else "viridis"
+    grey = trace.colorscale and trace.colorscale[0][1] == "rgb(255,255,255)"
+    shades = ("Greys" if grey else "viridis") + "_r" * bool(trace.reversescale)
     image = axes.imshow(cells, shades, aspect="auto", origin="lower", **limits)
-    axes.figure.colorbar(image, ax=axes, label=_text(trace.colorbar.title.text))
+    axes.figure.colorbar(image, ax=axes, label=as_plain(trace.colorbar.title.text))
     if trace.text is not None:
         for (row, column), text in np.ndenumerate(np.asarray(trace.text)):
             ink = "black" if sum(image.to_rgba(cells[row, column])[:3]) > 1.3 else "white"
-            axes.text(column, row, _text(text), ha="center", va="center", color=ink, size=9)
+            axes.text(column, row, as_plain(text), ha="center", va="center", color=ink, size=9)
     for ticks, labels in ((axes.set_xticks, trace.x), (axes.set_yticks, trace.y)):
         if labels is not None:
             every = max(len(labels) // 15, 1)
-            ticks(range(len(labels))[::every], [_text(label) for label in labels][::every])
+            ticks(range(len(labels))[::every], [as_plain(label) for label in labels][::every])
 
 
 def _draw_shape(axes: Any, shape: Any) -> Any:

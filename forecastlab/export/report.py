@@ -2,8 +2,8 @@
 
 import base64
 import datetime
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -29,12 +29,14 @@ from forecastlab.evaluation.scoring import findings as said
 from forecastlab.evaluation.scoring.followup import Followup
 from forecastlab.evaluation.scoring.metrics import QUANTILE_LOSS, describe
 from forecastlab.evaluation.scoring.scores import with_test_score
+from forecastlab.export.cells import Cells
 from forecastlab.export.content import MAIN_METRICS, Content
+from forecastlab.export.equations import as_html
 from forecastlab.export.images import to_image
-from forecastlab.models.parsing import title_of
+from forecastlab.export.model_report import CANDIDATES, SETTINGS, ModelReport
 from forecastlab.models.registry import parse_model
 from forecastlab.series import Series
-from forecastlab.wording import column_format, counted, listed
+from forecastlab.wording import counted, listed
 
 MOST_SERIES = 5
 _MOST_ROWS = 60
@@ -44,21 +46,6 @@ _MOST_COLUMNS = 8
 _CHART_INCHES = 8.5
 _MEASURES = {"total": "Total", "mean": "Mean", "last": "At the end"}
 _FITTED_FOR: dict[TrialKind, str] = {"backtest": "the test", "future": "the forecast"}
-_OVERALL = {
-    "model": "Model",
-    "rmse_vs_yardstick": "Median RMSE vs baseline",
-    "mase": "Mean MASE",
-    "wins": "Series won",
-    "failed": "Series failed",
-}
-
-
-@dataclass(frozen=True)
-class _Table:
-    headings: list[str]
-    numeric: list[bool]
-    rows: list[list[str]]
-    total: int
 
 
 def to_report(content: Content) -> bytes:
@@ -80,7 +67,7 @@ def to_report(content: Content) -> bytes:
         made=f"{datetime.date.today()} with ForecastLab {__version__}",
         count=len(content.series),
         notes=content.notes,
-        overall=_table(_overall(content)) if many and tested else None,
+        overall=_table(content.standings_in_words()) if many and tested else None,
         glance=_at_a_glance(content) if many and content.has("future") else None,
         sections=[_section(content, each) for each in content.in_order[:MOST_SERIES]],
         failures=_table(failures.iloc[:, 0 if many else 1 :].rename(columns=str.title)),
@@ -90,23 +77,8 @@ def to_report(content: Content) -> bytes:
     return page.encode()
 
 
-def _table(frame: pd.DataFrame, most: int = _MOST_ROWS) -> _Table:
-    columns = [_cells(column) for _, column in frame.head(most).items()]
-    return _Table(
-        [str(name) for name in frame],
-        [pd.api.types.is_numeric_dtype(column) for _, column in frame.items()],
-        [list(row) for row in zip(*columns, strict=True)],
-        len(frame),
-    )
-
-
-def _cells(column: pd.Series) -> list[str]:
-    write: Callable[[Any], str] = str
-    if pd.api.types.is_float_dtype(column):
-        write = column_format(column)
-    elif column.name == "Model":
-        write = title_of
-    return ["–" if pd.isna(value) else write(value) for value in column]
+def _table(frame: pd.DataFrame, most: int = _MOST_ROWS) -> Cells:
+    return Cells.of(frame, most)
 
 
 def _picture(figure: go.Figure, height: int = 290) -> str:
@@ -114,11 +86,7 @@ def _picture(figure: go.Figure, height: int = 290) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(image).decode()
 
 
-def _overall(content: Content) -> pd.DataFrame:
-    return content.standings[[*_OVERALL]].rename(columns=_OVERALL)
-
-
-def _at_a_glance(content: Content) -> _Table:
+def _at_a_glance(content: Content) -> Cells:
     made = [(each, outcome) for each in content.in_order if (outcome := content.featured(each))]
     rows = []
     for series, outcome in made[:_MOST_ROWS]:
@@ -155,6 +123,7 @@ def _section(content: Content, series: Series) -> dict[str, Any]:
         "history": _picture(series_figure(series), 230),
         "forecast": outcome and _forecast(content, series, outcome, colours[outcome.label]),
         "methods": _table(_methods(content, series)),
+        "fitted": _fitted(content.reported(series)),
         "comparison": tested and _comparison(content, series, tested, colours),
         "why_unscored": tried and not tested and str(own.verdict()),
     }
@@ -256,6 +225,19 @@ def _methods(content: Content, series: Series) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Model", "Fitted for", "Steps before it", "What was fitted"])
 
 
+def _fitted(report: ModelReport | None) -> dict[str, Any] | None:
+    if report is None:
+        return None
+    tables = {k: table for k, table in report.tables().items() if k not in (CANDIDATES, SETTINGS)}
+    return {
+        "title": report.title,
+        "whose": report.whose,
+        "equation": "<br>".join(map(as_html, report.description.equation)),
+        "tables": [*map(_table, tables.values())],
+        "notes": " ".join([report.residual_finding, *report.notes]),
+    }
+
+
 def _score_columns(content: Content) -> list[str]:
     return [
         *MAIN_METRICS,
@@ -279,6 +261,7 @@ def _comparison(
         ),
         "verdict": str(own.verdict()),
         "scores": _table(content.ranked_scores(series, _score_columns(content))),
+        "seeds": _table(content.seed_spread(series)),
         "chart": _picture(overlay_figure(series, shown, colours)),
         "caption": f"The test span, forecast {ahead} at a time.",
         "by_step": split.horizon > 1 and _picture(by_step_figure(by_step, "rmse", colours), 240),

@@ -19,8 +19,11 @@ from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.explaining.explanation import COMPONENTS, EFFECTS, Explanation
 from forecastlab.evaluation.explaining.what_if import WhatIf
 from forecastlab.evaluation.planning.sums import Period
+from forecastlab.export.chapter import to_chapter
 from forecastlab.export.content import (
+    CHAPTER,
     EXPERIMENT,
+    REPEATS,
     REPORT,
     SCRIPT,
     TABLES,
@@ -29,6 +32,8 @@ from forecastlab.export.content import (
     labelled,
 )
 from forecastlab.export.files import Input, write_files
+from forecastlab.export.methods import Methods
+from forecastlab.export.model_report import ModelReport
 from forecastlab.export.report import to_report
 from forecastlab.export.script import to_script, to_toml
 from forecastlab.export.summary import summary_of
@@ -38,7 +43,14 @@ from forecastlab.series import Series
 from forecastlab.settings import suggest
 
 BUNDLE = "forecastlab.zip"
-FOLDER_NAMES = (REPORT, WORKBOOK, BUNDLE, *(f"{name}.csv" for name in TABLES))
+FOLDER_NAMES = (REPORT, WORKBOOK, BUNDLE, *(f"{name}.csv" for name in (*TABLES, REPEATS)))
+_METHODS = "methods.txt"
+_REPORTED: dict[str, Callable[[ModelReport], pd.DataFrame]] = {
+    "coefficients.csv": lambda report: report.coefficients,
+    "statistics.csv": lambda report: pd.DataFrame([report.statistics]),
+    "residual_tests.csv": lambda report: report.residual_tests,
+}
+PAPER_NAMES = (CHAPTER, _METHODS, *_REPORTED)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -87,6 +99,26 @@ class Result(Content):
         made = ((each, o) for each in self.series for o in self.of_kind("future", each.name))
         return [self.explanation(series, outcome) for series, outcome in made if outcome.ok]
 
+    def methods(self, series: str | None = None) -> str:
+        """The methods as they ran on one series (the first if left out), with their references."""
+        return str(Methods(self, self.named(series)))
+
+    def paper_files(self) -> dict[str, bytes]:
+        """What `--chapter` writes: the chapter, and its methods and estimates by themselves."""
+        methods = Methods(self, self.in_order[0])
+        tables = {
+            name: pd.concat(
+                {(r.series, r.model, r.fit): part(r) for r in methods.reports.values()},
+                names=["series", "model", "fit", "row"],
+            )
+            .reset_index()
+            .drop(columns="row")
+            for name, part in _REPORTED.items()
+        }
+        return {CHAPTER: to_chapter(self), _METHODS: f"{methods}\n".encode()} | {
+            name: to_csv(table) for name, table in tables.items()
+        }
+
     def plot(self, series: str | None = None, model: str | None = None) -> go.Figure:
         """A Plotly figure of the forecast with its bands, or of a comparison's test forecasts.
 
@@ -130,7 +162,7 @@ class Result(Content):
         return sorted(shown, key=lambda outcome: outcome is not featured)
 
     def save(self, path: str | Path) -> None:
-        """Write the file that the extension stands for: zip, html, xlsx, csv, toml or py.
+        """Write the file that the extension stands for: zip, html, xlsx, docx, csv, toml or py.
 
         It refuses to write over the data, the drivers or the experiment file that were run.
         """
@@ -143,6 +175,7 @@ class Result(Content):
             "zip": lambda: _zipped(self.files),
             "html": lambda: to_report(self),
             "xlsx": lambda: to_workbook(self),
+            "docx": lambda: to_chapter(self),
             "csv": lambda: to_csv(self.forecast if self.has("future") else self.metrics),
             "toml": lambda: to_toml(self),
             "py": lambda: to_script(self),

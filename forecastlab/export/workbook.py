@@ -57,6 +57,8 @@ def to_workbook(content: Content) -> bytes:
                 )
         else:
             notes.append("The forecast was not tested on past data under these settings.")
+        for name, table in _fitted(content, notes).items():
+            _printed_in_part(add_sheet(workbook, name, table), table)
         if len(content.failures):
             add_sheet(workbook, "Failures", content.failures)
         remarks = pd.DataFrame({"part": "Notes", "setting": "", "value": notes})
@@ -87,6 +89,14 @@ def _answers(content: Content, notes: list[str]) -> dict[str, pd.DataFrame]:
         tables["Paths"] = content.paths(count)
     else:
         notes.append("The paths are too many for a sheet: `forecastlab forecast --paths` has them.")
+    return {name: table for name, table in tables.items() if len(table)}
+
+
+def _fitted(content: Content, notes: list[str]) -> dict[str, pd.DataFrame]:
+    tables = {"Repeats": content.repeats}
+    if report := content.reported(content.in_order[0]):
+        tables |= {"Estimates": report.coefficients, "Residual tests": report.residual_tests}
+        notes.append(f"Any estimates and residual tests are for {report.series}: {report.whose}")
     return {name: table for name, table in tables.items() if len(table)}
 
 

@@ -61,7 +61,7 @@ class Model(Named):
             raise too_short(self.title, needed, history, "Use a simpler model")
         else:
             inner = self._fit(prepared, preparation.task(task))
-            inner.details.notes += self._unused_notes(prepared, task)
+            self._note_unused(inner.details, prepared, task)
             if self.takes_drivers():
                 inner.details.notes += regional_note(history, preparation.regional_days)
         inner.costly = self._came_out_costly(inner)
@@ -83,13 +83,14 @@ class Model(Named):
         """The settings that can have no effect on this fit, each with the reason."""
         return {}
 
-    def _unused_notes(self, history: Series, task: Task) -> list[str]:
+    def _note_unused(self, details: Details, history: Series, task: Task) -> None:
         """A setting that was given is used, or else the user is told why it cannot be."""
         unused, fields = self._unused(history, task), type(self).model_fields
         if not self.steps:
             unused["adjust_bias"] = "the model has no step to undo"
         given = [key for key in unused if getattr(self, key) != fields[key].default]
-        return [unused_note(key, unused[key]) for key in given]
+        details.notes += [unused_note(key, unused[key]) for key in given]
+        details.unused = tuple(unused)
 
     def defaults_for(self, history: Series, horizon: int) -> dict[str, float]:
         """What settings that were left out come to on a prepared history, if no fit is needed."""
@@ -111,6 +112,14 @@ class Model(Named):
 
     def takes_drivers(self) -> bool:
         return getattr(self, "drivers", False) or any(p.takes_drivers() for p in self.parts())
+
+    def depends_on_seed(self) -> bool:
+        """Whether it draws random numbers as it trains."""
+        return any(part.depends_on_seed() for part in self.parts())
+
+    def stacks_repeats(self) -> bool:
+        """Whether one fit can train it under several seeds; see `Fitted.repeats`."""
+        return False
 
     def is_costly(self) -> bool:
         """Whether each origin takes so long that only a few dozen can be afforded."""

@@ -5,6 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from forecastlab.models.base import Details, Family, Fitted, Model, Task, first_season
+from forecastlab.models.description import Description, Likelihood, estimates
 from forecastlab.models.fitted import LevelOnly, Repeated, too_short
 from forecastlab.series import Floats, Positions, Series
 
@@ -39,6 +40,15 @@ class SeasonalNaive(Baseline):
         return Repeated(history, season, f"The value {season} steps earlier")
 
 
+def _around_a_mean(values: Floats, term: str, equation: str) -> Description:
+    from scipy.stats import sem, ttest_1samp
+
+    mean, errors = float(values.mean()), values - values.mean()
+    table = estimates([(f"{term} (c)", mean)], sem(values), ttest_1samp(values, 0).pvalue)
+    likelihood = Likelihood.of_errors(errors, 2) if errors.any() else None
+    return Description([equation], table, likelihood, residuals=errors)
+
+
 class _Drifting(LevelOnly):
     first_origin = 1
 
@@ -51,6 +61,9 @@ class _Drifting(LevelOnly):
         last = series.values[origins]
         slope = (last - series.values[0]) / origins
         return last[:, None] + slope[:, None] * np.arange(1, horizon + 1)
+
+    def describe(self, history: Series) -> Description:
+        return _around_a_mean(np.diff(history.values), "drift", "y_{t} = y_{t−1} + c + ε_{t}")
 
     def impulse(self, horizon: int) -> Floats:
         return np.ones(horizon)
@@ -74,6 +87,9 @@ class _Average(LevelOnly):
     def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
         means = np.cumsum(series.values)[origins] / (origins + 1)
         return np.repeat(means[:, None], horizon, axis=1)
+
+    def describe(self, history: Series) -> Description:
+        return _around_a_mean(history.values, "mean", "y_{t} = c + ε_{t}")
 
     def impulse(self, horizon: int) -> Floats:
         return np.eye(1, horizon)[0]

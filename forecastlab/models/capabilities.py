@@ -1,13 +1,14 @@
-"""What only some trained models can show: components, members, a replay and shuffled inputs."""
+"""What only some trained models can show: a description, components, members and the like."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from forecastlab.models.components import Components
+from forecastlab.models.description import Description
 from forecastlab.models.distribution import Restore
 from forecastlab.series import Floats, Mask, Positions, Series
 
@@ -37,6 +38,14 @@ class Capabilities(ABC):
     @abstractmethod
     def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
         """Point forecasts, `[origins, horizon]`."""
+
+    def describe(self, history: Series) -> Description:
+        """For a report, from the history that it was fitted to. It may take its time."""
+        return Description()
+
+    def repeats(self) -> Sequence[Self]:
+        """The same model under each further seed of `Task.repeats`, if it trained them together."""
+        return ()
 
     def components(self, series: Series, horizon: int) -> Components | None:
         """The history and its forecast in parts, if the model has such parts."""

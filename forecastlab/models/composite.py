@@ -12,6 +12,7 @@ from forecastlab.faults import OutOfMemory, explain, is_out_of_memory
 from forecastlab.models.base import Details, Family, Fitted, Model, Task
 from forecastlab.models.components import Components, mixed
 from forecastlab.models.derived import components_of, derived_components
+from forecastlab.models.description import Description, estimates
 from forecastlab.models.distribution import Forecast, Restore, mix
 from forecastlab.models.ensembles import trimmed_weights
 from forecastlab.models.fitted import Composed, propagate
@@ -64,6 +65,13 @@ class Combined(Composed):
             self.details.slip = (
                 self.details.slip if part.details.slip is None else part.details.slip
             )
+
+    def describe(self, history: Series) -> Description:
+        if len(self.parts) == 1:
+            only = next(iter(self.parts.values())).describe(history)
+            return replace(only, resolved={}, searched={})
+        weights = estimates((f"weight of {each.model}", each.weight) for each in self.details.blend)
+        return Description(coefficients=weights)
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats:
         return np.stack([part.forecast(series, origins, horizon) for part in self.parts.values()])
@@ -207,6 +215,20 @@ class _FittedHybrid(Composed):
             base.details.notes + learner.details.notes,
             base.details.tables | learner.details.tables,
             doubts_last=base.details.doubts_last,
+        )
+
+    def describe(self, history: Series) -> Description:
+        base = self.base.describe(history)
+        learner = self.learner.describe(_residuals(self.base, history))
+        notes = ["The estimates are the base model's, and the inputs and layers its learner's."]
+        return Description(
+            base.equation,
+            base.coefficients,
+            candidates=base.candidates,
+            inputs=learner.inputs,
+            layers=learner.layers,
+            parameters=learner.parameters,
+            notes=notes + base.notes,
         )
 
     def predict_restored(

@@ -12,6 +12,7 @@ import pandas as pd
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.capabilities import Capabilities
 from forecastlab.models.components import LEVEL, Components, season_of
+from forecastlab.models.description import Description, Likelihood
 from forecastlab.models.distribution import (
     Bounds,
     Distribution,
@@ -49,6 +50,8 @@ class Task:
     report: Report = unreported
     related: tuple[Series, ...] = ()
     """Other series of the file, whole: as with its own, nothing after an origin may be used."""
+    repeats: int = 1
+    """For a model that `stacks_repeats`: how many successive seeds to train at once."""
 
     @property
     def pool(self) -> Any:
@@ -88,6 +91,8 @@ class Details:
     """Whether its point forecast is the median, and not the mean."""
     medians: float = 0.0
     """In a blend of medians and means: the share of the weight that the medians have."""
+    unused: tuple[str, ...] = ()
+    """The settings that could have no effect on the fit."""
 
     @property
     def median_share(self) -> float:
@@ -200,6 +205,21 @@ class LevelOnly(Fitted):
         return Components.of(self.first_origin + 1, {LEVEL: level})
 
 
+def one_step_errors(fitted: Fitted, history: Series, most: int | None = None) -> Floats:
+    """On the history, or on its `most` latest points. A value that was filled in has none."""
+    origins = np.arange(fitted.first_origin, len(history) - 1)[-most if most else 0 :]
+    origins = origins[history.real[origins + 1]]
+    if not len(origins):
+        return np.empty(0)
+    return history.values[origins + 1] - fitted.forecast(history, origins, 1)[:, 0]
+
+
+def likelihood_of(fitted: Fitted, history: Series, parameters: int) -> Likelihood | None:
+    """That of its one-step errors, taken to be normal."""
+    errors = one_step_errors(fitted, history)
+    return Likelihood.of_errors(errors, parameters) if errors.any() else None
+
+
 def propagate(surprises: Floats, impulse: Floats) -> Floats:
     """The running effect of each row of surprises, under an impulse response."""
     steps = np.arange(len(impulse))
@@ -226,6 +246,10 @@ class Repeated(LevelOnly):
 
     def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
         return series.values[last_cycle(origins, horizon, self.season)]
+
+    def describe(self, history: Series) -> Description:
+        equation = f"y_{{t}} = y_{{t−{self.season}}} + ε_{{t}}"
+        return Description([equation], likelihood=likelihood_of(self, history, 1))
 
     def impulse(self, horizon: int) -> Floats:
         return (np.arange(horizon) % self.season == 0).astype(float)

@@ -1,5 +1,6 @@
 """From a name with settings to a model, wherever one is expected."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, SerializeAsAny
@@ -15,6 +16,11 @@ MODELS: dict[str, type[Model]] = {}
 def parse_model(spec: Any) -> Model:
     within_limits(spec)
     return spec if isinstance(spec, Model) else parse_named(spec, MODELS, "model")
+
+
+def came_to_draw(model: Model, recipe: Sequence[Any]) -> bool:
+    """Whether a fit depended on the seed: an automatic model's does if its `recipe` does."""
+    return (parse_model(recipe[0]) if recipe else model).depends_on_seed()
 
 
 def title_of(label: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -9,8 +10,9 @@ from forecastlab.analysis.seasons import main_season, seasons_of
 from forecastlab.models.capabilities import OutOfBag, Shuffled
 from forecastlab.models.components import Components, restated
 from forecastlab.models.derived import components_of, derived_components
+from forecastlab.models.description import Description, estimates
 from forecastlab.models.distribution import Forecast, Restore
-from forecastlab.models.fitted import Composed, Fitted, Task, too_short
+from forecastlab.models.fitted import Composed, Fitted, Task, one_step_errors, too_short
 from forecastlab.models.inputs.regional_days import kept_regional_days, with_regional_days
 from forecastlab.series import Floats, Positions, RegionalDay, Series
 from forecastlab.transforms import Chain, Step, fit_steps
@@ -18,6 +20,7 @@ from forecastlab.transforms import Chain, Step, fit_steps
 # Optimisers with absolute tolerances misbehave on numbers far outside this range.
 _COMFORTABLE = (1e-3, 1e8)
 _SMEARED_PATHS, _COSTLY_PATHS = 200, 24
+_MOST_RESIDUALS = 10_000
 
 
 @dataclass(frozen=True)
@@ -116,6 +119,20 @@ class Pipeline(Composed):
 
     def impulse(self, horizon: int) -> Floats | None:
         return None if self.preparation.chain else self.inner.impulse(horizon)
+
+    def describe(self, history: Series) -> Description:
+        prepared, unit = self.preparation.apply(history), self.preparation.unit
+        found = self.inner.describe(prepared)
+        if found.coefficients.empty and "coefficients" in self.details.tables:
+            found.coefficients = estimates(self.details.tables["coefficients"].to_numpy())
+        if found.residuals is None and not self.costly:
+            found.residuals = one_step_errors(self.inner, prepared, _MOST_RESIDUALS)
+        if unit != 1 and len(found.coefficients):
+            found.notes.append(f"All figures are for values in units of {unit:g}.")
+        return found
+
+    def repeats(self) -> Sequence[Self]:
+        return [type(self)(self.preparation, each) for each in self.inner.repeats()]
 
     def components(self, series: Series, horizon: int) -> Components:
         preparation = self.preparation

@@ -39,6 +39,7 @@ def trial_keys(trials: Sequence[Trial]) -> list[str]:
         facts = f"{text} {trial.series.digest} {extras}"
         if trial.related or trial.few_origins:
             facts += f" {trial.few_origins} {[each.digest for each in trial.related]}"
+        facts += f" {trial.repeats} seeds" * (trial.repeats > 1)
         keys.append(hashlib.sha256(facts.encode()).hexdigest())
     return keys
 

@@ -1,6 +1,7 @@
 """A set of trials on its way through the workers."""
 
 import threading
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -35,7 +36,7 @@ _MOST_IN_A_BATCH, _POINTS_IN_A_BATCH, _TASKS_PER_WORKER = 200, 50_000, 8
 _WORTH_KEEPING = 0.01
 """A fit of fewer seconds is done again sooner than it is written to a checkpoint and read."""
 _MOST_KEPT = 100
-"""A job of more forecasts than this keeps no trained models, which would fill the memory."""
+"""A job with more forecasts or backtests keeps no trained models, which would fill the memory."""
 
 
 def load_usual_libraries(report: Report = unreported) -> None:
@@ -83,7 +84,8 @@ class Job:
         self._series_count = len({trial.series.name for trial in trials})
         self._cache = cache or Cache()
         self._checkpoints = checkpoints if self._series_count > 1 else None
-        self._keeps = 0 < sum(trial.kind == "future" for trial in trials) <= _MOST_KEPT
+        kinds = Counter(trial.kind for trial in trials)
+        self._keeps = 0 < max(kinds["backtest"], kinds["future"]) <= _MOST_KEPT
         self._training_keys = training_keys(trials) if self._keeps else []
         self._tickets: dict[int, Ticket] = {}
         self._lock = threading.RLock()
@@ -212,7 +214,8 @@ class Job:
         self._submit(indices, ran, *call, retry=retry, again=one_by_one)
 
     def _trained(self, index: int) -> Outcome | None:
-        return self._cache.get(self._training_keys[index]) if self._keeps else None
+        reusable = self._keeps and self.trials[index].kind == "future"
+        return self._cache.get(self._training_keys[index]) if reusable else None
 
     def _submit(
         self,
@@ -276,7 +279,7 @@ class Job:
             outcome.notes.append(note)
         if not outcome.lacked_memory:
             self._cache.put(self.keys[index], outcome)
-            if outcome.trained:
+            if outcome.trained and outcome.kind == "future":
                 self._cache.put(self._training_keys[index], replace(outcome, tables=Tables()))
             if self._checkpoints and checkpoint:
                 self._checkpoints.put(self.keys[index], outcome)

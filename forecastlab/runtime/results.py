@@ -1,7 +1,7 @@
 """What a run gives back, as DataFrames."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,8 +20,10 @@ from forecastlab.evaluation.scoring.yardstick import Yardstick, choose_yardstick
 from forecastlab.experiment import Experiment
 from forecastlab.models.baselines import SeasonalNaive
 from forecastlab.models.inputs.scenarios import BASE
+from forecastlab.models.parsing import came_to_draw
 from forecastlab.models.pretrained.model import MAY_HAVE_SEEN
 from forecastlab.runtime.paths import USUAL_COUNT, path_table
+from forecastlab.runtime.versions import library_versions
 from forecastlab.series import Series
 from forecastlab.settings import suggest
 
@@ -35,6 +37,8 @@ class Results:
     outcomes: tuple[Outcome, ...]
     notes: tuple[str, ...] = ()
     """What was guessed and repaired in reading the data."""
+    versions: Mapping[str, str] = field(default_factory=library_versions, kw_only=True)
+    """Of the libraries that it was run with."""
 
     def __repr__(self) -> str:
         return f"<Results of {len(self.outcomes):,} fits on {len(self.series):,} series>"
@@ -145,6 +149,22 @@ class Results:
         )
 
     @cached_property
+    def repeats(self) -> pd.DataFrame:
+        """The test scores under each seed, of the models that were repeated."""
+        tables = [
+            outcome.tables["repeats"].assign(series=outcome.series, model=outcome.label)
+            for outcome in self.outcomes
+            if "repeats" in outcome.tables
+        ]
+        columns = ["series", "model", "seed", *scores.metric_columns(None)]
+        if not tables:
+            return pd.DataFrame(columns=columns)
+        table, metrics = pd.concat(tables, ignore_index=True), self.metrics
+        naive = metrics[metrics["model"] == self.experiment.baseline()].set_index("series")["rmse"]
+        theirs = table["series"].map(naive.where(naive > 0))
+        return table.assign(relative_rmse=table["rmse"] / theirs)[columns]
+
+    @cached_property
     def failures(self) -> pd.DataFrame:
         """The series, model and reason of each fit that failed."""
         rows = [(o.series, o.label, o.reason) for o in self.outcomes if o.reason]
@@ -180,7 +200,14 @@ class Results:
         own = self.with_yardstick(name) if baseline == self.yardstick(name) else self
         unchosen = None if seasonal in self.experiment.labels() else seasonal
         outcomes = own.of_kind("backtest", name)
-        return significance.verdict(outcomes, baseline, self.experiment.baseline(), unchosen)
+        naive, seeded = self.experiment.baseline(), self.seeded(name)
+        return significance.verdict(outcomes, baseline, naive, unchosen, seeded)
+
+    def seeded(self, series: str) -> list[str]:
+        """The labels of the tested models that drew random numbers."""
+        lineup = self.experiment.lineup()
+        tested = [o for o in self.of_kind("backtest", series) if o.ok and o.label in lineup]
+        return [each.label for each in tested if came_to_draw(lineup[each.label], each.recipe)]
 
     def yardstick(self, series: str | None = None) -> str:
         """The label of the baseline that the verdict, the pages and the report measure against."""
@@ -274,7 +301,9 @@ class Results:
     def only(self, series: str) -> "Results":
         """The results of one series."""
         outcomes = tuple(outcome for outcome in self.outcomes if outcome.series == series)
-        return Results(self.experiment, (self.named(series),), outcomes, self.notes)
+        return Results(
+            self.experiment, (self.named(series),), outcomes, self.notes, versions=self.versions
+        )
 
     def yardstick_of(self, series: Series) -> Yardstick:
         if series.name not in self._yardsticks:
@@ -338,8 +367,8 @@ class Results:
         times, starts = _joined_times([s for s, _ in made], int(rows["step"].max(initial=0)))
         origins = rows["origin"] + np.repeat(starts, sizes)
         rows |= {"origin": times[origins], "time": times[origins + rows["step"]]}
-        for key, field in {"series": "series", "model": "label"}.items():
-            rows[key] = np.array([getattr(o, field) for _, o in made], object).repeat(sizes)
+        for key, own in {"series": "series", "model": "label"}.items():
+            rows[key] = np.array([getattr(o, own) for _, o in made], object).repeat(sizes)
         return pd.DataFrame({name: rows[name] for name in columns}, copy=False)
 
 

@@ -59,7 +59,7 @@ class Run:
         run = cls(
             results.experiment, trials, Workers([]), results.notes, cache=cache, checkpoints=None
         )
-        run.stored = True
+        run.stored, run._results = True, replace(run._results, versions=results.versions)
         return run
 
     @property

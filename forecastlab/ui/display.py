@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -12,22 +13,28 @@ from forecastlab.analysis.wording import time_names
 from forecastlab.axis import DAY, Calendar
 from forecastlab.charts.base import CHART_CONFIG, MOST_POINTS
 from forecastlab.charts.overlay import usual_view
-from forecastlab.export.images import to_html, to_image
+from forecastlab.export.figure_numbers import is_thinned, numbers_of
+from forecastlab.export.images import to_html, to_image, to_print
+from forecastlab.export.latex import to_latex
 from forecastlab.export.tables import to_csv, to_xlsx
 from forecastlab.models.parsing import title_of
 from forecastlab.series import Series
 from forecastlab.ui.controls import remembered
+from forecastlab.ui.printing import print_controls
 from forecastlab.wording import decimals
 
 _TYPES = {
     "png": "image/png",
     "svg": "image/svg+xml",
+    "pdf": "application/pdf",
+    "docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
     "html": "text/html",
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "zip": "application/zip",
 }
 _MOST_SHOWN_ROWS, _MOST_SAMPLED = 50_000, 500
+_MENU_WIDTH = 400
 
 
 def download(
@@ -49,30 +56,52 @@ def download(
     )
 
 
-def _downloads(
-    name: str, makers: Mapping[str, Callable[[], bytes]], beside: Callable[[], Any] | None = None
-) -> None:
+def _download_row(name: str) -> Any:
     placed: dict[str, Any] = {"horizontal_alignment": "right", "vertical_alignment": "center"}
-    with st.container(horizontal=True, key=f"downloads.{name}", **placed):
-        if beside:
-            beside()
-        for extension, make in makers.items():
-            download(extension.upper(), name, extension, make, type="tertiary")
+    return st.container(horizontal=True, key=f"downloads.{name}", **placed)
 
 
-def chart(figure: go.Figure, name: str, beside: Callable[[], Any] | None = None) -> None:
+def chart(
+    figure: go.Figure,
+    name: str,
+    beside: Callable[[], Any] | None = None,
+    numbers: Callable[[], pd.DataFrame] | None = None,
+) -> None:
     """`name` says what the chart shows: it names the files, and is unique on its page.
 
-    `beside` draws in the row of downloads.
+    `beside` draws in the row of downloads. Left out, its `numbers` are the points that it draws.
     """
-    makers = {
-        "png": lambda: to_image(figure, "png"),
-        "svg": lambda: to_image(figure, "svg"),
-        "html": lambda: to_html(figure),
-    }
     with st.container(gap=None):
         st.plotly_chart(figure, key=f"chart.{name}", config=CHART_CONFIG, alt=name)
-        _downloads(name, makers, beside)
+        with _download_row(name):
+            if beside:
+                beside()
+            download("PNG", name, "png", lambda: to_image(figure, "png"), type="tertiary")
+            _more_downloads(figure, name, numbers)
+
+
+@st.fragment
+def _more_downloads(
+    figure: go.Figure, name: str, numbers: Callable[[], pd.DataFrame] | None
+) -> None:
+    shared: dict[str, Any] = {"key": f"more.{name}", "type": "tertiary", "on_change": "rerun"}
+    menu = st.popover("Data and print", **shared)
+    if not menu.open:
+        return
+    with menu, st.container(width=_MENU_WIDTH, gap="xsmall"):
+        with st.container(horizontal=True, gap="xsmall"):
+            made = numbers or partial(numbers_of, figure)
+            download("Data (CSV)", f"{name} data", "csv", lambda: to_csv(made()))
+            download("SVG", name, "svg", lambda: to_image(figure, "svg"))
+            download("HTML", name, "html", lambda: to_html(figure))
+        if numbers is None and is_thinned(figure):
+            st.caption("This chart is thinned, and its data holds only the points that are drawn.")
+        style = print_controls(figure, name)
+        with st.container(horizontal=True, gap="xsmall"):
+            download("PDF", name, "pdf", partial(to_print, figure, "pdf", style))
+            download(
+                "PNG, 300 dpi", f"{name} print", "png", partial(to_print, figure, "png", style)
+            )
 
 
 def table(
@@ -100,10 +129,22 @@ def table(
         )
         if len(frame) > len(shown):
             st.caption(f"The first {len(shown):,} of {len(frame):,} rows. Downloads hold them all.")
-        _downloads(
-            f"{name} table", {"csv": lambda: to_csv(saved), "xlsx": lambda: to_xlsx({name: saved})}
-        )
+        makers = {
+            ("CSV", "csv"): lambda: to_csv(saved),
+            ("XLSX", "xlsx"): lambda: to_xlsx({name: saved}),
+            ("LaTeX", "tex"): lambda: _as_latex(data, options["column_config"], name),
+        }
+        with _download_row(f"{name} table"):
+            for (label, extension), make in makers.items():
+                download(label, f"{name} table", extension, make, type="tertiary")
     return event
+
+
+def _as_latex(shown: pd.DataFrame, config: Mapping[str, Any], name: str) -> bytes:
+    """With the columns and the titles that are on the screen."""
+    visible = [column for column in shown if config[str(column)] is not None]
+    titles = [config[str(column)].get("label") or str(column) for column in visible]
+    return to_latex(shown[visible].set_axis(titles, axis=1), name[:1].upper() + name[1:])
 
 
 def readable(

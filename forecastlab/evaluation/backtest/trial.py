@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from forecastlab.evaluation.backtest.fits import Fit, described_fits
 from forecastlab.evaluation.backtest.forecasting import calibrated_forecasts
 from forecastlab.evaluation.backtest.global_fits import GlobalFits
 from forecastlab.evaluation.backtest.quiet import quietly
+from forecastlab.evaluation.backtest.repeats import repeated_scores
 from forecastlab.evaluation.backtest.trained import Trained
 from forecastlab.evaluation.backtest.training import Progress, Trainer
 from forecastlab.evaluation.core.arrays import Arrays, Columns, Table, Tables
@@ -43,6 +45,7 @@ from forecastlab.models.base import Fitted, Model, Task
 from forecastlab.models.fitted import Report, unreported
 from forecastlab.models.inputs.events import Inputs
 from forecastlab.models.notes import FitNote
+from forecastlab.models.parsing import came_to_draw
 from forecastlab.series import Series
 
 _MEDIAN_NOTE = (
@@ -67,6 +70,8 @@ class Trial:
     related: tuple[Series, ...] = ()
     few_origins: bool = False
     """Whether it is validated from as few origins as a costly model, to compare with one."""
+    repeats: int = 1
+    """Under how many seeds it is tested, if its model comes to depend on one."""
 
     def prepared(self) -> tuple[Series, Split]:
         """The series with its holidays and events, and its split."""
@@ -92,7 +97,7 @@ class Trial:
     ) -> Outcome:
         """Never raises: a model that fails is a result like any other.
 
-        With `keep`, a forecast's outcome holds what `rerun` needs.
+        With `keep`, its outcome holds what `rerun` and `fits` need.
         """
         return self._guarded(lambda: self._outcome(self._trainer(global_fits, report), keep))
 
@@ -101,6 +106,13 @@ class Trial:
         return self._guarded(
             lambda: self._future(self._trainer(None, report), True, Trained.unpacked(trained))
         )
+
+    def fits(self, trained: bytes | None, report: Report = unreported) -> list[Fit]:
+        """From what its outcome kept, or else trained again."""
+        with quietly(self.model):
+            trainer = self._trainer(None, report)
+            kept = Trained.unpacked(trained) if trained else trainer.train(self.few_origins)
+            return described_fits(trainer, kept, "forecast" if self.kind == "future" else "test")
 
     def _guarded(self, work: Callable[[], Outcome]) -> Outcome:
         try:
@@ -111,18 +123,25 @@ class Trial:
 
     def _trainer(self, global_fits: GlobalFits | None, report: Report) -> Trainer:
         series, split = self.prepared()
-        progress = Progress(report, fits=1 + len(split.folds()) * (self.kind != "validation"))
-        task, shared = (
-            Task(split.horizon, self.seed, related=self.related),
-            global_fits or GlobalFits(),
-        )
+        shared, folds = global_fits or GlobalFits(), len(split.folds())
+        repeats = 1 if self._why_not_repeated(shared) else self.repeats
+        stacked = repeats if self.model.stacks_repeats() and folds == 1 else 1
+        fits = (1 + folds * (self.kind != "validation")) * repeats // stacked
+        task = Task(split.horizon, self.seed, related=self.related, repeats=stacked)
+        progress = Progress(report, fits)
         return Trainer(self.model, series, split, self.plan, task, shared, progress)
+
+    def _why_not_repeated(self, shared: GlobalFits) -> str:
+        if self.reconcile:
+            return "its forecasts are moved to add up to their totals"
+        return "it was trained across the series" if shared.validation is not None else ""
 
     def _outcome(self, trainer: Trainer, keep: bool) -> Outcome:
         if self.kind == "future":
             return self._future(trainer, keep)
-        kinds = {"backtest": self._backtest, "validation": self._validation}
-        return kinds.get(self.kind, self._importance)(trainer)
+        if self.kind == "backtest":
+            return self._backtest(trainer, keep)
+        return (self._validation if self.kind == "validation" else self._importance)(trainer)
 
     def _validation(self, trainer: Trainer) -> Outcome:
         settled, validation = trainer.validate(self.few_origins)
@@ -138,7 +157,7 @@ class Trial:
         table = importance_table(trainer.series, split, spans, self.seed)
         return self._finished(trainer, fitted, {"importance": table}, trainer.notes)
 
-    def _backtest(self, trainer: Trainer) -> Outcome:
+    def _backtest(self, trainer: Trainer, keep: bool) -> Outcome:
         series, trained = trainer.series, trainer.train(self.few_origins)
         tested, notes = calibrated_forecasts(trainer, trained, series)
         within = tested.targets.ravel() < len(series)
@@ -150,7 +169,16 @@ class Trial:
             test=rows if self.reconcile else kept_of_a_backtest(rows, self.plan),
         )
         tables |= bagging_tables(trained.fitted, series, trainer.split, tested)
-        return self._finished(trainer, trained.fitted, tables, [*trained.notes, *notes], tested)
+        # Only one seed's share of the time is set beside that of the other models.
+        seconds, notes = trainer.progress.seconds / trainer.task.repeats, [*trained.notes, *notes]
+        if self.repeats > 1 and came_to_draw(self.model, trained.fitted.details.recipe):
+            if reason := self._why_not_repeated(trainer.global_fits):
+                notes.append(f"It was not repeated over seeds, since {reason}.")
+            else:
+                repeating = trainer, trained, tested, self.repeats, self.few_origins
+                tables["repeats"] = repeated_scores(*repeating)
+        outcome = self._finished(trainer, trained.fitted, tables, notes, tested)
+        return replace(outcome, seconds=seconds, trained=trained.packed() if keep else None)
 
     def _future(self, trainer: Trainer, keep: bool, trained: Trained | None = None) -> Outcome:
         series, split, drivers = trainer.series, trainer.split, self.model.takes_drivers()

@@ -43,7 +43,8 @@ class Outcome:
     a forecast's are validation and future, whose rows hold the distribution (see `bands.py`).
     Other tables appear where a model has them:
     coefficients, curves, members, replay, blend, chosen, coverage, error_paths, advice, importance,
-    bagging, assumed, scenarios and cautions; and parts, components and effects if explained.
+    bagging, repeats, assumed, scenarios and cautions; and, if explained, parts, components and
+    effects.
     """
 
     series: str
@@ -63,7 +64,7 @@ class Outcome:
     """Whether no path can fall."""
     tables: Tables = field(default_factory=Tables)
     trained: bytes | None = field(default=None, repr=False)
-    """A forecast's `Trained`, where it was kept. It is never stored."""
+    """A forecast's or a backtest's `Trained`, where it was kept. It is never stored."""
 
     @property
     def title(self) -> str:

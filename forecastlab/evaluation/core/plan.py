@@ -94,6 +94,11 @@ class Evaluation(Settings):
         low=0.001, high=0.999, rare=True,
     )  # fmt: skip
 
+    repeats: int = setting(
+        1, "Test each model that depends on the seed under this many seeds, to see whether luck "
+        "decides the ranking. Five is a good start.", low=1, high=50, title="Repeats over seeds",
+    )  # fmt: skip
+
     @model_validator(mode="after")
     def _floor_below_ceiling(self) -> Self:
         low, high = self.bounds

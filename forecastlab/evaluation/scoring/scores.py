@@ -110,6 +110,13 @@ def _scores(points: Scored, rows: Columns, levels: Sequence[float] | None) -> di
     return values | {"undefined": "; ".join(undefined)}
 
 
+def point_scores(series: Series, rows: Columns, scale: float | None) -> dict[str, float]:
+    """Those that need no band and no baseline. One that is undefined is NaN."""
+    rows = _kept(rows, ~np.isnan(rows["actual"] + rows["forecast"]))
+    found = _scores(scored(series, rows, mase_scale=scale), rows, None) if row_count(rows) else {}
+    return {key: found.get(key, np.nan) for key in POINT_METRICS}
+
+
 def score_rows(
     series: Series,
     outcomes: Sequence[Outcome],

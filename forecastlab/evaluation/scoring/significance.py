@@ -1,7 +1,7 @@
 """Is a win luck? Tests on squared errors, and their verdict in words."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.scoring.scores import common_rows, ranked
+from forecastlab.evaluation.scoring.seeds import Seeds
 from forecastlab.models.parsing import title_of
 from forecastlab.series import Floats
 from forecastlab.wording import counted, listed, number
@@ -20,6 +21,13 @@ _STRETCHES = 4
 """With more, ties between slowly wandering errors pass as wins; with fewer, true wins are lost."""
 _NEGLIGIBLE_LOSS = 0.005
 _COLUMNS = ["model", "against", "statistic", "p_value", "adjusted_p", "significant"]
+_COLUMNS += ["test", "alternative", "dm_statistic", "dm_p_value"]
+TESTS_EXPLAINED = (
+    "A lead must pass two tests on squared errors, and a row names the one that it found harder. "
+    "Diebold-Mariano's has Harvey, Leybourne and Newbold's correction, and Holm's adjustment for "
+    "the number of models. The batch-means t-test asks whether the lead lasts over long stretches. "
+    "A win over the baseline is tested on one side, and the best model's lead on both."
+)
 
 
 def diebold_mariano(gains: Floats, overlap: int) -> tuple[float, float]:
@@ -96,7 +104,7 @@ class Verdict:
         best: The label of the model with the lowest test RMSE, or None if none was scored.
         beat_baseline: The models that beat the baseline beyond luck.
         tied_with_best: The models that cannot be told apart from the best.
-        tests: Each pair's statistic, p-value and adjusted p-value.
+        tests: A row for each pair: its statistic and p-values, and which `test` they are from.
         baseline: The label of the model that wins are measured against.
     """
 
@@ -148,16 +156,24 @@ class _Losses:
         adjusted = np.maximum(holm(near), far)
         statistic = np.where(near >= far, *results[..., 0].T)
         names = np.array(pairs, dtype=object).reshape(-1, 2).T
-        columns = (*names, statistic, np.maximum(near, far), adjusted, adjusted < _RISK)
+        harder = np.where(near >= far, "Diebold-Mariano", "batch means")
+        alternative = ["one-sided" if sides == 1 else "two-sided"] * len(pairs)
+        columns = [*names, statistic, np.maximum(near, far), adjusted, adjusted < _RISK]
+        columns += [harder, alternative, results[:, 0, 0], near]
         return pd.DataFrame(dict(zip(_COLUMNS, columns, strict=True)))
 
 
 def verdict(
-    outcomes: Sequence[Outcome], baseline: str, naive: str = "", unchosen: str | None = None
+    outcomes: Sequence[Outcome],
+    baseline: str,
+    naive: str = "",
+    unchosen: str | None = None,
+    seeded: Collection[str] = (),
 ) -> Verdict:
     """For one series. The `unchosen` model is there only to measure by, so it is never the best.
 
     Behind a stronger baseline, `naive` is nobody's contender, and costs the others no adjustment.
+    The `seeded` models drew random numbers. No lead that the seed decides is called.
     """
     errors, untested = ranked(outcomes, baseline), pd.DataFrame(columns=_COLUMNS)
     best = next((label for label in errors if label != unchosen), None)
@@ -169,14 +185,16 @@ def verdict(
                 "Lengthen the test span."
             )
         return Verdict([nothing], None, [], [], untested, baseline)
-    sentences = [_lowest(errors, best, baseline)]
+    seeds = Seeds(outcomes, errors, seeded)
+    sentences = [seeds.undecided_lead(best) or _lowest(errors, best, baseline)]
+    sentences += seeds.steady_lead(best)
     origins = common_rows(outcomes, "test")[best]["origin"].nunique()
     if origins < _FEWEST_ORIGINS:
         sentences.append(
             f"With {counted(origins, 'forecast origin')} there is too little test data to say "
             "whether that is luck: use a rolling origin and a longer test span."
         )
-        return Verdict(sentences, best, [], [], untested, baseline)
+        return Verdict(sentences + seeds.caveat(), best, [], [], untested, baseline)
     losses, labels = _Losses(outcomes), [o.label for o in outcomes if o.label in errors]
     rivals = [label for label in labels if label != baseline and baseline in errors]
     rivals = [label for label in rivals if label != naive or errors[naive] < errors[baseline]]
@@ -184,6 +202,9 @@ def verdict(
     # The best was picked on these same errors, so its lead is tested on both sides.
     behind = [label for label in labels if label != best and errors[label] >= errors[best]]
     leads = losses.tests([(best, label) for label in behind], sides=2)
+    for table in (wins, leads):
+        pairs = zip(table["model"], table["against"], strict=True)
+        table["significant"] &= np.array([not seeds.decide(*pair) for pair in pairs], dtype=bool)
     beat = [m for m in wins.loc[wins["significant"], "model"] if errors[m] < errors[baseline]]
     tied = list(leads.loc[~leads["significant"], "against"])
     if best in beat:  # That settles the baseline, and whatever did worse than it.
@@ -201,7 +222,17 @@ def verdict(
     if losses.steps < losses.horizon:
         sentences.append(f"The test span is long enough to judge steps 1 to {losses.steps} only.")
     tests = pd.concat([t for t in (wins, leads) if len(t)] or [untested], ignore_index=True)
-    return Verdict(sentences, best, beat, tied, tests, baseline)
+    return Verdict(sentences + seeds.caveat(), best, beat, tied, _once(tests, errors), baseline)
+
+
+def _once(tests: pd.DataFrame, errors: dict[str, float]) -> pd.DataFrame:
+    """A pair that was tested twice keeps the first test of the lower error's lead."""
+    behind = tests["model"].map(errors) > tests["against"].map(errors)
+    ordered = tests.loc[behind.sort_values(kind="stable").index]
+    pairs = pd.Series(
+        map(frozenset, ordered[["model", "against"]].to_numpy()), ordered.index, object
+    )
+    return ordered[~pairs.duplicated()].sort_index().reset_index(drop=True)
 
 
 def _titles(labels: Sequence[str]) -> str:

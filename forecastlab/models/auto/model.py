@@ -79,6 +79,10 @@ class Auto(Model):
     def _came_out_costly(self, fitted: Fitted) -> bool:
         return fitted.costly
 
+    def depends_on_seed(self) -> bool:
+        """It may. Its recipe says whether it came to."""
+        return True
+
     def takes_drivers(self) -> bool:
         return self.drivers
 

@@ -14,6 +14,7 @@ from forecastlab.models.calendar.regression import Regression
 from forecastlab.models.calendar.tracking import Track
 from forecastlab.models.components import HOLIDAYS, LEVEL, Component, Components, mixed
 from forecastlab.models.derived import components_of, smoothed
+from forecastlab.models.description import Description
 from forecastlab.models.distribution import Forecast, Restore, mix
 from forecastlab.models.fitted import Composed, Details, Fitted
 from forecastlab.models.inputs.calendar_terms import MONTH, TRADING_DAYS, YEAR, steps_in
@@ -111,6 +112,21 @@ class FittedCalendar(Composed):
         theirs = self.partner.predict_restored(adjusted, later, horizon, through)
         share = np.where(ready, self.share, 1)[:, None]
         return mix([own, theirs], [share, 1 - share]).within(own.bounds)
+
+    def describe(self, history: Series) -> Description:
+        if self.partner is not None and not self.share:
+            told = self.partner.describe(self.adjusted(history, 1))
+            told.notes.append("This is its partner, which sees no calendar effects.")
+            return replace(told, resolved={}, searched={})
+        fit = self.regression
+        scaled = {0.0: "log y_{t}", 1.0: "y_{t}"}.get(fit.scale.power, "√y_{t}")
+        return Description(
+            [f"{scaled} = Σ β_{{j}} x_{{j,t}} + u_{{t}}", "where u is a level that moves"],
+            inputs=[component.name for component in fit.weights],
+            parameters=len(fit.draws),
+            notes=["Its weights are shrunk and selected, so p-values would not be valid. The "
+                   "Components of its forecast give each effect with its range."],
+        )  # fmt: skip
 
     def components(self, series: Series, horizon: int) -> Components:
         split = Decomposition(self.track(series, horizon))

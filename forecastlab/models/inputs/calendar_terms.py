@@ -28,10 +28,10 @@ _MOST_HARMONICS_BY_WEEKDAY = 8
 _DAYS_IN_YEAR = 365.25
 
 
-def force_setting() -> Any:
+def force_setting(group: str = "") -> Any:
     return setting(
         "none", "Use this cycle of the calendar even if the history is short for it.",
-        title="Force a cycle", rare=True,
+        title="Force a cycle", rare=True, group=group,
     )  # fmt: skip
 
 

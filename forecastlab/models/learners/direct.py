@@ -33,12 +33,15 @@ class Direct(Model):
 
     trees: int = setting(
         0, "Boosted trees that correct it. Raise this on long series, or where a driver's effect "
-        "bends.", low=0, high=300,
+        "bends. With too many, they learn noise.", low=0, high=300,
     )  # fmt: skip
     drivers: bool = setting(True, "Use the known drivers, holidays and events.", rare=True)
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         return _FittedDirect(self, history, task)
+
+    def depends_on_seed(self) -> bool:
+        return True
 
 
 def median_regression(x: Floats, y: Floats, penalty: float) -> Floats:

@@ -1,9 +1,10 @@
 """Networks over windows. TensorFlow is imported only when one is trained."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -11,12 +12,15 @@ import pandas as pd
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.base import Details, Family, Fitted, Task
 from forecastlab.models.capabilities import OutOfBag
+from forecastlab.models.description import Description, Layer
 from forecastlab.models.distribution import Forecast, Restore, Simulated
 from forecastlab.models.learners.heskes import Heskes, left_out
+from forecastlab.models.learners.loss_curves import reading_of
 from forecastlab.models.learners.strategies import Predictor, Strategy, TrainingRows
 from forecastlab.models.learners.windowed import FittedWindows, Learnt, Windowed
 from forecastlab.models.learners.windows import Layout
 from forecastlab.models.neural.spec import Architecture, Examples, Schedule
+from forecastlab.models.neural.weights import layers
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import IntOrInts, setting
 
@@ -30,44 +34,68 @@ class Network(Windowed):
     most_rows = 15_000
 
     hidden: IntOrInts | None = setting(
-        None, "Units in the hidden layer, or in up to three layers, such as 32+16.",
+        None, "Units in the hidden layer, or in up to three layers, such as 32+16. Raise it if both"
+" losses stay high. With too many, the training loss falls while the validation loss "
+"soon rises.",
         low=1, high=512, title="Hidden units", log=True,
     )  # fmt: skip
-    members: int = setting(5, "How many networks to train and average.", low=1, high=50)
+    members: int = setting(
+        5,
+        "How many networks to train and average. Raise it if the seed changes the result. "
+        "Past about ten, it only takes longer.",
+        low=1,
+        high=50,
+    )
     epochs: int | None = setting(
-        None, "The most passes over the training data.", low=1, high=10_000, log=True
+        None,
+        "The limit on passes over the training data: training stops sooner once the "
+        "validation loss no longer falls, and keeps its best epoch. Raise it if the loss is "
+        "still falling at the end. Too many show as a validation loss that climbs.",
+        low=1,
+        high=10_000,
+        log=True,
+        title="Epochs at most",
     )
     patience: int | None = setting(
         None, "Stop after this many epochs without a better validation loss; 0 never stops.",
-        low=0, high=1000, rare=True, log=True,
+        low=0, high=1000, group="Against overfitting", log=True,
     )  # fmt: skip
     batch: int | None = setting(
-        None, "Windows per weight update.", low=1, high=4096, rare=True, log=True, share=1
+        None, "Windows per weight update.", low=1, high=4096, group="Training", log=True, share=1
     )
     activation: Literal["auto", "sigmoid", "tanh", "relu"] = setting(
-        "auto", "The hidden units' response: ReLU for the MLP and tanh otherwise.", rare=True
+        "auto", "The hidden units' response: ReLU for the MLP and tanh otherwise.", group="Layers"
     )
     output: Literal["linear", "sigmoid"] = setting(
         "linear", "A sigmoid output works on values scaled to 0 to 1, and never leaves the "
-        "training range.", rare=True,
+        "training range.", group="Layers",
     )  # fmt: skip
     optimizer: Literal["adam", "sgd", "rprop"] = setting(
-        "adam", "How weights are updated.", title="Optimiser", rare=True
+        "adam", "How weights are updated.", title="Optimiser", group="Training"
     )
     rate: float = setting(
-        0.005, "The size of each weight update.", low=0.00001, high=10,
-        title="Learning rate", rare=True, log=True,
+        0.005, "The size of each weight update. Raise it if the loss falls very slowly. Too high, "
+"and the loss jumps about or diverges.", low=0.00001, high=10,
+        title="Learning rate", group="Training", log=True,
     )  # fmt: skip
-    momentum: float = setting(0.9, "For SGD: how much speed carries on.", low=0, high=1, rare=True)
-    decay: bool = setting(True, "Ease the learning rate towards zero by the end.", rare=True)
-    loss: Literal["mse", "mae", "huber", "mape", "msle"] = setting(
-        "mse", "The error that training reduces.", rare=True
+    momentum: float = setting(
+        0.9, "For SGD: how much speed carries on.", low=0, high=1, group="Training"
     )
-    dropout: float = setting(0.0, "Share of units left out at random.", low=0, high=0.9, rare=True)
-    l1: float = setting(0.0, "Pushes weak weights to zero.", low=0, high=1, rare=True, log=True)
-    l2: float = setting(0.0, "Keeps weights small.", low=0, high=1, rare=True, log=True)
+    decay: bool = setting(True, "Ease the learning rate towards zero by the end.", group="Training")
+    loss: Literal["mse", "mae", "huber", "mape", "msle"] = setting(
+        "mse", "The error that training reduces.", group="Training"
+    )
+    dropout: float = setting(
+        0.0, "Share of units left out at random.", low=0, high=0.9, group="Against overfitting"
+    )
+    l1: float = setting(
+        0.0, "Pushes weak weights to zero.", low=0, high=1, group="Against overfitting", log=True
+    )
+    l2: float = setting(
+        0.0, "Keeps weights small.", low=0, high=1, group="Against overfitting", log=True
+    )
     bootstrap: bool = setting(
-        False, "Give each member its own resample of the data (bagging).", rare=True
+        False, "Give each member its own resample of the data (bagging).", group="Ensemble"
     )
 
     def _strategy(self, history: Series, task: Task, pooled: bool) -> Strategy:
@@ -142,7 +170,7 @@ class Network(Windowed):
             **{key: getattr(self, key) for key in shared},
             decay=self.decay,
             epochs=epochs,
-            patience=max(epochs // 5, 8) if self.patience is None else self.patience,
+            patience=self._patience(epochs),
             batch=batch,
             seed=seed,
         )
@@ -155,26 +183,60 @@ class Network(Windowed):
         task: Task,
         details: Details,
     ) -> Predictor:
-        from forecastlab.models.neural.trainer import train
+        from forecastlab.models.neural.trainer import retrain, train
 
         architecture = self._architecture(layout, rows)
         schedule = self._schedule(rows.x.shape[1], task.seed)
-        stop_at = None
-        if task.global_fit is not None and validation is None:
-            settled = task.global_fit.predictor
-            stop_at = settled.best_epochs
-            schedule = replace(schedule, epochs=max(schedule.epochs, int(stop_at.max())))
+        seeds, examples = range(task.seed, task.seed + task.repeats), Examples(**vars(rows))
 
         def progress(epoch: int, training: list[float], checked: list[float]) -> None:
             task.report(epoch / schedule.epochs, {"training": training, "validation": checked})
 
-        checks = None if validation is None else Examples(**vars(validation))
-        ensemble = train(architecture, schedule, Examples(**vars(rows)), checks, stop_at, progress)
+        if task.global_fit is not None and validation is None:
+            settled = task.global_fit.predictor
+            ensemble = retrain(architecture, schedule, examples, settled, progress)
+            details.tables["curves"] = task.global_fit.details.tables["curves"]
+        else:
+            checks = None if validation is None else Examples(**vars(validation))
+            stacked = replace(schedule, further_seeds=tuple(seeds[1:]))
+            ensemble = train(architecture, stacked, examples, checks, None, progress)
+            details.tables["curves"] = _curves(ensemble, schedule.epochs)
         epochs = int(np.median(ensemble.best_epochs))
         shape = "+".join(map(str, architecture.hidden))
-        details.summary = f"{self.members} × {self.title}, {shape} units, {epochs} epochs"
-        details.tables["curves"] = _curves(ensemble if stop_at is None else settled)
+        details.summary = f"{self.members} × {self.title}, {shape} units, kept at epoch {epochs}"
         return ensemble
+
+    def depends_on_seed(self) -> bool:
+        return True
+
+    def stacks_repeats(self) -> bool:
+        """A stack shares its dropout masks, and a bias is learnt for one seed."""
+        return not (self.dropout or self.adjust_bias)
+
+    def complete(self, told: Description, fitted: FittedWindows, history: Series) -> None:
+        ensemble: Any = fitted.learnt.predictor
+        architecture, curves = ensemble.architecture, fitted.details.tables["curves"]
+        *hidden, (_, outputs, last) = layers(architecture)
+        told.layers = [
+            Layer("inputs", architecture.features),
+            *(Layer(f"{kind}, {architecture.activation}", *sizes) for kind, *sizes in hidden),
+            Layer(f"output, {architecture.head}", outputs, last),
+        ]
+        told.parameters = int(ensemble.weights.size)
+        schedule, limit = self._schedule(fitted.learnt.windows, 0), int(curves["limit"].iloc[0])
+        told.resolved |= {
+            "hidden": architecture.hidden,
+            "activation": architecture.activation,
+            "batch": schedule.batch,
+            "epochs": limit,
+            "patience": self._patience(limit),
+        }
+        told.notes.append(reading_of(curves))
+        if "validation" in curves and ensemble.validation_loss is None:
+            told.notes.append("That was in validation. This fit trained for the epochs kept there.")
+
+    def _patience(self, epochs: int) -> int:
+        return max(epochs // 5, 8) if self.patience is None else self.patience
 
     def _learn_across(self, histories: Sequence[Series], tasks: Sequence[Task]) -> Learnt:
         """A copy goes to every series, so the earlier epochs are left behind."""
@@ -190,13 +252,13 @@ class Network(Windowed):
         return fitted
 
 
-def _curves(ensemble: Any) -> pd.DataFrame:
+def _curves(ensemble: Any, limit: int) -> pd.DataFrame:
     losses = {"training": ensemble.training_loss, "validation": ensemble.validation_loss}
     curves = pd.DataFrame(
         {name: np.nanmean(loss, axis=(1, 2)) for name, loss in losses.items() if loss is not None}
     )
     curves.insert(0, "epoch", np.arange(1, len(curves) + 1))
-    return curves.assign(stop=curves["epoch"] == int(np.median(ensemble.best_epochs)))
+    return curves.assign(stop=curves["epoch"] == int(np.median(ensemble.best_epochs)), limit=limit)
 
 
 class _FittedNetwork(FittedWindows):
@@ -210,6 +272,13 @@ class _FittedNetwork(FittedWindows):
             return found
         paths = Simulated(partial(self.heskes.paths, series, origins), horizon)
         return replace(found, distribution=paths.map(restore))
+
+    def repeats(self) -> Sequence[Self]:
+        ensemble: Any = self.learnt.predictor
+        copies = [copy.copy(self) for _ in ensemble.repeats]
+        for each, networks in zip(copies, ensemble.repeats, strict=True):
+            each.learnt, each.heskes = replace(self.learnt, predictor=networks), None
+        return copies
 
     def out_of_bag(self, history: Series) -> OutOfBag | None:
         return left_out(self, history, 1)
@@ -233,7 +302,8 @@ class Mlp(Network):
 class Recurrent(Network):
     unroll: int = setting(
         1, "Above 1, it reads this many steps, each with all its lags and calendar terms. At 1, "
-        "the lags themselves are its steps.", low=1, high=96, title="Steps unrolled", rare=True,
+        "the lags themselves are its steps.", low=1, high=96, title="Steps unrolled",
+        group="Layers",
     )  # fmt: skip
 
     def _layout(self, history: Series, steps: int, pooled: bool) -> Layout:

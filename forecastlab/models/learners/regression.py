@@ -7,8 +7,10 @@ import numpy as np
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.base import Details, Family, Task
+from forecastlab.models.description import Description, Layer
+from forecastlab.models.learners.linear_account import add_estimates
 from forecastlab.models.learners.strategies import Predictor, TrainingRows
-from forecastlab.models.learners.windowed import Windowed
+from forecastlab.models.learners.windowed import FittedWindows, Windowed
 from forecastlab.models.learners.windows import Layout
 from forecastlab.series import Floats, Series
 from forecastlab.settings import setting
@@ -44,6 +46,7 @@ class RegressionLearner(Windowed):
     family: ClassVar[Family] = "Regression"
     libraries = ("sklearn.ensemble", "sklearn.cluster", "sklearn.svm")
     many_targets: ClassVar[bool] = True
+    draws_at_random: ClassVar[bool] = False
 
     @abstractmethod
     def _fitted(self, x: Floats, y: Floats, seed: int) -> Any:
@@ -74,16 +77,44 @@ class RegressionLearner(Windowed):
         details.median = getattr(self, "loss", None) == "mae"
         return _Estimators(fitted)
 
+    def depends_on_seed(self) -> bool:
+        return self.members > 1 or self.draws_at_random
+
+    def complete(self, told: Description, fitted: FittedWindows, history: Series) -> None:
+        every = _estimators(fitted)
+        if not isinstance(first := every[0], _KernelSum):
+            return
+        count, width = first.centres.shape
+        outputs = np.size(first.bias)
+        told.equation = ["ŷ = b + Σ w_{i} K(x, x_{i})"]
+        told.layers = [
+            Layer("inputs", width),
+            Layer(f"{first.kernel['metric']} kernels", count),
+            Layer("output, linear", outputs, (count + 1) * outputs),
+        ]
+        told.parameters = sum(each.weights.size + np.size(each.bias) for each in every)
+
+
+def _estimators(fitted: FittedWindows) -> list[Any]:
+    predictor: Any = fitted.learnt.predictor
+    return [each for group in predictor.fitted for member in group for each in member]
+
 
 def _penalty(default: float) -> Any:
     return setting(
-        default, "Higher values give a smoother, more cautious model.", low=0, high=1000, log=True
+        default,
+        "Shrinks the weights. Raise it if the forecast follows noise. Too much flattens the "
+        "forecast, and it misses the peaks.",
+        low=0,
+        high=1000,
+        log=True,
     )
 
 
 def _gamma() -> Any:
     return setting(
-        None, "How local the kernel is: higher values follow finer detail.",
+        None, "How local the kernel is. Raise it to follow finer detail. Too high, and it only "
+"recalls the training data, so that forecasts go flat.",
         low=0.0001, high=100, log=True,
     )  # fmt: skip
 
@@ -98,7 +129,23 @@ class Linear(RegressionLearner):
     advice = "A weighted sum of past values and drivers; ridge with a penalty. Fast and sturdy."
 
     penalty: float = _penalty(0.1)
-    degree: int = setting(1, "Above 1, adds products and powers of the inputs.", low=1, high=3)
+    degree: int = setting(
+        1,
+        "Above 1, adds products and powers of the inputs. Raise it if an effect bends. Too "
+        "high, and forecasts swing wildly or run away.",
+        low=1,
+        high=3,
+    )
+
+    def complete(self, told: Description, fitted: FittedWindows, history: Series) -> None:
+        every = _estimators(fitted)
+        solvers = [each[-1] for each in every] if self.degree > 1 else every
+        told.parameters = sum(each.coef_.size + np.size(each.intercept_) for each in solvers)
+        alone = not self.across_series or "across_series" in fitted.details.unused
+        if self.degree == self.members == 1 and alone:
+            add_estimates(told, fitted, history, every[0], self.penalty)
+        else:
+            told.notes.append("Estimates are listed for one member of degree 1, on one series.")
 
     def _fitted(self, x: Floats, y: Floats, seed: int) -> Any:
         from sklearn.linear_model import LinearRegression, Ridge
@@ -139,11 +186,25 @@ class Svr(RegressionLearner):
     most_rows = 3000
     many_targets = False
 
-    kernel: Literal["rbf", "linear", "poly", "sigmoid"] = setting("rbf", "The shape of the fit.")
-    C: float = setting(
-        1.0, "Higher values follow the training data more closely.", low=0.01, high=10_000, log=True
+    kernel: Literal["rbf", "linear", "poly", "sigmoid"] = setting(
+        "rbf",
+        "The shape of the fit. RBF bends freely; try linear if the series leaves its old range.",
     )
-    epsilon: float = setting(0.1, "Errors smaller than this are ignored.", low=0, high=1)
+    C: float = setting(
+        1.0,
+        "The price of an error. Raise it if the forecast is too smooth. Too high, and it "
+        "copies noise and trains slowly.",
+        low=0.01,
+        high=10_000,
+        log=True,
+    )
+    epsilon: float = setting(
+        0.1,
+        "Errors smaller than this, in standard deviations, are ignored. Raise it on a noisy "
+        "series. Too high, and the forecast goes flat.",
+        low=0,
+        high=1,
+    )
     gamma: float | None = _gamma()
     degree: int = setting(2, "The degree of the polynomial kernel.", low=1, high=5, rare=True)
     recency: float = setting(
@@ -197,8 +258,16 @@ class Rbf(RegressionLearner):
     title = "RBF network"
     advice = "Recognises typical stretches of the series, and blends what followed them."
     most_rows = 10_000
+    draws_at_random = True
 
-    hidden: int = setting(50, "How many typical stretches to keep.", low=2, high=500, log=True)
+    hidden: int = setting(
+        50,
+        "How many typical stretches to keep. Raise it for a varied series. With too many, it "
+        "follows noise.",
+        low=2,
+        high=500,
+        log=True,
+    )
     penalty: float = _penalty(0.01)
     gamma: float | None = _gamma()
 
@@ -235,9 +304,24 @@ class Boosting(RegressionLearner):
     title = "Gradient boosting"
     advice = "Many small decision trees. Often the best on long series with calendar and drivers."
     many_targets = False
+    draws_at_random = True
 
-    trees: int = setting(300, "How many trees to add up.", low=10, high=3000, log=True)
-    rate: float = setting(0.05, "How much each tree counts.", low=0.005, high=1, log=True)
+    trees: int = setting(
+        300,
+        "How many trees to add up. Raise it to follow more detail. With too many, it learns "
+        "the noise and the validation error rises.",
+        low=10,
+        high=3000,
+        log=True,
+    )
+    rate: float = setting(
+        0.05,
+        "How much each tree counts. Raise it to learn with fewer trees. Too high, and the "
+        "forecast turns jagged.",
+        low=0.005,
+        high=1,
+        log=True,
+    )
     leaves: int = setting(31, "How detailed each tree is.", low=2, high=256, log=True, rare=True)
     loss: Literal["mse", "mae"] = setting("mse", "MAE minds outliers less.", rare=True)
 

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -12,12 +12,14 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.models.base import Details, Fitted, Model, Task
 from forecastlab.models.calendar.effects import CalendarEffects, effect_parts
 from forecastlab.models.capabilities import Shuffled
+from forecastlab.models.description import Description
 from forecastlab.models.distribution import Forecast, Restore
 from forecastlab.models.ensembles import Average, average
 from forecastlab.models.fitted import Composed, too_short
 from forecastlab.models.inputs.calendar_inputs import calendar_inputs
 from forecastlab.models.inputs.calendar_terms import Force, force_setting, unforceable
 from forecastlab.models.learners import strategies
+from forecastlab.models.learners.input_names import input_groups
 from forecastlab.models.learners.shuffling import shuffled_inputs
 from forecastlab.models.learners.strategies import Predictor, Strategy, TrainingRows
 from forecastlab.models.learners.windows import Layout, View, Windows, choose_centre
@@ -39,6 +41,8 @@ class Learnt:
     predictor: Predictor
     details: Details
     limits: tuple[float, float]
+    windows: int
+    """How many it learnt from."""
 
 
 class Windowed(Model):
@@ -46,37 +50,49 @@ class Windowed(Model):
     fewest_points = 8
 
     lags: IntOrInts | None = setting(
-        None, "How many past values the model sees, or a list such as 1+2+24.",
+        None, "How many past values the model sees, or a list such as 1+2+24. Raise it to just past"
+" one season, so that it can see the pattern. Too many leave few examples, and the "
+"validation error rises.",
         low=1, high=2016, log=True, share=0.5,
     )  # fmt: skip
     strategy: Literal["auto", "recursive", "multi_output", "per_step", "dirrec"] = setting(
         "auto", "Feed forecasts back in, give all steps at once, train per step, or both (DirRec).",
-        rare=True,
+        group="Training",
     )  # fmt: skip
     centre: Literal["auto", "none", "level", "ratio", "range"] = setting(
         "auto", "Measure each window from its last value (level), and relative to its size "
         "(ratio), to follow a trend. None scales once, on the training data, and range maps "
-        "that to 0 to 1.", rare=True,
+        "that to 0 to 1.", group="Inputs",
     )  # fmt: skip
     calendar: Literal["auto", "none", "cyclic", "full", "onehot"] = setting(
         "auto", "Hour, weekday, month and working time, as sine and cosine or one column each. "
         "Full adds the afternoon, and every term that the history is otherwise too short for.",
-        rare=True,
+        group="Inputs",
     )  # fmt: skip
     calendar_effects: bool = setting(
         True, "Also give it the calendar regression's effects: the day of the month, the time of "
-        "year, each holiday and Easter.", rare=True,
+        "year, each holiday and Easter.", group="Inputs",
     )  # fmt: skip
-    force: Force = force_setting()
-    trend: bool = setting(False, "Give the model the passing of time as an input.", rare=True)
-    drivers: bool = setting(True, "Use the drivers, holidays and events.", rare=True)
-    members: int = setting(1, "How many copies to train and average.", low=1, high=50)
-    average: Average = setting("median", "How the members' forecasts are combined.", rare=True)
+    force: Force = force_setting(group="Inputs")
+    trend: bool = setting(False, "Give the model the passing of time as an input.", group="Inputs")
+    drivers: bool = setting(True, "Use the drivers, holidays and events.", group="Inputs")
+    members: int = setting(
+        1,
+        "How many copies to train, each on its own resample, and average. Raise it to steady "
+        "a jumpy model. Past about ten, it only takes longer.",
+        low=1,
+        high=50,
+    )
+    average: Average = setting(
+        "median", "How the members' forecasts are combined.", group="Ensemble"
+    )
     rows: int | None = setting(
         None, "Train on at most this many of the latest windows.", low=10, high=1_000_000,
-        rare=True, log=True, share=1,
+        group="Training", log=True, share=1,
     )  # fmt: skip
-    across_series: bool = setting(False, "Train one model on all the file's series.", rare=True)
+    across_series: bool = setting(
+        False, "Train one model on all the file's series.", group="Training"
+    )
 
     @abstractmethod
     def _learn(
@@ -169,9 +185,11 @@ class Windowed(Model):
         design = TrainingRows.joined(rows)
         predictor = self._learn(layout, design, validation, task, details)
         details.summary += f"; {_described(layout, strategy, task.horizon)}"
-        return Learnt(
-            layout, strategy, task.horizon, predictor, details, self._limits(layout, design)
-        )
+        limits = self._limits(layout, design)
+        return Learnt(layout, strategy, task.horizon, predictor, details, limits, count)
+
+    def complete(self, told: Description, fitted: "FittedWindows", history: Series) -> None:
+        """Add what is the learner's own to a description of its inputs."""
 
     def _limits(self, layout: Layout, rows: TrainingRows) -> tuple[float, float]:
         return -np.inf, np.inf
@@ -246,7 +264,7 @@ class FittedWindows(Composed):
     flatters_training = True
 
     def __init__(self, model: Windowed, learnt: Learnt, history: Series):
-        self.learnt, self.how = learnt, model.average
+        self.model, self.learnt, self.how = model, learnt, model.average
         self.details = replace(learnt.details, notes=list(learnt.details.notes))
         steps = strategies.steps_at_once(learnt.strategy, learnt.horizon)
         self.windows = Windows(learnt.layout, history, steps)
@@ -257,6 +275,23 @@ class FittedWindows(Composed):
             raise ForecastLabError(f"The model was trained for {self.learnt.horizon} steps only.")
         count = int(origins.max()) + max(horizon, self.learnt.horizon) + 1
         return self.windows.view(series, count)
+
+    def describe(self, history: Series) -> Description:
+        learnt, layout = self.learnt, self.learnt.layout
+        whole_window = layout.lags == tuple(range(layout.lags[0], 0, -1))
+        resolved: dict[str, Any] = {
+            "lags": layout.lags[0] if whole_window else layout.lags[::-1],
+            "strategy": learnt.strategy,
+            "centre": layout.centre,
+            "rows": learnt.windows,
+        }
+        if self.model.calendar == "auto" and layout.calendar:
+            resolved["calendar"] = layout.encoding
+        elif not layout.timing:
+            resolved["calendar"] = "none"
+        told = Description(inputs=input_groups(layout), resolved=resolved)
+        self.model.complete(told, self, history)
+        return told
 
     def members_of(
         self, predictor: Predictor, series: Series, origins: Positions, horizon: int

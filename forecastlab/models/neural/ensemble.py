@@ -47,6 +47,19 @@ class Ensemble:
     validation_loss: np.ndarray | None
     in_bag: np.ndarray | None
     snapshots: dict[int, "Ensemble"] = field(default_factory=dict)
+    repeats: tuple["Ensemble", ...] = ()
+
+    def part(self, members: slice, epochs: int) -> "Ensemble":
+        """Some of the members, with the first epochs of their curves."""
+        checked = self.validation_loss
+        return Ensemble(
+            self.architecture,
+            self.weights[:, members],
+            self.best_epochs[:, members],
+            self.training_loss[:epochs, :, members],
+            None if checked is None else checked[:epochs, :, members],
+            None if self.in_bag is None else self.in_bag[members],
+        )
 
     def predict(self, x: np.ndarray, group: int = 0) -> np.ndarray:
         """`[members, rows, outputs]`, from `[rows, features]` or each member's own such rows."""

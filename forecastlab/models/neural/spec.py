@@ -75,6 +75,12 @@ class Schedule:
     bootstrap: bool = False
     seed: int = 0
     decay: bool = False
+    further_seeds: tuple[int, ...] = ()
+    """The members are trained again under each, in the same stack. Not with dropout."""
+
+    @property
+    def seeded_members(self) -> list[tuple[int, int]]:
+        return [(s, m) for s in (self.seed, *self.further_seeds) for m in range(self.members)]
 
     def __post_init__(self) -> None:
         _require(

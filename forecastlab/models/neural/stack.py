@@ -33,19 +33,19 @@ class Stack:
     def __init__(self, architecture: Architecture, schedule: Schedule, examples: Examples):
         self.architecture, self.schedule = architecture, schedule
         groups, self._rows, features = examples.x.shape
-        seed, members = schedule.seed, range(schedule.members)
+        members = schedule.seeded_members
         self._group, self._member = np.divmod(np.arange(groups * len(members)), len(members))
         weights = np.array(
             [
                 initial_weights(architecture, _random(seed, _Stream.WEIGHTS, member, group))
                 for group in range(groups)
-                for member in members
+                for seed, member in members
             ]
         )
         self._state = np.stack([weights, np.zeros_like(weights), np.zeros_like(weights)])
-        self._orders = np.array([self._sample(member) for member in members], np.int32)
-        self._shufflers = [_random(seed, _Stream.ORDER, member) for member in members]
-        self._dropout_seed = _random(seed, _Stream.DROPOUT).integers(2**30)
+        self._orders = np.array([self._sample(*each) for each in members], np.int32)
+        self._shufflers = [_random(seed, _Stream.ORDER, member) for seed, member in members]
+        self._dropout_seed = _random(schedule.seed, _Stream.DROPOUT).integers(2**30)
 
         self._x = aligned(examples.x).reshape(-1, features)
         targets = prepare_targets(schedule.loss, examples)
@@ -116,8 +116,8 @@ class Stack:
         losses = loss_graph(self.schedule.loss)(outputs, targets[groups].transpose(0, 2, 1))
         return losses.mean(axis=(1, 2), dtype=float)
 
-    def _sample(self, member: int) -> np.ndarray:
+    def _sample(self, seed: int, member: int) -> np.ndarray:
         if not self.schedule.bootstrap:
             return np.arange(self._rows)
-        random = _random(self.schedule.seed, _Stream.SAMPLE, member)
+        random = _random(seed, _Stream.SAMPLE, member)
         return np.asarray(random.integers(self._rows, size=self._rows))

@@ -12,7 +12,7 @@ from forecastlab.models.neural.losses import prepare_targets
 from forecastlab.models.neural.spec import Architecture, Examples, Schedule
 from forecastlab.models.neural.stack import Stack
 
-__all__ = ["Ensemble", "Progress", "train"]
+__all__ = ["Ensemble", "Progress", "retrain", "train"]
 
 Progress = Callable[[int, list[float], list[float]], None]
 
@@ -42,6 +42,28 @@ def train(
         run = _Run(stack, len(examples.x), validation, stop_at)
         _run_to_the_end(run, progress)
     return run.result()
+
+
+def retrain(
+    architecture: Architecture,
+    schedule: Schedule,
+    examples: Examples,
+    settled: Ensemble,
+    progress: Progress | None = None,
+) -> Ensemble:
+    """Train each member for the epochs that it kept in `settled`, under each of its seeds."""
+    stops = dict(enumerate((e.best_epochs for e in (settled, *settled.repeats)), schedule.seed))
+    # The rate decays over the schedule's length, so only seeds with the same one share a stack.
+    lengths = {seed: max(schedule.epochs, int(stop.max())) for seed, stop in stops.items()}
+    trained: dict[int, Ensemble] = {}
+    for length in dict.fromkeys(lengths.values()):
+        seeds = [seed for seed in stops if lengths[seed] == length]
+        own = replace(schedule, epochs=length, seed=seeds[0], further_seeds=tuple(seeds[1:]))
+        stop_at = np.hstack([stops[seed] for seed in seeds])
+        found = train(architecture, own, examples, None, stop_at, progress)
+        trained |= zip(seeds, (found, *found.repeats), strict=True)
+    first, *further = (trained[seed] for seed in stops)
+    return replace(first, repeats=tuple(further))
 
 
 def _run_to_the_end(run: "_Run", progress: Progress | None) -> None:
@@ -79,7 +101,7 @@ class _Run:
         self, stack: Stack, groups: int, validation: Examples | None, stop_at: np.ndarray | None
     ):
         self.stack, schedule = stack, stack.schedule
-        self._grid = groups, schedule.members
+        self._grid = groups, len(schedule.seeded_members)
         limits = schedule.epochs if stop_at is None else np.maximum(stop_at, 1)
         self._limits = np.broadcast_to(limits, self._grid).ravel()
         self._patience = schedule.patience if validation is not None and stop_at is None else 0
@@ -92,7 +114,7 @@ class _Run:
         self._losses = np.zeros((2, networks))
         self._history: list[np.ndarray] = []
         self._kept = stack.weights.copy()
-        self._kept_epoch = np.zeros(networks, int)
+        self._kept_epoch, self._last_epoch = np.zeros((2, networks), int)
         self._kept_loss = np.full(networks, np.inf)
         affordable = min(_SNAPSHOTS - 1, _SNAPSHOT_BYTES // self._kept.nbytes)
         marks = np.geomspace(1, self._limits.max(), affordable, endpoint=False)
@@ -123,6 +145,7 @@ class _Run:
         going = self.epoch < self._limits
         if self._patience:
             going &= self.epoch - self._kept_epoch < self._patience
+        self._last_epoch[self.active] = self.epoch
         self.active = np.flatnonzero(going)
         if self.epoch in self._marks or not self.active.size:
             self._snapshots[self.epoch] = self._ensemble()
@@ -132,7 +155,14 @@ class _Run:
         return training, validation if self._held_out else []
 
     def result(self) -> Ensemble:
-        return replace(self._snapshots[self.epoch], snapshots=self._snapshots)
+        """The first seed's members. Those of each further seed are among its `repeats`."""
+        size, final = self.stack.schedule.members, self._snapshots[self.epoch]
+        first, *further = (slice(at, at + size) for at in range(0, self._grid[1], size))
+        last = int(self._last_epoch.reshape(self._grid)[:, first].max())
+        earlier = {epoch: each for epoch, each in self._snapshots.items() if epoch < last}
+        snapshots = {k: each.part(first, k) for k, each in (earlier | {last: final}).items()}
+        repeats = tuple(final.part(members, 1) for members in further)
+        return replace(snapshots[last], snapshots=snapshots, repeats=repeats)
 
     def _ensemble(self) -> Ensemble:
         training, validation = np.stack(self._history, axis=1).reshape(2, -1, *self._grid)

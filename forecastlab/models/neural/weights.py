@@ -90,3 +90,17 @@ def dimensions(architecture: Architecture) -> np.ndarray:
     sizes = [architecture.steps, architecture.channels, architecture.outputs]
     shapes = [size for matrix in matrices(architecture) for size in matrix.shape]
     return np.array(sizes + shapes, np.int32)
+
+
+def layers(architecture: Architecture) -> list[tuple[str, int, int]]:
+    """Each layer's kind, units and number of weights, from the first hidden one to the output."""
+    kind, hidden = architecture.kind, architecture.hidden
+    sizes = iter([rows * columns for rows, columns in (m.shape for m in matrices(architecture))])
+    cells = {"mlp": ["dense"], "rnn": ["Elman"], "seq2seq": ["LSTM encoder", "LSTM decoder"]}
+    per_layer = {"mlp": 1, "gru": 3}.get(kind, 2)
+    found = [
+        (cell, units, sum(next(sizes) for _ in range(per_layer)))
+        for cell in cells.get(kind, [kind.upper()])
+        for units in hidden
+    ]
+    return [*found, ("output", architecture.outputs, next(sizes))]

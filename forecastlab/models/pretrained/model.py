@@ -31,12 +31,14 @@ class Pretrained(Model):
     takes_a_guide: ClassVar[bool] = True
 
     context: int = setting(
-        2048, "How many of the latest points it sees. Twice as many take twice as long.",
+        2048, "How many of the latest points it sees. Raise it to take in a long season. Twice as "
+        "many take twice as long.",
         low=8, high=8192, log=True, share=1,
     )  # fmt: skip
     drivers: bool = setting(True, "Use the drivers, holidays and events.")
     related: int = setting(
-        0, "How many of the file's other series it sees too: those that move most like this one.",
+        0, "How many of the file's other series it sees too: those that move most like this one. "
+        "Raise it if they move together. Each one adds to the time.",
         title="Related series", low=0, high=8,
     )  # fmt: skip
     source: str | None = setting(

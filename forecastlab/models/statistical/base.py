@@ -8,6 +8,9 @@ from forecastlab.series import Series
 LONGEST_SEASON = 24
 """Beyond this, one state per point of the season is too many to estimate."""
 _MOST_ROWS = 3000
+NO_ERRORS_FOR_RATES = (
+    "Smoothing rates get no standard errors: they often lie at a limit, where those are not valid."
+)
 
 
 class Statistical(Model):

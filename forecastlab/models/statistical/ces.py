@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecastlab.models.base import Details, Fitted, Task, coefficient_table, first_season
+from forecastlab.models.description import Description, Likelihood
 from forecastlab.models.fitted import last_cycle
-from forecastlab.models.statistical.base import Statistical, estimation_start
+from forecastlab.models.statistical.base import NO_ERRORS_FOR_RATES, Statistical, estimation_start
 from forecastlab.series import Floats, Positions, Series
 
 _FORMS = {"N": "no", "S": "simple", "P": "partial", "F": "full"}
@@ -56,7 +57,23 @@ class _FittedCes(Fitted):
         self.sigma = float(np.sqrt(np.mean(fit["residuals"] ** 2)))
         self.details.summary = f"CES with {_FORMS[form]} season"
         estimates = {key: value for key, value in par.items() if np.isfinite(value)}
-        self.details.tables["coefficients"] = coefficient_table({**estimates, "AICc": fit["aicc"]})
+        self.details.tables["coefficients"] = coefficient_table(estimates)
+        self.residuals = np.asarray(fit["residuals"])
+
+    def describe(self, history: Series) -> Description:
+        back = f"t−{self.parts[0].lag}"
+        equation = [
+            f"y_{{t}} = l_{{{back}}}{' + s_{t−m}' * (len(self.parts) > 1)} + ε_{{t}}",
+            f"l_{{t}} = l_{{{back}}} − (1 − α_{{1}}) c_{{{back}}} + (α_{{0}} − α_{{1}}) ε_{{t}}",
+            f"c_{{t}} = l_{{{back}}} + (1 − α_{{0}}) c_{{{back}}} + (α_{{0}} + α_{{1}}) ε_{{t}}",
+            *["where the season s is smoothed by β"] * (len(self.parts) > 1),
+        ]
+        likelihood = Likelihood.of_errors(
+            self.residuals, len(self.details.tables["coefficients"]) + 1
+        )
+        return Description(
+            equation, likelihood=likelihood, residuals=self.residuals, notes=[NO_ERRORS_FOR_RATES]
+        )
 
     def _filtered(self, values: Floats) -> list[Floats]:
         trained = len(self.parts[0].states)

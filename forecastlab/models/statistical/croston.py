@@ -6,6 +6,7 @@ import numpy as np
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.base import Details, Fitted, Task
+from forecastlab.models.description import Description
 from forecastlab.models.fitted import LevelOnly
 from forecastlab.models.statistical.base import Statistical
 from forecastlab.models.statistical.theta import smoothed
@@ -21,7 +22,13 @@ class Croston(Statistical):
     variant: Literal["classic", "sba", "tsb"] = setting(
         "sba", "SBA corrects the classic form's upward bias; TSB fades when demand stops."
     )
-    alpha: float = setting(0.1, "How quickly the estimates follow new demand.", low=0.01, high=0.9)
+    alpha: float = setting(
+        0.1,
+        "How quickly the estimates follow new demand. Raise it if demand is changing. Too "
+        "high, and the forecast jumps after every sale.",
+        low=0.01,
+        high=0.9,
+    )
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         if history.values.min() < 0:
@@ -35,6 +42,16 @@ class _FittedCroston(LevelOnly):
     def __init__(self, model: Croston):
         self.model = model
         self.details = Details(f"Croston's method ({model.variant})")
+
+    def describe(self, history: Series) -> Description:
+        forecasts = {
+            "classic": "z_{t} / q_{t}",
+            "sba": "(1 − α/2) z_{t} / q_{t}",
+            "tsb": "z_{t} p_{t}",
+        }
+        other = "p the chance of one" if self.model.variant == "tsb" else "q the gap between sales"
+        legend = f"where z is the size of a sale and {other}, each smoothed at the rate α"
+        return Description([f"ŷ_{{t+h}} = {forecasts[self.model.variant]}", legend])
 
     def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
         alpha, sold = self.model.alpha, series.values > 0

@@ -17,7 +17,13 @@ _LETTERS = {"auto": "Z", "none": "N", "additive": "A", "multiplicative": "M"}
 
 
 def _smoothing(what: str) -> Any:
-    return setting(None, f"How quickly the {what} follows new values.", low=0.001, high=0.999)
+    return setting(
+        None,
+        f"How quickly the {what} follows new values. Raise it if the forecast lags behind a "
+        "change. Too high, and it chases noise.",
+        low=0.001,
+        high=0.999,
+    )
 
 
 def _held(alpha: float | None, beta: float | None = None) -> dict[str, Any]:

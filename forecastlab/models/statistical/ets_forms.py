@@ -15,11 +15,18 @@ Form = tuple[str, bool]
 """The letters of error, trend and season, and whether the trend is damped."""
 
 
+def name_of(form: Form) -> str:
+    (error, trend, season), damped = tuple(form[0]), form[1]
+    return f"ETS({error},{trend}{'d' * damped},{season})"
+
+
 @dataclass(frozen=True)
 class Search:
     season: int
     offered: tuple[Form, ...]
     leading: tuple[Form, ...]
+    criteria: dict[Form, float]
+    """The AICc of each form that was tried, less a constant that statsforecast leaves out."""
 
 
 def best_form(
@@ -42,7 +49,8 @@ def best_form(
             fits[letters, damped] = fit
         if ranked := sorted(fits, key=lambda each: fits[each]["aicc"]):
             leading = tuple(ranked[: int(np.ceil(_SHARE_KEPT * len(offered)))])
-            return fits[ranked[0]], Search(season, offered, leading)
+            criteria = {each: float(fits[each]["aicc"]) for each in ranked}
+            return fits[ranked[0]], Search(season, offered, leading, criteria)
     return ets_f(values, season, form, **options), None
 
 

@@ -7,11 +7,15 @@ import numpy as np
 
 from forecastlab.models.base import Details, Fitted, coefficient_table
 from forecastlab.models.components import LEVEL, Components, season_of
+from forecastlab.models.description import Description, Likelihood, candidates
 from forecastlab.models.distribution import Forecast, Simulated
 from forecastlab.models.fitted import too_short
-from forecastlab.models.statistical.base import estimation_start
-from forecastlab.models.statistical.ets_forms import Search, best_form
+from forecastlab.models.statistical.base import NO_ERRORS_FOR_RATES, estimation_start
+from forecastlab.models.statistical.ets_equations import equations
+from forecastlab.models.statistical.ets_forms import Search, best_form, name_of
 from forecastlab.series import Floats, Positions, Series
+
+_WORDS = {"N": "none", "A": "additive", "M": "multiplicative"}
 
 
 class FittedEts(Fitted):
@@ -35,13 +39,31 @@ class FittedEts(Fitted):
         self.alpha, self.beta, self.gamma = np.nan_to_num(self._fit["par"][:3])
         self.phi = named["phi"] if damped == "D" else 1.0
         self.sigma = float(np.sqrt(max(self._fit["sigma2"], 0.0)))
-        trend = self.trend + "d" * (damped == "D")
-        self.details.summary = f"ETS({self.error},{trend},{self.season})"
+        self.form = self.error + self.trend + self.season, damped == "D"
+        self.held = int(np.sum(options["lower"] == options["upper"])) if "lower" in options else 0
+        self.details.summary = name_of(self.form)
         estimates = {key: value for key, value in named.items() if np.isfinite(value)}
         self.details.chosen = {k: float(estimates[k]) for k in ("alpha", "beta") if k in estimates}
-        self.details.tables["coefficients"] = coefficient_table(
-            {**estimates, "AICc": self._fit["aicc"]}
-        )
+        self.details.tables["coefficients"] = coefficient_table(estimates)
+
+    def describe(self, history: Series) -> Description:
+        fit, residuals = self._fit, np.asarray(self._fit["residuals"])
+        rates = len(self.details.tables["coefficients"]) - self.held
+        states = 1 + (self.trend != "N") + self.period - 1
+        scales = np.log(np.abs(fit["fitted"])).sum() if self.error == "M" else 0.0
+        likelihood = Likelihood.of_errors(residuals, rates + states + 1, scales)
+        told = Description(equations(self.form, self.period), likelihood=likelihood)
+        told.residuals, told.notes = residuals, [NO_ERRORS_FOR_RATES]
+        error, trend, season = (_WORDS[letter] for letter in self.form[0])
+        told.searched = {"error": error, "trend": "damped" if self.form[1] else trend}
+        told.searched["season"] = season
+        if self.search and len(criteria := self.search.criteria) > 1:
+            left_out = likelihood.aicc - criteria[self.form]
+            named = {name_of(form): aicc + left_out for form, aicc in criteria.items()}
+            told.candidates = candidates(named, name_of(self.form))
+            if len(criteria) < len(self.search.offered):
+                told.notes.append("It tried only the forms that had led in validation.")
+        return told
 
     def _states(self, series: Series, origins: Positions) -> tuple[Floats, Floats, Floats]:
         """Level, slope, and the seasonal indices in the order that they come due."""

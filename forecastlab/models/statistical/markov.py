@@ -3,6 +3,7 @@
 import numpy as np
 
 from forecastlab.models.base import Details, Fitted, Task
+from forecastlab.models.description import Description, estimates
 from forecastlab.models.statistical.base import Statistical
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import setting
@@ -23,6 +24,14 @@ class _FittedChain(Fitted):
         self.details = Details(f"A Markov chain with {len(visits)} states")
         self.details.chosen["states"] = len(visits)
 
+    def describe(self, history: Series) -> Description:
+        equation = [
+            "ŷ_{t+h} = Σ (P^{h})_{ij} c_{j}",
+            "where y_{t} is in state i, P holds the chances of each move, and c each state's mean",
+        ]
+        means = estimates((f"c{state}", mean) for state, mean in enumerate(self.centres, 1))
+        return Description(equation, means, parameters=self.transition.size)
+
     def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
         expected = [self.centres]
         for _ in range(horizon):
@@ -37,7 +46,12 @@ class Markov(Statistical):
     fewest_points = 6
 
     states: int | None = setting(
-        None, "How many levels to sort values into.", low=2, high=100, share=0.5
+        None,
+        "How many levels to sort values into. Raise it for a finer forecast. With too many, "
+        "each move has been seen too seldom.",
+        low=2,
+        high=100,
+        share=0.5,
     )
 
     def _fit(self, history: Series, task: Task) -> Fitted:

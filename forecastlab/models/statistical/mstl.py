@@ -8,6 +8,7 @@ import pandas as pd
 from forecastlab.analysis.components import seasonal_parts
 from forecastlab.models.base import Details, Fitted, Task
 from forecastlab.models.components import Components, season_of
+from forecastlab.models.description import Description
 from forecastlab.models.fitted import last_cycle
 from forecastlab.models.statistical.base import Statistical, estimation_start
 from forecastlab.models.statistical.ets_states import FittedEts
@@ -37,6 +38,12 @@ class FittedMstl(Fitted):
         lengths = " and ".join(map(str, self.seasons))
         removed = f"STL with seasons of {lengths}, then " if lengths else "No season to remove; "
         self.details.summary = removed + self.trend.details.summary
+
+    def describe(self, history: Series) -> Description:
+        told = self.trend.describe(self._split(history)[0])
+        told.searched = {}
+        told.notes += ["All figures are for the seasonally adjusted values."] * bool(self.seasons)
+        return told
 
     def _split(self, series: Series) -> tuple[Series, Floats]:
         series = series.span(self.start, len(series))

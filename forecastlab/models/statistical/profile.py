@@ -3,6 +3,7 @@
 from typing import ClassVar
 
 from forecastlab.models.base import Details, Family, Fitted, Model, Task
+from forecastlab.models.description import Description
 from forecastlab.models.fitted import last_cycle
 from forecastlab.models.inputs.cycles import cycle_medians, repeated_seasons
 from forecastlab.series import Floats, Positions, Series
@@ -17,7 +18,8 @@ class Profile(Model):
     family: ClassVar[Family] = "Statistical"
 
     cycles: int = setting(
-        3, "How many of the latest cycles count. More are steadier, and slower to follow a change.",
+        3, "How many of the latest cycles count. Raise it for a steadier shape. With too many, it "
+        "is slow to follow a change.",
         low=1, high=52,
     )  # fmt: skip
 
@@ -31,6 +33,10 @@ class _FittedProfile(Fitted):
         latest = counted(cycles, "value" if season == 1 else "cycle")
         length = f" of {season}" * (season > 1)
         self.details = Details(f"Median of the latest {latest}{length}", median=True)
+
+    def describe(self, history: Series) -> Description:
+        legend = f"for k from 1 to {self.cycles}"
+        return Description([f"ŷ_{{t}} = the median of y_{{t−{self.season}k}}, {legend}"])
 
     def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
         medians = cycle_medians(series.values, self.season, self.cycles)

@@ -4,7 +4,9 @@ import numpy as np
 
 from forecastlab.models.base import Details, Fitted, Task, coefficient_table, first_season
 from forecastlab.models.components import LEVEL, Components, season_of
-from forecastlab.models.statistical.base import Statistical, estimation_start
+from forecastlab.models.description import Description
+from forecastlab.models.fitted import likelihood_of
+from forecastlab.models.statistical.base import NO_ERRORS_FOR_RATES, Statistical, estimation_start
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import setting
 from forecastlab.wording import with_article
@@ -21,7 +23,7 @@ class _FittedTheta(Fitted):
     def __init__(self, history: Series, optimised: bool):
         from statsforecast.theta import auto_theta
 
-        season = first_season(history)
+        season, self.optimised = first_season(history), optimised
         self.details = Details("Optimised Theta" if optimised else "Theta")
         self.first_origin = estimation_start(history, self.details, max(3000, 8 * season))
         values = history.values[self.first_origin :]
@@ -42,6 +44,18 @@ class _FittedTheta(Fitted):
         origins = np.arange(self.first_origin, len(history) - 1)
         errors = history.values[origins + 1] - self.forecast(history, origins, 1)[:, 0]
         self.sigma = float(np.sqrt(np.mean(errors**2)))
+
+    def describe(self, history: Series) -> Description:
+        level = "l_{t} = α y_{t} + (1 − α) l_{t−1}"
+        ahead = "y_{t+1} = l_{t} + (1 − 1/θ) [(1 − α)^{t} A + B (1 − (1 − α)^{t+1}) / α] + ε_{t+1}"
+        legend = "where A + B t is the least-squares line"
+        legend += ", and y is seasonally adjusted" * (len(self.indices) > 1)
+        # The line's two, the first level, the rate and the variance; then the season's.
+        parameters = 5 + self.optimised + len(self.indices) - 1
+        likelihood = likelihood_of(self, history, parameters)
+        return Description(
+            [ahead, level, legend], likelihood=likelihood, notes=[NO_ERRORS_FOR_RATES]
+        )
 
     def _seasonal(self, positions: Positions) -> Floats:
         return self.indices[positions % len(self.indices)]

@@ -50,7 +50,9 @@ class Record:
 
     @cached_property
     def results(self) -> Results:
-        return Results(self.experiment, self.series, self.outcomes, self.notes)
+        return Results(
+            self.experiment, self.series, self.outcomes, self.notes, versions=self.versions
+        )
 
     @property
     def kind(self) -> str:

@@ -1,4 +1,4 @@
-"""One model under the lens: residuals, coefficients, training and inputs."""
+"""One model under the lens: residuals, training and inputs."""
 
 import streamlit as st
 
@@ -11,6 +11,7 @@ from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.scoring.findings import importance_finding
 from forecastlab.evaluation.scoring.residuals import residuals_of
 from forecastlab.evaluation.scoring.scores import SPLITS
+from forecastlab.models.learners.loss_curves import reading_of
 from forecastlab.ui import work
 from forecastlab.ui.compare.view import Comparison
 from forecastlab.ui.controls import remembered, safely
@@ -37,9 +38,6 @@ def diagnostics_panel(view: Comparison) -> None:
     colour = view.colours[outcome.label]
     with panel():
         _residuals(view, outcome, split, colour)
-    if "coefficients" in outcome.tables:
-        st.markdown("**Coefficients**")
-        table(outcome.tables["coefficients"], "coefficients")
     if "curves" in outcome.tables:
         _training(view, outcome, colour)
     if "members" in outcome.tables:
@@ -70,6 +68,7 @@ def _residuals(view: Comparison, outcome: Outcome, split: str, colour: str) -> N
 def _training(view: Comparison, outcome: Outcome, colour: str) -> None:
     curves = outcome.tables["curves"]
     st.markdown("**Training**", help="The dashed line is the typical member's stopping epoch.")
+    finding(reading_of(curves))
     chart(curves_figure(curves), "loss curves")
     epochs = (
         outcome.tables["replay"]["epoch"].unique().tolist() if "replay" in outcome.tables else []

@@ -6,17 +6,21 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from forecastlab.charts.comparison import seeds_figure
 from forecastlab.evaluation.scoring.metrics import QUANTILE_LOSS, describe
 from forecastlab.evaluation.scoring.scores import SPLITS, metric_columns, undefined_reasons
+from forecastlab.evaluation.scoring.significance import TESTS_EXPLAINED
+from forecastlab.export.content import significance_table
 from forecastlab.export.tables import to_csv
 from forecastlab.models.parsing import title_of
 from forecastlab.ui.compare.overlay import overlay
 from forecastlab.ui.compare.view import BASELINE, Comparison
 from forecastlab.ui.controls import remembered
-from forecastlab.ui.display import download, table
+from forecastlab.ui.display import chart, download, table
 from forecastlab.ui.text import md
+from forecastlab.ui.train.testing import repeats_control
+from forecastlab.ui.workspace import current
 
-_TESTS = {"p_value": "p-value", "adjusted_p": "Adjusted p-value"}
 USUAL_METRICS = ["rmse", "mae", "mape", "smape", "mase", "relative_rmse", QUANTILE_LOSS]
 
 
@@ -87,11 +91,8 @@ def ranking_panel(view: Comparison) -> None:
             by_step = view.results.scores([split], by_step=True, baseline=view.baseline)
             score_table(by_step, ["model", "step"], metrics, "scores per step")
         if len(view.verdict.tests):
-            st.caption(
-                "Diebold-Mariano tests on squared errors, allowing for leads that come and go "
-                "over long stretches. Holm's method adjusts for the number of models."
-            )
-            table(view.verdict.tests, "significance", column_config=_TESTS)
+            st.caption(TESTS_EXPLAINED)
+            table(significance_table(view.verdict), "significance", view.verdict.tests)
         download(
             "Every backtest forecast (CSV)",
             "backtest",
@@ -122,6 +123,16 @@ def _ranked_table(view: Comparison, split: str, metrics: list[str], offered: lis
         )
         other = " The verdict above is on RMSE." if ranking != "rmse" else ""
         st.caption(describe(ranking).meaning + other)
+        if view.results.seeded(view.series.name):
+            repeats_control(current(), "compare.repeats", width=220)
+    repeats = view.results.repeats
+    if split == "test" and len(repeats):
+        place, strip = place.columns([3, 2], gap="medium")
+        with strip:
+            metric = ranking if ranking in repeats and ranking != "relative_rmse" else "rmse"
+            figure = seeds_figure(view.scores(), repeats, metric, view.colours)
+            told = "A dot for each seed; ◇ is the mean. The table has the first seed."
+            chart(figure, "seeds", lambda: st.caption(told), lambda: repeats)
     with place:
         shown = metrics if ranking in metrics else [ranking, *metrics]
         name = "ranking" if split == "test" else f"{split} scores"

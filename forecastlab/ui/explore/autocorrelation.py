@@ -43,7 +43,7 @@ def _correlograms(series: Series, usual: int, most: int) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         heading("Autocorrelation (ACF)", ACF_HELP)
-        chart(acf_figure(found), "ACF")
+        chart(acf_figure(found), "ACF", numbers=found.table)
         finding(found.finding)
     with right:
         heading(
@@ -51,7 +51,7 @@ def _correlograms(series: Series, usual: int, most: int) -> None:
             "What each lag adds once the shorter lags are allowed for. It hints at how many lags "
             "a model needs.",
         )
-        chart(pacf_figure(found), "PACF")
+        chart(pacf_figure(found), "PACF", numbers=found.table)
         finding(found.pacf_finding)
 
 

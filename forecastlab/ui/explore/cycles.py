@@ -1,8 +1,11 @@
 """A series' seasons, and its split into trend, season and remainder."""
 
+from functools import partial
+from typing import Any
+
 import streamlit as st
 
-from forecastlab.analysis.decomposition import decompose, method_note, usual_method
+from forecastlab.analysis.decomposition import Windows, decompose, method_note, usual_method
 from forecastlab.analysis.overview import season_finding
 from forecastlab.analysis.profiles import seasonal_profile
 from forecastlab.analysis.seasons import main_season, seasons_of
@@ -10,9 +13,10 @@ from forecastlab.analysis.spectrum import periodogram
 from forecastlab.charts.explore import PANEL_POINTS, decomposition_figure
 from forecastlab.charts.seasons import periodogram_figure, seasonal_figure, subseries_figure
 from forecastlab.errors import ForecastLabError
+from forecastlab.export.tables import to_csv
 from forecastlab.series import Series
 from forecastlab.ui.controls import remembered
-from forecastlab.ui.display import chart, zoom
+from forecastlab.ui.display import chart, download, zoom
 from forecastlab.ui.explore.common import heading, of_series, own_panel
 from forecastlab.ui.shell import finding, panel
 
@@ -23,6 +27,7 @@ _METHODS = {
     "mstl": "MSTL",
 }
 _OTHER = 0
+_WIDEST = 9999
 
 
 def seasons_tab(series: Series, raw: Series) -> None:
@@ -67,12 +72,41 @@ def decomposition_tab(series: Series, raw: Series) -> None:
             "STL lets the season change slowly, and MSTL does so for several seasons at once.",
         )
         periods = seasons if method == "mstl" and len(seasons) > 1 else (_period(raw),)
-    found = of_series(decompose, series, method, tuple(map(_chosen, periods)))
+        windows = _windows() if method in ("stl", "mstl") else None
+    found = of_series(decompose, series, method, tuple(map(_chosen, periods)), windows)
     finding(found.finding + method_note(series, method))
     top = st.container()
     shown = zoom(found.series, "explore.range", always=len(found.series) > PANEL_POINTS)
     with top:
-        chart(decomposition_figure(found, *shown), "decomposition")
+        beside = partial(
+            download, "Seasonally adjusted (CSV)", "decomposition", "csv", type="tertiary"
+        )
+        figure = decomposition_figure(found, *shown)
+        chart(figure, "decomposition", lambda: beside(lambda: to_csv(found.table())), found.table)
+
+
+def _windows() -> Windows:
+    shared: dict[str, Any] = {"min_value": 3, "max_value": _WIDEST, "step": 2, "width": 170}
+    season = remembered(
+        st.number_input,
+        "Seasonal window",
+        Windows.season,
+        key="explore.season_window",
+        help="Over how many cycles the season is smoothed. Raise it for a steadier season; too "
+        "small, and the season takes in noise. An even number is rounded up.",
+        **shared,
+    )
+    trend = remembered(
+        partial(st.number_input, value=None),
+        "Trend window",
+        None,
+        key="explore.trend_window",
+        placeholder="auto",
+        help="Over how many steps the trend is smoothed; at least one cycle. Raise it for a "
+        "straighter trend; too large, and its turns end up in the remainder.",
+        **shared,
+    )
+    return Windows(season, trend)
 
 
 def _period(raw: Series) -> int | None:

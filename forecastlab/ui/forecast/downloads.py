@@ -5,13 +5,14 @@ from functools import partial
 
 import streamlit as st
 
-from forecastlab.export.content import EXPERIMENT, REPORT, SCRIPT, WORKBOOK
+from forecastlab.export.content import CHAPTER, EXPERIMENT, REPORT, SCRIPT, WORKBOOK
 from forecastlab.export.result import BUNDLE, Result
 from forecastlab.export.tables import to_csv
 from forecastlab.runtime.paths import count_within
 from forecastlab.runtime.results import Results
 from forecastlab.ui import server, work
 from forecastlab.ui.display import download, table
+from forecastlab.ui.printing import GREYSCALE
 from forecastlab.ui.view import MEASURE
 from forecastlab.ui.workspace import Workspace
 from forecastlab.wording import counted
@@ -20,6 +21,7 @@ _MOST_PATH_ROWS = 1_000_000
 _FOR_READERS = {
     WORKBOOK: ("Excel workbook", "The forecast with a chart, its test, and the settings."),
     REPORT: ("Report", "One page that opens in any browser, offline too. Print it for a PDF."),
+    CHAPTER: ("Word", "A chapter with the methods, the estimates, tables and figures."),
     BUNDLE: ("Everything (ZIP)", "Report, workbook, tables, script and settings, with your data."),
 }
 _FOR_REPEATING = {
@@ -30,20 +32,28 @@ _FOR_REPEATING = {
 
 def result_of_pages(workspace: Workspace, forecast: Results) -> Result:
     """The forecast, with the backtest only if that was made under the same settings."""
-    assert workspace.source
     run = workspace.runs.get(work.TRAINING)
     tested = run and run.job.complete and work.training_is_current(workspace)
     backtest = run.results.outcomes if run and tested else ()
+    return result_of(workspace, replace(forecast, outcomes=(*backtest, *forecast.outcomes)))
+
+
+def result_of(workspace: Workspace, results: Results) -> Result:
+    """With the workspace's files, and the choices that its exports follow."""
+    assert workspace.source
     result = Result.of(
-        replace(forecast, outcomes=(*backtest, *forecast.outcomes)),
+        results,
         workspace.source,
         workspace.driver_source,
-        narrowed=len(forecast.series) < len(workspace.dataset.series),
+        narrowed=len(results.series) < len(workspace.dataset.series),
         leading=workspace.series.name,
     )
-    measure, colours = workspace.view.get(MEASURE), workspace.colours([])
     return replace(
-        result, chosen_measure=measure, page_colours=colours, explaining_workers=server.workers()
+        result,
+        chosen_measure=workspace.view.get(MEASURE),
+        page_colours=workspace.colours([]),
+        explaining_workers=server.workers(),
+        greyscale=workspace.view.get(GREYSCALE, False),
     )
 
 

@@ -65,8 +65,9 @@ def model_card(workspace: Workspace, label: str, points: int) -> None:
     def put(*models: Model) -> None:
         put_models(workspace, model_id, *models)
 
-    def form(rare: bool) -> None:
-        names = [name for name, each in model.declared().items() if each.rare == rare]
+    def form(rare: bool, group: str = "") -> None:
+        declared = model.declared().values()
+        names = [each.key for each in declared if (each.rare, each.group) == (rare, group)]
         names.sort(key=lambda name: name in _LISTED_LAST)
         in_use = entry.in_use() if entry else None
         shared: dict[str, Any] = {"columns": 1, "tuck_rare": False, "points": points}
@@ -100,6 +101,11 @@ def model_card(workspace: Workspace, label: str, points: int) -> None:
             form(rare=False)
     if more.open:
         with more, st.container(height=_MORE_HEIGHT, border=False, gap="xsmall", key="scrolling"):
+            for group in dict.fromkeys(
+                each.group for each in model.declared().values() if each.group
+            ):
+                with st.expander(group):
+                    form(rare=True, group=group)
             _steps(workspace, model, put, key)
             if isinstance(model, CalendarModel):
                 _parts(workspace, model, put, key)

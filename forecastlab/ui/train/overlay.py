@@ -11,9 +11,10 @@ from forecastlab.models.parsing import title_of
 from forecastlab.runtime.scoreboard import Scoreboard
 from forecastlab.runtime.workbench import Entry, Try
 from forecastlab.ui.display import chart, scored_view
-from forecastlab.ui.shell import finding
+from forecastlab.ui.shell import finding, script
 from forecastlab.ui.text import md
 from forecastlab.ui.train.tries import tries_list
+from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
 from forecastlab.wording import column_format, counted
 
@@ -75,7 +76,13 @@ def results_panel(workspace: Workspace, split: Split, entry: Entry | None) -> No
         with tries:
             tries_list(workspace, board, entry)
     if now:
-        st.caption(md(_account(now, len(workspace.dataset.series))))
+        with st.container(horizontal=True):
+            st.caption(md(_account(now, len(workspace.dataset.series))), width="stretch")
+            help = "Its equation or layers, estimates and residual tests, on Compare."
+            if st.button("Its report", type="tertiary", icon=":material/description:", help=help):
+                workspace.view.set(Key[str]("compare.tab"), "Report")
+                workspace.view.set(Key[str]("compare.model"), now.outcome.label)
+                st.switch_page(script("Compare"))
 
 
 def _account(made: Try, series_count: int) -> str:

@@ -13,8 +13,9 @@ from forecastlab.ui.display import chart
 from forecastlab.ui.shell import finding, panel
 from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
-from forecastlab.wording import number
+from forecastlab.wording import counted, number
 
+_REPEATS = (1, 3, 5, 10, 20, 30, 50)
 _SCHEMES = {"rolling": "Rolling origin", "fixed": "Fixed origin", "window": "Rolling window"}
 
 
@@ -35,7 +36,7 @@ def horizon_control(workspace: Workspace, key: str) -> None:
 
 def testing_panel(workspace: Workspace) -> None:
     plan = workspace.experiment.evaluation
-    first, second, _ = st.columns(3, gap="medium")
+    first, second, third = st.columns(3, gap="medium")
     with first:
         _test_span(workspace)
     with second:
@@ -49,8 +50,25 @@ def testing_panel(workspace: Workspace) -> None:
             format_func=_SCHEMES.get,
             help=Evaluation.declared()["scheme"].help,
         )
+    with third:
+        repeats_control(workspace, "train.repeats")
     with panel():
         _split(workspace)
+
+
+def repeats_control(workspace: Workspace, key: str, **layout: int) -> None:
+    repeats, declared = workspace.experiment.evaluation.repeats, Evaluation.declared()["repeats"]
+    bound(
+        st.selectbox,
+        declared.title,
+        repeats,
+        lambda new: workspace.update_evaluation(repeats=new),
+        key=key,
+        options=sorted({*_REPEATS, repeats}),
+        format_func=lambda count: counted(count, "seed"),
+        help=declared.help,
+        **layout,
+    )
 
 
 def _split(workspace: Workspace) -> None:

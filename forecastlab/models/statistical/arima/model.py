@@ -16,18 +16,23 @@ from forecastlab.models.base import (
 )
 from forecastlab.models.components import Components
 from forecastlab.models.derived import derived_components
+from forecastlab.models.description import Description
 from forecastlab.models.fitted import too_short
-from forecastlab.models.statistical.arima import order_search
-from forecastlab.models.statistical.arima.order_search import Differences, Estimate, Order
+from forecastlab.models.statistical.arima import account, order_search
+from forecastlab.models.statistical.arima.likelihood import least_squares
+from forecastlab.models.statistical.arima.order_search import Differences, Estimate, Found, Order
 from forecastlab.models.statistical.arima.regressors import Regressors, regress
 from forecastlab.models.statistical.arima.screen import screen
 from forecastlab.models.statistical.base import LONGEST_SEASON, Statistical, estimation_start
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import setting
+from forecastlab.wording import listed
 
 _LONGEST_ASKED_SEASON = 60
 _LEFT_BY_SECOND = 0.25
 """Set on the even-numbered M3 and Tourism series."""
+_ROUNDS, _SETTLED = 10, 0.001
+"""Two or three rounds usually bring the change in AICc this low."""
 
 
 def _order(title: str, help: str, high: int, share: float | None = None) -> Any:
@@ -41,12 +46,44 @@ class Arima(Statistical):
     advice = "Models how each value follows from earlier values and errors. Takes drivers too."
     fewest_points = 6
 
-    p: int | None = _order("AR order (p)", "How many past values count.", 40, 0.15)
-    d: int | None = _order("Differences (d)", "How often to take changes.", 2)
-    q: int | None = _order("MA order (q)", "How many past errors count.", 24, 0.15)
-    P: int | None = _order("Seasonal AR (P)", "How many past seasons' values count.", 4)
-    D: int | None = _order("Seasonal differences (D)", "Changes from a season earlier.", 2)
-    Q: int | None = _order("Seasonal MA (Q)", "How many past seasons' errors count.", 3)
+    p: int | None = _order(
+        "AR order (p)",
+        "How many past values count. Raise it if the residuals' PACF has early spikes. With "
+        "too many, the terms are not significant and AICc rises.",
+        40,
+        0.15,
+    )
+    d: int | None = _order(
+        "Differences (d)",
+        "How often to take changes. Raise it if the level wanders. Too often, and the "
+        "forecast runs off and its bands flare.",
+        2,
+    )
+    q: int | None = _order(
+        "MA order (q)",
+        "How many past errors count. Raise it if the residuals' ACF has early spikes. With "
+        "too many, the terms cancel the AR ones.",
+        24,
+        0.15,
+    )
+    P: int | None = _order(
+        "Seasonal AR (P)",
+        "How many past seasons' values count. Raise it if the residuals' ACF fades slowly "
+        "from season to season. Too many need more seasons than there are.",
+        4,
+    )
+    D: int | None = _order(
+        "Seasonal differences (D)",
+        "How often to take changes from a season earlier. Raise it to 1 for a strong season. "
+        "Twice is nearly always too much, and makes the bands flare.",
+        2,
+    )
+    Q: int | None = _order(
+        "Seasonal MA (Q)",
+        "How many past seasons' errors count. Raise it if the residuals' ACF has a spike at "
+        "the season. Above 1, the terms are seldom significant.",
+        3,
+    )
     constant: bool | None = setting(None, "A mean, or a drift after one difference.", rare=True)
     search: Literal["fast", "exact"] = setting(
         "fast", "Fast uses statsforecast; exact uses pmdarima's full likelihood.", rare=True
@@ -74,17 +111,47 @@ class Arima(Statistical):
             raise too_short("these differences", lost + 4, history, "Lower d or D")
         weights = regress(columns, values, differences.polynomial(), one)
         changes = differences.apply((values - columns @ weights)[start:])
-        estimate = self._estimate(changes, differences, details)
-        if len(weights) and estimate.stable:  # One round of generalised least squares.
-            whitening = np.convolve(differences.polynomial(), np.r_[1, -estimate.ar])
-            weights = regress(columns, values, whitening, np.r_[1, estimate.ma])
-            changes = differences.apply((values - columns @ weights)[start:])
-            again = order_search.attempt(self._estimator(), changes, estimate.order, season)
-            estimate = again or estimate
-        fitted = FittedArima(estimate, differences, regressors, weights, start, details)
+        found = self._search(changes, differences, details)
+        if weights.any() and found.estimate.sigma:
+            estimate, weights = self._jointly(
+                found.estimate, weights, differences, values, columns, start
+            )
+            found = found._replace(estimate=estimate)
+        fitted = FittedArima(found, differences, regressors, weights, start, details)
         if long_seasons:
             details.summary += f", Fourier terms for {' and '.join(map(str, long_seasons))}"
         return fitted
+
+    def _jointly(
+        self,
+        estimate: Estimate,
+        weights: Floats,
+        differences: Differences,
+        values: Floats,
+        columns: Floats,
+        start: int,
+    ) -> tuple[Estimate, Floats]:
+        """The weights and the ARMA terms in turn, which climbs to their joint maximum likelihood.
+
+        The weights of a long history use all of it, and there one round by a filter is enough.
+        """
+        used = weights != 0
+        for _ in range(1 if start else _ROUNDS):
+            if not estimate.stable and (start or not estimate.stationary):
+                break
+            if start:
+                whitening = np.convolve(differences.polynomial(), np.r_[1, -estimate.ar])
+                weights = regress(columns, values, whitening, np.r_[1, estimate.ma])
+            else:
+                both = differences.apply(values), differences.apply(columns[:, used])
+                weights[used] = least_squares(*both, estimate)
+            changes = differences.apply((values - columns @ weights)[start:])
+            earlier, order = estimate, estimate.order
+            again = order_search.attempt(self._estimator(), changes, order, differences.season)
+            estimate = again or estimate
+            if abs(earlier.aicc - estimate.aicc) < _SETTLED:
+                break
+        return estimate, weights
 
     def _season(self, history: Series) -> int:
         season, asked = first_season(history), bool(self.P or self.D or self.Q)
@@ -118,7 +185,7 @@ class Arima(Statistical):
     def _estimator(self) -> order_search.Estimator:
         return order_search.by_pmdarima if self.search == "exact" else order_search.by_statsforecast
 
-    def _estimate(self, changes: Floats, differences: Differences, details: Details) -> Estimate:
+    def _search(self, changes: Floats, differences: Differences, details: Details) -> Found:
         season, count = differences.season, len(changes)
         if np.ptp(changes) <= 1e-10 * np.abs(changes).max():
             details.notes += [
@@ -127,7 +194,8 @@ class Arima(Statistical):
                 if key in self.changed()
             ]
             none, mean = np.empty(0), float(changes.mean())
-            return Estimate(Order(0, 0, 0, 0, 1), none, none, mean, 0, np.nan, {"constant": mean})
+            order = Order(0, 0, 0, 0, 1)
+            return Found(Estimate(order, none, none, mean, 0, np.nan, {"constant": mean}), {})
         plain = min(5, count // 3, season - 1 if season > 1 else 5)
         seasonal = min(2, (count + differences.D * season) // (3 * season)) if season > 1 else 0
         most = (plain, plain, seasonal, seasonal, int(differences.d + differences.D < 2))
@@ -135,45 +203,46 @@ class Arima(Statistical):
         low = Order(*(int(order or 0) for order in given))
         high = Order(*(m if g is None else int(g) for g, m in zip(given, most, strict=True)))
         rank_by = screen if self.search == "fast" and low[:4] != high[:4] else self._estimator()
-        estimate, out_of_time = order_search.search(
+        found = order_search.search(
             changes, season, (low, high), rank_by, self._estimator(), self.seconds
         )
-        if out_of_time:
+        if found.out_of_time:
             details.notes.append(f"The order search stopped at its budget of {self.seconds:g} s.")
-        return estimate
+        return found
 
 
 class FittedArima(Fitted):
     def __init__(
         self,
-        estimate: Estimate,
+        found: Found,
         differences: Differences,
         regressors: Regressors,
         weights: Floats,
         start: int,
         details: Details,
     ):
-        self.estimate, self.differences = estimate, differences
+        estimate = self.estimate = found.estimate
+        self.found, self.differences = found, differences
         self.regressors, self.weights = regressors, weights
         self.start, self.details, self.sigma = start, details, estimate.sigma
         self.first_origin = start + len(differences.polynomial()) - 1
-        (p, q, seasonal_p, seasonal_q, constant), (d, seasonal_d, season) = (
-            estimate.order,
-            differences,
-        )
+        (p, q, seasonal_p, seasonal_q, _), (d, seasonal_d, _) = estimate.order, differences
         details.chosen = {"p": p, "d": d, "q": q, "P": seasonal_p, "D": seasonal_d, "Q": seasonal_q}
-        details.summary = f"ARIMA({p},{d},{q})"
-        if seasonal_p or seasonal_d or seasonal_q:
-            details.summary += f"({seasonal_p},{seasonal_d},{seasonal_q})[{season}]"
-        if constant:
-            details.summary += " with drift" if d + seasonal_d else " with a mean"
+        details.summary = differences.name_with(estimate.order)
         names = regressors.driver_names()
         if names:
             details.summary += f", {len(names)} driver{'s' * (len(names) > 1)}"
         effects = dict(zip(names, weights[len(weights) - len(names) :], strict=True))
-        details.tables["coefficients"] = coefficient_table(
-            {**estimate.coefficients, **effects, "sigma": self.sigma, "AICc": estimate.aicc}
-        )
+        details.tables["coefficients"] = coefficient_table(estimate.coefficients | effects)
+
+    def describe(self, history: Series) -> Description:
+        names, columns = self.regressors.names(), self.regressors.matrix(history)[self.start :]
+        used = {at: (names[at], self.weights[at]) for at in np.flatnonzero(self.weights).tolist()}
+        values = history.values[self.start :]
+        told = account.description(self.found, self.differences, values, columns, used)
+        if idle := [name for at, name in enumerate(names) if at not in used]:
+            told.notes.append(f"Differencing leaves nothing of {listed(idle)}.")
+        return told
 
     def _changes_ahead(self, changes: Floats, positions: Positions, horizon: int) -> Floats:
         """Filter once, then project the state that stood after each count of changes."""

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.models.description import corrected_aic
 from forecastlab.series import Floats
 
 
@@ -31,8 +32,17 @@ class Differences(NamedTuple):
             product = np.convolve(product, factor)
         return product
 
+    def name_with(self, order: Order) -> str:
+        name = f"ARIMA({order.p},{self.d},{order.q})"
+        if order.P or self.D or order.Q:
+            name += f"({order.P},{self.D},{order.Q})[{self.season}]"
+        return name + (" with drift" if self.d + self.D else " with a mean") * order.constant
+
     def apply(self, values: Floats) -> Floats:
-        return np.convolve(values, self.polynomial(), mode="valid")
+        """To one column, or to several."""
+        weights, count = self.polynomial(), len(values)
+        lags, lost = np.flatnonzero(weights), len(weights) - 1
+        return np.sum([weights[lag] * values[lost - lag : count - lag] for lag in lags], axis=0)
 
 
 @dataclass(frozen=True)
@@ -46,6 +56,7 @@ class Estimate:
     sigma: float
     aicc: float
     coefficients: dict[str, float]
+    """Named as R names them: ar1, ma1, sar1, sma1; and the constant."""
 
     @property
     def stable(self) -> bool:
@@ -53,13 +64,24 @@ class Estimate:
         roots = np.r_[np.roots(np.r_[1, -self.ar]), np.roots(np.r_[1, self.ma]), 0]
         return bool(np.abs(roots).max() < 1 / 1.01)
 
+    @property
+    def stationary(self) -> bool:
+        return bool(np.abs(np.r_[np.roots(np.r_[1, -self.ar]), 0]).max() < 1 - 1e-6)
+
+
+class Found(NamedTuple):
+    estimate: Estimate
+    tried: dict[Order, float]
+    """The AICc that each order was ranked by; NaN if it failed or was not stable."""
+    out_of_time: bool = False
+
+
+def arma_names(order: Order) -> list[str]:
+    counts = zip(("ar", "ma", "sar", "sma"), order, strict=False)
+    return [f"{kind}{lag}" for kind, count in counts for lag in range(1, count + 1)]
+
 
 Estimator = Callable[[Floats, Order, int], Estimate]
-
-
-def corrected_aic(aic: float, parameters: int, count: int) -> float:
-    spare = count - parameters - 1
-    return aic + 2 * parameters * (parameters + 1) / spare if spare > 0 else np.inf
 
 
 def by_statsforecast(values: Floats, order: Order, season: int) -> Estimate:
@@ -100,6 +122,7 @@ def by_pmdarima(values: Floats, order: Order, season: int) -> Estimate:
     coefficients = dict(zip(fit.param_names, fit.params, strict=True))
     coefficients.pop("sigma2", None)
     mean = coefficients.pop("intercept", 0.0) / fit.polynomial_reduced_ar.sum()
+    coefficients = dict(zip(arma_names(order), coefficients.values(), strict=True))
     return Estimate(
         order,
         -fit.polynomial_reduced_ar[1:],
@@ -134,8 +157,8 @@ def search(
     rank_by: Estimator,
     finish_by: Estimator,
     seconds: float,
-) -> tuple[Estimate, bool]:
-    """The best model within the bounds, and whether the search ran out of time."""
+) -> Found:
+    """The best model within the bounds."""
     deadline = time.process_time() + seconds
     tried: dict[Order, Estimate | None] = {}
 
@@ -159,12 +182,13 @@ def search(
             break
         best = better
     out_of_time = time.process_time() > deadline
+    criteria = {order: e.aicc if e and e.stable else np.nan for order, e in tried.items()}
     fallback = None
     for candidate in ranked():
         same = rank_by is finish_by
         final = candidate if same else attempt(finish_by, values, candidate.order, season)
         if final and (final.stable or not candidate.stable):
-            return final, out_of_time
+            return Found(final, criteria, out_of_time)
         fallback = fallback or final or candidate
     # statsforecast gives up when its first guess is not stationary, even on orders that were given.
     fallback = fallback or attempt(by_pmdarima, values, bounds[0], season)
@@ -172,4 +196,4 @@ def search(
         raise ForecastLabError(
             "No ARIMA model with these orders could be estimated. Lower them, or leave them out."
         )
-    return fallback, out_of_time
+    return Found(fallback, criteria, out_of_time)

@@ -34,6 +34,12 @@ class Regressors:
     def driver_names(self) -> list[str]:
         return [*self.known, *(f"{name} (lag 1)" for name in self.lagged)]
 
+    def names(self) -> list[str]:
+        """Of every column."""
+        cycles = [f"{float(1 / each):.4g} steps" for each in self.frequencies]
+        waves = [f"{shape} over {cycle}" for shape in ("sine", "cosine") for cycle in cycles]
+        return [*waves, *self.driver_names()]
+
     def in_advance(self, series: Series, count: int) -> Floats:
         angles = 2 * np.pi * np.outer(np.arange(count), np.array(self.frequencies, dtype=float))
         known = [known_through(series, name, count) for name in self.known]

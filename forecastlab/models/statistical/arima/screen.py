@@ -6,7 +6,8 @@ likelihood converges in a few Levenberg-Marquardt steps.
 
 import numpy as np
 
-from forecastlab.models.statistical.arima.order_search import Estimate, Order, corrected_aic
+from forecastlab.models.description import corrected_aic
+from forecastlab.models.statistical.arima.order_search import Estimate, Order
 from forecastlab.series import Floats
 
 _EXACT_UP_TO = 200
