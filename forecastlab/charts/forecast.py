@@ -97,7 +97,7 @@ def forecast_figure(
         colour,
         dash="dot",
     )
-    return figure.add_trace(join.update(showlegend=False, hoverinfo="skip"))
+    return figure.add_trace(join.update(showlegend=False, hoverinfo="skip", meta="faint"))
 
 
 def scenario_colours(names: Iterable[str], beside: str) -> dict[str, str]:

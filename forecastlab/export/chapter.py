@@ -16,7 +16,7 @@ from forecastlab.evaluation.scoring.findings import coverage_finding
 from forecastlab.evaluation.scoring.scores import with_test_score
 from forecastlab.evaluation.scoring.significance import TESTS_EXPLAINED
 from forecastlab.export import model_report as titles
-from forecastlab.export.content import MAIN_METRICS, Content, significance_table
+from forecastlab.export.content import MAIN_METRICS, Content, seed_spread, significance_table
 from forecastlab.export.methods import Methods
 from forecastlab.export.model_report import FIT_TITLES, ModelReport
 from forecastlab.export.word import Document
@@ -24,7 +24,7 @@ from forecastlab.models.baselines import Baseline
 from forecastlab.models.parsing import title_of
 from forecastlab.wording import counted
 
-_MOST_LINES = 5
+_MOST_LINES = 4
 _MOST_CANDIDATES = 8
 
 
@@ -119,13 +119,15 @@ class _Chapter:
         best = own.ranking()[:_MOST_LINES]
         document.figure(
             overlay_figure(series, [each for each in tested if each.label in best], self.colours),
-            f"The test set, forecast {counted(split.horizon, series.calendar.unit)} at a time.",
+            f"The test set, forecast {counted(split.horizon, series.calendar.unit)} at a time, "
+            f"by the best {counted(len(best), 'model')}.",
+            340,
         )
         if split.horizon > 1:
             by_step = own.metrics_by_step[own.metrics_by_step["model"].isin(best)]
             figure = by_step_figure(by_step, "rmse", self.colours)
             document.figure(figure, "Test RMSE by the number of steps ahead.", 240)
-        if len(spread := content.seed_spread(series)):
+        if len(spread := seed_spread(own.repeats)):
             document.table(spread, "Test RMSE over the random seeds.")
             figure = seeds_figure(own.metrics, own.repeats, "rmse", self.colours)
             caption = "Test RMSE under each seed. A diamond is the mean, or a model's only score."

@@ -185,19 +185,6 @@ class Content(Results):
         except ForecastLabError:
             return None
 
-    def seed_spread(self, series: Series) -> pd.DataFrame:
-        """For people to read: each repeated model's test RMSE over the seeds."""
-        own = self.repeats[self.repeats["series"] == series.name].astype({"rmse": float})
-        sums = {
-            "Seeds": "size",
-            "Mean RMSE": "mean",
-            "SD": "std",
-            "Lowest": "min",
-            "Highest": "max",
-        }
-        table = own.groupby("model", sort=False)["rmse"].agg(**sums)
-        return table.rename(index=title_of).reset_index(names="Model")
-
     def what_if(self, series: Series, outcome: Outcome) -> WhatIf:
         return WhatIf(series, outcome, self.chosen_measure)
 
@@ -291,6 +278,13 @@ class Content(Results):
             if value not in (None, ())
         ]
         return pd.DataFrame(rows, columns=["part", "setting", "value"])
+
+
+def seed_spread(repeats: pd.DataFrame) -> pd.DataFrame:
+    """For people to read: each repeated model's test RMSE over the seeds, on one series."""
+    sums = {"Seeds": "size", "Mean RMSE": "mean", "SD": "std", "Lowest": "min", "Highest": "max"}
+    table = repeats.astype({"rmse": float}).groupby("model", sort=False)["rmse"].agg(**sums)
+    return table.rename(index=title_of).reset_index(names="Model")
 
 
 def significance_table(verdict: Verdict) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """The numbers behind a figure, as a table."""
 
+from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -24,11 +26,11 @@ def numbers_of(figure: go.Figure) -> pd.DataFrame:
             name += ", upper"
         elif getattr(following, "fill", None) == "tonexty":
             name += ", lower"
-        if trace.meta != "faint":
-            parts.append(_points(trace).assign(line=name))
+        if trace.meta != "faint" and len(points := _points(trace)):
+            parts.append(points.assign(line=name))
     if not parts:
         return pd.DataFrame(columns=["line", "x", "y"])
-    table = pd.concat(parts, ignore_index=True).dropna(subset="x")
+    table = pd.concat(_told_apart(parts), ignore_index=True).dropna(subset="x")
     dated = pd.api.types.is_datetime64_any_dtype(table["x"])
     across = across or ("time" if dated else "x")
     shared = len({part["x"].dtype.kind in "iuf" for part in parts}) == 1 and "z" not in table
@@ -39,6 +41,15 @@ def numbers_of(figure: go.Figure) -> pd.DataFrame:
         return wide.reset_index(names=across + "_" * (across in wide)).rename_axis(columns=None)
     titles = {"x": across, "y": up if up not in ("", across) else "y", "z": "value"}
     return table[["line", *table.columns.drop("line")]].rename(columns=titles)
+
+
+def _told_apart(parts: list[pd.DataFrame]) -> Iterator[pd.DataFrame]:
+    """Lines of one name that cover the same times, such as paths, are numbered."""
+    starts = [tuple(part[["line", "x"]].iloc[0]) for part in parts]
+    counts, seen = Counter(starts), Counter[Any]()
+    for part, start in zip(parts, starts, strict=True):
+        seen[start] += 1
+        yield part.assign(line=f"{start[0]} {seen[start]}") if counts[start] > 1 else part
 
 
 def _points(trace: Any) -> pd.DataFrame:

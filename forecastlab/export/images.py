@@ -128,9 +128,9 @@ def _draw(figure: go.Figure, canvas: Any) -> None:
     if layout.title.text:
         canvas.suptitle(as_plain(layout.title.text), x=0.01, ha="left", fontweight="bold")
     if entries and layout.showlegend is not False:
-        # About as many across as fit, at half an em for each letter and five for a line.
+        # About as many across as fit, at about half an em for a letter and seven for a line.
         ems = canvas.get_figwidth() * 72 / rcParams["font.size"]
-        across = int(np.clip(ems // (5 + 0.55 * np.mean([*map(len, entries)])), 1, 6))
+        across = int(np.clip(ems // (7 + 0.6 * np.mean([*map(len, entries)])), 1, 6))
         placed = {"loc": "outside lower center", "ncols": across, "handlelength": 3}
         canvas.legend(entries.values(), entries, frameon=False, **placed)
 

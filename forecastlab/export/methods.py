@@ -24,7 +24,8 @@ _LIBRARIES = {
     "Pretrained": ("chronos-forecasting", "torch"),
 }
 _NOT_WORTH_STATING = {"seconds", "drivers", "last_value", "across_series", "calendar_effects"}
-"""Unless they were given. The model's own table of settings has them all."""
+_NOT_WORTH_STATING |= {"lags", "centre"}
+_OFF_AT_ONE = {"members", "unroll", "degree"}
 _INTERVALS = {
     "conformal": "were calibrated on earlier errors, in the manner of conformal prediction",
     "model": "were each model's own, or calibrated on earlier errors where it had none",
@@ -167,16 +168,7 @@ class Methods:
             search = self._cite.of("order search") if model.name == "arima" else ""
             text += f" That was chosen among {len(told.candidates)} candidates by AICc{search}."
         elif told.layers or told.resolved or not told.equation:
-            declared, given = model.declared(), model.changed()
-            stated = [
-                f"{_lowered(declared[key].title)} {in_words(value).replace(', ', '+')}"
-                for key, value in report.settings.items()
-                if declared[key].kind != "other"
-                and (
-                    key in given
-                    or not (key in _NOT_WORTH_STATING or value in (0, None, "none", "auto"))
-                )
-            ]
+            stated = _stated_settings(report)
             text += f" Its settings were: {', '.join(stated)}." if stated else ""
         if told.layers and told.parameters:
             text += f" It had {counted(told.parameters, 'parameter')} in all."
@@ -248,6 +240,20 @@ class Methods:
             f"{versions.get('python', '')}" + (f", with {listed(libraries)}." if libraries else ".")
         )
         return told
+
+
+def _stated_settings(report: ModelReport) -> list[str]:
+    """Those that were given, and those that are on and not plain from its inputs."""
+    declared, given = report.chosen_model.declared(), report.chosen_model.changed()
+    stated = []
+    for key, value in report.settings.items():
+        off = value in (0, None, "none", "auto") or (value == 1 and key in _OFF_AT_ONE)
+        if declared[key].kind != "other" and (
+            key in given or not (off or key in _NOT_WORTH_STATING)
+        ):
+            title = "training windows" if key == "rows" else _lowered(declared[key].title)
+            stated.append(f"{title} = {in_words(value).replace(', ', '+')}")
+    return stated
 
 
 def _with_parts(model: Model) -> list[Model]:

@@ -30,7 +30,7 @@ from forecastlab.evaluation.scoring.followup import Followup
 from forecastlab.evaluation.scoring.metrics import QUANTILE_LOSS, describe
 from forecastlab.evaluation.scoring.scores import with_test_score
 from forecastlab.export.cells import Cells
-from forecastlab.export.content import MAIN_METRICS, Content
+from forecastlab.export.content import MAIN_METRICS, Content, seed_spread
 from forecastlab.export.equations import as_html
 from forecastlab.export.images import to_image
 from forecastlab.export.model_report import CANDIDATES, SETTINGS, ModelReport
@@ -261,7 +261,7 @@ def _comparison(
         ),
         "verdict": str(own.verdict()),
         "scores": _table(content.ranked_scores(series, _score_columns(content))),
-        "seeds": _table(content.seed_spread(series)),
+        "seeds": _table(seed_spread(own.repeats)),
         "chart": _picture(overlay_figure(series, shown, colours)),
         "caption": f"The test span, forecast {ahead} at a time.",
         "by_step": split.horizon > 1 and _picture(by_step_figure(by_step, "rmse", colours), 240),

@@ -1,10 +1,12 @@
 """A Word document whose tables and figures are numbered and captioned."""
 
 import io
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -16,7 +18,7 @@ from forecastlab.export.print_style import PrintStyle
 _TEXT_CM, _MARGIN_CM = 16.0, 2.5
 _MOST_ROWS = 40
 _KEPT_TOGETHER = 25
-_WIDEST_CELL = 32
+_WIDEST_CELL, _LETTER_CM, _PADDING_CM = 40, 0.165, 0.45
 _LEFT, _CENTRED, _RIGHT = range(3)
 _FONT = "Times New Roman"
 _SIZES = {"Normal": 11, "Title": 20, "Heading 1": 14, "Heading 2": 12, "Caption": 10}
@@ -66,9 +68,10 @@ class Document:
         form.left_indent, form.first_line_indent = Cm(0.8), Cm(-0.8)
 
     def equation(self, lines: Sequence[str]) -> None:
-        for line in lines:
+        for place, line in enumerate(lines, start=1):
             paragraph: Any = self._file.add_paragraph()
             paragraph.alignment = _CENTRED
+            paragraph.paragraph_format.keep_with_next = place < len(lines)
             for mark, text in pieces(line):
                 font = paragraph.add_run(text).font
                 if mark:
@@ -116,13 +119,15 @@ class Document:
         self._file.add_paragraph().paragraph_format.space_after = Pt(0)
 
     def figure(self, figure: go.Figure, caption: str, height: int = 280) -> None:
-        from docx.shared import Cm
+        from docx.shared import Cm, Pt
 
         style = PrintStyle(width=_TEXT_CM, greyscale=self._greyscale)
         image = to_print(figure.update_layout(height=height), "png", style)
         picture = self._file.add_picture(io.BytesIO(image), Cm(_TEXT_CM))
         picture._inline.docPr.set("descr", printable(caption))
-        self._file.paragraphs[-1].paragraph_format.keep_with_next = True
+        picture._inline.attrib.update({"distL": "0", "distR": "0"})
+        form = self._file.paragraphs[-1].paragraph_format
+        form.keep_with_next, form.space_before = True, Pt(10)
         self._caption("Figure", caption)
 
     def _caption(self, kind: str, text: str) -> Any:
@@ -140,16 +145,19 @@ class Document:
 
 
 def _widths(cells: Cells) -> list[float]:
-    """In centimetres, by each column's longest cell or word of its heading."""
-    sizes = [
-        3
-        + min(
-            max(*map(len, heading.split() or [""]), *(len(row[at]) for row in cells.rows), 1),
-            _WIDEST_CELL,
-        )
-        for at, heading in enumerate(cells.headings)
-    ]
-    return [_TEXT_CM * size / sum(sizes) for size in sizes]
+    """In centimetres. Where the page is too narrow, text wraps between words; figures never do."""
+    least, natural = np.zeros((2, len(cells.headings)))
+    for at, heading in enumerate(cells.headings):
+        texts = [row[at] for row in cells.rows]
+        words = texts if cells.numeric[at] else re.split(r"[ -]", " ".join(texts))
+        least[at] = min(max(map(len, [*words, *heading.split(), ""])), _WIDEST_CELL // 2)
+        natural[at] = min(max(map(len, [*texts, heading])), _WIDEST_CELL)
+    least, natural = (_LETTER_CM * each + _PADDING_CM for each in (least, natural))
+    if natural.sum() <= _TEXT_CM:
+        return (natural * min(_TEXT_CM / natural.sum(), 1.3)).tolist()
+    spare = max(_TEXT_CM - least.sum(), 0) / max((natural - least).sum(), 1e-9)
+    widths = least + spare * (natural - least)
+    return (widths * _TEXT_CM / widths.sum()).tolist()
 
 
 def _add(parent: Any, tag: str, **attributes: str) -> Any:

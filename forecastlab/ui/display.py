@@ -13,6 +13,7 @@ from forecastlab.analysis.wording import time_names
 from forecastlab.axis import DAY, Calendar
 from forecastlab.charts.base import CHART_CONFIG, MOST_POINTS
 from forecastlab.charts.overlay import usual_view
+from forecastlab.export.cells import Cells
 from forecastlab.export.figure_numbers import is_thinned, numbers_of
 from forecastlab.export.images import to_html, to_image, to_print
 from forecastlab.export.latex import to_latex
@@ -77,7 +78,8 @@ def chart(
             if beside:
                 beside()
             download("PNG", name, "png", lambda: to_image(figure, "png"), type="tertiary")
-            _more_downloads(figure, name, numbers)
+            with st.container(width="content"):
+                _more_downloads(figure, name, numbers)
 
 
 @st.fragment
@@ -145,6 +147,16 @@ def _as_latex(shown: pd.DataFrame, config: Mapping[str, Any], name: str) -> byte
     visible = [column for column in shown if config[str(column)] is not None]
     titles = [config[str(column)].get("label") or str(column) for column in visible]
     return to_latex(shown[visible].set_axis(titles, axis=1), name[:1].upper() + name[1:])
+
+
+def figures_to_the_right(shown: pd.DataFrame) -> dict[str, Any]:
+    """A `column_config` for figures that are already written out, such as "< 0.001"."""
+    cells = Cells.of(shown)
+    return {
+        name: st.column_config.Column(name, alignment="right")
+        for name, numeric in zip(cells.headings, cells.numeric, strict=True)
+        if numeric
+    }
 
 
 def readable(

@@ -9,7 +9,7 @@ from statsmodels.tsa import seasonal, stattools
 
 from forecastlab.analysis import correlation
 from forecastlab.analysis.components import steadying_power
-from forecastlab.analysis.decomposition import decompose
+from forecastlab.analysis.decomposition import Windows, decompose
 from forecastlab.analysis.spectrum import periodogram
 from forecastlab.analysis.stationarity import differences_needed, stationarity
 from forecastlab.analysis.summary import distribution, rolling, summarise
@@ -122,6 +122,19 @@ def test_stl_and_mstl(periods, tolerance):
     seasons = np.column_stack(list(found.seasons.values()))
     assert_allclose(seasons.squeeze(), expected.seasonal, atol=tolerance)
     assert_allclose(found.trend + seasons.sum(axis=1) + found.remainder, values)
+
+
+def test_stl_takes_its_windows_and_states_them():
+    found = decompose(airline(), "stl", [12], Windows(season=6, trend=31))
+    expected = seasonal.STL(PASSENGERS, 12, seasonal=7, trend=31).fit()
+    assert_allclose(found.table()["seasonally_adjusted"], expected.trend + expected.resid)
+    assert found.finding.endswith("window is 7 cycles, and the trend window 31 steps.")
+
+
+def test_a_multiplicative_season_is_divided_out():
+    expected = seasonal.seasonal_decompose(PASSENGERS, "multiplicative", period=12).seasonal
+    table = decompose(airline(), "multiplicative", [12]).table()
+    assert_allclose(table["seasonally_adjusted"], PASSENGERS / expected)
 
 
 def test_strength_is_the_share_of_variance():

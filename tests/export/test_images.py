@@ -11,7 +11,9 @@ from PIL import Image
 
 from forecastlab.charts.base import ACTUAL, series_figure
 from forecastlab.errors import ForecastLabError
-from forecastlab.export.images import to_html, to_image
+from forecastlab.export.figure_numbers import numbers_of
+from forecastlab.export.images import to_html, to_image, to_print
+from forecastlab.export.print_style import PrintStyle
 from forecastlab.series import Series
 from tests.browser import chromium
 from tests.export.figures import FIGURES
@@ -23,6 +25,14 @@ def test_every_kind_of_chart_keeps_its_words(kind):
     found = set(ElementTree.fromstring(to_image(make(), "svg")).itertext())
     assert set(words) <= found
     assert not any("mathdefault" in text for text in found)
+
+
+@pytest.mark.parametrize("kind", FIGURES)
+def test_every_kind_of_chart_gives_its_numbers_and_prints_without_colour(kind):
+    figure = FIGURES[kind][0]()
+    assert numbers_of(figure).select_dtypes("number").notna().any(axis=None)
+    image = Image.open(io.BytesIO(to_print(figure, "png", PrintStyle(8, greyscale=True))))
+    assert np.ptp(np.asarray(image.convert("RGB")), axis=2).max() == 0
 
 
 def test_a_png_draws_the_values_and_starts_no_browser(monkeypatch):

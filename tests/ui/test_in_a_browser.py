@@ -4,6 +4,7 @@ import re
 import sys
 import time
 
+import docx
 import pandas as pd
 import psutil
 import pytest
@@ -98,12 +99,54 @@ def test_from_an_uploaded_file_to_a_downloaded_forecast(browser, site):
     with Image.open(downloaded(page, "PNG")) as image:
         assert image.width > 1000
         assert len(image.convert("RGB").getcolors(10**6)) > 50
+    press(page, "Data and print")
     drawing = downloaded(page, "SVG").read_text()
     assert "1961" in drawing
     assert "95%" in drawing
 
     page.reload()
     expect(page.get_by_role("button", name="Download forecast")).to_be_visible()
+
+
+def test_from_an_uploaded_file_to_a_downloaded_chapter(browser, site):
+    page = visit(browser, site.url)
+    upload(page, SAMPLES / "airline.csv")
+    go(page, "Train")
+    press(page, "close")
+    add_models(page, "MLP")
+    expect(page.get_by_text("epochs allowed, and kept epoch")).to_be_visible()
+    add_models(page, "ARIMA")
+    press(page, "Its report")
+    expect(page.get_by_text("The search settled differently")).to_be_visible(timeout=180_000)
+    press(page, "Fix these orders")
+    expect(page.get_by_text("Candidates tried")).to_have_count(0)
+    expect(page.get_by_text("Fitted for the test")).to_be_visible()
+    settle(page)
+    assert r"ar1 & $-$0.2048" in downloaded(page, "LaTeX").read_text()
+
+    click(page.get_by_role("tab", name="Ranking"))
+    expect(page.get_by_text("One seed was used for MLP")).to_be_visible()
+    click(page.get_by_role("combobox", name="Repeats over seeds"))
+    page.get_by_role("option", name="5 seeds").click()
+    expect(page.get_by_text("A dot for each seed")).to_be_visible(timeout=180_000)
+    settle(page)
+    press(page, "Data and print")
+    assert {"Passengers", "ARIMA", "MLP"} <= set(pd.read_csv(downloaded(page, "Data (CSV)")))
+    assert downloaded(page, "PDF").read_bytes().startswith(b"%PDF")
+    page.keyboard.press("Escape")
+    settle(page)
+
+    click(page.get_by_role("tab", name="Chapter"))
+    settle(page)
+    chapter = docx.Document(downloaded(page, "Download the chapter"))
+    text = " ".join(paragraph.text for paragraph in chapter.paragraphs)
+    for fact in (
+        "as ARIMA(1,1,0)(0,1,0)[12].",
+        "under 5 random seeds",
+        "Test RMSE under each seed",
+    ):
+        assert fact in text
+    assert "candidates" not in text
 
 
 def test_a_shop_asks_what_it_is_made_of_what_if_and_how_it_did(browser, tmp_path):

@@ -43,11 +43,25 @@ def test_a_model_that_cannot_be_trained_says_what_to_change(experiment, advice):
 def test_compare_starts_its_own_fits_and_every_panel_draws():
     app, workspace = opened("compare", AIRLINE, models=["mlp:epochs=6,members=3,bootstrap=true"])
     settled(app, workspace)
-    for tab in ("Ranking", "Errors", "Intervals", "Diagnostics"):
+    for tab in ("Ranking", "Errors", "Intervals", "Report", "Diagnostics"):
         assert show(app, workspace, "compare.tab", tab).get("plotly_chart"), tab
     workspace.update_evaluation(horizon=3)
     settled(drawn(app), workspace)
     assert workspace.runs[TRAINING].results.backtest["step"].max() == 3
+
+
+def test_a_report_fixes_the_orders_of_the_test_fit_and_never_those_that_saw_the_test_span():
+    app, workspace = opened("compare", AIRLINE, models=["arima"])
+    settled(app, workspace)
+    show(app, workspace, "compare.tab", "Report")
+    assert "ARIMA(1,1,0)(0,1,0)[12]. Fitted for the test" in words(app.markdown)
+    assert labelled(
+        show(app, workspace, "compare.fit", "forecast").button, "Fix these orders"
+    ).disabled
+    labelled(show(app, workspace, "compare.fit", "test").button, "Fix these orders").click()
+    settled(drawn(app), workspace)
+    orders = {"p": 1, "d": 1, "q": 0, "P": 0, "D": 1, "Q": 0, "constant": False}
+    assert workspace.experiment.models[0].changed() == {"name": "arima", **orders}
 
 
 def test_compare_opens_on_the_test_span_and_shows_one_models_bands():

@@ -1,5 +1,6 @@
 """A model's one-step errors, and whether they still hold a pattern."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,8 +61,9 @@ def residual_tests(residuals: Floats | None, season: int, arma_terms: int) -> pd
     values, most = residuals / np.abs(residuals).max(), len(residuals) // 5
     lags = min(max(10, 2 * season), most)
     box = ljung_box(values, max(lags, arma_terms + _SPARE_LAGS if arma_terms else 1), arma_terms)
-    normality, arch_lags = jarque_bera(values), min(10, most)
-    arch = het_arch(values, arch_lags, result_object=False)
+    with warnings.catch_warnings(action="ignore"):  # Such as of squares that follow a line.
+        normality, arch_lags = jarque_bera(values), min(10, most)
+        arch = het_arch(values, arch_lags, result_object=False)
     rows = [
         ("Ljung-Box", box.statistic, box.lags - arma_terms, box.p_value, box.lags),
         ("Jarque-Bera", normality[0], 2, normality[1], None),

@@ -55,7 +55,7 @@ class Seeds:
 
     def steady_lead(self, best: str) -> list[str]:
         steady = self.repeated and not self.undecided_lead(best)
-        return ["That order holds under every seed that was tried."] if steady else []
+        return ["No seed that was tried changes that lead."] if steady else []
 
     def caveat(self) -> list[str]:
         if not self.once:

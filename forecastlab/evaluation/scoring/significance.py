@@ -159,7 +159,13 @@ class _Losses:
         harder = np.where(near >= far, "Diebold-Mariano", "batch means")
         alternative = ["one-sided" if sides == 1 else "two-sided"] * len(pairs)
         columns = [*names, statistic, np.maximum(near, far), adjusted, adjusted < _RISK]
-        columns += [harder, alternative, results[:, 0, 0], near]
+        own, chance = results[:, 0].T
+        columns += [
+            harder,
+            alternative,
+            own,
+            chance if sides == 1 else 2 * np.minimum(chance, 1 - chance),
+        ]
         return pd.DataFrame(dict(zip(_COLUMNS, columns, strict=True)))
 
 

@@ -30,6 +30,8 @@ def add_estimates(
     x, y = rows.x[0], rows.y[0, :, 0]
     weights = np.r_[np.ravel(solver.intercept_)[0], np.atleast_2d(solver.coef_)[0]]
     used = np.flatnonzero(np.ptp(x, axis=0))
+    lag_columns = len(windows.lags) * (1 + len(learnt.layout.drivers))
+    used = np.r_[used[used < lag_columns][::-1], used[used >= lag_columns]]  # The latest first.
     names = column_names(view, x.shape[1])
     x, weights = np.column_stack([np.ones(len(x)), x[:, used]]), weights[np.r_[0, used + 1]]
 
@@ -37,10 +39,7 @@ def add_estimates(
     offset, size = {"none": (windows.mean, 1.0), "range": (windows.lowest, windows.range)}.get(
         centre, (0.0, 1.0)
     )
-    unscale, lag_columns = (
-        np.eye(len(weights)),
-        len(windows.lags) * (1 + len(learnt.layout.drivers)),
-    )
+    unscale = np.eye(len(weights))
     for place, column in enumerate(used, start=1):
         own = (offset, size * windows.input_scale) if column < lag_columns else (0.0, 1.0)
         mean, spread = windows.driver_scales.get(names[column][1] or "", own)

@@ -19,12 +19,7 @@ def reading_of(curves: pd.DataFrame) -> str:
         )
     checked, training = curves["validation"].to_numpy(), curves["training"].to_numpy()
     best = kept if kept < ran else int(checked.argmin()) + 1
-    course = (
-        f"It ran all {limit:,} allowed"
-        if ran == limit
-        else f"It stopped at {ran:,} of the {limit:,} allowed"
-    )
-    course += f", and kept epoch {kept:,}."
+    course = f"It ran {ran:,} of the {counted(limit, 'epoch')} allowed, and kept epoch {kept:,}."
     if best >= _NEAR_THE_END * limit:
         return f"It was still improving at epoch {best:,}, so more epochs may help. {course}"
     if checked[-1] > _CLEAR_RISE * checked[best - 1] and training[-1] < training[best - 1]:

@@ -10,13 +10,13 @@ from forecastlab.charts.comparison import seeds_figure
 from forecastlab.evaluation.scoring.metrics import QUANTILE_LOSS, describe
 from forecastlab.evaluation.scoring.scores import SPLITS, metric_columns, undefined_reasons
 from forecastlab.evaluation.scoring.significance import TESTS_EXPLAINED
-from forecastlab.export.content import significance_table
+from forecastlab.export.content import seed_spread, significance_table
 from forecastlab.export.tables import to_csv
 from forecastlab.models.parsing import title_of
 from forecastlab.ui.compare.overlay import overlay
 from forecastlab.ui.compare.view import BASELINE, Comparison
 from forecastlab.ui.controls import remembered
-from forecastlab.ui.display import chart, download, table
+from forecastlab.ui.display import chart, download, figures_to_the_right, table
 from forecastlab.ui.text import md
 from forecastlab.ui.train.testing import repeats_control
 from forecastlab.ui.workspace import current
@@ -92,7 +92,12 @@ def ranking_panel(view: Comparison) -> None:
             score_table(by_step, ["model", "step"], metrics, "scores per step")
         if len(view.verdict.tests):
             st.caption(TESTS_EXPLAINED)
-            table(significance_table(view.verdict), "significance", view.verdict.tests)
+            tests = significance_table(view.verdict)
+            table(
+                tests, "significance", view.verdict.tests, column_config=figures_to_the_right(tests)
+            )
+        if len(spread := seed_spread(view.results.repeats)):
+            table(spread, "spread over seeds")
         download(
             "Every backtest forecast (CSV)",
             "backtest",
@@ -127,11 +132,11 @@ def _ranked_table(view: Comparison, split: str, metrics: list[str], offered: lis
             repeats_control(current(), "compare.repeats", width=220)
     repeats = view.results.repeats
     if split == "test" and len(repeats):
-        place, strip = place.columns([3, 2], gap="medium")
+        place, strip = place.columns([2, 1], gap="medium")
         with strip:
             metric = ranking if ranking in repeats and ranking != "relative_rmse" else "rmse"
             figure = seeds_figure(view.scores(), repeats, metric, view.colours)
-            told = "A dot for each seed; ◇ is the mean. The table has the first seed."
+            told = "A dot for each seed, and ◇ at the mean. The table has the first seed."
             chart(figure, "seeds", lambda: st.caption(told), lambda: repeats)
     with place:
         shown = metrics if ranking in metrics else [ranking, *metrics]

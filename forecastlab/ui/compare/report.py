@@ -6,13 +6,12 @@ import streamlit as st
 
 from forecastlab.charts.layers import layers_figure
 from forecastlab.export import model_report as titles
-from forecastlab.export.cells import Cells
 from forecastlab.export.equations import as_html
 from forecastlab.export.model_report import FIT_TITLES, ModelReport
 from forecastlab.models.parsing import title_of
 from forecastlab.ui.compare.view import Comparison
 from forecastlab.ui.controls import remembered, safely
-from forecastlab.ui.display import chart, table
+from forecastlab.ui.display import chart, figures_to_the_right, table
 from forecastlab.ui.forecast.downloads import result_of
 from forecastlab.ui.shell import finding
 from forecastlab.ui.text import md
@@ -63,41 +62,33 @@ def _tables(report: ModelReport, colour: str) -> None:
         titles.CANDIDATES: report.candidates,
     }
 
-    def show(title: str) -> None:
+    def show(title: str, headed: bool = True) -> None:
         if title in tables:
+            if headed:
+                st.markdown(f"**{title}**")
             table(
                 tables[title],
                 title.lower(),
                 exact.get(title),
-                column_config=_figures(tables[title]),
+                column_config=figures_to_the_right(tables[title]),
             )
 
-    left, right = st.columns(2, gap="medium")
+    left, right = (each.container(gap="xsmall") for each in st.columns(2, gap="medium"))
     with left:
         if layers := report.description.layers:
             chart(layers_figure(layers, colour), "layers", numbers=lambda: report.layers)
-        for title in (titles.LAYERS, titles.ESTIMATES):
-            show(title)
+        show(titles.ESTIMATES)
         if report.notes:
-            st.caption("  \n".join(map(md, report.notes)))
+            st.caption(md(" ".join(report.notes)))
     with right:
+        show(titles.LAYERS)
         show(titles.CRITERIA)
         show(titles.RESIDUAL_TESTS)
         st.caption(md(report.residual_finding))
     for title in (titles.CANDIDATES, titles.SETTINGS):
         if title in tables:
             with st.expander(f"{title} ({len(tables[title])})"):
-                show(title)
-
-
-def _figures(shown: Any) -> dict[str, Any]:
-    """Figures that are already written out still line up on the right."""
-    cells = Cells.of(shown)
-    return {
-        name: st.column_config.Column(name, alignment="right")
-        for name, numeric in zip(cells.headings, cells.numeric, strict=True)
-        if numeric
-    }
+                show(title, headed=False)
 
 
 def _side_by_side(workspace: Workspace, report: ModelReport) -> None:

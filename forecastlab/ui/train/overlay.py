@@ -7,6 +7,7 @@ from forecastlab.analysis.wording import span_name
 from forecastlab.charts.base import series_figure
 from forecastlab.charts.overlay import overlay_figure
 from forecastlab.evaluation.core.plan import Split, validation_origins
+from forecastlab.models.learners.loss_curves import reading_of
 from forecastlab.models.parsing import title_of
 from forecastlab.runtime.scoreboard import Scoreboard
 from forecastlab.runtime.workbench import Entry, Try
@@ -88,6 +89,8 @@ def results_panel(workspace: Workspace, split: Split, entry: Entry | None) -> No
 def _account(made: Try, series_count: int) -> str:
     outcome = made.outcome
     told = [f"{outcome.summary}.", *outcome.notes, f"Trained in {outcome.seconds:,.2f} s."]
+    if "curves" in outcome.tables:
+        told.insert(1, reading_of(outcome.tables["curves"]))
     if made.trial.learns_across(series_count):
         told.append("Here it learns from this series alone; on Compare, from all of them.")
     return " ".join(told)

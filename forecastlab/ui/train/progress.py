@@ -3,7 +3,6 @@
 import streamlit as st
 
 from forecastlab.charts.training import loss_sketch
-from forecastlab.models.learners.loss_curves import reading_of
 from forecastlab.models.parsing import title_of
 from forecastlab.runtime.workbench import SLOW_SECONDS, Entry, Workbench
 from forecastlab.ui.controls import safely
@@ -59,4 +58,3 @@ def _settled(bench: Workbench, entry: Entry) -> None:
         st.caption(f"{why}, so it waits for you.")
     elif now and (curves := now.outcome.tables.get("curves")) is not None:
         st.image(loss_sketch(curves), alt="Loss curves")
-        st.caption(reading_of(curves))
