@@ -26,6 +26,14 @@ class Profile:
     finding: str
     subseries_finding: str
 
+    def by_cycle(self) -> pd.DataFrame:
+        """A row for each cycle and position."""
+        every = pd.MultiIndex.from_product(
+            [self.cycles, self.positions], names=["cycle", "position"]
+        )
+        means = np.tile(self.means, len(self.cycles))
+        return pd.DataFrame({"value": self.table.ravel(), "mean": means}, every).reset_index()
+
 
 def seasonal_profile(series: Series, period: int) -> Profile:
     require(series.values, 2 * period, f"a seasonal plot with period {period}")

@@ -1,7 +1,7 @@
 """A thesis chapter in Word: the methods, each model's report, the comparison and the forecast."""
 
 from forecastlab.analysis.correlation import correlogram, usual_lags
-from forecastlab.analysis.overview import findings
+from forecastlab.analysis.overview import season_finding
 from forecastlab.analysis.seasons import seasons_of
 from forecastlab.charts.base import series_figure
 from forecastlab.charts.comparison import by_step_figure, seeds_figure
@@ -18,11 +18,12 @@ from forecastlab.evaluation.scoring.significance import TESTS_EXPLAINED
 from forecastlab.export import model_report as titles
 from forecastlab.export.content import MAIN_METRICS, Content, seed_spread, significance_table
 from forecastlab.export.methods import Methods
+from forecastlab.export.methods_data import subject_of
 from forecastlab.export.model_report import FIT_TITLES, ModelReport
 from forecastlab.export.word import Document
 from forecastlab.models.baselines import Baseline
 from forecastlab.models.parsing import title_of
-from forecastlab.wording import counted
+from forecastlab.wording import counted, number
 
 _MOST_LINES = 4
 _MOST_CANDIDATES = 8
@@ -37,7 +38,7 @@ class _Chapter:
     def __init__(self, content: Content):
         self.content, self.series = content, content.in_order[0]
         self.methods, self.colours = Methods(content, self.series), content.colours(self.series)
-        self.document = Document(f"Forecasting {self.series.title}", content.greyscale)
+        self.document = Document(f"Forecasting {subject_of(self.series)}", content.greyscale)
 
     def written(self) -> bytes:
         document, methods = self.document, self.methods
@@ -62,10 +63,13 @@ class _Chapter:
     def _data(self) -> None:
         document, series = self.document, self.series
         document.heading("The data")
+        seen = series.values[series.observed]
         document.paragraph(
-            " ".join([f"{document.coming('Figure')} shows the series.", *findings(series)])
+            f"{document.coming('Figure')} shows the series. Its values range from "
+            f"{number(seen.min())} to {number(seen.max())}, with a mean of {number(seen.mean())}. "
+            f"{season_finding(series)}"
         )
-        document.figure(series_figure(series), f"{series.title}.", 230)
+        document.figure(series_figure(series), f"{subject_of(series)}.", 230)
         try:
             found = correlogram(series.values, usual_lags(len(series), seasons_of(series)))
         except ForecastLabError:

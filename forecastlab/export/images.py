@@ -3,6 +3,7 @@
 import html
 import io
 import re
+import textwrap
 import threading
 import warnings
 from typing import Any, Literal
@@ -17,7 +18,12 @@ from forecastlab.export.cells import printable
 from forecastlab.export.print_style import PrintStyle
 
 _WIDTH = 11.0
-_PRINT_DPI, _CM = 300, 2.54
+_PRINT_DPI, _CM, _LETTERS_AN_INCH = 300, 2.54, 17
+_FURTHER_FONTS = (
+    "Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic",
+    "PingFang SC", "Hiragino Sans", "Arial Unicode MS", "WenQuanYi Zen Hei",
+)  # fmt: skip
+"""For the letters that Matplotlib's own font lacks, where the system has one of these."""
 _PRINT_STYLE = {"font.size": 8.5, "pdf.fonttype": 42, "grid.color": "#e8e8e8"}
 _DASHES = {
     "dash": "--", "dot": ":", "dashdot": "-.",
@@ -58,8 +64,11 @@ def _saved(
 ) -> bytes:
     import matplotlib
     from matplotlib.figure import Figure
+    from matplotlib.font_manager import fontManager
 
-    buffer = io.BytesIO()
+    installed, buffer = fontManager.get_font_names(), io.BytesIO()
+    fonts = ["sans-serif", *(name for name in _FURTHER_FONTS if name in installed)]
+    style = style | {"font.family": fonts}
     with _DRAWING, matplotlib.rc_context(_STYLE | style), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Such as a character that the font lacks.
         canvas = Figure(figsize=inches, layout="constrained")
@@ -136,7 +145,17 @@ def _draw(figure: go.Figure, canvas: Any) -> None:
 
 
 def _style_axis(axes: Any, which: str, axis: Any) -> None:
-    axes.set(**{f"{which}label": as_plain(axis.title.text)})
+    inches = axes.figure.get_figwidth() if which == "x" else axes.figure.get_figheight()
+    letters = max(
+        int(0.8 * inches * axes.get_position().size[int(which == "y")] * _LETTERS_AN_INCH), 12
+    )
+    axes.set(
+        **{
+            f"{which}label": textwrap.fill(
+                as_plain(axis.title.text), letters, max_lines=3, placeholder="…"
+            )
+        }
+    )
     if axis.type == "log":
         _log_scale(axes, which)
     elif axis.range:

@@ -6,8 +6,8 @@ import pandas as pd
 
 from forecastlab.export.cells import Cells, printable
 
-_HEAD = "% Needs \\usepackage{booktabs}. Letters that pdfLaTeX lacks need XeLaTeX or LuaLaTeX.\n"
-_LONGEST_UNWRAPPED = 45
+_HEAD = "% Needs \\usepackage{booktabs,graphicx}. For letters that pdfLaTeX lacks, use XeLaTeX.\n"
+_LONGEST_UNWRAPPED, _LETTERS_IN_A_LINE = 45, 72
 _SYMBOLS = {
     **{each: f"\\{each}" for each in "&%$#_{}"},
     # In braces, since after a row's end or a rule LaTeX would read these as its options.
@@ -63,17 +63,20 @@ def to_latex(table: pd.DataFrame, caption: str) -> bytes:
         line = " & ".join(map(escaped, signed))
         return "    " + "{}" * line.startswith("(") + line + r" \\"
 
+    lengths = [max(map(len, column)) for column in zip(cells.headings, *cells.rows, strict=True)]
+    shrunk = not any(wide) and sum(lengths) + 2.5 * len(lengths) > _LETTERS_IN_A_LINE
     lines = [
         r"\begin{table}[htbp]",
         r"  \centering",
         rf"  \caption{{{escaped(caption)}}}",
+        *[r"  \resizebox{\linewidth}{!}{%"] * shrunk,
         rf"  \begin{{tabular}}{{{columns}}}",
         r"    \toprule",
         row(cells.headings, [False] * len(wide)),
         r"    \midrule",
         *(row(each, cells.numeric) for each in cells.rows),
         r"    \bottomrule",
-        r"  \end{tabular}",
+        r"  \end{tabular}" + "}" * shrunk,
         r"\end{table}",
     ]
     return (_HEAD + "\n".join(lines) + "\n").encode()

@@ -1,19 +1,15 @@
 """The methods of an experiment as it ran, in prose that can go into a paper."""
 
-import re
-
 from forecastlab.analysis.seasons import main_season
 from forecastlab.analysis.wording import span_name
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.backtest.fits import Use
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.export.content import Content
-from forecastlab.export.model_report import ModelReport, in_words, steps_in_words
+from forecastlab.export.methods_data import data_sentences
+from forecastlab.export.methods_models import model_sentences, with_parts
 from forecastlab.export.references import Citations
-from forecastlab.models.base import Model
-from forecastlab.models.baselines import Baseline
 from forecastlab.models.parsing import parse_model, title_of
-from forecastlab.models.pretrained.weights import DEFAULT_SOURCE
 from forecastlab.series import Series
 from forecastlab.wording import counted, listed
 
@@ -23,9 +19,13 @@ _LIBRARIES = {
     "Networks": ("tensorflow", "tensorflow-cpu"),
     "Pretrained": ("chronos-forecasting", "torch"),
 }
-_NOT_WORTH_STATING = {"seconds", "drivers", "last_value", "across_series", "calendar_effects"}
-_NOT_WORTH_STATING |= {"lags", "centre"}
-_OFF_AT_ONE = {"members", "unroll", "degree"}
+_SCORES = {
+    "rmse": "the root mean squared error (RMSE)",
+    "mae": "the mean absolute error (MAE)",
+    "mape": "the mean absolute percentage error (MAPE)",
+    "mase": "the mean absolute scaled error, MASE",
+}
+_NOT_VALIDATED = "are only a rough guide, since no model could be validated"
 _INTERVALS = {
     "conformal": "were calibrated on earlier errors, in the manner of conformal prediction",
     "model": "were each model's own, or calibrated on earlier errors where it had none",
@@ -49,45 +49,18 @@ class Methods:
         """By label: that of the tested fit, or else of the forecast's."""
         if not self.reports:
             raise ForecastLabError(f"No model finished on {series.title}, so there are no methods.")
-        parts = [self._data(), self._design(), self._models(), self._scores(), self._software()]
+        parts = [
+            data_sentences(content, series),
+            self._design(),
+            self._models(),
+            self._scores(),
+            self._software(),
+        ]
         self.paragraphs = [" ".join(sentences) for sentences in parts if sentences]
         self.references = self._cite.references()
 
     def __str__(self) -> str:
         return "\n\n".join([*self.paragraphs, "References", "\n".join(self.references)])
-
-    def _data(self) -> list[str]:
-        series, content, inputs = self.series, self.content, self.content.experiment.inputs
-        told = [
-            f"The data were {counted(len(series), 'value')} of {series.title} "
-            f"({series.calendar.describe()}) {span_name(series, 0, len(series) - 1)}, from the "
-            f"file {content.source.name}."
-        ]
-        if len(content.series) > 1:
-            told.append(f"It was one of {len(content.series):,} series that were treated alike.")
-        if filled := int((~series.observed).sum()):
-            told.append(
-                f"Of these values, {filled:,} had to be filled in, and none of those was scored."
-            )
-        given = {
-            "known in advance": [
-                *series.known,
-                *[f"the public holidays of {inputs.holidays}"] * bool(inputs.holidays),
-            ],
-            "known only up to each forecast": [*series.drivers],
-        }
-        given["known in advance"] += [counted(len(inputs.events), "dated event")] * bool(
-            inputs.events
-        )
-        told += [
-            f"Models that take regressors were given {listed(names)}, as {how}."
-            for how, names in given.items()
-            if names
-        ]
-        if self.plan.floor is not None or self.plan.ceiling is not None:
-            low, high = self.plan.bounds
-            told.append(f"Forecasts were held between {low:g} and {high:g}.")
-        return told
 
     def _design(self) -> list[str]:
         series, unit, told = self.series, self.series.calendar.unit, []
@@ -99,9 +72,12 @@ class Methods:
                 f"were fitted to the {split.test - split.start:,} before them."
             )
             if split.validation < split.test:
+                left_out = split.test - split.validation
+                stops = any(r.settings.get("patience") for r in self.reports.values())
                 told.append(
-                    f"A first fit left out the last {split.test - split.validation:,} of those as "
-                    "a validation set, which settled early stopping and the prediction intervals."
+                    f"A first fit left out the last {counted(left_out, 'value')} "
+                    f"of those as a validation set, for {'early stopping and ' * stops}measuring "
+                    "errors on unseen data."
                 )
             ahead = f"Forecasts of up to {counted(split.horizon, unit)} ahead were made from"
             if len(split.origins) == 1:
@@ -126,14 +102,17 @@ class Methods:
             steps, titles = len(self.forecast[0].rows("future")), [o.title for o in self.forecast]
             data = f"the latest {self.plan.window:,} values" if self.plan.window else "all the data"
             told.append(
-                f"For the forecast of the next {counted(steps, unit)}, {listed(titles)} "
+                f"To forecast {counted(steps, unit)} ahead, {listed(titles)} "
                 f"{'were' if titles[1:] else 'was'} fitted to {data}."
             )
         return told
 
     def _models(self) -> list[str]:
         outcomes = {each.label: each for each in (*self.forecast, *self.tested)}
-        told = [self._model(report, outcomes[label]) for label, report in self.reports.items()]
+        told = [
+            model_sentences(report, outcomes[label], self._cite)
+            for label, report in self.reports.items()
+        ]
         failed = {
             each.title
             for each in self.own.outcomes
@@ -149,45 +128,25 @@ class Methods:
             told.append(f"Forecasts were reconciled with their totals {how}.")
         return told
 
-    def _model(self, report: ModelReport, outcome: Outcome) -> str:
-        model, told = report.chosen_model, report.description
-        if isinstance(model, Baseline):
-            return f"The baseline {report.title} used {_in_a_sentence(report.summary)}."
-        made_of = parse_model(outcome.recipe[0]) if outcome.recipe else model
-        text = f"{report.title}{self._cite.of(*_methods_of(made_of))} was fitted"
-        if model.steps:
-            names = [
-                name for step in model.steps for name in (step.name, getattr(step, "method", ""))
-            ]
-            text += f" after {steps_in_words(model.steps)}{self._cite.of(*names)},"
-        if told.inputs and told.resolved:
-            text += f" to these inputs: {'; '.join(told.inputs)}."
-        else:
-            text += f" as {_in_a_sentence(report.summary)}."
-        if len(told.candidates):
-            search = self._cite.of("order search") if model.name == "arima" else ""
-            text += f" That was chosen among {len(told.candidates)} candidates by AICc{search}."
-        elif told.layers or told.resolved or not told.equation:
-            stated = _stated_settings(report)
-            text += f" Its settings were: {', '.join(stated)}." if stated else ""
-        if told.layers and told.parameters:
-            text += f" It had {counted(told.parameters, 'parameter')} in all."
-        return text
-
     def _scores(self) -> list[str]:
         cite, told = self._cite.of, []
         if self.tested:
             season, verdict = main_season(self.series), self.own.verdict()
-            told.append(
-                "All models were scored on the same points, in the units of the data, by the root "
-                "mean squared error (RMSE), the mean absolute error (MAE), the mean absolute "
-                f"percentage error (MAPE) and the mean absolute scaled error, MASE{cite('mase')}, "
-                f"scaled by the training set's changes over {counted(season, 'step')}."
+            defined = [key for key in _SCORES if self.own.metrics[key].notna().any()]
+            scaled = (
+                f"{cite('mase')}, scaled by the training set's {season}-step changes"
+                if "mase" in defined
+                else ""
             )
+            if defined:
+                told.append(
+                    "All models were scored on the same points, in the units of the data, by "
+                    f"{listed([_SCORES[key] for key in defined])}{scaled}."
+                )
             if len(verdict.tests):
                 told.append(
-                    f"Squared errors were compared with those of {title_of(verdict.baseline)} (on "
-                    "one side) and of the best model (on both) by the Diebold-Mariano "
+                    f"Squared errors were compared with those of {title_of(verdict.baseline)} "
+                    "(one-sided) and of the best model (two-sided) by the Diebold-Mariano "
                     f"test{cite('diebold-mariano')} with a small-sample "
                     f"correction{cite('small samples')} and Holm's adjustment{cite('holm')}, and "
                     f"by a t-test on overlapping batch means{cite('batch means')}. A difference "
@@ -195,9 +154,9 @@ class Methods:
                 )
         if levels := [f"{level:g}%" for level in self.plan.levels]:
             method = self.plan.intervals
-            told.append(
-                f"The {listed(levels)} prediction intervals {_INTERVALS[method]}{cite(method)}."
-            )
+            validated = any(len(o.rows("validation")) for o in (*self.tested, *self.forecast))
+            how = _INTERVALS[method] + cite(method) if validated else _NOT_VALIDATED
+            told.append(f"The {listed(levels)} prediction intervals {how}.")
         if any(len(report.residual_tests) for report in self.reports.values()):
             told.append(
                 f"Training residuals were tested for autocorrelation{cite('ljung-box')}, "
@@ -231,7 +190,7 @@ class Methods:
         ]
         if once:
             told.append(f"One random seed, {seed}, was used for {listed([*map(title_of, once)])}.")
-        every = [part for model in models.values() for part in _with_parts(model)]
+        every = [part for model in models.values() for part in with_parts(model)]
         used = {name for model in every for name in _LIBRARIES.get(model.family, ())}
         used |= {"pmdarima" for model in every if getattr(model, "search", "") == "exact"}
         libraries = [f"{k} {v}" for k, v in versions.items() if k in {"numpy", "scipy", *used}]
@@ -240,40 +199,3 @@ class Methods:
             f"{versions.get('python', '')}" + (f", with {listed(libraries)}." if libraries else ".")
         )
         return told
-
-
-def _stated_settings(report: ModelReport) -> list[str]:
-    """Those that were given, and those that are on and not plain from its inputs."""
-    declared, given = report.chosen_model.declared(), report.chosen_model.changed()
-    stated = []
-    for key, value in report.settings.items():
-        off = value in (0, None, "none", "auto") or (value == 1 and key in _OFF_AT_ONE)
-        if declared[key].kind != "other" and (
-            key in given or not (off or key in _NOT_WORTH_STATING)
-        ):
-            title = "training windows" if key == "rows" else _lowered(declared[key].title)
-            stated.append(f"{title} = {in_words(value).replace(', ', '+')}")
-    return stated
-
-
-def _with_parts(model: Model) -> list[Model]:
-    return [model, *(each for part in model.parts() for each in _with_parts(part))]
-
-
-def _methods_of(model: Model) -> list[str]:
-    """The keys of the works that it rests on."""
-    found = []
-    for each in _with_parts(model):
-        if each.weight_sources() in ([], [DEFAULT_SOURCE]) or each.parts():
-            found += [each.name, getattr(each, "variant", ""), getattr(each, "optimizer", "")]
-        found += ["ridge"] * (each.name == "linear" and getattr(each, "penalty", 0) > 0)
-    return found
-
-
-def _in_a_sentence(summary: str) -> str:
-    return _lowered(summary) if summary.startswith("The ") else re.sub("^A ", "a ", summary)
-
-
-def _lowered(title: str) -> str:
-    """For the middle of a sentence. "AR order" and "C" stay as they are."""
-    return title[0].lower() + title[1:] if title[1:2].islower() else title

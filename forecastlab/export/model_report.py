@@ -1,6 +1,7 @@
 """The report of one fitted model: the same tables for a page, a terminal and a document."""
 
 import html
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +17,7 @@ from forecastlab.export.equations import as_html, as_plain_text
 from forecastlab.models.base import Model
 from forecastlab.models.parsing import title_of
 from forecastlab.runtime.describing import Fits
+from forecastlab.series import Floats
 from forecastlab.settings import as_text
 from forecastlab.transforms import Step
 from forecastlab.wording import counted, listed, number
@@ -28,7 +30,7 @@ FIT_TITLES: dict[Use, str] = {
 ESTIMATES, CRITERIA, RESIDUAL_TESTS = "Estimates", "Likelihood and criteria", "Residual tests"
 CANDIDATES, LAYERS, SETTINGS = "Candidates tried", "Layers", "Settings"
 _CRITERIA = {"log_likelihood": "Log-likelihood", "aic": "AIC", "aicc": "AICc", "bic": "BIC"}
-_MOST_TERMS_SIDE_BY_SIDE = 12
+_MOST_TERMS_SIDE_BY_SIDE, _MOST_DECIMALS = 12, 8
 
 
 class ModelReport:
@@ -123,11 +125,16 @@ class ModelReport:
     def tables(self) -> dict[str, pd.DataFrame]:
         """Those that apply, as people read them."""
         found, tests, known = self.coefficients, self.residual_tests, self.statistics
-        estimates = {"Term": found["term"], "Estimate": found["estimate"]}
+        written = _estimate_format(found[["estimate", "std_error"]].to_numpy(float).ravel())
+        estimates = {"Term": found["term"], "Estimate": found["estimate"].map(written)}
         if found["std_error"].notna().any():
-            estimates |= {"Std. error": found["std_error"], "p-value": found["p_value"].map(p_text)}
+            estimates |= {
+                "Std. error": found["std_error"].map(written),
+                "p-value": found["p_value"].map(p_text),
+            }
         criteria = {title: f"{known[key]:,.2f}" for key, title in _CRITERIA.items()}
-        criteria |= {"Residual SD": number(known["sigma"]), "n": f"{known['observations']:,.0f}"}
+        spread = "Relative SD" if self.description.relative else "Residual SD"
+        criteria |= {spread: number(known["sigma"]), "n": f"{known['observations']:,.0f}"}
         declared = self.chosen_model.declared()
         tables = {
             ESTIMATES: pd.DataFrame(estimates),
@@ -142,7 +149,12 @@ class ModelReport:
                     "p-value": tests["p_value"].map(p_text),
                 }
             ),
-            CANDIDATES: self.candidates.set_axis(["Candidate", "AICc", "Chosen"], axis=1),
+            CANDIDATES: self.candidates.assign(
+                aicc=[
+                    f"{each:,.2f}" if np.isfinite(each) else MISSING
+                    for each in self.candidates["aicc"]
+                ]
+            ).set_axis(["Candidate", "AICc in the search", "Chosen"], axis=1),
             SETTINGS: pd.DataFrame(
                 [(declared[key].title, in_words(value)) for key, value in self.settings.items()],
                 columns=["Setting", "Value"],
@@ -174,6 +186,13 @@ def _statistics(fit: Fit) -> dict[str, float]:
         values = own.log, own.aic, own.aicc, own.bic, own.observations, own.parameters
         found = dict(zip(found, values, strict=True))
     return found | {"sigma": float(np.sqrt(np.mean(errors**2))) if len(errors) else np.nan}
+
+
+def _estimate_format(values: Floats) -> Callable[[float], str]:
+    """Four decimals, as is usual, or more if the smallest needs them to show two digits."""
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    needed = 1 - int(np.floor(np.log10(sizes.min(initial=1))))
+    return f"{{:z,.{min(max(needed, 4), _MOST_DECIMALS)}f}}".format
 
 
 def in_words(value: Any) -> str:

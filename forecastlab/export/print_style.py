@@ -59,6 +59,11 @@ def _pens(figure: go.Figure) -> dict[tuple[Any, Any], int]:
     return pens
 
 
+def _opacity(colour: str | None, otherwise: float) -> float:
+    found = re.fullmatch(r"rgba\(.*,([\d. ]+)\)", colour or "")
+    return float(found[1]) if found else otherwise
+
+
 def _is_line(trace: Any) -> bool:
     drawn = trace.type.startswith("scatter") and "lines" in (trace.mode or "lines")
     return drawn and trace.line.width != 0 and trace.meta != "faint"
@@ -72,6 +77,7 @@ def _without_colour(figure: go.Figure) -> go.Figure:
         elif trace.type in ("bar", "box"):
             trace.marker.color = next(bars)
         elif _is_line(trace):
+            trace.opacity = trace.opacity or _opacity(trace.line.color, 1)
             ink, dash = divmod(pens[trace.yaxis, trace.name], len(_DASHES))
             trace.line.update(
                 color=_INKS[ink], dash=_DASHES[dash], width=min(trace.line.width or 2, 1.4)
@@ -85,8 +91,7 @@ def _without_colour(figure: go.Figure) -> go.Figure:
         else:
             trace.line.color = "#CCCCCC"
         if getattr(trace, "fill", None):  # Each band keeps its own strength.
-            opacity = re.search(r"([\d.]+)\)$", trace.fillcolor or "")
-            trace.fillcolor = f"rgba(70,70,70,{opacity[1] if opacity else 0.2})"
+            trace.fillcolor = f"rgba(70,70,70,{_opacity(trace.fillcolor, 0.2)})"
         if trace.type == "box":
             trace.line.color = _INKS[0]
     for shape in figure.layout.shapes:

@@ -150,14 +150,19 @@ def _widths(cells: Cells) -> list[float]:
     for at, heading in enumerate(cells.headings):
         texts = [row[at] for row in cells.rows]
         words = texts if cells.numeric[at] else re.split(r"[ -]", " ".join(texts))
-        least[at] = min(max(map(len, [*words, *heading.split(), ""])), _WIDEST_CELL // 2)
-        natural[at] = min(max(map(len, [*texts, heading])), _WIDEST_CELL)
+        least[at] = min(max(map(_length, [*words, *heading.split(), ""])), _WIDEST_CELL // 2)
+        natural[at] = min(max(map(_length, [*texts, heading])), _WIDEST_CELL)
     least, natural = (_LETTER_CM * each + _PADDING_CM for each in (least, natural))
     if natural.sum() <= _TEXT_CM:
         return (natural * min(_TEXT_CM / natural.sum(), 1.3)).tolist()
     spare = max(_TEXT_CM - least.sum(), 0) / max((natural - least).sum(), 1e-9)
     widths = least + spare * (natural - least)
     return (widths * _TEXT_CM / widths.sum()).tolist()
+
+
+def _length(text: str) -> float:
+    """In small letters."""
+    return len(text) + 0.55 * sum(map(str.isupper, text))
 
 
 def _add(parent: Any, tag: str, **attributes: str) -> Any:

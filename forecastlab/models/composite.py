@@ -71,7 +71,8 @@ class Combined(Composed):
             only = next(iter(self.parts.values())).describe(history)
             return replace(only, resolved={}, searched={})
         weights = estimates((f"weight of {each.model}", each.weight) for each in self.details.blend)
-        return Description(coefficients=weights)
+        nominal = "The extreme members are left out at each step, so the weights are nominal."
+        return Description(coefficients=weights, notes=[nominal] * bool(self.cut))
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats:
         return np.stack([part.forecast(series, origins, horizon) for part in self.parts.values()])
@@ -225,6 +226,7 @@ class _FittedHybrid(Composed):
             base.equation,
             base.coefficients,
             candidates=base.candidates,
+            shortlisted_from=base.shortlisted_from,
             inputs=learner.inputs,
             layers=learner.layers,
             parameters=learner.parameters,

@@ -81,6 +81,8 @@ class Description:
     coefficients: pd.DataFrame = field(default_factory=lambda: estimates([]))
     likelihood: Likelihood | None = None
     candidates: pd.DataFrame = field(default_factory=lambda: candidates({}, ""))
+    shortlisted_from: int = 0
+    """How many candidates an earlier fit tried, if this one tried only the best of them."""
     inputs: list[str] = field(default_factory=list)
     layers: list[Layer] = field(default_factory=list)
     """Of one member, from its inputs to its outputs."""
@@ -92,6 +94,10 @@ class Description:
     """Those of them that a search chose. Given as settings, they leave nothing to search."""
     residuals: Floats | None = None
     """Its own, where they are other than its one-step errors."""
+    relative: bool = False
+    """Whether those are shares of the level."""
+    constant: bool = False
+    """Whether its values never changed, so that the last is repeated in place of any model."""
     arma_terms: int = 0
     """Each costs the Ljung-Box test a degree of freedom."""
     notes: list[str] = field(default_factory=list)

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from forecastlab.analysis.checks import is_constant
 from forecastlab.analysis.seasons import main_season, seasons_of
 from forecastlab.models.capabilities import OutOfBag, Shuffled
 from forecastlab.models.components import Components, restated
@@ -123,6 +124,7 @@ class Pipeline(Composed):
     def describe(self, history: Series) -> Description:
         prepared, unit = self.preparation.apply(history), self.preparation.unit
         found = self.inner.describe(prepared)
+        found.constant = len(prepared) > 1 and is_constant(prepared.values)
         if found.coefficients.empty and "coefficients" in self.details.tables:
             found.coefficients = estimates(self.details.tables["coefficients"].to_numpy())
         if found.residuals is None and not self.costly:

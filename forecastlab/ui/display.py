@@ -112,11 +112,12 @@ def table(
     saved: pd.DataFrame | None = None,
     calendar: Calendar | None = None,
     alike: bool = False,
+    caption: str = "",
     **options: Any,
 ) -> Any:
     """Show `frame` as people read it. The downloads hold `saved`, or the frame in full.
 
-    With `alike`, all its numbers are in one unit, and share their decimals.
+    With `alike`, all its numbers are in one unit, and share their decimals. `caption` is LaTeX's.
     """
     saved, shown = frame if saved is None else saved, frame.head(_MOST_SHOWN_ROWS)
     if alike and not (numbers := shown.select_dtypes("float")).empty:
@@ -134,7 +135,7 @@ def table(
         makers = {
             ("CSV", "csv"): lambda: to_csv(saved),
             ("XLSX", "xlsx"): lambda: to_xlsx({name: saved}),
-            ("LaTeX", "tex"): lambda: _as_latex(data, options["column_config"], name),
+            ("LaTeX", "tex"): lambda: _as_latex(data, options["column_config"], caption or name),
         }
         with _download_row(f"{name} table"):
             for (label, extension), make in makers.items():

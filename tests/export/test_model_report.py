@@ -108,7 +108,7 @@ def test_a_penalised_regression_has_estimates_but_no_p_values():
     found = report("linear:penalty=5")
     assert found.coefficients["estimate"].notna().all()
     assert found.coefficients[["std_error", "p_value"]].isna().all(axis=None)
-    assert "set the penalty to 0" in str(found)
+    assert "only with a penalty of 0" in str(found)
 
 
 @pytest.mark.parametrize("error", ["additive", "multiplicative"])

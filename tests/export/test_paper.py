@@ -55,6 +55,26 @@ def test_the_methods_state_the_run_and_list_just_what_they_cite(result):
     assert all(work.title in references for work in cited)
 
 
+@pytest.mark.parametrize(
+    ("options", "said", "unsaid"),
+    [
+        ({"correct": "1955-03=100"}, "replaced by hand: 1955-03=100", "filled"),
+        ({"abnormal": "1955-03..1955-04"}, "2 values had to be filled in", "replaced"),
+        ({"frequency": "quarter", "aggregate": "sum"}, "merged into that one (sum)", "144"),
+        ({"floor": 0}, "held at or above 0.", "below"),
+        ({"correct": "1960-03=0"}, "(MAE) and the mean absolute scaled", "MAPE"),
+        ({}, "validation set", "early stopping"),
+        ({"validation": 0}, "only a rough guide", "conformal"),
+        ({"models": "direct"}, "Direct regression was fitted.", "as Direct"),
+        ({"models": "arima:p=0,d=1,q=1,P=0,D=1,Q=1"}, "ARIMA(0,1,1)(0,1,1)[12].", "candidates"),
+    ],
+)
+def test_the_methods_say_what_happened_and_nothing_else(options, said, unsaid):
+    text = forecastlab.compare(AIRLINE, 4, **{"models": "ses", **options}).methods()
+    assert said in text
+    assert unsaid not in text
+
+
 def test_every_published_model_has_its_paper():
     unpublished = {"auto", "calendar", "direct", "profile", "linear", "markov"}
     assert {

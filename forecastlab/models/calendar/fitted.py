@@ -124,8 +124,8 @@ class FittedCalendar(Composed):
             [f"{scaled} = Σ β_{{j}} x_{{j,t}} + u_{{t}}", "where u is a level that moves"],
             inputs=[component.name for component in fit.weights],
             parameters=len(fit.draws),
-            notes=["Its weights are shrunk and selected, so p-values would not be valid. The "
-                   "Components of its forecast give each effect with its range."],
+            notes=["Its many weights β are shrunk and selected, so p-values would not be valid. In "
+                   "their place, each range is how far a part moves the values at most."],
         )  # fmt: skip
 
     def components(self, series: Series, horizon: int) -> Components:

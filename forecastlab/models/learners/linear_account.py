@@ -12,7 +12,7 @@ from forecastlab.series import Series
 
 _CHANGES = "where y and its lags are measured from the latest value"
 _MEASURED = {"level": [_CHANGES], "ratio": [f"{_CHANGES}, relative to the window's mean size"]}
-_PENALISED = "A penalty shrinks the estimates. For standard errors, set the penalty to 0."
+_PENALISED = "A penalty shrinks the estimates. Standard errors are valid only with a penalty of 0."
 _COLLINEAR = "There are no standard errors, since some inputs repeat others, or are too many."
 _ORDINARY = "Standard errors and p-values are those of ordinary least squares, by Student's t."
 
@@ -57,6 +57,11 @@ def add_estimates(
     effective = 1 + float(np.sum(strengths / (strengths + penalty)))
     told.likelihood = Likelihood.of_errors(errors, effective + 1, np.log(scales).sum())
     told.residuals, told.parameters = errors * size * windows.target_scale, None
+    told.relative = centre == "ratio"
+    if centre in _MEASURED:
+        told.notes.append(
+            f"Lag {learnt.layout.lags[-1]} has no term, since the others are measured from it."
+        )
     if penalty or len(strengths) < len(used) or len(y) <= len(weights):
         told.notes.append(_PENALISED if penalty else _COLLINEAR)
         return

@@ -231,9 +231,12 @@ class Network(Windowed):
             "epochs": limit,
             "patience": self._patience(limit),
         }
-        told.notes.append(reading_of(curves))
-        if "validation" in curves and ensemble.validation_loss is None:
-            told.notes.append("That was in validation. This fit trained for the epochs kept there.")
+        refitted = "validation" in curves and ensemble.validation_loss is None
+        if refitted:
+            told.notes.append(
+                "Each member trained for as many epochs as it had kept in validation."
+            )
+        told.notes.append(reading_of(curves, "There it" if refitted else "It", advice=False))
 
     def _patience(self, epochs: int) -> int:
         return max(epochs // 5, 8) if self.patience is None else self.patience

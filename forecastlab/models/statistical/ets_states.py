@@ -15,6 +15,10 @@ from forecastlab.models.statistical.ets_equations import equations
 from forecastlab.models.statistical.ets_forms import Search, best_form, name_of
 from forecastlab.series import Floats, Positions, Series
 
+_MAY_STOP_SHORT = (
+    "With a season's many starting values, the simplex search can stop short of the maximum "
+    "likelihood, so another program may find a higher one."
+)
 _WORDS = {"N": "none", "A": "additive", "M": "multiplicative"}
 
 
@@ -54,6 +58,8 @@ class FittedEts(Fitted):
         likelihood = Likelihood.of_errors(residuals, rates + states + 1, scales)
         told = Description(equations(self.form, self.period), likelihood=likelihood)
         told.residuals, told.notes = residuals, [NO_ERRORS_FOR_RATES]
+        told.notes += [_MAY_STOP_SHORT] * (self.season != "N")
+        told.relative = self.error == "M"
         error, trend, season = (_WORDS[letter] for letter in self.form[0])
         told.searched = {"error": error, "trend": "damped" if self.form[1] else trend}
         told.searched["season"] = season
@@ -62,6 +68,7 @@ class FittedEts(Fitted):
             named = {name_of(form): aicc + left_out for form, aicc in criteria.items()}
             told.candidates = candidates(named, name_of(self.form))
             if len(criteria) < len(self.search.offered):
+                told.shortlisted_from = len(self.search.offered)
                 told.notes.append("It tried only the forms that had led in validation.")
         return told
 

@@ -37,9 +37,10 @@ class _FittedTheta(Fitted):
         self.start, self.alpha, theta = (
             fit["par"][key] for key in ("initial_smoothed", "alpha", "theta")
         )
-        self.intercept, self.slope = (1 - 1 / theta) * fit["states"][-1, 2:4]
+        line = fit["states"][-1, 2:4]
+        self.intercept, self.slope = (1 - 1 / theta) * line
         self.details.tables["coefficients"] = coefficient_table(
-            {"alpha": self.alpha, "theta": theta, "drift": self.slope}
+            {"alpha": self.alpha, "theta": theta, "A": line[0], "B": line[1], "drift": self.slope}
         )
         origins = np.arange(self.first_origin, len(history) - 1)
         errors = history.values[origins + 1] - self.forecast(history, origins, 1)[:, 0]
@@ -48,8 +49,8 @@ class _FittedTheta(Fitted):
     def describe(self, history: Series) -> Description:
         level = "l_{t} = α y_{t} + (1 − α) l_{t−1}"
         ahead = "y_{t+1} = l_{t} + (1 − 1/θ) [(1 − α)^{t} A + B (1 − (1 − α)^{t+1}) / α] + ε_{t+1}"
-        legend = "where A + B t is the least-squares line"
-        legend += ", and y is seasonally adjusted" * (len(self.indices) > 1)
+        legend = "where A + B t is the least-squares line, and the drift is (1 − 1/θ) B"
+        legend += "; y is seasonally adjusted" * (len(self.indices) > 1)
         # The line's two, the first level, the rate and the variance; then the season's.
         parameters = 5 + self.optimised + len(self.indices) - 1
         likelihood = likelihood_of(self, history, parameters)

@@ -31,7 +31,7 @@ Data: TypeAlias = (
     | Mapping[str, Any]
 )
 DATA_FOLDER = "$FORECASTLAB_DATA/"
-_UNNAMED = "data.csv"
+UNNAMED = "data.csv"
 
 
 def load(data: Data | Source) -> Source:
@@ -41,7 +41,7 @@ def load(data: Data | Source) -> Source:
         return _from_path(os.fspath(data))
     if not isinstance(data, pd.DataFrame | pd.Series) and hasattr(data, "read"):
         return _from_open_file(data)
-    return Source(_UNNAMED, _as_csv(_as_frame(data)))
+    return Source(UNNAMED, _as_csv(_as_frame(data)))
 
 
 def _from_open_file(file: Any) -> Source:
@@ -57,7 +57,7 @@ def _from_open_file(file: Any) -> Source:
     limits.check_bytes(len(content))
     name = getattr(file, "name", None)
     if not isinstance(name, str | Path):
-        return Source(_UNNAMED, content)
+        return Source(UNNAMED, content)
     return Source(Path(name).name, content, Path(name).resolve())
 
 

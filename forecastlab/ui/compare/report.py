@@ -70,6 +70,7 @@ def _tables(report: ModelReport, colour: str) -> None:
                 tables[title],
                 title.lower(),
                 exact.get(title),
+                caption=f"{title}: {report.whose}",
                 column_config=figures_to_the_right(tables[title]),
             )
 
@@ -109,7 +110,7 @@ def _side_by_side(workspace: Workspace, report: ModelReport) -> None:
                 else md(f"Use {report.summary} in all three fits, and test it again."),
                 on_click=safely(_fix, workspace, report.model, searched),
             )
-    table(fits, "fits", height="content")
+    table(fits, "fits", caption=f"The fits of {report.title}", height="content")
 
 
 def _fix(workspace: Workspace, label: str, searched: dict[str, Any]) -> None:

@@ -48,11 +48,11 @@ def _profiles(series: Series, raw: Series) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         heading("Seasonal plot", "Each cycle drawn over the others, to show the shape they share.")
-        chart(seasonal_figure(found, series.value_name), "seasonal plot")
+        chart(seasonal_figure(found, series.value_name), "seasonal plot", numbers=found.by_cycle)
         finding(found.finding)
     with right:
         heading("Subseries plot", "Each position of the cycle followed through time.")
-        chart(subseries_figure(found, series.value_name), "subseries plot")
+        chart(subseries_figure(found, series.value_name), "subseries plot", numbers=found.by_cycle)
         finding(found.subseries_finding)
 
 

@@ -42,9 +42,12 @@ def description(
     table = estimates(terms)
     searched = {**differences._asdict(), **order._asdict(), "constant": bool(order.constant)}
     del searched["season"]
+    if len(found.tried) <= 1:
+        searched = {"d": differences.d, "D": differences.D}
     constant = estimate.mean if order.constant else None
     equation = _equation(polynomials, differences, constant, bool(weights))
     told = Description(equation, table, searched=searched, arma_terms=sum(order[:4]))
+    told.resolved = {"constant": bool(order.constant)}
     if len(found.tried) > 1:
         criteria = {differences.name_with(each): aicc for each, aicc in found.tried.items()}
         told.candidates = candidates(criteria, differences.name_with(order))
