@@ -46,6 +46,7 @@ def to_workbook(content: Content) -> bytes:
             _printed_in_part(add_sheet(workbook, "Forecast", content.forecast), content.forecast)
             for name, table in _answers(content, notes).items():
                 _printed_in_part(add_sheet(workbook, name, table), table)
+        fitted = _fitted(content, notes)
         if content.has("backtest"):
             backtest = content.backtest.head(MOST_BACKTEST_ROWS)
             _printed_in_part(add_sheet(workbook, "Backtest", backtest), backtest)
@@ -57,7 +58,7 @@ def to_workbook(content: Content) -> bytes:
                 )
         else:
             notes.append("The forecast was not tested on past data under these settings.")
-        for name, table in _fitted(content, notes).items():
+        for name, table in fitted.items():
             _printed_in_part(add_sheet(workbook, name, table), table)
         if len(content.failures):
             add_sheet(workbook, "Failures", content.failures)

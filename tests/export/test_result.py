@@ -47,6 +47,8 @@ def test_the_workbook_holds_real_dates_and_the_same_numbers(airline):
         "Paths",
         "Backtest",
         "Metrics",
+        "Estimates",
+        "Residual tests",
         "Failures",
         "Settings",
         "Chart",
@@ -114,7 +116,7 @@ def test_the_report_opens_offline_and_prints(airline, tmp_path):
         page.emulate_media(media="print")
         # 665 pixels lie between the margins of an A4 page.
         assert page.evaluate("document.documentElement.scrollWidth") <= 665
-        assert 2 <= page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") <= 5
+        assert 2 <= page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") <= 6
 
 
 HOURS = pd.date_range("2024-03-25", periods=200, freq="h", tz="Europe/Berlin")

@@ -305,6 +305,7 @@ def test_a_slow_browser_gets_its_download_while_others_redraw(browser, site):
         const follow = HTMLAnchorElement.prototype.click;
         HTMLAnchorElement.prototype.click = function () { window.later = () => follow.call(this) };
     }""")
+    press(page, "Data and print")
     press(page, "SVG")
     page.wait_for_function("'later' in window")
     for name in ("History", "Train"):

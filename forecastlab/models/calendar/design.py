@@ -106,8 +106,7 @@ class Design:
             since = np.arange(line.count) >= self.trained - days
             # Without as long a stretch before it, there is no old shape to depart from.
             rows = np.where(since & (2 * days <= self.trained), weekday, 7)
-            # No weekday may stand out alone: among so many stretches, one would by chance.
-            yield Term([f"{day}s lately" for day in WEEKDAY_NAMES], table, rows, optional=True)
+            yield Term([f"{day}s lately" for day in WEEKDAY_NAMES], table, rows, 3, optional=True)
 
     def driver_terms(self, component: Component, column: Floats, line: Timeline) -> list[Term]:
         driver = self.drivers[component]
@@ -165,6 +164,12 @@ class Columns:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    @property
+    def rivals(self) -> Positions:
+        """Among how many each could stand out by luck: a changed week is tried at every length."""
+        tries = [len(_WEEKS_SINCE_A_CHANGE) if name[0] == NEW_WEEK else 1 for name in self.names]
+        return np.bincount(self.groups)[self.groups] * tries
 
     def only(self, kept: Mask) -> Self:
         return replace(

@@ -175,7 +175,7 @@ class Estimation:
         )
 
     def _standout_limits(self, columns: Columns) -> Floats:
-        limits = ridge.standout_limit(np.bincount(columns.groups)[columns.groups])
+        limits = ridge.standout_limit(columns.rivals)
         return np.where(columns.may_stand_out, self.caution * limits, np.inf)
 
     def _occasions_agree(self, column: Floats, weight: float, fitted: float = 0.0) -> bool:

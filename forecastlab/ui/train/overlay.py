@@ -80,7 +80,13 @@ def results_panel(workspace: Workspace, split: Split, entry: Entry | None) -> No
         with st.container(horizontal=True):
             st.caption(md(_account(now, len(workspace.dataset.series))), width="stretch")
             help = "Its equation or layers, estimates and residual tests, on Compare."
-            if st.button("Its report", type="tertiary", icon=":material/description:", help=help):
+            if st.button(
+                "Its report",
+                key="train.report",
+                type="tertiary",
+                icon=":material/description:",
+                help=help,
+            ):
                 workspace.view.set(Key[str]("compare.tab"), "Report")
                 workspace.view.set(Key[str]("compare.model"), now.outcome.label)
                 st.switch_page(script("Compare"))

@@ -106,7 +106,7 @@ def test_a_network_refits_for_the_epochs_that_validation_chose():
 
 def test_patience_zero_trains_every_epoch():
     found = outcome(airline(), "mlp:members=2,epochs=37,patience=0")
-    assert "37 epochs" in found.summary
+    assert "kept at epoch 37" in found.summary
 
 
 def test_heskes_intervals_follow_noise_that_depends_on_an_input():
