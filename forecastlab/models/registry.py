@@ -6,8 +6,9 @@ from forecastlab.models.baselines import Drift, Mean, Naive, SeasonalNaive
 from forecastlab.models.calendar.model import CalendarModel
 from forecastlab.models.composite import Combination, Hybrid
 from forecastlab.models.learners.direct import Direct
+from forecastlab.models.learners.kernels import KernelRidge, Rbf, Svr
 from forecastlab.models.learners.networks import Gru, Lstm, Mlp, Rnn, Seq2Seq
-from forecastlab.models.learners.regression import Boosting, KernelRidge, Linear, Rbf, Svr
+from forecastlab.models.learners.regression import Boosting, Linear
 from forecastlab.models.parsing import MODELS, parse_model
 from forecastlab.models.pretrained.model import Pretrained
 from forecastlab.models.statistical.arima.model import Arima

@@ -14,8 +14,9 @@ from forecastlab.models.calendar.design import TREND
 from forecastlab.models.calendar.model import CalendarModel
 from forecastlab.models.calendar.regression import Regression
 from forecastlab.models.learners.direct import Direct
+from forecastlab.models.learners.kernels import KernelRidge
 from forecastlab.models.learners.networks import Mlp
-from forecastlab.models.learners.regression import Boosting, KernelRidge, Linear
+from forecastlab.models.learners.regression import Boosting, Linear
 from forecastlab.models.pretrained.model import Pretrained
 from forecastlab.models.statistical.arima.model import Arima
 from forecastlab.models.statistical.ces import Ces

@@ -26,7 +26,8 @@ def is_running_total(history: Series) -> bool:
     """Many series that merely grow have not fallen yet, so a total must also look like a count."""
     values, calendar = history.values, history.calendar
     rises = np.diff(values)
-    if len(rises) < _FEWEST_STEPS or rises.min() < 0 or values[0] < 0 or (rises > 0).sum() < 6:
+    few_rises = (rises > 0).sum() < _FEWEST_STEPS / 2  # A tariff also moves up now and then.
+    if len(rises) < _FEWEST_STEPS or rises.min() < 0 or values[0] < 0 or few_rises:
         return False
     names = f"{history.value_name} {history.name}"
     if len(rises) >= _STEPS_THAT_PROVE_IT or names_a_running_total(names):
@@ -35,6 +36,7 @@ def is_running_total(history: Series) -> bool:
     if calendar.dated and calendar.length <= DAY:
         return len(rises) >= _DAYS_THAT_PROVE_IT or not names_an_amount(names)
     from_nothing = values[0] <= max(_STARTS_BELOW * values[-1], 2 * rises.mean())
+    # Growth adds ever more, where a count's early additions are of the same order as its later.
     steady = rises[: len(rises) // 2].mean() > 0.25 * np.median(rises[len(rises) // 2 :])
     return bool(from_nothing and steady and calendar.months < 12 and not names_an_amount(names))
 

@@ -20,6 +20,9 @@ FEWEST_SALES = 4
 """Fewer are lone orders, which show an average rate and nothing more."""
 _REPEATED_ZEROS = 4
 """An open slot that was found at zero this often has a rate of zeros of its own."""
+_WEEKLY_VISITS, _RARE_VISITS = 3, 2
+"""The fewest zeros in a row that close a slot. Twice may be a holiday season, but a slot that
+comes once a year cannot wait for a third."""
 _NO_SLOT = -1
 
 
@@ -63,25 +66,27 @@ def _schedules(line: Timeline) -> Iterator[_Schedule]:
     if not series.calendar.dated:
         for season in series.seasons or ():
             names = [f"step {place + 1} of each {season}" for place in range(season)]
-            yield _Schedule(np.arange(line.count) % season, names, 3, season)
+            yield _Schedule(np.arange(line.count) % season, names, _WEEKLY_VISITS, season)
         return
     if 1 / 1440 <= line.step_days <= 1:
         weekday, week = weekday_of(line.day), _steps_in_week(line)
         if line.step_days < 1:
             times = clock_times(line)
-            yield _Schedule(line.slot_of_day, times, 3, len(times))
+            yield _Schedule(line.slot_of_day, times, _WEEKLY_VISITS, len(times))
             names = [f"{day}s at {time}" for day in WEEKDAY_NAMES for time in times]
-            yield _Schedule(weekday * len(times) + line.slot_of_day, names, 3, week)
+            yield _Schedule(weekday * len(times) + line.slot_of_day, names, _WEEKLY_VISITS, week)
         else:
-            yield _Schedule(weekday, [f"{day}s" for day in WEEKDAY_NAMES], 3, week)
+            yield _Schedule(weekday, [f"{day}s" for day in WEEKDAY_NAMES], _WEEKLY_VISITS, week)
         yield from _holiday_schedules(line, week)
     if line.step_days == 1:
-        yield _Schedule(date_in_year(line.day), DATES, 2, yearly=True)
+        yield _Schedule(date_in_year(line.day), DATES, _RARE_VISITS, yearly=True)
     elif series.calendar.weekly:
         names = [f"the week around {date}" for date in DATES[3::7]]
-        yield _Schedule(np.minimum(date_in_year(line.day) // 7, 51), names, 2, yearly=True)
+        yield _Schedule(
+            np.minimum(date_in_year(line.day) // 7, 51), names, _RARE_VISITS, yearly=True
+        )
     elif 0 < series.calendar.months < 12:
-        yield _Schedule(month_of(line.day * DAY) % 12, MONTHS, 2, yearly=True)
+        yield _Schedule(month_of(line.day * DAY) % 12, MONTHS, _RARE_VISITS, yearly=True)
 
 
 def _driver_states(line: Timeline) -> Iterator[tuple[str, Mask]]:
@@ -98,7 +103,7 @@ def _driver_schedules(line: Timeline) -> Iterator[_Schedule]:
     for name, during in _driver_states(line):
         seen = series.values[during[: len(series)] & series.real]
         if len(seen) and seen[0] == 0:  # Any other has been open, and needs no record.
-            yield _Schedule(np.where(during, 0, _NO_SLOT), [name], 2, never_open=True)
+            yield _Schedule(np.where(during, 0, _NO_SLOT), [name], _RARE_VISITS, never_open=True)
 
 
 def _down_to_a_driver(line: Timeline, zero: Mask, trained: int) -> Mask:
@@ -117,12 +122,13 @@ def _holiday_schedules(line: Timeline, week: int) -> Iterator[_Schedule]:
     if not line.series.holidays:
         return
     days = {**line.holidays, "Easter Sunday": line.easter}
+    # A named holiday closes after a third of a day at zero: about a shop's opening hours.
     slots, whole_day = np.full(line.count, _NO_SLOT), max(week // 21, 1)
     for place, dates in enumerate(days.values()):
         slots[np.isin(line.day, dates)] = place
     yield _Schedule(slots, list(days), whole_day, week, ordered=False)
     slots = np.where(line.on_holiday, 0, _NO_SLOT)
-    yield _Schedule(slots, ["public holidays"], 3 * week // 7, week, never_open=True)
+    yield _Schedule(slots, ["public holidays"], _WEEKLY_VISITS * week // 7, week, never_open=True)
 
 
 def _stretch(names: list[str]) -> list[str]:
@@ -220,7 +226,7 @@ class Closures:
             self.records.append(record)
             if schedule.yearly:
                 as_last_year[record.steps[record.run > 1]] = True
-        always = _Schedule(np.zeros(line.count, dtype=int), ["always"], 3)
+        always = _Schedule(np.zeros(line.count, dtype=int), ["always"], _WEEKLY_VISITS)
         counts = (
             series.real & ~self.explained & ~as_last_year & ~_down_to_a_driver(line, zero, trained)
         )

@@ -128,5 +128,6 @@ def _by_weekday(scaled: Floats, line: Timeline) -> dict[str, Floats]:
 def _by_time_of_day(scaled: Floats, line: Timeline) -> dict[str, Floats]:
     if not line.series.calendar.dated or line.step_days >= 1:
         return {}
+    # Six harmonics resolve two hours, which is as fine as a morning peak.
     names, shapes = waves(line.slot_of_day / line.slots_in_day, range(1, 7))
     return dict(zip(names, scaled * shapes.T, strict=True))

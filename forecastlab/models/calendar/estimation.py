@@ -67,7 +67,7 @@ class Estimation:
         self.carried = np.maximum.accumulate(
             np.where(in_fit, np.arange(len(in_fit)), in_fit.argmax())
         )
-        self.level = MovingLevel(level=0.5)
+        self.level = MovingLevel(level=0.5)  # Halfway between noise and a walk, to start.
         self.precision = self.weights = in_fit * 1.0
         changes = self.level.whitened(target[self.carried] - target[self.carried[0]])
         self.sigma = max(float(changes.std()), 1e-3)

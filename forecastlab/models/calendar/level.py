@@ -181,6 +181,7 @@ class MovingLevel:
                     since_jump = 0
                 since_jump += 1
                 size = min(abs(surprise), LARGE * scale)
+                # A normal surprise's standard deviation is 1.25 times its mean size.
                 scale = max(scale + _SCALE_MEMORY * (1.25 * size - scale), floor)
             # A new level rests on one value at first, and then on the mean of those since.
             level += max(self.level, 1 / since_jump) * taken

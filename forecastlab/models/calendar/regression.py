@@ -136,7 +136,7 @@ class Regression:
 def drift_season(history: Series) -> int:
     """The season whose shape may change as time passes."""
     season = next(iter(history.calendar.seasons() or history.seasons or ()), 1)
-    return season if season <= 48 else 1
+    return season if season <= 48 else 1  # Half-hours of a day; a longer filter is too slow.
 
 
 def patience(history: Series) -> int:
@@ -151,5 +151,6 @@ def window_start(history: Series) -> int:
     if calendar.dated:
         years = _YEARS_OF_MONTHS if calendar.months else _YEARS
         rows = int(np.clip(years * 365.25 * DAY / calendar.length, _FEWEST_ROWS, _MOST_ROWS))
+    # Four turns of the longest season at least, to tell its shape from one odd turn.
     rows = max(rows, 4 * max(history.seasons or (0,)))
     return max(min(launch(history), len(history) - 2), len(history) - rows, 0)

@@ -56,6 +56,7 @@ def find_break(errors: Floats, in_fit: Mask, level: MovingLevel, patience: int) 
     rival = np.maximum(np.abs(spikes), np.abs(np.roll(spikes, 1)))
     clear = in_fit & (np.abs(shifts) > np.maximum(WILD, rival))
     clear[:patience] = clear[len(errors) - patience + 1 :] = False
+    # A few candidates get past a spike or two. Each must also show over a far longer stretch.
     for at in sorted(np.flatnonzero(clear), key=lambda at: -abs(shifts[at]))[:5]:
         near, far = (
             np.median(errors[at : at + span]) - np.median(errors[max(at - span, 0) : at])

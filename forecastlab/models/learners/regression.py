@@ -7,7 +7,7 @@ import numpy as np
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.base import Details, Family, Task
-from forecastlab.models.description import Description, Layer
+from forecastlab.models.description import Description
 from forecastlab.models.learners.linear_account import add_estimates
 from forecastlab.models.learners.strategies import Predictor, TrainingRows
 from forecastlab.models.learners.windowed import FittedWindows, Windowed
@@ -71,8 +71,6 @@ class RegressionLearner(Windowed):
             task.report(group / len(rows.x), None)
             blocks = [y] if self.many_targets else list(y.T)
             fitted.append([[self._fitted(x[s], b[s], task.seed) for b in blocks] for s in samples])
-        if "gamma" in self.declared():
-            details.chosen["gamma"] = _default_gamma(rows.x[0])
         details.summary = self.title + f", {self.members} bagged members" * (self.members > 1)
         details.median = getattr(self, "loss", None) == "mae"
         return _Estimators(fitted)
@@ -80,27 +78,13 @@ class RegressionLearner(Windowed):
     def depends_on_seed(self) -> bool:
         return self.members > 1 or self.draws_at_random
 
-    def complete(self, told: Description, fitted: FittedWindows, history: Series) -> None:
-        every = _estimators(fitted)
-        if not isinstance(first := every[0], _KernelSum):
-            return
-        count, width = first.centres.shape
-        outputs = np.size(first.bias)
-        told.equation = ["ŷ = b + Σ w_{i} K(x, x_{i})"]
-        told.layers = [
-            Layer("inputs", width),
-            Layer(f"{first.kernel['metric']} kernels", count),
-            Layer("output, linear", outputs, (count + 1) * outputs),
-        ]
-        told.parameters = sum(each.weights.size + np.size(each.bias) for each in every)
 
-
-def _estimators(fitted: FittedWindows) -> list[Any]:
+def estimators_of(fitted: FittedWindows) -> list[Any]:
     predictor: Any = fitted.learnt.predictor
     return [each for group in predictor.fitted for member in group for each in member]
 
 
-def _penalty(default: float) -> Any:
+def penalty_setting(default: float) -> Any:
     return setting(
         default,
         "Shrinks the weights. Raise it if the forecast follows noise. Too much flattens the "
@@ -111,24 +95,12 @@ def _penalty(default: float) -> Any:
     )
 
 
-def _gamma() -> Any:
-    return setting(
-        None, "How local the kernel is. Raise it to follow finer detail. Too high, and it only "
-"recalls the training data, so that forecasts go flat.",
-        low=0.0001, high=100, log=True,
-    )  # fmt: skip
-
-
-def _default_gamma(x: Floats) -> float:
-    return 0.5 / (float(x.var(axis=0).sum()) or 1.0)
-
-
 class Linear(RegressionLearner):
     name = "linear"
     title = "Linear regression"
     advice = "A weighted sum of past values and drivers; ridge with a penalty. Fast and sturdy."
 
-    penalty: float = _penalty(0.1)
+    penalty: float = penalty_setting(0.1)
     degree: int = setting(
         1,
         "Above 1, adds products and powers of the inputs. Raise it if an effect bends. Too "
@@ -138,7 +110,7 @@ class Linear(RegressionLearner):
     )
 
     def complete(self, told: Description, fitted: FittedWindows, history: Series) -> None:
-        every = _estimators(fitted)
+        every = estimators_of(fitted)
         solvers = [each[-1] for each in every] if self.degree > 1 else every
         told.parameters = sum(each.coef_.size + np.size(each.intercept_) for each in solvers)
         alone = not self.across_series or "across_series" in fitted.details.unused
@@ -162,141 +134,6 @@ class Linear(RegressionLearner):
                 "inputs. Lower the degree, or use fewer lags."
             )
         return make_pipeline(terms, solver).fit(x, y)
-
-
-class _KernelSum:
-    """Predicts by one matrix product, many times faster than libsvm's loop over rows."""
-
-    def __init__(self, centres: Floats, weights: Floats, bias: Floats, **kernel: Any):
-        self.centres, self.weights, self.bias, self.kernel = centres, weights, bias, kernel
-
-    def predict(self, x: Floats) -> Floats:
-        from sklearn.metrics.pairwise import pairwise_kernels
-
-        if not len(self.centres):
-            return np.repeat(self.bias, len(x))
-        similar = pairwise_kernels(x, self.centres, filter_params=True, **self.kernel)
-        return similar @ self.weights + self.bias
-
-
-class Svr(RegressionLearner):
-    name = "svr"
-    title = "SVR"
-    advice = "Support vector regression: bends to non-linear patterns, and shrugs off outliers."
-    most_rows = 3000
-    many_targets = False
-
-    kernel: Literal["rbf", "linear", "poly", "sigmoid"] = setting(
-        "rbf",
-        "The shape of the fit. RBF bends freely; try linear if the series leaves its old range.",
-    )
-    C: float = setting(
-        1.0,
-        "The price of an error. Raise it if the forecast is too smooth. Too high, and it "
-        "copies noise and trains slowly.",
-        low=0.01,
-        high=10_000,
-        log=True,
-    )
-    epsilon: float = setting(
-        0.1,
-        "Errors smaller than this, in standard deviations, are ignored. Raise it on a noisy "
-        "series. Too high, and the forecast goes flat.",
-        low=0,
-        high=1,
-    )
-    gamma: float | None = _gamma()
-    degree: int = setting(2, "The degree of the polynomial kernel.", low=1, high=5, rare=True)
-    recency: float = setting(
-        0.0, "Weigh recent points more: the newest counts e^recency times the oldest.",
-        low=0, high=10, rare=True,
-    )  # fmt: skip
-
-    def _unused(self, history: Series, task: Task) -> dict[str, str]:
-        unused = super()._unused(history, task)
-        if self.kernel != "poly":
-            unused["degree"] = "only the polynomial kernel has a degree"
-        if self.kernel == "linear":
-            unused["gamma"] = "the linear kernel has none"
-        return unused
-
-    def _fitted(self, x: Floats, y: Floats, seed: int) -> Any:
-        from sklearn.svm import SVR
-
-        shape = {
-            "gamma": self.gamma or _default_gamma(x),
-            "degree": self.degree,
-            "coef0": float(self.kernel == "poly"),
-        }
-        weights = np.exp(np.linspace(0, self.recency, len(x)))
-        svr = SVR(kernel=self.kernel, C=self.C, epsilon=self.epsilon, max_iter=500_000, **shape)
-        svr.fit(x, y, sample_weight=weights / weights.mean())
-        return _KernelSum(
-            svr.support_vectors_, svr.dual_coef_[0], svr.intercept_, metric=self.kernel, **shape
-        )
-
-
-class KernelRidge(RegressionLearner):
-    name = "kernel_ridge"
-    title = "Kernel ridge"
-    advice = "Least-squares SVR: a smooth non-linear fit, good on short, clean series."
-    most_rows = 2500
-
-    penalty: float = _penalty(0.3)
-    gamma: float | None = _gamma()
-
-    def _fitted(self, x: Floats, y: Floats, seed: int) -> Any:
-        from sklearn import kernel_ridge
-
-        gamma, bias = self.gamma or _default_gamma(x), y.mean(axis=0)
-        ridge = kernel_ridge.KernelRidge(alpha=self.penalty, kernel="rbf", gamma=gamma)
-        return _KernelSum(x, ridge.fit(x, y - bias).dual_coef_, bias, metric="rbf", gamma=gamma)
-
-
-class Rbf(RegressionLearner):
-    name = "rbf"
-    title = "RBF network"
-    advice = "Recognises typical stretches of the series, and blends what followed them."
-    most_rows = 10_000
-    draws_at_random = True
-
-    hidden: int = setting(
-        50,
-        "How many typical stretches to keep. Raise it for a varied series. With too many, it "
-        "follows noise.",
-        low=2,
-        high=500,
-        log=True,
-    )
-    penalty: float = _penalty(0.01)
-    gamma: float | None = _gamma()
-
-    def _learn(
-        self,
-        layout: Layout,
-        rows: TrainingRows,
-        validation: TrainingRows | None,
-        task: Task,
-        details: Details,
-    ) -> Predictor:
-        if (units := self._units(rows.x.shape[1])) < self.hidden:
-            details.notes.append(
-                f"The setting 'hidden' was lowered to {units}: one unit for every two windows."
-            )
-        return super()._learn(layout, rows, validation, task, details)
-
-    def _units(self, windows: int) -> int:
-        return min(self.hidden, max(windows // 2, 1))
-
-    def _fitted(self, x: Floats, y: Floats, seed: int) -> Any:
-        from sklearn.cluster import KMeans
-        from sklearn.linear_model import Ridge
-        from sklearn.metrics.pairwise import rbf_kernel
-
-        centres = KMeans(self._units(len(x)), n_init=1, random_state=seed).fit(x).cluster_centers_
-        gamma = self.gamma or _default_gamma(x)
-        ridge = Ridge(self.penalty).fit(rbf_kernel(x, centres, gamma=gamma), y)
-        return _KernelSum(centres, ridge.coef_.T, ridge.intercept_, metric="rbf", gamma=gamma)
 
 
 class Boosting(RegressionLearner):
