@@ -9,7 +9,15 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from forecastlab.evaluation.core.arrays import Columns, Tables
+from forecastlab.evaluation.core.arrays import (
+    SPLIT,
+    SPLITS,
+    Arrays,
+    Columns,
+    Table,
+    Tables,
+    stacked,
+)
 from forecastlab.models.notes import FitNote, Kind
 from forecastlab.models.parsing import title_of
 
@@ -118,8 +126,8 @@ class Outcome:
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as archive:
             archive.writestr("outcome.json", json.dumps(self.facts()))
-            for name, table in self.tables.items():
-                archive.writestr(f"{name}.parquet", table.to_parquet(index=False))
+            for name, table in self.tables.held.items():
+                archive.writestr(f"{name}.parquet", _as_parquet(table))
         return buffer.getvalue()
 
     @classmethod
@@ -131,3 +139,21 @@ class Outcome:
                 if name.endswith(".parquet")
             }
             return cls.from_facts(json.loads(archive.read("outcome.json")), Tables(tables))
+
+
+def _as_parquet(table: Table) -> bytes:
+    """Arrays skip pandas, whose way to a file takes half as long as a quick model's fit."""
+    import pyarrow.parquet
+
+    if not isinstance(table, Arrays):
+        return table.to_parquet(index=False)
+    columns: dict[str, Any] = stacked(table.blocks)
+    if table.splits:
+        columns = {
+            SPLIT: pyarrow.DictionaryArray.from_arrays(table.split_codes(), SPLITS),
+            **columns,
+        }
+    buffer = io.BytesIO()
+    plain = {"compression": "none", "use_dictionary": [SPLIT], "write_statistics": False}
+    pyarrow.parquet.write_table(pyarrow.table(columns), buffer, **plain)
+    return buffer.getvalue()
