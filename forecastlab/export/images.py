@@ -22,6 +22,7 @@ _PRINT_DPI, _CM, _LETTERS_AN_INCH = 300, 2.54, 17
 _FURTHER_FONTS = (
     "Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic",
     "PingFang SC", "Hiragino Sans", "Arial Unicode MS", "WenQuanYi Zen Hei",
+    "Droid Sans Fallback",
 )  # fmt: skip
 """For the letters that Matplotlib's own font lacks, where the system has one of these."""
 _PRINT_STYLE = {"font.size": 8.5, "pdf.fonttype": 42, "grid.color": "#e8e8e8"}
@@ -139,7 +140,7 @@ def _draw(figure: go.Figure, canvas: Any) -> None:
     if entries and layout.showlegend is not False:
         # About as many across as fit, at about half an em for a letter and seven for a line.
         ems = canvas.get_figwidth() * 72 / rcParams["font.size"]
-        across = int(np.clip(ems // (7 + 0.6 * np.mean([*map(len, entries)])), 1, 6))
+        across = int(np.clip(ems // (7 + 0.6 * np.mean(sorted(map(len, entries))[-2:])), 1, 6))
         placed = {"loc": "outside lower center", "ncols": across, "handlelength": 3}
         canvas.legend(entries.values(), entries, frameon=False, **placed)
 

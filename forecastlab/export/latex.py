@@ -8,6 +8,7 @@ from forecastlab.export.cells import Cells, printable
 
 _HEAD = "% Needs \\usepackage{booktabs,graphicx}. For letters that pdfLaTeX lacks, use XeLaTeX.\n"
 _LONGEST_UNWRAPPED, _LETTERS_IN_A_LINE = 45, 72
+_WRAPPED_SHARE, _OGONEK = 0.6, "\u0328"
 _SYMBOLS = {
     **{each: f"\\{each}" for each in "&%$#_{}"},
     # In braces, since after a row's end or a rule LaTeX would read these as its options.
@@ -43,6 +44,8 @@ def _character(character: str) -> str:
         return character
     if letter.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+    if letter.isascii() and marks == [_OGONEK]:
+        return rf"{{\fontencoding{{T1}}\selectfont\k{{{letter}}}}}"
     by_number = rf"\textless{{}}U+{ord(character):04X}\textgreater"
     return rf"\ifdefined\Umathchar {character}\else{by_number}\fi{{}}"
 
@@ -54,7 +57,7 @@ def to_latex(table: pd.DataFrame, caption: str) -> bytes:
         for place in range(len(cells.headings))
     ]
     columns = "".join(
-        "r" if numeric else rf"p{{{0.6 / sum(wide):.2f}\linewidth}}" if wrapped else "l"
+        "r" if numeric else rf"p{{{_WRAPPED_SHARE / sum(wide):.2f}\linewidth}}" if wrapped else "l"
         for numeric, wrapped in zip(cells.numeric, wide, strict=True)
     )
 
@@ -64,7 +67,10 @@ def to_latex(table: pd.DataFrame, caption: str) -> bytes:
         return "    " + "{}" * line.startswith("(") + line + r" \\"
 
     lengths = [max(map(len, column)) for column in zip(cells.headings, *cells.rows, strict=True)]
-    shrunk = not any(wide) and sum(lengths) + 2.5 * len(lengths) > _LETTERS_IN_A_LINE
+    letters = sum(
+        2.5 + length for length, wrapped in zip(lengths, wide, strict=True) if not wrapped
+    )
+    shrunk = letters / _LETTERS_IN_A_LINE + _WRAPPED_SHARE * any(wide) > 1
     lines = [
         r"\begin{table}[htbp]",
         r"  \centering",

@@ -56,7 +56,8 @@ def _pens(figure: go.Figure) -> dict[tuple[Any, Any], int]:
         usual = [colours.index(trace.line.color)] if trace.line.color in colours else []
         choices = [*[0] * alone, *usual, *range(len(_DASHES) + 1, _PENS), *range(_PENS)]
         pens.setdefault(own, min(choices, key=taken.count))
-    return pens
+    all_grey = pens and min(pens.values()) >= len(_DASHES)
+    return {own: pen - len(_DASHES) for own, pen in pens.items()} if all_grey else pens
 
 
 def _opacity(colour: str | None, otherwise: float) -> float:
