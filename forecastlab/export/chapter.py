@@ -16,7 +16,7 @@ from forecastlab.evaluation.scoring.findings import coverage_finding
 from forecastlab.evaluation.scoring.scores import with_test_score
 from forecastlab.evaluation.scoring.significance import TESTS_EXPLAINED
 from forecastlab.export import model_report as titles
-from forecastlab.export.content import MAIN_METRICS, Content, seed_spread, significance_table
+from forecastlab.export.content import MAIN_METRICS, seed_spread, significance_table
 from forecastlab.export.methods import Methods
 from forecastlab.export.methods_data import subject_of
 from forecastlab.export.model_report import FIT_TITLES, ModelReport
@@ -29,16 +29,16 @@ _MOST_LINES = 4
 _MOST_CANDIDATES = 8
 
 
-def to_chapter(content: Content) -> bytes:
-    """On the leading series."""
-    return _Chapter(content).written()
+def to_chapter(methods: Methods) -> bytes:
+    """On the series that the methods describe."""
+    return _Chapter(methods).written()
 
 
 class _Chapter:
-    def __init__(self, content: Content):
-        self.content, self.series = content, content.in_order[0]
-        self.methods, self.colours = Methods(content, self.series), content.colours(self.series)
-        self.document = Document(f"Forecasting {subject_of(self.series)}", content.greyscale)
+    def __init__(self, methods: Methods):
+        self.methods, self.content, self.series = methods, methods.content, methods.series
+        self.colours = self.content.colours(self.series)
+        self.document = Document(f"Forecasting {subject_of(self.series)}", self.content.greyscale)
 
     def written(self) -> bytes:
         document, methods = self.document, self.methods
@@ -87,10 +87,7 @@ class _Chapter:
         if layers := report.description.layers:
             figure = layers_figure(layers, self.colours[report.model])
             document.figure(figure, f"The layers of {whose}.", 190)
-        made = (
-            o for o in (*self.methods.tested, *self.methods.forecast) if o.label == report.model
-        )
-        if (curves := next(made).tables.get("curves")) is not None:
+        if (curves := self.methods.outcomes[report.model].tables.get("curves")) is not None:
             caption = (
                 f"The loss of {report.title} in validation. The upright line is the epoch kept."
             )

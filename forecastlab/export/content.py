@@ -166,8 +166,7 @@ class Content(Results):
         if model is None:
             featured, best = self.featured(chosen), self.ranking(chosen.name)
             model = featured.label if featured else next(iter(best or labels), "")
-        if model not in labels:
-            raise ForecastLabError(f"There is no model called '{model}'. {suggest(model, labels)}")
+        require_model(model, labels)
         if fit not in (None, *FIT_TITLES):
             raise ForecastLabError(
                 f"There is no fit called '{fit}'. {suggest(str(fit), FIT_TITLES)}"
@@ -293,6 +292,11 @@ def significance_table(verdict: Verdict) -> pd.DataFrame:
     chances = {name: tests[name].map(p_text) for name in ("p_value", "adjusted_p", "dm_p_value")}
     names = {name: tests[name].map(title_of) for name in ("model", "against")}
     return tests.assign(**chances, **names).rename(columns=_TEST_TITLES)
+
+
+def require_model(label: str, labels: list[str]) -> None:
+    if label not in labels:
+        raise ForecastLabError(f"There is no model called '{label}'. {suggest(label, labels)}")
 
 
 def labelled(

@@ -24,6 +24,10 @@ def as_plain_text(line: str) -> str:
     )
 
 
-def as_html(line: str) -> str:
+def as_html(lines: list[str]) -> str:
+    return "<br>".join(map(_line_as_html, lines))
+
+
+def _line_as_html(line: str) -> str:
     forms = {"": "{}", "_": "<sub>{}</sub>", "^": "<sup>{}</sup>"}
     return "".join(forms[mark].format(html.escape(text)) for mark, text in pieces(line))

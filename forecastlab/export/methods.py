@@ -4,12 +4,12 @@ from forecastlab.analysis.seasons import main_season
 from forecastlab.analysis.wording import span_name
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.backtest.fits import Use
-from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.core.outcome import TrialKind
 from forecastlab.export.content import Content
 from forecastlab.export.methods_data import data_sentences
 from forecastlab.export.methods_models import model_sentences, with_parts
 from forecastlab.export.references import Citations
-from forecastlab.models.parsing import parse_model, title_of
+from forecastlab.models.parsing import settled_on, title_of
 from forecastlab.series import Series
 from forecastlab.wording import counted, listed
 
@@ -19,6 +19,7 @@ _LIBRARIES = {
     "Networks": ("tensorflow", "tensorflow-cpu"),
     "Pretrained": ("chronos-forecasting", "torch"),
 }
+_USES: dict[TrialKind, Use] = {"backtest": "test", "future": "forecast"}
 _SCORES = {
     "rmse": "the root mean squared error (RMSE)",
     "mae": "the mean absolute error (MAE)",
@@ -39,14 +40,12 @@ class Methods:
         self.own, self.plan = content.with_yardstick(series.name), content.experiment.evaluation
         self.tested = [each for each in self.own.of_kind("backtest", series.name) if each.ok]
         self.forecast = [each for each in self.own.of_kind("future", series.name) if each.ok]
-        fitted_for: dict[Use, list[Outcome]] = {"forecast": self.forecast, "test": self.tested}
+        self.outcomes = {o.label: o for o in (*self.forecast, *self.tested) if o.status == "ok"}
+        """By label: the tested one, or else the forecast."""
         self.reports = {
-            each.label: content.model_report(each.label, series.name, use)
-            for use, made in fitted_for.items()
-            for each in made
-            if each.status == "ok"
+            label: content.model_report(label, series.name, _USES[each.kind])
+            for label, each in self.outcomes.items()
         }
-        """By label: that of the tested fit, or else of the forecast's."""
         if not self.reports:
             raise ForecastLabError(f"No model finished on {series.title}, so there are no methods.")
         parts = [
@@ -108,9 +107,8 @@ class Methods:
         return told
 
     def _models(self) -> list[str]:
-        outcomes = {each.label: each for each in (*self.forecast, *self.tested)}
         told = [
-            model_sentences(report, outcomes[label], self._cite)
+            model_sentences(report, self.outcomes[label], self._cite)
             for label, report in self.reports.items()
         ]
         failed = {
@@ -176,17 +174,14 @@ class Methods:
                 f"{experiment.seed + count - 1}. A lead counted only if it held under all of them; "
                 "the other figures are those of the first."
             )
-        outcomes = {each.label: each for each in (*self.forecast, *self.tested)}
         models = {
-            label: parse_model(outcomes[label].recipe[0])
-            if outcomes[label].recipe
-            else report.chosen_model
+            label: settled_on(report.chosen_model, self.outcomes[label].recipe)
             for label, report in self.reports.items()
         }
         once = [
             k
             for k, model in models.items()
-            if model.depends_on_seed() and outcomes[k] not in repeated
+            if model.depends_on_seed() and self.outcomes[k] not in repeated
         ]
         if once:
             told.append(f"One random seed, {seed}, was used for {listed([*map(title_of, once)])}.")

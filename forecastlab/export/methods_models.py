@@ -8,7 +8,7 @@ from forecastlab.export.references import Citations
 from forecastlab.models.base import Model
 from forecastlab.models.baselines import Baseline
 from forecastlab.models.composite import Combination, Hybrid
-from forecastlab.models.parsing import parse_model
+from forecastlab.models.parsing import settled_on
 from forecastlab.models.pretrained.weights import DEFAULT_SOURCE
 from forecastlab.wording import counted, listed
 
@@ -23,8 +23,7 @@ def model_sentences(report: ModelReport, outcome: Outcome, cite: Citations) -> s
         return f"The baseline {report.title} used {summary}."
     if told.constant:
         return f"{report.title} repeated the last value, since its training values never changed."
-    made_of = parse_model(outcome.recipe[0]) if outcome.recipe else model
-    text = f"{report.title}{cite.of(*_methods_of(made_of))} was fitted"
+    text = f"{report.title}{cite.of(*_methods_of(settled_on(model, outcome.recipe)))} was fitted"
     if model.steps:
         names = [name for step in model.steps for name in (step.name, getattr(step, "method", ""))]
         text += f" after {steps_in_words(model.steps)}{cite.of(*names)}"

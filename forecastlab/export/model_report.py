@@ -64,7 +64,7 @@ class ModelReport:
     def title(self) -> str:
         return title_of(self.model)
 
-    @property
+    @cached_property
     def chosen_model(self) -> Model:
         return self._fits.trial("backtest").model
 
@@ -170,7 +170,7 @@ class ModelReport:
     def _repr_html_(self) -> str:
         heading = html.escape(f"{self.title} on {self._fits.series.title}")
         parts = [f"<p><strong>{heading}</strong></p><p>{html.escape(self.whose)}</p>"]
-        parts.append(f"<p>{'<br>'.join(map(as_html, self.description.equation))}</p>")
+        parts.append(f"<p>{as_html(self.description.equation)}</p>")
         for title, table in self.tables().items():
             parts.append(f"<p><strong>{title}</strong></p>")
             parts.append(table.to_html(index=False, float_format=number, na_rep=MISSING))

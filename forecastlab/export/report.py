@@ -34,7 +34,7 @@ from forecastlab.export.content import MAIN_METRICS, Content, seed_spread
 from forecastlab.export.equations import as_html
 from forecastlab.export.images import to_image
 from forecastlab.export.model_report import CANDIDATES, SETTINGS, ModelReport
-from forecastlab.models.registry import parse_model
+from forecastlab.models.parsing import settled_on
 from forecastlab.series import Series
 from forecastlab.wording import counted, listed
 
@@ -214,7 +214,7 @@ def _methods(content: Content, series: Series) -> pd.DataFrame:
     lineup, fits = content.experiment.lineup(with_naive=True), dict[str, dict[Any, list[str]]]()
     for kind, use in _FITTED_FOR.items():
         for outcome in filter(lambda each: each.ok, content.of_kind(kind, series.name)):
-            model = parse_model(outcome.recipe[0]) if outcome.recipe else lineup[outcome.label]
+            model = settled_on(lineup[outcome.label], outcome.recipe)
             steps = " → ".join(step.title for step in model.steps or ()) or "None"
             fits.setdefault(outcome.label, {}).setdefault((steps, outcome.summary), []).append(use)
     rows = [
@@ -232,7 +232,7 @@ def _fitted(report: ModelReport | None) -> dict[str, Any] | None:
     return {
         "title": report.title,
         "whose": report.whose,
-        "equation": "<br>".join(map(as_html, report.description.equation)),
+        "equation": as_html(report.description.equation),
         "tables": [*map(_table, tables.values())],
         "notes": " ".join([report.residual_finding, *report.notes]),
     }

@@ -30,6 +30,7 @@ from forecastlab.export.content import (
     WORKBOOK,
     Content,
     labelled,
+    require_model,
 )
 from forecastlab.export.files import Input, write_files
 from forecastlab.export.methods import Methods
@@ -40,7 +41,6 @@ from forecastlab.export.summary import summary_of
 from forecastlab.export.tables import to_csv
 from forecastlab.export.workbook import to_workbook
 from forecastlab.series import Series
-from forecastlab.settings import suggest
 
 BUNDLE = "forecastlab.zip"
 FOLDER_NAMES = (REPORT, WORKBOOK, BUNDLE, *(f"{name}.csv" for name in (*TABLES, REPEATS)))
@@ -115,7 +115,7 @@ class Result(Content):
             .drop(columns="row")
             for name, part in _REPORTED.items()
         }
-        return {CHAPTER: to_chapter(self), _METHODS: f"{methods}\n".encode()} | {
+        return {CHAPTER: to_chapter(methods), _METHODS: f"{methods}\n".encode()} | {
             name: to_csv(table) for name, table in tables.items()
         }
 
@@ -150,9 +150,8 @@ class Result(Content):
     def _drawable(self, series: Series, model: str | None) -> list[Outcome]:
         """The featured forecast comes first."""
         made = self.of_kind("future" if self.has("future") else "backtest", series.name)
-        labels = [outcome.label for outcome in made]
-        if model is not None and model not in labels:
-            raise ForecastLabError(f"There is no model called '{model}'. {suggest(model, labels)}")
+        if model is not None:
+            require_model(model, [outcome.label for outcome in made])
         asked = [outcome for outcome in made if model in (None, outcome.label)]
         shown = [outcome for outcome in asked if outcome.ok]
         if not shown:
@@ -175,7 +174,7 @@ class Result(Content):
             "zip": lambda: _zipped(self.files),
             "html": lambda: to_report(self),
             "xlsx": lambda: to_workbook(self),
-            "docx": lambda: to_chapter(self),
+            "docx": lambda: to_chapter(Methods(self, self.in_order[0])),
             "csv": lambda: to_csv(self.forecast if self.has("future") else self.metrics),
             "toml": lambda: to_toml(self),
             "py": lambda: to_script(self),

@@ -5,9 +5,9 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from typing import Any, ClassVar, Literal
 
-import numpy as np
 import pandas as pd
 
+from forecastlab.analysis.checks import is_constant
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.distribution import Bounds, Forecast, Quantiles
 from forecastlab.models.fitted import Details, Fitted, Repeated, Task, too_short
@@ -53,7 +53,7 @@ class Model(Named):
         preparation = Preparation.of(self.steps, history)
         prepared = preparation.apply(history)
         inner: Fitted
-        if len(prepared) > 1 and np.ptp(prepared.values) <= 1e-12 * np.abs(prepared.values).max():
+        if len(prepared) > 1 and is_constant(prepared.values):
             inner = Repeated(prepared, 1, "The last value")
             inner.details.notes.append(_NEVER_CHANGES)
         elif len(prepared) < self.fewest_points:

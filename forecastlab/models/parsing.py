@@ -18,9 +18,9 @@ def parse_model(spec: Any) -> Model:
     return spec if isinstance(spec, Model) else parse_named(spec, MODELS, "model")
 
 
-def came_to_draw(model: Model, recipe: Sequence[Any]) -> bool:
-    """Whether a fit depended on the seed: an automatic model's does if its `recipe` does."""
-    return (parse_model(recipe[0]) if recipe else model).depends_on_seed()
+def settled_on(model: Model, recipe: Sequence[Any]) -> Model:
+    """What a fit was made of: an automatic model's choice, or else the model itself."""
+    return parse_model(recipe[0]) if recipe else model
 
 
 def title_of(label: str) -> str:

@@ -20,7 +20,7 @@ from forecastlab.evaluation.scoring.yardstick import Yardstick, choose_yardstick
 from forecastlab.experiment import Experiment
 from forecastlab.models.baselines import SeasonalNaive
 from forecastlab.models.inputs.scenarios import BASE
-from forecastlab.models.parsing import came_to_draw
+from forecastlab.models.parsing import settled_on
 from forecastlab.models.pretrained.model import MAY_HAVE_SEEN
 from forecastlab.runtime.paths import USUAL_COUNT, path_table
 from forecastlab.runtime.versions import library_versions
@@ -137,11 +137,7 @@ class Results:
     def importance(self) -> pd.DataFrame:
         """How far shuffling each input lowers the scores, where that was asked for."""
         columns = ["series", "model", "split", "input", "grouped", "r2", "direction"]
-        tables = [
-            outcome.tables["importance"].assign(series=outcome.series, model=outcome.label)
-            for outcome in self.outcomes
-            if "importance" in outcome.tables
-        ]
+        tables = self._tables_named("importance")
         return (
             pd.concat(tables, ignore_index=True)[columns]
             if tables
@@ -151,11 +147,7 @@ class Results:
     @cached_property
     def repeats(self) -> pd.DataFrame:
         """The test scores under each seed, of the models that were repeated."""
-        tables = [
-            outcome.tables["repeats"].assign(series=outcome.series, model=outcome.label)
-            for outcome in self.outcomes
-            if "repeats" in outcome.tables
-        ]
+        tables = self._tables_named("repeats")
         columns = ["series", "model", "seed", *scores.metric_columns(None)]
         if not tables:
             return pd.DataFrame(columns=columns)
@@ -163,6 +155,13 @@ class Results:
         naive = metrics[metrics["model"] == self.experiment.baseline()].set_index("series")["rmse"]
         theirs = table["series"].map(naive.where(naive > 0))
         return table.assign(relative_rmse=table["rmse"] / theirs)[columns]
+
+    def _tables_named(self, name: str) -> list[pd.DataFrame]:
+        return [
+            outcome.tables[name].assign(series=outcome.series, model=outcome.label)
+            for outcome in self.outcomes
+            if name in outcome.tables
+        ]
 
     @cached_property
     def failures(self) -> pd.DataFrame:
@@ -207,7 +206,7 @@ class Results:
         """The labels of the tested models that drew random numbers."""
         lineup = self.experiment.lineup()
         tested = [o for o in self.of_kind("backtest", series) if o.ok and o.label in lineup]
-        return [each.label for each in tested if came_to_draw(lineup[each.label], each.recipe)]
+        return [o.label for o in tested if settled_on(lineup[o.label], o.recipe).depends_on_seed()]
 
     def yardstick(self, series: str | None = None) -> str:
         """The label of the baseline that the verdict, the pages and the report measure against."""

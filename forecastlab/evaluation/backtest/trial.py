@@ -45,7 +45,7 @@ from forecastlab.models.base import Fitted, Model, Task
 from forecastlab.models.fitted import Report, unreported
 from forecastlab.models.inputs.events import Inputs
 from forecastlab.models.notes import FitNote
-from forecastlab.models.parsing import came_to_draw
+from forecastlab.models.parsing import settled_on
 from forecastlab.series import Series
 
 _MEDIAN_NOTE = (
@@ -171,7 +171,8 @@ class Trial:
         tables |= bagging_tables(trained.fitted, series, trainer.split, tested)
         # Only one seed's share of the time is set beside that of the other models.
         seconds, notes = trainer.progress.seconds / trainer.task.repeats, [*trained.notes, *notes]
-        if self.repeats > 1 and came_to_draw(self.model, trained.fitted.details.recipe):
+        recipe = trained.fitted.details.recipe
+        if self.repeats > 1 and settled_on(self.model, recipe).depends_on_seed():
             if reason := self._why_not_repeated(trainer.global_fits):
                 notes.append(f"It was not repeated over seeds, since {reason}.")
             else:

@@ -46,8 +46,13 @@ def residuals_of(outcome: Outcome, split: str) -> Residuals:
         )
     # Each ARMA term was fitted to remove autocorrelation, but only from the training span.
     fitted = _arma_terms(outcome) if split == "training" else 0
-    lags = max(min(10, len(values) // 5), fitted + _SPARE_LAGS if fitted else 1)
-    return Residuals(rows, values, correlogram(values), ljung_box(values, lags, fitted))
+    test = _ljung_box(values, min(10, len(values) // 5), fitted)
+    return Residuals(rows, values, correlogram(values), test)
+
+
+def _ljung_box(values: Floats, lags: int, arma_terms: int) -> LjungBox:
+    """With more lags, if the ARMA terms would leave too few degrees of freedom."""
+    return ljung_box(values, max(lags, arma_terms + _SPARE_LAGS if arma_terms else 1), arma_terms)
 
 
 def residual_tests(residuals: Floats | None, season: int, arma_terms: int) -> pd.DataFrame:
@@ -59,8 +64,7 @@ def residual_tests(residuals: Floats | None, season: int, arma_terms: int) -> pd
     if residuals is None or len(residuals) < _FEWEST + arma_terms or is_constant(residuals):
         return pd.DataFrame(columns=columns)
     values, most = residuals / np.abs(residuals).max(), len(residuals) // 5
-    lags = min(max(10, 2 * season), most)
-    box = ljung_box(values, max(lags, arma_terms + _SPARE_LAGS if arma_terms else 1), arma_terms)
+    box = _ljung_box(values, min(max(10, 2 * season), most), arma_terms)
     with warnings.catch_warnings(action="ignore"):  # Such as of squares that follow a line.
         normality, arch_lags = jarque_bera(values), min(10, most)
         arch = het_arch(values, arch_lags, result_object=False)

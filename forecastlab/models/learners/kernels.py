@@ -17,7 +17,7 @@ from forecastlab.settings import setting
 def _gamma() -> Any:
     return setting(
         None, "How local the kernel is. Raise it to follow finer detail. Too high, and it only "
-"recalls the training data, so that forecasts go flat.",
+        "recalls the training data, so that forecasts go flat.",
         low=0.0001, high=100, log=True,
     )  # fmt: skip
 

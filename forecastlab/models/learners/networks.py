@@ -34,9 +34,9 @@ class Network(Windowed):
     most_rows = 15_000
 
     hidden: IntOrInts | None = setting(
-        None, "Units in the hidden layer, or in up to three layers, such as 32+16. Raise it if both"
-" losses stay high. With too many, the training loss falls while the validation loss "
-"soon rises.",
+        None, "Units in the hidden layer, or in up to three layers, such as 32+16. Raise it if "
+        "both losses stay high. With too many, the training loss falls while the validation loss "
+        "soon rises.",
         low=1, high=512, title="Hidden units", log=True,
     )  # fmt: skip
     members: int = setting(
@@ -75,7 +75,7 @@ class Network(Windowed):
     )
     rate: float = setting(
         0.005, "The size of each weight update. Raise it if the loss falls very slowly. Too high, "
-"and the loss jumps about or diverges.", low=0.00001, high=10,
+        "and the loss jumps about or diverges.", low=0.00001, high=10,
         title="Learning rate", group="Training", log=True,
     )  # fmt: skip
     momentum: float = setting(

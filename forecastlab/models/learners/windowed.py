@@ -50,9 +50,9 @@ class Windowed(Model):
     fewest_points = 8
 
     lags: IntOrInts | None = setting(
-        None, "How many past values the model sees, or a list such as 1+2+24. Raise it to just past"
-" one season, so that it can see the pattern. Too many leave few examples, and the "
-"validation error rises.",
+        None, "How many past values the model sees, or a list such as 1+2+24. Raise it to just "
+        "past one season, so that it can see the pattern. Too many leave few examples, and the "
+        "validation error rises.",
         low=1, high=2016, log=True, share=0.5,
     )  # fmt: skip
     strategy: Literal["auto", "recursive", "multi_output", "per_step", "dirrec"] = setting(

@@ -42,7 +42,7 @@ def report_panel(view: Comparison) -> None:
         report = result_of(workspace, view.results).model_report(label, fit=use)
     finding(report.whose)
     if lines := report.description.equation:
-        st.html(f'<p class="equation">{"<br>".join(map(as_html, lines))}</p>')
+        st.html(f'<p class="equation">{as_html(lines)}</p>')
     _tables(report, view.colours[label])
     with st.expander(
         "The three fits side by side",

@@ -12,6 +12,7 @@ from forecastlab.charts.correlation import (
     lag_figure,
     pacf_figure,
 )
+from forecastlab.export.cells import p_text
 from forecastlab.series import Series
 from forecastlab.ui.controls import remembered
 from forecastlab.ui.display import chart, table
@@ -103,7 +104,7 @@ def _tests(series: Series) -> None:
         for test in found.tests
     ]
     frame = pd.DataFrame(rows)
-    chance = frame["p-value"].map(lambda p: "< 0.001" if p < 0.001 else f"{p:.3f}")
+    chance = frame["p-value"].map(p_text)
     table(frame.assign(**{"p-value": chance}), "stationarity tests", saved=frame)
     st.caption("A unit root means that shocks never fade, as in a random walk.")
 
