@@ -23,6 +23,7 @@ from forecastlab.keywords import (
     experiment_from,
 )
 from forecastlab.reading import Data, load, read_dataset
+from forecastlab.runtime.drivers import DriverSurvey
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ def read(
     data: Data,
     *,
     time: str | None = None,
-    value: str | None = None,
+    value: Names | None = None,
     series: Names | None = None,
     frequency: str | None = None,
     season: int | Sequence[int] | None = None,
@@ -53,7 +54,7 @@ def read(
     Args:
         data: A file's path, an open file, a pandas or polars object, a NumPy array or a list.
         time: The column that holds the time.
-        value: The column to forecast.
+        value: The column to forecast, or several, each as a series.
         series: The column, or columns, that tell series apart.
         frequency: The time step, such as "day" or "month". A coarser one resamples.
         season: Season lengths in steps; 1 for none.
@@ -82,11 +83,14 @@ def explore(
     steps: StepSpec | Sequence[StepSpec] | None = None,
     test: int | str | None = None,
     time: str | None = None,
-    value: str | None = None,
+    value: Names | None = None,
     series: Names | None = None,
     frequency: str | None = None,
     season: int | Sequence[int] | None = None,
     only: str | None = None,
+    horizon: int | None = None,
+    holidays: str | None = None,
+    events: Names | Mapping[str, str] | None = None,
     **options: Unpack[ReadOptions],
 ) -> Exploration:
     """Describe one series as the Explore page does, and suggest steps for it.
@@ -96,6 +100,7 @@ def explore(
         steps: Look at what these steps leave, such as ["log", "difference"].
         test: The span that steps and suggestions may not learn from; the last 20% if left out.
         only: The series to look at, where the data holds several; the first if left out.
+        horizon, holidays, events: As for `forecast`. They bear on drivers and unusual stretches.
 
     Returns:
         `.findings`, `.tables`, `.charts` and the suggested `.steps`. Nothing is saved.
@@ -107,13 +112,15 @@ def explore(
         "frequency": frequency,
         "season": season,
     }
-    experiment = experiment_from({**reading, "steps": steps, "test": test, **options})
+    inputs = {"horizon": horizon, "holidays": holidays, "events": events}
+    experiment = experiment_from({**reading, **inputs, "steps": steps, "test": test, **options})
     record = load_record(experiment, data)
     chosen, notes = record.results.named(only), record.notes
     if only is None and len(record.series) > 1:
         notes += (f"Of {len(record.series):,} series, the first was explored: {chosen.name}.",)
-    inputs = (record.source, record.drivers)
-    return explore_series(chosen, experiment.steps, experiment.evaluation, notes, inputs)
+    assert record.source is not None
+    survey = DriverSurvey(record.experiment, record.source, record.drivers, chosen)
+    return explore_series(survey, notes)
 
 
 def forecast(
@@ -124,7 +131,7 @@ def forecast(
     steps: StepSpec | Sequence[StepSpec] | None = None,
     levels: float | Sequence[float] | None = None,
     time: str | None = None,
-    value: str | None = None,
+    value: Names | None = None,
     series: Names | None = None,
     frequency: str | None = None,
     season: int | Sequence[int] | None = None,
@@ -159,7 +166,7 @@ def forecast(
 
     Returns:
         A result with `.forecast`, `.components`, `.effects`, `.scenarios`, `.totals()`, `.paths()`,
-        `.plot()` and `.save()`. A model that failed is listed in `.failures`.
+        `.chance()`, `.peak()`, `.plot()` and `.save()`. A model that failed is in `.failures`.
 
     Raises:
         ForecastLabError: The input is wrong, or every model failed.
@@ -187,7 +194,7 @@ def compare(
     steps: StepSpec | Sequence[StepSpec] | None = None,
     levels: float | Sequence[float] | None = None,
     time: str | None = None,
-    value: str | None = None,
+    value: Names | None = None,
     series: Names | None = None,
     frequency: str | None = None,
     season: int | Sequence[int] | None = None,

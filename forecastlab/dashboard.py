@@ -33,6 +33,12 @@ SAMPLES = (
         holidays="US",
     ),
     Sample("electricity.csv", "Electricity demand", "Half-hourly, with day and week"),
+    Sample(
+        "town_demand.csv",
+        "Town power (simulated)",
+        "Hourly, with the weather",
+        {"value": "Demand (MW)"},
+    ),
     Sample("share_price.csv", "Share price", "Trading days; hard to forecast"),
     Sample("sea_temperature.csv", "Sea temperature", "A yearly cycle, and El Niño"),
     Sample(

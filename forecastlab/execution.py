@@ -11,7 +11,8 @@ from forecastlab.export.result import Result
 from forecastlab.models.pretrained.download import fetch_missing
 from forecastlab.models.pretrained.model import sources_of
 from forecastlab.places import jurisdiction
-from forecastlab.reading import Data, load, read_dataset
+from forecastlab.reading import Data, Dataset, load, read_dataset
+from forecastlab.runtime.drivers import DriverSurvey, representative
 from forecastlab.runtime.job import Job
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.run import Run
@@ -35,8 +36,12 @@ def execute(
     explained: bool = False,
 ) -> Result:
     """`only` names the series to run, where the data holds several."""
-    asked = replace(load_record(experiment, data), kinds=tuple(kinds))
-    asked = asked.only([only] if isinstance(only, str) else only)
+    asked, dataset = _loaded(experiment, data)
+    asked = replace(asked, kinds=tuple(kinds)).only([only] if isinstance(only, str) else only)
+    if asked.source and any(model.takes_drivers() for model in experiment.models):
+        series, spare = representative(asked.series), bool(dataset.found.spare)
+        survey = DriverSurvey(asked.experiment, asked.source, asked.drivers, series, spare)
+        asked = replace(asked, notes=(*asked.notes, *survey.notes()))
     return result_from(run_record(asked, workers, cluster, watch, explained), asked)
 
 
@@ -47,6 +52,10 @@ def result_from(results: Results, record: Record) -> Result:
 
 def load_record(experiment: Experiment, data: Data | None) -> Record:
     """An experiment with its files, and the series that they hold."""
+    return _loaded(experiment, data)[0]
+
+
+def _loaded(experiment: Experiment, data: Data | None) -> tuple[Record, Dataset]:
     if data is None and experiment.file is None:
         raise ForecastLabError(
             'The experiment names no data. Add a line such as file = "sales.csv".'
@@ -58,7 +67,7 @@ def load_record(experiment: Experiment, data: Data | None) -> Record:
     dataset = read_dataset(source, experiment.data, drivers, experiment.inputs.holidays)
     experiment = experiment.replace(inputs=experiment.inputs.with_totals_futures(dataset.series))
     notes = tuple(note.text for note in dataset.notes)
-    return Record(experiment, source, drivers, dataset.series, notes=notes)
+    return Record(experiment, source, drivers, dataset.series, notes=notes), dataset
 
 
 def run_record(

@@ -13,6 +13,7 @@ from forecastlab.evaluation.backtest.trial import Trial
 from forecastlab.evaluation.core.outcome import TrialKind
 from forecastlab.evaluation.core.plan import Evaluation, Split, backtest_split, costly_stride
 from forecastlab.evaluation.hierarchy.structure import holds_all_totals
+from forecastlab.evaluation.planning.questions import Question
 from forecastlab.models.auto.model import Auto
 from forecastlab.models.base import Model
 from forecastlab.models.baselines import Baseline, Naive
@@ -20,15 +21,17 @@ from forecastlab.models.calendar.model import CalendarModel
 from forecastlab.models.composite import Combination
 from forecastlab.models.inputs.events import Inputs
 from forecastlab.models.limits import TOO_DEEP
-from forecastlab.models.parsing import Models
+from forecastlab.models.parsing import Models, title_of
 from forecastlab.models.registry import parse_model
-from forecastlab.reading import DATA_FOLDER, DataOptions
+from forecastlab.reading import DATA_FOLDER, DataOptions, chosen_candidates
 from forecastlab.series import Series
 from forecastlab.settings import Settings, setting
 from forecastlab.transforms import Steps
+from forecastlab.wording import counted
 
 FORMAT = 1
 _NEIGHBOURS = 40
+_MOST_DRIVERS_NAMED = 3
 
 
 class Experiment(Settings):
@@ -39,6 +42,7 @@ class Experiment(Settings):
     data: DataOptions = DataOptions()
     inputs: Inputs = Inputs()
     evaluation: Evaluation = Evaluation()
+    question: Question = Question()
     steps: Steps = ()
     models: Models = (Auto(),)
 
@@ -64,6 +68,35 @@ class Experiment(Settings):
         if with_naive and not any(isinstance(model, Naive) for model in lineup.values()):
             lineup["naive_baseline" if "naive" in lineup else "naive"] = Naive(steps=())
         return lineup
+
+    def drivers_of(self, series: Series) -> list[str]:
+        """In words, all that a model without drivers goes without."""
+        columns = [each.name for each in chosen_candidates(series)]
+        if len(columns) > _MOST_DRIVERS_NAMED:
+            columns = [counted(len(columns), "driver")]
+        calendar = {"the holidays": self.inputs.holidays, "the events": self.inputs.events}
+        return [*columns, *(name for name, given in calendar.items() if given)]
+
+    def driver_pairs(self) -> dict[str, str]:
+        """For each model that has a twin without drivers: by its label, the twin's."""
+        lineup = self.lineup()
+        twins = {k: model for k, model in lineup.items() if _has_drivers_off(model)}
+        return {
+            label: twin
+            for twin, without in twins.items()
+            for label, model in lineup.items()
+            if model == without.model_copy(update={"drivers": True})
+        }
+
+    def with_twin(self, label: str) -> Self:
+        """With that model once more, without its drivers."""
+        model = self.models[self.labels().index(label)]
+        twin = model.replace(drivers=False, label=f"{title_of(label)} without drivers")
+        return self.replace(models=[*self.models, twin])
+
+    def without_twins(self) -> Self:
+        twins, labelled = self.driver_pairs().values(), zip(self.labels(), self.models, strict=True)
+        return self.replace(models=[model for label, model in labelled if label not in twins])
 
     def baseline(self) -> str:
         return next(k for k, model in self.lineup(True).items() if isinstance(model, Naive))
@@ -181,6 +214,10 @@ class Experiment(Settings):
 
         data = experiment.data.replace(driver_file=beside(experiment.data.driver_file))
         return experiment.replace(file=beside(experiment.file), data=data)
+
+
+def _has_drivers_off(model: Model) -> bool:
+    return getattr(model, "drivers", None) is False
 
 
 def _neighbours(every: Sequence[Series], place: int) -> tuple[Series, ...]:

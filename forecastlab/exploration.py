@@ -1,7 +1,7 @@
 """All that the Explore page shows of one series, with each control at its default."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from functools import partial
 from pathlib import Path
@@ -17,21 +17,26 @@ from forecastlab.analysis.seasons import main_season, seasons_of
 from forecastlab.analysis.spectrum import periodogram
 from forecastlab.analysis.stationarity import differences_needed, stationarity
 from forecastlab.charts import correlation as correlation_charts
+from forecastlab.charts import drivers as driver_charts
 from forecastlab.charts import explore as explore_charts
 from forecastlab.charts import seasons as season_charts
 from forecastlab.charts.base import series_figure, standalone
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.core.plan import Evaluation, backtest_split
+from forecastlab.evaluation.core.plan import backtest_split
+from forecastlab.evaluation.exploring import driver_findings
+from forecastlab.evaluation.exploring.ranking import Ranking
+from forecastlab.evaluation.exploring.unusual import find_unusual
 from forecastlab.export.files import Input, write_files
 from forecastlab.export.images import to_image
 from forecastlab.export.summary import Summary
 from forecastlab.export.tables import to_csv
+from forecastlab.runtime.drivers import DriverSurvey
 from forecastlab.series import Series
-from forecastlab.transforms import Step
 from forecastlab.transforms.preview import preview
 from forecastlab.transforms.suggest import suggest_steps
 
 _NOT_IN_NAMES = re.compile(r"\W+")
+_MOST_CURVES = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,14 +82,9 @@ class Exploration:
         return self._summary().html()
 
 
-def explore_series(
-    raw: Series,
-    steps: Sequence[Step],
-    plan: Evaluation,
-    notes: tuple[str, ...],
-    inputs: tuple[Input, ...],
-) -> Exploration:
+def explore_series(survey: DriverSurvey, notes: tuple[str, ...]) -> Exploration:
     """Steps are fitted, and suggested, on the training span alone."""
+    raw, steps, plan = survey.series, survey.experiment.steps, survey.experiment.evaluation
     try:
         training = raw.head(backtest_split(raw, plan).test)
     except ForecastLabError:
@@ -94,8 +94,8 @@ def explore_series(
     shown = preview(raw, steps, len(training))
     if shown.error:
         raise shown.error
-    found = Exploration(raw.name, notes=notes, _inputs=inputs)
-    for topic, analyse in _Analyses(shown.prepared, raw, found).by_topic().items():
+    found = Exploration(raw.name, notes=notes, _inputs=(survey.source, survey.drivers))
+    for topic, analyse in _Analyses(shown.prepared, survey, found).by_topic().items():
         try:
             found.findings[topic] = analyse()
         except ForecastLabError as error:
@@ -113,8 +113,9 @@ def explore_series(
 class _Analyses:
     """Each adds its tables and charts, and returns its finding."""
 
-    def __init__(self, series: Series, raw: Series, found: Exploration):
-        self.series, self.raw, self.tables, self.charts = series, raw, found.tables, found.charts
+    def __init__(self, series: Series, survey: DriverSurvey, found: Exploration):
+        self.series, self.raw, self.survey = series, survey.series, survey
+        self.tables, self.charts = found.tables, found.charts
 
     def by_topic(self) -> dict[str, Callable[[], str]]:
         series = self.series
@@ -134,6 +135,8 @@ class _Analyses:
             "white noise": lambda: correlation.white_noise_test(series).finding,
             "outliers": self._outliers,
             **{f"driver {name}": partial(self._driver, name) for name in drivers},
+            "unusual": self._unusual,
+            "drivers": self._ranking,
         }
 
     def _values(self) -> str:
@@ -208,9 +211,32 @@ class _Analyses:
         found = correlation.cross_correlation(
             self.series, driver, correlation.usual_leads(self.series)
         )
-        name = "driver_" + _NOT_IN_NAMES.sub("_", driver)[:60]
-        while name.lower() in map(str.lower, self.tables):
-            name += "_"
+        name = self._file_name("driver", driver)
         self.charts[name] = correlation_charts.cross_correlation_figure(found)
         self.tables[name] = pd.DataFrame({"lag": found.lags, "correlation": found.correlations})
         return found.finding
+
+    def _unusual(self) -> str:
+        self.tables["unusual"] = pd.DataFrame(columns=["start", "end", "actual", "expected"])
+        found = find_unusual(self.raw, self.survey.experiment.inputs)
+        self.charts["unusual"] = explore_charts.unusual_figure(found)
+        self.tables["unusual"], self.tables["records"] = found.table(), found.records()
+        return found.finding
+
+    def _ranking(self) -> str:
+        self.tables["drivers"] = Ranking(self.raw).table()
+        ranking = self.survey.ranking
+        self.tables["drivers"], told = ranking.table(), [driver_findings.ranking_finding(ranking)]
+        for each in ranking.ranked[:_MOST_CURVES]:
+            name = self._file_name("response", each.name)
+            self.charts[name] = driver_charts.response_figure(ranking.series, each)
+            self.tables[name] = each.response.table()
+            if each.helps or each.giveaway or each is ranking.ranked[0]:
+                told.append(driver_findings.response_finding(ranking, each))
+        return " ".join(told)
+
+    def _file_name(self, kind: str, column: str) -> str:
+        name = f"{kind}_{_NOT_IN_NAMES.sub('_', column)[:60]}"
+        while name.lower() in map(str.lower, self.tables):
+            name += "_"
+        return name

@@ -5,6 +5,7 @@ from typing import Any, Literal, TypeAlias, TypedDict, get_origin
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.plan import Evaluation
+from forecastlab.evaluation.planning.questions import Question, Scope
 from forecastlab.experiment import Experiment
 from forecastlab.models.base import Model
 from forecastlab.models.inputs.events import Inputs
@@ -23,6 +24,7 @@ _GROUPS: dict[str, type[Settings]] = {
     "data": DataOptions,
     "evaluation": Evaluation,
     "inputs": Inputs,
+    "question": Question,
 }
 # The command line repeats a flag in the singular; both spellings work here.
 _SYNONYMS = {
@@ -88,6 +90,9 @@ class CompareOptions(ReadOptions, total=False):
     level: float | Sequence[float]
     quantile: float | Sequence[float]
     event: Names | Mapping[str, str]
+    above: float
+    below: float
+    of: Scope
 
 
 class ForecastOptions(CompareOptions, total=False):

@@ -23,6 +23,10 @@ _AMOUNT_WORDS = re.compile(
     r"rentals|bookings|tickets|births|deaths|rain(fall)?|production|profit|costs?|spend|[kmg]wh)\b"
 )
 _RUNNING_WORDS = re.compile(r"\b(cum(ulative|ulated)?|running|to date|[ymq]td|reading|odometer)\b")
+_WEATHER_WORDS = re.compile(
+    r"°|\b(a?temp(eratur[ae]?)?|t(max|min|avg)|weather\w*|rain(fall)?|precip(itation)?|snow(fall)?|"
+    r"wind ?(speed)?|hum(idity)?|cloud\w*|sunshine|irradiance|dew ?point|[hc]dd|degree days?)\b"
+)
 _NO_SHARE_WORDS = re.compile(r"%|°|\b(per ?cent(age)?|pct|temp(erature)?)\b")
 """A temperature's zero is arbitrary, and a percentage of a percentage misleads."""
 
@@ -41,6 +45,10 @@ def names_an_amount(name: str) -> bool:
 
 def names_a_running_total(name: str) -> bool:
     return bool(_RUNNING_WORDS.search(_words(name)))
+
+
+def names_the_weather(name: str) -> bool:
+    return bool(_WEATHER_WORDS.search(_words(name)))
 
 
 def names_a_rate(name: str) -> bool:

@@ -4,6 +4,7 @@ from forecastlab.ui import work
 from forecastlab.ui.compare.chapter import chapter_panel
 from forecastlab.ui.compare.collection import collection_panel
 from forecastlab.ui.compare.diagnostics import diagnostics_panel, importance_panel
+from forecastlab.ui.compare.drivers import drivers_switch
 from forecastlab.ui.compare.errors import errors_panel, intervals_panel
 from forecastlab.ui.compare.ranking import ranking_panel
 from forecastlab.ui.compare.report import report_panel
@@ -27,8 +28,9 @@ with page("Compare", "Which model is really better, how sure we are, and why.") 
     weights_notice(workspace)
     top = st.container(horizontal=True, vertical_alignment="center")
     headline = top.container(gap="xsmall")
-    with top:
+    with top, st.container(gap="xsmall", width="content"):
         work.scope_control(workspace)
+        drivers_switch(workspace)
     with headline:
         results = work.finished_backtest(workspace)
     if results:
@@ -38,6 +40,8 @@ with page("Compare", "Which model is really better, how sure we are, and why.") 
         with headline:
             many = len(workspace.dataset.series) > 1
             finding(f"{results.named(name).title}: {view.verdict}" if many else str(view.verdict))
+            for text in results.driver_findings(view.series):
+                finding(text)
             if cautions := results.backtest_cautions(view.series):
                 st.caption(md(" ".join(cautions)))
             if failures := [md(f"{each.title} failed. {each.failure}") for each in view.failed]:

@@ -1,7 +1,10 @@
+import streamlit as st
+
 from forecastlab.ui.data.choices import choices_for
 from forecastlab.ui.data.details import details, second_file, the_file
 from forecastlab.ui.data.overview import file_bar, found, question
 from forecastlab.ui.data.start import first_screen
+from forecastlab.ui.drivers import driver_advice
 from forecastlab.ui.examples import worked_examples
 from forecastlab.ui.server import warm_up
 from forecastlab.ui.shell import next_step, page
@@ -15,6 +18,7 @@ with page("Data", "Bring your numbers as they are, and check how they were read.
     else:
         start_with_totals(workspace)
         file_bar(workspace)
+        advice = st.container(gap="xsmall")
         choices = choices_for(workspace)
         if choices.refusal:
             question(choices, choices.refusal)
@@ -24,3 +28,4 @@ with page("Data", "Bring your numbers as they are, and check how they were read.
             found(choices)
             details(choices)
             next_step("Explore", "explore the series")
+            driver_advice(workspace, advice)

@@ -3,10 +3,11 @@ import streamlit as st
 from forecastlab.analysis.overview import findings
 from forecastlab.analysis.seasons import seasons_of
 from forecastlab.ui.controls import tabs
-from forecastlab.ui.explore import autocorrelation, cycles, values
+from forecastlab.ui.explore import autocorrelation, cycles, drivers, unusual, values
 from forecastlab.ui.explore.choice import chosen_series
 from forecastlab.ui.explore.common import gap_caution, of_series
 from forecastlab.ui.shell import finding, next_step, page, require_data
+from forecastlab.ui.view import EXPLORE_TAB
 
 with page("Explore", "See what is in the series before you forecast it.") as workspace:
     require_data(workspace)
@@ -24,10 +25,10 @@ with page("Explore", "See what is in the series before you forecast it.") as wor
         "Seasons": lambda: cycles.seasons_tab(series, raw),
         "Decomposition": lambda: cycles.decomposition_tab(series, raw),
         "Stationarity": lambda: autocorrelation.stationarity_tab(series),
-        "Outliers": lambda: values.outliers_tab(series),
-        "Drivers": lambda: autocorrelation.drivers_tab(series),
+        "Unusual": lambda: unusual.unusual_tab(workspace, series),
+        "Drivers": lambda: drivers.drivers_tab(workspace, series),
     }
-    for name, tab in tabs(list(panels), "explore.tab").items():
+    for name, tab in tabs(list(panels), EXPLORE_TAB).items():
         if tab.open:
             with tab:
                 gap_caution(raw)

@@ -1,5 +1,6 @@
 import streamlit as st
 
+from forecastlab.ui.drivers import driver_advice
 from forecastlab.ui.forecast.choices import choose
 from forecastlab.ui.forecast.downloads import download_buttons
 from forecastlab.ui.forecast.drivers import ask_for_drivers, drivers_in_use
@@ -29,3 +30,5 @@ with page("Forecast", "The future, from a model trained on all the data.") as wo
     if not asked:
         drivers_in_use(workspace, label, results)
     next_step("History", "find this run in the history")
+    if results:
+        driver_advice(workspace, top)

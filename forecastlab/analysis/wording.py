@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from forecastlab.axis import DAY, MINUTE, Calendar, iso
+from forecastlab.axis import DAY, MINUTE, Calendar, iso, ticks_of
 from forecastlab.series import Series
 
 _CYCLE_DAYS = {"daily": 1.0, "weekly": 7.0, "yearly": 365.25}
@@ -65,3 +65,13 @@ def span_name(series: Series, first: int, last: int) -> str:
     if first < last:
         return f"from {start} to {end}"
     return f"for {start}"
+
+
+def stretch_name(series: Series, first: int, last: int) -> str:
+    """Such as "14 Jan 2014 to 17 Jan 2014". Whole days need no time of day."""
+    names, calendar = time_names(series, [first, last]), series.calendar
+    if calendar.dated and calendar.length < DAY:
+        start, end = ticks_of(series.times[[first, last]]).tolist()
+        if start % DAY < calendar.length and end % DAY + calendar.length >= DAY:
+            names = [f"{time.day} {time:%b} {time.year}" for time in series.times[[first, last]]]
+    return " to ".join(dict.fromkeys(names))

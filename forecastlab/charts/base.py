@@ -132,6 +132,26 @@ def band(
     ]
 
 
+def add_span(
+    figure: go.Figure, series: Series, first: int, last: int, colour: str, name: str = ""
+) -> None:
+    """Shade these steps, with half a step on either side. A `name` enters the legend."""
+    times = drawable(series.times[[first, last]])
+    half = np.diff(drawable(series.times_through(2)))[0] / 2
+    figure.add_shape(
+        type="rect",
+        **dict(zip(("x0", "x1"), pd.Index([times[0] - half, times[1] + half]), strict=True)),
+        yref="paper",
+        y0=0,
+        y1=1,
+        fillcolor=faded(colour, 0.25),
+        line={"width": 1, "color": faded(colour, 0.25)},  # A short one stays visible.
+        layer="below",
+        name=name,
+        showlegend=bool(name),
+    )
+
+
 def series_figure(
     series: Series, start: int = 0, stop: int | None = None, height: int = 380
 ) -> go.Figure:

@@ -16,6 +16,7 @@ from forecastlab.charts.base import (
     ALERT,
     GOOD,
     HIGHLIGHT,
+    add_span,
     band,
     faded,
     line,
@@ -23,6 +24,7 @@ from forecastlab.charts.base import (
     styled,
     thinned,
 )
+from forecastlab.evaluation.exploring.unusual import Unusual
 from forecastlab.series import Floats, Series
 
 # About a low and a high for each pixel of a small chart. The browser's time goes with the points.
@@ -96,3 +98,24 @@ def outliers_figure(
     marks = rings(series.times[at], series.values[at], found.scores[inside], "outlier")
     values = panel_line(series.times[start:stop], series.values[start:stop], series.name, ACTUAL)
     return styled(go.Figure([values, marks]), series.time_name, series.value_name, 340)
+
+
+def unusual_figure(found: Unusual, start: int = 0, stop: int | None = None) -> go.Figure:
+    series = found.series
+    stop = len(series) if stop is None else stop
+    values = panel_line(series.times[start:stop], series.values[start:stop], series.title, ACTUAL)
+    figure, named = go.Figure(values), set()
+    for each in (s for s in found.stretches if s.last >= start and s.first < stop):
+        high = each.actual > each.expected
+        name, colour = ("unusually high", HIGHLIGHT) if high else ("unusually low", ACCENT)
+        ends = max(each.first, start), min(each.last, stop - 1)
+        add_span(figure, series, *ends, colour, "" if name in named else name)
+        named.add(name)
+    records = {"record high": (found.highs, "up", ALERT), "record low": (found.lows, "down", GOOD)}
+    for name, (places, way, colour) in records.items():
+        if len(at := np.sort(places[(start <= places) & (places < stop)])):
+            marker = {"size": 9, "color": colour, "symbol": f"triangle-{way}"}
+            figure.add_trace(
+                line(series.times[at], series.raw[at], name, colour, mode="markers", marker=marker)
+            )
+    return styled(figure, series.time_name, series.value_name, 300)

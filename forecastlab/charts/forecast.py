@@ -14,6 +14,7 @@ from forecastlab.evaluation.core.bands import band_columns
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.explaining.what_if import WhatIf
 from forecastlab.evaluation.planning.paths import paths_of
+from forecastlab.evaluation.planning.questions import Answers, Question
 from forecastlab.evaluation.scoring.followup import Followup
 from forecastlab.series import Floats, Series
 from forecastlab.wording import shortened
@@ -119,6 +120,42 @@ def scenario_figure(what_if: WhatIf, levels: Sequence[float], colour: str) -> go
     figure = forecast_figure(what_if.series, what_if.outcome, levels[:1], colour, start)
     figure.update_traces(name="base", selector={"name": plain(what_if.outcome.title)})
     return add_scenarios(figure, what_if, colour)
+
+
+def add_threshold(figure: go.Figure, question: Question) -> go.Figure:
+    """As a line across the whole chart. A total has no place on its axis."""
+    if question.threshold is not None and question.of != "total":
+        ends = [min(trace.x[0] for trace in figure.data), max(trace.x[-1] for trace in figure.data)]
+        name = question.title.removeprefix(f"{question.side} ")
+        limit = line(ends, [question.threshold] * 2, f"threshold, {name}", ALERT, 1.5, dash="dash")
+        figure.add_trace(limit.update(hoverinfo="skip", meta="faint"))
+    return figure
+
+
+def question_figure(
+    answers: Sequence[Answers], question: Question, levels: Sequence[float], colour: str
+) -> go.Figure:
+    """The forecast and its scenarios, with the threshold and the peak."""
+    base = answers[0]
+    figure = scenario_figure(WhatIf(base.series, base.outcome), levels, colour)
+    if len(answers) == 1:
+        figure.update_traces(name=plain(base.outcome.title), selector={"name": "base"})
+    add_threshold(figure, question)
+    if base.horizon > 1:
+        peak, marker = base.peaks(), {"size": 11, "symbol": "diamond", "color": ALERT}
+        figure.add_trace(line(peak["time"], peak["value"], "peak", ALERT, marker=marker))
+    return figure
+
+
+def chances_figure(answers: Sequence[Answers], question: Question, colour: str) -> go.Figure:
+    """The chance at each step."""
+    colours = scenario_colours((each.scenario for each in answers[1:]), colour)
+    figure = go.Figure()
+    for each in answers:
+        rows, own = each.chances(question.replace(of="each")), colours.get(each.scenario, colour)
+        figure.add_trace(line(rows["time"], 100 * rows["chance"], shortened(each.scenario), own, 2))
+    figure.update_layout(showlegend=len(answers) > 1, hovermode="x", yaxis_rangemode="tozero")
+    return styled(figure, y="Chance (%)", height=200)
 
 
 def followup_figure(followup: Followup, colour: str) -> go.Figure:

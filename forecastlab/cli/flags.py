@@ -2,12 +2,13 @@
 
 import inspect
 from collections.abc import Callable, Iterable
-from typing import Annotated, Any, get_origin
+from typing import Annotated, Any, get_args, get_origin
 
 import typer
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.plan import Evaluation
+from forecastlab.evaluation.planning.questions import Question
 from forecastlab.models.inputs.events import Inputs
 from forecastlab.reading import DataOptions
 from forecastlab.settings import Settings
@@ -40,6 +41,10 @@ def _switch(key: str, help: str) -> Flag:
     return Flag(key, Flag.KEYWORD_ONLY, default=None, annotation=Annotated[bool | None, option])
 
 
+def _takes_several(annotation: Any) -> bool:
+    return any(get_origin(each) is tuple for each in (annotation, *get_args(annotation)))
+
+
 def flags_of(group: type[Settings], without: Iterable[str] = ()) -> list[Flag]:
     kinds = {"int": "N", "float": "X", "bool": "true|false"}
     return [
@@ -49,7 +54,7 @@ def flags_of(group: type[Settings], without: Iterable[str] = ()) -> list[Flag]:
             key,
             declared.help,
             "|".join(declared.choices) or kinds.get(declared.kind, "TEXT"),
-            get_origin(group.model_fields[key].annotation) is tuple,
+            _takes_several(group.model_fields[key].annotation),
         )
         for key, declared in group.declared().items()
         if key not in without
@@ -65,9 +70,11 @@ MODELS = [
     *flags_of(Inputs, without=["future", "assume", "scenario"]),
 ]
 BACKTEST = flags_of(Evaluation)
-EXPLORING = [_PREPARE, *(each for each in BACKTEST if each.name == "test")]
+_EXPLORED_WITH = ("test", "horizon", "holidays", "events")
+EXPLORING = [_PREPARE, *(each for each in (*BACKTEST, *MODELS) if each.name in _EXPLORED_WITH)]
 FUTURE = flags_of(Evaluation, without=["test", "scheme", "stride", "refit", "repeats"])
 FUTURE += [each for each in flags_of(Inputs) if each.name in ("assume", "scenario")]
+FUTURE += flags_of(Question)
 
 
 def takes(*groups: list[Flag]) -> Callable[[Any], Any]:

@@ -1,9 +1,10 @@
 """The read, explore, forecast, compare and run commands."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
+import pandas as pd
 import typer
 
 from forecastlab import api
@@ -11,6 +12,7 @@ from forecastlab.cli import flags, output
 from forecastlab.cli.flags import ClusterFlag, WorkersFlag
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.outcome import TrialKind
+from forecastlab.evaluation.planning.sums import Period, long_months_note
 from forecastlab.execution import execute
 from forecastlab.experiment import Experiment
 from forecastlab.export.content import REPEATS
@@ -69,24 +71,50 @@ def forecast(
     path_count: Annotated[
         int, typer.Option(metavar="N", help="How many possible futures to write.")
     ] = USUAL_COUNT,
+    chance: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the chance of --above or --below.")
+    ] = None,
+    peak: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the peak's size and time here too.")
+    ] = None,
+    totals: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the sums over time here too.")
+    ] = None,
+    per: Annotated[
+        Period, typer.Option(help="The period of each row of --peak and --totals.")
+    ] = "horizon",
     **options: Any,
 ) -> None:
     """Train on all the data and forecast what follows."""
     experiment = experiment_from(flags.given(options))
     named = {"out": out, "components": components, "paths": paths}
+    named |= {"chance": chance, "peak": peak, "totals": totals}
     _expect_a_file_each(named)
     check_count(path_count)
+    if chance:
+        experiment.question.require_threshold()
     inputs = [file, experiment.data.driver_file]
-    destination, for_parts, for_paths = (output.Destination(p, inputs) for p in named.values())
-    for each in (destination, for_parts, for_paths):
+    destinations = {option: output.Destination(path, inputs) for option, path in named.items()}
+    for each in destinations.values():
         each.expect_file()
     result = _executed(experiment, file, ["future"], workers, cluster, explained=bool(components))
     if components:
         output.say_effects(result)
-        for_parts.write_table(result.components)
-    destination.write_table(result.forecast)
-    if paths:
-        for_paths.write_table(result.paths(path_count))
+    if totals:
+        first = result.series[0]
+        horizon = experiment.evaluation.horizon_for(first)
+        output.say(filter(None, [long_months_note(first, horizon, per)]))
+    tables: dict[str, Callable[[], pd.DataFrame]] = {
+        "out": lambda: result.forecast,
+        "components": lambda: result.components,
+        "paths": lambda: result.paths(path_count),
+        "chance": result.chance,
+        "peak": lambda: result.peak(per),
+        "totals": lambda: result.totals(per),
+    }
+    for option, table in tables.items():
+        if option == "out" or named[option]:
+            destinations[option].write_table(table())
 
 
 def _expect_a_file_each(named: Mapping[str, Path | None]) -> None:
@@ -154,6 +182,6 @@ def _executed(
         results = execute(experiment, file, kinds, workers, cluster, watch, only, explained)
     output.say_about(results)
     if "backtest" in kinds and len(results.series) == 1:
-        output.say([str(results.verdict())])
+        output.say([str(results.verdict()), *results.driver_findings(results.series[0])])
     output.say(results.backtest_cautions(results.series[0]) if "backtest" in kinds else ())
     return results

@@ -42,6 +42,7 @@ def say_about(results: Results) -> None:
     if len(advice) > _FAILURES_SHOWN:
         say([f"... and {len(advice) - _FAILURES_SHOWN:,} more warnings."])
     say(_scenarios(results))
+    say(_answers(results))
     failures = failure_lines(results)
     say(failures[:_FAILURES_SHOWN])
     if len(failures) > _FAILURES_SHOWN:
@@ -61,6 +62,20 @@ def _scenarios(results: Results) -> list[str]:
         warned = sum(bool(len(outcome.tables.get("cautions", ()))) for outcome in rest)
         lines.append(f"... and {len(rest):,} more forecasts, {warned:,} of them with a caution.")
     return [*lines, NO_PROOF_OF_CAUSE] if made else []
+
+
+def _answers(results: Results) -> list[str]:
+    question, lines = results.experiment.question, []
+    made = [o for o in results.outcomes if o.kind == "future" and o.ok]
+    if question.threshold is None:
+        return []
+    for outcome in made[:_FORECASTS_SHOWN]:
+        whose = f"{outcome.series}, " if len(results.series) > 1 else ""
+        for answers in results.answers(results.named(outcome.series), outcome):
+            lines += [f"{whose}{outcome.label}: {text}" for text in answers.findings(question)]
+    if rest := made[_FORECASTS_SHOWN:]:
+        lines.append(f"... and {len(rest):,} more forecasts, which chance.csv or --chance has.")
+    return lines
 
 
 def say_effects(result: Result) -> None:

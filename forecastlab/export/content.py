@@ -41,16 +41,10 @@ WORKBOOK, REPORT, EXPERIMENT, SCRIPT = (
 CHAPTER = "chapter.docx"
 REPRODUCED = "reproduced.csv"
 TABLES = ("forecast", "backtest", "metrics", "metrics_by_step", "metrics_by_split")
-REPEATS = "repeats"
+REPEATS, CHANCE, PEAK = "repeats", "chance", "peak"
+TABLE_FILES = tuple(f"{name}.csv" for name in (*TABLES, REPEATS, CHANCE, PEAK))
 MAIN_METRICS = ("rmse", "mae", "mape", "mase", "relative_rmse")
-_OWN_NAMES = {
-    WORKBOOK,
-    REPORT,
-    EXPERIMENT,
-    SCRIPT,
-    REPRODUCED,
-    *(f"{t}.csv" for t in (*TABLES, REPEATS)),
-}
+_OWN_NAMES = {WORKBOOK, REPORT, EXPERIMENT, SCRIPT, REPRODUCED, *TABLE_FILES}
 _TEST_TITLES = {
     "model": "Model",
     "against": "Against",
@@ -214,9 +208,11 @@ class Content(Results):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         names = TABLES[:1] * self.has("future") + TABLES[1:] * self.has("backtest")
-        return {
-            name: getattr(self, name) for name in (*names, *[REPEATS] * bool(len(self.repeats)))
-        }
+        names += (REPEATS,) * bool(len(self.repeats))
+        tables = {name: getattr(self, name) for name in names}
+        if self.has("future") and self.experiment.question.threshold is not None:
+            tables |= {CHANCE: self.chance(), PEAK: self.peak()}
+        return tables
 
     @cached_property
     def data_files(self) -> dict[str, Source]:
@@ -262,6 +258,7 @@ class Content(Results):
                 name: "; ".join(map(change_in_words, changes))
                 for name, changes in by_name(experiment.inputs.scenario).items()
             },
+            "Question": experiment.question.changed(),
             "Evaluation": usual | {"intervals": plan.intervals} | plan.changed(),
             "Steps": {str(number): str(step) for number, step in enumerate(experiment.steps, 1)},
             "Models": {

@@ -16,6 +16,7 @@ from forecastlab.charts.base import series_figure
 from forecastlab.charts.comparison import by_step_figure
 from forecastlab.charts.components import components_figure, shapes_figure
 from forecastlab.charts.forecast import (
+    add_threshold,
     followup_figure,
     forecast_figure,
     paths_figure,
@@ -130,17 +131,20 @@ def _section(content: Content, series: Series) -> dict[str, Any]:
 
 
 def _forecast(content: Content, series: Series, outcome: Outcome, colour: str) -> dict[str, Any]:
-    levels = content.experiment.evaluation.levels
+    levels, question = content.experiment.evaluation.levels, content.experiment.question
+    figure = add_threshold(forecast_figure(series, outcome, levels, colour), question)
+    answers = content.answers(series, outcome)
     return {
         "model": outcome.title,
         "outlook": str(content.outlook(series, outcome)),
         "trust": content.trust(series.name, outcome.label),
-        "chart": _picture(forecast_figure(series, outcome, levels, colour), 310),
+        "chart": _picture(figure, 310),
         "paths": _picture(paths_figure(series, outcome, content.experiment.seed, colour), 240),
         "table": _table(content.forecast_table(series, outcome)),
         "limits": list(_limits(content, series, outcome)),
         "happened": _happened(content.followup(outcome), colour),
         "parts": _parts(content.explained(series), colour),
+        "answers": [t for each in answers for t in each.findings(question)],
         "what_if": _what_if(content.what_if(series, outcome), levels, colour),
     }
 
@@ -259,7 +263,7 @@ def _comparison(
         "protocol": " ".join(
             [said.split_finding(series, split), *content.backtest_cautions(series)]
         ),
-        "verdict": str(own.verdict()),
+        "verdict": " ".join([str(own.verdict()), *own.driver_findings(series)]),
         "scores": _table(content.ranked_scores(series, _score_columns(content))),
         "seeds": _table(seed_spread(own.repeats)),
         "chart": _picture(overlay_figure(series, shown, colours)),

@@ -12,7 +12,12 @@ import plotly.graph_objects as go
 
 from forecastlab.charts.base import standalone
 from forecastlab.charts.components import components_figure
-from forecastlab.charts.forecast import add_scenarios, followup_figure, forecast_figure
+from forecastlab.charts.forecast import (
+    add_scenarios,
+    add_threshold,
+    followup_figure,
+    forecast_figure,
+)
 from forecastlab.charts.overlay import overlay_figure
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.outcome import Outcome
@@ -23,10 +28,9 @@ from forecastlab.export.chapter import to_chapter
 from forecastlab.export.content import (
     CHAPTER,
     EXPERIMENT,
-    REPEATS,
     REPORT,
     SCRIPT,
-    TABLES,
+    TABLE_FILES,
     WORKBOOK,
     Content,
     labelled,
@@ -43,7 +47,7 @@ from forecastlab.export.workbook import to_workbook
 from forecastlab.series import Series
 
 BUNDLE = "forecastlab.zip"
-FOLDER_NAMES = (REPORT, WORKBOOK, BUNDLE, *(f"{name}.csv" for name in (*TABLES, REPEATS)))
+FOLDER_NAMES = (REPORT, WORKBOOK, BUNDLE, *TABLE_FILES)
 _METHODS = "methods.txt"
 _REPORTED: dict[str, Callable[[ModelReport], pd.DataFrame]] = {
     "coefficients.csv": lambda report: report.coefficients,
@@ -76,7 +80,7 @@ class Result(Content):
         return self.best_overview.table
 
     def by_period(self, per: Period | None = None) -> pd.DataFrame:
-        """A row for each series, and a column for each step, week, month, quarter or year."""
+        """A row for each series, and a column for each step, or each longer period."""
         return self.best_overview.by_period(per)
 
     @cached_property
@@ -136,7 +140,8 @@ class Result(Content):
         if followup := self.followup(outcome):
             return standalone(followup_figure(followup, colours[outcome.label]))
         figure = forecast_figure(chosen, outcome, levels, colours[outcome.label])
-        return standalone(add_scenarios(figure, WhatIf(chosen, outcome), colours[outcome.label]))
+        add_scenarios(figure, WhatIf(chosen, outcome), colours[outcome.label])
+        return standalone(add_threshold(figure, self.experiment.question))
 
     def plot_components(self, series: str | None = None, model: str | None = None) -> go.Figure:
         """A Plotly figure of the forecast's parts, with the arguments of `plot`."""

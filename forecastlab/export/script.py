@@ -42,6 +42,7 @@ def to_script(content: Content) -> bytes:
         **({"only": [each.name for each in content.series]} if content.narrowed else {}),
         **experiment.inputs.changed(),
         **experiment.evaluation.changed(),
+        **experiment.question.changed(),
         **({"steps": [_spec(step) for step in experiment.steps]} if experiment.steps else {}),
         "seed": experiment.seed,
     }
@@ -71,6 +72,7 @@ def to_script(content: Content) -> bytes:
             *([] if listed else [f"models = {_literal(chosen)}"]),
             "future = forecastlab.forecast(data, models=models, **settings)",
             "print(future.forecast.to_string(index=False))",
+            *["print(future.chance())"] * (experiment.question.threshold is not None),
             f'future.save(here / "{REPRODUCED}")',
         ]
     return (_HEAD + "\n".join(lines) + "\n").encode()

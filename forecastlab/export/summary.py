@@ -47,10 +47,12 @@ def summary_of(content: Content) -> Summary:
     if not many and (featured := content.featured(first)):
         lines.append(str(content.outlook(first, featured)))
         lines += content.what_if(first, featured).findings()
+        if (question := content.experiment.question).threshold is not None:
+            lines += [each.chance_finding(question) for each in content.answers(first, featured)]
     if content.has("backtest") and many:
         table = content.standings[["model", "rmse_vs_yardstick", "mase", "wins", "failed"]]
     elif content.has("backtest"):
-        lines.append(str(content.verdict()))
+        lines += [str(content.verdict()), *content.driver_findings(first)]
         table = content.metrics.sort_values("rmse")[["model", "rmse", "mae", "mase"]]
     elif content.has("future"):
         table = content.forecast if many else content.forecast.drop(columns="series")

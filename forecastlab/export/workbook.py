@@ -19,7 +19,7 @@ from forecastlab.series import Series
 MOST_BACKTEST_ROWS = 50_000
 _SUMMARY_ROWS = 60
 _MOST_COLUMNS = 16_384
-_MOST_EXPLAINED = 10
+_MOST_EXPLAINED, _MOST_ANSWERED = 10, 200
 _MOST_PATH_ROWS, _FEWEST_PATHS = 10_000, 20
 _PRINTED_ROWS, _PRINTED_METRICS = 30, 12
 _PAGE_PIXELS, _CHART_ROWS, _ROW_PIXELS = 780, 22, 20
@@ -42,6 +42,7 @@ def to_workbook(content: Content) -> bytes:
             notes.append(
                 f"Overview and By period hold the forecasts by {title_of(overview.label)}."
             )
+            notes += filter(None, [overview.period_note(overview.usual_period())])
         if content.has("future"):
             _printed_in_part(add_sheet(workbook, "Forecast", content.forecast), content.forecast)
             for name, table in _answers(content, notes).items():
@@ -86,6 +87,11 @@ def _answers(content: Content, notes: list[str]) -> dict[str, pd.DataFrame]:
         )
     if content.experiment.inputs.scenario:
         tables["Scenarios"] = content.scenarios
+    if len(content.series) <= _MOST_ANSWERED:
+        asked = content.experiment.question.threshold is not None
+        tables |= {"Peak": content.peak()} | ({"Chance": content.chance()} if asked else {})
+    else:
+        notes.append("For peaks and chances, use `forecastlab forecast --peak` and `--chance`.")
     if (count := count_within(content.outcomes, _MOST_PATH_ROWS)) >= _FEWEST_PATHS:
         tables["Paths"] = content.paths(count)
     else:
@@ -145,6 +151,8 @@ class _Summary:
         content, levels = self.content, self.content.experiment.evaluation.levels
         self._text(str(content.outlook(series, outcome)), 12, bold=True)
         self._text(f"Model: {outcome.title}. {content.trust(series.name, outcome.label)}")
+        if (question := content.experiment.question).threshold is not None:
+            self._text(" ".join(content.answers(series, outcome)[0].findings(question)))
         if followup := content.followup(outcome):
             self._text(" ".join([*followup.findings(), followup.revision_finding()]), bold=True)
         colour = content.colours(series)[outcome.label]

@@ -7,7 +7,8 @@ from forecastlab.reading.core.options import DataOptions
 from forecastlab.reading.core.sources import DATA_FOLDER, Data, load
 from forecastlab.reading.files.decoding import ENCODINGS
 from forecastlab.reading.files.delimited import SEPARATORS
-from forecastlab.reading.reader import read_dataset
+from forecastlab.reading.reader import read_dataset, unused_columns
+from forecastlab.reading.regular.driver_candidates import Candidate, chosen_candidates
 from forecastlab.reading.regular.driver_files import driver_file_columns
 from forecastlab.reading.regular.driver_futures import future_drivers
 from forecastlab.reading.regular.edits import UnmatchedEdits, scope_of
@@ -20,6 +21,7 @@ __all__ = [
     "ENCODINGS",
     "FREQUENCIES",
     "SEPARATORS",
+    "Candidate",
     "Data",
     "DataOptions",
     "Dataset",
@@ -27,6 +29,7 @@ __all__ = [
     "Note",
     "Source",
     "UnmatchedEdits",
+    "chosen_candidates",
     "driver_file_columns",
     "file_preview",
     "future_drivers",
@@ -35,4 +38,5 @@ __all__ = [
     "read_dataset",
     "scope_of",
     "unambiguous",
+    "unused_columns",
 ]

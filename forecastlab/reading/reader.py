@@ -1,10 +1,12 @@
 """From a source to its series."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from forecastlab.axis import Calendar, Ticks
+from forecastlab.axis import Calendar, Ticks, ticks_of
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading.cells.numbers import point_out_codes
 from forecastlab.reading.columns.preview import preview_of
@@ -24,20 +26,61 @@ from forecastlab.reading.core.options import DataOptions, Merge
 from forecastlab.reading.core.sources import load
 from forecastlab.reading.core.words import names_sales
 from forecastlab.reading.regular.assembly import Assembly
+from forecastlab.reading.regular.driver_candidates import Candidate, spare_columns, spare_places
 from forecastlab.reading.regular.driver_files import read_driver_file
-from forecastlab.reading.regular.drivers import Driver, driver_columns
+from forecastlab.reading.regular.drivers import Driver, aligned, driver_columns, from_other_file
 from forecastlab.reading.regular.duplicates import MERGED, identical, merge_rule, repeated
 from forecastlab.reading.regular.edits import in_range, parse_edits, tell_edits
+from forecastlab.reading.regular.frequency import find_frequency
 from forecastlab.reading.regular.gaps import GapRules
 from forecastlab.reading.regular.measurements import guess_merge
-from forecastlab.reading.regular.resampler import Resampler
+from forecastlab.reading.regular.resampler import Resampled, Resampler
 from forecastlab.reading.regular.spacing import Spacing, choose_spacing, on_axis, restarted
 from forecastlab.reading.regular.totals import with_totals
-from forecastlab.series import Floats, Place
+from forecastlab.reading.tables.table import Table
+from forecastlab.series import Floats, Place, Series
 from forecastlab.wording import counted
 
 _COLUMNS_WITH_NOTES = 5
 _VALUE_COLUMNS = "Column"
+
+
+@dataclass(frozen=True, eq=False)
+class _Rows:
+    """A file's rows, with each one's series and its place in time."""
+
+    records: Records
+    ids: list[int]
+    values: list[int]
+    groups: Ints
+    names: dict[str, tuple[str, ...]]
+    columns: dict[str, Floats]
+    any_value: Floats
+    ticks: Ticks
+    resampler: Resampler
+
+    @classmethod
+    def of(
+        cls, table: Table, options: DataOptions, expected: Calendar | None, notes: Notes
+    ) -> Self:
+        records = read_records(table, options, notes)
+        ids, values = _roles(records, options, notes)
+        records, groups, names = _rows(records, ids, options, notes)
+        limits.check_series(len(names) * len(values))
+        columns = _value_columns(records, values, notes)
+        any_value = np.fmax.reduce(list(columns.values()))
+        spacing = choose_spacing(records, ~np.isnan(any_value), options, expected, notes)
+        ticks = on_axis(records, spacing, notes)
+        sold = names_sales(next(iter(columns)), records.table.names())
+        resampler = _resampler(records, groups, ticks, any_value, sold, spacing, options, notes)
+        return cls(records, ids, values, groups, names, columns, any_value, ticks, resampler)
+
+    def spare(self, options: DataOptions) -> list[int]:
+        table = self.records.table
+        drivers = (table.look_up(name) for name in (*options.driver, *options.known_driver))
+        taken = {*self.records.timing.places, *self.ids, *self.values}
+        taken |= {place for place in drivers if place is not None}
+        return [] if self.records.across else spare_places(table, taken)
 
 
 def read_dataset(
@@ -54,26 +97,20 @@ def read_dataset(
     """
     notes = Notes()
     table, sheets = read_table(source, options, notes)
-    records = read_records(table, options, notes)
-    ids, values = _roles(records, options, notes)
-    records, groups, names = _rows(records, ids, options, notes)
-    limits.check_series(len(names) * len(values))
-    columns = _value_columns(records, values, notes)
-    any_value = np.fmax.reduce(list(columns.values()))
-    spacing = choose_spacing(records, ~np.isnan(any_value), options, expected, notes)
-    ticks = on_axis(records, spacing, notes)
-    sold = names_sales(next(iter(columns)), records.table.names())
-    resampler = _resampler(records, groups, ticks, any_value, sold, spacing, options, notes)
+    placed = _Rows.of(table, options, expected, notes)
+    records, groups, ticks = placed.records, placed.groups, placed.ticks
+    columns, resampler, spacing = placed.columns, placed.resampler, placed.resampler.spacing
     if drivers is None and options.driver_file:
         drivers = load(options.driver_file)
-    id_names = records.table.names(ids)
+    id_names = records.table.names(placed.ids)
     second = read_driver_file(drivers, records, id_names, options, notes) if drivers else None
     elsewhere = [each.name.partition("=")[0] for each in second.drivers] if second else []
-    own = _own_drivers(records, values, elsewhere, options, notes)
+    own = _own_drivers(records, placed.values, elsewhere, options, notes)
     summed = resampler.duplicates == "sum" and repeated(groups, ticks).mean() > 0.05
     uneven = spacing.source is not None and not spacing.source.regular
     transactions = summed or (uneven and resampler.aggregate == "sum")
-    gaps, valued = GapRules(options.fill, transactions, holidays), ticks[~np.isnan(any_value)]
+    gaps = GapRules(options.fill, transactions, holidays)
+    valued = ticks[~np.isnan(placed.any_value)]
     assembly = Assembly(
         resampler, ticks, own, second, options, gaps, _time_name(records), int(valued.max())
     )
@@ -81,7 +118,7 @@ def read_dataset(
         resampler.judge_ends_together(np.unique(valued))
     many = len(columns) > 1
     headings = (*id_names, _VALUE_COLUMNS) if many else tuple(id_names)
-    for (name, labels), rows in zip(names.items(), rows_of(groups, ticks), strict=False):
+    for (name, labels), rows in zip(placed.names.items(), rows_of(groups, ticks), strict=False):
         for value_name, column in columns.items():
             place = Place(headings, (*labels, value_name) if many else labels)
             assembly.add(name, value_name, many, rows, column, place)
@@ -99,26 +136,70 @@ def read_dataset(
         decimal=options.decimal or records.style.elsewhere,
         row_calendar=rows_follow.calendar if rows_follow.regular else None,
         aggregate=resampler.aggregate if spacing.source else None,
+        spare=tuple(records.table.names(placed.spare(options))),
     )
     file_preview = preview_of(records.table if records.across else table, table, sheets)
     return Dataset(series, tuple(notes), found, file_preview, assembly.idle, transactions)
 
 
+def unused_columns(
+    source: Source, options: DataOptions, drivers: Source | None, series: Series
+) -> list[Candidate]:
+    """Those that could drive one of the source's series, read as if they were known in advance.
+
+    The file is read again, since few readings need these and a large table is costly to keep.
+    """
+    notes = Notes()
+    placed = _Rows.of(read_table(source, options, notes)[0], options, None, notes)
+    records, resampler = placed.records, placed.resampler
+    # A total has no label in the columns that it adds up, and gets the mean of its series.
+    own = {
+        number: name
+        for number, (name, labels) in enumerate(placed.names.items())
+        if all(mine in (None, theirs) for mine, theirs in zip(series.place.labels, labels))  # noqa: B905
+    }
+    rows = np.flatnonzero(np.isin(placed.groups, list(own)))
+    frequency = resampler.spacing.frequency
+    if frequency.calendar != series.calendar:  # It keeps a step of its own among the others.
+        frequency = find_frequency(ticks_of(series.times), series.calendar.dated)
+    first = int(frequency.slots(ticks_of(series.times[:1]))[0])
+    axis = Resampled(frequency, first, series.raw, ~series.observed, ~series.observed)
+    slots = frequency.slots(placed.ticks[rows])
+    found = [
+        Candidate(name, {k: aligned(axis, slots, v[rows], True)[0] for k, v in columns.items()})
+        for name, columns in spare_columns(records, placed.spare(options))
+    ]
+    if drivers:
+        unnamed = options.replace(driver=(), known_driver=())
+        second = read_driver_file(drivers, records, records.table.names(placed.ids), unnamed, notes)
+        theirs = np.arange(len(second.ticks))
+        if second.rows is not None:
+            theirs = np.concatenate([second.rows.get(name, theirs[:0]) for name in own.values()])
+        gathered, ticks = resampler.spacing.source is not None, second.ticks[theirs]
+        for each in second.drivers:
+            column, _ = from_other_file(
+                axis, gathered, second.frequency, ticks, each.values[theirs], True
+            )
+            found.append(Candidate(each.name, {each.name: column}))
+    used = {*series.drivers, *series.known}
+    varied = (each for each in found if np.ptp(each.values[:, : len(series)], axis=1).max() > 0)
+    return [each for each in varied if not used.intersection(each.columns)]
+
+
 def _roles(records: Records, options: DataOptions, notes: Notes) -> tuple[list[int], list[int]]:
     """The columns that tell series apart, and those that hold values."""
     table, times = records.table, records.timing.places
-    named = (options.value or "", *options.driver, *options.known_driver)
+    named = (*options.value_names, *options.driver, *options.known_driver)
     taken = {*times, *(p for name in named if name and (p := table.look_up(name)) is not None)}
     if records.across:
         last = len(table.columns) - 1
         return find_ids(table, records.ticks, {*taken, last}, options, True, notes), [last]
     ids = find_ids(table, records.ticks, taken, options, False, notes)
-    if options.value and table.look_up(options.value) in times:
-        raise ForecastLabError(
-            f"{quoted(options.value)} cannot be both the time and the value.",
-            "value",
-            table.names(),
-        )
+    for name in options.value_names:
+        if table.look_up(name) in times:
+            raise ForecastLabError(
+                f"{quoted(name)} cannot be both the time and the value.", "value", table.names()
+            )
     return ids, find_values(table, {*taken, *ids}, options, notes)
 
 

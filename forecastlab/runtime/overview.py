@@ -12,7 +12,7 @@ from forecastlab.analysis.wording import time_names
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.planning.outlook import Measure, measure_of, summed_up
-from forecastlab.evaluation.planning.sums import Period, period_keys, periods_for
+from forecastlab.evaluation.planning.sums import Period, long_months_note, period_keys, periods_for
 from forecastlab.evaluation.scoring.scores import common_columns
 from forecastlab.runtime.results import Results
 from forecastlab.series import Floats, Series
@@ -127,6 +127,12 @@ class Overview:
     def periods(self) -> list[Any]:
         return periods_for(self.results.series[0])[1:]
 
+    def period_note(self, per: Period | None) -> str:
+        """What a reader of `by_period` should know; empty if nothing."""
+        steps = max(map(len, self.forecasts.values()), default=0)
+        summed = steps and self.measure == "total"
+        return long_months_note(self.results.series[0], steps, per) if summed else ""
+
     def by_period(self, per: Period | None = None) -> pd.DataFrame:
         """A row for each series, and a column for each step or each longer period."""
         if per is not None and per not in self.periods():
@@ -192,5 +198,10 @@ def _period_name(time: pd.Timestamp, per: Period) -> str:
     if per == "week":
         monday = time - pd.Timedelta(days=time.dayofweek).as_unit("s")
         return f"Week of {monday.day} {monday:%b} {monday.year}"
-    names = {"month": f"{time:%b} {time.year}", "quarter": f"{time.year} Q{time.quarter}"}
+    month = f"{time:%b} {time.year}"
+    names = {
+        "day": f"{time.day} {month}",
+        "month": month,
+        "quarter": f"{time.year} Q{time.quarter}",
+    }
     return names.get(per, str(time.year))

@@ -1,6 +1,6 @@
 """What a run gives back, as DataFrames."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -14,6 +14,7 @@ from forecastlab.evaluation.core.bands import column_of, quantile_name
 from forecastlab.evaluation.core.outcome import Outcome, TrialKind
 from forecastlab.evaluation.core.plan import backtest_split
 from forecastlab.evaluation.planning import sums
+from forecastlab.evaluation.planning.questions import Answers, Question, Scope
 from forecastlab.evaluation.scoring import findings, scores, significance
 from forecastlab.evaluation.scoring.metrics import QUANTILE_LOSS
 from forecastlab.evaluation.scoring.yardstick import Yardstick, choose_yardstick
@@ -202,6 +203,17 @@ class Results:
         naive, seeded = self.experiment.baseline(), self.seeded(name)
         return significance.verdict(outcomes, baseline, naive, unchosen, seeded)
 
+    def driver_findings(self, series: Series) -> list[str]:
+        """The verdict on each model that was tested both with and without its drivers."""
+        tested = {o.label: o for o in self.of_kind("backtest", series.name) if o.ok}
+        used = self.experiment.drivers_of(series)
+        found = (
+            findings.drivers_finding(used, tested[label], tested[twin])
+            for label, twin in self.experiment.driver_pairs().items()
+            if used and label in tested and twin in tested
+        )
+        return list(filter(None, found))
+
     def seeded(self, series: str) -> list[str]:
         """The labels of the tested models that drew random numbers."""
         lineup = self.experiment.lineup()
@@ -264,7 +276,7 @@ class Results:
         return told
 
     def totals(self, per: sums.Period = "horizon") -> pd.DataFrame:
-        """The forecast added up over the horizon, or per week, month, quarter or year."""
+        """The forecast added up over the horizon, or per day, week, month, quarter or year."""
         plan = self.experiment.evaluation
         columns = ["series", "model", "start", "end", "steps", "total", *self._bands]
         tables = [
@@ -274,6 +286,51 @@ class Results:
             for each in self.series
             for outcome in self.of_kind("future", each.name)
             if outcome.ok
+        ]
+        if not tables:
+            return pd.DataFrame(columns=columns)
+        return pd.concat(tables, ignore_index=True)[columns]
+
+    def chance(
+        self, above: float | None = None, below: float | None = None, of: Scope | None = None
+    ) -> pd.DataFrame:
+        """The chance of passing a value, as `series,model,chance`, from 0 to 1.
+
+        Args:
+            above, below: The value; give one of them. Left out, the run's own.
+            of: "any" step of the forecast (the default), "each" step, which adds `time`, or
+                their "total".
+        """
+        question = self.experiment.question
+        if above is not None or below is not None:
+            question = Question.parse({"above": above, "below": below})
+        question = question.replace(of=of or question.of)
+        columns = ["time", "chance"] if question.of == "each" else ["chance"]
+        return self._answered(lambda answers: answers.chances(question), columns)
+
+    def peak(self, per: sums.Period = "horizon") -> pd.DataFrame:
+        """The highest value over the horizon, or per day, week, month, quarter or year.
+
+        `time` is when it is likeliest, and `value` its median, which the bands follow.
+        """
+        return self._answered(lambda answers: answers.peaks(per), ["time", "value", *self._bands])
+
+    def answers(self, series: Series, outcome: Outcome) -> list[Answers]:
+        """For the base forecast, and then for each scenario."""
+        plan, seed = self.experiment.evaluation, self.experiment.seed
+        return Answers.by_scenario(series, outcome, plan, seed)
+
+    def _answered(
+        self, ask: Callable[[Answers], pd.DataFrame], columns: Sequence[str]
+    ) -> pd.DataFrame:
+        scenario = ["scenario"] if self.experiment.inputs.scenario else []
+        columns = ["series", "model", *columns, *scenario]
+        tables = [
+            ask(answers).assign(series=each.name, model=outcome.label, scenario=answers.scenario)
+            for each in self.series
+            for outcome in self.of_kind("future", each.name)
+            if outcome.ok
+            for answers in self.answers(each, outcome)
         ]
         if not tables:
             return pd.DataFrame(columns=columns)

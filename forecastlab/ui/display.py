@@ -20,7 +20,7 @@ from forecastlab.export.latex import to_latex
 from forecastlab.export.tables import to_csv, to_xlsx
 from forecastlab.models.parsing import title_of
 from forecastlab.series import Series
-from forecastlab.ui.controls import remembered
+from forecastlab.ui.controls import remembered, safely
 from forecastlab.ui.printing import print_controls
 from forecastlab.wording import decimals
 
@@ -67,13 +67,21 @@ def chart(
     name: str,
     beside: Callable[[], Any] | None = None,
     numbers: Callable[[], pd.DataFrame] | None = None,
+    on_pick: Callable[[Mapping[str, Any]], None] | None = None,
 ) -> None:
     """`name` says what the chart shows: it names the files, and is unique on its page.
 
     `beside` draws in the row of downloads. Left out, its `numbers` are the points that it draws.
+    `on_pick` is handed the points that are clicked, or the box that is dragged.
     """
+    key, options = f"chart.{name}", dict[str, Any](config=CHART_CONFIG)
+    if on_pick:
+        options |= {
+            "selection_mode": ("points", "box"),
+            "on_select": safely(lambda: on_pick(st.session_state[key].selection)),
+        }
     with st.container(gap=None):
-        st.plotly_chart(figure, key=f"chart.{name}", config=CHART_CONFIG, alt=name)
+        st.plotly_chart(figure, key=key, alt=name, **options)
         with _download_row(name):
             if beside:
                 beside()

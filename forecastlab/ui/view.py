@@ -17,6 +17,7 @@ class ModelKey(Key[str]):
 
 ALL_SERIES = Key[bool]("all_series")
 TOTALS_UNDECIDED = Key[bool]("totals_undecided")
+EXPLORE_TAB = Key[str]("explore.tab")
 TRAIN_MODEL = ModelKey("train_model")
 MEASURE = Key[Measure]("forecast_measure")
 WHOLE_HISTORY = Key[bool]("forecast.whole")

@@ -29,6 +29,7 @@ from forecastlab.evaluation.explaining.checks import advice_for, track_record
 from forecastlab.evaluation.explaining.driver_futures import (
     assumed_values,
     assumption_note,
+    weather_note,
     with_assumptions,
 )
 from forecastlab.evaluation.explaining.explanation import explanation_tables
@@ -199,6 +200,7 @@ class Trial:
         if fitted.details.recipe and len(trained.validation.origins):
             notes.append(track_record(series, trained.validation))
         known = self.series.known if drivers else ()
+        notes += weather_note(name for name in known if name not in assumed)
         advice = advice_for(fitted, series, split.start, self.plan, known, rows["hi_95"])
         notes += self._with_advice(tables, advice)
 

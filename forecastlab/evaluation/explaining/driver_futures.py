@@ -16,9 +16,11 @@ from forecastlab.models.components import is_flag
 from forecastlab.models.inputs.events import Inputs
 from forecastlab.models.inputs.known_drivers import ASSUMPTIONS, missing_future
 from forecastlab.models.notes import FitNote
+from forecastlab.quantities import names_the_weather
 from forecastlab.series import Floats, Mask, Positions, Series
 from forecastlab.wording import counted, listed, number
 
+WEATHER_CAVEAT = "A weather forecast has errors of its own, which the bands and the test leave out."
 _MOST_YEARS = 10
 _AS_PROSE = {
     "year_ago": "as a year ago",
@@ -60,6 +62,14 @@ def assumption_note(methods: dict[str, str]) -> list[str]:
     told = listed([f"{name} ({_AS_PROSE[how]})" for name, how in methods.items()])
     caveat = "The bands do not include that uncertainty, and the test knew the true values."
     return [FitNote(f"The future of {told} is assumed. {caveat}", "assumed_future")]
+
+
+def weather_note(drivers: Iterable[str]) -> list[str]:
+    """For those of the drivers with a given future that nobody can really know in advance."""
+    if not (weather := [name for name in drivers if names_the_weather(name)]):
+        return []
+    told = f"The future of {listed(weather)} is taken as given. {WEATHER_CAVEAT}"
+    return [FitNote(told, "assumed_future")]
 
 
 def assumed_values(series: Series, drivers: list[str], horizon: int) -> pd.DataFrame:

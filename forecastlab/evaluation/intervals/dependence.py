@@ -39,6 +39,8 @@ def joint_scores(errors: Floats, count: int, rng: np.random.Generator) -> Floats
     # Roots keep one spike from setting every correlation.
     errors = _unit_steps(np.sign(errors) * np.sqrt(np.abs(errors)))
     dependent = _belief_in_dependence(errors)
+    sizes = np.abs(errors) - np.abs(errors).sum(axis=0) / max(known, 1)
+    in_spells = max(dependent, _belief_in_dependence(_unit_steps(sizes)))
     own = dependent * known / (known + 0.75 * horizon + 6) * errors.any(axis=0)
     if known > horizon:  # The same correlations, from fewer rows.
         errors = np.linalg.qr(errors).R
@@ -50,8 +52,10 @@ def joint_scores(errors: Floats, count: int, rng: np.random.Generator) -> Floats
     scores += np.sqrt(1 - dependent) * noise
     common = _MISSED_LEVEL * dependent
     scores = np.sqrt(1 - common) * scores + np.sqrt(common) * rng.standard_normal((half, 1))
-    # A path that is far off at one step tends to be far off at others, to either side.
-    scores = _as_normal(scores / np.sqrt(rng.chisquare(_DEGREES, (half, 1)) / _DEGREES))
+    # A path that is far off at one step tends to be far off at others, to either side. Pure noise
+    # has no such spells, and with them its peak would come out too low.
+    student = _as_normal(scores / np.sqrt(rng.chisquare(_DEGREES, (half, 1)) / _DEGREES))
+    scores = np.where(rng.random((half, 1)) < in_spells, student, scores)
     # Mirrored pairs steady the quantiles of a sum.
     return np.concatenate([scores, -scores])[:count]
 

@@ -1,1 +1,1 @@
-"""What a forecast says of the time ahead: paths, sums over time and the outlook."""
+"""What a forecast says of the time ahead: paths, sums over time, chances and peaks."""

@@ -8,14 +8,25 @@ from forecastlab.evaluation.core.bands import grid_in
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.intervals.dependence import joint_scores
 from forecastlab.models.distribution import Bounds, Forecast
+from forecastlab.models.inputs.scenarios import BASE
 from forecastlab.series import Floats
 
 _USUAL_PATHS, _FEWEST_PATHS, _USUAL_CELLS = 4000, 400, 2_000_000
 
 
-def forecast_of(outcome: Outcome) -> Forecast:
+def scenarios_of(outcome: Outcome) -> list[str]:
+    """The names of its futures, with the unchanged one first."""
+    table = outcome.tables.get("scenarios")
+    return [BASE, *(() if table is None else table["scenario"].unique())]
+
+
+def forecast_of(outcome: Outcome, scenario: str = BASE) -> Forecast:
     """From its one origin. The stored quantiles keep their bounds, and so does all between them."""
     rows = outcome.columns("future")
+    if scenario != BASE:
+        table = outcome.tables["scenarios"]
+        own = table[table["scenario"] == scenario]
+        rows = {str(name): column.to_numpy() for name, column in own.items()}
     distribution = grid_in(rows).distribution(rows)
     bounds = Bounds(distribution.values[0], distribution.values[-1], outcome.rising)
     return Forecast(rows["forecast"][None], distribution, bounds, outcome.whole)
@@ -34,6 +45,6 @@ def scores_of(outcome: Outcome, count: int, seed: int) -> Floats:
     return joint_scores(errors, count, rng)
 
 
-def paths_of(outcome: Outcome, count: int, seed: int) -> Floats:
-    """`[count, horizon]`."""
-    return forecast_of(outcome).sample(scores_of(outcome, count, seed)[:, None])[:, 0]
+def paths_of(outcome: Outcome, count: int, seed: int, scenario: str = BASE) -> Floats:
+    """`[count, horizon]`. Scenarios share their draws, so that luck does not tell them apart."""
+    return forecast_of(outcome, scenario).sample(scores_of(outcome, count, seed)[:, None])[:, 0]

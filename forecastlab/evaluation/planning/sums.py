@@ -10,9 +10,14 @@ from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.core.plan import Evaluation
 from forecastlab.evaluation.planning.paths import forecast_of, paths_of, usual_count
 from forecastlab.series import Positions, Series
+from forecastlab.wording import listed
 
-Period = Literal["horizon", "week", "month", "quarter", "year"]
-_PERIODS = {"week": ("W", 7), "month": ("M", 28), "quarter": ("Q", 89), "year": ("Y", 365)}
+Period = Literal["horizon", "day", "week", "month", "quarter", "year"]
+_PERIODS = {
+    "day": ("D", 1), "week": ("W", 7), "month": ("M", 28), "quarter": ("Q", 89), "year": ("Y", 365),
+}  # fmt: skip
+_WEEKS_IN_A_LONG_MONTH = 5
+_MOST_MONTHS_NAMED = 8
 
 
 def periods_for(series: Series) -> list[str]:
@@ -31,18 +36,40 @@ def period_keys(times: pd.Index, per: Period) -> Positions:
     return pd.DatetimeIndex(times).tz_localize(None).to_period(_PERIODS[per][0]).asi8
 
 
-def sums_over_time(
-    series: Series, outcome: Outcome, plan: Evaluation, per: Period, seed: int
-) -> pd.DataFrame:
-    """One row per period; `steps` counts the forecast steps in it, so part periods show."""
+def period_starts(series: Series, horizon: int, per: Period) -> tuple[pd.Index, Positions]:
+    """The times ahead, and where among them each period begins."""
     if per not in periods_for(series):
         raise ForecastLabError(
             f"This series cannot be added up per {per}. Choose {', '.join(periods_for(series))}."
         )
+    times = series.times_through(len(series) + horizon)[len(series) :]
+    return times, np.unique(period_keys(times, per), return_index=True)[1]
+
+
+def long_months_note(series: Series, horizon: int, per: Period | None) -> str:
+    """For weeks that are added up by month; empty for anything else."""
+    if per != "month" or not series.calendar.weekly or per not in periods_for(series):
+        return ""
+    times, firsts = period_starts(series, horizon, per)
+    long = firsts[np.diff(firsts, append=horizon) == _WEEKS_IN_A_LONG_MONTH]
+    if not len(long):
+        return ""
+    names = [f"{time:%b} {time.year}" for time in times[long[:_MOST_MONTHS_NAMED]]]
+    names += [f"{len(long) - len(names)} more"] * (len(long) > len(names))
+    holds, its = ("hold", "their totals are") if len(long) > 1 else ("holds", "its total is")
+    return (
+        f"A week counts in the month of its date. {listed(names)} {holds} five weeks instead of "
+        f"four, so {its} about a quarter larger for that reason alone."
+    )
+
+
+def sums_over_time(
+    series: Series, outcome: Outcome, plan: Evaluation, per: Period, seed: int
+) -> pd.DataFrame:
+    """One row per period; `steps` counts the forecast steps in it, so part periods show."""
     forecast = forecast_of(outcome)
     horizon = forecast.point.size
-    times = series.times_through(len(series) + horizon)[len(series) :]
-    firsts = np.unique(period_keys(times, per), return_index=True)[1]
+    times, firsts = period_starts(series, horizon, per)
     steps, shares = np.diff(firsts, append=horizon), plan.reported_shares
     sums = np.add.reduceat(paths_of(outcome, usual_count(horizon), seed), firsts, axis=1)
     wanted = np.array(list(shares.values()))

@@ -8,10 +8,10 @@ import pandas as pd
 from forecastlab.analysis.wording import time_name
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.core.plan import Split
-from forecastlab.evaluation.scoring.scores import common_rows, score_rows
-from forecastlab.evaluation.scoring.significance import Verdict
+from forecastlab.evaluation.scoring.scores import common_rows, ranked, score_rows
+from forecastlab.evaluation.scoring.significance import Verdict, verdict
 from forecastlab.series import Series
-from forecastlab.wording import counted, number
+from forecastlab.wording import counted, listed, number
 
 _COVERAGE_TOLERANCE = 8
 _FEWEST_FOR_A_SHARE = 10
@@ -70,6 +70,27 @@ def trust(
             often = f"for {round(held * count)} of {counted(count, 'forecast')}"
         sentences.append(f"Its {levels[0]:g}% band held {often}.")
     return " ".join(sentences)
+
+
+def drivers_finding(used: Sequence[str], driven: Outcome, twin: Outcome) -> str:
+    """The verdict on one model with and without what is `used`. Empty if either has no score."""
+    errors = ranked([driven, twin], twin.label)
+    if len(errors) < 2 or not errors[twin.label]:
+        return ""
+    own, theirs = errors[driven.label], errors[twin.label]
+    lead = f"With {listed(used)}, {driven.title}'s test error (RMSE) is"
+    if number(own) == number(theirs):
+        return f"{lead} the same as without: {number(own)}."
+    better, worse = (driven, twin) if own < theirs else (twin, driven)
+    found = verdict([better, worse], worse.label)
+    if found.tests.empty:
+        judged = "There is too little test data to say whether that is luck."
+    elif found.beat_baseline:
+        judged = f"That {'gain' if better is driven else 'loss'} is beyond luck."
+    else:
+        judged = "The test cannot rule out luck."
+    change = f"{abs(own / theirs - 1):.0%} {'lower' if better is driven else 'higher'}"
+    return f"{lead} {change} than without: {number(own)} against {number(theirs)}. {judged}"
 
 
 def coverage_finding(outcomes: Sequence[Outcome]) -> str:

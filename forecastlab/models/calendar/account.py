@@ -75,7 +75,7 @@ def findings(track: Track) -> str:
         if component == YEAR:
             names = [each.name for each in fit.design.weekday_dates if each.name in names]
         named = names and component.kind == "calendar" and component.name in _NAMING
-        if component.kind == "known" and (ways := _ways_over_time(track, component)):
+        if component.is_driver and (ways := _ways_over_time(track, component)):
             found.append(f"{component.name} (which {listed(ways)})")
             continue
         found.append(_phrase(component) + (f" (above all {_few(names[:3])})" if named else ""))

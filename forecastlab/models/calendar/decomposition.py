@@ -70,8 +70,6 @@ class Decomposition:
             if component in (LEVEL, TREND, BREAKS):
                 parts[LEVEL] = parts[LEVEL] + effect[:1]
                 continue
-            if component.kind == "past":  # It stays put after its last value.
-                effect = effect[:, np.minimum(np.arange(effect.shape[1]), len(self.track.series))]
             offset = self._offset(component, effect)
             key = _SHOWN_AS.get(component, component)
             parts = summed(parts, {key: effect - offset, LEVEL: offset[:1]})

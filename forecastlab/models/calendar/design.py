@@ -37,6 +37,8 @@ _WHOLE_DAYS = (WEEK, MONTH, HOLIDAYS, EASTER)
 TREND, BREAKS = Component("trend", "trend"), Component("breaks", "breaks")
 YEAR = Component("calendar", calendar_terms.YEAR)
 NEW_WEEK = Component("calendar", "change in the week")
+LEADING = 2
+"""For a driver that is known only afterwards, the place of the term with its long delays."""
 ColumnName = tuple[Component, int, str]
 """The component, the term's place in it, and the column's own name."""
 
@@ -52,9 +54,11 @@ class Design:
     """The drivers and events that had one value throughout the history."""
     weekday_dates: tuple[WeekdayDate, ...] = ()
     trend_fades: bool = False
+    lead: int = 0
+    """The horizon: a driver that acts this much later needs no future. 0 tries no such delay."""
 
     @classmethod
-    def of(cls, history: Series, parts: list[str], trend: bool) -> Self:
+    def of(cls, history: Series, parts: list[str], trend: bool, lead: int = 0) -> Self:
         known = known_beside_holidays(history)
         drivers = {
             Component(kind, name): Driver.of(column[: len(history)])
@@ -67,7 +71,7 @@ class Design:
         own = (LEVEL, TREND) if trend else (LEVEL,)
         used = {component.name for component in drivers}
         unvaried = tuple(name for name in (*known, *history.drivers) if name not in used)
-        return cls((*own, *calendar, *drivers), drivers, len(history), unvaried)
+        return cls((*own, *calendar, *drivers), drivers, len(history), unvaried, lead=lead)
 
     def terms(self, component: Component, line: Timeline) -> list[Term]:
         steps = np.arange(line.count)
@@ -110,8 +114,12 @@ class Design:
 
     def driver_terms(self, component: Component, column: Floats, line: Timeline) -> list[Term]:
         driver = self.drivers[component]
-        later = driver.over_time(column, line) if component.kind == "known" else []
-        return [*driver.at_once(column), *later]
+        if component.kind == "known":
+            return [*driver.at_once(column), *driver.over_time(column, line)]
+        return [
+            *driver.at_once(column),
+            *([driver.leading(column, self.lead)] if self.lead else []),
+        ]
 
     def blocks(self, component: Component, line: Timeline, in_fit: Mask) -> Iterator["Columns"]:
         """Each term's columns over the history. A column that was never seen is left out."""

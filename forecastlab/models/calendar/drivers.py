@@ -15,7 +15,7 @@ _BENDS = (0.2, 0.5, 0.8)
 """As quantiles: heating and cooling set in on either side of mild weather."""
 _VALUES_FOR_BENDS = 5
 """A slope and three bends pass through any five points."""
-_LONGEST_DELAY = 14
+LONGEST_DELAY = 14
 """In steps: a fortnight of days, or a quarter of weeks."""
 _HALF_LIVES = (1, 3, 9)
 """In steps. Each is three times the last, and a mix of neighbours gives any between."""
@@ -66,7 +66,7 @@ class Driver:
         """No step looks at a later one, and every column is zero while the driver is at rest."""
         scaled = self.scaled(column)
         lingering = {steps: _lingering(scaled, steps) for steps in _HALF_LIVES}
-        delays = range(2, _LONGEST_DELAY + 1)
+        delays = range(2, LONGEST_DELAY + 1)
         middle_bend = list(self._bent(scaled).values())[1:2]
         shapes = {
             "acts later too": [
@@ -88,6 +88,15 @@ class Driver:
             for columns in alike
         ]
 
+    def leading(self, previous: Floats, lead: int) -> Term:
+        """For one that is known only afterwards: the delays that a whole forecast can see.
+
+        `previous` is its column a step earlier.
+        """
+        scaled, delays = self.scaled(previous), range(max(lead, 2), lead + LONGEST_DELAY + 1)
+        columns = {f"{steps} steps later": _delayed(scaled, steps - 1) for steps in delays}
+        return _optional(columns, len(previous), "acts later too")
+
     def _course(self, scaled: Floats) -> dict[str, Floats]:
         """Each column is a lasting change, so shrinking them keeps neighbouring steps alike."""
         age, ages = run_lengths(scaled != 0), range(2, min(self.longest_run, _LONGEST_COURSE) + 1)
@@ -97,7 +106,7 @@ class Driver:
         """A delay would act within a long event too; this acts only once it is over."""
         since = run_lengths(scaled == 0)
         over = (since > 0) & np.logical_or.accumulate(scaled != 0)
-        spans = range(1, _LONGEST_DELAY + 1) if self.longest_run > 1 else ()
+        spans = range(1, LONGEST_DELAY + 1) if self.longest_run > 1 else ()
         return {f"within {k} of its end": over * (since <= k) / self.spread for k in spans}
 
 

@@ -51,6 +51,7 @@ class Options:
     doubt_last: bool = True
     steady: bool = False
     shared: SharedEffects = field(default_factory=SharedEffects)
+    lead: int = 0
 
 
 def fit_regression(history: Series, options: Options) -> Regression:
@@ -93,7 +94,7 @@ class _Fitting:
         self.forced = [Component("calendar", part) for part in forced_parts(history, options.force)]
         self.forced += [TREND] if options.trend == "linear" else []
         parts = calendar_parts(history, options.force)
-        self.design = Design.of(history, parts, options.trend != "none")
+        self.design = Design.of(history, parts, options.trend != "none", options.lead)
 
     def _powers(self, rare_zeros: bool) -> list[float]:
         if self.history.values.min() < 0:

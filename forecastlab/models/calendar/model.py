@@ -107,7 +107,7 @@ class CalendarModel(Model):
         """Models that differ only in their partners share this work."""
         if not self.drivers:
             history = replace(history, drivers={}, known={}, holidays=None)
-        options = self._options(task.global_fit)
+        options = replace(self._options(task.global_fit), lead=task.horizon * bool(history.drivers))
         settings = ("calendar alone", options, task.horizon)
         return reused(history, settings, lambda: _fitted(history, options, task.horizon)).copy()
 

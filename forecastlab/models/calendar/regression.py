@@ -97,6 +97,16 @@ class Regression:
             effects[component] = np.sum(parts, axis=0)
         return effects
 
+    def columns(self, line: Timeline) -> dict[ColumnName, Floats]:
+        """Those that were kept, at each step."""
+        found = {(BREAKS, 0, str(at)): 1.0 * (np.arange(line.count) < at) for at in self.breaks}
+        for component in (each for each in self.weights if each != BREAKS):
+            for place, term in enumerate(self.design.terms(component, line)):
+                for at, name in enumerate(term.names):
+                    if (component, place, name) in self.draws:
+                        found[component, place, name] = term.table[:, at][term.rows]
+        return found
+
     def driven(self, effects: dict[Component, Floats]) -> Mask:
         """The steps that the known drivers move by more than a usual surprise would."""
         known = [effect for component, effect in effects.items() if component.kind == "known"]

@@ -5,6 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from forecastlab.models.calendar.closures import Closures
+from forecastlab.models.calendar.design import LEADING
 from forecastlab.models.calendar.level import LARGE, States
 from forecastlab.models.calendar.regression import Regression, patience
 from forecastlab.models.calendar.shocks import WILD
@@ -84,8 +85,19 @@ class Track:
         total = np.zeros(targets.shape)
         for component in components:
             effect = self.effects[component]
-            total += effect[targets[:, :1] if component.kind == "past" else targets]
+            if component.kind == "past":
+                leading, lead = self._leading(component), max(self.regression.design.lead, 1)
+                total += (effect - leading)[targets[:, :1]]
+                total += leading[np.minimum(targets, origins[:, None] + lead)]
+            else:
+                total += effect[targets]
         return total
+
+    def _leading(self, driver: Component) -> Floats:
+        """The part of its effect that comes so late as to be known for the whole horizon."""
+        if weights := self.regression.weights[driver].get(LEADING):
+            return self.regression.design.terms(driver, self.line)[LEADING].effect(weights)
+        return np.zeros(self.line.count)
 
     def _centre(self, origins: Positions) -> Floats:
         moving = self.regression.level.ahead(self.states, origins, self.horizon)

@@ -64,7 +64,8 @@ def read_grid(content: bytes, options: DataOptions, notes: Notes) -> tuple[Grid,
 
 
 def table_in(grid: Grid, options: DataOptions, notes: Notes) -> Table:
-    by_columns = options.shape in ("long", "columns") or (options.value or "").startswith("Column ")
+    numbered = any(name.startswith("Column ") for name in options.value_names)
+    by_columns = options.shape in ("long", "columns") or numbered
     if not (by_columns or options.header):
         own = Notes()
         if days := days_across(grid, own):
@@ -106,7 +107,7 @@ def _chosen(grid: Grid, blocks: list[Block], options: DataOptions, notes: Notes)
 def _merit(grid: Grid, options: DataOptions) -> _Merit:
     sample = grid.cells.take(spread(len(grid.cells), 300)).to_pylist()
     size = len(grid.cells) * sum(is_data(cell.strip()) for cell in sample) / len(sample)
-    asked = [options.value, *(options.time or "").split("+"), *options.series]
+    asked = [*options.value_names, *(options.time or "").split("+"), *options.series]
     merit = _Merit(size)
     with suppress(ForecastLabError):
         table = table_in(grid.part(0, _ROWS_WEIGHED), options, Notes())

@@ -18,7 +18,7 @@ from forecastlab.reading.columns.roles import matching_rows
 from forecastlab.reading.columns.shapes import carried_down, melted
 from forecastlab.reading.core import words
 from forecastlab.reading.core.dataset import Source
-from forecastlab.reading.core.grid import Ints, mask, matches
+from forecastlab.reading.core.grid import Ints, Mask, mask, matches
 from forecastlab.reading.core.notes import Notes, on_lines, quoted
 from forecastlab.reading.core.options import DataOptions
 from forecastlab.reading.tables.row_shape import NO_NUMBERS
@@ -76,7 +76,7 @@ def read_records(table: Table, options: DataOptions, notes: Notes) -> Records:
         timing = find_timing(table, options)
         tell_timing(table, timing, options, notes)
     else:
-        table = _rows_named(table, options.value)
+        table = _rows_named(table, options.value_names)
         time, value = table.names()[-2:]
         numbered = table.columns[-2].aliases == ("step",)
         timing = find_timing(table, options.replace(value=value, time=time if numbered else None))
@@ -91,14 +91,18 @@ def read_records(table: Table, options: DataOptions, notes: Notes) -> Records:
     return records.keep(stamps.valid)
 
 
-def _rows_named(table: Table, value: str | None) -> Table:
+def _rows_named(table: Table, values: tuple[str, ...]) -> Table:
     """Where time runs across, what there is to forecast is named down the side."""
-    if value is None or value == table.names()[-1]:
+    if values in ((), (table.names()[-1],)):
         return table
+    return table.keep(np.any([_rows_labelled(table, value) for value in values], axis=0))
+
+
+def _rows_labelled(table: Table, value: str) -> Mask:
     labels = [table.cells(place) for place in table.places[:-2]]
     for cells in labels:
         if (rows := mask(pc.equal(cells, value))).any():
-            return table.keep(rows)
+            return rows
     choices = labels[0].unique()[:1000].to_pylist() if labels else []
     raise ForecastLabError(f"No row or column is named {quoted(value)}.", "value", choices)
 

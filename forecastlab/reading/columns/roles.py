@@ -9,10 +9,11 @@ import pyarrow.compute as pc
 
 from forecastlab.axis import Ticks
 from forecastlab.errors import ForecastLabError, OpenChoice
+from forecastlab.quantities import names_only_an_amount
 from forecastlab.reading.cells.cell_types import kind_of
 from forecastlab.reading.core import limits, words
 from forecastlab.reading.core.grid import Ints, coded, matches
-from forecastlab.reading.core.notes import Notes, listed, quoted
+from forecastlab.reading.core.notes import Note, Notes, listed, quoted
 from forecastlab.reading.core.options import DataOptions
 from forecastlab.reading.tables.headers import counts_up
 from forecastlab.reading.tables.row_shape import NO_NUMBERS
@@ -63,7 +64,7 @@ def _joined(first: Ints, second: Ints) -> Ints:
     return np.asarray(pd.factorize(first * (int(second.max()) + 1) + second)[0])
 
 
-def _is_id_name(name: str) -> bool:
+def is_id_name(name: str) -> bool:
     found = words.tokens(name)
     return bool(found) and found[-1] in words.ID_NAMES
 
@@ -88,7 +89,8 @@ def find_ids(
     if rows - count <= _FEW_REPEATS * rows and not across:
         return []
     candidates = _id_candidates(table, taken, across)
-    if (value := table.look_up(options.value or "")) is not None and not across:
+    value = table.look_up(next(iter(options.value_names), ""))
+    if value is not None and not across:
         # An order's further lines leave out its total, and its status too.
         empty = ~matches(table.cells(value), ".")
         alike = [
@@ -105,7 +107,7 @@ def find_ids(
         for place, codes in candidates.items():
             split = _joined(groups, codes)
             gained, series = int(_joined(split, times).max()) + 1, int(split.max()) + 1
-            loose = table.kind(place) != "number" or _is_id_name(table.name(place))
+            loose = table.kind(place) != "number" or is_id_name(table.name(place))
             # Order numbers also make rows unique, but leave each "series" a point or two.
             dense = (
                 not across
@@ -187,7 +189,7 @@ def number_columns(table: Table, taken: Collection[int]) -> list[int]:
 def _is_bookkeeping(table: Table, place: int, others: Sequence[int]) -> bool:
     """A row counter, a code, a part of the date, or a flag beside the column that it qualifies."""
     name, sample = table.name(place), table.sample(place)
-    if (len(set(sample)) == 1 and len(sample) > 2) or _is_id_name(name) or words.part_named(name):
+    if (len(set(sample)) == 1 and len(sample) > 2) or is_id_name(name) or words.part_named(name):
         return True
     if words.names_time(name) and numeric_form(table, place, False) not in (
         None,
@@ -209,16 +211,7 @@ def find_values(
     table: Table, taken: Collection[int], options: DataOptions, notes: Notes
 ) -> list[int]:
     if options.value:
-        place = table.find(options.value, "value")
-        some = "number" in map(kind_of, table.sample(place))
-        if table.kind(place) in ("date", "clock", "text") and not some:
-            raise ForecastLabError(
-                f"{quoted(table.name(place))} holds text such as {quoted(table.sample(place)[0])}, "
-                "not numbers. Choose a column of numbers.",
-                "value",
-                table.names(number_columns(table, taken)),
-            )
-        return [place]
+        return list(dict.fromkeys(_named_value(table, n, taken) for n in options.value_names))
     numbers = number_columns(table, taken)
     if not numbers:
         raise ForecastLabError(NO_NUMBERS)
@@ -226,13 +219,12 @@ def find_values(
     likely = [p for p in numbers if not _is_bookkeeping(table, p, numbers)] or numbers
     if every:
         return sorted({*likely, *(p for p in numbers if len(set(table.sample(p))) == 1)})
-    if len(likely) > 1:
-        for names in words.VALUE_NAMES:
-            named = [p for p in likely if _bare(table.name(p)) in names]
-            if len(named) == 1:
-                likely = named
-            if named:
-                break
+    usual = ([p for p in likely if _bare(table.name(p)) in names] for names in words.VALUE_NAMES)
+    named = next(filter(None, usual), [])
+    if len(named) == 1 and len(likely) > 1:
+        if doubted := _beside_a_price(table, named[0], likely, notes):
+            return doubted
+        likely = named
     if len(likely) > 1:
         raise OpenChoice(
             f"The file has {len(likely):,} columns of numbers. Which one should be forecast?",
@@ -246,6 +238,34 @@ def find_values(
             "value",
         )
     return likely
+
+
+def _named_value(table: Table, name: str, taken: Collection[int]) -> int:
+    place = table.find(name, "value")
+    some = "number" in map(kind_of, table.sample(place))
+    if table.kind(place) in ("date", "clock", "text") and not some:
+        raise ForecastLabError(
+            f"{quoted(table.name(place))} holds text such as {quoted(table.sample(place)[0])}, "
+            "not numbers. Choose a column of numbers.",
+            "value",
+            table.names(number_columns(table, taken)),
+        )
+    return place
+
+
+def _beside_a_price(table: Table, place: int, likely: Sequence[int], notes: Notes) -> list[int]:
+    """A price is the subject of a market's quotes. Anywhere else, it may well be a driver."""
+    others = [other for other in likely if other != place]
+    quotes = any(words.MARKET_NAMES.intersection(words.tokens(n)) for n in table.names(others))
+    if _bare(table.name(place)) not in words.PRICE_NAMES or quotes:
+        return []
+    amounts = [other for other in others if names_only_an_amount(table.name(other))]
+    chosen = amounts[0] if amounts else place
+    answers = table.names([chosen, *(other for other in likely if other != chosen)])
+    told = f"{quoted(answers[0])} was taken as the value to forecast"
+    told += f", and not {listed([*map(quoted, answers[1:])])}."
+    notes.append(Note(told, "value", warning=True, answers=tuple(answers)))
+    return [chosen]
 
 
 def _bare(name: str) -> str:

@@ -82,7 +82,7 @@ def melted(table: Table, options: DataOptions, notes: Notes) -> Table | None:
         return None
     role, labels = found
     # Naming one of these columns as the value means that the user wants it alone.
-    if options.shape is None and options.value and table.look_up(options.value) in labels:
+    if options.shape is None and any(table.look_up(n) in labels for n in options.value_names):
         return None
     if options.shape is None and role == "step" and table.look_up(options.time or "") is not None:
         return None

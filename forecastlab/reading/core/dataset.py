@@ -55,6 +55,8 @@ class Found:
     """That of the rows before any gathering, where they are evenly spaced."""
     aggregate: Merge | None = None
     """How the rows were gathered into coarser steps, if they were."""
+    spare: tuple[str, ...] = ()
+    """The columns that have no role, and might be drivers."""
 
 
 @dataclass(frozen=True, eq=False)

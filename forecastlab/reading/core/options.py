@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import field_validator
+
 from forecastlab.series import Fill
 from forecastlab.settings import Settings, setting
 
@@ -16,7 +18,9 @@ class DataOptions(Settings):
     time: str | None = setting(
         None, "The column that holds the time. Join several with +, or give 'none' to number rows."
     )
-    value: str | None = setting(None, "The column to forecast.")
+    value: str | tuple[str, ...] | None = setting(
+        None, "The column to forecast. Of several, each is a series."
+    )
     series: tuple[str, ...] = setting((), "The columns that tell series apart, or 'none'.")
     total: bool = setting(False, "Add the sums over the series columns, at every level.")
     where: tuple[str, ...] = setting((), "Keep the rows that match COLUMN=VALUE.")
@@ -79,3 +83,17 @@ class DataOptions(Settings):
     abnormal: tuple[str, ...] = setting(
         (), "Treat a time or a period as missing: [SERIES@]FROM..TO[ of COLUMN].", rare=True
     )
+
+    @field_validator("value")
+    @classmethod
+    def _one_as_text(cls, value: str | tuple[str, ...] | None) -> str | tuple[str, ...] | None:
+        if not isinstance(value, tuple):
+            return value
+        names = tuple(dict.fromkeys(value))
+        return names if len(names) > 1 else next(iter(names), None)
+
+    @property
+    def value_names(self) -> tuple[str, ...]:
+        if isinstance(self.value, tuple):
+            return self.value
+        return (self.value,) if self.value else ()

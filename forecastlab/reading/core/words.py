@@ -105,13 +105,15 @@ DATE_NAMES = _set(
 TIME_NAMES = DATE_NAMES.union(*(PARTS[p] for p in ("year", "quarter", "month", "week", "day")))
 COUNTER_NAMES = _set("t no nr n index idx row rownames unnamed step obs instant id x column")
 ID_NAMES = _set("id code key no nr zip postal postcode store dept shop station sku item site flag")
+PRICE_NAMES = _set("price last kurs")
+MARKET_NAMES = _set("open high low bid ask change chg eröffnung erster hoch tief")
 VALUE_NAMES = (
     _set(
         "value values obs_value y target close wert valor valeur valore waarde cnt count "
         "close/last schlusskurs zuletzt dernier último"
     ),
     _set("sales demand revenue total amount consumption load umsatz ventas ventes betrag"),
-    _set("price last kurs"),
+    PRICE_NAMES,
 )
 AMOUNT_NAMES = _set("total subtotal amount sales revenue umsatz betrag montant importe ventas")
 ORDER_NAMES = _set("order invoice receipt transaction quantity qty sku menge rechnung facture")

@@ -40,7 +40,7 @@ def find_timing(table: Table, options: DataOptions) -> Timing:
 
 
 def _guessed(table: Table, options: DataOptions, named: int | None = None) -> Timing | None:
-    reserved = {table.look_up(n) for n in (options.value or "", *options.series) if n}
+    reserved = {table.look_up(n) for n in (*options.value_names, *options.series) if n}
     places = [place for place in table.places[:_COLUMNS_SEEN] if place not in reserved]
     roles = {place: role_of(table, place) for place in places}
     parts = {role: place for place, role in reversed(roles.items()) if role}
@@ -104,15 +104,15 @@ def _beside_value(
     names = {table.columns[place].aliases for place in places}
     if len(places) < 2 or len(names) > 1 or not names.pop() or places[1] == places[0] + 1:
         return starts
-    value = table.look_up(options.value or "")
-    if value is not None:
-        return [start for start in starts if min(start.values()) < value][-1:] or starts
-    if options.shape == "columns" and not table.cells(places[0]).equals(table.cells(places[1])):
+    values = [place for name in options.value_names if (place := table.look_up(name)) is not None]
+    own = [max(before) for value in values if (before := [p for p in places if p < value])]
+    needed = own or places[:2] * (options.shape == "columns")
+    if not all(table.cells(needed[0]).equals(table.cells(place)) for place in needed[1:]):
         raise ForecastLabError(
             "The columns of numbers have different time columns. Choose one value at a time.",
             "value",
         )
-    return starts
+    return [start for start in starts if own[0] in start.values()] if own else starts
 
 
 def _cycles(table: Table, place: int) -> bool:

@@ -86,6 +86,7 @@ class Record:
         data = [each.digest for each in (self.source, self.drivers, *self.series) if each]
         left_out: Any = {
             "file": True,
+            "question": True,
             "data": {"driver_file"},
             "inputs": {"future", "assume", "scenario"},
         }

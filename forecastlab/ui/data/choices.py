@@ -25,7 +25,8 @@ from forecastlab.ui.workspace import Workspace
 BEFORE = Key[DataOptions]("data.before")
 DRIVER_COLUMNS = Key[Sequence[str]]("data.driver_columns")
 _PREVIEW = Key[tuple[DataOptions, FilePreview]]("data.preview")
-EVERY_COLUMN = "Every column, each as a series"
+_CHOOSING_SEVERAL = Key[bool]("data.several_values")
+SEVERAL_COLUMNS, EVERY_COLUMN = "Several columns…", "Every column, each as a series"
 _GUESS = "Work it out"
 _DECLARED = DataOptions.declared()
 _TITLES = {
@@ -78,14 +79,18 @@ def worded(option: str, choice: Any) -> str:
 def change(workspace: Workspace, **changes: Any) -> None:
     """Apply a choice. One that would make a readable file unreadable is refused."""
     before, readable = workspace.experiment.data, workspace.has_data
+    if "value" in changes:
+        workspace.view.set(_CHOOSING_SEVERAL, changes["value"] == SEVERAL_COLUMNS)
+        if changes["value"] == SEVERAL_COLUMNS:
+            return
     if any(option in changes for option in _NEW_TABLE):
         changes = {option: _DECLARED[option].default for option in _NAMING_COLUMNS} | changes
     if changes.get("value") == EVERY_COLUMN:
         changes |= {"value": None, "shape": "columns"}
-    elif value := changes.get("value"):
+    elif values := DataOptions(value=changes.get("value")).value_names:
         changes["shape"] = None if before.shape == "columns" else before.shape
         for option in ("driver", "known_driver"):
-            changes[option] = tuple(name for name in getattr(before, option) if name != value)
+            changes[option] = tuple(name for name in getattr(before, option) if name not in values)
     after = before.replace(**changes)
     try:
         workspace.read(after)
@@ -147,11 +152,16 @@ class Choices:
     def _value(self, key: str) -> None:
         found, shown = self.dataset and self.dataset.found, self.options.value
         numbers = [name for name in self.file_preview.numbers if not (found and name in found.time)]
+        if isinstance(shown, tuple) or self.workspace.view.get(_CHOOSING_SEVERAL):
+            named = self.options.value_names
+            self._several("value", key + "s", numbers, named or (found.values if found else ()))
+            return
         if not shown and self.options.shape == "columns":
             shown = EVERY_COLUMN
         elif found:
             shown = found.values[0]
-        self._pick("value", key, [*numbers, *[EVERY_COLUMN] * (len(numbers) > 1)], shown)
+        more = [SEVERAL_COLUMNS, EVERY_COLUMN] if len(numbers) > 1 else []
+        self._pick("value", key, [*numbers, *more], shown)
 
     def _named_choices(self) -> dict[str, Sequence[str]]:
         return {

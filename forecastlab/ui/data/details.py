@@ -98,8 +98,8 @@ def _drivers(choices: Choices) -> None:
     workspace = choices.workspace
     st.caption(
         "A driver is another quantity that helps to explain the series. Prices and promotions "
-        "are known in advance. The weather is known only afterwards, so a forecast sees only "
-        "its past."
+        "are known in advance, and so is the weather if a forecast of it stands in. Of a driver "
+        "that is known only afterwards, models see only the past. Explore ranks the columns."
     )
     second = workspace.driver_source
     if second and workspace.view.get(DRIVER_COLUMNS) is None:

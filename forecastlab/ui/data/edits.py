@@ -76,7 +76,7 @@ def _keep(workspace: Workspace, option: str, time: str) -> None:
     change(workspace, **{option: _time(workspace, time, option) if time.strip() else None})
 
 
-def _add(workspace: Workspace, option: str, edit: str) -> None:
+def add_edit(workspace: Workspace, option: str, edit: str) -> None:
     """It is tied to its series, column and step, so that it cannot land on others later."""
     every, shown, options = workspace.dataset.series, workspace.series, workspace.experiment.data
     alone = len(every) > 1 and st.session_state.get("data.one_series", True)
@@ -100,7 +100,7 @@ def _correct(workspace: Workspace) -> None:
     time, value = st.session_state["data.correct.time"], st.session_state["data.correct.value"]
     if not time.strip() or value is None:
         raise ForecastLabError("A correction needs both a time and the right value.")
-    _add(workspace, "correct", f"{_time(workspace, time, 'correct')}={value:.15g}")
+    add_edit(workspace, "correct", f"{_time(workspace, time, 'correct')}={value:.15g}")
 
 
 def _mark(workspace: Workspace) -> None:
@@ -108,4 +108,4 @@ def _mark(workspace: Workspace) -> None:
     if not ends[0]:
         raise ForecastLabError("An abnormal period needs the time at which it starts.")
     span = "..".join(_time(workspace, end, "abnormal") for end in ends if end)
-    _add(workspace, "abnormal", span)
+    add_edit(workspace, "abnormal", span)

@@ -4,14 +4,13 @@ import streamlit as st
 
 from forecastlab.analysis.wording import time_name
 from forecastlab.axis import WEEK
-from forecastlab.charts.base import series_figure
 from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.models.pretrained.model import obstacle_to
 from forecastlab.reading import Note
 from forecastlab.ui.controls import bound, safely
 from forecastlab.ui.data.choices import BEFORE, EVERY_COLUMN, Choices, change, worded
+from forecastlab.ui.data.picking import pickable_chart
 from forecastlab.ui.data.switching import refused_file, switch_control
-from forecastlab.ui.display import chart, zoom
 from forecastlab.ui.history.checking import offer_to_check
 from forecastlab.ui.holidays import holidays_control
 from forecastlab.ui.leaving import asking_button, stop_warning
@@ -91,9 +90,8 @@ def found(choices: Choices) -> None:
     def beside() -> None:
         if count > 1:
             totals_switch(workspace, "data.total")
-            st.space("stretch")
 
-    chart(series_figure(series, *zoom(series, "data.range"), height=320), "series", beside)
+    pickable_chart(workspace, beside)
 
 
 def note_row(choices: Choices, note: Note, key: str) -> None:

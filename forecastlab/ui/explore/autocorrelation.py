@@ -1,4 +1,4 @@
-"""How a series depends on its own past and on its drivers."""
+"""How a series depends on its own past."""
 
 import pandas as pd
 import streamlit as st
@@ -8,7 +8,6 @@ from forecastlab.analysis.seasons import main_season
 from forecastlab.analysis.stationarity import differences_needed, stationarity
 from forecastlab.charts.correlation import (
     acf_figure,
-    cross_correlation_figure,
     lag_figure,
     pacf_figure,
 )
@@ -18,7 +17,6 @@ from forecastlab.ui.controls import remembered
 from forecastlab.ui.display import chart, table
 from forecastlab.ui.explore.common import count_slider, heading, of_series, of_values, own_panel
 from forecastlab.ui.shell import finding, link, panel
-from forecastlab.ui.text import md
 
 ACF_HELP = (
     "The correlation of each value with the one so many steps before. Bars outside the grey band "
@@ -107,34 +105,3 @@ def _tests(series: Series) -> None:
     chance = frame["p-value"].map(p_text)
     table(frame.assign(**{"p-value": chance}), "stationarity tests", saved=frame)
     st.caption("A unit root means that shocks never fade, as in a random walk.")
-
-
-@own_panel
-def drivers_tab(series: Series) -> None:
-    names = [*series.drivers, *series.known]
-    if not names:
-        st.info("No driver is chosen. A driver is another column that may explain this one.")
-        link("Data", "Choose drivers in Data")
-        return
-    first, second, third = st.columns(3, gap="large", vertical_alignment="bottom")
-    with first:
-        name = remembered(st.selectbox, "Driver", names[0], key="explore.driver", options=names)
-    with second:
-        usual, most = correlation.usual_leads(series), correlation.most_lags(len(series))
-        lags = count_slider(
-            "Lags", usual, 1, min(most, 4 * usual), "explore.leads", "Steps to look each way."
-        )
-    with third:
-        prewhiten = remembered(
-            st.toggle,
-            "Remove trend and season first",
-            True,
-            key="explore.prewhiten",
-            help="Any two drifting series look related. This compares only their surprises.",
-        )
-    heading(
-        f"Cross-correlation with {md(name)}", "The correlation with the driver, shifted in time."
-    )
-    found = of_series(correlation.cross_correlation, series, name, lags, prewhiten)
-    finding(found.finding)
-    chart(cross_correlation_figure(found), "cross-correlation")

@@ -4,18 +4,25 @@ from dataclasses import replace
 
 import streamlit as st
 
-from forecastlab.charts.forecast import PATHS_DRAWN, add_paths, add_scenarios, forecast_figure
+from forecastlab.charts.forecast import (
+    PATHS_DRAWN,
+    add_paths,
+    add_scenarios,
+    add_threshold,
+    forecast_figure,
+)
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.explaining.members import blend_table
 from forecastlab.evaluation.explaining.what_if import WhatIf
 from forecastlab.evaluation.planning.outlook import outlook
-from forecastlab.evaluation.planning.sums import periods_for
+from forecastlab.evaluation.planning.sums import long_months_note, periods_for
 from forecastlab.runtime.results import Results
 from forecastlab.ui import work
 from forecastlab.ui.controls import remembered, safely, tabs
 from forecastlab.ui.display import chart, table
 from forecastlab.ui.forecast.advice import advice_panel
 from forecastlab.ui.forecast.components import components_panel
+from forecastlab.ui.forecast.questions import answer_table, questions_panel
 from forecastlab.ui.forecast.scenarios import scenarios_panel
 from forecastlab.ui.forecast.trust import trust_line
 from forecastlab.ui.shell import finding, script
@@ -77,6 +84,7 @@ def forecast_panel(workspace: Workspace, results: Results) -> None:
         "Chart": _chart,
         "Components": components_panel,
         "What if": scenarios_panel,
+        "Questions": questions_panel,
         "Table": _table,
         "Totals": _totals,
         "How it was made": _method,
@@ -96,6 +104,7 @@ def _chart(workspace: Workspace, results: Results, outcome: Outcome) -> None:
     if view.get(_PATHS, False):
         add_paths(figure, workspace.series, outcome, results.experiment.seed, colour)
     add_scenarios(figure, WhatIf(workspace.series, outcome), colour)
+    add_threshold(figure, workspace.experiment.question)
 
     def toggles() -> None:
         remembered(st.toggle, "Whole history", False, key=WHOLE_HISTORY)
@@ -129,6 +138,8 @@ def _totals(workspace: Workspace, results: Results, outcome: Outcome) -> None:
     st.caption(
         "A total's band comes from adding up many possible futures, whose errors partly cancel."
     )
+    if note := long_months_note(workspace.series, len(outcome.rows("future")), per):
+        finding(note)
     totals = results.totals(per)
     titles = {name: name.capitalize() for name in ("start", "end", "steps", "total")}
     shown = totals.drop(columns=["series", "model"])
@@ -139,6 +150,9 @@ def _totals(workspace: Workspace, results: Results, outcome: Outcome) -> None:
         workspace.series.calendar,
         column_config=titles | results.experiment.evaluation.reported_titles,
     )
+    if per != "horizon":
+        st.markdown(f"**The highest {workspace.series.calendar.unit} of each {per}**")
+        answer_table(results, results.peak(per), "peaks")
 
 
 def _method(workspace: Workspace, results: Results, outcome: Outcome) -> None:

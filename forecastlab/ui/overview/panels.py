@@ -160,3 +160,5 @@ def _periods(overview: Overview, rows: pd.Index) -> None:
     table(
         found, "forecasts by period", column_config=_PINNED, alike=True, **_layout(overview, found)
     )
+    if note := overview.period_note(per or None):
+        st.caption(note)

@@ -6,6 +6,7 @@ import streamlit as st
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.ui.controls import bound, safely
+from forecastlab.ui.events import event_list
 from forecastlab.ui.holidays import holidays_control
 from forecastlab.ui.shell import panel
 from forecastlab.ui.text import md
@@ -61,14 +62,4 @@ def events_panel(workspace: Workspace) -> None:
             format="YYYY-MM-DD",
         )
         st.button("Add event", icon=":material/add:", on_click=safely(add))
-    for index, event in enumerate(inputs.events):
-        rest = inputs.events[:index] + inputs.events[index + 1 :]
-        name, _, dates = event.rpartition("=")
-        st.button(
-            md(f"{name}: {dates.replace('..', ' to ')}"),
-            key=f"train.event.{index}",
-            icon=":material/close:",
-            type="tertiary",
-            help="Remove this event.",
-            on_click=safely(change, events=rest),
-        )
+    event_list(workspace, "train")
