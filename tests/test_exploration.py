@@ -14,7 +14,15 @@ from tests.ui.pages import drawn, opened, words
 
 AIRLINE = SAMPLES / "airline.csv"
 VALUES = pd.read_csv(AIRLINE)["Passengers"].to_numpy(float)
-TABS = ["Series", "Autocorrelation", "Seasons", "Decomposition", "Stationarity", "Outliers"]
+TABS = [
+    "Series",
+    "Autocorrelation",
+    "Seasons",
+    "Decomposition",
+    "Stationarity",
+    "Unusual",
+    "Drivers",
+]
 
 
 def test_the_page_and_the_function_have_the_same_findings_and_charts():
@@ -22,13 +30,17 @@ def test_the_page_and_the_function_have_the_same_findings_and_charts():
     found = forecastlab.explore(path, **options)
     told, charts = " ".join(found.findings.values()), 0
     app, workspace = opened("explore", path, data=options)
-    for tab in [*TABS, "Drivers"]:
+    second_views = {"explore.unusual": "Single values", "explore.driver_view": "Cross-correlation"}
+    for place, tab in enumerate([*TABS, *TABS[-2:]]):
+        if place == len(TABS):
+            for key, choice in {**second_views, "explore.driver": "Income"}.items():
+                workspace.view.set(key, choice)
         workspace.view.set("explore.tab", tab)
         app.session_state["explore.tab"] = tab
         shown = [words([m]).partition("lightbulb:] ")[2] for m in drawn(app).markdown]
         assert any(shown) and all(finding in told for finding in shown), tab
         charts += len(app.get("plotly_chart"))
-    assert charts == len(found.charts)
+    assert charts == len(found.charts) - 2  # The page draws one of the three curves at a time.
 
 
 def test_its_tables_agree_with_statsmodels():

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -16,6 +17,8 @@ from forecastlab.evaluation.backtest.fits import Use
 from forecastlab.evaluation.core.outcome import Outcome, TrialKind
 from forecastlab.evaluation.explaining.explanation import Explanation
 from forecastlab.evaluation.explaining.what_if import WhatIf, change_in_words
+from forecastlab.evaluation.exploring.ranking import Ranking
+from forecastlab.evaluation.exploring.unusual import Unusual, find_unusual
 from forecastlab.evaluation.planning.outlook import Measure, Outlook, outlook
 from forecastlab.evaluation.scoring.followup import Followup
 from forecastlab.evaluation.scoring.metrics import describe
@@ -27,6 +30,7 @@ from forecastlab.models.inputs.scenarios import by_name
 from forecastlab.models.parsing import title_of
 from forecastlab.reading import Source
 from forecastlab.runtime.describing import Fits
+from forecastlab.runtime.drivers import DriverSurvey
 from forecastlab.runtime.explaining import explanation_of
 from forecastlab.runtime.overview import Overview
 from forecastlab.runtime.results import Results
@@ -177,6 +181,22 @@ class Content(Results):
             return None if self.checked else self.model_report(series=series.name)
         except ForecastLabError:
             return None
+
+    @cached_property
+    def ranked_drivers(self) -> Ranking | None:
+        """For a document: those of the series that it shows first, if they can be ranked."""
+        survey = DriverSurvey(self.experiment, self.source, self.drivers, self.in_order[0])
+        with suppress(ForecastLabError):
+            return survey.ranking if survey.candidates else None
+        return None
+
+    @cached_property
+    def unusual(self) -> Unusual | None:
+        """Likewise, where it has an unusual stretch."""
+        with suppress(ForecastLabError):
+            found = find_unusual(self.in_order[0], self.experiment.inputs)
+            return found if found.stretches else None
+        return None
 
     def what_if(self, series: Series, outcome: Outcome) -> WhatIf:
         return WhatIf(series, outcome, self.chosen_measure)

@@ -26,6 +26,7 @@ from forecastlab.charts.overlay import overlay_figure
 from forecastlab.evaluation.core.outcome import Outcome, TrialKind
 from forecastlab.evaluation.explaining.explanation import Explanation
 from forecastlab.evaluation.explaining.what_if import NO_PROOF_OF_CAUSE, WhatIf
+from forecastlab.evaluation.exploring.driver_findings import ranking_finding, ranking_in_words
 from forecastlab.evaluation.scoring import findings as said
 from forecastlab.evaluation.scoring.followup import Followup
 from forecastlab.evaluation.scoring.metrics import QUANTILE_LOSS, describe
@@ -43,7 +44,7 @@ MOST_SERIES = 5
 _MOST_ROWS = 60
 _MOST_LINES = 5
 _MOST_REVISIONS = 15
-_MOST_COLUMNS = 8
+_MOST_COLUMNS = _MOST_EXPLORED = 8
 _CHART_INCHES = 8.5
 _MEASURES = {"total": "Total", "mean": "Mean", "last": "At the end"}
 _FITTED_FOR: dict[TrialKind, str] = {"backtest": "the test", "future": "the forecast"}
@@ -121,6 +122,7 @@ def _section(content: Content, series: Series) -> dict[str, Any]:
         "span": f"{counted(len(series), 'point')}, {series.calendar.describe()}, from {first} to "
         f"{last}.",
         "findings": findings(series),
+        "explored": list(_explored(content)) if series is content.in_order[0] else [],
         "history": _picture(series_figure(series), 230),
         "forecast": outcome and _forecast(content, series, outcome, colours[outcome.label]),
         "methods": _table(_methods(content, series)),
@@ -128,6 +130,15 @@ def _section(content: Content, series: Series) -> dict[str, Any]:
         "comparison": tested and _comparison(content, series, tested, colours),
         "why_unscored": tried and not tested and str(own.verdict()),
     }
+
+
+def _explored(content: Content) -> Iterator[tuple[str, Cells]]:
+    if ranking := content.ranked_drivers:
+        yield ranking_finding(ranking), _table(ranking_in_words(ranking), _MOST_EXPLORED)
+    if found := content.unusual:
+        table = found.table()[["actual", "expected"]].rename(columns="Mean {}".format)
+        table.insert(0, "Unusual stretch", [*map(found.name_of, found.stretches)])
+        yield found.finding, _table(table, _MOST_EXPLORED)
 
 
 def _forecast(content: Content, series: Series, outcome: Outcome, colour: str) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from forecastlab.export.workbook_chart import forecast_chart
 from forecastlab.models.parsing import title_of
 from forecastlab.runtime.paths import count_within
 from forecastlab.series import Series
+from forecastlab.wording import listed
 
 MOST_BACKTEST_ROWS = 50_000
 _SUMMARY_ROWS = 60
@@ -47,7 +48,7 @@ def to_workbook(content: Content) -> bytes:
             _printed_in_part(add_sheet(workbook, "Forecast", content.forecast), content.forecast)
             for name, table in _answers(content, notes).items():
                 _printed_in_part(add_sheet(workbook, name, table), table)
-        fitted = _fitted(content, notes)
+        fitted = _fitted(content, notes) | _explored(content, notes)
         if content.has("backtest"):
             backtest = content.backtest.head(MOST_BACKTEST_ROWS)
             _printed_in_part(add_sheet(workbook, "Backtest", backtest), backtest)
@@ -105,6 +106,14 @@ def _fitted(content: Content, notes: list[str]) -> dict[str, pd.DataFrame]:
         tables |= {"Estimates": report.coefficients, "Residual tests": report.residual_tests}
         notes.append(f"Any estimates and residual tests are for {report.series}: {report.whose}")
     return {name: table for name, table in tables.items() if len(table)}
+
+
+def _explored(content: Content, notes: list[str]) -> dict[str, pd.DataFrame]:
+    found = {"Drivers": content.ranked_drivers, "Unusual": content.unusual}
+    tables = {name: each.table() for name, each in found.items() if each}
+    if tables and len(content.series) > 1:
+        notes.append(f"For {content.in_order[0].title} alone: {listed([*tables])}.")
+    return tables
 
 
 def _printed_in_part(sheet: Any, table: pd.DataFrame) -> None:

@@ -1,7 +1,7 @@
 """From a source to its series."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -165,10 +165,10 @@ def unused_columns(
     first = int(frequency.slots(ticks_of(series.times[:1]))[0])
     axis = Resampled(frequency, first, series.raw, ~series.observed, ~series.observed)
     slots = frequency.slots(placed.ticks[rows])
-    found = [
-        Candidate(name, {k: aligned(axis, slots, v[rows], True)[0] for k, v in columns.items()})
-        for name, columns in spare_columns(records, placed.spare(options))
-    ]
+    found = []
+    for spare in spare_columns(records, placed.spare(options)):
+        columns = {k: aligned(axis, slots, v[rows], True)[0] for k, v in spare.columns.items()}
+        found.append(replace(spare, columns=columns))
     if drivers:
         unnamed = options.replace(driver=(), known_driver=())
         second = read_driver_file(drivers, records, records.table.names(placed.ids), unnamed, notes)

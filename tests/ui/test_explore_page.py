@@ -13,8 +13,8 @@ TABS = {
     "Seasons": (3, "highest at Jul and lowest at Nov"),
     "Decomposition": (1, "the 12-month season is strong"),
     "Stationarity": (0, "Not stationary: all three tests"),
-    "Outliers": (1, "No value lies over 5"),
-    "Drivers": (0, "No driver is chosen"),
+    "Unusual": (1, "The record high is 622 (Jul 1960)"),
+    "Drivers": (0, "no other column that could drive"),
 }
 
 
@@ -68,8 +68,12 @@ def test_a_drivers_name_stays_text():
     name, driver = "![a](b) <b>x</b>", noise(122)
     data = monthly(driver[:-2] + 0.1 * noise(120, 1), **{name: driver[2:]})
     app, workspace = opened("explore", data, data={"value": "sales", "driver": [name]})
-    assert "at lag 2: the driver moves first" in words(show(app, workspace, "Drivers").markdown)
-    assert name in words(app.subheader) and "![a]" not in app.subheader[0].value
+    workspace.view.set("explore.driver_view", "Cross-correlation")
+    told = words(show(app, workspace, "Drivers").markdown)
+    assert (
+        "at lag 2: the driver moves first" in told and f"rises with {name}, 2 months later" in told
+    )
+    assert not any("![a]" in each.value for each in app.markdown)
 
 
 @pytest.mark.parametrize("kind", AWKWARD_FILES)

@@ -189,6 +189,54 @@ def test_a_shop_asks_what_it_is_made_of_what_if_and_how_it_did(browser, tmp_path
         settle(page)
 
 
+def test_an_analyst_finds_the_weather_and_asks_about_next_weeks_peak(browser, site):
+    """The tutorial in docs/drivers.md."""
+    page = visit(browser, site.url)
+    press(page, "Town power")
+    expect(page.get_by_text("Temperature is not used")).to_be_visible()
+    press(page, "See why")
+    expect(page.get_by_text("makes a U")).to_be_visible()
+    press(page, "Use it as a driver")
+    click(page.get_by_role("tab", name="Unusual"))
+    expect(page.get_by_text("18 Mar 2025 06:00 to 19 Mar 2025 17:00").first).to_be_visible()
+    press(page, "Treat as missing")
+    expect(page.get_by_text("No stretch is far")).to_be_visible()
+
+    go(page, "Data")
+    plot = page.locator(".nsewdrag").first.bounding_box()
+    x, y = plot["x"] + plot["width"] / 2, plot["y"] + plot["height"] / 2
+    page.mouse.move(x, y)
+    page.locator(".hovertext").first.wait_for()
+    page.mouse.click(x, y)
+    expect(page.get_by_role("button", name="Correct", exact=True)).to_be_visible()
+    press(page, "Clear")
+    click(page.get_by_text("Pick a range"))
+    expect(page.get_by_text("Drag across a range")).to_be_visible()
+    settle(page)
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 30, y + 3, steps=5)
+    page.mouse.up()
+    expect(page.get_by_text(re.compile(r"Apr 2025 \d\d:00: 1\d\d hours"))).to_be_visible()
+
+    go(page, "Compare")
+    click(page.get_by_text("With and without the drivers"))
+    expect(page.get_by_text("That gain is beyond luck")).to_be_visible(timeout=180_000)
+    go(page, "Forecast")
+    slider = page.get_by_test_id("stSlider").filter(has_text="Horizon")
+    while slider.get_by_test_id("stSliderThumbValue").inner_text() != "168":
+        slider.get_by_role("slider").press("ArrowRight")
+    expect(page.get_by_text("to 10 Aug 2025 23:00").first).to_be_visible(timeout=180_000)
+    click(page.get_by_role("tab", name="Questions"))
+    page.get_by_label("Threshold", exact=True).fill("150")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("The chance of going above 150 at any time")).to_be_visible()
+    expect(page.get_by_text("threshold, 150")).to_be_visible()
+    expect(
+        page.get_by_text(re.compile(r"likeliest time is \d+ Aug 2025 1[678]:00"))
+    ).to_be_visible()
+
+
 def test_moving_a_slider_moves_the_forecast(browser, site):
     page = visit(browser, site.url)
     press(page, "Airline passengers")

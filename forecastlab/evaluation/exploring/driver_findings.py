@@ -1,10 +1,13 @@
 """The ranking of drivers in words, for the pages and the commands alike."""
 
+import pandas as pd
+
 from forecastlab.evaluation.explaining.driver_futures import WEATHER_CAVEAT
 from forecastlab.evaluation.exploring.ranking import Ranked, Ranking
 from forecastlab.quantities import names_the_weather
 from forecastlab.wording import counted, listed, number
 
+GAIN = "Error removed (%)"
 NO_CANDIDATES = "The file has no other column that could drive this series."
 
 
@@ -34,7 +37,7 @@ def giveaway_warning(name: str, reason: str) -> str:
     )
 
 
-def verdict_on(ranked: Ranked) -> str:
+def _verdict_on(ranked: Ranked) -> str:
     """In a few words, for a table."""
     if ranked.giveaway:
         return "Gives the answer away"
@@ -94,3 +97,11 @@ def offer_finding(ranking: Ranking) -> str:
         f"{names} {verb} not used, though {they} lowered a quick model's error{whose} by "
         f"{ranking.offered_gain:.0%}.{needs}"
     )
+
+
+def ranking_in_words(ranking: Ranking) -> pd.DataFrame:
+    rows = [
+        (each.name, round(100 * each.gain), each.lag if each.helps else None, _verdict_on(each))
+        for each in ranking.ranked
+    ]
+    return pd.DataFrame(rows, columns=["Column", GAIN, "Lag", "Verdict"]).astype({"Lag": "Int64"})

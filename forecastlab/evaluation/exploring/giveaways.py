@@ -18,7 +18,7 @@ _CLOSE = 0.7
 
 
 def giveaways(history: Series, candidates: Sequence[Candidate], ends: int) -> dict[str, str]:
-    """By name, the reason. A column that goes on past `ends` was known before its values were."""
+    """By name, the reason. A column that goes on past `ends` gets the benefit of the doubt."""
     steps = np.flatnonzero(history.real[1:] & history.real[:-1])[-_MOST_POINTS:] + 1
     numbers = [each for each in candidates if not each.is_category]
     if len(steps) < _FEWEST_POINTS or not numbers:
@@ -28,8 +28,6 @@ def giveaways(history: Series, candidates: Sequence[Candidate], ends: int) -> di
     columns = np.array([each.values[0, pairs] for each in numbers])
     closeness, found = _correlation(columns, series), {}
     for at, (candidate, column) in enumerate(zip(numbers, columns, strict=True)):
-        if candidate.values.shape[1] > ends:
-            continue
         with np.errstate(all="ignore"):
             products = _correlation(series * columns, column) > _EXACT
             factors = _correlation(column * columns, series) > _EXACT
@@ -44,6 +42,8 @@ def giveaways(history: Series, candidates: Sequence[Candidate], ends: int) -> di
             found[candidate.name] = f"it is {own} in other units"
         elif products.any():
             found[candidate.name] = f"it is {own} times {numbers[int(products.argmax())].name}"
+        elif candidate.values.shape[1] > ends:
+            continue
         elif parts.any():
             found[candidate.name] = f"it makes up {own} with {numbers[int(parts.argmax())].name}"
         elif _in_proportion(column, series) or (both_amounts and closeness[at] > _CLOSE):

@@ -58,7 +58,7 @@ def response_of(model: QuickModel, curve: Curve, fit: QuickFit, candidate: Candi
     driver, categories = curve.delayed, tuple[str, ...]()
     if candidate.is_category:
         labels = [label.removeprefix(f"{candidate.name}=") for label in candidate.columns]
-        categories, at = ("(the other)", *labels), np.arange(len(labels) + 1.0)
+        categories, at = (candidate.first_category, *labels), np.arange(len(labels) + 1.0)
         grid, places = np.eye(len(at))[1:], at[1:] @ driver
         usual = grid[:, :1]
     else:

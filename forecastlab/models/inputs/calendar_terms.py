@@ -109,10 +109,16 @@ def _year(line: Timeline) -> list[Term]:
         labels = list(MONTHS) if months == 1 else [f"period {k + 1}" for k in range(steps)]
         return _cycle(month // months, steps, labels)
     date, dates = date_in_year(line.day), np.arange(DAYS_IN_LEAP_YEAR)
-    terms = list(_banded(dates / DAYS_IN_LEAP_YEAR, date, _DAYS_IN_YEAR / line.step_days))
+    steps_in_year = _DAYS_IN_YEAR / line.step_days
+    if line.step_days < 1:
+        # Waves that moved only at midnight would be used to fit that one hour's change, and add
+        # up to a vast false season.
+        phase = (date + line.slot_of_day / line.slots_in_day) / DAYS_IN_LEAP_YEAR
+        return list(_banded(phase, np.arange(line.count), steps_in_year))
+    terms = list(_banded(dates / DAYS_IN_LEAP_YEAR, date, steps_in_year))
     if line.step_days == 1:
         terms.append(categories(DATES, date, 2))
-    elif line.step_days > 1:
+    else:
         # A week drifts through the dates, so it takes its share of the two knots beside it.
         knots = np.linspace(0, DAYS_IN_LEAP_YEAR, round(_DAYS_IN_YEAR / line.step_days), False)
         apart = np.abs((dates[:, None] - knots + 183) % DAYS_IN_LEAP_YEAR - 183)

@@ -64,7 +64,7 @@ def _joined(first: Ints, second: Ints) -> Ints:
     return np.asarray(pd.factorize(first * (int(second.max()) + 1) + second)[0])
 
 
-def is_id_name(name: str) -> bool:
+def _is_id_name(name: str) -> bool:
     found = words.tokens(name)
     return bool(found) and found[-1] in words.ID_NAMES
 
@@ -107,7 +107,7 @@ def find_ids(
         for place, codes in candidates.items():
             split = _joined(groups, codes)
             gained, series = int(_joined(split, times).max()) + 1, int(split.max()) + 1
-            loose = table.kind(place) != "number" or is_id_name(table.name(place))
+            loose = table.kind(place) != "number" or _is_id_name(table.name(place))
             # Order numbers also make rows unique, but leave each "series" a point or two.
             dense = (
                 not across
@@ -189,7 +189,7 @@ def number_columns(table: Table, taken: Collection[int]) -> list[int]:
 def _is_bookkeeping(table: Table, place: int, others: Sequence[int]) -> bool:
     """A row counter, a code, a part of the date, or a flag beside the column that it qualifies."""
     name, sample = table.name(place), table.sample(place)
-    if (len(set(sample)) == 1 and len(sample) > 2) or is_id_name(name) or words.part_named(name):
+    if (len(set(sample)) == 1 and len(sample) > 2) or _is_id_name(name) or words.part_named(name):
         return True
     if words.names_time(name) and numeric_form(table, place, False) not in (
         None,

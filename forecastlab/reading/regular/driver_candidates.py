@@ -9,15 +9,16 @@ import numpy as np
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading.columns.records import Records
-from forecastlab.reading.columns.roles import is_id_name
 from forecastlab.reading.core import words
+from forecastlab.reading.core.grid import coded
 from forecastlab.reading.core.notes import Notes
 from forecastlab.reading.regular.drivers import driver_columns
 from forecastlab.reading.tables.table import Table
 from forecastlab.series import Floats, Series
 
 Role = Literal["driver", "known_driver"]
-MOST_CANDIDATES = 100
+_MOST_CANDIDATES = 100
+_CODE_WORDS = {"id", "code", "key", "no", "nr"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,8 @@ class Candidate:
     """One, or one for each category. They run past the series where the file gives the future."""
     role: Role | None = None
     """How it is used now, if it is."""
+    first_category: str = "(the other)"
+    """The one that has no column."""
 
     @property
     def values(self) -> Floats:
@@ -43,20 +46,23 @@ def spare_places(table: Table, taken: Collection[int]) -> list[int]:
     """The columns that are no time, no part of one and no code, and have no other role."""
     return [
         place
-        for place in table.places[: MOST_CANDIDATES + len(taken)]
+        for place in table.places[: _MOST_CANDIDATES + len(taken)]
         if place not in taken
         and table.kind(place) in ("number", "text")
-        and not (is_id_name(table.name(place)) or words.part_named(table.name(place)))
+        and not _CODE_WORDS.intersection(words.tokens(table.name(place))[-1:])
+        and not words.part_named(table.name(place))
     ]
 
 
-def spare_columns(records: Records, places: list[int]) -> Iterator[tuple[str, dict[str, Floats]]]:
-    """By name, each one's values for every row. Free text and row counters are passed over."""
+def spare_columns(records: Records, places: list[int]) -> Iterator[Candidate]:
+    """With a value for every row. Free text and row counters are passed over."""
     for place in places:
         with suppress(ForecastLabError):
             columns = driver_columns(records, place, "driver", Notes())
             if not any((np.diff(values) == 1).all() for values in columns.values()):
-                yield records.table.name(place), columns
+                name = records.table.name(place)
+                first = "" if name in columns else coded(records.table.cells(place))[1][0]
+                yield Candidate(name, columns, first_category=first)
 
 
 def chosen_candidates(series: Series) -> list[Candidate]:

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import pandas as pd
 import streamlit as st
 
 from forecastlab.analysis import correlation
@@ -22,7 +21,7 @@ from forecastlab.ui.workspace import Workspace
 
 _VIEWS = ["Response", "Cross-correlation"]
 _ROLES = {"known_driver": "known in advance", "driver": "known only afterwards"}
-_ROW_PIXELS, _MOST_ROWS = 35, 7
+_ROW_PIXELS, _MOST_ROWS = 35, 5
 
 
 def drivers_tab(workspace: Workspace, shown: Series) -> None:
@@ -57,18 +56,11 @@ def drivers_tab(workspace: Workspace, shown: Series) -> None:
 
 
 def _table(ranking: Ranking) -> None:
-    rows = pd.DataFrame(
-        {
-            "Column": each.name,
-            "Error removed": round(100 * each.gain) + 0.0,
-            "Lag": each.lag if each.helps else None,
-            "Verdict": said.verdict_on(each),
-        }
-        for each in ranking.ranked
-    ).astype({"Lag": "Int64"})
+    rows = said.ranking_in_words(ranking)
     config = {
-        "Error removed": st.column_config.NumberColumn(
-            format="%.0f%%",
+        said.GAIN: st.column_config.NumberColumn(
+            "Error removed",
+            format="%d%%",
             help="The share of a quick model's error (RMSE) on the validation span that goes if "
             "this column alone is known in advance. The test span plays no part.",
         ),
@@ -76,7 +68,7 @@ def _table(ranking: Ranking) -> None:
             help=f"How many {ranking.series.calendar.unit}s later the series responds."
         ),
     }
-    height = _ROW_PIXELS * (min(len(rows), _MOST_ROWS) + 1) + 3
+    height = "auto" if len(rows) <= _MOST_ROWS else _ROW_PIXELS * (_MOST_ROWS + 1)
     table(rows, "drivers", ranking.table(), column_config=config, height=height)
 
 

@@ -189,3 +189,22 @@ def test_a_fixed_date_is_not_taken_for_one_that_goes_by_its_weekday():
 def test_noise_has_no_such_dates():
     found = outcome(Series.of(100 + noise(2000, 7), "D"), "calendar", "future")
     assert "the time of year" not in found.notes[0]
+
+
+def test_a_driver_that_leads_by_the_horizon_helps_without_its_future():
+    orders = noise(407, 5)
+    sales = 100 + 10 * orders[:400] + noise(400)
+    series = Series.of(sales, "D", drivers={"orders": orders[7:]})
+    found = outcome(series, "calendar", "future", horizon=5).rows("future")["forecast"]
+    np.testing.assert_allclose(found, 100 + 10 * orders[400:405], atol=1.5)
+    assert_no_leak(series, "calendar", 350, horizon=5)
+
+
+def test_a_day_whose_shape_changes_with_the_seasons_makes_no_false_yearly_season():
+    hours = np.arange(10_000)
+    summer = np.cos(2 * np.pi * hours / 8766)
+    night = 8 * summer * np.maximum(1 - hours % 24 / 12, 0)
+    demand = 100 + 15 * np.sin(2 * np.pi * hours / 24) + night + noise(10_000).cumsum() / 10
+    table = pd.Series(demand, pd.date_range("2020", periods=len(hours), freq="h"))
+    parts = forecastlab.forecast(table, 168, models="calendar").past_components
+    assert np.ptp(parts.query("component == 'level and trend'")["value"]) < np.ptp(demand)
