@@ -12,7 +12,7 @@ import forecastlab
 from benchmarks.data import public_data
 
 STEPS, LENGTH, SEEDS = 14, 2000, range(100, 120)
-ORIGINS = 80
+HOURLY_ORIGINS, DAILY_ORIGINS = 80, 160
 THRESHOLDS = np.linspace(0.05, 0.95, 10)
 """As quantiles of the peaks of the latest twelve horizons: values that someone might ask about."""
 FIFTHS = np.linspace(0, 1, 6)
@@ -66,7 +66,8 @@ def real_series() -> Iterator[tuple[str, pd.DataFrame, int]]:
 def cases(table: pd.DataFrame, horizon: int, drivers: list[str]) -> Iterator[dict[str, float]]:
     """From origins spread over the last two thirds of the series."""
     values = table["value"].to_numpy()
-    for cut in np.linspace(len(table) // 3, len(table) - horizon, ORIGINS).astype(int):
+    origins = HOURLY_ORIGINS if table.index.hour.any() else DAILY_ORIGINS
+    for cut in np.linspace(len(table) // 3, len(table) - horizon, origins).astype(int):
         seen = table.iloc[: cut + horizon][["value", *drivers]].rename_axis("time").reset_index()
         seen.loc[cut:, "value"] = np.nan
         result = forecastlab.forecast(

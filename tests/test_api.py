@@ -14,6 +14,7 @@ import forecastlab
 from forecastlab import keywords
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.plan import Evaluation
+from forecastlab.evaluation.planning.questions import Question
 from forecastlab.models.inputs.events import Inputs
 from forecastlab.reading import DataOptions
 from tests.support import ROOT, SAMPLES
@@ -34,8 +35,12 @@ def test_dir_and_help_show_every_public_name():
     ("function", "options", "groups"),
     [
         (forecastlab.read, keywords.ReadOptions, [DataOptions]),
-        (forecastlab.compare, keywords.CompareOptions, [DataOptions, Evaluation, Inputs]),
-        (forecastlab.forecast, keywords.ForecastOptions, [DataOptions, Evaluation, Inputs]),
+        (forecastlab.compare, keywords.CompareOptions, [DataOptions, Evaluation, Inputs, Question]),
+        (
+            forecastlab.forecast,
+            keywords.ForecastOptions,
+            [DataOptions, Evaluation, Inputs, Question],
+        ),
     ],
 )
 def test_every_setting_is_a_named_or_a_typed_keyword(function, options, groups):

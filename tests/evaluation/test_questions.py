@@ -117,3 +117,11 @@ def test_a_question_is_kept_with_the_run_and_reaches_its_exports(tmp_path):
     assert "chance of going above 650" in found.files["report.html"].decode()
     assert forecastlab.Experiment.from_toml(found.files["experiment.toml"].decode()).question.above
     assert {"chance.csv", "peak.csv"} <= found.folder().keys()
+
+
+@pytest.mark.parametrize(("degrees", "true"), [(None, 0.0013), (4, 0.0066)])
+def test_far_chances_are_small_only_where_the_errors_have_light_tails(degrees, true):
+    rng = np.random.default_rng(0)
+    errors = rng.standard_t(degrees, 5000) / np.sqrt(2) if degrees else rng.normal(size=5000)
+    found = forecastlab.forecast(1000 + errors, 50, models="mean").chance(above=1003, of="each")
+    assert found["chance"].mean() == pytest.approx(true, abs=0.003)

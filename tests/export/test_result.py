@@ -44,6 +44,7 @@ def test_the_workbook_holds_real_dates_and_the_same_numbers(airline):
         "Forecast",
         "Components",
         "Effects",
+        "Peak",
         "Paths",
         "Backtest",
         "Metrics",

@@ -20,7 +20,8 @@ from forecastlab.models.distribution import Forecast, normal_scores
 from forecastlab.series import Floats, Positions
 
 _FEWEST_DEGREES = 3.0
-_MOST_DEGREES = 10.0
+_USUAL_DEGREES = 10
+_ENOUGH_FOR_KURTOSIS = 300
 _POOLED_ERRORS_NEEDED = 10.0
 """With this many values beyond a quantile, it is half taken from all the steps' errors together."""
 _STEP_ERRORS_NEEDED = 4.0
@@ -48,7 +49,9 @@ def conformal(past: CalibrationErrors, rolling: RollingForecasts, grid: ShareGri
     follow = volatility_factors(origins, scores, checked)
 
     shape, values = pooled_shape(past, steady, scale_of, grid.shares)
-    student, inflation = _student_quantiles(len(past.history), len(spread), grid)
+    first_steps = [p.errors[:, 0] / (scale_of(p)[:, 0] + 1e-300) for p in steady.trusted()]
+    most = _most_degrees(np.concatenate(first_steps))
+    student, inflation = _student_quantiles(len(past.history), len(spread), most, grid)
     beyond = values * np.minimum(grid.shares, 1 - grid.shares)[:, None]
     trust = beyond / (beyond + _POOLED_ERRORS_NEEDED)
     median, reach = split_at_median(trust * shape[:, None] * inflation + (1 - trust) * student)
@@ -70,12 +73,24 @@ def _overlap(origins: Positions, horizon: int) -> Floats:
     return np.maximum(np.arange(1, horizon + 1) / stride, 1)
 
 
+def _most_degrees(scores: Floats) -> int:
+    """Tails are taken to be heavy, unless many errors show by their kurtosis that they are not."""
+    scores = scores[np.isfinite(scores)]
+    if len(scores) < _ENOUGH_FOR_KURTOSIS or not np.ptp(scores):
+        return _USUAL_DEGREES
+    excess = np.mean(((scores - scores.mean()) / scores.std()) ** 4) - 3
+    cautious = max(excess, 0) + np.sqrt(24 / len(scores))  # One standard error more.
+    return max(int(4 + 6 / cautious), _USUAL_DEGREES)  # Student's t has 6 / (degrees - 4).
+
+
 @lru_cache(maxsize=256)
-def _student_quantiles(length: int, horizon: int, grid: ShareGrid) -> tuple[Floats, Floats]:
+def _student_quantiles(
+    length: int, horizon: int, most: int, grid: ShareGrid
+) -> tuple[Floats, Floats]:
     """`[shares, horizon]`, and how much wider than a normal's its 80% band is at each step."""
     from scipy.special import stdtrit
 
-    degrees = np.clip(length / np.arange(1, horizon + 1), _FEWEST_DEGREES, _MOST_DEGREES)
+    degrees = np.clip(length / np.arange(1, horizon + 1), _FEWEST_DEGREES, most)
     return stdtrit(degrees, grid.shares[:, None]), stdtrit(degrees, 0.9) / normal_scores(0.9)
 
 
