@@ -1,6 +1,7 @@
 """A file's columns, judged as drivers of one of its series."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -53,14 +54,14 @@ class DriverSurvey:
     @cached_property
     def warnings(self) -> dict[str, str]:
         """By name, for each driver that is taken as known in advance and gives the answer away."""
-        series = self.series
+        series, found = self.series, dict[str, str]()
         if not series.known:
             return {}
-        try:
+        with suppress(ForecastLabError):
             seen = series.head(backtest_split(series, self.experiment.evaluation).test)
             found = giveaways(seen, self.candidates, len(series))
-        except ForecastLabError:
-            return {}
+            if found.keys() & series.known.keys():  # Only the ranking can clear one that leads.
+                found = {each.name: each.giveaway for each in self.ranking.ranked if each.giveaway}
         return {k: giveaway_warning(k, reason) for k, reason in found.items() if k in series.known}
 
     def notes(self) -> list[str]:

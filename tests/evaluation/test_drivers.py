@@ -119,6 +119,16 @@ def test_a_column_that_gives_the_answer_away_is_named_and_not_offered(value, awa
     assert f"{used} probably gives the answer away" in " ".join(tested.notes)
 
 
+def test_a_markets_other_quotes_give_the_close_away_and_a_spike_or_a_lead_does_not():
+    close = 500 + noise(COUNT).cumsum()
+    high = np.maximum(close, np.roll(close, 1)) + np.abs(noise(COUNT, 1))
+    change = pd.Series(close).pct_change().fillna(0)
+    spike = np.where(np.arange(COUNT) == 400, 1e5, np.abs(noise(COUNT, 2)))
+    orders = np.r_[close[2:], close[-2:]]
+    found = explored(close, high=high, change=change, spike=spike, orders=orders).tables["drivers"]
+    assert set(found["column"][found["giveaway"]]) == {"high", "change"}
+
+
 def test_a_command_offers_an_unused_column_and_judges_the_pair(command):
     weather = swings(1)
     sales = np.where(np.arange(COUNT) < COUNT - 14, WEEK + 9 * weather + noise(COUNT), np.nan)

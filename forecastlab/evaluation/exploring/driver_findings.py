@@ -92,7 +92,7 @@ def offer_finding(ranking: Ranking) -> str:
     elif all(each.future or each.leads for each in ranking.offers):
         needs = f" The file has {their} future values."
     else:
-        needs = " That takes future values, which you can type, upload or assume."
+        needs = " That holds only if you know the future values, to type or upload."
     return (
         f"{names} {verb} not used, though {they} lowered a quick model's error{whose} by "
         f"{ranking.offered_gain:.0%}.{needs}"

@@ -13,6 +13,9 @@ _EXACT = 0.9995
 """A correlation that leaves room for rounding, and for nothing else."""
 _IN_PROPORTION = 0.5
 """Its ratio to the series changes by less than this share of what the series does."""
+_SAME_ORDER = 0.97
+_NEAR = 0.3
+"""Of the series' standard deviation."""
 _CLOSE = 0.7
 """For two columns that are both named as amounts: half of their changes' variance is shared."""
 
@@ -34,6 +37,7 @@ def giveaways(history: Series, candidates: Sequence[Candidate], ends: int) -> di
             sums = np.maximum(
                 *(np.abs(_correlation(column + sign * columns, series)) for sign in (1, -1))
             )
+        products[at] = False  # A column with one vast spike follows any multiple of itself.
         # Of a price and a quantity, it is the quantity that a revenue follows.
         parts = (sums > _EXACT) | (factors & (closeness[at] > closeness))
         parts &= np.abs(closeness) <= _EXACT
@@ -46,6 +50,10 @@ def giveaways(history: Series, candidates: Sequence[Candidate], ends: int) -> di
             continue
         elif parts.any():
             found[candidate.name] = f"it makes up {own} with {numbers[int(parts.argmax())].name}"
+        elif _is_its_change(column[1], series):
+            found[candidate.name] = f"it is the change in {own}"
+        elif _stays_beside(column[1], series):
+            found[candidate.name] = f"it is another measure of {own}, at the same time"
         elif _in_proportion(column, series) or (both_amounts and closeness[at] > _CLOSE):
             found[candidate.name] = f"it rises and falls with {own}, step for step"
     return found
@@ -56,6 +64,21 @@ def _correlation(columns: Floats, series: Floats) -> Floats:
     x, y = (each[..., 1, :] - each[..., 0, :] for each in (columns, series))
     x, y = (each - each.mean(axis=-1, keepdims=True) for each in (x, y))
     return x @ y / np.maximum(np.linalg.norm(x, axis=-1) * np.linalg.norm(y), 1e-300)
+
+
+def _is_its_change(column: Floats, series: Floats) -> bool:
+    """In units or in percent, so it is judged by the order of the values."""
+    from scipy.stats import spearmanr
+
+    change = series[1] - series[0]
+    varied = np.ptp(column) and np.ptp(change)
+    return bool(varied and spearmanr(column, change).statistic > _SAME_ORDER)
+
+
+def _stays_beside(column: Floats, series: Floats) -> bool:
+    """As a day's high does beside its close: nearer than a step or two of the series."""
+    gap, step = (np.sqrt(np.mean((each - series[1]) ** 2)) for each in (column, series[0]))
+    return bool(gap < min(2 * step, _NEAR * series.std()))
 
 
 def _in_proportion(column: Floats, series: Floats) -> bool:

@@ -40,7 +40,7 @@ class Ranked:
     helps: bool
     """Its link is beyond chance in training, and it lowers the validation error too."""
     giveaway: str
-    """Why it gives the answer away; empty if it does not."""
+    """Why it gives the answer away; empty if it does not, as one that moves first cannot."""
     future: int
     """How many steps past the series the file gives its values."""
     leads: bool
@@ -117,7 +117,7 @@ def _ranking(
                 gain,
                 curve.lag,
                 helps=linked and gain >= _LEAST_GAIN,
-                giveaway=given_away.get(candidate.name, ""),
+                giveaway="" if curve.lag else given_away.get(candidate.name, ""),
                 future=candidate.values.shape[1] - len(series),
                 leads=curve.lag >= horizon,
                 response=response_of(model, curve, fit, candidate),
