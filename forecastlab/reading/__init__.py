@@ -7,8 +7,12 @@ from forecastlab.reading.core.options import DataOptions
 from forecastlab.reading.core.sources import DATA_FOLDER, Data, load
 from forecastlab.reading.files.decoding import ENCODINGS
 from forecastlab.reading.files.delimited import SEPARATORS
-from forecastlab.reading.reader import read_dataset, unused_columns
-from forecastlab.reading.regular.driver_candidates import Candidate, chosen_candidates
+from forecastlab.reading.reader import read_dataset
+from forecastlab.reading.regular.driver_candidates import (
+    Candidate,
+    chosen_candidates,
+    unused_columns,
+)
 from forecastlab.reading.regular.driver_files import driver_file_columns
 from forecastlab.reading.regular.driver_futures import future_drivers
 from forecastlab.reading.regular.edits import UnmatchedEdits, scope_of

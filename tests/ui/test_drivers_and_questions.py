@@ -49,7 +49,7 @@ def test_a_stretch_becomes_an_event_or_a_gap_of_just_its_own_steps(freq):
     press(app, workspace, "Add the event")
     marked = workspace.experiment.inputs.add_to(workspace.series, 1).known["Fair"]
     assert np.flatnonzero(marked).tolist() == list(range(96, 121))
-    assert "No stretch is far" in words(drawn(app).markdown)
+    assert "explore.96.120.missing" not in [each.key for each in drawn(app).button]
     drawn(app.button("explore.event.0").click().run())
     drawn(app.button("explore.96.120.missing").click().run())
     assert np.flatnonzero(~workspace.series.observed).tolist() == list(range(96, 121))

@@ -92,7 +92,7 @@ def offer_finding(ranking: Ranking) -> str:
     elif all(each.future or each.leads for each in ranking.offers):
         needs = f" The file has {their} future values."
     else:
-        needs = " That holds only if you know the future values, to type or upload."
+        needs = f" A forecast would need {their} future values."
     return (
         f"{names} {verb} not used, though {they} lowered a quick model's error{whose} by "
         f"{ranking.offered_gain:.0%}.{needs}"

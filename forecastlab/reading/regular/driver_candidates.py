@@ -1,19 +1,25 @@
 """Every column that could be a driver, chosen or not, on one series' axis."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
+from forecastlab.axis import ticks_of
 from forecastlab.errors import ForecastLabError
-from forecastlab.reading.columns.records import Records
+from forecastlab.reading.columns.records import Records, read_table
 from forecastlab.reading.core import words
+from forecastlab.reading.core.dataset import Source
 from forecastlab.reading.core.grid import coded
 from forecastlab.reading.core.notes import Notes
-from forecastlab.reading.regular.drivers import driver_columns
-from forecastlab.reading.tables.table import Table
+from forecastlab.reading.core.options import DataOptions
+from forecastlab.reading.regular.driver_files import read_driver_file
+from forecastlab.reading.regular.drivers import aligned, driver_columns, from_other_file
+from forecastlab.reading.regular.frequency import find_frequency
+from forecastlab.reading.regular.resampler import Resampled
+from forecastlab.reading.regular.rows import PlacedRows
 from forecastlab.series import Floats, Series
 
 Role = Literal["driver", "known_driver"]
@@ -42,8 +48,13 @@ class Candidate:
         return self.name not in self.columns
 
 
-def spare_places(table: Table, taken: Collection[int]) -> list[int]:
+def spare_places(placed: PlacedRows, options: DataOptions) -> list[int]:
     """The columns that are no time, no part of one and no code, and have no other role."""
+    if placed.records.across:
+        return []
+    table = placed.records.table
+    drivers = {table.look_up(name) for name in (*options.driver, *options.known_driver)}
+    taken = {*placed.records.timing.places, *placed.ids, *placed.values, *drivers}
     return [
         place
         for place in table.places[: _MOST_CANDIDATES + len(taken)]
@@ -54,7 +65,7 @@ def spare_places(table: Table, taken: Collection[int]) -> list[int]:
     ]
 
 
-def spare_columns(records: Records, places: list[int]) -> Iterator[Candidate]:
+def _spare_columns(records: Records, places: list[int]) -> Iterator[Candidate]:
     """With a value for every row. Free text and row counters are passed over."""
     for place in places:
         with suppress(ForecastLabError):
@@ -74,3 +85,47 @@ def chosen_candidates(series: Series) -> list[Candidate]:
             name = label.partition("=")[0] if np.isin(values, (0, 1)).all() else label
             found.setdefault(name, Candidate(name, {}, role)).columns[label] = values
     return list(found.values())
+
+
+def unused_columns(
+    source: Source, options: DataOptions, drivers: Source | None, series: Series
+) -> list[Candidate]:
+    """Those that could drive one of the source's series, read as if they were known in advance.
+
+    The file is read again, since few readings need these and a large table is costly to keep.
+    """
+    notes = Notes()
+    placed = PlacedRows.of(read_table(source, options, notes)[0], options, None, notes)
+    records, resampler = placed.records, placed.resampler
+    # A total has no label in the columns that it adds up, and gets the mean of its series.
+    own = {
+        number: name
+        for number, (name, labels) in enumerate(placed.names.items())
+        if all(a in (None, b) for a, b in zip(series.place.labels, labels, strict=False))
+    }
+    rows = np.flatnonzero(np.isin(placed.groups, list(own)))
+    frequency = resampler.spacing.frequency
+    if frequency.calendar != series.calendar:  # It keeps a step of its own among the others.
+        frequency = find_frequency(ticks_of(series.times), series.calendar.dated)
+    first = int(frequency.slots(ticks_of(series.times[:1]))[0])
+    axis = Resampled(frequency, first, series.raw, ~series.observed, ~series.observed)
+    slots = frequency.slots(placed.ticks[rows])
+    found = []
+    for spare in _spare_columns(records, spare_places(placed, options)):
+        columns = {k: aligned(axis, slots, v[rows], True)[0] for k, v in spare.columns.items()}
+        found.append(replace(spare, columns=columns))
+    if drivers:
+        unnamed = options.replace(driver=(), known_driver=())
+        second = read_driver_file(drivers, records, records.table.names(placed.ids), unnamed, notes)
+        theirs = np.arange(len(second.ticks))
+        if second.rows is not None:
+            theirs = np.concatenate([second.rows.get(name, theirs[:0]) for name in own.values()])
+        gathered, ticks = resampler.spacing.source is not None, second.ticks[theirs]
+        for each in second.drivers:
+            column, _ = from_other_file(
+                axis, gathered, second.frequency, ticks, each.values[theirs], True
+            )
+            found.append(Candidate(each.name, {each.name: column}))
+    used = {*series.drivers, *series.known}
+    varied = (each for each in found if np.ptp(each.values[:, : len(series)], axis=1).max() > 0)
+    return [each for each in varied if not used.intersection(each.columns)]

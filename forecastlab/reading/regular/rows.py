@@ -1,0 +1,155 @@
+"""A table's rows, each with its series and its place in time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from forecastlab.axis import Calendar, Ticks
+from forecastlab.errors import ForecastLabError
+from forecastlab.reading.cells.numbers import point_out_codes
+from forecastlab.reading.columns.records import Records, read_records
+from forecastlab.reading.columns.roles import (
+    find_ids,
+    find_values,
+    group_rows,
+    tell_look_alikes,
+)
+from forecastlab.reading.core import limits
+from forecastlab.reading.core.grid import Ints
+from forecastlab.reading.core.notes import Notes, listed, quoted
+from forecastlab.reading.core.options import DataOptions, Merge
+from forecastlab.reading.core.words import names_sales
+from forecastlab.reading.regular.duplicates import MERGED, identical, merge_rule, repeated
+from forecastlab.reading.regular.edits import in_range, parse_edits
+from forecastlab.reading.regular.measurements import guess_merge
+from forecastlab.reading.regular.resampler import Resampler
+from forecastlab.reading.regular.spacing import Spacing, choose_spacing, on_axis, restarted
+from forecastlab.reading.tables.table import Table
+from forecastlab.series import Floats
+from forecastlab.wording import counted
+
+_COLUMNS_WITH_NOTES = 5
+
+
+@dataclass(frozen=True, eq=False)
+class PlacedRows:
+    records: Records
+    ids: list[int]
+    values: list[int]
+    groups: Ints
+    names: dict[str, tuple[str, ...]]
+    columns: dict[str, Floats]
+    any_value: Floats
+    ticks: Ticks
+    resampler: Resampler
+
+    @classmethod
+    def of(
+        cls, table: Table, options: DataOptions, expected: Calendar | None, notes: Notes
+    ) -> Self:
+        records = read_records(table, options, notes)
+        ids, values = _roles(records, options, notes)
+        records, groups, names = _rows(records, ids, options, notes)
+        limits.check_series(len(names) * len(values))
+        columns = _value_columns(records, values, notes)
+        any_value = np.fmax.reduce(list(columns.values()))
+        spacing = choose_spacing(records, ~np.isnan(any_value), options, expected, notes)
+        ticks = on_axis(records, spacing, notes)
+        sold = names_sales(next(iter(columns)), records.table.names())
+        resampler = _resampler(records, groups, ticks, any_value, sold, spacing, options, notes)
+        return cls(records, ids, values, groups, names, columns, any_value, ticks, resampler)
+
+
+def _roles(records: Records, options: DataOptions, notes: Notes) -> tuple[list[int], list[int]]:
+    """The columns that tell series apart, and those that hold values."""
+    table, times = records.table, records.timing.places
+    named = (*options.value_names, *options.driver, *options.known_driver)
+    taken = {*times, *(p for name in named if name and (p := table.look_up(name)) is not None)}
+    if records.across:
+        last = len(table.columns) - 1
+        return find_ids(table, records.ticks, {*taken, last}, options, True, notes), [last]
+    ids = find_ids(table, records.ticks, taken, options, False, notes)
+    for name in options.value_names:
+        if table.look_up(name) in times:
+            raise ForecastLabError(
+                f"{quoted(name)} cannot be both the time and the value.", "value", table.names()
+            )
+    return ids, find_values(table, {*taken, *ids}, options, notes)
+
+
+def _rows(
+    records: Records, ids: Sequence[int], options: DataOptions, notes: Notes
+) -> tuple[Records, Ints, dict[str, tuple[str, ...]]]:
+    """The rows to use, each one's series, and the series' labels by name."""
+    groups, names = group_rows(records.table, ids)
+    tell_look_alikes([*names], notes)
+    if records.across and not ids:
+        labels = [p for p in records.table.places[:-2] if p not in records.timing.places]
+        first = [text for place in labels[:1] for text in records.table.sample(place)[:1]]
+        names = {" / ".join([each.partition("=")[2] for each in options.where] or first): ()}
+    if ids and not records.timing.roles:
+        records = records.numbered_within(groups)
+    records = restarted(records, options, notes)
+    kept = in_range(records.ticks, records.stamps.style, options, notes)
+    kept &= ~identical(records, groups, options, notes)
+    if not kept.all():
+        records, groups = records.keep(kept), groups[kept]
+    steps = np.diff(records.ticks)[np.diff(groups) == 0]
+    if (steps < 0).any() and not records.across:
+        order = "newest first" if (steps <= 0).all() else "out of order"
+        notes.add(f"The rows were {order}, and were sorted by time.")
+        if (steps <= 0).all():  # So that the last of several values is the latest.
+            backwards = np.arange(len(groups))[::-1]
+            records, groups = records.keep(backwards), groups[backwards]
+    return records, groups, names
+
+
+def _value_columns(records: Records, places: Sequence[int], notes: Notes) -> dict[str, Floats]:
+    table, columns, told = records.table, {}, 0
+    limits.check_points(len(table) * len(places), "a point for each cell")
+    for place in places:
+        own = Notes()
+        columns[table.name(place)] = values = records.numbers(place, own)
+        point_out_codes(values, table.name(place), table.lines, own)
+        told += bool(own)
+        notes.extend(
+            n for n in own if n not in notes and (told <= _COLUMNS_WITH_NOTES or n.warning)
+        )
+    if told > _COLUMNS_WITH_NOTES:
+        notes.add(f"{counted(told - _COLUMNS_WITH_NOTES, 'more column')} had similar repairs.")
+    if all(np.isnan(values).all() for values in columns.values()):
+        names = listed([quoted(name) for name in columns])
+        raise ForecastLabError(
+            f"{names} has no numbers in the rows that were kept. Choose another column.", "value"
+        )
+    return columns
+
+
+def _resampler(
+    records: Records,
+    groups: Ints,
+    ticks: Ticks,
+    values: Floats,
+    sold: bool,
+    spacing: Spacing,
+    options: DataOptions,
+    notes: Notes,
+) -> Resampler:
+    source = spacing.source
+    aggregate: Merge | None = options.aggregate
+    if source:
+        crowded, step = bool(repeated(groups, ticks).mean() > 0.05), spacing.frequency.calendar.unit
+        listing = crowded or not source.regular
+        if listing and not (aggregate or options.duplicates):
+            aggregate = guess_merge(groups, ticks, values, step, crowded, sold, notes)
+        else:
+            aggregate = aggregate or (options.duplicates if listing else None) or "mean"
+            say = notes.add if options.aggregate or options.duplicates else notes.warn
+            say(f"The values within each {step} were {MERGED[aggregate]}.", "aggregate")
+        if listing and not options.duplicates:
+            options = options.replace(duplicates=aggregate)
+    rule = merge_rule(records, groups, ticks, values, options, notes)
+    edits = parse_edits(options, records.stamps.style, int(ticks.min()))
+    return Resampler(spacing, rule, aggregate or rule, options.partial, edits)
