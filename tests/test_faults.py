@@ -61,7 +61,7 @@ def test_an_unexpected_exception_leaves_its_traceback_in_the_log_that_is_named(
 def test_a_page_does_the_same(monkeypatch, tmp_path):
     monkeypatch.setenv("FORECASTLAB_HOME", str(tmp_path))
     app, _ = opened("data", SAMPLES / "airline.csv")
-    monkeypatch.setattr("forecastlab.ui.data.overview.series_figure", raising(KeyError("odd")))
+    monkeypatch.setattr("forecastlab.ui.data.picking.series_figure", raising(KeyError("odd")))
     app.run()
     assert not app.exception
     assert "errors.log" in words(app.error)
