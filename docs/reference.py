@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import get_args
 
 from forecastlab.evaluation.core.plan import Evaluation
+from forecastlab.evaluation.planning.choices import Planning
 from forecastlab.evaluation.planning.questions import Question
 from forecastlab.evaluation.scoring.metrics import BAND_METRICS, POINT_METRICS
 from forecastlab.models.base import Family, Model
@@ -68,7 +69,7 @@ def reference() -> str:
         blocks += [f"## {family}", *(block for model in models for block in _entry(model))]
     blocks += ["## Steps", *(block for step in STEPS.values() for block in _entry(step))]
     blocks += ["## Evaluation", _table(Evaluation), "## Inputs", _table(Inputs)]
-    blocks += ["## Question", _table(Question), "## Scores"]
+    blocks += ["## Question", _table(Question), "## Planning", _table(Planning), "## Scores"]
     bands = {f"{key}_LEVEL": metric for key, metric in BAND_METRICS.items()}
     scores = [f"| `{k}` | {m.title} | {m.meaning} |" for k, m in (POINT_METRICS | bands).items()]
     blocks.append("\n".join(["| Column | Shown as | Meaning |", "|---|---|---|", *scores]))

@@ -166,7 +166,8 @@ def forecast(
 
     Returns:
         A result with `.forecast`, `.components`, `.effects`, `.scenarios`, `.totals()`, `.paths()`,
-        `.chance()`, `.peak()`, `.plot()` and `.save()`. A model that failed is in `.failures`.
+        `.chance()`, `.peak()`, `.stock()`, `.plot()` and `.save()`. A model that failed is in
+        `.failures`.
 
     Raises:
         ForecastLabError: The input is wrong, or every model failed.

@@ -4,8 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from forecastlab.analysis.wording import span_name
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.outcome import TrialKind
+from forecastlab.evaluation.planning.choices import Planning
 from forecastlab.experiment import Experiment
 from forecastlab.export.result import Result
 from forecastlab.models.pretrained.download import fetch_missing
@@ -14,10 +16,14 @@ from forecastlab.places import jurisdiction
 from forecastlab.reading import Data, Dataset, load, read_dataset
 from forecastlab.runtime.drivers import DriverSurvey, representative
 from forecastlab.runtime.job import Job
+from forecastlab.runtime.last_plan import LAST_PLAN
+from forecastlab.runtime.override_sheet import read_overrides
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.run import Run
+from forecastlab.runtime.stock import lead_times, require_within_horizon
 from forecastlab.runtime.store import Record, Recording, local_store
 from forecastlab.runtime.workers import Workers
+from forecastlab.wording import shortened
 
 Watcher = Callable[[Job], None]
 
@@ -38,16 +44,47 @@ def execute(
     """`only` names the series to run, where the data holds several."""
     asked, dataset = _loaded(experiment, data)
     asked = replace(asked, kinds=tuple(kinds)).only([only] if isinstance(only, str) else only)
+    _check_planning(asked)
     if asked.source and any(model.takes_drivers() for model in experiment.models):
         series, spare = representative(asked.series), bool(dataset.found.spare)
         survey = DriverSurvey(asked.experiment, asked.source, asked.drivers, series, spare)
         asked = replace(asked, notes=(*asked.notes, *survey.notes()))
-    return result_from(run_record(asked, workers, cluster, watch, explained), asked)
+    result = result_from(run_record(asked, workers, cluster, watch, explained), asked)
+    for refused in result.overridden.refused:
+        raise ForecastLabError(refused.cause, "override")
+    return result
+
+
+def _check_planning(asked: Record) -> None:
+    """Before any training."""
+    experiment, planning = asked.experiment, asked.experiment.planning.within(asked.series)
+    experiment.every_model()
+    if "future" not in asked.kinds:
+        return
+    horizon_for = experiment.evaluation.horizon_for
+    for override in planning.override:
+        series = asked.results.named(override.series)
+        if not override.parts(series, horizon := horizon_for(series)):
+            span = span_name(series, len(series), len(series) + horizon - 1)
+            raise ForecastLabError(
+                f"The override '{shortened(str(override), 80)}' lies outside the forecast, which "
+                f"is {span}. Change its periods, or raise the horizon.",
+                "override",
+            )
+    if planning.lead is not None and asked.source:
+        for name, lead in lead_times(
+            planning.lead, asked.series, asked.source, experiment.data
+        ).items():
+            series = asked.results.named(name)
+            require_within_horizon(series, lead, horizon_for(series))
 
 
 def result_from(results: Results, record: Record) -> Result:
     assert record.source is not None
-    return Result.of(results, record.source, record.drivers, record.narrowed)
+    result = Result.of(results, record.source, record.drivers, record.narrowed)
+    return replace(
+        result, last_plan_rows=record.tables.get(LAST_PLAN), handed_over=record.handed_over
+    )
 
 
 def load_record(experiment: Experiment, data: Data | None) -> Record:
@@ -66,8 +103,19 @@ def _loaded(experiment: Experiment, data: Data | None) -> tuple[Record, Dataset]
     drivers = load(experiment.data.driver_file) if experiment.data.driver_file else None
     dataset = read_dataset(source, experiment.data, drivers, experiment.inputs.holidays)
     experiment = experiment.replace(inputs=experiment.inputs.with_totals_futures(dataset.series))
+    experiment = experiment.replace(planning=_resolved(experiment.planning, dataset))
     notes = tuple(note.text for note in dataset.notes)
     return Record(experiment, source, drivers, dataset.series, notes=notes), dataset
+
+
+def _resolved(planning: Planning, dataset: Dataset) -> Planning:
+    """With a sheet's overrides among the others, so that the run needs that file no more."""
+    if planning.override_file:
+        sheet = read_overrides(
+            load(planning.override_file), dataset.series, dataset.found.time_style
+        )
+        planning = planning.replace(override=[*sheet, *planning.override], override_file=None)
+    return planning.with_names(dataset.series)
 
 
 def run_record(
@@ -79,7 +127,8 @@ def run_record(
 ) -> Results:
     """Do what a record asks for, and save it to the history."""
     experiment, series = asked.experiment, asked.series
-    trials = [trial for kind in asked.kinds for trial in experiment.trials(series, kind)]
+    labels = {"future": [asked.only_model]} if asked.only_model else {}
+    trials = [t for kind in asked.kinds for t in experiment.trials(series, kind, labels.get(kind))]
     trials = [replace(trial, explained=True) for trial in trials] if explained else trials
     if experiment.inputs.holidays:
         jurisdiction(experiment.inputs.holidays)  # An unknown place is no model's failure.
@@ -114,5 +163,5 @@ def failure_lines(results: Results) -> list[str]:
     many = len(results.series) > 1
     return [
         f"{model} failed{f' on {series}' if many else ''}: {reason}"
-        for series, model, reason in results.failures.itertuples(index=False)
+        for series, model, reason in results.with_titles(results.failures).itertuples(index=False)
     ]

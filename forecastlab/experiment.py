@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -13,6 +13,7 @@ from forecastlab.evaluation.backtest.trial import Trial
 from forecastlab.evaluation.core.outcome import TrialKind
 from forecastlab.evaluation.core.plan import Evaluation, Split, backtest_split, costly_stride
 from forecastlab.evaluation.hierarchy.structure import holds_all_totals
+from forecastlab.evaluation.planning.choices import BEST, OTHERS, Planning
 from forecastlab.evaluation.planning.questions import Question
 from forecastlab.models.auto.model import Auto
 from forecastlab.models.base import Model
@@ -21,7 +22,7 @@ from forecastlab.models.calendar.model import CalendarModel
 from forecastlab.models.composite import Combination
 from forecastlab.models.inputs.events import Inputs
 from forecastlab.models.limits import TOO_DEEP
-from forecastlab.models.parsing import Models, title_of
+from forecastlab.models.parsing import PER_SERIES, Models, title_of
 from forecastlab.models.registry import parse_model
 from forecastlab.reading import DATA_FOLDER, DataOptions, chosen_candidates
 from forecastlab.series import Series
@@ -43,16 +44,18 @@ class Experiment(Settings):
     inputs: Inputs = Inputs()
     evaluation: Evaluation = Evaluation()
     question: Question = Question()
+    planning: Planning = Planning()
     steps: Steps = ()
     models: Models = (Auto(),)
 
     def labels(self) -> list[str]:
         """Each model's name in tables; a repeated name gets a number."""
         labels: list[str] = []
+        taken = [PER_SERIES] * bool(self.planning.model_for)
         for model in self.models:
             name = label = model.label or model.name
             number = 1
-            while label in labels:
+            while label in labels or label in taken:
                 number += 1
                 label = f"{name}_{number}"
             labels.append(label)
@@ -60,14 +63,37 @@ class Experiment(Settings):
 
     def lineup(self, with_naive: bool = False) -> dict[str, Model]:
         """The models by label, each holding the steps that it will really use."""
-        lineup = {}
-        for label, model in zip(self.labels(), self.models, strict=True):
-            steps = self.steps if model.steps is None else model.steps
-            steps = () if isinstance(model, Baseline) else steps
-            lineup[label] = model.model_copy(update={"label": None, "steps": steps})
+        lineup = dict(zip(self.labels(), map(self._with_steps, self.models), strict=True))
         if with_naive and not any(isinstance(model, Naive) for model in lineup.values()):
             lineup["naive_baseline" if "naive" in lineup else "naive"] = Naive(steps=())
         return lineup
+
+    def _with_steps(self, model: Model) -> Model:
+        steps = self.steps if model.steps is None else model.steps
+        steps = () if isinstance(model, Baseline) else steps
+        return model.model_copy(update={"label": None, "steps": steps})
+
+    def every_model(self) -> dict[str, Model]:
+        """By label, all that may be fitted: those listed, naive, and those of single series."""
+        models = self.lineup(with_naive=True)
+        for spec in dict.fromkeys(self.planning.model_for.values()):
+            if spec not in models and spec != BEST:
+                models[spec] = self._with_steps(parse_model(spec))
+        return models
+
+    def models_under(self, label: str, series: Series) -> dict[str, Model]:
+        """By their own labels, the models among which a label's forecast of a series is chosen."""
+        models = self.every_model()
+        labels = self._candidates(series, models) if label == PER_SERIES else [label]
+        return {each: models[each] for each in labels}
+
+    def _candidates(self, series: Series, models: Mapping[str, Model]) -> list[str]:
+        chosen = self.planning.model_for
+        label = chosen.get(series.name, chosen.get(OTHERS, ""))
+        if label in models:
+            return [label]
+        listed = self.labels() or [self.baseline()]
+        return listed if label == BEST else listed[:1]
 
     def drivers_of(self, series: Series) -> list[str]:
         """In words, all that a model without drivers goes without."""
@@ -88,6 +114,10 @@ class Experiment(Settings):
             if model == without.model_copy(update={"drivers": True})
         }
 
+    def as_trained(self) -> Self:
+        """Without the planner's choices that bear on no fit."""
+        return self.replace(planning=Planning(model_for=self.planning.model_for))
+
     def with_twin(self, label: str) -> Self:
         """With that model once more, without its drivers."""
         model = self.models[self.labels().index(label)]
@@ -104,7 +134,7 @@ class Experiment(Settings):
     def backtest_plan(self, series: Series) -> Evaluation:
         """A backtest's. With a costly model, all the models are tested from fewer origins."""
         plan = self.evaluation
-        if plan.stride or plan.scheme == "fixed" or not any(m.is_costly() for m in self.models):
+        if plan.stride or plan.scheme == "fixed" or not self._has_a_costly_model():
             return plan
         try:
             split = backtest_split(series, plan)
@@ -112,6 +142,10 @@ class Experiment(Settings):
             return plan  # Its trials give the reason.
         stride = costly_stride(series, len(series) + series.place.after - split.test)
         return plan.replace(stride=stride) if stride > split.stride else plan
+
+    def _has_a_costly_model(self) -> bool:
+        models = self.every_model().values() if self.planning.model_for else self.models
+        return any(model.is_costly() for model in models)
 
     def backtest_split(self, series: Series) -> Split:
         return backtest_split(series, self.backtest_plan(series))
@@ -129,10 +163,8 @@ class Experiment(Settings):
         )
         if kind != "future":
             inputs = inputs.for_training()
-        lineup = self.lineup(with_naive=kind == "backtest" or labels is not None)
-        if not lineup:
-            raise ForecastLabError("No model is chosen. Add at least one.", "model")
-        few_origins = kind == "backtest" and any(model.is_costly() for model in self.models)
+        lineup, labels = self.every_model(), self._labels_to_run(kind, labels)
+        few_origins = kind == "backtest" and self._has_a_costly_model()
         plans = [
             plan.replace(stride=self.backtest_plan(s).stride) if few_origins else plan
             for s in series
@@ -145,19 +177,31 @@ class Experiment(Settings):
             Trial(
                 each,
                 label,
-                model,
+                lineup[own],
                 kind,
                 plans[place].suited_to(each),
                 inputs.for_series(each) if inputs.future else inputs,
                 self.seed,
                 reconcile=method if each.place.summed else None,
-                related=_neighbours(series, place) if label in relating else (),
-                repeats=self.evaluation.repeats if label in seeded else 1,
+                related=_neighbours(series, place) if own in relating else (),
+                repeats=self.evaluation.repeats if own in seeded else 1,
+                candidate=own if label == PER_SERIES else "",
             )
             for place, each in enumerate(series)
-            for label, model in lineup.items()
-            if labels is None or label in labels
+            for label in labels
+            for own in (self._candidates(each, lineup) if label == PER_SERIES else [label])
         ]
+
+    def _labels_to_run(self, kind: TrialKind, asked: Sequence[str] | None) -> list[str]:
+        """A model for each series is tested beside the others, and forecasts in their place."""
+        per_series = [PER_SERIES] * bool(self.planning.model_for)
+        if asked is not None:
+            return [label for label in (*self.every_model(), *per_series) if label in asked]
+        if kind == "backtest":
+            return [*self.lineup(with_naive=True), *per_series]
+        if not (labels := (kind == "future" and per_series) or self.labels()):
+            raise ForecastLabError("No model is chosen. Add at least one.", "model")
+        return labels
 
     def with_recipe(self, recipe: Sequence[dict[str, Any]]) -> Self:
         """Spell out an automatic choice: its steps become the shared ones, beside its models."""
@@ -213,7 +257,9 @@ class Experiment(Settings):
             return str(path.parent / name) if name else None
 
         data = experiment.data.replace(driver_file=beside(experiment.data.driver_file))
-        return experiment.replace(file=beside(experiment.file), data=data)
+        planning = experiment.planning
+        planning = planning.replace(override_file=beside(planning.override_file))
+        return experiment.replace(file=beside(experiment.file), data=data, planning=planning)
 
 
 def _has_drivers_off(model: Model) -> bool:

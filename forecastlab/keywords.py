@@ -5,6 +5,7 @@ from typing import Any, Literal, TypeAlias, TypedDict, get_origin
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.plan import Evaluation
+from forecastlab.evaluation.planning.choices import Planning
 from forecastlab.evaluation.planning.questions import Question, Scope
 from forecastlab.experiment import Experiment
 from forecastlab.models.base import Model
@@ -25,6 +26,7 @@ _GROUPS: dict[str, type[Settings]] = {
     "evaluation": Evaluation,
     "inputs": Inputs,
     "question": Question,
+    "planning": Planning,
 }
 # The command line repeats a flag in the singular; both spellings work here.
 _SYNONYMS = {
@@ -34,6 +36,7 @@ _SYNONYMS = {
     "quantile": "quantiles",
     "event": "events",
     "scenarios": "scenario",
+    "overrides": "override",
 }
 
 
@@ -93,6 +96,12 @@ class CompareOptions(ReadOptions, total=False):
     above: float
     below: float
     of: Scope
+    model_for: Names | Mapping[str, str]
+    override: Names
+    override_file: str
+    lead: int | str | Mapping[str, int]
+    service: float
+    period: Literal["step", "day", "week", "month", "quarter", "year"]
 
 
 class ForecastOptions(CompareOptions, total=False):

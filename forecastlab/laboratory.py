@@ -11,6 +11,7 @@ import pandas as pd
 from forecastlab.errors import ForecastLabError
 from forecastlab.execution import load_record, result_from, run_record
 from forecastlab.export.check import Check
+from forecastlab.export.result import Result
 from forecastlab.keywords import experiment_from
 from forecastlab.models.pretrained.download import fetch_missing
 from forecastlab.models.pretrained.model import sources_of
@@ -20,6 +21,7 @@ from forecastlab.runtime.store import Recording, Store, local_store
 from forecastlab.runtime.store.checking import check_file
 from forecastlab.runtime.store.comparison import Comparison, side_by_side
 from forecastlab.runtime.store.newer import renewed
+from forecastlab.runtime.store.updating import continued_run, update_on, updated
 from forecastlab.runtime.workers import Workers
 from forecastlab.studies.processes import parse_process
 from forecastlab.studies.ranges import range_text
@@ -156,6 +158,36 @@ class History:
             return result_from(run_record(fresh, workers, cluster), fresh)
         tuning = Tuning(subject_of(fresh, None), old.sweep)
         return _tuned(tuning, old.revealed, bool(old.curve_rows), workers, cluster, None)
+
+    def update(
+        self,
+        data: Data,
+        run: str | None = None,
+        *,
+        driver_file: Data | None = None,
+        workers: int | None = None,
+        cluster: str | None = None,
+    ) -> Result:
+        """Bring a plan up to date: every choice and future override is kept. See `.last_plan`.
+
+        Left out, `run` is the latest that `data` continues. A file that was already used for an
+        update gives that run again, with any overrides made since.
+        """
+        source, drivers = load(data), None if driver_file is None else load(driver_file)
+        if run is None and (earlier := update_on(self._store, source, drivers)):
+            told = f"Run {earlier[0]} is already up to date with this file, so it is given again."
+            done = replace(earlier[1], notes=(*earlier[1].notes, told))
+            return replace(result_from(done.results, done), other_input=source)
+        found = (run, self._store.open(run)) if run else continued_run(self._store, source)
+        if found is None:
+            raise ForecastLabError(
+                f"'{source.name}' continues none of the latest forecasts in the history: it needs "
+                "the same series, with newer values. Make a first forecast, or name the run.",
+                "run",
+            )
+        fresh = updated(found[1], source, drivers)
+        fresh = replace(fresh, notes=(*fresh.notes, f"It brings run {found[0]} up to date."))
+        return result_from(run_record(fresh, workers, cluster), fresh)
 
     def resume(
         self,

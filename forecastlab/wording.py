@@ -59,3 +59,9 @@ def decimals(values: Iterable[float]) -> int | None:
 def column_format(values: Iterable[float]) -> Callable[[float], str]:
     places = decimals(values)
     return ("{:.2e}" if places is None else f"{{:z,.{places}f}}").format
+
+
+def some_of(items: Sequence[object], most: int = 5) -> str:
+    """Such as "a, b and 7 more"."""
+    rest = len(items) - most
+    return listed([*items[:most], f"{rest:,} more"] if rest > 0 else items)

@@ -6,6 +6,7 @@ from forecastlab.ui.data.overview import file_bar, found, question
 from forecastlab.ui.data.start import first_screen
 from forecastlab.ui.drivers import driver_advice
 from forecastlab.ui.examples import worked_examples
+from forecastlab.ui.history.continuing import offer_to_continue
 from forecastlab.ui.server import warm_up
 from forecastlab.ui.shell import next_step, page
 from forecastlab.ui.totals import start_with_totals
@@ -18,6 +19,7 @@ with page("Data", "Bring your numbers as they are, and check how they were read.
     else:
         start_with_totals(workspace)
         file_bar(workspace)
+        offer_to_continue(workspace)
         advice = st.container(gap="xsmall")
         choices = choices_for(workspace)
         if choices.refusal:

@@ -9,14 +9,14 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from forecastlab.axis import ticks_of
-from forecastlab.charts.base import ALERT, PALETTE, band, line, plain, series_figure, styled
+from forecastlab.charts.base import ACTUAL, ALERT, PALETTE, band, line, plain, series_figure, styled
 from forecastlab.evaluation.core.bands import band_columns
-from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.core.outcome import MODEL_FORECAST, Outcome
 from forecastlab.evaluation.explaining.what_if import WhatIf
 from forecastlab.evaluation.planning.paths import paths_of
 from forecastlab.evaluation.planning.questions import Answers, Question
 from forecastlab.evaluation.scoring.followup import Followup
-from forecastlab.series import Floats, Series
+from forecastlab.series import Floats, Positions, Series
 from forecastlab.wording import shortened
 
 MOST_TOGETHER = len(PALETTE)
@@ -90,7 +90,11 @@ def forecast_figure(
         figure.add_traces(
             band(times, edges["lower"], edges["upper"], "95% confidence", colour, 0.3)
         )
-    figure.add_trace(line(times, rows["forecast"], outcome.title, colour, 2.5))
+    name = "with overrides" if outcome.without_overrides else outcome.title
+    if outcome.without_overrides:
+        own = rows[MODEL_FORECAST]
+        figure.add_trace(line(times, own, f"{outcome.title} alone", ACTUAL, 1.5, dash="dash"))
+    figure.add_trace(line(times, rows["forecast"], name, colour, 2.5))
     join = line(
         series.times[-1:].append(times[:1]),
         [series.raw[-1], rows["forecast"].iloc[0]],
@@ -99,6 +103,14 @@ def forecast_figure(
         dash="dot",
     )
     return figure.add_trace(join.update(showlegend=False, hoverinfo="skip", meta="faint"))
+
+
+def add_last_plan(figure: go.Figure, series: Series, steps: Positions, values: Floats) -> None:
+    """`steps` count from the series' last value."""
+    positions = len(series) - 1 + steps
+    if (drawn := positions >= 0).any():
+        times = series.times_through(max(positions.max() + 1, len(series)))[positions[drawn]]
+        figure.add_trace(line(times, values[drawn], "last plan", ALERT, 1.5, dash="dot"))
 
 
 def scenario_colours(names: Iterable[str], beside: str) -> dict[str, str]:

@@ -8,6 +8,7 @@ import typer
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.plan import Evaluation
+from forecastlab.evaluation.planning.choices import Planning
 from forecastlab.evaluation.planning.questions import Question
 from forecastlab.models.inputs.events import Inputs
 from forecastlab.reading import DataOptions
@@ -75,6 +76,8 @@ EXPLORING = [_PREPARE, *(each for each in (*BACKTEST, *MODELS) if each.name in _
 FUTURE = flags_of(Evaluation, without=["test", "scheme", "stride", "refit", "repeats"])
 FUTURE += [each for each in flags_of(Inputs) if each.name in ("assume", "scenario")]
 FUTURE += flags_of(Question)
+MODEL_FOR = [flag("model_for", Planning.declared()["model_for"].help, "[SERIES=]MODEL", True)]
+PLANNING = [*MODEL_FOR, *flags_of(Planning, without=["model_for", "period"])]
 
 
 def takes(*groups: list[Flag]) -> Callable[[Any], Any]:

@@ -19,6 +19,7 @@ from forecastlab.export.content import REPEATS
 from forecastlab.export.result import FOLDER_NAMES, PAPER_NAMES, Result
 from forecastlab.keywords import experiment_from
 from forecastlab.runtime.paths import USUAL_COUNT, check_count
+from forecastlab.runtime.stock import NEEDS_A_LEAD
 
 File = Annotated[Path, typer.Argument(help="CSV, text, a workbook, JSON or Parquet.")]
 Folder = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
@@ -56,7 +57,7 @@ def explore(
     print(found)
 
 
-@flags.takes(flags.DATA, flags.MODELS, flags.FUTURE)
+@flags.takes(flags.DATA, flags.MODELS, flags.FUTURE, flags.PLANNING)
 def forecast(
     file: File,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="CSV or XLSX.")] = None,
@@ -83,17 +84,22 @@ def forecast(
     per: Annotated[
         Period, typer.Option(help="The period of each row of --peak and --totals.")
     ] = "horizon",
+    stock: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the stock for --lead here too.")
+    ] = None,
     **options: Any,
 ) -> None:
     """Train on all the data and forecast what follows."""
     experiment = experiment_from(flags.given(options))
     named = {"out": out, "components": components, "paths": paths}
-    named |= {"chance": chance, "peak": peak, "totals": totals}
+    named |= {"chance": chance, "peak": peak, "totals": totals, "stock": stock}
     _expect_a_file_each(named)
     check_count(path_count)
     if chance:
         experiment.question.require_threshold()
-    inputs = [file, experiment.data.driver_file]
+    if stock and experiment.planning.lead is None:
+        raise ForecastLabError(NEEDS_A_LEAD, "lead")
+    inputs = [file, experiment.data.driver_file, experiment.planning.override_file]
     destinations = {option: output.Destination(path, inputs) for option, path in named.items()}
     for each in destinations.values():
         each.expect_file()
@@ -111,6 +117,7 @@ def forecast(
         "chance": result.chance,
         "peak": lambda: result.peak(per),
         "totals": lambda: result.totals(per),
+        "stock": result.stock,
     }
     for option, table in tables.items():
         if option == "out" or named[option]:
@@ -125,7 +132,7 @@ def _expect_a_file_each(named: Mapping[str, Path | None]) -> None:
             raise ForecastLabError(f"{what} and its {option} need a file each.", option)
 
 
-@flags.takes(flags.DATA, flags.MODELS, flags.BACKTEST)
+@flags.takes(flags.DATA, flags.MODELS, flags.BACKTEST, flags.MODEL_FOR)
 def compare(
     file: File,
     out: Folder,
@@ -161,7 +168,8 @@ def run(
 ) -> None:
     """Backtest and forecast, as an experiment file says; write tables, a report and a ZIP."""
     loaded = Experiment.load(experiment)
-    destination = output.Destination(out, [experiment, file, loaded.file, loaded.data.driver_file])
+    inputs = [loaded.file, loaded.data.driver_file, loaded.planning.override_file]
+    destination = output.Destination(out, [experiment, file, *inputs])
     destination.expect_folder(FOLDER_NAMES + PAPER_NAMES * chapter)
     results = _executed(loaded, file, ["backtest", "future"], workers, cluster, only or ())
     destination.write_folder(results.folder())
@@ -181,6 +189,7 @@ def _executed(
     with output.progress_bar() as watch:
         results = execute(experiment, file, kinds, workers, cluster, watch, only, explained)
     output.say_about(results)
+    output.say(results.plan_findings())
     if "backtest" in kinds and len(results.series) == 1:
         output.say([str(results.verdict()), *results.driver_findings(results.series[0])])
     output.say(results.backtest_cautions(results.series[0]) if "backtest" in kinds else ())

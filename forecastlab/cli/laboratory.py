@@ -14,12 +14,13 @@ from rich.progress import Progress
 from forecastlab import laboratory
 from forecastlab.cli import flags, output
 from forecastlab.cli.flags import ClusterFlag, WorkersFlag
-from forecastlab.cli.forecasting import File
+from forecastlab.cli.forecasting import File, Folder
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.plan import Evaluation
 from forecastlab.experiment import Experiment
 from forecastlab.export.content import REPORT, WORKBOOK
 from forecastlab.export.files import Input
+from forecastlab.export.result import FOLDER_NAMES
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.store import local_store
 from forecastlab.studies.restoring import AnyResult
@@ -179,6 +180,31 @@ def rerun(
             run, file, driver_file=driver_file, workers=workers, cluster=cluster
         )
     _report(result, destination)
+
+
+@history.command()
+def update(
+    file: Annotated[Path, typer.Argument(help="A newer file, with the whole history.")],
+    out: Folder,
+    run: Annotated[
+        str | None, typer.Option(metavar="ID", help="Left out, the latest that the file continues.")
+    ] = None,
+    driver_file: Annotated[
+        Path | None, typer.Option(help="Use this newer file of drivers.")
+    ] = None,
+    workers: WorkersFlag = None,
+    cluster: ClusterFlag = None,
+) -> None:
+    """Bring a plan up to date, and say how the last one did."""
+    destination = output.Destination(out, [file, driver_file, *(_files_of(run) if run else ())])
+    destination.expect_folder(FOLDER_NAMES)
+    with _working():
+        result = laboratory.history().update(
+            file, run, driver_file=driver_file, workers=workers, cluster=cluster
+        )
+    output.say_about(result)
+    output.say(result.plan_findings())
+    destination.write_folder(result.folder())
 
 
 @history.command()

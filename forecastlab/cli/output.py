@@ -49,15 +49,17 @@ def say_about(results: Results) -> None:
         say([f"... and {len(failures) - _FAILURES_SHOWN:,} more failures."])
 
 
+def _whose(results: Results, outcome: Outcome) -> str:
+    series = f"{results.named(outcome.series).title}, " if len(results.series) > 1 else ""
+    return series + outcome.reported_label
+
+
 def _scenarios(results: Results) -> list[str]:
-    made = [o for o in results.outcomes if o.tables.keys() & {"scenarios", "cautions"}]
+    made = [o for o in results.made if o.tables.keys() & {"scenarios", "cautions"}]
     lines = []
     for outcome in made[:_FORECASTS_SHOWN]:
         found = WhatIf(results.named(outcome.series), outcome)
-        whose = f"{outcome.series}, " if len(results.series) > 1 else ""
-        lines += [
-            f"{whose}{outcome.label}: {text}" for text in (*found.findings(), *found.cautions)
-        ]
+        lines += [f"{_whose(results, outcome)}: {t}" for t in (*found.findings(), *found.cautions)]
     if rest := made[_FORECASTS_SHOWN:]:
         warned = sum(bool(len(outcome.tables.get("cautions", ()))) for outcome in rest)
         lines.append(f"... and {len(rest):,} more forecasts, {warned:,} of them with a caution.")
@@ -65,14 +67,12 @@ def _scenarios(results: Results) -> list[str]:
 
 
 def _answers(results: Results) -> list[str]:
-    question, lines = results.experiment.question, []
-    made = [o for o in results.outcomes if o.kind == "future" and o.ok]
+    question, made, lines = results.experiment.question, results.made, []
     if question.threshold is None:
         return []
     for outcome in made[:_FORECASTS_SHOWN]:
-        whose = f"{outcome.series}, " if len(results.series) > 1 else ""
         for answers in results.answers(results.named(outcome.series), outcome):
-            lines += [f"{whose}{outcome.label}: {text}" for text in answers.findings(question)]
+            lines += [f"{_whose(results, outcome)}: {text}" for text in answers.findings(question)]
     if rest := made[_FORECASTS_SHOWN:]:
         lines.append(f"... and {len(rest):,} more forecasts, which chance.csv or --chance has.")
     return lines
@@ -100,16 +100,16 @@ def _plain(outcome: Outcome) -> list[str]:
 
 def _advice(results: Results) -> list[str]:
     """Each on a line of its own, with the flag that answers it."""
-    models, lines = results.experiment.lineup(with_naive=True), []
+    models, lines = results.experiment.every_model(), []
     for outcome in results.outcomes:
-        whose = f" for {outcome.series}" if len(results.series) > 1 else ""
+        whose = f" for {results.named(outcome.series).title}" if len(results.series) > 1 else ""
         for advice in outcome.advice:
             if not advice.value:
                 answer = ""
             elif advice.setting == "ceiling":
                 answer = f"If it cannot, use --ceiling {advice.value}."
             else:
-                name = models[outcome.label].name
+                name = models[outcome.model_label].name
                 answer = f"If it is right, use --model {name}:{advice.setting}={advice.value}."
             lines.append(f"Warning{whose}: {advice.text} {answer}".rstrip())
     return list(dict.fromkeys(lines))
@@ -120,7 +120,9 @@ def _common_notes(results: Results) -> list[str]:
     series_of: dict[str, dict[str, set[str]]] = {}
     for outcome in results.outcomes:
         for note in _plain(outcome):
-            series_of.setdefault(outcome.label, {}).setdefault(note, set()).add(outcome.series)
+            series_of.setdefault(outcome.model_label, {}).setdefault(note, set()).add(
+                outcome.series
+            )
     return [
         f"{label}, on {len(notes[note]):,} of {len(results.series):,} series: {note}"
         for label, notes in series_of.items()

@@ -6,9 +6,9 @@ from typing import Self
 
 import pandas as pd
 
-from forecastlab.export.content import labelled
+from forecastlab.evaluation.core.outcome import MODEL_FORECAST
 from forecastlab.export.result import Result
-from forecastlab.runtime.results import dated
+from forecastlab.runtime.forecasts import dated, labelled
 from forecastlab.runtime.store import Record
 from forecastlab.runtime.store.checking import Checked
 
@@ -29,6 +29,7 @@ class Check(Result):
             narrowed=record.narrowed,
             leading=checked.followups[0].series.name,
             checked=checked,
+            handed_over=record.handed_over,
         )
 
     @cached_property
@@ -36,7 +37,8 @@ class Check(Result):
         """The stored forecast, with `actual`, and `error`: the actual value less the forecast."""
         rows = ((each.outcome, dated(each.series, each.rows)) for each in self.checked.followups)
         happened = labelled(rows, ["time", "actual", "error"])
-        return self.base_forecast.merge(happened, "left", ["series", "model", "time"])
+        table = self.base_forecast.merge(happened, "left", ["series", "model", "time"])
+        return table[sorted(table, key=lambda name: name == MODEL_FORECAST)]
 
     @cached_property
     def accuracy(self) -> pd.DataFrame:

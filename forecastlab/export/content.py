@@ -1,7 +1,7 @@
 """What the exports are made from."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,12 +14,14 @@ from forecastlab.analysis.wording import time_names
 from forecastlab.charts.base import colours_for
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.backtest.fits import Use
-from forecastlab.evaluation.core.outcome import Outcome, TrialKind
+from forecastlab.evaluation.core.outcome import MODEL_FORECAST, Outcome, TrialKind
 from forecastlab.evaluation.explaining.explanation import Explanation
 from forecastlab.evaluation.explaining.what_if import WhatIf, change_in_words
 from forecastlab.evaluation.exploring.ranking import Ranking
 from forecastlab.evaluation.exploring.unusual import Unusual, find_unusual
+from forecastlab.evaluation.planning.choices import OTHERS, Lead, Planning
 from forecastlab.evaluation.planning.outlook import Measure, Outlook, outlook
+from forecastlab.evaluation.planning.stock import NO_FILL_RATE
 from forecastlab.evaluation.scoring.followup import Followup
 from forecastlab.evaluation.scoring.metrics import describe
 from forecastlab.evaluation.scoring.significance import Verdict
@@ -27,13 +29,17 @@ from forecastlab.experiment import Experiment
 from forecastlab.export.cells import p_text
 from forecastlab.export.model_report import FIT_TITLES, ModelReport
 from forecastlab.models.inputs.scenarios import by_name
-from forecastlab.models.parsing import title_of
+from forecastlab.models.parsing import PER_SERIES, title_of
 from forecastlab.reading import Source
 from forecastlab.runtime.describing import Fits
 from forecastlab.runtime.drivers import DriverSurvey
 from forecastlab.runtime.explaining import explanation_of
-from forecastlab.runtime.overview import Overview
+from forecastlab.runtime.last_plan import LAST_PLAN
+from forecastlab.runtime.override_sheet import override_table
+from forecastlab.runtime.overview import MODELS_OWN, Overview
+from forecastlab.runtime.per_series import choice_finding
 from forecastlab.runtime.results import Results
+from forecastlab.runtime.stock import StockPlan, lead_times
 from forecastlab.runtime.store.checking import Checked
 from forecastlab.runtime.workers import Workers
 from forecastlab.series import Series
@@ -46,7 +52,11 @@ CHAPTER = "chapter.docx"
 REPRODUCED = "reproduced.csv"
 TABLES = ("forecast", "backtest", "metrics", "metrics_by_step", "metrics_by_split")
 REPEATS, CHANCE, PEAK = "repeats", "chance", "peak"
-TABLE_FILES = tuple(f"{name}.csv" for name in (*TABLES, REPEATS, CHANCE, PEAK))
+ATTENTION, OVERRIDES, STOCK = "attention", "overrides", "stock"
+TABLE_FILES = tuple(
+    f"{name}.csv"
+    for name in (*TABLES, REPEATS, CHANCE, PEAK, ATTENTION, OVERRIDES, STOCK, LAST_PLAN)
+)
 MAIN_METRICS = ("rmse", "mae", "mape", "mase", "relative_rmse")
 _OWN_NAMES = {WORKBOOK, REPORT, EXPERIMENT, SCRIPT, REPRODUCED, *TABLE_FILES}
 _TEST_TITLES = {
@@ -90,6 +100,10 @@ class Content(Results):
     """Whether the chapter's figures are without colour."""
     checked: Checked | None = None
     """What became of the forecasts, where a newer file was given."""
+    last_plan_rows: pd.DataFrame | None = None
+    """The earlier plan that this one brings up to date."""
+    handed_over: str = ""
+    """The label of the model to feature, where a stored run has several and one was downloaded."""
 
     @classmethod
     def of(
@@ -114,6 +128,7 @@ class Content(Results):
     def featured(self, series: Series) -> Outcome | None:
         """The forecast to draw: of those made, the one whose model tested best."""
         made = [outcome for outcome in self.of_kind("future", series.name) if outcome.ok]
+        made = [each for each in made if each.label == self.handed_over] or made
         # Only one model's forecasts add up to their totals.
         ranking = self.ranking(None if series.place.summed else series.name) if made[1:] else []
         places = {label: place for place, label in enumerate(ranking)}
@@ -122,11 +137,77 @@ class Content(Results):
     @cached_property
     def best_overview(self) -> Overview:
         """By the model that tested best over all the series."""
-        made = list(dict.fromkeys(o.label for o in self.outcomes if o.kind == "future" and o.ok))
+        made = list(dict.fromkeys(each.label for each in self.made))
+        made = [self.handed_over] if self.handed_over in made else made
         if not made:
             raise ForecastLabError("Only a forecast has an overview. Make one with `forecast`.")
         ranking = [label for label in self.ranking() if label in made] if made[1:] else []
-        return Overview(self, (ranking or made)[0], self.chosen_measure)
+        return Overview(self, (ranking or made)[0], self.chosen_measure, self.last_plan_rows)
+
+    def stock(self, lead: Lead | None = None, service: float | None = None) -> pd.DataFrame:
+        """What to hold, as `series,model,demand,safety_stock,stock`.
+
+        With a backtest, `sufficed` is how often such a level was enough in its `cases`.
+
+        Args:
+            lead: The lead time in steps, or a mapping of them by series, or the name of the
+                column that holds each series' own. Left out, the run's.
+            service: The chance of not running out within it, in percent; not a fill rate. Left
+                out, the run's, which is 95 unless it was set.
+        """
+        given = {k: v for k, v in {"lead": lead, "service": service}.items() if v is not None}
+        return self._stock_plan(self.experiment.planning.replace(**given)).table()
+
+    def _stock_plan(self, planning: Planning, label: str | None = None) -> StockPlan:
+        leads = lead_times(planning.lead, self.series, self.source, self.experiment.data)
+        return StockPlan(self, leads, planning.service, label)
+
+    @cached_property
+    def stock_plan(self) -> StockPlan | str | None:
+        """For a document: that of the featured model, or why there is none, if it was asked for."""
+        planning = self.experiment.planning.within(self.series)
+        if planning.lead is None or not self.made:
+            return None
+        try:
+            found = self._stock_plan(planning, self.best_overview.label)
+            found.table()
+        except ForecastLabError as error:
+            return f"There are no stock levels. {error}"
+        return found
+
+    @property
+    def attention(self) -> pd.DataFrame:
+        """The series to look at, as `series,at_stake,why`, with the most at stake first."""
+        table = self.best_overview.attention
+        names = [self.series[row].name for row in table.index]
+        table = table.set_axis(["series", "at_stake", "why"], axis=1)
+        return table.assign(series=names).reset_index(drop=True)
+
+    @property
+    def overrides(self) -> pd.DataFrame:
+        """Each with its reason, and the forecast over its periods with and without overrides."""
+        return override_table(self.best_overview.overrides)
+
+    @property
+    def last_plan(self) -> pd.DataFrame:
+        """After an update: how the last plan did on each series, and how the new one differs."""
+        review = self.best_overview.review
+        return review.table() if review else pd.DataFrame()
+
+    def plan_findings(self) -> list[str]:
+        """How the last plan did, what a model for each series gained, and the stock."""
+        if not self.made:
+            return list(filter(None, [choice_finding(self)]))
+        overview, stock = self.best_overview, self.stock_plan
+        told = [*(overview.review.findings() if overview.review else ()), choice_finding(self)]
+        told += [
+            f"An override is not applied. {each.cause}"
+            for each in overview.overrides
+            if each.status == "refused"
+        ]
+        if stock:
+            told += [stock] if isinstance(stock, str) else [stock.finding(), NO_FILL_RATE]
+        return list(filter(None, told))
 
     def outlook(self, series: Series, outcome: Outcome) -> Outlook:
         return outlook(
@@ -161,6 +242,8 @@ class Content(Results):
         own = self.with_yardstick(chosen.name)
         made = [o for o in own.outcomes if o.kind in ("backtest", "future")]
         labels = list(dict.fromkeys(o.label for o in made))
+        if model not in labels:  # It may be the one that was chosen for this series.
+            model = next((each.label for each in made if each.chosen == model), model)
         if model is None:
             featured, best = self.featured(chosen), self.ranking(chosen.name)
             model = featured.label if featured else next(iter(best or labels), "")
@@ -207,11 +290,13 @@ class Content(Results):
 
     def colours(self, series: Series) -> dict[str, str]:
         labels = [*self.experiment.lineup(True), self.yardstick(series.name)]
+        labels += [PER_SERIES] * bool(self.experiment.planning.model_for)
         return colours_for(labels, self.page_colours)
 
     def forecast_table(self, series: Series, outcome: Outcome) -> pd.DataFrame:
         """For people to read, as `ranked_scores` is."""
-        titles = {"forecast": "Forecast"} | self.experiment.evaluation.reported_titles
+        own = {MODEL_FORECAST: MODELS_OWN} if outcome.without_overrides else {}
+        titles = {"forecast": "Forecast"} | own | self.experiment.evaluation.reported_titles
         table = pd.DataFrame(self._with_quantiles(outcome.columns("future")))
         table = table[[*titles]].rename(columns=titles)
         table.insert(0, "Period", time_names(series, range(len(series), len(series) + len(table))))
@@ -232,6 +317,12 @@ class Content(Results):
         tables = {name: getattr(self, name) for name in names}
         if self.has("future") and self.experiment.question.threshold is not None:
             tables |= {CHANCE: self.chance(), PEAK: self.peak()}
+        if self.made:
+            planned = {OVERRIDES: self.overrides, LAST_PLAN: self.last_plan}
+            planned |= {ATTENTION: self.attention} if len(self.series) > 1 else {}
+            if isinstance(self.stock_plan, StockPlan):
+                planned[STOCK] = self.stock_plan.table()
+            tables |= {name: table for name, table in planned.items() if len(table)}
         return tables
 
     @cached_property
@@ -258,12 +349,19 @@ class Content(Results):
             models.append(experiment.lineup(True)[baseline].replace(label=label, steps=None))
         data = experiment.data.replace(driver_file=next(iter(drivers), None))
         inputs = experiment.inputs.applying_to(self.series[0])
-        return experiment.replace(file=file, data=data, inputs=inputs, models=models)
+        planning = experiment.planning.applying_to(self.series, experiment.evaluation)
+        refused = {each.override for each in self.overridden.refused}
+        planning = planning.replace(
+            override=[each for each in planning.override if each not in refused],
+            lead=None if isinstance(self.stock_plan, str) else planning.lead,
+        )
+        chosen = {"inputs": inputs, "models": models, "planning": planning}
+        return experiment.replace(file=file, data=data, **chosen)
 
     def settings(self) -> pd.DataFrame:
         """What was chosen, as rows of part, setting and value."""
         experiment = self.portable
-        plan = experiment.evaluation
+        plan, planning = experiment.evaluation, experiment.planning
         horizons = sorted({plan.horizon_for(each) for each in self.series})
         usual = {"horizon": horizons, "scheme": plan.scheme, "levels": plan.levels}
         groups: dict[str, dict[str, Any]] = {
@@ -279,6 +377,11 @@ class Content(Results):
                 for name, changes in by_name(experiment.inputs.scenario).items()
             },
             "Question": experiment.question.changed(),
+            "Model for each series": {
+                "the others" if name == OTHERS else self.named(name).title: model
+                for name, model in planning.model_for.items()
+            },
+            "Stock": {"lead": planning.lead, "service": planning.service} if planning.lead else {},
             "Evaluation": usual | {"intervals": plan.intervals} | plan.changed(),
             "Steps": {str(number): str(step) for number, step in enumerate(experiment.steps, 1)},
             "Models": {
@@ -316,18 +419,9 @@ def require_model(label: str, labels: list[str]) -> None:
         raise ForecastLabError(f"There is no model called '{label}'. {suggest(label, labels)}")
 
 
-def labelled(
-    tables: Iterable[tuple[Outcome, pd.DataFrame]], columns: Sequence[str]
-) -> pd.DataFrame:
-    """One table, with each row's series and model first."""
-    every = [
-        table.assign(series=each.series, model=each.label) for each, table in tables if len(table)
-    ]
-    names = ["series", "model", *columns]
-    return pd.concat(every, ignore_index=True)[names] if every else pd.DataFrame(columns=names)
-
-
 def _in_words(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key}: {each}" for key, each in value.items())
     if isinstance(value, list | tuple):
         return ", ".join(f"{v:.12g}" if isinstance(v, float) else as_text(v) for v in value)
     return as_text(value)

@@ -104,6 +104,11 @@ class Methods:
                 f"To forecast {counted(steps, unit)} ahead, {listed(titles)} "
                 f"{'were' if titles[1:] else 'was'} fitted to {data}."
             )
+        if any(each.without_overrides for each in self.forecast):
+            told.append(
+                "The forecast was then adjusted by judgement, and its intervals with it. No test "
+                "includes those adjustments."
+            )
         return told
 
     def _models(self) -> list[str]:
@@ -117,6 +122,12 @@ class Methods:
             if each.reason and each.label not in self.reports
         }
         told += [f"{listed(sorted(failed))} could not be fitted."] if failed else []
+        for each in (each for each in self.outcomes.values() if each.chosen):
+            among = self.content.experiment.models_under(each.label, self.series)
+            how = "by the lowest RMSE in validation" if len(among) > 1 else "by hand"
+            told.append(
+                f"Each series had its own model, here {title_of(each.chosen)}, chosen {how}."
+            )
         if self.series.place.summed:
             how = (
                 f"by MinT{self._cite.of('mint')}"

@@ -66,7 +66,7 @@ class ModelReport:
 
     @cached_property
     def chosen_model(self) -> Model:
-        return self._fits.trial("backtest").model
+        return self._fits.trial("future" if self.fit == "forecast" else "backtest").model
 
     @property
     def whose(self) -> str:

@@ -27,6 +27,7 @@ from forecastlab.evaluation.core.outcome import Outcome, TrialKind
 from forecastlab.evaluation.explaining.explanation import Explanation
 from forecastlab.evaluation.explaining.what_if import NO_PROOF_OF_CAUSE, WhatIf
 from forecastlab.evaluation.exploring.driver_findings import ranking_finding, ranking_in_words
+from forecastlab.evaluation.planning.outlook import overrides_finding
 from forecastlab.evaluation.scoring import findings as said
 from forecastlab.evaluation.scoring.followup import Followup
 from forecastlab.evaluation.scoring.metrics import QUANTILE_LOSS, describe
@@ -37,6 +38,7 @@ from forecastlab.export.equations import as_html
 from forecastlab.export.images import to_image
 from forecastlab.export.model_report import CANDIDATES, SETTINGS, ModelReport
 from forecastlab.models.parsing import settled_on
+from forecastlab.runtime.stock import StockPlan
 from forecastlab.series import Series
 from forecastlab.wording import counted, listed
 
@@ -61,9 +63,9 @@ def to_report(content: Content) -> bytes:
         lstrip_blocks=True,
     )
     many, tested = len(content.series) > 1, content.has("backtest")
-    failures = content.failures.drop_duplicates(["series", "model"])
+    failures = content.with_titles(content.failures).drop_duplicates(["series", "model"])
     page = templates.get_template("report.html").render(
-        title=content.source.name if many else content.series[0].name,
+        title=content.source.name if many else content.series[0].title,
         kind="Forecast" if content.has("future") else "Comparison",
         file=content.source.name,
         made=f"{datetime.date.today()} with ForecastLab {__version__}",
@@ -71,6 +73,7 @@ def to_report(content: Content) -> bytes:
         notes=content.notes,
         overall=_table(content.standings_in_words()) if many and tested else None,
         glance=_at_a_glance(content) if many and content.has("future") else None,
+        plan=_plan(content) if content.made else None,
         sections=[_section(content, each) for each in content.in_order[:MOST_SERIES]],
         failures=_table(failures.iloc[:, 0 if many else 1 :].rename(columns=str.title)),
         terms=[describe(column) for column in _score_columns(content)] if tested else [],
@@ -100,7 +103,7 @@ def _at_a_glance(content: Content) -> Cells:
                 "Figure": _MEASURES[found.measure],
                 "Forecast": found.value,
                 "On a year earlier (%)": round(100 * found.change, 1),
-                "Model": outcome.label,
+                "Model": outcome.reported_label,
             }
         )
     table = pd.DataFrame(rows).dropna(axis=1, how="all")
@@ -109,6 +112,20 @@ def _at_a_glance(content: Content) -> Cells:
     if "Figure" in alike:
         table = table.rename(columns={"Forecast": f"Forecast ({table['Figure'][0].lower()})"})
     return replace(_table(table.drop(columns=alike)), total=len(made))
+
+
+def _plan(content: Content) -> dict[str, Any]:
+    """The tables of the Overview page that have anything in them, by their headings."""
+    overview = content.best_overview
+    tables = {"Overrides": overview.overrides_in_words()}
+    if len(content.series) > 1:
+        tables = {"What needs attention": overview.attention} | tables
+    if overview.review:
+        tables["Since the last plan"] = overview.review.in_words()
+    if isinstance(content.stock_plan, StockPlan):
+        tables["Stock"] = content.stock_plan.in_words()
+    shown = {heading: _table(table) for heading, table in tables.items() if len(table)}
+    return {"findings": content.plan_findings(), "tables": shown}
 
 
 def _section(content: Content, series: Series) -> dict[str, Any]:
@@ -219,17 +236,19 @@ def _limits(content: Content, series: Series, outcome: Outcome) -> Iterator[str]
                 f"It had the lowest test error of {len(tested)} models, so its error on new data "
                 "is likely to be somewhat higher."
             )
-    if series.known and experiment.lineup(True)[outcome.label].takes_drivers():
+    if outcome.without_overrides:
+        yield overrides_finding(outcome)
+    if series.known and experiment.every_model()[outcome.model_label].takes_drivers():
         yield f"It takes the future values of {listed([*series.known])} as certain."
     yield from outcome.notes
 
 
 def _methods(content: Content, series: Series) -> pd.DataFrame:
     """A search can settle differently for the test and on all the data, so each has its row."""
-    lineup, fits = content.experiment.lineup(with_naive=True), dict[str, dict[Any, list[str]]]()
+    lineup, fits = content.experiment.every_model(), dict[str, dict[Any, list[str]]]()
     for kind, use in _FITTED_FOR.items():
         for outcome in filter(lambda each: each.ok, content.of_kind(kind, series.name)):
-            model = settled_on(lineup[outcome.label], outcome.recipe)
+            model = settled_on(lineup[outcome.model_label], outcome.recipe)
             steps = " → ".join(step.title for step in model.steps or ()) or "None"
             fits.setdefault(outcome.label, {}).setdefault((steps, outcome.summary), []).append(use)
     rows = [

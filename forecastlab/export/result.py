@@ -33,7 +33,6 @@ from forecastlab.export.content import (
     TABLE_FILES,
     WORKBOOK,
     Content,
-    labelled,
     require_model,
 )
 from forecastlab.export.files import Input, write_files
@@ -44,6 +43,7 @@ from forecastlab.export.script import to_script, to_toml
 from forecastlab.export.summary import summary_of
 from forecastlab.export.tables import to_csv
 from forecastlab.export.workbook import to_workbook
+from forecastlab.runtime.forecasts import labelled
 from forecastlab.series import Series
 
 BUNDLE = "forecastlab.zip"
@@ -81,7 +81,8 @@ class Result(Content):
 
     def by_period(self, per: Period | None = None) -> pd.DataFrame:
         """A row for each series, and a column for each step, or each longer period."""
-        return self.best_overview.by_period(per)
+        overview, chosen = self.best_overview, self.experiment.planning.period
+        return overview.by_period(per or (overview.usual_period() if chosen else None))
 
     @cached_property
     def components(self) -> pd.DataFrame:
@@ -156,12 +157,12 @@ class Result(Content):
         """The featured forecast comes first."""
         made = self.of_kind("future" if self.has("future") else "backtest", series.name)
         if model is not None:
-            require_model(model, [outcome.label for outcome in made])
-        asked = [outcome for outcome in made if model in (None, outcome.label)]
+            require_model(model, [each for o in made for each in {o.label, o.reported_label}])
+        asked = [o for o in made if model in (None, o.label, o.reported_label)]
         shown = [outcome for outcome in asked if outcome.ok]
         if not shown:
             reason = asked[0].failure if asked else "The run did not finish."
-            raise ForecastLabError(f"There is nothing to draw for {series.name}. {reason}")
+            raise ForecastLabError(f"There is nothing to draw for {series.title}. {reason}")
         featured = self.featured(series)
         return sorted(shown, key=lambda outcome: outcome is not featured)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from forecastlab._version import __version__
 from forecastlab.export.content import EXPERIMENT, REPRODUCED, Content
+from forecastlab.models.parsing import PER_SERIES
 from forecastlab.settings import Named
 
 _WIDTH = 88
@@ -43,6 +44,7 @@ def to_script(content: Content) -> bytes:
         **experiment.inputs.changed(),
         **experiment.evaluation.changed(),
         **experiment.question.changed(),
+        **experiment.planning.changed(),
         **({"steps": [_spec(step) for step in experiment.steps]} if experiment.steps else {}),
         "seed": experiment.seed,
     }
@@ -65,7 +67,7 @@ def to_script(content: Content) -> bytes:
         ]
     if content.has("future"):
         made = {outcome.label for outcome in content.outcomes if outcome.kind == "future"}
-        chosen = [spec for label, spec in models.items() if label in made]
+        chosen = [spec for label, spec in models.items() if label in made or PER_SERIES in made]
         listed = content.has("backtest") and len(chosen) == len(models)
         lines += [
             "\n# Train on all the data, and forecast what follows.",
@@ -73,6 +75,7 @@ def to_script(content: Content) -> bytes:
             "future = forecastlab.forecast(data, models=models, **settings)",
             "print(future.forecast.to_string(index=False))",
             *["print(future.chance())"] * (experiment.question.threshold is not None),
+            *["print(future.stock())"] * (experiment.planning.lead is not None),
             f'future.save(here / "{REPRODUCED}")',
         ]
     return (_HEAD + "\n".join(lines) + "\n").encode()

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from forecastlab.export.content import Content
+from forecastlab.models.parsing import title_of
 from forecastlab.wording import counted, listed, number
 
 _MOST_ROWS = 8
@@ -37,9 +38,9 @@ class Summary:
 
 def summary_of(content: Content) -> Summary:
     first, many = content.series[0], len(content.series) > 1
-    labels = list(dict.fromkeys(outcome.title for outcome in content.outcomes))
+    labels = list(dict.fromkeys(title_of(outcome.label) for outcome in content.outcomes))
     models = listed(labels) if 0 < len(labels) <= _MOST_ROWS else counted(len(labels), "model")
-    subject = f"{len(content.series):,} series" if many else first.name
+    subject = f"{len(content.series):,} series" if many else first.title
     title = f"{'Forecast' if content.has('future') else 'Comparison'} of {subject}, by {models}"
     lines, table = [], None
     if content.checked:
@@ -55,7 +56,12 @@ def summary_of(content: Content) -> Summary:
         lines += [str(content.verdict()), *content.driver_findings(first)]
         table = content.metrics.sort_values("rmse")[["model", "rmse", "mae", "mase"]]
     elif content.has("future"):
-        table = content.forecast if many else content.forecast.drop(columns="series")
+        table = (
+            content.with_titles(content.forecast)
+            if many
+            else content.forecast.drop(columns="series")
+        )
+    lines += content.plan_findings() if content.last_plan_rows is not None else []
     if failed := len(content.failures):
         lines.append(f"{counted(failed, 'fit')} failed; see .failures.")
     return Summary(title, lines, table)

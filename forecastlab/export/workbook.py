@@ -9,17 +9,24 @@ import pandas as pd
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.explaining.explanation import COMPONENTS, EFFECTS, Explanation
 from forecastlab.evaluation.explaining.what_if import NO_PROOF_OF_CAUSE
-from forecastlab.export.content import Content, labelled
+from forecastlab.evaluation.planning.outlook import overrides_finding
+from forecastlab.evaluation.planning.sums import Period
+from forecastlab.export.content import Content
 from forecastlab.export.tables import A4, add_sheet, new_workbook, write_table
 from forecastlab.export.workbook_chart import forecast_chart
 from forecastlab.models.parsing import title_of
+from forecastlab.runtime.forecasts import labelled
+from forecastlab.runtime.override_sheet import SHEET, for_people
+from forecastlab.runtime.overview import MODELS_OWN, Overview
 from forecastlab.runtime.paths import count_within
+from forecastlab.runtime.stock import StockPlan
 from forecastlab.series import Series
 from forecastlab.wording import listed
 
 MOST_BACKTEST_ROWS = 50_000
 _SUMMARY_ROWS = 60
 _MOST_COLUMNS = 16_384
+_BY_PERIOD = "By period"
 _MOST_EXPLAINED, _MOST_ANSWERED = 10, 200
 _MOST_PATH_ROWS, _FEWEST_PATHS = 10_000, 20
 _PRINTED_ROWS, _PRINTED_METRICS = 30, 12
@@ -31,28 +38,21 @@ def to_workbook(content: Content) -> bytes:
     buffer, notes = io.BytesIO(), list(content.notes)
     with new_workbook(buffer) as workbook:
         summary = workbook.add_worksheet("Summary")
-        if len(content.series) > 1 and any(o.ok and o.kind == "future" for o in content.outcomes):
-            overview = content.best_overview
-            by_period = overview.by_period(overview.usual_period())
-            for name, table in {"Overview": overview.table, "By period": by_period}.items():
-                sheet = add_sheet(
-                    workbook, name, table.iloc[:, :_MOST_COLUMNS], alike=table is by_period
-                )
-                sheet.autofilter(0, 0, len(table), min(table.shape[1], _MOST_COLUMNS) - 1)
-                sheet.freeze_panes(1, 1)
-            notes.append(
-                f"Overview and By period hold the forecasts by {title_of(overview.label)}."
-            )
-            notes += filter(None, [overview.period_note(overview.usual_period())])
+
+        def add(name: str, table: pd.DataFrame) -> None:
+            _printed_in_part(add_sheet(workbook, name, content.with_titles(table)), table)
+
+        for name, table in _planned(content, notes).items() if content.made else ():
+            sheet = add_sheet(workbook, name, table.iloc[:, :_MOST_COLUMNS], name == _BY_PERIOD)
+            sheet.autofilter(0, 0, len(table), min(table.shape[1], _MOST_COLUMNS) - 1)
+            sheet.freeze_panes(1, 1)
         if content.has("future"):
-            _printed_in_part(add_sheet(workbook, "Forecast", content.forecast), content.forecast)
-            for name, table in _answers(content, notes).items():
-                _printed_in_part(add_sheet(workbook, name, table), table)
+            for name, table in {"Forecast": content.forecast, **_answers(content, notes)}.items():
+                add(name, table)
         fitted = _fitted(content, notes) | _explored(content, notes)
         if content.has("backtest"):
-            backtest = content.backtest.head(MOST_BACKTEST_ROWS)
-            _printed_in_part(add_sheet(workbook, "Backtest", backtest), backtest)
-            _printed_in_part(add_sheet(workbook, "Metrics", content.metrics), content.metrics)
+            add("Backtest", content.backtest.head(MOST_BACKTEST_ROWS))
+            add("Metrics", content.metrics)
             if len(content.backtest) > MOST_BACKTEST_ROWS:
                 notes.append(
                     f"The Backtest sheet holds the first {MOST_BACKTEST_ROWS:,} of "
@@ -61,14 +61,31 @@ def to_workbook(content: Content) -> bytes:
         else:
             notes.append("The forecast was not tested on past data under these settings.")
         for name, table in fitted.items():
-            _printed_in_part(add_sheet(workbook, name, table), table)
+            add(name, table)
         if len(content.failures):
-            add_sheet(workbook, "Failures", content.failures)
+            add_sheet(workbook, "Failures", content.with_titles(content.failures))
         remarks = pd.DataFrame({"part": "Notes", "setting": "", "value": notes})
         settings = pd.concat([content.settings(), remarks], ignore_index=True)
         add_sheet(workbook, "Settings", settings)
         _Summary(workbook, summary, content).write()
     return buffer.getvalue()
+
+
+def _planned(content: Content, notes: list[str]) -> dict[str, pd.DataFrame]:
+    """The tables of the Overview page."""
+    overview, tables = content.best_overview, {}
+    if len(content.series) > 1 or content.experiment.planning.period:
+        per = overview.usual_period()
+        tables = {"Overview": overview.table, _BY_PERIOD: overview.by_period(per)}
+        tables["Needs attention"] = overview.attention
+        notes.append(f"Overview and By period hold the forecasts by {title_of(overview.label)}.")
+        notes += filter(None, [overview.period_note(per)])
+    tables[SHEET] = for_people(content.with_titles(content.overrides))
+    if isinstance(content.stock_plan, StockPlan):
+        tables["Stock"] = content.stock_plan.in_words()
+    if overview.review:
+        tables["Last plan"] = overview.review.in_words()
+    return {name: table for name, table in tables.items() if len(table)}
 
 
 def _answers(content: Content, notes: list[str]) -> dict[str, pd.DataFrame]:
@@ -104,7 +121,8 @@ def _fitted(content: Content, notes: list[str]) -> dict[str, pd.DataFrame]:
     tables = {"Repeats": content.repeats}
     if report := content.reported(content.in_order[0]):
         tables |= {"Estimates": report.coefficients, "Residual tests": report.residual_tests}
-        notes.append(f"Any estimates and residual tests are for {report.series}: {report.whose}")
+        whose = f"{content.in_order[0].title}: {report.whose}"
+        notes.append(f"Any estimates and residual tests are for {whose}")
     return {name: table for name, table in tables.items() if len(table)}
 
 
@@ -114,6 +132,16 @@ def _explored(content: Content, notes: list[str]) -> dict[str, pd.DataFrame]:
     if tables and len(content.series) > 1:
         notes.append(f"For {content.in_order[0].title} alone: {listed([*tables])}.")
     return tables
+
+
+def _gathered(overview: Overview, series: Series, per: Period) -> pd.DataFrame:
+    """One series' row of the table by period, as a column."""
+    row, ids = overview.results.series.index(series), len(overview.ids.columns)
+    titles = {"Forecast": False} | ({MODELS_OWN: True} if overview.model_forecasts else {})
+    table = pd.DataFrame(
+        {k: overview.by_period(per, own).iloc[row, ids:] for k, own in titles.items()}
+    )
+    return table.astype(float).dropna().reset_index(names="Period")
 
 
 def _printed_in_part(sheet: Any, table: pd.DataFrame) -> None:
@@ -131,9 +159,10 @@ class _Summary:
 
     def __init__(self, workbook: Any, sheet: Any, content: Content):
         self.workbook, self.sheet, self.content, self.row = workbook, sheet, content, 0
-        drawn = ((each, content.featured(each)) for each in content.in_order)
+        total_first = sorted(content.in_order, key=lambda each: not each.place.is_grand_total)
+        drawn = ((each, content.featured(each)) for each in total_first)
         self.series, self.outcome = next((p for p in drawn if p[1]), (content.in_order[0], None))
-        self.columns = max(2 + len(content.experiment.evaluation.reported_shares), 6)
+        self.columns = max(len(content.base_forecast.columns) - 2, 6)
 
     def write(self) -> None:
         sheet, content, series = self.sheet, self.content, self.series
@@ -151,15 +180,19 @@ class _Summary:
             self._text(str(content.verdict(series.name)), 12)
             self._table(content.ranked_scores(series))
         if len(content.series) > 1:
-            self._text(
-                f"This is one of {len(content.series):,} series. The next sheets hold them all."
-            )
+            what = "the total" if series.place.is_grand_total else "one"
+            count = series.place.members if series.place.is_grand_total else len(content.series)
+            self._text(f"This is {what} of {count:,} series. The next sheets hold them all.")
         sheet.set_column_pixels(0, self.columns - 1, _PAGE_PIXELS // self.columns)
 
     def _forecast(self, series: Series, outcome: Outcome) -> None:
         content, levels = self.content, self.content.experiment.evaluation.levels
         self._text(str(content.outlook(series, outcome)), 12, bold=True)
         self._text(f"Model: {outcome.title}. {content.trust(series.name, outcome.label)}")
+        if outcome.without_overrides:
+            self._text(f"{overrides_finding(outcome)} The Overrides sheet gives the reasons.")
+        for text in content.plan_findings():
+            self._text(text)
         if (question := content.experiment.question).threshold is not None:
             self._text(" ".join(content.answers(series, outcome)[0].findings(question)))
         if followup := content.followup(outcome):
@@ -171,6 +204,8 @@ class _Summary:
         self.sheet.insert_chart(self.row, 0, chart, {"description": "The forecast and its bands"})
         self.row += _CHART_ROWS + 1
         table = content.forecast_table(series, outcome)
+        if content.experiment.planning.period and (per := content.best_overview.usual_period()):
+            table = _gathered(content.best_overview, series, per)
         self._table(table.head(_SUMMARY_ROWS))
         if len(table) > _SUMMARY_ROWS:
             self._text(f"The first {_SUMMARY_ROWS} of {len(table):,} rows. The next sheet has all.")

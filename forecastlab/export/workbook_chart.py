@@ -11,8 +11,9 @@ from forecastlab.axis import DAY
 from forecastlab.charts.base import ACTUAL, drawable
 from forecastlab.charts.forecast import band_opacity, context_start
 from forecastlab.evaluation.core.bands import band_columns, band_titles
-from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.core.outcome import MODEL_FORECAST, Outcome
 from forecastlab.export.tables import FIRST_DATE_CELL, add_sheet, number_format
+from forecastlab.runtime.overview import MODELS_OWN
 from forecastlab.series import Floats, Series
 
 _LABELS = 7
@@ -23,6 +24,7 @@ def _chart_table(series: Series, outcome: Outcome, levels: Sequence[float]) -> p
     rows = outcome.rows("future")
     first, stop = context_start(len(series), len(rows)), len(series) + len(rows)
     titles = {"forecast": "Forecast"} | band_titles(levels)
+    titles |= {MODEL_FORECAST: MODELS_OWN} if outcome.without_overrides else {}
     past = pd.DataFrame({"Actual": series.raw[first:]})
     table = pd.concat([past, rows[[*titles]].rename(columns=titles)], ignore_index=True)
     table.insert(0, "Time", drawable(series.times_through(stop)[first:]))
@@ -73,6 +75,9 @@ def forecast_chart(
     lines.add_series(
         {"name": "Forecast", "line": {"color": colour, "width": 2.25}, **cells("Line")}
     )
+    if outcome.without_overrides:
+        dashed = {"color": _GREY, "width": 1.25, "dash_type": "dash"}
+        lines.add_series({"name": MODELS_OWN, "line": dashed, **cells(MODELS_OWN)})
     layers = [*levels[::-1], *levels[1:]]
     if layers:
         chart = workbook.add_chart({"type": "area", "subtype": "stacked"})
@@ -100,7 +105,9 @@ def forecast_chart(
             "num_font": font,
             "line": {"none": True},
             "major_gridlines": {"visible": True, "line": {"color": _GRID}},
-            **_value_axis(table[["Actual", "Forecast", *band_titles(levels).values()]]),
+            **_value_axis(
+                table.filter(["Actual", "Forecast", MODELS_OWN, *band_titles(levels).values()])
+            ),
         }
     )
     chart.set_title({"none": True})

@@ -11,6 +11,8 @@ from forecastlab.settings import parse_named, split_list
 
 MODELS: dict[str, type[Model]] = {}
 """Filled by the registry, which imports every model, and so cannot be imported by one."""
+PER_SERIES = "per_series"
+"""The label under which each series has a model of its own."""
 
 
 def parse_model(spec: Any) -> Model:
@@ -26,8 +28,8 @@ def settled_on(model: Model, recipe: Sequence[Any]) -> Model:
 def title_of(label: str) -> str:
     """A model's label as people read it: "MLP 2" for `mlp_2`. A user's own stays as it is."""
     name, _, suffix = label.rpartition("_")
-    if label in MODELS:
-        return MODELS[label].title
+    if label in MODELS or label == PER_SERIES:
+        return MODELS[label].title if label in MODELS else "A model for each series"
     if name in MODELS and (suffix.isdecimal() or suffix == "baseline"):
         return f"{MODELS[name].title} {suffix}"
     return label

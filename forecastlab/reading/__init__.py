@@ -1,7 +1,8 @@
 """Bytes to table to series, with notes on what was guessed."""
 
 from forecastlab.reading.columns.preview import file_preview
-from forecastlab.reading.core.dataset import Dataset, FilePreview, Source
+from forecastlab.reading.columns.side_tables import PlainSheet, latest_by_series
+from forecastlab.reading.core.dataset import Dataset, FilePreview, Source, TimeStyle
 from forecastlab.reading.core.notes import Note
 from forecastlab.reading.core.options import DataOptions
 from forecastlab.reading.core.sources import DATA_FOLDER, Data, load
@@ -18,7 +19,7 @@ from forecastlab.reading.regular.driver_futures import future_drivers
 from forecastlab.reading.regular.edits import UnmatchedEdits, scope_of
 from forecastlab.reading.regular.frequency import FREQUENCIES
 from forecastlab.reading.regular.totals import rates_warning
-from forecastlab.reading.regular.typed_times import unambiguous
+from forecastlab.reading.regular.typed_times import period, unambiguous
 
 __all__ = [
     "DATA_FOLDER",
@@ -31,13 +32,17 @@ __all__ = [
     "Dataset",
     "FilePreview",
     "Note",
+    "PlainSheet",
     "Source",
+    "TimeStyle",
     "UnmatchedEdits",
     "chosen_candidates",
     "driver_file_columns",
     "file_preview",
     "future_drivers",
+    "latest_by_series",
     "load",
+    "period",
     "rates_warning",
     "read_dataset",
     "scope_of",

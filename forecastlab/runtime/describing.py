@@ -52,16 +52,18 @@ class Fits:
         own = self.outcome(kind)
         if (known_by := own or self.outcome("backtest")) is None:
             raise ForecastLabError("It was not tested. Use `compare` or `run` for that fit.")
-        kept = _described.setdefault(known_by, {})
+        kept = _described.setdefault(known_by.without_overrides or known_by, {})
         if kind not in kept:
             kept[kind] = self._worked_out(kind, own)
         return kept[kind]
 
     def trial(self, kind: TrialKind) -> Trial:
         experiment = self.results.experiment
-        if self.label not in experiment.lineup(with_naive=True):  # The yardstick, unasked for.
-            experiment = experiment.replace(models=[SeasonalNaive(label=self.label)])
-        trial = experiment.trials([self.series], kind, [self.label])[0]
+        outcome = self.outcome(kind) or self.outcome("backtest") or self.outcome("future")
+        label = outcome.model_label if outcome else self.label
+        if label not in experiment.every_model():  # The yardstick, unasked for.
+            experiment = experiment.replace(models=[SeasonalNaive(label=label)], planning={})
+        trial = experiment.trials([self.series], kind, [label])[0]
         return replace(trial, inputs=trial.inputs.for_training(), repeats=1)
 
     def _worked_out(self, kind: TrialKind, outcome: Outcome | None) -> list[Fit]:

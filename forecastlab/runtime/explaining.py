@@ -18,14 +18,15 @@ def explanation_of(
     experiment: Experiment, series: Series, outcome: Outcome, workers: Workers | None = None
 ) -> Explanation:
     """From the trained model where that was kept; a stored run's is trained again."""
-    found = outcome if "components" in outcome.tables else _explained.get(outcome)
+    own = outcome.without_overrides or outcome
+    found = own if "components" in own.tables else _explained.get(own)
     if found is None:
         base = experiment.replace(inputs=experiment.inputs.replace(scenario=()))
-        trial = replace(base.trials([series], "future", [outcome.label])[0], explained=True)
+        trial = replace(base.trials([series], "future", [own.model_label])[0], explained=True)
         call = partial(trial.rerun, outcome.trained) if outcome.trained else partial(trial.run)
         # Under an owner of its own, so that it does not wait behind a long test.
         found = workers.submit(call, owner="explaining").result() if workers else call()
         if not found.ok:
             raise ForecastLabError(f"The forecast cannot be split into parts. {found.failure}")
-        _explained[outcome] = found = replace(found, trained=None)
+        _explained[own] = found = replace(found, trained=None)
     return Explanation(series, outcome, found)

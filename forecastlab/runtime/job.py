@@ -10,6 +10,7 @@ from typing import Any, Literal
 from forecastlab.evaluation.backtest.batches import run_batch
 from forecastlab.evaluation.backtest.global_fits import GlobalFits
 from forecastlab.evaluation.backtest.global_training import train_globally
+from forecastlab.evaluation.backtest.selection import selected
 from forecastlab.evaluation.backtest.trial import Trial
 from forecastlab.evaluation.core.arrays import Tables
 from forecastlab.evaluation.core.outcome import Outcome, Status
@@ -68,7 +69,9 @@ class Job:
         checkpoints: Checkpoints | None = None,
         owner: str = "",
         on_finish: Callable[["Job"], None] | None = None,
+        stored: Sequence[Outcome] = (),
     ):
+        """With an outcome `stored` for each trial, nothing is trained."""
         self.trials, self.keys = list(trials), trial_keys(trials)
         self.outcomes: list[Outcome | None] = [None] * len(self.trials)
         self.cancelled = False
@@ -88,10 +91,16 @@ class Job:
         self._keeps = 0 < max(kinds["backtest"], kinds["future"]) <= _MOST_KEPT
         self._training_keys = training_keys(trials) if self._keeps else []
         self._tickets: dict[int, Ticket] = {}
+        self._repeated_by: dict[int, list[int]] = {}
+        """The later trials that differ from one only in their label, and so share its fit."""
+        self._final: list[Outcome] | None = None
         self._lock = threading.RLock()
         self._finished = threading.Event()
         self._left = len(self.trials) + 1
-        self._start()
+        for index, outcome in enumerate(stored):
+            self._record(index, outcome)
+        if not stored:
+            self._start()
         self._count_one()
 
     @property
@@ -127,7 +136,8 @@ class Job:
             ticket.cancel()
 
     def done(self) -> list[Outcome]:
-        return [outcome for outcome in self.outcomes if outcome is not None]
+        """One outcome for each series, label and kind that has finished."""
+        return self._final or [outcome for _, outcome in selected(self.trials, self.outcomes)]
 
     def progress(self) -> list[ModelProgress]:
         with self._lock:
@@ -154,33 +164,51 @@ class Job:
         return ModelProgress(label, state, min(done, 1.0), live[0][1] if live else None)
 
     def _start(self) -> None:
-        due: dict[tuple[str, str], list[int]] = {}
-        for index, (trial, key) in enumerate(zip(self.trials, self.keys, strict=True)):
+        due: dict[tuple[str, str, str], list[int]] = {}
+        for index in self._distinct():
+            trial, key = self.trials[index], self.keys[index]
             known = self._cache.get(key)
             if known is None and self._checkpoints:
                 known = self._checkpoints.get(key)
                 self.resumed += known is not None
             if known is not None:
-                self._record(index, replace(known, label=trial.label))
+                self._record(index, known)
             elif (earlier := self._trained(index)) and earlier.trained:
                 self.reused += 1
                 note = next(iter(earlier.notes_of("trained_alone")), None)
                 self._submit([index], partial(self._ran, index, note), trial.rerun, earlier.trained)
             else:
-                due.setdefault((trial.label, trial.kind), []).append(index)
+                due.setdefault((trial.label, trial.candidate, trial.kind), []).append(index)
         batches = []
-        for (label, kind), indices in due.items():
+        for indices in due.values():
             model = self.trials[indices[0]].model
             if obstacle := obstacle_to(model):  # Here, since a cluster has not the server's rules.
                 self._fail(indices, obstacle)
             elif self.trials[indices[0]].learns_across(self._series_count):
-                peers = [t for t in self.trials if (t.label, t.kind) == (label, kind)]
+                peers = self._peers(self.trials[indices[0]])
                 self._submit(indices, partial(self._pooled, indices), train_globally, peers)
             else:
                 batches += self._batches(indices)
         # In the trials' order, so that a series' models end together.
         for batch in sorted(batches):
             self._submit_batch(batch)
+
+    def _distinct(self) -> list[int]:
+        """A series' own model is mostly one that the job fits anyway."""
+        firsts: dict[str, int] = {}
+        distinct = []
+        for index, (trial, key) in enumerate(zip(self.trials, self.keys, strict=True)):
+            first = firsts.setdefault(key, index)
+            if trial.candidate and first != index:
+                self._repeated_by.setdefault(first, []).append(index)
+            else:
+                distinct.append(index)
+        return distinct
+
+    def _peers(self, trial: Trial) -> list[Trial]:
+        """A model learns across all the series, including those that go on to use another."""
+        alike = (t for t in self.trials if (t.label, t.kind) == (trial.label, trial.kind))
+        return [replace(t, model=trial.model) for t in {t.series.name: t for t in alike}.values()]
 
     def _batches(self, indices: list[int], most: int = _MOST_IN_A_BATCH) -> list[list[int]]:
         """Small series travel together, as long as that leaves every worker several tasks."""
@@ -290,18 +318,24 @@ class Job:
             self._record(index, self.trials[index].failed(reason, status))
 
     def _record(self, index: int, outcome: Outcome) -> None:
-        self.outcomes[index] = outcome
-        self._count_one()
+        for each in (index, *self._repeated_by.get(index, ())):
+            label = self.trials[each].label
+            self.outcomes[each] = (
+                outcome if outcome.label == label else replace(outcome, label=label)
+            )
+            self._count_one()
 
-    def _reconcile(self) -> None:
+    def _finally(self, whole: bool) -> list[Outcome]:
+        kept = selected(self.trials, self.outcomes)
+        trials, outcomes = [trial for trial, _ in kept], [outcome for _, outcome in kept]
+        if not (whole and any(trial.reconcile for trial in trials)):
+            return outcomes
         try:
             with one_thread():
-                self.outcomes = [*reconciled(self.trials, self.done())]
+                return reconciled(trials, outcomes)
         except Exception as error:  # The fits are kept, and say that they do not add up.
             note = f"It could not be reconciled, so the totals do not add up. {explain(error)}"
-            self.outcomes = [
-                replace(each, notes=[*each.notes, FitNote(note)]) for each in self.done()
-            ]
+            return [replace(each, notes=[*each.notes, FitNote(note)]) for each in outcomes]
 
     def _count_one(self) -> None:
         with self._lock:
@@ -309,9 +343,8 @@ class Job:
             if self._left:
                 return
         try:
-            whole = not any(outcome.status == "cancelled" for outcome in self.done())
-            if whole and any(trial.reconcile for trial in self.trials):
-                self._reconcile()
+            whole = not any(each and each.status == "cancelled" for each in self.outcomes)
+            self._final = self._finally(whole)
             self.complete = True
             if whole and self._checkpoints:
                 self._checkpoints.clear(self.keys)

@@ -1,6 +1,6 @@
 """Many series at a glance: a row of figures for each, and their forecasts by period."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,28 +10,32 @@ import pandas as pd
 
 from forecastlab.analysis.wording import time_names
 from forecastlab.errors import ForecastLabError
-from forecastlab.evaluation.core.outcome import Outcome
-from forecastlab.evaluation.planning.outlook import Measure, measure_of, summed_up
+from forecastlab.evaluation.core.outcome import Outcome, TrialKind
+from forecastlab.evaluation.hierarchy.overriding import Applied
+from forecastlab.evaluation.planning.outlook import Measure, Outlook, measure_of, summed_up
+from forecastlab.evaluation.planning.overrides import Override
 from forecastlab.evaluation.planning.sums import Period, long_months_note, period_keys, periods_for
-from forecastlab.evaluation.scoring.scores import common_columns
+from forecastlab.runtime.attention import (
+    Concern,
+    TrackRecord,
+    backtest_concerns,
+    change_concerns,
+    state_concerns,
+    track_record,
+)
+from forecastlab.runtime.last_plan import Review
 from forecastlab.runtime.results import Results
 from forecastlab.series import Floats, Series
 from forecastlab.wording import signed
 
 SERIES, LEVEL, FLAG = "Series", "Level", "Flag"
 NEXT, CHANGE, ERROR = "Next period", "On last year (%)", "Test error (%)"
+MODEL, MODELS_OWN, REASON, STAKE, WHY = "Model", "Model's own", "Reason", "At stake", "Why"
 ALL = "(all)"
 _FIGURES = {"total": "Forecast total", "mean": "Forecast mean", "last": "Forecast at the end"}
-_ADVICE = {
-    "last_value": "Last value in doubt",
-    "ceiling": "May need a ceiling",
-    "correct": "A value in doubt",
-    "future": "Driver out of range",
-}
-_OURS = {SERIES, LEVEL, FLAG, NEXT, CHANGE, ERROR, *_FIGURES.values()}
+_OURS = {SERIES, LEVEL, FLAG, NEXT, CHANGE, ERROR, MODEL, MODELS_OWN, *_FIGURES.values()}
 _MOST_PERIODS = 36
-_LATE = 0.25
-_ROUNDING = 1e-9
+_FEWEST_TO_COMPARE = 4
 
 
 def level_of(series: Series) -> str:
@@ -47,18 +51,29 @@ class Overview:
     results: Results
     label: str
     chosen_measure: Measure | None = None
+    last_plan: pd.DataFrame | None = None
 
     @cached_property
     def measure(self) -> Measure:
         return self.chosen_measure or measure_of(self.results.series[0])
 
     @cached_property
-    def forecasts(self) -> dict[str, Floats]:
-        made = self._outcomes("future", self.label)
-        return {name: each.columns("future")["forecast"] for name, each in made.items() if each.ok}
+    def made(self) -> dict[str, Outcome]:
+        return self._outcomes("future")
 
-    def _outcomes(self, kind: str, label: str) -> dict[str, Outcome]:
-        return {o.series: o for o in self.results.outcomes if (o.kind, o.label) == (kind, label)}
+    @cached_property
+    def forecasts(self) -> dict[str, Floats]:
+        return {k: each.columns("future")["forecast"] for k, each in self.made.items() if each.ok}
+
+    @cached_property
+    def model_forecasts(self) -> dict[str, Floats]:
+        """The model's own figures, for the series that overrides have changed."""
+        own = {name: each.without_overrides for name, each in self.made.items()}
+        return {name: each.columns("future")["forecast"] for name, each in own.items() if each}
+
+    def _outcomes(self, kind: TrialKind) -> dict[str, Outcome]:
+        every = (o for s in self.results.series for o in self.results.of_kind(kind, s.name))
+        return {each.series: each for each in every if each.label == self.label}
 
     @cached_property
     def ids(self) -> pd.DataFrame:
@@ -73,27 +88,93 @@ class Overview:
         return table
 
     @cached_property
+    def _outlooks(self) -> dict[str, Outlook]:
+        named = self.results.named
+        return {k: summed_up(named(k), ahead, self.measure) for k, ahead in self.forecasts.items()}
+
+    @cached_property
+    def _records(self) -> dict[str, TrackRecord]:
+        found = (
+            (name, track_record(self.results, self.results.named(name), test))
+            for name, test in self._outcomes("backtest").items()
+        )
+        return {name: record for name, record in found if record}
+
+    @property
+    def tested(self) -> bool:
+        return bool(self._records)
+
+    @cached_property
+    def concerns(self) -> list[list[Concern]]:
+        """For each series. A total's test and changes only repeat those of the series in it."""
+        every, records, found = self.results.series, self._records, []
+        errors = [records[s.name].error for s in every if s.name in records and not s.place.members]
+        errors = [each for each in errors if not np.isnan(each)]
+        usual = float(np.median(errors)) if len(errors) >= _FEWEST_TO_COMPARE else np.nan
+        table = self.review.by_series if self.review else pd.DataFrame(columns=["before", "now"])
+        plans = dict(zip(table.index, zip(table["before"], table["now"], strict=True), strict=True))
+        for series in every:
+            name, steps = series.name, self.results.experiment.evaluation.horizon_for(series)
+            own, record = [*state_concerns(series, self.made.get(name), steps)], records.get(name)
+            if name in self.forecasts and not (series.place.members and len(every) > 1):
+                own += backtest_concerns(record, usual, steps) if record else ()
+                own += change_concerns(self._outlooks[name], record, plans.get(name))
+            found.append(own)
+        return found
+
+    @cached_property
     def table(self) -> pd.DataFrame:
         """The change is on the same span a year earlier; the error is a share of the mean value."""
-        made, tests = (self._outcomes(kind, self.label) for kind in ("future", "backtest"))
-        rows = []
-        for series in self.results.series:
-            row: dict[str, Any] = dict.fromkeys(
-                [NEXT, _FIGURES[self.measure], CHANGE, ERROR], np.nan
-            )
-            if (values := self.forecasts.get(series.name)) is not None:
-                found = summed_up(series, values, self.measure)
-                row |= {NEXT: values[0], _FIGURES[self.measure]: found.value}
+        rows, figure = [], _FIGURES[self.measure]
+        for series, concerns in zip(self.results.series, self.concerns, strict=True):
+            row: dict[str, Any] = dict.fromkeys([NEXT, figure, CHANGE, ERROR], np.nan)
+            row[FLAG] = "; ".join(each.flag for each in concerns)
+            if found := self._outlooks.get(series.name):
+                outcome = self.made[series.name]
+                row |= {NEXT: self.forecasts[series.name][0], figure: found.value}
                 row[CHANGE] = round(100 * found.change, 1) + 0.0
-            test, beaten_by = _errors(tests.get(series.name)), ""
-            if test and test[1].min() >= 0 and test[1].any():
-                row[ERROR] = round(100 * np.abs(test[0]).mean() / test[1].mean(), 1)
-            if test:
-                yardstick = self.results.yardstick_of(series)
-                if np.sqrt(np.mean(test[0] ** 2)) > (1 + _ROUNDING) * yardstick.test_rmse:
-                    beaten_by = "seasonal naive" if yardstick.seasonal else "naive"
-            rows.append(row | {FLAG: "; ".join(_flags(series, made.get(series.name), beaten_by))})
+                if outcome.chosen:
+                    row[MODEL] = outcome.title
+                if outcome.without_overrides:
+                    own = self.model_forecasts[series.name]
+                    row[MODELS_OWN] = summed_up(series, own, self.measure).value
+            if record := self._records.get(series.name):
+                row[ERROR] = round(100 * record.error, 1)
+            rows.append(row)
         return self.ids.join(pd.DataFrame(rows))
+
+    @cached_property
+    def attention(self) -> pd.DataFrame:
+        """The series with a concern, by what is at stake. Each keeps its row number in `table`."""
+        rows = {}
+        for row, concerns in enumerate(self.concerns):
+            if ranked := sorted(concerns, key=lambda each: -each.stake):
+                why = " ".join(f"{each.words}." for each in ranked)
+                rows[row] = (self.results.series[row].title, ranked[0].stake, why)
+        table = pd.DataFrame([*rows.values()], [*rows], [SERIES, STAKE, WHY]).astype({STAKE: float})
+        return table.sort_values(STAKE, ascending=False, kind="stable")
+
+    @cached_property
+    def review(self) -> Review | None:
+        """Where the run brings an earlier plan up to date."""
+        if self.last_plan is None:
+            return None
+        return Review(self.last_plan, self.forecasts, self.results.series[0].calendar.unit)
+
+    @property
+    def overrides(self) -> list[Applied]:
+        return [each for each in self.results.overridden.applied if each.label == self.label]
+
+    def overrides_in_words(self) -> pd.DataFrame:
+        rows = []
+        for each in self.overrides:
+            override, series = each.override, self.results.named(each.override.series)
+            periods = override.periods_in_words(series, len(self.forecasts.get(series.name, [0])))
+            told = (series.title, periods, override.change_in_words(), override.reason)
+            rows.append((*told, each.model_forecast, each.forecast, each.cause or None))
+        titles = [SERIES, "Periods", "Change", REASON, MODELS_OWN, "Forecast", "Not applied"]
+        table = pd.DataFrame(rows, columns=titles)
+        return table if table[titles[-1]].notna().any() else table[titles[:-1]]
 
     def finding(self) -> str:
         table, count = self.table, len(self.results.series)
@@ -116,7 +197,13 @@ class Overview:
         return " ".join(told)
 
     def usual_period(self) -> Period | None:
-        """The finest that gives a table of a readable width; None for the series' own step."""
+        """The one that was chosen, or the finest that gives a table of a readable width.
+
+        None stands for the series' own step.
+        """
+        chosen: Any = self.results.experiment.planning.period
+        if chosen == "step" or chosen in self.periods():
+            return None if chosen == "step" else chosen
         series, steps = self.results.series[0], max(map(len, self.forecasts.values()), default=0)
         if steps <= _MOST_PERIODS:
             return None
@@ -133,8 +220,9 @@ class Overview:
         summed = steps and self.measure == "total"
         return long_months_note(self.results.series[0], steps, per) if summed else ""
 
-    def by_period(self, per: Period | None = None) -> pd.DataFrame:
+    def by_period(self, per: Period | None = None, models_own: bool = False) -> pd.DataFrame:
         """A row for each series, and a column for each step or each longer period."""
+        forecasts = self.forecasts | (self.model_forecasts if models_own else {})
         if per is not None and per not in self.periods():
             offered = ", ".join(self.periods())
             remedy = f"Choose {offered}, or leave" if offered else "Leave"
@@ -144,54 +232,55 @@ class Overview:
             if series.name in self.forecasts:
                 key = (series.calendar, series.times.values[-1], len(self.forecasts[series.name]))
                 alike.setdefault(key, []).append(row)
-        parts = [self._gathered(rows, per) for rows in alike.values()]
+        parts = [self._gathered(rows, forecasts, per) for rows in alike.values()]
         starts: dict[str, Any] = {name: at for _, when in parts for name, at in when.items()}
         figures = pd.concat([part for part, _ in parts]) if parts else pd.DataFrame()
         return self.ids.join(figures[sorted(starts, key=starts.__getitem__)], lsuffix=" (file)")
 
     def _gathered(
-        self, rows: list[int], per: Period | None
+        self, rows: list[int], forecasts: Mapping[str, Floats], per: Period | None
     ) -> tuple[pd.DataFrame, Mapping[str, Any]]:
         """For series that end together: their columns, and when each begins."""
         series = self.results.series[rows[0]]
-        values = np.array([self.forecasts[self.results.series[row].name] for row in rows])
-        count, steps = len(series), values.shape[1]
-        around = series.times_through(count + steps + 1)[count - 1 :]
-        if per is None:
-            names = time_names(series, range(count, count + steps))
-            return pd.DataFrame(values, rows, names), dict(
-                zip(names, around.values[1:], strict=False)
-            )
-        keys = period_keys(around, per)
-        distinct, firsts = np.unique(keys[1:-1], return_index=True)
-        names = [
-            _period_name(around[1 + first], per) + (" (part)" if key in keys[[0, -1]] else "")
-            for key, first in zip(distinct, firsts, strict=True)
-        ]
-        how = {"total": "sum"}.get(self.measure, self.measure)
-        table = pd.DataFrame(values.T, columns=rows).groupby(keys[1:-1]).agg(how).T
-        return table.set_axis(names, axis=1), dict(
-            zip(names, around.values[1 + firsts], strict=True)
+        values = np.array([forecasts[self.results.series[row].name] for row in rows])
+        spans = period_spans(series, values.shape[1], per)
+        firsts, lasts = np.array([*spans.values()]).T
+        gathered = values[:, lasts]
+        if self.measure != "last":
+            steps = lasts + 1 - firsts if self.measure == "mean" else 1
+            gathered = np.add.reduceat(values, firsts, axis=1) / steps
+        starts = series.times_through(len(series) + values.shape[1]).values[len(series) + firsts]
+        return pd.DataFrame(gathered, rows, [*spans]), dict(zip(spans, starts, strict=True))
+
+    def typed(self, series: Series, per: Period | None, column: str, figure: float) -> Override:
+        """The override that puts a figure into a cell of `by_period`."""
+        spans = period_spans(series, len(self.forecasts.get(series.name, ())) or 1, per)
+        if series.name not in self.forecasts or column not in spans:
+            raise ForecastLabError(f"{series.title} has no forecast for {column} to override.")
+        first, last = spans[column]
+        first = last if self.measure == "last" else first
+        amount = figure * (last + 1 - first if self.measure == "mean" else 1)
+        return Override.of_steps(
+            series, first, last, how="set", amount=amount, in_total=first < last
         )
 
 
-def _errors(outcome: Outcome | None) -> tuple[Floats, Floats] | None:
-    """Its errors on the test span, and the actual values."""
-    rows = next(iter(common_columns([outcome] if outcome else [], "test").values()), None)
-    return (rows["actual"] - rows["forecast"], rows["actual"]) if rows else None
-
-
-def _flags(series: Series, outcome: Outcome | None, beaten_by: str) -> Sequence[str]:
-    if series.place.after:
-        return ["Ended"]
-    if outcome is None or not outcome.ok:
-        return ["Failed"]
-    flags = list(dict.fromkeys(_ADVICE[advice.setting] for advice in outcome.advice))
-    flags += ["Failed: naive stands in"] if outcome.status == "stand_in" else []
-    flags += ["Its series changed"] if outcome.notes_of("members_changed") else []
-    late = series.place.before > _LATE * len(series) and not series.place.members
-    flags += ["Started late"] if late else []
-    return flags + ([f"Worse than {beaten_by}"] if beaten_by else [])
+def period_spans(series: Series, horizon: int, per: Period | None) -> dict[str, tuple[int, int]]:
+    """By its name, the first and last of the steps ahead in each period, counted from 0."""
+    count = len(series)
+    if per is None:
+        names = time_names(series, range(count, count + horizon))
+        return {name: (step, step) for step, name in enumerate(names)}
+    around = series.times_through(count + horizon + 1)[count - 1 :]
+    keys = period_keys(around, per)
+    distinct, firsts, sizes = np.unique(keys[1:-1], return_index=True, return_counts=True)
+    return {
+        _period_name(around[1 + first], per) + (" (part)" if key in keys[[0, -1]] else ""): (
+            first,
+            first + size - 1,
+        )
+        for key, first, size in zip(distinct, firsts.tolist(), sizes.tolist(), strict=True)
+    }
 
 
 def _period_name(time: pd.Timestamp, per: Period) -> str:

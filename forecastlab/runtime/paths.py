@@ -32,7 +32,7 @@ def path_table(
         horizon = values.shape[1]
         path, step = np.divmod(np.arange(values.size), horizon)
         times = own.times_through(len(own) + horizon)[len(own) + step]
-        columns = (outcome.series, outcome.label, path + 1, times, values.ravel())
+        columns = (outcome.series, outcome.reported_label, path + 1, times, values.ravel())
         tables.append(pd.DataFrame(dict(zip(COLUMNS, columns, strict=True))))
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
 

@@ -5,24 +5,13 @@ from dataclasses import replace
 from typing import Any, Self
 
 from forecastlab.evaluation.backtest.trial import Trial
-from forecastlab.evaluation.core.outcome import Outcome, TrialKind
+from forecastlab.evaluation.core.outcome import TrialKind
 from forecastlab.experiment import Experiment
 from forecastlab.home import home
-from forecastlab.runtime.cache import Cache, Checkpoints, trial_keys
+from forecastlab.runtime.cache import Checkpoints
 from forecastlab.runtime.job import Job
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.workers import Workers
-
-
-class _Stored(Cache):
-    """Forgets nothing, however large the run."""
-
-    def __init__(self, outcomes: dict[str, Outcome]):
-        super().__init__()
-        self._stored = outcomes
-
-    def get(self, key: str) -> Outcome | None:
-        return self._stored[key]
 
 
 class Run:
@@ -55,9 +44,13 @@ class Run:
         possible = results.experiment.trials(results.series, kind, labels)
         trials = [trial for trial in possible if (trial.series.name, trial.label) in stored]
         outcomes = [stored[trial.series.name, trial.label] for trial in trials]
-        cache = _Stored(dict(zip(trial_keys(trials), outcomes, strict=True)))
         run = cls(
-            results.experiment, trials, Workers([]), results.notes, cache=cache, checkpoints=None
+            results.experiment,
+            trials,
+            Workers([]),
+            results.notes,
+            stored=outcomes,
+            checkpoints=None,
         )
         run.stored, run._results = True, replace(run._results, versions=results.versions)
         return run

@@ -22,6 +22,7 @@ from forecastlab.models.parsing import title_of
 from forecastlab.series import Series
 from forecastlab.ui.controls import remembered, safely
 from forecastlab.ui.printing import print_controls
+from forecastlab.ui.workspace import current
 from forecastlab.wording import decimals
 
 _TYPES = {
@@ -126,6 +127,7 @@ def table(
     """Show `frame` as people read it. The downloads hold `saved`, or the frame in full.
 
     With `alike`, all its numbers are in one unit, and share their decimals. `caption` is LaTeX's.
+    With `on_change`, its cells can be typed into.
     """
     saved, shown = frame if saved is None else saved, frame.head(_MOST_SHOWN_ROWS)
     if alike and not (numbers := shown.select_dtypes("float")).empty:
@@ -133,11 +135,13 @@ def table(
         options["column_config"] = dict.fromkeys(numbers, written) | options.get(
             "column_config", {}
         )
+    if "series" in shown and (titles := current().titles):
+        shown = shown.assign(series=[titles.get(name, name) for name in shown["series"]])
     data, options["column_config"] = readable(shown, options.get("column_config", {}), calendar)
     with st.container(gap=None):
-        event = st.dataframe(
-            data, hide_index=True, key=f"table.{name}", alt=name, **{"placeholder": "", **options}
-        )
+        usual = {"hide_index": True, "key": f"table.{name}", "alt": name, "placeholder": ""}
+        draw: Any = st.data_editor if "on_change" in options else st.dataframe
+        event = draw(data, **usual | options)
         if len(frame) > len(shown):
             st.caption(f"The first {len(shown):,} of {len(frame):,} rows. Downloads hold them all.")
         makers = {

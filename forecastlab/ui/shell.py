@@ -149,10 +149,7 @@ def _sidebar(workspace: Workspace) -> None:
     if not workspace.has_data:
         st.caption("The file is not read yet." if workspace.source else "No data yet.")
     else:
-        series, names = (
-            workspace.series,
-            {each.name: each.title for each in workspace.dataset.series},
-        )
+        series, names = workspace.series, workspace.titles
         if len(names) > 1:
             bound(
                 st.selectbox,
@@ -164,7 +161,7 @@ def _sidebar(workspace: Workspace) -> None:
                 format_func=names.get,
             )
         else:
-            st.markdown(f"**{md(series.name)}**")
+            st.markdown(f"**{md(series.title)}**")
         steps = " → ".join(step.title for step in workspace.experiment.steps) or "none"
         size = f"{counted(len(series), 'point')}, {series.calendar.describe()}"
         st.caption(f"{md(size)}  \nSteps: {md(steps)}")

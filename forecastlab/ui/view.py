@@ -1,8 +1,10 @@
 """Choices that change what is shown, and no result."""
 
+from collections.abc import Callable
 from typing import Any, Generic, TypeVar, overload
 
 from forecastlab.evaluation.planning.outlook import Measure
+from forecastlab.evaluation.planning.overrides import Override
 
 T = TypeVar("T")
 
@@ -24,6 +26,8 @@ WHOLE_HISTORY = Key[bool]("forecast.whole")
 FORECAST_MODEL = ModelKey("forecast_model")
 HELD_MODEL = ModelKey("held_model")
 """The forecast's model while that page runs the test again, or a new winner would displace it."""
+EARLIER_OVERRIDES = Key[list[tuple[Override, ...]]]("earlier_overrides")
+OVERVIEW_TAB, SINCE_LAST_PLAN = Key[str]("overview.tab"), "Since the last plan"
 
 
 class View:
@@ -42,6 +46,15 @@ class View:
 
     def forget(self, key: Key[T]) -> None:
         self._values.pop(key, None)
+
+    def kept(self, name: str, inputs: Any, work: Callable[[], T]) -> T:
+        """What `work` gave when it last had these inputs, so that a redraw works nothing out."""
+        key = Key[tuple[Any, T]](f"kept.{name}")
+        kept = self.get(key)
+        if kept is None or kept[0] != inputs:
+            kept = (inputs, work())
+            self.set(key, kept)
+        return kept[1]
 
     def split_off(self, prefix: str) -> "View":
         """Move the choices whose keys start so to a view of their own."""

@@ -11,7 +11,7 @@ from forecastlab.evaluation.core.outcome import TrialKind
 from forecastlab.evaluation.core.plan import backtest_split
 from forecastlab.models.auto.model import Auto
 from forecastlab.models.inputs.known_drivers import missing_future
-from forecastlab.models.parsing import title_of
+from forecastlab.models.parsing import PER_SERIES, title_of
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.run import Run
 from forecastlab.ui.controls import remembered, safely
@@ -44,10 +44,20 @@ def training_is_current(workspace: Workspace) -> bool:
         return False
 
 
+def current_backtest(workspace: Workspace) -> Results | None:
+    """If it is complete, and was made under the present settings."""
+    run = workspace.runs.get(TRAINING)
+    return run.results if run and run.job.complete and training_is_current(workspace) else None
+
+
 def training_is_due(workspace: Workspace) -> bool:
     """A run that was just reopened stays on show, even if it lacks some models."""
     run = workspace.runs.get(TRAINING)
-    if run and run.stored and run.results.experiment == workspace.experiment:
+    if (
+        run
+        and run.stored
+        and run.results.experiment.as_trained() == workspace.experiment.as_trained()
+    ):
         return all(each.name != workspace.series.name for each in run.results.series)
     return not training_is_current(workspace)
 
@@ -82,10 +92,17 @@ def _read_otherwise(workspace: Workspace, saved: Results) -> bool:
     return any(each.digest not in now for each in saved.series)
 
 
+def uses_known_drivers(workspace: Workspace, label: str) -> bool:
+    """With a model for each series, it is enough that any may."""
+    models = workspace.experiment.every_model()
+    used = models.values() if label == PER_SERIES else [models[label]]
+    return bool(workspace.series.known) and any(model.takes_drivers() for model in used)
+
+
 def awaited_drivers(workspace: Workspace, label: str) -> list[str]:
     """The drivers whose future this model's forecast needs, and does not have yet."""
     experiment, series = workspace.experiment, workspace.series
-    if not (series.known and experiment.lineup(True)[label].takes_drivers()):
+    if not uses_known_drivers(workspace, label):
         return []
     horizon = experiment.evaluation.horizon_for(series)
     missing = missing_future(experiment.inputs.add_to(series, horizon), horizon)
@@ -106,6 +123,7 @@ def forecast_automatically(workspace: Workspace) -> None:
         workspace.update(models=(Auto(), *models))
     label = next(k for k, m in workspace.experiment.lineup().items() if isinstance(m, Auto))
     workspace.choose(FORECAST_MODEL, label)
+    label = PER_SERIES if workspace.experiment.planning.model_for else label
     if workspace.experiment.data.total:
         workspace.selected = None
     if not awaited_drivers(workspace, label):

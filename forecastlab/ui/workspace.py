@@ -7,8 +7,10 @@ import threading
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from forecastlab.charts.base import colours_for
@@ -19,24 +21,28 @@ from forecastlab.experiment import Experiment
 from forecastlab.reading import DataOptions, Dataset, Source, read_dataset
 from forecastlab.runtime.cache import Cache, Checkpoints, trial_keys
 from forecastlab.runtime.job import Job
+from forecastlab.runtime.last_plan import LAST_PLAN
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.run import Run
 from forecastlab.runtime.store import Record, Recording, Status
+from forecastlab.runtime.store.drafts import Drafts
 from forecastlab.runtime.workbench import Workbench
 from forecastlab.series import Series
 from forecastlab.studies.study import Plan, Study
 from forecastlab.ui import server
 from forecastlab.ui.model_ids import ModelIds
-from forecastlab.ui.view import TOTALS_UNDECIDED, ModelKey, View
+from forecastlab.ui.view import EARLIER_OVERRIDES, TOTALS_UNDECIDED, Key, ModelKey, View
 
 SIMULATING, LESSON = "Simulating", "Running the lesson"
 _COOKIE = "forecastlab_visitor"
 _TOKEN = re.compile(r"[0-9a-f]{32}")
 _IDLE_SECONDS = 12 * 3600
 _MOST_WORKSPACES = 200
-_MOST_UNSAVED = 5
+_MOST_UNSAVED, _MOST_UNDONE = 5, 100
+_PLAN_BASIS = Key[tuple[Any, Any]]("plan_basis")
 _GO_WITH_THE_FILE = (
     "source", "driver_source", "selected", "_experiment", "model_ids", "runs", "bench", "_colours",
+    "drafts", "last_plan",
 )  # fmt: skip
 _SLOW_TO_SAVE, _HEAD_START = 1000, 3
 """Saving more fits than this would hold up the page that shows them, so it waits some seconds."""
@@ -57,6 +63,9 @@ class Workspace:
         self.runs: dict[str, Run] = {}
         self.studies: dict[str, Study[Any]] = {}
         self.store = server.store(visitor)
+        self.drafts = self._new_drafts()
+        self.last_plan: pd.DataFrame | None = None
+        """The earlier plan that this one brings up to date."""
         self.unsaved: list[tuple[str, Record]] = []
         """The latest runs that the history could not take, each after the reason."""
         self.problem: str | None = None
@@ -78,8 +87,27 @@ class Workspace:
 
     @experiment.setter
     def experiment(self, changed: Experiment) -> None:
-        self._experiment = changed
+        before, self._experiment = self._experiment, changed
         self.model_ids.follow(changed)
+        if changed.planning.model_for and changed.labels() != before.labels():
+            self._follow_models(before)
+        if self._experiment.planning != before.planning:
+            self.drafts.choose(self._experiment.planning)
+
+    def _follow_models(self, before: Experiment) -> None:
+        """A series keeps its model under a new name, and loses one that was removed."""
+        planning, listed = self._experiment.planning, before.labels()
+        chosen = {
+            name: self.model_ids.label_now(label, before) if label in listed else label
+            for name, label in planning.model_for.items()
+        }
+        kept = {name: label for name, label in chosen.items() if label}
+        if len(kept) < len(chosen):
+            self.notice = "The series that used that model now use the same one as the others."
+        self._experiment = self._experiment.replace(planning=planning.replace(model_for=kept))
+
+    def _new_drafts(self) -> Drafts:
+        return Drafts(self.store, partial(setattr, self, "problem"))
 
     def open(self, source: Source | None, experiment: Experiment | None = None) -> None:
         """Start afresh on another file, or on none."""
@@ -88,6 +116,7 @@ class Workspace:
         self._experiment = (experiment or Experiment()).replace(file=source and source.name)
         self.model_ids = ModelIds(self._experiment)
         self.runs, self._colours, self.bench = {}, {}, Workbench(self._fit, self._cache)
+        self.drafts, self.last_plan = self._new_drafts(), None
         self.view.set(TOTALS_UNDECIDED, experiment is None)
 
     def go_back(self) -> None:
@@ -111,8 +140,10 @@ class Workspace:
         self.previous = left if left.source else self.previous
 
     def update(self, **changes: Any) -> None:
-        ends = self._ends()
+        ends, basis = self._ends(), self._plan_basis() if "data" in changes else None
         self.experiment = self.experiment.replace(**changes)
+        if basis and (now := self._plan_basis()):
+            self._drop_stale_plans(basis, now)
         inputs = self.experiment.inputs
         if not (inputs.future and self.has_data):
             return
@@ -124,6 +155,43 @@ class Workspace:
             )
         inputs = inputs.with_totals_futures(self.dataset.series)
         self.experiment = self.experiment.replace(inputs=inputs)
+
+    def _plan_basis(self) -> tuple[Any, Any] | None:
+        """What the figures of overrides and of the last plan are of, and where the data ends."""
+        if not (self.experiment.planning.override or self.last_plan is not None):
+            return None
+        if self.has_data:
+            every = self.dataset.series
+            of = every[0].calendar, {each.value_name for each in every}
+            self.view.set(_PLAN_BASIS, (of, max(each.times[-1] for each in every)))
+        return self.view.get(_PLAN_BASIS)
+
+    def _drop_stale_plans(self, before: tuple[Any, Any], now: tuple[Any, Any]) -> None:
+        if before != now:
+            self.last_plan = None
+        if before[0] != now[0] and self.experiment.planning.override:
+            self._experiment = self._with_planning(override=())  # The saved run keeps its own.
+            self.drafts = self._new_drafts()
+            self.notice = (
+                "The overrides were set aside, since the data now has another column or step. "
+                "Undo, on Overview, brings them back."
+            )
+
+    def _with_planning(self, **changes: Any) -> Experiment:
+        planning = self.experiment.planning
+        changed = self.experiment.replace(planning=planning.replace(**changes))
+        if changed.planning.override != planning.override:
+            earlier = [*self.view.get(EARLIER_OVERRIDES, []), planning.override]
+            self.view.set(EARLIER_OVERRIDES, earlier[-_MOST_UNDONE:])
+        return changed
+
+    def update_planning(self, **changes: Any) -> None:
+        self.experiment = self._with_planning(**changes)
+
+    def undo_overrides(self) -> None:
+        if earlier := self.view.get(EARLIER_OVERRIDES):
+            self.update_planning(override=earlier[-1])
+            self.view.set(EARLIER_OVERRIDES, earlier[:-1])
 
     def _ends(self) -> tuple[Any, ...]:
         """What future values that were typed in follow on from, if there are any."""
@@ -170,6 +238,14 @@ class Workspace:
         return next((each for each in every if each.name == self.selected), every[0])
 
     @property
+    def titles(self) -> dict[str, str]:
+        """By name, how people read each series."""
+        if not self.has_data:
+            return {}
+        every = self.dataset.series
+        return self.view.kept("titles", every, lambda: {each.name: each.title for each in every})
+
+    @property
     def training(self) -> Series:
         """The series without its test span: all that a suggestion may look at."""
         return self.series.head(backtest_split(self.series, self.experiment.evaluation).test)
@@ -206,12 +282,17 @@ class Workspace:
         series = {trial.series.name: trial.series for trial in trials}
         kinds = tuple({trial.kind: None for trial in trials})
         record = replace(self.record(self.experiment, tuple(series.values())), kinds=kinds)
-        recording = self._recording(record)
+        if self.last_plan is not None:
+            record = replace(record, tables={LAST_PLAN: self.last_plan})
+        recording, drafts = self._recording(record), self.drafts
+        turn = drafts.started(recording.run, record)
 
         def save(results: Results, job: Job) -> None:
             if len(trials) > _SLOW_TO_SAVE and not job.cancelled:
                 time.sleep(_HEAD_START)
             recording.job_ended(results, job)
+            if recording.run:
+                drafts.saved(turn, recording.run, record, not (job.stopped or recording.failed))
 
         self.runs[purpose] = Run(
             self.experiment,

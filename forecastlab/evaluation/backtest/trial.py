@@ -37,6 +37,7 @@ from forecastlab.evaluation.explaining.members import ensemble_tables
 from forecastlab.evaluation.explaining.what_if import scenario_tables
 from forecastlab.evaluation.intervals.dependence import error_paths
 from forecastlab.evaluation.intervals.kept_errors import past_errors
+from forecastlab.evaluation.planning.stock import SUM_RANKS, sum_ranks
 from forecastlab.evaluation.scoring.bagging import bagging_tables
 from forecastlab.evaluation.scoring.distributions import coverage, kept_of_a_backtest
 from forecastlab.evaluation.scoring.importance import importance_table
@@ -73,6 +74,8 @@ class Trial:
     """Whether it is validated from as few origins as a costly model, to compare with one."""
     repeats: int = 1
     """Under how many seeds it is tested, if its model comes to depend on one."""
+    candidate: str = ""
+    """Where each series has its own model: the label of the one that this trial tries."""
 
     def prepared(self) -> tuple[Series, Split]:
         """The series with its holidays and events, and its split."""
@@ -169,6 +172,11 @@ class Trial:
             validation=trained.validation.scored_columns(),
             test=rows if self.reconcile else kept_of_a_backtest(rows, self.plan),
         )
+        errors = error_paths(trained.calibration)
+        if self.reconcile:  # Its distributions are not final yet.
+            tables["error_paths"] = Arrays.of(value=errors[:, : rows["step"].max()].ravel())
+        else:
+            tables[SUM_RANKS] = sum_ranks(rows, errors, tested.predicted.whole)
         tables |= bagging_tables(trained.fitted, series, trainer.split, tested)
         # Only one seed's share of the time is set beside that of the other models.
         seconds, notes = trainer.progress.seconds / trainer.task.repeats, [*trained.notes, *notes]

@@ -31,6 +31,9 @@ Status = Literal[
     "ended",  # The series ended before there was anything to forecast.
 ]
 FORECAST_MADE = ("ok", "stand_in")
+MODEL_FORECAST = "model_forecast"
+"""The column that keeps the model's own figure, where overrides have changed a forecast."""
+_NEVER_STORED = ("tables", "trained", "without_overrides")
 
 
 @dataclass(frozen=True)
@@ -51,8 +54,8 @@ class Outcome:
     a forecast's are validation and future, whose rows hold the distribution (see `bands.py`).
     Other tables appear where a model has them:
     coefficients, curves, members, replay, blend, chosen, coverage, error_paths, advice, importance,
-    bagging, repeats, assumed, scenarios and cautions; and, if explained, parts, components and
-    effects.
+    bagging, repeats, sum_ranks, assumed, scenarios and cautions; and, if explained, parts,
+    components and effects.
     """
 
     series: str
@@ -73,10 +76,24 @@ class Outcome:
     tables: Tables = field(default_factory=Tables)
     trained: bytes | None = field(default=None, repr=False)
     """A forecast's or a backtest's `Trained`, where it was kept. It is never stored."""
+    chosen: str = ""
+    """Where each series has its own model: the label of this one's."""
+    without_overrides: "Outcome | None" = field(default=None, repr=False)
+    """As the model made it, if overrides have changed it since. Only that is ever stored."""
+
+    @property
+    def model_label(self) -> str:
+        """Of the model that was fitted."""
+        return self.chosen or self.label
+
+    @property
+    def reported_label(self) -> str:
+        """A forecast names the model that made it. A test is of the choice as a whole."""
+        return self.model_label if self.kind == "future" else self.label
 
     @property
     def title(self) -> str:
-        return title_of(self.label)
+        return title_of(self.reported_label)
 
     @property
     def ok(self) -> bool:
@@ -112,7 +129,7 @@ class Outcome:
 
     def facts(self) -> dict[str, Any]:
         """All but its tables, as JSON can hold it."""
-        facts = {k: value for k, value in vars(self).items() if k not in ("tables", "trained")}
+        facts = {k: value for k, value in vars(self).items() if k not in _NEVER_STORED}
         return facts | {"note_kinds": [note.kind for note in self.notes]}
 
     @classmethod

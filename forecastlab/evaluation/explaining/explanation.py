@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.core.outcome import MODEL_FORECAST, Outcome
 from forecastlab.evaluation.explaining.effects import (
     COLUMNS,
     effect_table,
@@ -24,6 +24,7 @@ from forecastlab.wording import listed, number, signed
 
 COMPONENTS, EFFECTS = ["time", "component", "value"], COLUMNS[1:]
 RECONCILING = Component("reconciliation", "reconciliation")
+OVERRIDES = Component("reconciliation", "overrides")
 LEFT_OVER = Component("left over", "left over")
 _TITLES = {
     LEVEL.name: "level and trend",
@@ -79,9 +80,12 @@ class Explanation:
         wide = tables["components"].pivot(index="position", columns="part", values="value")
         wide.columns = pd.Index([Component(*r) for r in tables["parts"][["kind", "name"]].values])
         ahead = self.outcome.rows("future")["forecast"]
-        if "unreconciled" in (rows := self.outcome.columns("future")):
-            moved = np.r_[np.zeros(len(series)), rows["forecast"] - rows["unreconciled"]]
-            wide[RECONCILING] = moved[wide.index]
+        rows, past = self.outcome.columns("future"), np.zeros(len(series))
+        own = rows.get(MODEL_FORECAST, rows["forecast"])
+        if "unreconciled" in rows:
+            wide[RECONCILING] = np.r_[past, own - rows["unreconciled"]][wide.index]
+        if MODEL_FORECAST in rows:
+            wide[OVERRIDES] = np.r_[past, rows["forecast"] - own][wide.index]
         left = np.r_[series.values, ahead][wide.index] - wide.sum(axis=1)
         wide[LEFT_OVER] = left.where(left.abs() > _ROUNDING * wide[LEVEL].abs().max() / 1e3, 0.0)
         return wide
@@ -176,7 +180,8 @@ class Explanation:
             )
         else:
             told = f"These parts were derived from the model's forecasts: an approximation. {left}"
-        both = (each.columns("future") for each in (self.outcome, self.explained))
+        made = self.outcome.without_overrides or self.outcome
+        both = (each.columns("future") for each in (made, self.explained))
         stored, again = (rows.get("unreconciled", rows["forecast"]) for rows in both)
         if not np.allclose(stored, again, rtol=1e-6):
             told += " So is a difference that came of training the model again to explain it."

@@ -14,6 +14,7 @@ from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.explaining.what_if import WhatIf
 from forecastlab.evaluation.hierarchy.structure import MOST_FOR_SHRINKAGE, Hierarchy, Projection
 from forecastlab.evaluation.intervals.kept_errors import MOST_ERROR_ORIGINS, error_steps
+from forecastlab.evaluation.planning.stock import SUM_RANKS, sum_ranks
 from forecastlab.evaluation.scoring.distributions import coverage, kept_of_a_backtest
 from forecastlab.models.baselines import Naive
 from forecastlab.models.distribution import Forecast
@@ -57,7 +58,8 @@ def _or_stand_in(trial: Trial, outcome: Outcome) -> Outcome:
         return outcome
     naive = replace(trial, model=Naive(steps=()), explained=False).run()
     told = FitNote(_STANDING_IN + outcome.failure, "stand_in")
-    return replace(naive, status="stand_in", notes=[told, *naive.notes]) if naive.ok else outcome
+    stand_in = replace(naive, status="stand_in", notes=[told, *naive.notes], chosen=outcome.chosen)
+    return stand_in if naive.ok else outcome
 
 
 class _Stage:
@@ -105,7 +107,8 @@ class _Stage:
         result = list(self.base)
         for index, rows in self.rows.items():
             outcome, width = self.base[index], widths[index]
-            tables = {k: v for k, v in outcome.tables.held.items() if k != "errors"}
+            spent = ("errors", "error_paths") if self.split == "test" else ("errors",)
+            tables = {k: v for k, v in outcome.tables.held.items() if k not in spent}
             moved = self._moved(index, rows, made[index], width)
             tables |= self._with(index, moved)
             if scenarios:
@@ -122,7 +125,8 @@ class _Stage:
     def _with(self, index: int, rows: Columns) -> dict[str, Table]:
         outcome, tables = self.base[index], dict[str, Table]()
         if self.split == "test":
-            tables["coverage"] = coverage(rows)
+            errors = outcome.tables.columns("error_paths")["value"].reshape(-1, rows["step"].max())
+            tables = {"coverage": coverage(rows), SUM_RANKS: sum_ranks(rows, errors, outcome.whole)}
             rows = kept_of_a_backtest(rows, self.trials[index].plan)
         blocks = {split: outcome.columns(split) for split in outcome.tables.splits()}
         return tables | {"forecasts": Arrays.by_split(**blocks | {self.split: rows})}

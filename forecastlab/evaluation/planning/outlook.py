@@ -9,13 +9,13 @@ import numpy as np
 from forecastlab.analysis.wording import span_name, time_name
 from forecastlab.axis import DAY, WEEK, month_of, on_day, ticks_of
 from forecastlab.evaluation.core.bands import band_columns
-from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.core.outcome import MODEL_FORECAST, Outcome
 from forecastlab.evaluation.core.plan import Evaluation
 from forecastlab.evaluation.planning.sums import sums_over_time
 from forecastlab.models.auto.running_total import is_running_total
 from forecastlab.quantities import allows_shares, is_steady, named_as_a_level, names_an_amount
 from forecastlab.series import Floats, Series
-from forecastlab.wording import number
+from forecastlab.wording import counted, number, signed
 
 Measure = Literal["total", "mean", "last"]
 
@@ -105,6 +105,15 @@ def outlook(
         summed = sums[columns].to_numpy()[0]
         low, high = summed / (found.steps if measure == "mean" else 1)
     return replace(found, band=(plan.levels[0], low, high))
+
+
+def overrides_finding(outcome: Outcome) -> str:
+    """For a forecast that overrides have changed."""
+    rows = outcome.columns("future")
+    own, change = rows[MODEL_FORECAST], (rows["forecast"] - rows[MODEL_FORECAST]).sum()
+    share = f" ({change / own.sum():+.1%})" if own.min() >= 0 and own.any() else ""
+    periods = counted((rows["forecast"] != own).sum(), "period")
+    return f"Overrides change {periods}, by {signed(change)} in all{share}. No test includes them."
 
 
 def summed_up(series: Series, forecast: Floats, measure: Measure) -> Outlook:

@@ -4,6 +4,7 @@ import zlib
 
 import numpy as np
 
+from forecastlab.evaluation.core.arrays import Columns
 from forecastlab.evaluation.core.bands import grid_in
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.intervals.dependence import joint_scores
@@ -20,13 +21,17 @@ def scenarios_of(outcome: Outcome) -> list[str]:
     return [BASE, *(() if table is None else table["scenario"].unique())]
 
 
+def rows_of(outcome: Outcome, scenario: str = BASE) -> Columns:
+    if scenario == BASE:
+        return outcome.columns("future")
+    table = outcome.tables["scenarios"]
+    own = table[table["scenario"] == scenario]
+    return {str(name): column.to_numpy() for name, column in own.items()}
+
+
 def forecast_of(outcome: Outcome, scenario: str = BASE) -> Forecast:
     """From its one origin. The stored quantiles keep their bounds, and so does all between them."""
-    rows = outcome.columns("future")
-    if scenario != BASE:
-        table = outcome.tables["scenarios"]
-        own = table[table["scenario"] == scenario]
-        rows = {str(name): column.to_numpy() for name, column in own.items()}
+    rows = rows_of(outcome, scenario)
     distribution = grid_in(rows).distribution(rows)
     bounds = Bounds(distribution.values[0], distribution.values[-1], outcome.rising)
     return Forecast(rows["forecast"][None], distribution, bounds, outcome.whole)

@@ -12,7 +12,7 @@ from forecastlab.analysis.wording import span_name, time_name, time_names
 from forecastlab.axis import DAY, month_of, ticks_of
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.bands import band_columns, band_titles
-from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.core.outcome import MODEL_FORECAST, Outcome
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.wording import counted, listed, number
 
@@ -31,19 +31,30 @@ def aligned(series: Series, newer: Series, horizon: int) -> Floats:
             f"The newer file is {theirs.describe()}, and the run's data is {ours.describe()}, so "
             "they cannot be compared. Use a file with the run's time step."
         )
+    periods, newer_periods = _periods(series, newer, horizon)
+    values = pd.Series(newer.raw, newer_periods)
+    return values[~values.index.duplicated()].reindex(periods).to_numpy(float)
 
-    def periods(times: pd.Index) -> Positions:
-        """A month may be stamped with its first day in one file, and its last in the other."""
-        if isinstance(times, pd.DatetimeIndex) and times.tz is not None and ours.length < DAY:
+
+def steps_passed(series: Series, newer: Series, horizon: int) -> int:
+    """How many of the forecast's steps lie within the newer series."""
+    periods, newer_periods = _periods(series, newer, horizon)
+    return int((periods[len(series) :] <= newer_periods[-1]).sum())
+
+
+def _periods(series: Series, newer: Series, horizon: int) -> tuple[Positions, Positions]:
+    """A month may be stamped with its first day in one file, and its last in the other."""
+    calendar = series.calendar
+
+    def numbered(times: pd.Index) -> Positions:
+        if isinstance(times, pd.DatetimeIndex) and times.tz is not None and calendar.length < DAY:
             times = times.tz_convert("UTC") if _zoned(series) and _zoned(newer) else times
         ticks = ticks_of(times)
-        if ours.months:
-            return month_of(ticks) // ours.months
-        return ticks // DAY if ours.dated and ours.length >= DAY else ticks
+        if calendar.months:
+            return month_of(ticks) // calendar.months
+        return ticks // DAY if calendar.dated and calendar.length >= DAY else ticks
 
-    values = pd.Series(newer.raw, periods(newer.times))
-    values = values[~values.index.duplicated()]
-    return values.reindex(periods(series.times_through(len(series) + horizon))).to_numpy(float)
+    return numbered(series.times_through(len(series) + horizon)), numbered(newer.times)
 
 
 def _zoned(series: Series) -> bool:
@@ -169,8 +180,11 @@ class Followup:
         side = f", mostly too {'low' if lean > 0 else 'high'}" if abs(lean) > _MOSTLY * mae else ""
         how = f" on average{side}" if len(rows) > 1 else side.replace("mostly ", "")
         span = span_name(self.series, count + rows.index[0], count + rows.index[-1])
-        lines = [f"{self.series.name}: {span}, the forecast was off by {off}{how}."]
+        lines = [f"{self.series.title}: {span}, the forecast was off by {off}{how}."]
         lines.append(self._beside_the_test(scores["verdict"]))
+        if MODEL_FORECAST in rows and (rows[MODEL_FORECAST] != rows["forecast"]).any():
+            own = number(float((actual - rows[MODEL_FORECAST]).abs().mean()))
+            lines.append(f"Without its overrides it would have been off by {own}.")
         if "assumed" in self.outcome.tables:
             drivers = listed(list(self.outcome.tables["assumed"]["driver"].unique()))
             lines.append(f"The future of {drivers} was assumed, and the test knew the true values.")

@@ -3,16 +3,14 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 from pydantic import SerializerFunctionWrapHandler, model_serializer, model_validator
 
-from forecastlab.axis import ticks_of
 from forecastlab.errors import ForecastLabError
+from forecastlab.models.inputs import typed_changes as typed
 from forecastlab.models.inputs.known_drivers import known_through, named_driver
-from forecastlab.models.inputs.timeline import period_edges
 from forecastlab.public_holidays import HOLIDAY
 from forecastlab.series import Mask, Series
 from forecastlab.settings import Settings
@@ -20,15 +18,7 @@ from forecastlab.settings import Settings
 BASE = "base"
 MOST_SCENARIOS, MOST_CHANGES = 10, 200
 _LONGEST_NAME, _LONGEST_TEXT = 80, 500
-_LARGEST = 1e15
-_SIGNS = {"shift": "+", "scale": "*", "set": "="}
-_CHANGE = re.compile(
-    r"(?P<driver>.+?)(?P<sign>[-+*=])\s*(?P<amount>[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)\s*"
-    r"(?P<percent>%)?\s*(@(?P<when>[^@]+))?",
-    re.DOTALL,
-)
-_DATE = re.compile(r"\d{4}(-\d\d(-\d\d([ T]\d\d:\d\d(:\d\d)?)?)?)?")
-_POINT = re.compile(r"-?\d{1,15}")
+_CHANGE = re.compile(rf"(?P<driver>.+?){typed.CHANGE}\s*(@(?P<when>[^@]+))?", re.DOTALL)
 _EXAMPLES = "Warm:temp+5, Sale:price*0.9@2025-06..2025-07 or Flat:price=4"
 
 
@@ -37,7 +27,7 @@ class Change(Settings):
 
     name: str
     driver: str
-    how: Literal["shift", "scale", "set"]
+    how: typed.How
     amount: float
     start: str = ""
     end: str = ""
@@ -54,10 +44,10 @@ class Change(Settings):
                 f"A scenario needs a name of up to {_LONGEST_NAME} characters, other than "
                 f"'{BASE}', which stands for the unchanged forecast."
             )
-        if abs(self.amount) > _LARGEST:
+        if abs(self.amount) > typed.LARGEST:
             raise ForecastLabError(f"{self.amount:g} is too large a change. Use a smaller one.")
-        if not all(_POINT.fullmatch(text) for text in (self.start, self.end) if text):
-            self._moments()
+        if not (typed.are_points(self.start, self.end) or typed.moments(self.start, self.end)):
+            raise self._unreadable_dates()
         return self
 
     @model_serializer(mode="wrap")
@@ -66,42 +56,27 @@ class Change(Settings):
         return handler(self) if ":" in self.name else str(self)
 
     def __str__(self) -> str:
-        sign = "" if self.how == "shift" and self.amount < 0 else _SIGNS[self.how]
-        span = self.start if self.start == self.end else f"{self.start}..{self.end}"
-        amount = repr(self.amount + 0.0).removesuffix(".0")
-        return f"{self.name}:{self.driver}{sign}{amount}{f'@{span}' if span else ''}"
+        span = typed.span_text(self.start, self.end)
+        change = typed.change_text(self.how, self.amount)
+        return f"{self.name}:{self.driver}{change}{f'@{span}' if span else ''}"
 
-    def _moments(self) -> tuple[float, float]:
-        """In ticks. A year, a month or a day at the end of the span counts whole."""
-        try:
-            if not all(_DATE.fullmatch(text) for text in (self.start, self.end) if text):
-                raise ValueError
-            first = np.datetime64(self.start or "0001")
-            last = np.datetime64(self.end or "9999") + 1
-            if not first < last:
-                raise ValueError
-        except ValueError:
-            raise ForecastLabError(
-                f"The dates of the scenario '{self.name}' cannot be read. Write them like "
-                "2025-06-03 or 2025-06..2025-07, the earlier first."
-            ) from None
-        start, stop = np.array([first, last], dtype="M8[us]").view("i8")
-        return start, stop
+    def _unreadable_dates(self) -> ForecastLabError:
+        return ForecastLabError(
+            f"The dates of the scenario '{self.name}' cannot be read. Write them like "
+            "2025-06-03 or 2025-06..2025-07, the earlier first."
+        )
 
     def steps(self, series: Series, horizon: int) -> Mask:
         """The steps ahead whose period touches its span."""
-        count = len(series)
+        touched = typed.steps_touched(series, horizon, self.start, self.end)
+        if touched is not None:
+            return touched
         if series.calendar.dated:
-            start, stop = self._moments()
-            edges = ticks_of(period_edges(series, count + horizon))[count:]
-            return (edges[1:] > start) & (edges[:-1] < stop)
-        if not all(_POINT.fullmatch(text) for text in (self.start, self.end) if text):
-            raise ForecastLabError(
-                f"The scenario '{self.name}' has dates, and this series is numbered. "
-                "Give the numbers of its points instead, such as @101..105."
-            )
-        points = pd.Series(series.times_through(count + horizon)[count:])
-        return points.between(float(self.start or "-inf"), float(self.end or "inf")).to_numpy()
+            raise self._unreadable_dates()
+        raise ForecastLabError(
+            f"The scenario '{self.name}' has dates, and this series is numbered. "
+            "Give the numbers of its points instead, such as @101..105."
+        )
 
     def driver_in(self, series: Series) -> str:
         return named_driver(self.driver, changeable(series), series, f"The scenario '{self.name}'")
@@ -115,14 +90,11 @@ def changeable(series: Series) -> list[str]:
 def _parsed(text: str) -> dict[str, Any]:
     name, _, rest = text.partition(":")
     match = _CHANGE.fullmatch(rest.strip()) if len(text) <= _LONGEST_TEXT else None
-    if match is None or (match["percent"] and match["sign"] not in "+-"):
+    if match is None or (change := typed.change_from(match)) is None:
         raise ForecastLabError(
             f"The scenario '{text[:_LONGEST_TEXT]}' cannot be read. Write it like {_EXAMPLES}."
         )
-    amount = float(match["amount"]) * (-1 if match["sign"] == "-" else 1)
-    how = {"*": "scale", "=": "set"}.get(match["sign"], "shift")
-    if match["percent"]:
-        how, amount = "scale", round(1 + amount / 100, 12)
+    how, amount = change
     start, dots, end = (part.strip() for part in (match["when"] or "").partition(".."))
     span = {"start": start, "end": end if dots else start}
     return {

@@ -1,26 +1,19 @@
-"""Saved forecasts against newer data: how they did, and which run a file continues."""
+"""Saved forecasts against newer data: how they did."""
 
-import contextlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
 
 import numpy as np
 import pandas as pd
 
-from forecastlab.axis import ticks_of
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.scoring.followup import Followup
 from forecastlab.reading import DataOptions, Source
 from forecastlab.runtime.store.newer import actuals
 from forecastlab.runtime.store.record import Record
-from forecastlab.runtime.store.store import Store
 from forecastlab.series import Series
 from forecastlab.settings import suggest
-from forecastlab.wording import counted, listed
-
-_MOST_NAMED = 5
-_MOST_LOOKED_AT, _MOST_OPENED = 30, 8
+from forecastlab.wording import counted, listed, some_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +23,7 @@ class Checked:
 
     def accuracy(self) -> pd.DataFrame:
         return pd.DataFrame(
-            {"series": each.series.name, "model": each.outcome.label, **each.scores()}
+            {"series": each.series.name, "model": each.outcome.reported_label, **each.scores()}
             for each in self.followups
         )
 
@@ -59,11 +52,11 @@ class Checked:
 
 
 def check_file(record: Record, source: Source, layouts: Sequence[DataOptions] = ()) -> Checked:
-    _require_forecast(record)
+    require_forecast(record)
     return check(record, actuals(record, source, layouts).series)
 
 
-def _require_forecast(record: Record) -> None:
+def require_forecast(record: Record) -> None:
     if not any(each.ok and each.kind == "future" for each in record.outcomes):
         raise ForecastLabError(
             "This run holds no forecast of the future, so there is nothing to check. Choose a "
@@ -71,13 +64,16 @@ def _require_forecast(record: Record) -> None:
         )
 
 
-def check(record: Record, newer: Sequence[Series]) -> Checked:
-    """Series are matched by name; one alone on both sides needs none."""
-    _require_forecast(record)
-    results, by_name = record.results, {each.name: each for each in newer}
+def matched(record: Record, newer: Sequence[Series]) -> dict[str, Series]:
+    """The newer series by the run's names for them. One alone on both sides may have another."""
     if len(record.series) == len(newer) == 1 and not record.narrowed:
-        by_name = {record.series[0].name: newer[0]}
-    by_name = _with_whole_totals(record.series, by_name)
+        return {record.series[0].name: newer[0]}
+    return {each.name: each for each in newer}
+
+
+def check(record: Record, newer: Sequence[Series]) -> Checked:
+    require_forecast(record)
+    results, by_name = record.results, _with_whole_totals(record.series, matched(record, newer))
     followups: list[Followup] = []
     reasons: dict[str, str] = {}
     for series in record.series:
@@ -93,7 +89,7 @@ def check(record: Record, newer: Sequence[Series]) -> Checked:
                 for each in made
             ]
         except ForecastLabError as error:
-            reasons[series.name] = str(error)
+            reasons[series.title] = str(error)
     if not followups:
         raise ForecastLabError(next(iter(reasons.values())))
     return Checked(tuple(followups), tuple(_left_out(list(reasons))))
@@ -112,27 +108,6 @@ def _with_whole_totals(series: Sequence[Series], newer: dict[str, Series]) -> di
 
 
 def _left_out(names: list[str]) -> list[str]:
-    rest = len(names) - _MOST_NAMED
-    named = listed([*names[:_MOST_NAMED], f"{rest:,} more"] if rest > 0 else names or [""])
-    return [f"The newer file has no values to check these against: {named}."] if names else []
-
-
-def continued_run(store: Store, newer: Sequence[Series]) -> tuple[str, Record] | None:
-    """The latest run whose forecast these series reach into, and whose past they share."""
-    ends = {(each.name, each.calendar.length): int(ticks_of(each.times[-1:])[0]) for each in newer}
-    with contextlib.suppress(ForecastLabError):  # An offer is not worth an error.
-        runs = store.runs()
-        latest = runs.loc[runs["kind"].str.contains("forecast"), "id"][:_MOST_LOOKED_AT]
-        for run in islice((run for run in latest if _ends_before(store, run, ends)), _MOST_OPENED):
-            with contextlib.suppress(ForecastLabError):
-                record = store.open(run)
-                if not check(record, newer).followups[0].looks_unrelated:
-                    return run, record
-    return None
-
-
-def _ends_before(store: Store, run: str, ends: Mapping[tuple[str, int], int]) -> bool:
-    try:
-        return any(end < ends.get(key, end) for key, end in store.series_ends(run).items())
-    except ForecastLabError:
-        return False
+    if not names:
+        return []
+    return [f"The newer file has no values to check these against: {some_of(names)}."]

@@ -6,11 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 from forecastlab.errors import ForecastLabError, OpenChoice
+from forecastlab.evaluation.planning.choices import Planning
 from forecastlab.experiment import Experiment
 from forecastlab.reading import DataOptions, Dataset, Source, UnmatchedEdits, read_dataset
 from forecastlab.reading.core.dataset import Found
 from forecastlab.runtime.store.record import Record
-from forecastlab.wording import listed
+from forecastlab.series import Series
+from forecastlab.wording import listed, some_of
 
 _LAYOUT = (
     "time", "value", "series", "sheet", "encoding", "separator", "header", "decimal", "date_order",
@@ -52,14 +54,33 @@ def renewed(
     assert source is not None
     data = experiment.data.replace(driver_file=drivers and drivers.name)
     inputs = experiment.inputs.applying_to(series[0])
+    planning, told = _carried_over(record, series)
     return Record(
-        experiment.replace(file=source.name, data=data, inputs=inputs),
+        experiment.replace(file=source.name, data=data, inputs=inputs, planning=planning),
         source,
         drivers,
         series,
-        notes=(*(note.text for note in dataset.notes), *notes),
+        notes=(*(note.text for note in dataset.notes), *notes, *told),
         kinds=record.kinds,
     )
+
+
+def _carried_over(record: Record, series: Sequence[Series]) -> tuple[Planning, list[str]]:
+    """The choices for series that are still there, and the overrides that still lie ahead."""
+    before, by_name = record.experiment.planning, {each.name: each for each in series}
+    if len(record.series) == len(series) == 1 and not record.narrowed:  # Its name may have changed.
+        renamed = [each.replace(series=series[0].name) for each in before.override]
+        before = before.replace(override=renamed)
+    kept = before.within(series)
+    ahead = [each for each in kept.override if not each.is_past(by_name[each.series])]
+    told = []
+    if lost := [each for each in before.override if each.series not in by_name]:
+        told.append(f"These overrides' series are gone, so they are left out: {some_of(lost)}.")
+    if past := len(kept.override) - len(ahead):
+        told.append(
+            f"Overrides kept: {len(ahead):,}. Left out, as their time has passed: {past:,}."
+        )
+    return kept.replace(override=ahead), told
 
 
 def _read(

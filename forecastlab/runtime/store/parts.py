@@ -15,9 +15,10 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.arrays import Arrays, Table, Tables
 from forecastlab.evaluation.core.outcome import FORECAST_MADE, Outcome, Status, TrialKind
 from forecastlab.evaluation.core.plan import Evaluation
+from forecastlab.evaluation.planning.choices import Planning
 from forecastlab.experiment import Experiment
 from forecastlab.models.notes import Kind
-from forecastlab.reading import Source
+from forecastlab.reading import DataOptions, Source
 from forecastlab.runtime.store.earlier_states import with_states
 from forecastlab.runtime.store.frames import Packer, Slice, Unpacker
 from forecastlab.runtime.store.record import Purpose, Record
@@ -25,7 +26,7 @@ from forecastlab.series import Fill, Floats, Place, Series
 
 FORMAT = 1
 MOST_BYTES = 4 * 2**30
-_CONTENTS = "run.json"
+CONTENTS = "run.json"
 _BYTES_PER_CELL = 8
 _SERIES_TO_RECOGNISE = 10
 _MOST_STEPS = Evaluation.declared()["horizon"].high or 0
@@ -61,6 +62,7 @@ class _StoredOutcome(BaseModel):
     note_kinds: list[Kind]
     whole: bool = False
     rising: bool = False
+    chosen: str = ""
 
     @model_validator(mode="before")
     @classmethod
@@ -85,9 +87,13 @@ class _Contents(BaseModel):
     series: list[_StoredSeries]
     outcomes: list[_StoredOutcome]
     tables: dict[str, Slice]
+    handed_over: str = ""
 
 
-_PLAIN = ("purpose", "kinds", "narrowed", "created", "versions", "finding", "notes", "study")
+_PLAIN = (
+    "purpose", "kinds", "narrowed", "created", "versions", "finding", "notes", "study",
+    "handed_over",
+)  # fmt: skip
 
 
 def damaged(reason: object) -> ForecastLabError:
@@ -118,7 +124,7 @@ def to_parts(record: Record) -> dict[str, bytes]:
         tables={name: results.add(table) for name, table in record.tables.items()},
     )
     return {
-        _CONTENTS: json.dumps(contents.model_dump(mode="json")).encode(),
+        CONTENTS: json.dumps(contents.model_dump(mode="json")).encode(),
         **{key: source.content for key, source in sources.items() if source},
         **data.files(),
         **results.files(),
@@ -141,19 +147,33 @@ def outline(contents: bytes) -> tuple[Record, dict[str, int]]:
 
 
 def about_series(part: str) -> bool:
-    return part == _CONTENTS or part.startswith("series-")
+    return part == CONTENTS or part.startswith("series-")
 
 
-def series_ends(parts: Mapping[str, bytes]) -> dict[tuple[str, int], int]:
-    """By name and step, the last time of each series in ticks. It needs only `about_series`."""
+def amended(contents: bytes, planning: Planning, handed_over: str | None) -> bytes:
+    """A run's list of contents, with choices that change none of its fits."""
+    with _reading():
+        stored = json.loads(contents)
+        fitted = stored["experiment"].get("planning", {}).get("model_for", {})
+        stored["experiment"]["planning"] = planning.model_dump(mode="json") | {"model_for": fitted}
+        stored["handed_over"] = handed_over or stored.get("handed_over", "")
+        return json.dumps(stored).encode()
+
+
+def series_ends(parts: Mapping[str, bytes]) -> tuple[DataOptions, dict[tuple[str, int], int]]:
+    """How the run's file was read; and by name and step, the last time of each series in ticks.
+
+    It needs only the parts that are `about_series`.
+    """
     tables, ends = Unpacker(parts, MOST_BYTES // _BYTES_PER_CELL), {}
     with _reading():
-        every = json.loads(parts[_CONTENTS])["series"]
+        stored = json.loads(parts[CONTENTS])
+        every, options = stored["series"], DataOptions.parse(stored["experiment"]["data"])
         # Totals come first, and a file that was just loaded may not have them yet.
         for entry in every[:_SERIES_TO_RECOGNISE] + every[1:][-_SERIES_TO_RECOGNISE:]:
             series = _series(_StoredSeries.model_validate(entry), tables)
             ends[series.name, series.calendar.length] = int(ticks_of(series.times[-1:])[0])
-    return ends
+    return options, ends
 
 
 @contextmanager
@@ -170,7 +190,7 @@ def _reading() -> Iterator[None]:
 
 
 def _record(parts: Mapping[str, bytes], tables: Unpacker, labels: dict[str, Any]) -> Record:
-    contents = _Contents.model_validate(json.loads(parts[_CONTENTS]))
+    contents = _Contents.model_validate(json.loads(parts[CONTENTS]))
     source = None if contents.source is None else Source(contents.source, parts["source"])
     drivers = None if contents.drivers is None else Source(contents.drivers, parts["drivers"])
     series = tuple(_series(stored, tables) for stored in contents.series)
@@ -194,7 +214,8 @@ def _without_paths(
 ) -> Experiment:
     """A run names only the files that it carries, so opening it reads no others."""
     data = experiment.data.replace(driver_file=drivers and drivers.name)
-    return experiment.replace(file=source and source.name, data=data)
+    planning = experiment.planning.replace(override_file=None)
+    return experiment.replace(file=source and source.name, data=data, planning=planning)
 
 
 def _stored_series(series: Series, tables: Packer) -> _StoredSeries:

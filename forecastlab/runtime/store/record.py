@@ -40,7 +40,11 @@ class Record:
     study: dict[str, Any] = field(default_factory=dict)
     """The settings of a sweep or a simulation."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    """The results of a sweep or a simulation."""
+    """The results of a sweep or a simulation, or the plan that an experiment brings up to date."""
+    only_model: str | None = None
+    """The label of the one model that is to forecast, while nothing is trained yet."""
+    handed_over: str = ""
+    """The label of the model whose forecast was last downloaded."""
     finding: str = ""
     status: Status = "running"
     name: str = ""
@@ -76,12 +80,28 @@ class Record:
     @property
     def empty(self) -> bool:
         """Whether nothing at all was finished."""
-        return not (any(o.ok for o in self.outcomes) or any(map(len, self.tables.values())))
+        studied = self.purpose != "experiment" and any(map(len, self.tables.values()))
+        return not (studied or any(outcome.ok for outcome in self.outcomes))
 
-    def digest(self) -> str:
+    @property
+    def plan_label(self) -> str | None:
+        """Of its forecasts, the one that counts: that which was handed over, or else made last.
+
+        Where all its models forecast, it is the one that tested best.
+        """
+        made = [each.label for each in self.outcomes if each.kind == "future" and each.ok]
+        if self.handed_over in made:
+            return self.handed_over
+        listed = self.experiment.labels()
+        if len(listed) > 1 and set(made) == set(listed):
+            return next((each for each in self.results.ranking() if each in made), listed[0])
+        return made[-1] if made else None
+
+    def digest(self, draft: bool = False) -> str:
         """Equal for runs of the same settings on the same data, with the same libraries.
 
-        The drivers' future does not count, since a backtest knows nothing of it.
+        The drivers' future and the overrides do not count, since a backtest knows nothing of them.
+        Nor, for a `draft`, do the horizon and the model for each series.
         """
         data = [each.digest for each in (self.source, self.drivers, *self.series) if each]
         left_out: Any = {
@@ -89,9 +109,13 @@ class Record:
             "question": True,
             "data": {"driver_file"},
             "inputs": {"future", "assume", "scenario"},
+            "planning": True,
+            "evaluation": {"horizon"} if draft else set(),
         }
         settings = self.experiment.model_dump(mode="json", exclude=left_out)
-        facts = [settings, self.study, self.versions, data]
+        facts: list[Any] = [settings, self.study, self.versions, data]
+        if self.experiment.planning.model_for and not draft:
+            facts.append(self.experiment.planning.model_for)
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
 
     def only(self, names: Iterable[str]) -> "Record":
@@ -110,14 +134,16 @@ class Record:
     def followed_by(self, later: "Record") -> "Record | None":
         """One record for two runs that belong together, such as a backtest and its forecast.
 
-        None if that would lose a forecast or a scenario.
+        None if that would lose a forecast, a scenario or an override.
         """
         if self.purpose == "experiment":
-            joined = replace(self, kinds=tuple(dict.fromkeys((*self.kinds, *later.kinds))))
+            kinds = tuple(dict.fromkeys((*self.kinds, *later.kinds)))
+            joined = replace(self, kinds=kinds, tables=self.tables | later.tables)
             ours, theirs = (each.experiment.inputs for each in (self, later))
             if "future" in later.kinds:
                 earlier = theirs.replace(scenario=theirs.scenario[: len(ours.scenario)])
-                if "future" in self.kinds and earlier != ours:
+                overrides = [set(each.experiment.planning.override) for each in (self, later)]
+                if "future" in self.kinds and (earlier != ours or overrides[0] - overrides[1]):
                     return None
                 joined = replace(joined, experiment=later.experiment)
             return joined.with_outcomes(later.outcomes)

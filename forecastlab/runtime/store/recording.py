@@ -42,7 +42,7 @@ class Recording:
         switched_off = os.environ.get("FORECASTLAB_HISTORY", "").lower() == "off"
         self._store = None if switched_off else store
         self._record, self._on_failure, self._tidy = record, on_failure, tidy
-        self.run = run
+        self.run, self.failed = run, False
         self.keep(record)
 
     def keep(self, so_far: Record) -> None:
@@ -69,6 +69,7 @@ class Recording:
         try:
             self.run = self._store.save(record, self.run, join=self._tidy)
         except Exception as error:
+            self.failed = True
             if self.run:
                 with contextlib.suppress(ForecastLabError):
                     self._store.mark(self.run, "unsaved")

@@ -11,6 +11,8 @@ from pathlib import Path
 import pandas as pd
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.planning.choices import Planning
+from forecastlab.reading import DataOptions
 from forecastlab.runtime.store import catalogue, parts, runfile
 from forecastlab.runtime.store.entries import Entries
 from forecastlab.runtime.store.folder import Folder, file_name
@@ -49,12 +51,17 @@ class Store:
         with self._transaction() as database:
             return self._open(database, run)
 
-    def series_ends(self, run: str) -> dict[tuple[str, int], int]:
+    def series_ends(self, run: str) -> tuple[DataOptions, dict[tuple[str, int], int]]:
         """Enough to tell whether a file may continue the run, without reading its results."""
         with self._transaction() as database:
             listed = database.execute("SELECT part, file FROM parts WHERE run = ?", (run,))
             own = {p: self._files.read(p, file) for p, file in listed if parts.about_series(p)}
         return parts.series_ends(own)
+
+    def data_of(self, run: str) -> str | None:
+        """The SHA-256 of the run's data file."""
+        with self._transaction() as database:
+            return _file_of(database, run, "source")
 
     def save(self, record: Record, run: str | None = None, join: bool = False) -> str:
         """Add a run, or bring one up to date, and give its id.
@@ -73,6 +80,30 @@ class Store:
                 labels = {key: getattr(record, key) for key in _LONGEST}
             self._insert(database, run, record, labels, touched)
         return run
+
+    def amend(self, run: str, planning: Planning, handed_over: str | None = None) -> None:
+        """Quick for a run of any size, since its tables stay as they are."""
+        with self._changing() as (database, touched):
+            self._row(database, run)
+            stored = self._files.read(parts.CONTENTS, _file_of(database, run, parts.CONTENTS) or "")
+            content = parts.amended(stored, planning, handed_over)
+            name = file_name(parts.CONTENTS, content)
+            self._require_room(_sizes(database) | {"growth": len(content) - len(stored)})
+            touched.add(name)
+            self._files.write(name, content)
+            self._files.sync()
+            database.execute(
+                "UPDATE parts SET file = ?, size = ? WHERE run = ? AND part = ?",
+                (name, len(content), run, parts.CONTENTS),
+            )
+            self._entries.write(database, run)
+
+    def delete_unlabelled(self, *runs: str) -> None:
+        """Those of them that are still there, and that nobody has named or annotated."""
+        with self._changing() as (database, _):
+            for row in filter(None, [self._find(database, run) for run in runs]):
+                if not (row["name"] or row["note"]):
+                    self._remove(database, row["id"])
 
     def mark(self, run: str, status: Status) -> None:
         with self._transaction(write=True) as database:
@@ -219,6 +250,13 @@ class Store:
         database.execute("DELETE FROM parts WHERE run = ?", (run,))
         self._entries.remove(run)
 
+    def _require_room(self, sizes: dict[str, int]) -> None:
+        if self.quota and sum(sizes.values()) > self.quota:
+            raise ForecastLabError(
+                f"Your history is full: it may take {self.quota / 2**20:,.0f} MB on this server. "
+                "Delete some runs."
+            )
+
     def _insert(
         self,
         database: sqlite3.Connection,
@@ -228,12 +266,7 @@ class Store:
         touched: set[str],
     ) -> None:
         files = {part: (file_name(part, c), c) for part, c in parts.to_parts(record).items()}
-        sizes = _sizes(database) | {name: len(content) for name, content in files.values()}
-        if self.quota and sum(sizes.values()) > self.quota:
-            raise ForecastLabError(
-                f"Your history is full: it may take {self.quota / 2**20:,.0f} MB on this server. "
-                "Delete some runs."
-            )
+        self._require_room(_sizes(database) | {name: len(c) for name, c in files.values()})
         touched |= {name for name, _ in files.values() if not (self._files.path / name).exists()}
         for part, (name, content) in files.items():
             self._files.write(name, content)
@@ -262,6 +295,11 @@ class Store:
 
 def _sizes(database: sqlite3.Connection) -> dict[str, int]:
     return dict(map(tuple, database.execute("SELECT DISTINCT file, size FROM parts")))
+
+
+def _file_of(database: sqlite3.Connection, run: str, part: str) -> str | None:
+    query = "SELECT file FROM parts WHERE run = ? AND part = ?"
+    return next((file for (file,) in database.execute(query, (run, part))), None)
 
 
 def _status(row: sqlite3.Row) -> str:

@@ -17,8 +17,12 @@ from forecastlab.ui.workspace import Workspace
 
 def chapter_panel(workspace: Workspace, tested: Results) -> None:
     run = workspace.runs.get(work.FORECASTING)
-    current = run and run.job.complete and run.results.experiment == tested.experiment
+    trained = tested.experiment.as_trained()
+    current = run and run.job.complete and run.results.experiment.as_trained() == trained
     forecast = run.results.outcomes if run and current else ()
+    experiment = tested.experiment
+    if workspace.experiment.as_trained() == trained:
+        experiment = workspace.experiment  # With the overrides made since.
     with st.container(horizontal=True, vertical_alignment="center"):
         button = st.container(width="content")
         greyscale_control("compare.greyscale")
@@ -27,7 +31,9 @@ def chapter_panel(workspace: Workspace, tested: Results) -> None:
             "figures. "
             + ("It ends with your forecast." if forecast else "Make a forecast to add that too.")
         )
-    result = result_of(workspace, replace(tested, outcomes=(*tested.outcomes, *forecast)))
+    result = result_of(
+        workspace, replace(tested, experiment=experiment, outcomes=(*tested.outcomes, *forecast))
+    )
     with st.spinner("Writing it up…"):
         methods = Methods(result, result.in_order[0])
     with button:

@@ -8,7 +8,7 @@ from forecastlab.charts.layers import layers_figure
 from forecastlab.export import model_report as titles
 from forecastlab.export.equations import as_html
 from forecastlab.export.model_report import FIT_TITLES, ModelReport
-from forecastlab.models.parsing import title_of
+from forecastlab.models.parsing import PER_SERIES, title_of
 from forecastlab.ui.compare.view import Comparison
 from forecastlab.ui.controls import remembered, safely
 from forecastlab.ui.display import chart, figures_to_the_right, table
@@ -99,7 +99,7 @@ def _side_by_side(workspace: Workspace, report: ModelReport) -> None:
         st.markdown(
             md(f"{report.search_finding} Any standard errors are in brackets."), width="stretch"
         )
-        if searched := report.description.searched:
+        if (searched := report.description.searched) and report.model != PER_SERIES:
             leaks = report.fit == "forecast"
             st.button(
                 "Fix these orders" if "p" in searched else "Fix this form",

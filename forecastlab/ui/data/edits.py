@@ -53,7 +53,7 @@ def edits(choices: Choices) -> None:
             "correct a value, choose its series in the sidebar."
         )
     elif len(workspace.dataset.series) > 1:
-        st.toggle(f"Edit only {md(series.name)}", True, key="data.one_series")
+        st.toggle(f"Edit only {md(series.title)}", True, key="data.one_series")
     for option, label in _LISTED_AS.items():
         entries = getattr(choices.options, option)
         for place, entry in enumerate(entries):

@@ -11,7 +11,6 @@ from forecastlab.ui.controls import bound, safely
 from forecastlab.ui.data.choices import BEFORE, EVERY_COLUMN, Choices, change, worded
 from forecastlab.ui.data.picking import pickable_chart
 from forecastlab.ui.data.switching import refused_file, switch_control
-from forecastlab.ui.history.checking import offer_to_check
 from forecastlab.ui.holidays import holidays_control
 from forecastlab.ui.leaving import asking_button, stop_warning
 from forecastlab.ui.shell import finding, script
@@ -71,7 +70,6 @@ def found(choices: Choices) -> None:
         f"{series.calendar.describe()}, from {time_name(series, 0)} to {time_name(series, -1)}, "
         f"with {f'{gaps:,} filled in' if gaps else 'no gaps'}."
     )
-    offer_to_check(workspace)
     doubts = [note for note in dataset.notes if note.answers]
     for note in doubts[:1]:  # One at a time, since an answer may settle the next.
         question(choices, OpenChoice(f"{note.text} Which is right?", note.option, note.answers))

@@ -13,6 +13,7 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.experiment import Experiment
 from forecastlab.reading import Source, load
 from forecastlab.ui.controls import safely
+from forecastlab.ui.history.continuing import recent_work
 from forecastlab.ui.leaving import way_back
 from forecastlab.ui.workspace import Workspace
 
@@ -46,6 +47,7 @@ def first_screen(workspace: Workspace) -> None:
             label_visibility="collapsed",
         )
         st.form_submit_button("Use pasted data", on_click=safely(_paste, workspace))
+    recent_work(workspace)
     st.subheader("Or try a sample", anchor=False)
     for first in range(0, len(SAMPLES), _CARDS_ACROSS):
         cards = st.columns(_CARDS_ACROSS)

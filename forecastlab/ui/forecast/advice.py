@@ -7,9 +7,7 @@ from forecastlab.runtime.results import Results
 from forecastlab.ui.controls import safely
 from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
-from forecastlab.wording import listed
-
-_MOST_NAMED = 5
+from forecastlab.wording import some_of
 
 
 def advice_panel(workspace: Workspace, results: Results, outcome: Outcome) -> None:
@@ -24,22 +22,20 @@ def advice_panel(workspace: Workspace, results: Results, outcome: Outcome) -> No
                 answer = safely(workspace.update_evaluation, ceiling=float(advice.value))
             else:
                 label = "Keep every last value" if many else "Keep this value"
-                answer = safely(_set_last_value, workspace, outcome.label, "keep")
+                answer = safely(_set_last_value, workspace, outcome.model_label, "keep")
             st.button(label, key=f"forecast.advice.{advice.setting}", on_click=answer)
-    model = results.experiment.lineup(with_naive=True)[outcome.label]
+    model = results.experiment.every_model()[outcome.model_label]
     if getattr(model, "last_value", None) == "keep":
         st.button(
             "The last value is kept as it is. Check it again",
             type="tertiary",
             icon=":material/undo:",
-            on_click=safely(_set_last_value, workspace, outcome.label, "check"),
+            on_click=safely(_set_last_value, workspace, outcome.model_label, "check"),
         )
     if others := [
-        results.named(o.series).title for o in results.outcomes if o.advice and o is not outcome
+        results.named(o.series).title for o in results.made if o.advice and o is not outcome
     ]:
-        rest = len(others) - _MOST_NAMED
-        names = listed([*others[:_MOST_NAMED], f"{rest:,} more"] if rest > 0 else others)
-        st.caption(md(f"Other series have a warning: {names}. Choose one to see it."))
+        st.caption(md(f"Other series have a warning: {some_of(others)}. Choose one to see it."))
 
 
 def _set_last_value(workspace: Workspace, label: str, choice: str) -> None:

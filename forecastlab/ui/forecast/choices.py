@@ -10,7 +10,7 @@ from forecastlab.evaluation.core.plan import Evaluation, horizon_until
 from forecastlab.evaluation.planning.outlook import measure_of
 from forecastlab.ui import work
 from forecastlab.ui.controls import bound, remembered, settings_form
-from forecastlab.ui.forecast.model_choice import model_control
+from forecastlab.ui.forecast.model_choice import model_control, series_model_control
 from forecastlab.ui.train.testing import bounds_notice, horizon_control, levels_control
 from forecastlab.ui.view import MEASURE
 from forecastlab.ui.workspace import Workspace
@@ -19,9 +19,11 @@ _MEASURES = {"total": "Total", "mean": "Mean", "last": "End"}
 _USUAL_QUANTILES = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
 
 
-def choose(workspace: Workspace) -> str:
+def choose(workspace: Workspace, for_one_series: bool = False) -> str:
     """Draws the controls, and returns the label of the model to forecast with."""
     label = model_control(workspace)
+    if for_one_series:
+        series_model_control(workspace, label)
     horizon_control(workspace, "forecast.horizon")
     remembered(
         st.segmented_control,

@@ -5,9 +5,9 @@ import streamlit as st
 from forecastlab.charts.components import components_figure, shapes_figure
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.explaining.explanation import COMPONENTS, EFFECTS
-from forecastlab.export.content import labelled
 from forecastlab.export.tables import to_csv
 from forecastlab.runtime.explaining import explanation_of
+from forecastlab.runtime.forecasts import labelled
 from forecastlab.runtime.results import Results
 from forecastlab.ui import server
 from forecastlab.ui.controls import remembered

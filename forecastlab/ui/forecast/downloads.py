@@ -1,5 +1,6 @@
 """The report, the workbook and the rest, for handing the forecast to someone else."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -32,10 +33,8 @@ _FOR_REPEATING = {
 
 def result_of_pages(workspace: Workspace, forecast: Results) -> Result:
     """The forecast, with the backtest only if that was made under the same settings."""
-    run = workspace.runs.get(work.TRAINING)
-    tested = run and run.job.complete and work.training_is_current(workspace)
-    backtest = run.results.outcomes if run and tested else ()
-    return result_of(workspace, replace(forecast, outcomes=(*backtest, *forecast.outcomes)))
+    tested = work.current_backtest(workspace)
+    return result_of(workspace, forecast.with_tests(tested.outcomes if tested else ()))
 
 
 def result_of(workspace: Workspace, results: Results) -> Result:
@@ -51,32 +50,42 @@ def result_of(workspace: Workspace, results: Results) -> Result:
     return replace(
         result,
         chosen_measure=workspace.view.get(MEASURE),
+        last_plan_rows=workspace.last_plan,
         page_colours=workspace.colours([]),
         explaining_workers=server.workers(),
         greyscale=workspace.view.get(GREYSCALE, False),
     )
 
 
-def download_buttons(workspace: Workspace, forecast: Results) -> None:
+def download_buttons(workspace: Workspace, forecast: Results, all_alike: bool = False) -> None:
+    """With `all_alike`, the documents do not lead with the series on show."""
     if any(each.ok for each in forecast.outcomes):
         with st.container(horizontal=True, gap="xsmall"):
-            _buttons(workspace, forecast)
+            _buttons(workspace, forecast, all_alike)
     if len(forecast.series) > 1 and len(forecast.failures):
         with st.expander(f"{len(forecast.failures):,} series could not be forecast"):
             table(forecast.failures, "failures")
 
 
-def _buttons(workspace: Workspace, forecast: Results) -> None:
-    count = len(forecast.series)
+def _buttons(workspace: Workspace, forecast: Results, all_alike: bool) -> None:
+    count, drafts = len(forecast.series), workspace.drafts
+
+    def handed_over(make: Callable[[], bytes]) -> bytes:
+        """Next month starts from this model."""
+        content = make()
+        drafts.hand_over(forecast.outcomes[0].label)
+        return content
+
     what = "forecast" if count == 1 else f"all {count:,} forecasts"
     download(
         f"Download {what} (CSV)",
         "forecast",
         "csv",
-        lambda: to_csv(forecast.forecast),
+        partial(handed_over, lambda: to_csv(forecast.forecast)),
         type="primary",
     )
     result = result_of_pages(workspace, forecast)
+    result = replace(result, leading=None) if all_alike else result
     if work.TRAINING in workspace.unfinished() and not result.has("backtest"):
         caveat = " The test on past data is still running: wait for it to have it included."
     elif not result.has("backtest"):
@@ -86,7 +95,8 @@ def _buttons(workspace: Workspace, forecast: Results) -> None:
 
     def offer(name: str, label: str, help: str, **button: str) -> None:
         stem, _, extension = name.partition(".")
-        download(label, stem, extension, partial(result.to_bytes, extension), help=help, **button)
+        make = partial(handed_over, partial(result.to_bytes, extension))
+        download(label, stem, extension, make, help=help, **button)
 
     for name, (label, help) in _FOR_READERS.items():
         offer(name, label, help + caveat)

@@ -38,7 +38,7 @@ def ask_for_drivers(workspace: Workspace, label: str) -> bool:
 
 
 def drivers_in_use(workspace: Workspace, label: str, results: Results | None) -> None:
-    if workspace.series.known and workspace.experiment.lineup(True)[label].takes_drivers():
+    if work.uses_known_drivers(workspace, label):
         made = results.of_kind("future", workspace.series.name) if results else []
         with st.expander("Drivers known in advance", expanded=any(not o.ok for o in made)):
             _panel(workspace, made[0].tables.get("assumed") if made else None)

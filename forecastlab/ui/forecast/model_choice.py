@@ -2,14 +2,19 @@
 
 import streamlit as st
 
+from forecastlab.evaluation.planning.choices import BEST, OTHERS
 from forecastlab.models.baselines import Naive, SeasonalNaive
-from forecastlab.models.parsing import title_of
+from forecastlab.models.parsing import MODELS, PER_SERIES, title_of
 from forecastlab.runtime.results import Results
 from forecastlab.ui import work
 from forecastlab.ui.controls import bound, safely
 from forecastlab.ui.text import md
 from forecastlab.ui.view import FORECAST_MODEL, HELD_MODEL, TRAIN_MODEL
 from forecastlab.ui.workspace import Workspace
+from forecastlab.wording import listed, shortened
+
+_QUICK_FAMILIES = ("Automatic", "Statistical", "Baselines")
+_USUAL_RIVALS = ("ets", "theta", "seasonal_naive")
 
 
 def _tested(workspace: Workspace) -> Results | None:
@@ -23,8 +28,8 @@ def _unlisted_baseline(workspace: Workspace) -> str | None:
     if tested is None or not tested.of_kind("backtest", name):
         return None
     label = tested.yardstick(name)
-    listed = (*tested.experiment.lineup(with_naive=True), *workspace.experiment.labels())
-    return None if label in listed else label
+    known = (*tested.experiment.lineup(with_naive=True), *workspace.experiment.labels())
+    return None if label in known else label
 
 
 def _best_tested(workspace: Workspace) -> str | None:
@@ -59,11 +64,19 @@ def model_control(workspace: Workspace) -> str:
     if label is None:  # Ranking thousands of series is slow, and needless once a model is chosen.
         favoured = (_best_tested(workspace), workspace.chosen(TRAIN_MODEL))
         label = next((each for each in favoured if each and each in labels), labels[0])
-    _listing(workspace, label)
+    chosen, many = workspace.experiment.planning.model_for, len(workspace.dataset.series) > 1
+    if chosen:
+        label = chosen.get(OTHERS, labels[0])
+    else:
+        _listing(workspace, label)
 
     def use(picked: str) -> None:
-        _listing(workspace, picked)
-        workspace.choose(FORECAST_MODEL, picked)
+        if picked == BEST:
+            _add_rivals(workspace)
+        elif picked in labels:
+            _listing(workspace, picked)
+            workspace.choose(FORECAST_MODEL, picked)
+        _choose_models(workspace, workspace.experiment.planning.model_for | {OTHERS: picked})
 
     bound(
         st.selectbox,
@@ -71,17 +84,66 @@ def model_control(workspace: Workspace) -> str:
         label,
         use,
         key=str(FORECAST_MODEL),
-        options=labels,
-        format_func=title_of,
+        options=list(dict.fromkeys([*labels, *[BEST] * many, label])),
+        format_func=_title,
         help="The model is trained again on all the data. It starts as the one with the lowest "
-        "test error, or before any test, the one selected on Train.",
+        "test error, or before any test, the one selected on Train."
+        + " Each series' best is chosen on data that the test does not use."
+        * many,
     )
-    return label
+    return PER_SERIES if chosen else label
+
+
+def series_model_control(workspace: Workspace, label: str) -> None:
+    """For the series on show alone. `label` is what `model_control` returned."""
+    series, experiment = workspace.series, workspace.experiment
+    chosen = experiment.planning.model_for
+
+    def use(picked: str) -> None:
+        others = {name: model for name, model in chosen.items() if name != series.name}
+        own = {} if picked == OTHERS else {series.name: picked}
+        _choose_models(workspace, (others if chosen else {OTHERS: label}) | own)
+
+    quick = [name for name, kind in MODELS.items() if kind.family in _QUICK_FAMILIES]
+    bound(
+        st.selectbox,
+        f"Model for {md(shortened(series.title, 22))}",
+        chosen.get(series.name, OTHERS),
+        use,
+        key="overview.series_model",
+        options=list(dict.fromkeys([OTHERS, *experiment.every_model(), *quick, *chosen.values()])),
+        format_func=_title,
+        help="For this series alone. Tick a row of the table to turn to another series.",
+    )
+
+
+def _title(choice: str) -> str:
+    return {BEST: "Each series' best", OTHERS: "As the others"}.get(choice) or title_of(choice)
+
+
+def _add_rivals(workspace: Workspace) -> None:
+    """One model alone leaves nothing to choose among."""
+    models = workspace.experiment.models
+    if len(models) < 2:
+        rivals = [name for name in _USUAL_RIVALS if name not in {each.name for each in models}]
+        workspace.update(models=[*models, *rivals])
+        workspace.notice = f"{listed([*map(title_of, rivals)])} were added, to choose among."
+
+
+def _choose_models(workspace: Workspace, chosen: dict[str, str]) -> None:
+    """A test that was made is brought up to date, since most of its fits are still at hand."""
+    if chosen.keys() == {OTHERS} and chosen[OTHERS] in workspace.experiment.lineup(with_naive=True):
+        workspace.choose(FORECAST_MODEL, chosen[OTHERS])
+        chosen = {}
+    if chosen != workspace.experiment.planning.model_for:
+        workspace.update_planning(model_for=chosen)
+        if chosen.get(OTHERS) == BEST or work.TRAINING in workspace.runs:
+            work.train(workspace)
 
 
 def choice_notice(workspace: Workspace, label: str) -> None:
     """Say so where the forecast is not by the model that the user would expect."""
-    if workspace.chosen(FORECAST_MODEL) == label:
+    if label in (PER_SERIES, workspace.chosen(FORECAST_MODEL)):
         return
     instead, expected = f"This forecast is by {title_of(label)}.", workspace.chosen(TRAIN_MODEL)
     fell_back = isinstance(workspace.experiment.lineup(True)[label], Naive | SeasonalNaive)

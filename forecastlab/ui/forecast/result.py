@@ -11,11 +11,13 @@ from forecastlab.charts.forecast import (
     add_threshold,
     forecast_figure,
 )
-from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.core.outcome import MODEL_FORECAST, Outcome
 from forecastlab.evaluation.explaining.members import blend_table
 from forecastlab.evaluation.explaining.what_if import WhatIf
-from forecastlab.evaluation.planning.outlook import outlook
+from forecastlab.evaluation.planning.outlook import outlook, overrides_finding
 from forecastlab.evaluation.planning.sums import long_months_note, periods_for
+from forecastlab.experiment import Experiment
+from forecastlab.runtime.overview import MODELS_OWN
 from forecastlab.runtime.results import Results
 from forecastlab.ui import work
 from forecastlab.ui.controls import remembered, safely, tabs
@@ -55,8 +57,14 @@ def finished_forecast(
         st.info(md(f"The forecast was {how}"), icon=":material/info:")
         st.button("Start it again", on_click=safely(workspace.start, work.FORECASTING, trials))
         return None
-    # The usual levels are all calibrated at once, so a change of level needs no training.
-    return replace(run.results, experiment=workspace.experiment)
+    return planned(workspace, workspace.experiment)
+
+
+def planned(workspace: Workspace, experiment: Experiment) -> Results:
+    """The finished forecast under settings that need no training, such as levels and overrides."""
+    made = workspace.runs[work.FORECASTING].results
+    inputs = (made, experiment)
+    return workspace.view.kept("planned", inputs, lambda: replace(made, experiment=experiment))
 
 
 def headline(workspace: Workspace, results: Results) -> None:
@@ -66,6 +74,12 @@ def headline(workspace: Workspace, results: Results) -> None:
         measure, seed = workspace.view.get(MEASURE), results.experiment.seed
         finding(str(outlook(series, outcome, plan, seed, measure)))
         trust_line(workspace, outcome.label)
+        if outcome.without_overrides:
+            st.caption(overrides_finding(outcome))
+        if refused := results.overridden.refused:
+            st.warning(
+                md(f"An override is not applied. {refused[0].cause}"), icon=":material/block:"
+            )
         for note in outcome.notes_of("stand_in", "assumed_future", "members_changed"):
             st.caption(md(note))
         advice_panel(workspace, results, outcome)
@@ -120,7 +134,7 @@ def _chart(workspace: Workspace, results: Results, outcome: Outcome) -> None:
 
 def _table(workspace: Workspace, results: Results, outcome: Outcome) -> None:
     titles = {"time": workspace.series.time_name, "forecast": "Forecast"}
-    titles |= results.experiment.evaluation.reported_titles
+    titles |= results.experiment.evaluation.reported_titles | {MODEL_FORECAST: MODELS_OWN}
     shown = results.forecast.drop(columns=["series", "model"])
     table(shown, "forecast", results.forecast, workspace.series.calendar, column_config=titles)
 

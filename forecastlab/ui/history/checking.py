@@ -1,19 +1,16 @@
 """How a saved forecast did, by a newer file."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar
 
 import streamlit as st
 
-from forecastlab.analysis.wording import time_name
 from forecastlab.charts.forecast import followup_figure
 from forecastlab.errors import ForecastLabError
 from forecastlab.export.check import Check
 from forecastlab.export.content import REPORT, WORKBOOK
 from forecastlab.reading import Source
 from forecastlab.runtime.store import Record
-from forecastlab.runtime.store.checking import check_file, continued_run
+from forecastlab.runtime.store.checking import check_file
 from forecastlab.ui.controls import remembered
 from forecastlab.ui.display import chart, download, table
 from forecastlab.ui.history.listing import show_only
@@ -22,7 +19,6 @@ from forecastlab.ui.text import md
 from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
 
-T = TypeVar("T")
 TAB, HOW_IT_DID = Key[str]("history.tab"), "How did it do?"
 _NEWER = Key[tuple[str, Source]]("history.newer")
 _CHART_HEIGHT = 280
@@ -32,44 +28,19 @@ _ACCURACY = {
 }  # fmt: skip
 
 
-def _latest(workspace: Workspace, name: str, inputs: Any, work: Callable[[], T]) -> T:
-    """What `work` gave when it last had these inputs, so that a redraw reads nothing."""
-    key = Key[tuple[Any, T]](f"history.latest.{name}")
-    kept = workspace.view.get(key)
-    if kept is None or kept[0] != inputs:
-        kept = (inputs, work())
-        workspace.view.set(key, kept)
-    return kept[1]
-
-
-def offer_to_check(workspace: Workspace) -> None:
-    """On the Data page, where the file continues a series that was forecast before."""
-    dataset = workspace.dataset
-    look = partial(continued_run, workspace.store, dataset.series)
-    found = _latest(workspace, "continued", id(dataset), lambda: (dataset, look()))[1]
-    if not found:
-        return
-    run, record = found
-    made, end = record.created, time_name(record.series[0], -1)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        told = (
-            f"You forecast this series on {made.day} {made:%b}, when its last value was for {end}."
-        )
-        st.markdown(f":primary[:material/history:] {md(told)}", width="content")
-        go = st.button("See how that forecast did", icon=":material/fact_check:", type="tertiary")
-    if go:
-        show_only(workspace, run)
-        workspace.view.set(TAB, HOW_IT_DID)
-        workspace.view.forget(_NEWER)
-        st.switch_page(script("History"))
+def show_check(workspace: Workspace, run: str) -> None:
+    """Of a run against the file on the pages."""
+    show_only(workspace, run)
+    workspace.view.set(TAB, HOW_IT_DID)
+    workspace.view.forget(_NEWER)
+    st.switch_page(script("History"))
 
 
 def checked(workspace: Workspace, run: str, record: Record) -> tuple[Check, str] | None:
     """Against the file that was given for this run, or else the one on the pages if that fits."""
     owner, newer = workspace.view.get(_NEWER, ("", None))  # type: ignore[misc]
     if newer and owner == run:
-        found = _latest(
-            workspace,
+        found = workspace.view.kept(
             "check",
             (record, newer),
             lambda: Check.after(record, check_file(record, newer)),
@@ -90,7 +61,7 @@ def checked(workspace: Workspace, run: str, record: Record) -> tuple[Check, str]
         fits = named_alike and not checked.followups[0].looks_unrelated
         return Check.after(record, checked) if fits else None
 
-    loaded = _latest(workspace, "check", (record, source, options), by_the_pages)
+    loaded = workspace.view.kept("check", (record, source, options), by_the_pages)
     return (loaded, workspace.source.name) if loaded else None
 
 
@@ -116,7 +87,7 @@ def _result(workspace: Workspace, found: Check) -> None:
     followups = found.checked.followups
     many = len({each.outcome.label for each in followups}) > 1
     names = [
-        f"{each.series.name}{f' ({each.outcome.title})' if many else ''}" for each in followups
+        f"{each.series.title}{f' ({each.outcome.title})' if many else ''}" for each in followups
     ]
     key = Key[int](f"history.checked.{len(names)}")
     followup = followups[workspace.view.get(key, 0)]
@@ -142,7 +113,9 @@ def _result(workspace: Workspace, found: Check) -> None:
     if len(followups) > 1:
         bands = {f"picp_{level:g}": f"{level:g}% band held" for level in followup.levels}
         held = {k: st.column_config.NumberColumn(v, format="%.0f%%") for k, v in bands.items()}
-        shown = found.accuracy.assign(**{name: 100 * found.accuracy[name] for name in bands})
+        shown = found.with_titles(found.accuracy).assign(
+            **{name: 100 * found.accuracy[name] for name in bands}
+        )
         hidden = {"rmse": None, "points": None} | ({} if many else {"model": None})
         table(shown, "accuracy", found.accuracy, column_config=_ACCURACY | held | hidden)
     with st.expander("Period by period"):

@@ -177,10 +177,10 @@ def _scores(metrics: pd.DataFrame, name: str) -> None:
     table(metrics[columns], name, metrics, column_config=_SCORES | {"seconds": seconds})
 
 
-def _chart(workspace: Workspace, results: Results) -> None:
+def _chart(workspace: Workspace, results: Results, label: str | None) -> None:
     """The first series' forecast, or else its test."""
     series, levels = results.series[0], results.experiment.evaluation.levels
-    made = [each for each in results.of_kind("future", series.name) if each.ok][-1:]
+    made = [o for o in results.of_kind("future", series.name) if o.ok and o.label == label]
     tested = with_test_score(results.of_kind("backtest", series.name))
     if not (made or tested):
         return
@@ -190,7 +190,7 @@ def _chart(workspace: Workspace, results: Results) -> None:
         add_scenarios(figure, WhatIf(series, made[0]), colours[made[0].label])
     else:
         figure = overlay_figure(series, tested, colours)
-    told = f"The {'forecast' if made else 'test span'} of {series.name}."
+    told = f"The {'forecast' if made else 'test span'} of {series.title}."
     if len(results.series) > 1:
         told += " Reopen the run for the others."
     figure.update_layout(height=_CHART_HEIGHT, xaxis_title_text=None)
@@ -203,7 +203,7 @@ def _results(workspace: Workspace, record: Record) -> None:
         raise ForecastLabError("It has no results.")
     if isinstance(result, Results):
         series = result.series[0]
-        _chart(workspace, result)
+        _chart(workspace, result, record.plan_label)
         if len(metrics := result.only(series.name).metrics):
             _scores(metrics.sort_values("rmse"), "scores")
         return
@@ -241,11 +241,10 @@ def _forecasts_together(workspace: Workspace, records: Mapping[str, Record]) -> 
     by_series: dict[tuple[str, bool], dict[str, tuple[Series, Outcome]]] = {}
     for name, record in records.items():
         own = {each.name: each for each in record.series}
-        made = [each for each in record.outcomes if each.ok and each.kind == "future"]
-        for outcome in made:
+        for outcome in record.results.made:
             series = own[outcome.series]
             title = f"{name} ({outcome.title})" if record.name else f"{name[0]}: {outcome.title}"
-            by_series.setdefault((series.name, series.calendar.dated), {})[title] = series, outcome
+            by_series.setdefault((series.title, series.calendar.dated), {})[title] = series, outcome
     if not by_series:
         st.caption("None of these runs made a forecast of the future, so there is none to draw.")
         return

@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from forecastlab.models.parsing import PER_SERIES
 from forecastlab.reading import Source
+from forecastlab.runtime.last_plan import LAST_PLAN
 from forecastlab.runtime.run import Run
 from forecastlab.runtime.store import Record
 from forecastlab.runtime.store.newer import renewed
@@ -15,7 +17,7 @@ from forecastlab.ui import studies, work
 from forecastlab.ui.leaving import stop_warning
 from forecastlab.ui.simulate import process, study
 from forecastlab.ui.tune import setup
-from forecastlab.ui.view import ALL_SERIES, FORECAST_MODEL
+from forecastlab.ui.view import ALL_SERIES, FORECAST_MODEL, OVERVIEW_TAB, SINCE_LAST_PLAN
 from forecastlab.ui.workspace import LESSON, SIMULATING, Workspace
 
 _PURPOSES: dict[Any, str] = {
@@ -57,6 +59,9 @@ def reopen(workspace: Workspace, record: Record, run: str) -> str:
         return "Tune"
     for kind, purpose in _PURPOSES.items():
         labels = list(dict.fromkeys(o.label for o in record.outcomes if o.kind == kind))
+        if kind == "future" and record.plan_label:
+            labels = [record.plan_label]
+            workspace.drafts.reopened(run, record.experiment.planning)
         # Only Compare shows several models at once.
         if labels := labels if kind == "backtest" else labels[-1:]:
             workspace.runs[purpose] = Run.restored(result, kind, labels)
@@ -77,8 +82,7 @@ def run_again(
         return "Simulate"
     fresh = renewed(record, newer, drivers)  # Before the workspace gives up its present data.
     _set_data(workspace, fresh, record)
-    read = {note.text for note in workspace.dataset.notes}
-    workspace.notice = " ".join(note for note in fresh.notes if note not in read) or None
+    _tell_what_changed(workspace, fresh)
     if isinstance(result, Tuning):
         _set_sweep(workspace, result)
         asked = setup.asked(workspace)
@@ -91,14 +95,32 @@ def run_again(
     return "Forecast" if "future" in record.kinds else "Compare" if workspace.runs else "Train"
 
 
+def start_update(workspace: Workspace, fresh: Record) -> None:
+    """For a record from `updated`. Overview starts the forecast."""
+    previous = workspace.previous
+    _set_data(workspace, fresh, fresh)
+    workspace.previous = previous  # The way back leads past the same file, freshly loaded.
+    _tell_what_changed(workspace, fresh)
+    workspace.view.set(OVERVIEW_TAB, SINCE_LAST_PLAN)
+    label = fresh.only_model
+    if label and not work.awaited_drivers(workspace, label):
+        workspace.start(work.FORECASTING, work.trials(workspace, "future", [label]))
+    work.train(workspace)
+
+
+def _tell_what_changed(workspace: Workspace, fresh: Record) -> None:
+    read = {note.text for note in workspace.dataset.notes}
+    workspace.notice = " ".join(note for note in fresh.notes if note not in read) or None
+
+
 def _set_data(workspace: Workspace, data: Record, run: Record) -> None:
     workspace.open(data.source, data.experiment)
+    workspace.last_plan = data.tables.get(LAST_PLAN)
     workspace.driver_source, workspace.selected = data.drivers, run.series[0].name
     if run.purpose == "experiment":
         workspace.view.set(ALL_SERIES, not run.narrowed)
-    for outcome in run.outcomes:
-        if outcome.kind == "future":
-            workspace.choose(FORECAST_MODEL, outcome.label)
+    if (label := run.only_model or run.plan_label) and label != PER_SERIES:
+        workspace.choose(FORECAST_MODEL, label)
 
 
 def _set_sweep(workspace: Workspace, tuning: Tuning) -> None:

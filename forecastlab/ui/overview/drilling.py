@@ -41,8 +41,8 @@ def pick(workspace: Workspace, overview: Overview, row: int) -> None:
     workspace.view.set(TOGETHER, False)
 
 
-def shown_rows(workspace: Workspace, overview: Overview) -> pd.Index:
-    """Draws the filters, and returns the rows that pass them."""
+def shown_rows(workspace: Workspace, overview: Overview) -> tuple[pd.Index, pd.Index]:
+    """Draws the filters, and returns the rows that pass them: at any level, and at the chosen."""
     ids, columns = overview.ids, _columns(overview.ids)
     within = {k: v for k, v in workspace.view.get(WITHIN, {}).items() if k in columns}
     within = within if len(_matching(ids, within)) else {}
@@ -60,7 +60,7 @@ def shown_rows(workspace: Workspace, overview: Overview) -> pd.Index:
         )
     rows = _matching(ids, within)
     if LEVEL not in ids or len(rows) == 1:
-        return rows.index
+        return rows.index, rows.index
     levels = list(rows[LEVEL].unique())
     level = remembered(
         st.selectbox,
@@ -69,4 +69,4 @@ def shown_rows(workspace: Workspace, overview: Overview) -> pd.Index:
         key=f"overview.level.{hash(tuple(within))}",
         options=[_EVERY_LEVEL, *levels],
     )
-    return rows.index if level == _EVERY_LEVEL else rows.index[rows[LEVEL] == level]
+    return rows.index, rows.index if level == _EVERY_LEVEL else rows.index[rows[LEVEL] == level]

@@ -1,60 +1,69 @@
-"""The overview's chart and tables."""
+"""The overview's headline, its chart, and the tabs beneath."""
 
-from typing import Any
+from functools import partial
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
-from forecastlab.charts.forecast import MOST_TOGETHER, forecast_figure, together_figure
-from forecastlab.runtime.overview import CHANGE, ERROR, FLAG, LEVEL, NEXT, SERIES, Overview
+from forecastlab.charts.forecast import (
+    MOST_TOGETHER,
+    add_last_plan,
+    forecast_figure,
+    together_figure,
+)
+from forecastlab.models.parsing import PER_SERIES
+from forecastlab.runtime.overview import ERROR, LEVEL, Overview
+from forecastlab.runtime.per_series import choice_finding
 from forecastlab.runtime.results import Results
 from forecastlab.ui import work
-from forecastlab.ui.controls import remembered, safely, tabs
-from forecastlab.ui.display import chart, table
+from forecastlab.ui.controls import remembered, tabs
+from forecastlab.ui.display import chart
 from forecastlab.ui.forecast.result import headline
 from forecastlab.ui.forecast.trust import trust_line
-from forecastlab.ui.overview.drilling import TOGETHER, pick
-from forecastlab.ui.shell import finding, link
+from forecastlab.ui.overview.drilling import TOGETHER
+from forecastlab.ui.overview.overrides import overrides_panel
+from forecastlab.ui.overview.periods import periods_panel
+from forecastlab.ui.overview.review import review_panel
+from forecastlab.ui.overview.stock import stock_panel
+from forecastlab.ui.overview.tables import attention_panel, series_panel
+from forecastlab.ui.shell import finding, link, panel
 from forecastlab.ui.text import md
-from forecastlab.ui.view import MEASURE, Key
+from forecastlab.ui.view import MEASURE, OVERVIEW_TAB, SINCE_LAST_PLAN
 from forecastlab.ui.workspace import Workspace
 
-_KEPT = Key[tuple[Any, Overview]]("overview.kept")
-_CHART_PIXELS, _ROW_PIXELS, _MOST_ROWS = 250, 30, 8
-_SPARK_POINTS, _SPARK = 36, "Shape"
-_MOST_DRAWN = 10_000
-_PINNED = {SERIES: st.column_config.TextColumn(SERIES, pinned=True)}
+_CHART_PIXELS = 230
 
 
 def overview_of(workspace: Workspace, forecast: Results, label: str) -> Overview:
-    """With the test's errors once it is over. It is kept, so that a redraw works nothing out."""
-    run = workspace.runs.get(work.TRAINING)
-    tested = run and run.job.complete and work.training_is_current(workspace)
-    outcomes = (*(run.results.outcomes if run and tested else ()), *forecast.outcomes)
-    inputs, kept = (outcomes, workspace.view.get(MEASURE)), workspace.view.get(_KEPT)
-    if kept is None or kept[0] != inputs:
-        kept = (
-            inputs,
-            Overview(Results(forecast.experiment, forecast.series, outcomes), label, inputs[1]),
-        )
-        workspace.view.set(_KEPT, kept)
-    return kept[1]
+    """With the test's errors once it is over."""
+    tested, measure = work.current_backtest(workspace), workspace.view.get(MEASURE)
+
+    def made() -> Overview:
+        results = forecast.with_tests(tested.outcomes if tested else ())
+        return Overview(results, label, measure, workspace.last_plan)
+
+    return workspace.view.kept("overview", (forecast, tested, measure), made)
+
+
+def _starts_together(overview: Overview) -> bool:
+    return LEVEL not in overview.ids and len(overview.ids) > 1
 
 
 def overview_headline(workspace: Workspace, overview: Overview, forecast: Results) -> None:
     """That of the series on show, or of them all while no one series is."""
-    if LEVEL in overview.ids or not workspace.view.get(TOGETHER, True):
+    if _starts_together(overview) and workspace.view.get(TOGETHER, True):
+        finding(overview.finding())
+        if overview.table[ERROR].isna().all():
+            trust_line(workspace, overview.label)
+    else:
         headline(workspace, forecast)
-        return
-    finding(overview.finding())
-    if overview.table[ERROR].isna().all():
-        trust_line(workspace, overview.label)
+    if overview.label == PER_SERIES and (tested := work.current_backtest(workspace)):
+        st.caption(md(workspace.view.kept("choice", tested, lambda: choice_finding(tested))))
 
 
 def chart_panel(workspace: Workspace, overview: Overview, rows: pd.Index) -> None:
     results, series = overview.results, workspace.series
-    usual = LEVEL not in overview.ids
+    usual = _starts_together(overview)
     if workspace.view.get(TOGETHER, usual):
         listed = [results.series[row] for row in rows]
         parts = [each for each in listed if not each.place.is_grand_total] or listed
@@ -65,13 +74,16 @@ def chart_panel(workspace: Workspace, overview: Overview, rows: pd.Index) -> Non
     elif (outcome := results.of_kind("future", series.name)[0]).ok:
         colour = workspace.colours([outcome.label])[outcome.label]
         figure = forecast_figure(series, outcome, results.experiment.evaluation.levels, colour)
+        if overview.review:
+            add_last_plan(figure, series, *overview.review.line_of(series.name))
         told = ""
     else:
         st.info(md(f"{series.title} has no forecast. {outcome.failure}"), icon=":material/info:")
         return
 
     def beside() -> None:
-        remembered(st.toggle, "Draw the table's series together", usual, key=TOGETHER)
+        if len(results.series) > 1:
+            remembered(st.toggle, "Draw the table's series together", usual, key=TOGETHER)
         if told:
             st.caption(told, width="content")
         st.space("stretch")
@@ -80,85 +92,18 @@ def chart_panel(workspace: Workspace, overview: Overview, rows: pd.Index) -> Non
     chart(figure.update_layout(xaxis_title_text=None, height=_CHART_PIXELS), "overview", beside)
 
 
-def table_panel(workspace: Workspace, overview: Overview, rows: pd.Index) -> None:
-    figures, periods = tabs(["Series", "By period"], "overview.tab").values()
-    if figures.open:
-        with figures:
-            _figures(workspace, overview, rows)
-    if periods.open:
-        with periods:
-            _periods(overview, rows)
-
-
-def _layout(overview: Overview, frame: pd.DataFrame) -> dict[str, Any]:
-    """The title repeats the series columns, so they come last, and a lone one not at all."""
-    ids = [name for name in overview.ids if name != SERIES]
-    several = len(overview.results.series[0].place.columns) > 1
-    own = sorted((name for name in frame if name not in ids), key=lambda n: n not in (SERIES, FLAG))
-    return {
-        "column_order": [*own, *(ids if several else [])],
-        "height": _ROW_PIXELS * min(len(frame), _MOST_ROWS) + 38,
-        "row_height": _ROW_PIXELS,
+def table_panel(workspace: Workspace, overview: Overview, within: pd.Index, rows: pd.Index) -> None:
+    """`within` are the rows that pass the filters at any level."""
+    panels = {
+        "Needs attention": partial(attention_panel, workspace, overview, within),
+        "Series": partial(series_panel, workspace, overview, rows),
+        "By period": partial(periods_panel, workspace, overview, rows),
+        "Overrides": partial(overrides_panel, workspace, overview),
+        "Stock": partial(stock_panel, workspace, overview, within),
     }
-
-
-def _figures(workspace: Workspace, overview: Overview, rows: pd.Index) -> None:
-    saved = overview.table.loc[rows]
-    shown = saved.head(_MOST_DRAWN).copy()
-    shown.insert(len(overview.ids.columns), _SPARK, [_spark(overview, row) for row in shown.index])
-    name = f"overview of {len(rows):,} series from {rows[0] + 1}"
-
-    def picked() -> None:
-        for place in st.session_state[f"table.{name}"].selection.rows:
-            pick(workspace, overview, int(shown.index[place]))
-
-    number = st.column_config.NumberColumn
-    config = _PINNED | {
-        _SPARK: st.column_config.LineChartColumn(
-            _SPARK, width=100, help="The latest values, then the forecast.", color="primary"
-        ),
-        NEXT: f"Next {overview.results.series[0].calendar.unit}",
-        CHANGE: number(
-            "On last year", format="%+.1f%%", help="Against the same span a year earlier."
-        ),
-        ERROR: number("Test error", format="%.1f%%", help="The mean error, over the mean value."),
-        FLAG: FLAG if saved[FLAG].any() else None,
-    }
-    table(
-        shown, name, saved, column_config=config, on_select=safely(picked),
-        selection_mode="single-row", **_layout(overview, shown),
-    )  # fmt: skip
-    cut = (
-        f" The first {_MOST_DRAWN:,} are listed; the downloads hold all."
-        if len(saved) > len(shown)
-        else ""
-    )
-    st.caption(f"Click a heading to sort. Tick a row to draw it, or to open a total.{cut}")
-
-
-def _spark(overview: Overview, row: int) -> Any:
-    series = overview.results.series[row]
-    ahead = overview.forecasts.get(series.name, np.empty(0))
-    values = np.concatenate([series.values[-max(2 * len(ahead), 24) :], ahead])
-    size = -(-len(values) // _SPARK_POINTS)
-    return values[len(values) % size :].reshape(-1, size).sum(axis=1).astype("f4") / size
-
-
-def _periods(overview: Overview, rows: pd.Index) -> None:
-    unit = overview.results.series[0].calendar.unit
-    per: Any = overview.periods() and remembered(
-        st.segmented_control,
-        "Per",
-        overview.usual_period() or unit,
-        key="overview.per",
-        options=[unit, *overview.periods()],
-        format_func=str.capitalize,
-        required=True,
-        label_visibility="collapsed",
-    )
-    found = overview.by_period(per if per in overview.periods() else None).loc[rows]
-    table(
-        found, "forecasts by period", column_config=_PINNED, alike=True, **_layout(overview, found)
-    )
-    if note := overview.period_note(per or None):
-        st.caption(note)
+    if review := overview.review:
+        panels[SINCE_LAST_PLAN] = partial(review_panel, overview, review, within)
+    for tab, draw in zip(tabs([*panels], OVERVIEW_TAB).values(), panels.values(), strict=True):
+        if tab.open:
+            with tab, st.container(gap="xsmall"), panel():
+                draw()
