@@ -142,7 +142,7 @@ class _Chapter:
 
     def _forecast(self, outcome: Outcome) -> None:
         document, content, series = self.document, self.content, self.series
-        levels, colour = content.experiment.evaluation.levels, self.colours[outcome.label]
+        levels, colour = content.experiment.evaluation.levels, self.colours[outcome.reported_label]
         document.heading("The forecast")
         document.paragraph(
             f"{content.outlook(series, outcome)} {content.trust(series.name, outcome.label)}"

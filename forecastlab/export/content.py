@@ -289,7 +289,7 @@ class Content(Results):
         return next((each for each in followups if each.outcome is outcome), None)
 
     def colours(self, series: Series) -> dict[str, str]:
-        labels = [*self.experiment.lineup(True), self.yardstick(series.name)]
+        labels = [*self.experiment.every_model(), self.yardstick(series.name)]
         labels += [PER_SERIES] * bool(self.experiment.planning.model_for)
         return colours_for(labels, self.page_colours)
 

@@ -141,7 +141,8 @@ def _section(content: Content, series: Series) -> dict[str, Any]:
         "findings": findings(series),
         "explored": list(_explored(content)) if series is content.in_order[0] else [],
         "history": _picture(series_figure(series), 230),
-        "forecast": outcome and _forecast(content, series, outcome, colours[outcome.label]),
+        "forecast": outcome
+        and _forecast(content, series, outcome, colours[outcome.reported_label]),
         "methods": _table(_methods(content, series)),
         "fitted": _fitted(content.reported(series)),
         "comparison": tested and _comparison(content, series, tested, colours),

@@ -139,9 +139,9 @@ class Result(Content):
             )
         outcome = shown[0]
         if followup := self.followup(outcome):
-            return standalone(followup_figure(followup, colours[outcome.label]))
-        figure = forecast_figure(chosen, outcome, levels, colours[outcome.label])
-        add_scenarios(figure, WhatIf(chosen, outcome), colours[outcome.label])
+            return standalone(followup_figure(followup, colours[outcome.reported_label]))
+        figure = forecast_figure(chosen, outcome, levels, colours[outcome.reported_label])
+        add_scenarios(figure, WhatIf(chosen, outcome), colours[outcome.reported_label])
         return standalone(add_threshold(figure, self.experiment.question))
 
     def plot_components(self, series: str | None = None, model: str | None = None) -> go.Figure:
@@ -150,7 +150,7 @@ class Result(Content):
             raise ForecastLabError("Only a forecast has components. Make one with `forecast`.")
         chosen = self.named(series)
         outcome = self._drawable(chosen, model)[0]
-        colour = self.colours(chosen)[outcome.label]
+        colour = self.colours(chosen)[outcome.reported_label]
         return standalone(components_figure(self.explanation(chosen, outcome), colour))
 
     def _drawable(self, series: Series, model: str | None) -> list[Outcome]:

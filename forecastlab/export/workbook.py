@@ -197,7 +197,7 @@ class _Summary:
             self._text(" ".join(content.answers(series, outcome)[0].findings(question)))
         if followup := content.followup(outcome):
             self._text(" ".join([*followup.findings(), followup.revision_finding()]), bold=True)
-        colour = content.colours(series)[outcome.label]
+        colour = content.colours(series)[outcome.reported_label]
         happened = followup.rows["actual"].to_numpy() if followup else None
         chart = forecast_chart(self.workbook, series, outcome, levels, colour, happened)
         chart.set_size({"width": _PAGE_PIXELS - 10, "height": _CHART_ROWS * _ROW_PIXELS})

@@ -109,7 +109,7 @@ def backtest_concerns(record: TrackRecord, usual_error: float, steps: int) -> It
     stake, enough = record.mean_error * steps, record.count >= _FEWEST_TESTED
     large = max(_LARGE_AMONG_OTHERS, _TIMES_THE_USUAL * usual_error)
     if record.error >= (_LARGE_ERROR if np.isnan(usual_error) else large):
-        usual = "" if np.isnan(usual_error) else f", where {usual_error:.0%} is usual"
+        usual = "" if np.isnan(usual_error) else f" (usual: {usual_error:.0%})"
         yield Concern("Large error", f"Off by {record.error:.0%} in the test{usual}", stake)
     bias = abs(record.too_high_by)
     if enough and bias >= _ONE_SIDED * record.mean_error and bias >= _LEAST_BIAS * record.size:

@@ -156,7 +156,7 @@ class Review:
             return Figure(label, "–", "The two plans have no period ahead in common.")
         change = (rows["now"].sum() - rows["before"].sum()) / before
         told = (
-            f"For the {counted(rows['step'].nunique(), self.unit)} that both cover, the new plan "
+            f"For what both plans cover ({counted(rows['step'].nunique(), self.unit)}), the new one "
             f"is {abs(change):.1%} {'above' if change > 0 else 'below'} the last."
         )
         table = self.by_series.loc[rows["series"].unique()].dropna(subset="change")

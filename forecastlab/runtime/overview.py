@@ -150,7 +150,7 @@ class Overview:
         for row, concerns in enumerate(self.concerns):
             if ranked := sorted(concerns, key=lambda each: -each.stake):
                 why = " ".join(f"{each.words}." for each in ranked)
-                rows[row] = (self.results.series[row].title, ranked[0].stake, why)
+                rows[row] = (self.results.series[row].title, ranked[0].stake or np.nan, why)
         table = pd.DataFrame([*rows.values()], [*rows], [SERIES, STAKE, WHY]).astype({STAKE: float})
         return table.sort_values(STAKE, ascending=False, kind="stable")
 

@@ -16,6 +16,7 @@ import streamlit as st
 from forecastlab.charts.base import colours_for
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.backtest.trial import Trial
+from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.core.plan import Split, backtest_split
 from forecastlab.experiment import Experiment
 from forecastlab.reading import DataOptions, Dataset, Source, read_dataset
@@ -255,6 +256,9 @@ class Workspace:
         id_of, every = self.model_ids.id_of, [*self.experiment.labels(), *labels]
         self._colours |= colours_for([*map(id_of, every)], self._colours)
         return self._colours | {label: self._colours[id_of(label)] for label in every}
+
+    def colour_of(self, outcome: Outcome) -> str:
+        return self.colours([outcome.reported_label])[outcome.reported_label]
 
     def chosen(self, key: ModelKey) -> str | None:
         """The present label of the model that was chosen, unless it has been removed."""

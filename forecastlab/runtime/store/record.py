@@ -13,6 +13,7 @@ import pandas as pd
 from forecastlab.evaluation.core.outcome import Outcome, TrialKind
 from forecastlab.evaluation.scoring.scores import rmse_of
 from forecastlab.experiment import Experiment
+from forecastlab.models.parsing import title_of
 from forecastlab.reading import Source
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.versions import library_versions
@@ -163,8 +164,7 @@ def _finding(results: Results) -> str:
         best = next(o for o in outcomes if o.kind == "backtest" and o.label == ranking[0])
         parts.append(f"Lowest test RMSE: {rough(rmse_of(best.rows('test')))} ({best.title})")
     elif ahead := [o for o in outcomes if o.ok and o.kind == "future"]:
-        parts.append(
-            f"{len(ahead[-1].columns('future')['step']):,} steps ahead ({ahead[-1].title})"
-        )
+        steps = len(ahead[-1].columns("future")["step"])
+        parts.append(f"{steps:,} steps ahead ({title_of(ahead[-1].label)})")
     parts += [f"{failed:,} of {len(outcomes):,} fits did not finish"] * bool(failed)
     return "; ".join(parts)

@@ -24,7 +24,7 @@ def components_panel(workspace: Workspace, results: Results, outcome: Outcome) -
     with panel(), st.container(gap="xsmall"):
         with st.spinner("Splitting the forecast into its parts"):
             found = explanation_of(results.experiment, workspace.series, outcome, server.workers())
-        colour, shapes = workspace.colours([outcome.label])[outcome.label], found.shapes()
+        colour, shapes = workspace.colour_of(outcome), found.shapes()
         effects = found.effects_in_words()
         st.caption(md(f"{found.finding()} {found.caution()}"))
         left, right = st.columns([3, 2])

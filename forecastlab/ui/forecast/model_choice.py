@@ -5,6 +5,7 @@ import streamlit as st
 from forecastlab.evaluation.planning.choices import BEST, OTHERS
 from forecastlab.models.baselines import Naive, SeasonalNaive
 from forecastlab.models.parsing import MODELS, PER_SERIES, title_of
+from forecastlab.runtime.per_series import choice_finding
 from forecastlab.runtime.results import Results
 from forecastlab.ui import work
 from forecastlab.ui.controls import bound, safely
@@ -115,6 +116,8 @@ def series_model_control(workspace: Workspace, label: str) -> None:
         format_func=_title,
         help="For this series alone. Tick a row of the table to turn to another series.",
     )
+    if chosen and (tested := work.current_backtest(workspace)):
+        st.caption(md(workspace.view.kept("choice", tested, lambda: choice_finding(tested))))
 
 
 def _title(choice: str) -> str:

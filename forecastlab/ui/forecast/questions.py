@@ -30,7 +30,7 @@ def questions_panel(workspace: Workspace, results: Results, outcome: Outcome) ->
     with st.container(gap=None):
         for text in _findings(answers, question):
             finding(text)
-    colour = workspace.colours([outcome.label])[outcome.label]
+    colour = workspace.colour_of(outcome)
     figure = question_figure(answers, question, results.experiment.evaluation.levels, colour)
     figure.update_layout(xaxis_title_text=None, height=_CHART_HEIGHT)
     chart(figure, "threshold and peak")

@@ -111,7 +111,7 @@ def forecast_panel(workspace: Workspace, results: Results) -> None:
 
 def _chart(workspace: Workspace, results: Results, outcome: Outcome) -> None:
     view, levels = workspace.view, results.experiment.evaluation.levels
-    colour = workspace.colours([outcome.label])[outcome.label]
+    colour = workspace.colour_of(outcome)
     blended = "members" in outcome.tables
     start, members = 0 if view.get(WHOLE_HISTORY) else None, blended and view.get(_MEMBERS, False)
     figure = forecast_figure(workspace.series, outcome, levels, colour, start, members)

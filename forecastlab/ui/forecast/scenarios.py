@@ -47,7 +47,7 @@ def scenarios_panel(workspace: Workspace, results: Results, outcome: Outcome) ->
         _form(workspace, series, drivers, len(found.base))
         _listing(workspace, drivers)
     with right, st.container(gap="xsmall"):
-        colour = workspace.colours([outcome.label])[outcome.label]
+        colour = workspace.colour_of(outcome)
         figure = scenario_figure(found, results.experiment.evaluation.levels, colour)
         chart(figure.update_layout(xaxis_title_text=None, height=_CHART_HEIGHT), "scenarios")
         for text in found.findings():

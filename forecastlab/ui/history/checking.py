@@ -103,7 +103,7 @@ def _result(workspace: Workspace, found: Check) -> None:
             download(label, "check", extension, partial(found.to_bytes, extension), type="tertiary")
 
     finding(" ".join(followup.findings()))
-    colour = workspace.colours([followup.outcome.label])[followup.outcome.label]
+    colour = workspace.colour_of(followup.outcome)
     figure = followup_figure(followup, colour)
     figure.update_layout(height=_CHART_HEIGHT, xaxis_title_text=None)
     chart(figure, "what happened", beside)

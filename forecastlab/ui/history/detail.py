@@ -184,12 +184,11 @@ def _chart(workspace: Workspace, results: Results, label: str | None) -> None:
     tested = with_test_score(results.of_kind("backtest", series.name))
     if not (made or tested):
         return
-    colours = workspace.colours([each.label for each in made or tested])
     if made:
-        figure = forecast_figure(series, made[0], levels, colours[made[0].label])
-        add_scenarios(figure, WhatIf(series, made[0]), colours[made[0].label])
+        figure = forecast_figure(series, made[0], levels, workspace.colour_of(made[0]))
+        add_scenarios(figure, WhatIf(series, made[0]), workspace.colour_of(made[0]))
     else:
-        figure = overlay_figure(series, tested, colours)
+        figure = overlay_figure(series, tested, workspace.colours([each.label for each in tested]))
     told = f"The {'forecast' if made else 'test span'} of {series.title}."
     if len(results.series) > 1:
         told += " Reopen the run for the others."

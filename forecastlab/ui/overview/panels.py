@@ -11,9 +11,7 @@ from forecastlab.charts.forecast import (
     forecast_figure,
     together_figure,
 )
-from forecastlab.models.parsing import PER_SERIES
 from forecastlab.runtime.overview import ERROR, LEVEL, Overview
-from forecastlab.runtime.per_series import choice_finding
 from forecastlab.runtime.results import Results
 from forecastlab.ui import work
 from forecastlab.ui.controls import remembered, tabs
@@ -57,8 +55,6 @@ def overview_headline(workspace: Workspace, overview: Overview, forecast: Result
             trust_line(workspace, overview.label)
     else:
         headline(workspace, forecast)
-    if overview.label == PER_SERIES and (tested := work.current_backtest(workspace)):
-        st.caption(md(workspace.view.kept("choice", tested, lambda: choice_finding(tested))))
 
 
 def chart_panel(workspace: Workspace, overview: Overview, rows: pd.Index) -> None:
@@ -72,7 +68,7 @@ def chart_panel(workspace: Workspace, overview: Overview, rows: pd.Index) -> Non
             f"The largest {MOST_TOGETHER} of {len(parts):,}" if len(parts) > MOST_TOGETHER else ""
         )
     elif (outcome := results.of_kind("future", series.name)[0]).ok:
-        colour = workspace.colours([outcome.label])[outcome.label]
+        colour = workspace.colour_of(outcome)
         figure = forecast_figure(series, outcome, results.experiment.evaluation.levels, colour)
         if overview.review:
             add_last_plan(figure, series, *overview.review.line_of(series.name))

@@ -11,11 +11,11 @@ from forecastlab.runtime.overview import SERIES, Overview
 from forecastlab.ui.controls import bound
 from forecastlab.ui.display import table
 from forecastlab.ui.overview import overriding
-from forecastlab.ui.overview.tables import PINNED, layout
+from forecastlab.ui.overview.tables import layout, width_for
 from forecastlab.ui.workspace import Workspace
 
 _OWN_STEP = "step"
-_MODELS_OWN = "    ↳ the model's own"
+_MODELS_OWN = "  ↳ model's own"
 
 
 def periods_panel(workspace: Workspace, overview: Overview, rows: pd.Index) -> None:
@@ -32,12 +32,14 @@ def periods_panel(workspace: Workspace, overview: Overview, rows: pd.Index) -> N
     shown = _with_models_own(overview, found)
     key = f"overview.periods.{overriding.attempts(workspace)}"
 
+    titles = st.column_config.TextColumn(SERIES, pinned=True, width=width_for(shown[SERIES], 40))
+
     def typed() -> None:
         _override(workspace, overview, shown, st.session_state[key]["edited_rows"])
 
     table(
         shown.reset_index(drop=True), "forecasts by period", found, alike=True, key=key,
-        column_config=PINNED, disabled=list(overview.ids), **layout(overview, shown),
+        column_config={SERIES: titles}, disabled=list(overview.ids), **layout(overview, shown),
         on_change=overriding.attempt(workspace, typed),
     )  # fmt: skip
     if note := overview.period_note(per):

@@ -17,12 +17,16 @@ PINNED = {SERIES: st.column_config.TextColumn(SERIES, pinned=True)}
 _ROW_PIXELS, _MOST_ROWS = 30, 7
 _SPARK_POINTS, _SPARK = 36, "Shape"
 _MOST_DRAWN = 10_000
-_CHARACTERS_IN_A_LINE, _LINE_PIXELS = 85, 20
+_CHARACTER_PIXELS = 6
 
 
-def sized(frame: pd.DataFrame, row_pixels: int = _ROW_PIXELS) -> dict[str, Any]:
-    height = min(row_pixels * len(frame), _ROW_PIXELS * _MOST_ROWS) + 38
-    return {"height": height, "row_height": row_pixels}
+def sized(frame: pd.DataFrame) -> dict[str, Any]:
+    return {"height": _ROW_PIXELS * min(len(frame), _MOST_ROWS) + 38, "row_height": _ROW_PIXELS}
+
+
+def width_for(texts: pd.Series, most_characters: int = 200) -> int:
+    """In pixels. Left alone, a column is as wide as its first few rows need."""
+    return _CHARACTER_PIXELS * min(max(map(len, texts)), most_characters) + 30
 
 
 def layout(overview: Overview, frame: pd.DataFrame) -> dict[str, Any]:
@@ -52,13 +56,12 @@ def attention_panel(workspace: Workspace, overview: Overview, rows: pd.Index) ->
         st.markdown(f":green[:material/check_circle:] No series stands out.{untested}")
         return
     name = f"attention to {len(found):,} series from {found.index[0] + 1}"
-    lines = min(-(-found[WHY].str.len().max() // _CHARACTERS_IN_A_LINE), 3)
     help = "By how much its forecast may be off over the horizon, for the first reason given."
     config = PINNED | {
-        STAKE: st.column_config.Column(STAKE, help=help),
-        WHY: st.column_config.TextColumn(WHY, width=520),
+        STAKE: st.column_config.Column(STAKE, width=90, help=help),
+        WHY: st.column_config.TextColumn(WHY, width=width_for(found[WHY])),
     }
-    size = sized(found, _ROW_PIXELS if lines == 1 else _LINE_PIXELS * lines + 14)
+    size = sized(found)
     table(
         found, name, column_config=config, **size, **ticking(workspace, overview, name, found.index)
     )
