@@ -117,7 +117,7 @@ def explore(
     record = load_record(experiment, data)
     chosen, notes = record.results.named(only), record.notes
     if only is None and len(record.series) > 1:
-        notes += (f"Of {len(record.series):,} series, the first was explored: {chosen.name}.",)
+        notes += (f"Of {len(record.series):,} series, the first was explored: {chosen.title}.",)
     assert record.source is not None
     survey = DriverSurvey(record.experiment, record.source, record.drivers, chosen)
     return explore_series(survey, notes)

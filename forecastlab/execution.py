@@ -58,7 +58,7 @@ def execute(
 def _check_planning(asked: Record) -> None:
     """Before any training."""
     experiment, planning = asked.experiment, asked.experiment.planning.within(asked.series)
-    experiment.every_model()
+    experiment.check_model_for()
     if "future" not in asked.kinds:
         return
     horizon_for = experiment.evaluation.horizon_for

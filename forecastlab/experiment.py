@@ -3,6 +3,7 @@
 import os
 import tomllib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
@@ -76,10 +77,19 @@ class Experiment(Settings):
     def every_model(self) -> dict[str, Model]:
         """By label, all that may be fitted: those listed, naive, and those of single series."""
         models = self.lineup(with_naive=True)
-        for spec in dict.fromkeys(self.planning.model_for.values()):
-            if spec not in models and spec != BEST:
+        for spec in self._unlisted_models(models):
+            with suppress(ForecastLabError):  # A copy with fewer models may have lost that label.
                 models[spec] = self._with_steps(parse_model(spec))
         return models
+
+    def check_model_for(self) -> None:
+        """Refuse a model for a series that is neither listed nor can be made."""
+        for spec in self._unlisted_models(self.lineup(with_naive=True)):
+            parse_model(spec)
+
+    def _unlisted_models(self, listed: Mapping[str, Model]) -> list[str]:
+        named = dict.fromkeys(self.planning.model_for.values())
+        return [spec for spec in named if spec not in listed and spec != BEST]
 
     def models_under(self, label: str, series: Series) -> dict[str, Model]:
         """By their own labels, the models among which a label's forecast of a series is chosen."""

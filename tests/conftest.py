@@ -65,3 +65,12 @@ def pytest_runtest_makereport():
     if report.skipped and os.environ.get("CI") and os.environ.get("FORECASTLAB_DATA"):
         report.outcome = "failed"
     return report
+
+
+@pytest.fixture
+def history(monkeypatch, tmp_path):
+    """An empty history, which every run of this test goes into."""
+    import forecastlab
+
+    monkeypatch.setenv("FORECASTLAB_HOME", str(tmp_path / "home"))
+    return forecastlab.history()

@@ -96,7 +96,7 @@ def outliers_figure(
     inside = (found.positions >= start) & (found.positions < last)
     at = found.positions[inside]
     marks = rings(series.times[at], series.values[at], found.scores[inside], "outlier")
-    values = panel_line(series.times[start:stop], series.values[start:stop], series.name, ACTUAL)
+    values = panel_line(series.times[start:stop], series.values[start:stop], series.title, ACTUAL)
     return styled(go.Figure([values, marks]), series.time_name, series.value_name, 340)
 
 

@@ -191,8 +191,6 @@ class _Summary:
         self._text(f"Model: {outcome.title}. {content.trust(series.name, outcome.label)}")
         if outcome.without_overrides:
             self._text(f"{overrides_finding(outcome)} The Overrides sheet gives the reasons.")
-        for text in content.plan_findings():
-            self._text(text)
         if (question := content.experiment.question).threshold is not None:
             self._text(" ".join(content.answers(series, outcome)[0].findings(question)))
         if followup := content.followup(outcome):
@@ -209,6 +207,10 @@ class _Summary:
         self._table(table.head(_SUMMARY_ROWS))
         if len(table) > _SUMMARY_ROWS:
             self._text(f"The first {_SUMMARY_ROWS} of {len(table):,} rows. The next sheet has all.")
+        if findings := content.plan_findings():
+            self._text("The plan", 12, bold=True)
+            for text in findings:
+                self._text(text)
         what_if = content.what_if(series, outcome)
         if lines := [*what_if.findings(), *what_if.cautions]:
             self._text("What if", 12, bold=True)

@@ -155,10 +155,8 @@ class Review:
         if not (before := rows["before"].abs().sum()):
             return Figure(label, "–", "The two plans have no period ahead in common.")
         change = (rows["now"].sum() - rows["before"].sum()) / before
-        told = (
-            f"For what both plans cover ({counted(rows['step'].nunique(), self.unit)}), the new one "
-            f"is {abs(change):.1%} {'above' if change > 0 else 'below'} the last."
-        )
+        steps, side = counted(rows["step"].nunique(), self.unit), "above" if change > 0 else "below"
+        told = f"For what both plans cover ({steps}), the new is {abs(change):.1%} {side} the last."
         table = self.by_series.loc[rows["series"].unique()].dropna(subset="change")
         if len(table) > 1:
             most = table.loc[(table["now"] - table["before"]).abs().idxmax()]

@@ -141,7 +141,8 @@ class Overview:
             if record := self._records.get(series.name):
                 row[ERROR] = round(100 * record.error, 1)
             rows.append(row)
-        return self.ids.join(pd.DataFrame(rows))
+        table = pd.DataFrame(rows)
+        return self.ids.join(table[sorted(table, key=lambda name: name == MODELS_OWN)])
 
     @cached_property
     def attention(self) -> pd.DataFrame:

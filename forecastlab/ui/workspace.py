@@ -363,9 +363,9 @@ class Workspace:
         return {purpose: work for purpose, work in every.items() if not work.finished}
 
 
-def _asked(trials: Sequence[Trial]) -> list[tuple[str, str | None]]:
+def _asked(trials: Sequence[Trial]) -> list[tuple[str, str, str | None]]:
     """What a trial's key leaves out."""
-    return [(trial.label, trial.reconcile) for trial in trials]
+    return [(trial.label, trial.candidate, trial.reconcile) for trial in trials]
 
 
 _workspaces: dict[str, Workspace] = {}

@@ -26,13 +26,14 @@ def test_without_totals_the_series_are_drawn_together():
     assert "All 6 series have a forecast" in words(app.markdown)
     assert len(traces(app)) == 6
     assert "middle one was off by" in words(press(app, workspace, "Test it").markdown)
+    app = show(app, workspace, "overview.tab", "Series")
     assert app.dataframe[0].value["Test error (%)"].between(1, 25).all()
 
 
 def test_drilling_down_from_the_total():
     app, workspace = overview(total=True)
     assert "Total: a total of" in words(app.markdown)
-    labelled(app.selectbox, "Store").set_value("2")
+    labelled(show(app, workspace, "overview.tab", "Series").selectbox, "Store").set_value("2")
     rows = drawn(app).dataframe[0].value
     assert list(rows["Series"]) == ["Store 2 / Total", "Store 2 / Tea", "Store 2 / Cake"]
     assert "Store 2 / Total" in traces(app)

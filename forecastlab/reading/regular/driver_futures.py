@@ -101,7 +101,7 @@ def _lined_up(series: Series, records: Records, own: Ints, name: str, column: Fl
         values = values[: int(np.append(np.isnan(values), True).argmax())]
     if not len(values):
         following = series.calendar.after(series.times, 1).astype(str)[0]
-        whose = f" of {quoted(series.name)}" if series.place.columns else ""
+        whose = f" of {quoted(series.title)}" if series.place.columns else ""
         raise ForecastLabError(
             f"{quoted(name)} has no value for the next step{whose}, {following}."
         )

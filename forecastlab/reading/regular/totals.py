@@ -222,9 +222,9 @@ def _tell(members: list[Series], sums: list[Series], notes: Notes) -> None:
         name for name in dict.fromkeys(s.value_name for s in members) if names_a_rate(name)
     ]:
         notes.warn(rates_warning(rates), "total")
-    if late := [each.name for each in members if each.place.before]:
+    if late := [each.title for each in members if each.place.before]:
         notes.add(f"The totals count a late series as zero until it starts: {_named(late)}.")
-    if ended := [each.name for each in members if each.place.after]:
+    if ended := [each.title for each in members if each.place.after]:
         notes.warn(
             f"{len(ended):,} series ended early: {_named(ended)}. The totals count such a series "
             "as zero from then on, and it is not forecast. If its latest values are only late, "

@@ -89,7 +89,7 @@ def importance_panel(view: Comparison) -> None:
     st.caption(
         "Each input is shuffled in turn. The more one-step forecasts suffer, the more it matters."
     )
-    label = view.pick_model("compare.model").label
+    label = view.pick_model("compare.model").model_label
     trials = view.results.experiment.trials([view.series], "importance", [label])
     run = workspace.runs.get(work.EXPLAINING)
     if run is None or run.job.cancelled or not workspace.is_current(work.EXPLAINING, trials):

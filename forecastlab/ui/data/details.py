@@ -59,7 +59,7 @@ def _series(choices: Choices) -> None:
         table(workspace.dataset.to_frame(), "data as read", None, every[0].calendar, height=280)
         return
     wanted = remembered(st.text_input, "Find a series", "", key="data.find").casefold()
-    matching = [each for each in every if wanted in each.name.casefold()]
+    matching = [each for each in every if wanted in f"{each.name}\n{each.title}".casefold()]
     shown = matching[:_MOST_LISTED]
 
     def show() -> None:
@@ -68,7 +68,7 @@ def _series(choices: Choices) -> None:
 
     frame = pd.DataFrame(
         {
-            "Series": each.name,
+            "Series": each.title,
             "Shape": each.values[thinned(each.values, 60)].tolist(),
             "Points": len(each),
             "Filled": int((~each.observed).sum()),

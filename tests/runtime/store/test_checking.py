@@ -7,9 +7,9 @@ import pytest
 
 import forecastlab
 from forecastlab import ForecastLabError
-from forecastlab.reading import DataOptions, load, read_dataset
+from forecastlab.reading import load
 from forecastlab.runtime.store import local_store
-from forecastlab.runtime.store.checking import continued_run
+from forecastlab.runtime.store.updating import continued_run
 from tests.examples import noise
 from tests.support import ROOT
 
@@ -105,7 +105,7 @@ def test_only_a_file_that_continues_a_series_finds_its_run(history):
     run = saved(history)
 
     def continued(table):
-        found = continued_run(local_store(), read_dataset(load(table), DataOptions(), None).series)
+        found = continued_run(local_store(), load(table))
         return found and found[0]
 
     assert continued(SALES) == run
