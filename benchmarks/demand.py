@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -14,19 +15,31 @@ SHARES = (0.05, 0.1, 0.2, 0.3, 0.4, 0.6, 0.7, 0.8, 0.9, 0.95)
 SERVICE = 0.95
 
 
-def from_origin(
-    table: pd.DataFrame, task: pd.Series, held_out: int, model: str
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The steps and the totals that were forecast, each beside what happened."""
+def tasks() -> list[pd.Series]:
+    listed = pd.read_csv(public_data("demand/tasks.csv"), keep_default_na=False)
+    return [task for _, task in listed.iterrows()]
+
+
+def forecasts_of(task: pd.Series, model: str) -> Iterator[tuple[forecastlab.Result, pd.DataFrame]]:
+    """From each origin: the forecast, and what then happened."""
+    file = public_data(f"demand/{task['task']}.csv")
+    table = pd.read_csv(file, parse_dates=["time"], dtype={"series": str})
     drivers = task["known_drivers"].split("+") if task["known_drivers"] else []
-    step = held_out - table.groupby("series").cumcount(ascending=False)
-    actual = table.loc[step.between(1, task["horizon"]), ["series", "time", "value"]]
-    given = table.assign(value=table["value"].mask(step > 0))
-    given = given[step <= (task["horizon"] if drivers else 0)]
     columns = {"time": "time", "value": "value", "series": "series", "known_driver": drivers}
-    result = forecastlab.forecast(given, task["horizon"], models=model, quantiles=SHARES, **columns)
+    for held_out in map(int, task["held_out"].split("+")):
+        step = held_out - table.groupby("series").cumcount(ascending=False)
+        given = table.assign(value=table["value"].mask(step > 0))
+        given = given[step <= (task["horizon"] if drivers else 0)]
+        made = forecastlab.forecast(
+            given, task["horizon"], models=model, quantiles=SHARES, **columns
+        )
+        yield made, table.loc[step.between(1, task["horizon"]), ["series", "time", "value"]]
+
+
+def beside_actuals(result: forecastlab.Result, actual: pd.DataFrame) -> list[pd.DataFrame]:
+    """The steps, and the totals."""
     sums = actual.groupby("series", as_index=False)["value"].sum()
-    return actual.merge(result.forecast), sums.merge(result.totals())
+    return [actual.merge(result.forecast), sums.merge(result.totals())]
 
 
 def scores(steps: pd.DataFrame, totals: pd.DataFrame) -> dict[str, float]:
@@ -47,10 +60,8 @@ def main() -> None:
     parser.add_argument("--model", default="auto")
     model, found = parser.parse_args().model, {}
     os.environ["FORECASTLAB_HISTORY"] = "off"
-    for _, task in pd.read_csv(public_data("demand/tasks.csv"), keep_default_na=False).iterrows():
-        file = public_data(f"demand/{task['task']}.csv")
-        table = pd.read_csv(file, parse_dates=["time"], dtype={"series": str})
-        made = [from_origin(table, task, int(n), model) for n in task["held_out"].split("+")]
+    for task in tasks():
+        made = [beside_actuals(*each) for each in forecasts_of(task, model)]
         found[task["task"]] = scores(*map(pd.concat, zip(*made, strict=True)))
     report = pd.DataFrame(found).T
     report.loc["mean"] = report.mean()

@@ -20,6 +20,16 @@ _PAINTED = """text => document.querySelector('[data-testid="stMain"]').textConte
     && document.querySelector('.js-plotly-plot .scatterlayer .trace')
     && document.querySelector('[data-testid="stDataFrame"] canvas')
     && document.querySelector('[data-test-script-state="notRunning"]')"""
+_TIME_A_DRAW = """() => { window.drawn = new Promise(done => {
+    const app = document.querySelector('[data-testid="stApp"]');
+    let began;
+    new MutationObserver((_, observer) => {
+        began ??= performance.now();
+        if (app.dataset.testScriptState !== "notRunning") return;
+        observer.disconnect();
+        requestAnimationFrame(() => setTimeout(() => done(performance.now() - began)));
+    }).observe(app, {attributeFilter: ["data-test-script-state"]});
+}) }"""
 COLUMNS = {"series": "unique_id", "time": "ds", "value": "y"}
 
 
@@ -151,5 +161,64 @@ def overview() -> None:
         painted("With a total", "Total: a")
 
 
+def override() -> None:
+    """1,000 series with a total, in Chromium: an override beside other clicks on Overview."""
+    from tests.browser import chromium, click, go, press, server, settle, trained, upload, visit
+
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        server(Path(folder, "home")) as site,
+        chromium() as browser,
+    ):
+        monthly(1000).to_csv(file := Path(folder, "series.csv"), index=False)
+        page = visit(browser, site.url)
+        page.set_default_timeout(180_000)
+        upload(page, file)
+        click(page.get_by_text("Add totals"))
+        go(page, "Train")
+        press(page, "close")
+        press(page, "More")
+        click(page.get_by_role("menuitem", name="Seasonal naive"))
+        trained(page)
+        go(page, "Overview")
+        press(page, "Test it")
+        page.get_by_text("Tested on past data").wait_for()
+        page.get_by_test_id("stSidebar").get_by_role("progressbar").first.wait_for(state="detached")
+        took: dict[str, list[float]] = {}
+
+        def timed(what: str, act) -> None:
+            settle(page)
+            page.evaluate(_TIME_A_DRAW)
+            act()
+            took.setdefault(what, []).append(page.evaluate("window.drawn") / 1000)
+
+        def tab(name: str) -> None:
+            click(page.get_by_role("tab", name=name, exact=True))
+
+        def type_into(row: int, column: int, figure: int, what: str) -> None:
+            box = page.locator('[data-testid="stDataFrame"] canvas').first.bounding_box()
+            page.mouse.click(box["x"] + 160 + 100 * column, box["y"] + 50 + 30 * row)
+            page.wait_for_timeout(400)
+            page.keyboard.type(str(figure), delay=150)
+            timed(what, lambda: page.keyboard.press("Enter"))
+            page.get_by_text("Overrides change").wait_for()
+            timed("Undo", lambda: click(page.get_by_role("button", name="Undo").first))
+
+        for turn in range(5):
+            timed("The tab Series", lambda: tab("Series"))
+            timed("The tab By period", lambda: tab("By period"))
+            for measure in ("Mean", "Total"):
+                choice = page.get_by_role("radio", name=measure, exact=True)
+                timed("Sum it up another way", lambda choice=choice: click(choice))
+            type_into(1, turn, 120, "An override of one series")
+            click(page.get_by_role("combobox", name="Level"))
+            page.get_by_role("option", name="Every level").click()
+            settle(page)
+            type_into(0, turn, 120_000, "An override of the total")
+        usual = np.median(took["The tab By period"])
+        for what, seconds in took.items():
+            print(f"{what}: {np.median(seconds):.2f} s, {np.median(seconds) / usual:.2f} times")
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, speed, memory, overview)
+    run_parts(__doc__, speed, memory, overview, override)

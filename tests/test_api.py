@@ -14,6 +14,7 @@ import forecastlab
 from forecastlab import keywords
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.plan import Evaluation
+from forecastlab.evaluation.planning.choices import Planning
 from forecastlab.evaluation.planning.questions import Question
 from forecastlab.models.inputs.events import Inputs
 from forecastlab.reading import DataOptions
@@ -35,11 +36,15 @@ def test_dir_and_help_show_every_public_name():
     ("function", "options", "groups"),
     [
         (forecastlab.read, keywords.ReadOptions, [DataOptions]),
-        (forecastlab.compare, keywords.CompareOptions, [DataOptions, Evaluation, Inputs, Question]),
+        (
+            forecastlab.compare,
+            keywords.CompareOptions,
+            [DataOptions, Evaluation, Inputs, Question, Planning],
+        ),
         (
             forecastlab.forecast,
             keywords.ForecastOptions,
-            [DataOptions, Evaluation, Inputs, Question],
+            [DataOptions, Evaluation, Inputs, Question, Planning],
         ),
     ],
 )

@@ -111,7 +111,7 @@ def test_the_next_month_opens_on_the_model_that_was_handed_over():
     choose(app, workspace, "Model", "theta")
     workspace.open(None)
     assert labelled(drawn(app.switch_page("pages/data.py")).button, "**")
-    january = business().query("Month == '2023-12-01'").assign(Month=pd.Timestamp("2024-01"))
+    january = business().query("Month >= '2023-12-01'").assign(Month=pd.Timestamp("2024-01"))
     workspace.open(load(pd.concat([business(), january]).assign(Cost=2.5, Other=3.5)))
     press(drawn(app), workspace, "Bring the plan up to date")
     settled(drawn(app.switch_page("pages/overview.py")), workspace)

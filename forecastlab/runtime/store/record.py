@@ -102,17 +102,19 @@ class Record:
         """Equal for runs of the same settings on the same data, with the same libraries.
 
         The drivers' future and the overrides do not count, since a backtest knows nothing of them.
-        Nor, for a `draft`, do the horizon and the model for each series.
+        For a `draft`, that future counts, and the horizon and each series' model do not.
         """
         data = [each.digest for each in (self.source, self.drivers, *self.series) if each]
         left_out: Any = {
             "file": True,
             "question": True,
             "data": {"driver_file"},
-            "inputs": {"future", "assume", "scenario"},
             "planning": True,
-            "evaluation": {"horizon"} if draft else set(),
         }
+        if draft:
+            left_out["evaluation"] = {"horizon"}
+        else:
+            left_out["inputs"] = {"future", "assume", "scenario"}
         settings = self.experiment.model_dump(mode="json", exclude=left_out)
         facts: list[Any] = [settings, self.study, self.versions, data]
         if self.experiment.planning.model_for and not draft:

@@ -12,10 +12,10 @@ from forecastlab.ui.controls import bound
 from forecastlab.ui.forecast.result import planned
 from forecastlab.ui.overview.drilling import TOGETHER
 from forecastlab.ui.text import md
-from forecastlab.ui.view import EARLIER_OVERRIDES, Key
+from forecastlab.ui.view import EARLIER_OVERRIDES, OVERVIEW_TAB, Key
 from forecastlab.ui.workspace import Workspace
 
-_REFUSAL = Key[str]("overview.refusal")
+_REFUSAL = Key[tuple[Any, str]]("overview.refusal")
 _ATTEMPTS = Key[int]("overview.attempts")
 
 
@@ -29,7 +29,7 @@ def attempt(
         try:
             action(*arguments)
         except Exception as error:
-            workspace.view.set(_REFUSAL, explain(error))
+            workspace.view.set(_REFUSAL, (_scene(workspace), explain(error)))
 
     return callback
 
@@ -40,10 +40,16 @@ def attempts(workspace: Workspace) -> int:
 
 
 def refusal(workspace: Workspace) -> None:
-    place = st.empty()
-    if told := workspace.view.get(_REFUSAL):
-        place.error(md(told), icon=":material/error:")
+    """It stays until the next attempt, or until another tab or series is on show."""
+    place, refused = st.empty(), workspace.view.get(_REFUSAL)
+    if refused and refused[0] == _scene(workspace):
+        place.error(md(refused[1]), icon=":material/error:")
+    else:
         workspace.view.forget(_REFUSAL)
+
+
+def _scene(workspace: Workspace) -> tuple[Any, ...]:
+    return attempts(workspace), workspace.view.get(OVERVIEW_TAB), workspace.selected
 
 
 def add_overrides(workspace: Workspace, added: Sequence[Override]) -> None:
