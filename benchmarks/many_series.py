@@ -20,7 +20,8 @@ _PAINTED = """text => document.querySelector('[data-testid="stMain"]').textConte
     && document.querySelector('.js-plotly-plot .scatterlayer .trace')
     && document.querySelector('[data-testid="stDataFrame"] canvas')
     && document.querySelector('[data-test-script-state="notRunning"]')"""
-_TIME_A_DRAW = """() => { window.drawn = new Promise(done => {
+_TIME_A_DRAW = """() => { window.drawn = new Promise((done, fail) => {
+    setTimeout(() => fail("The page was not drawn again."), 30000);
     const app = document.querySelector('[data-testid="stApp"]');
     let began;
     new MutationObserver((_, observer) => {
@@ -163,7 +164,18 @@ def overview() -> None:
 
 def override() -> None:
     """1,000 series with a total, in Chromium: an override beside other clicks on Overview."""
-    from tests.browser import chromium, click, go, press, server, settle, trained, upload, visit
+    from tests.browser import (
+        chromium,
+        click,
+        go,
+        press,
+        server,
+        settle,
+        trained,
+        type_into_table,
+        upload,
+        visit,
+    )
 
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -196,24 +208,20 @@ def override() -> None:
             click(page.get_by_role("tab", name=name, exact=True))
 
         def type_into(row: int, column: int, figure: int, what: str) -> None:
-            box = page.locator('[data-testid="stDataFrame"] canvas').first.bounding_box()
-            page.mouse.click(box["x"] + 160 + 100 * column, box["y"] + 50 + 30 * row)
-            page.wait_for_timeout(400)
-            page.keyboard.type(str(figure), delay=150)
+            type_into_table(page, 120 + 95 * column, row, figure)
             timed(what, lambda: page.keyboard.press("Enter"))
             page.get_by_text("Overrides change").wait_for()
             timed("Undo", lambda: click(page.get_by_role("button", name="Undo").first))
 
+        click(page.get_by_role("combobox", name="Level"))
+        page.get_by_role("option", name="Every level").click()
         for turn in range(5):
             timed("The tab Series", lambda: tab("Series"))
             timed("The tab By period", lambda: tab("By period"))
-            for measure in ("Mean", "Total"):
+            for measure in ("Total", "Mean"):
                 choice = page.get_by_role("radio", name=measure, exact=True)
                 timed("Sum it up another way", lambda choice=choice: click(choice))
             type_into(1, turn, 120, "An override of one series")
-            click(page.get_by_role("combobox", name="Level"))
-            page.get_by_role("option", name="Every level").click()
-            settle(page)
             type_into(0, turn, 120_000, "An override of the total")
         usual = np.median(took["The tab By period"])
         for what, seconds in took.items():

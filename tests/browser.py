@@ -140,3 +140,16 @@ def upload(page, path):
     page.locator('input[type="file"]').first.set_input_files(path)
     page.get_by_role("button", name="Forecast it for me").wait_for()
     settle(page)
+
+
+def type_into_table(page, x, row, figure):
+    """Into the first table's cell that lies `x` pixels from its left edge. Enter is left to do."""
+    box = page.get_by_test_id("stDataFrame").locator("canvas").first.bounding_box()
+    field = page.locator("#portal input")
+    for _ in range(5):  # A click selects a cell, and another opens it.
+        page.mouse.move(box["x"] + x, box["y"] + 50 + 30 * row, steps=3)
+        page.mouse.click(box["x"] + x, box["y"] + 50 + 30 * row, delay=50)
+        page.wait_for_timeout(400)
+        if field.count():
+            break
+    field.fill(str(figure))

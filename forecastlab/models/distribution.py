@@ -128,8 +128,10 @@ class Tabulated(Distribution):
         count = len(self.shares)
         places = np.interp(scores, normal_scores(self.shares), np.arange(count))
         below = np.minimum(places.astype(int), count - 2)
-        low, high = (np.take_along_axis(self.values, at, axis=0) for at in (below, below + 1))
-        return low + (places - below) * (high - low)
+        # One flat index is several times quicker than `take_along_axis`.
+        cells = np.arange(self.values[0].size).reshape(self.values.shape[1:])
+        at = below * cells.size + cells
+        return self.values.take(at) + (places - below) * np.diff(self.values, axis=0).take(at)
 
 
 @dataclass(frozen=True)

@@ -37,6 +37,7 @@ from forecastlab.evaluation.explaining.members import ensemble_tables
 from forecastlab.evaluation.explaining.what_if import scenario_tables
 from forecastlab.evaluation.intervals.dependence import error_paths
 from forecastlab.evaluation.intervals.kept_errors import past_errors
+from forecastlab.evaluation.planning.paths import draws_for
 from forecastlab.evaluation.planning.stock import SUM_RANKS, sum_ranks
 from forecastlab.evaluation.scoring.bagging import bagging_tables
 from forecastlab.evaluation.scoring.distributions import coverage, kept_of_a_backtest
@@ -176,7 +177,8 @@ class Trial:
         if self.reconcile:  # Its distributions are not final yet.
             tables["error_paths"] = Arrays.of(value=errors[:, : rows["step"].max()].ravel())
         else:
-            tables[SUM_RANKS] = sum_ranks(rows, errors, tested.predicted.whole)
+            draws = draws_for(series.name, self.seed)
+            tables[SUM_RANKS] = sum_ranks(rows, errors, tested.predicted.whole, draws)
         tables |= bagging_tables(trained.fitted, series, trainer.split, tested)
         # Only one seed's share of the time is set beside that of the other models.
         seconds, notes = trainer.progress.seconds / trainer.task.repeats, [*trained.notes, *notes]

@@ -14,6 +14,7 @@ from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.explaining.what_if import WhatIf
 from forecastlab.evaluation.hierarchy.structure import MOST_FOR_SHRINKAGE, Hierarchy, Projection
 from forecastlab.evaluation.intervals.kept_errors import MOST_ERROR_ORIGINS, error_steps
+from forecastlab.evaluation.planning.paths import draws_for
 from forecastlab.evaluation.planning.stock import SUM_RANKS, sum_ranks
 from forecastlab.evaluation.scoring.distributions import coverage, kept_of_a_backtest
 from forecastlab.models.baselines import Naive
@@ -126,7 +127,9 @@ class _Stage:
         outcome, tables = self.base[index], dict[str, Table]()
         if self.split == "test":
             errors = outcome.tables.columns("error_paths")["value"].reshape(-1, rows["step"].max())
-            tables = {"coverage": coverage(rows), SUM_RANKS: sum_ranks(rows, errors, outcome.whole)}
+            draws = draws_for(outcome.series, self.trials[index].seed)
+            tables["coverage"] = coverage(rows)
+            tables[SUM_RANKS] = sum_ranks(rows, errors, outcome.whole, draws)
             rows = kept_of_a_backtest(rows, self.trials[index].plan)
         blocks = {split: outcome.columns(split) for split in outcome.tables.splits()}
         return tables | {"forecasts": Arrays.by_split(**blocks | {self.split: rows})}

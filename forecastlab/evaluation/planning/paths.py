@@ -43,11 +43,15 @@ def usual_count(horizon: int) -> int:
 
 
 def scores_of(outcome: Outcome, count: int, seed: int) -> Floats:
-    """`[count, horizon]`. Each series draws its own, whichever others are run with it."""
+    """`[count, horizon]`."""
     horizon = len(outcome.columns("future")["step"])
     errors = outcome.tables.columns("error_paths")["value"].reshape(-1, horizon)
-    rng = np.random.default_rng([seed, zlib.crc32(outcome.series.encode(errors="replace"))])
-    return joint_scores(errors, count, rng)
+    return joint_scores(errors, count, draws_for(outcome.series, seed))
+
+
+def draws_for(series: str, seed: int) -> np.random.Generator:
+    """Each series draws its own, whichever others are run with it."""
+    return np.random.default_rng([seed, zlib.crc32(series.encode(errors="replace"))])
 
 
 def paths_of(outcome: Outcome, count: int, seed: int, scenario: str = BASE) -> Floats:

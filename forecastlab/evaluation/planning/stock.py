@@ -40,7 +40,7 @@ def stock_of(outcome: Outcome, lead: int, service: float, seed: int) -> Stock:
     return Stock(float(forecast[:lead].sum()), float(level))
 
 
-def sum_ranks(rows: Columns, errors: Floats, whole: bool) -> Arrays:
+def sum_ranks(rows: Columns, errors: Floats, whole: bool, rng: np.random.Generator) -> Arrays:
     """From a backtest's whole distributions, before they are dropped, and its `error_paths`.
 
     For some of its origins and each lead time: the share of the paths whose sum fell short of the
@@ -56,7 +56,7 @@ def sum_ranks(rows: Columns, errors: Floats, whole: bool) -> Arrays:
     actual = np.where(np.arange(horizon) < lengths, rows["actual"][cells], np.nan).cumsum(axis=1)
     grid = grid_in(rows)
     quantiles = Tabulated(grid.shares, np.array([rows[name][cells] for name in grid.names]))
-    scores = joint_scores(errors[:, :horizon], _TEST_PATHS, np.random.default_rng(0))
+    scores = joint_scores(errors[:, :horizon], _TEST_PATHS, rng)
     paths = Forecast(rows["forecast"][cells], quantiles, None, whole).sample(scores[:, None])
     short = paths.cumsum(axis=2) < actual - _ROUNDING * np.abs(actual)
     known = np.isfinite(actual)
