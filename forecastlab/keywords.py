@@ -102,6 +102,7 @@ class CompareOptions(ReadOptions, total=False):
     lead: int | str | Mapping[str, int]
     service: float
     period: Literal["step", "day", "week", "month", "quarter", "year"]
+    measure: Literal["total", "mean", "last"]
 
 
 class ForecastOptions(CompareOptions, total=False):

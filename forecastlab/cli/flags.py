@@ -77,7 +77,7 @@ FUTURE = flags_of(Evaluation, without=["test", "scheme", "stride", "refit", "rep
 FUTURE += [each for each in flags_of(Inputs) if each.name in ("assume", "scenario")]
 FUTURE += flags_of(Question)
 MODEL_FOR = [flag("model_for", Planning.declared()["model_for"].help, "[SERIES=]MODEL", True)]
-PLANNING = [*MODEL_FOR, *flags_of(Planning, without=["model_for", "period"])]
+PLANNING = [*MODEL_FOR, *flags_of(Planning, without=["model_for", "period", "measure"])]
 
 
 def takes(*groups: list[Flag]) -> Callable[[Any], Any]:

@@ -20,7 +20,7 @@ from forecastlab.evaluation.explaining.what_if import WhatIf, change_in_words
 from forecastlab.evaluation.exploring.ranking import Ranking
 from forecastlab.evaluation.exploring.unusual import Unusual, find_unusual
 from forecastlab.evaluation.planning.choices import OTHERS, Lead, Planning
-from forecastlab.evaluation.planning.outlook import Measure, Outlook, outlook
+from forecastlab.evaluation.planning.outlook import Outlook, outlook
 from forecastlab.evaluation.planning.stock import NO_FILL_RATE
 from forecastlab.evaluation.scoring.followup import Followup
 from forecastlab.evaluation.scoring.metrics import describe
@@ -90,8 +90,6 @@ class Content(Results):
     """The file holds more series than were run."""
     leading: str | None = None
     """The series to show first."""
-    chosen_measure: Measure | None = None
-    """How the pages summed up the forecast, if the user chose."""
     page_colours: Mapping[str, str] | None = None
     """The colours that the models have on the pages."""
     explaining_workers: Workers | None = None
@@ -142,7 +140,7 @@ class Content(Results):
         if not made:
             raise ForecastLabError("Only a forecast has an overview. Make one with `forecast`.")
         ranking = [label for label in self.ranking() if label in made] if made[1:] else []
-        return Overview(self, (ranking or made)[0], self.chosen_measure, self.last_plan_rows)
+        return Overview(self, (ranking or made)[0], self.last_plan_rows)
 
     def stock(self, lead: Lead | None = None, service: float | None = None) -> pd.DataFrame:
         """What to hold, as `series,model,demand,safety_stock,stock`.
@@ -210,9 +208,8 @@ class Content(Results):
         return list(filter(None, told))
 
     def outlook(self, series: Series, outcome: Outcome) -> Outlook:
-        return outlook(
-            series, outcome, self.experiment.evaluation, self.experiment.seed, self.chosen_measure
-        )
+        experiment, measure = self.experiment, self.experiment.planning.measure
+        return outlook(series, outcome, experiment.evaluation, experiment.seed, measure)
 
     def explanation(self, series: Series, outcome: Outcome) -> Explanation:
         return explanation_of(self.experiment, series, outcome, self.explaining_workers)
@@ -282,7 +279,7 @@ class Content(Results):
         return None
 
     def what_if(self, series: Series, outcome: Outcome) -> WhatIf:
-        return WhatIf(series, outcome, self.chosen_measure)
+        return WhatIf(series, outcome, self.experiment.planning.measure)
 
     def followup(self, outcome: Outcome | None) -> Followup | None:
         followups = self.checked.followups if self.checked else ()

@@ -50,12 +50,11 @@ class Overview:
 
     results: Results
     label: str
-    chosen_measure: Measure | None = None
     last_plan: pd.DataFrame | None = None
 
     @cached_property
     def measure(self) -> Measure:
-        return self.chosen_measure or measure_of(self.results.series[0])
+        return self.results.experiment.planning.measure or measure_of(self.results.series[0])
 
     @cached_property
     def made(self) -> dict[str, Outcome]:

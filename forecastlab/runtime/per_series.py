@@ -7,6 +7,7 @@ from forecastlab.models.parsing import PER_SERIES, title_of
 from forecastlab.runtime.results import Results
 
 _SAME = 1e-9
+_CLEAR_GAIN = 0.02
 
 
 def choice_finding(results: Results) -> str:
@@ -24,10 +25,12 @@ def choice_finding(results: Results) -> str:
     if not better + worse:
         return f"{lead} did just as {one}."
     gain = 1 - float(np.exp(np.log(ratios).mean()))
+    won = gain >= _CLEAR_GAIN and better > worse
+    how = "beat" if won else "did not clearly beat" if gain > 0 else "did not beat"
     told = (
-        f"{lead} {'beat' if gain > 0 else 'did not beat'} {one}: its error (RMSE) was "
-        f"{abs(gain):.1%} {'lower' if gain > 0 else 'higher'} on average. It was better on "
-        f"{better:,} series and worse on {worse:,}."
+        f"{lead} {how} {one}: its error (RMSE) was {abs(gain):.1%} "
+        f"{'lower' if gain > 0 else 'higher'} on average. It was better on {better:,} series and "
+        f"worse on {worse:,}."
     )
-    flattered = gain > 0 and chosen.keys() - {OTHERS}
-    return f"{told} That flatters any that you picked by its test error." if flattered else told
+    flattered = won and chosen.keys() - {OTHERS}
+    return f"{told} A model that you picked by its test error is flattered." if flattered else told

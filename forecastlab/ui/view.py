@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar, overload
 
-from forecastlab.evaluation.planning.outlook import Measure
 from forecastlab.evaluation.planning.overrides import Override
 
 T = TypeVar("T")
@@ -21,7 +20,6 @@ ALL_SERIES = Key[bool]("all_series")
 TOTALS_UNDECIDED = Key[bool]("totals_undecided")
 EXPLORE_TAB = Key[str]("explore.tab")
 TRAIN_MODEL = ModelKey("train_model")
-MEASURE = Key[Measure]("forecast_measure")
 WHOLE_HISTORY = Key[bool]("forecast.whole")
 FORECAST_MODEL = ModelKey("forecast_model")
 HELD_MODEL = ModelKey("held_model")

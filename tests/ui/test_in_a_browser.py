@@ -3,8 +3,10 @@
 import re
 import sys
 import time
+from io import BytesIO
 
 import docx
+import openpyxl
 import pandas as pd
 import psutil
 import pytest
@@ -22,6 +24,7 @@ from tests.browser import (
     server,
     settle,
     trained,
+    type_into_table,
     upload,
     visit,
 )
@@ -402,3 +405,69 @@ def test_a_double_click_removes_one_step(browser, site):
         settle(page)
         expect(page.get_by_test_id("stSidebar")).to_contain_text(left)
     expect(page.locator('[class*="-remove"] button:visible')).to_have_count(2)
+
+
+def test_two_months_of_the_planning_tutorial(browser, site):
+    def choose(box, option):
+        click(page.get_by_role("combobox", name=box, exact=True))
+        page.get_by_role("option", name=option, exact=True).click()
+        settle(page)
+
+    def tab(name):
+        click(page.get_by_role("tab", name=name))
+        settle(page)
+
+    def workbook():
+        return openpyxl.load_workbook(BytesIO(downloaded(page, "Excel workbook").read_bytes()))
+
+    def tested():
+        expect(page.get_by_text("Tested on past data,")).to_be_visible(timeout=120_000)
+        expect(page.get_by_text("Training…")).to_have_count(0, timeout=60_000)
+        settle(page)
+
+    page = visit(browser, site.url)
+    upload(page, SAMPLES / "departments_may.csv")
+    click(page.get_by_text("Add totals"))
+    settle(page)
+    press(page, "Forecast it for me")
+    tested()
+    box = page.get_by_test_id("stDataFrame").bounding_box()
+    assert box["y"] + box["height"] < 768
+    page.mouse.move(box["x"] + 15, box["y"] + 50, steps=3)
+    page.mouse.click(box["x"] + 15, box["y"] + 50, delay=50)
+    choose(re.compile("Model for Store 1 .* Dept 3"), "Theta")
+    expect(page.get_by_text("In the test, a model for each series")).to_be_visible(timeout=120_000)
+    tested()
+    choose("Store", "1")
+    tab("By period")
+    type_into_table(page, 190, 3, 1400)
+    page.keyboard.press("Enter")
+    page.get_by_placeholder("Why? Store 1 / Dept 3").fill("A large order")
+    page.keyboard.press("Enter")
+    settle(page)
+    tab("Overrides")
+    choose("From", "Aug 2025")
+    choose("To", "Sep 2025")
+    page.get_by_role("spinbutton", name="Figure").fill("10")
+    page.get_by_role("textbox", name="Reason").fill("Trade fair")
+    click(page.get_by_role("button", name="Add", exact=True))
+    expect(page.get_by_text("Overrides change 3 periods")).to_be_visible()
+    page.reload()
+    expect(page.get_by_text("Overrides change 3 periods")).to_be_visible()
+    tab("Stock")
+    choose("Lead time", "From the column Lead time")
+    expect(page.get_by_text("such levels were enough")).to_be_visible()
+    first = workbook()
+    assert first["Summary"]["A1"].value == "Forecast: Total"
+    assert [cell.value for cell in first["Overrides"]["H"]][1:] == ["A large order", "Trade fair"]
+
+    page = visit(browser, site.url)
+    expect(page.get_by_role("button", name="departments_may.csv")).to_be_visible()
+    upload(page, SAMPLES / "departments_june.csv")
+    press(page, "Bring the plan up to date")
+    tested()
+    expect(page.get_by_test_id("stMetric")).to_have_count(3)
+    second = workbook()
+    assert [cell.value for cell in second["Overrides"]["H"]][1:] == ["Trade fair"]
+    assert second["Stock"].max_row == 7 and second["Last plan"].max_row == 13
+    assert ("Store 1 / Dept 3", "theta") in {row[:2] for row in second["Forecast"].values}

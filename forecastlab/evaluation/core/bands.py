@@ -84,6 +84,11 @@ def grid_with(levels: tuple[float, ...]) -> ShareGrid:
 
 
 def grid_in(columns: Iterable[str]) -> ShareGrid:
+    return _grid_named(tuple(columns))
+
+
+@lru_cache(maxsize=32)
+def _grid_named(columns: tuple[str, ...]) -> ShareGrid:
     return ShareGrid(tuple(sorted(float(name[3:]) for name in columns if name.startswith("lo_"))))
 
 

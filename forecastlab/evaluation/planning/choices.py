@@ -7,6 +7,7 @@ from pydantic import field_validator
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.plan import Evaluation
+from forecastlab.evaluation.planning.outlook import Measure
 from forecastlab.evaluation.planning.overrides import Override
 from forecastlab.series import Series
 from forecastlab.settings import Settings, setting, suggest
@@ -43,6 +44,10 @@ class Planning(Settings):
     period: Literal["step", "day", "week", "month", "quarter", "year"] | None = setting(
         None, "The columns of the table by period. Left out, the finest that are at most 36."
     )
+    measure: Measure | None = setting(
+        None, "Sales add up to a total. A level, such as a price, has a mean, and a running total "
+        "its last value.",
+    )  # fmt: skip
 
     @field_validator("model_for", mode="before")
     @classmethod

@@ -9,10 +9,9 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.plan import Evaluation, horizon_until
 from forecastlab.evaluation.planning.outlook import measure_of
 from forecastlab.ui import work
-from forecastlab.ui.controls import bound, remembered, settings_form
+from forecastlab.ui.controls import bound, settings_form
 from forecastlab.ui.forecast.model_choice import model_control, series_model_control
 from forecastlab.ui.train.testing import bounds_notice, horizon_control, levels_control
-from forecastlab.ui.view import MEASURE
 from forecastlab.ui.workspace import Workspace
 
 _MEASURES = {"total": "Total", "mean": "Mean", "last": "End"}
@@ -25,11 +24,12 @@ def choose(workspace: Workspace, for_one_series: bool = False) -> str:
     if for_one_series:
         series_model_control(workspace, label)
     horizon_control(workspace, "forecast.horizon")
-    remembered(
+    bound(
         st.segmented_control,
         "Sum it up by its",
-        measure_of(workspace.series),
-        key=MEASURE,
+        workspace.experiment.planning.measure or measure_of(workspace.series),
+        lambda measure: workspace.update_planning(measure=measure),
+        key="forecast_measure",
         options=list(_MEASURES),
         format_func=_MEASURES.get,
         required=True,

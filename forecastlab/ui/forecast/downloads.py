@@ -14,7 +14,6 @@ from forecastlab.runtime.results import Results
 from forecastlab.ui import server, work
 from forecastlab.ui.display import download, table
 from forecastlab.ui.printing import GREYSCALE
-from forecastlab.ui.view import MEASURE
 from forecastlab.ui.workspace import Workspace
 from forecastlab.wording import counted
 
@@ -49,7 +48,6 @@ def result_of(workspace: Workspace, results: Results) -> Result:
     )
     return replace(
         result,
-        chosen_measure=workspace.view.get(MEASURE),
         last_plan_rows=workspace.last_plan,
         page_colours=workspace.colours([]),
         explaining_workers=server.workers(),

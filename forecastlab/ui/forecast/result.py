@@ -29,7 +29,7 @@ from forecastlab.ui.forecast.scenarios import scenarios_panel
 from forecastlab.ui.forecast.trust import trust_line
 from forecastlab.ui.shell import finding, script
 from forecastlab.ui.text import md
-from forecastlab.ui.view import MEASURE, WHOLE_HISTORY, Key
+from forecastlab.ui.view import WHOLE_HISTORY, Key
 from forecastlab.ui.workspace import Workspace
 
 _MEMBERS = Key[bool]("forecast.members")
@@ -71,7 +71,7 @@ def headline(workspace: Workspace, results: Results) -> None:
     series, plan = workspace.series, results.experiment.evaluation
     outcome = results.of_kind("future", series.name)[0]
     if outcome.ok:
-        measure, seed = workspace.view.get(MEASURE), results.experiment.seed
+        measure, seed = results.experiment.planning.measure, results.experiment.seed
         finding(str(outlook(series, outcome, plan, seed, measure)))
         trust_line(workspace, outcome.label)
         if outcome.without_overrides:

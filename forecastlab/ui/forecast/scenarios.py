@@ -18,7 +18,6 @@ from forecastlab.ui.controls import remembered, safely
 from forecastlab.ui.display import chart, table
 from forecastlab.ui.shell import finding, link
 from forecastlab.ui.text import md
-from forecastlab.ui.view import MEASURE
 from forecastlab.ui.workspace import Workspace
 
 _FOR_NUMBERS = {"scale": "Change by %", "shift": "Change by", "set": "Set to"}
@@ -29,7 +28,7 @@ _USUAL_PERCENT = -10.0
 
 
 def scenarios_panel(workspace: Workspace, results: Results, outcome: Outcome) -> None:
-    found = WhatIf(workspace.series, outcome, workspace.view.get(MEASURE))
+    found = WhatIf(workspace.series, outcome, workspace.experiment.planning.measure)
     series = workspace.experiment.inputs.add_to(workspace.series, len(found.base))
     drivers = {name: is_flag(series.known[name][: len(series)]) for name in changeable(series)}
     if not drivers:

@@ -26,7 +26,7 @@ from forecastlab.ui.overview.stock import stock_panel
 from forecastlab.ui.overview.tables import attention_panel, series_panel
 from forecastlab.ui.shell import finding, link, panel
 from forecastlab.ui.text import md
-from forecastlab.ui.view import MEASURE, OVERVIEW_TAB, SINCE_LAST_PLAN
+from forecastlab.ui.view import OVERVIEW_TAB, SINCE_LAST_PLAN
 from forecastlab.ui.workspace import Workspace
 
 _CHART_PIXELS = 230
@@ -34,13 +34,13 @@ _CHART_PIXELS = 230
 
 def overview_of(workspace: Workspace, forecast: Results, label: str) -> Overview:
     """With the test's errors once it is over."""
-    tested, measure = work.current_backtest(workspace), workspace.view.get(MEASURE)
+    tested = work.current_backtest(workspace)
 
     def made() -> Overview:
         results = forecast.with_tests(tested.outcomes if tested else ())
-        return Overview(results, label, measure, workspace.last_plan)
+        return Overview(results, label, workspace.last_plan)
 
-    return workspace.view.kept("overview", (forecast, tested, measure), made)
+    return workspace.view.kept("overview", (forecast, tested), made)
 
 
 def _starts_together(overview: Overview) -> bool:
