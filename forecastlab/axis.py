@@ -58,6 +58,30 @@ def _rule(freq: str) -> _Rule:
     return _Rule(months * MONTH, months, period[3] == "E", bool(period[1]))
 
 
+class RetailYears(Settings):
+    """Years of 52 weeks in periods of whole weeks. Now and then the last has one week more."""
+
+    weeks: tuple[int, ...]
+    """From each period's date to the next one's."""
+    anchor: int
+    """The date of year 0's first period, in days since 1970."""
+    long_years: tuple[int, ...] = ()
+    """Those with a 53rd week, past and to come."""
+    dated_by_end: bool = False
+
+    def numbers(self, ticks: Ticks) -> Ticks:
+        """Of the periods whose dates these times are on or after."""
+        weeks = (ticks // DAY - self.anchor) // 7
+        extra_weeks = 52 * (np.array(self.long_years, int) + 1) + np.arange(len(self.long_years))
+        years, within = np.divmod(weeks - extra_weeks.searchsorted(weeks, "right"), 52)
+        return years * len(self.weeks) + np.cumsum(self.weeks).searchsorted(within, "right")
+
+    def dates(self, numbers: Ticks) -> Ticks:
+        years, periods = np.divmod(numbers, len(self.weeks))
+        weeks = 52 * years + np.searchsorted(self.long_years, years)
+        return (self.anchor + 7 * (weeks + np.cumsum((0, *self.weeks))[periods])) * DAY
+
+
 class Calendar(Settings):
     """How one time follows another. Without a `freq`, points are numbered and not dated."""
 
@@ -69,6 +93,9 @@ class Calendar(Settings):
     """Where a month has several points: their days, with 31 for the last."""
     stride: int = 1
     """How far apart numbered points are."""
+    day: int = 0
+    """Where months are dated on a day that February may lack: that day."""
+    retail: RetailYears | None = None
 
     @property
     def dated(self) -> bool:
@@ -77,6 +104,8 @@ class Calendar(Settings):
     @property
     def length(self) -> int:
         """One step in ticks; the average, where steps differ."""
+        if self.retail:
+            return 52 * WEEK // len(self.retail.weeks)
         return _rule(self.freq).length // (len(self.days) or 1) if self.freq else self.stride
 
     @property
@@ -87,7 +116,9 @@ class Calendar(Settings):
     @property
     def weekly(self) -> bool:
         """Whether one step is one or more whole weeks."""
-        return self.dated and not (self.months or self.days) and self.length % WEEK == 0
+        return (
+            self.dated and not (self.months or self.days or self.retail) and self.length % WEEK == 0
+        )
 
     @property
     def _open(self) -> tuple[int, ...]:
@@ -103,8 +134,8 @@ class Calendar(Settings):
     @property
     def unit(self) -> str:
         """One step, as a singular noun that takes a plural s: "month", "half-hour"."""
-        if self.freq is None or self.days:
-            return "step"
+        if self.freq is None or self.days or self.retail:
+            return "period" if self.retail else "step"
         if self._open and self.length == DAY:
             return "trading day"
         count, noun = self._step()
@@ -114,6 +145,9 @@ class Calendar(Settings):
         """The frequency in words: "monthly", "every 5 minutes"."""
         if self.freq is None:
             return "numbered"
+        if self.retail:
+            sizes = "4 weeks" if len(self.retail.weeks) == 13 else "4 and 5 weeks"
+            return f"in retail periods of {sizes}"
         if self.days:
             return "twice a month" if len(self.days) == 2 else f"{len(self.days)} times a month"
         count, noun = self._step()
@@ -134,7 +168,9 @@ class Calendar(Settings):
         if self.freq is None:
             return ()
         cycles: list[float]
-        if self.days:
+        if self.retail:
+            cycles = [len(self.retail.weeks)]
+        elif self.days:
             cycles = [len(self.days), 12 * len(self.days)]
         elif self.months:
             cycles = [12 / self.months]
@@ -153,7 +189,9 @@ class Calendar(Settings):
     def slots(self, ticks: Ticks, origin: int) -> Ticks:
         """The step that each time falls in, counted from `origin`, which is on the calendar."""
         both = np.append(ticks, origin)
-        if self.days:
+        if self.retail:
+            counted = self.retail.numbers(both)
+        elif self.days:
             days = day_of_month(both, mark_last=True)
             within = np.searchsorted(self.days, days, "right")
             counted = month_of(both) * len(self.days) + within
@@ -172,6 +210,8 @@ class Calendar(Settings):
     def at(self, origin: int, slots: Ticks) -> Ticks:
         """The times of steps counted from `origin`."""
         first = np.array([origin])
+        if self.retail:
+            return self.retail.dates(self.retail.numbers(first) + slots) + origin % DAY
         if self.days:
             place = np.searchsorted(self.days, day_of_month(first, mark_last=True), "right") - 1
             months, within = np.divmod(place + slots, len(self.days))
@@ -179,6 +219,7 @@ class Calendar(Settings):
         if self.months:
             rule = _rule(str(self.freq))
             day = LAST_DAY if rule.at_end else 1 if rule.working else day_of_month(first)
+            day = self.day or day
             ticks = on_day(month_of(first) + slots * self.months, day)
             if rule.working:
                 roll: Any = "backward" if rule.at_end else "forward"
@@ -203,7 +244,9 @@ class Calendar(Settings):
             starts = rule.working or (day_of_month(first)[0] == 1 and into < self.months - 1)
             back = self.months - 1 if rule.at_end else 0 if starts else into
             return on_day(month_of(stamps) - back)
-        if LAST_DAY in self.days or (self.weekly and weeks_end):
+        if self.retail:
+            weeks_end = self.retail.dated_by_end
+        if LAST_DAY in self.days or ((self.weekly or self.retail) and weeks_end):
             ends = np.r_[self.at(int(first[0]), np.array([-1])), stamps[:-1]]
             return (ends // DAY + 1) * DAY
         return stamps // DAY * DAY if self.length >= DAY else stamps

@@ -1,4 +1,4 @@
-"""Whether a column holds amounts that add up, or levels that do not."""
+"""What a column's name says of it, such as whether it holds amounts that add up, or levels."""
 
 import re
 
@@ -29,6 +29,9 @@ _WEATHER_WORDS = re.compile(
 )
 _NO_SHARE_WORDS = re.compile(r"%|°|\b(per ?cent(age)?|pct|temp(erature)?)\b")
 """A temperature's zero is arbitrary, and a percentage of a percentage misleads."""
+_PERIOD_EDGE = re.compile(
+    r"(?P<end>\b(week)?end(ing|ed|date)?\b|\bw/e\b)|start|begin|commenc|\bw/c\b", re.IGNORECASE
+)
 
 
 def _words(name: str) -> str:
@@ -49,6 +52,12 @@ def names_a_running_total(name: str) -> bool:
 
 def names_the_weather(name: str) -> bool:
     return bool(_WEATHER_WORDS.search(_words(name)))
+
+
+def names_an_end(time_name: str) -> bool | None:
+    """Whether a time column dates each period by its last day; None if its name does not say."""
+    named = _PERIOD_EDGE.search(time_name.replace("_", " "))
+    return bool(named["end"]) if named else None
 
 
 def names_a_rate(name: str) -> bool:

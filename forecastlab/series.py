@@ -81,6 +81,8 @@ class Series:
     place: Place = Place()
     regional_days: tuple[RegionalDay, ...] | None = None
     """Where only a country was named: the regional holidays that count too, once decided."""
+    periods_evened: bool = False
+    """In a series made from another: whether unequal retail periods have been dealt with."""
 
     @classmethod
     def of(

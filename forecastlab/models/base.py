@@ -50,7 +50,7 @@ class Model(Named):
     )
 
     def fit(self, history: Series, task: Task) -> Fitted:
-        preparation = Preparation.of(self.steps, history)
+        preparation = Preparation.of(self.steps, history, evened=self.family != "Baselines")
         prepared = preparation.apply(history)
         inner: Fitted
         if len(prepared) > 1 and is_constant(prepared.values):
@@ -64,6 +64,7 @@ class Model(Named):
             self._note_unused(inner.details, prepared, task)
             if self.takes_drivers():
                 inner.details.notes += regional_note(history, preparation.regional_days)
+        inner.details.notes += preparation.notes
         inner.costly = self._came_out_costly(inner)
         pipeline, unit = Pipeline(preparation, inner), preparation.unit
         if unit != 1 and "coefficients" in inner.details.tables:

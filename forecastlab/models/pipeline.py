@@ -17,6 +17,7 @@ from forecastlab.models.fitted import Composed, Fitted, Task, one_step_errors, t
 from forecastlab.models.inputs.regional_days import kept_regional_days, with_regional_days
 from forecastlab.series import Floats, Positions, RegionalDay, Series
 from forecastlab.transforms import Chain, Step, fit_steps
+from forecastlab.transforms.period_lengths import EvenPeriods, even_periods
 
 # Optimisers with absolute tolerances misbehave on numbers far outside this range.
 _COMFORTABLE = (1e-3, 1e8)
@@ -34,9 +35,15 @@ class Preparation:
     regional_days: tuple[RegionalDay, ...] | None
 
     @classmethod
-    def of(cls, steps: Sequence[Step] | None, history: Series) -> "Preparation":
-        seasons = seasons_of(history) or tuple({main_season(history)} - {1})
-        chain = fit_steps(steps, history) if steps else None
+    def of(
+        cls, steps: Sequence[Step] | None, history: Series, evened: bool = True
+    ) -> "Preparation":
+        """Unless `evened` is off, retail periods are first brought to one length."""
+        even = even_periods(history) if evened else None
+        given = Chain((even,)).apply(history) if even else history
+        seasons = seasons_of(given) or tuple({main_season(given)} - {1})
+        fitted = (*filter(None, [even]), *fit_steps(steps or (), given).fitted)
+        chain = Chain(fitted) if fitted else None
         size = float(np.abs((chain.apply(history) if chain else history).values).mean())
         awkward = size > 0 and not _COMFORTABLE[0] < size < _COMFORTABLE[1]
         unit = 10 ** np.floor(np.log10(size) - 1) if awkward else 1.0
@@ -45,6 +52,12 @@ class Preparation:
     @property
     def warmup(self) -> int:
         return self.chain.warmup if self.chain else 0
+
+    @property
+    def notes(self) -> list[str]:
+        """On what was done unasked."""
+        fitted = self.chain.fitted if self.chain else ()
+        return [each.describe() for each in fitted if isinstance(each, EvenPeriods)]
 
     @property
     def pointwise(self) -> bool:
@@ -56,9 +69,8 @@ class Preparation:
             series = self.chain.apply(series)
         # Filling comes first: a gap is filled the same way whatever seasons were detected.
         detected = series.seasons is None or series.seasons_detected
-        return series.with_values(
-            series.values / self.unit, seasons=self.seasons, seasons_detected=detected
-        )
+        changes = {"seasons": self.seasons, "seasons_detected": detected, "periods_evened": True}
+        return series.with_values(series.values / self.unit, **changes)
 
     def invert(self, forecasts: Floats, series: Series, origins: Positions) -> Floats:
         forecasts = forecasts * self.unit

@@ -4,8 +4,8 @@ from forecastlab.reading.columns.preview import file_preview
 from forecastlab.reading.columns.side_tables import PlainSheet, latest_by_series
 from forecastlab.reading.core.dataset import Dataset, FilePreview, Source, TimeStyle
 from forecastlab.reading.core.notes import Note
-from forecastlab.reading.core.options import DataOptions
-from forecastlab.reading.core.sources import DATA_FOLDER, Data, load
+from forecastlab.reading.core.options import ALL_SHEETS, DataOptions
+from forecastlab.reading.core.sources import DATA_FOLDER, Data, bundled, load
 from forecastlab.reading.files.decoding import ENCODINGS
 from forecastlab.reading.files.delimited import SEPARATORS
 from forecastlab.reading.reader import read_dataset
@@ -22,6 +22,7 @@ from forecastlab.reading.regular.totals import rates_warning
 from forecastlab.reading.regular.typed_times import period, unambiguous
 
 __all__ = [
+    "ALL_SHEETS",
     "DATA_FOLDER",
     "ENCODINGS",
     "FREQUENCIES",
@@ -36,6 +37,7 @@ __all__ = [
     "Source",
     "TimeStyle",
     "UnmatchedEdits",
+    "bundled",
     "chosen_candidates",
     "driver_file_columns",
     "file_preview",

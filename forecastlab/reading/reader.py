@@ -56,8 +56,9 @@ def read_dataset(
     summed = resampler.duplicates == "sum" and repeated(groups, ticks).mean() > 0.05
     uneven = spacing.source is not None and not spacing.source.regular
     transactions = summed or (uneven and resampler.aggregate == "sum")
-    gaps = GapRules(options.fill, transactions, holidays)
     valued = ticks[~np.isnan(placed.any_value)]
+    metered = np.unique(spacing.frequency.slots(valued)) if placed.by_register else None
+    gaps = GapRules(options.fill, transactions, holidays, metered)
     assembly = Assembly(
         resampler, ticks, own, second, options, gaps, _time_name(records), int(valued.max())
     )

@@ -104,6 +104,8 @@ def _month(line: Timeline) -> list[Term]:
 
 
 def _year(line: Timeline) -> list[Term]:
+    if retail := line.series.calendar.retail:
+        return _cycle(retail.numbers(line.edges[:-1]) % len(retail.weeks), len(retail.weeks))
     if months := line.series.calendar.months:
         steps, month = 12 // months, month_of(line.day * DAY) % 12
         labels = list(MONTHS) if months == 1 else [f"period {k + 1}" for k in range(steps)]
@@ -164,6 +166,8 @@ def possible_parts(series: Series) -> list[str]:
         parts.remove(HOLIDAYS)
     if calendar.months and 12 % calendar.months and YEAR in parts:
         parts.remove(YEAR)
+    if calendar.retail and TRADING_DAYS in parts:  # Whole weeks hold each weekday alike.
+        parts.remove(TRADING_DAYS)
     return parts if calendar.dated else []
 
 

@@ -1,6 +1,5 @@
 """Where each step of a series lies in the day, the week, the month and the year."""
 
-import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,12 +8,10 @@ import pandas as pd
 
 from forecastlab import public_holidays
 from forecastlab.axis import DAY, Ticks, day_of_month, month_of, ticks_of, years_of
+from forecastlab.quantities import names_an_end
 from forecastlab.series import Floats, Mask, Positions, Series
 
 DAYS_IN_LEAP_YEAR = 366
-_WEEK_EDGE = re.compile(
-    r"(?P<end>\b(week)?end(ing|ed|date)?\b|\bw/e\b)|start|begin|commenc|\bw/c\b", re.IGNORECASE
-)
 _MONTH_STARTS = np.cumsum([0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30])
 _MARGIN = 40
 """Days kept on either side, so that a month's end and a holiday just outside are in view."""
@@ -24,8 +21,8 @@ def weeks_end(series: Series) -> bool:
     """Whether each week's date is its last day."""
     if series.week_dates:
         return series.week_dates == "end"
-    if named := _WEEK_EDGE.search(series.time_name.replace("_", " ")):
-        return bool(named["end"])
+    if (named := names_an_end(series.time_name)) is not None:
+        return named
     return series.calendar.weekly and series.times[0].dayofweek != 0
 
 

@@ -17,6 +17,9 @@ from forecastlab.wording import counted
 
 _MOST_UNREADABLE = 0.5
 _ACCOUNTING_ZERO = r"^(\p{Sc}\s*-|-\s*\p{Sc})$"
+_DASH = r"^[-–—]$"
+_ZERO_WITHIN_RANGES = 2
+"""An index near 100 is never zero, whatever its dashes may mean elsewhere."""
 _LARGEST = 1e100
 _CODE = re.compile(r"-?9{3,}(\.9+)?|-?99\.9+|-99|-9\.9+|-200|-32768|-?8{3,}|-7{3,}|-1000+")
 
@@ -89,6 +92,7 @@ def _spelled(
             "missing",
         )
         cells = pc.if_else(pa.array(zeros), "0", cells)
+    dashes = matches(cells, _DASH) & ~blank
     parts = pc.extract_regex(cells, NUMBER)
     before, digits, power, after = (pc.fill_null(each, "") for each in parts.flatten())
     places, pairs = coded(pc.binary_join_element_wise(before, after, "0"))
@@ -115,8 +119,26 @@ def _spelled(
     factors = [(-1 if each.negative else 1) * (0.5 if each.below else 1) for each in meanings]
     values = _floats(text, ~good) * np.array(factors)[places]
     _tell_affixes(meanings, np.where(good, places, -1), cells, name, lines, notes)
+    marked = ~good & ~dashes & mask(pc.not_equal(cells, ""))
+    if _dashes_are_zeros(values, cells.filter(marked), dashes):
+        notes.warn(
+            f"{name}: {counted(dashes.sum(), 'cell')} with a dash read as zero, since no zero "
+            f"is written out and what is missing has another mark ({on_lines(lines[dashes])}).",
+            "missing",
+            cells[int(dashes.argmax())].as_py(),
+        )
+        values[dashes], good = 0, good | dashes
     _tell_unread(cells, ~good & ~blank, good, name, lines, notes)
     return values
+
+
+def _dashes_are_zeros(values: Floats, marks: Cells, dashes: Mask) -> bool:
+    """As in official statistics. `marks` are the other cells that hold no number."""
+    known = values[~np.isnan(values)]
+    if not (dashes.any() and len(known) and known.all()):
+        return False
+    within_reach = np.abs(known).min() <= _ZERO_WITHIN_RANGES * np.ptp(known)
+    return within_reach and any(folded(mark) in MISSING for mark in marks.unique().to_pylist())
 
 
 def _decimal_mark(

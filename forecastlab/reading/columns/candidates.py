@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading.cells.cell_types import is_data
+from forecastlab.reading.columns.joining import Part, belong_together, joined
 from forecastlab.reading.columns.shapes import melted, unpacked
 from forecastlab.reading.core.grid import Grid, spread
 from forecastlab.reading.core.notes import Note, Notes, listed, quoted
-from forecastlab.reading.core.options import DataOptions
+from forecastlab.reading.core.options import ALL_SHEETS, DataOptions
 from forecastlab.reading.core.words import folded
-from forecastlab.reading.files.containers import read_sheets
+from forecastlab.reading.files.sheets import Sheets
 from forecastlab.reading.tables.day_rows import days_across
 from forecastlab.reading.tables.layout import find_table
 from forecastlab.reading.tables.stacked import Block, stacked_tables
@@ -31,24 +32,59 @@ class _Merit:
     """How many of the columns that the user named it has."""
     timed: bool = False
     named: bool = False
+    opening: Table | None = None
+    """The table in its first rows."""
 
     def is_cover_of(self, other: "_Merit") -> bool:
         return other.size > (_COVER if self.size < _SMALL else _LARGE_COVER) * self.size
 
 
-def read_grid(content: bytes, options: DataOptions, notes: Notes) -> tuple[Grid, tuple[str, ...]]:
-    """The cells, and the names of the sheets where there are any."""
-    sheets = read_sheets(content, options, notes)
+def table_of(sheets: Sheets, options: DataOptions, notes: Notes) -> Table:
+    """The one that was asked for, or the likeliest; or all of them joined."""
+    asked = folded(options.sheet or "")
+    if asked != ALL_SHEETS or asked in map(folded, sheets):
+        return table_in(grid_of(sheets, options, notes), options, notes)
+    parts, refusals = [], []
+    for name, grid in sheets.items():
+        try:
+            parts += _parts(name, grid(), options)
+        except ForecastLabError as refusal:
+            refusals.append(refusal)
+            notes.warn(f"{quoted(name)} was not joined. {refusal}", "sheet")
+    if not parts:
+        raise refusals[0]
+    return joined(parts, notes)
+
+
+def _parts(name: str, grid: Grid, options: DataOptions) -> list[Part]:
+    blocks = stacked_tables(grid, alike_too=False) if options.header is None else []
+    if not blocks:
+        return [Part(name, table_in(grid, options, Notes()))]
+    return [
+        Part(
+            f"{name} line {grid.lines[each.header]}".strip(),
+            table_in(grid.part(each.start, each.stop), options, Notes()),
+        )
+        for each in blocks
+    ]
+
+
+def _can_be_joined(tables: Sequence[tuple[str, Table | None]]) -> bool:
+    parts = [Part(name, table) for name, table in tables if table is not None]
+    return len(parts) > 1 and belong_together(parts)
+
+
+def grid_of(sheets: Sheets, options: DataOptions, notes: Notes) -> Grid:
     names = tuple(filter(None, sheets))
     if not names:
-        return sheets[""](), ()
+        return sheets[""]()
     if (wanted := options.sheet) is not None:
         name = next((name for name in names if folded(name) == folded(wanted)), None)
         if name is None:
             raise ForecastLabError(f"The file has no sheet {quoted(wanted)}.", "sheet", names)
-        return sheets[wanted if wanted in names else name](), names
+        return sheets[wanted if wanted in names else name]()
     if len(names) == 1:
-        return sheets[names[0]](), names
+        return sheets[names[0]]()
     merits, kept = [], {}
     for place, name in enumerate(names[:_MOST_WEIGHED]):
         kept[place] = sheets[name]()
@@ -58,9 +94,12 @@ def read_grid(content: bytes, options: DataOptions, notes: Notes) -> tuple[Grid,
     told = f"The sheet {quoted(names[best[0]])} was read, of {len(names)} sheets."
     answers = tuple(names[place] for place in best) if len(best) > 1 else ()
     if answers:
-        told += f" Also of use: {listed([*map(quoted, answers[1:])])}. Sheets are not joined."
+        told += f" Also of use: {listed([*map(quoted, answers[1:])])}."
+    if _can_be_joined([(names[place], merits[place].opening) for place in best]):
+        told += f" They continue each other, and the sheet {quoted(ALL_SHEETS)} joins them."
+        answers = (ALL_SHEETS, *answers)
     notes.append(Note(told, "sheet", warning=bool(answers), answers=answers))
-    return kept[best[0]] if kept else sheets[names[best[0]]](), names
+    return kept[best[0]] if kept else sheets[names[best[0]]]()
 
 
 def table_in(grid: Grid, options: DataOptions, notes: Notes) -> Table:
@@ -83,9 +122,12 @@ def table_in(grid: Grid, options: DataOptions, notes: Notes) -> Table:
 
 def _chosen(grid: Grid, blocks: list[Block], options: DataOptions, notes: Notes) -> Block | None:
     lines = [int(grid.lines[block.header]) for block in blocks]
+    joinable = False
     if options.header is None:
         parts = (grid.part(block.start, block.stop) for block in blocks[:_MOST_WEIGHED])
-        best = _weighed([_merit(part, options) for part in parts])
+        merits = [_merit(part, options) for part in parts]
+        best = _weighed(merits)
+        joinable = _can_be_joined([("", merits[place].opening) for place in best])
     else:
         ends = [(grid.lines[block.start], grid.lines[block.stop - 1]) for block in blocks]
         best = [place for place, (low, high) in enumerate(ends) if low <= options.header <= high]
@@ -100,7 +142,10 @@ def _chosen(grid: Grid, blocks: list[Block], options: DataOptions, notes: Notes)
         f"line {lines[best[0]]} was read."
     )
     answers = tuple(str(lines[place]) for place in best) if len(best) > 1 else ()
-    notes.append(Note(told, "header", answers=answers))
+    if joinable:
+        told += f" They continue each other, and the sheet {quoted(ALL_SHEETS)} joins them."
+        answers = (ALL_SHEETS, *answers)
+    notes.append(Note(told, "header", warning=joinable, answers=answers))
     return blocks[best[0]]
 
 
@@ -119,7 +164,7 @@ def _merit(grid: Grid, options: DataOptions) -> _Merit:
             timed = across.columns[-2].aliases != ("step",)
         else:
             timed = bool(find_timing(table, plain).roles)
-        merit = _Merit(size, found, timed, merit.named)
+        merit = _Merit(size, found, timed, merit.named, table)
     return merit
 
 

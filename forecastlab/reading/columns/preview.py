@@ -5,12 +5,13 @@ import contextlib
 import pandas as pd
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.reading.columns.candidates import read_grid, table_in
+from forecastlab.reading.columns.candidates import grid_of, table_in, table_of
 from forecastlab.reading.columns.shapes import melted
 from forecastlab.reading.core.dataset import FilePreview, Source
 from forecastlab.reading.core.grid import spread
 from forecastlab.reading.core.notes import Notes
-from forecastlab.reading.core.options import DataOptions
+from forecastlab.reading.core.options import ALL_SHEETS, DataOptions
+from forecastlab.reading.files.containers import read_sheets
 from forecastlab.reading.tables.table import Table
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 60
@@ -42,12 +43,14 @@ def file_preview(source: Source, options: DataOptions) -> FilePreview:
     """As much as can be told of a file that may not be readable under these options."""
     found, notes = FilePreview(), Notes()
     with contextlib.suppress(ForecastLabError):
-        grid, sheets = read_grid(source.content, options, notes)
+        every = read_sheets(source.content, options, notes)
+        sheets, joining = tuple(filter(None, every)), options.sheet == ALL_SHEETS
+        grid = grid_of(every, options.replace(sheet=None) if joining else options, notes)
         rows = [grid.row(row)[:_PREVIEW_COLUMNS] for row in range(min(len(grid), _PREVIEW_ROWS))]
         lines = pd.Index(grid.lines[: len(rows)], name="Line")
         cells = pd.DataFrame(rows, index=lines).fillna("").rename(columns=lambda i: str(i + 1))
         found = FilePreview(sheets=sheets, preview=cells)
-        table = table_in(grid, options, notes)
+        table = table_of(every, options, notes) if joining else table_in(grid, options, notes)
         found = preview_of(table, table, sheets)
         found = preview_of(melted(table, options, notes) or table, table, sheets)
     return found

@@ -13,7 +13,7 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.reading.cells.number_formats import decimal_marks
 from forecastlab.reading.cells.numbers import Style, parse_numbers
 from forecastlab.reading.cells.timestamps import Stamps
-from forecastlab.reading.columns.candidates import read_grid, table_in
+from forecastlab.reading.columns.candidates import table_of
 from forecastlab.reading.columns.roles import matching_rows
 from forecastlab.reading.columns.shapes import carried_down, melted
 from forecastlab.reading.core import words
@@ -21,6 +21,7 @@ from forecastlab.reading.core.dataset import Source
 from forecastlab.reading.core.grid import Ints, Mask, mask, matches
 from forecastlab.reading.core.notes import Notes, on_lines, quoted
 from forecastlab.reading.core.options import DataOptions
+from forecastlab.reading.files.containers import read_sheets
 from forecastlab.reading.tables.row_shape import NO_NUMBERS
 from forecastlab.reading.tables.table import Table
 from forecastlab.reading.tables.year_headings import with_years_from_above
@@ -63,8 +64,8 @@ class Records:
 
 def read_table(source: Source, options: DataOptions, notes: Notes) -> tuple[Table, tuple[str, ...]]:
     """The table, and the names of the sheets where there are any."""
-    grid, sheets = read_grid(source.content, options, notes)
-    return table_in(grid, options, notes), sheets
+    sheets = read_sheets(source.content, options, notes)
+    return table_of(sheets, options, notes), tuple(filter(None, sheets))
 
 
 def read_records(table: Table, options: DataOptions, notes: Notes) -> Records:

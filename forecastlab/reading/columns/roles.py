@@ -76,12 +76,24 @@ def find_ids(
     options: DataOptions,
     across: bool,
     notes: Notes,
+    register: int | None = None,
 ) -> list[int]:
-    """The fewest columns that leave each series with one row for each time."""
+    """The fewest columns that leave each series with one row for each time.
+
+    A meter's `register` is among them however the times fall.
+    """
     if options.series:
         if [name.lower() for name in options.series] == ["none"] and table.look_up("none") is None:
             return []
         return [table.find(name, "series") for name in options.series]
+    if register is not None and not options.duplicates:
+        own = _joined(np.asarray(pd.factorize(ticks)[0]), coded(table.cells(register))[0])
+        ids = sorted(
+            [register, *find_ids(table, own, {*taken, register}, options, across, Notes())]
+        )
+        names = listed([quoted(name) for name in table.names(ids)])
+        notes.add(f"{len(group_rows(table, ids)[1]):,} series are told apart by {names}.", "series")
+        return ids
     if (np.diff(ticks) > 0).all():
         return []
     times = np.asarray(pd.factorize(ticks, sort=True)[0])
@@ -100,7 +112,7 @@ def find_ids(
         if orders and len(np.unique(times[~empty])) == (~empty).sum():
             return []
         candidates = {place: codes for place, codes in candidates.items() if place not in alike}
-    ids: list[int] = []
+    ids = []
     groups, distinct = np.zeros(rows, dtype=int), count
     while distinct < rows and len(ids) < _MOST_IDS:
         best = None

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading.cells.cell_types import kind_of
+from forecastlab.reading.columns.accounts import with_blanks_as_zeros
 from forecastlab.reading.core import limits, words
 from forecastlab.reading.core.grid import Cells, Ints, mask
 from forecastlab.reading.core.notes import Notes, listed, quoted
@@ -93,6 +94,8 @@ def melted(table: Table, options: DataOptions, notes: Notes) -> Table | None:
         notes.add(f"{counted(len(unused), 'other column')} not used: {names}.", "shape")
     first, last = (quoted(table.name(place)) for place in (min(labels), max(labels)))
     notes.add(f"Time runs across the columns, from {first} to {last}.", "shape")
+    if role == "time" and options.fill in (None, "zero"):
+        table = with_blanks_as_zeros(table, list(labels), notes)
     return _melt(table, kept, role, labels)
 
 

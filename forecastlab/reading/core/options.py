@@ -10,6 +10,7 @@ from forecastlab.settings import Settings, setting
 Shape = Literal["long", "columns", "rows", "grid"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Merge = Literal["sum", "mean", "last"]
+ALL_SHEETS = "all"
 
 
 class DataOptions(Settings):
@@ -24,7 +25,10 @@ class DataOptions(Settings):
     series: tuple[str, ...] = setting((), "The columns that tell series apart, or 'none'.")
     total: bool = setting(False, "Add the sums over the series columns, at every level.")
     where: tuple[str, ...] = setting((), "Keep the rows that match COLUMN=VALUE.")
-    sheet: str | None = setting(None, "The sheet of a workbook, or the path of a table in JSON.")
+    sheet: str | None = setting(
+        None, "The sheet of a workbook, or the path of a table in JSON. 'all' joins the sheets, "
+        "tables or zipped files of one layout.",
+    )  # fmt: skip
     duplicates: Merge | None = setting(None, "How to merge different values that share a time.")
     missing: tuple[str, ...] = setting((), "Codes that stand for a missing value, such as -200.")
     season: tuple[int, ...] = setting((), "Season lengths in steps; 1 for none.")

@@ -1,6 +1,8 @@
 """Turn a path, an open file, a table or a list into a Source."""
 
+import io
 import os
+import zipfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any, Protocol, TypeAlias
@@ -32,6 +34,8 @@ Data: TypeAlias = (
 )
 DATA_FOLDER = "$FORECASTLAB_DATA/"
 UNNAMED = "data.csv"
+TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".json", ".jsonl")
+TABLE_ENDINGS = (*TEXT_ENDINGS, ".xlsx", ".xls", ".ods", ".parquet")
 
 
 def load(data: Data | Source) -> Source:
@@ -42,6 +46,24 @@ def load(data: Data | Source) -> Source:
     if not isinstance(data, pd.DataFrame | pd.Series) and hasattr(data, "read"):
         return _from_open_file(data)
     return Source(UNNAMED, _as_csv(_as_frame(data)))
+
+
+def bundled(files: Sequence[Source]) -> Source:
+    """Several files as one archive, which the sheet "all" joins. The same files give the same."""
+    if len(files) == 1:
+        return files[0]
+    buffer, files = io.BytesIO(), sorted(files, key=lambda each: each.name)
+    with zipfile.ZipFile(buffer, "w") as archive:
+        taken: set[str] = set()
+        for each in files:
+            name = (
+                each.name if Path(each.name).suffix.lower() in TABLE_ENDINGS else f"{each.name}.csv"
+            )
+            while name in taken:
+                name = f"_{name}"
+            taken.add(name)
+            archive.writestr(zipfile.ZipInfo(name), each.content, zipfile.ZIP_DEFLATED)
+    return Source(f"{Path(files[0].name).stem} and {len(files) - 1} more.zip", buffer.getvalue())
 
 
 def _from_open_file(file: Any) -> Source:

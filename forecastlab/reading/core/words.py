@@ -123,6 +123,9 @@ TOTALS = re.compile(
     r"|mean|mittel\w*|moyenne|annual|min|max|итого|合計)\b",
     re.IGNORECASE,
 )
+SUMS = re.compile(
+    r"\W*(grand |sub-?)?(totals?|totale|totaal|sum|summe|gesamt\w*|ytd)\b", re.IGNORECASE
+)
 MISSING = _set(
     "na n/a n.a. n.a nan nat null none nil missing nd n.d. n/d n/e k.a. s/d x m - -- --- – — . .. "
     "... … : * ** *** **** ***** ? / /// × #n/a #nv #n/d #na #value! #wert! #div/0! #ref! #num! "
@@ -132,6 +135,24 @@ TRUE, FALSE = _set("true yes y t ja oui sí wahr vrai"), _set("false no n f nein
 CURRENCIES = _set(
     "usd eur gbp jpy chf cad aud nzd cny rmb inr brl mxn sek nok dkk pln czk huf rub try zar kr rs "
     "rp r rm zł kč ft fr us a c ca au nz hk s 円 元"
+)
+CURRENCY_CODES = _set(
+    "usd eur gbp jpy chf cad aud nzd cny inr brl mxn sek nok dkk pln czk huf rub try zar ars clp "
+    "cop pen uyu krw sgd hkd twd thb myr idr php vnd ils aed sar egp ngn kes ron bgn isk uah pkr "
+    "btc $ € £ ¥"
+)
+CURRENCY_NAMES = _set("currency curr ccy währung waehrung devise moneda moeda divisa valuta")
+MEASURES = _set(
+    "kg g t lb lbs oz ton tons tonne tonnes l ml litre litres liter liters gal m km cm ft m2 m3 "
+    "pcs pc piece pieces ea each box case stk wh kwh mwh gwh kw mw kvarh gj therm therms h hours %"
+)
+MONEY_NAMES = AMOUNT_NAMES | _set("gross net fee fees price cost costs profit debit credit tax")
+COUNT_NAMES = _set("quantity qty count units orders number menge anzahl visits items")
+REGISTER_NAMES = _set("register registers tariff tarif tarief obis zählwerk telwerk channel")
+METER_WORDS = _set("kwh wh mwh meter zähler compteur contador mpan mprn nmi ean")
+REGISTER_WORDS = _set(
+    "day night import export peak offpeak dag nacht tag jour nuit afname injectie bezug "
+    "einspeisung ht nt hp hc"
 )
 
 

@@ -16,7 +16,8 @@ from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.reading.core import limits
 from forecastlab.reading.core.grid import Grid
 from forecastlab.reading.core.notes import Notes, quoted
-from forecastlab.reading.core.options import DataOptions
+from forecastlab.reading.core.options import ALL_SHEETS, DataOptions
+from forecastlab.reading.core.sources import TABLE_ENDINGS, TEXT_ENDINGS
 from forecastlab.reading.files.decoding import as_utf8
 from forecastlab.reading.files.delimited import split_text
 from forecastlab.reading.files.json_tables import json_sheets, looks_like_json
@@ -31,7 +32,8 @@ _OTHER_FORMATS = {
 EMPTY = "The file is empty. Choose a file with a column of numbers."
 
 
-def read_sheets(content: bytes, options: DataOptions, notes: Notes) -> Sheets:
+def read_sheets(content: bytes, options: DataOptions, notes: Notes, packed: bool = False) -> Sheets:
+    """`packed` says that it came out of an archive, in which no further one is opened."""
     limits.check_bytes(len(content))
     if content.startswith(b"\x1f\x8b"):
         with _opening("archive"):
@@ -43,7 +45,17 @@ def read_sheets(content: bytes, options: DataOptions, notes: Notes) -> Sheets:
             if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
                 check_extent(archive)
                 return workbook_sheets(content, lambda: _opening("workbook"))
-            content = _member(archive, options.sheet, notes)
+            if packed:
+                raise ForecastLabError("An archive holds another archive. Unpack that one first.")
+            members = _members(archive, options.sheet, notes)
+        own = options if options.sheet == ALL_SHEETS else options.replace(sheet=None)
+        if len(members) == 1:
+            return read_sheets(members.popitem()[1], own, notes, packed=True)
+        return {
+            f"{name} {sheet}".strip(): grid
+            for name, member in members.items()
+            for sheet, grid in read_sheets(member, own, notes, packed=True).items()
+        }
     if content.startswith(_OLD_WORKBOOK):
         with _opening("workbook"):
             return workbook_sheets(content, lambda: _opening("workbook"))
@@ -57,7 +69,7 @@ def read_sheets(content: bytes, options: DataOptions, notes: Notes) -> Sheets:
     if not text.strip():
         raise ForecastLabError(EMPTY)
     if looks_like_json(text) and not options.separator:
-        sheets = json_sheets(text)
+        sheets = json_sheets(text, options.sheet)
         if options.sheet in sheets or len(sheets) > 1:
             return sheets
         return _only(next(iter(sheets.values()))())
@@ -81,24 +93,30 @@ def _opening(noun: str) -> Iterator[None]:
         ) from None
 
 
-def _member(archive: zipfile.ZipFile, wanted: str | None, notes: Notes) -> bytes:
+def _members(archive: zipfile.ZipFile, wanted: str | None, notes: Notes) -> dict[str, bytes]:
     sizes = {
         member.filename: member.file_size
         for member in archive.infolist()
-        if member.filename.lower().endswith((".csv", ".tsv", ".txt", ".json", ".jsonl"))
+        if member.filename.lower().endswith(TABLE_ENDINGS)
         and not member.filename.startswith("__MACOSX")
     }
     if not sizes:
         raise ForecastLabError(
-            "The archive holds no CSV or JSON file. Unpack it and choose the table."
+            "The archive holds no CSV file, JSON file or workbook. Unpack it and choose the table."
         )
+    if wanted == ALL_SHEETS:
+        limits.check_bytes(sum(sizes.values()))
+        return {name: archive.read(name) for name in sizes}
     if wanted not in sizes:
+        # A workbook beside a text file is mostly its description.
+        sizes = {k: size for k, size in sizes.items() if k.lower().endswith(TEXT_ENDINGS)} or sizes
         if len(sizes) > 1:
-            raise OpenChoice("Which file in the archive should be read?", "sheet", list(sizes))
+            question = "Which file in the archive should be read?"
+            raise OpenChoice(question, "sheet", [*sizes, ALL_SHEETS])
         wanted = next(iter(sizes))
         notes.add(f"{quoted(wanted)} was read from the archive.")
     limits.check_bytes(sizes[wanted])
-    return archive.read(wanted)
+    return {wanted: archive.read(wanted)}
 
 
 def _parquet(content: bytes) -> Grid:

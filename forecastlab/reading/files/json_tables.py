@@ -9,7 +9,8 @@ from itertools import chain
 from typing import Any
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.reading.core import limits
+from forecastlab.reading.cells.cell_types import usual_kind
+from forecastlab.reading.core import limits, words
 from forecastlab.reading.core.grid import Grid
 from forecastlab.reading.files.decoding import tidied
 from forecastlab.reading.files.sheets import Sheets, number_text
@@ -17,7 +18,9 @@ from forecastlab.reading.files.sheets import Sheets, number_text
 _OPENING = re.compile(rb'\s*(\{\s*["}]|\[\s*([][{"]|(-?[0-9][0-9.eE+-]*|null|NaN)\s*[],]))')
 _BETWEEN = re.compile(r"[\s,\x1e]*")
 _UNWRITABLE = re.compile("[\0\ud800-\udfff]")
-_MOST_TABLES = 30
+_A_TIME = re.compile(r"-?\d")
+"""pandas writes a date as a count since 1970, which may be negative."""
+_MOST_TABLES, _FEWEST_JOINED = 30, 5
 _WHOLE = "(the whole file)"
 _NO_TABLE = (
     "The JSON holds no table: neither a list of records nor columns of equal length. Save the "
@@ -30,11 +33,13 @@ def looks_like_json(text: bytes) -> bool:
     return bool(_OPENING.match(text))
 
 
-def json_sheets(text: bytes) -> Sheets:
-    """By its path, each table that the text holds."""
+def json_sheets(text: bytes, wanted: str | None = None) -> Sheets:
+    """By its path, each table that the text holds. A part of one is there only if `wanted`."""
     limits.check_table(rows=(text.count(b"{") + text.count(b"[")) // 2, cells=text.count(b","))
     whole = _parsed(text.decode())
-    found = [each for each in _pages(whole) or _tables(whole, ()) if _has_cells(each[1])]
+    found = [each for each in _tables(whole, (), False) if _has_cells(each[1])]
+    if wanted and wanted not in dict(found):
+        found += [each for each in _tables(whole, (), True) if each[0] == wanted]
     if not found:
         raise ForecastLabError(_NO_TABLE)
     largest = {path for path, _ in sorted(found, key=lambda each: -len(each[1]))[:_MOST_TABLES]}
@@ -86,39 +91,102 @@ def _has_cells(items: list[Any]) -> bool:
     return not isinstance(first, dict) or any(True for _ in _fields(first, ""))
 
 
-def _pages(whole: Any) -> list[tuple[str, list[Any]]]:
-    """Where each record wraps a page of the same list, the pages joined, and the wrappers."""
-    if not (isinstance(whole, list) and whole and all(isinstance(each, dict) for each in whole)):
-        return []
-    joined = {
-        key: [record for page in whole for record in page[key]]
-        for key in whole[0]
-        if all(isinstance(page.get(key), list) for page in whole)
-    }
-    lists = [
-        (key, records)
-        for key, records in joined.items()
-        if len(records) > 2 * len(whole) > 2 and all(isinstance(each, dict) for each in records)
-    ]
-    return [(_WHOLE, whole), *lists] if lists else []
+def _tables(node: Any, path: tuple[str, ...], parts_too: bool) -> Iterator[tuple[str, list[Any]]]:
+    """Each as a list of records, of rows or of single values.
 
-
-def _tables(node: Any, path: tuple[str, ...]) -> Iterator[tuple[str, list[Any]]]:
-    """Each as a list of records, of rows or of single values."""
+    The parts of a table that was put together are tables too only with `parts_too`.
+    """
     name = ".".join(path) or _WHOLE
     if isinstance(node, list):
         if len(node) > 1 and len({type(each) for each in node if each is not None}) == 1:
             yield name, node
+        joined = dict(_inner_rows(node))
+        yield from ((".".join((*path, key)), rows) for key, rows in joined.items())
         # A few records may each wrap a table, as replies with a page of results do.
-        for place, each in enumerate(node if len(node) <= _MOST_TABLES else ()):
+        few = len(node) <= _MOST_TABLES and (parts_too or not joined)
+        for place, each in enumerate(node if few else ()):
             if isinstance(each, dict) or (_is_nested(each) and not _is_flat(each)):
-                yield from _tables(each, (*path, str(place + 1)))
+                yield from _tables(each, (*path, str(place + 1)), parts_too)
     elif isinstance(node, dict):
+        if not parts_too and (rows := _across_branches(node)):
+            yield name, rows
+            return
         rows, used = _as_rows(node)
         if rows:
             yield name, rows
         for key in (key for key in node if key not in used):
-            yield from _tables(node[key], (*path, key))
+            yield from _tables(node[key], (*path, key), parts_too)
+
+
+def _inner_rows(records: list[Any]) -> Iterator[tuple[str, list[Any]]]:
+    """Where each record holds a list of rows, as a series or a page does: all those rows.
+
+    Each takes along the labels that tell its record from the others.
+    """
+    if len(records) < 2 or not all(isinstance(each, dict) for each in records):
+        return
+    for key in records[0]:
+        if not all(isinstance(each.get(key), list) for each in records):
+            continue
+        rows = [row for each in records for row in each[key]]
+        if len(rows) > 2 * len(records) and all(map(_is_a_row, rows)):
+            labels = _labels(records)
+            yield (
+                key,
+                [
+                    {**own, **_named(row)}
+                    for own, each in zip(labels, records, strict=True)
+                    for row in each[key]
+                ],
+            )
+
+
+def _is_a_row(row: Any) -> bool:
+    return isinstance(row, dict) or (isinstance(row, list) and len(row) == 2 and _is_flat(row))
+
+
+def _named(row: Any) -> dict[str, Any]:
+    return row if isinstance(row, dict) else {"time": row[0], "value": row[1]}
+
+
+def _labels(records: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A record with a figure of its own is a row in its own right, and keeps its date to itself."""
+    fields = [dict(_fields(each, "")) for each in records]
+    texts = {name: [_text(each.get(name)) for each in fields] for name in fields[0]}
+    varied = {name: cells for name, cells in texts.items() if len(set(cells)) > 1}
+    codes = {name for name in varied if words.ID_NAMES.intersection(words.tokens(name)[-1:])}
+    kinds = {
+        name: "text" if name in codes else usual_kind(cells[:50]) for name, cells in varied.items()
+    }
+    wanted = ("text",) if "number" in kinds.values() else ("text", "date")
+    return [{name: each.get(name) for name in varied if kinds[name] in wanted} for each in fields]
+
+
+def _across_branches(node: dict[str, Any]) -> list[Any]:
+    """One table from equally long lists that lie in several branches, if no name comes twice."""
+    found = [(key, *each) for key, value in node.items() for each in _lists_within(key, value)]
+    longest = max((len(cells) for _, _, cells, _ in found), default=0)
+    found = [each for each in found if len(each[2]) == longest]
+    names = [name for _, name, _, _ in found]
+    branches = {key if depth else "" for key, _, _, depth in found}
+    if len(branches) < 2 or len(set(names)) < len(names) or longest < _FEWEST_JOINED:
+        return []
+    limits.check_table(longest, len(names), longest * len(names))
+    return [names, *map(list, zip(*(cells for _, _, cells, _ in found), strict=True))]
+
+
+def _lists_within(name: str, node: Any, depth: int = 0) -> Iterator[tuple[str, list[Any], int]]:
+    """Each list of single values, with its name and how deep it lies."""
+    if isinstance(node, list) and _is_flat(node):
+        yield name, node, depth
+    elif isinstance(node, list) and len(node) <= _MOST_TABLES:
+        for each in node:
+            yield from _lists_within(name, each, depth + 1) if isinstance(each, dict) else ()
+    elif isinstance(node, dict):
+        lists = [key for key, each in node.items() if isinstance(each, list) and _is_flat(each)]
+        label = next((node[key] for key in ("label", "name") if isinstance(node.get(key), str)), "")
+        for key, each in node.items():
+            yield from _lists_within(label if label and lists == [key] else key, each, depth + 1)
 
 
 def _as_rows(node: dict[str, Any]) -> tuple[list[Any], set[str]]:
@@ -129,15 +197,13 @@ def _as_rows(node: dict[str, Any]) -> tuple[list[Any], set[str]]:
         if isinstance(index, list) and len(index) == len(data):
             names, data = ["", *names], [[at, *row] for at, row in zip(index, data, strict=True)]
         return [names, *data], {"columns", "data", "index"}
-    if len(node) > 1 and all(key[:1].isdigit() for key in node):  # Records under their dates.
+    if len(node) > 1 and all(map(_A_TIME.match, node)):  # Records under their dates.
         if all(isinstance(each, dict) for each in node.values()):
             return [{"": key, **record} for key, record in node.items()], set(node)
         if _is_flat(node):
             return [{"": key, "value": value} for key, value in node.items()], set(node)
     flat = {key: each for key, each in node.items() if _is_flat(each)}
-    keyed = {
-        k: v for k, v in flat.items() if isinstance(v, dict) and all(i[:1].isdigit() for i in v)
-    }
+    keyed = {k: v for k, v in flat.items() if isinstance(v, dict) and all(map(_A_TIME.match, v))}
     if keyed:
         index = list(dict.fromkeys(at for column in keyed.values() for at in column))
         limits.check_table(len(index), len(keyed), len(index) * len(keyed))

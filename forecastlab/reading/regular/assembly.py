@@ -98,6 +98,8 @@ class Assembly:
 
     def _goes_on_with_zeros(self, zeros: Zeros) -> bool:
         """Whether a series whose rows stop before the file does has only stopped selling."""
+        if zeros.cause == "register":
+            return True
         if zeros.cause == "transactions":
             return self.options.total
         return zeros.cause == "unsold" and zeros.belief != "unlikely"

@@ -22,6 +22,7 @@ from forecastlab.axis import (
 )
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading.core.notes import quoted
+from forecastlab.reading.regular.retail import retail_calendar
 
 FREQUENCIES = (
     "minute", "5min", "15min", "30min", "hour", "day", "business day", "week", "month", "quarter",
@@ -120,7 +121,7 @@ def find_frequency(times: Ticks, dated: bool, grain: str = "day") -> Frequency:
         clock, lead = 0, 3 * HOUR * bool(near_midnight)
     days = np.unique((times + lead) // DAY) * DAY
     found = (
-        _by_months(days) or _by_days(days)
+        _by_retail_periods(days) or _by_months(days) or _by_days(days)
         if len(days) > 1
         else Frequency(_every(DAY), int(days[0]))
     )
@@ -130,6 +131,11 @@ def find_frequency(times: Ticks, dated: bool, grain: str = "day") -> Frequency:
 def _usual(values: Ticks) -> tuple[int, float]:
     distinct, counts = np.unique(values, return_counts=True)
     return int(distinct[counts.argmax()]), counts.max() / len(values)
+
+
+def _by_retail_periods(days: Ticks) -> Frequency | None:
+    calendar = retail_calendar(days)
+    return Frequency(calendar, int(days[0])) if calendar else None
 
 
 def _by_months(days: Ticks) -> Frequency | None:
@@ -147,9 +153,13 @@ def _by_months(days: Ticks) -> Frequency | None:
     for edge, working in (("S", ""), ("E", ""), ("E", "B"), ("S", "B")):
         frequency = Frequency(_every_months(size, edge, working), first)
         if np.array_equal(frequency.at(frequency.slots(days)), days) and (
-            edge == "E" or working or of_month.max() <= 28 or of_month.min() < 28
+            edge == "E" or working or day_of_month(days).max() <= 28
         ):
             return frequency
+    late_day = int(day_of_month(days).max())
+    frequency = Frequency(_every_months(size).replace(day=late_day), first)
+    if late_day > 28 and np.array_equal(frequency.at(frequency.slots(days)), days):
+        return frequency
     day, share = _usual(of_month)
     late = np.median(of_month) >= 25
     start = on_day(months[:1], LAST_DAY if late else day if share > 0.8 else 1)

@@ -17,9 +17,9 @@ from forecastlab.reading.core.grid import Mask
 from forecastlab.reading.core.notes import Note, Notes
 from forecastlab.reading.regular.closed_days import closed_steps
 from forecastlab.reading.regular.resampler import Resampled
-from forecastlab.series import Fill, Floats
+from forecastlab.series import Fill, Floats, Positions
 
-Cause = Literal["asked", "transactions", "unsold", "closed"]
+Cause = Literal["asked", "transactions", "unsold", "closed", "register"]
 Belief = Literal["certain", "likely", "unlikely"]
 """In doubt the user is asked. Meanwhile what is likely is a zero, and the rest stays a gap."""
 
@@ -33,6 +33,7 @@ _WHAT = {
     "asked": "had no value",
     "transactions": "had no transaction",
     "unsold": "had no value, as when a slow seller sells nothing",
+    "register": "had no row for a register while another one ran",
     "closed": "had no value at times that follow the calendar, as when a shop is closed",
 }
 _SCORED = "filled with zero, and are scored like any other value"
@@ -57,6 +58,8 @@ class GapRules:
     asked: Fill | None
     transactions: bool
     holidays: str | None
+    metered: Positions | None = None
+    """Where the series are a meter's registers: the steps at which any has a value."""
     counts: Counter[tuple[Cause, Belief]] = field(default_factory=Counter)
 
     def zeros_in(self, found: Resampled, names: tuple[str, str], has_zeros: bool) -> Zeros | None:
@@ -66,6 +69,8 @@ class GapRules:
             return None
         if self.transactions:
             return Zeros(gaps if self.asked else found.idle, "transactions")
+        if self.metered is not None and not self.asked and not _only_rises(found.raw):
+            return Zeros(found.idle & np.isin(found.slots, self.metered), "register")
         guessed = self._guessed(found, gaps, names, has_zeros) if gaps.any() else None
         if not self.asked:
             return guessed
@@ -111,13 +116,17 @@ class GapRules:
         return Zeros(closed, "closed", amount) if telling else None
 
 
+def _only_rises(values: Floats) -> bool:
+    """As a meter's reading does."""
+    changes = np.diff(values[~np.isnan(values)])
+    return bool((changes >= 0).all() and np.count_nonzero(changes) > len(changes) / 2)
+
+
 def _is_an_amount(values: Floats, column: str, series: str) -> Belief | None:
     """None for a level, such as a price or a meter's reading, which exists on closed days too."""
     if len(values) < _FEWEST_VALUES or named_as_a_level(column, series):
         return None
-    changes = np.diff(values)
-    rising = changes.min() >= 0 and np.count_nonzero(changes) > len(changes) / 2
-    if rising or np.mean(values < 0) > _MOST_REFUNDS:
+    if _only_rises(values) or np.mean(values < 0) > _MOST_REFUNDS:
         return None
     steady = is_steady(values)
     ranks = pd.Series(values).rank().to_numpy() - (len(values) + 1) / 2

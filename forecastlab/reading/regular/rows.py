@@ -1,7 +1,7 @@
 """A table's rows, each with its series and its place in time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -10,12 +10,14 @@ from forecastlab.axis import Calendar, Ticks
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading.cells.numbers import point_out_codes
 from forecastlab.reading.columns.records import Records, read_records
+from forecastlab.reading.columns.registers import register_column
 from forecastlab.reading.columns.roles import (
     find_ids,
     find_values,
     group_rows,
     tell_look_alikes,
 )
+from forecastlab.reading.columns.units import in_one_unit
 from forecastlab.reading.core import limits
 from forecastlab.reading.core.grid import Ints
 from forecastlab.reading.core.notes import Notes, listed, quoted
@@ -44,39 +46,49 @@ class PlacedRows:
     any_value: Floats
     ticks: Ticks
     resampler: Resampler
+    by_register: bool
+    """Whether its series are the registers of a meter."""
 
     @classmethod
     def of(
         cls, table: Table, options: DataOptions, expected: Calendar | None, notes: Notes
     ) -> Self:
         records = read_records(table, options, notes)
-        ids, values = _roles(records, options, notes)
+        ids, values, register = _roles(records, options, notes)
         records, groups, names = _rows(records, ids, options, notes)
         limits.check_series(len(names) * len(values))
         columns = _value_columns(records, values, notes)
         any_value = np.fmax.reduce(list(columns.values()))
-        spacing = choose_spacing(records, ~np.isnan(any_value), options, expected, notes)
+        spacing = choose_spacing(records, any_value, options, expected, notes)
+        if register:  # One that runs only by day keeps the step of the others.
+            spacing = replace(spacing, chosen=True)
         ticks = on_axis(records, spacing, notes)
         sold = names_sales(next(iter(columns)), records.table.names())
         resampler = _resampler(records, groups, ticks, any_value, sold, spacing, options, notes)
-        return cls(records, ids, values, groups, names, columns, any_value, ticks, resampler)
+        return cls(
+            records, ids, values, groups, names, columns, any_value, ticks, resampler, register
+        )
 
 
-def _roles(records: Records, options: DataOptions, notes: Notes) -> tuple[list[int], list[int]]:
-    """The columns that tell series apart, and those that hold values."""
+def _roles(
+    records: Records, options: DataOptions, notes: Notes
+) -> tuple[list[int], list[int], bool]:
+    """The columns that tell series apart, those that hold values, and whether one is a register."""
     table, times = records.table, records.timing.places
     named = (*options.value_names, *options.driver, *options.known_driver)
     taken = {*times, *(p for name in named if name and (p := table.look_up(name)) is not None)}
     if records.across:
         last = len(table.columns) - 1
-        return find_ids(table, records.ticks, {*taken, last}, options, True, notes), [last]
-    ids = find_ids(table, records.ticks, taken, options, False, notes)
+        return find_ids(table, records.ticks, {*taken, last}, options, True, notes), [last], False
+    register = register_column(table, taken)
+    ids = find_ids(table, records.ticks, taken, options, False, notes, register)
     for name in options.value_names:
         if table.look_up(name) in times:
             raise ForecastLabError(
                 f"{quoted(name)} cannot be both the time and the value.", "value", table.names()
             )
-    return ids, find_values(table, {*taken, *ids}, options, notes)
+    values = find_values(table, {*taken, *ids}, options, notes)
+    return *in_one_unit(table, ids, values, options, notes), register in ids
 
 
 def _rows(

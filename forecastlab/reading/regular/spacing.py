@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forecastlab.axis import DAY, MINUTE, MONDAY, WEEK, Calendar, Ticks, day_of_month
+from forecastlab.axis import DAY, LAST_DAY, MINUTE, MONDAY, WEEK, Calendar, Ticks, day_of_month
 from forecastlab.errors import ForecastLabError, OpenChoice
+from forecastlab.quantities import names_an_end
 from forecastlab.reading.columns.records import Records
 from forecastlab.reading.core import limits
 from forecastlab.reading.core.dataset import TimeStyle
-from forecastlab.reading.core.grid import Mask
 from forecastlab.reading.core.notes import Notes, on_lines
 from forecastlab.reading.core.options import DataOptions
 from forecastlab.reading.regular.frequency import (
@@ -18,7 +18,9 @@ from forecastlab.reading.regular.frequency import (
     find_frequency,
     named_frequency,
 )
+from forecastlab.reading.regular.retail import with_dating
 from forecastlab.reading.regular.typed_times import period, time_text
+from forecastlab.series import Floats
 from forecastlab.wording import counted
 
 _RARE_DAY = 0.03
@@ -66,8 +68,8 @@ def restarted(records: Records, options: DataOptions, notes: Notes) -> Records:
     calendar = (
         own.calendar if stamps.dated else named_frequency(str(options.frequency), start).calendar
     )
-    if calendar.months and day_of_month(np.array([start]), mark_last=True)[0] > 28:
-        calendar = Calendar(freq=f"{calendar.months}ME")
+    if calendar.months and (day := int(day_of_month(np.array([start]), mark_last=True)[0])) > 28:
+        calendar = Calendar(freq=f"{calendar.months}ME", day=0 if day == LAST_DAY else day)
     slots = own.slots(stamps.ticks)
     slots -= slots.min()
     if int(slots.max()) * calendar.length + start > 250_000_000_000 * 10**6:
@@ -77,10 +79,10 @@ def restarted(records: Records, options: DataOptions, notes: Notes) -> Records:
 
 
 def choose_spacing(
-    records: Records, valued: Mask, options: DataOptions, expected: Calendar | None, notes: Notes
+    records: Records, values: Floats, options: DataOptions, expected: Calendar | None, notes: Notes
 ) -> Spacing:
     """The `expected` calendar is taken where the times are too few to show their own."""
-    stamps, ticks = records.stamps, records.ticks
+    stamps, ticks, valued = records.stamps, records.ticks, ~np.isnan(values)
     times = ticks if (np.diff(ticks) > 0).all() else np.unique(ticks)
     own = find_frequency(times, stamps.dated, stamps.grain)
     if not valued.all() and (not own.regular or (own.at(own.slots(times)) != times).any()):
@@ -91,6 +93,9 @@ def choose_spacing(
         continued = Frequency(expected, int(times[0]))
         if len(times) == 1 or np.array_equal(continued.at(continued.slots(times)), times):
             own = continued
+    if own.calendar.retail:
+        said_end = names_an_end(records.timing.name(records.table))
+        own = replace(own, calendar=with_dating(own.calendar, ticks, values, said_end))
     wanted = (options.frequency or "").strip().lower()
     if wanted.removesuffix("s") in AS_RECORDED:
         notes.add("The times were kept as recorded, with no gaps between them.", "frequency")
@@ -124,6 +129,8 @@ def _rare_weekends(times: Ticks) -> np.ndarray:
 
 
 def _as_asked(own: Frequency, asked: Frequency, times: Ticks) -> Spacing:
+    if own.calendar.retail and asked.calendar.months == 1:
+        return Spacing(own, chosen=True)  # They are its months, and two may start in one of ours.
     if not own.regular or asked.calendar.length > own.calendar.length:
         return Spacing(asked, own, chosen=True)
     if asked.calendar.length < own.calendar.length and own.cover(times) > 0.5 and len(times) > 3:

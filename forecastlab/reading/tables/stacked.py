@@ -11,7 +11,8 @@ from forecastlab.reading.core.grid import Grid, Ints, Mask, matches
 from forecastlab.reading.tables.row_shape import is_comment
 
 _NUMBER_OR_TIME = r"^[-+(]?[$€£¥]?[0-9][0-9.,' ]*[%)]?$|^[0-9]+[-/.:][0-9]"
-_COLUMNS_SEEN = 6
+_COLUMNS_SEEN = 400
+"""A row of accounts may have its only figure far to the right."""
 _MOST_BREAKS = 300
 _FEWEST_ROWS = 3
 _MOST_HEADER_ROWS = 8
@@ -62,6 +63,8 @@ def stacked_tables(grid: Grid, alike_too: bool) -> list[Block]:
 def _data_rows(grid: Grid) -> Mask:
     rows, found = np.arange(len(grid)), np.zeros(len(grid), dtype=bool)
     for place in range(min(int(grid.widths.max(initial=0)), _COLUMNS_SEEN)):
+        if found.all():
+            break
         found[~found] = matches(grid.take(rows[~found], place), _NUMBER_OR_TIME)
     return found & ~matches(grid.take(rows, 0), r"^(#[^0-9]|//)")
 

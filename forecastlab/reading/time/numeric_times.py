@@ -83,6 +83,11 @@ def numeric_form(table: Table, place: int, trusted: bool) -> str | None:
         return "digits" if counted else "decimal year"
     if _reads_as_digits(sample):
         return "digits"
+    # Up to 1973, only whole hours tell such counts from other numbers, and show their unit.
+    for unit, size in reversed(_EPOCHS.items()):
+        early = low / size < 1e8 and 1e6 < max(-low, high) / size < 1e10
+        if early and not (numbers % (3600 * size)).any() and (trusted or steady or named):
+            return unit
     for unit, size in _EPOCHS.items():
         if 1e8 <= low / size <= high / size < 4.2e9 and (trusted or steady or named):
             return unit
