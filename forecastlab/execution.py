@@ -23,7 +23,7 @@ from forecastlab.runtime.run import Run
 from forecastlab.runtime.stock import lead_times, require_within_horizon
 from forecastlab.runtime.store import Record, Recording, local_store
 from forecastlab.runtime.workers import Workers
-from forecastlab.wording import shortened
+from forecastlab.wording import shortened, some_of
 
 Watcher = Callable[[Job], None]
 
@@ -45,6 +45,10 @@ def execute(
     asked, dataset = _loaded(experiment, data)
     asked = replace(asked, kinds=tuple(kinds)).only([only] if isinstance(only, str) else only)
     _check_planning(asked)
+    run_here = {each.name for each in asked.series}
+    if left := [o for o in asked.experiment.planning.override if o.series not in run_here]:
+        told = f"Only some series were run, so these overrides play no part: {some_of(left)}."
+        asked = replace(asked, notes=(*asked.notes, told))
     if asked.source and any(model.takes_drivers() for model in experiment.models):
         series, spare = representative(asked.series), bool(dataset.found.spare)
         survey = DriverSurvey(asked.experiment, asked.source, asked.drivers, series, spare)

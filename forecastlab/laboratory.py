@@ -21,7 +21,7 @@ from forecastlab.runtime.store import Recording, Store, local_store
 from forecastlab.runtime.store.checking import check_file
 from forecastlab.runtime.store.comparison import Comparison, side_by_side
 from forecastlab.runtime.store.newer import renewed
-from forecastlab.runtime.store.updating import continued_run, update_on, updated
+from forecastlab.runtime.store.updating import Continued, continued_run, update_on, updated
 from forecastlab.runtime.workers import Workers
 from forecastlab.studies.processes import parse_process
 from forecastlab.studies.ranges import range_text
@@ -178,16 +178,20 @@ class History:
             told = f"Run {earlier[0]} is already up to date with this file, so it is given again."
             done = replace(earlier[1], notes=(*earlier[1].notes, told))
             return replace(result_from(done.results, done), other_input=source)
-        found = (run, self._store.open(run)) if run else continued_run(self._store, source)
+        found = Continued(run, self._store.open(run)) if run else continued_run(self._store, source)
         if found is None:
             raise ForecastLabError(
                 f"'{source.name}' continues none of the latest forecasts in the history: it needs "
                 "the same series, with newer values. Make a first forecast, or name the run.",
                 "run",
             )
-        fresh = updated(found[1], source, drivers)
-        fresh = replace(fresh, notes=(*fresh.notes, f"It brings run {found[0]} up to date."))
-        return result_from(run_record(fresh, workers, cluster), fresh)
+        fresh = updated(found, source, drivers)
+        fresh = replace(fresh, notes=(*fresh.notes, f"It brings run {found.run} up to date."))
+        result = result_from(run_record(fresh, workers, cluster), fresh)
+        if not result.made:
+            failed = (each for each in result.outcomes if each.kind == "future")
+            raise ForecastLabError(f"No forecast could be made. {next(failed).failure}")
+        return result
 
     def resume(
         self,

@@ -115,6 +115,7 @@ class Methods:
         told = [
             model_sentences(report, self.outcomes[label], self._cite)
             for label, report in self.reports.items()
+            if self.outcomes[label].chosen not in self.reports
         ]
         failed = {
             each.title

@@ -8,7 +8,7 @@ from forecastlab.export.references import Citations
 from forecastlab.models.base import Model
 from forecastlab.models.baselines import Baseline
 from forecastlab.models.composite import Combination, Hybrid
-from forecastlab.models.parsing import settled_on
+from forecastlab.models.parsing import settled_on, title_of
 from forecastlab.models.pretrained.weights import DEFAULT_SOURCE
 from forecastlab.wording import counted, listed
 
@@ -19,11 +19,12 @@ _OFF_AT_ONE = {"members", "unroll", "degree"}
 
 def model_sentences(report: ModelReport, outcome: Outcome, cite: Citations) -> str:
     model, told, summary = report.chosen_model, report.description, _in_a_sentence(report.summary)
+    title = title_of(outcome.model_label)
     if isinstance(model, Baseline):
-        return f"The baseline {report.title} used {summary}."
+        return f"The baseline {title} used {summary}."
     if told.constant:
-        return f"{report.title} repeated the last value, since its training values never changed."
-    text = f"{report.title}{cite.of(*_methods_of(settled_on(model, outcome.recipe)))} was fitted"
+        return f"{title} repeated the last value, since its training values never changed."
+    text = f"{title}{cite.of(*_methods_of(settled_on(model, outcome.recipe)))} was fitted"
     if model.steps:
         names = [name for step in model.steps for name in (step.name, getattr(step, "method", ""))]
         text += f" after {steps_in_words(model.steps)}{cite.of(*names)}"

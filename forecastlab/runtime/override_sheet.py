@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forecastlab.axis import DAY
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.hierarchy.overriding import Applied
 from forecastlab.evaluation.planning.choices import SeriesNames
@@ -18,6 +19,7 @@ from forecastlab.reading import PlainSheet, Source, TimeStyle, period
 from forecastlab.series import Series
 
 SHEET = "Overrides"
+_RECENT, _FAR_OUT = 30, 15
 _AMOUNTS: dict[How, str] = {"set": "set_to", "shift": "add", "scale": "multiply_by"}
 TYPED = ["series", "from", "to", *_AMOUNTS.values(), "in_total", "reason"]
 _OUTCOME = ["model_forecast", "forecast", "status", "cause"]
@@ -71,7 +73,7 @@ def read_overrides(source: Source, every: Sequence[Series], style: TimeStyle) ->
         )
     cells = {key: sheet.texts(places[key]) for key in TYPED if key in places}
     numbers = {key: sheet.numbers(places[key]) for key in _AMOUNTS.values() if key in places}
-    names, overrides = SeriesNames(every), []
+    names, by_name, overrides = SeriesNames(every), {each.name: each for each in every}, []
     for row, line in enumerate(sheet.lines):
         own = {key: column[row] for key, column in cells.items()}
         try:
@@ -82,11 +84,28 @@ def read_overrides(source: Source, every: Sequence[Series], style: TimeStyle) ->
                 **_span(own, style),
             }
             overrides.append(Override.parse(values))
+            _check_as_shown(overrides[-1], by_name[overrides[-1].series])
         except ForecastLabError as error:
             raise ForecastLabError(
                 f"Line {line} of '{source.name}': {error} No override was loaded.", "override_file"
             ) from None
     return overrides
+
+
+def _check_as_shown(override: Override, series: Series) -> None:
+    """A spreadsheet shows 0.1 as 10%, and the 1st of July as Jul-24. The sizes give those away."""
+    usual, amount = np.abs(series.values[-_RECENT:]).mean(), abs(override.amount)
+    if override.how == "shift" and 0 < amount < min(1, usual / _FAR_OUT**2):
+        raise ForecastLabError(
+            f"Add is {amount:g}. For a percentage, use Multiply by: 1.1 adds 10%."
+        )
+    a_first = override.start == override.end and override.start[len("2025-06") :] == "-01"
+    daily = series.calendar.length <= DAY and override.how != "scale"
+    if a_first and daily and amount > _FAR_OUT * usual > 0:
+        raise ForecastLabError(
+            f"It puts {amount:,.12g} on {override.start} alone. For the whole month, give its last "
+            "day under To, and yes under In total. For that day alone, type it on the page."
+        )
 
 
 def _unescaped(text: str) -> str:

@@ -236,3 +236,20 @@ def test_a_sheet_in_another_dialect_and_a_bad_line(tmp_path):
     sheet.write_text("From,Set to,Add\n2024-06,5,\n2024-07,1,2\n")
     with pytest.raises(ForecastLabError, match=r"Line 3 of 'plan.csv': Fill in just one"):
         daily(override_file=str(sheet))
+
+
+@pytest.mark.parametrize(
+    ("row", "told"), [("2024-06-03,,0.02", "For a percentage"), ("2024-07-01,310,", "whole month")]
+)
+def test_a_cell_that_a_spreadsheet_shows_otherwise_is_refused(tmp_path, row, told):
+    (sheet := tmp_path / "plan.csv").write_text(f"From,Set to,Add\n{row}\n")
+    with pytest.raises(ForecastLabError, match=told):
+        daily(override_file=str(sheet))
+
+
+def test_any_day_stands_for_a_month_that_is_dated_by_its_end():
+    table = pd.DataFrame({"Month": pd.date_range("2022-01", "2025-01", freq="ME"), "Sales": 10})
+    result = forecastlab.forecast(
+        table, 4, models="naive", override="2025-02-01..2025-03-01=50 in total"
+    )
+    assert list(result.forecast["forecast"]) == [10, 25, 25, 10]

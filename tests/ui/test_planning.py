@@ -109,6 +109,9 @@ def test_the_next_month_opens_on_the_model_that_was_handed_over():
     override(app, workspace, "1 / Tea", "set", 99.0)
     workspace.drafts.hand_over("mean")
     choose(app, workspace, "Model", "theta")
+    labelled(app.select_slider, "Horizon").set_value(9)
+    settled(settled(drawn(app), workspace), workspace)
+    workspace.update_planning(override=[*workspace.experiment.planning.override, "Total@2024-08*2"])
     workspace.open(None)
     assert labelled(drawn(app.switch_page("pages/data.py")).button, "**")
     january = business().query("Month >= '2023-12-01'").assign(Month=pd.Timestamp("2024-01"))
@@ -117,6 +120,7 @@ def test_the_next_month_opens_on_the_model_that_was_handed_over():
     settled(drawn(app.switch_page("pages/overview.py")), workspace)
     assert labelled(app.selectbox, "Model").value == "mean" and workspace.experiment.data.total
     assert app.metric[1].value == "Did harm" and "last plan" in traces(app)
+    assert [*map(str, workspace.experiment.planning.override)] == ["Total@2024-08*2"]
     assert workspace.runs[work.TRAINING].job.complete
 
 

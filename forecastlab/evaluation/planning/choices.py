@@ -80,9 +80,9 @@ class Planning(Settings):
             raise ValueError("it should be a number of steps, or a column's name")
         return int(lead) if isinstance(lead, str) and lead.strip("+- ").isdecimal() else lead
 
-    def with_overrides(self, added: Sequence[Override]) -> Self:
-        """A figure takes the place of any override of just the same periods."""
-        figures = {each.target for each in added if each.how == "set"}
+    def with_overrides(self, added: Sequence[Override], anew: bool = False) -> Self:
+        """A figure takes the place of any override of just the same periods; `anew`, each does."""
+        figures = {each.target for each in added if anew or each.how == "set"}
         kept = [each for each in self.override if each.target not in figures]
         return self.replace(override=[*kept, *added])
 

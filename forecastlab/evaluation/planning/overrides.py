@@ -146,6 +146,10 @@ class Override(Settings):
             return
         first, stop = typed.moments(self.start, self.end) or (0, 0)
         if self.in_total:
+            if series.calendar.months:  # Any of a month's days stands for it.
+                origin = int(ahead[0])
+                slots = series.calendar.slots(np.array([first, stop - 1]), origin)
+                first, stop = (series.calendar.at(origin, slots) + np.array([0, 1])).tolist()
             yield first, stop
             return
         unit = np.datetime64(self.start).dtype

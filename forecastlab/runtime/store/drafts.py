@@ -43,9 +43,13 @@ class Drafts:
         """The saved run of the forecast on show. While that is being made, there is none."""
         self._planning = Planning()
         self._handed_over: str | None = None
+        """The model of the latest download, which later runs remember."""
+        self._downloaded = False
+        """Whether that was of the forecast on show."""
 
-    def reopened(self, run: str, planning: Planning) -> None:
-        self._forecast, self._planning = run, planning
+    def reopened(self, run: str, record: Record) -> None:
+        self._forecast, self._planning = run, record.experiment.planning
+        self._handed_over = record.handed_over
 
     def started(self, run: str | None, record: Record) -> int:
         """Returns the turn to give to `saved`."""
@@ -53,7 +57,7 @@ class Drafts:
             self._replaceable.add(run)
             turn = next(self._turns)
             if "future" in record.kinds:
-                self._forecast_turn, self._forecast, self._handed_over = turn, None, None
+                self._forecast_turn, self._forecast, self._downloaded = turn, None, False
                 self._planning = record.experiment.planning
             return turn
 
@@ -77,7 +81,7 @@ class Drafts:
 
     def hand_over(self, label: str) -> None:
         with self._lock:
-            self._handed_over = label
+            self._handed_over, self._downloaded = label, True
             self._write()
 
     def _sweep(self) -> None:
@@ -95,7 +99,7 @@ class Drafts:
     def _write(self) -> None:
         if self._forecast is None:
             return
-        if self._handed_over:
+        if self._downloaded:
             self._replaceable.discard(self._forecast)
         try:
             self._store.amend(self._forecast, self._planning, self._handed_over)

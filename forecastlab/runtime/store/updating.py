@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,8 @@ import pandas as pd
 from forecastlab.axis import ticks_of
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.outcome import MODEL_FORECAST
-from forecastlab.evaluation.scoring.followup import aligned, steps_passed
+from forecastlab.evaluation.scoring.followup import Followup, aligned, steps_passed
+from forecastlab.models.parsing import PER_SERIES
 from forecastlab.reading import DataOptions, Dataset, Source, read_dataset
 from forecastlab.runtime.last_plan import LAST_PLAN, STORED
 from forecastlab.runtime.store.checking import check, matched, require_forecast
@@ -21,30 +22,50 @@ from forecastlab.runtime.store.record import Record
 from forecastlab.runtime.store.store import Store
 from forecastlab.series import Series
 
-_MOST_LOOKED_AT, _MOST_OPENED, _MOST_READINGS = 30, 8, 4
+_MOST_LOOKED_AT, _MOST_OPENED, _MOST_READINGS = 30, 12, 4
 _Ends = Mapping[tuple[str, int], int]
+
+
+class Continued(NamedTuple):
+    run: str
+    record: Record
+    revised: Record | None = None
+    """Work that was already done on the newer period, from an earlier copy of its file."""
 
 
 def continued_run(
     store: Store, source: Source, options: DataOptions | None = None, dataset: Dataset | None = None
-) -> tuple[str, Record] | None:
+) -> Continued | None:
     """The latest run whose forecast the file reaches into, and whose past it shares.
 
-    Of several on that same data, it is the one that was handed over. `dataset` is the file as it
-    was read under `options`, where that is at hand.
+    `dataset` is the file as it was read under `options`, where that is at hand.
     """
-    options, found = options or DataOptions(), None
+    options, revised = options or DataOptions(), None
     with contextlib.suppress(ForecastLabError):  # An offer is not worth an error.
-        for run in islice(_ending_earlier(store, source, options, dataset), _MOST_OPENED):
+        for run, earlier in islice(_on_these_series(store, source, options, dataset), _MOST_OPENED):
             with contextlib.suppress(ForecastLabError):
-                if found and store.data_of(run) != store.data_of(found[0]):
-                    break
                 record = store.open(run)
-                if (record.handed_over or not found) and _continues(record, source, options):
-                    found = run, record
-                    if record.handed_over:
-                        break
-    return found
+                if earlier and _continues(record, source, options):
+                    return Continued(run, record, revised)
+                planned = LAST_PLAN in record.tables or record.experiment.planning.override
+                if (
+                    not (earlier or revised)
+                    and planned
+                    and _shares_its_past(record, source, options)
+                ):
+                    revised = record
+    return None
+
+
+def _shares_its_past(record: Record, source: Source, options: DataOptions) -> bool:
+    newer = matched(record, actuals(record, source, [options]).series)
+    made = [each for each in record.results.made if each.series in newer]
+    if not made:
+        return False
+    series = record.results.named(made[0].series)
+    return not Followup(
+        series, made[0], aligned(series, newer[series.name], 0), (), None
+    ).looks_unrelated
 
 
 def update_on(store: Store, source: Source, drivers: Source | None) -> tuple[str, Record] | None:
@@ -53,7 +74,9 @@ def update_on(store: Store, source: Source, drivers: Source | None) -> tuple[str
         if store.data_of(run) == source.digest:
             record = store.open(run)
             same = drivers is None or (record.drivers and record.drivers.digest == drivers.digest)
-            return (run, record) if same and LAST_PLAN in record.tables else None
+            return (
+                (run, record) if same and LAST_PLAN in record.tables and record.plan_label else None
+            )
     return None
 
 
@@ -68,10 +91,13 @@ def _continues(record: Record, source: Source, options: DataOptions) -> bool:
     return not followups[0].looks_unrelated
 
 
-def _ending_earlier(
+def _on_these_series(
     store: Store, source: Source, options: DataOptions, dataset: Dataset | None
-) -> Iterator[str]:
-    """A quick look, with the file read as it is at hand, and as each run's own was."""
+) -> Iterator[tuple[str, bool]]:
+    """Each run that ends no later than the file, and whether it ends earlier.
+
+    It is a quick look, with the file read as it is at hand, and as each run's own was.
+    """
     at_hand = _ends(dataset.series if dataset else ())
     readings: dict[DataOptions, _Ends] = {_bare(options): at_hand} if dataset else {}
     for run in _latest_forecasts(store):
@@ -83,7 +109,9 @@ def _ending_earlier(
                 readings[own] = _ends(read_dataset(source, own).series)
             newer = {**at_hand, **readings.get(own, {})}
             if any(end < newer.get(key, end) for key, end in ends.items()):
-                yield run
+                yield run, True
+            elif any(end == newer.get(key) for key, end in ends.items()):
+                yield run, False
 
 
 def _bare(options: DataOptions) -> DataOptions:
@@ -104,14 +132,19 @@ def _ends(series: Sequence[Series]) -> _Ends:
 
 
 def updated(
-    record: Record,
+    continued: Continued,
     source: Source,
     drivers: Source | None = None,
     layouts: Sequence[DataOptions] = (),
 ) -> Record:
     """With every choice kept and the last plan beside it, and nothing trained yet."""
+    _, record, revised = continued
     require_forecast(record)
-    fresh = renewed(record, source, drivers, layouts)
+    chosen = _with_latest_choices(record, revised)
+    fresh = renewed(chosen, source, drivers, layouts)
+    if revised:
+        told = "The choices and overrides that were already made for this period are kept too."
+        fresh = replace(fresh, notes=(*fresh.notes, told))
     if record.narrowed:
         kept = {each.name for each in fresh.series}
         fresh = fresh.only(each.name for each in record.series if each.name in kept)
@@ -121,7 +154,28 @@ def updated(
             "file with the whole history. To see only how that plan did, check it instead."
         )
     tables = {LAST_PLAN: _last_plan(record, fresh.series)}
-    return replace(fresh, tables=tables, kinds=("backtest", "future"), only_model=record.plan_label)
+    return replace(
+        fresh, tables=tables, kinds=("backtest", "future"), only_model=_model_to_use(chosen, fresh)
+    )
+
+
+def _with_latest_choices(record: Record, revised: Record | None) -> Record:
+    if revised is None or LAST_PLAN in revised.tables:
+        return revised or record
+    planning = record.experiment.planning.with_overrides(
+        revised.experiment.planning.override, anew=True
+    )
+    return replace(record, experiment=record.experiment.replace(planning=planning))
+
+
+def _model_to_use(last: Record, fresh: Record) -> str:
+    """The series that had a model of their own may all be gone."""
+    if fresh.experiment.planning.model_for:
+        return PER_SERIES
+    known = list(fresh.experiment.every_model())
+    return next(
+        (each for each in (last.handed_over, last.plan_label) if each and each in known), known[0]
+    )
 
 
 def holds_the_past(record: Record, newer: Sequence[Series]) -> bool:

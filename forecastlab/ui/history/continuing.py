@@ -7,9 +7,14 @@ import streamlit as st
 
 from forecastlab.analysis.wording import time_name
 from forecastlab.errors import ForecastLabError
-from forecastlab.runtime.store import Record
 from forecastlab.runtime.store.newer import actuals
-from forecastlab.runtime.store.updating import continued_run, holds_the_past, update_on, updated
+from forecastlab.runtime.store.updating import (
+    Continued,
+    continued_run,
+    holds_the_past,
+    update_on,
+    updated,
+)
 from forecastlab.ui.history.checking import show_check
 from forecastlab.ui.history.listing import model_titles
 from forecastlab.ui.history.reopening import reopen, start_update
@@ -60,8 +65,7 @@ def _open(workspace: Workspace, run: str) -> None:
 
 @dataclass(frozen=True, eq=False)
 class _Offer:
-    run: str
-    record: Record
+    continued: Continued
     whole_history: bool = True
     already_updated: bool = False
 
@@ -71,11 +75,11 @@ def _offer(workspace: Workspace) -> _Offer | None:
     assert source is not None
     with suppress(ForecastLabError):  # An offer is not worth an error.
         if found := update_on(store, source, None):
-            return _Offer(*found, already_updated=True)
+            return _Offer(Continued(*found), already_updated=True)
         dataset = workspace.dataset if workspace.has_data else None
-        if found := continued_run(store, source, options, dataset):
-            newer = actuals(found[1], source, [options]).series
-            return _Offer(*found, holds_the_past(found[1], newer))
+        if continued := continued_run(store, source, options, dataset):
+            newer = actuals(continued.record, source, [options]).series
+            return _Offer(continued, holds_the_past(continued.record, newer))
     return None
 
 
@@ -89,7 +93,8 @@ def offer_to_continue(workspace: Workspace) -> None:
     )
     if offer is None:
         return
-    record, which = offer.record, "this series" if len(offer.record.series) == 1 else "these series"
+    run, record, _ = offer.continued
+    which = "this series" if len(record.series) == 1 else "these series"
     made, end = f"{record.created.day} {record.created:%b}", time_name(record.series[0], -1)
     told = f"You forecast {which} on {made}, when the last value was for {end}."
     if offer.already_updated:
@@ -98,7 +103,7 @@ def offer_to_continue(workspace: Workspace) -> None:
         st.markdown(f":primary[:material/history:] {md(told)}", width="stretch")
         if offer.already_updated:
             if st.button("Open that plan", type="primary"):
-                _open(workspace, offer.run)
+                _open(workspace, run)
             return
         check = st.button(
             "See how that forecast did", icon=":material/fact_check:", type="tertiary"
@@ -110,8 +115,7 @@ def offer_to_continue(workspace: Workspace) -> None:
             help="Keeps its settings, models and future overrides, and shows how it did.",
         )
     if check:
-        show_check(workspace, offer.run)
+        show_check(workspace, run)
     if update:
-        record = workspace.store.open(offer.run)
-        start_update(workspace, updated(record, source, None, [workspace.experiment.data]))
+        start_update(workspace, updated(offer.continued, source, None, [workspace.experiment.data]))
         st.switch_page(script("Overview"))

@@ -61,7 +61,7 @@ def reopen(workspace: Workspace, record: Record, run: str) -> str:
         labels = list(dict.fromkeys(o.label for o in record.outcomes if o.kind == kind))
         if kind == "future" and record.plan_label:
             labels = [record.plan_label]
-            workspace.drafts.reopened(run, record.experiment.planning)
+            workspace.drafts.reopened(run, record)
         # Only Compare shows several models at once.
         if labels := labels if kind == "backtest" else labels[-1:]:
             workspace.runs[purpose] = Run.restored(result, kind, labels)

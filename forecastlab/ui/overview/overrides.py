@@ -71,7 +71,10 @@ def _form(workspace: Workspace, overview: Overview) -> None:
     names = time_names(series, [len(series) + step for step in steps])
 
     def add() -> None:
-        first, last = sorted(state[f"override.{end}"] for end in ("from", "to"))
+        first = state["override.from"]
+        last = first if state["override.to"] is None else state["override.to"]
+        if last < first:
+            raise ForecastLabError("To lies before From. Change it, or empty it for one period.")
         kind, amount = state["override.kind"], state["override.amount"]
         if amount is None:
             raise ForecastLabError("Type a figure for the change, such as 10 or -10.")
@@ -87,9 +90,9 @@ def _form(workspace: Workspace, overview: Overview) -> None:
         st.form("override", border=False),
         st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"),
     ):
-        periods = {"options": steps, "format_func": names.__getitem__, "width": 135}
-        st.selectbox("From", key="override.from", **periods)  # type: ignore[call-overload]
-        st.selectbox("To", key="override.to", **periods)  # type: ignore[call-overload]
+        periods: dict[str, Any] = {"options": steps, "format_func": names.__getitem__, "width": 135}
+        st.selectbox("From", key="override.from", **periods)
+        st.selectbox("To", index=None, placeholder="The same", key="override.to", **periods)
         unit = series.calendar.unit
         kinds = {kind: words.format(unit=unit) for kind, words in _CHANGES.items()}
         st.selectbox(
@@ -112,11 +115,11 @@ def _loader(workspace: Workspace, sheet: pd.DataFrame) -> None:
         if file := st.session_state[key]:
             dataset, source = workspace.dataset, Source(file.name, file.getvalue())
             loaded = read_overrides(source, dataset.series, dataset.found.time_style)
-            # A sheet that was downloaded and extended holds the present ones too.
-            present = {each.replace(reason="") for each in workspace.experiment.planning.override}
-            new = [each for each in loaded if each.replace(reason="") not in present]
-            overriding.add_overrides(workspace, new)
-            workspace.notice = f"{counted(len(new), 'new override')} loaded, of {len(loaded):,}."
+            overriding.add_overrides(workspace, loaded, anew=True)
+            workspace.notice = (
+                f"{counted(len(loaded), 'override')} loaded, in place of any for the same series "
+                "and periods."
+            )
 
     with st.popover("Load a sheet", type="tertiary", icon=":material/upload_file:"):
         st.caption(

@@ -52,11 +52,11 @@ def _scene(workspace: Workspace) -> tuple[Any, ...]:
     return attempts(workspace), workspace.view.get(OVERVIEW_TAB), workspace.selected
 
 
-def add_overrides(workspace: Workspace, added: Sequence[Override]) -> None:
+def add_overrides(workspace: Workspace, added: Sequence[Override], anew: bool = False) -> None:
     """All of them, or none if that would bring a conflict."""
     experiment = workspace.experiment
     known = {each.override for each in planned(workspace, experiment).overridden.refused}
-    planning = experiment.planning.with_overrides(added)
+    planning = experiment.planning.with_overrides(added, anew)
     for each in planned(workspace, experiment.replace(planning=planning)).overridden.refused:
         if each.override not in known:
             raise ForecastLabError(each.cause)

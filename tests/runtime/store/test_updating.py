@@ -7,6 +7,7 @@ import pytest
 
 import forecastlab
 from forecastlab import ForecastLabError
+from forecastlab.runtime.store import local_store
 from tests.shop_tables import COLUMNS, business
 from tests.support import ROOT
 
@@ -106,3 +107,26 @@ def test_a_history_of_the_second_release_is_brought_up_to_date(tmp_path, monkeyp
     planned = now.last_plan.set_index("series")["planned"]
     np.testing.assert_allclose(planned[stored.index], stored)
     assert set(now.forecast["scenario"]) == {"base", "Sale"}
+
+
+def test_the_others_keep_their_model_when_a_series_with_its_own_is_gone(history):
+    forecastlab.forecast(EARLIER, 4, model_for={"3 / Tea": "mean"}, **CHOICES)
+    assert set(history.update(TABLE.query("Store < 3"), workers=0).forecast["model"]) == {"drift"}
+
+
+def test_a_corrected_file_keeps_the_overrides_made_since_the_first_copy(history):
+    forecastlab.forecast(EARLIER, 4, **CHOICES)
+    planning = history.update(TABLE, workers=0).experiment.planning
+    local_store().amend(history.runs()["id"][0], planning.replace(override=["1 / Tea@2024-05=7"]))
+    corrected = TABLE.assign(Sales=TABLE["Sales"].mask(TABLE.index == 61, 50))
+    now = history.update(corrected, workers=0)
+    assert list(now.overrides["forecast"]) == [7] and now.last_plan["actual"].notna().all()
+
+
+def test_an_update_that_makes_no_forecast_is_an_error_each_time(history):
+    table = TABLE.query("Store == 1 and Kind == 'Tea'").assign(Price=np.arange(62) % 5)
+    given = table.assign(Sales=table["Sales"].mask(table["Month"] >= "2024"))
+    forecastlab.forecast(given, 2, models="linear", value="Sales", known_driver="Price")
+    for _ in range(2):
+        with pytest.raises(ForecastLabError, match=r"No forecast could be made.*Price"):
+            history.update(table)
