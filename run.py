@@ -9,6 +9,8 @@ With --pretrained before any of these, it first adds the pretrained model's pack
 
 import hashlib
 import os
+import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -17,9 +19,11 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
-PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+WINDOWS = os.name == "nt"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if WINDOWS else "bin/python")
 LOG = ENVIRONMENT / "setup.log"
-OLDEST = (3, 11)
+OLDEST, NEWEST = (3, 11), (3, 14)
+VERSION = ".".join(map(str, sys.version_info[:2]))
 PRODUCT, TESTS, PRETRAINED = (
     "requirements.txt",
     "requirements-dev.txt",
@@ -56,8 +60,8 @@ def with_pip(*arguments: str) -> None:
         say("\n".join(["", *reason]))
         sys.exit(
             f"The installation failed; the reason is above, and in full in {LOG}. Check the "
-            f"connection, and that TensorFlow supports Python {sys.version_info[0]}."
-            f"{sys.version_info[1]} on this system. Then run this again."
+            f"connection, and that TensorFlow supports Python {VERSION} on this system. Then run "
+            "this again."
         )
 
 
@@ -94,43 +98,96 @@ def fingerprint(listing: str) -> str:
     return hashlib.sha256(files + bytes(ROOT)).hexdigest()
 
 
+def version_inside() -> str:
+    """Of the environment's Python, if that runs. Its pyvenv.cfg can name another."""
+    asked = [str(PYTHON), "-I", "-S", "-c", "import sys; print(*sys.version_info[:2], sep='.')"]
+    try:
+        return subprocess.run(asked, capture_output=True, text=True).stdout.strip()
+    except OSError:
+        return ""
+
+
+def remove_environment() -> None:
+    """Moves it aside first, which Windows refuses while it is in use, before anything is lost."""
+    aside = ENVIRONMENT.with_name(".venv-old")
+    shutil.rmtree(aside, ignore_errors=True)
+    try:
+        ENVIRONMENT.rename(aside)
+    except OSError as error:
+        sys.exit(
+            f"{ENVIRONMENT} cannot be replaced: {error.strerror}. Close ForecastLab and whatever "
+            "else uses that folder, and run this again."
+        )
+    shutil.rmtree(aside, ignore_errors=True)
+
+
+def stamp(listing: str) -> Path:
+    return ENVIRONMENT / f"{listing}.installed"
+
+
+def make_environment(found: str) -> None:
+    pretrained = stamp(PRETRAINED).exists()
+    if (ENVIRONMENT / "pyvenv.cfg").exists():
+        fault = f"was made with Python {found}" if found else "has lost its Python"
+        say(f"{ENVIRONMENT.name} {fault}, so it is made anew with Python {VERSION}.")
+        remove_environment()
+    try:
+        ENVIRONMENT.mkdir(exist_ok=True)
+        if pretrained:  # Still wanted, even if this set-up is interrupted.
+            stamp(PRETRAINED).write_text("")
+        venv.create(ENVIRONMENT, symlinks=not WINDOWS)
+    except OSError as error:
+        sys.exit(f"No virtual environment could be made: {error}.")
+
+
 def set_up(listings: "list[str]") -> None:
     """Install only the lists that have changed since they were last installed whole."""
-    stamps = {name: ENVIRONMENT / f"{name}.installed" for name in CONTENTS}
-    if stamps[PRETRAINED].exists() and PRETRAINED not in listings:
+    found = version_inside()
+    if found != VERSION:
+        make_environment(found)
+    if stamp(PRETRAINED).exists() and PRETRAINED not in listings:
         listings = [*listings, PRETRAINED]
     due = [
         name
         for name in listings
-        if not (PYTHON.exists() and stamps[name].exists())
-        or stamps[name].read_text() != fingerprint(name)
+        if not stamp(name).exists() or stamp(name).read_text() != fingerprint(name)
     ]
     if not due:
         return
     say("Setting up. The first time, this takes a minute or two.")
-    try:
-        venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
-    except (OSError, subprocess.CalledProcessError) as error:
-        sys.exit(f"No virtual environment could be made: {error}. Is python3-venv installed?")
     LOG.write_text("")
+    if not (succeeds("pip", "--version") or succeeds("ensurepip", "--default-pip")):
+        sys.exit(
+            f"The virtual environment could not get pip; see {LOG}. Is python3-venv installed?"
+        )
     for name in due:
         began = time.monotonic()
         say(f"Installing {CONTENTS[name]}.", end="")
         install(name)
-        stamps[name].write_text(fingerprint(name))
+        stamp(name).write_text(fingerprint(name))
         say(f" Done in {time.monotonic() - began:.0f} s.")
 
 
+def hand_over(*arguments: str) -> int:
+    """Runs a module of the environment, which answers Ctrl-C itself and in its own time."""
+    command = [str(PYTHON), "-m", *arguments]
+    if not WINDOWS:  # There, exec would give the prompt back at once.
+        os.execv(PYTHON, command)
+    signal.signal(signal.SIGINT, lambda *_: None)  # Unlike SIG_IGN, this is not inherited.
+    return subprocess.call(command)
+
+
 def main(arguments: "list[str]") -> int:
-    if sys.version_info < OLDEST:
-        sys.exit("ForecastLab needs Python 3.11 to 3.14.")
+    if not OLDEST <= sys.version_info[:2] <= NEWEST:
+        sys.exit(f"ForecastLab needs Python 3.11 to 3.14, and this is {VERSION}.")
     extras = [PRETRAINED] if "--pretrained" in arguments else []
     arguments = [each for each in arguments if each != "--pretrained"]
     if arguments[:1] == ["test"]:
         set_up([PRODUCT, TESTS, *extras])
-        return subprocess.call([str(PYTHON), "-m", "pytest", *arguments[1:]], cwd=ROOT)
+        os.chdir(ROOT)
+        return hand_over("pytest", *arguments[1:])
     set_up([PRODUCT, *extras])
-    return subprocess.call([str(PYTHON), "-m", "forecastlab", *arguments])
+    return hand_over("forecastlab", *arguments)
 
 
 if __name__ == "__main__":

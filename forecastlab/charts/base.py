@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+import plotly.io as pio
 
 from forecastlab.series import Floats, Positions, Series
 
@@ -69,9 +70,37 @@ def styled(figure: go.Figure, x: str = "", y: str = "", height: int = 380) -> go
     return figure
 
 
+class LocalFigure(go.Figure):
+    """A figure that is shown and saved without Plotly's button that uploads its data."""
+
+    def show(self, *arguments: Any, **options: Any) -> Any:
+        return super().show(*arguments, **_without_upload(options))
+
+    def to_html(self, *arguments: Any, **options: Any) -> Any:
+        return super().to_html(*arguments, **_without_upload(options, bool(arguments)))
+
+    def write_html(self, *arguments: Any, **options: Any) -> Any:
+        return super().write_html(*arguments, **_without_upload(options, len(arguments) > 1))
+
+    def _repr_mimebundle_(self, *arguments: Any, **options: Any) -> Any:
+        return super()._repr_mimebundle_(*arguments, **_without_upload(options))
+
+    def _ipython_display_(self) -> None:
+        if pio.renderers.render_on_display and pio.renderers.default:
+            self.show()
+        else:
+            print(repr(self))
+
+
+def _without_upload(options: dict[str, Any], config_by_position: bool = False) -> dict[str, Any]:
+    if config_by_position:
+        return options
+    return options | {"config": {"showSendToCloud": False, **(options.get("config") or {})}}
+
+
 def standalone(figure: go.Figure) -> go.Figure:
     """A copy for use outside the dashboard, whose theme and margins it can no longer count on."""
-    copy = go.Figure(figure).update_layout(template="plotly_white")
+    copy = LocalFigure(figure).update_layout(template="plotly_white")
     return copy.update_xaxes(automargin=True).update_yaxes(automargin=True)
 
 

@@ -1,5 +1,6 @@
 """The serve command."""
 
+import errno
 import os
 import socket
 from typing import Annotated
@@ -10,6 +11,8 @@ from forecastlab.cli.flags import ClusterFlag
 from forecastlab.dashboard import is_loopback
 from forecastlab.errors import ForecastLabError
 from forecastlab.runtime.workers import Workers
+
+_IN_USE = (errno.EADDRINUSE, 10048)  # The second is Windows' own number.
 
 
 def serve(
@@ -50,8 +53,16 @@ def _check_address(host: str, port: int) -> None:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         socket.create_server((host, port), family=family).close()
     except OSError as error:
-        reason = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such address"
         where = f"{host}:{port}" if port else host
         raise ForecastLabError(
-            f"The dashboard cannot listen on {where}: {reason}.", "port" if port else "host"
+            f"The dashboard cannot listen on {where}: {_reason(error)}.", "port" if port else "host"
         ) from None
+
+
+def _reason(error: OSError) -> str:
+    """From the error's own text, since `os.strerror` knows none of Windows' socket errors."""
+    if error.errno in _IN_USE:
+        return "the port is already in use"
+    if isinstance(error.__context__ or error, socket.gaierror):
+        return "no such address"
+    return (error.strerror or str(error)).partition(" (while attempting")[0].rstrip(".")

@@ -40,7 +40,6 @@ _DASK_LOGS = ("distributed", "distributed.client")
 _CLUSTER_TIMEOUT = 15
 _SECONDS_TO_STOP = 2
 _SECONDS_TO_IMPORT = 15
-_PROGRESS, _STOP = "progress.json", "stop"
 
 
 class EngineLost(ForecastLabError):
@@ -94,16 +93,28 @@ class ProcessSlot(Slot):
         self._folder = tempfile.TemporaryDirectory(
             prefix="forecastlab-", ignore_cleanup_errors=True
         )
-        self._progress_file = Path(self._folder.name, _PROGRESS)
-        self._stop_file = Path(self._folder.name, _STOP)
+        self._tasks = 0
         self._future: Future[Any] = Future()
 
+    @property
+    def _progress_file(self) -> Path:
+        """Each task has its own, since Windows cannot remove a file while it is being read."""
+        return Path(self._folder.name, f"{self._tasks}.json")
+
+    @property
+    def _stop_file(self) -> Path:
+        return self._progress_file.with_suffix(".stop")
+
     def run(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Future[Any]:
-        self._progress_file.unlink(missing_ok=True)
-        self._stop_file.unlink(missing_ok=True)
+        for file in (self._progress_file, self._stop_file):
+            with contextlib.suppress(OSError):
+                file.unlink()
+        self._tasks += 1
         self._latest = (0.0, None)
         try:
-            self._future = self._submit(_reporting, function, arguments, Path(self._folder.name))
+            self._future = self._submit(
+                _reporting, function, arguments, self._progress_file, self._stop_file
+            )
         except (RuntimeError, OSError) as error:  # Such as while Python shuts down.
             if worker_died(error):
                 raise
@@ -220,19 +231,21 @@ class _Stopped(BaseException):
     """Not an Exception, which a trial would take for its model's failure, and carry on."""
 
 
-def _reporting(function: Callable[..., Any], arguments: tuple[Any, ...], folder: Path) -> Any:
+def _reporting(
+    function: Callable[..., Any], arguments: tuple[Any, ...], progress_file: Path, stop_file: Path
+) -> Any:
     written, kept = 0.0, None
 
     def report(done: float, curves: Curves | None) -> None:
         nonlocal written, kept
-        if (folder / _STOP).exists():
+        if stop_file.exists():
             raise _Stopped
         if curves and (curves["validation"] or not (kept and kept["validation"])):
             kept = curves  # A refit has no validation curve: the settled one stays on show.
         if time.monotonic() - written > _REPORT_EVERY:
             written = time.monotonic()
             with contextlib.suppress(OSError):  # A full disk must not stop the training.
-                (folder / _PROGRESS).write_text(json.dumps([done, kept]))
+                progress_file.write_text(json.dumps([done, kept]))
 
     with contextlib.suppress(_Stopped):
         return function(*arguments, report=report)

@@ -72,6 +72,11 @@ class Pretrained(Model):
             )
         if related:
             notes.append(f"It also sees {listed([each.title for each in related])}.")
+        if task.horizon > (reach := network_of(weights).reach):
+            notes.append(
+                f"{weights.title} was made to forecast up to {reach:,} steps. Beyond those it "
+                "builds on its own forecasts, so trust the later steps and their bands less."
+            )
         if np.mean(history.values[-self.context :] == 0) >= _MOSTLY_ZERO:
             notes.append(
                 "It forecasts the middle value, which for a series of many zeros is often zero, "

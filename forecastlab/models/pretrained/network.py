@@ -32,6 +32,8 @@ class Network:
         self.takes_drivers = not self.samples and kind != "ChronosBoltPipeline"
         # Some kinds share what they see across a batch, which would show an origin its future.
         self.batches = kind in ("Chronos2Pipeline", "ChronosBoltPipeline")
+        self.reach: int = pipeline.model_prediction_length
+        """The most steps that it forecasts in one go."""
         self.shares: list[float] = _DECILES if self.samples else list(pipeline.quantiles)
 
     def quantiles(self, contexts: Sequence[Context], horizon: int, seed: int) -> Iterator[Floats]:

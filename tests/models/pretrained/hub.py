@@ -45,7 +45,11 @@ def small_model(folder, kind="2", seed=0):
 
 @contextlib.contextmanager
 def hub(folder, name="tests/small"):
-    """Yields the server: `.url` is its address, and `.asked` lists each method and path."""
+    """Yields the server: `.url` is its address, and `.asked` lists each method and path.
+
+    Set `.commit` to publish a revision, `.refused` to a file that is announced and then not sent,
+    and `.xet` to offer the hub's own transport.
+    """
     asked = []
 
     class Handler(BaseHTTPRequestHandler):
@@ -54,21 +58,27 @@ def hub(folder, name="tests/small"):
             path = folder / self.path.rpartition("/")[2]
             there = self.path.startswith(f"/{name}/resolve/") and path.is_file()
             content = path.read_bytes() if there else b""
-            self.send_response(200 if there else 404)
+            refused = self.command == "GET" and path.name == server.refused
+            self.send_response(400 if refused else 200 if there else 404)
+            if server.xet:
+                self.send_header("X-Xet-Hash", hashlib.sha256(content).hexdigest())
+                self.send_header("X-Xet-Refresh-Route", f"{server.url}/token")
             self.send_header("Content-Length", str(len(content)))
             self.send_header("ETag", hashlib.sha256(content).hexdigest())
-            self.send_header("X-Repo-Commit", COMMIT)
+            self.send_header("X-Repo-Commit", server.commit)
             self.end_headers()
             return content
 
         def do_GET(self):
-            self.wfile.write(self.do_HEAD())
+            with contextlib.suppress(ConnectionError):  # A cancelled download hangs up.
+                self.wfile.write(self.do_HEAD())
 
         def log_message(self, *arguments):
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.url, server.asked = f"http://127.0.0.1:{server.server_port}", asked
+        server.commit, server.refused, server.xet = COMMIT, None, False
         threading.Thread(target=server.serve_forever, daemon=True).start()
         try:
             yield server

@@ -153,3 +153,11 @@ def test_offline_the_message_says_how_to_use_a_folder(tmp_path, monkeypatch):
     use_hub(monkeypatch, f"http://127.0.0.1:{free_port()}", tmp_path)
     with pytest.raises(ForecastLabError, match=r"cannot be reached.*pretrained:source=FOLDER"):
         forecastlab.forecast(AIRLINE, models="pretrained:source=tests/small")
+
+
+@extra
+@pytest.mark.parametrize("horizon", [16, 17])
+def test_a_horizon_past_the_models_own_gets_a_note(horizon, tmp_path):
+    model = {"name": "pretrained", "source": str(small_model(tmp_path))}
+    notes = outcome(airline(), model, "future", horizon=horizon, validation=0).notes
+    assert ("made to forecast up to 16 steps" in " ".join(notes)) == (horizon > 16)
