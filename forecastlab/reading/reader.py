@@ -57,8 +57,7 @@ def read_dataset(
     uneven = spacing.source is not None and not spacing.source.regular
     transactions = summed or (uneven and resampler.aggregate == "sum")
     valued = ticks[~np.isnan(placed.any_value)]
-    metered = np.unique(spacing.frequency.slots(valued)) if placed.by_register else None
-    gaps = GapRules(options.fill, transactions, holidays, metered)
+    gaps = GapRules(options.fill, transactions, holidays, placed.metered())
     assembly = Assembly(
         resampler, ticks, own, second, options, gaps, _time_name(records), int(valued.max())
     )

@@ -19,7 +19,7 @@ class EvenPeriods(Fitted):
 
     def _lengths(self, positions: Positions) -> Floats:
         """As shares of the average period's."""
-        numbers = self.first + positions - self.years.dated_by_end
+        numbers = self.first + positions.astype(np.int64) - self.years.dated_by_end
         weeks = (self.years.dates(numbers + 1) - self.years.dates(numbers)) / WEEK
         return weeks * len(self.years.weeks) / 52
 

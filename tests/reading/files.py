@@ -1,5 +1,7 @@
 """Small files made in memory, and read."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -37,3 +39,22 @@ def span(start, count, freq):
 
 def said(dataset):
     return " ".join(note.text for note in dataset.notes)
+
+
+def retail_periods(pattern, first_year, stop_year):
+    """Years end on the Saturday nearest 31 January, and the last period takes any 53rd week."""
+
+    def opening(year):
+        return pd.offsets.Week(weekday=6).rollforward(pd.Timestamp(year, 1, 29))
+
+    periods = []
+    for year in range(first_year, stop_year):
+        starts = [opening(year) + pd.Timedelta(weeks=n) for n in np.cumsum([0, *pattern[:-1]])]
+        for number, (start, stop) in enumerate(pairwise([*starts, opening(year + 1)]), 1):
+            end, weeks = stop - pd.Timedelta(days=1), (stop - start).days // 7
+            periods.append((year, number, start, end, weeks))
+    return pd.DataFrame(periods, columns=["year", "period", "start", "end", "weeks"])
+
+
+def by_name(dataset):
+    return {series.name: list(series.raw) for series in dataset.series}

@@ -6,7 +6,7 @@ import pytest
 
 from forecastlab import ForecastLabError
 from forecastlab.reading.core import limits
-from tests.reading.files import one, read, said, span
+from tests.reading.files import by_name, one, read, said, span
 
 DAYS = span("2024-01-01", 12, "D")
 SOLD = [1.125, 2.5, 1000, 4, 5, 6.25, 7, 8, 9, 10, 11, 12.375]
@@ -118,3 +118,37 @@ def test_a_null_keeps_its_place(text):
     series = one(text)
     assert list(series.times) == [2, 3, 4, 5] and list(series.observed) == [1, 0, 1, 1]
     assert list(series.raw[series.observed]) == [2, 4, 5]
+
+
+@pytest.mark.parametrize("orient", ["columns", "index", "split", "records"])
+@pytest.mark.parametrize("start", ["1949-01-01", "1969-06-01", "1971-01-01"])
+def test_pandas_dates_round_1970(orient, start):
+    table = pd.DataFrame({"sales": SOLD}, span(start, 12, "MS").rename("date"))
+    written = table.reset_index() if orient == "records" else table
+    series = one(written.to_json(orient=orient))
+    assert list(series.times) == list(table.index) and list(series.raw) == SOLD
+
+
+@pytest.mark.parametrize("style", [{}, {"backgroundColor": ["red"] * 12}])
+@pytest.mark.parametrize("count", [12, 9])
+def test_a_charts_series_are_named_by_their_labels(style, count):
+    sold = {"North": SOLD, "South": SOLD[::-1][:count]}
+    datasets = [{"label": name, "data": values, **style} for name, values in sold.items()]
+    chart = {"type": "bar", "data": {"labels": COLUMNS["date"], "datasets": datasets}}
+    found = read(json.dumps(chart), shape="columns")
+    assert by_name(found) == sold and list(found.series[0].times) == list(DAYS)
+
+
+def test_times_and_quotes_in_different_branches():
+    result = {
+        "meta": {"symbol": "ABC", "validRanges": ["1d", "5d"]},
+        "timestamp": [int(day.timestamp()) for day in DAYS],
+        "indicators": {"quote": [{"open": SOLD[::-1], "close": SOLD}]},
+    }
+    series = one(json.dumps({"chart": {"result": [result], "error": None}}))
+    assert list(series.times) == list(DAYS) and list(series.raw) == SOLD
+
+
+def test_records_that_each_hold_a_series():
+    reply = {"series": [{"name": name, "data": RECORDS} for name in ("North", "South")]}
+    assert by_name(read(json.dumps(reply))) == {"North": SOLD, "South": SOLD}

@@ -12,9 +12,11 @@ from forecastlab.reading.core.grid import Grid, spread
 from forecastlab.reading.core.notes import Note, Notes, listed, quoted
 from forecastlab.reading.core.options import ALL_SHEETS, DataOptions
 from forecastlab.reading.core.words import folded
+from forecastlab.reading.files.containers import not_joined
 from forecastlab.reading.files.sheets import Sheets
 from forecastlab.reading.tables.day_rows import days_across
 from forecastlab.reading.tables.layout import find_table
+from forecastlab.reading.tables.row_shape import NO_NUMBERS
 from forecastlab.reading.tables.stacked import Block, stacked_tables
 from forecastlab.reading.tables.table import Table
 from forecastlab.reading.time.time_columns import find_timing
@@ -50,9 +52,10 @@ def table_of(sheets: Sheets, options: DataOptions, notes: Notes) -> Table:
             parts += _parts(name, grid(), options)
         except ForecastLabError as refusal:
             refusals.append(refusal)
-            notes.warn(f"{quoted(name)} was not joined. {refusal}", "sheet")
+            notes.warn(not_joined(name, refusal), "sheet")
+    parts = [each for each in parts if len(each.table)]
     if not parts:
-        raise refusals[0]
+        raise refusals[0] if refusals else ForecastLabError(NO_NUMBERS)
     return joined(parts, notes)
 
 

@@ -2,27 +2,29 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading.cells.timestamps import parse_stamps
 from forecastlab.reading.core import limits, words
-from forecastlab.reading.core.grid import Cells, Ints
+from forecastlab.reading.core.grid import Cells, Ints, Mask
 from forecastlab.reading.core.notes import Notes, listed, quoted
 from forecastlab.reading.core.options import DataOptions
 from forecastlab.reading.tables.headers import period_label, period_places
 from forecastlab.reading.tables.table import Column, Table, distinct_names
 from forecastlab.reading.time.time_columns import find_timing
+from forecastlab.wording import counted
 
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _YEAR_AND_MONTH = re.compile(r"(?<!\d)(?:19|20)\d\d[-_. ](0[1-9]|1[0-2])(?!\d)")
-_MOSTLY = 0.5
+_MOSTLY, _NEARLY_ALL = 0.5, 0.9
 _ROWS_COMPARED = 2000
 
 
@@ -43,15 +45,17 @@ class Part:
         return distinct_names([words.folded(_YEAR.sub("", name)) for name in names])
 
     @cached_property
-    def times(self) -> set[str]:
-        table = self.table
-        if self.periods:
-            return set(table.names(self.periods))
-        places: Sequence[int] = ()
+    def time_places(self) -> Sequence[int]:
         with suppress(ForecastLabError):
-            places = find_timing(table, DataOptions()).places
-        cells = (table.columns[place].fetch(table.rows[:_ROWS_COMPARED]) for place in places or [0])
-        return set(map(" ".join, zip(*(each.to_pylist() for each in cells), strict=True)))
+            return find_timing(self.table, DataOptions()).places or [0]
+        return [0]
+
+    @cached_property
+    def times(self) -> set[str]:
+        if self.periods:
+            return set(self.table.names(self.periods))
+        opening = self.table.keep(np.arange(min(len(self.table), _ROWS_COMPARED)))
+        return set(_row_texts(opening, self.time_places).to_pylist())
 
     def is_like(self, other: "Part") -> bool:
         ours, theirs = set(self.keys), set(other.keys)
@@ -85,6 +89,8 @@ def joined(parts: Sequence[Part], notes: Notes) -> Table:
     limits.check_table(
         rows, len(model.keys), sum(len(p.table) * len(p.table.columns) for p in kept)
     )
+    if not model.periods and any(map(_YEAR.search, model.times)):
+        kept = _without_overlaps(kept, notes)
     repeating = any(each.repeats(kept[0]) for each in kept[1:])
     if model.periods and not repeating:
         return _side_by_side(kept)
@@ -94,6 +100,36 @@ def joined(parts: Sequence[Part], notes: Notes) -> Table:
             f"Their names became {listed([*map(quoted, added)])}, as their times repeat.", "sheet"
         )
     return _stacked(kept, added)
+
+
+def _row_texts(table: Table, places: Sequence[int]) -> Cells:
+    return pc.binary_join_element_wise(*(table.cells(place) for place in places), " ")
+
+
+def _without_overlaps(parts: Sequence[Part], notes: Notes) -> list[Part]:
+    """Exports whose spans overlap have the same rows there, and those count once."""
+    owners = np.repeat(np.arange(len(parts)), [len(part.table) for part in parts])
+
+    def seen_before(texts: Iterable[Cells]) -> list[Mask]:
+        codes = pc.dictionary_encode(pa.concat_arrays(list(texts))).indices.to_numpy()
+        first_owners = owners[np.unique(codes, return_index=True)[1]]
+        return np.split(first_owners[codes] < owners, np.flatnonzero(np.diff(owners)) + 1)
+
+    times = seen_before(_row_texts(part.table, part.time_places) for part in parts)
+    rows = seen_before(_row_texts(part.table, np.argsort(part.keys).tolist()) for part in parts)
+    kept, dropped = [], 0
+    for part, old_time, old_row in zip(parts, times, rows, strict=True):
+        if not old_row.any() or old_row.sum() < _NEARLY_ALL * old_time.sum():
+            kept.append(part)
+            continue
+        dropped += int(old_row.sum())
+        if not old_row.all():
+            kept.append(Part(part.name, part.table.keep(~old_row)))
+    if dropped:
+        notes.warn(
+            f"{counted(dropped, 'row')} left out, as an earlier table has the same.", "sheet"
+        )
+    return kept
 
 
 def _from_names(parts: Sequence[Part]) -> dict[str, list[str]]:
@@ -124,7 +160,7 @@ def _stacked(parts: Sequence[Part], added: dict[str, list[str]]) -> Table:
         for part in parts
     ]
     sizes = [len(part.table) for part in parts]
-    columns = [
+    columns: list[tuple[str, Cells, tuple[str, ...]]] = [
         (name, pa.array(np.repeat(cells, sizes), pa.string()), (name,))
         for name, cells in added.items()
     ]

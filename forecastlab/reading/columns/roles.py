@@ -88,9 +88,8 @@ def find_ids(
         return [table.find(name, "series") for name in options.series]
     if register is not None and not options.duplicates:
         own = _joined(np.asarray(pd.factorize(ticks)[0]), coded(table.cells(register))[0])
-        ids = sorted(
-            [register, *find_ids(table, own, {*taken, register}, options, across, Notes())]
-        )
+        others = find_ids(table, own.astype(np.int64), {*taken, register}, options, across, Notes())
+        ids = sorted([register, *others])
         names = listed([quoted(name) for name in table.names(ids)])
         notes.add(f"{len(group_rows(table, ids)[1]):,} series are told apart by {names}.", "series")
         return ids
@@ -211,12 +210,21 @@ def _is_bookkeeping(table: Table, place: int, others: Sequence[int]) -> bool:
         return True
     if not all(cell.isdigit() for cell in sample):
         return False
+    if _gives_lengths(name, sample):
+        return True
     if len(set(sample)) < 5 and any(name.startswith(f"{n} ") for n in table.names(others[:50])):
         return True
     counter = place == 0 or bool(words.COUNTER_NAMES.intersection(words.tokens(name)))
     opening = table.columns[place].fetch(table.rows[:50]).to_pylist()
     unnamed = not table.columns[place].aliases or name.startswith("Unnamed:")
     return counter and (counts_up(opening) or (unnamed and place == 0 and len(others) > 1))
+
+
+def _gives_lengths(name: str, cells: Sequence[str]) -> bool:
+    """The weeks or the days in each period."""
+    unit = set(words.tokens(name)) - words.PART_FILLERS - {"in", "period", "month"}
+    usual = range(4, 7) if unit == {"weeks"} else range(28, 43) if unit == {"days"} else ()
+    return set(cells) <= set(map(str, usual))
 
 
 def find_values(

@@ -149,7 +149,7 @@ MEASURES = _set(
 MONEY_NAMES = AMOUNT_NAMES | _set("gross net fee fees price cost costs profit debit credit tax")
 COUNT_NAMES = _set("quantity qty count units orders number menge anzahl visits items")
 REGISTER_NAMES = _set("register registers tariff tarif tarief obis zählwerk telwerk channel")
-METER_WORDS = _set("kwh wh mwh meter zähler compteur contador mpan mprn nmi ean")
+METER_WORDS = _set("kwh mwh meter zähler compteur contador mpan mprn nmi")
 REGISTER_WORDS = _set(
     "day night import export peak offpeak dag nacht tag jour nuit afname injectie bezug "
     "einspeisung ht nt hp hc"

@@ -51,11 +51,7 @@ def read_sheets(content: bytes, options: DataOptions, notes: Notes, packed: bool
         own = options if options.sheet == ALL_SHEETS else options.replace(sheet=None)
         if len(members) == 1:
             return read_sheets(members.popitem()[1], own, notes, packed=True)
-        return {
-            f"{name} {sheet}".strip(): grid
-            for name, member in members.items()
-            for sheet, grid in read_sheets(member, own, notes, packed=True).items()
-        }
+        return _sheets_of_all(members, own, notes)
     if content.startswith(_OLD_WORKBOOK):
         with _opening("workbook"):
             return workbook_sheets(content, lambda: _opening("workbook"))
@@ -74,6 +70,31 @@ def read_sheets(content: bytes, options: DataOptions, notes: Notes, packed: bool
             return sheets
         return _only(next(iter(sheets.values()))())
     return _only(split_text(text, options.separator, notes))
+
+
+def _sheets_of_all(members: dict[str, bytes], options: DataOptions, notes: Notes) -> Sheets:
+    """A file that cannot be read is named, and does not stop the others."""
+    sheets: Sheets = {}
+    refusals = []
+    for name, member in members.items():
+        try:
+            own = read_sheets(member, options, notes, packed=True)
+        except OpenChoice:
+            raise
+        except ForecastLabError as refusal:
+            refusals.append(refusal)
+            notes.warn(not_joined(name, refusal), "sheet")
+        else:
+            sheets |= {f"{name} {sheet}".strip(): grid for sheet, grid in own.items()}
+    if not sheets:
+        raise refusals[0]
+    return sheets
+
+
+def not_joined(name: str, refusal: ForecastLabError) -> str:
+    """With the reason, but without its advice to choose another file."""
+    reason = str(refusal).partition(" Choose a file")[0]
+    return f"{quoted(name)} was not joined. {reason}"
 
 
 def _only(grid: Grid) -> Sheets:

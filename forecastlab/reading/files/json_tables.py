@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import chain
+from itertools import chain, zip_longest
 from typing import Any
 
 from forecastlab.errors import ForecastLabError
@@ -162,17 +162,28 @@ def _labels(records: list[dict[str, Any]]) -> list[dict[str, Any]]:
     return [{name: each.get(name) for name in varied if kinds[name] in wanted} for each in fields]
 
 
+class _Label(str):
+    """The name that a chart gives one of its series."""
+
+
 def _across_branches(node: dict[str, Any]) -> list[Any]:
-    """One table from equally long lists that lie in several branches, if no name comes twice."""
+    """One table from equally long lists that lie in several branches, if no name comes twice.
+
+    A chart's series may stop before its times do.
+    """
     found = [(key, *each) for key, value in node.items() for each in _lists_within(key, value)]
     longest = max((len(cells) for _, _, cells, _ in found), default=0)
-    found = [each for each in found if len(each[2]) == longest]
+    found = [
+        (key, name, cells, depth)
+        for key, name, cells, depth in found
+        if len(cells) == longest or isinstance(name, _Label)
+    ]
     names = [name for _, name, _, _ in found]
     branches = {key if depth else "" for key, _, _, depth in found}
     if len(branches) < 2 or len(set(names)) < len(names) or longest < _FEWEST_JOINED:
         return []
     limits.check_table(longest, len(names), longest * len(names))
-    return [names, *map(list, zip(*(cells for _, _, cells, _ in found), strict=True))]
+    return [names, *map(list, zip_longest(*(cells for _, _, cells, _ in found)))]
 
 
 def _lists_within(name: str, node: Any, depth: int = 0) -> Iterator[tuple[str, list[Any], int]]:
@@ -183,16 +194,26 @@ def _lists_within(name: str, node: Any, depth: int = 0) -> Iterator[tuple[str, l
         for each in node:
             yield from _lists_within(name, each, depth + 1) if isinstance(each, dict) else ()
     elif isinstance(node, dict):
-        lists = [key for key, each in node.items() if isinstance(each, list) and _is_flat(each)]
         label = next((node[key] for key in ("label", "name") if isinstance(node.get(key), str)), "")
+        lists = [key for key, each in node.items() if isinstance(each, list) and _is_flat(each)]
+        kinds = {
+            key: usual_kind([_text(cell) for cell in node[key][:50] if cell is not None])
+            for key in (lists if label else ())
+        }
+        figures = [key for key, kind in kinds.items() if kind not in ("text", "date")]
+        if len(figures) == 1 and "date" not in kinds.values():  # Any others style its points.
+            yield _Label(label), node[figures[0]], depth + 1
+            node = {key: each for key, each in node.items() if key not in lists}
         for key, each in node.items():
-            yield from _lists_within(label if label and lists == [key] else key, each, depth + 1)
+            own = label if label and lists == [key] else key
+            yield from _lists_within(own, each, depth + 1)
 
 
 def _as_rows(node: dict[str, Any]) -> tuple[list[Any], set[str]]:
     """The table that an object is, and the keys that make it up."""
     names, data = node.get("columns"), node.get("data")
-    if _is_flat(names) and isinstance(data, list) and all(isinstance(r, list) for r in data):
+    named = _is_flat(names) or (isinstance(names, list) and [*map(type, names)] == [str])
+    if named and isinstance(data, list) and all(isinstance(r, list) for r in data):
         names, index = list(_values(names)), node.get("index")
         if isinstance(index, list) and len(index) == len(data):
             names, data = ["", *names], [[at, *row] for at, row in zip(index, data, strict=True)]

@@ -60,10 +60,13 @@ class Assembly:
             return
         if value_name not in self.has_zeros:
             self.has_zeros[value_name] = bool((column == 0).any())
-        zeros = self.gaps.zeros_in(resampled, (value_name, name), self.has_zeros[value_name])
+        zeros = self.gaps.zeros_in(resampled, group, (value_name, name), self.has_zeros[value_name])
         if zeros and self._goes_on_with_zeros(zeros):
             last_row = int(self.ticks[rows][-1])
-            resampled = self.resampler.idle_to_the_end(resampled, last_row, self.file_end)
+            end = self.file_end
+            if zeros.cause == "register":  # Only as long as its own meter runs.
+                end = int(self.gaps.metered[group][-1])
+            resampled = self.resampler.idle_to_the_end(resampled, last_row, end)
             more = len(resampled.raw) - len(zeros.steps)
             zeros = replace(zeros, steps=np.pad(zeros.steps, (0, more), constant_values=True))
         if resampled.unknown_start:

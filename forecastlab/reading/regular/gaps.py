@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from forecastlab.axis import Ticks
 from forecastlab.quantities import (
     is_steady,
     named_as_a_level,
@@ -17,7 +18,7 @@ from forecastlab.reading.core.grid import Mask
 from forecastlab.reading.core.notes import Note, Notes
 from forecastlab.reading.regular.closed_days import closed_steps
 from forecastlab.reading.regular.resampler import Resampled
-from forecastlab.series import Fill, Floats, Positions
+from forecastlab.series import Fill, Floats
 
 Cause = Literal["asked", "transactions", "unsold", "closed", "register"]
 Belief = Literal["certain", "likely", "unlikely"]
@@ -58,19 +59,22 @@ class GapRules:
     asked: Fill | None
     transactions: bool
     holidays: str | None
-    metered: Positions | None = None
-    """Where the series are a meter's registers: the steps at which any has a value."""
+    metered: dict[str, Ticks] = field(default_factory=dict)
+    """For each register of a meter: the times at which that meter has a value."""
     counts: Counter[tuple[Cause, Belief]] = field(default_factory=Counter)
 
-    def zeros_in(self, found: Resampled, names: tuple[str, str], has_zeros: bool) -> Zeros | None:
+    def zeros_in(
+        self, found: Resampled, group: str, names: tuple[str, str], has_zeros: bool
+    ) -> Zeros | None:
         """`names` are the value column's and the series'. That column may have zeros of its own."""
         gaps = np.isnan(found.raw) & ~found.abnormal
         if self.asked not in (None, "zero"):
             return None
         if self.transactions:
             return Zeros(gaps if self.asked else found.idle, "transactions")
-        if self.metered is not None and not self.asked and not _only_rises(found.raw):
-            return Zeros(found.idle & np.isin(found.slots, self.metered), "register")
+        if group in self.metered and not self.asked and not _only_rises(found.raw):
+            running = found.frequency.slots(self.metered[group])
+            return Zeros(found.idle & np.isin(found.slots, running), "register")
         guessed = self._guessed(found, gaps, names, has_zeros) if gaps.any() else None
         if not self.asked:
             return guessed

@@ -10,31 +10,46 @@ _PATTERNS = ((4, 4, 5) * 4, (4, 5, 4) * 4, (5, 4, 4) * 4, (4,) * 13)
 _FEWEST_STEPS = 6
 _FEWEST_YEARS_BETWEEN_LONG_ONES = 4
 _YEARS_AHEAD = 100
+_LONGEST_PERIOD, _MOST_BREAKS = 6, 0.15
 
 
 def retail_calendar(days: Ticks) -> Calendar | None:
-    """For distinct, sorted midnights. Every step must fit, with no period missing."""
+    """For distinct, sorted midnights. Every step must fit, though a few may skip periods."""
     weeks, rest = np.divmod(np.diff(days), WEEK)
-    if len(weeks) < _FEWEST_STEPS or rest.any() or (weeks == 4).all() or _one_weekday_a_month(days):
+    if len(weeks) < _FEWEST_STEPS or rest.any() or weeks.min() < 4 or not (weeks % 4).any():
+        return None
+    if (weeks > _LONGEST_PERIOD).mean() > _MOST_BREAKS or _one_weekday_a_month(days):
         return None
     for pattern in _PATTERNS:
-        size, extra = len(pattern), weeks - np.resize(pattern, len(weeks))
-        long = np.flatnonzero(extra)
-        apart, astray = np.divmod(np.diff(long), size)
-        if (
-            (extra[long] != 1).any()
-            or astray.any()
-            or (apart < _FEWEST_YEARS_BETWEEN_LONG_ONES).any()
-        ):
+        if (fit := _laid_over(pattern, weeks)) is None:
             continue
+        size, (count, long) = len(pattern), fit
         # The year is made to end with the period that takes the extra week.
-        into_year = (size - 1 - int(long[0])) % size if len(long) else 0
+        into_year = (size - 1 - long[0]) % size if long else 0
         own = tuple(np.roll(pattern, into_year).tolist())
         anchor = int(days[0] // DAY) - 7 * sum(own[:into_year])
-        seen = ((long + into_year) // size).tolist()
-        last_year = (len(weeks) + into_year) // size
-        years = RetailYears(weeks=own, anchor=anchor, long_years=tuple(seen))
-        return Calendar(freq="W", retail=_with_long_years_ahead(years, last_year))
+        seen = tuple((each + into_year) // size for each in long)
+        years = RetailYears(weeks=own, anchor=anchor, long_years=seen)
+        return Calendar(freq="W", retail=_with_long_years_ahead(years, (count + into_year) // size))
+    return None
+
+
+def _laid_over(pattern: tuple[int, ...], weeks: Ticks) -> tuple[int, list[int]] | None:
+    """How many periods these steps span, and which have an extra week. None if they do not fit."""
+    size, count, spans = len(pattern), 0, []
+    for left in weeks.tolist():
+        first = count
+        while left >= pattern[count % size]:
+            left, count = left - pattern[count % size], count + 1
+        if left > 1 or count == first:
+            return None
+        if left:
+            spans.append(range(first, count))
+    # It is the same period of every long year, even where that lies in a gap.
+    for place in range(size):
+        long = [next((each for each in span if each % size == place), -1) for span in spans]
+        if -1 not in long and (np.diff(long) >= _FEWEST_YEARS_BETWEEN_LONG_ONES * size).all():
+            return count, long
     return None
 
 
@@ -73,7 +88,8 @@ def with_dating(
     """Whether a period has the date of its last day: as was said, or else as its size shows."""
     assert calendar.retail is not None
     if said_end is None:
-        sums = pd.Series(np.abs(values)).groupby(calendar.retail.numbers(ticks)).sum()
+        sums = pd.Series(np.abs(values)).groupby(calendar.retail.numbers(ticks)).sum(min_count=1)
+        sums = sums.dropna()
         numbers = sums.index.to_numpy()
         by_start, by_end = (
             np.diff(calendar.retail.dates(np.array([first, first + 1])), axis=0)[0]

@@ -15,6 +15,7 @@ from forecastlab.reading.columns.roles import (
     find_ids,
     find_values,
     group_rows,
+    rows_of,
     tell_look_alikes,
 )
 from forecastlab.reading.columns.units import in_one_unit
@@ -46,8 +47,8 @@ class PlacedRows:
     any_value: Floats
     ticks: Ticks
     resampler: Resampler
-    by_register: bool
-    """Whether its series are the registers of a meter."""
+    register: int | None
+    """The column that names a meter's registers, where those are series."""
 
     @classmethod
     def of(
@@ -60,7 +61,7 @@ class PlacedRows:
         columns = _value_columns(records, values, notes)
         any_value = np.fmax.reduce(list(columns.values()))
         spacing = choose_spacing(records, any_value, options, expected, notes)
-        if register:  # One that runs only by day keeps the step of the others.
+        if register is not None:  # One that runs only by day keeps the step of the others.
             spacing = replace(spacing, chosen=True)
         ticks = on_axis(records, spacing, notes)
         sold = names_sales(next(iter(columns)), records.table.names())
@@ -69,18 +70,28 @@ class PlacedRows:
             records, ids, values, groups, names, columns, any_value, ticks, resampler, register
         )
 
+    def metered(self) -> dict[str, Ticks]:
+        """For each register's series: the times at which its meter has any value."""
+        if self.register is None:
+            return {}
+        meters = group_rows(self.records.table, [p for p in self.ids if p != self.register])[0]
+        valued = ~np.isnan(self.any_value)
+        times = [self.ticks[rows[valued[rows]]] for rows in rows_of(meters, self.ticks)]
+        firsts = np.unique(self.groups, return_index=True)[1]
+        return {name: times[meters[row]] for name, row in zip(self.names, firsts, strict=False)}
+
 
 def _roles(
     records: Records, options: DataOptions, notes: Notes
-) -> tuple[list[int], list[int], bool]:
-    """The columns that tell series apart, those that hold values, and whether one is a register."""
+) -> tuple[list[int], list[int], int | None]:
+    """The columns that tell series apart, those that hold values, and that of a register."""
     table, times = records.table, records.timing.places
     named = (*options.value_names, *options.driver, *options.known_driver)
     taken = {*times, *(p for name in named if name and (p := table.look_up(name)) is not None)}
     if records.across:
         last = len(table.columns) - 1
-        return find_ids(table, records.ticks, {*taken, last}, options, True, notes), [last], False
-    register = register_column(table, taken)
+        return find_ids(table, records.ticks, {*taken, last}, options, True, notes), [last], None
+    register = register_column(table, records.ticks, taken)
     ids = find_ids(table, records.ticks, taken, options, False, notes, register)
     for name in options.value_names:
         if table.look_up(name) in times:
@@ -88,7 +99,8 @@ def _roles(
                 f"{quoted(name)} cannot be both the time and the value.", "value", table.names()
             )
     values = find_values(table, {*taken, *ids}, options, notes)
-    return *in_one_unit(table, ids, values, options, notes), register in ids
+    ids, values = in_one_unit(table, ids, values, options, notes)
+    return ids, values, register if register in ids else None
 
 
 def _rows(

@@ -14,13 +14,14 @@ from forecastlab.reading.core.notes import Notes
 from forecastlab.reading.core.options import DataOptions
 from forecastlab.reading.tables.table import Table
 from forecastlab.reading.time.numeric_times import numbers_in
-from forecastlab.reading.time.timing import HOUR_LABEL, Timing, read_times
+from forecastlab.reading.time.timing import HOUR_LABEL, Timing, period_numbers, read_times
 
 _MONTH_CODE = r"m[01]\d"
 _RANGES = {
     "quarter": (1, 4), "month": (1, 13), "week": (0, 53), "day": (1, 366), "hour": (0, 2400),
     "minute": (0, 59), "second": (0, 60),
 }  # fmt: skip
+_PERIOD_LABEL = re.compile(r"p(eriod)? ?[01]?\d")
 _DOTTED = re.compile(r"([01]?\d|2[0-4])\.[0-5]\d(\.[0-5]\d)?")
 
 
@@ -44,6 +45,8 @@ def role_of(table: Table, place: int) -> str | None:
         return "hour"
     if kind == "date":
         return "date"
+    if words.tokens(name)[-1:] == ["period"] and mostly(_PERIOD_LABEL.fullmatch):
+        return "period"
     if kind == "text":
         if mostly(lambda c: c.rstrip(".") in words.MONTHS or re.fullmatch(_MONTH_CODE, c)):
             return "month"
@@ -124,10 +127,11 @@ def extended(table: Table, start: dict[str, int], parts: dict[str, int]) -> Timi
         return None
 
     if grain == "year" and "year" in start:
-        if "slot" in parts and (period := _period_of_year(table, parts["slot"])):
-            parts = {period: parts["slot"]} | parts
+        place = parts.get("period", parts.get("slot"))
+        if place is not None and (period := _period_of_year(table, place)):
+            parts = {period: place} | parts
         weekly = "week" in parts and not {"month", "day"} <= set(parts)
-        grain = add(*["week"] * weekly, "month", "day", "quarter") or grain
+        grain = add(*["week"] * weekly, "month", "day", "quarter", "four weeks") or grain
     if grain == "month":
         grain = add("day") or grain
     if grain == "day" and (finer := add("clock", "hour", "slot", "fraction")):
@@ -139,8 +143,8 @@ def extended(table: Table, start: dict[str, int], parts: dict[str, int]) -> Timi
 
 def _period_of_year(table: Table, place: int) -> str | None:
     """What a year's numbered periods are, by how many there are."""
-    numbers = np.unique(numbers_in(table.cells(place).unique()))
-    kinds = {4: "quarter", 12: "month", 52: "week", 53: "week"}
+    numbers = np.unique(period_numbers(table.cells(place).unique()))
+    kinds = {4: "quarter", 12: "month", 13: "four weeks", 52: "week", 53: "week"}
     return kinds.get(len(numbers)) if (numbers == np.arange(len(numbers)) + 1).all() else None
 
 

@@ -52,6 +52,8 @@ def read_times(
     roles = timing.roles
     if not roles:
         return Stamps(np.arange(1, len(table) + 1), dated=False)
+    if "four weeks" in roles:
+        return _thirteen_periods(table, roles, notes)
     if {"date", "year", "month"} & set(roles):
         stamps = _days(table, roles, options, notes, ask)
     else:
@@ -67,6 +69,27 @@ def read_times(
                 ticks = np.where(ticks == NEVER, NEVER, ticks % (DAY // 2) + evening * (DAY // 2))
             stamps = stamps.later(ticks)
     return stamps
+
+
+def period_numbers(cells: Cells) -> np.ndarray:
+    """From 3, "P03" or "Period 3"."""
+    return numbers_in(pc.replace_substring_regex(cells, "(?i)^p(eriod)? ?", ""))
+
+
+def _thirteen_periods(table: Table, roles: dict[str, int], notes: Notes) -> Stamps:
+    years = numbers_in(_years(table.cells(roles["year"]), notes))
+    counted = 13 * years + period_numbers(table.cells(roles["four weeks"])) - 1
+    known = (counted >= 13) & (counted < 13 * 3000)
+    first = int(years[known].min(initial=3000))
+    steps = np.where(known, counted - 13 * first, 0).astype(np.int64)
+    notes.warn(
+        "Each year has 13 periods. They were taken to last four weeks each, from 1 January "
+        f"{first}, so their dates are rough. If period 13 holds a year's adjustments or total, "
+        "leave it out.",
+        "start",
+    )
+    ticks = on_day(np.array([12 * (first - 1970)])) + steps * 28 * DAY
+    return Stamps(np.where(known, ticks, NEVER))
 
 
 def _days(

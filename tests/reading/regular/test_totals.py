@@ -64,8 +64,8 @@ def test_late_and_ended_series_count_as_zero_and_are_named():
     )
     wide, told = read(table)
     np.testing.assert_allclose(wide["Total"], table.groupby("Month")["Sales"].sum())
-    assert "until it starts: '1 / Tea' and '1 / Cake'" in told
-    assert "ended early: '3 / Tea' and '3 / Cake'" in told
+    assert "until it starts: 'Store 1 / Tea' and 'Store 1 / Cake'" in told
+    assert "ended early: 'Store 3 / Tea' and 'Store 3 / Cake'" in told
 
 
 def test_a_total_that_is_largely_filled_in_is_a_gap():
