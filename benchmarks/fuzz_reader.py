@@ -14,6 +14,7 @@ from pathlib import Path
 
 import atheris
 import numpy as np
+import pandas as pd
 
 with atheris.instrument_imports(include=["forecastlab.reading", "forecastlab.axis"]):
     from forecastlab.axis import iso, ticks_of
@@ -23,6 +24,7 @@ with atheris.instrument_imports(include=["forecastlab.reading", "forecastlab.axi
 from tests.reading.files import rows, span
 from tests.reading.tables.test_candidates import ALIGNED, STACKED, meter
 from tests.reading.tables.test_tables import EXPORTS
+from tests.reading.test_business_exports import MIXED, STATEMENT
 from tests.reading.test_json import SPELLINGS as JSON
 from tests.reading.time.test_months_and_years import SHEETS
 from tests.reading.time.test_times import HOURS_APART, SPELLINGS
@@ -38,6 +40,7 @@ OPTIONS = [
         {"header": 1, "decimal": "comma", "date_order": "dmy"}, {"header": 0, "separator": "space"},
         {"value": "v", "driver": ["note"]}, {"time": "date", "frequency": "business day"},
         {"since": "1990", "abnormal": ["2020-01-02"]}, {"start": "1999"}, {"offsets": "utc"},
+        {"sheet": "all"},
     )
 ]  # fmt: skip
 _SLOW_SECONDS = 5
@@ -64,6 +67,9 @@ def seed(corpus: Path) -> None:
     files = [text.encode() for text, *_ in EXPORTS.values()]
     files += [text.encode() for text, _ in SHEETS.values()]
     files += [text.encode() for text in (STACKED, ALIGNED, meter(("E1", "B1"), 24), *JSON.values())]
+    files += [STATEMENT.encode(), MIXED.encode()]
+    periods = pd.date_range("2020-01-05", periods=53, freq="W")[np.cumsum([0, *[4, 4, 5] * 4])]
+    files.append(rows(periods.strftime("%Y-%m-%d")).encode())
     weeks = [f"{2014 + (week > 53)},{(week - 1) % 53 + 1}" for week in range(50, 57)]
     files.append(rows(weeks, header="year,week,cases").encode())
     for header, label in HOURS_APART.values():
@@ -76,7 +82,8 @@ def seed(corpus: Path) -> None:
             for form in forms
         ]
     public = os.environ.get("FORECASTLAB_DATA")
-    for path in Path(public, "files").glob("*.?sv") if public else ():
+    folders = [Path(public, name) for name in ("files", "lookalikes_2")] if public else []
+    for path in (path for folder in folders for path in folder.glob("*.?sv")):
         files.append(b"".join(path.read_bytes().splitlines(keepends=True)[:12])[:1500])
     for number, content in enumerate(files):
         for first in {0, number % len(OPTIONS)}:

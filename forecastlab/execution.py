@@ -15,7 +15,7 @@ from forecastlab.models.pretrained.model import sources_of
 from forecastlab.places import jurisdiction
 from forecastlab.reading import Data, Dataset, load, read_dataset
 from forecastlab.runtime.drivers import DriverSurvey, representative
-from forecastlab.runtime.job import Job
+from forecastlab.runtime.job import Job, check_size
 from forecastlab.runtime.last_plan import LAST_PLAN
 from forecastlab.runtime.override_sheet import read_overrides
 from forecastlab.runtime.results import Results
@@ -134,6 +134,7 @@ def run_record(
     labels = {"future": [asked.only_model]} if asked.only_model else {}
     trials = [t for kind in asked.kinds for t in experiment.trials(series, kind, labels.get(kind))]
     trials = [replace(trial, explained=True) for trial in trials] if explained else trials
+    check_size(trials)
     if experiment.inputs.holidays:
         jurisdiction(experiment.inputs.holidays)  # An unknown place is no model's failure.
     if "future" in asked.kinds:

@@ -1,14 +1,13 @@
 """The command line. Data goes to standard output; notes and progress to standard error."""
 
 import io
-import os
 import sys
 from typing import Annotated
 
 import typer
 
 from forecastlab._version import __version__
-from forecastlab.cli import downloading, forecasting, laboratory, serving
+from forecastlab.cli import downloading, forecasting, laboratory, output, serving
 from forecastlab.cli.flags import explained
 from forecastlab.errors import ForecastLabError
 from forecastlab.faults import explain
@@ -36,7 +35,7 @@ app.add_typer(laboratory.history, name="history")
 
 def _print_version(asked: bool) -> None:
     if asked:
-        print(f"forecastlab {__version__}")
+        output.print_text(f"forecastlab {__version__}\n")
         raise typer.Exit
 
 
@@ -66,7 +65,7 @@ def main(arguments: list[str] | None = None) -> None:
         print(f"Error: {explained(error)}", file=sys.stderr)
         sys.exit(2)
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        output.discard_output()
     except Exception as error:
         print(f"Error: {explain(error, 'Try other options.')}", file=sys.stderr)
         sys.exit(1)

@@ -24,6 +24,13 @@ WorkersFlag = Annotated[
 ClusterFlag = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the work to.")
 ]
+ExcelFlag = Annotated[
+    bool,
+    typer.Option(
+        "--excel",
+        help="Write CSV for Excel: with a byte-order mark, and the file's separator and decimals.",
+    ),
+]
 
 
 def _flag_name(key: str) -> str:

@@ -1,6 +1,7 @@
 """The read, explore, forecast, compare and run commands."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,7 +10,7 @@ import typer
 
 from forecastlab import api
 from forecastlab.cli import flags, output
-from forecastlab.cli.flags import ClusterFlag, WorkersFlag
+from forecastlab.cli.flags import ClusterFlag, ExcelFlag, WorkersFlag
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.outcome import TrialKind
 from forecastlab.evaluation.planning.sums import Period, long_months_note
@@ -18,6 +19,7 @@ from forecastlab.experiment import Experiment
 from forecastlab.export.content import REPEATS
 from forecastlab.export.result import FOLDER_NAMES, PAPER_NAMES, Result
 from forecastlab.keywords import experiment_from
+from forecastlab.reading import FOR_PROGRAMS, excel_dialect, load
 from forecastlab.runtime.paths import USUAL_COUNT, check_count
 from forecastlab.runtime.stock import NEEDS_A_LEAD
 
@@ -30,11 +32,14 @@ _COMPARISON = ["backtest", "metrics", "metrics_by_step", "metrics_by_split"]
 
 
 @flags.takes(flags.DATA)
-def read(file: File, **options: Any) -> None:
+def read(file: File, excel: ExcelFlag = False, **options: Any) -> None:
     """Print the series in a file, and what was guessed in reading it."""
     reading = api.read(file, **flags.given(options))
     output.say(reading.notes)
-    output.print_table(reading.table)
+    dialect = FOR_PROGRAMS
+    if excel:
+        dialect = excel_dialect(load(file), experiment_from(flags.given(options)).data)
+    output.print_table(reading.table, dialect)
 
 
 @flags.takes(flags.DATA, flags.EXPLORING)
@@ -54,7 +59,7 @@ def explore(
     if out:
         inputs = [file, options.get("driver_file")]
         output.Destination(out, inputs).write_folder(found.files())
-    print(found)
+    output.print_text(f"{found}\n")
 
 
 @flags.takes(flags.DATA, flags.MODELS, flags.FUTURE, flags.PLANNING)
@@ -87,6 +92,7 @@ def forecast(
     stock: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the stock for --lead here too.")
     ] = None,
+    excel: ExcelFlag = False,
     **options: Any,
 ) -> None:
     """Train on all the data and forecast what follows."""
@@ -104,6 +110,7 @@ def forecast(
     for each in destinations.values():
         each.expect_file()
     result = _executed(experiment, file, ["future"], workers, cluster, explained=bool(components))
+    result = replace(result, for_excel=excel)
     if components:
         output.say_effects(result)
     if totals:
@@ -121,7 +128,7 @@ def forecast(
     }
     for option, table in tables.items():
         if option == "out" or named[option]:
-            destinations[option].write_table(table())
+            destinations[option].write_table(table(), result.dialect)
 
 
 def _expect_a_file_each(named: Mapping[str, Path | None]) -> None:
@@ -140,6 +147,7 @@ def compare(
     workers: WorkersFlag = None,
     cluster: ClusterFlag = None,
     chapter: ChapterFlag = False,
+    excel: ExcelFlag = False,
     **options: Any,
 ) -> None:
     """Backtest models beside naive."""
@@ -149,8 +157,9 @@ def compare(
     names = [*names, REPEATS] if experiment.evaluation.repeats > 1 else names
     destination = output.Destination(out, [file, experiment.data.driver_file])
     destination.expect_folder([*(f"{name}.csv" for name in names), *PAPER_NAMES * chapter])
-    results = _executed(experiment, file, kinds, workers, cluster)
-    destination.write_folder(output.as_csv_files({name: getattr(results, name) for name in names}))
+    results = replace(_executed(experiment, file, kinds, workers, cluster), for_excel=excel)
+    tables = {name: getattr(results, name) for name in names}
+    destination.write_folder(output.as_csv_files(tables, results.dialect))
     if chapter:
         destination.write_folder(results.paper_files())
 
@@ -165,6 +174,7 @@ def run(
     workers: WorkersFlag = None,
     cluster: ClusterFlag = None,
     chapter: ChapterFlag = False,
+    excel: ExcelFlag = False,
 ) -> None:
     """Backtest and forecast, as an experiment file says; write tables, a report and a ZIP."""
     loaded = Experiment.load(experiment)
@@ -172,6 +182,7 @@ def run(
     destination = output.Destination(out, [experiment, file, *inputs])
     destination.expect_folder(FOLDER_NAMES + PAPER_NAMES * chapter)
     results = _executed(loaded, file, ["backtest", "future"], workers, cluster, only or ())
+    results = replace(results, for_excel=excel)
     destination.write_folder(results.folder())
     if chapter:
         destination.write_folder(results.paper_files())

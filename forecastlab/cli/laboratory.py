@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -194,6 +195,7 @@ def update(
     ] = None,
     workers: WorkersFlag = None,
     cluster: ClusterFlag = None,
+    excel: flags.ExcelFlag = False,
 ) -> None:
     """Bring a plan up to date, and say how the last one did."""
     destination = output.Destination(out, [file, driver_file, *(_files_of(run) if run else ())])
@@ -204,7 +206,7 @@ def update(
         )
     output.say_about(result)
     output.say(result.plan_findings())
-    destination.write_folder(result.folder())
+    destination.write_folder(replace(result, for_excel=excel).folder())
 
 
 @history.command()
@@ -236,7 +238,7 @@ def export(
 @history.command()
 def add(file: Annotated[Path, typer.Argument(help="A file from export.")]) -> None:
     """Take in a run file, and print its id."""
-    print(laboratory.history().add(file))
+    output.print_text(f"{laboratory.history().add(file)}\n")
 
 
 @history.command()

@@ -1,5 +1,6 @@
 """What commands print and write."""
 
+import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ import pandas as pd
 from rich.console import Console
 from rich.progress import Progress
 
+from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.explaining.what_if import NO_PROOF_OF_CAUSE, WhatIf
 from forecastlab.execution import Watcher, failure_lines
@@ -17,6 +19,7 @@ from forecastlab.export.files import Input, make_folder, protect_inputs, write_f
 from forecastlab.export.result import Result
 from forecastlab.export.tables import to_csv, to_xlsx
 from forecastlab.home import history_folder
+from forecastlab.reading import FOR_PROGRAMS, Dialect
 from forecastlab.runtime.job import Job
 from forecastlab.runtime.results import Results
 
@@ -168,14 +171,14 @@ class Destination:
             protect_inputs([self.path / name for name in names], self._protected)
             make_folder(self.path)
 
-    def write_table(self, table: pd.DataFrame) -> None:
+    def write_table(self, table: pd.DataFrame, dialect: Dialect = FOR_PROGRAMS) -> None:
         """As CSV, or as XLSX where the file's name says so."""
         if self.path is None:
-            print_table(table)
+            print_table(table, dialect)
         elif self.path.suffix.lower() == ".xlsx":
             self.write_file(to_xlsx({self.path.stem: table}))
         else:
-            self.write_file(to_csv(table))
+            self.write_file(to_csv(table, dialect))
 
     def write_file(self, content: bytes) -> None:
         assert self.path is not None
@@ -190,9 +193,30 @@ class Destination:
         return [*self.inputs, history_folder()]
 
 
-def print_table(table: pd.DataFrame) -> None:
-    sys.stdout.write(to_csv(table).decode())
+def print_table(table: pd.DataFrame, dialect: Dialect = FOR_PROGRAMS) -> None:
+    print_text(to_csv(table, dialect).decode())
 
 
-def as_csv_files(tables: Mapping[str, pd.DataFrame]) -> dict[str, bytes]:
-    return {f"{name}.csv": to_csv(table) for name, table in tables.items()}
+def print_text(text: str) -> None:
+    """Flushed here, since a failure as Python exits could no longer be explained."""
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        discard_output()
+        raise ForecastLabError(
+            f"The output cannot be written: {error.strerror}. Send it somewhere else."
+        ) from None
+
+
+def discard_output() -> None:
+    """Or Python would try again to write what is left, as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def as_csv_files(
+    tables: Mapping[str, pd.DataFrame], dialect: Dialect = FOR_PROGRAMS
+) -> dict[str, bytes]:
+    return {f"{name}.csv": to_csv(table, dialect) for name, table in tables.items()}

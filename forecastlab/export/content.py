@@ -30,7 +30,7 @@ from forecastlab.export.cells import p_text
 from forecastlab.export.model_report import FIT_TITLES, ModelReport
 from forecastlab.models.inputs.scenarios import by_name
 from forecastlab.models.parsing import PER_SERIES, title_of
-from forecastlab.reading import Source
+from forecastlab.reading import FOR_PROGRAMS, Dialect, Source, excel_dialect
 from forecastlab.runtime.describing import Fits
 from forecastlab.runtime.drivers import DriverSurvey
 from forecastlab.runtime.explaining import explanation_of
@@ -102,6 +102,8 @@ class Content(Results):
     """The earlier plan that this one brings up to date."""
     handed_over: str = ""
     """The label of the model to feature, where a stored run has several and one was downloaded."""
+    for_excel: bool = False
+    """Whether its CSV files are written as the source's spreadsheet expects them."""
 
     @classmethod
     def of(
@@ -115,6 +117,10 @@ class Content(Results):
         own = (results.experiment, results.series, results.outcomes, results.notes)
         files: dict[str, Any] = {"source": source, "drivers": drivers}
         return cls(*own, versions=results.versions, narrowed=narrowed, leading=leading, **files)
+
+    @cached_property
+    def dialect(self) -> Dialect:
+        return excel_dialect(self.source, self.experiment.data) if self.for_excel else FOR_PROGRAMS
 
     def has(self, kind: TrialKind) -> bool:
         return any(outcome.kind == kind for outcome in self.outcomes)

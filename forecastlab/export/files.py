@@ -1,10 +1,14 @@
 """Writing a user's output files: each one whole or not at all, and never over an input."""
 
 import os
+import platform
+import re
 import secrets
 import shutil
+import time
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
 
@@ -13,6 +17,8 @@ from forecastlab.reading import Source
 
 Input: TypeAlias = Source | Path | str | None
 """A file that was read, or a folder of such files."""
+_LONGEST_WRITE = 24 * 3600
+"""In seconds."""
 
 
 def protect_inputs(targets: Iterable[Path], inputs: Iterable[Input]) -> None:
@@ -61,7 +67,8 @@ def _write_whole(path: Path, content: bytes) -> None:
         return
     path = Path(os.path.realpath(path))
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".forecastlab-{secrets.token_hex(8)}.partial")
+    _remove_abandoned(path.parent)
+    partial = path.with_name(f"{_partial_prefix()}{os.getpid()}-{secrets.token_hex(4)}.partial")
     try:
         with partial.open("xb") as file:
             if path.exists():
@@ -73,6 +80,24 @@ def _write_whole(path: Path, content: bytes) -> None:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _partial_prefix() -> str:
+    """A folder can be shared with machines whose processes cannot be seen from here."""
+    return f".forecastlab-{zlib.crc32(platform.node().encode(errors='replace')):08x}-"
+
+
+def _remove_abandoned(folder: Path) -> None:
+    """A process that was killed could not remove its partial file."""
+    import psutil
+
+    own = re.compile(rf"{re.escape(_partial_prefix())}(\d{{1,9}})-\w+\.partial")
+    for path in folder.glob(".forecastlab-*.partial"):
+        with suppress(OSError):
+            writer = own.fullmatch(path.name)
+            ended = writer and not psutil.pid_exists(int(writer[1]))
+            if ended or time.time() - path.stat().st_mtime > _LONGEST_WRITE:
+                path.unlink()
 
 
 @contextmanager

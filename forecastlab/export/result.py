@@ -121,7 +121,7 @@ class Result(Content):
             for name, part in _REPORTED.items()
         }
         return {CHAPTER: to_chapter(methods), _METHODS: f"{methods}\n".encode()} | {
-            name: to_csv(table) for name, table in tables.items()
+            name: to_csv(table, self.dialect) for name, table in tables.items()
         }
 
     def plot(self, series: str | None = None, model: str | None = None) -> go.Figure:
@@ -181,7 +181,9 @@ class Result(Content):
             "html": lambda: to_report(self),
             "xlsx": lambda: to_workbook(self),
             "docx": lambda: to_chapter(Methods(self, self.in_order[0])),
-            "csv": lambda: to_csv(self.forecast if self.has("future") else self.metrics),
+            "csv": lambda: to_csv(
+                self.forecast if self.has("future") else self.metrics, self.dialect
+            ),
             "toml": lambda: to_toml(self),
             "py": lambda: to_script(self),
         }
@@ -201,7 +203,7 @@ class Result(Content):
         documents = (REPORT, WORKBOOK, EXPERIMENT, SCRIPT)
         return {
             **{name: self.to_bytes(name.rpartition(".")[2]) for name in documents},
-            **{f"{name}.csv": to_csv(table) for name, table in self.tables().items()},
+            **{f"{name}.csv": to_csv(table, self.dialect) for name, table in self.tables().items()},
             **{name: source.content for name, source in self.data_files.items()},
         }
 

@@ -1,6 +1,7 @@
 """Tables as CSV and XLSX, in which a user's text never becomes a formula."""
 
 import io
+import math
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -9,11 +10,13 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.axis import iso
+from forecastlab.reading import FOR_PROGRAMS, Dialect
 from forecastlab.wording import column_format, decimals
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 _SHEET_ROWS = 1_048_575
+_MOST_ROWS_IN_MEMORY, _ROWS_AT_ONCE = 50_000, 10_000
 A4 = 9
 _WIDEST = 90
 _HEADING = {"bold": True, "bg_color": "#EEF3F9", "bottom": 1, "bottom_color": "#9AA4B2"}
@@ -42,30 +45,54 @@ def _iso_columns(table: pd.DataFrame) -> dict[Any, Any]:
     return dict(zip(names, np.split(texts, len(names)), strict=True))
 
 
-def to_csv(table: pd.DataFrame) -> bytes:
-    columns = _iso_columns(table)
-    for name in table:
-        column = table[name]
-        if pd.api.types.is_bool_dtype(column):
-            columns[name] = np.where(column, "true", "false")
-        elif not (_is_time(column) or pd.api.types.is_numeric_dtype(column)):
-            columns[name] = column.map({value: _inert(value) for value in column.dropna().unique()})
-    safe = table.copy(deep=False)
-    for name, column in columns.items():
-        safe[name] = column
-    return safe.rename(columns=_inert).to_csv(index=False, lineterminator="\n").encode()
+def to_csv(table: pd.DataFrame, dialect: Dialect = FOR_PROGRAMS) -> bytes:
+    """A part at a time, since a table as text takes several times the room of its numbers."""
+    times, buffer = _iso_columns(table), io.BytesIO()
+    text = io.TextIOWrapper(buffer, dialect.encoding, newline="")
+    for first in range(0, max(len(table), 1), _ROWS_AT_ONCE):
+        rows = slice(first, first + _ROWS_AT_ONCE)
+        part = table.iloc[rows].copy(deep=False)
+        for name, column in part.items():
+            if name in times:
+                part[name] = times[name][rows]
+            elif pd.api.types.is_bool_dtype(column):
+                part[name] = np.where(column, "true", "false")
+            elif not (_is_time(column) or pd.api.types.is_numeric_dtype(column)):
+                written = {value: _cell(value, dialect) for value in column.dropna().unique()}
+                part[name] = column.map(written)
+        part.rename(columns=_inert).to_csv(
+            text,
+            header=not first,
+            index=False,
+            lineterminator="\n",
+            sep=dialect.separator,
+            decimal=dialect.decimal,
+        )
+    text.flush()
+    return buffer.getvalue()
 
 
-def new_workbook(buffer: io.BytesIO) -> Any:
+def _cell(value: Any, dialect: Dialect) -> Any:
+    """In a column that mixes text and numbers, pandas would leave the decimal points."""
+    if isinstance(value, float) and dialect.decimal != ".":
+        return str(value).replace(".", dialect.decimal)
+    return _inert(value)
+
+
+def new_workbook(buffer: io.BytesIO, rows: int = 0) -> Any:
+    """With many `rows`, each goes to a temporary file at once, so write from the top down."""
     import xlsxwriter
 
-    options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
+    kept = "constant_memory" if rows > _MOST_ROWS_IN_MEMORY else "in_memory"
+    options = {"strings_to_formulas": False, "strings_to_urls": False, kept: True}
     return xlsxwriter.Workbook(buffer, options)
 
 
 def add_sheet(workbook: Any, name: str, table: pd.DataFrame, alike: bool = False) -> Any:
     """Write a table with real date cells. Rows past Excel's limit go on to further sheets."""
     name = re.sub(r"[\[\]:*?/\\']", " ", name).strip()[:27] or "Table"
+    if name.casefold() == "history":  # Excel keeps this name for itself.
+        name += " table"
     sheets: list[Any] = []
     for first in range(0, max(len(table), 1), _SHEET_ROWS):
         sheet = workbook.add_worksheet(f"{name} {len(sheets) + 1}" if sheets else name)
@@ -96,7 +123,7 @@ def write_table(
 
     With `alike`, all the columns are in one unit, and share their decimals.
     """
-    widths = []
+    widths, columns, styles = [], [], []
     for index, (name, column) in enumerate(table.items()):
         written, width = None, max(map(len, map(str, column.head(1000))), default=0)
         if _is_time(column) and column.dt.tz_localize(None).min() < FIRST_DATE_CELL:
@@ -114,23 +141,29 @@ def write_table(
         side = "right" if written or pd.api.types.is_numeric_dtype(column) else "left"
         heading = workbook.add_format(_HEADING | {"align": side, "indent": int(side == "left")})
         sheet.write_string(top, index, str(name), heading)
-        style = workbook.add_format(
-            _TEXT if side == "left" else {"num_format": written or "General"}
+        styles.append(
+            workbook.add_format(_TEXT if side == "left" else {"num_format": written or "General"})
         )
-        for row, value in enumerate(column.tolist(), start=top + 1):
-            if isinstance(value, str | tuple | list) or (
-                isinstance(value, float) and np.isinf(value)
-            ):
-                sheet.write_string(row, index, str(value), style)
-            elif not pd.isna(value):
-                sheet.write(row, index, value, style)
+        columns.append(column)
         widths.append(max(width, len(str(name))))
+    for first in range(0, len(table), _ROWS_AT_ONCE):
+        part = [column.iloc[first : first + _ROWS_AT_ONCE].tolist() for column in columns]
+        for row, values in enumerate(zip(*part, strict=True), start=top + first + 1):
+            for index, value in enumerate(values):
+                _write_cell(sheet, row, index, value, styles[index])
     return widths
+
+
+def _write_cell(sheet: Any, row: int, column: int, value: Any, style: Any) -> None:
+    if isinstance(value, str | tuple | list) or (isinstance(value, float) and math.isinf(value)):
+        sheet.write_string(row, column, str(value), style)
+    elif not pd.isna(value):
+        sheet.write(row, column, value, style)
 
 
 def to_xlsx(tables: Mapping[str, pd.DataFrame]) -> bytes:
     buffer = io.BytesIO()
-    with new_workbook(buffer) as workbook:
+    with new_workbook(buffer, sum(map(len, tables.values()))) as workbook:
         for name, table in tables.items():
             add_sheet(workbook, name, table)
     return buffer.getvalue()

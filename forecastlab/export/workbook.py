@@ -36,7 +36,7 @@ _CHARACTERS_IN_A_LINE = 105
 
 def to_workbook(content: Content) -> bytes:
     buffer, notes = io.BytesIO(), list(content.notes)
-    with new_workbook(buffer) as workbook:
+    with new_workbook(buffer, len(content.forecast)) as workbook:
         summary = workbook.add_worksheet("Summary")
 
         def add(name: str, table: pd.DataFrame) -> None:

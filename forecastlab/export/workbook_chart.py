@@ -57,7 +57,9 @@ def forecast_chart(
     table = _chart_table(series, outcome, levels)
     if happened is not None:
         table.loc[len(table) - len(happened) :, "Actual"] = happened
-    sheet = add_sheet(workbook, "Chart", table)
+    # The axis reads its title from a cell, since XlsxWriter takes one with = for a formula.
+    title = pd.DataFrame(columns=[" ".join(series.value_name.split())], dtype=object)
+    sheet = add_sheet(workbook, "Chart", pd.concat([table, title], axis=1))
     sheet.hide()
 
     every = -(-len(table) // _LABELS)
@@ -91,8 +93,6 @@ def forecast_chart(
     repeated = [0, *range(len(levels) + 1, len(layers) + 1)] if layers else []
     font = {"color": _GREY, "size": 9, "bold": False}
     chart.set_legend({"position": "top", "delete_series": repeated, "font": font})
-    # Read from a cell, since XlsxWriter takes a title that starts with = for a formula.
-    sheet.write_string(0, table.shape[1] + 1, " ".join(series.value_name.split()))
     spaced = {"text_axis": True, "interval_unit": every, "interval_tick": every}
     # LibreOffice breaks upright text labels into letters, and slanted ones it thins out.
     slanted = spaced | {"num_font": font | {"rotation": -30}}
@@ -100,7 +100,7 @@ def forecast_chart(
     chart.set_x_axis(axis | (dated or slanted))
     chart.set_y_axis(
         {
-            "name": [sheet.name, 0, table.shape[1] + 1],
+            "name": [sheet.name, 0, table.shape[1]],
             "name_font": font,
             "num_font": font,
             "line": {"none": True},

@@ -6,6 +6,7 @@ from forecastlab.reading.core.dataset import Dataset, FilePreview, Source, TimeS
 from forecastlab.reading.core.notes import Note
 from forecastlab.reading.core.options import ALL_SHEETS, DataOptions
 from forecastlab.reading.core.sources import DATA_FOLDER, Data, bundled, load
+from forecastlab.reading.dialect import FOR_EXCEL, FOR_PROGRAMS, Dialect, excel_dialect
 from forecastlab.reading.files.decoding import ENCODINGS
 from forecastlab.reading.files.delimited import SEPARATORS
 from forecastlab.reading.reader import read_dataset
@@ -25,12 +26,15 @@ __all__ = [
     "ALL_SHEETS",
     "DATA_FOLDER",
     "ENCODINGS",
+    "FOR_EXCEL",
+    "FOR_PROGRAMS",
     "FREQUENCIES",
     "SEPARATORS",
     "Candidate",
     "Data",
     "DataOptions",
     "Dataset",
+    "Dialect",
     "FilePreview",
     "Note",
     "PlainSheet",
@@ -40,6 +44,7 @@ __all__ = [
     "bundled",
     "chosen_candidates",
     "driver_file_columns",
+    "excel_dialect",
     "file_preview",
     "future_drivers",
     "latest_by_series",

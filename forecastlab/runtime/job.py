@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
 
+from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.backtest.batches import run_batch
 from forecastlab.evaluation.backtest.global_fits import GlobalFits
 from forecastlab.evaluation.backtest.global_training import train_globally
@@ -38,6 +39,10 @@ _WORTH_KEEPING = 0.01
 """A fit of fewer seconds is done again sooner than it is written to a checkpoint and read."""
 _MOST_KEPT = 100
 """A job with more forecasts or backtests keeps no trained models, which would fill the memory."""
+_MOST_STEPS_KEPT = 100_000
+"""Nor does one with more steps ahead, since a model keeps its past errors for each step."""
+MOST_STEPS = 5_000_000
+"""Series times steps ahead times models, in one job's forecasts."""
 
 
 def load_usual_libraries(report: Report = unreported) -> None:
@@ -47,6 +52,25 @@ def load_usual_libraries(report: Report = unreported) -> None:
 
 def load_network_libraries(report: Report = unreported) -> None:
     Mlp().load_libraries()
+
+
+def _steps_ahead(trials: Sequence[Trial]) -> int:
+    """A horizon that is left to the data is short, and is not counted."""
+    futures = {(t.series.name, t.label): t.plan.horizon for t in trials if t.kind == "future"}
+    return sum(horizon or 0 for horizon in futures.values())
+
+
+def check_size(trials: Sequence[Trial]) -> None:
+    if (steps := _steps_ahead(trials)) <= MOST_STEPS:
+        return
+    horizon = max(trial.plan.horizon or 0 for trial in trials)
+    count = steps // horizon
+    raise ForecastLabError(
+        f"{count:,} forecasts of {horizon:,} steps make {steps:,} rows, and the limit is "
+        f"{MOST_STEPS:,}. Forecast at most {MOST_STEPS // count:,} steps ahead, or use fewer "
+        "series or models, or a coarser frequency.",
+        "horizon",
+    )
 
 
 @dataclass(frozen=True)
@@ -88,7 +112,8 @@ class Job:
         self._cache = cache or Cache()
         self._checkpoints = checkpoints if self._series_count > 1 else None
         kinds = Counter(trial.kind for trial in trials)
-        self._keeps = 0 < max(kinds["backtest"], kinds["future"]) <= _MOST_KEPT
+        few = 0 < max(kinds["backtest"], kinds["future"]) <= _MOST_KEPT
+        self._keeps = few and _steps_ahead(trials) <= _MOST_STEPS_KEPT
         self._training_keys = training_keys(trials) if self._keeps else []
         self._tickets: dict[int, Ticket] = {}
         self._repeated_by: dict[int, list[int]] = {}

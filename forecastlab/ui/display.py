@@ -19,6 +19,7 @@ from forecastlab.export.images import to_html, to_image, to_print
 from forecastlab.export.latex import to_latex
 from forecastlab.export.tables import to_csv, to_xlsx
 from forecastlab.models.parsing import title_of
+from forecastlab.reading import excel_dialect
 from forecastlab.series import Series
 from forecastlab.ui.controls import remembered, safely
 from forecastlab.ui.printing import print_controls
@@ -56,6 +57,12 @@ def download(
             **button,
         },
     )
+
+
+def download_csv(label: str, name: str, make: Callable[[], pd.DataFrame], **button: Any) -> None:
+    """As the spreadsheet that made the loaded file expects it."""
+    source, options = current().source, current().experiment.data
+    download(label, name, "csv", lambda: to_csv(make(), excel_dialect(source, options)), **button)
 
 
 def _download_row(name: str) -> Any:
@@ -102,7 +109,7 @@ def _more_downloads(
     with menu, st.container(width=_MENU_WIDTH, gap="xsmall"):
         with st.container(horizontal=True, gap="xsmall"):
             made = numbers or partial(numbers_of, figure)
-            download("Data (CSV)", f"{name} data", "csv", lambda: to_csv(made()))
+            download_csv("Data (CSV)", f"{name} data", made)
             download("SVG", name, "svg", lambda: to_image(figure, "svg"))
             download("HTML", name, "html", lambda: to_html(figure))
         if numbers is None and is_thinned(figure):
@@ -145,11 +152,11 @@ def table(
         if len(frame) > len(shown):
             st.caption(f"The first {len(shown):,} of {len(frame):,} rows. Downloads hold them all.")
         makers = {
-            ("CSV", "csv"): lambda: to_csv(saved),
             ("XLSX", "xlsx"): lambda: to_xlsx({name: saved}),
             ("LaTeX", "tex"): lambda: _as_latex(data, options["column_config"], caption or name),
         }
         with _download_row(f"{name} table"):
+            download_csv("CSV", f"{name} table", lambda: saved, type="tertiary")
             for (label, extension), make in makers.items():
                 download(label, f"{name} table", extension, make, type="tertiary")
     return event

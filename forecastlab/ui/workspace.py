@@ -21,7 +21,7 @@ from forecastlab.evaluation.core.plan import Split, backtest_split
 from forecastlab.experiment import Experiment
 from forecastlab.reading import DataOptions, Dataset, Source, read_dataset
 from forecastlab.runtime.cache import Cache, Checkpoints, trial_keys
-from forecastlab.runtime.job import Job
+from forecastlab.runtime.job import Job, check_size
 from forecastlab.runtime.last_plan import LAST_PLAN
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.run import Run
@@ -280,6 +280,7 @@ class Workspace:
 
     def start(self, purpose: str, trials: Sequence[Trial]) -> Run:
         """Begin work in the background, in place of any earlier work for the same purpose."""
+        check_size(trials)
         server.admit(len(trials), self._queued(besides=purpose))
         if purpose in self.runs:
             self.runs[purpose].job.cancel()

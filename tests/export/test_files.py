@@ -2,6 +2,8 @@
 
 import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -76,3 +78,28 @@ def test_a_write_that_fails_leaves_the_earlier_output_whole(command, data, monke
     assert {p.name: p.read_text() for p in Path("out").iterdir()} == {"f.csv": "earlier"}
     result.save("out/f.csv")
     assert Path("out/f.csv").read_text().startswith("series,")
+
+
+def test_a_killed_commands_partial_file_goes_with_the_next_write(command, data, monkeypatch):
+    monkeypatch.setenv("FORECASTLAB_HISTORY", "off")
+    killed = "import os; os.fsync = lambda _: os._exit(9); import forecastlab.cli as c; c.main()"
+    arguments = ["forecast", "in.csv", *QUICK, "--out", "out.csv"]
+    subprocess.run([sys.executable, "-c", killed, *arguments], capture_output=True, check=False)
+    (left,) = Path().glob(".forecastlab-*.partial")
+    machine = left.name.split("-")[1]
+    living = Path(f".forecastlab-{machine}-{os.getppid()}-0.partial")
+    elsewhere, old = Path(".forecastlab-other-1-0.partial"), Path(".forecastlab-0a1b.partial")
+    for each in (living, elsewhere, old):
+        each.touch()
+    os.utime(old, (0, 0))
+    command(*arguments)
+    assert set(Path().glob(".forecastlab-*")) == {living, elsewhere}
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_on_standard_output_is_named(data):
+    with Path("/dev/full").open("wb") as full:
+        asked = [sys.executable, "-m", "forecastlab", "read", "in.csv"]
+        ended = subprocess.run(asked, stdout=full, stderr=subprocess.PIPE, text=True, check=False)
+    assert ended.returncode == 2
+    assert ended.stderr.endswith("written: No space left on device. Send it somewhere else.\n")

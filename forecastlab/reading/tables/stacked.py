@@ -1,6 +1,7 @@
 """Several tables in one file or sheet, one under another."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -14,7 +15,7 @@ _NUMBER_OR_TIME = r"^[-+(]?[$€£¥]?[0-9][0-9.,' ]*[%)]?$|^[0-9]+[-/.:][0-9]"
 _COLUMNS_SEEN = 400
 """A row of accounts may have its only figure far to the right."""
 _MOST_BREAKS = 300
-_FEWEST_ROWS = 3
+_FEWEST_ROWS = _FEWEST_DATES = 3
 _MOST_HEADER_ROWS = 8
 _ALWAYS_SEARCHED = 100_000
 """A longer grid is searched only if it has empty rows."""
@@ -39,6 +40,10 @@ def stacked_tables(grid: Grid, alike_too: bool) -> list[Block]:
     if len(grid) > _ALWAYS_SEARCHED and not (grid.widths <= 1)[_MOST_BREAKS:].any():
         return []
     data = _data_rows(grid)
+    # Dates across the top of a table look like data themselves.
+    openings = np.flatnonzero(data & np.r_[True, ~data[:-1] | (np.diff(grid.lines) > 1)])
+    for row in openings[: _MOST_BREAKS + 1].tolist():
+        data[row] = not _dates_across(grid.row(row))
     firsts = np.flatnonzero(data[1:] & ~data[:-1]) + 1
     if not 1 < len(firsts) <= _MOST_BREAKS:
         return []
@@ -55,7 +60,7 @@ def stacked_tables(grid: Grid, alike_too: bool) -> list[Block]:
         )
         for (start, header), (stop, _) in pairwise([*headed, (len(grid), 0)])
     ]
-    tables = [block for block in blocks if block.rows >= _FEWEST_ROWS]
+    tables = [block for block in blocks if block.rows >= _FEWEST_ROWS or _dates_across(block.names)]
     apart = any(_differ(grid, every, *pair, alike_too) for pair in pairwise(tables))
     return tables if apart else []
 
@@ -69,6 +74,13 @@ def _data_rows(grid: Grid) -> Mask:
     return found & ~matches(grid.take(rows, 0), r"^(#[^0-9]|//)")
 
 
+def _dates_across(cells: Sequence[str]) -> bool:
+    """After any labels, and before a total."""
+    kinds = [kind_of(cell) for cell in cells if cell]
+    dates = kinds.count("date")
+    return dates >= _FEWEST_DATES and "number" not in kinds and 2 * dates > len(kinds)
+
+
 def _header_row(grid: Grid, start: int, first: int) -> int | None:
     """The widest row of words just above some data, if a gap or a title sets it apart."""
     named: dict[int, list[str]] = {}
@@ -80,13 +92,17 @@ def _header_row(grid: Grid, start: int, first: int) -> int | None:
             break
     wide_enough = len([*filter(None, grid.row(first))]) - 1
     header = max(named, key=lambda row: (len(named[row]), -row), default=None)
-    if header is None or len(named[header]) < wide_enough or all(map(is_data, named[header])):
+    if header is None or len(named[header]) < wide_enough:
+        return None
+    if all(map(is_data, named[header])) and not _dates_across(named[header]):
         return None
     return header if not start or header > start else None
 
 
 def _differ(grid: Grid, data: Ints, one: Block, other: Block, alike_too: bool) -> bool:
     """A name may gain a year or a remark and stay the same, as long as the times go on."""
+    if _dates_across(one.names) and _dates_across(other.names):
+        return one.names != other.names
     names = [[re.sub(r"\d", "", name).casefold() for name in each.names] for each in (one, other)]
     if len(names[0]) != len(names[1]):
         return True

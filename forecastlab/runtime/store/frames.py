@@ -14,7 +14,7 @@ from forecastlab.evaluation.core.arrays import SPLIT, SPLITS, Arrays, Columns, T
 
 Slice = tuple[str, int, int]
 """A file's name, and a table's first row and row count in it."""
-_TABLES_AT_ONCE = 1000
+_ROWS_AT_ONCE = 100_000
 
 
 class Packer:
@@ -48,8 +48,9 @@ class Packer:
 def _written(tables: Sequence[Arrays]) -> bytes:
     """A part at a time, so that a large run is never in memory twice."""
     buffer, writer = io.BytesIO(), None
-    for first in range(0, len(tables), _TABLES_AT_ONCE):
-        part = tables[first : first + _TABLES_AT_ONCE]
+    at_once = max(_ROWS_AT_ONCE // max(1, *map(len, tables)), 1)
+    for first in range(0, len(tables), at_once):
+        part = tables[first : first + at_once]
         columns: dict[str, Any] = stacked([block for table in part for block in table.blocks])
         repeating = [name for name, column in columns.items() if column.dtype.kind != "f"]
         if part[0].splits:

@@ -11,12 +11,11 @@ from forecastlab.evaluation.scoring.metrics import QUANTILE_LOSS, describe
 from forecastlab.evaluation.scoring.scores import SPLITS, metric_columns, undefined_reasons
 from forecastlab.evaluation.scoring.significance import TESTS_EXPLAINED
 from forecastlab.export.content import seed_spread, significance_table
-from forecastlab.export.tables import to_csv
 from forecastlab.models.parsing import title_of
 from forecastlab.ui.compare.overlay import overlay
 from forecastlab.ui.compare.view import BASELINE, Comparison
 from forecastlab.ui.controls import remembered
-from forecastlab.ui.display import chart, download, figures_to_the_right, table
+from forecastlab.ui.display import chart, download_csv, figures_to_the_right, table
 from forecastlab.ui.text import md
 from forecastlab.ui.train.testing import repeats_control
 from forecastlab.ui.workspace import current
@@ -98,12 +97,7 @@ def ranking_panel(view: Comparison) -> None:
             )
         if len(spread := seed_spread(view.results.repeats)):
             table(spread, "spread over seeds")
-        download(
-            "Every backtest forecast (CSV)",
-            "backtest",
-            "csv",
-            lambda: to_csv(view.results.backtest),
-        )
+        download_csv("Every backtest forecast (CSV)", "backtest", lambda: view.results.backtest)
     with table_place:
         if split != "test":
             st.warning(

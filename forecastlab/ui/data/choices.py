@@ -10,6 +10,7 @@ import streamlit as st
 from forecastlab.analysis.seasons import main_season, seasons_of
 from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.reading import (
+    ALL_SHEETS,
     ENCODINGS,
     FREQUENCIES,
     SEPARATORS,
@@ -40,6 +41,7 @@ _TITLES = {
     "known_driver": "Known in advance", "total": "Add totals",
 }  # fmt: skip
 _MERGE_WORDS = {"sum": "Add them up", "mean": "Average them", "last": "Keep the last"}
+_JOINED = {ALL_SHEETS: "Join them all"}
 _WORDS = {
     "duplicates": _MERGE_WORDS,
     "aggregate": _MERGE_WORDS,
@@ -52,6 +54,8 @@ _WORDS = {
         "business day": "Daily, Monday to Friday", "month": "Monthly", "quarter": "Quarterly",
         "year": "Yearly",
     },
+    "sheet": _JOINED,
+    "header": _JOINED,
     "time": {"none": "None: number the rows"},
     "fill": {
         "last": "The last value", "season": "The value a season earlier", "zero": "Zero",
@@ -79,6 +83,8 @@ def worded(option: str, choice: Any) -> str:
 def change(workspace: Workspace, **changes: Any) -> None:
     """Apply a choice. One that would make a readable file unreadable is refused."""
     before, readable = workspace.experiment.data, workspace.has_data
+    if changes.get("header") == ALL_SHEETS:  # Tables one under another are joined as sheets are.
+        changes |= {"header": None, "sheet": ALL_SHEETS}
     if "value" in changes:
         workspace.view.set(_CHOOSING_SEVERAL, changes["value"] == SEVERAL_COLUMNS)
         if changes["value"] == SEVERAL_COLUMNS:
@@ -164,8 +170,9 @@ class Choices:
         self._pick("value", key, [*numbers, *more], shown)
 
     def _named_choices(self) -> dict[str, Sequence[str]]:
+        sheets = self.file_preview.sheets
         return {
-            "sheet": self.file_preview.sheets,
+            "sheet": (*sheets, ALL_SHEETS) if len(sheets) > 1 or self.options.sheet else sheets,
             "encoding": ENCODINGS,
             "separator": tuple(SEPARATORS),
         }

@@ -13,6 +13,7 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.experiment import Experiment
 from forecastlab.reading import Source, load
 from forecastlab.ui.controls import safely
+from forecastlab.ui.data.switching import uploaded, uploader
 from forecastlab.ui.history.continuing import recent_work
 from forecastlab.ui.leaving import way_back
 from forecastlab.ui.workspace import Workspace
@@ -23,19 +24,18 @@ _SKETCH_POINTS = 700
 
 def first_screen(workspace: Workspace) -> None:
     def use() -> None:
-        if file := st.session_state["data.file"]:
-            workspace.open(Source(file.name, file.getvalue()))
+        if upload := uploaded("data.file"):
+            upload.open(workspace)
 
     way_back(workspace)
     left, right = st.columns(2, gap="medium", border=True)
     with left:
         st.markdown("**:material/upload_file: Upload a file**")
-        st.file_uploader(
-            "Upload a file", key="data.file", on_change=use, label_visibility="collapsed"
-        )
+        uploader("Upload a file", "data.file", use)
         st.caption(
             "CSV, text, Excel, OpenDocument, JSON or Parquet, just as you downloaded it. Titles, "
-            "footers, gaps and local date and number formats are all fine."
+            "footers, gaps and local date and number formats are all fine. Several files of one "
+            "layout are joined."
         )
     with right, st.form("data.paste", border=False):
         st.markdown("**:material/content_paste: Or paste from a spreadsheet**")

@@ -13,10 +13,9 @@ from forecastlab.analysis.spectrum import periodogram
 from forecastlab.charts.explore import PANEL_POINTS, decomposition_figure
 from forecastlab.charts.seasons import periodogram_figure, seasonal_figure, subseries_figure
 from forecastlab.errors import ForecastLabError
-from forecastlab.export.tables import to_csv
 from forecastlab.series import Series
 from forecastlab.ui.controls import remembered
-from forecastlab.ui.display import chart, download, zoom
+from forecastlab.ui.display import chart, download_csv, zoom
 from forecastlab.ui.explore.common import heading, of_series, own_panel
 from forecastlab.ui.shell import finding, panel
 
@@ -79,10 +78,10 @@ def decomposition_tab(series: Series, raw: Series) -> None:
     shown = zoom(found.series, "explore.range", always=len(found.series) > PANEL_POINTS)
     with top:
         beside = partial(
-            download, "Seasonally adjusted (CSV)", "decomposition", "csv", type="tertiary"
+            download_csv, "Seasonally adjusted (CSV)", "decomposition", type="tertiary"
         )
         figure = decomposition_figure(found, *shown)
-        chart(figure, "decomposition", lambda: beside(lambda: to_csv(found.table())), found.table)
+        chart(figure, "decomposition", lambda: beside(found.table), found.table)
 
 
 def _windows() -> Windows:

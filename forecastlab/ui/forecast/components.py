@@ -5,13 +5,12 @@ import streamlit as st
 from forecastlab.charts.components import components_figure, shapes_figure
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.explaining.explanation import COMPONENTS, EFFECTS
-from forecastlab.export.tables import to_csv
 from forecastlab.runtime.explaining import explanation_of
 from forecastlab.runtime.forecasts import labelled
 from forecastlab.runtime.results import Results
 from forecastlab.ui import server
 from forecastlab.ui.controls import remembered
-from forecastlab.ui.display import chart, download, table
+from forecastlab.ui.display import chart, download_csv, table
 from forecastlab.ui.shell import panel
 from forecastlab.ui.text import md
 from forecastlab.ui.view import WHOLE_HISTORY
@@ -33,7 +32,7 @@ def components_panel(workspace: Workspace, results: Results, outcome: Outcome) -
             remembered(st.toggle, "Whole history", False, key=WHOLE_HISTORY)
             st.space("stretch")
             parts = labelled([(outcome, found.long())], COMPONENTS)
-            download("CSV", "components", "csv", lambda: to_csv(parts), type="tertiary")
+            download_csv("CSV", "components", lambda: parts, type="tertiary")
 
         with left:
             figure = components_figure(found, colour, workspace.view.get(WHOLE_HISTORY, False))

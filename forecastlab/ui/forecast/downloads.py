@@ -3,20 +3,21 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 import streamlit as st
 
 from forecastlab.export.content import CHAPTER, EXPERIMENT, REPORT, SCRIPT, WORKBOOK
 from forecastlab.export.result import BUNDLE, Result
-from forecastlab.export.tables import to_csv
 from forecastlab.runtime.paths import count_within
 from forecastlab.runtime.results import Results
 from forecastlab.ui import server, work
-from forecastlab.ui.display import download, table
+from forecastlab.ui.display import download, download_csv, table
 from forecastlab.ui.printing import GREYSCALE
 from forecastlab.ui.workspace import Workspace
 from forecastlab.wording import counted
 
+_Made = TypeVar("_Made")
 _MOST_PATH_ROWS = 1_000_000
 _FOR_READERS = {
     WORKBOOK: ("Excel workbook", "The forecast with a chart, its test, and the settings."),
@@ -48,6 +49,7 @@ def result_of(workspace: Workspace, results: Results) -> Result:
     )
     return replace(
         result,
+        for_excel=True,
         last_plan_rows=workspace.last_plan,
         page_colours=workspace.colours([]),
         explaining_workers=server.workers(),
@@ -68,18 +70,17 @@ def download_buttons(workspace: Workspace, forecast: Results, all_alike: bool = 
 def _buttons(workspace: Workspace, forecast: Results, all_alike: bool) -> None:
     count, drafts = len(forecast.series), workspace.drafts
 
-    def handed_over(make: Callable[[], bytes]) -> bytes:
+    def handed_over(make: Callable[[], _Made]) -> _Made:
         """Next month starts from this model."""
         content = make()
         drafts.hand_over(forecast.outcomes[0].label)
         return content
 
     what = "forecast" if count == 1 else f"all {count:,} forecasts"
-    download(
+    download_csv(
         f"Download {what} (CSV)",
         "forecast",
-        "csv",
-        partial(handed_over, lambda: to_csv(forecast.forecast)),
+        partial(handed_over, lambda: forecast.forecast),
         type="primary",
     )
     result = result_of_pages(workspace, forecast)
@@ -99,11 +100,10 @@ def _buttons(workspace: Workspace, forecast: Results, all_alike: bool) -> None:
     for name, (label, help) in _FOR_READERS.items():
         offer(name, label, help + caveat)
     paths = max(count_within(forecast.outcomes, _MOST_PATH_ROWS), 1)
-    download(
+    download_csv(
         "Paths",
         "paths",
-        "csv",
-        lambda: to_csv(forecast.paths(paths)),
+        lambda: forecast.paths(paths),
         help=f"{counted(paths, 'possible future')} as CSV, for your own simulations.",
     )
     with st.popover("Repeat it", icon=":material/code:"):

@@ -12,10 +12,10 @@ from forecastlab.charts.base import ACCENT, ACTUAL
 from forecastlab.charts.correlation import acf_figure
 from forecastlab.charts.explore import PANEL_POINTS
 from forecastlab.charts.prepare import before_and_after_figure, filter_figure
-from forecastlab.export.tables import to_csv, to_xlsx
+from forecastlab.export.tables import to_xlsx
 from forecastlab.series import Series
 from forecastlab.transforms.preview import Preview
-from forecastlab.ui.display import chart, download, zoom
+from forecastlab.ui.display import chart, download, download_csv, zoom
 from forecastlab.ui.explore.autocorrelation import ACF_HELP, STATIONARY_HELP
 from forecastlab.ui.explore.common import heading, of_values
 from forecastlab.ui.shell import finding, panel
@@ -66,5 +66,5 @@ def downloads(series: Series, prepared: Series) -> None:
 
     name = "prepared series"
     with st.container(horizontal=True):
-        download("Prepared series (CSV)", name, "csv", lambda: to_csv(frame()))
+        download_csv("Prepared series (CSV)", name, frame)
         download("Prepared series (XLSX)", name, "xlsx", lambda: to_xlsx({name: frame()}))

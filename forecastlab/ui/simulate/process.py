@@ -10,7 +10,7 @@ from forecastlab.reading import Source
 from forecastlab.settings import as_text
 from forecastlab.studies.processes import PROCESSES, Process
 from forecastlab.ui.controls import bound, remembered, setting_control
-from forecastlab.ui.display import chart, download
+from forecastlab.ui.display import chart, download_csv
 from forecastlab.ui.shell import finding, script
 from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
@@ -82,14 +82,12 @@ def series_panel(workspace: Workspace) -> None:
     )
     chart(series_figure(series, height=270), "simulated series")
 
-    def content() -> bytes:
-        return to_csv(pd.DataFrame({"value": series.raw}))
-
+    values = pd.DataFrame({"value": series.raw})
     with st.container(horizontal=True):
         help = "It takes the place of the data on the other pages."
         if st.button("Use this series", type="primary", icon=":material/input:", help=help):
             data = {"time": "none", "value": "value", "season": series.seasons or (1,)}
-            source = Source(f"{process.name}-seed-{seed}.csv", content())
+            source = Source(f"{process.name}-seed-{seed}.csv", to_csv(values))
             workspace.open(source, Experiment.parse({"data": data}))
             st.switch_page(script("Explore"))
-        download("Download (CSV)", f"{process.name} seed {seed}", "csv", content)
+        download_csv("Download (CSV)", f"{process.name} seed {seed}", lambda: values)

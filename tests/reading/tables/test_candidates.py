@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from forecastlab import ForecastLabError
+from forecastlab.reading import DataOptions, Source, read_dataset
 from tests.reading.files import one, read, rows, said, span, stamps
 from tests.ui.pages import drawn, opened, words
 
@@ -164,3 +165,18 @@ def test_a_header_picks_one_of_two_tables_with_the_same_names():
     text = "North\n" + rows(DAYS, range(20)) + "\nSouth\n" + rows(DAYS, [50] * 20)
     assert one(text, header=2).raw.tolist() == list(range(20))
     assert one(text, duplicates="sum").raw.tolist() == list(range(50, 70))
+
+
+@pytest.mark.parametrize("corner", ["Item", ""])
+@pytest.mark.parametrize("month", ["%Y-%m-%d", "%b %Y"])
+@pytest.mark.parametrize("items", [["Sales"], ["Sales", "Costs", "Tax"]])
+def test_years_one_under_another_with_dates_across_are_joined(corner, month, items):
+    def year(number):
+        months = pd.date_range(str(number), periods=12, freq="MS").strftime(month)
+        return pd.DataFrame(number + 0.5, items, months).to_csv(index_label=corner)
+
+    source = Source("years.csv", "\n".join(map(year, (2021, 2022))).encode())
+    asked = [note.answers for note in read_dataset(source, DataOptions()).notes if note.answers]
+    assert asked[0][0] == "all"
+    joined = read_dataset(source, DataOptions(sheet="all")).series
+    assert [list(each.raw) for each in joined] == [[2021.5] * 12 + [2022.5] * 12] * len(items)
