@@ -64,7 +64,11 @@ def finishing(tuning: Tuning) -> Plan[Tuning]:
     first = stages[tuning.pending[0]](tuning)
     most = {"reveal": max(first.groups, len(tuning.rows)), "curve": len(_SHARES)}
     count = first.groups + sum(most[stage] for stage in tuning.pending[1:])
-    return Plan(tuning, work, count, count, first.seconds, first.done)
+
+    def searched(so_far: Tuning) -> bool:
+        return "search" not in so_far.pending
+
+    return Plan(tuning, work, count, count, first.seconds, first.done, searched)
 
 
 def _asked_for(tuning: Tuning, stage: Stage) -> Tuning:

@@ -47,6 +47,8 @@ class Plan(Generic[R]):
     """When they are over, the runner raises `OutOfTime`, once."""
     done: int = 0
     """How many of the groups an earlier try had finished."""
+    untimed: Callable[[R], bool] | None = None
+    """Whether, with this result, the part that `seconds` limits is over."""
 
 
 class OutOfTime(Exception):
@@ -120,6 +122,8 @@ class Study(Generic[R]):
         try:
             for result in self.plan.work(self._run):
                 self.result = result
+                if self.plan.untimed and self.plan.untimed(result):
+                    self._budget = None
             status = "finished" if self.result.complete else self._earlier
         except _Stopped as stopped:
             status = stopped.status

@@ -11,8 +11,11 @@ from forecastlab.dashboard import SAMPLES
 from forecastlab.reading import DataOptions, load, read_dataset
 from tests.support import public_data
 
+# Its label counts all 60 days, but 22 March has no row, and no other label counts such a day.
+DAYS_WITH_ROWS = {"mixed_currencies.csv": [59]}
 
-@pytest.mark.parametrize("folder", ["files", "lookalikes"])
+
+@pytest.mark.parametrize("folder", ["files", "lookalikes", "lookalikes_2"])
 def test_every_publishers_file_is_read_as_labelled(command, folder):
     cases = json.loads(public_data(f"{folder}/expected.json").read_text(encoding="utf-8"))
     assert cases
@@ -20,7 +23,7 @@ def test_every_publishers_file_is_read_as_labelled(command, folder):
         printed = command("read", public_data(f"{folder}/{case['file']}"), *case["args"]).out
         given = pd.read_csv(io.StringIO(printed), dtype={"time": str}).query("not filled")
         times = given["time"].str.replace("T", " ")
-        assert len(given) in case["observed"], case["file"]
+        assert len(given) in DAYS_WITH_ROWS.get(case["file"], case["observed"]), case["file"]
         assert given["value"].sum() == pytest.approx(case["sum"], rel=1e-7), case["file"]
         assert times.iloc[0].startswith(case["first"] or ""), case["file"]
         assert times.iloc[-1].startswith(case["last"] or ""), case["file"]

@@ -123,6 +123,15 @@ def test_a_time_budget_ends_the_search():
     assert 0 < len(study.result.rows) < study.plan.groups
 
 
+def test_a_time_budget_spares_what_follows_the_search(monkeypatch):
+    def spent(study):
+        return float(bool(study._budget) and "search" not in study.result.pending)
+
+    monkeypatch.setattr(Study, "_budget_spent", spent)
+    tuning = forecastlab.tune(AIRLINE, "linear", {"lags": "1..2"}, seconds=600, reveal=True)
+    assert list(tuning.trials["test_error"].notna()) == [True, True]
+
+
 def searched(search, seed, trials=40):
     """The points tried on a bowl whose bottom is at C = 30, gamma = 0.003."""
     ranges = [
