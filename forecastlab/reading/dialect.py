@@ -1,13 +1,13 @@
 """How the spreadsheet that made a file writes CSV, and so how it expects to read one."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.reading.columns.records import read_table
+from forecastlab.reading.columns.records import read_records, read_table
 from forecastlab.reading.core.dataset import Source
 from forecastlab.reading.core.notes import Notes
 from forecastlab.reading.core.options import DataOptions
-from forecastlab.reading.reader import read_dataset
 
 
 @dataclass(frozen=True)
@@ -26,12 +26,11 @@ def excel_dialect(source: Source | None, options: DataOptions) -> Dialect:
     """Excel splits a CSV at commas, or at semicolons where the comma is the decimal mark."""
     if source is None:
         return FOR_EXCEL
-    bare = options.replace(driver_file=None, driver=(), known_driver=(), total=False)
-    try:
-        semicolons = read_table(source, bare, Notes())[0].separator == ";"
-        decimal = read_dataset(source, bare).found.decimal
-    except ForecastLabError:
-        return FOR_EXCEL
+    semicolons, decimal = False, options.decimal
+    with suppress(ForecastLabError):
+        table = read_table(source, options, Notes())[0]
+        semicolons = table.separator == ";"
+        decimal = decimal or read_records(table, options, Notes()).style.elsewhere
     if decimal == "comma" or (semicolons and decimal is None):
         return Dialect(";", ",", FOR_EXCEL.encoding)
     return Dialect(";", ".", FOR_EXCEL.encoding) if semicolons else FOR_EXCEL

@@ -42,6 +42,11 @@ def test_the_dialect_follows_the_file(separator, decimals, expected):
     assert excel_dialect(source, DataOptions()) == Dialect(*expected, "utf-8-sig")
 
 
+def test_the_dialect_is_found_before_the_value_column_is_chosen():
+    content = b"Monat;Tee;Kaffee\n2020-01;1,5;2,5\n2020-02;3,5;4,5\n2020-03;2,5;1,5"
+    assert excel_dialect(Source("sales.csv", content), DataOptions()) == GERMAN
+
+
 @pytest.mark.parametrize("source", [None, Source("empty.csv", b" ")])
 def test_without_a_readable_file_there_is_still_a_byte_order_mark(source):
     assert excel_dialect(source, DataOptions()) == Dialect(",", ".", "utf-8-sig")
