@@ -10,6 +10,7 @@ import streamlit as st
 
 from forecastlab.faults import explain
 from forecastlab.settings import Declared, Settings, as_text
+from forecastlab.ui.text import md
 from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import current
 
@@ -23,24 +24,40 @@ _ROUND_COUNTS = (
     10_000, 20_000, 50_000, 100_000,
 )  # fmt: skip
 _WORDS = {
-    "multi_output": "Multi-output", "per_step": "One model per step", "dirrec": "DirRec",
+    "multi_output": "Multi-output", "per_step": "One model per period ahead", "dirrec": "DirRec",
     "onehot": "One-hot", "cyclic": "Sine and cosine", "relu": "ReLU", "mode": "KDE mode",
-    "poly": "Polynomial", "minmax": "Min-max", "mint": "MinT", "bottom_up": "Bottom-up",
+    "poly": "Polynomial", "minmax": "Min-max",
+    "mint": "Weighted by past errors (MinT)", "bottom_up": "Add up the series (bottom-up)",
 }  # fmt: skip
 _ACRONYMS = {"mse", "mae", "mape", "msle", "sgd", "rbf", "sba", "tsb", "garch", "tpe", "stl"}
 _ACRONYMS |= {"rmse", "smape", "mase"}
 
 
 def safely(action: Callable[..., Any], *arguments: Any, **keywords: Any) -> Callable[[], None]:
-    """A callback whose refusal is shown at the top of the page."""
+    """A callback whose refusal is pinned to the top of the window."""
+    return refused_at(None, action, *arguments, **keywords)
+
+
+def refused_at(
+    key: str | None, action: Callable[..., Any], /, *arguments: Any, **keywords: Any
+) -> Callable[[], None]:
+    """A callback whose refusal is shown where `refusal(key)` is called, or else as `safely`'s."""
 
     def callback() -> None:
         try:
             action(*arguments, **keywords)
         except Exception as error:
-            current().problem = explain(error)
+            workspace = current()
+            workspace.problem, workspace.problem_at = explain(error), key
 
     return callback
+
+
+def refusal(key: str | None) -> None:
+    workspace = current()
+    if workspace.problem and workspace.problem_at == key:
+        st.error(md(workspace.problem), icon=":material/error:")
+        workspace.problem = None
 
 
 def begin_draw() -> None:
@@ -57,7 +74,10 @@ def bound(
     key: str,
     **options: Any,
 ) -> Any:
-    """Draw any Streamlit input showing `value`; a change is handed to `on_change`."""
+    """Draw any Streamlit input showing `value`; a change is handed to `on_change`.
+
+    If that refuses it, the reason appears beneath the input.
+    """
     state, offered, latest = st.session_state, options.get("options"), value
 
     def changed() -> None:
@@ -76,7 +96,8 @@ def bound(
     else:
         state.get(_SENT, {}).pop(key, None)
         state[key] = value
-    widget(label, key=key, on_change=safely(changed), **options)
+    widget(label, key=key, on_change=refused_at(key, changed), **options)
+    refusal(key)
     return value
 
 

@@ -1,7 +1,7 @@
 """Charts and tables, each with its downloads."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -37,7 +37,7 @@ _TYPES = {
     "zip": "application/zip",
 }
 _MOST_SHOWN_ROWS, _MOST_SAMPLED = 50_000, 500
-_MENU_WIDTH = 400
+_MENU_WIDTH = 420
 
 
 def download(
@@ -65,9 +65,24 @@ def download_csv(label: str, name: str, make: Callable[[], pd.DataFrame], **butt
     download(label, name, "csv", lambda: to_csv(make(), excel_dialect(source, options)), **button)
 
 
-def _download_row(name: str) -> Any:
+@st.fragment
+def download_menu(name: str, draw: Callable[[], Any], label: str = "Download") -> None:
+    """One button for a group of files. `draw` runs only while its menu is open."""
+    menu = st.popover(
+        label, icon=":material/download:", type="tertiary", key=f"menu.{name}", on_change="rerun"
+    )
+    if menu.open:
+        with menu, st.container(width=_MENU_WIDTH, gap="xsmall"):
+            draw()
+
+
+def _row_beneath(name: str, files: Callable[[], None], beside: Callable[[], Any] | None) -> None:
     placed: dict[str, Any] = {"horizontal_alignment": "right", "vertical_alignment": "center"}
-    return st.container(horizontal=True, key=f"downloads.{name}", **placed)
+    with st.container(horizontal=True, key=f"downloads.{name}", **placed):
+        if beside:
+            beside()
+        with st.container(width="content"):
+            download_menu(name, files)
 
 
 def chart(
@@ -79,7 +94,7 @@ def chart(
 ) -> None:
     """`name` says what the chart shows: it names the files, and is unique on its page.
 
-    `beside` draws in the row of downloads. Left out, its `numbers` are the points that it draws.
+    `beside` draws next to the download menu. Left out, its `numbers` are the points that it draws.
     `on_pick` is handed the points that are clicked, or the box that is dragged.
     """
     key, options = f"chart.{name}", dict[str, Any](config=CHART_CONFIG)
@@ -90,36 +105,21 @@ def chart(
         }
     with st.container(gap=None):
         st.plotly_chart(figure, key=key, alt=name, **options)
-        with _download_row(name):
-            if beside:
-                beside()
-            download("PNG", name, "png", lambda: to_image(figure, "png"), type="tertiary")
-            with st.container(width="content"):
-                _more_downloads(figure, name, numbers)
+        _row_beneath(name, partial(_chart_files, figure, name, numbers), beside)
 
 
-@st.fragment
-def _more_downloads(
-    figure: go.Figure, name: str, numbers: Callable[[], pd.DataFrame] | None
-) -> None:
-    shared: dict[str, Any] = {"key": f"more.{name}", "type": "tertiary", "on_change": "rerun"}
-    menu = st.popover("Data and print", **shared)
-    if not menu.open:
-        return
-    with menu, st.container(width=_MENU_WIDTH, gap="xsmall"):
-        with st.container(horizontal=True, gap="xsmall"):
-            made = numbers or partial(numbers_of, figure)
-            download_csv("Data (CSV)", f"{name} data", made)
-            download("SVG", name, "svg", lambda: to_image(figure, "svg"))
-            download("HTML", name, "html", lambda: to_html(figure))
-        if numbers is None and is_thinned(figure):
-            st.caption("This chart is thinned, and its data holds only the points that are drawn.")
-        style = print_controls(figure, name)
-        with st.container(horizontal=True, gap="xsmall"):
-            download("PDF", name, "pdf", partial(to_print, figure, "pdf", style))
-            download(
-                "PNG, 300 dpi", f"{name} print", "png", partial(to_print, figure, "png", style)
-            )
+def _chart_files(figure: go.Figure, name: str, numbers: Callable[[], pd.DataFrame] | None) -> None:
+    with st.container(horizontal=True, gap="xsmall"):
+        download("PNG", name, "png", lambda: to_image(figure, "png"))
+        download("SVG", name, "svg", lambda: to_image(figure, "svg"))
+        download("HTML", name, "html", lambda: to_html(figure))
+        download_csv("Data (CSV)", f"{name} data", numbers or partial(numbers_of, figure))
+    if numbers is None and is_thinned(figure):
+        st.caption("This chart is thinned, and its data holds only the points that are drawn.")
+    style = print_controls(figure, name)
+    with st.container(horizontal=True, gap="xsmall"):
+        download("PDF", name, "pdf", partial(to_print, figure, "pdf", style))
+        download("PNG, 300 dpi", f"{name} print", "png", partial(to_print, figure, "png", style))
 
 
 def table(
@@ -129,44 +129,67 @@ def table(
     calendar: Calendar | None = None,
     alike: bool = False,
     caption: str = "",
+    beside: Callable[[], Any] | None = None,
+    most_rows: int = _MOST_SHOWN_ROWS,
     **options: Any,
 ) -> Any:
-    """Show `frame` as people read it. The downloads hold `saved`, or the frame in full.
+    """Show `frame` as people read it. A download holds the same, or `saved` if that is chosen.
 
     With `alike`, all its numbers are in one unit, and share their decimals. `caption` is LaTeX's.
-    With `on_change`, its cells can be typed into.
+    `beside` draws next to the download menu. With `on_change`, its cells can be typed into.
     """
-    saved, shown = frame if saved is None else saved, frame.head(_MOST_SHOWN_ROWS)
+    shown, titles = frame.head(most_rows), current().titles
     if alike and not (numbers := shown.select_dtypes("float")).empty:
         written = _written(pd.Series(numbers.head(_MOST_SAMPLED).to_numpy().ravel()), None)
         options["column_config"] = dict.fromkeys(numbers, written) | options.get(
             "column_config", {}
         )
-    if "series" in shown and (titles := current().titles):
-        shown = shown.assign(series=[titles.get(name, name) for name in shown["series"]])
-    data, options["column_config"] = readable(shown, options.get("column_config", {}), calendar)
+    config = options["column_config"] = _config(shown, options.get("column_config", {}), calendar)
+
+    def files() -> None:
+        on_screen = as_on_screen(_titled(frame, titles), config, options.get("column_order"))
+        _table_files(name, on_screen, frame if saved is None else saved, caption or name)
+
     with st.container(gap=None):
         usual = {"hide_index": True, "key": f"table.{name}", "alt": name, "placeholder": ""}
         draw: Any = st.data_editor if "on_change" in options else st.dataframe
-        event = draw(data, **usual | options)
+        event = draw(_titled(shown, titles), **usual | options)
         if len(frame) > len(shown):
             st.caption(f"The first {len(shown):,} of {len(frame):,} rows. Downloads hold them all.")
-        makers = {
-            ("XLSX", "xlsx"): lambda: to_xlsx({name: saved}),
-            ("LaTeX", "tex"): lambda: _as_latex(data, options["column_config"], caption or name),
-        }
-        with _download_row(f"{name} table"):
-            download_csv("CSV", f"{name} table", lambda: saved, type="tertiary")
-            for (label, extension), make in makers.items():
-                download(label, f"{name} table", extension, make, type="tertiary")
+        _row_beneath(f"{name} table", files, beside)
     return event
 
 
-def _as_latex(shown: pd.DataFrame, config: Mapping[str, Any], name: str) -> bytes:
-    """With the columns and the titles that are on the screen."""
-    visible = [column for column in shown if config[str(column)] is not None]
-    titles = [config[str(column)].get("label") or str(column) for column in visible]
-    return to_latex(shown[visible].set_axis(titles, axis=1), name[:1].upper() + name[1:])
+def _table_files(name: str, on_screen: pd.DataFrame, whole: pd.DataFrame, caption: str) -> None:
+    buttons, chosen, stem = st.container(horizontal=True, gap="xsmall"), on_screen, f"{name} table"
+    if not on_screen.equals(whole):
+        label = f"All {len(whole.columns):,} columns, as Python and the commands name them"
+        chosen = whole if st.toggle(label, key=f"all_columns.{name}") else on_screen
+    with buttons:
+        download_csv("CSV", stem, lambda: chosen)
+        download("XLSX", stem, "xlsx", lambda: to_xlsx({name: chosen}))
+        printed = on_screen.head(_MOST_SHOWN_ROWS)
+        download("LaTeX", stem, "tex", lambda: to_latex(printed, _capitalised(caption)))
+
+
+def as_on_screen(
+    frame: pd.DataFrame, config: Mapping[str, Any], order: Sequence[str] | None = None
+) -> pd.DataFrame:
+    """The columns that a table shows, in its order and under its titles. Numbers stay whole."""
+    columns: dict[str, pd.Series] = {}
+    for name in order or frame:
+        if (own := config[str(name)]) is None:
+            continue
+        kind, column = own.get("type_config") or {}, frame[name]
+        if kind.get("type") == "line_chart":
+            continue
+        title, written = own.get("label") or str(name), kind.get("format") or ""
+        if (written == "percent" or written.endswith("%%")) and "%" not in title:
+            title += " (%)"
+        while title in columns:
+            title += " (again)"
+        columns[title] = 100 * column if written == "percent" else column
+    return pd.DataFrame(columns)
 
 
 def figures_to_the_right(shown: pd.DataFrame) -> dict[str, Any]:
@@ -179,21 +202,31 @@ def figures_to_the_right(shown: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def readable(
-    frame: pd.DataFrame, given: Mapping[str, Any], calendar: Calendar | None = None
-) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """Models by title, times by period, and one number of decimals in each column."""
+def _config(
+    frame: pd.DataFrame, given: Mapping[str, Any], calendar: Calendar | None
+) -> dict[str, Any]:
+    """A title for each column, times by period, and one number of decimals in each column."""
     config = {}
     for name, column in frame.items():
-        own = given.get(str(name), str(name)[:1].upper() + str(name)[1:])
+        own = given.get(str(name), _capitalised(str(name)))
         own = {"label": own} if isinstance(own, str) else own
         if own is not None and not own.get("type_config"):
             own = {**own, "type_config": _written(column, calendar).get("type_config")}
         config[str(name)] = own
-    labels = [
-        name for name in ("model", "against") if name in frame.select_dtypes(exclude="number")
-    ]
-    return frame.assign(**{name: frame[name].map(title_of) for name in labels}), config
+    return config
+
+
+def _titled(frame: pd.DataFrame, series_titles: Mapping[str, str]) -> pd.DataFrame:
+    """Models and series by their titles."""
+    texts = frame.select_dtypes(exclude="number")
+    titled = {name: frame[name].map(title_of) for name in ("model", "against") if name in texts}
+    if "series" in frame and series_titles:
+        titled["series"] = [series_titles.get(name, name) for name in frame["series"]]
+    return frame.assign(**titled)
+
+
+def _capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def _written(column: pd.Series, calendar: Calendar | None) -> Any:

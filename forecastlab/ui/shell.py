@@ -10,7 +10,7 @@ import streamlit as st
 from forecastlab.errors import ForecastLabError
 from forecastlab.faults import explain
 from forecastlab.ui import workspace as workspaces
-from forecastlab.ui.controls import begin_draw, bound
+from forecastlab.ui.controls import begin_draw, bound, refusal
 from forecastlab.ui.download_retention import keep_downloads
 from forecastlab.ui.server import announce_sharing
 from forecastlab.ui.text import md
@@ -83,10 +83,7 @@ def page(name: str, purpose: str, title: str | None = None) -> Iterator[Workspac
     with st.container(horizontal=True, key="heading"):
         st.title(title or name, anchor=False, width="content")
         st.caption(purpose)
-    problem = st.empty()
-    if workspace.problem:
-        problem.error(md(workspace.problem), icon=":material/error:")
-        workspace.problem = None
+    pinned = st.empty()
     if workspace.notice:  # As a toast, which outlasts the redraw that ends a fit.
         st.toast(md(workspace.notice), icon=":material/info:", duration=_NOTICE_SECONDS)
         workspace.notice = None
@@ -99,6 +96,9 @@ def page(name: str, purpose: str, title: str | None = None) -> Iterator[Workspac
         st.error(md(explain(error)), icon=":material/error:")
     with st.sidebar:
         _sidebar(workspace)
+    if workspace.problem:  # No control has shown it.
+        with pinned.container(key="pinned"):
+            refusal(workspace.problem_at)
 
 
 @contextmanager
@@ -164,7 +164,7 @@ def _sidebar(workspace: Workspace) -> None:
             st.markdown(f"**{md(series.title)}**")
         steps = " → ".join(step.title for step in workspace.experiment.steps) or "none"
         size = f"{counted(len(series), 'point')}, {series.calendar.describe()}"
-        st.caption(f"{md(size)}  \nSteps: {md(steps)}")
+        st.caption(f"{md(size)}  \nPreprocessing: {md(steps)}")
     if workspace.unsaved:
         st.warning("A run could not be saved. History says why, and can download it.")
     if workspace.unfinished():

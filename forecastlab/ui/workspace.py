@@ -70,6 +70,8 @@ class Workspace:
         self.unsaved: list[tuple[str, Record]] = []
         """The latest runs that the history could not take, each after the reason."""
         self.problem: str | None = None
+        self.problem_at: str | None = None
+        """The key of the control that the problem is shown beside."""
         """A refusal from a control's callback, for the next page draw to show."""
         self.notice: str | None = None
         """Likewise, something that a change did besides what was asked."""
@@ -341,7 +343,7 @@ class Workspace:
     def _recording(self, record: Record, run: str | None = None) -> Recording:
         def keep(message: str, unsaved: Record) -> None:
             self.unsaved = [*self.unsaved, (message, unsaved)][-_MOST_UNSAVED:]
-            self.problem = message
+            self.problem, self.problem_at = message, None
 
         return Recording(self.store, record, keep, tidy=True, run=run)
 
