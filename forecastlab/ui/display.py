@@ -202,6 +202,11 @@ def figures_to_the_right(shown: pd.DataFrame) -> dict[str, Any]:
     }
 
 
+def readable(frame: pd.DataFrame, given: Mapping[str, Any]) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """The rows and `column_config` of a table that is drawn without downloads."""
+    return _titled(frame, {}), _config(frame, given, None)
+
+
 def _config(
     frame: pd.DataFrame, given: Mapping[str, Any], calendar: Calendar | None
 ) -> dict[str, Any]:
