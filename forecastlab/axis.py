@@ -135,11 +135,11 @@ class Calendar(Settings):
     def unit(self) -> str:
         """One step, as a singular noun that takes a plural s: "month", "half-hour"."""
         if self.freq is None or self.days or self.retail:
-            return "period" if self.retail else "step"
+            return "period"
         if self._open and self.length == DAY:
             return "trading day"
         count, noun = self._step()
-        return noun if count == 1 else _OWN_NAMES.get((count, noun), "step")
+        return noun if count == 1 else _OWN_NAMES.get((count, noun), "period")
 
     def describe(self) -> str:
         """The frequency in words: "monthly", "every 5 minutes"."""

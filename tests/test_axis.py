@@ -19,14 +19,14 @@ def test_a_calendar_continues_as_pandas_does(freq):
     ("freq", "unit", "words", "seasons"),
     [
         ("30min", "half-hour", "half-hourly", (48, 336)),
-        ("5min", "step", "every 5 minutes", (288, 2016)),
-        ("7min", "step", "every 7 minutes", (1440,)),
+        ("5min", "period", "every 5 minutes", (288, 2016)),
+        ("7min", "period", "every 7 minutes", (1440,)),
         ("D", "day", "daily", (7, 365)),
         ("B", "trading day", "daily, Monday to Friday", (5,)),
         ("W-FRI", "week", "weekly", (52,)),
         ("QE-DEC", "quarter", "quarterly", (4,)),
         ("YS", "year", "yearly", ()),
-        (None, "step", "numbered", ()),
+        (None, "period", "numbered", ()),
     ],
 )
 def test_words_and_seasons(freq, unit, words, seasons):

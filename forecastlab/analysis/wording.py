@@ -19,17 +19,18 @@ def strength_word(strength: float) -> str:
 
 
 def period_name(series: Series, period: int) -> str:
-    """An adjective for a season: "12-month", "daily (48-step)"."""
+    """An adjective for a season: "12-month", "daily (24-hour)", "weekly (336-period)"."""
     unit = series.calendar.unit
     if unit in ("day", "week", "month", "quarter", "year"):
         return f"{period}-{unit}"
+    length = f"{period}-{unit if unit.isalpha() else 'period'}"
     if isinstance(series.times, pd.DatetimeIndex) and len(series) > 1:
         start = series.times[: period + 1]
         days = (start[-1] - start[0]) / pd.Timedelta(days=1) * period / (len(start) - 1)
-        for name, length in _CYCLE_DAYS.items():
-            if abs(days / length - 1) < 0.05:
-                return f"{name} ({period}-step)"
-    return f"{period}-step"
+        for name, usual in _CYCLE_DAYS.items():
+            if abs(days / usual - 1) < 0.05:
+                return f"{name} ({length})"
+    return length
 
 
 def time_name(series: Series, position: int) -> str:
