@@ -26,7 +26,8 @@ def excel_dialect(source: Source | None, options: DataOptions) -> Dialect:
     """Excel splits a CSV at commas, or at semicolons where the comma is the decimal mark."""
     if source is None:
         return FOR_EXCEL
-    semicolons, decimal = False, options.decimal
+    semicolons = False
+    decimal: str | None = options.decimal
     with suppress(ForecastLabError):
         table = read_table(source, options, Notes())[0]
         semicolons = table.separator == ";"
