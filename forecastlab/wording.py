@@ -3,7 +3,17 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import SupportsInt
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    """One answer: a label, its figure as text, and a sentence."""
+
+    label: str
+    value: str
+    finding: str = ""
 
 
 def number(value: float) -> str:

@@ -37,7 +37,7 @@ def by_step_figure(scores: pd.DataFrame, metric: str, colours: Colours) -> go.Fi
         title, colour = title_of(str(label)), colours[str(label)]
         figure.add_trace(line(rows["step"], rows[metric], title, colour, mode=mode))
     figure.update_yaxes(rangemode="tozero").update_layout(showlegend=True)
-    return styled(figure, "Steps ahead", describe(metric).title, _HEIGHT)
+    return styled(figure, "Periods ahead", describe(metric).title, _HEIGHT)
 
 
 def over_time_figure(series: Series, outcomes: Sequence[Outcome], colours: Colours) -> go.Figure:
@@ -103,7 +103,7 @@ def coverage_figure(outcomes: Sequence[Outcome], colours: Colours) -> go.Figure:
         figure.add_trace(
             line(table["promised"], table["achieved"], outcome.title, colour, mode="lines+markers")
         )
-    return styled(figure, "Promised coverage (%)", "Achieved coverage (%)", _HEIGHT)
+    return styled(figure, "How often the band should hold (%)", "How often it held (%)", _HEIGHT)
 
 
 def importance_figure(table: pd.DataFrame, column: str, colour: str) -> go.Figure:
@@ -129,7 +129,12 @@ def quantile_figure(residuals: Floats, colour: str) -> go.Figure:
     expected = residuals.mean() + residuals.std() * normal_scores(even_shares(len(residuals)))
     dots = _dots(expected, np.sort(residuals), "residuals", colour, 5)
     figure = go.Figure([_diagonal(expected[0], expected[-1], "normal"), dots])
-    return styled(figure.update_layout(showlegend=False), "If normal", "Residual", 280)
+    return styled(
+        figure.update_layout(showlegend=False),
+        "Expected of a bell curve (normal Q-Q plot)",
+        "Residual",
+        280,
+    )
 
 
 def residual_figure(series: Series, rows: pd.DataFrame, colour: str) -> go.Figure:

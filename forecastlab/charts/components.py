@@ -10,7 +10,8 @@ from forecastlab.charts.base import ACTUAL, MUTED, faded, line, plain, styled
 from forecastlab.charts.forecast import context_start
 from forecastlab.evaluation.explaining.explanation import Explanation, Shape
 
-_PANEL_PIXELS, _LEAST_PIXELS = 54, 380
+_PANEL_PIXELS, _LEAST_PIXELS = 80, 380
+_MOST_IN_ONE_COLUMN = 4
 _MOST_BARS = 12
 _MOST_TICKS = 6
 
@@ -21,28 +22,34 @@ def components_figure(found: Explanation, colour: str, whole: bool = False) -> g
     horizon = found.parts.index[-1] + 1 - count
     parts = found.parts.loc[0 if whole else context_start(count, horizon) :]
     parts = parts.loc[:, parts.any() | (np.arange(parts.shape[1]) == 0)]
-    times, rows = series.times_through(count + horizon)[parts.index], parts.shape[1]
+    times = series.times_through(count + horizon)[parts.index]
+    columns = 1 if parts.shape[1] <= _MOST_IN_ONE_COLUMN else 2
+    rows = -(-parts.shape[1] // columns)
     height = max(_PANEL_PIXELS * rows + 40, _LEAST_PIXELS)
     titles = [plain(name) for name in parts]
     figure = make_subplots(
-        rows, 1, shared_xaxes=True, subplot_titles=titles, vertical_spacing=22 / height
-    )
+        rows, columns, shared_xaxes="all", subplot_titles=titles, vertical_spacing=28 / height,
+        horizontal_spacing=0.07,
+    )  # fmt: skip
     ahead = parts.index >= count
     joined = parts.index >= count - 1
-    for row, (name, values) in enumerate(parts.items(), 1):
+    for place, (name, values) in enumerate(parts.items()):
         thin = 1.4 if len(parts) < 400 else 0.8
         past = line(times[~ahead], values[~ahead], str(name), ACTUAL, thin)
         future = line(times[joined], values[joined], str(name), colour, 2)
-        figure.add_traces([past, future], rows=row, cols=1)
-    for note in figure.layout.annotations:
-        note.update(x=0, xanchor="left", font={"size": 12})
+        row, column = place // columns + 1, place % columns + 1
+        figure.add_traces([past, future], rows=row, cols=column)
+        lowest = place + columns >= parts.shape[1]
+        figure.update_xaxes(showticklabels=lowest, row=row, col=column)
+        left = figure.get_subplot(row, column).xaxis.domain[0]
+        figure.layout.annotations[place].update(x=left, xanchor="left", font={"size": 12})
     figure.update_traces(hovertemplate="%{y:,.4~r}<extra>%{fullData.name}</extra>")
     figure.update_yaxes(nticks=3, tickfont={"size": 10}, zerolinecolor=faded(MUTED, 0.5))
     styled(figure, height=height).update_layout(showlegend=False, hovermode="x", margin={"t": 22})
     return figure
 
 
-def shapes_figure(shapes: Sequence[Shape], colour: str) -> go.Figure:
+def shapes_figure(shapes: Sequence[Shape], colour: str, height: int = 150) -> go.Figure:
     """One cycle of each season, side by side."""
     titles = [plain(shape.title) for shape in shapes]
     figure = make_subplots(1, len(shapes), subplot_titles=titles, horizontal_spacing=0.1)
@@ -67,12 +74,13 @@ def shapes_figure(shapes: Sequence[Shape], colour: str) -> go.Figure:
     for note in figure.layout.annotations:
         note.update(font={"size": 12})
     figure.update_xaxes(tickfont={"size": 10}).update_yaxes(tickfont={"size": 10}, nticks=4)
-    styled(figure, height=150).update_layout(showlegend=False, margin={"t": 22})
+    styled(figure, height=height).update_layout(showlegend=False, margin={"t": 22})
     return figure
 
 
 def _short(place: str, count: int) -> str:
-    """A weekday or a month by its first letters, and a date by its month."""
+    """A weekday or a month by its first letters, a date by its month, and else a number."""
     if place.isalpha():
         return place[: 2 if count <= 7 else 3]
-    return place.split()[-1]
+    words = place.split()
+    return words[-4] if " of each " in place else words[-1]

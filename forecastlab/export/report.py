@@ -32,6 +32,7 @@ from forecastlab.evaluation.scoring import findings as said
 from forecastlab.evaluation.scoring.followup import Followup
 from forecastlab.evaluation.scoring.metrics import QUANTILE_LOSS, describe
 from forecastlab.evaluation.scoring.scores import with_test_score
+from forecastlab.evaluation.scoring.trust import UNTESTED
 from forecastlab.export.cells import Cells
 from forecastlab.export.content import MAIN_METRICS, Content, seed_spread
 from forecastlab.export.equations import as_html
@@ -162,11 +163,14 @@ def _explored(content: Content) -> Iterator[tuple[str, Cells]]:
 def _forecast(content: Content, series: Series, outcome: Outcome, colour: str) -> dict[str, Any]:
     levels, question = content.experiment.evaluation.levels, content.experiment.question
     figure = add_threshold(forecast_figure(series, outcome, levels, colour), question)
-    answers = content.answers(series, outcome)
+    answers, outlook = content.answers(series, outcome), content.outlook(series, outcome)
+    trust = content.trust_in(series.name, outcome.label)
     return {
         "model": outcome.title,
-        "outlook": str(content.outlook(series, outcome)),
-        "trust": content.trust(series.name, outcome.label),
+        "outlook": str(outlook),
+        "figures": [*outlook.figures(), *([trust.figure()] if trust else [])],
+        "judgement": trust.judgement if trust else UNTESTED,
+        "trust": trust.evidence() if trust else "",
         "chart": _picture(figure, 310),
         "paths": _picture(paths_figure(series, outcome, content.experiment.seed, colour), 240),
         "table": _table(content.forecast_table(series, outcome)),
@@ -230,7 +234,8 @@ def _limits(content: Content, series: Series, outcome: Outcome) -> Iterator[str]
     if outcome.label in tested:
         horizon = int(tested[outcome.label].rows("test")["step"].max())
         if horizon < steps:
-            yield f"It looks {steps:,} steps ahead, and was tested only up to {horizon:,}."
+            ahead = counted(steps, series.calendar.unit)
+            yield f"It looks {ahead} ahead, and was tested only up to {horizon:,}."
         yield said.coverage_finding([tested[outcome.label]]).replace("Every model's", "Its")
         if len(tested) > 2 and content.verdict(series.name).best == outcome.label:
             yield (
@@ -257,7 +262,7 @@ def _methods(content: Content, series: Series) -> pd.DataFrame:
         for label, own in fits.items()
         for fit, uses in own.items()
     ]
-    return pd.DataFrame(rows, columns=["Model", "Fitted for", "Steps before it", "What was fitted"])
+    return pd.DataFrame(rows, columns=["Model", "Fitted for", "Preprocessing", "What was fitted"])
 
 
 def _fitted(report: ModelReport | None) -> dict[str, Any] | None:

@@ -188,6 +188,8 @@ class _Summary:
     def _forecast(self, series: Series, outcome: Outcome) -> None:
         content, levels = self.content, self.content.experiment.evaluation.levels
         self._text(str(content.outlook(series, outcome)), 12, bold=True)
+        if trust := content.trust_in(series.name, outcome.label):
+            self._text(str(trust.judgement), bold=True)
         self._text(f"Model: {outcome.title}. {content.trust(series.name, outcome.label)}")
         if outcome.without_overrides:
             self._text(f"{overrides_finding(outcome)} The Overrides sheet gives the reasons.")

@@ -6,10 +6,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from forecastlab.evaluation.core.bands import band_columns
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.planning.outlook import Outlook
-from forecastlab.evaluation.scoring.scores import common_columns
+from forecastlab.evaluation.scoring.track_record import LARGE_ERROR, TrackRecord
 from forecastlab.runtime.results import Results
 from forecastlab.series import Series
 
@@ -20,12 +19,7 @@ _ADVICE = {
     "future": "Driver out of range",
 }
 _LATE = 0.25
-_ROUNDING = 1e-9
-_FEWEST_TESTED = 10
-_LARGE_ERROR, _LARGE_AMONG_OTHERS, _TIMES_THE_USUAL = 0.2, 0.1, 1.5
-_ONE_SIDED, _LEAST_BIAS = 0.6, 0.03
-"""A bias is steady if it makes up this much of the mean error, and matters from this share on."""
-_BAND_SHORTFALL = 0.2
+_LARGE_AMONG_OTHERS, _TIMES_THE_USUAL = 0.1, 1.5
 _ON_LAST_YEAR, _ON_LAST_PLAN = 0.2, 0.1
 
 
@@ -37,24 +31,6 @@ class Concern:
     """By how much it may put the forecast off over the horizon, in the file's units."""
 
 
-@dataclass(frozen=True)
-class TrackRecord:
-    """A model's backtest on one series, in the file's units."""
-
-    count: int
-    mean_error: float
-    too_high_by: float
-    size: float
-    """The mean value; NaN where that is no measure of size."""
-    band: tuple[float, float] | None
-    """The first level and how often it held, both as shares."""
-    beaten_by: str
-
-    @property
-    def error(self) -> float:
-        return self.mean_error / self.size
-
-
 _records: WeakKeyDictionary[Outcome, TrackRecord | None] = WeakKeyDictionary()
 
 
@@ -63,22 +39,9 @@ def track_record(results: Results, series: Series, test: Outcome | None) -> Trac
     if test is None:
         return None
     if test not in _records:
-        _records[test] = _worked_out(results, series, test)
+        levels = results.experiment.evaluation.levels
+        _records[test] = TrackRecord.of(test, levels, results.yardstick_of(series))
     return _records[test]
-
-
-def _worked_out(results: Results, series: Series, test: Outcome) -> TrackRecord | None:
-    if not (rows := common_columns([test], "test").get(test.label)):
-        return None
-    actual, errors, band = rows["actual"], rows["forecast"] - rows["actual"], None
-    for level in results.experiment.evaluation.levels[:1]:
-        low, high = (rows[column] for column in band_columns(level))
-        band = level / 100, float(np.mean((low <= actual) & (actual <= high)))
-    yardstick, beaten_by = results.yardstick_of(series), ""
-    if np.sqrt(np.mean(errors**2)) > (1 + _ROUNDING) * yardstick.test_rmse:
-        beaten_by = "seasonal naive" if yardstick.seasonal else "naive"
-    size = actual.mean() if actual.min() >= 0 and actual.any() else np.nan
-    return TrackRecord(len(errors), np.abs(errors).mean(), errors.mean(), size, band, beaten_by)
 
 
 def state_concerns(series: Series, outcome: Outcome | None, steps: int) -> Iterator[Concern]:
@@ -106,22 +69,19 @@ def state_concerns(series: Series, outcome: Outcome | None, steps: int) -> Itera
 
 def backtest_concerns(record: TrackRecord, usual_error: float, steps: int) -> Iterator[Concern]:
     """`usual_error` is that of the series like it; NaN where they are too few to say."""
-    stake, enough = record.mean_error * steps, record.count >= _FEWEST_TESTED
+    stake = record.mean_error * steps
     large = max(_LARGE_AMONG_OTHERS, _TIMES_THE_USUAL * usual_error)
-    if record.error >= (_LARGE_ERROR if np.isnan(usual_error) else large):
+    if record.error >= (LARGE_ERROR if np.isnan(usual_error) else large):
         usual = "" if np.isnan(usual_error) else f" (usual: {usual_error:.0%})"
         yield Concern("Large error", f"Off by {record.error:.0%} in the test{usual}", stake)
-    bias = abs(record.too_high_by)
-    if enough and bias >= _ONE_SIDED * record.mean_error and bias >= _LEAST_BIAS * record.size:
-        side = "high" if record.too_high_by > 0 else "low"
-        yield Concern("Steady bias", f"Steadily {bias / record.size:.0%} too {side}", bias * steps)
-    if enough and record.band and record.band[1] < record.band[0] - _BAND_SHORTFALL:
-        level, held = record.band
-        yield Concern(
-            "Bands failed", f"Its {100 * level:g}% band held {held:.0%} of the time", stake
-        )
-    if record.beaten_by:
-        yield Concern(f"Worse than {record.beaten_by}", f"Worse than {record.beaten_by}", stake)
+    if record.is_biased:
+        bias = abs(record.too_high_by) * steps
+        yield Concern("Steady bias", f"Steadily {record.bias_in_words()}", bias)
+    if record.bands_failed:
+        yield Concern("Bands failed", f"Its {record.band_in_words()}", stake)
+    if record.is_beaten:
+        told = f"Worse than {'seasonal naive' if record.yardstick.seasonal else 'naive'}"
+        yield Concern(told, told, stake)
 
 
 def change_concerns(

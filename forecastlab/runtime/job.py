@@ -66,8 +66,8 @@ def check_size(trials: Sequence[Trial]) -> None:
     horizon = max(trial.plan.horizon or 0 for trial in trials)
     count = steps // horizon
     raise ForecastLabError(
-        f"{count:,} forecasts of {horizon:,} steps make {steps:,} rows, and the limit is "
-        f"{MOST_STEPS:,}. Forecast at most {MOST_STEPS // count:,} steps ahead, or use fewer "
+        f"{count:,} forecasts of {horizon:,} periods make {steps:,} rows, and the limit is "
+        f"{MOST_STEPS:,}. Forecast at most {MOST_STEPS // count:,} periods ahead, or use fewer "
         "series or models, or a coarser frequency.",
         "horizon",
     )

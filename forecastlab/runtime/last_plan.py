@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.series import Floats, Positions
-from forecastlab.wording import counted, some_of
+from forecastlab.wording import KeyFigure, counted, some_of
 
 LAST_PLAN = "last_plan"
 """Its name among a stored run's tables."""
@@ -26,15 +26,6 @@ TITLES = {
     "change": "Change (%)",
     "state": "New or ended",
 }
-
-
-@dataclass(frozen=True)
-class Figure:
-    """One answer: a label, its figure as text, and a sentence."""
-
-    label: str
-    value: str
-    finding: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +91,7 @@ class Review:
             .rename(columns=TITLES)
         )
 
-    def figures(self) -> list[Figure]:
+    def figures(self) -> list[KeyFigure]:
         """Over the file's series, since their totals would count them again."""
         rows = self._rows[~self._rows["is_total"]]
         rows = rows if len(rows) else self._rows
@@ -117,10 +108,10 @@ class Review:
         }
         return [f"{word}: {some_of(names, 8)}." for word, names in named.items() if names]
 
-    def _how_it_did(self, rows: pd.DataFrame) -> Figure:
+    def _how_it_did(self, rows: pd.DataFrame) -> KeyFigure:
         label, size = "The last plan was off by", rows["size"].sum()
         if not size:
-            return Figure(label, "–", "Nothing has happened since to measure the last plan by.")
+            return KeyFigure(label, "–", "Nothing has happened since to measure the last plan by.")
         error = rows["miss"].sum() / size
         bias = (rows["planned"].sum() - rows["actual"].sum()) / size
         steps = counted(rows.dropna(subset="actual")["step"].nunique(), self.unit)
@@ -131,12 +122,12 @@ class Review:
             f"Over {steps}, the last plan was off by {error:.1%}, counting {each}. Added up, it "
             f"was {abs(bias):.1%} too {'high' if bias > 0 else 'low'}."
         )
-        return Figure(label, f"{error:.1%}", told)
+        return KeyFigure(label, f"{error:.1%}", told)
 
-    def _overrides(self, rows: pd.DataFrame) -> Figure:
+    def _overrides(self, rows: pd.DataFrame) -> KeyFigure:
         label, rows = "The overrides", rows[rows["overridden"]]
         if rows.empty:
-            return Figure(label, "None due", "No override fell in the periods that have passed.")
+            return KeyFigure(label, "None due", "No override fell in the periods that have passed.")
         own, theirs, size = (rows[name].sum() for name in ("miss", "model_miss", "size"))
         verdict = "helped" if own < theirs else "did harm" if own > theirs else "made no difference"
         errors = [f"{miss / size:.1%}" if size else f"{miss:,.4g}" for miss in (own, theirs)]
@@ -148,12 +139,12 @@ class Review:
         if len(sums) > 1:
             won = int((sums["miss"] < sums["model_miss"]).sum())
             told += f" They beat it on {won:,} of {len(sums):,} series."
-        return Figure(label, verdict.capitalize(), told)
+        return KeyFigure(label, verdict.capitalize(), told)
 
-    def _changes(self, rows: pd.DataFrame) -> Figure:
+    def _changes(self, rows: pd.DataFrame) -> KeyFigure:
         label, rows = "The new plan changes by", rows.dropna(subset="before")
         if not (before := rows["before"].abs().sum()):
-            return Figure(label, "–", "The two plans have no period ahead in common.")
+            return KeyFigure(label, "–", "The two plans have no period ahead in common.")
         change = (rows["now"].sum() - rows["before"].sum()) / before
         steps, side = counted(rows["step"].nunique(), self.unit), "above" if change > 0 else "below"
         told = f"For what both plans cover ({steps}), the new is {abs(change):.1%} {side} the last."
@@ -161,4 +152,4 @@ class Review:
         if len(table) > 1:
             most = table.loc[(table["now"] - table["before"]).abs().idxmax()]
             told += f" {most['title']} moved most: {most['change']:+.1f}%."
-        return Figure(label, f"{change:+.1%}", told)
+        return KeyFigure(label, f"{change:+.1%}", told)

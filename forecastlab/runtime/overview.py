@@ -15,9 +15,10 @@ from forecastlab.evaluation.hierarchy.overriding import Applied
 from forecastlab.evaluation.planning.outlook import Measure, Outlook, measure_of, summed_up
 from forecastlab.evaluation.planning.overrides import Override
 from forecastlab.evaluation.planning.sums import Period, long_months_note, period_keys, periods_for
+from forecastlab.evaluation.scoring.track_record import TrackRecord
+from forecastlab.evaluation.scoring.trust import UNTESTED, Judgement
 from forecastlab.runtime.attention import (
     Concern,
-    TrackRecord,
     backtest_concerns,
     change_concerns,
     state_concerns,
@@ -26,7 +27,7 @@ from forecastlab.runtime.attention import (
 from forecastlab.runtime.last_plan import Review
 from forecastlab.runtime.results import Results
 from forecastlab.series import Floats, Series
-from forecastlab.wording import signed
+from forecastlab.wording import KeyFigure, signed
 
 SERIES, LEVEL, FLAG = "Series", "Level", "Flag"
 NEXT, CHANGE, ERROR = "Next period", "On last year (%)", "Test error (%)"
@@ -175,6 +176,32 @@ class Overview:
         titles = [SERIES, "Periods", "Change", REASON, MODELS_OWN, "Forecast", "Not applied"]
         table = pd.DataFrame(rows, columns=titles)
         return table if table[titles[-1]].notna().any() else table[titles[:-1]]
+
+    def figures(self) -> list[KeyFigure]:
+        """Of all the series, where no total stands for them."""
+        count, made = len(self.results.series), len(self.forecasts)
+        share = f"{made:,} of {count:,}" if made < count else f"{count:,}"
+        found = [KeyFigure("Series with a forecast", share, self.finding())]
+        if len(changes := self.table[CHANGE].dropna()) > 1:
+            span = f"{signed(changes.min())}% to {signed(changes.max())}%"
+            found.append(KeyFigure("On last year", span))
+        if self.table[ERROR].notna().any():
+            label = f"Usual error per {self.results.series[0].calendar.unit}, middle series"
+            found.append(KeyFigure(label, f"{self.table[ERROR].median():.1f}%"))
+        return [*found, KeyFigure("Need attention", f"{len(self.attention):,}")]
+
+    def judgement(self) -> Judgement:
+        """Of all the series, by the same rules that flag each."""
+        flagged, count = len(self.attention), len(self.results.series)
+        if not self.tested:
+            return UNTESTED
+        if not flagged:
+            return Judgement("good", "On past data no series had a large error, or failed bands.")
+        return Judgement(
+            "fair",
+            f"{flagged:,} of {count:,} series {'needs' if flagged == 1 else 'need'} attention.",
+            "The table says why. Tick a row to see that series, and to change its model.",
+        )
 
     def finding(self) -> str:
         table, count = self.table, len(self.results.series)

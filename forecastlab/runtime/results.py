@@ -11,6 +11,8 @@ from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.core.plan import backtest_split
 from forecastlab.evaluation.scoring import findings, scores, significance
 from forecastlab.evaluation.scoring.metrics import QUANTILE_LOSS
+from forecastlab.evaluation.scoring.track_record import TrackRecord
+from forecastlab.evaluation.scoring.trust import UNTESTED, Trust
 from forecastlab.evaluation.scoring.yardstick import Yardstick, choose_yardstick
 from forecastlab.models.baselines import SeasonalNaive
 from forecastlab.models.parsing import settled_on
@@ -193,16 +195,25 @@ class Results(Forecasts):
 
     def trust(self, series: str, label: str) -> str:
         """How a model fared in the backtest, in words that agree with the verdict."""
-        own, found = self.with_yardstick(series), self.verdict(series)
-        told = findings.trust(
-            own.series[0],
-            own.of_kind("backtest", series),
-            label,
-            found,
-            self.experiment.evaluation.levels,
-            seasonal=found.baseline == self._seasonal_label,
+        found = self.trust_in(series, label)
+        return found.evidence() if found else UNTESTED.reason
+
+    def trust_in(self, series: str, label: str) -> Trust | None:
+        """None for a model that has no test score."""
+        own, plan = self.with_yardstick(series), self.experiment.evaluation
+        tested, yardstick = own.of_kind("backtest", series), self.yardstick_of(own.series[0])
+        test = next((each for each in tested if each.label == label), None)
+        if test is None or not (record := TrackRecord.of(test, plan.levels, yardstick)):
+            return None
+        verdict = self.verdict(series)
+        return Trust(
+            record,
+            unit=own.series[0].calendar.unit,
+            horizon=plan.horizon_for(own.series[0]),
+            is_baseline=label == verdict.baseline,
+            beats_baseline=label in verdict.beat_baseline,
+            caveat=MAY_HAVE_SEEN if label in self._pretrained(series) else "",
         )
-        return f"{told} {MAY_HAVE_SEEN}" if label in self._pretrained(series) else told
 
     def _pretrained(self, series: str) -> set[str]:
         """The labels of the tested models that use pretrained weights."""

@@ -9,7 +9,7 @@ from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.scoring.scores import shared_rmse
 from forecastlab.runtime.workbench import Entry, Try, Workbench
 
-_SAME = 0.005
+_SAME = 0.0051
 
 
 @lru_cache(maxsize=4)

@@ -37,7 +37,8 @@ _TYPES = {
     "zip": "application/zip",
 }
 _MOST_SHOWN_ROWS, _MOST_SAMPLED = 50_000, 500
-_MENU_WIDTH = 420
+_MENU_WIDTH, _SHORT_MENU, _TALL_MENU = 420, 80, 380
+_CHART_CONFIG = CHART_CONFIG | {"modeBarButtonsToRemove": ["toImage"]}
 
 
 def download(
@@ -66,23 +67,32 @@ def download_csv(label: str, name: str, make: Callable[[], pd.DataFrame], **butt
 
 
 @st.fragment
-def download_menu(name: str, draw: Callable[[], Any], label: str = "Download") -> None:
-    """One button for a group of files. `draw` runs only while its menu is open."""
+def download_menu(
+    name: str, draw: Callable[[], Any], label: str = "Download", height: int = _SHORT_MENU
+) -> None:
+    """One button for a group of files. `draw` runs only while its menu is open.
+
+    The browser picks the side to open on before the files arrive, so it is told their `height`.
+    """
     menu = st.popover(
         label, icon=":material/download:", type="tertiary", key=f"menu.{name}", on_change="rerun"
     )
-    if menu.open:
-        with menu, st.container(width=_MENU_WIDTH, gap="xsmall"):
+    with menu, st.container(width=_MENU_WIDTH, gap="xsmall"):
+        if menu.open:
             draw()
+        else:
+            st.space(height)
 
 
-def _row_beneath(name: str, files: Callable[[], None], beside: Callable[[], Any] | None) -> None:
+def _row_beneath(
+    name: str, files: Callable[[], None], beside: Callable[[], Any] | None, height: int
+) -> None:
     placed: dict[str, Any] = {"horizontal_alignment": "right", "vertical_alignment": "center"}
     with st.container(horizontal=True, key=f"downloads.{name}", **placed):
         if beside:
             beside()
         with st.container(width="content"):
-            download_menu(name, files)
+            download_menu(name, files, height=height)
 
 
 def chart(
@@ -97,7 +107,7 @@ def chart(
     `beside` draws next to the download menu. Left out, its `numbers` are the points that it draws.
     `on_pick` is handed the points that are clicked, or the box that is dragged.
     """
-    key, options = f"chart.{name}", dict[str, Any](config=CHART_CONFIG)
+    key, options = f"chart.{name}", dict[str, Any](config=_CHART_CONFIG)
     if on_pick:
         options |= {
             "selection_mode": ("points", "box"),
@@ -105,7 +115,7 @@ def chart(
         }
     with st.container(gap=None):
         st.plotly_chart(figure, key=key, alt=name, **options)
-        _row_beneath(name, partial(_chart_files, figure, name, numbers), beside)
+        _row_beneath(name, partial(_chart_files, figure, name, numbers), beside, _TALL_MENU)
 
 
 def _chart_files(figure: go.Figure, name: str, numbers: Callable[[], pd.DataFrame] | None) -> None:
@@ -156,7 +166,7 @@ def table(
         event = draw(_titled(shown, titles), **usual | options)
         if len(frame) > len(shown):
             st.caption(f"The first {len(shown):,} of {len(frame):,} rows. Downloads hold them all.")
-        _row_beneath(f"{name} table", files, beside)
+        _row_beneath(f"{name} table", files, beside, _SHORT_MENU)
     return event
 
 

@@ -154,7 +154,7 @@ class Workspace:
             inputs = inputs.replace(future={})
             self.notice = (
                 "The drivers' future values were cleared, since the data now ends at another time "
-                "or has another step. Give them again on the Forecast page."
+                "or has another frequency. Give them again on the Forecast page."
             )
         inputs = inputs.with_totals_futures(self.dataset.series)
         self.experiment = self.experiment.replace(inputs=inputs)
@@ -176,7 +176,7 @@ class Workspace:
             self._experiment = self._with_planning(override=())  # The saved run keeps its own.
             self.drafts = self._new_drafts()
             self.notice = (
-                "The overrides were set aside, since the data now has another column or step. "
+                "The overrides were set aside, since the data now has another column or frequency. "
                 "Undo, on Overview, brings them back."
             )
 

@@ -25,10 +25,10 @@ def calibrated_forecasts(
     rolling = RollingForecasts.scored(series, split.origins, joined(parts), len(series))
     method, notes = plan.intervals, []
     if method == "garch" and trained.fitted.costly:
-        notes.append("GARCH needs too many of its forecasts, so its bands are conformal.")
+        notes.append("It is too slow for GARCH, so its bands come from past errors (conformal).")
         method = "conformal"
     elif method == "model" and rolling.predicted.distribution is None:
-        notes.append("It has no intervals of its own, so they are conformal.")
+        notes.append("It has no bands of its own, so they come from past errors (conformal).")
     window = Window(trained.fitted, series, split.start)
     one_step = partial(window.one_step, split.test - _GARCH_HISTORY, int(split.origins[-1]) + 1)
     found = calibrate(rolling, trained.calibration, method, plan.grid, series, one_step)

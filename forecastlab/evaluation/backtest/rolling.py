@@ -95,6 +95,6 @@ def _without_runaways(forecast: Floats, series: Series, origins: Positions, refu
     if refuse and not sound.all():
         raise ForecastLabError(
             "It diverged: some forecasts are absurdly large or not numbers. "
-            "Try a lower learning rate, a simpler model or other steps."
+            "Try a lower learning rate, a simpler model or other preprocessing."
         )
     return np.where(sound, forecast, np.nan)

@@ -25,7 +25,7 @@ from forecastlab.evaluation.core.plan import (
     future_split,
 )
 from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts
-from forecastlab.evaluation.explaining.checks import advice_for, track_record
+from forecastlab.evaluation.explaining.checks import advice_for, own_check
 from forecastlab.evaluation.explaining.driver_futures import (
     assumed_values,
     assumption_note,
@@ -208,7 +208,7 @@ class Trial:
         notes = [*trained.notes, *assumption_note(assumed), *notes]
         notes += [_MEDIAN_NOTE] * fitted.details.median
         if fitted.details.recipe and len(trained.validation.origins):
-            notes.append(track_record(series, trained.validation))
+            notes.append(own_check(series, trained.validation))
         known = self.series.known if drivers else ()
         notes += weather_note(name for name in known if name not in assumed)
         advice = advice_for(fitted, series, split.start, self.plan, known, rows["hi_95"])

@@ -39,29 +39,35 @@ class SeriesEnded(ForecastLabError):
 
 class Evaluation(Settings):
     horizon: int | None = setting(
-        None, "How many steps ahead to forecast.", low=1, high=10_000, log=True
-    )
+        None, "How many periods ahead to forecast. The further ahead, the larger the errors.",
+        low=1, high=10_000, log=True,
+    )  # fmt: skip
     test: int | str | None = setting(
         None, "The span kept for testing: a count (20), a share (20%) or its first date."
     )
     validation: int | str | None = setting(
-        None, "The end of the training data that settles stopping and intervals: count or share."
-    )
+        None, "The last part of the training data, on which settings are tried and bands are "
+        "sized: a count (20) or a share (20%).",
+    )  # fmt: skip
     scheme: Literal["rolling", "fixed", "window"] = setting(
         "rolling",
-        "Forecast from every point of the test span (rolling), from its start alone (fixed), "
-        "or from every point with only the latest data to train on (window).",
+        "Where the test's forecasts start (their origins): from every point of the test span "
+        "(rolling), from its start alone (fixed), or from every point, with only the latest data "
+        "to train on (window).",
     )
     stride: int | None = setting(
-        None, "Steps between origins; 1 unless the test span is very long or a model is slow.",
+        None, "The periods from one test forecast's start to the next. Raise it for a quicker but "
+        "rougher test. Left out, it is 1, unless the test span is very long or a model is slow.",
         low=1, high=10_000, rare=True, log=True, share=0.5,
     )  # fmt: skip
     refit: int | None = setting(
-        None, "Train again every this many origins: 0 never, 1 always. Left out, only a rolling "
-        "window refits, about ten times.", low=0, high=10_000, rare=True, log=True, share=0.5,
+        None, "In the test, train again after this many forecasts: 0 is never, and 1 is every "
+        "time, which is slow. Left out, only a rolling window trains again, about ten times.",
+        low=0, high=10_000, rare=True, log=True, share=0.5,
     )  # fmt: skip
     window: int | None = setting(
-        None, "Train on at most this many of the latest points.",
+        None, "Train on at most this many of the latest points. Lower it if the older data no "
+        "longer resembles the present.",
         low=2, high=5_000_000, rare=True, log=True, share=1,
     )  # fmt: skip
     levels: tuple[float, ...] = setting(
@@ -69,8 +75,9 @@ class Evaluation(Settings):
     )
     intervals: IntervalMethod = setting(
         "conformal",
-        "Calibrated on past errors (conformal), the model's own where it has them (Heskes' for "
-        "bagged networks), or following GARCH volatility, for prices and returns.",
+        "How the bands (prediction intervals) get their width: from past errors (conformal), "
+        "from the model's own formula where it has one (Heskes' for bagged networks), or wider in "
+        "wild spells (GARCH), which suits prices and returns.",
         title="Interval method",
         rare=True,
     )
@@ -80,8 +87,9 @@ class Evaluation(Settings):
     )  # fmt: skip
 
     reconcile: Reconcile = setting(
-        "mint", "How forecasts are made to add up to their totals: all are moved by how well each "
-        "did (mint), or the totals are the sums (bottom_up).", rare=True,
+        "mint", "How forecasts are made to add up to their totals: every one is adjusted, the "
+        "less accurate ones most (mint), or each total is just the sum (bottom_up).",
+        title="Make totals add up", rare=True,
     )  # fmt: skip
 
     floor: float | None = setting(None, "No forecast or band goes below this.", rare=True)
@@ -95,8 +103,9 @@ class Evaluation(Settings):
     )  # fmt: skip
 
     repeats: int = setting(
-        1, "Test each model that depends on the seed under this many seeds, to see whether luck "
-        "decides the ranking. Five is a good start.", low=1, high=50, title="Repeats over seeds",
+        1, "Some models, such as networks, start from random numbers, which a seed fixes. Each is "
+        "tested with this many seeds, to see whether luck decides the ranking. Five is a good "
+        "start.", low=1, high=50, title="Repeats over seeds",
     )  # fmt: skip
 
     @model_validator(mode="after")
@@ -341,7 +350,7 @@ def horizon_until(series: Series, end: str) -> int:
         steps = int((ahead.to_numpy().astype("M8[D]") <= last_day).sum())
         if not 0 < steps <= limit:
             raise ForecastLabError(
-                f"{end} is not between 1 and {limit:,} steps after the last value. "
+                f"{end} is not between 1 and {limit:,} periods after the last value. "
                 "Choose another date."
             )
         if steps < count:

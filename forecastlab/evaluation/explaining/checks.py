@@ -39,7 +39,7 @@ def advice_for(
     return [*found, *unseen_futures(window, drivers, len(upper))]
 
 
-def track_record(series: Series, validation: RollingForecasts) -> str:
+def own_check(series: Series, validation: RollingForecasts) -> str:
     """How far to trust an automatic forecast that has had no backtest.
 
     It gives no error in the file's units, so that the backtest's is the only one that is quoted.
@@ -53,9 +53,8 @@ def track_record(series: Series, validation: RollingForecasts) -> str:
     stronger = min(theirs, key=theirs.__getitem__)
     ours = np.nanmean(validation.errors**2)
     told, repeating = "In its own check on the latest data", f"repeating the last {stronger}"
-    if ours < _CLEAR_LEAD**2 * theirs[stronger]:
-        return f"{told} it erred less than {repeating}. A backtest is the fairer measure."
-    return f"{told} it did not clearly beat {repeating}. Rely on the bands."
+    how = "erred less than" if ours < _CLEAR_LEAD**2 * theirs[stronger] else "did not clearly beat"
+    return f"{told} it {how} {repeating}. A backtest is the fairer measure."
 
 
 def _suspect_last_value(fitted: Fitted, series: Series) -> Advice:

@@ -38,7 +38,9 @@ def season_slots(season: Component, line: Timeline) -> tuple[Positions, list[str
     """Where each step lies in the season's cycle, and the name of each place."""
     if season.name.startswith(terms.CYCLE):
         steps = int(season.name.removeprefix(terms.CYCLE))
-        return np.arange(line.count) % steps, [f"Step {k + 1}" for k in range(steps)]
+        unit = line.series.calendar.unit
+        places = [f"{unit.capitalize()} {k + 1} of each {steps}" for k in range(steps)]
+        return np.arange(line.count) % steps, places
     if season.name == terms.TIME_OF_DAY:
         return line.slot_of_day, terms.clock_times(line)
     if season.name == terms.WEEK:
@@ -173,7 +175,8 @@ class _Reading:
             whole, name = known_through(series, driver.name, self.line.count), driver.name
             column = whole[steps]
         else:
-            whole, name = series.drivers[driver.name], f"{driver.name}, a step earlier"
+            whole = series.drivers[driver.name]
+            name = f"{driver.name}, one {series.calendar.unit} earlier"
             column = whole[np.clip(steps - 1, 0, len(series) - 1)]
         past = whole[: len(series)]
         size = (column - usual_value(past)) * self.open
@@ -188,7 +191,8 @@ class _Reading:
         )
         part = self.parts[driver][0] * (size != 0)
         straight = max(_cosine(part, size), _cosine(part, size * self.before[driver])) > _STRAIGHT
-        label = f"{number(unit)} more in {name}" + ("" if straight else ", on average (it bends)")
+        label = f"A rise of {number(unit)} in {name}"
+        label += "" if straight else " (on average: the effect is not a straight line)"
         yield self._measured(driver, label, size, unit)
 
 

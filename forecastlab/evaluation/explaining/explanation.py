@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import starmap
 
 import numpy as np
 import pandas as pd
@@ -127,7 +128,12 @@ class Explanation:
         return table.drop(columns="kind").assign(component=titles)
 
     def effects_in_words(self) -> pd.DataFrame:
-        table = pd.DataFrame({"Effect": self.effects["effect"], "95% range": self.effects["range"]})
+        """What a person can act on comes first: drivers, then holidays, then the seasons."""
+        rows = self.explained.tables["effects"][["kind", "component"]].values
+        ranks = [(part.is_season, not part.is_driver) for part in starmap(Component, rows)]
+        effects = self.effects.iloc[sorted(range(len(ranks)), key=ranks.__getitem__)]
+        effects = effects.reset_index(drop=True)
+        table = pd.DataFrame({"Effect": effects["effect"], "95% range": effects["range"]})
         return table if table["95% range"].any() else table[["Effect"]]
 
     def shapes(self) -> list[Shape]:
@@ -170,19 +176,19 @@ class Explanation:
     def caution(self) -> str:
         """Where the parts come from, and so how far to trust them."""
         derived = self.explained.tables["parts"]["derived"].iloc[0]
-        left = "What they miss is left over."
+        left = "What they do not explain is called left over."
         if not derived:
             told = f"These parts are the model's own. {left}"
         elif derived < 1:
             told = (
-                f"For {derived:.0%} of the blend, the parts were derived from its forecasts: an "
-                f"approximation. {left}"
+                f"The parts are approximate: {derived:.0%} of this forecast comes from models that "
+                f"have no parts of their own. {left}"
             )
         else:
-            told = f"These parts were derived from the model's forecasts: an approximation. {left}"
+            told = f"The parts are approximate, since this model has none of its own. {left}"
         made = self.outcome.without_overrides or self.outcome
         both = (each.columns("future") for each in (made, self.explained))
         stored, again = (rows.get("unreconciled", rows["forecast"]) for rows in both)
         if not np.allclose(stored, again, rtol=1e-6):
-            told += " So is a difference that came of training the model again to explain it."
+            told += " It includes a difference that arose when the model was trained again."
         return told

@@ -55,6 +55,6 @@ def _confidence(members: Floats) -> pd.DataFrame:
 def blend_table(outcome: Outcome) -> pd.DataFrame:
     """The members of a forecast and their weights, for people to read."""
     blend = outcome.tables.get("blend", pd.DataFrame([Member(outcome.summary, 1.0)]))
-    table = pd.DataFrame({"Member": blend["model"], "Weight (%)": 100 * blend["weight"]})
+    table = pd.DataFrame({"Model combined": blend["model"], "Weight (%)": 100 * blend["weight"]})
     how = blend["blend"].map(_BLENDS)
     return table.assign(**{"How it counts": how}) if (blend["blend"] != "mean").any() else table

@@ -18,7 +18,7 @@ from forecastlab.wording import number, shortened, signed
 
 NO_PROOF_OF_CAUSE = (
     "A scenario repeats what went together in the past. That need not be a cause: prices are "
-    "often cut, for one, just when sales are slow."
+    "often cut, for example, just when sales are slow."
 )
 _GATHERED = {"total": "in total", "mean": "on average", "last": "at the end"}
 

@@ -25,10 +25,13 @@ from forecastlab.series import Floats, Mask, Positions, Series
 _MOSTLY_KNOWN = 0.9
 _MATERIAL = 0.02
 _FEWEST_FOR_BANDS = 3
-_BY_MINT = "It was reconciled by MinT, so that the series add up to their totals."
+_BY_MINT = (
+    "It was adjusted so that the series add up to their totals. Those with larger past errors "
+    "were moved further (MinT reconciliation)."
+)
 _BY_VARIANCES = " With so many series, the weights follow only the size of each one's errors."
-_BOTTOM_UP = "It was reconciled bottom-up: each total is the sum of its series' forecasts."
-_TOO_FEW = " There were too few past errors for MinT."
+_BOTTOM_UP = "Each total is the sum of its series' forecasts (bottom-up reconciliation)."
+_TOO_FEW = " There were too few past errors to weigh the forecasts by."
 _STANDING_IN = "The last value stands in, so that the totals are whole, since the model failed. "
 _MEMBERS_CHANGED = FitNote(
     "Some of its series ended or started lately, so it is forecast as the sum of those that run "

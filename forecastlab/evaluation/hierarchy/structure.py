@@ -103,7 +103,8 @@ def _evened(errors: Floats) -> Floats:
     """With fewer errors than series, the variances are shrunk towards each other too.
 
     The correlations are then mostly shrunk away. A sum of many small forecasts would pass for far
-    surer than the total's own, though they all miss the same trend.
+    surer than the total's own, though they all miss the same trend. With T errors and n
+    series, each variance is raised to the power (1 + T/n) / 2.
     """
     shortfall = max(1 - errors.shape[1] / len(errors), 0)
     sizes = errors.std(axis=1, keepdims=True)

@@ -99,6 +99,7 @@ def _never_certain(found: Forecast, series: Series, origins: Positions, shares: 
     no_width = quantiles[-1] - quantiles[0] <= nothing[:, None]
     if not no_width.any():
         return found
+    # A series of nothing but zeros is taken to change by 1.
     change = np.where(usual > nothing, usual, np.where(sizes, _FIRST_CHANGE * sizes, 1))
     spread = np.maximum(change / np.sqrt(origins + 3), _LEAST_WHOLE_SPREAD * found.whole)
     least = found.point + normal_scores(shares)[:, None, None] * spread[:, None]

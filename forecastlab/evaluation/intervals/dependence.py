@@ -14,6 +14,7 @@ _ENOUGH_TO_SHOW_NONE = 50
 _MISSED_LEVEL = 0.1
 """The share of the variance that all steps have in common, beyond what past errors show."""
 _DEGREES = 8
+"""Of the Student copula."""
 
 
 def error_paths(past: CalibrationErrors) -> Floats:

@@ -8,6 +8,7 @@ from forecastlab.series import Positions
 
 MOST_ERROR_ORIGINS = 400
 _ERROR_STEPS = 5
+"""Reconciling needs only the errors of the latest origins, at a few distances ahead."""
 
 
 def error_steps(horizon: int) -> Positions:

@@ -35,7 +35,7 @@ class Planning(Settings):
         "set_to, add and multiply_by.",
     )  # fmt: skip
     lead: Lead | None = setting(
-        None, "For stock: the lead time in steps, or the column that holds each series' own."
+        None, "For stock: the lead time in periods, or the column that holds each series' own."
     )
     service: float = setting(
         USUAL_SERVICE, "For stock: the chance of not running out within the lead time, in percent.",
@@ -77,7 +77,7 @@ class Planning(Settings):
     @classmethod
     def _counts_as_numbers(cls, lead: Any) -> Any:
         if isinstance(lead, bool):
-            raise ValueError("it should be a number of steps, or a column's name")
+            raise ValueError("it should be a number of periods, or a column's name")
         return int(lead) if isinstance(lead, str) and lead.strip("+- ").isdecimal() else lead
 
     def with_overrides(self, added: Sequence[Override], anew: bool = False) -> Self:

@@ -15,11 +15,13 @@ from forecastlab.evaluation.planning.sums import sums_over_time
 from forecastlab.models.auto.running_total import is_running_total
 from forecastlab.quantities import allows_shares, is_steady, named_as_a_level, names_an_amount
 from forecastlab.series import Floats, Series
-from forecastlab.wording import counted, number, signed
+from forecastlab.wording import KeyFigure, counted, number, shortened, signed
 
 Measure = Literal["total", "mean", "last"]
 
 _MOSTLY_OBSERVED = 0.9
+_LEAST_CHANGE = 0.0005
+"""A smaller one would be written as 0.0%."""
 
 
 def has_shares(series: Series) -> bool:
@@ -68,25 +70,54 @@ class Outlook:
         return span_name(self.series, last if self.measure == "last" else len(self.series), last)
 
     def __str__(self) -> str:
-        what = {"total": "a total of ", "mean": "a mean of "}.get(self.measure, "")
-        figure = f"{what if self.steps > 1 else ''}{number(self.value)}"
-        text = f"{self.series.title}: {figure} is forecast {self.period}"
+        verbs = {"total": "adds up to", "mean": "averages", "last": "is"}
+        verb = verbs[self.measure] if self.steps > 1 else "is"
+        text = f"{self.series.title}: the forecast {self.period} {verb} {number(self.value)}"
         if self.band:
             level, low, high = self.band
             text += f", {level:g}% likely to be between {number(low)} and {number(high)}"
-        return f"{text}.{self._comparison()}"
+        return f"{text}. {self._comparison()}".strip()
+
+    def figures(self) -> list[KeyFigure]:
+        """The forecast, its range, and its change."""
+        how = {"total": "in all, ", "mean": "on average, "}.get(self.measure, "")
+        when = self.period.removeprefix("from ").removeprefix("for ")
+        label = f"{shortened(self.series.title, 30)}: {how if self.steps > 1 else ''}{when}"
+        found = [KeyFigure(label, number(self.value))]
+        if self.band:
+            level, low, high = self.band
+            meaning = (
+                f"The prediction interval: the outcome should fall inside it {level:g} times in "
+                "100. The chart shows one for each period, as a band."
+            )
+            found.append(
+                KeyFigure(f"{level:g}% range", f"{number(low)} to {number(high)}", meaning)
+            )
+        if self.year_on:
+            now, then, steps = self.year_on
+            change = signed(now - then)
+            if not np.isnan(self.change):
+                change = f"{signed(round(100 * self.change, 1))}%"
+            label = "On last year" if steps == self.steps else "First year, on last year"
+            label = "On the last value" if self.measure == "last" else label
+            found.append(KeyFigure(label, "0" if self._is_level else change, self._comparison()))
+        return found
+
+    @property
+    def _is_level(self) -> bool:
+        """Whether the change is too small to show in the figures."""
+        now, then, _ = self.year_on or (0, 0, 0)
+        return number(now) == number(then) or abs(self.change) < _LEAST_CHANGE
 
     def _comparison(self) -> str:
         if self.year_on is None:
             return ""
         now, then, steps = self.year_on
-        lead = " That" if steps == self.steps else " Its first year"
+        lead = "That" if steps == self.steps else "Its first year"
         if self.measure == "last":
-            return f" It stood at {number(then)} for {time_name(self.series, -1)}."
+            return f"It stood at {number(then)} for {time_name(self.series, -1)}."
         gap = number(abs(now - then)) if np.isnan(self.change) else f"{abs(self.change):,.1%}"
-        how = f"{gap} {'above' if now > then else 'below'}"
-        if number(now) == number(then):
-            how = "level with"
+        how = "level with" if self._is_level else f"{gap} {'above' if now > then else 'below'}"
         return f"{lead} is {how} the same period a year earlier ({number(then)})."
 
 

@@ -31,7 +31,7 @@ class Question(Settings):
     above: float | None = setting(None, "Give the chance of going above this value.")
     below: float | None = setting(None, "Give the chance of going below this value.")
     of: Scope = setting(
-        "any", "What passes that value: any step of the forecast, each step, or their total."
+        "any", "What passes that value: any period ahead, each period, or their total."
     )
 
     @model_validator(mode="after")
@@ -131,7 +131,7 @@ class Answers:
             when = f"at any time {span}" if self.horizon > 1 else span
             return f"{self._lead}The chance of going {told} {when} is {largest}."
         if chances.max() < _LEAST_CHANCE:
-            return f"{self._lead}The chance of being {told} is {largest} at every step."
+            return f"{self._lead}The chance of being {told} is {largest} in every period."
         when = time_name(self.series, first + int(chances.argmax()))
         return f"{self._lead}The chance of being {told} is highest for {when}: {largest}."
 

@@ -8,7 +8,7 @@ from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts
 from forecastlab.models.base import Fitted
 from forecastlab.series import Floats, Series
 
-OUT_OF_BAG, TEST = "out of bag, one step ahead", "test"
+OUT_OF_BAG, TEST = "out of bag, one period ahead", "test"
 
 
 def bagging_tables(

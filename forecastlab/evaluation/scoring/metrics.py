@@ -153,9 +153,9 @@ POINT_METRICS = {
     "mae": Metric("MAE", "The average size of an error, in the series' units.", mae),
     "mape": Metric("MAPE %", "The average error as a percentage of the actual value.", mape),
     "smape": Metric("sMAPE %", "The error as a percentage of actual and forecast together.", smape),
-    "mase": Metric("MASE", "MAE over that of repeating the last season, in training.", mase),
+    "mase": Metric("MASE", "MAE divided by that of repeating the last season, in training.", mase),
     "relative_rmse": Metric(
-        "RMSE vs baseline", "RMSE over the baseline's: below 1 beats it.", relative_rmse
+        "RMSE vs baseline", "RMSE divided by the baseline's: below 1 beats it.", relative_rmse
     ),
     "mse": Metric("MSE", "The mean squared error.", mse),
     "sse": Metric("SSE", "The sum of squared errors.", lambda p: mse(p) * len(p.actual)),
@@ -167,7 +167,10 @@ POINT_METRICS = {
         "Median AE", "Half of the errors are smaller than this.",
         lambda p: float(np.median(np.abs(p.errors))),
     ),
-    "r2": Metric("R²", "The share of variance explained.", lambda p: 1 - unexplained(p), "high"),
+    "r2": Metric(
+        "R²", "How much of the ups and downs is explained: 1 is all.",
+        lambda p: 1 - unexplained(p), "high",
+    ),
     "bias": Metric(
         "Bias", "Forecast minus actual, on average: above zero means too high.",
         lambda p: -float(np.mean(p.errors)), "near",

@@ -1,4 +1,4 @@
-"""A model's one-step errors, and whether they still hold a pattern."""
+"""A model's residuals, and whether they still hold a pattern."""
 
 import warnings
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ _SPARE_LAGS = 3
 _ARMA_TERM = r"s?(ar|ma)\d+|(ar|ma)\.(S\.)?L\d+"
 _FAULTS = {
     "Ljung-Box": "hold a pattern that the model missed",
-    "Jarque-Bera": "are not normal",
+    "Jarque-Bera": "do not follow a bell curve (are not normal)",
     "ARCH": "have calm and wild spells",
 }
 
@@ -36,12 +36,10 @@ def residuals_of(outcome: Outcome, split: str) -> Residuals:
     rows = outcome.rows(split).query("step == 1").dropna(subset=["actual", "forecast"])
     values = (rows["actual"] - rows["forecast"]).to_numpy()
     if len(values) < _FEWEST:
-        raise ForecastLabError(
-            f"The {split} span has too few one-step errors. Choose another span."
-        )
+        raise ForecastLabError(f"The {split} span has too few residuals. Choose another span.")
     if len(values) < _MANY and rows["origin"].diff().min() > 1:
         raise ForecastLabError(
-            f"The {split} span's one-step errors lie too far apart to show a pattern. Set the "
+            f"The {split} span's residuals lie too far apart to show a pattern. Set the "
             "stride to 1, under More test settings on Train, and choose the test span."
         )
     # Each ARMA term was fitted to remove autocorrelation, but only from the training span.

@@ -20,13 +20,17 @@ _ORIGINS_PER_OVERLAP = 5
 _STRETCHES = 4
 """With more, ties between slowly wandering errors pass as wins; with fewer, true wins are lost."""
 _NEGLIGIBLE_LOSS = 0.005
+_LEAST_SHOWN = 0.0051
+"""A smaller gain would be written as 0%."""
 _COLUMNS = ["model", "against", "statistic", "p_value", "adjusted_p", "significant"]
 _COLUMNS += ["test", "alternative", "dm_statistic", "dm_p_value"]
 TESTS_EXPLAINED = (
-    "A lead must pass two tests on squared errors, and a row names the one that it found harder. "
-    "Diebold-Mariano's has Harvey, Leybourne and Newbold's correction, and Holm's adjustment for "
-    "the number of models. The batch-means t-test asks whether the lead lasts over long stretches. "
-    "A win over the baseline is tested on one side, and the best model's lead on both."
+    "A lead counts as more than luck only if it passes two tests, and each row names the one that "
+    "it came closer to failing. The Diebold-Mariano test compares the squared errors, with Harvey, "
+    "Leybourne and Newbold's correction and Holm's adjustment for the number of models. The "
+    "batch-means t-test checks that the lead holds in each part of the test span, since errors "
+    "can stay high or low for a long time. A win over the baseline is tested on one side, and the "
+    "best model's lead on both."
 )
 
 
@@ -197,8 +201,8 @@ def verdict(
     origins = common_rows(outcomes, "test")[best]["origin"].nunique()
     if origins < _FEWEST_ORIGINS:
         sentences.append(
-            f"With {counted(origins, 'forecast origin')} there is too little test data to say "
-            "whether that is luck: use a rolling origin and a longer test span."
+            f"With {counted(origins, 'starting point')} there is too little test data to say "
+            "whether that is luck. On Train, choose a rolling origin and a longer test span."
         )
         return Verdict(sentences + seeds.caveat(), best, [], [], untested, baseline)
     losses, labels = _Losses(outcomes), [o.label for o in outcomes if o.label in errors]
@@ -226,7 +230,8 @@ def verdict(
     elif alone and (len(behind) > 1 or (behind and not beat)):
         sentences.append(f"{title_of(best)} is clearly ahead of every other model.")
     if losses.steps < losses.horizon:
-        sentences.append(f"The test span is long enough to judge steps 1 to {losses.steps} only.")
+        ahead = counted(losses.steps, "period")
+        sentences.append(f"The test span is too short to judge more than {ahead} ahead.")
     tests = pd.concat([t for t in (wins, leads) if len(t)] or [untested], ignore_index=True)
     return Verdict(sentences + seeds.caveat(), best, beat, tied, _once(tests, errors), baseline)
 
@@ -254,4 +259,7 @@ def _lowest(errors: dict[str, float], best: str, baseline: str) -> str:
             f"{lead} of the models chosen, but {theirs} does as well or better "
             f"(RMSE {number(errors[baseline])} against {number(errors[best])})."
         )
-    return f"{lead}, {100 * (1 - errors[best] / errors[baseline]):.0f}% below {theirs}'s."
+    gain = 1 - errors[best] / errors[baseline]
+    if gain < _LEAST_SHOWN:
+        return f"{lead}, but it is about the same as {theirs}'s."
+    return f"{lead}, {gain:.0%} below {theirs}'s."

@@ -10,6 +10,7 @@ from forecastlab.series import Floats
 
 _FEWEST_FOR_EVERY_FORM = 16
 _SHARE_KEPT = 0.25
+"""Of the forms: a refit tries only the best again, to save time."""
 
 Form = tuple[str, bool]
 """The letters of error, trend and season, and whether the trend is damped."""

@@ -17,7 +17,7 @@ def collection_panel(workspace: Workspace, results: Results) -> None:
     failures = f"{counted(failed, 'fit')} failed" if failed else "no fit failed"
     finding(
         f"Over {len(results.series):,} series, {title_of(overall['model'].iloc[0])} has the lowest "
-        f"median RMSE against the baseline; {failures}."
+        f"error against the baseline on the middle series; {failures}."
     )
     titles = {
         "model": "Model",
@@ -28,7 +28,7 @@ def collection_panel(workspace: Workspace, results: Results) -> None:
     }
     table(overall[[*titles]], "all series", overall, column_config=titles)
     st.caption(
-        "A series' baseline is the stronger of naive and seasonal naive in validation. "
+        "A series' baseline is the better of Naive and Seasonal naive, and below 1 beats it. "
         "Click a heading to sort. Tick a row to open that series on every page."
     )
 

@@ -32,7 +32,8 @@ def diagnostics_panel(view: Comparison) -> None:
             options=SPLITS,
             format_func=str.capitalize,
             required=True,
-            help="A residual is the error of a one-step forecast.",
+            help="A residual is what the model missed: the actual value minus its forecast from "
+            "one period earlier.",
         )
     st.caption(md(" ".join([f"{outcome.summary}.", *outcome.notes])))
     colour = view.colours[outcome.label]
@@ -41,10 +42,11 @@ def diagnostics_panel(view: Comparison) -> None:
     if "curves" in outcome.tables:
         _training(view, outcome, colour)
     if "members" in outcome.tables:
-        st.markdown("**Members behind the result**")
-        chart(members_figure(view.series, outcome, colour), "members")
+        st.markdown("**Each of the models combined**")
+        chart(members_figure(view.series, outcome, colour), "models combined")
     if "bagging" in outcome.tables:
-        help = "Out of bag, each training window is scored by the members that never saw it."
+        help = 'Each network learns from a random sample of the data (bagging). "Out of bag" '
+        help += "scores each value by the networks that never saw it."
         st.markdown("**The bagged ensemble against its single networks**", help=help)
         titles = {"span": "Span", "forecast": "Forecast", "rmse": "RMSE", "mae": "MAE"}
         table(outcome.tables["bagging"], "bagging", column_config=titles)
@@ -67,7 +69,7 @@ def _residuals(view: Comparison, outcome: Outcome, split: str, colour: str) -> N
 
 def _training(view: Comparison, outcome: Outcome, colour: str) -> None:
     curves = outcome.tables["curves"]
-    st.markdown("**Training**", help="The dashed line is the typical member's stopping epoch.")
+    st.markdown("**Training**", help="The dashed line is where a typical network stopped.")
     finding(reading_of(curves))
     chart(curves_figure(curves), "loss curves")
     epochs = (
@@ -87,7 +89,7 @@ def _training(view: Comparison, outcome: Outcome, colour: str) -> None:
 def importance_panel(view: Comparison) -> None:
     workspace = current()
     st.caption(
-        "Each input is shuffled in turn. The more one-step forecasts suffer, the more it matters."
+        "Each input is shuffled in turn. The worse the forecasts get, the more that input matters."
     )
     label = view.pick_model("compare.model").model_label
     trials = view.results.experiment.trials([view.series], "importance", [label])

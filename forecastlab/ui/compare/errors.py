@@ -19,7 +19,7 @@ def errors_panel(view: Comparison) -> None:
     st.caption(describe(metric).meaning)
     scores, colours = view.scores(), view.colours
     figures = {
-        "Error by lead time": charts.by_step_figure(view.test_by_step, metric, colours),
+        "Error by how far ahead": charts.by_step_figure(view.test_by_step, metric, colours),
         "Error over time": charts.over_time_figure(view.series, view.scored, colours),
         "Actual against forecast": charts.actual_against_forecast(
             view.series, view.scored, colours

@@ -13,11 +13,13 @@ from forecastlab.series import Series
 from forecastlab.ui.compare.view import Comparison
 from forecastlab.ui.controls import remembered
 from forecastlab.ui.display import chart, scored_view
+from forecastlab.ui.forecast.model_choice import forecast_button
 from forecastlab.ui.text import md
+from forecastlab.ui.workspace import current
 from forecastlab.wording import counted
 
 _ORIGINS_OFFERED = 500
-_END_TO_END, _ONE_ORIGIN, _ONE_STEP = "End to end", "From one origin", "At one step ahead"
+_END_TO_END, _ONE_ORIGIN, _ONE_STEP = "End to end", "From one start", "A fixed time ahead"
 _NO_BANDS = ""
 
 
@@ -30,7 +32,7 @@ def overlay(view: Comparison, outcomes: Sequence[Outcome], name: str, bands: boo
         chosen = _which_forecasts(series, origins, horizon)
         banded = remembered(
             st.selectbox,
-            "Bands of",
+            "Show the bands of",
             view.verdict.best if bands else _NO_BANDS,
             key=f"compare.bands.{name}",
             options=[*([] if bands else [_NO_BANDS]), *(each.label for each in outcomes)],
@@ -38,6 +40,9 @@ def overlay(view: Comparison, outcomes: Sequence[Outcome], name: str, bands: boo
         )
         if "origin" not in chosen:
             chosen["span"] = scored_view(series, origins[0] + 1, horizon, "compare.range")
+        if not bands:
+            st.space("xxsmall")
+            forecast_button(current(), view.pick_model("compare.model", "stretch").label, wrap=True)
     figure = overlay_figure(
         series,
         [each for each in outcomes if each.label == banded or not bands],
@@ -64,16 +69,18 @@ def _which_forecasts(series: Series, origins: list[int], horizon: int) -> dict[s
         _END_TO_END,
         key="compare.overlay.mode",
         options=[_END_TO_END, _ONE_ORIGIN, _ONE_STEP],
-        help="The origin, a dotted line, is the last point that a forecast could see.",
+        help="The test makes a forecast from many starting points (origins). A dotted line marks "
+        "one: it is the last value that the forecast could see.",
     )
     if mode == _ONE_STEP:
         limits = {"min_value": 1, "max_value": horizon}
-        return {"step": remembered(st.slider, "Steps ahead", 1, key="compare.step", **limits)}
+        label = f"{series.calendar.unit.capitalize()}s ahead"
+        return {"step": remembered(st.slider, label, 1, key="compare.step", **limits)}
     if mode == _END_TO_END:
         return {}
     offered = origins[:: -(-len(origins) // _ORIGINS_OFFERED)]
     names = dict(zip(offered, time_names(series, offered), strict=True))
     shared = {"options": offered, "format_func": names.get}
     return {
-        "origin": remembered(st.select_slider, "Origin", offered[0], key="compare.origin", **shared)
+        "origin": remembered(st.select_slider, "Start", offered[0], key="compare.origin", **shared)
     }

@@ -32,7 +32,7 @@ def score_table(
         **{
             c: st.column_config.Column(describe(c).title, help=describe(c).meaning) for c in metrics
         },
-        **{key: st.column_config.Column(key.capitalize()) for key in keys},
+        "step": "Periods ahead",
         "seconds": st.column_config.NumberColumn("Training (s)", format="%.2f"),
         "reason": st.column_config.Column("Why it failed", width="large"),
     }
@@ -63,7 +63,7 @@ def ranking_panel(view: Comparison) -> None:
                 options=SPLITS,
                 format_func=str.capitalize,
                 required=True,
-                help="Models have seen the training span, and validation settled their choices. "
+                help="Models learn from the training span, and settle their choices on validation. "
                 "Only the test span is a fair measure, and only there are bands scored.",
             )
         with second:
@@ -75,7 +75,8 @@ def ranking_panel(view: Comparison) -> None:
                 key=BASELINE,
                 options=labels,
                 format_func=title_of,
-                help="It starts as the stronger of naive and seasonal naive in validation.",
+                help="The simple forecast that the others must beat. It starts as the better of "
+                "Naive (the last value again) and Seasonal naive (the last season again).",
             )
         offered = metric_columns(view.levels if split == "test" else None)
         metrics = remembered(
@@ -86,9 +87,9 @@ def ranking_panel(view: Comparison) -> None:
             options=offered,
             format_func=lambda column: describe(column).title,
         )
-        if remembered(st.toggle, "Per step ahead", False, key="compare.by_step"):
+        if remembered(st.toggle, "By how far ahead", False, key="compare.by_step"):
             by_step = view.results.scores([split], by_step=True, baseline=view.baseline)
-            score_table(by_step, ["model", "step"], metrics, "scores per step")
+            score_table(by_step, ["model", "step"], metrics, "scores by periods ahead")
         if len(view.verdict.tests):
             st.caption(TESTS_EXPLAINED)
             tests = significance_table(view.verdict)
@@ -130,7 +131,7 @@ def _ranked_table(view: Comparison, split: str, metrics: list[str], offered: lis
         with strip:
             metric = ranking if ranking in repeats and ranking != "relative_rmse" else "rmse"
             figure = seeds_figure(view.scores(), repeats, metric, view.colours)
-            told = "A dot for each seed, and ◇ at the mean. The table has the first seed."
+            told = "A dot for each seed (random start), and ◇ at the mean. The table has the first."
             chart(figure, "seeds", lambda: st.caption(told), lambda: repeats)
     with place:
         shown = metrics if ranking in metrics else [ranking, *metrics]

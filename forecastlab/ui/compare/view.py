@@ -59,10 +59,10 @@ class Comparison:
         scores = self.by_split[self.by_split["split"] == split]
         return scores.sort_values(ranked_by, ascending=describe(ranked_by).best == "low")
 
-    def pick_model(self, key: str) -> Outcome:
+    def pick_model(self, key: str, width: int | str = 260) -> Outcome:
         outcomes = {outcome.label: outcome for outcome in self.scored}
         best = self.verdict.best
-        shared = {"options": list(outcomes), "format_func": title_of, "width": 260}
+        shared = {"options": list(outcomes), "format_func": title_of, "width": width}
         return outcomes[remembered(st.selectbox, "Model", best, key=key, **shared)]
 
     def pick_metric(self, key: str) -> str:

@@ -14,7 +14,7 @@ from forecastlab.ui.forecast.model_choice import model_control, series_model_con
 from forecastlab.ui.train.testing import bounds_notice, horizon_control, levels_control
 from forecastlab.ui.workspace import Workspace
 
-_MEASURES = {"total": "Total", "mean": "Mean", "last": "End"}
+_MEASURES = {"total": "Total", "mean": "Mean", "last": "Last"}
 _USUAL_QUANTILES = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
 
 
@@ -26,14 +26,15 @@ def choose(workspace: Workspace, for_one_series: bool = False) -> str:
     horizon_control(workspace, "forecast.horizon")
     bound(
         st.segmented_control,
-        "Sum it up by its",
+        "Show at the top",
         workspace.experiment.planning.measure or measure_of(workspace.series),
         lambda measure: workspace.update_planning(measure=measure),
         key="forecast_measure",
         options=list(_MEASURES),
         format_func=_MEASURES.get,
         required=True,
-        help="Sales add up to a total. A level, such as a price, has a mean.",
+        help="How the periods ahead become one figure. Choose the total for amounts such as "
+        "sales, the mean for a level such as a price, and the last period for a running total.",
     )
     reconcile = ["reconcile"] if workspace.experiment.data.total else []
     with st.popover("Options", width="stretch"):

@@ -19,15 +19,14 @@ from forecastlab.wording import counted
 
 _Made = TypeVar("_Made")
 _MOST_PATH_ROWS = 1_000_000
-_FOR_READERS = {
+_MENU_WIDTH = 500
+_FILES = {
     WORKBOOK: ("Excel workbook", "The forecast with a chart, its test, and the settings."),
     REPORT: ("Report", "One page that opens in any browser, offline too. Print it for a PDF."),
     CHAPTER: ("Word", "A chapter with the methods, the estimates, tables and figures."),
     BUNDLE: ("Everything (ZIP)", "Report, workbook, tables, script and settings, with your data."),
-}
-_FOR_REPEATING = {
     SCRIPT: ("Python script", "Gives the same numbers. Keep the data file beside it."),
-    EXPERIMENT: ("Experiment (TOML)", "The settings, for the command `forecastlab run`."),
+    EXPERIMENT: ("Experiment (TOML)", "The settings, for the command “forecastlab run”."),
 }
 
 
@@ -86,26 +85,31 @@ def _buttons(workspace: Workspace, forecast: Results, all_alike: bool) -> None:
     result = result_of_pages(workspace, forecast)
     result = replace(result, leading=None) if all_alike else result
     if work.TRAINING in workspace.unfinished() and not result.has("backtest"):
-        caveat = " The test on past data is still running: wait for it to have it included."
+        caveat = "The test on past data is still running: wait for it to have it included."
     elif not result.has("backtest"):
-        caveat = " To include a test on past data, press Test it first."
+        caveat = "To include a test on past data, press Test it first."
     else:
         caveat = ""
 
-    def offer(name: str, label: str, help: str, **button: str) -> None:
+    def offer(name: str, label: str, told: str) -> None:
         stem, _, extension = name.partition(".")
         make = partial(handed_over, partial(result.to_bytes, extension))
-        download(label, stem, extension, make, help=help, **button)
+        _described(partial(download, label, stem, extension, make), told)
 
-    for name, (label, help) in _FOR_READERS.items():
-        offer(name, label, help + caveat)
     paths = max(count_within(forecast.outcomes, _MOST_PATH_ROWS), 1)
-    download_csv(
-        "Paths",
-        "paths",
-        lambda: forecast.paths(paths),
-        help=f"{counted(paths, 'possible future')} as CSV, for your own simulations.",
-    )
-    with st.popover("Repeat it", icon=":material/code:"):
-        for name, (label, help) in _FOR_REPEATING.items():
-            offer(name, label, help, width="stretch")
+    with st.popover("Workbook, report and more"), st.container(width=_MENU_WIDTH, gap="xsmall"):
+        if caveat:
+            st.markdown(caveat)
+        for name, (label, told) in _FILES.items():
+            offer(name, label, told)
+        _described(
+            partial(download_csv, "Possible futures", "paths", lambda: forecast.paths(paths)),
+            f"{counted(paths, 'simulated path')} as CSV, for your own calculations.",
+        )
+
+
+def _described(button: Callable[..., None], told: str) -> None:
+    left, right = st.columns([2, 3], vertical_alignment="center")
+    with left:
+        button(width="stretch")
+    right.caption(told)

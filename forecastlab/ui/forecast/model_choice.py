@@ -1,5 +1,7 @@
 """Which model makes the forecast, and why, where the user did not say."""
 
+from typing import Any
+
 import streamlit as st
 
 from forecastlab.evaluation.planning.choices import BEST, OTHERS
@@ -9,6 +11,7 @@ from forecastlab.runtime.per_series import choice_finding
 from forecastlab.runtime.results import Results
 from forecastlab.ui import work
 from forecastlab.ui.controls import bound, safely
+from forecastlab.ui.shell import script
 from forecastlab.ui.text import md
 from forecastlab.ui.view import FORECAST_MODEL, HELD_MODEL, TRAIN_MODEL
 from forecastlab.ui.workspace import Workspace
@@ -55,6 +58,25 @@ def _listing(workspace: Workspace, label: str) -> None:
         safely(work.train, workspace)()
 
 
+def _forecast_with(workspace: Workspace, label: str) -> None:
+    """Series that were given a model of their own keep it."""
+    _listing(workspace, label)
+    workspace.choose(FORECAST_MODEL, label)
+    _for_the_others(workspace, label)
+
+
+def _for_the_others(workspace: Workspace, choice: str) -> None:
+    _choose_models(workspace, workspace.experiment.planning.model_for | {OTHERS: choice})
+
+
+def forecast_button(workspace: Workspace, label: str, **look: Any) -> None:
+    """Opens Forecast on that model."""
+    help = f"Trains {md(title_of(label))} on all the data, and opens its forecast."
+    if st.button("Forecast with this model", icon=":material/trending_up:", help=help, **look):
+        _forecast_with(workspace, label)
+        st.switch_page(script("Forecast"))
+
+
 def model_control(workspace: Workspace) -> str:
     """Returns the label of the model to forecast with."""
     labels = list(workspace.experiment.lineup(with_naive=True))
@@ -74,10 +96,7 @@ def model_control(workspace: Workspace) -> str:
     def use(picked: str) -> None:
         if picked == BEST:
             _add_rivals(workspace)
-        elif picked in labels:
-            _listing(workspace, picked)
-            workspace.choose(FORECAST_MODEL, picked)
-        _choose_models(workspace, workspace.experiment.planning.model_for | {OTHERS: picked})
+        (_forecast_with if picked in labels else _for_the_others)(workspace, picked)
 
     bound(
         st.selectbox,

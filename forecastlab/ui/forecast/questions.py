@@ -19,7 +19,7 @@ from forecastlab.ui.workspace import Workspace
 
 _SIDE = Key[str]("forecast.question.side")
 """Until a value is typed, the question itself has no side."""
-_SCOPES = {"any": "At any time", "each": "At each step", "total": "In total"}
+_SCOPES = {"any": "At any time", "each": "In each period", "total": "In total"}
 _CHART_HEIGHT = 270
 
 

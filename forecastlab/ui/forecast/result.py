@@ -16,6 +16,7 @@ from forecastlab.evaluation.explaining.members import blend_table
 from forecastlab.evaluation.explaining.what_if import WhatIf
 from forecastlab.evaluation.planning.outlook import outlook, overrides_finding
 from forecastlab.evaluation.planning.sums import long_months_note, periods_for
+from forecastlab.evaluation.scoring.trust import UNTESTED
 from forecastlab.experiment import Experiment
 from forecastlab.runtime.overview import MODELS_OWN
 from forecastlab.runtime.results import Results
@@ -26,7 +27,7 @@ from forecastlab.ui.forecast.advice import advice_panel
 from forecastlab.ui.forecast.components import components_panel
 from forecastlab.ui.forecast.questions import answer_table, questions_panel
 from forecastlab.ui.forecast.scenarios import scenarios_panel
-from forecastlab.ui.forecast.trust import trust_line
+from forecastlab.ui.forecast.trust import judgement_box, kept_tested, key_figures
 from forecastlab.ui.shell import finding, script
 from forecastlab.ui.text import md
 from forecastlab.ui.view import WHOLE_HISTORY, Key
@@ -72,8 +73,13 @@ def headline(workspace: Workspace, results: Results) -> None:
     outcome = results.of_kind("future", series.name)[0]
     if outcome.ok:
         measure, seed = results.experiment.planning.measure, results.experiment.seed
-        finding(str(outlook(series, outcome, plan, seed, measure)))
-        trust_line(workspace, outcome.label)
+        figures, place = outlook(series, outcome, plan, seed, measure).figures(), st.container()
+        if tested := kept_tested(workspace, outcome.label):
+            trust = tested.trust_in(series.name, outcome.label)
+            figures += [trust.figure()] if trust else []
+            judgement_box(trust.judgement if trust else UNTESTED)
+        with place:
+            key_figures(figures)
         if outcome.without_overrides:
             st.caption(overrides_finding(outcome))
         if refused := results.overridden.refused:
@@ -125,8 +131,8 @@ def _chart(workspace: Workspace, results: Results, outcome: Outcome) -> None:
         help = f"{PATHS_DRAWN} ways that the future could go. The forecast is smoother than any."
         remembered(st.toggle, "Possible futures", False, key=_PATHS, help=help)
         if blended:
-            help = "The forecasts that were combined into this one."
-            remembered(st.toggle, "Members", False, key=_MEMBERS, help=help)
+            help = "The forecast of each model that went into this one."
+            remembered(st.toggle, "Models combined", False, key=_MEMBERS, help=help)
         st.space("stretch")
 
     chart(figure.update_layout(xaxis_title_text=None), "forecast chart", toggles)
@@ -155,7 +161,7 @@ def _totals(workspace: Workspace, results: Results, outcome: Outcome) -> None:
     if note := long_months_note(workspace.series, len(outcome.rows("future")), per):
         finding(note)
     totals = results.totals(per)
-    titles = {name: name.capitalize() for name in ("start", "end", "steps", "total")}
+    titles = {"steps": f"{workspace.series.calendar.unit.capitalize()}s"}
     shown = totals.drop(columns=["series", "model"])
     table(
         shown,
@@ -172,12 +178,12 @@ def _totals(workspace: Workspace, results: Results, outcome: Outcome) -> None:
 def _method(workspace: Workspace, results: Results, outcome: Outcome) -> None:
     members = blend_table(outcome)
     weight = st.column_config.NumberColumn(format="%.0f%%")
-    table(members, "members", column_config={"Weight (%)": {**weight, "label": "Weight"}})
+    table(members, "models combined", column_config={"Weight (%)": {**weight, "label": "Weight"}})
     st.markdown("\n".join(f"- {md(text)}" for text in outcome.notes))
     if outcome.recipe and st.button(
         "Open these choices",
         icon=":material/tune:",
-        help="Puts its steps on the Prepare page, and its models on the Train page.",
+        help="Puts its preprocessing steps on the Prepare page, and its models on the Train page.",
     ):
         workspace.experiment = workspace.experiment.with_recipe(outcome.recipe)
         st.switch_page(script("Train"))

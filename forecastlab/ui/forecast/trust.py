@@ -1,18 +1,45 @@
-"""How the forecast's model fared on past data, kept up to date with the settings."""
+"""The answer at the top of a page: a few figures, and how far to trust them."""
+
+from collections.abc import Iterable
 
 import streamlit as st
 
+from forecastlab.evaluation.scoring.trust import Judgement
 from forecastlab.runtime.job import Job
+from forecastlab.runtime.results import Results
 from forecastlab.runtime.workbench import SLOW_SECONDS
 from forecastlab.ui import work
 from forecastlab.ui.controls import safely
 from forecastlab.ui.text import md
 from forecastlab.ui.view import HELD_MODEL
 from forecastlab.ui.workspace import Workspace
+from forecastlab.wording import KeyFigure
+
+_BOXES = {
+    "good": (st.success, ":material/check_circle:"),
+    "fair": (st.warning, ":material/warning:"),
+    "poor": (st.error, ":material/report:"),
+}
 
 
-def trust_line(workspace: Workspace, label: str) -> None:
-    """A test that was quick is run again by itself; a slow one waits for its button."""
+def key_figures(figures: Iterable[KeyFigure]) -> None:
+    with st.container(horizontal=True, horizontal_alignment="distribute", key="figures"):
+        for each in figures:
+            help = md(each.finding) or None
+            st.metric(md(each.label), md(each.value), help=help, width="content")
+
+
+def judgement_box(judgement: Judgement) -> None:
+    box, icon = _BOXES[judgement.grade]
+    with st.container(key="judgement"):
+        box(f"**{judgement.heading}** {md(judgement.reason)} {md(judgement.advice)}", icon=icon)
+
+
+def kept_tested(workspace: Workspace, label: str) -> Results | None:
+    """The backtest under the present settings. Returns None, having shown why, until it is there.
+
+    A test that was quick is run again by itself; a slow one waits for its button.
+    """
 
     def test() -> None:
         workspace.choose(HELD_MODEL, label)
@@ -27,17 +54,20 @@ def trust_line(workspace: Workspace, label: str) -> None:
     if run and current and not run.job.complete:
         _still_testing(run.job)
     elif run and current and not run.job.stopped:
-        st.caption(md(run.results.trust(workspace.series.name, label)))
+        return run.results
     else:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption("It has not been tested on past data with these settings.", width="content")
-            st.button(
-                "Test it", icon=":material/play_arrow:", type="tertiary", on_click=safely(test)
+        with st.container(horizontal=True, vertical_alignment="center", key="judgement"):
+            st.info(
+                "It has not been tested on past data with these settings, so its error is unknown.",
+                icon=":material/help:",
             )
+            st.button("Test it", icon=":material/play_arrow:", on_click=safely(test))
+    return None
 
 
 @st.fragment(run_every=1)
 def _still_testing(job: Job) -> None:
     if job.complete:
         st.rerun()
-    st.caption("It is being tested on past data.")
+    with st.container(key="judgement"):
+        st.info("It is being tested on past data.", icon=":material/hourglass_top:")

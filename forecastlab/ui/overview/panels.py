@@ -11,20 +11,20 @@ from forecastlab.charts.forecast import (
     forecast_figure,
     together_figure,
 )
-from forecastlab.runtime.overview import ERROR, LEVEL, Overview
+from forecastlab.runtime.overview import LEVEL, Overview
 from forecastlab.runtime.results import Results
 from forecastlab.ui import work
 from forecastlab.ui.controls import remembered, tabs
 from forecastlab.ui.display import chart
 from forecastlab.ui.forecast.result import headline
-from forecastlab.ui.forecast.trust import trust_line
+from forecastlab.ui.forecast.trust import judgement_box, kept_tested, key_figures
 from forecastlab.ui.overview.drilling import TOGETHER
 from forecastlab.ui.overview.overrides import overrides_panel
 from forecastlab.ui.overview.periods import periods_panel
 from forecastlab.ui.overview.review import review_panel
 from forecastlab.ui.overview.stock import stock_panel
 from forecastlab.ui.overview.tables import attention_panel, series_panel
-from forecastlab.ui.shell import finding, link, panel
+from forecastlab.ui.shell import link, panel
 from forecastlab.ui.text import md
 from forecastlab.ui.view import OVERVIEW_TAB, SINCE_LAST_PLAN
 from forecastlab.ui.workspace import Workspace
@@ -50,9 +50,9 @@ def _starts_together(overview: Overview) -> bool:
 def overview_headline(workspace: Workspace, overview: Overview, forecast: Results) -> None:
     """That of the series on show, or of them all while no one series is."""
     if _starts_together(overview) and workspace.view.get(TOGETHER, True):
-        finding(overview.finding())
-        if overview.table[ERROR].isna().all():
-            trust_line(workspace, overview.label)
+        key_figures(overview.figures())
+        if kept_tested(workspace, overview.label):
+            judgement_box(overview.judgement())
     else:
         headline(workspace, forecast)
 

@@ -61,19 +61,18 @@ def attention_panel(workspace: Workspace, overview: Overview, rows: pd.Index) ->
         STAKE: st.column_config.Column(STAKE, width=90, help=help),
         WHY: st.column_config.TextColumn(WHY, width=width_for(found[WHY])),
     }
-    size = sized(found)
-    table(
-        found, name, column_config=config, **size, **ticking(workspace, overview, name, found.index)
-    )
-    st.caption(f"Tick a row to draw it, and to give it another model or an override.{untested}")
+    hint = f"Tick a row to draw it, and to give it another model or an override.{untested}"
+    options = sized(found) | ticking(workspace, overview, name, found.index)
+    table(found, name, beside=lambda: st.caption(hint), column_config=config, **options)
 
 
 def series_panel(workspace: Workspace, overview: Overview, rows: pd.Index) -> None:
     saved = overview.table.loc[rows]
-    shown = saved.head(_MOST_DRAWN).copy()
-    shown.insert(len(overview.ids.columns), _SPARK, [_spark(overview, row) for row in shown.index])
+    shown, sparks = saved.copy(), {row: _spark(overview, row) for row in rows[:_MOST_DRAWN]}
+    shown.insert(len(overview.ids.columns), _SPARK, [sparks.get(row) for row in rows])
     name = f"overview of {len(rows):,} series from {rows[0] + 1}"
     number = st.column_config.NumberColumn
+    flags = st.column_config.TextColumn(FLAG, width=width_for(saved[FLAG], 40))
     config = PINNED | {
         _SPARK: st.column_config.LineChartColumn(
             _SPARK, width=100, help="The latest values, then the forecast.", color="primary"
@@ -83,18 +82,14 @@ def series_panel(workspace: Workspace, overview: Overview, rows: pd.Index) -> No
             "On last year", format="%+.1f%%", help="Against the same span a year earlier."
         ),
         ERROR: number("Test error", format="%.1f%%", help="The mean error, over the mean value."),
-        FLAG: FLAG if saved[FLAG].any() else None,
+        FLAG: flags if saved[FLAG].any() else None,
     }
+    hint = "Click a heading to sort. Tick a row to draw it, or to open a total."
     table(
-        shown, name, saved, column_config=config, **layout(overview, shown),
+        shown, name, saved, beside=lambda: st.caption(hint), most_rows=_MOST_DRAWN,
+        column_config=config, **layout(overview, shown),
         **ticking(workspace, overview, name, shown.index),
     )  # fmt: skip
-    cut = (
-        f" The first {_MOST_DRAWN:,} are listed; the downloads hold all."
-        if len(saved) > len(shown)
-        else ""
-    )
-    st.caption(f"Click a heading to sort. Tick a row to draw it, or to open a total.{cut}")
 
 
 def _spark(overview: Overview, row: int) -> Any:

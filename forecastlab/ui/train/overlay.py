@@ -12,6 +12,7 @@ from forecastlab.models.parsing import title_of
 from forecastlab.runtime.scoreboard import Scoreboard
 from forecastlab.runtime.workbench import Entry, Try
 from forecastlab.ui.display import chart, scored_view
+from forecastlab.ui.forecast.model_choice import forecast_button
 from forecastlab.ui.shell import finding, script
 from forecastlab.ui.text import md
 from forecastlab.ui.train.tries import tries_list
@@ -23,7 +24,8 @@ _HEIGHT = 330
 _NAME = "validation chart"
 _WHY_VALIDATION = (
     "The validation span is the end of the training data. Trying settings on it keeps the test "
-    "span fair. Its scores flatter a little: you tune on it, and networks stop by it."
+    "span unseen, and so fair. The errors here are a little too good, since you choose the "
+    "settings by them. RMSE is the typical error, with big misses weighing more."
 )
 
 
@@ -66,10 +68,16 @@ def results_panel(workspace: Workspace, split: Split, entry: Entry | None) -> No
     if any(each.trial.model.is_costly() for each in bench.entries.values()):
         origins = validation_origins(workspace.series, split, few_origins=True)
         if len(origins) < len(validation_origins(history, split, few_origins=False)):
-            how += f", from only {counted(len(origins), 'origin')}"
+            how += f", from only {counted(len(origins), 'starting point')}"
     told = f"**Validation span**, {md(span)}, {how}."
+
+    def beside() -> None:
+        st.caption(told, help=_WHY_VALIDATION)
+        if label:
+            forecast_button(workspace, label, type="tertiary")
+
     with top:
-        chart(figure, _NAME, lambda: st.caption(told, help=_WHY_VALIDATION))
+        chart(figure, _NAME, beside)
         scores, tries = st.columns([4, 3], gap="medium")
     with scores, st.container(key="scoreboard"):
         _scoreboard(board, colours, label)
@@ -105,7 +113,7 @@ def _account(made: Try, series_count: int) -> str:
 def _scoreboard(board: Scoreboard, colours: dict[str, str], selected: str | None) -> None:
     scores = board.scores()
     written = column_format(score.rmse for score in scores)
-    rows = ["| Model | RMSE | vs baseline | vs last try |", "|:--|--:|--:|--:|"]
+    rows = ["| Model | Error (RMSE) | vs baseline | vs last try |", "|:--|--:|--:|--:|"]
     for score in scores:
         entry, title = board.entries.get(score.label), md(title_of(score.label))
         dot = f':color[●]{{foreground="{colours[score.label]}"}}'

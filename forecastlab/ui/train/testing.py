@@ -42,7 +42,7 @@ def testing_panel(workspace: Workspace) -> None:
     with second:
         bound(
             st.selectbox,
-            "Scheme",
+            "How to test",
             plan.scheme,
             lambda new: workspace.update_evaluation(scheme=new),
             key="train.scheme",
@@ -75,11 +75,11 @@ def _split(workspace: Workspace) -> None:
     series = workspace.series
     split = workspace.experiment.backtest_split(series)
     finding(split_finding(series, split))
-    views = tabs(["Split", "Folds"], "train.view")
-    for name, figure in (("Split", split_figure), ("Folds", folds_figure)):
+    views = tabs(["Spans", "Forecasts"], "train.view")
+    for name, figure in (("Spans", split_figure), ("Forecasts", folds_figure)):
         if views[name].open:
             with views[name]:
-                chart(figure(series, split), name.lower())
+                chart(figure(series, split), f"test {name.lower()}")
 
 
 def _test_count(workspace: Workspace) -> int:
@@ -206,7 +206,7 @@ def levels_control(workspace: Workspace, key: str) -> None:
     levels = workspace.experiment.evaluation.levels
     bound(
         st.multiselect,
-        "Interval levels",
+        "Bands (prediction intervals)",
         [f"{level:g}%" for level in levels],
         lambda picked: workspace.update_evaluation(levels=[p.strip("% ") for p in picked]),
         key=key,
