@@ -194,7 +194,7 @@ def override() -> None:
         trained(page)
         go(page, "Overview")
         press(page, "Test it")
-        page.get_by_text("Tested on past data").wait_for()
+        page.get_by_text("Usual error per").wait_for()
         page.get_by_test_id("stSidebar").get_by_role("progressbar").first.wait_for(state="detached")
         took: dict[str, list[float]] = {}
 

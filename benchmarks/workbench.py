@@ -1,15 +1,17 @@
 """From releasing a slider on Train to the redrawn overlay, in a real browser.
 
-    python -m benchmarks.workbench [--moves 8]
+    python -m benchmarks.workbench [--moves 8] [--against CHECKOUT]
 
 On airline, with warm workers. The slider is dragged with the mouse, and the browser's own clock
 runs from the release until the new curve is painted. There are two yardsticks: that fit's own time
 in its worker, and the same fit alone in this process, with the server and the browser stopped.
+With another checkout, such as a release's, its server takes each move in turn with ours.
 """
 
 import argparse
 import tempfile
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +20,7 @@ from playwright.sync_api import Page
 from forecastlab.experiment import Experiment
 from forecastlab.reading import DataOptions, load, read_dataset
 from tests.browser import add_models, chromium, drag, go, press, server, trained, visit
-from tests.support import SAMPLES
+from tests.support import ROOT, SAMPLES
 
 MOST_OVERHEAD = 0.6
 _SLIDERS = {
@@ -67,19 +69,26 @@ def fit_seconds(spec: str) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--moves", type=int, default=8, help="of each slider, up to 8")
-    moves, waited = parser.parse_args().moves, {}
-    with (
-        tempfile.TemporaryDirectory() as home,
-        server(Path(home, "home")) as site,
-        chromium() as browser,
-    ):
-        page = visit(browser, site.url)
-        press(page, "Airline passengers")
-        go(page, "Train")
-        page.wait_for_timeout(25_000)  # The workers import their libraries.
+    parser.add_argument("--against", type=Path, help="another checkout of ForecastLab")
+    asked, waited = parser.parse_args(), {}
+    moves, checkouts = asked.moves, [ROOT, *filter(None, [asked.against])]
+    with ExitStack() as stack:
+        home = stack.enter_context(tempfile.TemporaryDirectory())
+        browser, pages = stack.enter_context(chromium()), []
+        for number, checkout in enumerate(checkouts):
+            site = stack.enter_context(server(Path(home, str(number)), cwd=checkout))
+            pages.append(visit(browser, site.url))
+            press(pages[-1], "Airline passengers")
+            go(pages[-1], "Train")
+        pages[0].wait_for_timeout(25_000)  # The workers import their libraries.
         for title, (_, label, values) in _SLIDERS.items():
-            add_models(page, title)
-            waited[title] = [redraw_seconds(page, label, value) for value in values[:moves]]
+            for page in pages:
+                add_models(page, title)
+            times = [[redraw_seconds(page, label, v) for page in pages] for v in values[:moves]]
+            waited[title], *theirs = np.array(times).swapaxes(0, 1)
+            for other in theirs:
+                ratio = np.median(waited[title][:, 0] / other[:, 0])
+                print(f"{title}: {ratio:.2f} times the other's {np.median(other[:, 0]):.2f} s")
     print("median seconds, and the worst move in brackets")
     print("model  in all    fit  over the fit  fit alone  over the fit alone")
     for title, (spec, _, values) in _SLIDERS.items():

@@ -34,7 +34,7 @@ def walk(page: Page) -> None:
     save(page, "data")
     press(page, "Airline passengers")
     press(page, "Forecast it for me")
-    page.get_by_text("Tested on past data,").wait_for(timeout=120_000)
+    page.get_by_text("Usual error per").wait_for(timeout=120_000)
     save(page, "forecast")
     go(page, "Explore")
     save(page, "explore")
@@ -60,7 +60,7 @@ def walk(page: Page) -> None:
     click(page.get_by_text("Add totals"))
     settle(page)
     press(page, "Forecast it for me")
-    page.get_by_text("Tested on past data,").wait_for(timeout=300_000)
+    page.get_by_text("Usual error per").wait_for(timeout=300_000)
     page.get_by_text("Training…").wait_for(state="detached")
     save(page, "overview")
 

@@ -26,10 +26,11 @@ MUTED = "#9AA4B2"
 ACCENT, HIGHLIGHT, GOOD, ALERT = PALETTE[:4]
 BASELINE_COLOURS = {"naive": MUTED, "naive_baseline": MUTED, "seasonal_naive": "#B09A78"}
 MOST_POINTS = 4000
+UNUSED_TOOLS = ["lasso2d", "select2d", "autoScale2d"]
 CHART_CONFIG = {
     "displaylogo": False,
     "showSendToCloud": False,
-    "modeBarButtonsToRemove": ["lasso2d", "select2d", "autoScale2d"],
+    "modeBarButtonsToRemove": UNUSED_TOOLS,
 }
 
 

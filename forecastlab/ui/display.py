@@ -11,7 +11,7 @@ import streamlit as st
 
 from forecastlab.analysis.wording import time_names
 from forecastlab.axis import DAY, Calendar
-from forecastlab.charts.base import CHART_CONFIG, MOST_POINTS
+from forecastlab.charts.base import CHART_CONFIG, MOST_POINTS, UNUSED_TOOLS
 from forecastlab.charts.overlay import usual_view
 from forecastlab.export.cells import Cells
 from forecastlab.export.figure_numbers import is_thinned, numbers_of
@@ -38,7 +38,9 @@ _TYPES = {
 }
 _MOST_SHOWN_ROWS, _MOST_SAMPLED = 50_000, 500
 _MENU_WIDTH, _SHORT_MENU, _TALL_MENU = 420, 80, 380
-_CHART_CONFIG = CHART_CONFIG | {"modeBarButtonsToRemove": ["toImage"]}
+_CHART_CONFIG = CHART_CONFIG | {
+    "modeBarButtonsToRemove": [*UNUSED_TOOLS, "toImage"]  # The menu has a better one.
+}
 
 
 def download(

@@ -71,9 +71,16 @@ def site(tmp_path_factory):
 
 def downloaded(page, name):
     with page.expect_download() as download:
-        # Plotly's toolbar has a PNG button too.
         click(page.get_by_test_id("stDownloadButton").get_by_role("button", name=name).first)
     return download.value.path()
+
+
+def open_menu(page, of=""):
+    """The download menu of the first chart or table whose name holds `of`."""
+    page.keyboard.press("Escape")
+    settle(page)
+    click(page.locator(f'[class*="st-key-menu-"][class*="{of}"] button:visible').first)
+    settle(page)
 
 
 def test_from_an_uploaded_file_to_a_downloaded_forecast(browser, site):
@@ -89,7 +96,14 @@ def test_from_an_uploaded_file_to_a_downloaded_forecast(browser, site):
     go(page, "Explore")  # Training goes on meanwhile.
     go(page, "Compare")
     expect(page.get_by_text("below Seasonal naive's")).to_be_visible(timeout=300_000)
+    open_menu(page, "ranking")
+    shown = pd.read_csv(downloaded(page, "CSV")).set_index("Model")
+    assert list(shown)[:2] == ["RMSE", "MAE"] and len(shown.columns) == 8
+    click(page.get_by_text("as Python and the commands name them"))
+    settle(page)
     scores = pd.read_csv(downloaded(page, "CSV")).set_index("model")
+    assert scores.loc["mlp", "rmse"] == shown.loc["MLP", "RMSE"]
+    page.keyboard.press("Escape")
     assert set(scores.index) == {"arima", "mlp", "lstm", "naive", "seasonal_naive"}
     assert scores.loc[["arima", "mlp", "lstm"], "rmse"].max() < scores.loc["naive", "rmse"] / 2
 
@@ -99,10 +113,10 @@ def test_from_an_uploaded_file_to_a_downloaded_forecast(browser, site):
     assert forecast["forecast"].between(400, 750).all()
     assert forecast["forecast"].idxmax() in (6, 7)
     assert forecast.eval("lo_95 < lo_80 < forecast < hi_80 < hi_95").all()
+    open_menu(page)
     with Image.open(downloaded(page, "PNG")) as image:
         assert image.width > 1000
         assert len(image.convert("RGB").getcolors(10**6)) > 50
-    press(page, "Data and print")
     drawing = downloaded(page, "SVG").read_text()
     assert "1961" in drawing
     assert "95%" in drawing
@@ -125,7 +139,9 @@ def test_from_an_uploaded_file_to_a_downloaded_chapter(browser, site):
     expect(page.get_by_text("Candidates tried")).to_have_count(0)
     expect(page.get_by_text("Fitted for the test")).to_be_visible()
     settle(page)
+    open_menu(page, "table")
     assert r"ar1 & $-$0.2048" in downloaded(page, "LaTeX").read_text()
+    page.keyboard.press("Escape")
 
     click(page.get_by_role("tab", name="Ranking"))
     expect(page.get_by_text("One seed was used for MLP")).to_be_visible()
@@ -133,7 +149,7 @@ def test_from_an_uploaded_file_to_a_downloaded_chapter(browser, site):
     page.get_by_role("option", name="5 seeds").click()
     expect(page.get_by_text("A dot for each seed")).to_be_visible(timeout=180_000)
     settle(page)
-    press(page, "Data and print")
+    open_menu(page)
     assert {"Passengers", "ARIMA", "MLP"} <= set(pd.read_csv(downloaded(page, "Data (CSV)")))
     assert downloaded(page, "PDF").read_bytes().startswith(b"%PDF")
     page.keyboard.press("Escape")
@@ -164,14 +180,19 @@ def test_a_shop_asks_what_it_is_made_of_what_if_and_how_it_did(browser, tmp_path
         page = visit(browser, site.url)
         press(page, "Shop sales")
         press(page, "Forecast it for me")
-        expect(page.get_by_text("the middle one was off by")).to_be_visible(timeout=180_000)
+        expect(page.get_by_text("per day, middle series")).to_be_visible(
+            timeout=180_000
+        )
         go(page, "Forecast")
 
         click(page.get_by_role("tab", name="Components"))
         expect(page.get_by_text("The forecast rests on a level")).to_be_visible(timeout=60_000)
-        expect(page.get_by_test_id("stDataFrame").first).to_be_visible()
-        settle(page)
+        open_menu(page)
         parts = pd.read_csv(downloaded(page, "CSV"))
+        page.keyboard.press("Escape")
+        settle(page)
+        click(page.get_by_text("Effects", exact=True))
+        expect(page.get_by_role("gridcell").first).to_contain_text(re.compile("Price|Promotion"))
         assert {"weekly season", "holidays", "Price"} <= set(parts["component"])
 
         click(page.get_by_role("tab", name="What if"))
@@ -356,7 +377,7 @@ def test_a_slow_browser_gets_its_download_while_others_redraw(browser, site):
         const follow = HTMLAnchorElement.prototype.click;
         HTMLAnchorElement.prototype.click = function () { window.later = () => follow.call(this) };
     }""")
-    press(page, "Data and print")
+    open_menu(page)
     press(page, "SVG")
     page.wait_for_function("'later' in window")
     for name in ("History", "Train"):
@@ -398,7 +419,7 @@ def test_a_double_click_removes_one_step(browser, site):
         press(page, step)
     remove = page.locator('[class*="st-key-prepare-0-remove"] button:visible')
     remove.hover()
-    for count, left in ((1, "Steps: Scale"), (2, "Steps: Scale")):
+    for count, left in ((1, "Preprocessing: Scale"), (2, "Preprocessing: Scale")):
         # The second click comes only once the next step's button has moved under the pointer.
         page.mouse.down(click_count=count)
         page.mouse.up(click_count=count)
@@ -418,10 +439,13 @@ def test_two_months_of_the_planning_tutorial(browser, site):
         settle(page)
 
     def workbook():
-        return openpyxl.load_workbook(BytesIO(downloaded(page, "Excel workbook").read_bytes()))
+        press(page, "Workbook, report and more")
+        file = downloaded(page, "Excel workbook")
+        page.keyboard.press("Escape")
+        return openpyxl.load_workbook(BytesIO(file.read_bytes()))
 
     def tested():
-        expect(page.get_by_text("Tested on past data,")).to_be_visible(timeout=120_000)
+        expect(page.get_by_text("Usual error per")).to_be_visible(timeout=120_000)
         expect(page.get_by_text("Training…")).to_have_count(0, timeout=60_000)
         settle(page)
 
