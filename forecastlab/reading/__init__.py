@@ -17,7 +17,7 @@ from forecastlab.reading.regular.driver_candidates import (
 )
 from forecastlab.reading.regular.driver_files import driver_file_columns
 from forecastlab.reading.regular.driver_futures import future_drivers
-from forecastlab.reading.regular.edits import UnmatchedEdits, scope_of
+from forecastlab.reading.regular.edits import UnmatchedEdits, edit_in_words, scope_of
 from forecastlab.reading.regular.frequency import FREQUENCIES
 from forecastlab.reading.regular.totals import rates_warning
 from forecastlab.reading.regular.typed_times import period, unambiguous
@@ -44,6 +44,7 @@ __all__ = [
     "bundled",
     "chosen_candidates",
     "driver_file_columns",
+    "edit_in_words",
     "excel_dialect",
     "file_preview",
     "future_drivers",

@@ -73,7 +73,7 @@ def test_a_converted_amount_is_preferred():
     header = "Amount,Currency,Converted Amount,Converted Currency"
     found = read(payments(header, "10,usd,8,gbp", "900,jpy,5,gbp", "20,usd,16,gbp"), **SUMMED)
     assert by_name(found) == {"Converted Amount": [29] * 20}
-    assert "which is in one" in said(found)
+    assert "has a single unit" in said(found)
 
 
 def test_signs_of_two_currencies_are_refused():

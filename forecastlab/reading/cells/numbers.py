@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.reading.cells.number_formats import DIGITS, NUMBER, Affix, affix
 from forecastlab.reading.core.grid import Cells, Ints, Mask, coded, mask, matches, spread
-from forecastlab.reading.core.notes import Notes, listed, on_lines, quoted
+from forecastlab.reading.core.notes import Notes, listed, on_lines, quoted, were
 from forecastlab.reading.core.words import MISSING, folded
 from forecastlab.series import Floats
 from forecastlab.wording import counted
@@ -46,15 +46,16 @@ def parse_numbers(cells: Cells, name: str, lines: Ints, style: Style, notes: Not
         values = _spelled(cells, blank, quoted(name), lines, style, notes)
     if (huge := np.abs(values) > _LARGEST).any():
         notes.warn(
-            f"{quoted(name)}: {counted(huge.sum(), 'value')} too large to work with counted as "
-            f"missing ({on_lines(lines[huge])})."
+            f"{quoted(name)}: {counted(huge.sum(), 'value')} {were(huge.sum())} too large to work "
+            f"with, and counted as missing ({on_lines(lines[huge])})."
         )
     codes = [float(c) for code in style.missing if _is_float(c := code.replace(",", "."))]
     coded_missing |= np.isin(values, codes)
     if coded_missing.any():
         notes.add(
             f"{quoted(name)}: {counted(coded_missing.sum(), 'cell')} with the code "
-            f"{listed(style.missing)} counted as missing ({on_lines(lines[coded_missing])}).",
+            f"{listed(style.missing)} {were(coded_missing.sum())} counted as missing "
+            f"({on_lines(lines[coded_missing])}).",
             "missing",
         )
     return np.where(huge | coded_missing, np.nan, values)
@@ -88,7 +89,7 @@ def _spelled(
     if (zeros := matches(cells, _ACCOUNTING_ZERO)).any():
         notes.add(
             f"{name}: {counted(zeros.sum(), 'cell')} such as {quoted(cells[int(zeros.argmax())])} "
-            f"read as zero, as in accounts ({on_lines(lines[zeros])}).",
+            f"{were(zeros.sum())} read as zero, as in accounts ({on_lines(lines[zeros])}).",
             "missing",
         )
         cells = pc.if_else(pa.array(zeros), "0", cells)
@@ -122,8 +123,9 @@ def _spelled(
     marked = ~good & ~dashes & mask(pc.not_equal(cells, ""))
     if _dashes_are_zeros(values, cells.filter(marked), dashes):
         notes.warn(
-            f"{name}: {counted(dashes.sum(), 'cell')} with a dash read as zero, since no zero "
-            f"is written out and what is missing has another mark ({on_lines(lines[dashes])}).",
+            f"{name}: {counted(dashes.sum(), 'cell')} with a dash {were(dashes.sum())} read as "
+            f"zero, since the column never shows a 0 and marks missing values in another way "
+            f"({on_lines(lines[dashes])}).",
             "missing",
             cells[int(dashes.argmax())].as_py(),
         )
@@ -212,15 +214,15 @@ def _tell_affixes(
         raise ForecastLabError(f"{name} mixes units: {shown}. Convert them to one unit.")
     for feature, text in (
         ("unit", "the unit was dropped from {cells}, such as {example}"),
-        ("power", "{cells} such as {example} multiplied out"),
-        ("bracketed", "{cells} in brackets read as negative ({lines})"),
-        ("below", "{cells} such as {example} read as half the bound ({lines})"),
+        ("power", "{cells} such as {example} {were} multiplied out"),
+        ("bracketed", "{cells} in brackets {were} read as negative ({lines})"),
+        ("below", "{cells} such as {example} {were} read as half of that limit ({lines})"),
         ("flag", "a status flag was dropped from {cells}, such as {example} ({lines})"),
     ):
         rows = np.flatnonzero(np.isin(places, [p for p, a in used.items() if getattr(a, feature)]))
         if len(rows):
             facts = {"example": quoted(cells[int(rows[0])]), "lines": on_lines(lines[rows])}
-            told = text.format(cells=counted(len(rows), "value"), **facts)
+            told = text.format(cells=counted(len(rows), "value"), were=were(len(rows)), **facts)
             notes.add(f"{name}: {told}.", "missing" if feature in ("below", "flag") else None)
 
 
@@ -233,8 +235,8 @@ def _tell_unread(
     if usual.any():
         spellings = listed([quoted(text) for text in texts if folded(text) in MISSING], 3)
         notes.add(
-            f"{name}: {counted(usual.sum(), 'cell')} with {spellings} counted as missing "
-            f"({on_lines(lines[rows[usual]])})."
+            f"{name}: {counted(usual.sum(), 'cell')} with {spellings} {were(usual.sum())} counted "
+            f"as missing ({on_lines(lines[rows[usual]])})."
         )
     bad = rows[~usual]
     if not len(bad):
@@ -248,7 +250,7 @@ def _tell_unread(
         )
     notes.warn(
         f"{name}: {counted(len(bad), 'cell')} that cannot be read as a number, such as "
-        f"{quoted(example)}, counted as missing ({on_lines(lines[bad])}).",
+        f"{quoted(example)}, {were(len(bad))} counted as missing ({on_lines(lines[bad])}).",
         "decimal" if re.fullmatch(r"[-0-9.,]+", example) else "missing",
     )
 

@@ -13,7 +13,7 @@ from forecastlab.reading.cells.date_formats import CLOCK_ONLY, DATE_AND_CLOCK, R
 from forecastlab.reading.cells.days import GRAINS, LEAP_YEAR, NEVER, read_days
 from forecastlab.reading.core.dataset import TimeStyle
 from forecastlab.reading.core.grid import Cells, Ints, Mask, coded, mask, matches, spread
-from forecastlab.reading.core.notes import Notes, listed, on_lines
+from forecastlab.reading.core.notes import Notes, listed, on_lines, were
 from forecastlab.reading.core.options import DataOptions
 from forecastlab.wording import counted
 
@@ -247,7 +247,7 @@ def _one_grain(ticks: Ticks, grains: Ints, lines: Ints, wanted: str | None, note
         names = [grain for i, grain in enumerate(GRAINS) if counts[i] and i != kept]
         notes.warn(
             f"The file mixes frequencies. The rows by {GRAINS[kept]} were kept, and "
-            f"{counted(others.sum(), 'row')} by {listed(names)} left out "
+            f"{counted(others.sum(), 'row')} by {listed(names)} {were(others.sum())} left out "
             f"({on_lines(lines[others])}).",
             "frequency",
         )

@@ -9,7 +9,7 @@ from forecastlab.reading.cells.cell_types import is_data
 from forecastlab.reading.columns.joining import Part, belong_together, joined
 from forecastlab.reading.columns.shapes import melted, unpacked
 from forecastlab.reading.core.grid import Grid, spread
-from forecastlab.reading.core.notes import Note, Notes, listed, quoted
+from forecastlab.reading.core.notes import JOINING_FLAG, Note, Notes, listed, quoted
 from forecastlab.reading.core.options import ALL_SHEETS, DataOptions
 from forecastlab.reading.core.words import folded
 from forecastlab.reading.files.containers import not_joined
@@ -94,12 +94,12 @@ def grid_of(sheets: Sheets, options: DataOptions, notes: Notes) -> Grid:
         merits.append(_merit(kept[place], options))
         best = _weighed(merits)
         kept = {at: grid for at, grid in kept.items() if at == best[0]}  # Sheets can be large.
-    told = f"The sheet {quoted(names[best[0]])} was read, of {len(names)} sheets."
+    told = f"Of {len(names)} sheets, {quoted(names[best[0]])} was read."
     answers = tuple(names[place] for place in best) if len(best) > 1 else ()
     if answers:
-        told += f" Also of use: {listed([*map(quoted, answers[1:])])}."
+        told += f" There is also data in {listed([*map(quoted, answers[1:])])}."
     if _can_be_joined([(names[place], merits[place].opening) for place in best]):
-        told += f" They continue each other, and the sheet {quoted(ALL_SHEETS)} joins them."
+        told += f" They continue each other.{JOINING_FLAG}"
         answers = (ALL_SHEETS, *answers)
     notes.append(Note(told, "sheet", warning=bool(answers), answers=answers))
     return kept[best[0]] if kept else sheets[names[best[0]]]()
@@ -146,7 +146,7 @@ def _chosen(grid: Grid, blocks: list[Block], options: DataOptions, notes: Notes)
     )
     answers = tuple(str(lines[place]) for place in best) if len(best) > 1 else ()
     if joinable:
-        told += f" They continue each other, and the sheet {quoted(ALL_SHEETS)} joins them."
+        told += f" They continue each other.{JOINING_FLAG}"
         answers = (ALL_SHEETS, *answers)
     notes.append(Note(told, "header", warning=joinable, answers=answers))
     return blocks[best[0]]

@@ -97,7 +97,9 @@ def joined(parts: Sequence[Part], notes: Notes) -> Table:
     added = _from_names(kept) if repeating else {}
     if added:
         notes.add(
-            f"Their names became {listed([*map(quoted, added)])}, as their times repeat.", "sheet"
+            f"The tables cover the same times, so their names were kept in "
+            f"{listed([*map(quoted, added)])} to tell them apart.",
+            "sheet",
         )
     return _stacked(kept, added)
 
@@ -127,7 +129,7 @@ def _without_overlaps(parts: Sequence[Part], notes: Notes) -> list[Part]:
             kept.append(Part(part.name, part.table.keep(~old_row)))
     if dropped:
         notes.warn(
-            f"{counted(dropped, 'row')} left out, as an earlier table has the same.", "sheet"
+            f"{counted(dropped, 'row')} left out, as an earlier table has the same data.", "sheet"
         )
     return kept
 

@@ -19,7 +19,7 @@ from forecastlab.reading.columns.shapes import carried_down, melted
 from forecastlab.reading.core import words
 from forecastlab.reading.core.dataset import Source
 from forecastlab.reading.core.grid import Ints, Mask, mask, matches
-from forecastlab.reading.core.notes import Notes, on_lines, quoted
+from forecastlab.reading.core.notes import Notes, on_lines, quoted, were
 from forecastlab.reading.core.options import DataOptions
 from forecastlab.reading.files.containers import read_sheets
 from forecastlab.reading.tables.row_shape import NO_NUMBERS
@@ -152,7 +152,7 @@ def _tell_timeless(records: Records, notes: Notes) -> None:
     if unread.any():
         notes.warn(
             f"{counted(unread.sum(), 'value')} with no time that can be read, such as "
-            f"{example(unread)}, left out ({on_lines(lines[unread])}).",
+            f"{example(unread)}, {were(unread.sum())} left out ({on_lines(lines[unread])}).",
             "time",
         )
     if not records.across and not unread.all():

@@ -253,8 +253,8 @@ def find_values(
         )
     if len(numbers) > 1:
         notes.add(
-            f"{quoted(table.name(likely[0]))} was taken as the value, of {len(numbers):,} columns "
-            "of numbers.",
+            f"Of {len(numbers):,} columns of numbers, {quoted(table.name(likely[0]))} was taken "
+            f"as the value.",
             "value",
         )
     return likely

@@ -28,14 +28,14 @@ def in_one_unit(
         return list(ids), list(values)
     value, unit = next(iter(mixed.items()))
     told = (
-        f"{quoted(table.name(value))} is in {listed([*map(quoted, units[unit][1])], 4)}, as "
-        f"{quoted(table.name(unit))} says"
+        f"{quoted(table.name(value))} is in {listed([*map(quoted, units[unit][1])], 4)}, "
+        f"according to {quoted(table.name(unit))}"
     )
     groups = group_rows(table, ids)[0]
     apart = len(np.unique(groups * _MOST_UNITS + units[unit][0])) == groups.max() + 1
     if not (apart or options.value) and (other := _converted(table, value, units, ids)) is not None:
         answers = (table.name(other), table.name(value))
-        text = f"{told}. So {quoted(answers[0])}, which is in one, was taken as the value."
+        text = f"{told}. So {quoted(answers[0])}, which has a single unit, was taken as the value."
         notes[:] = [each for each in notes if each.option != "value"]
         notes.append(Note(text, "value", warning=True, answers=answers))
         return list(ids), [other]
@@ -46,7 +46,7 @@ def in_one_unit(
             [f"{table.name(unit)}={text}" for text in units[unit][1]],
         )
     if not apart:
-        notes.warn(f"{told}. Each was kept as a series of its own.", "where")
+        notes.warn(f"{told}. Each unit was kept as a series of its own.", "where")
     return list(ids) if apart else sorted({*ids, *mixed.values()}), list(values)
 
 

@@ -64,8 +64,8 @@ def check_series(count: int) -> None:
 def check_points(count: int, step: str) -> None:
     if count > MOST_POINTS:
         raise ForecastLabError(
-            f"A regular time axis ({step}) would have more than the limit of {MOST_POINTS:,} "
-            "points. Choose a coarser frequency, or keep a shorter date range.",
+            f"At this frequency ({step}), the series would have more than the limit of "
+            f"{MOST_POINTS:,} points. Choose a coarser frequency, or keep a shorter date range.",
             "frequency",
             ("hour", "day", "week", "month", "year"),
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 _LINES_SHOWN = 5
 _LONGEST_QUOTE = 40
+JOINING_FLAG = " To join them, use --sheet all."
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,11 @@ class Note:
     """A value for `option` that is probably wanted."""
     answers: tuple[str, ...] = ()
     """Where the guess is in doubt, the values for `option` that the Data page asks between."""
+
+    @property
+    def without_flag(self) -> str:
+        """The text for where a control takes the place of the command line's flag."""
+        return self.text.removesuffix(JOINING_FLAG)
 
 
 class Notes(list[Note]):
@@ -38,6 +44,10 @@ class Notes(list[Note]):
 def quoted(text: object) -> str:
     flat = " ".join(str(text).split())
     return f"'{flat[:_LONGEST_QUOTE]}{'…' * (len(flat) > _LONGEST_QUOTE)}'"
+
+
+def were(count: Any) -> str:
+    return "was" if count == 1 else "were"
 
 
 def listed(items: Sequence[str], most: int = _LINES_SHOWN) -> str:

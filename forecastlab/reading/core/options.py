@@ -20,10 +20,14 @@ class DataOptions(Settings):
         None, "The column that holds the time. Join several with +, or give 'none' to number rows."
     )
     value: str | tuple[str, ...] | None = setting(
-        None, "The column to forecast. Of several, each is a series."
+        None, "The column to forecast. If you name several, each becomes a series."
     )
-    series: tuple[str, ...] = setting((), "The columns that tell series apart, or 'none'.")
-    total: bool = setting(False, "Add the sums over the series columns, at every level.")
+    series: tuple[str, ...] = setting(
+        (), "The columns that tell series apart, such as shop and product, or 'none'."
+    )
+    total: bool = setting(
+        False, "Add a grand total of the series, and a subtotal for each group of them."
+    )
     where: tuple[str, ...] = setting((), "Keep the rows that match COLUMN=VALUE.")
     sheet: str | None = setting(
         None, "The sheet of a workbook, or the path of a table in JSON. 'all' joins the sheets, "
@@ -31,15 +35,27 @@ class DataOptions(Settings):
     )  # fmt: skip
     duplicates: Merge | None = setting(None, "How to merge different values that share a time.")
     missing: tuple[str, ...] = setting((), "Codes that stand for a missing value, such as -200.")
-    season: tuple[int, ...] = setting((), "Season lengths in steps; 1 for none.")
-    driver: tuple[str, ...] = setting((), "Columns that help, but are not known in advance.")
-    known_driver: tuple[str, ...] = setting((), "Columns that are known in advance.")
+    season: tuple[int, ...] = setting(
+        (), "Season lengths in periods, such as 12 for monthly data; 1 for none."
+    )
+    driver: tuple[str, ...] = setting(
+        (), "Drivers (regressors): columns that help, but are not known in advance."
+    )
+    known_driver: tuple[str, ...] = setting(
+        (), "Drivers whose future values are known in advance, such as planned prices."
+    )
     driver_file: str | None = setting(None, "A second file that holds drivers.", rare=True)
     fill: Fill | None = setting(
-        None, "How gaps are filled. Of filled points, only zeros are scored."
+        None,
+        "How gaps are filled. Forecasts are not scored against filled values, unless the gaps are "
+        "filled with zero.",
     )
 
-    encoding: str | None = setting(None, "The text encoding, such as cp1252.", rare=True)
+    encoding: str | None = setting(
+        None,
+        "The text encoding, such as cp1252. Change it if accented letters look wrong.",
+        rare=True,
+    )
     separator: str | None = setting(
         None, "The character between columns, or 'tab', 'space' or 'none'.", rare=True
     )
@@ -57,12 +73,17 @@ class DataOptions(Settings):
         rare=True,
     )
     frequency: str | None = setting(
-        None, "The time step, such as 15min, hour, day, week or month. A coarser one resamples."
+        None,
+        "How far apart the values are, such as 15min, hour, day, week or month. Choose a longer "
+        "period than the file's to merge its values, such as days into weeks.",
     )
-    aggregate: Merge | None = setting(None, "How values are merged into a coarser step.")
+    aggregate: Merge | None = setting(
+        None, "How values are merged into a longer period, such as days into a week."
+    )
     partial: Literal["drop", "keep"] | None = setting(
         None,
-        "What to do with an unfinished first or last period. Left out, only a total is dropped.",
+        "What to do with an unfinished first or last period. Unless you choose, it is dropped if "
+        "its values are added up, and kept otherwise.",
         rare=True,
     )
     identical: Literal["drop", "keep"] | None = setting(

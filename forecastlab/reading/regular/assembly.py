@@ -9,7 +9,7 @@ import pandas as pd
 from forecastlab.axis import DAY, Ticks, ticks_of
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading.core.grid import Ints, Mask
-from forecastlab.reading.core.notes import Notes, listed, quoted
+from forecastlab.reading.core.notes import Notes, listed, quoted, were
 from forecastlab.reading.core.options import DataOptions
 from forecastlab.reading.regular.drivers import Driver, DriverFile, aligned, from_other_file
 from forecastlab.reading.regular.frequency import Frequency
@@ -151,20 +151,26 @@ class Assembly:
                 "partial",
             )
         if not self.series:
-            raise ForecastLabError("No value is left. Mark a shorter period.", "abnormal")
+            raise ForecastLabError(
+                "No value is left. Treat a shorter period as missing.", "abnormal"
+            )
         self._tell_axis(notes)
         self.gaps.tell(sum(map(len, self.series)), notes)
         self._tell_gaps(notes)
         if self.empty:
             names = listed([quoted(name) for name in self.empty], 3)
-            notes.add(f"{len(self.empty):,} series without any value left out: {names}.")
+            notes.add(
+                f"{len(self.empty):,} series without any value {were(len(self.empty))} left out: "
+                f"{names}."
+            )
         for name, gaps in self.driver_gaps.items():
             if gaps > 0:
-                told = f"The driver {quoted(name)} repeats its nearest earlier value in"
-                notes.add(f"{told} {counted(gaps, 'gap')}.", "driver")
+                told = f"The driver {quoted(name)} has {counted(gaps, 'gap')}"
+                notes.add(f"{told}, filled with its nearest earlier value.", "driver")
         for name, count in self.late.items():
             notes.warn(
-                f"{counted(count, 'point')} from before the driver {quoted(name)} begins left out.",
+                f"The driver {quoted(name)} begins late, so the first {counted(count, 'point')} "
+                f"of the series {were(count)} left out.",
                 "driver",
             )
         return tuple(self.series)
@@ -179,15 +185,22 @@ class Assembly:
             notes.add(f"The frequency is {next(iter(kinds))}.", "frequency")
         if counts["trimmed"]:
             empty = counted(counts["trimmed"], "empty cell")
-            notes.add(f"{empty} before the first value or after the last left out.")
+            verb = were(counts["trimmed"])
+            notes.add(f"{empty} before the first value or after the last {verb} left out.")
         summed = self.resampler.aggregate == "sum"
         if counts["partial"]:
             done = "kept" if self.resampler.partial == "keep" else "left out"
             periods = counted(counts["partial"], "total" if summed else "value")
-            notes.warn(f"{periods} over an unfinished first or last period {done}.", "partial")
+            verb = were(counts["partial"])
+            notes.warn(
+                f"{periods} for an unfinished first or last period {verb} {done}.", "partial"
+            )
         if counts["short"] and summed and not self.gaps.transactions:
             totals = counted(counts["short"], "total")
-            notes.warn(f"{totals} may be too low, because values are missing in them.", "aggregate")
+            notes.warn(
+                f"{totals} may be too low, because some of the values to add up are missing.",
+                "aggregate",
+            )
 
     def _tell_gaps(self, notes: Notes) -> None:
         gaps = [int((~each.observed).sum()) for each in self.series]
@@ -202,7 +215,8 @@ class Assembly:
         many = sum(gaps) > _MANY_GAPS * total or size > max(_MANY_GAPS * len(worst), 5)
         (notes.warn if many else notes.add)(
             f"{sum(gaps):,} of {total:,} points had no value{', as on holidays' * holidays}. They "
-            f"were filled with {_FILLED_WITH[worst.fill]}, and are never scored. The longest gap "
+            f"were filled with {_FILLED_WITH[worst.fill]}, and forecasts are never scored against "
+            f"them. The longest gap "
             f"is {counted(size, worst.calendar.unit)}, from {start}.",
             "fill",
         )

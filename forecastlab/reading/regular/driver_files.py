@@ -51,7 +51,8 @@ def read_driver_file(
             if not wanted:
                 raise ForecastLabError("It has no column of numbers.")
             used = listed([quoted(name) for name in table.names(list(wanted))])
-            own.add(f"{used} taken as drivers that are not known in advance.", "driver")
+            taken = "were taken as drivers" if len(wanted) > 1 else "was taken as a driver"
+            own.add(f"{used} {taken}, not known in advance.", "driver")
         drivers = [
             Driver(name, values, known)
             for place, known in wanted.items()
@@ -59,7 +60,7 @@ def read_driver_file(
         ]
     for note in own:
         option = note.option if note.option in ("driver", "missing") else None
-        notes.append(Note(f"In {quoted(source.name)}: {note.text}", option, note.warning))
+        notes.append(Note(f"In {quoted(source.name)}: {note.without_flag}", option, note.warning))
     frequency = find_frequency(np.unique(records.ticks), records.stamps.dated, records.stamps.grain)
     rows = dict(zip(names, rows_of(groups, records.ticks), strict=True)) if places else None
     return DriverFile(records.ticks, frequency, drivers, rows)

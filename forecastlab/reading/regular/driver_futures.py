@@ -33,7 +33,9 @@ def future_drivers(
         columns = {name: column for name, column in found if column is not None}
         if not columns:
             wanted = listed([quoted(name) for name in chosen.known]) or "a driver"
-            raise ForecastLabError(f"No column is named {wanted}. Name the columns as the drivers.")
+            raise ForecastLabError(
+                f"No column is named {wanted}. Give each column the name of its driver."
+            )
 
         def lined_up(one: Series, rows: Ints) -> dict[str, Floats]:
             return {name: _lined_up(one, records, rows, name, v) for name, v in columns.items()}
@@ -49,7 +51,8 @@ def future_drivers(
         if not own:
             given = listed([quoted(name) for name in names], 3)
             raise ForecastLabError(
-                f"Its rows are for {given}, and no series is called so. Spell them as in the data."
+                f"Its rows are for {given}, and no series has such a name. Spell them as in the "
+                f"data."
             )
         return {one.name: lined_up(one, rows[labels[one]]) for one in own if not one.place.after}
 
@@ -103,7 +106,7 @@ def _lined_up(series: Series, records: Records, own: Ints, name: str, column: Fl
         following = series.calendar.after(series.times, 1).astype(str)[0]
         whose = f" of {quoted(series.title)}" if series.place.columns else ""
         raise ForecastLabError(
-            f"{quoted(name)} has no value for the next step{whose}, {following}."
+            f"{quoted(name)} has no value for the next period{whose}, {following}."
         )
     return values
 

@@ -7,7 +7,7 @@ from forecastlab.axis import DAY, HOUR, MONDAY, WEEK, Ticks, month_of
 from forecastlab.errors import OpenChoice
 from forecastlab.reading.columns.records import Records
 from forecastlab.reading.core.grid import Ints, Mask, coded
-from forecastlab.reading.core.notes import Notes, on_lines, quoted
+from forecastlab.reading.core.notes import Notes, on_lines, quoted, were
 from forecastlab.reading.core.options import DataOptions, Merge
 from forecastlab.reading.core.words import TOTALS
 from forecastlab.reading.regular.typed_times import time_text
@@ -43,7 +43,7 @@ def identical(records: Records, groups: Ints, options: DataOptions, notes: Notes
     copies = np.asarray(pd.Index(keys).duplicated()) & again
     if not copies.any():
         return none
-    told = f"{counted(copies.sum(), 'row')} identical to an earlier one"
+    told = f"{counted(copies.sum(), 'row')} identical to an earlier one {were(copies.sum())}"
     where = on_lines(table.lines[copies])
     transactions = (again & ~copies).sum() > max(20, (~copies).sum() / 3)
     adding = (options.duplicates or options.aggregate) == "sum" or (
@@ -87,7 +87,10 @@ def merge_rule(
         frame = pd.DataFrame({"group": groups, "time": ticks, "value": values}).iloc[known]
         same = frame.duplicated().sum() == len(rows)
         if same and len(rows) < len(known) / 10:
-            told = f"{count} repeating a time and its value dropped ({on_lines(lines)})."
+            told = (
+                f"{count} with the same time and value as an earlier one {were(len(rows))} "
+                f"dropped ({on_lines(lines)})."
+            )
             notes.add(told, "duplicates")
             return "last"
         raise OpenChoice(

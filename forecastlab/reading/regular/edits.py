@@ -11,7 +11,7 @@ from forecastlab.axis import DAY, HOUR, MINUTE, SECOND, WEEK, Calendar, Ticks
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading.core.dataset import TimeStyle
 from forecastlab.reading.core.grid import Mask
-from forecastlab.reading.core.notes import Notes, quoted
+from forecastlab.reading.core.notes import Notes, quoted, were
 from forecastlab.reading.core.options import DataOptions, Merge
 from forecastlab.reading.regular.frequency import AS_RECORDED, Frequency, named_frequency
 from forecastlab.reading.regular.typed_times import period, time_text
@@ -47,7 +47,8 @@ def in_range(ticks: Ticks, style: TimeStyle, options: DataOptions, notes: Notes)
             f"No value lies in the range to keep. The data run from {first} to {last}.", option
         )
     if not kept.all():
-        notes.add(f"{counted((~kept).sum(), 'row')} outside the range to keep left out.", option)
+        rows = (~kept).sum()
+        notes.add(f"{counted(rows, 'row')} outside the chosen dates {were(rows)} left out.", option)
     return kept
 
 
@@ -131,6 +132,18 @@ def scope_of(series: Series, options: DataOptions) -> str:
     return f" per {step}{column}"
 
 
+def edit_in_words(text: str) -> str:
+    """Such as "2024-01-31 set to 120 (North, Sales per day)"."""
+    if not (match := _EDIT.fullmatch(text)):
+        return text
+    time, _, value = match["change"].partition("=")
+    told = f"{time} set to {value}" if value else time.replace("..", " to ")
+    per = match["step"] and f"per {match['step']}"
+    column = " ".join(filter(None, [match["column"], per]))
+    scope = ", ".join(filter(None, [match["series"], column]))
+    return f"{told} ({scope})" if scope else told
+
+
 def parse_edits(options: DataOptions, style: TimeStyle, start: int) -> list[Edit]:
     """`start` is the file's first time, from which steps of several days or weeks are counted."""
     texts = {"abnormal": options.abnormal, "correct": options.correct}
@@ -179,12 +192,20 @@ def tell_edits(edits: list[Edit], series: Sequence[Series], notes: Notes) -> Non
     for edit in edits:
         if edit.changed:
             done = "corrected" if edit.option == "correct" else "treated as missing"
-            told = f"{counted(edit.changed, 'value')} {done}, as you asked: {edit.text}."
+            told = (
+                f"{counted(edit.changed, 'value')} {done}, as you asked: "
+                f"{edit_in_words(edit.text)}."
+            )
             notes.add(told, edit.option)
         elif edit.column not in (None, *columns):
-            notes.warn(f"An edit is not applied, as it is for another column: {edit.text}.")
+            notes.warn(
+                f"An edit is not applied, as it is for another column: {edit_in_words(edit.text)}."
+            )
         elif edit.wrong_step:
-            notes.warn(f"A correction is not applied, as it is for another step: {edit.text}.")
+            notes.warn(
+                f"A correction is not applied, as it was made at another frequency: "
+                f"{edit_in_words(edit.text)}."
+            )
         else:
             unmatched.append(edit)
     if unmatched:
@@ -198,4 +219,4 @@ def _why_unmatched(edit: Edit, series: Sequence[Series]) -> str:
         return f"{quoted(edit.text)} matches no point: there is no such series. {known}"
     if edit.series is not None and named[edit.series].place.members:
         return f"{quoted(edit.series)} is a sum, so it cannot be edited. Edit the series in it."
-    return f"{quoted(edit.text)} matches no point in the data. Change it or remove it."
+    return f"An edit matches no point in the data: {edit_in_words(edit.text)}. Change or remove it."

@@ -34,10 +34,10 @@ _WHAT = {
     "asked": "had no value",
     "transactions": "had no transaction",
     "unsold": "had no value, as when a slow seller sells nothing",
-    "register": "had no row for a register while another one ran",
+    "register": "had no row for one meter register while another was recording",
     "closed": "had no value at times that follow the calendar, as when a shop is closed",
 }
-_SCORED = "filled with zero, and are scored like any other value"
+_SCORED = "filled with zero, and count like any other value"
 _VERDICTS = {
     "certain": f"They were {_SCORED}.",
     "likely": "They were taken for zeros. They could also be values that were not recorded.",

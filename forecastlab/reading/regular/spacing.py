@@ -10,7 +10,7 @@ from forecastlab.quantities import names_an_end
 from forecastlab.reading.columns.records import Records
 from forecastlab.reading.core import limits
 from forecastlab.reading.core.dataset import TimeStyle
-from forecastlab.reading.core.notes import Notes, on_lines
+from forecastlab.reading.core.notes import Notes, on_lines, were
 from forecastlab.reading.core.options import DataOptions
 from forecastlab.reading.regular.frequency import (
     AS_RECORDED,
@@ -61,7 +61,8 @@ def restarted(records: Records, options: DataOptions, notes: Notes) -> Records:
     own = find_frequency(np.unique(stamps.ticks), stamps.dated, stamps.grain)
     if not stamps.dated and not options.frequency:
         raise OpenChoice(
-            "A start needs a frequency too. How far apart are the rows?",
+            "The time of the first row was given, so a frequency is needed too. How far apart are "
+            "the rows?",
             "frequency",
             ("hour", "day", "business day", "week", "month", "quarter", "year"),
         )
@@ -102,7 +103,8 @@ def choose_spacing(
         return Spacing(Recorded(own.calendar, own.origin, times=times), chosen=True)
     if wanted and not stamps.dated:
         raise OpenChoice(
-            "The rows have no dates, so a frequency needs a start. What is the time of the first "
+            "The rows have no dates, so a frequency alone cannot date them. What is the time of "
+            "the first "
             "row? Write it like 2024-01-31.",
             "start",
         )
@@ -136,7 +138,7 @@ def _as_asked(own: Frequency, asked: Frequency, times: Ticks) -> Spacing:
     if asked.calendar.length < own.calendar.length and own.cover(times) > 0.5 and len(times) > 3:
         raise ForecastLabError(
             f"The data are {own.calendar.describe()}, and cannot be made finer. Choose the same "
-            "step or a coarser one.",
+            f"frequency or a coarser one.",
             "frequency",
         )
     if asked.calendar.months or asked.calendar.length >= WEEK:
@@ -166,7 +168,7 @@ def _irregular(
     choices = [name for name, seconds in steps.items() if dated and seconds * 10**6 >= usual / 2]
     raise OpenChoice(
         f"The times are not evenly spaced: the longest gap runs from {before} to {after}. "
-        "Which time step should the values be gathered into?",
+        "Into which periods should the values be gathered?",
         "frequency",
         [*choices, *["year"] * dated, "as recorded"],
     )
@@ -182,7 +184,8 @@ def on_axis(records: Records, spacing: Spacing, notes: Notes) -> Ticks:
         row = int(moved.argmax())
         before, after = (time_text(int(each[row]), True) for each in (ticks, resampled))
         notes.add(
-            f"{counted(moved.sum(), 'time')} moved onto the regular step, such as {before} to "
+            f"{counted(moved.sum(), 'time')} {were(moved.sum())} moved to fit the even spacing, "
+            f"such as {before} to "
             f"{after} ({on_lines(records.table.lines[moved])}).",
             "frequency",
         )

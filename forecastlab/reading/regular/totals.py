@@ -12,7 +12,7 @@ from forecastlab.axis import ticks_of
 from forecastlab.errors import ForecastLabError
 from forecastlab.quantities import names_a_rate
 from forecastlab.reading.core import limits
-from forecastlab.reading.core.notes import Notes, listed, quoted
+from forecastlab.reading.core.notes import Notes, listed, quoted, were
 from forecastlab.reading.regular.frequency import Frequency
 from forecastlab.series import Floats, Place, Series
 from forecastlab.wording import counted
@@ -86,8 +86,9 @@ def _without_given_totals(series: list[Series], count: int, notes: Notes) -> lis
         given |= _sums_among(rest, [*plain, *own], count)
     if given:
         notes.warn(
-            f"The file has totals of its own ({_named(sorted(given))}). They are forecast apart, "
-            "and left out of the sums, which would otherwise count everything twice."
+            f"The file has totals of its own ({_named(sorted(given))}). They are forecast "
+            f"separately, and left out of the added totals, which would otherwise count "
+            f"everything twice."
         )
     return [
         replace(each, place=Place(each.place.columns, each.place.labels))
@@ -145,7 +146,10 @@ def _own_word(series: list[Series], notes: Notes) -> str:
     while word.casefold() in taken:
         word += " (all)"
     if word != TOTAL:
-        notes.add(f"The file has a series called {quoted(TOTAL)}, so our sums say {quoted(word)}.")
+        notes.add(
+            f"The file has a series called {quoted(TOTAL)}, so the added totals are called "
+            f"{quoted(word)}."
+        )
     return word
 
 
@@ -217,24 +221,28 @@ def _named(names: Sequence[str]) -> str:
 
 def _tell(members: list[Series], sums: list[Series], notes: Notes) -> None:
     first = members[0]
-    notes.add(f"{counted(len(sums), 'total')} of the {len(members):,} series added.", "total")
+    notes.add(
+        f"{counted(len(sums), 'total')} of the {len(members):,} series {were(len(sums))} added.",
+        "total",
+    )
     if rates := [
         name for name in dict.fromkeys(s.value_name for s in members) if names_a_rate(name)
     ]:
         notes.warn(rates_warning(rates), "total")
     if late := [each.title for each in members if each.place.before]:
-        notes.add(f"The totals count a late series as zero until it starts: {_named(late)}.")
+        notes.add(f"The totals count a series that starts late as zero until then: {_named(late)}.")
     if ended := [each.title for each in members if each.place.after]:
         notes.warn(
             f"{len(ended):,} series ended early: {_named(ended)}. The totals count such a series "
-            "as zero from then on, and it is not forecast. If its latest values are only late, "
+            "as zero from then on, and it is not forecast. If its latest values have just not "
+            "arrived yet, "
             "keep the data up to a time that all the series reach.",
             "until",
         )
     if any(not each.observed.all() for each in members):
         notes.add(
             f"The totals include the values that were filled in. Where those make up over "
-            f"{_MOST_FILLED:.0%} of one, it is a gap itself."
+            f"{_MOST_FILLED:.0%} of a total, that total counts as missing too."
         )
     if first.known or first.drivers:
         notes.add("A total's drivers are the means of its series' drivers.")

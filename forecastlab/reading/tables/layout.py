@@ -84,7 +84,7 @@ def _without_overlong(grid: Grid, body: Ints, width: int, filled: Mask, notes: N
     if grid.separator == " " and len(short := body[grid.widths[body] < width]):
         notes.warn(
             f"{counted(len(short), 'row')} with fewer cells than the header "
-            f"({on_lines(grid.lines[short])}) were filled from the left.",
+            f"({on_lines(grid.lines[short])}) had the last columns left empty.",
             "separator",
         )
     long = body[grid.widths[body] > width]

@@ -161,7 +161,10 @@ def from_numbers(table: Table, place: int, form: str | None, notes: Notes) -> St
         notes.add(f"{name} was read as {form} since 1970, in UTC.", "time")
     elif form == "spreadsheet":
         ticks = np.round(numbers * 86_400) * SECOND + _SPREADSHEET_ZERO
-        notes.add(f"{name} was read as a spreadsheet's day numbers.", "time")
+        notes.add(
+            f"{name} was read as a spreadsheet's day numbers, in which 45292 is 1 January 2024.",
+            "time",
+        )
     elif form in ("year", "decimal year"):
         known &= numbers >= 1
         ticks, grain = _from_years(numbers, known), "year" if form == "year" else "day"

@@ -33,7 +33,7 @@ def test_without_its_step_a_correction_is_for_the_step_in_use():
 @pytest.mark.parametrize(
     ("value", "edit", "reason"),
     [
-        ("Sales", "2024-03=72 per month of Sales", "another step"),
+        ("Sales", "2024-03=72 per month of Sales", "another frequency"),
         ("Cost of sales", "2024-03-05=72 per day of Sales", "another column"),
         ("Sales", "2024-03-05=72 of Cost of sales", "another column"),
     ],

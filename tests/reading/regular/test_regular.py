@@ -61,7 +61,7 @@ def test_a_wobbling_clock_and_a_shifted_week_are_put_on_their_steps():
     wobble = pd.to_timedelta(np.random.default_rng(0).integers(-20, 20, 80), "s")
     dataset = read(rows(times + wobble))
     assert list(dataset.series[0].times) == list(times)
-    assert "moved onto the regular step" in said(dataset)
+    assert "moved to fit the even spacing" in said(dataset)
     fridays = span("2024-01-05", 20, "W-FRI")
     early = fridays - pd.to_timedelta((np.arange(20) == 12) * 1, "D")
     assert list(one(rows(early)).times) == list(fridays)
@@ -83,7 +83,7 @@ def test_duplicates_are_asked_about_and_identical_rows_dropped():
     assert asked.value.option == "duplicates"
     for rule, middle in {"sum": 8, "mean": 4, "last": 6}.items():
         assert list(one(text, duplicates=rule).raw) == [1, middle, 4]
-    assert "1 row identical to an earlier one dropped (line 6)" in said(
+    assert "1 row identical to an earlier one was dropped (line 6)" in said(
         read(text, duplicates="sum")
     )
     assert one(text, duplicates="sum", identical="keep").raw[-1] == 8

@@ -42,7 +42,7 @@ def test_a_firm_called_total_is_counted_and_keeps_its_name():
     wide, told = read(table, series="Kind")
     np.testing.assert_allclose(wide["Total"], table.query("Kind == 'Total'")["Sales"])
     np.testing.assert_allclose(wide["Total (all)"], wide["Total"] + wide["Cake"])
-    assert "our sums say 'Total (all)'" in told
+    assert "totals are called 'Total (all)'" in told
 
 
 @pytest.mark.parametrize("word", ["Total", "Subtotal", "All kinds"])
@@ -64,7 +64,7 @@ def test_late_and_ended_series_count_as_zero_and_are_named():
     )
     wide, told = read(table)
     np.testing.assert_allclose(wide["Total"], table.groupby("Month")["Sales"].sum())
-    assert "until it starts: 'Store 1 / Tea' and 'Store 1 / Cake'" in told
+    assert "until then: 'Store 1 / Tea' and 'Store 1 / Cake'" in told
     assert "ended early: 'Store 3 / Tea' and 'Store 3 / Cake'" in told
 
 

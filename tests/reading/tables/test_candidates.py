@@ -103,7 +103,7 @@ def test_the_sheet_with_times_and_names_wins_wherever_it_is():
     assert not question(dataset)
     both = workbook(Prices=data, Volumes=data.set_axis(["Date", "Volume"], axis=1))
     assert question(read(both)) == [("sheet", ("Prices", "Volumes"))]
-    assert "'Prices' was read, of 2 sheets" in said(read(both))
+    assert "Of 2 sheets, 'Prices' was read" in said(read(both))
     assert "'Volumes' was read" in said(read(both, value="Volume"))
 
 
