@@ -105,7 +105,7 @@ def explore_series(survey: DriverSurvey, notes: tuple[str, ...]) -> Exploration:
     found.steps.extend(str(each.step) for each in suggested)
     found.findings["suggested steps"] = (
         " ".join(f"{each.reason[:-1]} ({each.step})." for each in suggested)
-        or "No step is called for."
+        or "No preprocessing step is needed."
     )
     return found
 
@@ -166,13 +166,13 @@ class _Analyses:
         return f"{found.finding} PACF: {found.pacf_finding}"
 
     def _lag_plot(self) -> str:
-        found = correlation.lag_pairs(self.series.values, 1)
+        found = correlation.lag_pairs(self.series.values, 1, self.series.calendar.unit)
         self.charts["lag_plot"] = correlation_charts.lag_figure(found, self.series.value_name)
         return found.finding
 
     def _period(self) -> int:
         if (period := main_season(self.raw)) == 1:
-            raise ForecastLabError("This needs a season. Set one to try it.")
+            raise ForecastLabError("This needs a season. Set a season length to try it.")
         return period
 
     def _seasons(self) -> str:

@@ -95,9 +95,9 @@ def ljung_box(values: Floats, lags: int | None = None, fitted: int = 0) -> Ljung
     lags = min(max(lags or min(10, count // 5), fitted + 1), count - 2)
     statistic, chance = _portmanteau(autocorrelations(values, lags)[1:], count, fitted)
     verdict = (
-        "finds autocorrelation, so earlier values hold information about later ones"
+        "finds autocorrelation: earlier values help to predict later ones"
         if chance < 0.05
-        else "finds no autocorrelation, so the values could be white noise"
+        else "finds no autocorrelation: the values could be purely random (white noise)"
     )
     finding = f"Over {counted(lags, 'lag')}, the Ljung-Box test {verdict} ({p_value(chance)})."
     return LjungBox(statistic, chance, lags, finding)
@@ -114,14 +114,14 @@ def usual_leads(series: Series) -> int:
     return max(12, main_season(series))
 
 
-def lag_pairs(values: Floats, lag: int) -> LagPairs:
+def lag_pairs(values: Floats, lag: int, unit: str = "period") -> LagPairs:
     require(values, lag + 3, f"a lag plot at lag {lag}")
     earlier, later = values[:-lag], values[lag:]
     flat = is_constant(earlier) or is_constant(later)
     r = 0.0 if flat else float(np.mean(standardised(earlier) * standardised(later)))
     finding = (
-        f"A straight line through the value {counted(lag, 'step')} earlier explains "
-        f"{r**2:.0%} of the variation (correlation {r:.2f})."
+        f"The value {counted(lag, unit)} earlier explains {r**2:.0%} of the variation "
+        f"(correlation {r:.2f})."
     )
     return LagPairs(lag, earlier, later, r, finding)
 
@@ -139,7 +139,9 @@ def cross_correlation(
     lags = min(lags, most_lags(len(target)))
     found = _lagged_products(standardised(target), standardised(source), lags)
     band = _Z_95 / len(target) ** 0.5
-    return CrossCorrelation(np.arange(-lags, lags + 1), found, band, _lead(found, len(target)))
+    return CrossCorrelation(
+        np.arange(-lags, lags + 1), found, band, _lead(found, len(target), series.calendar.unit)
+    )
 
 
 def _lagged_products(later: Floats, earlier: Floats, lags: int) -> Floats:
@@ -169,20 +171,20 @@ def _portmanteau(acf: Floats, count: int, fitted: int = 0) -> tuple[float, float
 
 def _memory(acf: Floats, band: Floats, count: int) -> str:
     if _portmanteau(acf, count)[1] >= 0.05:
-        return "Taken together the bars are no larger than chance, as for white noise."
+        return "Taken together, the bars are no larger than chance would make them (white noise)."
     rise = acf - np.minimum.accumulate(acf)
     summit = np.r_[False, acf[1:-1] >= np.maximum(acf[:-2], acf[2:]), False][: len(acf)]
     echoes = np.flatnonzero(summit & (rise > 0.08) & (acf > np.maximum(band, 0.2)))
     echo = f"peaks again at lag {echoes[acf[echoes].argmax()] + 1}" if len(echoes) else ""
     if len(acf) >= 10 and acf[:10].min() > 0.4:
         also = f", and {echo}, a sign of a season" if echo else ""
-        return f"The ACF fades slowly, a sign of a trend or a wandering level{also}."
+        return f"The autocorrelation fades slowly, a sign of a trend or a wandering level{also}."
     if echo:
-        return f"The ACF {echo}, a sign of a season or cycle of that length."
+        return f"The autocorrelation {echo}, a sign of a season or cycle of that length."
     strongest = int(np.abs(acf).argmax())
     return (
         f"The strongest autocorrelation is {acf[strongest]:.2f} at lag {strongest + 1}; "
-        f"{(np.abs(acf) > band).sum()} of {len(acf)} bars leave the band."
+        f"{(np.abs(acf) > band).sum()} of {len(acf)} bars reach beyond the grey area of chance."
     )
 
 
@@ -192,8 +194,9 @@ def _direct_lags(pacf: Floats, band: float) -> str:
         return "No lag adds information of its own."
     largest = np.sort(outside[np.argsort(-np.abs(pacf[outside]))[:3]]) + 1
     return (
-        f"{len(outside)} of {len(pacf)} bars {'leave' if len(outside) > 1 else 'leaves'} the band, "
-        f"and most information comes from lag{'s' * (len(largest) > 1)} {listed(largest.tolist())}."
+        f"{len(outside)} of {len(pacf)} bars {'are' if len(outside) > 1 else 'is'} larger than "
+        f"chance. Most information comes from lag{'s' * (len(largest) > 1)} "
+        f"{listed(largest.tolist())}."
     )
 
 
@@ -208,7 +211,7 @@ def _prewhitened(target: Floats, source: Floats, seasons: tuple[int, ...]) -> li
     return [np.convolve(changes, np.r_[1.0, -weights], "valid") for changes in pair]
 
 
-def _lead(correlations: Floats, count: int) -> str:
+def _lead(correlations: Floats, count: int, unit: str) -> str:
     from scipy.special import ndtri
 
     best = int(np.abs(correlations).argmax())
@@ -217,6 +220,12 @@ def _lead(correlations: Floats, count: int) -> str:
     if abs(r) < -ndtri(0.025 / len(correlations)) / count**0.5:
         return f"No lag stands out from chance; the largest correlation is {r:.2f}."
     if lag == 0:
-        return f"The link is strongest at the same step ({r:.2f}), so it helps if known in advance."
-    order = "moves first, which can help" if lag > 0 else "follows the series, which cannot help"
-    return f"The link is strongest ({r:.2f}) at lag {lag}: the driver {order} a forecast."
+        return (
+            f"The link is strongest in the same {unit} (correlation {r:.2f}), so the driver helps "
+            f"if it is known in advance."
+        )
+    order = "before the series, which can" if lag > 0 else "after the series, which cannot"
+    return (
+        f"The link is strongest at lag {lag} (correlation {r:.2f}): the driver moves "
+        f"{counted(abs(lag), unit)} {order} help a forecast."
+    )

@@ -20,7 +20,7 @@ from forecastlab.analysis.seasons import main_season
 from forecastlab.analysis.wording import period_name, strength_word
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Floats, Series
-from forecastlab.wording import listed
+from forecastlab.wording import counted, listed
 
 Method = Literal["additive", "multiplicative", "stl", "mstl"]
 _Parts = tuple[Floats, dict[int, Floats], Floats]
@@ -64,12 +64,12 @@ class Windows:
         usual = math.ceil(1.5 * period / (1 - 1.5 / season))  # Cleveland and others' rule.
         return season, max(self.trend or usual, period + 1) | 1
 
-    def in_words(self, periods: Sequence[int]) -> str:
+    def in_words(self, periods: Sequence[int], unit: str) -> str:
         each = [self.of(rank, period) for rank, period in enumerate(periods)]
         cycles = listed([season for season, _ in each])
         return (
             f" The seasonal window{'s are' if each[1:] else ' is'} {cycles} cycles, and the trend "
-            f"window {each[-1][1]:,} steps."
+            f"window {counted(each[-1][1], unit)}."
         )
 
 
@@ -79,9 +79,13 @@ def decompose(
     """Only MSTL uses more than the first of `periods`."""
     require(series.values, 4, "a decomposition")
     if not periods or min(periods) < 2:
-        raise ForecastLabError("No season was found. Set a period to decompose with it anyway.")
+        raise ForecastLabError(
+            "No season was found. Set a season length to split the series anyway."
+        )
     periods = sorted(set(periods)) if method == "mstl" else periods[:1]
-    require(series.values, 2 * max(periods), f"a decomposition with period {max(periods)}")
+    require(
+        series.values, 2 * max(periods), f"a decomposition with a season length of {max(periods)}"
+    )
     available, windows = len(series), windows or Windows()
     if method in ("stl", "mstl"):
         start = max(0, available - max(_LATEST_FOR_LOESS, 4 * max(periods)))
@@ -102,7 +106,7 @@ def decompose(
     named |= {f"{period_name(series, m)} season": value for m, value in by_period.items()}
     words = listed([f"the {name} is {strength_word(s)} ({s:.2f})" for name, s in named.items()])
     finding = f"On a scale of 0 to 1, {words}{latest_note(len(series), available)}."
-    finding += windows.in_words(periods) if method in ("stl", "mstl") else ""
+    finding += windows.in_words(periods, series.calendar.unit) if method in ("stl", "mstl") else ""
     return Decomposition(series, method, *parts, strengths[0], by_period, finding)
 
 
@@ -118,7 +122,7 @@ def method_note(series: Series, method: Method) -> str:
         return " The parts multiply to give the series."
     barred = method == "additive" and series.values.min() == 0
     grows = barred and swings_grow(series.values, main_season(series))
-    return " The swings grow, but zeros rule out a multiplicative split." if grows else ""
+    return " The swings grow, but Multiplicative cannot be used with zeros." if grows else ""
 
 
 def _classical(values: Floats, period: int, multiplicative: bool) -> _Parts:

@@ -50,11 +50,13 @@ def find_outliers(series: Series, threshold: float = USUAL_THRESHOLD) -> Outlier
     expected = (level - errors)[positions]
     expected, scores = np.exp(expected) if logs else expected, errors[positions] / spread
     if not len(positions):
-        finding = f"No value lies over {threshold:g} robust deviations from what was expected."
+        finding = f"No value lies over {threshold:g} standard deviations from what was expected."
     else:
         worst = int(np.abs(scores).argmax())
+        which = "; the furthest is" if len(positions) > 1 else ":"
         finding = (
-            f"Found {counted(len(positions), 'outlier')}; the furthest is "
+            f"Found "
+            f"{counted(len(positions), 'outlier')}{which} "
             f"{number(values[positions[worst]])} ({time_name(series, positions[worst])}), "
             f"where about {number(expected[worst])} was expected."
         )

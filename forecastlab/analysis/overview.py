@@ -22,10 +22,13 @@ def findings(series: Series) -> list[str]:
         found = [f"Every value is {number(values[0])}, so there is no pattern to find."]
     else:
         grows = swings_grow(values, main_season(series))
-        swings = "; the swings grow with the level, so a log will help" if grows else ""
+        swings = "; the swings grow with the level, so taking logs may help" if grows else ""
         found = [f"{_seasons(series, grows)}{swings}.", _level(series)]
         if (zeros := np.mean(series.raw[series.observed] == 0)) > 0.3 and values.min() >= 0:
-            found.append(f"{zeros:.0%} of the values are zero, which suits Croston's method.")
+            found.append(
+                f"{zeros:.0%} of the values are zero, which suits a model for occasional demand "
+                f"(Croston's method)."
+            )
     return found + [note for note in [gap_note(series)] if note]
 
 
@@ -62,7 +65,10 @@ def _level(series: Series) -> str:
         and abs(changes.mean()) < 2 * changes.std() / len(changes) ** 0.5
     )
     if walks and len(changes) >= 30:
-        return "The level wanders like a random walk, so the last value will be hard to beat."
+        return (
+            "The level wanders at random (a random walk), so repeating the last value will be a "
+            "hard forecast to beat."
+        )
     if explained**2 > min(max(0.5, 7 / len(adjusted)), 0.05 + 20 / _independent_points(adjusted)):
         slope = abs(explained) * adjusted.std() / np.arange(len(adjusted)).std()
         way = "rises" if explained > 0 else "falls"

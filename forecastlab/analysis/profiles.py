@@ -36,7 +36,7 @@ class Profile:
 
 
 def seasonal_profile(series: Series, period: int) -> Profile:
-    require(series.values, 2 * period, f"a seasonal plot with period {period}")
+    require(series.values, 2 * period, f"a seasonal plot with a season length of {period}")
     first, positions = _positions(series, period)
     lead = -first % period
     padding = (lead, -(lead + len(series)) % period)
@@ -65,7 +65,7 @@ def _positions(series: Series, period: int) -> tuple[int, list[str]]:
                 names = _names(series.times[first : first + period], style, series.calendar.unit)
                 if len(set(names)) == period:
                     return first, names
-    return 0, [f"step {position}" for position in range(1, period + 1)]
+    return 0, [f"position {position}" for position in range(1, period + 1)]
 
 
 def _names(cycle: pd.DatetimeIndex, style: str, unit: str) -> list[str]:
@@ -86,5 +86,6 @@ def _drift(table: Floats, positions: list[str]) -> str:
     most = int(changes.abs().idxmax())
     return (
         f"From the earlier cycles to the later ones, {(changes > 0).sum():,} of {len(changes):,} "
-        f"positions rose, and {positions[most]} moved most (by {number(changes[most])})."
+        f"positions rose, and {positions[most]} moved most (by "
+        f"{number(changes[most])})."
     )

@@ -37,13 +37,17 @@ def _finding(periods: Floats, shares: Floats, unit: str) -> str:
     peak = int(shares.argmax())
     # Fisher's g test, by its leading term.
     if len(shares) * (1 - shares[peak]) ** (len(shares) - 1) > 0.05:
-        return "No cycle stands out: the variance is spread over all lengths, as in white noise."
+        return (
+            "No cycle stands out: the variation is spread over all cycle lengths, as it is in "
+            "random values (white noise)."
+        )
     if peak < 3:
         return (
-            f"The slowest movements hold the most variance ({shares[:3].sum():.0%} in the three "
-            "longest cycles), too slow to be told from a wandering level."
+            f"The slowest movements are the largest: the three longest cycles hold "
+            f"{shares[:3].sum():.0%} of the variation. They are too slow to tell apart from a "
+            f"wandering level."
         )
     return (
         f"The highest peak is a cycle of about {number(round(periods[peak], 1))} {unit}s, "
-        f"with {shares[peak]:.0%} of the variance around the trend."
+        f"with {shares[peak]:.0%} of the variation around the trend."
     )

@@ -70,7 +70,11 @@ def stationarity(values: Floats, around_trend: bool = False) -> Stationarity:
         verdict, reason = "not stationary", f"all three tests say that it strays from {anchor}"
     else:
         say = "say" if len(ayes) > 1 else "says"
-        verdict, reason = "unclear", f"{listed(ayes)} {say} stationary, but not {' or '.join(noes)}"
+        verdict, reason = (
+            "unclear",
+            f"the tests disagree. {listed(ayes)} {say} that it keeps returning to {anchor}, and "
+            f"{listed(noes)} {'do' if len(noes) > 1 else 'does'} not",
+        )
     note = latest_note(len(latest), len(values))
     return Stationarity(tests, verdict, f"{verdict.capitalize()}: {reason}{note}.")
 
@@ -89,7 +93,7 @@ def differences_needed(values: Floats, period: int = 1) -> Differences:
         plain, rest = plain + 1, np.diff(rest)
     needed = [f"1 seasonal difference (lag {period}) to remove the season"] * seasonal
     needed += [f"{counted(plain, 'plain difference')} to steady the level"] * bool(plain)
-    advice = f"Take {listed(needed)}" if needed else "No differencing is needed"
+    advice = f"Take {listed(needed)}" if needed else "No difference is needed"
     return Differences(plain, seasonal, period, f"{advice}{note}.")
 
 

@@ -99,7 +99,8 @@ def rolling(series: Series, window: int) -> Rolling:
         for part in (mean, deviation)
     ]
     finding = (
-        f"Between the first and last thirds, the mean over {counted(window, series.calendar.unit)} "
+        f"From the first third of the series to the last, the mean over "
+        f"{counted(window, series.calendar.unit)} "
         f"goes {moves[0]}, and the spread {moves[1]}."
     )
     return Rolling(window, mean, deviation, finding)
@@ -111,5 +112,11 @@ def _shape(skewness: float, kurtosis: float, zeros: float) -> str:
     if abs(skewness) > 0.5:
         side = "high" if skewness > 0 else "low"
         return f"The values are lopsided, with a longer tail of {side} ones (skew {skewness:.2f})."
-    tails = "heavier than" if kurtosis > 1 else "lighter than" if kurtosis < -0.7 else "like"
-    return f"The values are roughly symmetric, with tails {tails} those of a bell curve."
+    tails = (
+        "more often than"
+        if kurtosis > 1
+        else "less often than"
+        if kurtosis < -0.7
+        else "about as often as"
+    )
+    return f"The values are roughly symmetric, and extreme ones occur {tails} in a bell curve."

@@ -41,14 +41,14 @@ def lag_figure(found: LagPairs, value_name: str) -> go.Figure:
     )
     ends = [found.later.min(), found.later.max()]
     figure = go.Figure([dots, line(ends, ends, "no change", MUTED, 1, dash="dash")])
-    return styled(figure, f"{value_name}, {found.lag} earlier", value_name, 360)
+    return styled(figure, f"{value_name} at lag {found.lag}", value_name, 360)
 
 
 def _bars(
     lags: np.ndarray, heights: Floats, limit: ArrayLike, name: str, height: int, colour: str
 ) -> go.Figure:
     limits = np.broadcast_to(limit, lags.shape)
-    traces = band(lags, -limits, limits, "95% band of chance", MUTED, 0.25)
+    traces = band(lags, -limits, limits, "could be chance (95%)", MUTED, 0.25)
     if len(lags) <= _MOST_BARS:
         traces.append(go.Bar(x=lags, y=heights, name=name, marker_color=colour))
     else:

@@ -31,8 +31,9 @@ def response_figure(series: Series, ranked: Ranked) -> go.Figure:
         found.at, found.effect, "response", ACCENT, 3, **marked if found.categories else {}
     )
     earlier = f", {counted(ranked.lag, series.calendar.unit)} earlier" * bool(ranked.lag)
-    effect = f"{shortened(series.value_name, 24)}, less trend and seasons"
-    figure = styled(go.Figure([dots, curve]), ranked.name + earlier, effect, 330)
+    effect = f"{plain(shortened(series.value_name, 24))}<br>without trend or season"
+    figure = styled(go.Figure([dots, curve]), ranked.name + earlier, height=330)
+    figure.update_yaxes(title_text=effect)
     if found.categories:
         figure.update_xaxes(tickvals=found.at, ticktext=[*map(plain, found.categories)])
     return figure

@@ -67,7 +67,7 @@ def rolling_figure(series: Series, found: Rolling) -> go.Figure:
     first = found.window - 1
     kept = first + thinned(found.mean[first:], PANEL_POINTS // 2)
     times, mean, spread = series.times[kept], found.mean[kept], found.deviation[kept]
-    traces = band(times, mean - spread, mean + spread, "± one deviation", ACCENT, 0.2)
+    traces = band(times, mean - spread, mean + spread, "± one standard deviation", ACCENT, 0.2)
     traces.append(line(times, mean, "rolling mean", ACCENT, 1.5))
     return styled(go.Figure(traces), series.time_name, series.value_name, 300)
 
@@ -75,18 +75,21 @@ def rolling_figure(series: Series, found: Rolling) -> go.Figure:
 def decomposition_figure(
     found: Decomposition, start: int = 0, stop: int | None = None
 ) -> go.Figure:
-    series = found.series
+    series, several = found.series, len(found.seasons) > 1
     parts = [
         ("Series", series.values, ACTUAL),
         ("Trend", found.trend, ACCENT),
-        *((f"Season {period}", part, GOOD) for period, part in found.seasons.items()),
+        *(
+            (f"Season {period}" if several else "Season", part, GOOD)
+            for period, part in found.seasons.items()
+        ),
         ("Remainder", found.remainder, HIGHLIGHT),
     ]
     times = series.times[start:stop]
     rows = [
         (name, panel_line(times, part[start:stop], name, colour)) for name, part, colour in parts
     ]
-    return stacked(rows, series.time_name, min(60 + 110 * len(rows), 440 if len(rows) < 6 else 560))
+    return stacked(rows, series.time_name, {4: 400, 5: 440}.get(len(rows), 560))
 
 
 def outliers_figure(

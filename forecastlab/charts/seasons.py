@@ -64,7 +64,9 @@ def periodogram_figure(found: Periodogram, unit: str) -> go.Figure:
         line={"color": ACCENT, "width": 1.5},
         hovertemplate="%{x:,.1f}: %{y:.2f}%<extra></extra>",
     )
-    figure = styled(go.Figure(trace), f"Length of cycle ({unit}s)", "Share of variance (%)", 300)
+    figure = styled(
+        go.Figure(trace), f"Length of cycle ({unit}s)", "Share of the variation (%)", 300
+    )
     ticks = [m * 10**power for power in range(7) for m in (1, 2, 5)]
     ticks = [tick for tick in ticks if 2 <= tick <= found.periods[-1]]
     labels = [f"{tick:,}" for tick in ticks]

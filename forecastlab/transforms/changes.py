@@ -36,16 +36,25 @@ class _Differenced(Fitted):
         return levels
 
     def describe(self) -> str:
-        earlier = "the one before" if self.lag == 1 else f"the one {self.lag} steps before"
+        earlier = "the one before" if self.lag == 1 else f"the one {self.lag} periods before"
         return f"Each value minus {earlier}."
 
 
 class Difference(Step):
     name = "difference"
     title = "Difference"
-    advice = "Models the change: lag 1 removes a trend, and a lag of one season removes the season."
+    advice = (
+        "Replaces each value with its change from an earlier one. A lag of 1 removes a trend, and "
+        "a lag of one season length removes the season."
+    )
 
-    lag: int = setting(1, "How many steps back the subtracted value is.", low=1, log=True)
+    lag: int = setting(
+        1,
+        "How many periods back the subtracted value is. Keep 1 to remove a trend, or raise it to "
+        "the season length to remove the season.",
+        low=1,
+        log=True,
+    )
 
     def fit(self, history: Series) -> Fitted:
         _require_length(self, history, self.lag)
@@ -77,17 +86,18 @@ class _Returned(Fitted):
 
     def describe(self) -> str:
         if self.logs:
-            return "The log of each value over the one before."
+            return "The log of each value divided by the one before."
         return "Each change as a share of the value before."
 
 
 class Returns(Step):
     name = "returns"
     title = "Returns"
-    advice = "Models the rate of change, as is usual for prices."
+    advice = "Replaces each value with its rate of change, as is usual for prices."
 
     method: Literal["relative", "log"] = setting(
-        "relative", "Relative: the change over the last value. Log: the change in the log."
+        "relative",
+        "Relative: the change as a share of the value before. Log: the change in the log.",
     )
 
     def fit(self, history: Series) -> Fitted:

@@ -31,8 +31,8 @@ class _Hampelled(Fitted):
 
     def describe(self) -> str:
         return (
-            f"Values over {self.threshold:g} robust deviations from the median of the last "
-            f"{self.window} become that median."
+            f"A value over {self.threshold:g} standard deviations from the median of the last "
+            f"{self.window} values is replaced by that median."
         )
 
 
@@ -43,10 +43,19 @@ class Hampel(Step):
     invertible = False
 
     window: int = setting(
-        13, "How many of the latest values to judge by.", low=3, high=_LONGEST_WINDOW, share=0.5
+        13,
+        "How many of the latest values each one is compared with. Raise it if ordinary seasonal "
+        "peaks are taken for spikes.",
+        low=3,
+        high=_LONGEST_WINDOW,
+        share=0.5,
     )
     threshold: float = setting(
-        3.0, "How many robust deviations make a spike. Lower replaces more.", low=1, high=10
+        3.0,
+        "How far from the median a spike lies, in standard deviations (estimated so that spikes "
+        "do not inflate them). Raise it to replace fewer values, if real peaks are being cut.",
+        low=1,
+        high=10,
     )
 
     @classmethod
@@ -80,7 +89,12 @@ class Clip(Step):
     invertible = False
 
     threshold: float = setting(
-        3.0, "How many interquartile ranges beyond the quartiles the limits lie.", low=0, high=10
+        3.0,
+        "How far the limits lie outside the middle half of the values, in multiples of that "
+        "half's width (the interquartile range). Raise it to clip fewer values, if real peaks are "
+        "being cut.",
+        low=0,
+        high=10,
     )
 
     def fit(self, history: Series) -> Fitted:

@@ -27,7 +27,7 @@ class _Detrended(Fitted):
 
     def describe(self) -> str:
         slope = self.trend.deriv()(self.last)
-        return f"A fitted trend is subtracted; it ends changing by {slope:.4g} a step."
+        return f"A fitted trend is subtracted. At its end it changes by {slope:.4g} per period."
 
 
 class Detrend(Step):
@@ -35,7 +35,9 @@ class Detrend(Step):
     title = "Detrend"
     advice = "Subtracts a fitted line or curve. Suits a series that keeps returning to its trend."
 
-    method: Literal["linear", "quadratic"] = setting("linear", "A straight line, or a parabola.")
+    method: Literal["linear", "quadratic"] = setting(
+        "linear", "Linear is a straight line. Quadratic is a curve with one bend."
+    )
 
     def fit(self, history: Series) -> Fitted:
         degree, count = 1 if self.method == "linear" else 2, len(history)
@@ -66,7 +68,7 @@ class _Deseasonalised(Fitted):
 
     def describe(self) -> str:
         cycles = " and ".join(
-            f"{len(cycle)} steps (from {cycle.min():.3g} to {cycle.max():.3g})"
+            f"{len(cycle)} periods (from {cycle.min():.3g} to {cycle.max():.3g})"
             for cycle in self.indices
         )
         return f"{'Divided by' if self.multiplicative else 'Minus'} the average season of {cycles}."
@@ -78,10 +80,17 @@ class Deseasonalise(Step):
     advice = "Takes out the average seasonal pattern, for models that have no season of their own."
 
     method: Literal["additive", "multiplicative"] = setting(
-        "additive", "Subtract the pattern, or divide by it when it grows with the level."
+        "additive",
+        "Additive subtracts the pattern. Multiplicative divides by it, which suits swings that "
+        "grow with the level.",
     )
     period: int | None = setting(
-        None, "Steps in a cycle. Left automatic, every season found is removed.", low=2, log=True
+        None,
+        "How many periods one cycle takes, such as 12 for monthly data. Left automatic, every "
+        "season found is removed.",
+        low=2,
+        log=True,
+        title="Season length",
     )
 
     def fit(self, history: Series) -> Fitted:
@@ -104,12 +113,12 @@ class Deseasonalise(Step):
         if max(wanted) < 2:
             raise StepError(
                 "Deseasonalise found no season in the training values. "
-                "Set its period, or remove it."
+                "Set its season length (period), or remove it."
             )
         usable = [period for period in wanted if 4 <= 2 * period <= len(history)]
         if not usable:
             raise StepError(
-                f"Deseasonalise needs two cycles of {min(wanted)} steps, and has {len(history)} "
-                "training values. Set a shorter period, or remove it."
+                f"Deseasonalise needs two cycles of {min(wanted)} periods, and has {len(history)} "
+                "training values. Set a shorter season length, or remove it."
             )
         return usable

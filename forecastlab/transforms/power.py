@@ -12,7 +12,10 @@ from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import setting
 from forecastlab.transforms.base import Fitted, Step, StepError
 
-_OFFSET_HELP = "Added to every value first. Left automatic, it is used only when there are zeros."
+_OFFSET_HELP = (
+    "A number added to every value first, since zero and negative values have no log. Left "
+    "automatic, one is added only when there are zeros."
+)
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,8 @@ class BoxCox(Step):
 
     power: float | None = setting(
         None,
-        "Left automatic, it is the one from 0 to 1 that makes the swings most even.",
+        "Raise it towards 1 to change the series less, if a log shrinks the large swings too "
+        "much. Left automatic, it is the value from 0 to 1 that makes the swings most even.",
         low=-1,
         high=2,
         title="Lambda",

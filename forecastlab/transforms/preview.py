@@ -93,11 +93,11 @@ def _blurring(history: Series, before: Floats, after: Floats) -> str | None:
         received, given = seasonal_indices(before, period), seasonal_indices(after, period)
         loss = 1 - given.std() / received.std()
         delay = _delay(received, given)
-        harms = [f"flattens it by {loss:.0%}"] if loss >= _FLATTENED else []
+        harms = [f"flattens the pattern by {loss:.0%}"] if loss >= _FLATTENED else []
         if delay >= max(_LATE_SHARE * period, _LATE_STEPS):
-            harms.append(f"delays it by {counted(round(delay), history.calendar.unit)}")
+            harms.append(f"delays the peaks by {counted(round(delay), history.calendar.unit)}")
         if harms:
-            return f"It blurs the {period_name(history, period)} season: it {listed(harms)}."
+            return f"This step blurs the {period_name(history, period)} season: it {listed(harms)}."
     return None
 
 

@@ -33,8 +33,9 @@ class Scale(Step):
 
     method: Literal["zscore", "minmax", "symmetric", "robust"] = setting(
         "zscore",
-        "zscore: mean 0 and deviation 1. minmax: 0 to 1. symmetric: -1 to 1. "
-        "robust: by the median and interquartile range.",
+        "Z-score gives a mean of 0 and a standard deviation of 1. Min-max runs from 0 to 1, and "
+        "symmetric from -1 to 1. Robust goes by the median and the middle half of the values, so "
+        "that spikes do not affect it.",
     )
 
     def fit(self, history: Series) -> Fitted:

@@ -63,7 +63,7 @@ class _Denoised(Fitted):
         )
 
     def describe(self) -> str:
-        return f"Haar wavelet details at {len(self.thresholds)} scales are shrunk towards zero."
+        return f"Small wiggles are removed at {len(self.thresholds)} time scales (Haar wavelet)."
 
 
 def _haar_details(values: Floats, levels: int) -> list[Floats]:
@@ -79,17 +79,19 @@ def _haar_details(values: Floats, levels: int) -> list[Floats]:
 class Smooth(Step):
     name = "smooth"
     title = "Smooth"
-    advice = "Averages noise away using earlier values only, so the result lags a little."
+    advice = "Averages noise away using earlier values only, so peaks come a little late."
     invertible = False
 
     method: Literal["mean", "median", "loess", "savgol", "exponential", "wavelet"] = setting(
         "mean",
-        "Moving average or median, local regression (loess), Savitzky-Golay, exponential "
-        "weights, or a causal wavelet.",
+        "Mean is a moving average, and median also ignores spikes. A fitted line (loess) or curve "
+        "(Savitzky-Golay) follows turns sooner. Exponential gives recent values more weight. "
+        "Wavelet removes small wiggles and keeps jumps.",
     )
     window: int = setting(
         5,
-        "How many of the latest values to use. More is smoother.",
+        "How many of the latest values to use. Raise it for a smoother line if the series is "
+        "noisy, but peaks then come out flatter and later.",
         low=2,
         high=400,
         log=True,

@@ -77,10 +77,13 @@ def _differences(history: Series) -> list[Suggestion]:
         reason = f"The {name} season is strong, and a seasonal difference removes it."
         found.append(Suggestion(Difference(lag=period), reason))
     elif 4 <= 2 * period <= len(history):
-        reason = f"The {name} season is too weak or too new to difference, so subtract its average."
+        reason = (
+            f"The {name} season is too weak, or has too few cycles, for a seasonal difference, so "
+            f"subtract its average pattern."
+        )
         found.append(Suggestion(Deseasonalise(period=period), reason))
     reasons = (
-        "The ADF and KPSS tests agree that the level drifts, so model its changes.",
+        "Two tests (ADF and KPSS) agree that the level drifts, so model its changes.",
         "The changes drift too, so take a second difference.",
     )
     return found + [Suggestion(Difference(), reason) for reason in reasons[: needed.plain]]

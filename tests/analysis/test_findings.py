@@ -20,13 +20,13 @@ from tests.analysis.data import AWKWARD, airline, noise, public, wave
 
 def test_airline_overview():
     assert findings(airline())[0] == (
-        "Strong 12-month season; the swings grow with the level, so a log will help."
+        "Strong 12-month season; the swings grow with the level, so taking logs may help."
     )
 
 
 def test_long_seasons_are_named_by_the_calendar():
     headline = findings(public("vic_electricity", "30min"))[0]
-    assert "daily (48-step) and weekly (336-step) seasons" in headline
+    assert "daily (48-period) and weekly (336-period) seasons" in headline
 
 
 @pytest.mark.parametrize(
@@ -34,7 +34,7 @@ def test_long_seasons_are_named_by_the_calendar():
     [
         (noise(500).cumsum(), "random walk"),
         (noise(500), "looks like noise"),
-        (900 - 2 * np.arange(100.0), "falls by about 2 per step"),
+        (900 - 2 * np.arange(100.0), "falls by about 2 per period"),
         (np.where(noise(200) > 1, 3.0, 0.0), "are zero"),
         (AWKWARD["gappy"].raw, "40 of 61 values"),
     ],
@@ -66,7 +66,7 @@ def test_prewhitening_finds_a_true_lead_and_drops_a_spurious_one():
     drivers = {"leads": walk[3:], "unrelated": noise(400, 2).cumsum()}
     series = Series.of(walk[:-3] + 0.2 * noise(400), drivers=drivers)
     found = {name: correlation.cross_correlation(series, name, 12).finding for name in drivers}
-    assert "at lag 3: the driver moves first" in found["leads"]
+    assert "the driver moves 3 periods before" in found["leads"]
     assert "No lag stands out" in found["unrelated"]
     assert "strongest" in correlation.cross_correlation(series, "unrelated", 12, False).finding
 
@@ -91,7 +91,7 @@ def test_a_profile_starts_with_the_calendar_year():
 
 @pytest.mark.parametrize(
     ("freq", "period", "first"),
-    [("h", 24, "00:00"), ("h", 168, "Mon 00:00"), ("B", 5, "Mon"), ("D", 10, "step 1")],
+    [("h", 24, "00:00"), ("h", 168, "Mon 00:00"), ("B", 5, "Mon"), ("D", 10, "position 1")],
 )
 def test_positions_are_named_by_the_clock(freq, period, first):
     series = Series.of(noise(400), freq, "2024-01-03 05:00")

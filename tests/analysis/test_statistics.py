@@ -84,7 +84,10 @@ def test_verdicts():
     assert stationarity(noise(500)).verdict == "stationary"
     assert stationarity(noise(500).cumsum()).verdict == "not stationary"
     shifted = stationarity(noise(500) + np.repeat([0, 0.6], 250))
-    assert shifted.finding == "Unclear: ADF and Phillips-Perron say stationary, but not KPSS."
+    assert shifted.finding == (
+        "Unclear: the tests disagree. ADF and Phillips-Perron say that it keeps returning to one "
+        "level, and KPSS does not."
+    )
     assert "latest 5,000" in stationarity(noise(6000)).finding
 
 
@@ -128,7 +131,7 @@ def test_stl_takes_its_windows_and_states_them():
     found = decompose(airline(), "stl", [12], Windows(season=6, trend=31))
     expected = seasonal.STL(PASSENGERS, 12, seasonal=7, trend=31).fit()
     assert_allclose(found.table()["seasonally_adjusted"], expected.trend + expected.resid)
-    assert found.finding.endswith("window is 7 cycles, and the trend window 31 steps.")
+    assert found.finding.endswith("window is 7 cycles, and the trend window 31 months.")
 
 
 def test_a_multiplicative_season_is_divided_out():

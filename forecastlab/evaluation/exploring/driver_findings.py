@@ -21,7 +21,8 @@ def ranking_finding(ranking: Ranking) -> str:
     else:
         most = " most" * (len(useful) > 1)
         told = (
-            f"{useful[0].name} helps{most}: known in advance, it removes {useful[0].gain:.0%} of a "
+            f"{useful[0].name} helps{most}: if known in advance, it removes {useful[0].gain:.0%} "
+            f"of a "
             "quick model's error on the validation span."
         )
     if away := [each.name for each in ranking.ranked if each.giveaway]:
@@ -33,7 +34,7 @@ def ranking_finding(ranking: Ranking) -> str:
 def giveaway_warning(name: str, reason: str) -> str:
     return (
         f"{name} probably gives the answer away: {reason}. Unless it is really known before the "
-        "values are, a test with it would flatter every model."
+        "values are, it will make every model look better in tests than it is."
     )
 
 
@@ -70,12 +71,15 @@ def _future_finding(ranking: Ranking, ranked: Ranked) -> str:
     unit, weather = ranking.series.calendar.unit, names_the_weather(ranked.name)
     lag = counted(ranked.lag, unit)
     if ranked.leads:
-        return f"It leads by {lag}, which is enough to help even if its future is unknown."
+        return (
+            f"{ranked.name} moves {lag} before the series, which is early enough to help even if "
+            f"its future is unknown."
+        )
     if ranked.future:
-        told = f"The file gives its next {counted(ranked.future, unit)}."
+        told = f"The file gives {ranked.name} for the next {counted(ranked.future, unit)}."
     else:
-        told = f"It leads by {lag}; beyond that, a forecast" if ranked.lag else "A forecast"
-        told += " needs its future values"
+        told = f"Beyond {lag} ahead, a forecast" if ranked.lag else "A forecast"
+        told += f" needs the future values of {ranked.name}"
         told += ", for which a weather forecast can stand in." if weather else "."
     return f"{told} {WEATHER_CAVEAT}" if weather else told
 
@@ -94,7 +98,8 @@ def offer_finding(ranking: Ranking) -> str:
     else:
         needs = f" A forecast would need {their} future values."
     return (
-        f"{names} {verb} not used, though {they} lowered a quick model's error{whose} by "
+        f"{names} {verb} not used as {'drivers' if ranking.offers[1:] else 'a driver'}, though "
+        f"{they} lowered a quick model's error{whose} by "
         f"{ranking.offered_gain:.0%}.{needs}"
     )
 

@@ -49,13 +49,15 @@ def giveaways(history: Series, candidates: Sequence[Candidate], ends: int) -> di
         elif candidate.values.shape[1] > ends:
             continue
         elif parts.any():
-            found[candidate.name] = f"it makes up {own} with {numbers[int(parts.argmax())].name}"
+            found[candidate.name] = (
+                f"{own} can be worked out from it and {numbers[int(parts.argmax())].name}"
+            )
         elif _is_its_change(column[1], series):
             found[candidate.name] = f"it is the change in {own}"
         elif _stays_beside(column[1], series):
             found[candidate.name] = f"it is another measure of {own}, at the same time"
         elif _in_proportion(column, series) or (both_amounts and closeness[at] > _CLOSE):
-            found[candidate.name] = f"it rises and falls with {own}, step for step"
+            found[candidate.name] = f"it rises and falls with {own} in every period"
     return found
 
 

@@ -84,8 +84,8 @@ class Unusual:
             count, top = len(self.stretches), self.stretches[0]
             found = "1 stretch is" if count == 1 else f"{count} stretches are"
             told = (
-                f"{found} far from what the calendar{drivers} would suggest, above all "
-                f"{self.name_of(top)}: {top.in_words}."
+                f"{found} far from what the calendar{drivers} would suggest. "
+                f"{'It' if count == 1 else 'The furthest'} is {self.name_of(top)}: {top.in_words}."
             )
         if self.since:
             told += f" Only the latest {counted(len(series) - self.since, 'point')} were searched."
