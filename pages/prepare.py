@@ -4,7 +4,7 @@ from forecastlab.ui.explore.common import gap_caution, previewed, training_span
 from forecastlab.ui.prepare import effects, steps, verdicts
 from forecastlab.ui.shell import next_step, page, require_data
 
-PURPOSE = "Shape the series for the models. Every step looks only backwards in time."
+PURPOSE = "Optional preprocessing steps that make the series easier for models to learn."
 
 with page("Prepare", PURPOSE) as workspace:
     require_data(workspace)

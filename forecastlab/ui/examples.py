@@ -11,18 +11,20 @@ from forecastlab.ui.workspace import Workspace
 EXAMPLES = {
     "kolarik-airline": (
         "A network against ARIMA",
-        "Kolarik and Rudorfer (1994) forecast 20 months of airline passengers. Their RMSE was "
+        "Kolarik and Rudorfer (1994) forecast 20 months of airline passengers. Their typical "
+        "error (RMSE) was "
         "18.72 with ARIMA and 13.27 with their best network, which they picked by its test error.",
     ),
     "vaiciunaite-random-walk": (
         "Networks on a random walk",
-        "Vaičiūnaitė (2021) simulated series on which no model can expect an RMSE below 1. "
-        "ARIMA averaged 1.004, her MLP 2.26 and her RNN 4.20. This is one such series.",
+        "Vaičiūnaitė (2021) simulated series on which no model can expect a typical error (RMSE) "
+        "below 1. ARIMA averaged 1.004, and her two neural networks 2.26 (MLP) and 4.20 (RNN). "
+        "This is one such series.",
     ),
     "vaiciunaite-near-unit-root": (
         "Almost a random walk",
         "The same study, on a series that slowly returns to its mean (AR(1) with coefficient "
-        "0.99). All her models averaged between 1.00 and 1.07.",
+        "0.99). The errors of all her models averaged between 1.00 and 1.07.",
     ),
 }
 

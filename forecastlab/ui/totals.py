@@ -35,7 +35,10 @@ def start_with_totals(workspace: Workspace) -> None:
 
 def totals_switch(workspace: Workspace, key: str) -> None:
     on = workspace.experiment.data.total
-    help = f"{DataOptions.declared()['total'].help} Their forecasts are made to add up."
+    help = (
+        f"{DataOptions.declared()['total'].help} The forecasts of the series then add up to those "
+        f"of the totals."
+    )
     bound(st.toggle, "Add totals", on, lambda new: _switch(workspace, new), key=key, help=help)
     if rates := _rates(workspace):
         st.caption(f":orange[:material/warning:] {md(rates_warning(rates))}", width="content")

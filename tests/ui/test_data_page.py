@@ -101,6 +101,23 @@ def test_one_click_applies_a_missing_code_and_a_note_overrides_the_fill():
     assert workspace.series.values[9] == 0
 
 
+def test_a_refused_edit_is_explained_in_its_own_box():
+    app, _ = opened(rows(DAYS, range(40)), "Your edits")
+    app.text_input("data.correct.time").set_value("2031-01-04")
+    app.number_input("data.correct.value").set_value(5)
+    box = next(each for each in press(app, "Correct it").columns if each.number_input)
+    assert "run from 1 Jan 2024 to 9 Feb 2024" in words(box.error) and len(app.error) == 1
+
+
+def test_forgotten_choices_can_be_brought_back():
+    app, workspace = opened(rows(DAYS, range(40)), "The file")
+    workspace.update_data(since="2024-01-03")
+    for label, points in ((None, 38), ("Forget all", 40), ("Bring my choices back", 38)):
+        app.session_state["data.how"] = True
+        press(app, label) if label else drawn(app)
+        assert len(workspace.series) == points
+
+
 def test_edits_join_the_experiment_and_can_be_removed():
     app, workspace = opened(rows(DAYS, range(40)), "Your edits")
     app.text_input("data.since").set_value("2024-01-03").run()
@@ -112,6 +129,7 @@ def test_edits_join_the_experiment_and_can_be_removed():
     press(app, "Treat as missing")
     np.testing.assert_array_equal(workspace.series.raw[:5], [2, 99.5, np.nan, np.nan, 6])
     assert "2024-01-04=99.5" in workspace.experiment.to_toml()
+    assert "Corrected: 2024-01-04 set to 99.5 (" in words(app.markdown)
     press(app, "Remove")
     assert workspace.series.raw[1] == 3
 

@@ -71,7 +71,7 @@ def test_a_drivers_name_stays_text():
     workspace.view.set("explore.driver_view", "Cross-correlation")
     told = words(show(app, workspace, "Drivers").markdown)
     assert (
-        "at lag 2: the driver moves first" in told and f"rises with {name}, 2 months later" in told
+        "the driver moves 2 months before" in told and f"rises with {name}, 2 months later" in told
     )
     assert not any("![a]" in each.value for each in app.markdown)
 

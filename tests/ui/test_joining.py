@@ -39,6 +39,8 @@ def stacked():
 def test_one_button_joins_them(made):
     app, workspace = opened("data", made())
     assert len(workspace.series) == 12
+    assert "Press “Join them all”" in words(app.markdown) and "--sheet" not in words(app.markdown)
+    assert any(note.text.endswith("use --sheet all.") for note in workspace.dataset.notes)
     next(each for each in app.button if each.label == "Join them all").click()
     drawn(app)
     assert {each.name: list(each.raw) for each in workspace.dataset.series}["Sales"] == EVERY

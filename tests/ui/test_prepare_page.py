@@ -29,6 +29,8 @@ def test_steps_are_added_set_reordered_and_removed():
     assert steps(workspace) == "difference:lag=12 log"
     click(app, "clear")
     assert steps(workspace) == ""
+    click(app, "undo")
+    assert steps(workspace) == "difference:lag=12 log"
 
 
 def test_the_verdict_before_and_after():
@@ -43,7 +45,7 @@ def test_a_step_that_does_harm_or_blurs_the_season_is_named():
     assert badges == ["Helps", "Worse", "Little effect", "Does harm", "Little effect"]
     warned = words(app.warning)
     assert "Step 4, Smooth, raises the error by" in warned and "Step 2" not in warned
-    assert "It blurs the 12-month season" in warned and "delays it by 2 months" in warned
+    assert "step blurs the 12-month season" in warned and "the peaks by 2 months" in warned
     assert not opened("prepare", AIRLINE, steps="log+hampel+scale")[0].warning
 
 
@@ -51,7 +53,7 @@ def test_suggestions_come_with_reasons_and_ignore_the_test_span():
     late_trend = np.r_[noise(80), 50 * np.arange(20)]
     app, workspace = opened("prepare", monthly(late_trend), evaluation={"test": 20})
     click(app, "suggest")
-    assert "No step is called for, judging from the 80 training values" in words(app.markdown)
+    assert "No step is needed, judging from the 80 training values" in words(app.markdown)
 
     app, workspace = opened("prepare", AIRLINE)
     click(app, "suggest")

@@ -19,6 +19,7 @@ from forecastlab.reading import (
     FilePreview,
     file_preview,
 )
+from forecastlab.settings import Declared
 from forecastlab.ui.controls import bound, setting_control
 from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
@@ -33,13 +34,36 @@ _DECLARED = DataOptions.declared()
 _TITLES = {
     "time": "Time", "value": "Value", "series": "Columns that tell series apart",
     "where": "Keep only rows where", "missing": "Codes for a missing value",
-    "duplicates": "Values that share a time", "aggregate": "Values within a coarser step",
+    "duplicates": "Values that share a time", "aggregate": "Values within one period",
     "header": "Line of the column names", "decimal": "Decimal mark",
     "start": "Time of the first row", "fill": "Fill gaps with",
     "since": "Keep from", "until": "Keep until", "partial": "Unfinished periods",
-    "identical": "Identical rows", "offsets": "UTC offsets", "driver": "Known only afterwards",
+    "identical": "Identical rows", "offsets": "Time zones", "driver": "Known only afterwards",
     "known_driver": "Known in advance", "total": "Add totals",
 }  # fmt: skip
+# In place of help that is written for the command line's flags.
+_HELP = {
+    "time": (
+        "The column that holds the dates or times. If they are split over several columns, type "
+        "the names with + between them, such as Year+Month."
+    ),
+    "series": ("Such as shop and product. Each combination of their values becomes a series."),
+    "where": (
+        "A filter on the rows. Choose one, or type a column and a value, such as Country=France."
+    ),
+    "sheet": (
+        "The sheet of a workbook, the file in a ZIP, or the table in a JSON file. Those with the "
+        "same columns can be joined."
+    ),
+    "shape": (
+        "How the table is laid out. One series runs down and across if it has years down and "
+        "months across, or days down and hours across."
+    ),
+    "offsets": (
+        "For times that carry a time zone, such as +01:00. One offset throughout uses the latest, "
+        "so that no hour is lost or repeated when the clocks change."
+    ),
+}
 _MERGE_WORDS = {"sum": "Add them up", "mean": "Average them", "last": "Keep the last"}
 _JOINED = {ALL_SHEETS: "Join them all"}
 _WORDS = {
@@ -70,6 +94,11 @@ _OWN_SPELLING = ("time", "value", "series", "where", "sheet", "encoding")
 # Column names mean nothing once the table itself is another.
 _NEW_TABLE = ("sheet", "header", "separator", "encoding")
 _NAMING_COLUMNS = ("time", "value", "series", "where", "driver", "known_driver")
+
+
+def _declared(option: str) -> Declared:
+    own = _DECLARED[option]
+    return replace(own, title=_TITLES.get(option, own.title), help=_HELP.get(option, own.help))
 
 
 def worded(option: str, choice: Any) -> str:
@@ -128,7 +157,7 @@ class Choices:
         return lambda value: change(self.workspace, **{option: value})
 
     def control(self, option: str, key: str) -> None:
-        declared = replace(_DECLARED[option], title=_TITLES.get(option, _DECLARED[option].title))
+        declared = _declared(option)
         value, found = getattr(self.options, option), self.dataset and self.dataset.found
         columns = self.file_preview.columns
         if option == "time":
@@ -196,14 +225,14 @@ class Choices:
         entries = list(dict.fromkeys(filter(None, [guess, *offered, value])))
         bound(
             st.selectbox,
-            _TITLES.get(option, _DECLARED[option].title),
+            _declared(option).title,
             value or guess,
             lambda new: self.setter(option)(None if new == guess else new),
             key=key,
             options=entries,
             format_func=lambda entry: _sentence(entry) if entry == guess else worded(option, entry),
             accept_new_options=free,
-            help=_DECLARED[option].help,
+            help=_declared(option).help,
         )
 
     def _several(
@@ -217,14 +246,14 @@ class Choices:
         typed = option not in _NAMING_COLUMNS or option == "where"
         bound(
             st.multiselect,
-            _TITLES.get(option, _DECLARED[option].title),
+            _declared(option).title,
             list(value),
             lambda new: self.setter(option)(tuple(new) or empty),
             key=key,
             options=list(dict.fromkeys([*offered, *value])),
             accept_new_options=typed,
             placeholder="Choose or type" if typed else "None",
-            help=_DECLARED[option].help,
+            help=_declared(option).help,
         )
 
     def _season(self, key: str) -> None:
@@ -242,21 +271,24 @@ class Choices:
         def use(text: str) -> None:
             lengths = [int(number) for number in re.findall(r"\d{1,9}", text or "")]
             if text not in (detected, "None", None) and not lengths:
-                raise ForecastLabError("Give a season as a number of steps, such as 12 or 24+168.")
+                raise ForecastLabError(
+                    "Give the season length as a number, such as 12, or 24+168 for two seasons."
+                )
             self.setter("season")(() if text in (detected, None) else lengths or [1])
 
         entries = [detected, *(_lengths([n]) for n in usual), _lengths(usual), "None", shown]
         bound(
             st.selectbox,
-            "Season",
+            "Season length",
             shown,
             use,
             key=key,
             options=list(dict.fromkeys(entries)),
             accept_new_options=True,
-            help="The number of steps after which a pattern repeats, such as 12 for months in a "
-            "year. It is detected without looking at the test span. Monthly and quarterly "
-            "data are assumed to have a yearly one, even if it is faint. You can type your own.",
+            help="The number of periods after which a pattern repeats, such as 12 for the months "
+            "of a year. It is detected without the latest values, which are kept for testing, so "
+            "Explore may find more. Monthly and quarterly data are assumed to have a yearly "
+            "season, even if it is faint. You can type your own.",
         )
 
 

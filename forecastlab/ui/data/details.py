@@ -7,22 +7,25 @@ import streamlit as st
 from forecastlab.analysis.wording import time_name
 from forecastlab.charts.base import thinned
 from forecastlab.errors import ForecastLabError, OpenChoice
-from forecastlab.reading import Source, driver_file_columns
-from forecastlab.ui.controls import remembered, safely, tabs
+from forecastlab.reading import DataOptions, Source, driver_file_columns
+from forecastlab.ui.controls import refusal, refused_at, remembered, tabs
 from forecastlab.ui.data.choices import BEFORE, DRIVER_COLUMNS, Choices
 from forecastlab.ui.data.edits import edits
 from forecastlab.ui.data.overview import note_row
 from forecastlab.ui.display import table
 from forecastlab.ui.text import md
+from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
-from forecastlab.wording import counted
+from forecastlab.wording import counted, decimals
 
 _READING = (
     "sheet", "encoding", "separator", "header", "shape", "decimal", "date_order", "offsets",
     "start", "missing", "fill", "duplicates", "identical", "aggregate", "partial",
 )  # fmt: skip
+_FORGOTTEN = Key[DataOptions]("data.forgotten")
 _MOST_LISTED = 500
 _MOST_NOTES = 60
+_ROWS_IN_VIEW = 8
 
 
 def details(choices: Choices) -> None:
@@ -56,7 +59,8 @@ def _series(choices: Choices) -> None:
         with cell:
             choices.control(option, f"data.{option}")
     if len(every) == 1:
-        table(workspace.dataset.to_frame(), "data as read", None, every[0].calendar, height=280)
+        frame, titles = workspace.dataset.to_frame(), {"filled": "Filled in"}
+        table(frame, "data as read", None, every[0].calendar, column_config=titles, height=280)
         return
     wanted = remembered(st.text_input, "Find a series", "", key="data.find").casefold()
     matching = [each for each in every if wanted in f"{each.name}\n{each.title}".casefold()]
@@ -71,24 +75,28 @@ def _series(choices: Choices) -> None:
             "Series": each.title,
             "Shape": each.values[thinned(each.values, 60)].tolist(),
             "Points": len(each),
-            "Filled": int((~each.observed).sum()),
+            "Filled in": int((~each.observed).sum()),
             "From": time_name(each, 0),
             "To": time_name(each, -1),
             "Mean": float(np.nanmean(each.raw)),
         }
         for each in shown
     )
-    key = f"data.browser.{wanted}"
+    key, places = f"data.browser.{wanted}", decimals(frame.get("Mean", ()))
     st.dataframe(
         frame,
         key=key,
         hide_index=True,
-        height=320,
+        height="auto" if len(shown) <= _ROWS_IN_VIEW else 320,
         on_select=show,
         selection_mode="single-row",
         column_config={
             "Shape": st.column_config.LineChartColumn(width="medium"),
-            "Mean": st.column_config.NumberColumn(format="compact"),
+            "Points": st.column_config.NumberColumn(format="%,d"),
+            "Filled in": st.column_config.NumberColumn(format="%,d"),
+            "Mean": st.column_config.NumberColumn(
+                format="%.2e" if places is None else f"%,.{places}f"
+            ),
         },
     )
     st.caption(f"{len(shown):,} of {len(every):,} series. Tick one to see it in the chart.")
@@ -97,9 +105,10 @@ def _series(choices: Choices) -> None:
 def _drivers(choices: Choices) -> None:
     workspace = choices.workspace
     st.caption(
-        "A driver is another quantity that helps to explain the series. Prices and promotions "
-        "are known in advance, and so is the weather if a forecast of it stands in. Of a driver "
-        "that is known only afterwards, models see only the past. Explore ranks the columns."
+        "A driver (or regressor) is another column that helps to explain the series. Planned "
+        "prices and promotions are known in advance, and so is the weather if you have a forecast "
+        "of it. If a driver is known only afterwards, models use only its past values. The "
+        "Explore page shows which columns help."
     )
     second = workspace.driver_source
     if second and workspace.view.get(DRIVER_COLUMNS) is None:
@@ -113,9 +122,10 @@ def _drivers(choices: Choices) -> None:
         st.file_uploader(
             "Drivers from a second file",
             key="data.driver_file",
-            on_change=safely(_add_driver_file, workspace),
-            help="It needs a time column. Its values are lined up with the series' time step.",
+            on_change=refused_at("data.driver_file", _add_driver_file, workspace),
+            help="It needs a time column. Its values are matched to the series by their times.",
         )
+        refusal("data.driver_file")
 
 
 def second_file(workspace: Workspace) -> None:
@@ -181,9 +191,20 @@ def the_file(choices: Choices) -> None:
             for cell, option in zip(st.columns(3), options[first:], strict=False):
                 with cell:
                     choices.control(option, f"data.how.{option}")
-        st.button("Forget all my choices", on_click=_forget, args=(choices.workspace,))
+        workspace = choices.workspace
+        forgotten = workspace.view.get(_FORGOTTEN)
+        if forgotten and choices.options == DataOptions():
+            st.button(
+                "Bring my choices back",
+                icon=":material/undo:",
+                on_click=lambda: workspace.update(data=forgotten),
+            )
+        else:
+            st.button("Forget all my choices", on_click=_forget, args=(workspace,))
 
 
 def _forget(workspace: Workspace) -> None:
     workspace.view.set(BEFORE, workspace.experiment.data)
+    if workspace.experiment.data != DataOptions():
+        workspace.view.set(_FORGOTTEN, workspace.experiment.data)
     workspace.update(data={})

@@ -4,10 +4,11 @@ from functools import partial
 
 import streamlit as st
 
+from forecastlab.analysis.wording import time_name
 from forecastlab.axis import iso
 from forecastlab.errors import ForecastLabError
-from forecastlab.reading import UnmatchedEdits, scope_of, unambiguous
-from forecastlab.ui.controls import bound, safely
+from forecastlab.reading import UnmatchedEdits, edit_in_words, scope_of, unambiguous
+from forecastlab.ui.controls import bound, refusal, refused_at
 from forecastlab.ui.data.choices import Choices, change
 from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
@@ -18,7 +19,8 @@ _LISTED_AS = {"correct": "Corrected", "abnormal": "Treated as missing"}
 def edits(choices: Choices) -> None:
     workspace = choices.workspace
     series = workspace.series
-    first, last = (text.replace("T", " ") for text in iso(series.times[[0, -1]]))
+    ends = iso(series.times[[0, -1]])
+    first, last = (text.replace("T", " ").removesuffix(":00") for text in ends)
     keep, correct, abnormal = st.columns(3, border=True)
     with keep:
         st.markdown("**Keep a date range**")
@@ -31,22 +33,26 @@ def edits(choices: Choices) -> None:
                 key=f"data.{option}",
                 placeholder=example,
             )
-        st.caption("A year or a month alone will do.")
+        st.caption("A year or a month is enough, such as 2024 or 2024-03.")
     with correct, st.form("data.correct", border=False):
         st.markdown("**Correct a value**")
         st.text_input("At", key="data.correct.time", placeholder=last)
         st.number_input("Right value", key="data.correct.value", value=None, format="%g")
         a_sum = bool(series.place.members)
-        st.form_submit_button("Correct it", on_click=safely(_correct, workspace), disabled=a_sum)
+        refusal("data.correct")
+        apply = refused_at("data.correct", _correct, workspace)
+        st.form_submit_button("Correct it", on_click=apply, disabled=a_sum)
     with abnormal, st.form("data.abnormal", border=False):
         st.markdown(
             "**Mark an abnormal period**",
-            help="A strike or a lockdown, say. Its values are treated as missing: filled in for "
-            "the models, and never scored.",
+            help="A strike or a lockdown, say. Its values are treated as missing: they are filled "
+            "in for the models, and forecasts are not scored against them.",
         )
         st.text_input("From", key="data.abnormal.from", placeholder=first)
-        st.text_input("To", key="data.abnormal.to", placeholder="the same time")
-        st.form_submit_button("Treat as missing", on_click=safely(_mark, workspace))
+        st.text_input("To", key="data.abnormal.to", placeholder="the same as From")
+        refusal("data.abnormal")
+        mark = refused_at("data.abnormal", _mark, workspace)
+        st.form_submit_button("Treat as missing", on_click=mark)
     if series.place.members:
         st.caption(
             f"{md(series.title)} is a sum. An abnormal period is marked in all of its series. To "
@@ -57,15 +63,16 @@ def edits(choices: Choices) -> None:
     for option, label in _LISTED_AS.items():
         entries = getattr(choices.options, option)
         for place, entry in enumerate(entries):
-            rest = entries[:place] + entries[place + 1 :]
+            rest, key = entries[:place] + entries[place + 1 :], f"data.remove.{option}.{place}"
             with st.container(horizontal=True, vertical_alignment="center"):
-                st.markdown(f":material/edit: {label}: {md(entry)}", width="stretch")
+                st.markdown(f":material/edit: {label}: {md(edit_in_words(entry))}", width="stretch")
                 st.button(
                     "Remove",
                     type="tertiary",
-                    key=f"data.remove.{option}.{place}",
-                    on_click=safely(change, workspace, **{option: rest}),
+                    key=key,
+                    on_click=refused_at(key, change, workspace, **{option: rest}),
                 )
+            refusal(key)
 
 
 def _time(workspace: Workspace, typed: str, option: str) -> str:
@@ -92,7 +99,11 @@ def add_edit(workspace: Workspace, option: str, edit: str) -> None:
         change(workspace, **{option: tuple(dict.fromkeys([*earlier, *entries]))})
     except UnmatchedEdits as unmatched:  # Some of the series may not reach that far.
         if not (matching := [entry for entry in entries if entry not in unmatched.texts]):
-            raise
+            raise ForecastLabError(
+                f"The series has no point at that time. Its points run from {time_name(shown, 0)} "
+                f"to "
+                f"{time_name(shown, -1)}."
+            ) from None
         change(workspace, **{option: tuple(dict.fromkeys([*earlier, *matching]))})
 
 

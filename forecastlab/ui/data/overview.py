@@ -6,7 +6,7 @@ from forecastlab.analysis.wording import time_name
 from forecastlab.axis import WEEK
 from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.models.pretrained.model import obstacle_to
-from forecastlab.reading import Note
+from forecastlab.reading import ALL_SHEETS, Note
 from forecastlab.ui.controls import bound, safely
 from forecastlab.ui.data.choices import BEFORE, EVERY_COLUMN, Choices, change, worded
 from forecastlab.ui.data.picking import pickable_chart
@@ -43,7 +43,7 @@ def file_bar(workspace: Workspace) -> None:
                 "data.holidays",
                 placeholder="Add public holidays",
                 label_visibility="collapsed",
-                width=185,
+                width=200,
                 region_width=130,
             )
         auto = pretrained_switch(workspace) if workspace.has_data else None
@@ -68,11 +68,11 @@ def found(choices: Choices) -> None:
     finding(
         f"{f'{count:,} series. ' * (count > 1)}{series.title}: {counted(len(series), 'point')}, "
         f"{series.calendar.describe()}, from {time_name(series, 0)} to {time_name(series, -1)}, "
-        f"with {f'{gaps:,} filled in' if gaps else 'no gaps'}."
+        f"with {f'{gaps:,} of them filled in' if gaps else 'no gaps'}."
     )
     doubts = [note for note in dataset.notes if note.answers]
     for note in doubts[:1]:  # One at a time, since an answer may settle the next.
-        question(choices, OpenChoice(f"{note.text} Which is right?", note.option, note.answers))
+        question(choices, OpenChoice(_asked(note), note.option, note.answers))
     warnings = [note for note in dataset.notes if note.warning and note not in doubts[:1]]
     for place, note in enumerate(warnings[:_MOST_WARNINGS]):
         note_row(choices, note, f"data.warning.{place}")
@@ -92,11 +92,18 @@ def found(choices: Choices) -> None:
     pickable_chart(workspace, beside)
 
 
+def _asked(note: Note) -> str:
+    if note.option in ("sheet", "header") and ALL_SHEETS in note.answers:
+        button = worded("sheet", ALL_SHEETS)
+        return f"{note.without_flag} Press “{button}”, or choose one to read alone."
+    return f"{note.text} Which is right?"
+
+
 def note_row(choices: Choices, note: Note, key: str) -> None:
     """A guess or repair, beside the control that overrides it."""
     icon = ":orange[:material/warning:]" if note.warning else ":gray[:material/check:]"
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"{icon} {md(note.text)}", width="stretch")
+        st.markdown(f"{icon} {md(note.without_flag)}", width="stretch")
         if note.suggestion:
             codes = (*choices.options.missing, note.suggestion)
             st.button(

@@ -11,7 +11,7 @@ from forecastlab.analysis.wording import stretch_name
 from forecastlab.charts.base import ACCENT, add_span, drawable, series_figure
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Series
-from forecastlab.ui.controls import remembered, safely
+from forecastlab.ui.controls import refusal, refused_at, remembered
 from forecastlab.ui.data.edits import add_edit
 from forecastlab.ui.data.spans import span_actions, written_time
 from forecastlab.ui.display import chart, zoom
@@ -30,6 +30,7 @@ def pickable_chart(workspace: Workspace, beside: Callable[[], None]) -> None:
     state = (series.digest, workspace.experiment.inputs.events)  # An edit ends the pick.
     kept = workspace.view.get(_PICKED)
     picked = kept[1:] if kept and kept[0] == state else None
+    top = st.container()
     figure = series_figure(series, *zoom(series, "data.range"), height=320)
     # Plotly lets only markers be picked.
     unseen = {"marker": {"opacity": 0}}
@@ -57,7 +58,8 @@ def pickable_chart(workspace: Workspace, beside: Callable[[], None]) -> None:
             st.caption(f"{how} on the chart to edit it.", width="content")
         st.space("stretch")
 
-    chart(figure, "series", below, on_pick=pick)
+    with top:
+        chart(figure, "series", below, on_pick=pick)
 
 
 def picked_span(series: Series, selection: Mapping[str, Any]) -> tuple[int, int] | None:
@@ -80,12 +82,15 @@ def _actions(workspace: Workspace, first: int, last: int) -> None:
 
     def correct() -> None:
         if (value := st.session_state[f"{key}.value"]) is None:
-            raise ForecastLabError("A correction needs the right value.")
+            raise ForecastLabError("Type the right value first.")
         add_edit(workspace, "correct", f"{written_time(series, first)}={value:.15g}")
 
     if first == last and not series.place.members:
         with st.popover("Correct"), st.form(f"{key}.correct", border=False):
+            refusal(key)
             st.number_input("Right value", key=f"{key}.value", value=None, format="%g")
-            st.form_submit_button("Use this value", type="primary", on_click=safely(correct))
+            st.form_submit_button(
+                "Use this value", type="primary", on_click=refused_at(key, correct)
+            )
     span_actions(workspace, first, last, key)
     st.button("Clear", type="tertiary", on_click=workspace.view.forget, args=(_PICKED,))

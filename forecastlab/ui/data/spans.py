@@ -8,7 +8,7 @@ from forecastlab.axis import DAY
 from forecastlab.charts.base import drawable
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Series
-from forecastlab.ui.controls import safely
+from forecastlab.ui.controls import refusal, refused_at, safely
 from forecastlab.ui.data.edits import add_edit
 from forecastlab.ui.workspace import Workspace
 
@@ -30,7 +30,9 @@ def span_actions(workspace: Workspace, first: int, last: int, key: str) -> None:
 
     def set_aside() -> None:
         add_edit(workspace, "abnormal", "..".join(dict.fromkeys(ends)))
-        workspace.notice = f"{name} is treated as missing. Data lists it under Your edits."
+        workspace.notice = (
+            f"{name} is treated as missing. To undo that, see Your edits on the Data page."
+        )
 
     def add_event() -> None:
         event = st.session_state.get(f"{key}.name", "").strip() or f"Event of {name}"
@@ -42,20 +44,27 @@ def span_actions(workspace: Workspace, first: int, last: int, key: str) -> None:
         workspace.update(
             inputs=inputs.replace(events=[*inputs.events, f"{event}={ends[0]}..{end}"])
         )
-        workspace.notice = f"{event} is now an event. Train can give it future dates."
+        workspace.notice = (
+            f"{event} is now an event. You can add its future dates on the Train page."
+        )
 
     st.button(
         "Treat as missing",
         key=f"{key}.missing",
-        help="For a fault or a one-off. It is filled in for the models, and never scored.",
+        help="For a fault or a one-off. The values are filled in for the models, and forecasts "
+        "are not scored against them.",
         on_click=safely(set_aside),
     )
     if series.calendar.dated:
-        with st.popover("Name as an event", key=f"{key}.event"), st.form(key, border=False):
+        place = f"{key}.event"
+        with st.popover("Name as an event", key=place), st.form(key, border=False):
+            refusal(place)  # At the top, since the menu does not move to make room.
             st.text_input(
                 "Name of the event",
                 key=f"{key}.name",
                 placeholder="Heatwave",
                 help="Use the same name each time that it happens. The models learn its effect.",
             )
-            st.form_submit_button("Add the event", type="primary", on_click=safely(add_event))
+            st.form_submit_button(
+                "Add the event", type="primary", on_click=refused_at(place, add_event)
+            )

@@ -12,7 +12,7 @@ from forecastlab.dashboard import SAMPLES, Sample
 from forecastlab.errors import ForecastLabError
 from forecastlab.experiment import Experiment
 from forecastlab.reading import Source, load
-from forecastlab.ui.controls import safely
+from forecastlab.ui.controls import refusal, refused_at
 from forecastlab.ui.data.switching import uploaded, uploader
 from forecastlab.ui.history.continuing import recent_work
 from forecastlab.ui.leaving import way_back
@@ -34,8 +34,8 @@ def first_screen(workspace: Workspace) -> None:
         uploader("Upload a file", "data.file", use)
         st.caption(
             "CSV, text, Excel, OpenDocument, JSON or Parquet, just as you downloaded it. Titles, "
-            "footers, gaps and local date and number formats are all fine. Several files of one "
-            "layout are joined."
+            "footers, gaps and local date and number formats are all fine. Several files with the "
+            "same columns are joined."
         )
     with right, st.form("data.paste", border=False):
         st.markdown("**:material/content_paste: Or paste from a spreadsheet**")
@@ -46,7 +46,10 @@ def first_screen(workspace: Workspace) -> None:
             placeholder="Month      Sales\n2024-01   120",
             label_visibility="collapsed",
         )
-        st.form_submit_button("Use pasted data", on_click=safely(_paste, workspace))
+        st.form_submit_button(
+            "Use pasted data", on_click=refused_at("data.paste", _paste, workspace)
+        )
+        refusal("data.paste")
     recent_work(workspace)
     st.subheader("Or try a sample", anchor=False)
     for first in range(0, len(SAMPLES), _CARDS_ACROSS):

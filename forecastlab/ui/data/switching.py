@@ -67,7 +67,9 @@ def _switch(workspace: Workspace, key: str) -> None:
     worked_on = workspace.runs or workspace.experiment.changed().keys() - {"file"}
     upload.open(workspace)
     if worked_on:
-        workspace.notice = "The last file's edits and results are kept. Switch file leads back."
+        workspace.notice = (
+            "The last file's edits and results are kept. To return to them, press Switch file."
+        )
 
 
 def refused_file(workspace: Workspace) -> None:
@@ -83,5 +85,9 @@ def refused_file(workspace: Workspace) -> None:
         name = upload.source.name
         told = f"'{name}' cannot be read, so your data and edits stay as they were. {reason}"
         st.error(md(told), icon=":material/error:")
-        st.button("Open it anyway", on_click=open_anyway, help="To change how it is read.")
+        st.button(
+            "Open it anyway",
+            on_click=open_anyway,
+            help="Opens the file so that you can change how it is read.",
+        )
         st.button("Close", type="tertiary", on_click=workspace.view.forget, args=(_REFUSED,))

@@ -19,13 +19,15 @@ from forecastlab.ui.explore.common import count_slider, heading, of_series, of_v
 from forecastlab.ui.shell import finding, link, panel
 
 ACF_HELP = (
-    "The correlation of each value with the one so many steps before. Bars outside the grey band "
-    "are unlikely to be chance."
+    "How closely the values follow earlier ones, from -1 to 1. The lag is how many periods "
+    "earlier. Bars that reach beyond the grey area are unlikely to be chance."
 )
 STATIONARY_HELP = (
-    "A stationary series keeps returning to one level. The tests judge the level only, so a "
+    "A stationary series keeps returning to one level, which many models rely on. The tests judge "
+    "the level only, so a "
     "series with a season can pass."
 )
+_ASSUMPTIONS = {"unit root": "Not stationary (unit root)", "stationary": "Stationary"}
 
 
 def autocorrelation_tab(series: Series, seasons: tuple[int, ...]) -> None:
@@ -36,8 +38,12 @@ def autocorrelation_tab(series: Series, seasons: tuple[int, ...]) -> None:
 
 @own_panel
 def _correlograms(series: Series, usual: int, most: int) -> None:
+    help = (
+        f"How many {series.calendar.unit}s to look back. Raise it to see a longer season come "
+        f"round."
+    )
     with st.container(width=420):
-        lags = count_slider("Lags", usual, 2, most, "explore.lags", "How many steps to look back.")
+        lags = count_slider("Lags", usual, 2, most, "explore.lags", help)
     found = of_values(correlation.correlogram, series, lags)
     left, right = st.columns(2, gap="large")
     with left:
@@ -47,8 +53,8 @@ def _correlograms(series: Series, usual: int, most: int) -> None:
     with right:
         heading(
             "Partial autocorrelation (PACF)",
-            "What each lag adds once the shorter lags are allowed for. It hints at how many lags "
-            "a model needs.",
+            "What each earlier value tells you that the more recent ones do not. It hints at how "
+            "far back a model needs to look.",
         )
         chart(pacf_figure(found), "PACF", numbers=found.table)
         finding(found.pacf_finding)
@@ -56,11 +62,20 @@ def _correlograms(series: Series, usual: int, most: int) -> None:
 
 @own_panel
 def _lag_plot(series: Series, most: int) -> None:
-    heading("Lag plot", "Each value against an earlier one. A tight line or curve can be learnt.")
+    heading(
+        "Lag plot",
+        "Each value against an earlier one. If the dots lie close to a line or curve, a model can "
+        "learn the link.",
+    )
     left, right = st.columns([2, 3], gap="large")
     with left:
-        lag = count_slider("Lag", 1, 1, most, "explore.lag", "Steps between the two values.")
-        found = correlation.lag_pairs(series.values, lag)
+        unit = series.calendar.unit
+        help = (
+            f"How many {unit}s apart the two values are. Raise it to the season length to see how "
+            f"well the season repeats."
+        )
+        lag = count_slider("Lag", 1, 1, most, "explore.lag", help)
+        found = correlation.lag_pairs(series.values, lag, unit)
         finding(found.finding)
     with right:
         chart(lag_figure(found, series.value_name), "lag plot")
@@ -70,11 +85,19 @@ def stationarity_tab(series: Series) -> None:
     _tests(series)
     left, right = st.columns(2, gap="large")
     with left, panel():
-        heading("Differences", "How often to take changes until the level stops drifting.")
+        heading(
+            "Differences",
+            "A difference replaces each value with its change from an earlier one. This says how "
+            "many it takes for the level to stop drifting.",
+        )
         finding(of_values(differences_needed, series, main_season(series)).finding)
         link("Prepare", "Add differences in Prepare")
     with right, panel():
-        heading("Is it only noise?", "White noise has no autocorrelation for a model to use.")
+        heading(
+            "Is it only noise?",
+            "In purely random values (white noise), the past says nothing about the future, so a "
+            "model has nothing to learn.",
+        )
         finding(of_series(correlation.white_noise_test, series).finding)
 
 
@@ -86,22 +109,25 @@ def _tests(series: Series) -> None:
         "Allow a straight trend",
         False,
         key="explore.trend",
-        help="Ask whether it keeps returning to a straight line. If so, detrending is enough.",
+        help="Asks whether the series keeps returning to a sloping line. If so, the Detrend step "
+        "on the Prepare page is enough.",
     )
     found = of_values(stationarity, series, around_trend)
     finding(found.finding)
     rows = [
         {
             "Test": test.name,
-            "Assumes until shown otherwise": test.null.capitalize(),
+            "Verdict": "Stationary" if test.stationary else "Not stationary",
+            "Assumes until shown otherwise": _ASSUMPTIONS[test.null],
             "Statistic": test.statistic,
-            "p-value": test.p_value,
+            "p-value": p_text(test.p_value),
             "Lags": test.lags,
-            "Says, at 5%": "Stationary" if test.stationary else "Not stationary",
         }
         for test in found.tests
     ]
-    frame = pd.DataFrame(rows)
-    chance = frame["p-value"].map(p_text)
-    table(frame.assign(**{"p-value": chance}), "stationarity tests", saved=frame)
-    st.caption("A unit root means that shocks never fade, as in a random walk.")
+    config = {"p-value": st.column_config.Column("p-value", alignment="right")}
+    table(pd.DataFrame(rows), "stationarity tests", found.table(), column_config=config)
+    st.caption(
+        "A test gives up its assumption when its p-value is below 0.05. A unit root means that a "
+        "jump in the series never fades, so the level wanders."
+    )

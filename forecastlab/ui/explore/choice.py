@@ -19,7 +19,8 @@ def chosen_series(workspace: Workspace) -> Series:
         options=["Raw", "Prepared"],
         required=True,
         disabled=not has_steps,
-        help="The prepared series is what is left after the steps that you add in Prepare.",
+        help="Raw is the series as it was read. Prepared is the series after the steps that you "
+        "add on the Prepare page.",
     )
     if choice == "Raw":
         return workspace.series

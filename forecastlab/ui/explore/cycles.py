@@ -15,7 +15,7 @@ from forecastlab.charts.seasons import periodogram_figure, seasonal_figure, subs
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Series
 from forecastlab.ui.controls import remembered
-from forecastlab.ui.display import chart, download_csv, zoom
+from forecastlab.ui.display import chart, zoom
 from forecastlab.ui.explore.common import heading, of_series, own_panel
 from forecastlab.ui.shell import finding, panel
 
@@ -32,7 +32,11 @@ _WIDEST = 9999
 def seasons_tab(series: Series, raw: Series) -> None:
     _profiles(series, raw)
     with panel():
-        heading("Periodogram", "How much of the variance lies in cycles of each length.")
+        heading(
+            "Periodogram",
+            "How much of the variation comes from cycles of each length. A sharp peak marks a "
+            "season.",
+        )
         found = of_series(periodogram, series)
         finding(found.finding)
         chart(periodogram_figure(found, series.calendar.unit), "periodogram")
@@ -50,7 +54,11 @@ def _profiles(series: Series, raw: Series) -> None:
         chart(seasonal_figure(found, series.value_name), "seasonal plot", numbers=found.by_cycle)
         finding(found.finding)
     with right:
-        heading("Subseries plot", "Each position of the cycle followed through time.")
+        heading(
+            "Subseries plot",
+            "Each position in the cycle, such as every January or every Monday, followed through "
+            "time.",
+        )
         chart(subseries_figure(found, series.value_name), "subseries plot", numbers=found.by_cycle)
         finding(found.subseries_finding)
 
@@ -67,8 +75,10 @@ def decomposition_tab(series: Series, raw: Series) -> None:
             options=list(_METHODS),
             format_func=_METHODS.get,
             required=True,
-            help="Additive: a season of fixed size. Multiplicative: one that grows with the level. "
-            "STL lets the season change slowly, and MSTL does so for several seasons at once.",
+            help="How the series is split into a trend, a season and the remainder that neither "
+            "explains. Additive suits a season of fixed size, and Multiplicative one that grows "
+            "with the level. STL lets the season change slowly, and MSTL does so for several "
+            "seasons at once.",
         )
         periods = seasons if method == "mstl" and len(seasons) > 1 else (_period(raw),)
         windows = _windows() if method in ("stl", "mstl") else None
@@ -77,11 +87,9 @@ def decomposition_tab(series: Series, raw: Series) -> None:
     top = st.container()
     shown = zoom(found.series, "explore.range", always=len(found.series) > PANEL_POINTS)
     with top:
-        beside = partial(
-            download_csv, "Seasonally adjusted (CSV)", "decomposition", type="tertiary"
-        )
+        adjusted = "The data to download includes the seasonally adjusted series."
         figure = decomposition_figure(found, *shown)
-        chart(figure, "decomposition", lambda: beside(found.table), found.table)
+        chart(figure, "decomposition", partial(st.caption, adjusted), found.table)
 
 
 def _windows() -> Windows:
@@ -91,8 +99,8 @@ def _windows() -> Windows:
         "Seasonal window",
         Windows.season,
         key="explore.season_window",
-        help="Over how many cycles the season is smoothed. Raise it for a steadier season; too "
-        "small, and the season takes in noise. An even number is rounded up.",
+        help="Over how many cycles the season is smoothed. Raise it for a steadier season, if the "
+        "season looks noisy. An even number is rounded up.",
         **shared,
     )
     trend = remembered(
@@ -101,8 +109,8 @@ def _windows() -> Windows:
         None,
         key="explore.trend_window",
         placeholder="auto",
-        help="Over how many steps the trend is smoothed; at least one cycle. Raise it for a "
-        "straighter trend; too large, and its turns end up in the remainder.",
+        help="Over how many periods the trend is smoothed: at least one cycle. Raise it for a "
+        "straighter trend. If it is too large, the trend's turns end up in the remainder.",
         **shared,
     )
     return Windows(season, trend)
@@ -111,11 +119,11 @@ def _windows() -> Windows:
 def _period(raw: Series) -> int | None:
     """The raw series' seasons stay on offer, to show whether steps have removed them."""
     offered = [period for period in seasons_of(raw) or (main_season(raw),) if period > 1]
-    help = "How many steps one cycle takes."
+    help = f"How many {raw.calendar.unit}s one cycle takes."
     if offered:
         period = remembered(
             st.segmented_control,
-            "Period",
+            "Season length",
             offered[0],
             key="explore.period",
             options=[*offered, _OTHER],
@@ -127,7 +135,7 @@ def _period(raw: Series) -> int | None:
             return period
     return remembered(
         st.number_input,
-        "Steps in a cycle",
+        f"{raw.calendar.unit.capitalize()}s in a cycle",
         None,
         key="explore.other_period",
         min_value=2,
@@ -140,5 +148,5 @@ def _period(raw: Series) -> int | None:
 
 def _chosen(period: int | None) -> int:
     if period is None:
-        raise ForecastLabError("This needs a season. Enter the steps in a cycle to try one.")
+        raise ForecastLabError("This needs a season. Enter the length of a cycle to try one.")
     return period

@@ -30,7 +30,10 @@ def drivers_tab(workspace: Workspace, shown: Series) -> None:
         with st.spinner("Trying each column…"):
             ranking = survey.ranking
         if not ranking.ranked:
-            st.info(f"{said.NO_CANDIDATES} One such as the weather can come from a second file.")
+            st.info(
+                f"{said.NO_CANDIDATES} A driver (regressor), such as the weather, can come from a "
+                f"second file."
+            )
             link("Data", "Add a file of drivers in Data")
             return
         finding(said.ranking_finding(ranking))
@@ -61,11 +64,13 @@ def _table(ranking: Ranking) -> None:
         said.GAIN: st.column_config.NumberColumn(
             "Error removed",
             format="%d%%",
-            help="The share of a quick model's error (RMSE) on the validation span that goes if "
-            "this column alone is known in advance. The test span plays no part.",
+            help="How much a quick model's error (RMSE) falls if this column alone is added as a "
+            "driver (regressor) that is known in advance. It is measured on the validation span, "
+            "which comes just before the values that are kept for testing.",
         ),
         "Lag": st.column_config.NumberColumn(
-            help=f"How many {ranking.series.calendar.unit}s later the series responds."
+            "Delay",
+            help=f"How many {ranking.series.calendar.unit}s later the series responds (the lag).",
         ),
     }
     height = "auto" if len(rows) <= _MOST_ROWS else _ROW_PIXELS * (_MOST_ROWS + 1)
@@ -91,7 +96,8 @@ def _chosen(workspace: Workspace, ranking: Ranking) -> Ranked:
                 key="explore.adopt",
                 icon=":material/add:",
                 type="primary" if ranked.helps and not ranked.giveaway else "secondary",
-                help=f"As one that is {_ROLES[ranked.suggested_role]}. Data can change that.",
+                help=f"It will count as {_ROLES[ranked.suggested_role]}. You can change that on "
+                f"the Data page.",
                 on_click=safely(adopt, workspace, [ranked]),
             )
     return ranked
@@ -105,23 +111,27 @@ def _cross_correlation(series: Series, raw_length: int, ranked: Ranked) -> None:
     first, second = st.columns(2, gap="medium", vertical_alignment="bottom")
     with first:
         usual, most = correlation.usual_leads(series), correlation.most_lags(len(series))
-        lags = count_slider(
-            "Lags", usual, 1, min(most, 4 * usual), "explore.leads", "Steps to look each way."
+        help = (
+            f"How many {series.calendar.unit}s to look before and after. Raise it if the driver "
+            f"may act after a long delay."
         )
+        lags = count_slider("Lags", usual, 1, min(most, 4 * usual), "explore.leads", help)
     with second:
         prewhiten = remembered(
             st.toggle,
             "Remove trend and season first",
             True,
             key="explore.prewhiten",
-            help="Any two drifting series look related. This compares only their surprises.",
+            help="Any two series with a trend or a season look related. This compares only their "
+            "unexpected changes (prewhitening).",
         )
     with top, panel():
         found = of_series(correlation.cross_correlation, series, ranked.name, lags, prewhiten)
         chart(cross_correlation_figure(found).update_layout(height=240), "cross-correlation")
         if ranked.helps and ranked.response.shape in ("valley", "hill"):
             st.caption(
-                "A correlation sees only straight links. This one turns, so trust its curve."
+                "A correlation measures only straight-line links. This link bends, so go by the "
+                "Response chart instead."
             )
         else:
             finding(found.finding)

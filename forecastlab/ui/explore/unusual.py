@@ -19,6 +19,7 @@ from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
 
 _VIEWS = ["Stretches", "Single values"]
+_TITLES = {"actual": "Actual mean", "deviations": "Standard deviations away"}
 
 
 def unusual_tab(workspace: Workspace, shown: Series) -> None:
@@ -67,7 +68,7 @@ def _stretches(workspace: Workspace, found: Unusual) -> None:
                 st.markdown(told, width="stretch")
                 span_actions(workspace, each.first, each.last, f"explore.{each.first}.{each.last}")
         event_list(workspace, "explore")
-    with below.expander("As tables, with the records"):
+    with below.expander("Tables of the stretches and the record highs and lows"):
         left, right = st.columns([3, 2], gap="medium")
         for cell, name, frame in (
             (left, "unusual stretches", found.table()),
@@ -75,7 +76,7 @@ def _stretches(workspace: Workspace, found: Unusual) -> None:
         ):
             times = {k: drawable(frame[k]) for k in ("start", "end", "time") if k in frame}
             with cell:
-                table(frame.assign(**times), name, frame, series.calendar)
+                table(frame.assign(**times), name, frame, series.calendar, column_config=_TITLES)
 
 
 @own_panel
@@ -90,8 +91,8 @@ def _outliers(series: Series) -> None:
         step=0.5,
         format="%.1f",
         width=420,
-        help="How many robust standard deviations a value must lie from what its neighbours and "
-        "season suggest. Lower marks more.",
+        help="How many standard deviations a value must lie from what its neighbours and season "
+        "suggest. Raise it to mark fewer values, if ordinary ones are marked.",
     )
     found = of_series(find_outliers, series, threshold)
     finding(found.finding)
@@ -100,8 +101,6 @@ def _outliers(series: Series) -> None:
     with top:
         chart(outliers_figure(series, found, *shown), "outliers")
     if len(found.positions):
-        furthest = found.table(series).rename(columns=str.capitalize)
-        furthest["Time"] = drawable(pd.Index(furthest["Time"]))
-        if len(furthest) > 100:
-            st.caption("The furthest 100. Downloads hold them all.")
-        table(furthest.head(100), "outliers", furthest, series.calendar)
+        furthest = found.table(series)
+        rows = furthest.assign(time=drawable(pd.Index(furthest["time"])))
+        table(rows, "outliers", furthest, series.calendar, most_rows=100, column_config=_TITLES)

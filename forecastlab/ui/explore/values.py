@@ -42,7 +42,7 @@ def _figures(series: Series) -> None:
         "Missing": f"{found.missing:,}",
         "Mean": number(found.mean),
         "Median": number(found.median),
-        "Std deviation": number(found.deviation),
+        "Standard deviation": number(found.deviation),
         "Lowest": number(found.lowest),
         "Highest": number(found.highest),
     }
@@ -54,11 +54,16 @@ def _figures(series: Series) -> None:
 
 @own_panel
 def _rolling(series: Series, seasons: tuple[int, ...]) -> None:
-    heading("Rolling mean and spread", "Both stay flat when a series is stationary.")
+    heading(
+        "Rolling mean and spread",
+        "A moving average, with one standard deviation on each side. Both stay flat if the series "
+        "keeps to one level (is stationary).",
+    )
     top = st.container()
     usual = usual_window(len(series), seasons)
     most = min(len(series) // 2, 10 * usual)
-    window = count_slider("Window", usual, 2, most, "explore.window", "Values in each average.")
+    help = "How many values each average covers. Raise it to see the trend through the noise."
+    window = count_slider("Window", usual, 2, most, "explore.window", help)
     with top:
         found = rolling(series, window)
         chart(rolling_figure(series, found), "rolling mean and spread")

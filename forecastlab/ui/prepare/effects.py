@@ -15,7 +15,7 @@ from forecastlab.charts.prepare import before_and_after_figure, filter_figure
 from forecastlab.export.tables import to_xlsx
 from forecastlab.series import Series
 from forecastlab.transforms.preview import Preview
-from forecastlab.ui.display import chart, download, download_csv, zoom
+from forecastlab.ui.display import chart, download, download_csv, download_menu, zoom
 from forecastlab.ui.explore.autocorrelation import ACF_HELP, STATIONARY_HELP
 from forecastlab.ui.explore.common import heading, of_values
 from forecastlab.ui.shell import finding, panel
@@ -29,7 +29,7 @@ def before_and_after(series: Series, shown: Preview, training: int) -> None:
     start, stop = zoom(series, "prepare.range", always=len(series) > PANEL_POINTS)
     with top:
         figure = before_and_after_figure(series, shown.prepared, training, start, stop)
-        shaded = "The shaded end is the test span, from which steps learn nothing."
+        shaded = "The shaded end is kept for testing, so the steps learn nothing from it."
         chart(
             figure,
             "before and after",
@@ -65,6 +65,10 @@ def downloads(series: Series, prepared: Series) -> None:
         )
 
     name = "prepared series"
-    with st.container(horizontal=True):
-        download_csv("Prepared series (CSV)", name, frame)
-        download("Prepared series (XLSX)", name, "xlsx", lambda: to_xlsx({name: frame()}))
+
+    def files() -> None:
+        with st.container(horizontal=True, gap="xsmall"):
+            download_csv("CSV", name, frame)
+            download("XLSX", name, "xlsx", lambda: to_xlsx({name: frame()}))
+
+    download_menu(name, files, "Download the prepared series")

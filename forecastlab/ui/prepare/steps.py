@@ -16,9 +16,10 @@ from forecastlab.ui.prepare.verdicts import step_verdict
 from forecastlab.ui.text import md
 from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
-from forecastlab.wording import with_article
+from forecastlab.wording import counted, with_article
 
 _SUGGESTING = Key[bool]("prepare.suggesting")
+_REPLACED = Key[tuple[tuple[Step, ...], tuple[Step, ...]]]("prepare.replaced")
 
 
 def toolbar(workspace: Workspace) -> None:
@@ -27,12 +28,14 @@ def toolbar(workspace: Workspace) -> None:
     def add(step: Step) -> None:
         workspace.update(steps=(*workspace.experiment.steps, step))
 
-    def button(label: str, step: Step, help: str = "", disabled: bool = False) -> None:
+    def button(name: str, step: Step, help: str = "", disabled: bool = False) -> None:
         options = {"help": help or step.advice, "disabled": disabled, "icon": ":material/add:"}
-        st.button(label, key=f"prepare.add.{label}", on_click=safely(add, step), **options)  # type: ignore[arg-type]
+        label = "Spikes (Hampel)" if name == "Hampel" else name
+        st.button(label, key=f"prepare.add.{name}", on_click=safely(add, step), **options)  # type: ignore[arg-type]
 
     season = main_season(training_span(workspace))
-    seasonal = f"Subtracts the value one season ({season} steps) earlier."
+    length = counted(season, workspace.series.calendar.unit)
+    seasonal = f"Removes the season, by subtracting the value {length} earlier."
     with st.container(horizontal=True, gap="xsmall"):
         st.button(
             "Suggest steps",
@@ -66,13 +69,13 @@ def suggestions(workspace: Workspace) -> None:
 
     def close(steps: Sequence[Step]) -> None:
         workspace.view.forget(_SUGGESTING)
-        workspace.update(steps=steps)
+        _replace_all(workspace, steps)
 
     history, present = training_span(workspace), workspace.experiment.steps
     found = of_series(suggest_steps, history)
     with st.container(border=True):
         lines = [f"1. **{_title(each.step)}.** {md(each.reason)}" for each in found]
-        lead = "Suggested" if found else "No step is called for, judging"
+        lead = "Suggested" if found else "No step is needed, judging"
         st.markdown(
             "\n".join(
                 [f"{lead} from the {len(history):,} training values{':' if found else '.'}", *lines]
@@ -109,8 +112,24 @@ def step_list(workspace: Workspace, shown: Preview) -> None:
             else:
                 st.caption("Waiting for an earlier step to be mended.")
     if len(steps) > 1:
-        clear = safely(workspace.update, steps=())
+        clear = safely(_replace_all, workspace, ())
         st.button("Remove all", key="prepare.clear", type="tertiary", on_click=clear)
+    earlier, replacement = workspace.view.get(_REPLACED, ((), ()))
+    if earlier and replacement == steps:
+        st.button(
+            "Bring my earlier steps back",
+            key="prepare.undo",
+            type="tertiary",
+            icon=":material/undo:",
+            on_click=safely(workspace.update, steps=earlier),
+        )
+
+
+def _replace_all(workspace: Workspace, steps: Sequence[Step]) -> None:
+    earlier = workspace.experiment.steps
+    workspace.update(steps=steps)
+    if workspace.experiment.steps != earlier:
+        workspace.view.set(_REPLACED, (earlier, workspace.experiment.steps))
 
 
 def _title(step: Step) -> str:

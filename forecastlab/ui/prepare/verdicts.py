@@ -12,8 +12,9 @@ from forecastlab.ui.workspace import Workspace
 
 _COLOURS = {"Helps": "green", "Worse": "orange", "Does harm": "red"}
 _HELP = (
-    "The RMSE of a linear regression on past values, over the end of the training data. It is a "
-    "quick guide: the Train page shows what the steps do for your own models."
+    "The typical error (RMSE) of a simple model, a linear regression on past values. It is "
+    "measured on the validation span, just before the values that are kept for testing. It is "
+    "only a guide: the Train page shows what the steps do for your own models."
 )
 
 
@@ -59,5 +60,8 @@ def overall(workspace: Workspace, shown: Preview) -> None:
         harms += ["blurs the season"] if position in blurring else []
         if harms:
             told.append(f"Step {position + 1}, {step.title}, {' and '.join(harms)}.")
+    advice = f"Try changing or removing {'it' if len(told) == 1 else 'some of them'}."
+    if not told and together and together.harms:
+        told.append(f"Together, the steps raise the error by {together.change:,.0%}.")
     if told:
-        st.warning(" ".join(told), icon=":material/warning:")
+        st.warning(" ".join([*told, advice]), icon=":material/warning:")
