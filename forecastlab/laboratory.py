@@ -175,7 +175,10 @@ class History:
         """
         source, drivers = load(data), None if driver_file is None else load(driver_file)
         if run is None and (earlier := update_on(self._store, source, drivers)):
-            told = f"Run {earlier[0]} is already up to date with this file, so it is given again."
+            told = (
+                f"Run {earlier[0]} is already up to date with this file, so its results are given "
+                "again."
+            )
             done = replace(earlier[1], notes=(*earlier[1].notes, told))
             return replace(result_from(done.results, done), other_input=source)
         found = Continued(run, self._store.open(run)) if run else continued_run(self._store, source)

@@ -1,6 +1,7 @@
 """Settings declared once: controls, validation, TOML, CLI keys and docs derive from the field."""
 
 import difflib
+import re
 import types
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -30,6 +31,15 @@ from pydantic import (
 )
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.wording import counted, shortened
+
+_LONGEST_QUOTED = 60
+_EXPECTED = {
+    "int": "a whole number", "float": "a number", "finite": "a finite number",
+    "bool": "true or false", "string": "text", "tuple": "a list", "list": "a list",
+    "dict": "a table of names and values", "model": "a table of settings",
+}  # fmt: skip
+"""By the first word of pydantic's type of error."""
 
 
 def setting(
@@ -91,6 +101,12 @@ class Declared:
     share: float | None = None
     group: str = ""
 
+    @property
+    def called(self) -> str:
+        """For a refusal: the title on the pages, and the key too if the title does not show it."""
+        shows_key = re.search(rf"\b{self.key.replace('_', ' ')}\b", self.title, re.IGNORECASE)
+        return f"'{self.title}'" if shows_key else f"'{self.title}' ({self.key})"
+
 
 class Settings(BaseModel):
     """A frozen group of settings."""
@@ -105,9 +121,9 @@ class Settings(BaseModel):
         for number in value if isinstance(value, tuple) else (value,):
             if isinstance(number, int | float):
                 if low is not None and number < low:
-                    raise ValueError(f"it should be at least {low:g}")
+                    raise ValueError(f"it should be at least {_plain(low)}")
                 if high is not None and number > high:
-                    raise ValueError(f"it should be at most {high:g}")
+                    raise ValueError(f"it should be at most {_plain(high)}")
         return value
 
     @classmethod
@@ -169,7 +185,9 @@ def parse_named(spec: Any, registry: Mapping[str, type[N]], noun: str) -> N:
         values = dict(spec)
         name = str(values.pop("name", ""))
     else:
-        raise ForecastLabError(f"Give a {noun} by its name, not as {spec!r}.")
+        raise ForecastLabError(
+            f"A {noun} cannot be {_as_typed(spec)}. Give its name. {suggest('', registry)}"
+        )
     name = name.strip().lower()
     if name not in registry:
         raise ForecastLabError(f"There is no {noun} called '{name}'. {suggest(name, registry)}")
@@ -196,21 +214,57 @@ def as_text(value: Any) -> str:
     return str(value)
 
 
+def _as_typed(value: Any) -> str:
+    """What was given, for a refusal: text in quotes, and a list with commas."""
+    text = shortened(_flattened(value), _LONGEST_QUOTED)
+    return text if isinstance(value, int | float) else f"'{text}'" if text else "empty"
+
+
+def _flattened(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key}={_flattened(each)}" for key, each in value.items())
+    if isinstance(value, list | tuple | set | frozenset):
+        return ", ".join(map(_flattened, value))
+    return "" if value is None else " ".join(as_text(value).split())
+
+
+def _plain(bound: float) -> str:
+    return f"{bound:,.10f}".rstrip("0").rstrip(".")
+
+
+def _expected(problem: Mapping[str, Any]) -> str:
+    """What would have been accepted, in place of pydantic's words for programmers."""
+    kind, context = problem["type"], problem.get("ctx", {})
+    if kind == "literal_error":
+        return "it should be " + context["expected"].replace("'", "")
+    if kind == "too_long":
+        return f"it should have at most {counted(context['max_length'], 'value')}"
+    if expected := _EXPECTED.get(kind.partition("_")[0]):
+        return f"it should be {expected}"
+    return problem["msg"].replace("Input should", "it should").removeprefix("Value error, ")
+
+
+def _path(problem: Mapping[str, Any]) -> str:
+    """The setting's key, without pydantic's names for the alternatives of a type."""
+    parts = [part for part in problem["loc"] if isinstance(part, str) and "[" not in part]
+    return ".".join(part for part in parts if part not in ("int", "float", "str"))
+
+
 def _explain(cls: type[Settings], error: ValidationError) -> str:
-    first = error.errors()[0]
+    key = _path(error.errors()[0])
+    # Where a list is one of the alternatives, its wrong item says more than the whole does.
+    first = max((e for e in error.errors() if _path(e) == key), key=lambda e: len(e["loc"]))
     cause = first.get("ctx", {}).get("error")
     if isinstance(cause, ForecastLabError):
         return str(cause)
-    owner = f" of {cls.name}" if issubclass(cls, Named) else ""
-    path = [p for p in first["loc"] if isinstance(p, str) and p not in ("int", "float", "str")]
-    key = ".".join(part for part in path if "[" not in part)
+    owner = f" of {cls.title}" if issubclass(cls, Named) else ""
     if first["type"] == "extra_forbidden":
         known = f" {suggest(key, cls.model_fields)}" if len(first["loc"]) == 1 else " Remove it."
         return f"There is no setting '{key}'{owner}.{known}"
+    called = _declared(cls, key).called if key in cls.model_fields else f"'{key}'"
     if first["type"] == "missing":
-        return f"The setting '{key}'{owner} is missing. Add it."
-    reason = first["msg"].replace("Input should", "it should").removeprefix("Value error, ")
-    return f"The setting '{key}'{owner} cannot be {first['input']!r}: {reason}."
+        return f"The setting {called}{owner} is missing. Add it."
+    return f"The setting {called}{owner} cannot be {_as_typed(first['input'])}: {_expected(first)}."
 
 
 def _alternatives(annotation: Any) -> Iterator[Any]:

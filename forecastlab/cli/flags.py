@@ -70,7 +70,9 @@ def flags_of(group: type[Settings], without: Iterable[str] = ()) -> list[Flag]:
 
 
 DATA = flags_of(DataOptions)
-_PREPARE = flag("prepare", "A step, such as log or difference:lag=12.", "STEP[:k=v,..]", True)
+_PREPARE = flag(
+    "prepare", "A preprocessing step, such as log or difference:lag=12.", "STEP[:k=v,..]", True
+)
 MODELS = [
     flag("model", "A model, such as ets or mlp:lags=12,hidden=20.", "NAME[:k=v,..]", True),
     _PREPARE,

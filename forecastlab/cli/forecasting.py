@@ -87,7 +87,7 @@ def forecast(
         Path | None, typer.Option(metavar="FILE", help="Write the sums over time here too.")
     ] = None,
     per: Annotated[
-        Period, typer.Option(help="The period of each row of --peak and --totals.")
+        Period, typer.Option(help="The stretch of time in each row of --peak and --totals.")
     ] = "horizon",
     stock: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the stock for --lead here too.")
@@ -143,7 +143,9 @@ def _expect_a_file_each(named: Mapping[str, Path | None]) -> None:
 def compare(
     file: File,
     out: Folder,
-    importance: Annotated[bool, typer.Option("--importance", help="Rank the inputs too.")] = False,
+    importance: Annotated[
+        bool, typer.Option("--importance", help="Also rank the inputs by how much they matter.")
+    ] = False,
     workers: WorkersFlag = None,
     cluster: ClusterFlag = None,
     chapter: ChapterFlag = False,

@@ -51,7 +51,9 @@ def tune(
     only: Annotated[
         str | None, typer.Option(metavar="NAME", help="The series to tune on, among many.")
     ] = None,
-    reveal: Annotated[bool, typer.Option("--reveal", help="Add the test errors.")] = False,
+    reveal: Annotated[
+        bool, typer.Option("--reveal", help="Add each trial's error on the test span.")
+    ] = False,
     learning_curve: Annotated[
         bool, typer.Option("--learning-curve", help="Train the winner on less data too.")
     ] = False,
@@ -85,7 +87,10 @@ def simulate(
         typer.Argument(help="ar1, arma or seasonal, as in ar1:coefficient=1,length=500,noise=2."),
     ] = "ar1",
     realisations: Annotated[
-        int | None, typer.Option(help="Series to draw, up to 100: 20 with models, else 1.")
+        int | None,
+        typer.Option(
+            help="How many series to make, up to 100. By default 20 with models, and otherwise 1."
+        ),
     ] = None,
     out: Out = None,
     workers: WorkersFlag = None,
@@ -147,7 +152,9 @@ def compare(runs: Runs) -> None:
 @history.command()
 def check(
     run: Run,
-    file: Annotated[Path, typer.Option(help="A newer file, which reaches into the forecast.")],
+    file: Annotated[
+        Path, typer.Option(help="A newer file, with actual values for the dates forecast.")
+    ],
     out: Out = None,
 ) -> None:
     """Print a run's forecast with what happened, and say how it did."""
@@ -188,7 +195,11 @@ def update(
     file: Annotated[Path, typer.Argument(help="A newer file, with the whole history.")],
     out: Folder,
     run: Annotated[
-        str | None, typer.Option(metavar="ID", help="Left out, the latest that the file continues.")
+        str | None,
+        typer.Option(
+            metavar="ID",
+            help="The run to bring up to date. By default, the latest that the file continues.",
+        ),
     ] = None,
     driver_file: Annotated[
         Path | None, typer.Option(help="Use this newer file of drivers.")

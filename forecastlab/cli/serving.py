@@ -17,10 +17,14 @@ _IN_USE = (errno.EADDRINUSE, 10048)  # The second is Windows' own number.
 
 def serve(
     host: Annotated[
-        str, typer.Option(help="Any other address gives each visitor a private workspace.")
+        str,
+        typer.Option(help="The address. Any but 127.0.0.1 gives each visitor a private workspace."),
     ] = "127.0.0.1",
     port: Annotated[
-        int | None, typer.Option(min=1, max=65535, help="8501, or the next free one.")
+        int | None,
+        typer.Option(
+            min=1, max=65535, help="The port to listen on. By default 8501, or the next free one."
+        ),
     ] = None,
     no_browser: Annotated[
         bool, typer.Option("--no-browser", help="Do not open a browser.")

@@ -24,7 +24,7 @@ __all__ = ["Bounds", "Details", "Family", "Fitted", "Forecast", "Model", "Quanti
 Family = Literal[
     "Automatic", "Baselines", "Statistical", "Regression", "Networks", "Pretrained", "Composites"
 ]
-_NEVER_CHANGES = "The values to train on never change, so the last is repeated."
+_NEVER_CHANGES = "The values to train on never change, so the last value is repeated."
 
 
 class Model(Named):
@@ -41,11 +41,14 @@ class Model(Named):
 
     label: str | None = setting(None, "The name shown in tables and charts.", rare=True)
     steps: Steps | None = setting(
-        None, "Preprocessing for this model alone: `none`, or steps such as `log+difference`."
+        None,
+        "Preprocessing for this model alone: `none`, or steps such as `log+difference`.",
+        title="Preprocessing",
     )
     adjust_bias: bool = setting(
         False,
-        "After a log or Box-Cox step, forecast the mean instead of the median.",
+        "After a log or Box-Cox step, forecasts aim at the middle value (the median), so their "
+        "totals run a little low. Turn this on to aim at the mean instead.",
         rare=True,
     )
 
@@ -88,9 +91,9 @@ class Model(Named):
         """A setting that was given is used, or else the user is told why it cannot be."""
         unused, fields = self._unused(history, task), type(self).model_fields
         if not self.steps:
-            unused["adjust_bias"] = "the model has no step to undo"
+            unused["adjust_bias"] = "the model has no preprocessing step to undo"
         given = [key for key in unused if getattr(self, key) != fields[key].default]
-        details.notes += [unused_note(key, unused[key]) for key in given]
+        details.notes += [unused_note(self, key, unused[key]) for key in given]
         details.unused = tuple(unused)
 
     def defaults_for(self, history: Series, horizon: int) -> dict[str, float]:
@@ -169,8 +172,8 @@ class Model(Named):
         return None
 
 
-def unused_note(key: str, reason: str) -> str:
-    return f"The setting '{key}' has no effect here: {reason}."
+def unused_note(model: Model, key: str, reason: str) -> str:
+    return f"The setting '{model.declared()[key].title}' has no effect here: {reason}."
 
 
 def coefficient_table(values: dict[str, float]) -> pd.DataFrame:

@@ -37,7 +37,7 @@ class SeasonalNaive(Baseline):
             raise too_short(f"a season of {season}", season, history, "Set a shorter season")
         if season == 1:
             return Repeated(history, 1, "The last value, since no season was found")
-        return Repeated(history, season, f"The value {season} steps earlier")
+        return Repeated(history, season, f"The value {season} periods earlier")
 
 
 def _around_a_mean(values: Floats, term: str, equation: str) -> Description:
@@ -55,7 +55,7 @@ class _Drifting(LevelOnly):
     def __init__(self, history: Series):
         changes = np.diff(history.values)
         self.sigma = float(changes.std())
-        self.details = Details(f"The last value, plus {changes.mean():.4g} a step")
+        self.details = Details(f"The last value, plus {changes.mean():.4g} each period")
 
     def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
         last = series.values[origins]

@@ -71,7 +71,10 @@ class Combined(Composed):
             only = next(iter(self.parts.values())).describe(history)
             return replace(only, resolved={}, searched={})
         weights = estimates((f"weight of {each.model}", each.weight) for each in self.details.blend)
-        nominal = "The extreme members are left out at each step, so the weights are nominal."
+        nominal = (
+            "The highest and lowest forecasts are left out in each period, so the weights are "
+            "only approximate."
+        )
         return Description(coefficients=weights, notes=[nominal] * bool(self.cut))
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats:
@@ -156,16 +159,24 @@ class Combination(Model):
     advice = "The median or mean of several models. Usually safer than any one of them."
     family: ClassVar[Family] = "Composites"
 
-    of: Models = setting((Ets(), Ces(), Arima(), Theta()), "The models to combine.")
+    of: Models = setting(
+        (Ets(), Ces(), Arima(), Theta()), "The models to combine.", title="Models combined"
+    )
     average: Blend = setting(
-        "median", "How their forecasts are combined. Trimmed is the mean of the middle three."
+        "median",
+        "How the models' forecasts are combined. Median takes the middle one, and Trimmed is "
+        "the mean of the middle three.",
     )
     weights: Annotated[tuple[float, ...], BeforeValidator(split_list)] = setting(
-        (), "How much each model counts. Any left out count 1.", low=0.001, high=1000
+        (),
+        "How much each model counts. A model that is given no weight counts 1.",
+        low=0.001,
+        high=1000,
     )
     trim: float = setting(
-        0.0, "For the mean: the share of the weight that is left out at either extreme. Raise it "
-        "if one model may run away.", low=0, high=0.45, rare=True,
+        0.0, "With the mean as the average: the share of the highest forecasts that is left out, "
+        "and of the lowest. Raise it if one model may give a wild forecast.",
+        low=0, high=0.45, rare=True,
     )  # fmt: skip
 
     def _fit(self, history: Series, task: Task) -> Fitted:
@@ -178,7 +189,7 @@ class Combination(Model):
             for note in fit.details.notes
         ]
         if len(self.weights) > len(self.of):
-            notes.append("The setting 'weights' has more numbers than there are models.")
+            notes.append("There are more weights than models, so the extra weights are ignored.")
         return Combined(parts, self.average, notes, self.weights, self.trim)
 
     def _unused(self, history: Series, task: Task) -> dict[str, str]:
@@ -251,7 +262,7 @@ class _FittedHybrid(Composed):
 class Hybrid(Model):
     name = "hybrid"
     title = "Hybrid"
-    advice = "A learner corrects the errors that a simpler model leaves, as in ARIMA + MLP."
+    advice = "One model forecasts, and a second learns to correct its errors, as in ARIMA + MLP."
     family: ClassVar[Family] = "Composites"
 
     base: AnyModel = setting(Arima(), "The model that forecasts first.")

@@ -21,8 +21,8 @@ def revealed_finding(tuning: Tuning) -> str:
         )
     return (
         f"The winner ranks {rank} of {len(tested):,} on the test span ({metric} {error}, against "
-        f"{rough(tested['test_error'].min())}). Keep it: a choice made by test error would leave "
-        "nothing honest to test on."
+        f"{rough(tested['test_error'].min())}). Keep the winner: if the test span chose the "
+        "settings, it could no longer test them fairly."
     )
 
 
@@ -30,7 +30,8 @@ def learning_finding(tuning: Tuning) -> str:
     curve = tuning.curve.dropna(subset="test_error")
     if len(curve) < 2:
         return (
-            f"Too few sizes could be trained to draw a curve. {''.join(tuning.curve['reason'][:1])}"
+            "The model could be trained on too few shares of the data to draw a curve. "
+            f"{''.join(tuning.curve['reason'][:1])}"
         )
     earlier, whole = curve.iloc[:-1], curve.iloc[-1]
     half = earlier.loc[(earlier["share"] - 0.5).abs().idxmin()]
@@ -62,7 +63,10 @@ def estimates_finding(simulation: Simulation) -> str:
 
 def rejections_finding(simulation: Simulation) -> str:
     if simulation.rejections.empty:
-        return "The unit-root tests cannot run: these series drown their own noise."
+        return (
+            "The unit-root tests cannot run: these series grow so fast that their random part is "
+            "lost in rounding."
+        )
     said = [
         f"{row.test} rejects {'stationarity' if row.null == 'stationary' else 'a unit root'} in "
         f"{row.share:.0%}"
@@ -75,7 +79,7 @@ def walk_finding(simulation: Simulation) -> str:
     summary = simulation.summary.set_index("model")
     plain, centred = summary.loc[PLAIN], summary.loc[CENTRED]
     return (
-        f"The plainly scaled network has a mean RMSE of {plain['mean']:.3g}, and "
+        f"The plainly scaled network has a mean error (RMSE) of {plain['mean']:.3g}, and "
         f"{plain['maximum']:.3g} at worst. Centred on its last value, the same network has "
-        f"{centred['mean']:.3g}. The limit is {simulation.limit:.3g}."
+        f"{centred['mean']:.3g}. The best that any forecast can expect is {simulation.limit:.3g}."
     )

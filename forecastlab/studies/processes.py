@@ -29,9 +29,20 @@ Coefficients = Annotated[
 
 
 class Process(Named):
-    length: int = setting(200, "How many values to generate.", low=20, high=100_000, log=True)
+    length: int = setting(
+        200,
+        "How many values the series has. Raise it to give the models more to learn from.",
+        low=20,
+        high=100_000,
+        log=True,
+    )
     noise: float = setting(
-        1.0, "The standard deviation of each random shock.", low=0.001, high=1000, log=True
+        1.0,
+        "The usual size (standard deviation) of the random shock in each period. Raise it for "
+        "a series that is harder to forecast.",
+        low=0.001,
+        high=1000,
+        log=True,
     )
 
     def realisation(self, seed: int, number: int = 1) -> Series:
@@ -78,10 +89,16 @@ class _Linear(Process):
 
     def character(self) -> str:
         if self._persistence() < 1 - _UNIT:
-            return "Stationary: every shock fades, so the series keeps returning to its mean."
+            return (
+                "Every random shock fades, so the series keeps returning to its mean (it is "
+                "stationary)."
+            )
         if self._persistence() <= 1 + _UNIT:
-            return "A unit root: shocks never fade, so the series has no mean to return to."
-        return "Explosive: every shock grows, so the series runs away."
+            return (
+                "Random shocks never fade, so the series has no mean to return to (it has a unit "
+                "root)."
+            )
+        return "Every random shock grows, so the series runs away (it is explosive)."
 
     def _filtered(self, shocks: Floats) -> Floats:
         from scipy.signal import lfilter
@@ -104,7 +121,9 @@ class Ar1(_Linear):
     advice = "Each value is a multiple of the one before, plus a random shock."
 
     coefficient: float = setting(
-        0.8, "Between -1 and 1 the series returns to its mean; 1 is a random walk; more explodes."
+        0.8,
+        "The multiple of each value that carries on into the next. Between -1 and 1, the "
+        "series returns to its mean. At 1 it wanders (a random walk), and above 1 it explodes.",
     )
 
     def autoregression(self) -> tuple[float, ...]:
@@ -135,9 +154,22 @@ class Seasonal(Process):
     title = "Trend and season"
     advice = "A straight line, plus a sine wave, plus noise."
 
-    slope: float = setting(0.05, "How much the line rises in each step.")
-    period: int = setting(12, "The steps in one season.", low=2, high=1000, log=True)
-    amplitude: float = setting(3.0, "How far the season swings each way.", low=0, high=100)
+    slope: float = setting(0.05, "How much the line rises in each period.")
+    period: int = setting(
+        12,
+        "How many periods one season lasts. Raise it for a slower wave.",
+        title="Season length",
+        low=2,
+        high=1000,
+        log=True,
+    )
+    amplitude: float = setting(
+        3.0,
+        "How far the season swings each way. Raise it to make the season stand out from the noise.",
+        title="Swing (amplitude)",
+        low=0,
+        high=100,
+    )
 
     def seasons(self) -> tuple[int, ...]:
         return (self.period,)

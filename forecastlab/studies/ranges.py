@@ -55,7 +55,7 @@ def declaration(model: Model, key: str) -> Declared:
     known = tunable(model)
     if key not in known:
         raise ForecastLabError(
-            f"There is no setting '{key}' of {model.name}. {suggest(key, known)}"
+            f"There is no setting '{key}' of {model.title}. {suggest(key, known)}"
         )
     return known[key]
 
@@ -93,7 +93,7 @@ def _listed(declared: Declared, text: str) -> Range:
     items = [item.strip() for item in text.split(",") if item.strip()] or list(map(str, every))
     if not items:
         raise ForecastLabError(
-            f"The range of '{declared.key}' is empty. List values, as in 3,6,12, or give a span, "
+            f"The range of {declared.called} is empty. List values, as in 3,6,12, or give a span, "
             "as in 3..12."
         )
     try:
@@ -112,9 +112,11 @@ def _spread(declared: Declared, first: str, last: str, points: str | None) -> Ra
     except (TypeError, ValueError, OverflowError):
         sound = False
     if not sound:
+        numbers = "whole numbers" if kind is int else "numbers"
         raise ForecastLabError(
-            f"'{first}..{last}' is no span for '{declared.key}'. Give two numbers of its kind and "
-            f"2 to {_MOST_GRID_POINTS:,} points, as in 3..12/4, or list values with commas."
+            f"'{first}..{last}' is no span for {declared.called}. Give two {numbers}, and then "
+            f"how many values to try (2 to {_MOST_GRID_POINTS:,}), as in 3..12/4. Or list values "
+            "with commas."
         )
     spacing = np.geomspace if declared.log and low > 0 else np.linspace
     between = spacing(float(low), float(high), count)[1:-1].tolist()

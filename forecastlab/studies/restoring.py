@@ -48,8 +48,8 @@ def resuming(result: AnyResult, status: Status) -> Plan[Any]:
     """What is left of a sweep or a simulation that was stopped."""
     if isinstance(result, Results):
         raise ForecastLabError(
-            "Only a sweep or a simulation can be resumed. Run this one again: with many series, "
-            "it goes on where it stopped."
+            "Only a sweep or a simulation can be resumed. Run this one again instead: with many "
+            "series, it goes on where it stopped."
         )
     if status == "running":
         raise ForecastLabError("This run is still going. Wait for it, or cancel it first.")

@@ -24,23 +24,28 @@ class Sweep(Settings):
     ranges: dict[str, str] = setting({}, "The values to try for each setting.")
     search: Literal["grid", "random", "tpe"] = setting(
         "grid",
-        "Try every combination (grid), draw them at random, or let TPE draw more of them near "
-        "the best so far.",
+        "Grid tries every combination of the values. Random draws combinations by chance. TPE "
+        "starts by chance, and then draws more of them near the best so far.",
     )
     trials: int | None = setting(
-        None, f"The most combinations to try. Left out: the whole grid, or {_USUAL_TRIALS} draws, "
-        "or as many as the time allows.", low=1, high=MOST_TRIALS, log=True,
+        None, "A trial trains the model with one combination of settings. Raise it for a more "
+        f"thorough search. If it is not set, a sweep tries the whole grid, or {_USUAL_TRIALS} "
+        "draws, or as many as the time allows.", low=1, high=MOST_TRIALS, log=True,
     )  # fmt: skip
     seconds: int | None = setting(
         None,
-        "Stop after this many seconds.",
+        "The search stops after this many seconds. Raise it to fit in more trials.",
         low=1,
         high=100_000,
         title="Time budget (s)",
         log=True,
     )
     metric: Literal["rmse", "mae", "mape", "smape", "mase"] = setting(
-        "rmse", "The validation error that ranks the trials.", title="Error"
+        "rmse",
+        "The measure of error that ranks the trials; lower is better. RMSE and MAE are in the "
+        "series' own unit, and RMSE minds large misses more. MAPE and SMAPE are percentages. "
+        "MASE compares with repeating earlier values.",
+        title="Rank by",
     )
 
     def count(self, ranges: Sequence[Range]) -> int:
@@ -50,7 +55,7 @@ class Sweep(Settings):
             if size > MOST_TRIALS and not (self.trials or self.seconds):
                 raise ForecastLabError(
                     f"The grid has {size:,} combinations, and a sweep tries {MOST_TRIALS:,} at "
-                    "most. Narrow the ranges, or give a number of trials or a time budget.",
+                    "most. Try fewer values, or set a number of trials or a time budget.",
                     "trials",
                 )
             return min(size, self.trials or MOST_TRIALS)

@@ -37,7 +37,13 @@ Rows = tuple[dict[str, Any], ...]
 
 
 class Repeats(Settings):
-    realisations: int = setting(20, "How many series to draw from the process.", low=1, high=100)
+    realisations: int = setting(
+        20,
+        "How many random series (realisations) to make by the same rule. Raise it so that luck "
+        "counts for less, which takes longer.",
+        low=1,
+        high=100,
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -121,8 +127,8 @@ class Simulation:
         best, count = worked.iloc[0], len(self.estimate_rows)
         return (
             f"Over {count} realisation{'s' * (count > 1)} of {self.process.title}, "
-            f"{title_of(best['model'])} has the lowest mean RMSE, {rough(best['mean'])}. "
-            f"The theoretical limit is {rough(self.limit)}."
+            f"{title_of(best['model'])} has the lowest mean RMSE, {rough(best['mean'])}. The best "
+            f"that any forecast can expect is {rough(self.limit)}."
         )
 
     @cached_property

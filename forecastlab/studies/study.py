@@ -194,4 +194,6 @@ def error_of(series: Series, outcome: Outcome, split: str, metric: str) -> tuple
         points = scored(series, rows, mase_scale=outcome.mase_scale)
         return POINT_METRICS[metric].compute(points), ""
     except Undefined as reason:
-        return float("nan"), f"{metric.upper()} is undefined: {reason}. Rank by another error."
+        return float(
+            "nan"
+        ), f"{metric.upper()} is undefined: {reason}. Rank by another measure of error."

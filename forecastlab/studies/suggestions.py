@@ -17,10 +17,10 @@ _USUAL = {
 }  # fmt: skip
 # A title, the settings that it varies, and any that it must fix for those to matter.
 _PRESETS: tuple[tuple[str, tuple[str, ...], dict[str, str]], ...] = (
-    ("Inputs × hidden units", ("lags", "hidden"), {}),
+    ("Lags × hidden units", ("lags", "hidden"), {}),
     ("Learning rate × momentum", ("rate", "momentum"), {"optimizer": "sgd", "rate": "0.001..0.1"}),
     ("C × gamma", ("C", "gamma"), {}),
-    ("Inputs × penalty", ("lags", "penalty"), {}),
+    ("Lags × penalty", ("lags", "penalty"), {}),
     ("Learning rate × leaves", ("rate", "leaves"), {}),
     ("AR × MA order", ("p", "q"), {}),
     ("Trend × season", ("trend", "season"), {}),

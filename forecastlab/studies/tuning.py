@@ -81,7 +81,9 @@ class Tuning:
     def __str__(self) -> str:
         if self.winner is None:
             return "No trial has worked." if self.rows else ""
-        settings = ", ".join(f"{_named(each)} = {self.winner[each.key]}" for each in self.ranges)
+        settings = ", ".join(
+            f"{_named(each)} = {_written(self.winner[each.key])}" for each in self.ranges
+        )
         so_far = " so far" if "search" in self.pending else ""
         return (
             f"Best of {len(self.rows):,}{so_far}: {settings}, with a validation "
@@ -103,7 +105,9 @@ class Tuning:
             others = [key for key in self.keys if key != each.key]
             alike = worked.groupby(others or (lambda _: 0))["validation_error"]
             if alike.size().max() > 1 and alike.nunique().max() == 1:
-                said.append(f"Changing {_named(each)} made no difference with the other settings.")
+                said.append(
+                    f"Changing {_named(each)} made no difference, given the other settings."
+                )
             elif each.key == HORIZON:
                 said.append(
                     "A shorter horizon is an easier task, not a better model: read these errors "
@@ -113,7 +117,10 @@ class Tuning:
                 at_the_end.append(_named(each))
         if at_the_end:
             names = " and ".join(at_the_end)
-            said.append(f"The winner is at the edge of {names}. A wider range may do better.")
+            said.append(
+                f"The winner is at the edge of the range tried for {names}. A wider range may do "
+                "better."
+            )
         return said
 
     @property
@@ -209,6 +216,10 @@ class Tuning:
         subject = replace(subject, notes=record.notes, narrowed=record.narrowed)
         curve = stored_table(record, "curve", CURVE)
         return cls(subject, sweep, rows, curve, identity, **dict(_Progress.parse(progress or {})))
+
+
+def _written(value: Any) -> str:
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def _named(setting: Range) -> str:

@@ -51,7 +51,7 @@ def test_ets_keeps_its_trend_when_stl_takes_a_long_season():
     series = Series.of(steps + 20 * np.sin(steps * np.pi / 24) + noise(400), seasons=(48,))
     assert "ETS(A,N,N)" in fitted("ets:trend=none", series).details.summary
     assert "ETS(A,A,N)" in fitted("ets:trend=additive", series).details.summary
-    assert "'season' has no effect" in fitted("ets:season=multiplicative", series).details.notes[-1]
+    assert "'Season' has no effect" in fitted("ets:season=multiplicative", series).details.notes[-1]
 
 
 def test_weights_count_in_a_median():
@@ -134,7 +134,7 @@ def test_every_setting_changes_the_forecast_or_says_why_not(name):
         except ForecastLabError as refusal:
             ignored.append(f"{key}: {refusal}")
             continue
-        if after == before and not any(f"'{key}'" in note for note in details.notes):
+        if after == before and not any(f"'{declared.title}'" in note for note in details.notes):
             ignored.append(key)
     assert not ignored
 

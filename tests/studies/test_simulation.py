@@ -22,7 +22,7 @@ def test_arma_has_the_theoretical_autocovariances_and_limit():
 
 
 @pytest.mark.parametrize(
-    ("coefficient", "word"), [(-0.5, "Stationary"), (1, "unit root"), (1.02, "Explosive")]
+    ("coefficient", "word"), [(-0.5, "is stationary"), (1, "unit root"), (1.02, "is explosive")]
 )
 def test_ar1_follows_its_equation(coefficient, word):
     process = parse_process(f"ar1:coefficient={coefficient},noise=3,length=800")

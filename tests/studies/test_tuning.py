@@ -94,7 +94,7 @@ def test_a_failed_trial_stays_in_the_table_with_its_reason():
 def test_cautions_name_a_setting_without_effect_and_a_winner_at_the_edge():
     cautions = " ".join(tune("svr:kernel=rbf", {"degree": [2, 3], "lags": "2..13/3"}).cautions)
     assert "Changing degree made no difference" in cautions
-    assert "edge of lags" in cautions
+    assert "edge of the range tried for lags" in cautions
 
 
 def plan(lags, **sweep):

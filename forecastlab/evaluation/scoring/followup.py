@@ -29,7 +29,7 @@ def aligned(series: Series, newer: Series, horizon: int) -> Floats:
     if (ours.dated, ours.length) != (theirs.dated, theirs.length):
         raise ForecastLabError(
             f"The newer file is {theirs.describe()}, and the run's data is {ours.describe()}, so "
-            "they cannot be compared. Use a file with the run's time step."
+            "they cannot be compared. Use a file whose dates are as far apart as the run's."
         )
     periods, newer_periods = _periods(series, newer, horizon)
     values = pd.Series(newer.raw, newer_periods)
@@ -150,7 +150,7 @@ class Followup:
     @cached_property
     def _earlier_errors(self) -> tuple[Floats, str]:
         """From each origin of the test, the mean absolute error over the same steps ahead."""
-        tests = [(self.outcome.rows("validation"), "its own check on the latest data")]
+        tests = [(self.outcome.rows("validation"), "the model's own check on the latest data")]
         if self.backtest:
             tests.insert(0, (self.backtest.rows("test"), "the backtest"))
         for rows, name in tests:
@@ -187,7 +187,10 @@ class Followup:
             lines.append(f"Without its overrides it would have been off by {own}.")
         if "assumed" in self.outcome.tables:
             drivers = listed(list(self.outcome.tables["assumed"]["driver"].unique()))
-            lines.append(f"The future of {drivers} was assumed, and the test knew the true values.")
+            lines.append(
+                f"The future of {drivers} was assumed for this forecast, whereas the test knew "
+                "the true values."
+            )
         held = {level: round(scores[f"picp_{level:g}"] * len(rows)) for level in self.levels}
         if held:
             (level, first), *wider = held.items()
@@ -199,7 +202,7 @@ class Followup:
     def _beside_the_test(self, verdict: str) -> str:
         earlier, name = self._earlier_errors
         if not len(earlier):
-            return "It had no test on past data to compare that with."
+            return "The forecast had no test on past data to compare that with."
         how = "in line with" if verdict == "in line" else f"{verdict} than in"
         told = f"That is {how} {name}, where it was off by {number(float(earlier.mean()))}"
         if len(earlier) < _FEWEST_ORIGINS:

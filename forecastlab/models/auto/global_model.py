@@ -21,7 +21,7 @@ _NEARLY_ALL = 0.9
 
 def shared_network(histories: Sequence[Series], horizon: int, thorough: bool) -> Model:
     if sum(max(len(history) - horizon - 8, 0) for history in histories) < _FEWEST_WINDOWS:
-        raise ForecastLabError("Together they are too short to teach a network.")
+        raise ForecastLabError("Even together, the series are too short to train a network.")
     typical = typical_series(histories)
     seasons = [season for season in typical.seasons or () if season < _MOST_LAGS] or [4]
     lags = seasons[-1] + 2 * seasons[0]  # The longest season, and what led up to it.

@@ -60,8 +60,9 @@ class Kind:
 _LEARNERS, _CLASSICS = ("boosting", "mlp", "kernel ridge"), ("ets", "linear")
 _NO_PATTERN = "there is no pattern for it to find"
 _INTERMITTENT = (
-    "Its values are zeros and small or scattered sales, so this is intermittent demand. The "
-    "forecast is an average rate: trust its totals more than any one step."
+    "Its values are zeros and small or scattered sales, as for an item that sells only now and "
+    "then (intermittent demand). The forecast is an average rate: trust its totals more than any "
+    "one period."
 )
 _TOO_LOW = "with so many zeros, its totals would be too low"
 

@@ -61,16 +61,22 @@ class Auto(Model):
     libraries = ("statsforecast", *CalendarModel.libraries)  # Only some series need scikit-learn.
 
     effort: Literal["quick", "thorough"] = setting(
-        "quick", "Thorough tries more models, networks among them, and takes longer."
+        "quick", "Thorough tries more models, neural networks among them, and takes longer."
     )
     pretrained: bool = setting(
         False, "Combine the pretrained model with the others. Often a little better, and slower."
     )
-    drivers: bool = setting(True, "Use the drivers, holidays and events.", rare=True)
+    drivers: bool = setting(
+        True,
+        "Use the drivers (other columns, or regressors), holidays and events.",
+        title="Use drivers",
+        rare=True,
+    )
     last_value: LastValue = last_value_setting()
     across_series: bool = setting(
-        True, "Learn from all the file's series: what their drivers do, or with "
-        f"{FEWEST_SERIES} or more, how they move.", rare=True,
+        True, f"Learn from all the file's series: what their drivers do and, with {FEWEST_SERIES} "
+        "series or more, how they move.",
+        title="Learn across series", rare=True,
     )  # fmt: skip
 
     def parts(self) -> Sequence[Model]:
@@ -250,4 +256,4 @@ def _also_tried(fitted: FittedCalendar, history: Series) -> list[str]:
     others = [period_name(history, season) for season in fitted.seasons if season not in found]
     names = ["a trend"] * (TREND not in fitted.regression.weights)
     names += [with_article(f"{name} season") for name in others]
-    return [f"Some of its models still try {listed(names)}."] if names else []
+    return [f"Some of the models combined still try {listed(names)}."] if names else []

@@ -19,7 +19,10 @@ _MISTYPED = 0.8
 """A step that nearly doubles the total is more likely a slip than an addition."""
 _STEPS_THAT_PROVE_IT, _DAYS_THAT_PROVE_IT = 60, 28
 """Ordinary values fall at least once in five years of months, or in four weeks of days."""
-NOTE = "It has never fallen, so it is taken for a running total: what each step adds is forecast."
+NOTE = (
+    "It has never fallen, so it is taken for a running total: the amount added in each period is "
+    "what is forecast."
+)
 
 
 def is_running_total(history: Series) -> bool:

@@ -59,7 +59,7 @@ def _phrase(component: Component) -> str:
     if component.kind != "calendar":
         return component.name
     steps = component.name.removeprefix(parts.CYCLE)
-    return _PHRASES.get(component.name, f"a cycle of {steps} steps")
+    return _PHRASES.get(component.name, f"a cycle of {steps} periods")
 
 
 def findings(track: Track) -> str:
@@ -105,7 +105,7 @@ def _omissions(track: Track) -> Iterator[str]:
         yield f"It found no clear effect of {_few(idle, _MOST_LISTED)}."
     if fit.design.unvaried:
         names = _few(fit.design.unvaried, _MOST_LISTED)
-        yield f"It cannot learn {names}, which never varied in the past."
+        yield f"It cannot learn the effect of {names}, which never varied in the past."
     step = track.line.step_days
     possible = series.seasons_detected and parts.YEAR in parts.possible_parts(series)
     if possible and step >= 1 and YEAR not in tried:
@@ -115,10 +115,13 @@ def _omissions(track: Track) -> Iterator[str]:
 def _zeros(track: Track, history: Series) -> Iterator[str]:
     series, closures, last = track.series, track.closures, len(track.series) - 1
     if first := launch(history):
-        yield f"The zeros before {time_name(history, first)} were left out, as before a launch."
+        yield (
+            f"The zeros before {time_name(history, first)} were left out, since they look like "
+            "the time before a launch."
+        )
     if closures.withdrawn[last]:
         since = time_name(series, last + 1 - int(closures.spell[last]))
-        yield f"Every value since {since} is zero, so it is taken to have stopped."
+        yield f"Every value since {since} is zero, so the series is taken to have stopped."
     elif closed := [_few(names) for names in closures.closed_names(last)]:
         yield f"It forecasts zero for the times that look closed: {'; '.join(closed)}."
     stray = (

@@ -65,7 +65,7 @@ def _schedules(line: Timeline) -> Iterator[_Schedule]:
     series = line.series
     if not series.calendar.dated:
         for season in series.seasons or ():
-            names = [f"step {place + 1} of each {season}" for place in range(season)]
+            names = [f"period {place + 1} of each {season}" for place in range(season)]
             yield _Schedule(np.arange(line.count) % season, names, _WEEKLY_VISITS, season)
         return
     if 1 / 1440 <= line.step_days <= 1:

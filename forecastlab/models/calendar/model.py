@@ -25,7 +25,10 @@ _POWERS = {"auto": None, "multiply": 0.0, "add": 1.0}
 
 def last_value_setting() -> Any:
     return setting(
-        "check", "Check sets a last value aside if it looks unfinished or mistyped.", rare=True
+        "check",
+        "Check: the last value is set aside if it looks unfinished or mistyped. Keep: it is "
+        "always used.",
+        rare=True,
     )
 
 
@@ -38,27 +41,48 @@ class CalendarModel(Model):
     fewest_points = 6
 
     effects: Literal["auto", "multiply", "add"] = setting(
-        "auto", "Whether effects are percentages of the level, or fixed amounts."
+        "auto",
+        "Multiply makes each effect a percentage, such as 20% more on Saturdays. Add makes it "
+        "a fixed amount, such as 50 more.",
     )
     trend: Literal["auto", "none", "linear"] = setting(
-        "auto", "Auto keeps a slope only where the data show one."
+        "auto",
+        "Linear continues a straight rise or fall, and None stays level. Auto keeps a trend "
+        "only where the data show one.",
     )
     level: Literal["auto", "steady"] = setting(
-        "auto", "Steady learns the effects from lasting differences, more than from each step's "
-        "change. Try it where a driver acts slowly, as weather does on hourly data.", rare=True,
+        "auto", "Steady learns the effects from lasting differences, more than from the change "
+        "between one period and the next. Try it where a driver acts slowly, as weather does on "
+        "hourly data.", rare=True,
     )  # fmt: skip
     force: Force = force_setting()
-    drivers: bool = setting(True, "Use the drivers, holidays and events.", rare=True)
+    drivers: bool = setting(
+        True,
+        "Use the drivers (other columns, or regressors), holidays and events.",
+        title="Use drivers",
+        rare=True,
+    )
     last_value: LastValue = last_value_setting()
     partner: AnyModel | None = setting(
-        None, "A second model, which forecasts the series without its calendar effects.", rare=True
+        None,
+        "A second model, which forecasts what is left of the series once the calendar's "
+        "effects are taken out.",
+        rare=True,
     )
     share: float = setting(
-        0.5, "The regression's own weight, beside a partner.", low=0, high=1, rare=True
+        0.5,
+        "How much the regression's own forecast counts beside its partner's. Raise it if the "
+        "regression tests better alone than the partner does.",
+        title="Own share",
+        low=0,
+        high=1,
+        rare=True,
     )
     across_series: bool = setting(
         True,
-        f"With {FEWEST_SERIES} series or more, share the evidence on known drivers.",
+        f"With {FEWEST_SERIES} series or more, estimate the effect of a driver known in advance "
+        "from all of them together.",
+        title="Learn across series",
         rare=True,
     )
 

@@ -30,7 +30,8 @@ _DAYS_IN_YEAR = 365.25
 
 def force_setting(group: str = "") -> Any:
     return setting(
-        "none", "Use this cycle of the calendar even if the history is short for it.",
+        "none", "Learn the pattern within each day, week, month or year, even if the history is "
+        "rather short for that.",
         title="Force a cycle", rare=True, group=group,
     )  # fmt: skip
 
@@ -198,7 +199,7 @@ def forced_parts(history: Series, force: Force) -> list[str]:
 def unforceable(history: Series, force: Force) -> dict[str, str]:
     if force == "none" or _FORCED[force] in possible_parts(history):
         return {}
-    return {"force": f"this series' step cannot show the {_FORCED[force]}"}
+    return {"force": f"this series' dates cannot show the {_FORCED[force]}"}
 
 
 def calendar_parts(history: Series, force: Force = "none") -> list[str]:

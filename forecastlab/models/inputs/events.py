@@ -38,21 +38,22 @@ class Inputs(Settings):
         (), "NAME=START or NAME=START..END. Repeat a name for each time that it happens."
     )
     week_dates: Literal["start", "end"] | None = setting(
-        None, "For holidays and events: whether a week's date is its first day or its last. Left "
-        "out, the time column's name decides, or else Mondays start a week and other days end one.",
+        None, "For holidays and events: whether a week's date is its first day or its last. If "
+        "this is not set, the time column's name decides. Failing that, a Monday is taken to "
+        "start its week, and any other day to end it.",
         rare=True,
     )  # fmt: skip
     future: dict[str, tuple[float, ...]] = setting(
-        {}, "For each driver known in advance, its values for the steps after the last value. "
+        {}, "For each driver known in advance, its values for the periods after the last value. "
         "Name it SERIES@DRIVER to give one series its own.",
     )  # fmt: skip
     assume: tuple[str, ...] = setting(
-        (), "Fills in what is missing of a known driver's future: [DRIVER=]year_ago, usual, "
-        "forecast or last.",
+        (), "How to fill in the future of a driver known in advance, where the file lacks it: "
+        "[DRIVER=]year_ago, usual, forecast or last.",
     )  # fmt: skip
     scenario: tuple[Change, ...] = setting(
-        (), "Another future to forecast too: NAME:DRIVER+5, *0.9 or =4, with any @FROM..TO. "
-        "Repeat a name to add a change.",
+        (), "A what-if to forecast too, such as NAME:DRIVER+5, NAME:DRIVER*0.9 or NAME:DRIVER=4. "
+        "Add @FROM..TO to limit it to those dates. Repeat a name to add a change.",
     )  # fmt: skip
 
     @field_validator("assume")
@@ -176,8 +177,9 @@ class Inputs(Settings):
         notes = []
         if series.calendar.weekly and self.week_dates is None and weeks_end(series):
             notes.append(
-                "For holidays and events, each date was taken as the last day of its week. If it "
-                "is the first, set the week dates to start."
+                "For holidays and events, each date was taken as the last day of its week. If "
+                "your dates are first days, choose First day under the holidays on the Train "
+                "page, or give --week-dates start."
             )
         if self.holidays and (
             years := uncovered_years(self.holidays, self._edges(series, horizon))

@@ -26,16 +26,24 @@ _ROWS_AT_ONCE = 20_000
 class Direct(Model):
     name = "direct"
     title = "Direct regression"
-    advice = "Weighs the same time in recent days and weeks against the latest values. For hours."
+    advice = (
+        "Weighs the same time in recent days and weeks against the latest values. For hourly data."
+    )
     family: ClassVar[Family] = "Regression"
     fewest_points = 20
     takes_idle_drivers: ClassVar[bool] = False
 
     trees: int = setting(
-        0, "Boosted trees that correct it. Raise this on long series, or where a driver's effect "
-        "bends. With too many, they learn noise.", low=0, high=300,
+        0, "How many small decision trees correct the regression (boosting). Raise it on a long "
+        "series, or where a driver's effect is not a straight line. With too many, they learn "
+        "noise.", low=0, high=300,
     )  # fmt: skip
-    drivers: bool = setting(True, "Use the known drivers, holidays and events.", rare=True)
+    drivers: bool = setting(
+        True,
+        "Use the drivers whose future is known, and the holidays and events.",
+        title="Use drivers",
+        rare=True,
+    )
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         return _FittedDirect(self, history, task)

@@ -45,8 +45,9 @@ class Heskes:
         found = left_out(fitted, history, learnt.horizon)
         if found is None:
             raise ForecastLabError(
-                "Too few windows were left out of the bags for the network's own intervals. "
-                "Shorten the horizon, or use conformal intervals."
+                "The network's own bands need training examples that some of its networks never "
+                "saw (out of bag), and there are too few. Shorten the horizon, or use bands from "
+                "past errors (conformal intervals)."
             )
         origins, members, unseen = found.origins, found.members, found.unseen[..., None]
         actual = history.values[origins[:, None] + np.arange(1, learnt.horizon + 1)]

@@ -22,7 +22,7 @@ def input_groups(layout: Layout) -> list[str]:
         *layout.timing,
         *["the passing of time"] * layout.trend,
         *(f"{name}, known in advance" for name in layout.known),
-        *[f"all of these at {layout.unroll} successive steps"] * (layout.unroll > 1),
+        *[f"all of these at {layout.unroll} successive periods"] * (layout.unroll > 1),
     ]
 
 

@@ -16,8 +16,10 @@ from forecastlab.settings import setting
 
 def _gamma() -> Any:
     return setting(
-        None, "How local the kernel is. Raise it to follow finer detail. Too high, and it only "
-        "recalls the training data, so that forecasts go flat.",
+        None, "How alike two stretches of the series must be for the model to treat them alike. "
+        "Raise it to follow finer detail. Too high, and the model only recalls the training data, "
+        "so that forecasts go flat.",
+        title="Detail (gamma)",
         low=0.0001, high=100, log=True,
     )  # fmt: skip
 
@@ -70,33 +72,46 @@ class _KernelLearner(RegressionLearner):
 class Svr(_KernelLearner):
     name = "svr"
     title = "SVR"
-    advice = "Support vector regression: bends to non-linear patterns, and shrugs off outliers."
+    advice = "Support vector regression: follows curved patterns, and is little moved by outliers."
     most_rows = 3000
     many_targets = False
 
     kernel: Literal["rbf", "linear", "poly", "sigmoid"] = setting(
         "rbf",
-        "The shape of the fit. RBF bends freely; try linear if the series leaves its old range.",
+        "The shape of the fit. RBF bends freely. Try Linear if the series is moving beyond its "
+        "past highs or lows.",
+        title="Shape (kernel)",
     )
     C: float = setting(
         1.0,
-        "The price of an error. Raise it if the forecast is too smooth. Too high, and it "
-        "copies noise and trains slowly.",
+        "How hard it tries to fit every training value. Raise it if the forecast is too smooth. "
+        "Too high, and it copies noise and trains slowly.",
+        title="Cost of an error (C)",
         low=0.01,
         high=10_000,
         log=True,
     )
     epsilon: float = setting(
         0.1,
-        "Errors smaller than this, in standard deviations, are ignored. Raise it on a noisy "
-        "series. Too high, and the forecast goes flat.",
+        "Errors smaller than this share of the values' usual spread (their standard deviation) "
+        "are ignored. Raise it on a noisy series. Too high, and the forecast goes flat.",
+        title="Tolerance (epsilon)",
         low=0,
         high=1,
     )
     gamma: float | None = _gamma()
-    degree: int = setting(2, "The degree of the polynomial kernel.", low=1, high=5, rare=True)
+    degree: int = setting(
+        2,
+        "For the Polynomial shape: 1 is a straight line, and 2 a simple curve. Raise it to allow "
+        "more bends. Too high, and forecasts swing wildly.",
+        low=1,
+        high=5,
+        rare=True,
+    )
     recency: float = setting(
-        0.0, "Weigh recent points more: the newest counts e^recency times the oldest.",
+        0.0, "How much more the recent values count. At 0 all count alike; the newest counts 2.7 "
+        "times as much as the oldest at 1, and 20 times at 3. Raise it if the series' behaviour "
+        "has changed.",
         low=0, high=10, rare=True,
     )  # fmt: skip
 
@@ -105,7 +120,7 @@ class Svr(_KernelLearner):
         if self.kernel != "poly":
             unused["degree"] = "only the polynomial kernel has a degree"
         if self.kernel == "linear":
-            unused["gamma"] = "the linear kernel has none"
+            unused["gamma"] = "the linear kernel does not use it"
         return unused
 
     def _fitted(self, x: Floats, y: Floats, seed: int) -> Any:
@@ -127,7 +142,7 @@ class Svr(_KernelLearner):
 class KernelRidge(_KernelLearner):
     name = "kernel_ridge"
     title = "Kernel ridge"
-    advice = "Least-squares SVR: a smooth non-linear fit, good on short, clean series."
+    advice = "A smooth, curved fit (least-squares SVR). Good on short, clean series."
     most_rows = 2500
 
     penalty: float = penalty_setting(0.3)
@@ -150,8 +165,9 @@ class Rbf(_KernelLearner):
 
     hidden: int = setting(
         50,
-        "How many typical stretches to keep. Raise it for a varied series. With too many, it "
-        "follows noise.",
+        "How many typical stretches of the series to keep. Raise it for a varied series. With too "
+        "many, it follows noise.",
+        title="Hidden units",
         low=2,
         high=500,
         log=True,
@@ -169,7 +185,7 @@ class Rbf(_KernelLearner):
     ) -> Predictor:
         if (units := self._units(rows.x.shape[1])) < self.hidden:
             details.notes.append(
-                f"The setting 'hidden' was lowered to {units}: one unit for every two windows."
+                f"The hidden units were lowered to {units}, since each needs two training examples."
             )
         return super()._learn(layout, rows, validation, task, details)
 

@@ -25,7 +25,7 @@ def reading_of(curves: pd.DataFrame, subject: str = "It", advice: bool = True) -
         return f"{subject} was still improving at epoch {best:,}{_MORE * advice}. {course}"
     if checked[-1] > _CLEAR_RISE * checked[best - 1] and training[-1] < training[best - 1]:
         return (
-            f"{subject} began to overfit after epoch {best:,}: the training loss kept falling "
-            f"while the validation loss rose. {course}"
+            f"{subject} began to overfit after epoch {best:,}: its error (loss) kept falling on "
+            f"the training data while it rose on the validation span. {course}"
         )
     return f"{subject} stopped improving after epoch {best:,}{_NO_MORE * advice}. {course}"

@@ -34,68 +34,124 @@ class Network(Windowed):
     most_rows = 15_000
 
     hidden: IntOrInts | None = setting(
-        None, "Units in the hidden layer, or in up to three layers, such as 32+16. Raise it if "
-        "both losses stay high. With too many, the training loss falls while the validation loss "
-        "soon rises.",
+        None, "The size of the network: the units in its hidden layer, or in up to three layers, "
+        "such as 32+16. Raise it if the error (loss) stays high in both training and validation. "
+        "With too many, the network learns noise: the training loss falls while the validation "
+        "loss rises.",
         low=1, high=512, title="Hidden units", log=True,
     )  # fmt: skip
     members: int = setting(
         5,
-        "How many networks to train and average. Raise it if the seed changes the result. "
-        "Past about ten, it only takes longer.",
+        "How many networks to train, each from its own random start. Their forecasts are "
+        "averaged. Raise it if another seed changes the result. Past about ten, it only takes "
+        "longer.",
+        title="Networks averaged",
         low=1,
         high=50,
     )
     epochs: int | None = setting(
         None,
-        "The limit on passes over the training data: training stops sooner once the "
-        "validation loss no longer falls, and keeps its best epoch. Raise it if the loss is "
-        "still falling at the end. Too many show as a validation loss that climbs.",
+        "An epoch is one pass over the training data. Training stops sooner once the validation "
+        "error (loss) no longer falls, and keeps its best epoch. Raise it if the loss is still "
+        "falling at the end.",
         low=1,
         high=10_000,
         log=True,
         title="Epochs at most",
     )
     patience: int | None = setting(
-        None, "Stop after this many epochs without a better validation loss; 0 never stops.",
+        None, "Training stops after this many epochs without a lower validation loss; 0 never "
+        "stops early. Raise it if a jumpy loss ends training too soon.",
         low=0, high=1000, group="Against overfitting", log=True,
     )  # fmt: skip
     batch: int | None = setting(
-        None, "Windows per weight update.", low=1, high=4096, group="Training", log=True, share=1
+        None,
+        "How many training examples the network sees before each adjustment. Raise it for "
+        "faster, steadier training on a long series.",
+        title="Batch size",
+        low=1,
+        high=4096,
+        group="Training",
+        log=True,
+        share=1,
     )
     activation: Literal["auto", "sigmoid", "tanh", "relu"] = setting(
-        "auto", "The hidden units' response: ReLU for the MLP and tanh otherwise.", group="Layers"
+        "auto",
+        "The curve by which each hidden unit responds to its inputs. Auto is ReLU for the "
+        "MLP, and tanh for the other networks.",
+        group="Layers",
     )
     output: Literal["linear", "sigmoid"] = setting(
-        "linear", "A sigmoid output works on values scaled to 0 to 1, and never leaves the "
-        "training range.", group="Layers",
+        "linear", "Linear can forecast any value. Sigmoid works on values scaled to 0 to 1, and "
+        "never forecasts beyond the highest and lowest training values.", group="Layers",
     )  # fmt: skip
     optimizer: Literal["adam", "sgd", "rprop"] = setting(
-        "adam", "How weights are updated.", title="Optimiser", group="Training"
+        "adam",
+        "The method that adjusts the network in training. Adam suits most series; SGD and "
+        "Rprop are the classic methods.",
+        title="Optimiser",
+        group="Training",
     )
     rate: float = setting(
-        0.005, "The size of each weight update. Raise it if the loss falls very slowly. Too high, "
-        "and the loss jumps about or diverges.", low=0.00001, high=10,
+        0.005, "The size of each adjustment in training. Raise it if the error (loss) falls very "
+        "slowly. Too high, and the loss jumps about or grows without end.", low=0.00001, high=10,
         title="Learning rate", group="Training", log=True,
     )  # fmt: skip
     momentum: float = setting(
-        0.9, "For SGD: how much speed carries on.", low=0, high=1, group="Training"
+        0.9,
+        "For the SGD optimiser: how much of each adjustment carries on into the next. Raise "
+        "it if the loss falls slowly. Too high, and the loss swings.",
+        low=0,
+        high=1,
+        group="Training",
     )
-    decay: bool = setting(True, "Ease the learning rate towards zero by the end.", group="Training")
+    decay: bool = setting(
+        True,
+        "Lower the learning rate towards zero as training goes on, so that the network settles.",
+        title="Learning rate decay",
+        group="Training",
+    )
     loss: Literal["mse", "mae", "huber", "mape", "msle"] = setting(
-        "mse", "The error that training reduces.", group="Training"
+        "mse",
+        "The measure of error that training reduces. MSE minds large errors most, MAE and "
+        "Huber mind outliers less, and MAPE and MSLE mind errors in proportion to the values.",
+        group="Training",
     )
     dropout: float = setting(
-        0.0, "Share of units left out at random.", low=0, high=0.9, group="Against overfitting"
+        0.0,
+        "The share of units that is switched off at random in training. Raise it if the "
+        "network learns noise, so that the validation loss rises while the training loss "
+        "falls.",
+        low=0,
+        high=0.9,
+        group="Against overfitting",
     )
     l1: float = setting(
-        0.0, "Pushes weak weights to zero.", low=0, high=1, group="Against overfitting", log=True
+        0.0,
+        "Pushes the network's weak connections to zero. Raise it if many of the inputs are of "
+        "no use. Too high, and the forecast goes flat.",
+        title="L1 penalty",
+        low=0,
+        high=1,
+        group="Against overfitting",
+        log=True,
     )
     l2: float = setting(
-        0.0, "Keeps weights small.", low=0, high=1, group="Against overfitting", log=True
+        0.0,
+        "Keeps the network's connections small. Raise it if the forecast follows noise. Too "
+        "high, and the forecast goes flat.",
+        title="L2 penalty",
+        low=0,
+        high=1,
+        group="Against overfitting",
+        log=True,
     )
     bootstrap: bool = setting(
-        False, "Give each member its own resample of the data (bagging).", group="Ensemble"
+        False,
+        "Train each network on its own random sample of the data (bagging), so that their "
+        "errors differ more and average out.",
+        title="Resample (bootstrap)",
+        group="Ensemble",
     )
 
     def _strategy(self, history: Series, task: Task, pooled: bool) -> Strategy:
@@ -112,8 +168,8 @@ class Network(Windowed):
         if self.optimizer != "sgd":
             unused["momentum"] = "only SGD has momentum"
         if self.optimizer == "rprop":
-            unused["batch"] = "Rprop updates on all the windows at once"
-            unused["decay"] = "Rprop sets the size of its own steps"
+            unused["batch"] = "Rprop learns from all the training examples at once"
+            unused["decay"] = "Rprop sets the size of its own adjustments"
         return unused
 
     def _layout(self, history: Series, steps: int, pooled: bool) -> Layout:
@@ -234,7 +290,7 @@ class Network(Windowed):
         refitted = "validation" in curves and ensemble.validation_loss is None
         if refitted:
             told.notes.append(
-                "Each member trained for as many epochs as it had kept in validation."
+                "Each network trained for as many epochs as it had kept in validation."
             )
         told.notes.append(reading_of(curves, "There it" if refitted else "It", advice=False))
 
@@ -299,13 +355,17 @@ class _FittedNetwork(FittedWindows):
 class Mlp(Network):
     name = "mlp"
     title = "MLP"
-    advice = "The classic feed-forward network. The quickest network, and often the best."
+    advice = (
+        "The classic neural network (multilayer perceptron). The quickest network, and often the "
+        "best."
+    )
 
 
 class Recurrent(Network):
     unroll: int = setting(
-        1, "Above 1, it reads this many steps, each with all its lags and calendar terms. At 1, "
-        "the lags themselves are its steps.", low=1, high=96, title="Steps unrolled",
+        1, "At 1, the network reads the lags one after another. Above 1, it reads this many "
+        "periods in turn, each with all its lags and calendar inputs. Raise it for a longer "
+        "memory, at the price of slower training.", low=1, high=96, title="Periods unrolled",
         group="Layers",
     )  # fmt: skip
 
@@ -316,13 +376,16 @@ class Recurrent(Network):
 class Rnn(Recurrent):
     name = "rnn"
     title = "Elman RNN"
-    advice = "The simplest network with a memory. For short windows."
+    advice = "The simplest network with a memory. Best with few lags."
 
 
 class Lstm(Recurrent):
     name = "lstm"
     title = "LSTM"
-    advice = "A recurrent network with a long memory. Needs hundreds of points to shine."
+    advice = (
+        "A network with a long memory (long short-term memory). It needs hundreds of values to do "
+        "well."
+    )
 
 
 class Gru(Recurrent):
@@ -334,7 +397,9 @@ class Gru(Recurrent):
 class Seq2Seq(Recurrent):
     name = "seq2seq"
     title = "Encoder-decoder"
-    advice = "One network reads the window and another writes the horizon. For long series."
+    advice = (
+        "One network reads the recent values, and another writes the forecast. For long series."
+    )
 
     def _strategy(self, history: Series, task: Task, pooled: bool) -> Strategy:
         if self.strategy == "auto" and len(history) >= 3 * task.horizon + 10:

@@ -29,7 +29,8 @@ class _Estimators:
         members = self.fitted[group]
         if not np.isfinite(x).all():
             raise ForecastLabError(
-                "The forecasts grew without bound. Use a simpler model or a direct strategy."
+                "The forecasts grew without bound. Use a simpler model, or set its Strategy to "
+                "Multi-output."
             )
         each = np.broadcast_to(x, (len(members), *x.shape[-2:]))
         return np.stack(
@@ -71,7 +72,9 @@ class RegressionLearner(Windowed):
             task.report(group / len(rows.x), None)
             blocks = [y] if self.many_targets else list(y.T)
             fitted.append([[self._fitted(x[s], b[s], task.seed) for b in blocks] for s in samples])
-        details.summary = self.title + f", {self.members} bagged members" * (self.members > 1)
+        details.summary = self.title + f", {self.members} copies averaged (bagging)" * (
+            self.members > 1
+        )
         details.median = getattr(self, "loss", None) == "mae"
         return _Estimators(fitted)
 
@@ -87,8 +90,8 @@ def estimators_of(fitted: FittedWindows) -> list[Any]:
 def penalty_setting(default: float) -> Any:
     return setting(
         default,
-        "Shrinks the weights. Raise it if the forecast follows noise. Too much flattens the "
-        "forecast, and it misses the peaks.",
+        "Holds back the weight that each input gets (ridge). Raise it if the forecast follows "
+        "noise. Too much flattens the forecast, and it misses the peaks.",
         low=0,
         high=1000,
         log=True,
@@ -98,13 +101,14 @@ def penalty_setting(default: float) -> Any:
 class Linear(RegressionLearner):
     name = "linear"
     title = "Linear regression"
-    advice = "A weighted sum of past values and drivers; ridge with a penalty. Fast and sturdy."
+    advice = "A weighted sum of past values and drivers. Fast and sturdy."
 
     penalty: float = penalty_setting(0.1)
     degree: int = setting(
         1,
-        "Above 1, adds products and powers of the inputs. Raise it if an effect bends. Too "
-        "high, and forecasts swing wildly or run away.",
+        "At 1, every effect is a straight line. Above 1, the model adds products and powers of "
+        "the inputs. Raise it if an effect is curved. Too high, and forecasts swing wildly or run "
+        "away.",
         low=1,
         high=3,
     )
@@ -117,7 +121,9 @@ class Linear(RegressionLearner):
         if self.degree == self.members == 1 and alone:
             add_estimates(told, fitted, history, every[0], self.penalty)
         else:
-            told.notes.append("Estimates are listed for one member of degree 1, on one series.")
+            told.notes.append(
+                "Estimates are listed only for a single copy of degree 1, trained on one series."
+            )
 
     def _fitted(self, x: Floats, y: Floats, seed: int) -> Any:
         from sklearn.linear_model import LinearRegression, Ridge
@@ -155,12 +161,26 @@ class Boosting(RegressionLearner):
         0.05,
         "How much each tree counts. Raise it to learn with fewer trees. Too high, and the "
         "forecast turns jagged.",
+        title="Learning rate",
         low=0.005,
         high=1,
         log=True,
     )
-    leaves: int = setting(31, "How detailed each tree is.", low=2, high=256, log=True, rare=True)
-    loss: Literal["mse", "mae"] = setting("mse", "MAE minds outliers less.", rare=True)
+    leaves: int = setting(
+        31,
+        "How many different answers each tree can give. Raise it to follow more detail on a long "
+        "series. With too many, the trees learn noise.",
+        low=2,
+        high=256,
+        log=True,
+        rare=True,
+    )
+    loss: Literal["mse", "mae"] = setting(
+        "mse",
+        "The measure of error that training reduces. MSE minds large errors most, and MAE minds "
+        "outliers less.",
+        rare=True,
+    )
 
     def _fitted(self, x: Floats, y: Floats, seed: int) -> Any:
         from sklearn.ensemble import HistGradientBoostingRegressor

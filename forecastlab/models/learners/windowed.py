@@ -50,48 +50,74 @@ class Windowed(Model):
     fewest_points = 8
 
     lags: IntOrInts | None = setting(
-        None, "How many past values the model sees, or a list such as 1+2+24. Raise it to just "
-        "past one season, so that it can see the pattern. Too many leave few examples, and the "
-        "validation error rises.",
+        None, "How many of the latest values the model looks back at, or a list such as 1+2+24. "
+        "Raise it to just past one season, so that the model can see the pattern. Too many leave "
+        "few examples to learn from, and the validation error rises.",
         low=1, high=2016, log=True, share=0.5,
     )  # fmt: skip
     strategy: Literal["auto", "recursive", "multi_output", "per_step", "dirrec"] = setting(
-        "auto", "Feed forecasts back in, give all steps at once, train per step, or both (DirRec).",
+        "auto", "How it forecasts several periods ahead. Recursive forecasts one period and feeds "
+        "that back in. Multi-output gives all the periods at once. Or it trains one model for "
+        "each period ahead, and DirRec feeds each of those the forecasts before it.",
         group="Training",
     )  # fmt: skip
     centre: Literal["auto", "none", "level", "ratio", "range"] = setting(
-        "auto", "Measure each window from its last value (level), and relative to its size "
-        "(ratio), to follow a trend. None scales once, on the training data, and range maps "
-        "that to 0 to 1.", group="Inputs",
+        "auto", "How past values are shown to the model. Level shows them as differences from the "
+        "latest value, which lets it follow a trend. Ratio also divides by their size, for swings "
+        "that grow. None scales them once, by the training data, and Range scales them to between "
+        "0 and 1.",
+        title="Centring", group="Inputs",
     )  # fmt: skip
     calendar: Literal["auto", "none", "cyclic", "full", "onehot"] = setting(
-        "auto", "Hour, weekday, month and working time, as sine and cosine or one column each. "
-        "Full adds the afternoon, and every term that the history is otherwise too short for.",
+        "auto", "How the model is told the hour, weekday, month and working time: as smooth waves "
+        "(sine and cosine), or as a yes-or-no column for each (one-hot). Full adds the afternoon, "
+        "and the cycles that the history would otherwise be too short for.",
         group="Inputs",
     )  # fmt: skip
     calendar_effects: bool = setting(
-        True, "Also give it the calendar regression's effects: the day of the month, the time of "
-        "year, each holiday and Easter.", group="Inputs",
+        True, "Also give the model the calendar regression's effects: the day of the month, the "
+        "time of year, each holiday and Easter.", group="Inputs",
     )  # fmt: skip
     force: Force = force_setting(group="Inputs")
-    trend: bool = setting(False, "Give the model the passing of time as an input.", group="Inputs")
-    drivers: bool = setting(True, "Use the drivers, holidays and events.", group="Inputs")
+    trend: bool = setting(
+        False,
+        "Give the model the passing of time as an input, so that it can learn a steady rise or "
+        "fall.",
+        group="Inputs",
+    )
+    drivers: bool = setting(
+        True,
+        "Use the drivers (other columns, or regressors), holidays and events.",
+        title="Use drivers",
+        group="Inputs",
+    )
     members: int = setting(
         1,
-        "How many copies to train, each on its own resample, and average. Raise it to steady "
-        "a jumpy model. Past about ten, it only takes longer.",
+        "How many copies of the model to train, each on its own random sample of the data "
+        "(bagging). Their forecasts are averaged. Raise it to steady a jumpy model. Past about "
+        "ten, it only takes longer.",
+        title="Copies averaged",
         low=1,
         high=50,
     )
     average: Average = setting(
-        "median", "How the members' forecasts are combined.", group="Ensemble"
+        "median",
+        "How the forecasts of the copies or networks are combined: the middle one (median), "
+        "their mean, or the value where they lie thickest (mode).",
+        group="Ensemble",
     )
     rows: int | None = setting(
-        None, "Train on at most this many of the latest windows.", low=10, high=1_000_000,
+        None, "Train on at most this many of the latest examples. Each is a stretch of past "
+        "values with what followed it. Raise it to learn from older data too, which takes longer.",
+        title="Training examples", low=10, high=1_000_000,
         group="Training", log=True, share=1,
     )  # fmt: skip
     across_series: bool = setting(
-        False, "Train one model on all the file's series.", group="Training"
+        False,
+        "Train one model on all the file's series (a global model). It helps where they are "
+        "short and alike.",
+        title="Learn across series",
+        group="Training",
     )
 
     @abstractmethod
@@ -118,13 +144,15 @@ class Windowed(Model):
         if self.calendar == "none":
             unused["force"] = "the calendar is switched off"
         if not effect_parts(history, self.force) or self.calendar == "none":
-            unused["calendar_effects"] = "the series, or its settings, allow for none"
+            unused["calendar_effects"] = (
+                "there are no calendar effects for this series with these settings"
+            )
         if self.members < 3:
-            unused["average"] = "it takes three members for the averages to differ"
+            unused["average"] = "the kinds of average differ only with three copies or more"
         if task.global_fit is None:
             unused["across_series"] = "the model is trained on this series alone"
         if task.horizon == 1:
-            unused["strategy"] = "all strategies are alike for one step ahead"
+            unused["strategy"] = "all strategies are alike for one period ahead"
         if self.calendar != "none" and not calendar_inputs(
             history, self.force, self.calendar == "full"
         ):
@@ -176,11 +204,11 @@ class Windowed(Model):
                 checks.append(strategies.design(strategy, view, later, task.horizon))
         count = sum(each.x.shape[1] for each in rows)
         if count < _FEWEST_ROWS:
-            what = f"{layout.lags[0]} lags" + f" and {steps} steps at once" * (steps > 1)
+            what = f"{layout.lags[0]} lags" + f" and {steps} periods at once" * (steps > 1)
             needed = layout.reach + steps + _FEWEST_ROWS - 1
             raise too_short(what, needed, typical, "Use fewer lags")
         if capped:
-            details.notes.append(f"Trained on the latest {count:,} windows.")
+            details.notes.append(f"Trained on the latest {count:,} examples.")
         validation = TrainingRows.joined(checks) if checks else None
         design = TrainingRows.joined(rows)
         predictor = self._learn(layout, design, validation, task, details)
@@ -252,7 +280,7 @@ def _described(layout: Layout, strategy: Strategy, horizon: int) -> str:
         f"{len(layout.lags)} lag{'s' * (len(layout.lags) > 1)}": True,
         "calendar": layout.timing,
         f"{drivers} driver{'s' * (drivers > 1)}": drivers,
-        f"unrolled over {layout.unroll} steps": layout.unroll > 1,
+        f"unrolled over {layout.unroll} periods": layout.unroll > 1,
         f"centred by {layout.centre}": layout.centre in ("level", "ratio"),
         "scaled to 0 to 1": layout.centre == "range",
         strategy.replace("_", "-"): horizon > 1,
@@ -272,7 +300,9 @@ class FittedWindows(Composed):
 
     def view(self, series: Series, origins: Positions, horizon: int) -> View:
         if horizon > self.learnt.horizon and self.learnt.strategy != "recursive":
-            raise ForecastLabError(f"The model was trained for {self.learnt.horizon} steps only.")
+            raise ForecastLabError(
+                f"The model was trained to forecast only {self.learnt.horizon} periods ahead."
+            )
         count = int(origins.max()) + max(horizon, self.learnt.horizon) + 1
         return self.windows.view(series, count)
 

@@ -85,7 +85,7 @@ class Schedule:
     def __post_init__(self) -> None:
         _require(
             1 <= self.members <= MAX_MEMBERS,
-            f"An ensemble has 1 to {MAX_MEMBERS} members.",
+            f"Average 1 to {MAX_MEMBERS} networks.",
             "members",
         )
         _require(self.epochs >= 1, "Training needs at least one epoch.", "epochs")

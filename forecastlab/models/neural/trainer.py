@@ -127,9 +127,9 @@ class _Run:
             self._losses[1, block] = self.stack.score(block, *self._held_out)
         if not (np.isfinite(self._losses).all() and np.isfinite(self.stack.weights[block]).all()):
             raise ForecastLabError(
-                f"Training diverged in epoch {self.epoch + 1}: the loss or the weights are no "
-                f"longer finite. Lower the learning rate (now {self.stack.schedule.rate:g}), or "
-                "try Adam with the tanh activation.",
+                f"Training diverged in epoch {self.epoch + 1}: the network's numbers grew without "
+                f"bound. Lower the learning rate (now {self.stack.schedule.rate:g}), or try Adam "
+                "with the tanh activation.",
                 "rate",
             )
 

@@ -31,11 +31,16 @@ class Pretrained(Model):
     takes_a_guide: ClassVar[bool] = True
 
     context: int = setting(
-        2048, "How many of the latest points it sees. Raise it to take in a long season. Twice as "
+        2048, "How many of the latest values it sees. Raise it to take in a long season. Twice as "
         "many take twice as long.",
+        title="Values seen (context)",
         low=8, high=8192, log=True, share=1,
     )  # fmt: skip
-    drivers: bool = setting(True, "Use the drivers, holidays and events.")
+    drivers: bool = setting(
+        True,
+        "Use the drivers (other columns, or regressors), holidays and events.",
+        title="Use drivers",
+    )
     related: int = setting(
         0, "How many of the file's other series it sees too: those that move most like this one. "
         "Raise it if they move together. Each one adds to the time.",
@@ -74,8 +79,8 @@ class Pretrained(Model):
             notes.append(f"It also sees {listed([each.title for each in related])}.")
         if task.horizon > (reach := network_of(weights).reach):
             notes.append(
-                f"{weights.title} was made to forecast up to {reach:,} steps. Beyond those it "
-                "builds on its own forecasts, so trust the later steps and their bands less."
+                f"{weights.title} was made to forecast up to {reach:,} periods. Beyond those it "
+                "builds on its own forecasts, so trust the later periods and their bands less."
             )
         if np.mean(history.values[-self.context :] == 0) >= _MOSTLY_ZERO:
             notes.append(

@@ -129,4 +129,4 @@ def _check_whole(pipeline: Any, weights: Weights) -> None:
     with safe_open(weights.folder / TENSORS, "pt") as file:
         held = sum(math.prod(file.get_slice(name).get_shape()) for name in list(file.keys()))
     if held < sum(each.numel() for each in pipeline.inner_model.parameters()):
-        raise ValueError("the file lacks some that its config names")
+        raise ValueError("the file lacks some of the weights that its configuration names")

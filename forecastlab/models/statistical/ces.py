@@ -102,7 +102,10 @@ class _FittedCes(Fitted):
 class Ces(Statistical):
     name = "ces"
     title = "CES"
-    advice = "Smoothing that needs no choice between level and trend. Good beside ETS."
+    advice = (
+        "Complex exponential smoothing: it follows recent values, with no kind of trend to "
+        "choose. Good beside ETS."
+    )
     fewest_points = 7
 
     def _fit(self, history: Series, task: Task) -> Fitted:

@@ -20,12 +20,15 @@ class Croston(Statistical):
     advice = "For intermittent demand: many zeros, with a sale now and then."
 
     variant: Literal["classic", "sba", "tsb"] = setting(
-        "sba", "SBA corrects the classic form's upward bias; TSB fades when demand stops."
+        "sba",
+        "Classic forecasts a little too high, and SBA corrects that. TSB also fades towards "
+        "zero when sales stop.",
     )
     alpha: float = setting(
         0.1,
-        "How quickly the estimates follow new demand. Raise it if demand is changing. Too "
-        "high, and the forecast jumps after every sale.",
+        "How quickly the estimates follow new demand. Raise it if demand is changing. Too high, "
+        "and the forecast jumps after every sale.",
+        title="Smoothing (alpha)",
         low=0.01,
         high=0.9,
     )

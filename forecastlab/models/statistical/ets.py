@@ -16,13 +16,14 @@ from forecastlab.settings import setting
 _LETTERS = {"auto": "Z", "none": "N", "additive": "A", "multiplicative": "M"}
 
 
-def _smoothing(what: str) -> Any:
+def _smoothing(what: str, symbol: str) -> Any:
     return setting(
         None,
         f"How quickly the {what} follows new values. Raise it if the forecast lags behind a "
         "change. Too high, and it chases noise.",
         low=0.001,
         high=0.999,
+        title=f"{what.capitalize()} smoothing ({symbol})",
     )
 
 
@@ -42,7 +43,7 @@ class Ses(Statistical):
     advice = "A weighted mean that favours recent values. For a level without trend or season."
     fewest_points = 7
 
-    alpha: float | None = _smoothing("level")
+    alpha: float | None = _smoothing("level", "alpha")
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         return FittedEts(history, 1, "ANN", **_held(self.alpha))
@@ -54,28 +55,43 @@ class Holt(Statistical):
     advice = "Double smoothing: follows a level and a slope. For a trend without a season."
     fewest_points = 10
 
-    damped: bool = setting(False, "Let the trend flatten out in the long run.")
-    alpha: float | None = _smoothing("level")
-    beta: float | None = _smoothing("slope")
+    damped: bool = setting(
+        False, "Let the trend flatten out in the long run.", title="Damped trend"
+    )
+    alpha: float | None = _smoothing("level", "alpha")
+    beta: float | None = _smoothing("slope", "beta")
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         if self.alpha and self.beta and self.beta > self.alpha:
-            raise ForecastLabError("Holt's beta cannot be above its alpha. Lower beta.")
+            raise ForecastLabError(
+                "The slope smoothing (beta) cannot be above the level smoothing (alpha). Lower "
+                "beta."
+            )
         return FittedEts(history, 1, "AAN", damped=self.damped, **_held(self.alpha, self.beta))
 
 
 class Ets(Statistical):
     name = "ets"
     title = "ETS"
-    advice = "Smooths level, trend and season (Holt-Winters). A sound first choice for most series."
+    advice = (
+        "Exponential smoothing of level, trend and season (Holt-Winters). A sound first choice "
+        "for most series."
+    )
     fewest_points = 7
 
-    trend: Literal["auto", "none", "additive", "damped"] = setting("auto", "The kind of trend.")
+    trend: Literal["auto", "none", "additive", "damped"] = setting(
+        "auto", "Additive continues in a straight line, Damped flattens out, and None stays level."
+    )
     season: Literal["auto", "none", "additive", "multiplicative"] = setting(
-        "auto", "Multiplicative when the seasonal swings grow with the level."
+        "auto",
+        "Additive when the seasonal swings keep their size. Multiplicative when they grow as "
+        "the values do.",
     )
     error: Literal["auto", "additive", "multiplicative"] = setting(
-        "auto", "Multiplicative when the noise grows with the level.", rare=True
+        "auto",
+        "Additive when the random ups and downs keep their size. Multiplicative when they "
+        "grow as the values do.",
+        rare=True,
     )
 
     def _fit(self, history: Series, task: Task) -> Fitted:
@@ -84,7 +100,10 @@ class Ets(Statistical):
         damped = None if self.trend == "auto" else self.trend == "damped"
         if period > LONGEST_SEASON:
             fitted = FittedMstl(history, trend, damped)
-            fitted.details.notes.append(f"A season of {period} is too long for ETS: STL takes it.")
+            fitted.details.notes.append(
+                f"A season of {period} periods is too long for ETS, so the season is separated "
+                "out first (by STL)."
+            )
             return fitted
         self._check(history, period)
         if len(history) < period + 8:
@@ -95,7 +114,7 @@ class Ets(Statistical):
     def _unused(self, history: Series, task: Task) -> dict[str, str]:
         if self.season == "none" or first_season(history) <= LONGEST_SEASON:
             return {}
-        reason = "STL's parts add up, so use a log step to make them multiply"
+        reason = "a season this long is always added, so use a log step to make it multiply"
         return {k: reason for k in ("season", "error") if getattr(self, k) == "multiplicative"}
 
     def _check(self, history: Series, period: int) -> None:

@@ -47,8 +47,9 @@ class Markov(Statistical):
 
     states: int | None = setting(
         None,
-        "How many levels to sort values into. Raise it for a finer forecast. With too many, "
-        "each move has been seen too seldom.",
+        "How many levels to sort values into. Raise it for a finer forecast. With too many, each "
+        "move has been seen too seldom.",
+        title="Levels (states)",
         low=2,
         high=100,
         share=0.5,
@@ -59,7 +60,7 @@ class Markov(Statistical):
         fitted = _FittedChain(history.values, bins)
         if self.states and len(fitted.centres) < self.states:
             fitted.details.notes.append(
-                f"The setting 'states' was lowered to {len(fitted.centres)}: equal values cannot "
+                f"The number of levels was lowered to {len(fitted.centres)}: equal values cannot "
                 "be sorted into different levels."
             )
         return fitted

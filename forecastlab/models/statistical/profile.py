@@ -18,8 +18,8 @@ class Profile(Model):
     family: ClassVar[Family] = "Statistical"
 
     cycles: int = setting(
-        3, "How many of the latest cycles count. Raise it for a steadier shape. With too many, it "
-        "is slow to follow a change.",
+        3, "How many of the latest cycles, such as weeks or years, count. Raise it for a steadier "
+        "shape. With too many, it is slow to follow a change.",
         low=1, high=52,
     )  # fmt: skip
 

@@ -46,7 +46,8 @@ class Checked:
         verdicts = self.accuracy()["verdict"].value_counts()
         tally = listed([f"{count:,} {verdict}" for verdict, count in verdicts.items()])
         return [
-            f"{counted(len(self.followups), 'forecast')} beside the test on past data: {tally}.",
+            f"{counted(len(self.followups), 'forecast')} compared with the test on past data: "
+            f"{tally}.",
             f"Past values revised: {len(self.revisions()):,}.",
         ]
 

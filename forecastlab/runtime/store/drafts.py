@@ -104,4 +104,4 @@ class Drafts:
         try:
             self._store.amend(self._forecast, self._planning, self._handed_over)
         except ForecastLabError as error:
-            self._on_failure(f"The change holds here, but it was not saved. {error}")
+            self._on_failure(f"The change is in use on the pages, but it was not saved. {error}")

@@ -75,7 +75,10 @@ def _carried_over(record: Record, series: Sequence[Series]) -> tuple[Planning, l
     ahead = [each for each in kept.override if not each.is_past(by_name[each.series])]
     told = []
     if lost := [each for each in before.override if each.series not in by_name]:
-        told.append(f"These overrides' series are gone, so they are left out: {some_of(lost)}.")
+        told.append(
+            "These overrides are left out, since the newer file lacks their series: "
+            f"{some_of(lost)}."
+        )
     if past := len(kept.override) - len(ahead):
         told.append(
             f"Overrides kept: {len(ahead):,}. Left out, as their time has passed: {past:,}."
@@ -187,7 +190,7 @@ def _differences(record: Record, options: DataOptions, dataset: Dataset) -> Iter
         yield f"These edits match no point in the newer file, and are left out: {listed(dropped)}."
     then, now = record.series[0].value_name, {each.value_name for each in dataset.series}
     if then not in now:
-        yield f"The run's values were '{then}', and the newer file's are '{min(now)}'."
+        yield f"The run's column of values was '{then}', and the newer file's is '{min(now)}'."
 
 
 def actuals(record: Record, source: Source, layouts: Sequence[DataOptions] = ()) -> Record:

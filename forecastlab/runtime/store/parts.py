@@ -184,7 +184,7 @@ def _reading() -> Iterator[None]:
         first = error.errors()[0]
         raise damaged(f"its entry '{'.'.join(map(str, first['loc']))}' is not valid") from None
     except KeyError as error:
-        raise damaged(f"{error} is missing") from None
+        raise damaged(f"its entry '{error.args[0]}' is missing") from None
     except (ValueError, TypeError, OSError, RecursionError, pyarrow.ArrowException) as error:
         raise damaged(error) from None
 

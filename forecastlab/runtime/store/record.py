@@ -19,6 +19,7 @@ from forecastlab.runtime.results import Results
 from forecastlab.runtime.versions import library_versions
 from forecastlab.series import Series
 from forecastlab.settings import as_text
+from forecastlab.wording import counted
 
 Purpose = Literal["experiment", "sweep", "simulation"]
 Status = Literal["running", "finished", "cancelled", "interrupted", "unsaved"]
@@ -166,7 +167,8 @@ def _finding(results: Results) -> str:
         best = next(o for o in outcomes if o.kind == "backtest" and o.label == ranking[0])
         parts.append(f"Lowest test RMSE: {rough(rmse_of(best.rows('test')))} ({best.title})")
     elif ahead := [o for o in outcomes if o.ok and o.kind == "future"]:
-        steps = len(ahead[-1].columns("future")["step"])
-        parts.append(f"{steps:,} steps ahead ({title_of(ahead[-1].label)})")
+        unit = results.named(ahead[-1].series).calendar.unit
+        ahead_by = counted(len(ahead[-1].columns("future")["step"]), unit)
+        parts.append(f"{ahead_by} ahead ({title_of(ahead[-1].label)})")
     parts += [f"{failed:,} of {len(outcomes):,} fits did not finish"] * bool(failed)
     return "; ".join(parts)

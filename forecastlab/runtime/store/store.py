@@ -113,7 +113,9 @@ class Store:
     def label(self, run: str, name: str | None = None, note: str | None = None) -> None:
         for key, text in (("name", name), ("note", note)):
             if text and len(text) > _LONGEST[key]:
-                raise ForecastLabError(f"A {key} holds {_LONGEST[key]:,} characters. Shorten it.")
+                raise ForecastLabError(
+                    f"A {key} holds at most {_LONGEST[key]:,} characters. Shorten it."
+                )
         with self._transaction(write=True) as database:
             self._row(database, run)
             database.execute(
@@ -227,7 +229,9 @@ class Store:
     def _row(self, database: sqlite3.Connection, run: str) -> sqlite3.Row:
         row = self._find(database, run)
         if row is None:
-            raise ForecastLabError(f"There is no run '{run}' in the history. Take an id from it.")
+            raise ForecastLabError(
+                f"There is no run '{run}' in the history. Take an id from the list of runs."
+            )
         return row
 
     def _open(self, database: sqlite3.Connection, run: str) -> Record:

@@ -42,7 +42,7 @@ def test_the_fast_kernel_sum_agrees_with_libsvm(kernel):
 
 def test_kernel_models_say_when_they_cap_their_rows():
     found = outcome(autoregressive(0.5, 400), "svr:rows=100", horizon=1)
-    assert found.notes == ["Trained on the latest 100 windows."]
+    assert found.notes == ["Trained on the latest 100 examples."]
 
 
 def test_windows_are_centred_only_where_the_series_leaves_its_level():
@@ -144,7 +144,7 @@ def test_a_future_event_lifts_the_forecast_as_past_ones_did(model):
         ("mlp:hiden=3", "Did you mean 'hidden'"),
         ("mlp:members=51", "at most 50"),
         ("mlp:lags=1+0", "at least 1"),
-        ("mlp:lags=many", "'lags' of mlp cannot be 'many'"),
+        ("mlp:lags=many", "'Lags' of MLP cannot be 'many'"),
         ("mlp:lags", "has no value"),
         ("combination:of=ets+nothing", "no model called 'nothing'"),
     ],

@@ -160,4 +160,4 @@ def test_offline_the_message_says_how_to_use_a_folder(tmp_path, monkeypatch):
 def test_a_horizon_past_the_models_own_gets_a_note(horizon, tmp_path):
     model = {"name": "pretrained", "source": str(small_model(tmp_path))}
     notes = outcome(airline(), model, "future", horizon=horizon, validation=0).notes
-    assert ("made to forecast up to 16 steps" in " ".join(notes)) == (horizon > 16)
+    assert ("made to forecast up to 16 periods" in " ".join(notes)) == (horizon > 16)

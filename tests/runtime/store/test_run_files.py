@@ -94,7 +94,7 @@ def without(column):
         (lambda: repacked(without("forecast")), "damaged"),
         (lambda: repacked(without("lo_80")), "do not match its settings"),
         (lambda: repacked(contents=lambda c: c.update(series=[])), "holds no data"),
-        (lambda: repacked(contents=lambda c: c.update(purpose="simulation")), "cannot be None"),
+        (lambda: repacked(contents=lambda c: c.update(purpose="simulation")), "cannot be empty"),
         (lambda: repacked(contents=lambda c: c["experiment"].update(models=["os"])), "no model"),
     ],
 )

@@ -36,7 +36,7 @@ _ROUNDS, _SETTLED = 10, 0.001
 
 
 def _order(title: str, help: str, high: int, share: float | None = None) -> Any:
-    help = f"{help} Searched if left out."
+    help = f"{help} If it is not set, the best value is searched for."
     return setting(None, help, low=0, high=high, title=title, share=share)
 
 
@@ -48,51 +48,67 @@ class Arima(Statistical):
 
     p: int | None = _order(
         "AR order (p)",
-        "How many past values count. Raise it if the residuals' PACF has early spikes. With "
-        "too many, the terms are not significant and AICc rises.",
+        "How many past values count. Raise it if the errors that are left (residuals) still "
+        "follow the ones just before, which shows as early spikes in their partial "
+        "autocorrelation (PACF). Too many fit noise.",
         40,
         0.15,
     )
     d: int | None = _order(
         "Differences (d)",
-        "How often to take changes. Raise it if the level wanders. Too often, and the "
-        "forecast runs off and its bands flare.",
+        "At 1, it forecasts the change from each period to the next, and at 2 the change in that "
+        "change. Raise it if the series trends or wanders. Too high, and the forecast runs off "
+        "and its bands grow very wide.",
         2,
     )
     q: int | None = _order(
         "MA order (q)",
-        "How many past errors count. Raise it if the residuals' ACF has early spikes. With "
-        "too many, the terms cancel the AR ones.",
+        "How many past errors count. Raise it if the errors that are left (residuals) have early "
+        "spikes in their autocorrelation (ACF). Too many fit noise.",
         24,
         0.15,
     )
     P: int | None = _order(
         "Seasonal AR (P)",
-        "How many past seasons' values count. Raise it if the residuals' ACF fades slowly "
-        "from season to season. Too many need more seasons than there are.",
+        "How many past seasons' values count. Raise it if the errors that are left (residuals) "
+        "repeat from season to season, fading slowly. A higher order needs a longer history.",
         4,
     )
     D: int | None = _order(
         "Seasonal differences (D)",
-        "How often to take changes from a season earlier. Raise it to 1 for a strong season. "
-        "Twice is nearly always too much, and makes the bands flare.",
+        "At 1, it forecasts the change from a season earlier. Raise it to 1 for a strong season. "
+        "2 is nearly always too much, and makes the bands very wide.",
         2,
     )
     Q: int | None = _order(
         "Seasonal MA (Q)",
-        "How many past seasons' errors count. Raise it if the residuals' ACF has a spike at "
-        "the season. Above 1, the terms are seldom significant.",
+        "How many past seasons' errors count. Raise it if the errors that are left (residuals) "
+        "resemble those of exactly one season earlier. More than 1 seldom helps.",
         3,
     )
-    constant: bool | None = setting(None, "A mean, or a drift after one difference.", rare=True)
+    constant: bool | None = setting(
+        None,
+        "Whether the model has a mean to return to or, after one difference, a steady rise or "
+        "fall (drift).",
+        rare=True,
+    )
     search: Literal["fast", "exact"] = setting(
-        "fast", "Fast uses statsforecast; exact uses pmdarima's full likelihood.", rare=True
+        "fast",
+        "How the orders that are not set are found. Fast ranks the candidates by a quick "
+        "estimate (statsforecast). Exact fits each in full (pmdarima), which is slower.",
+        rare=True,
     )
     seconds: float = setting(
-        30.0, "The search stops at its best model so far after this long.", low=0.1, high=3600,
+        30.0, "After this many seconds, the search stops at its best model so far. Raise it if a "
+        "note says that the search was stopped.", low=0.1, high=3600,
         title="Time budget (s)", rare=True, log=True,
     )  # fmt: skip
-    drivers: bool = setting(True, "Use the drivers, holidays and events.", rare=True)
+    drivers: bool = setting(
+        True,
+        "Use the drivers (other columns, or regressors), holidays and events.",
+        title="Use drivers",
+        rare=True,
+    )
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         details = Details()
@@ -108,7 +124,9 @@ class Arima(Statistical):
         differences = self._differences((values - columns @ weights)[start:], season)
         lost = differences.d + differences.D * season
         if len(history) < lost + 4:
-            raise too_short("these differences", lost + 4, history, "Lower d or D")
+            raise too_short(
+                "these differences", lost + 4, history, "Lower the differences (d or D)"
+            )
         weights = regress(columns, values, differences.polynomial(), one)
         changes = differences.apply((values - columns @ weights)[start:])
         found = self._search(changes, differences, details)
@@ -161,8 +179,8 @@ class Arima(Statistical):
             )
         if asked and season > _LONGEST_ASKED_SEASON:
             raise ForecastLabError(
-                f"A season of {season} is too long for seasonal orders. "
-                "Leave P, D and Q out, and Fourier terms will follow it."
+                f"A season of {season} periods is too long for seasonal orders. Leave P, D and Q "
+                "on auto, and smooth waves (Fourier terms) will follow the season."
             )
         return season if asked or season <= LONGEST_SEASON else 1
 
@@ -189,7 +207,7 @@ class Arima(Statistical):
         season, count = differences.season, len(changes)
         if np.ptp(changes) <= 1e-10 * np.abs(changes).max():
             details.notes += [
-                unused_note(key, "after differencing, the values never change")
+                unused_note(self, key, "after differencing, the values never change")
                 for key in ("p", "q", "P", "Q", "constant")
                 if key in self.changed()
             ]
@@ -241,7 +259,10 @@ class FittedArima(Fitted):
         values = history.values[self.start :]
         told = account.description(self.found, self.differences, values, columns, used)
         if idle := [name for at, name in enumerate(names) if at not in used]:
-            told.notes.append(f"Differencing leaves nothing of {listed(idle)}.")
+            told.notes.append(
+                f"The effect of {listed(idle)} cannot be learnt, since nothing of it is left "
+                "after differencing."
+            )
         return told
 
     def _changes_ahead(self, changes: Floats, positions: Positions, horizon: int) -> Floats:

@@ -36,7 +36,7 @@ class Regressors:
 
     def names(self) -> list[str]:
         """Of every column."""
-        cycles = [f"{float(1 / each):.4g} steps" for each in self.frequencies]
+        cycles = [f"{float(1 / each):.4g} periods" for each in self.frequencies]
         waves = [f"{shape} over {cycle}" for shape in ("sine", "cosine") for cycle in cycles]
         return [*waves, *self.driver_names()]
 
