@@ -13,7 +13,7 @@ PANELS = {
     "Lesson: leaky smoothing": (smoothing_panel,),
 }
 
-with page("Simulate", "Try models on series whose truth you know.") as workspace:
+with page("Simulate", "Try models on made-up series, whose true rule you know.") as workspace:
     for title, tab in tabs(list(PANELS), TAB).items():
         if tab.open:
             with tab:

@@ -4,7 +4,9 @@ from forecastlab.ui.shell import next_step, page, panel, require_data
 from forecastlab.ui.tune.results import results_panel, start_bar
 from forecastlab.ui.tune.setup import setup_panel
 
-with page("Tune", "Try many settings, and rank them without touching the test span.") as workspace:
+with page(
+    "Tune", "Try many settings of one model, and find the ones that forecast best."
+) as workspace:
     require_data(workspace)
     with st.container(gap="xsmall"):
         setup_panel(workspace)

@@ -36,7 +36,7 @@ def errors_figure(simulation: Simulation, colours: Colours) -> go.Figure:
     )
     if errors["rmse"].max() > _LONG_TAIL * simulation.limit:
         figure.update_yaxes(type="log")
-    figure = _level(figure, simulation.limit, "theoretical limit")
+    figure = _level(figure, simulation.limit, "best possible")
     return styled(figure.update_xaxes(type="category"), "", "Test RMSE", 330)
 
 
@@ -79,7 +79,7 @@ def straying_figure(simulation: Simulation, colours: Colours) -> go.Figure:
             mode="markers",
             marker=marker,
         )
-    figure = _level(figure, simulation.limit, "limit").update_yaxes(rangemode="tozero")
+    figure = _level(figure, simulation.limit, "best possible").update_yaxes(rangemode="tozero")
     return styled(figure, "Mean distance from the training range", "Test RMSE", 340)
 
 

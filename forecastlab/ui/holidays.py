@@ -47,6 +47,7 @@ def holidays_control(workspace: Workspace, key: str, region_width: int, **layout
             key=f"{key}.region.{where.country}",
             options=[_WHOLE_COUNTRY, *sorted(own, key=own.__getitem__)],
             format_func=lambda code: own.get(code, "Any region"),
-            help="Without a region, the data show which regional holidays count.",
+            help="With no region chosen, ForecastLab works out from your data which regional "
+            "holidays matter.",
             **(layout | {"width": region_width}),
         )

@@ -45,10 +45,14 @@ def study_ending(workspace: Workspace, purpose: str) -> None:
     """Why it stopped short, if it did, with the button that finishes it."""
     study = workspace.studies[purpose]
     if study.status == "running":
-        st.info("It is still running elsewhere. These are its results so far.")
+        st.info(
+            "This run is still going, in another window or command. These are its results so far."
+        )
     elif study.status != "finished":
         how = "cancelled" if study.status == "cancelled" else "interrupted"
-        told = " ".join(filter(None, [f"It was {how}.", study.problem, "What finished is kept."]))
+        told = " ".join(
+            filter(None, [f"The run was {how}.", study.problem, "What finished is kept."])
+        )
         with st.container(horizontal=True, vertical_alignment="center"):
             (st.error if study.problem else st.warning)(md(told), icon=":material/stop_circle:")
             if not study.result.complete:

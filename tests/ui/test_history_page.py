@@ -79,7 +79,7 @@ def test_naming_filtering_comparing_and_deleting():
     app, workspace = history_page()
     labelled(app.text_input, "Name").set_value("![a](b)").run()
     assert app.subheader[0].value == r"\!\[a\]\(b\)"
-    assert "version.numpy" in set(
+    assert {"Version of numpy", "Drift: Preprocessing"} <= set(
         show(app, workspace, "history.tab", "Settings and versions").dataframe[1].value["Setting"]
     )
     labelled(app.text_input, "Search").set_value("[a]").run()
@@ -87,9 +87,20 @@ def test_naming_filtering_comparing_and_deleting():
     labelled(app.text_input, "Search").set_value("").run()
     workspace.view.set("history.chosen", list(workspace.store.runs()["id"]))
     assert "different points" in words(drawn(app).warning)
-    assert app.dataframe[1].value.to_numpy().tolist() == [["evaluation.test", "30", "20"]]
+    assert app.dataframe[1].value.to_numpy().tolist() == [["Evaluation: Test", "30", "20"]]
     press(app, workspace, "Delete 2 runs")
     assert workspace.store.runs().empty
+
+
+def test_the_ticked_run_is_named_and_can_be_unticked_without_finding_its_row():
+    forecastlab.simulate("ar1", 2, models="drift")
+    forecastlab.forecast(AIRLINE, 3, models="drift")
+    app, workspace = history_page()
+    workspace.view.set("history.chosen", list(workspace.store.runs()["id"][1:]))
+    assert "The ticked run" in words(drawn(app).caption)
+    assert app.subheader[0].value.startswith("Simulation of AR")
+    press(app, workspace, "Untick")
+    assert "The newest run" in words(app.caption) and "3 months ahead" in words(app.markdown)
 
 
 def test_a_run_file_is_taken_in_or_refused_with_the_reason():

@@ -17,12 +17,15 @@ def test_a_series_goes_to_the_other_pages_unchanged(page):
     app, workspace = page
     workspace.view.set("simulate.kind", "seasonal")
     workspace.view.set("simulate.seed", 5)
-    labelled(drawn(app).select_slider, "Period").set_value(7).run()
+    labelled(drawn(app).select_slider, "Season length").set_value(7).run()
     press(app, workspace, "Use this series")
     assert app.title[0].value == "Explore"
     np.testing.assert_allclose(workspace.series.raw, Seasonal(period=7).realisation(5).raw)
     assert workspace.series.seasons == (7,)
-    assert labelled(drawn(app.switch_page("pages/simulate.py")).select_slider, "Period").value == 7
+    assert (
+        labelled(drawn(app.switch_page("pages/simulate.py")).select_slider, "Season length").value
+        == 7
+    )
 
 
 def test_a_series_too_explosive_to_draw_says_so_and_keeps_its_controls(page):
@@ -30,7 +33,7 @@ def test_a_series_too_explosive_to_draw_says_so_and_keeps_its_controls(page):
     labelled(app.number_input, "Coefficient").set_value(9.0).run()
     assert "explodes" in words(app.info)
     labelled(app.number_input, "Coefficient").set_value(1.0).run()
-    assert "A unit root" in words(app.markdown)
+    assert "it has a unit root" in words(app.markdown)
 
 
 def test_arma_coefficients_are_typed_with_commas(page):
@@ -50,7 +53,9 @@ def test_a_study_shows_errors_estimates_and_tests(page, coefficient, said):
     labelled(app.multiselect, "Models").set_value(["drift"])
     labelled(app.slider, "Realisations").set_value(3).run()
     press(app, workspace, "Run 3 realisations")
-    assert "The theoretical limit is 1" in words(app.markdown) and said in words(app.markdown)
+    assert "The best that any forecast can expect is 1" in words(app.markdown) and said in words(
+        app.markdown
+    )
     errors, estimates = figures(app)
     assert {box["name"] for box in errors["data"]} == {"Drift", "Naive"}
     assert estimates["layout"]["shapes"][0]["y0"] == coefficient

@@ -15,7 +15,7 @@ def _laboratory(monkeypatch, tmp_path):
 def test_from_a_sweep_to_the_train_page():
     app, workspace = opened("tune", AIRLINE, models=["ets", "svr:epsilon=0.2"])
     labelled(app.selectbox, "Model").set_value("svr").run()
-    labelled(app.select_slider, "C").set_range(1.0, 100.0).run()
+    labelled(app.select_slider, "Cost of an error").set_range(1.0, 100.0).run()
     labelled(app.number_input, "Values to try").set_value(2).run()
     press(app, workspace, "Run 10 trials")
     tuning = workspace.studies["Tuning"].result
@@ -68,6 +68,16 @@ def test_a_typed_range_that_is_wrong_is_refused_and_the_old_one_kept():
     assert labelled(app.button, "Run 10 trials")
 
 
+def test_a_grid_that_is_too_large_keeps_the_controls_that_mend_it():
+    app, _ = opened("tune", AIRLINE)
+    for key in ("members", "epochs", "batch"):
+        labelled(app.multiselect, "Settings to vary").select(key).run()
+    assert "The grid has 2,000 combinations" in words(app.expander[0].warning)
+    assert labelled(app.button, "Run ").disabled and labelled(app.select_slider, "Time budget")
+    labelled(app.select_slider, "Trials").set_value(20).run()
+    assert not (app.warning or labelled(app.button, "Run 20 trials").disabled)
+
+
 def test_every_model_opens_with_a_sweep_that_can_start():
     app, workspace = opened("tune", AIRLINE)
     for name in ("auto", "ets", "arima", "holt", "markov", "boosting", "lstm", "hybrid"):
@@ -86,4 +96,4 @@ def test_a_learning_curve_needs_no_sweep():
 def test_an_awkward_series_gets_a_result_or_a_reason(name):
     app, workspace = opened("tune", AWKWARD_FILES[name], models=["ses"])
     press(app, workspace, "Run 5 trials")
-    assert "Best of 5" in words(app.markdown) or "trials failed" in words(app.caption)
+    assert "Best of 5" in words(app.markdown) or "trials failed" in words(app.markdown)

@@ -12,7 +12,7 @@ from forecastlab.reading import Source
 from forecastlab.runtime.store import Record
 from forecastlab.runtime.store.checking import check_file
 from forecastlab.ui.controls import remembered
-from forecastlab.ui.display import chart, download, table
+from forecastlab.ui.display import chart, download, download_menu, table
 from forecastlab.ui.history.listing import show_only
 from forecastlab.ui.shell import finding, script
 from forecastlab.ui.text import md
@@ -21,11 +21,18 @@ from forecastlab.ui.workspace import Workspace
 
 TAB, HOW_IT_DID = Key[str]("history.tab"), "How did it do?"
 _NEWER = Key[tuple[str, Source]]("history.newer")
-_CHART_HEIGHT = 280
+_CHART_HEIGHT = 245
 _ACCURACY = {
-    "mae": "MAE", "rmse": "RMSE", "mean_error": "Mean error", "expected_mae": "MAE in the test",
-    "verdict": "Beside the test",
-}  # fmt: skip
+    "mae": st.column_config.Column("Off by (MAE)", help="The average size of the errors."),
+    "mean_error": st.column_config.Column(
+        "Mean error", help="Actual less forecast. Above 0, the forecast was too low on average."
+    ),
+    "expected_mae": "Off by in the test",
+    "verdict": st.column_config.Column(
+        "Compared with the test",
+        help="Whether the forecast did better or worse than in its test on past data.",
+    ),
+}
 
 
 def show_check(workspace: Workspace, run: str) -> None:
@@ -72,7 +79,10 @@ def check_panel(workspace: Workspace, run: str, record: Record) -> None:
         else:
             workspace.view.forget(_NEWER)
 
-    result, label = st.container(gap="xsmall"), "A newer file, which reaches into the forecast"
+    result, label = (
+        st.container(gap="xsmall"),
+        "A newer file, with actual values for the dates that were forecast",
+    )
     try:
         if found := checked(workspace, run, record):
             label = f"Checked against {md(found[1])}. Or use another file"
@@ -98,9 +108,14 @@ def _result(workspace: Workspace, found: Check) -> None:
             remembered(
                 st.selectbox, "Forecast", 0, key=key, label_visibility="collapsed", **options
             )
+        with st.container(width="content"):
+            download_menu("check", files, "Report")
+
+    def files() -> None:
+        st.caption("The forecast beside what happened, for every series of the run.")
         for label, name in {"Report": REPORT, "Workbook": WORKBOOK}.items():
             extension = name.rpartition(".")[2]
-            download(label, "check", extension, partial(found.to_bytes, extension), type="tertiary")
+            download(label, "check", extension, partial(found.to_bytes, extension))
 
     finding(" ".join(followup.findings()))
     colour = workspace.colour_of(followup.outcome)

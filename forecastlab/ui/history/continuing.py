@@ -39,7 +39,7 @@ def recent_work(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Recent work", anchor=False, width="content")
         st.caption("To bring a plan up to date, upload its newer file.")
-        link("History", "All of it")
+        link("History", "All runs")
     for card, (_, run) in zip(st.columns(_MOST_RECENT), runs.iterrows(), strict=False):
         with card, st.container(gap=None, border=True, height="stretch"):
             pressed = st.button(
@@ -112,7 +112,8 @@ def offer_to_continue(workspace: Workspace) -> None:
             "Bring the plan up to date",
             type="primary",
             icon=":material/update:",
-            help="Keeps its settings, models and future overrides, and shows how it did.",
+            help="Keeps the plan's settings, models and future overrides, and shows how the last "
+            "forecast did.",
         )
     if check:
         show_check(workspace, run)

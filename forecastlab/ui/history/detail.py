@@ -23,11 +23,14 @@ from forecastlab.studies.tuning import Tuning
 from forecastlab.ui.controls import bound, remembered, safely, tabs
 from forecastlab.ui.display import chart, download, table
 from forecastlab.ui.history.checking import HOW_IT_DID, TAB, check_panel
-from forecastlab.ui.history.listing import model_titles
+from forecastlab.ui.history.listing import CHOSEN, model_titles, saved_when, untick_button
 from forecastlab.ui.history.reopening import reopen, resume, run_again, running_here, warning_for
+from forecastlab.ui.history.setting_titles import setting_titles
 from forecastlab.ui.leaving import asking_button
 from forecastlab.ui.shell import finding, panel, script
+from forecastlab.ui.simulate.study import REJECTION_TITLES, SUMMARY_TITLES
 from forecastlab.ui.text import md
+from forecastlab.ui.tune.results import trial_titles
 from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
 from forecastlab.wording import counted
@@ -46,7 +49,7 @@ _SCORES = {
 }  # fmt: skip
 _SETTINGS = "Settings and versions"
 _MOST_SIDE_BY_SIDE = 8
-_CHART_HEIGHT = 300
+_CHART_HEIGHT = 280
 
 
 def _opened(workspace: Workspace, runs: pd.DataFrame) -> list[Record]:
@@ -64,7 +67,8 @@ def _opened(workspace: Workspace, runs: pd.DataFrame) -> list[Record]:
 def run_panel(workspace: Workspace, runs: pd.DataFrame) -> None:
     row = runs.iloc[0]
     left, right = st.columns([3, 7], gap="medium")
-    left.subheader(md(row["name"] or f"{row['kind'].capitalize()} of {row['data']}"), anchor=False)
+    with left, st.container(gap=None):
+        _heading(workspace, row)
     try:
         (record,) = _opened(workspace, runs)
     except ForecastLabError as error:
@@ -87,7 +91,19 @@ def run_panel(workspace: Workspace, runs: pd.DataFrame) -> None:
     if views[_SETTINGS].open:
         with views[_SETTINGS]:
             listed = pd.DataFrame(settings_of(record).items(), columns=["Setting", "Value"])
-            table(listed, "settings")
+            table(
+                _with_titles(listed, "Setting", [record]), "settings", listed, height=_CHART_HEIGHT
+            )
+
+
+def _heading(workspace: Workspace, row: pd.Series) -> None:
+    """Says which run this is, since its row may be out of sight."""
+    st.subheader(md(row["name"] or f"{row['kind'].capitalize()} of {row['data']}"), anchor=False)
+    ticked = row["id"] in workspace.view.get(CHOSEN, [])
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(f"The {'ticked' if ticked else 'newest'} run: {saved_when(row['created'])}")
+        if ticked:
+            untick_button(workspace, "Untick")
 
 
 def _about(workspace: Workspace, runs: pd.DataFrame, record: Record) -> None:
@@ -98,7 +114,7 @@ def _about(workspace: Workspace, runs: pd.DataFrame, record: Record) -> None:
     if record.finding:
         finding(record.finding)
     with st.container(horizontal=True, gap="xsmall"):
-        help = "Its data, settings and results take the place of those on the pages."
+        help = "This run's data, settings and results take the place of those on the pages."
         live, warning = running_here(workspace, run), warning_for(workspace, record)
         resumable = _resumable(record)
         resuming = resumable and asking_button(
@@ -114,7 +130,15 @@ def _about(workspace: Workspace, runs: pd.DataFrame, record: Record) -> None:
         )
         again, newer, drivers = _again(record, run, warning)
         name = row["name"] or f"run {run}"
-        download("Download", name, EXTENSION, lambda: store.export(run), key="history.download")
+        help = "The whole run, with its data, as one file that another ForecastLab can open."
+        download(
+            "Download",
+            name,
+            EXTENSION,
+            lambda: store.export(run),
+            key="history.download",
+            help=help,
+        )
         _delete(workspace, runs)
     if resuming:
         st.switch_page(script(resume(workspace, record, run)))
@@ -130,6 +154,11 @@ def _about(workspace: Workspace, runs: pd.DataFrame, record: Record) -> None:
             lambda text, key=key: store.label(run, **{key: text.strip()}),  # type: ignore[misc]
             key=f"history.{key}.{run}",
         )
+
+
+def _with_titles(settings: pd.DataFrame, column: str, records: Sequence[Record]) -> pd.DataFrame:
+    titles = {key: title for record in records for key, title in setting_titles(record).items()}
+    return settings.assign(**{column: settings[column].map(titles)})
 
 
 def _resumable(record: Record) -> bool:
@@ -161,7 +190,10 @@ def _delete(workspace: Workspace, runs: pd.DataFrame) -> None:
     ids, running = list(runs["id"]), bool((runs["status"] == "running").any())
     key = f"history.delete.{hash(tuple(ids))}"
     with st.popover("Delete", icon=":material/delete:", disabled=running, key=key):
-        st.caption("Data that no other run uses goes too. This cannot be undone.")
+        st.caption(
+            "The saved copy of the data is deleted too, unless another run uses it. This cannot "
+            "be undone."
+        )
         st.button(
             f"Delete {counted(len(ids), 'run')}",
             type="primary",
@@ -190,8 +222,10 @@ def _chart(workspace: Workspace, results: Results, label: str | None) -> None:
     else:
         figure = overlay_figure(series, tested, workspace.colours([each.label for each in tested]))
     told = f"The {'forecast' if made else 'test span'} of {series.title}."
+    if made and levels:
+        told += " The shaded bands are prediction intervals."
     if len(results.series) > 1:
-        told += " Reopen the run for the others."
+        told += " Reopen the run to see the other series."
     figure.update_layout(height=_CHART_HEIGHT, xaxis_title_text=None)
     chart(figure, "forecast" if made else "backtest chart", lambda: st.caption(md(told)))
 
@@ -199,30 +233,40 @@ def _chart(workspace: Workspace, results: Results, label: str | None) -> None:
 def _results(workspace: Workspace, record: Record) -> None:
     result = result_of(record)
     if record.empty:
-        raise ForecastLabError("It has no results.")
+        raise ForecastLabError("This run has no results. Run it again to make them.")
     if isinstance(result, Results):
         series = result.series[0]
         _chart(workspace, result, record.plan_label)
         if len(metrics := result.only(series.name).metrics):
             _scores(metrics.sort_values("rmse"), "scores")
         return
+    titles: dict[str, Any]
     if isinstance(result, Tuning):
-        shown = result.trials if result.rows else result.curve
+        shown, titles = result.trials if result.rows else result.curve, trial_titles(result)
+        if not result.rows:
+            share = st.column_config.NumberColumn("Share of the data", format="percent")
+            failed = "Why it failed" if shown["reason"].any() else None
+            titles |= {"share": share, "reason": failed}
+    elif result.error_rows:
+        shown = result.summary
+        titles = SUMMARY_TITLES | {"failed": "Failed" if shown["failed"].any() else None}
     else:
-        shown = result.summary if result.error_rows else result.rejections
-    titles: dict[str, Any] = {name: name.replace("_", " ").capitalize() for name in shown}
+        shown, titles = result.rejections, REJECTION_TITLES
     table(shown, record.kind, column_config=titles)
 
 
 def comparison_panel(workspace: Workspace, runs: pd.DataFrame) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(f"{len(runs):,} runs side by side", anchor=False)
+        untick_button(workspace, "Untick all")
         _delete(workspace, runs)
     if len(runs) > _MOST_SIDE_BY_SIDE:
         st.caption(f"Tick at most {_MOST_SIDE_BY_SIDE} runs to compare them.")
         return
     records = _opened(workspace, runs)
     named = dict(zip(_names(runs), records, strict=True))
+    rows = zip(named, runs["data"], runs["created"], strict=True)
+    st.caption(md(" · ".join(f"{name} ({data}, {saved_when(at)})" for name, data, at in rows)))
     comparison = side_by_side(named)
     _forecasts_together(workspace, named)
     if comparison.warning:
@@ -230,7 +274,11 @@ def comparison_panel(workspace: Workspace, runs: pd.DataFrame) -> None:
     count = len(comparison.settings)
     finding(f"They differ in {counted(count, 'setting')}." if count else "No setting differs.")
     if count:
-        table(comparison.settings, "differences", column_config={"setting": "Setting"})
+        table(
+            _with_titles(comparison.settings, "setting", records),
+            "differences",
+            comparison.settings,
+        )
     if len(comparison.metrics):
         _scores(comparison.metrics, "scores side by side")
 
@@ -259,7 +307,8 @@ def _forecasts_together(workspace: Workspace, records: Mapping[str, Record]) -> 
 
     chosen = workspace.view.get(key, order[0])
     figure = runs_figure(by_series.get(chosen, by_series[order[0]]))
-    chart(figure.update_layout(xaxis_title_text=None), "forecasts side by side", beside)
+    figure.update_layout(height=_CHART_HEIGHT, xaxis_title_text=None)
+    chart(figure, "forecasts side by side", beside)
 
 
 def _names(runs: pd.DataFrame) -> Sequence[str]:

@@ -1,7 +1,7 @@
 """The list of runs, and the ways into it."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 
 import pandas as pd
@@ -10,6 +10,7 @@ import streamlit as st
 from forecastlab.models.parsing import title_of
 from forecastlab.runtime.store import DamagedCatalogue
 from forecastlab.runtime.store.runfile import EXTENSION, to_file
+from forecastlab.studies.processes import PROCESSES
 from forecastlab.studies.restoring import take_in
 from forecastlab.ui.controls import remembered, safely
 from forecastlab.ui.display import download
@@ -22,7 +23,8 @@ CHOSEN = Key[list[str]]("history.chosen")
 _WORDS = Key[str]("history.words")
 _SHOWN_KINDS = Key[list[str]]("history.kinds")
 _KINDS = {"Backtests": "backtest", "Forecasts": "forecast", "Sweeps": "sweep", "Simulations": "sim"}
-_ROW_PIXELS, _MOST_ROWS = 35, 5
+_CLEARED = Key[int]("history.cleared")
+_ROW_PIXELS, _HEADER_PIXELS, _MOST_ROWS = 26, 38, 8
 
 
 def unsaved_panel(workspace: Workspace) -> None:
@@ -38,8 +40,10 @@ def unsaved_panel(workspace: Workspace) -> None:
                     key=f"history.retry.{index}",
                     on_click=safely(workspace.save_again, record),
                 )
-                discard = safely(workspace.discard, record)
-                st.button("Discard", key=f"history.discard.{index}", on_click=discard)
+                with st.popover("Discard", key=f"history.discard.{index}.ask"):
+                    st.caption("The run is not saved anywhere, so this cannot be undone.")
+                    discard = safely(workspace.discard, record)
+                    st.button("Discard the run", key=f"history.discard.{index}", on_click=discard)
 
 
 @contextmanager
@@ -88,8 +92,16 @@ def filtered_runs(workspace: Workspace) -> pd.DataFrame:
                 on_change=safely(_take_in, workspace),
             )
     runs = workspace.store.runs(words)
+    simulated = runs["kind"] == "simulation"
+    runs.loc[simulated, "data"] = runs.loc[simulated, "data"].map(_process_title)
     wanted = [any(_KINDS[each] in kind for each in kinds or _KINDS) for kind in runs["kind"]]
     return runs.loc[wanted].reset_index(drop=True) if kinds else runs
+
+
+def _process_title(stored: str) -> str:
+    """`ar1(length=200)` as "AR(1): length=200"."""
+    name, _, settings = stored.removesuffix(")").partition("(")
+    return f"{PROCESSES[name].title}: {settings}" if name in PROCESSES else stored
 
 
 def _take_in(workspace: Workspace) -> None:
@@ -103,6 +115,23 @@ def show_only(workspace: Workspace, run: str) -> None:
     workspace.view.forget(_SHOWN_KINDS)
 
 
+def untick_button(workspace: Workspace, label: str) -> None:
+    """For ticks that the list has scrolled out of sight."""
+
+    def untick() -> None:
+        workspace.view.forget(CHOSEN)
+        workspace.view.set(_CLEARED, workspace.view.get(_CLEARED, 0) + 1)
+
+    st.button(label, type="tertiary", icon=":material/close:", on_click=untick)
+
+
+def saved_when(created: pd.Timestamp) -> str:
+    """As the list shows it: by the browser's clock."""
+    with suppress(KeyError, ValueError):  # A zone that this machine does not know.
+        created = created.tz_convert(st.context.timezone or "UTC")
+    return f"{created.day} {created:%b, %H:%M}"
+
+
 def model_titles(labels: str) -> str:
     return ", ".join(map(title_of, labels.split(", ")))
 
@@ -112,7 +141,7 @@ def run_list(workspace: Workspace, runs: pd.DataFrame) -> pd.DataFrame:
     ids = list(runs["id"])
     ticked = [ids.index(run) for run in workspace.view.get(CHOSEN, []) if run in ids]
     # A selection is a set of positions, so another list needs another widget.
-    key = f"history.list.{hash(tuple(ids))}"
+    key = f"history.list.{hash(tuple(ids))}.{workspace.view.get(_CLEARED, 0)}"
 
     def tick() -> None:
         rows = st.session_state[key]["selection"]["rows"]
@@ -134,7 +163,7 @@ def run_list(workspace: Workspace, runs: pd.DataFrame) -> pd.DataFrame:
     }
     st.dataframe(
         runs.assign(models=runs["models"].map(model_titles), kind=runs["kind"].str.capitalize()),
-        height=_ROW_PIXELS * (min(len(runs), _MOST_ROWS) + 1) + 3,
+        height=_HEADER_PIXELS + _ROW_PIXELS * min(len(runs), _MOST_ROWS),
         row_height=_ROW_PIXELS,
         hide_index=True,
         column_order=[column for column, title in titles.items() if title],

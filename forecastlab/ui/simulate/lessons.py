@@ -22,10 +22,11 @@ _smoothing_lesson = st.cache_resource(show_spinner=False)(lessons.smoothing_less
 
 def random_walk_panel(workspace: Workspace) -> None:
     st.markdown(
-        "**Why does a plainly scaled network fail on a random walk?** A walk soon reaches values "
-        "that it never had before. A network that was scaled once, on the training range, has "
-        "learnt nothing about them, and its units level off. Measuring each window from its own "
-        "last value makes every level look alike."
+        "**Why does a plainly scaled network fail on a random walk?** A random walk moves by "
+        "chance from wherever it is, so it soon reaches values that it never had before. A "
+        "network that is scaled once, to the range of its training data, has learnt nothing about "
+        "those values, and its forecasts level off. A centred network sees only differences from "
+        "the latest value, so every level looks alike to it."
     )
     study = workspace.studies.get(LESSON)
     if study is None:
@@ -53,15 +54,16 @@ def random_walk_panel(workspace: Workspace) -> None:
                 chart(straying_figure(found, _COLOURS), "error against straying")
             st.caption(
                 "Left: the walk that strays furthest. Right: a dot for each walk. On the Train "
-                "page this setting is called Centre, and by default it is chosen from the data."
+                "page this setting is called Centring, and by default it is chosen from the data."
             )
 
 
 def smoothing_panel(workspace: Workspace) -> None:
     st.markdown(
         "**How does smoothing before the split make noise look predictable?** These values are "
-        "pure noise, so no forecast can beat their mean. A centred moving average mixes later "
-        "values into every point, and scoring against it hides the noise that is left."
+        "pure noise, so no forecast can beat their mean. But a centred moving average mixes later "
+        "values into every point. If that is done before the data is split into training and "
+        "test, the future leaks into the past, and the model seems to foresee it."
     )
     window = remembered(
         st.select_slider,
@@ -70,12 +72,13 @@ def smoothing_panel(workspace: Workspace) -> None:
         key="simulate.window",
         options=[3, 5, 7, 9, 15, 25],
         width=320,
-        help="How many neighbouring values are averaged.",
+        help="How many neighbouring values are averaged. Raise it, and the leak flatters the model "
+        "more.",
     )
     lesson = _smoothing_lesson(window)
     leaky, honest = (lesson.explained[method] for method in (lessons.LEAKY, lessons.HONEST))
     finding(
-        f"With the leak, a linear model seems to explain {leaky:.0%} of the variance. Tested "
+        f"With the leak, a linear model seems to explain {leaky:.0%} of the ups and downs. Tested "
         f"honestly, the same model explains {max(honest, 0):.0%}."
     )
     sides = {lessons.LEAKY: ("smoothed noise", ALERT), lessons.HONEST: ("the real values", GOOD)}
@@ -83,7 +86,8 @@ def smoothing_panel(workspace: Workspace) -> None:
         with cell:
             st.markdown(
                 f"**{md(method)}**: R² = {lesson.explained[method]:.2f}",
-                help="R² is the share of the variance explained. Below 0 is worse than the mean.",
+                help="R² is the share of the ups and downs (the variance) that the forecasts "
+                "explain. Below 0, they are worse than the mean.",
             )
             rows = lesson.forecasts[lesson.forecasts["method"] == method].head(_POINTS_DRAWN)
             chart(smoothing_figure(rows, *style), method)

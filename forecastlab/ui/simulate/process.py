@@ -10,7 +10,7 @@ from forecastlab.reading import Source
 from forecastlab.settings import as_text
 from forecastlab.studies.processes import PROCESSES, Process
 from forecastlab.ui.controls import bound, remembered, setting_control
-from forecastlab.ui.display import chart, download_csv
+from forecastlab.ui.display import chart
 from forecastlab.ui.shell import finding, script
 from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
@@ -60,7 +60,10 @@ def process_controls(workspace: Workspace) -> None:
         with cell:
             if isinstance(value, tuple):
                 text = ", ".join(map(as_text, value))
-                help = "Numbers with commas between them, the latest first. Empty for none."
+                help = (
+                    f"{each.help.partition(',')[0]}, the latest first, with commas between them. "
+                    "Leave it empty for none."
+                )
                 bound(st.text_input, each.title, text, change, key=name, help=help)
             elif each.kind == "float" and each.high is None:
                 shared = {"help": each.help, "step": 0.01, "format": "%g"}
@@ -69,7 +72,10 @@ def process_controls(workspace: Workspace) -> None:
                 setting_control(each, value, change, name)
     with last:
         limits = {"min_value": 0, "max_value": int(seed.high or 0)}
-        help = "The same seed gives the same series."
+        help = (
+            "Picks the random shocks. The same seed gives the same series, and another seed gives "
+            "a new one."
+        )
         remembered(st.number_input, "Seed", 0, key=_SEED, help=help, **limits)
 
 
@@ -77,17 +83,18 @@ def series_panel(workspace: Workspace) -> None:
     process, seed = process_of(workspace), seed_of(workspace)
     series = process.realisation(seed)
     finding(
-        f"{process.character()} No forecast can expect an RMSE below "
-        f"{process.limit(1)[0]:g} one step ahead."
+        f"{process.character()} Even one period ahead, no forecast can expect an error (RMSE) "
+        f"below {process.limit(1)[0]:g}."
     )
-    chart(series_figure(series, height=270), "simulated series")
-
     values = pd.DataFrame({"value": series.raw})
-    with st.container(horizontal=True):
-        help = "It takes the place of the data on the other pages."
+
+    def beside() -> None:
+        help = "This series takes the place of the data on the other pages."
         if st.button("Use this series", type="primary", icon=":material/input:", help=help):
             data = {"time": "none", "value": "value", "season": series.seasons or (1,)}
             source = Source(f"{process.name}-seed-{seed}.csv", to_csv(values))
             workspace.open(source, Experiment.parse({"data": data}))
             st.switch_page(script("Explore"))
-        download_csv("Download (CSV)", f"{process.name} seed {seed}", lambda: values)
+        st.space("stretch")
+
+    chart(series_figure(series, height=300), "simulated series", beside, lambda: values)

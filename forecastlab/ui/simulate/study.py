@@ -26,16 +26,26 @@ TAB = Key[str]("simulate.tab")
 _EXPERIMENT = Key[Experiment]("simulate.experiment")
 _COUNT = Key[int]("simulate.realisations")
 _USUAL = Experiment.parse({"models": ["arima", "svr", "mlp"], "evaluation": {"horizon": 1}})
-_SUMMARY = {
+SUMMARY_TITLES = {
     "model": "Model",
-    "minimum": "Minimum",
-    "mean": "Mean",
-    "maximum": "Maximum",
+    "minimum": "Lowest",
+    "mean": st.column_config.Column(
+        "Mean RMSE", help="The usual size of a forecast's error, averaged over the realisations."
+    ),
+    "maximum": "Highest",
     "limit": st.column_config.Column(
-        "Limit",
-        help="The RMSE to expect from knowing the true process. Luck can dip below it.",
+        "Best possible",
+        help="The RMSE to expect from knowing the true rule. With luck, a model can do a little "
+        "better.",
     ),
     "realisations": None,
+}
+REJECTION_TITLES = {
+    "test": "Test",
+    "null": "Hypothesis",
+    "rejected": "Times rejected",
+    "realisations": "Out of",
+    "share": None,
 }
 
 
@@ -75,8 +85,8 @@ def _controls(workspace: Workspace, asked: Simulation, start: Callable[[], None]
             options=list(offered),
             format_func=spec_title,
             accept_new_options=True,
-            help="Naive is always added. Models set up on the Train page are offered too, or "
-            "type one with settings, such as mlp:lags=2,centre=none.",
+            help="Naive, which repeats the last value, is always added. Models set up on the Train "
+            "page are offered too. Or type one with settings, such as mlp:lags=2,centre=none.",
         )
     with second:
         limits = {"min_value": declared.low, "max_value": declared.high, "help": declared.help}
@@ -85,13 +95,14 @@ def _controls(workspace: Workspace, asked: Simulation, start: Callable[[], None]
         plan = experiment.evaluation
         bound(
             st.slider,
-            "Steps ahead",
+            "Periods ahead",
             plan.horizon,
             lambda steps: use(experiment.replace(evaluation=plan.replace(horizon=steps))),
             key="simulate.horizon",
             min_value=1,
             max_value=max(24, plan.horizon or 1),
-            help="Each model forecasts this far, from every point of the last fifth of a series.",
+            help="Each model forecasts this far, from every point of the last fifth of a series. "
+            "Raise it to see how the errors grow further ahead.",
         )
     label = f"Run {counted(asked.realisations, 'realisation')}"
     busy = SIMULATING in workspace.unfinished()
@@ -130,7 +141,7 @@ def _settings(simulation: Simulation) -> tuple[object, ...]:
 
 def so_far(simulation: Simulation) -> None:
     if simulation.error_rows:
-        summary, config = readable(simulation.summary, _SUMMARY | {"failed": None})
+        summary, config = readable(simulation.summary, SUMMARY_TITLES | {"failed": None})
         st.dataframe(summary, hide_index=True, column_config=config, placeholder="")
 
 
@@ -147,7 +158,7 @@ def _errors(workspace: Workspace, found: Simulation) -> None:
         colours = workspace.colours(list(found.summary["model"]))
         chart(errors_figure(found, colours), "errors over the realisations")
     with right:
-        config = _SUMMARY | {"failed": "Failed" if len(failed) else None}
+        config = SUMMARY_TITLES | {"failed": "Failed" if len(failed) else None}
         table(found.summary, "summary", column_config=config)
 
 
@@ -156,22 +167,21 @@ def _inference(found: Simulation) -> None:
     cells = st.columns(2, gap="medium") if estimated else [st.container()]
     if estimated:
         with cells[0]:
-            help = "The weight of the last value, from an autoregression of the true order."
+            help = (
+                "How much of each value carries on into the next, as two textbook methods "
+                "estimate it from each realisation (by an autoregression of the true order)."
+            )
             st.subheader("The estimated coefficient", anchor=False, help=help)
             finding(estimates_finding(found))
             chart(estimates_figure(found), "estimated coefficient")
     with cells[-1]:
         help = (
-            "A series with a unit root wanders and never returns to a mean. Each test works at "
-            "5%, so it should reject a true hypothesis about once in twenty."
+            "A series with a unit root wanders, and a stationary one keeps returning to its mean. "
+            "Each test assumes one of the two (its hypothesis), and rejects it if the data "
+            "disagree. At the 5% level used here, a test should wrongly reject about once in "
+            "twenty."
         )
         st.subheader("Unit-root tests", anchor=False, help=help)
         finding(rejections_finding(found))
-        titles = {
-            "test": "Test",
-            "null": "Hypothesis",
-            "rejected": "Rejected",
-            "realisations": "Of",
-        }
         if len(found.rejections):
-            table(found.rejections, "unit-root tests", column_config=titles | {"share": None})
+            table(found.rejections, "unit-root tests", column_config=REJECTION_TITLES)

@@ -17,7 +17,7 @@ from forecastlab.ui.shell import finding, panel, script
 from forecastlab.ui.studies import stale, study_ending, study_progress
 from forecastlab.ui.text import md
 from forecastlab.ui.train.model_settings import put_models, with_steps
-from forecastlab.ui.tune.setup import TUNING, asked
+from forecastlab.ui.tune.setup import SETUP_TITLE, TUNING, asked, trial_count
 from forecastlab.ui.view import TRAIN_MODEL
 from forecastlab.ui.workspace import Workspace
 from forecastlab.wording import counted
@@ -27,12 +27,12 @@ _ROWS_WHILE_RUNNING = 5
 
 def start_bar(workspace: Workspace) -> None:
     wanted, study = asked(workspace), workspace.studies.get(TUNING)
-    count = wanted.sweep.count(wanted.ranges) if wanted.keys else 0
-    budget = wanted.sweep.seconds
+    (count, refused), budget = trial_count(wanted), wanted.sweep.seconds
+    label = f"Run {counted(count, 'trial')}" if count else "Run the trials"
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
-            f"Search for {budget:,} s" if budget else f"Run {counted(count, 'trial')}",
+            f"Search for {budget:,} s" if budget else label,
             type="secondary" if study else "primary",
             icon=":material/play_arrow:",
             key="tune.start",
@@ -41,7 +41,9 @@ def start_bar(workspace: Workspace) -> None:
         )
         if study is None:
             _curve_button(workspace, wanted, "Only a learning curve", "tertiary")
-        if not count:
+        if refused:
+            st.caption(f"There are too many combinations. Change that under {SETUP_TITLE}.")
+        elif not count:
             st.caption("Choose at least one setting to vary.")
 
 
@@ -73,7 +75,7 @@ def results_panel(workspace: Workspace) -> None:
         with words, st.container(gap="xxsmall"):
             finding(f"{tuning.model.title}. {tuning}")
             for caution in tuning.cautions:
-                st.caption(md(caution))
+                st.markdown(f":orange[:material/warning:] {md(caution)}")
         if tuning.winner:
             with action:
                 _actions(workspace, tuning)
@@ -105,17 +107,19 @@ def _is_current(workspace: Workspace, tuning: Tuning) -> bool:
         return False
 
 
-def _titles(tuning: Tuning) -> dict[str, Any]:
+def trial_titles(tuning: Tuning) -> dict[str, Any]:
     metric, column = tuning.sweep.metric.upper(), st.column_config.Column
     return {
-        "rank": column("Rank", help="By validation error alone."),
+        "rank": column("Rank", help="By the validation error alone; 1 is the best."),
         "test_rank": "Test rank",
         **{each.key: each.declared.title for each in tuning.ranges},
         "validation_error": column(
-            f"Validation {metric}", help="The error on the last part of the training data."
+            f"Validation {metric}",
+            help="The error on the validation span: the last part of the training data, which is "
+            "held back while the trial trains. Lower is better.",
         ),
         "test_error": f"Test {metric}",
-        "training_seconds": "Training (s)",
+        "training_seconds": st.column_config.NumberColumn("Training (s)", format="%.2f"),
         "reason": "Why it failed" if any(row["reason"] for row in tuning.rows) else None,
         "trial": None,
     }
@@ -123,7 +127,7 @@ def _titles(tuning: Tuning) -> dict[str, Any]:
 
 def _leaders(tuning: Tuning) -> None:
     if tuning.rows:
-        leaders, config = readable(tuning.trials.head(_ROWS_WHILE_RUNNING), _titles(tuning))
+        leaders, config = readable(tuning.trials.head(_ROWS_WHILE_RUNNING), trial_titles(tuning))
         st.dataframe(leaders, hide_index=True, column_config=config, placeholder="")
 
 
@@ -151,7 +155,7 @@ def _use(workspace: Workspace, tuning: Tuning) -> None:
 
 
 def _trials(workspace: Workspace, tuning: Tuning) -> None:
-    table(tuning.trials, "trials", column_config=_titles(tuning))
+    table(tuning.trials, "trials", column_config=trial_titles(tuning))
 
 
 def _pick(label: str, among: list[Range], key: str) -> Range:
@@ -194,12 +198,13 @@ def _test_errors(workspace: Workspace, tuning: Tuning) -> None:
         with left:
             chart(rank_figure(tuning), "validation rank and test rank")
         with right:
-            config = _titles(tuning) | {"training_seconds": None}
+            config = trial_titles(tuning) | {"training_seconds": None}
             table(tuning.trials, "ranks", column_config=config, height=340)
     else:
         st.caption(
-            "The test span has had no say in the ranking. Reveal it to see how well validation "
-            "foretold it; each trial is trained again, on all the training data."
+            "The trials were ranked on the validation span, without a look at the test span. "
+            "Reveal the test errors to see whether that ranking holds there. Each trial is "
+            "trained again for this, on all the training data."
         )
     if not tuning.revealed:
         st.button(
@@ -214,7 +219,8 @@ def _curve_button(workspace: Workspace, tuning: Tuning, label: str, kind: Any) -
         label,
         type=kind,
         icon=":material/ssid_chart:",
-        help="Test error against the share of the training data used, on the same test points.",
+        help="Would more data help? Trains the model on more and more of the data, and draws its "
+        "test error each time.",
         on_click=safely(lambda: _carry_on(workspace, learning(tuning))),
     )
 
@@ -222,7 +228,10 @@ def _curve_button(workspace: Workspace, tuning: Tuning, label: str, kind: Any) -
 def _learning_curve(workspace: Workspace, tuning: Tuning) -> None:
     if not tuning.curve_rows:
         who = "The winner" if tuning.winner else "The model"
-        st.caption(f"Would more data help? {who} is trained on ever more of the latest data.")
+        st.caption(
+            f"Would more data help? {who} is trained on a growing share of the data, and tested "
+            "each time on the same dates."
+        )
     else:
         finding(learning_finding(tuning))
         chart(learning_figure(tuning), "learning curve")

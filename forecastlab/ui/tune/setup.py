@@ -27,12 +27,15 @@ from forecastlab.ui.text import md
 from forecastlab.ui.view import Key, ModelKey
 from forecastlab.ui.workspace import Workspace
 
-TUNING = "Tuning"
+TUNING, SETUP_TITLE = "Tuning", "Model, ranges and search"
 _MODEL = ModelKey("tune.model")
 _SWEEPS = Key[dict[tuple[str, str], Sweep]]("tune.sweeps")
 """By a model's id and its kind."""
 _TYPED = Key[bool]("tune.typed")
-_TYPING_HELP = "List values, as in 3, 6, 12, or give a span and a count, as in 3..24/5."
+_TYPING_HELP = (
+    "List values, as in 3, 6, 12. Or give a span and a count: 3..24/5 tries five values from 3 to "
+    "24."
+)
 _MOST_SLIDER_POINTS = 12
 
 
@@ -72,7 +75,7 @@ def setup_panel(workspace: Workspace) -> None:
     """It folds away when work starts, to make room for the results."""
     study = workspace.studies.get(TUNING)
     key = f"tune.setup.{study.result.identity if study else ''}"
-    with st.expander("Model, ranges and search", study is None, key=key):
+    with st.expander(SETUP_TITLE, study is None, key=key):
         _controls(workspace)
 
 
@@ -113,15 +116,18 @@ def _controls(workspace: Workspace) -> None:
             format_func=lambda key: known[key].title,
         )
     presets = {title: preset(experiment, series, title) for title in preset_titles(tuning.model)}
-    bound(
-        st.pills,
-        "Ready-made sweeps",
-        next((title for title, own in presets.items() if set(own) == set(sweep.ranges)), None),
-        lambda title: use(presets[title]) if title else None,
-        key=f"tune.preset.{tuning.model.name}",
-        options=list(presets),
-    )
-    typed = workspace.view.get(_TYPED, False)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        bound(
+            st.pills,
+            "Ready-made sweeps",
+            next((title for title, own in presets.items() if set(own) == set(sweep.ranges)), None),
+            lambda title: use(presets[title]) if title else None,
+            key=f"tune.preset.{tuning.model.name}",
+            options=list(presets),
+            help="A sweep trains the model once for each combination of settings, and ranks them.",
+        )
+        st.space("stretch")
+        typed = remembered(st.toggle, "Type the values", False, key=_TYPED, help=_TYPING_HELP)
     for start in range(0, len(tuning.keys), 3):
         for cell, key in zip(st.columns(3, gap="medium"), tuning.keys[start:], strict=False):
             with cell:
@@ -131,9 +137,19 @@ def _controls(workspace: Workspace) -> None:
                     typed,
                     lambda text, key=key: use({**sweep.ranges, key: text}),  # type: ignore[misc]
                 )
-    remembered(st.toggle, "Type the values", False, key=_TYPED, help=_TYPING_HELP)
-    in_use = {"trials": sweep.count(tuning.ranges)} if tuning.keys and not sweep.seconds else None
+    count, refused = trial_count(tuning)
+    in_use = {"trials": count} if count and not sweep.seconds else None
     settings_form(sweep, change, key="tune.sweep", columns=4, in_use=in_use)
+    if refused:
+        st.warning(md(refused), icon=":material/warning:")
+
+
+def trial_count(tuning: Tuning) -> tuple[int, str]:
+    """How many trials it would run; or none, with the reason why it cannot start."""
+    try:
+        return tuning.sweep.count(tuning.ranges) if tuning.keys else 0, ""
+    except ForecastLabError as error:
+        return 0, str(error)
 
 
 def _range_control(
