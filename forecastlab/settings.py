@@ -236,7 +236,7 @@ def _expected(problem: Mapping[str, Any]) -> str:
     """What would have been accepted, in place of pydantic's words for programmers."""
     kind, context = problem["type"], problem.get("ctx", {})
     if kind == "literal_error":
-        return "it should be " + context["expected"].replace("'", "")
+        return f"it should be {context['expected']}"
     if kind == "too_long":
         return f"it should have at most {counted(context['max_length'], 'value')}"
     if expected := _EXPECTED.get(kind.partition("_")[0]):

@@ -20,7 +20,7 @@ from forecastlab.models.registry import MODELS
         ({"rows": 2_000_000}, "it should be at most 1,000,000."),
         ({"rate": "nan"}, "it should be a finite number."),
         ({"decay": "perhaps"}, "it should be true or false."),
-        ({"output": True}, "cannot be true: it should be linear or sigmoid."),
+        ({"output": True}, "cannot be true: it should be 'linear' or 'sigmoid'."),
     ],
 )
 def test_a_refusal_names_the_setting_the_value_and_the_way_out(model, told):
