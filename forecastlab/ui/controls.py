@@ -25,9 +25,10 @@ _ROUND_COUNTS = (
 )  # fmt: skip
 _WORDS = {
     "multi_output": "Multi-output", "per_step": "One model per period ahead", "dirrec": "DirRec",
-    "onehot": "One-hot", "cyclic": "Sine and cosine", "relu": "ReLU", "mode": "KDE mode",
-    "poly": "Polynomial", "minmax": "Min-max",
-    "mint": "Weighted by past errors (MinT)", "bottom_up": "Add up the series (bottom-up)",
+    "onehot": "A column each (one-hot)", "cyclic": "Waves (sine and cosine)", "relu": "ReLU",
+    "mode": "Most typical (mode)", "poly": "Polynomial", "minmax": "Min-max", "zscore": "Z-score",
+    "savgol": "Savitzky-Golay", "mint": "Weighted by past errors (MinT)",
+    "bottom_up": "Add up the series (bottom-up)", "conformal": "From past errors (conformal)",
 }  # fmt: skip
 _ACRONYMS = {"mse", "mae", "mape", "msle", "sgd", "rbf", "sba", "tsb", "garch", "tpe", "stl"}
 _ACRONYMS |= {"rmse", "smape", "mase"}

@@ -329,7 +329,7 @@ class Workspace:
         self.studies[purpose] = study
 
     def record(self, experiment: Experiment, series: tuple[Series, ...]) -> Record:
-        notes = tuple(note.text for note in self.dataset.notes)
+        notes = tuple(note.without_flag for note in self.dataset.notes)
         narrowed = len(series) < len(self.dataset.series)
         return Record(experiment, self.source, self.driver_source, series, narrowed, notes=notes)
 

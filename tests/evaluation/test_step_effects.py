@@ -29,7 +29,7 @@ def blurring(step, period):
 def test_a_moving_average_flattens_and_delays_a_wave_as_theory_says():
     gain = np.sin(np.pi * 7 / 12) / (7 * np.sin(np.pi / 12))
     told = blurring(STEPS["smooth"](window=7), 12)
-    assert f"flattens it by {1 - gain:.0%} and delays it by 3 steps" in told
+    assert f"flattens the pattern by {1 - gain:.0%} and delays the peaks by 3 periods" in told
 
 
 @pytest.mark.parametrize("period", [7, 12, 24, 52])

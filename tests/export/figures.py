@@ -26,11 +26,11 @@ FIGURES = {
     ),
     "subplots": (
         lambda: explore.decomposition_figure(decompose(airline(), "stl", [12])),
-        ["Trend", "Season 12", "Remainder", "1954"],
+        ["Trend", "Season", "Remainder", "1954"],
     ),
     "bars and band": (
         lambda: correlation.acf_figure(correlogram(airline().values)),
-        ["ACF", "95% band of chance"],
+        ["ACF", "could be chance (95%)"],
     ),
     "named ticks": (
         lambda: seasons.subseries_figure(seasonal_profile(airline(), 12), "y"),

@@ -180,9 +180,7 @@ def test_a_shop_asks_what_it_is_made_of_what_if_and_how_it_did(browser, tmp_path
         page = visit(browser, site.url)
         press(page, "Shop sales")
         press(page, "Forecast it for me")
-        expect(page.get_by_text("per day, middle series")).to_be_visible(
-            timeout=180_000
-        )
+        expect(page.get_by_text("per day, middle series")).to_be_visible(timeout=180_000)
         go(page, "Forecast")
 
         click(page.get_by_role("tab", name="Components"))
@@ -296,7 +294,7 @@ def test_moving_a_slider_moves_the_forecast(browser, site):
     assert any(busy_share(site) < 0.2 for _ in range(10))
 
     # A move outlives a look at another model while its fit is still running.
-    page.get_by_role("slider", name="Members").press("End")
+    page.get_by_role("slider", name="Networks averaged").press("End")
     expect(page.get_by_text("Training MLP")).to_be_visible()
     for title in ("Automatic", "MLP"):
         click(page.get_by_role("button", name=title))

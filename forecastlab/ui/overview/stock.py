@@ -38,7 +38,7 @@ def stock_panel(workspace: Workspace, overview: Overview, rows: pd.Index) -> Non
             label_visibility="collapsed",
             width=140,
         )
-        st.caption(NO_FILL_RATE, width=400)
+        st.caption(NO_FILL_RATE, width=370)
     if planning.lead is None:
         return
     asked = (
