@@ -80,7 +80,8 @@ def _exact(value: float) -> str:
 def error_grid(tuning: Tuning, across: Range, up: Range) -> pd.DataFrame:
     """The lowest validation error for each pair of values; NaN where none was tried."""
     worked = _worked(tuning)
-    cells = [_cells(worked[each.key], each) for each in (up, across)]
+    # As Series, since pandas would take two bare arrays for the labels of two trials.
+    cells = [pd.Series(_cells(worked[each.key], each), worked.index) for each in (up, across)]
     return worked["validation_error"].groupby(cells, observed=False).min().unstack()
 
 

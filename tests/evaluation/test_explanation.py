@@ -28,7 +28,7 @@ def test_the_range_of_a_drivers_effect_is_that_of_least_squares():
     model = "calendar:effects=add,trend=none"
     row = explained(Series.of(sales, known={"price": price}), model).effects.iloc[0]
     low, high = sm.OLS(sales, sm.add_constant(price[:400])).fit().conf_int()[1]
-    assert row["effect"].startswith("1 more in price: −")
+    assert row["effect"].startswith("A rise of 1 in price: −")
     assert row["change"] == pytest.approx(-3, abs=0.1)
     assert row["hi_95"] - row["lo_95"] == pytest.approx(high - low, rel=0.25)
 
@@ -45,7 +45,7 @@ def test_a_models_own_parts_leave_nothing_of_its_forecast_over(model, steps):
 @pytest.mark.parametrize("model", ["linear", "arima", "ces", "ets:steps=difference"])
 def test_derived_parts_find_the_season_and_say_that_they_are_approximate(model):
     found = explained(shop(400, 14).series, model)
-    assert "approximation" in found.caution()
+    assert "are approximate" in found.caution()
     (shape,) = found.shapes()
     assert shape.places[0] == "Monday"
     np.testing.assert_allclose(shape.values, 300 * (WEEK - 1), atol=12)
@@ -136,7 +136,7 @@ def test_a_curved_effect_says_so():
     warmth = np.random.default_rng(0).uniform(0, 30, 414)
     sales = 900 - (warmth[:400] - 20) ** 2 + noise(400)
     found = explained(Series.of(sales, "D", known={"warmth": warmth}), "calendar")
-    assert "it bends" in found.effects["effect"].iloc[-1]
+    assert "not a straight line" in found.effects["effect"].iloc[-1]
 
 
 def test_a_driver_that_a_median_outvotes_has_no_part_in_the_forecast():

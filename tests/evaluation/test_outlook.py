@@ -21,7 +21,7 @@ def test_a_total_with_its_band_and_the_change_on_last_year():
     found = told(airline(), 12, measure="total")
     assert (found.value, found.year_on) == (12 * 432, (12 * 432, 5714, 12))
     assert found.band[1] < found.value < found.band[2]
-    assert "a total of 5,184 is forecast from Jan 1961 to Dec 1961, 80% likely" in str(found)
+    assert "from Jan 1961 to Dec 1961 adds up to 5,184, 80% likely" in str(found)
     assert "That is 9.3% below the same period a year earlier (5,714)." in str(found)
 
 

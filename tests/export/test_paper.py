@@ -46,7 +46,8 @@ def test_the_methods_state_the_run_and_list_just_what_they_cite(result):
     searched = result.model_report(f"[{NAME}", fit="test").summary
     for fact in (
         "144 values", "from Jan 1949 to Dec 1960", "last 24 values, from Jan 1959", "the step Log",
-        searched, "(C) = 3", "hidden units = 16", "2 random seeds, 7 to 8", f"numpy {np.__version__}",
+        searched, "(C) = 3", "hidden units = 16", "2 random seeds, 7 to 8",
+        f"numpy {np.__version__}",
     ):  # fmt: skip
         assert fact in text
     cited = {work for work in WORKS.values() if work.cited in text}

@@ -82,7 +82,7 @@ def test_the_native_chart_shades_the_bands_of_the_best_tested_forecast(airline):
 def test_the_workbook_opens_on_the_forecast_and_is_set_up_for_printing(airline):
     book = workbook(airline.files["workbook.xlsx"])
     first = [row[0] for row in book.active.values]
-    assert first[0] == "Forecast: Passengers" and "a total of" in first[1] and "Jan 1961" in first
+    assert first[0] == "Forecast: Passengers" and "adds up to" in first[1] and "Jan 1961" in first
     assert book["Forecast"]["D2"].number_format == "#,##0.0"
     assert book["Backtest"].print_area.endswith("$31")
     assert f"the first 30 of {len(airline.backtest)} rows" in book["Backtest"].oddFooter.left.text

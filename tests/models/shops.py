@@ -93,7 +93,7 @@ class KnownEffects:
         effects = found.tables["effects"]
         effects = effects.set_index(effects["effect"].str.partition(":")[0])
         truths = {name: self.level * share for name, share in (*self.shares, *self.holidays)}
-        truths["1 more in price"] = self.per_price
+        truths["A rise of 1 in price"] = self.per_price
         if self.multiply:  # A holiday's share is of the weekday that it falls on.
             truths["Labor Day"] *= WEEK[0]
             truths["Thanksgiving Day"] *= WEEK[3]

@@ -210,3 +210,9 @@ def test_every_suggested_range_is_valid(name):
     usual = ((key, usual_range(experiment, series, key)) for key in tunable(model))
     for key, text in itertools.chain(usual, *presets):
         assert parse_range(model, key, text).values
+
+
+def test_two_trials_make_a_grid():
+    tuning = tune(ranges={"lags": [3, 12], "penalty": [0.1, 1]}, search="random", trials=2)
+    grid = error_grid(tuning, *tuning.varied)
+    assert sorted(grid.stack().dropna()) == sorted(tuning.trials["validation_error"])

@@ -75,8 +75,8 @@ def downloaded(page, name):
     return download.value.path()
 
 
-def open_menu(page, of=""):
-    """The download menu of the first chart or table whose name holds `of`."""
+def open_menu(page, of="menu"):
+    """The first download menu, or that of the first chart or table whose name holds `of`."""
     page.keyboard.press("Escape")
     settle(page)
     click(page.locator(f'[class*="st-key-menu-"][class*="{of}"] button:visible').first)
@@ -488,7 +488,7 @@ def test_two_months_of_the_planning_tutorial(browser, site):
     upload(page, SAMPLES / "departments_june.csv")
     press(page, "Bring the plan up to date")
     tested()
-    expect(page.get_by_test_id("stMetric")).to_have_count(3)
+    expect(page.get_by_test_id("stMetric")).to_have_count(4 + 3)
     second = workbook()
     assert [cell.value for cell in second["Overrides"]["H"]][1:] == ["Trade fair"]
     assert second["Stock"].max_row == 7 and second["Last plan"].max_row == 13

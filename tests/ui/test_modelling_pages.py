@@ -70,7 +70,7 @@ def test_compare_opens_on_the_test_span_and_shows_one_models_bands():
     assert set(lines) == {"Passengers", "Theta", "Drift", "Naive", "Seasonal naive"}
     assert lines["Theta"]["x"] == lines["Passengers"]["x"][-29:]
     assert len(lines["Passengers"]["x"]) < 1.5 * 29
-    labelled(app.selectbox, "Bands of").set_value("drift")
+    labelled(app.selectbox, "Show the bands of").set_value("drift")
     names = [trace["name"] for trace in figures(drawn(app))[0]["data"]]
     assert names[-5:] == [*["95% interval"] * 2, *["80% interval"] * 2, "Drift"]
     assert names.count("95% interval") == 2
@@ -107,8 +107,8 @@ def test_a_stopped_test_waits_for_its_button():
 
 def test_a_changed_horizon_refreshes_a_quick_test_and_offers_a_slow_one(monkeypatch):
     app, workspace = opened("forecast", AIRLINE, models=["drift", "theta"])
-    assert "has not been tested" in words(settled(app, workspace).caption)
-    assert "Tested on past data" in words(press(app, workspace, "Test it").caption)
+    assert "has not been tested" in words(settled(app, workspace).info)
+    assert "Do not rely on it yet" in words(press(app, workspace, "Test it").error)
     assert labelled(app.selectbox, "Model").value == "drift"  # Though Theta tested better.
 
     def horizon(steps):
@@ -117,10 +117,10 @@ def test_a_changed_horizon_refreshes_a_quick_test_and_offers_a_slow_one(monkeypa
         return workspace.runs[TRAINING].results.backtest["step"].max()
 
     assert horizon(5) == 5
-    assert "Tested on past data" in words(app.caption)
+    assert labelled(app.metric, "Usual error per month")
     monkeypatch.setattr(trust, "SLOW_SECONDS", 0)
     assert horizon(7) == 5
-    assert "Tested on past data" not in words(app.caption) and labelled(app.button, "Test it")
+    assert len(app.metric) == 3 and not app.error and labelled(app.button, "Test it")
     moved(app, workspace, "compare")
     assert labelled(moved(app, workspace, "forecast").selectbox, "Model").value == "theta"
 

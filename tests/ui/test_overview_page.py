@@ -23,16 +23,16 @@ def overview(**data):
 
 def test_without_totals_the_series_are_drawn_together():
     app, workspace = overview()
-    assert "All 6 series have a forecast" in words(app.markdown)
+    assert labelled(app.metric, "Series with a forecast").value == "6"
     assert len(traces(app)) == 6
-    assert "middle one was off by" in words(press(app, workspace, "Test it").markdown)
+    assert labelled(press(app, workspace, "Test it").metric, "Usual error per month")
     app = show(app, workspace, "overview.tab", "Series")
     assert app.dataframe[0].value["Test error (%)"].between(1, 25).all()
 
 
 def test_drilling_down_from_the_total():
     app, workspace = overview(total=True)
-    assert "Total: a total of" in words(app.markdown)
+    assert app.metric[0].label.replace("\\", "").startswith("Total: in all")
     labelled(show(app, workspace, "overview.tab", "Series").selectbox, "Store").set_value("2")
     rows = drawn(app).dataframe[0].value
     assert list(rows["Series"]) == ["Store 2 / Total", "Store 2 / Tea", "Store 2 / Cake"]
@@ -45,7 +45,7 @@ def test_another_way_to_reconcile_trains_nothing(monkeypatch):
     app, workspace = overview(total=True)
     before = workspace.runs[work.FORECASTING].results.forecast["forecast"]
     monkeypatch.setattr(Trial, "run", None)
-    labelled(app.selectbox, "Reconcile").set_value("bottom_up")
+    labelled(app.selectbox, "Make totals add up").set_value("bottom_up")
     settled(drawn(app), workspace)
     after = workspace.runs[work.FORECASTING].results.forecast["forecast"]
     assert len(after) == len(before) and not np.allclose(after, before)

@@ -119,7 +119,7 @@ def test_the_next_month_opens_on_the_model_that_was_handed_over():
     press(drawn(app), workspace, "Bring the plan up to date")
     settled(drawn(app.switch_page("pages/overview.py")), workspace)
     assert labelled(app.selectbox, "Model").value == "mean" and workspace.experiment.data.total
-    assert app.metric[1].value == "Did harm" and "last plan" in traces(app)
+    assert labelled(app.metric, "The overrides").value == "Did harm" and "last plan" in traces(app)
     assert [*map(str, workspace.experiment.planning.override)] == ["Total@2024-08*2"]
     assert workspace.runs[work.TRAINING].job.complete
 

@@ -72,7 +72,8 @@ def _for_the_others(workspace: Workspace, choice: str) -> None:
 def forecast_button(workspace: Workspace, label: str, **look: Any) -> None:
     """Opens Forecast on that model."""
     help = f"Trains {md(title_of(label))} on all the data, and opens its forecast."
-    if st.button("Forecast with this model", icon=":material/trending_up:", help=help, **look):
+    look |= {"icon": ":material/trending_up:", "help": help, "key": "forecast_with_this_model"}
+    if st.button("Forecast with this model", **look):
         _forecast_with(workspace, label)
         st.switch_page(script("Forecast"))
 
