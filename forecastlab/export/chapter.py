@@ -127,7 +127,7 @@ class _Chapter:
         if split.horizon > 1:
             by_step = own.metrics_by_step[own.metrics_by_step["model"].isin(best)]
             figure = by_step_figure(by_step, "rmse", self.colours)
-            document.figure(figure, "Test RMSE by the number of steps ahead.", 240)
+            document.figure(figure, "Test RMSE by the number of periods ahead.", 240)
         if len(spread := seed_spread(own.repeats)):
             document.table(spread, "Test RMSE over the random seeds.")
             figure = seeds_figure(own.metrics, own.repeats, "rmse", self.colours)

@@ -144,7 +144,7 @@ class Methods:
             season, verdict = main_season(self.series), self.own.verdict()
             defined = [key for key in _SCORES if self.own.metrics[key].notna().any()]
             scaled = (
-                f"{cite('mase')}, scaled by the training set's {season}-step changes"
+                f"{cite('mase')}, scaled by the training set's {season}-period changes"
                 if "mase" in defined
                 else ""
             )
