@@ -8,9 +8,7 @@ from forecastlab._version import __version__
 from forecastlab.errors import ForecastLabError
 from forecastlab.home import home
 
-_OUT_OF_MEMORY = (
-    "It ran out of memory. Use less data, a shorter horizon, or fewer lags or networks."
-)
+_OUT_OF_MEMORY = "It ran out of memory. Use less data, a shorter horizon, or a smaller model."
 _MOST_LOG_BYTES = 2_000_000
 _LONGEST_CAUSE = 300
 

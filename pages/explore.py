@@ -13,7 +13,7 @@ with page("Explore", "See what is in the series before you forecast it.") as wor
     require_data(workspace)
     raw = workspace.series
     top = st.container(horizontal=True, vertical_alignment="center")
-    headline, choice = top.container(), top.container(width=170)
+    headline, choice = top.container(), top.container(width="content")
     with choice:
         series = chosen_series(workspace)
     with headline:

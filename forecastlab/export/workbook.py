@@ -24,6 +24,7 @@ from forecastlab.series import Series
 from forecastlab.wording import listed
 
 MOST_BACKTEST_ROWS = 50_000
+_GRADE_COLOURS = {"good": "#E3F5E8", "fair": "#FFF6D9", "poor": "#FDE6E6"}
 _SUMMARY_ROWS = 60
 _MOST_COLUMNS = 16_384
 _BY_PERIOD = "By period"
@@ -189,8 +190,10 @@ class _Summary:
         content, levels = self.content, self.content.experiment.evaluation.levels
         self._text(str(content.outlook(series, outcome)), 12, bold=True)
         if trust := content.trust_in(series.name, outcome.label):
-            self._text(str(trust.judgement), bold=True)
-        self._text(f"Model: {outcome.title}. {content.trust(series.name, outcome.label)}")
+            self._text(str(trust.judgement), 11, fill=_GRADE_COLOURS[trust.judgement.grade])
+        mixed = content.experiment.planning.model_for and series.place.members
+        model = f"{outcome.title}, with a model chosen for each series" if mixed else outcome.title
+        self._text(f"Model: {model}. {content.trust(series.name, outcome.label)}")
         if outcome.without_overrides:
             self._text(f"{overrides_finding(outcome)} The Overrides sheet gives the reasons.")
         if (question := content.experiment.question).threshold is not None:
@@ -221,6 +224,8 @@ class _Summary:
         if isinstance(found := content.explained(series), Explanation):
             self._text("What it is made of", 12, bold=True)
             self._text(f"{found.finding()} {found.caution()}")
+            if len(found.effects):
+                self._text("The effect of each, against an ordinary period:", bold=True)
             for effect, span in zip(found.effects["effect"], found.effects["range"], strict=True):
                 self._text(f"{effect} (95% range: {span})" if span else effect)
 
@@ -228,9 +233,10 @@ class _Summary:
         write_table(self.workbook, self.sheet, table, self.row, alike=self.outcome is not None)
         self.row += len(table) + 2
 
-    def _text(self, text: str, size: int = 10, bold: bool = False) -> None:
+    def _text(self, text: str, size: int = 10, bold: bool = False, fill: str = "") -> None:
         colour = "#1D2633" if size > 10 else "#566377"
         style = {"font_size": size, "bold": bold, "font_color": colour, "text_wrap": True}
+        style |= {"bg_color": fill} if fill else {}
         written = self.workbook.add_format({**style, "valign": "vcenter"})
         self.sheet.merge_range(self.row, 0, self.row, self.columns - 1, "", written)
         self.sheet.write_string(self.row, 0, " ".join(text.split()), written)

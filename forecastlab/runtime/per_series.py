@@ -21,7 +21,7 @@ def choice_finding(results: Results) -> str:
     ratios = scores[PER_SERIES] / scores[rival]
     ratios = ratios[np.isfinite(ratios) & (ratios > 0)]
     better, worse = int((ratios < 1 - _SAME).sum()), int((ratios > 1 + _SAME).sum())
-    lead, one = "In the test, a model for each series", f"{title_of(rival)} for all"
+    lead, one = "In the test, this mix of models", f"{title_of(rival)} for all"
     if not better + worse:
         return f"{lead} did just as {one}."
     gain = 1 - float(np.exp(np.log(ratios).mean()))

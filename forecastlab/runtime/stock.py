@@ -119,9 +119,10 @@ class StockPlan:
         parts = parts if len(parts) else rows
         lead = counted(parts["lead"].max(), self.results.series[0].calendar.unit)
         lead = lead if parts["lead"].nunique() == 1 else "each series' lead time"
+        over = f" over all {len(parts):,} series" * (len(parts) > 1)
         told = [
             f"For a {self.service:g}% chance of not running out within {lead}, hold "
-            f"{number(parts['stock'].sum())}{' in all' * (len(parts) > 1)}, of which "
+            f"{number(parts['stock'].sum())}{over}, of which "
             f"{number(parts['safety_stock'].sum())} is safety stock."
         ]
         return " ".join([*told, self._test_finding(parts), *self._left_out()])

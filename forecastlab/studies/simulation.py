@@ -152,7 +152,7 @@ class Simulation:
             tables=tables | ({"series": self.series} if tables else {}),
             purpose="simulation",
             study={"process": process, "realisations": self.realisations},
-            finding=str(self) or str(self.process),
+            finding=str(self) or f"Series simulated from {self.process.title}.",
         )
 
     @classmethod

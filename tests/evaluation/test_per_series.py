@@ -34,7 +34,7 @@ def test_each_series_best_is_tested_beside_the_others_at_no_cost(monkeypatch):
     result = forecastlab.compare(two_kinds(), model_for="best", **OPTIONS)
     errors = result.metrics.pivot(index="model", columns="series", values="rmse")
     assert errors.loc["per_series"].equals(errors.loc[MODELS].min()) and len(fits) == 6
-    assert "a model for each series beat Drift for all" in result.plan_findings()[0]
+    assert "this mix of models beat Drift for all" in result.plan_findings()[0]
 
 
 def test_the_test_span_plays_no_part_in_the_choice():

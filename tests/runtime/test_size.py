@@ -25,7 +25,7 @@ def test_too_many_rows_are_refused_before_anything_is_trained_or_saved(command):
     models = ["--model", "naive", "--model", "drift"]
     told = command("forecast", "in.csv", "--horizon", "10000", *models, code=2).err
     assert "502 forecasts of 10,000 periods make 5,020,000 rows, and the limit is 5,000,000" in told
-    assert "at most 9,960 steps" in told
+    assert "at most 9,960 periods" in told
     assert len(command("history").out.splitlines()) == 1
 
 

@@ -43,7 +43,7 @@ def test_the_lag_slider_and_the_prepared_series():
     app, workspace = opened("explore", AIRLINE, steps="log+difference+difference:lag=12")
     show(app, workspace, "Autocorrelation").slider(key="explore.lags").set_value(20)
     assert length(figures(drawn(app))[0]["data"][-1]["y"]) == 20
-    workspace.view.set("explore.series.True", "Prepared")
+    workspace.view.set("explore.series", "Prepared")
     assert "-0.39 at lag 12" in words(drawn(app).markdown)  # Box and Jenkins, table 9.1
 
 

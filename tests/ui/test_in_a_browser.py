@@ -190,7 +190,8 @@ def test_a_shop_asks_what_it_is_made_of_what_if_and_how_it_did(browser, tmp_path
         page.keyboard.press("Escape")
         settle(page)
         click(page.get_by_text("Effects", exact=True))
-        expect(page.get_by_role("gridcell").first).to_contain_text(re.compile("Price|Promotion"))
+        expect(page.locator("canvas td").first).to_contain_text(re.compile("Price|Promotion"))
+        expect(page.locator('button[aria-label^="Download as CSV"]').first).to_be_hidden()
         assert {"weekly season", "holidays", "Price"} <= set(parts["component"])
 
         click(page.get_by_role("tab", name="What if"))
@@ -458,7 +459,7 @@ def test_two_months_of_the_planning_tutorial(browser, site):
     page.mouse.move(box["x"] + 15, box["y"] + 50, steps=3)
     page.mouse.click(box["x"] + 15, box["y"] + 50, delay=50)
     choose(re.compile("Model for Store 1 .* Dept 3"), "Theta")
-    expect(page.get_by_text("In the test, a model for each series")).to_be_visible(timeout=120_000)
+    expect(page.get_by_text("In the test, this mix of models")).to_be_visible(timeout=120_000)
     tested()
     choose("Store", "1")
     tab("By period")

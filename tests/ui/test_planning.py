@@ -69,7 +69,7 @@ def test_one_series_gets_another_model_and_keeps_it_under_a_new_name():
     workspace.selected = "2 / Tea"
     choose(drawn(app), workspace, "Model for", "mean")
     assert app.dataframe[0].value["Model"].value_counts().to_dict() == {"Drift": 11, "Mean": 1}
-    assert "In the test, a model for each series" in words(app.caption)
+    assert "In the test, this mix of models" in words(app.caption)
     first, second = workspace.experiment.models
     workspace.update(models=[first, second.replace(label="Mine")])
     assert workspace.experiment.planning.model_for == {"*": "drift", "2 / Tea": "Mine"}

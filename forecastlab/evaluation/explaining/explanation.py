@@ -170,13 +170,14 @@ class Explanation:
     def _move(self, component: Component, values: pd.Series) -> str:
         name = self._titles[component]
         name = f"the {name}" if component.is_season and name != terms.TRADING_DAYS else name
+        name = "making the totals add up" if component == RECONCILING else name
         ends = dict.fromkeys(signed(float(f"{end:.3g}")) for end in (values.min(), values.max()))
         return f"{name} ({' to '.join(ends)})"
 
     def caution(self) -> str:
         """Where the parts come from, and so how far to trust them."""
         derived = self.explained.tables["parts"]["derived"].iloc[0]
-        left = "What they do not explain is called left over."
+        left = "What they do not explain is shown as “left over”."
         if not derived:
             told = f"These parts are the model's own. {left}"
         elif derived < 1:

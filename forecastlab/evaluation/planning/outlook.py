@@ -143,6 +143,7 @@ def overrides_finding(outcome: Outcome) -> str:
     rows = outcome.columns("future")
     own, change = rows[MODEL_FORECAST], (rows["forecast"] - rows[MODEL_FORECAST]).sum()
     share = f" ({change / own.sum():+.1%})" if own.min() >= 0 and own.any() else ""
+    share = share.replace("-", "−")
     periods = counted((rows["forecast"] != own).sum(), "period")
     return f"Overrides change {periods}, by {signed(change)} in all{share}. No test includes them."
 

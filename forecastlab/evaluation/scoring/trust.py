@@ -112,7 +112,7 @@ class Trust:
             yield Judgement(
                 "poor",
                 f"On past data its {band}.",
-                f"{_ALLOW_MORE}. Try another model, or mark any abnormal period in the data.",
+                f"{_ALLOW_MORE}. Try another model, or mark abnormal periods on the Data page.",
             )
         if record.is_thin:
             yield Judgement(

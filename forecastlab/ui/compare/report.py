@@ -117,4 +117,4 @@ def _fix(workspace: Workspace, label: str, searched: dict[str, Any]) -> None:
     experiment = workspace.experiment
     model = experiment.models[experiment.labels().index(label)]
     put_models(workspace, workspace.model_ids.id_of(label), model.replace(**searched))
-    workspace.notice = f"{title_of(label)} no longer searches. To undo that, press Reset on Train."
+    workspace.notice = f"{title_of(label)} no longer searches. To undo that, reset it on Train."

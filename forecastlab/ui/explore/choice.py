@@ -10,15 +10,15 @@ from forecastlab.ui.workspace import Workspace
 
 
 def chosen_series(workspace: Workspace) -> Series:
-    has_steps = bool(workspace.experiment.steps)
+    if not workspace.experiment.steps:
+        return workspace.series
     choice = remembered(
         st.segmented_control,
         "Look at",
         "Raw",
-        key=f"explore.series.{has_steps}",
+        key="explore.series",
         options=["Raw", "Prepared"],
         required=True,
-        disabled=not has_steps,
         help="Raw is the series as it was read. Prepared is the series after the steps that you "
         "add on the Prepare page.",
     )

@@ -81,7 +81,7 @@ def _chosen(workspace: Workspace, ranking: Ranking) -> Ranked:
     by_name = {each.name: each for each in ranking.ranked}
     first = next((each for each in ranking.ranked if not each.giveaway), ranking.ranked[0]).name
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = remembered(st.selectbox, "Look at", first, key="explore.driver", options=[*by_name])
+        name = remembered(st.selectbox, "Column", first, key="explore.driver", options=[*by_name])
         ranked = by_name[name]
         if role := ranked.candidate.role:
             st.button(

@@ -232,6 +232,8 @@ def _chart(workspace: Workspace, results: Results, label: str | None) -> None:
 
 def _results(workspace: Workspace, record: Record) -> None:
     result = result_of(record)
+    if record.empty and record.status == "running":
+        raise ForecastLabError("Its first results will appear here when they are ready.")
     if record.empty:
         raise ForecastLabError("This run has no results. Run it again to make them.")
     if isinstance(result, Results):

@@ -53,7 +53,8 @@ def attention_panel(workspace: Workspace, overview: Overview, rows: pd.Index) ->
     found = overview.attention[overview.attention.index.isin(rows)]
     untested = " Errors, bias and bands count once it has been tested." * (not overview.tested)
     if found.empty:
-        st.markdown(f":green[:material/check_circle:] No series stands out.{untested}")
+        mark = ":green[:material/check_circle:] " * overview.tested
+        st.markdown(f"{mark}No series stands out{' so far' * (not overview.tested)}.{untested}")
         return
     name = f"attention to {len(found):,} series from {found.index[0] + 1}"
     help = "By how much its forecast may be off over the horizon, for the first reason given."
