@@ -186,7 +186,7 @@ def test_a_shop_asks_what_it_is_made_of_what_if_and_how_it_did(browser, tmp_path
         click(page.get_by_role("tab", name="Components"))
         expect(page.get_by_text("The forecast rests on a level")).to_be_visible(timeout=60_000)
         open_menu(page)
-        parts = pd.read_csv(downloaded(page, "CSV"))
+        parts = pd.read_csv(downloaded(page, "Data (CSV)"))
         page.keyboard.press("Escape")
         settle(page)
         click(page.get_by_text("Effects", exact=True))
