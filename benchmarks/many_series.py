@@ -18,7 +18,6 @@ from benchmarks.command import run_parts
 SEASON = HORIZON = 12
 _PAINTED = """text => document.querySelector('[data-testid="stMain"]').textContent.includes(text)
     && document.querySelector('.js-plotly-plot .scatterlayer .trace')
-    && document.querySelector('[data-testid="stDataFrame"] canvas')
     && document.querySelector('[data-test-script-state="notRunning"]')"""
 _TIME_A_DRAW = """() => { window.drawn = new Promise((done, fail) => {
     setTimeout(() => fail("The page was not drawn again."), 30000);
@@ -155,11 +154,11 @@ def overview() -> None:
             print(f"{what}: {time.time() - last:.1f} s after the last fit", flush=True)
 
         go(page, "Overview")
-        painted("The forecasts", "series have a forecast")
+        painted("The forecasts", "Series with a forecast")
         press(page, "Test it")
-        painted("Their test errors", "the middle one was off by")
+        painted("Their test errors", "Usual error per")
         click(page.get_by_text("Add totals"))
-        painted("With a total", "Total: a")
+        painted("With a total", "80% range")
 
 
 def override() -> None:
@@ -220,7 +219,7 @@ def override() -> None:
             timed("The tab By period", lambda: tab("By period"))
             for measure in ("Total", "Mean"):
                 choice = page.get_by_role("radio", name=measure, exact=True)
-                timed("Sum it up another way", lambda choice=choice: click(choice))
+                timed("Another figure at the top", lambda choice=choice: click(choice))
             type_into(1, turn, 120, "An override of one series")
             type_into(0, turn, 120_000, "An override of the total")
         usual = np.median(took["The tab By period"])

@@ -68,7 +68,7 @@ def actions(page: Page) -> Iterator[Action]:
     yield from (slide("Window"), slide("Threshold"), slide("Range"), click("Suggest steps"))
     yield from (visit_page("Explore", "again"), tab("Autocorrelation"), slide("Lags"))
     yield from (tab("Seasons"), tab("Decomposition"), slide("Range"), click("MSTL", "radio"))
-    yield from (tab("Unusual"), tab("Drivers"))
+    yield tab("Unusual")
 
 
 def timed(page: Page, act: Callable[[], object]) -> float:
