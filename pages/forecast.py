@@ -4,8 +4,8 @@ from forecastlab.ui.drivers import driver_advice
 from forecastlab.ui.forecast.choices import choose
 from forecastlab.ui.forecast.downloads import download_buttons
 from forecastlab.ui.forecast.drivers import ask_for_drivers, drivers_in_use
-from forecastlab.ui.forecast.model_choice import choice_notice
 from forecastlab.ui.forecast.result import finished_forecast, forecast_panel, headline
+from forecastlab.ui.model_choice import choice_notice
 from forecastlab.ui.shell import next_step, page, require_data
 from forecastlab.ui.weights import weights_notice
 

@@ -3,8 +3,8 @@ import streamlit as st
 from forecastlab.ui.forecast.choices import choose
 from forecastlab.ui.forecast.downloads import download_buttons
 from forecastlab.ui.forecast.drivers import ask_for_drivers
-from forecastlab.ui.forecast.model_choice import choice_notice
 from forecastlab.ui.forecast.result import finished_forecast
+from forecastlab.ui.model_choice import choice_notice
 from forecastlab.ui.overview.drilling import shown_rows
 from forecastlab.ui.overview.panels import chart_panel, overview_headline, overview_of, table_panel
 from forecastlab.ui.shell import next_step, page, require_data

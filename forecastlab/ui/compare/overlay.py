@@ -13,7 +13,7 @@ from forecastlab.series import Series
 from forecastlab.ui.compare.view import Comparison
 from forecastlab.ui.controls import remembered
 from forecastlab.ui.display import chart, scored_view
-from forecastlab.ui.forecast.model_choice import forecast_button
+from forecastlab.ui.model_choice import forecast_button
 from forecastlab.ui.text import md
 from forecastlab.ui.workspace import current
 from forecastlab.wording import counted

@@ -10,7 +10,7 @@ from forecastlab.evaluation.core.plan import Evaluation, horizon_until
 from forecastlab.evaluation.planning.outlook import measure_of
 from forecastlab.ui import work
 from forecastlab.ui.controls import bound, settings_form
-from forecastlab.ui.forecast.model_choice import model_control, series_model_control
+from forecastlab.ui.model_choice import model_control, series_model_control
 from forecastlab.ui.train.testing import bounds_notice, horizon_control, levels_control
 from forecastlab.ui.workspace import Workspace
 

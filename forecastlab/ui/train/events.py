@@ -5,7 +5,7 @@ import datetime
 import streamlit as st
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.ui.controls import bound, safely
+from forecastlab.ui.controls import bound, refusal, refused_at
 from forecastlab.ui.events import event_list
 from forecastlab.ui.holidays import holidays_control
 from forecastlab.ui.shell import panel
@@ -61,5 +61,6 @@ def events_panel(workspace: Workspace) -> None:
             key="train.event.days",
             format="YYYY-MM-DD",
         )
-        st.button("Add event", icon=":material/add:", on_click=safely(add))
+        st.button("Add event", icon=":material/add:", on_click=refused_at("train.event", add))
+    refusal("train.event")
     event_list(workspace, "train")

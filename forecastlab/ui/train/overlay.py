@@ -12,7 +12,7 @@ from forecastlab.models.parsing import title_of
 from forecastlab.runtime.scoreboard import Scoreboard
 from forecastlab.runtime.workbench import Entry, Try
 from forecastlab.ui.display import chart, scored_view
-from forecastlab.ui.forecast.model_choice import forecast_button
+from forecastlab.ui.model_choice import forecast_button
 from forecastlab.ui.shell import finding, script
 from forecastlab.ui.text import md
 from forecastlab.ui.train.tries import tries_list
