@@ -34,6 +34,7 @@ from forecastlab.runtime.drivers import DriverSurvey
 from forecastlab.series import Series
 from forecastlab.transforms.preview import preview
 from forecastlab.transforms.suggest import suggest_steps
+from forecastlab.wording import capitalised
 
 _NOT_IN_NAMES = re.compile(r"\W+")
 _MOST_CURVES = 10
@@ -72,7 +73,7 @@ class Exploration:
         }
 
     def _summary(self) -> Summary:
-        lines = [f"{topic[0].upper()}{topic[1:]}: {text}" for topic, text in self.findings.items()]
+        lines = [f"{capitalised(topic)}: {text}" for topic, text in self.findings.items()]
         return Summary(f"Exploration of {self.series}", lines)
 
     def __repr__(self) -> str:

@@ -40,6 +40,11 @@ def listed(items: Sequence[object]) -> str:
     return f"{', '.join(most)} and {last}" if most else last
 
 
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the other letters as they are."""
+    return text[:1].upper() + text[1:]
+
+
 def shortened(name: str, most: int = 36) -> str:
     """For a legend or a heading. The middle goes, since names often differ at their ends."""
     return name if len(name) <= most else f"{name[: most - 12]}…{name[-11:]}"

@@ -4,6 +4,7 @@ import numpy as np
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Floats, Series
+from forecastlab.wording import capitalised
 
 _MOSTLY_FILLED = 0.2
 
@@ -17,7 +18,7 @@ def require(values: Floats, least: int, what: str) -> None:
     """Refuse values too few or too flat for `what`, a singular noun such as "a periodogram"."""
     if len(values) < least:
         raise ForecastLabError(
-            f"{what[0].upper()}{what[1:]} needs at least {least} values, and has "
+            f"{capitalised(what)} needs at least {least} values, and has "
             f"{len(values)}. Use a longer series."
         )
     if is_constant(values):

@@ -11,6 +11,7 @@ from forecastlab.evaluation.explaining.explanation import COMPONENTS, EFFECTS, E
 from forecastlab.evaluation.explaining.what_if import NO_PROOF_OF_CAUSE
 from forecastlab.evaluation.planning.outlook import overrides_finding
 from forecastlab.evaluation.planning.sums import Period
+from forecastlab.evaluation.scoring.trust import UNTESTED
 from forecastlab.export.content import Content
 from forecastlab.export.tables import A4, add_sheet, new_workbook, write_table
 from forecastlab.export.workbook_chart import forecast_chart
@@ -193,7 +194,7 @@ class _Summary:
             self._text(str(trust.judgement), 11, fill=_GRADE_COLOURS[trust.judgement.grade])
         mixed = content.experiment.planning.model_for and series.place.members
         model = f"{outcome.title}, with a model chosen for each series" if mixed else outcome.title
-        self._text(f"Model: {model}. {content.trust(series.name, outcome.label)}")
+        self._text(f"Model: {model}. {trust.evidence() if trust else UNTESTED.reason}")
         if outcome.without_overrides:
             self._text(f"{overrides_finding(outcome)} The Overrides sheet gives the reasons.")
         if (question := content.experiment.question).threshold is not None:

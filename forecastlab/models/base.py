@@ -172,6 +172,11 @@ class Model(Named):
         return None
 
 
+def drivers_setting(**placing: Any) -> Any:
+    told = "Use the drivers (other columns, or regressors), holidays and events."
+    return setting(True, told, title="Use drivers", **placing)
+
+
 def unused_note(model: Model, key: str, reason: str) -> str:
     return f"The setting '{model.declared()[key].title}' has no effect here: {reason}."
 

@@ -1,7 +1,7 @@
 """Charts and tables, each with its downloads."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -24,7 +24,7 @@ from forecastlab.series import Series
 from forecastlab.ui.controls import remembered, safely
 from forecastlab.ui.printing import print_controls
 from forecastlab.ui.workspace import current
-from forecastlab.wording import decimals
+from forecastlab.wording import capitalised, decimals
 
 _TYPES = {
     "png": "image/png",
@@ -181,7 +181,7 @@ def _table_files(name: str, on_screen: pd.DataFrame, whole: pd.DataFrame, captio
         download_csv("CSV", stem, lambda: chosen)
         download("XLSX", stem, "xlsx", lambda: to_xlsx({name: chosen}))
         printed = on_screen.head(_MOST_SHOWN_ROWS)
-        download("LaTeX", stem, "tex", lambda: to_latex(printed, _capitalised(caption)))
+        download("LaTeX", stem, "tex", lambda: to_latex(printed, capitalised(caption)))
 
 
 def as_on_screen(
@@ -225,7 +225,7 @@ def _config(
     """A title for each column, times by period, and one number of decimals in each column."""
     config = {}
     for name, column in frame.items():
-        own = given.get(str(name), _capitalised(str(name)))
+        own = given.get(str(name), capitalised(str(name)))
         own = {"label": own} if isinstance(own, str) else own
         if own is not None and not own.get("type_config"):
             own = {**own, "type_config": _written(column, calendar).get("type_config")}
@@ -242,16 +242,16 @@ def _titled(frame: pd.DataFrame, series_titles: Mapping[str, str]) -> pd.DataFra
     return frame.assign(**titled)
 
 
-def _capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def _written(column: pd.Series, calendar: Calendar | None) -> Any:
     if pd.api.types.is_datetime64_any_dtype(column):
         return _time_column(column, calendar)
     if not pd.api.types.is_float_dtype(column):
         return {}
-    places = decimals(column)
+    return number_column(column)
+
+
+def number_column(values: Iterable[float]) -> Any:
+    places = decimals(values)
     return st.column_config.NumberColumn(format="%.2e" if places is None else f"%,.{places}f")
 
 

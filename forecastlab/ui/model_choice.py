@@ -97,7 +97,10 @@ def model_control(workspace: Workspace) -> str:
     def use(picked: str) -> None:
         if picked == BEST:
             _add_rivals(workspace)
-        (_forecast_with if picked in labels else _for_the_others)(workspace, picked)
+        if picked in labels:
+            _forecast_with(workspace, picked)
+        else:
+            _for_the_others(workspace, picked)
 
     bound(
         st.selectbox,

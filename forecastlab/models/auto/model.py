@@ -21,7 +21,7 @@ from forecastlab.models.auto.members import (
 from forecastlab.models.auto.running_total import Accumulated, additions, is_running_total
 from forecastlab.models.auto.slow_sellers import is_slow, needs_no_calendar
 from forecastlab.models.auto.weights import moved
-from forecastlab.models.base import Family, Fitted, Model, Task
+from forecastlab.models.base import Family, Fitted, Model, Task, drivers_setting
 from forecastlab.models.baselines import Naive
 from forecastlab.models.calendar.closures import launch
 from forecastlab.models.calendar.design import BREAKS, TREND, YEAR
@@ -66,12 +66,7 @@ class Auto(Model):
     pretrained: bool = setting(
         False, "Combine the pretrained model with the others. Often a little better, and slower."
     )
-    drivers: bool = setting(
-        True,
-        "Use the drivers (other columns, or regressors), holidays and events.",
-        title="Use drivers",
-        rare=True,
-    )
+    drivers: bool = drivers_setting(rare=True)
     last_value: LastValue = last_value_setting()
     across_series: bool = setting(
         True, f"Learn from all the file's series: what their drivers do and, with {FEWEST_SERIES} "

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from forecastlab.models.base import Family, Fitted, Model, Task
+from forecastlab.models.base import Family, Fitted, Model, Task, drivers_setting
 from forecastlab.models.calendar import account
 from forecastlab.models.calendar.closures import launch
 from forecastlab.models.calendar.fitted import FittedCalendar
@@ -56,12 +56,7 @@ class CalendarModel(Model):
         "hourly data.", rare=True,
     )  # fmt: skip
     force: Force = force_setting()
-    drivers: bool = setting(
-        True,
-        "Use the drivers (other columns, or regressors), holidays and events.",
-        title="Use drivers",
-        rare=True,
-    )
+    drivers: bool = drivers_setting(rare=True)
     last_value: LastValue = last_value_setting()
     partner: AnyModel | None = setting(
         None,

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.models.base import Details, Fitted, Model, Task
+from forecastlab.models.base import Details, Fitted, Model, Task, drivers_setting
 from forecastlab.models.calendar.effects import CalendarEffects, effect_parts
 from forecastlab.models.capabilities import Shuffled
 from forecastlab.models.description import Description
@@ -85,12 +85,7 @@ class Windowed(Model):
         "fall.",
         group="Inputs",
     )
-    drivers: bool = setting(
-        True,
-        "Use the drivers (other columns, or regressors), holidays and events.",
-        title="Use drivers",
-        group="Inputs",
-    )
+    drivers: bool = drivers_setting(group="Inputs")
     members: int = setting(
         1,
         "How many copies of the model to train, each on its own random sample of the data "

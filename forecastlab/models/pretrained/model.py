@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.models.base import Details, Family, Fitted, Model, Task
+from forecastlab.models.base import Details, Family, Fitted, Model, Task, drivers_setting
 from forecastlab.models.pretrained.context import MOST_DRIVERS, contexts, most_alike
 from forecastlab.models.pretrained.network import network_of
 from forecastlab.models.pretrained.weights import Weights, locate, operators_sources
@@ -36,11 +36,7 @@ class Pretrained(Model):
         title="Values seen (context)",
         low=8, high=8192, log=True, share=1,
     )  # fmt: skip
-    drivers: bool = setting(
-        True,
-        "Use the drivers (other columns, or regressors), holidays and events.",
-        title="Use drivers",
-    )
+    drivers: bool = drivers_setting()
     related: int = setting(
         0, "How many of the file's other series it sees too: those that move most like this one. "
         "Raise it if they move together. Each one adds to the time.",

@@ -23,6 +23,7 @@ from forecastlab.settings import Declared
 from forecastlab.ui.controls import bound, setting_control
 from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
+from forecastlab.wording import capitalised
 
 BEFORE = Key[DataOptions]("data.before")
 DRIVER_COLUMNS = Key[Sequence[str]]("data.driver_columns")
@@ -293,7 +294,7 @@ class Choices:
 
 
 def _sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    return capitalised(text)
 
 
 def _lengths(seasons: Sequence[int]) -> str:

@@ -12,11 +12,11 @@ from forecastlab.ui.controls import refusal, refused_at, remembered, tabs
 from forecastlab.ui.data.choices import BEFORE, DRIVER_COLUMNS, Choices
 from forecastlab.ui.data.edits import edits
 from forecastlab.ui.data.overview import note_row
-from forecastlab.ui.display import table
+from forecastlab.ui.display import number_column, table
 from forecastlab.ui.text import md
 from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
-from forecastlab.wording import counted, decimals
+from forecastlab.wording import counted
 
 _READING = (
     "sheet", "encoding", "separator", "header", "shape", "decimal", "date_order", "offsets",
@@ -82,7 +82,7 @@ def _series(choices: Choices) -> None:
         }
         for each in shown
     )
-    key, places = f"data.browser.{wanted}", decimals(frame.get("Mean", ()))
+    key = f"data.browser.{wanted}"
     st.dataframe(
         frame,
         key=key,
@@ -94,9 +94,7 @@ def _series(choices: Choices) -> None:
             "Shape": st.column_config.LineChartColumn(width="medium"),
             "Points": st.column_config.NumberColumn(format="%,d"),
             "Filled in": st.column_config.NumberColumn(format="%,d"),
-            "Mean": st.column_config.NumberColumn(
-                format="%.2e" if places is None else f"%,.{places}f"
-            ),
+            "Mean": number_column(frame.get("Mean", ())),
         },
     )
     st.caption(f"{len(shown):,} of {len(every):,} series. Tick one to see it in the chart.")

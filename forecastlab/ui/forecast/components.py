@@ -2,11 +2,12 @@
 
 from functools import partial
 
+import pandas as pd
 import streamlit as st
 
 from forecastlab.charts.components import components_figure, shapes_figure
 from forecastlab.evaluation.core.outcome import Outcome
-from forecastlab.evaluation.explaining.explanation import COMPONENTS, EFFECTS
+from forecastlab.evaluation.explaining.explanation import COMPONENTS, EFFECTS, Explanation
 from forecastlab.runtime.explaining import explanation_of
 from forecastlab.runtime.forecasts import labelled
 from forecastlab.runtime.results import Results
@@ -47,8 +48,11 @@ def components_panel(workspace: Workspace, results: Results, outcome: Outcome) -
             chart(shapes_figure(shapes, colour, _SHAPES_PIXELS), "shapes of the seasons")
         else:
             figure = components_figure(found, colour, workspace.view.get(WHOLE_HISTORY, False))
-            parts = partial(labelled, [(outcome, found.long())], COMPONENTS)
-            chart(figure, "components", _whole_history, parts)
+            chart(figure, "components", _whole_history, partial(_parts_table, found))
+
+
+def _parts_table(found: Explanation) -> pd.DataFrame:
+    return labelled([(found.outcome, found.long())], COMPONENTS)
 
 
 def _whole_history() -> None:

@@ -11,6 +11,7 @@ from forecastlab.models.base import (
     Fitted,
     Task,
     coefficient_table,
+    drivers_setting,
     first_season,
     unused_note,
 )
@@ -103,12 +104,7 @@ class Arima(Statistical):
         "note says that the search was stopped.", low=0.1, high=3600,
         title="Time budget (s)", rare=True, log=True,
     )  # fmt: skip
-    drivers: bool = setting(
-        True,
-        "Use the drivers (other columns, or regressors), holidays and events.",
-        title="Use drivers",
-        rare=True,
-    )
+    drivers: bool = drivers_setting(rare=True)
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         details = Details()
