@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from forecastlab.axis import Calendar
+from forecastlab.quantities import Quantity, guess_quantity, quantity_named
 
 Floats = NDArray[np.floating[Any]]
 Positions = NDArray[np.integer[Any]]
@@ -29,12 +30,12 @@ class Place:
     labels: tuple[str | None, ...] = ()
     """Its value in each of those columns; None in those that a total adds up over."""
     summed: bool = False
-    """Whether it is a total, or is counted in one. The rest apply only then."""
+    """Whether it is a total, or is counted in one."""
     members: int = 0
     """For a total, how many of the file's series it adds up."""
     before: int = 0
     after: int = 0
-    """By how many steps the grand total starts earlier, and ends later."""
+    """By how many steps the grand total starts earlier, and the file ends later."""
 
     @property
     def is_grand_total(self) -> bool:
@@ -54,7 +55,7 @@ def _axis_text(calendar: Calendar, dtype: Any) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """One series. The first and last values of a series that was read are always observed."""
+    """One series. The first value of a series that was read is observed, but it may end in gaps."""
 
     name: str
     times: pd.Index
@@ -83,6 +84,7 @@ class Series:
     """Where only a country was named: the regional holidays that count too, once decided."""
     periods_evened: bool = False
     """In a series made from another: whether unequal retail periods have been dealt with."""
+    quantity: Quantity = "amount"
 
     @classmethod
     def of(
@@ -95,7 +97,14 @@ class Series:
             if freq
             else pd.RangeIndex(1, len(raw) + 1)
         )
-        return cls(fields.pop("name", "value"), times, raw, Calendar(freq=freq), **fields)
+        series = cls(fields.pop("name", "value"), times, raw, Calendar(freq=freq), **fields)
+        return series if "quantity" in fields else series.with_guessed_quantity()
+
+    def with_guessed_quantity(self) -> Self:
+        """Return the series as an amount or a level, where no reader has said which it is."""
+        step = self.calendar.length if self.calendar.dated else None
+        named = quantity_named(self.value_name, self.name)
+        return replace(self, quantity=named or guess_quantity(self.value_name, self.raw, step)[0])
 
     def __len__(self) -> int:
         return len(self.raw)
@@ -137,6 +146,11 @@ class Series:
             means = column.dropna().rolling(max(season, _TRAILING_MEAN), min_periods=1).mean()
             column = column.fillna(means.reindex(column.index).ffill())
         return column.ffill().bfill().fillna(0.0).to_numpy()
+
+    @property
+    def trailing_gap(self) -> int:
+        """How many periods follow the last observed value."""
+        return int(self.observed[::-1].argmax())
 
     @property
     def is_whole(self) -> bool:
@@ -184,6 +198,7 @@ class Series:
             self.name,
             _axis_text(self.calendar, self.times.dtype),
             self.fill,
+            self.quantity,
             self.seasons,
             (self.place.before, self.place.after),
         )

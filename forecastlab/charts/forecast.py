@@ -97,7 +97,7 @@ def forecast_figure(
     figure.add_trace(line(times, rows["forecast"], name, colour, 2.5))
     join = line(
         series.times[-1:].append(times[:1]),
-        [series.raw[-1], rows["forecast"].iloc[0]],
+        [series.values[-1], rows["forecast"].iloc[0]],
         "",
         colour,
         dash="dot",

@@ -20,9 +20,11 @@ from forecastlab.reading.regular.assembly import Assembly
 from forecastlab.reading.regular.driver_candidates import spare_places
 from forecastlab.reading.regular.driver_files import read_driver_file
 from forecastlab.reading.regular.drivers import Driver, driver_columns
-from forecastlab.reading.regular.duplicates import repeated
-from forecastlab.reading.regular.edits import tell_edits
+from forecastlab.reading.regular.edits import parse_edits, tell_edits
+from forecastlab.reading.regular.extent import Extent
 from forecastlab.reading.regular.gaps import GapRules
+from forecastlab.reading.regular.omitted_zeros import TableOfAmounts
+from forecastlab.reading.regular.resampler import Resampler
 from forecastlab.reading.regular.rows import PlacedRows
 from forecastlab.reading.regular.totals import with_totals
 from forecastlab.series import Place
@@ -46,34 +48,31 @@ def read_dataset(
     table, sheets = read_table(source, options, notes)
     placed = PlacedRows.of(table, options, expected, notes)
     records, groups, ticks = placed.records, placed.groups, placed.ticks
-    columns, resampler, spacing = placed.columns, placed.resampler, placed.resampler.spacing
+    columns, spacing = placed.columns, placed.spacing
     if drivers is None and options.driver_file:
         drivers = load(options.driver_file)
     id_names = records.table.names(placed.ids)
     second = read_driver_file(drivers, records, id_names, options, notes) if drivers else None
     elsewhere = [each.name.partition("=")[0] for each in second.drivers] if second else []
     own = _own_drivers(records, placed.values, elsewhere, options, notes)
-    summed = resampler.duplicates == "sum" and repeated(groups, ticks).mean() > 0.05
-    uneven = spacing.source is not None and not spacing.source.regular
-    transactions = summed or (uneven and resampler.aggregate == "sum")
-    valued = ticks[~np.isnan(placed.any_value)]
-    gaps = GapRules(options.fill, transactions, holidays, placed.metered())
-    assembly = Assembly(
-        resampler, ticks, own, second, options, gaps, _time_name(records), int(valued.max())
-    )
-    if options.total:
-        resampler.judge_ends_together(np.unique(valued))
+    edits = parse_edits(options, records.stamps.style, int(ticks.min()))
+    resampler = Resampler(spacing, options.partial, edits)
+    amounts = TableOfAmounts(placed, (*options.driver, *options.known_driver))
+    gaps = GapRules.of(amounts, options, holidays)
+    foreseen = [~np.isnan(driver.values) for driver in own if driver.known]
+    extent = Extent.of(amounts, resampler, gaps, foreseen)
+    assembly = Assembly(placed, resampler, extent, gaps, own, second, options, _time_name(records))
     many = len(columns) > 1
     headings = (*id_names, _VALUE_COLUMNS) if many else tuple(id_names)
-    for (name, labels), rows in zip(placed.names.items(), rows_of(groups, ticks), strict=False):
-        for value_name, column in columns.items():
+    for (group, labels), rows in zip(placed.names.items(), rows_of(groups, ticks), strict=False):
+        for value_name in columns:
+            name = " / ".join(filter(None, [group, value_name if many or not group else ""]))
             place = Place(headings, (*labels, value_name) if many else labels)
-            assembly.add(name, value_name, many, rows, column, place)
+            assembly.add(name, group, value_name, rows, place)
     series = assembly.finish(notes)
     if options.total:
         series = with_totals(series, spacing.frequency, assembly.unknown_starts, notes)
-    tell_edits(resampler.edits, series, notes)
-    rows_follow = spacing.source or spacing.frequency
+    tell_edits(edits, series, notes)
     found = Found(
         time=tuple(records.table.names(records.timing.places)),
         values=tuple(columns),
@@ -81,12 +80,14 @@ def read_dataset(
         across=records.across,
         time_style=records.stamps.style,
         decimal=options.decimal or records.style.elsewhere,
-        row_calendar=rows_follow.calendar if rows_follow.regular else None,
-        aggregate=resampler.aggregate if spacing.source else None,
+        row_calendar=spacing.of_rows.calendar if spacing.of_rows.regular else None,
+        aggregate=next(iter(assembly.natures)).merge if spacing.source else None,
         spare=tuple(records.table.names(spare_places(placed, options))),
     )
     file_preview = preview_of(records.table if records.across else table, table, sheets)
-    return Dataset(series, tuple(notes), found, file_preview, assembly.idle, transactions)
+    return Dataset(
+        series, tuple(notes), found, file_preview, assembly.inferred, placed.transactions
+    )
 
 
 def _own_drivers(

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecastlab.axis import WEEK, RetailYears, ticks_of
-from forecastlab.quantities import named_as_a_level
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.transforms.base import Fitted, targets
 
@@ -36,7 +35,7 @@ class EvenPeriods(Fitted):
 def even_periods(history: Series) -> EvenPeriods | None:
     """None for any other calendar, and for a level, such as stock, that no long period raises."""
     years = history.calendar.retail
-    if not years or history.periods_evened or named_as_a_level(history.value_name, history.name):
+    if not years or history.periods_evened or history.quantity == "level":
         return None
     found = EvenPeriods(years, int(years.numbers(ticks_of(history.times[:1]))[0]))
     before, after = (

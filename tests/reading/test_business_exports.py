@@ -42,7 +42,7 @@ def test_a_blank_stays_a_gap_outside_a_statement_or_when_asked():
     plain = "Place,2019,2020,2021,2022\nNorth,1,,3,4\nSouth,5,6,7,8\n"
     np.testing.assert_array_equal(by_name(read(plain))["North"], [1, np.nan, 3, 4])
     asked = by_name(read(STATEMENT, fill="last"))["Interest"]
-    np.testing.assert_array_equal(asked, [5, np.nan, np.nan, 7])
+    np.testing.assert_array_equal(asked, [5, np.nan, np.nan, 7, np.nan])
 
 
 def payments(header, *kinds):
@@ -98,7 +98,7 @@ def test_a_meter_that_is_silent_is_not_zero_because_another_runs():
     found = by_name(read("\n".join(["Time,Meter,Register,kWh", *lines])))
     expected = BY_DAY[:72] * 0.5
     expected[30:34] = np.nan
-    np.testing.assert_array_equal(found["B / Day"], expected[7:])
+    np.testing.assert_array_equal(found["B / Day"], np.r_[expected[7:], [np.nan] * 24])
     assert found["A / Day"] == list(BY_DAY[7:] * 0.5)
 
 
@@ -122,4 +122,4 @@ def test_a_change_of_tariff_does_not_split_a_series():
 
 def test_a_shops_channels_are_no_registers():
     keys = [f"{day},Web,A1" for day in DAYS] + [f"{day},Shop,A1" for day in DAYS[:12]]
-    assert len(by_name(read(rows(keys, header="Date,Channel,EAN,Sales")))["Shop"]) == 12
+    assert "register" not in said(read(rows(keys, header="Date,Channel,EAN,Sales")))

@@ -33,10 +33,9 @@ def test_a_date_and_an_hour_make_an_hourly_series():
     path = public_data("series/bike_hour.csv")
     (series,) = read_dataset(load(path), DataOptions()).series
     table = pd.read_csv(path, parse_dates=["dteday"])
-    assert list(series.times[series.observed]) == list(
-        table.dteday + pd.to_timedelta(table.hr, "h")
-    )
-    assert (list(series.raw[series.observed]), series.calendar.unit) == (list(table.cnt), "hour")
+    rented = series.raw > 0  # An hour without a rental has no row.
+    assert list(series.times[rented]) == list(table.dteday + pd.to_timedelta(table.hr, "h"))
+    assert (list(series.raw[rented]), series.calendar.unit) == (list(table.cnt), "hour")
 
 
 def test_one_series_in_each_row():

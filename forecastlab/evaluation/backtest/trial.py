@@ -24,7 +24,7 @@ from forecastlab.evaluation.core.plan import (
     backtest_split,
     future_split,
 )
-from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts
+from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts, after_gap
 from forecastlab.evaluation.explaining.checks import advice_for, own_check
 from forecastlab.evaluation.explaining.driver_futures import (
     assumed_values,
@@ -81,7 +81,7 @@ class Trial:
     def prepared(self) -> tuple[Series, Split]:
         """The series with its holidays and events, and its split."""
         split = (future_split if self.kind == "future" else backtest_split)(self.series, self.plan)
-        return self.inputs.add_to(self.series, split.horizon), split
+        return self.inputs.add_to(self.series, split.horizon - split.skipped), split
 
     def learns_across(self, series_count: int) -> bool:
         """Whether it needs a fit across all the series first."""
@@ -195,39 +195,43 @@ class Trial:
     def _future(self, trainer: Trainer, keep: bool, trained: Trained | None = None) -> Outcome:
         series, split, drivers = trainer.series, trainer.split, self.model.takes_drivers()
         driver_forecasts = trained.driver_forecasts if trained else {}
-        assumed: dict[str, str] = {}
+        horizon, assumed = split.horizon - split.skipped, dict[str, str]()
         if drivers:
-            series, assumed = with_assumptions(series, self.inputs, split.horizon, driver_forecasts)
+            series, assumed = with_assumptions(series, self.inputs, horizon, driver_forecasts)
             trainer.use_future_of(series)
         if trained is None:
             trained = trainer.train(self.few_origins)
             trained = replace(trained, settled=None, driver_forecasts=driver_forecasts)
         trainer.progress.seconds, fitted = trained.seconds, trained.fitted
         ahead, notes = calibrated_forecasts(trainer, trained, series)
-        rows, tables = self._rows(ahead), self._shared_tables(trainer, trained)
+        every, tables = self._rows(ahead), self._shared_tables(trainer, trained)
+        rows = after_gap(every, split.skipped)
         notes = [*trained.notes, *assumption_note(assumed), *notes]
         notes += [_MEDIAN_NOTE] * fitted.details.median
         if fitted.details.recipe and len(trained.validation.origins):
             notes.append(own_check(series, trained.validation))
         known = self.series.known if drivers else ()
         notes += weather_note(name for name in known if name not in assumed)
-        advice = advice_for(fitted, series, split.start, self.plan, known, rows["hi_95"])
+        advice = advice_for(fitted, trainer.history, split.start, self.plan, known, every["hi_95"])
         notes += self._with_advice(tables, advice)
 
         checked = trained.validation.scored_columns()
+        checked = {name: column[checked["step"] <= horizon] for name, column in checked.items()}
         tables["forecasts"] = Arrays.by_split(validation=checked, future=rows)
-        tables["error_paths"] = Arrays.of(value=error_paths(trained.calibration).ravel())
+        errors = error_paths(trained.calibration)[:, split.skipped :]
+        tables["error_paths"] = Arrays.of(value=errors.ravel())
         if len(fitted.details.blend) > 1:
             tables["blend"] = pd.DataFrame(fitted.details.blend)
         if assumed:
-            tables["assumed"] = assumed_values(series, list(assumed), split.horizon)
+            tables["assumed"] = assumed_values(series, list(assumed), horizon)
 
         def with_future(other: Series) -> Columns:
-            return self._rows(calibrated_forecasts(trainer, trained, other)[0])
+            forecasts = calibrated_forecasts(trainer, trained, other)[0]
+            return after_gap(self._rows(forecasts), split.skipped)
 
         tables |= scenario_tables(series, self.inputs.scenario, rows, with_future)
         if self.explained:
-            tables |= explanation_tables(fitted, series, split.start, split.horizon)
+            tables |= explanation_tables(fitted, trainer.history, split.start, split.horizon)
         outcome = self._finished(trainer, fitted, tables, notes, ahead)
         return replace(outcome, trained=trained.packed()) if keep else outcome
 
@@ -240,7 +244,7 @@ class Trial:
     def _shared_tables(self, trainer: Trainer, trained: Trained) -> dict[str, Table]:
         tables = ensemble_tables(trained.fitted, trainer.series, trainer.split)
         if self.reconcile:
-            tables["errors"] = past_errors(trained.calibration)
+            tables["errors"] = past_errors(trained.calibration, trainer.split.skipped)
         return tables
 
     def _with_advice(self, tables: dict[str, Table], advice: list[Advice]) -> list[str]:
@@ -261,7 +265,7 @@ class Trial:
     ) -> Outcome:
         details, given = fitted.details, bounds_notes(trainer.history, self.plan)
         if self.model.takes_drivers():
-            given += self.inputs.notes(self.series, trainer.split.horizon)
+            given += self.inputs.notes(self.series, trainer.split.horizon - trainer.split.skipped)
         predicted = calibrated and calibrated.predicted
         return Outcome(
             self.series.name,

@@ -190,6 +190,8 @@ class Split:
     origins: Positions
     refit: int
     window: int | None
+    skipped: int = 0
+    """How many of the horizon's first steps only cross a gap at the end of the series."""
 
     def folds(self) -> list[tuple[int, Positions]]:
         """For each fit: where its training starts, and the origins that it forecasts from."""
@@ -199,6 +201,8 @@ class Split:
 
 
 def backtest_split(series: Series, plan: Evaluation) -> Split:
+    if series.trailing_gap and not series.place.summed:  # There is nothing to score in that gap.
+        series = series.head(len(series) - series.trailing_gap)
     count, horizon = len(series), plan.horizon_for(series)
     shared, after = _shared_length(series), series.place.after
     if plan.test is not None:
@@ -233,15 +237,16 @@ def backtest_split(series: Series, plan: Evaluation) -> Split:
 
 
 def future_split(series: Series, plan: Evaluation) -> Split:
-    count, horizon = len(series), plan.horizon_for(series)
+    """The forecast is made from the last value, and reaches across any gap that follows it."""
     if series.place.after:
-        raise SeriesEnded(
-            f"{_ended(series)}, so the totals count it as zero, and it is not forecast."
-        )
+        counted_as = "the totals count it as zero, and " if series.place.summed else ""
+        raise SeriesEnded(f"{_ended(series)}, so {counted_as}it is not forecast.")
+    gap = series.trailing_gap
+    count, horizon = len(series) - gap, plan.horizon_for(series) + gap
     window = backtest_split(series, plan).window if plan.scheme == "window" else plan.window
     start = _start(count, window)
     validation = _validation_start(series, plan, start, count, horizon)
-    return Split(start, validation, count, horizon, 1, np.array([count - 1]), 0, window)
+    return Split(start, validation, count, horizon, 1, np.array([count - 1]), 0, window, gap)
 
 
 def _ended(series: Series) -> str:

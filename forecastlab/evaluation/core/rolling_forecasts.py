@@ -53,3 +53,11 @@ class RollingForecasts:
         rows, steps = kept = np.nonzero(~np.isnan(self.actual))
         values = {"actual": self.actual[kept], "forecast": self.forecast[kept]}
         return {"origin": self.origins[rows], "step": steps + 1, **values}
+
+
+def after_gap(rows: Columns, gap: int) -> Columns:
+    """Keep the steps of a forecast that follow a gap, and count them from the end of that gap."""
+    if not gap:
+        return rows
+    kept = {name: column[rows["step"] > gap] for name, column in rows.items()}
+    return kept | {"origin": kept["origin"] + gap, "step": kept["step"] - gap}

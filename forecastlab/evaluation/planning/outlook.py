@@ -13,7 +13,7 @@ from forecastlab.evaluation.core.outcome import MODEL_FORECAST, Outcome
 from forecastlab.evaluation.core.plan import Evaluation
 from forecastlab.evaluation.planning.sums import sums_over_time
 from forecastlab.models.auto.running_total import is_running_total
-from forecastlab.quantities import allows_shares, is_steady, named_as_a_level, names_an_amount
+from forecastlab.quantities import allows_shares
 from forecastlab.series import Floats, Series
 from forecastlab.wording import KeyFigure, counted, number, shortened, signed
 
@@ -31,16 +31,9 @@ def has_shares(series: Series) -> bool:
 
 def measure_of(series: Series) -> Measure:
     """Amounts are added up, a level is averaged, and a running total is given as it ends."""
-    own, values = series.value_name, series.values[-1000:]
-    if named_as_a_level(own, series.name):
-        return "mean"
     if is_running_total(series):
         return "last"
-    if names_an_amount(f"{own} {series.name}"):
-        return "total"
-    if len(values) < 2 or values.min() < 0 or not series.calendar.dated:
-        return "mean"
-    return "mean" if is_steady(values) else "total"
+    return "total" if series.quantity == "amount" else "mean"
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,6 @@ from forecastlab.axis import DAY, MONTH, iso, ticks_of
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.inputs import typed_changes as typed
 from forecastlab.models.inputs.timeline import period_edges
-from forecastlab.quantities import named_as_a_level
 from forecastlab.series import Positions, Series
 from forecastlab.settings import Settings
 from forecastlab.wording import shortened
@@ -119,7 +118,7 @@ class Override(Settings):
         if not (self.in_total or self._gathers_steps(series)):
             return [Part(np.array([step])) for step in np.flatnonzero(touched)]
         ahead = ticks_of(series.times_through(len(series) + horizon))[len(series) :]
-        level = named_as_a_level(series.value_name, series.name) and not self.in_total
+        level = series.quantity == "level" and not self.in_total
         parts = []
         for first, stop in self._periods(series, ahead):
             steps = np.flatnonzero((first <= ahead) & (ahead < stop))

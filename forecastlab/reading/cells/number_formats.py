@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -24,6 +25,11 @@ def _digits(decimal: str, thousands: str) -> str:
 
 
 DIGITS = {"point": _digits(".", ","), "comma": _digits(",", ".").replace("(?:,[", "(?:[.][")}
+DURATION = (
+    r"^(?P<minus>-?)(?:(?P<days>[0-9]+) ?(?:d|days?),? ?)?(?P<hours>[0-9]+)(?::| ?h ?)"
+    r"(?P<minutes>[0-5]?[0-9])(?: ?m(?:in)?)?(?:[: ](?P<seconds>[0-5]?[0-9](?:\.[0-9]+)?) ?s?)?$"
+)
+"""A length of time, such as 1:57:36, 27:15, 2 days 03:00:00 or 1h 57m."""
 _NUMBER = re.compile(NUMBER)
 _DIGITS = {name: re.compile(pattern) for name, pattern in DIGITS.items()}
 _MINUS = "-−–‒—▲△"
@@ -79,6 +85,11 @@ def affix(before: str, after: str, graded: bool = False) -> Affix | None:
     below = "<" in before or "≤" in before
     flag = flag or next((c for c in before if c in ">≥~≈"), "")
     return Affix(negative, bracketed, power, below, f"{word}{symbols} {unit}".strip(), flag)
+
+
+def are_durations(cells: Sequence[str]) -> bool:
+    """Tell whether most of a column's filled cells could be lengths of time."""
+    return 2 * sum(bool(re.match(DURATION, cell)) for cell in cells) > len(cells)
 
 
 def decimal_marks(text: str) -> tuple[str, ...]:

@@ -8,7 +8,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from forecastlab.errors import ForecastLabError, OpenChoice
-from forecastlab.reading.cells.number_formats import DIGITS, NUMBER, Affix, affix
+from forecastlab.reading.cells.number_formats import (
+    DIGITS,
+    DURATION,
+    NUMBER,
+    Affix,
+    affix,
+    are_durations,
+    decimal_marks,
+)
 from forecastlab.reading.core.grid import Cells, Ints, Mask, coded, mask, matches, spread
 from forecastlab.reading.core.notes import Notes, listed, on_lines, quoted, were
 from forecastlab.reading.core.words import MISSING, folded
@@ -43,7 +51,11 @@ def parse_numbers(cells: Cells, name: str, lines: Ints, style: Style, notes: Not
     blank = mask(pc.equal(cells, "")) | coded_missing
     values = _plain(cells, blank, style)
     if values is None:
-        values = _spelled(cells, blank, quoted(name), lines, style, notes)
+        filled = cells.filter(matches(cells, "[0-9]"))
+        if are_durations(filled.take(spread(len(filled), 50)).to_pylist()):
+            values = _hours(cells, blank, quoted(name), lines, notes)
+        else:
+            values = _spelled(cells, blank, quoted(name), lines, style, notes)
     if (huge := np.abs(values) > _LARGEST).any():
         notes.warn(
             f"{quoted(name)}: {counted(huge.sum(), 'value')} {were(huge.sum())} too large to work "
@@ -81,6 +93,32 @@ def _plain(cells: Cells, blank: Mask, style: Style) -> Floats | None:
     sample = cells.take(spread(len(cells), 200))
     settled = matches(sample, r"\.([0-9]{1,2}|[0-9]{4,})$|^-?0?\.|[0-9]{4}\.").any()
     return values if settled or not mask(pc.match_substring(cells, ".")).any() else None
+
+
+def _hours(cells: Cells, blank: Mask, name: str, lines: Ints, notes: Notes) -> Floats:
+    parts = pc.extract_regex(cells, DURATION)
+    good = mask(parts.is_valid())
+    minus, *texts = (pc.fill_null(each, "") for each in parts.flatten())
+    numbers = np.nan_to_num([_floats(each, mask(pc.equal(each, ""))) for each in texts])
+    hours = np.array([86_400, 3600, 60, 1]) @ numbers / 3600
+    hours[mask(pc.equal(minus, "-"))] *= -1
+    first = int(good.argmax())
+    notes.add(
+        f"{name} holds lengths of time, which were read as hours: {quoted(cells[first])} is "
+        f"{hours[first]:.4g}."
+    )
+    _tell_unread(cells, ~good & ~blank, good, name, lines, notes)
+    return np.where(good, hours, np.nan)
+
+
+def typed_number(text: str, decimal: str | None = None) -> float:
+    """Read one number as a person types it. `decimal` is the file's mark, which settles 1,200."""
+    text = text.strip()
+    marks = decimal_marks(text)
+    if not (marks or are_durations([text])):
+        raise ForecastLabError(f"{quoted(text)} is not a number. Write it like 120.5 or 120,5.")
+    style = Style(marks[0] if len(marks) == 1 else decimal or "point")
+    return float(parse_numbers(pa.array([text]), "", np.ones(1, int), style, Notes())[0])
 
 
 def _spelled(

@@ -1,4 +1,4 @@
-"""Statements of account, with a column for each period, in which an empty cell is a zero."""
+"""Statements of account and pivot tables, in which an empty cell is a zero."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from forecastlab.quantities import names_sums
 from forecastlab.reading.core import words
 from forecastlab.reading.core.grid import Cells, Ints, mask
 from forecastlab.reading.core.notes import Notes
@@ -20,22 +21,22 @@ _MOST_ROWS = 20_000
 
 def with_blanks_as_zeros(table: Table, periods: Sequence[int], notes: Notes) -> Table:
     """A heading's row stays empty, and so does a period that no row has reached yet."""
-    if len(table) > _MOST_ROWS or not _is_a_statement(table, periods):
+    sums = names_sums(table.caption)
+    if len(table) > _MOST_ROWS or not (sums or _is_a_statement(table, periods)):
         return table
     filled = np.array([mask(pc.not_equal(table.cells(place), "")) for place in periods])
     zeros = ~filled & filled.any(axis=0) & filled.any(axis=1, keepdims=True)
     between = np.maximum.accumulate(filled) & np.maximum.accumulate(filled[::-1])[::-1]
-    if not (zeros & between).any():  # Rows that only start late or end early may well have.
+    if not (zeros if sums else zeros & between).any():  # Other rows may start late or end early.
         return table
-    notes.warn(
-        f"{counted(zeros.sum(), 'empty cell')} read as zero, as in a statement of accounts.", "fill"
-    )
+    kind = "a pivot table's sums" if sums else "a statement of accounts"
+    notes.warn(f"{counted(zeros.sum(), 'empty cell')} read as zero, as in {kind}.", "fill")
     columns = list(table.columns)
     for place, own in zip(periods, zeros, strict=True):
         columns[place] = replace(
             columns[place], fetch=partial(_zeroed, columns[place], table.rows[own])
         )
-    return Table(columns, table.rows, table.lines, table.separator)
+    return table.with_columns(columns)
 
 
 def _is_a_statement(table: Table, periods: Sequence[int]) -> bool:

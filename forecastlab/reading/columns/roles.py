@@ -5,12 +5,12 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
-import pyarrow.compute as pc
 
 from forecastlab.axis import Ticks
 from forecastlab.errors import ForecastLabError, OpenChoice
-from forecastlab.quantities import names_only_an_amount
+from forecastlab.quantities import quantity_named
 from forecastlab.reading.cells.cell_types import kind_of
+from forecastlab.reading.cells.number_formats import are_durations
 from forecastlab.reading.core import limits, words
 from forecastlab.reading.core.grid import Ints, coded, matches
 from forecastlab.reading.core.notes import Note, Notes, listed, quoted
@@ -25,6 +25,7 @@ _MOST_IDS = 6
 _COLUMNS_TRIED = 40
 _FEW_REPEATS = 0.02
 _MOST_CHOICES = 1000
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 
 
 def matching_rows(table: Table, where: Sequence[str], notes: Notes) -> Table:
@@ -43,7 +44,7 @@ def matching_rows(table: Table, where: Sequence[str], notes: Notes) -> Table:
         codes, texts = coded(table.cells(place))
         kept: list[int] = []
         for value in values:
-            found = [i for i, text in enumerate(texts) if text == value] or [
+            found = [i for i, text in enumerate(texts) if text.split() == value.split()] or [
                 i for i, text in enumerate(texts) if words.folded(text) == words.folded(value)
             ]
             if not found:
@@ -163,16 +164,23 @@ def _id_candidates(table: Table, taken: Collection[int], across: bool) -> dict[i
             spare = place != numbers[-1] or any(table.kind(p) == "number" for p in taken)
             if not (whole and spare):
                 continue
-        encoded = pc.dictionary_encode(table.cells(place))
-        if 1 < len(encoded.dictionary) <= len(table) / 2:
-            found[place] = encoded.indices.to_numpy().astype(int)
+        if 1 < len(table.cells(place).unique()) <= len(table) / 2:
+            found[place] = _labels(table, place)[0]
     return found
+
+
+def _labels(table: Table, place: int) -> tuple[Ints, list[str]]:
+    """Code a column's labels. Those that differ only in their spaces look alike, and are one."""
+    codes, texts = coded(table.cells(place))
+    plain = [" ".join(text.translate(_INVISIBLE).split()) for text in texts]
+    merged_codes, labels = pd.factorize(np.array(plain, dtype=object))
+    return (codes, texts) if len(labels) == len(texts) else (merged_codes[codes], list(labels))
 
 
 def group_rows(table: Table, ids: Sequence[int]) -> tuple[Ints, dict[str, tuple[str, ...]]]:
     """Each row's series; and by name, in order of appearance, each series' labels."""
     groups = np.zeros(len(table), dtype=int)
-    columns = [coded(table.cells(place)) for place in ids]
+    columns = [_labels(table, place) for place in ids]
     for codes, _ in columns:
         groups = _joined(groups, codes)
     limits.check_series(int(groups.max()) + 1)
@@ -227,6 +235,12 @@ def _gives_lengths(name: str, cells: Sequence[str]) -> bool:
     return set(cells) <= set(map(str, usual))
 
 
+def likely_values(table: Table, taken: Collection[int]) -> list[int]:
+    """Return the columns of numbers that are no counters, codes or flags."""
+    numbers = number_columns(table, taken)
+    return [place for place in numbers if not _is_bookkeeping(table, place, numbers)]
+
+
 def find_values(
     table: Table, taken: Collection[int], options: DataOptions, notes: Notes
 ) -> list[int]:
@@ -236,7 +250,7 @@ def find_values(
     if not numbers:
         raise ForecastLabError(NO_NUMBERS)
     every = options.shape == "columns"
-    likely = [p for p in numbers if not _is_bookkeeping(table, p, numbers)] or numbers
+    likely = likely_values(table, taken) or numbers
     if every:
         return sorted({*likely, *(p for p in numbers if len(set(table.sample(p))) == 1)})
     usual = ([p for p in likely if _bare(table.name(p)) in names] for names in words.VALUE_NAMES)
@@ -262,7 +276,7 @@ def find_values(
 
 def _named_value(table: Table, name: str, taken: Collection[int]) -> int:
     place = table.find(name, "value")
-    some = "number" in map(kind_of, table.sample(place))
+    some = "number" in map(kind_of, table.sample(place)) or are_durations(table.sample(place))
     if table.kind(place) in ("date", "clock", "text") and not some:
         raise ForecastLabError(
             f"{quoted(table.name(place))} holds text such as {quoted(table.sample(place)[0])}, "
@@ -279,7 +293,7 @@ def _beside_a_price(table: Table, place: int, likely: Sequence[int], notes: Note
     quotes = any(words.MARKET_NAMES.intersection(words.tokens(n)) for n in table.names(others))
     if _bare(table.name(place)) not in words.PRICE_NAMES or quotes:
         return []
-    amounts = [other for other in others if names_only_an_amount(table.name(other))]
+    amounts = [other for other in others if quantity_named(table.name(other)) == "amount"]
     chosen = amounts[0] if amounts else place
     answers = table.names([chosen, *(other for other in likely if other != chosen)])
     told = f"{quoted(answers[0])} was taken as the value to forecast"

@@ -40,7 +40,7 @@ def unpacked(table: Table, notes: Notes) -> Table:
 
     notes.add(f"{quoted(first.name)} was split at its commas into {len(names)} columns.")
     columns = [Column(n.strip(), partial(part, place), (n,)) for place, n in enumerate(names)]
-    return Table([*columns, *table.columns[1:]], table.rows, table.lines, table.separator)
+    return table.with_columns([*columns, *table.columns[1:]])
 
 
 def carried_down(table: Table, notes: Notes) -> Table:
@@ -55,11 +55,7 @@ def carried_down(table: Table, notes: Notes) -> Table:
         filled = table.rows[mask(pc.not_equal(table.cells(place), ""))]
         columns[place] = replace(column, fetch=partial(_from_above, column, filled))
         notes.add(f"An empty cell in {quoted(column.name)} was taken to repeat the one above it.")
-    return (
-        table
-        if columns == list(table.columns)
-        else Table(columns, table.rows, table.lines, table.separator)
-    )
+    return table if columns == list(table.columns) else table.with_columns(columns)
 
 
 def _from_above(column: Column, filled: Ints, rows: Ints) -> Cells:
@@ -209,4 +205,6 @@ def _melt(table: Table, kept: Sequence[int], role: str, labels: dict[int, str]) 
         Column(value_name, lambda rows: stacked.take(rows % width * height + rows // width)),
     ]
     rows = np.arange(height * width)
-    return Table([*own, *added], rows, np.repeat(table.lines, width), table.separator)
+    return Table(
+        [*own, *added], rows, np.repeat(table.lines, width), table.separator, table.caption
+    )

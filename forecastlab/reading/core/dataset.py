@@ -80,8 +80,8 @@ class Dataset:
     notes: tuple[Note, ...] = ()
     found: Found = field(default_factory=Found)
     file_preview: FilePreview = field(default_factory=FilePreview)
-    idle: dict[str, Mask] = field(default_factory=dict)
-    """By series, the steps that are true zeros, though the file has no value for them."""
+    inferred: dict[str, Mask] = field(default_factory=dict)
+    """By series, the steps whose values are known though the file omits them, such as zeros."""
     transactions: bool = False
     """Whether its values were added up from single sales, or the like."""
 
@@ -97,7 +97,7 @@ class Dataset:
                 "time": first.times.append([one.times for one in rest]),
                 "value": np.concatenate([one.values for one in self.series]),
                 "filled": np.concatenate(
-                    [~one.observed | self.idle.get(one.name, False) for one in self.series]
+                    [~one.observed | self.inferred.get(one.name, False) for one in self.series]
                 ),
             }
         )

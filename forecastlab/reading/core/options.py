@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import field_validator
 
+from forecastlab.quantities import Quantity
 from forecastlab.series import Fill
 from forecastlab.settings import Settings, setting
 
@@ -11,6 +12,7 @@ Shape = Literal["long", "columns", "rows", "grid"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Merge = Literal["sum", "mean", "last"]
 ALL_SHEETS = "all"
+COUNT = "count"
 
 
 class DataOptions(Settings):
@@ -20,7 +22,9 @@ class DataOptions(Settings):
         None, "The column that holds the time. Join several with +, or give 'none' to number rows."
     )
     value: str | tuple[str, ...] | None = setting(
-        None, "The column to forecast. If you name several, each becomes a series."
+        None,
+        "The column to forecast. If you name several, each becomes a series. 'count' counts the "
+        "rows in each period, unless a column has that name.",
     )
     series: tuple[str, ...] = setting(
         (), "The columns that tell series apart, such as shop and product, or 'none'."
@@ -77,8 +81,16 @@ class DataOptions(Settings):
         "How far apart the values are, such as 15min, hour, day, week or month. Choose a longer "
         "period than the file's to merge its values, such as days into weeks.",
     )
+    quantity: Quantity | None = setting(
+        None,
+        "An amount, such as sales, adds up over time and is zero when nothing happens. A level, "
+        "such as a price, is averaged.",
+        rare=True,
+    )
     aggregate: Merge | None = setting(
-        None, "How values are merged into a longer period, such as days into a week."
+        None,
+        "How values are merged into a longer period, such as days into a week. Unless you choose, "
+        "amounts are added up and levels are averaged.",
     )
     partial: Literal["drop", "keep"] | None = setting(
         None,

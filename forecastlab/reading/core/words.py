@@ -117,6 +117,10 @@ VALUE_NAMES = (
 )
 AMOUNT_NAMES = _set("total subtotal amount sales revenue umsatz betrag montant importe ventas")
 ORDER_NAMES = _set("order invoice receipt transaction quantity qty sku menge rechnung facture")
+DURATION_NAMES = _set(
+    "duration dauer durée duración durata duur length spent worked average avg elapsed downtime "
+    "runtime overtime arbeitszeit"
+)
 UNIT_NAMES = _set("unit units einheit unité unidad")
 TOTALS = re.compile(
     r"\W*(grand |sub-?)?(totals?|totale|totaal|sum|summe|gesamt\w*|insgesamt|suma|somme|average|avg"
@@ -181,6 +185,11 @@ def names_only_time(name: str) -> bool:
     found = [word for word in tokens(re.sub(r"[(\[].*", "", name)) if word not in PART_FILLERS]
     dated = any(re.search("date|datum|fecha|timestamp|unix|epoch", word) for word in found[-1:])
     return names_time(name) and (dated or all(map(_is_time_word, found)))
+
+
+def names_a_duration(name: str) -> bool:
+    """Tell whether 1:30 under this name is a length of time, and not a time of day."""
+    return bool(DURATION_NAMES.intersection(tokens(name)))
 
 
 def names_sales(value: str, columns: Sequence[str]) -> bool:

@@ -6,15 +6,19 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from forecastlab.axis import DAY, Ticks, ticks_of
+from forecastlab.axis import DAY, HOUR, ticks_of
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading.core.grid import Ints, Mask
 from forecastlab.reading.core.notes import Notes, listed, quoted, were
 from forecastlab.reading.core.options import DataOptions
 from forecastlab.reading.regular.drivers import Driver, DriverFile, aligned, from_other_file
+from forecastlab.reading.regular.duplicates import merged
+from forecastlab.reading.regular.extent import Extent
 from forecastlab.reading.regular.frequency import Frequency
-from forecastlab.reading.regular.gaps import GapRules, Zeros
-from forecastlab.reading.regular.resampler import Resampled, Resampler
+from forecastlab.reading.regular.gaps import GapRules, Gaps
+from forecastlab.reading.regular.nature import Nature, nature_note, series_nature
+from forecastlab.reading.regular.resampler import Resampled, Resampler, SeriesRows
+from forecastlab.reading.regular.rows import PlacedRows
 from forecastlab.reading.regular.typed_times import time_text
 from forecastlab.series import Floats, Place, Series
 from forecastlab.wording import counted
@@ -31,81 +35,121 @@ _MANY_GAPS = 0.2
 
 @dataclass
 class Assembly:
+    placed: PlacedRows
     resampler: Resampler
-    ticks: Ticks
+    extent: Extent
+    gaps: GapRules
     drivers: list[Driver]
     second: DriverFile | None
     options: DataOptions
-    gaps: GapRules
     time_name: str
-    file_end: int
-    """The last time that has a value."""
     series: list[Series] = field(default_factory=list)
-    idle: dict[str, Mask] = field(default_factory=dict)
+    inferred: dict[str, Mask] = field(default_factory=dict)
     unknown_starts: dict[str, int] = field(default_factory=dict)
     empty: list[str] = field(default_factory=list)
     driver_gaps: Counter[str] = field(default_factory=Counter)
     late: Counter[str] = field(default_factory=Counter)
     axes: dict[tuple[int, int, int], tuple[Frequency, pd.Index]] = field(default_factory=dict)
-    has_zeros: dict[str, bool] = field(default_factory=dict)
-    """By value column."""
+    natures: dict[Nature, dict[str, None]] = field(default_factory=dict)
+    """The names of the columns, or of the series, that were taken in each way."""
 
-    def add(
-        self, group: str, value_name: str, many: bool, rows: Ints, column: Floats, place: Place
-    ) -> None:
-        name = " / ".join(filter(None, [group, value_name if many or not group else ""]))
-        resampled = self.resampler.resample(name, value_name, self.ticks[rows], column[rows])
-        if resampled is None:
+    def add(self, name: str, group: str, value_name: str, rows: Ints, place: Place) -> None:
+        """Add the series that one column has in these rows of the table."""
+        own = self._series_rows(name, value_name, rows)
+        made = own and self._regular(own, group)
+        if not (own and made):
             self.empty.append(name)
             return
-        if value_name not in self.has_zeros:
-            self.has_zeros[value_name] = bool((column == 0).any())
-        zeros = self.gaps.zeros_in(resampled, group, (value_name, name), self.has_zeros[value_name])
-        if zeros and self._goes_on_with_zeros(zeros):
-            last_row = int(self.ticks[rows][-1])
-            end = self.file_end
-            if zeros.cause == "register":  # Only as long as its own meter runs.
-                end = int(self.gaps.metered[group][-1])
-            resampled = self.resampler.idle_to_the_end(resampled, last_row, end)
-            more = len(resampled.raw) - len(zeros.steps)
-            zeros = replace(zeros, steps=np.pad(zeros.steps, (0, more), constant_values=True))
+        resampled, gaps = made
+        if gaps.ended:
+            stop = int(np.flatnonzero(~np.isnan(resampled.raw))[-1]) + 1
+            place = replace(place, after=len(resampled.raw) - stop)
+            resampled = resampled.part(0, stop)
         if resampled.unknown_start:
             self.unknown_starts[name] = resampled.unknown_start
+        zeros = gaps.zeros[: len(resampled.raw)]
+        raw = np.where(zeros, 0.0, resampled.raw)
         past, known = self._drivers(resampled, group, name, rows)
         # Filling backwards would show a forecast its future, so the series waits for its drivers.
         waits = {label: int(np.isnan(values).sum()) for label, values in past.items()}
         start = max(waits.values(), default=0)
         if start:
-            start += int(np.argmax(~np.isnan(resampled.raw[start:])))
+            start += int(np.argmax(~np.isnan(raw[start:])))
             self.late[max(waits, key=lambda label: waits[label])] += start
-        calendar, season = resampled.frequency.calendar, self.options.season
-        raw = resampled.raw
-        if zeros and zeros.steps[start:].any():
-            self.gaps.counts[zeros.cause, zeros.belief] += int(zeros.steps[start:].sum())
-            if zeros.belief != "unlikely":
-                raw, self.idle[name] = np.where(zeros.steps, 0.0, raw), zeros.steps[start:]
+        inferred = resampled.idle if own.nature.holds else zeros
+        if inferred.any():
+            self.inferred[name] = inferred[start:]
+        season = self.options.season
         whole = Series(
             name,
             self._times(resampled),
             raw,
-            calendar,
-            self.gaps.fill_for(raw, zeros),
+            resampled.frequency.calendar,
+            gaps.fill,
             tuple(sorted({length for length in season if length > 1})) if season else None,
             past,
             known,
             self.time_name,
             value_name,
             place=place,
+            quantity=own.nature.quantity,
         )
         self.series.append(whole.span(start, len(whole)) if start else whole)
 
-    def _goes_on_with_zeros(self, zeros: Zeros) -> bool:
-        """Whether a series whose rows stop before the file does has only stopped selling."""
-        if zeros.cause == "register":
-            return True
-        if zeros.cause == "transactions":
-            return self.options.total
-        return zeros.cause == "unsold" and zeros.belief != "unlikely"
+    def _series_rows(self, name: str, value_name: str, rows: Ints) -> SeriesRows | None:
+        """Return None for a series without any value."""
+        ticks, values = self.placed.ticks[rows], self.placed.columns[value_name][rows]
+        valued = ~np.isnan(values)
+        if not valued.any():
+            return None
+        of_column = self.placed.natures[value_name]
+        meaning = self.placed.records.table.meaning(value_name)
+        nature = series_nature(of_column, meaning, name, self.options, self.placed.spacing)
+        self.natures.setdefault(nature, {})[value_name if nature == of_column else name] = None
+        blanks = ticks[~valued]
+        ticks, values = merged(
+            ticks[valued], values[valued], self.placed.duplicates or nature.merge
+        )
+        start, end = self.extent.span_of(ticks)
+        if nature.quantity == "amount" and self.gaps.omissions[value_name] == "sums":
+            start = self.extent.start
+        if len(blanks):
+            self.resampler.counts["trimmed"] += np.count_nonzero((blanks < start) | (blanks > end))
+        return SeriesRows(name, value_name, nature, ticks, values, blanks, start, end)
+
+    def _regular(self, rows: SeriesRows, group: str) -> tuple[Resampled, Gaps] | None:
+        """Put the rows on the axis, and judge what is missing there."""
+        source, gaps = self.placed.spacing.source, None
+        evenly_summed = bool(source and rows.nature.merge == "sum" and not self.gaps.transactions)
+        if source and evenly_summed and source.calendar.length >= HOUR:
+            rows, gaps = self._with_zeros(rows, source, group)
+        elif rows.start < rows.ticks[0] and not source:  # A pivot table's first month is empty.
+            rows = replace(
+                rows, ticks=np.r_[rows.start, rows.ticks], values=np.r_[0.0, rows.values]
+            )
+        finished = self.extent.finished_for(rows.ticks, evenly_summed and not self.options.total)
+        resampled = self.resampler.resample(rows, finished)
+        if resampled is None:
+            return None
+        if gaps:
+            no_zeros = np.zeros(len(resampled.raw), dtype=bool)
+            return resampled, Gaps(no_zeros, self.options.fill or "last", gaps.ended)
+        return resampled, self.gaps.judge(resampled, rows, group)
+
+    def _with_zeros(
+        self, rows: SeriesRows, source: Frequency, group: str
+    ) -> tuple[SeriesRows, Gaps]:
+        """Tell zeros from unrecorded values at the rows' own step, before they are added up."""
+        slots, values = merged(source.slots(rows.ticks), rows.values, "sum")
+        first, last = source.slots(np.array([rows.start, rows.end])).tolist()
+        fine = Resampled.of(source, slots, values, rows.blanks, range(first, last + 1))
+        gaps = self.gaps.judge(fine, rows, group)
+        if gaps.ended:
+            fine = fine.part(0, int(slots[-1]) - first + 1)
+        raw, times = np.where(gaps.zeros[: len(fine.raw)], 0.0, fine.raw), source.at(fine.slots)
+        valued = ~np.isnan(raw)
+        completed = replace(rows, ticks=times[valued], values=raw[valued])
+        return replace(completed, unrecorded=times[~valued]), gaps
 
     def _times(self, resampled: Resampled) -> pd.Index:
         """Series over the same span share one index."""
@@ -118,7 +162,7 @@ class Assembly:
     def _drivers(
         self, resampled: Resampled, group: str, name: str, rows: Ints
     ) -> tuple[dict[str, Floats], dict[str, Floats]]:
-        slots = resampled.frequency.slots(self.ticks[rows]) if self.drivers else self.ticks[:0]
+        slots = resampled.frequency.slots(self.placed.ticks[rows]) if self.drivers else rows[:0]
         found = [(d, aligned(resampled, slots, d.values[rows], d.known)) for d in self.drivers]
         if second := self.second:
             own = slice(None) if second.rows is None else second.rows.get(group, rows[:0])
@@ -155,7 +199,9 @@ class Assembly:
                 "No value is left. Treat a shorter period as missing.", "abnormal"
             )
         self._tell_axis(notes)
-        self.gaps.tell(sum(map(len, self.series)), notes)
+        for nature, names in self.natures.items():
+            notes.append(nature_note(list(names), nature, self.placed.spacing))
+        self.gaps.tell(notes)
         self._tell_gaps(notes)
         if self.empty:
             names = listed([quoted(name) for name in self.empty], 3)
@@ -187,7 +233,16 @@ class Assembly:
             empty = counted(counts["trimmed"], "empty cell")
             verb = were(counts["trimmed"])
             notes.add(f"{empty} before the first value or after the last {verb} left out.")
-        summed = self.resampler.aggregate == "sum"
+        if self.extent.own_ends and self.series[0].calendar.dated:
+            notes.add("The series end at many different times, so each is forecast from its own.")
+        elif not self.options.total and (ended := [s.title for s in self.series if s.place.after]):
+            notes.warn(
+                f"{len(ended):,} series ended long before the file does, and will not be forecast: "
+                f"{listed([quoted(title) for title in ended], 3)}. To forecast such a series, keep "
+                "the data up to its end.",
+                "until",
+            )
+        summed = any(nature.merge == "sum" for nature in self.natures)
         if counts["partial"]:
             done = "kept" if self.resampler.partial == "keep" else "left out"
             periods = counted(counts["partial"], "total" if summed else "value")
@@ -195,7 +250,7 @@ class Assembly:
             notes.warn(
                 f"{periods} for an unfinished first or last period {verb} {done}.", "partial"
             )
-        if counts["short"] and summed and not self.gaps.transactions:
+        if counts["short"]:
             totals = counted(counts["short"], "total")
             notes.warn(
                 f"{totals} may be too low, because some of the values to add up are missing.",
@@ -207,7 +262,7 @@ class Assembly:
         if not any(gaps):
             return
         worst, total = self.series[int(np.argmax(gaps))], sum(map(len, self.series))
-        observed = np.flatnonzero(worst.observed)
+        observed = np.flatnonzero(np.append(worst.observed, True))
         longest = int(np.diff(observed).argmax())
         size = int(observed[longest + 1] - observed[longest]) - 1
         start = time_text(int(ticks_of(worst.times)[observed[longest] + 1]), worst.calendar.dated)
@@ -220,3 +275,9 @@ class Assembly:
             f"is {counted(size, worst.calendar.unit)}, from {start}.",
             "fill",
         )
+        if late := [quoted(each.title) for each in self.series if each.trailing_gap]:
+            notes.warn(
+                f"The latest values of {listed(late, 3)} are missing. The forecast starts after "
+                "the file's last row all the same, and its bands allow for that.",
+                "until",
+            )

@@ -96,7 +96,7 @@ def unused_columns(
     """
     notes = Notes()
     placed = PlacedRows.of(read_table(source, options, notes)[0], options, None, notes)
-    records, resampler = placed.records, placed.resampler
+    records, spacing = placed.records, placed.spacing
     # A total has no label in the columns that it adds up, and gets the mean of its series.
     own = {
         number: name
@@ -104,7 +104,7 @@ def unused_columns(
         if all(a in (None, b) for a, b in zip(series.place.labels, labels, strict=False))
     }
     rows = np.flatnonzero(np.isin(placed.groups, list(own)))
-    frequency = resampler.spacing.frequency
+    frequency = spacing.frequency
     if frequency.calendar != series.calendar:  # It keeps a step of its own among the others.
         frequency = find_frequency(ticks_of(series.times), series.calendar.dated)
     first = int(frequency.slots(ticks_of(series.times[:1]))[0])
@@ -120,7 +120,7 @@ def unused_columns(
         theirs = np.arange(len(second.ticks))
         if second.rows is not None:
             theirs = np.concatenate([second.rows.get(name, theirs[:0]) for name in own.values()])
-        gathered, ticks = resampler.spacing.source is not None, second.ticks[theirs]
+        gathered, ticks = spacing.source is not None, second.ticks[theirs]
         for each in second.drivers:
             column, _ = from_other_file(
                 axis, gathered, second.frequency, ticks, each.values[theirs], True

@@ -3,12 +3,14 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from forecastlab.axis import DAY, HOUR, MINUTE, SECOND, WEEK, Calendar, Ticks
 from forecastlab.errors import ForecastLabError
+from forecastlab.reading.cells.numbers import typed_number
 from forecastlab.reading.core.dataset import TimeStyle
 from forecastlab.reading.core.grid import Mask
 from forecastlab.reading.core.notes import Notes, quoted, were
@@ -144,6 +146,18 @@ def edit_in_words(text: str) -> str:
     return f"{told} ({scope})" if scope else told
 
 
+def with_edits(earlier: Sequence[str], added: Sequence[str]) -> tuple[str, ...]:
+    """Append edits. A new correction takes the place of an earlier one of the same value."""
+
+    def target(text: str) -> tuple[str | None, ...]:
+        if not (match := _EDIT.fullmatch(text)):
+            return (text,)
+        return match["series"], match["change"].partition("=")[0], match["step"], match["column"]
+
+    replaced = set(map(target, added))
+    return (*(text for text in earlier if target(text) not in replaced), *dict.fromkeys(added))
+
+
 def parse_edits(options: DataOptions, style: TimeStyle, start: int) -> list[Edit]:
     """`start` is the file's first time, from which steps of several days or weeks are counted."""
     texts = {"abnormal": options.abnormal, "correct": options.correct}
@@ -175,10 +189,9 @@ def _parsed(option: str, text: str, style: TimeStyle, start: int) -> Edit:
 
 
 def _number(number: str, text: str) -> float:
-    try:
-        value = float(number)
-    except ValueError:
-        value = math.nan
+    value = math.nan
+    with suppress(ValueError, ForecastLabError):
+        value = typed_number(number) if "," in number else float(number)
     if not abs(value) < 1e100:
         raise ForecastLabError(
             f"Write the correction {quoted(text)} like 2024-01-31=120.5.", "correct"

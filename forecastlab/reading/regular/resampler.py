@@ -2,39 +2,76 @@
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 
-from forecastlab.axis import DAY, Ticks
+from forecastlab.axis import Ticks
 from forecastlab.reading.core import limits
 from forecastlab.reading.core.grid import Mask
-from forecastlab.reading.core.options import Merge
 from forecastlab.reading.regular.duplicates import merged
 from forecastlab.reading.regular.edits import Edit
+from forecastlab.reading.regular.ends import unfinished_ends
 from forecastlab.reading.regular.frequency import Frequency, find_frequency
+from forecastlab.reading.regular.nature import Nature
 from forecastlab.reading.regular.spacing import Spacing
 from forecastlab.series import Floats
 
-_LONG_PAUSE = 0.99
+_MOST_UNRECORDED = 0.1
+"""A total is a gap if it lacks this much more of what it adds up than the others do."""
 
 
 @dataclass(frozen=True, eq=False)
 class Resampled:
-    """Values on consecutive steps of a frequency, from an observed one to an observed one."""
+    """Values on consecutive steps of a frequency."""
 
     frequency: Frequency
     first: int
     raw: Floats
     idle: Mask
     """The steps that no row and no edit speaks of."""
-    abnormal: Mask
+    withheld: Mask
+    """The steps whose values cannot be used, so that they are gaps and never zeros."""
     unknown_start: int = 0
-    """How many steps before its first were cut off, since they were marked as abnormal."""
+    """How many steps before its first were cut off, since they were withheld."""
+
+    @classmethod
+    def of(
+        cls, frequency: Frequency, slots: Ticks, values: Floats, blanks: Ticks, span: range
+    ) -> Self:
+        """Place values in distinct `slots` over a span. `blanks` are the times of empty cells."""
+        raw = np.full(len(span), np.nan)
+        raw[slots - span.start] = values
+        idle = np.isnan(raw)
+        if len(blanks):
+            idle &= ~np.isin(np.arange(span.start, span.stop), frequency.slots(blanks))
+        return cls(frequency, span.start, raw, idle, np.zeros(len(span), dtype=bool))
 
     @property
     def slots(self) -> Ticks:
         return np.arange(self.first, self.first + len(self.raw))
+
+    def part(self, start: int, stop: int) -> Self:
+        raw, idle, withheld = (each[start:stop] for each in (self.raw, self.idle, self.withheld))
+        return replace(self, first=self.first + start, raw=raw, idle=idle, withheld=withheld)
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesRows:
+    """One series' values at distinct, sorted times."""
+
+    name: str
+    column: str
+    nature: Nature
+    ticks: Ticks
+    values: Floats
+    blanks: Ticks
+    """The times of its empty cells."""
+    start: int
+    end: int
+    """The times that its axis must reach back to, and on to."""
+    unrecorded: Ticks = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    """The times at which a value that was to be added up is missing."""
 
 
 @dataclass
@@ -42,83 +79,52 @@ class Resampler:
     """Places every series of a file by the same rules, and counts what that took."""
 
     spacing: Spacing
-    duplicates: Merge
-    aggregate: Merge
     partial: Literal["drop", "keep"] | None
     edits: list[Edit]
     counts: Counter[str] = field(default_factory=Counter)
-    span: range | None = None
-    """The steps that the file as a whole has finished, where its series are to be added up."""
 
-    @property
-    def _judged_source(self) -> Frequency | None:
-        """The rows' frequency, if the periods that they are gathered into must be finished."""
-        return self.spacing.source if self.aggregate == "sum" or self.partial == "drop" else None
-
-    def judge_ends_together(self, ticks: Ticks) -> None:
-        """Or a category's last sale would be dropped as an unfinished month, and miss the total."""
-        frequency = self.spacing.frequency
+    def finished_periods(self, ticks: Ticks) -> range:
+        """Return the periods that sorted rows cover whole, so that their totals can be trusted."""
+        frequency, source = self.spacing.frequency, self.spacing.source
         first, last = frequency.slots(ticks[[0, -1]]).tolist()
-        finished = np.zeros(min(last - first + 1, 3))
-        if source := self._judged_source:
-            self._check_ends(frequency, source, ticks, finished)
-        self.span = range(first + int(np.isnan(finished[0])), last + int(np.isfinite(finished[-1])))
+        if not source or (last - first < 2 and self.partial != "drop"):
+            return range(first, last + 1)
+        begins_late, stops_early = unfinished_ends(ticks, source, frequency).tolist()
+        return range(first + begins_late, last + 1 - stops_early)
 
-    def idle_to_the_end(self, found: Resampled, last_row: int, file_end: int) -> Resampled:
-        """After its last sale a series sold nothing, unless a blank or an edit ended it."""
-        stop = found.first + len(found.raw)
-        last, end = found.frequency.slots(np.array([last_row, file_end])).tolist()
-        end = self.span.stop if self.span else end + 1
-        more = (0, 0 if stop <= last < end else max(end - stop, 0))
-        return replace(
-            found,
-            raw=np.pad(found.raw, more, constant_values=np.nan),
-            idle=np.pad(found.idle, more, constant_values=True),
-            abnormal=np.pad(found.abnormal, more),
-        )
-
-    def resample(self, name: str, column: str, ticks: Ticks, values: Floats) -> Resampled | None:
-        """`ticks` are sorted. Gives None for a series without any value."""
-        known = ~np.isnan(values)
-        if not known.any():
-            return None
-        start, stop = int(known.argmax()), len(known) - int(known[::-1].argmax())
-        self.counts["trimmed"] += len(known) - (stop - start)
-        blanks = ticks[start:stop][~known[start:stop]]
-        ticks, values = merged(ticks[known], values[known], self.duplicates)
-        frequency = self._frequency_for(ticks)
-        edits, gathered = [e for e in self.edits if e.concerns(name, column)], self.spacing.source
+    def resample(self, rows: SeriesRows, finished: range | None) -> Resampled | None:
+        """Return the series from its first value to its end, or None if no value is left."""
+        frequency, gathered = self.frequency_for(rows.ticks), bool(self.spacing.source)
+        ticks, values, merge = rows.ticks, rows.values, rows.nature.merge
+        edits = [edit for edit in self.edits if edit.concerns(rows.name, rows.column)]
         for edit in [each for each in edits if gathered and each.is_finer_than(frequency.calendar)]:
-            ticks, values = edit.correct_rows(ticks, values, frequency, self.aggregate)
+            ticks, values = edit.correct_rows(ticks, values, frequency, merge)
             edits.remove(edit)
-        slots, values = merged(frequency.slots(ticks), values, self.aggregate)
-        first, size = int(slots[0]), int(slots[-1] - slots[0]) + 1
-        self.counts["points"] += size
+        slots, values = merged(frequency.slots(ticks), values, merge)
+        first, last = frequency.slots(np.array([rows.start, rows.end])).tolist()
+        if frequency is not self.spacing.frequency:
+            last = int(slots[-1])  # The file may end before another of its periods does.
+        span = range(min(first, int(slots[0])), max(last, int(slots[-1])) + 1)
+        self.counts["points"] += len(span)
         limits.check_points(self.counts["points"], frequency.calendar.describe())
-        raw = np.full(size, np.nan)
-        raw[slots - first] = values
-        idle = np.isnan(raw)
-        if len(blanks):
-            idle &= ~np.isin(np.arange(first, first + size), frequency.slots(blanks))
-        if self._judged_source and self.span is not None:
-            raw[: max(self.span.start - first, 0)] = raw[max(self.span.stop - first, 0) :] = np.nan
-        elif source := self._judged_source:
-            self._check_ends(frequency, source, ticks, raw)
-        abnormal = np.zeros(size, dtype=bool)
+        series = Resampled.of(frequency, slots, values, rows.blanks, span)
+        if rows.nature.holds:
+            latest = np.searchsorted(slots, series.slots, "right") - 1
+            series.raw[:] = np.where(latest < 0, np.nan, values[latest])
+        if len(rows.unrecorded):
+            self._withhold_short_totals(series, ticks, np.setdiff1d(rows.unrecorded, ticks))
+        stop = len(span) if finished is None else self._drop_unfinished(series, finished)
         for edit in edits:
-            changed = edit.apply(frequency, bool(gathered), np.arange(first, first + size), raw)
-            idle &= ~changed
-            abnormal[changed] = edit.option == "abnormal"
-        observed = np.flatnonzero(~np.isnan(raw))
+            changed = edit.apply(frequency, gathered, series.slots, series.raw)
+            series.idle[changed], series.withheld[changed] = False, edit.option == "abnormal"
+        observed = np.flatnonzero(~np.isnan(series.raw))
         if not len(observed):
             return None
-        kept = slice(observed[0], observed[-1] + 1)
-        cut = int(kept.start) if abnormal[: kept.start].any() else 0
-        return Resampled(
-            frequency, first + int(kept.start), raw[kept], idle[kept], abnormal[kept], cut
-        )
+        start = int(observed[0])
+        unknown_start = start if series.withheld[:start].any() else 0
+        return replace(series.part(start, max(stop, observed[-1] + 1)), unknown_start=unknown_start)
 
-    def _frequency_for(self, ticks: Ticks) -> Frequency:
+    def frequency_for(self, ticks: Ticks) -> Frequency:
         """A quarterly series in a file of monthly ones keeps its own step."""
         shared = self.spacing.frequency
         if self.spacing.chosen or self.spacing.source or len(ticks) < 4:
@@ -129,30 +135,22 @@ class Resampler:
         exact = np.array_equal(own.at(own.slots(ticks)), ticks)
         return own if own.regular and exact and own.cover(ticks) >= 0.9 else shared
 
-    def _check_ends(
-        self, frequency: Frequency, source: Frequency, ticks: Ticks, raw: Floats
-    ) -> None:
-        """A total over part of a period would look like a collapse."""
-        if len(raw) < 3 and self.partial != "drop":
-            return
-        ends = frequency.slots(ticks[[0, -1]])
-        if source.regular:
-            own = source.slots(ticks)
-            holes = np.flatnonzero(np.diff(own) > 1)
-            short = frequency.slots(source.at(np.r_[own[holes] + 1, own[holes + 1] - 1]))
-            self.counts["short"] += len(np.intersect1d(short, frequency.slots(ticks)))
-            pause = _long_pause(own, 1)
-            outside = source.at([own[0] - pause, own[-1] + pause])
-        else:
-            pause = _long_pause(ticks, DAY)
-            outside = np.array([ticks[0] - pause, ticks[-1] + pause])
-        # A period is unfinished if it has room for more than the data's own long pauses.
-        unfinished = frequency.slots(outside) == ends
-        self.counts["partial"] += min(int(unfinished.sum()), len(raw))
-        if self.partial != "keep":
-            raw[np.array([0, -1])[unfinished]] = np.nan
+    def _withhold_short_totals(self, series: Resampled, ticks: Ticks, unrecorded: Ticks) -> None:
+        """A total that lacks many of its values would look like a fall, so it becomes a gap."""
+        present, missing = (
+            np.bincount(series.frequency.slots(each) - series.first, minlength=len(series.raw))
+            for each in (ticks, unrecorded)
+        )
+        shares = missing / np.maximum(present + missing, 1)
+        short = (shares > np.median(shares) + _MOST_UNRECORDED) | (shares == 1)
+        series.raw[short], series.idle[short], series.withheld[short] = np.nan, False, True
+        self.counts["short"] += np.count_nonzero(missing[~short])
 
-
-def _long_pause(times: Ticks, least: int) -> int:
-    pauses = np.diff(times) if len(times) > 1 else [least]
-    return max(int(np.quantile(pauses, _LONG_PAUSE, method="higher")), least)
+    def _drop_unfinished(self, series: Resampled, finished: range) -> int:
+        """Empty the totals over part of a period, and return how many steps then remain."""
+        unfinished = (series.slots < finished.start) | (series.slots >= finished.stop)
+        self.counts["partial"] += np.count_nonzero(~np.isnan(series.raw[unfinished]))
+        if self.partial == "keep":
+            return len(series.raw)
+        series.raw[unfinished] = np.nan
+        return min(finished.stop - series.first, len(series.raw))

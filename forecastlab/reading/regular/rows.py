@@ -8,6 +8,7 @@ import numpy as np
 
 from forecastlab.axis import Calendar, Ticks
 from forecastlab.errors import ForecastLabError
+from forecastlab.quantities import quantity_named
 from forecastlab.reading.cells.numbers import point_out_codes
 from forecastlab.reading.columns.records import Records, read_records
 from forecastlab.reading.columns.registers import register_column
@@ -24,16 +25,18 @@ from forecastlab.reading.core.grid import Ints
 from forecastlab.reading.core.notes import Notes, listed, quoted
 from forecastlab.reading.core.options import DataOptions, Merge
 from forecastlab.reading.core.words import names_sales
-from forecastlab.reading.regular.duplicates import MERGED, identical, merge_rule, repeated
-from forecastlab.reading.regular.edits import in_range, parse_edits
-from forecastlab.reading.regular.measurements import guess_merge
-from forecastlab.reading.regular.resampler import Resampler
+from forecastlab.reading.regular.counting import is_to_be_counted, with_count
+from forecastlab.reading.regular.duplicates import identical, merge_rule, repeated
+from forecastlab.reading.regular.edits import in_range
+from forecastlab.reading.regular.nature import ColumnRows, Nature, as_chosen, column_nature
 from forecastlab.reading.regular.spacing import Spacing, choose_spacing, on_axis, restarted
 from forecastlab.reading.tables.table import Table
 from forecastlab.series import Floats
 from forecastlab.wording import counted
 
 _COLUMNS_WITH_NOTES = 5
+_CROWDED = 0.05
+"""Where this share of the rows repeat a time, they are a list of records."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +49,13 @@ class PlacedRows:
     columns: dict[str, Floats]
     any_value: Floats
     ticks: Ticks
-    resampler: Resampler
+    spacing: Spacing
+    natures: dict[str, Nature]
+    """By value column."""
+    duplicates: Merge | None
+    """How values that share a time are merged, where it is not as those within a period are."""
+    single_records: bool
+    """Whether the rows are single sales or readings, and not one for each period."""
     register: int | None
     """The column that names a meter's registers, where those are series."""
 
@@ -55,6 +64,8 @@ class PlacedRows:
         cls, table: Table, options: DataOptions, expected: Calendar | None, notes: Notes
     ) -> Self:
         records = read_records(table, options, notes)
+        if counting := is_to_be_counted(records, options):
+            records, options = with_count(records, options, notes)
         ids, values, register = _roles(records, options, notes)
         records, groups, names = _rows(records, ids, options, notes)
         limits.check_series(len(names) * len(values))
@@ -64,11 +75,28 @@ class PlacedRows:
         if register is not None:  # One that runs only by day keeps the step of the others.
             spacing = replace(spacing, chosen=True)
         ticks = on_axis(records, spacing, notes)
-        sold = names_sales(next(iter(columns)), records.table.names())
-        resampler = _resampler(records, groups, ticks, any_value, sold, spacing, options, notes)
+        crowded = bool(repeated(groups, ticks).mean() > _CROWDED)
+        single = counting or crowded or bool(spacing.source and not spacing.source.regular)
+        natures = {}
+        for name, column in columns.items():
+            rows = ColumnRows.of(records.table.meaning(name), groups, ticks, column)
+            natures[name] = _nature(rows, records, spacing, single, options)
+        duplicates = None
+        if single and spacing.source and not options.duplicates:
+            merge = next(iter(natures.values())).merge
+            merge_rule(records, groups, ticks, any_value, options.replace(duplicates=merge), notes)
+        else:
+            duplicates = merge_rule(records, groups, ticks, any_value, options, notes)
         return cls(
-            records, ids, values, groups, names, columns, any_value, ticks, resampler, register
-        )
+            records, ids, values, groups, names, columns, any_value, ticks, spacing, natures,
+            duplicates, single, register,
+        )  # fmt: skip
+
+    @property
+    def transactions(self) -> bool:
+        """Whether the rows are single sales, or the like, that are added up."""
+        nature = next(iter(self.natures.values()))
+        return self.single_records and (self.duplicates or nature.merge) == nature.merge == "sum"
 
     def metered(self) -> dict[str, Ticks]:
         """For each register's series: the times at which its meter has any value."""
@@ -151,29 +179,16 @@ def _value_columns(records: Records, places: Sequence[int], notes: Notes) -> dic
     return columns
 
 
-def _resampler(
-    records: Records,
-    groups: Ints,
-    ticks: Ticks,
-    values: Floats,
-    sold: bool,
-    spacing: Spacing,
-    options: DataOptions,
-    notes: Notes,
-) -> Resampler:
-    source = spacing.source
-    aggregate: Merge | None = options.aggregate
-    if source:
-        crowded, step = bool(repeated(groups, ticks).mean() > 0.05), spacing.frequency.calendar.unit
-        listing = crowded or not source.regular
-        if listing and not (aggregate or options.duplicates):
-            aggregate = guess_merge(groups, ticks, values, step, crowded, sold, notes)
-        else:
-            aggregate = aggregate or (options.duplicates if listing else None) or "mean"
-            say = notes.add if options.aggregate or options.duplicates else notes.warn
-            say(f"The values within each {step} were {MERGED[aggregate]}.", "aggregate")
-        if listing and not options.duplicates:
-            options = options.replace(duplicates=aggregate)
-    rule = merge_rule(records, groups, ticks, values, options, notes)
-    edits = parse_edits(options, records.stamps.style, int(ticks.min()))
-    return Resampler(spacing, rule, aggregate or rule, options.partial, edits)
+def _nature(
+    rows: ColumnRows, records: Records, spacing: Spacing, single: bool, options: DataOptions
+) -> Nature:
+    merge = options.duplicates or options.aggregate
+    if single and merge:  # How single records are merged says what they are.
+        named = quantity_named(rows.name) if not spacing.source else None
+        quantity = named or ("amount" if merge == "sum" else "level")
+        nature = Nature(quantity, True, merge, holds=False)
+    else:
+        time_name = records.timing.name(records.table)
+        sold = names_sales(rows.name, records.table.names())
+        nature = column_nature(rows, spacing, time_name, single, sold)
+    return as_chosen(nature, options, spacing)

@@ -52,6 +52,10 @@ class Spacing:
     """The times' own frequency, when they are gathered into a coarser one."""
     chosen: bool = False
 
+    @property
+    def of_rows(self) -> Frequency:
+        return self.source or self.frequency
+
 
 def restarted(records: Records, options: DataOptions, notes: Notes) -> Records:
     """Move the times so that the first falls on the start that the user gave."""

@@ -199,7 +199,7 @@ def _summed(
     for each in members:
         first = each.place.before - start
         unknown[max(first - unknown_starts.get(each.name, 0), 0) : first] = True
-    unknown[[0, -1]] = False
+    unknown[0] = False
     grand, leader = not any(labels), members[0]
     one_value = all(each.value_name == leader.value_name for each in members)
     return replace(

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.quantities import names_a_summary
 from forecastlab.reading.cells.cell_types import is_data, usual_kind
 from forecastlab.reading.core.grid import Grid, Ints, Mask, mask, matches, spread
 from forecastlab.reading.core.notes import Notes, listed, on_lines, quoted
@@ -16,6 +17,8 @@ from forecastlab.reading.tables.row_shape import RowShape
 from forecastlab.reading.tables.table import Column, Table, distinct_names
 from forecastlab.wording import counted
 
+_PIVOT_ROWS = 4
+"""A pivot table's header has at most this many rows."""
 _MISSING_WORDS = ("null", "nan", "na", "n/a", "#n/a")
 
 
@@ -68,7 +71,9 @@ def find_table(grid: Grid, header: int | None, notes: Notes) -> Table:
         for name, place in zip(unique, places, strict=True)
     ]
     body = _with_empty_rows(grid, body, len(used), notes)
-    return Table(columns, body, grid.lines[body], grid.separator)
+    corners = [next(filter(None, grid.row(row)), "") for row in used_rows[:first][-_PIVOT_ROWS:]]
+    caption = next(filter(names_a_summary, corners), "")
+    return Table(columns, body, grid.lines[body], grid.separator, caption)
 
 
 def _says_missing(row: Row) -> bool:

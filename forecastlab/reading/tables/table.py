@@ -7,10 +7,12 @@ from typing import Self
 import numpy as np
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.quantities import names_a_summary
 from forecastlab.reading.cells.cell_types import CellType, usual_kind
+from forecastlab.reading.cells.number_formats import are_durations
 from forecastlab.reading.core.grid import Cells, Ints, spread
 from forecastlab.reading.core.notes import quoted
-from forecastlab.reading.core.words import MISSING, folded
+from forecastlab.reading.core.words import MISSING, folded, names_a_duration
 from forecastlab.settings import suggest
 
 _SAMPLED_CELLS = 20_000
@@ -32,6 +34,8 @@ class Table:
     """What `Column.fetch` takes."""
     lines: Ints
     separator: str | None = ","
+    caption: str = ""
+    """What a pivot table says of all its values, such as "Sum of Sales"."""
     _samples: dict[int, list[str]] = field(default_factory=dict)
     _kinds: dict[int, CellType] = field(default_factory=dict)
 
@@ -66,12 +70,21 @@ class Table:
 
     def kind(self, place: int) -> CellType:
         if place not in self._kinds:
-            self._kinds[place] = usual_kind(self.sample(place))
+            sample = self.sample(place)
+            durations = names_a_duration(self.name(place)) and are_durations(sample)
+            self._kinds[place] = "number" if durations else usual_kind(sample)
         return self._kinds[place]
 
     def keep(self, rows: np.ndarray) -> Self:
         kept = {"rows": self.rows[rows], "lines": self.lines[rows]}
         return replace(self, **kept, _samples={}, _kinds={})
+
+    def with_columns(self, columns: Sequence[Column]) -> Self:
+        return replace(self, columns=columns, _samples={}, _kinds={})
+
+    def meaning(self, name: str) -> str:
+        """Return the words that say what a column's values are. In a pivot table it is an item."""
+        return name if names_a_summary(name) else self.caption or name
 
     def look_up(self, name: str) -> int | None:
         """By its name, or by any one of its header cells."""

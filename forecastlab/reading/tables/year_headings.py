@@ -53,7 +53,7 @@ def with_years_from_above(table: Table, notes: Notes) -> Table:
         Column(name, partial(fetch, pa.array(years).cast(pa.string())), (name,)),
         replace(column, fetch=partial(fetch, pa.array(parts, pa.string()).take(codes))),
     ]
-    return Table(columns, table.rows[kept], table.lines[kept], table.separator)
+    return table.with_columns(columns).keep(kept)
 
 
 def _grain(text: str) -> int:

@@ -11,6 +11,7 @@ from forecastlab.analysis.seasons import main_season, seasons_of
 from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.reading import (
     ALL_SHEETS,
+    COUNT,
     ENCODINGS,
     FREQUENCIES,
     SEPARATORS,
@@ -30,6 +31,7 @@ DRIVER_COLUMNS = Key[Sequence[str]]("data.driver_columns")
 _PREVIEW = Key[tuple[DataOptions, FilePreview]]("data.preview")
 _CHOOSING_SEVERAL = Key[bool]("data.several_values")
 SEVERAL_COLUMNS, EVERY_COLUMN = "Several columns…", "Every column, each as a series"
+COUNT_THE_ROWS = "The number of rows"
 _GUESS = "Work it out"
 _DECLARED = DataOptions.declared()
 _TITLES = {
@@ -39,6 +41,7 @@ _TITLES = {
     "header": "Line of the column names", "decimal": "Decimal mark",
     "start": "Time of the first row", "fill": "Fill gaps with",
     "since": "Keep from", "until": "Keep until", "partial": "Unfinished periods",
+    "quantity": "The values are",
     "identical": "Identical rows", "offsets": "Time zones", "driver": "Known only afterwards",
     "known_driver": "Known in advance", "total": "Add totals",
 }  # fmt: skip
@@ -70,6 +73,7 @@ _JOINED = {ALL_SHEETS: "Join them all"}
 _WORDS = {
     "duplicates": _MERGE_WORDS,
     "aggregate": _MERGE_WORDS,
+    "quantity": {"amount": "Amounts, such as sales", "level": "Levels, such as a price"},
     "date_order": {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"},
     "decimal": {"point": "Point, as in 1,234.5", "comma": "Comma, as in 1.234,5"},
     "offsets": {"local": "The clock as written", "fixed": "One offset throughout", "utc": "UTC"},
@@ -121,6 +125,8 @@ def change(workspace: Workspace, **changes: Any) -> None:
             return
     if any(option in changes for option in _NEW_TABLE):
         changes = {option: _DECLARED[option].default for option in _NAMING_COLUMNS} | changes
+    if changes.get("value") == COUNT_THE_ROWS:
+        changes["value"] = COUNT
     if changes.get("value") == EVERY_COLUMN:
         changes |= {"value": None, "shape": "columns"}
     elif values := DataOptions(value=changes.get("value")).value_names:
@@ -197,7 +203,17 @@ class Choices:
         elif found:
             shown = found.values[0]
         more = [SEVERAL_COLUMNS, EVERY_COLUMN] if len(numbers) > 1 else []
+        if self.can_count():
+            more.append(COUNT_THE_ROWS)
+            shown = COUNT_THE_ROWS if shown == COUNT else shown
         self._pick("value", key, [*numbers, *more], shown)
+
+    def can_count(self) -> bool:
+        """Tell whether the file may be a list of records, with no count of its own."""
+        is_a_list = (
+            self.dataset is None or self.dataset.transactions or not self.dataset.found.row_calendar
+        )
+        return is_a_list and COUNT not in map(str.casefold, self.file_preview.columns)
 
     def _named_choices(self) -> dict[str, Sequence[str]]:
         sheets = self.file_preview.sheets

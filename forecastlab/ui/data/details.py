@@ -20,7 +20,7 @@ from forecastlab.wording import counted
 
 _READING = (
     "sheet", "encoding", "separator", "header", "shape", "decimal", "date_order", "offsets",
-    "start", "missing", "fill", "duplicates", "identical", "aggregate", "partial",
+    "start", "missing", "quantity", "fill", "duplicates", "identical", "aggregate", "partial",
 )  # fmt: skip
 _FORGOTTEN = Key[DataOptions]("data.forgotten")
 _MOST_LISTED = 500

@@ -7,7 +7,14 @@ import streamlit as st
 from forecastlab.analysis.wording import time_name
 from forecastlab.axis import iso
 from forecastlab.errors import ForecastLabError
-from forecastlab.reading import UnmatchedEdits, edit_in_words, scope_of, unambiguous
+from forecastlab.reading import (
+    UnmatchedEdits,
+    edit_in_words,
+    scope_of,
+    typed_number,
+    unambiguous,
+    with_edits,
+)
 from forecastlab.ui.controls import bound, refusal, refused_at
 from forecastlab.ui.data.choices import Choices, change
 from forecastlab.ui.text import md
@@ -37,7 +44,7 @@ def edits(choices: Choices) -> None:
     with correct, st.form("data.correct", border=False):
         st.markdown("**Correct a value**")
         st.text_input("At", key="data.correct.time", placeholder=last)
-        st.number_input("Right value", key="data.correct.value", value=None, format="%g")
+        st.text_input("Right value", key="data.correct.value")
         a_sum = bool(series.place.members)
         refusal("data.correct")
         apply = refused_at("data.correct", _correct, workspace)
@@ -96,7 +103,7 @@ def add_edit(workspace: Workspace, option: str, edit: str) -> None:
         entries = [edit + scope_of(each, options) for each in every if not each.place.members]
     earlier = getattr(options, option)
     try:
-        change(workspace, **{option: tuple(dict.fromkeys([*earlier, *entries]))})
+        change(workspace, **{option: with_edits(earlier, entries)})
     except UnmatchedEdits as unmatched:  # Some of the series may not reach that far.
         if not (matching := [entry for entry in entries if entry not in unmatched.texts]):
             raise ForecastLabError(
@@ -104,14 +111,19 @@ def add_edit(workspace: Workspace, option: str, edit: str) -> None:
                 f"to "
                 f"{time_name(shown, -1)}."
             ) from None
-        change(workspace, **{option: tuple(dict.fromkeys([*earlier, *matching]))})
+        change(workspace, **{option: with_edits(earlier, matching)})
+
+
+def add_correction(workspace: Workspace, time: str, typed: str) -> None:
+    value = typed_number(typed, workspace.dataset.found.decimal)
+    add_edit(workspace, "correct", f"{time}={value:.15g}")
 
 
 def _correct(workspace: Workspace) -> None:
     time, value = st.session_state["data.correct.time"], st.session_state["data.correct.value"]
-    if not time.strip() or value is None:
+    if not (time.strip() and value.strip()):
         raise ForecastLabError("A correction needs both a time and the right value.")
-    add_edit(workspace, "correct", f"{_time(workspace, time, 'correct')}={value:.15g}")
+    add_correction(workspace, _time(workspace, time, "correct"), value)
 
 
 def _mark(workspace: Workspace) -> None:

@@ -8,7 +8,14 @@ from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.models.pretrained.model import obstacle_to
 from forecastlab.reading import ALL_SHEETS, Note
 from forecastlab.ui.controls import bound, safely
-from forecastlab.ui.data.choices import BEFORE, EVERY_COLUMN, Choices, change, worded
+from forecastlab.ui.data.choices import (
+    BEFORE,
+    COUNT_THE_ROWS,
+    EVERY_COLUMN,
+    Choices,
+    change,
+    worded,
+)
 from forecastlab.ui.data.picking import pickable_chart
 from forecastlab.ui.data.switching import refused_file, switch_control
 from forecastlab.ui.holidays import holidays_control
@@ -145,6 +152,8 @@ def question(choices: Choices, refusal: ForecastLabError) -> None:
 def _answers(choices: Choices, option: str, refusal: ForecastLabError) -> None:
     every = option == "value" and isinstance(refusal, OpenChoice)
     answers = [*refusal.choices, *[EVERY_COLUMN] * every]
+    if every and choices.can_count():
+        answers.append(COUNT_THE_ROWS)
     listed = isinstance(getattr(choices.options, option), tuple)
 
     def answer(choice: str) -> None:

@@ -12,7 +12,7 @@ from forecastlab.charts.base import ACCENT, add_span, drawable, series_figure
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Series
 from forecastlab.ui.controls import refusal, refused_at, remembered
-from forecastlab.ui.data.edits import add_edit
+from forecastlab.ui.data.edits import add_correction
 from forecastlab.ui.data.spans import span_actions, written_time
 from forecastlab.ui.display import chart, zoom
 from forecastlab.ui.text import md
@@ -81,14 +81,14 @@ def _actions(workspace: Workspace, first: int, last: int) -> None:
     st.markdown(f"**{md(stretch_name(series, first, last))}**: {md(what)}", width="content")
 
     def correct() -> None:
-        if (value := st.session_state[f"{key}.value"]) is None:
+        if not (typed := st.session_state[f"{key}.value"].strip()):
             raise ForecastLabError("Type the right value first.")
-        add_edit(workspace, "correct", f"{written_time(series, first)}={value:.15g}")
+        add_correction(workspace, written_time(series, first), typed)
 
     if first == last and not series.place.members:
         with st.popover("Correct"), st.form(f"{key}.correct", border=False):
             refusal(key)
-            st.number_input("Right value", key=f"{key}.value", value=None, format="%g")
+            st.text_input("Right value", key=f"{key}.value")
             st.form_submit_button(
                 "Use this value", type="primary", on_click=refused_at(key, correct)
             )

@@ -124,13 +124,13 @@ def test_a_file_that_writes_its_zeros_has_gaps_where_rows_are_absent():
 
 
 def test_in_doubt_the_guess_is_told_and_either_answer_settles_it():
-    frame = table(SALES, SUNDAY, blank=True, name="Umsatz")
+    frame = table(SALES, SUNDAY, blank=True, name="Laden")
     guessed = dataset(frame)
     assert asks(guessed) and "taken for zeros" in said(guessed)
     for answer, zeros in (("zero", SUNDAY.sum()), ("last", 0)):
         answered = dataset(frame, fill=answer)
         assert (answered.series[0].raw == 0).sum() == zeros and not asks(answered)
-    assert not asks(dataset(frame.rename(columns={"Umsatz": "Sales"})))
+    assert not asks(dataset(frame.rename(columns={"Laden": "Sales"})))
 
 
 def test_a_zero_that_was_asked_for_is_scored_and_an_abnormal_day_is_not():

@@ -128,7 +128,7 @@ def test_resampling_leaves_out_an_unfinished_total():
         30,
         13,
     ]
-    assert list(one(text, frequency="quarter").raw) == [1, 1]
+    assert list(one(text, frequency="quarter", aggregate="mean").raw) == [1, 1]
     with pytest.raises(ForecastLabError, match="cannot be made finer"):
         read(text, frequency="hour")
 
@@ -158,7 +158,7 @@ def test_the_users_edits():
         abnormal=["2020-05..2020-06"],
     )
     np.testing.assert_array_equal(series.raw, [2, 30, 4, NAN, NAN, 7, 8, 9])
-    assert len(one(text, abnormal=["2020-11..2021"])) == 10
+    assert list(one(text, abnormal=["2020-11..2021"]).observed) == [True] * 10 + [False] * 2
     for options, cause in (
         ({"correct": ["2031-01=5"]}, "matches no point"), ({"correct": ["2020-01=x"]}, "Write the"),
         ({"since": "2031"}, "run from 2020-01-01 to 2020-12-01"),

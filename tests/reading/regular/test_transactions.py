@@ -54,9 +54,10 @@ def weekly(values, how):
 @pytest.mark.parametrize("name", [*MEASURED, *ADDED])
 def test_the_values_tell_measurements_from_transactions(name):
     values, measured = (MEASURED | ADDED)[name], name in MEASURED
-    dataset = read(rows(UNEVEN, values), frequency="week", partial="keep")
+    dataset = read(rows(UNEVEN, values, "date,value"), frequency="week", partial="keep")
     np.testing.assert_allclose(dataset.series[0].raw, weekly(values, "mean" if measured else "sum"))
-    assert ("for measurements" if measured else "look like transactions") in said(dataset)
+    assert ("were averaged." if measured else "were added up.") in said(dataset)
+    assert not any(note.answers for note in dataset.notes)
 
 
 def test_in_doubt_the_page_asks_and_reading_goes_on_as_a_sum():
