@@ -10,6 +10,7 @@ from forecastlab.evaluation.core.outcome import TrialKind
 from forecastlab.evaluation.planning.choices import Planning
 from forecastlab.experiment import Experiment
 from forecastlab.export.result import Result
+from forecastlab.models.inputs.future_values import unusable
 from forecastlab.models.pretrained.download import fetch_missing
 from forecastlab.models.pretrained.model import sources_of
 from forecastlab.places import jurisdiction
@@ -106,9 +107,14 @@ def _loaded(experiment: Experiment, data: Data | None) -> tuple[Record, Dataset]
     source = load(str(experiment.file) if data is None else data)
     drivers = load(experiment.data.driver_file) if experiment.data.driver_file else None
     dataset = read_dataset(source, experiment.data, drivers, experiment.inputs.holidays)
-    experiment = experiment.replace(inputs=experiment.inputs.with_totals_futures(dataset.series))
+    experiment = experiment.replace(inputs=experiment.inputs.pinned_to(dataset.series))
     experiment = experiment.replace(planning=_resolved(experiment.planning, dataset))
     notes = tuple(note.text for note in dataset.notes)
+    if unused := unusable(experiment.inputs.future, dataset.series):
+        notes += (
+            "These future values play no part, since they match no series, driver known in "
+            f"advance or period ahead: {some_of(unused)}.",
+        )
     return Record(experiment, source, drivers, dataset.series, notes=notes), dataset
 
 

@@ -85,7 +85,7 @@ class CompareOptions(ReadOptions, total=False):
     quantiles: float | Sequence[float]
     repeats: int
     week_dates: Literal["start", "end"]
-    future: Mapping[str, Sequence[float]]
+    future: Mapping[str, Sequence[float] | Mapping[Any, float]]
     assume: Names | Mapping[str, str]
     scenario: Names | Mapping[str, Names]
     model: ModelSpec | Sequence[ModelSpec]

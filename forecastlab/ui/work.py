@@ -9,11 +9,12 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.backtest.trial import Trial
 from forecastlab.evaluation.core.outcome import TrialKind
 from forecastlab.evaluation.core.plan import backtest_split
+from forecastlab.evaluation.explaining.driver_futures import missing_futures
 from forecastlab.models.auto.model import Auto
-from forecastlab.models.inputs.known_drivers import missing_future
 from forecastlab.models.parsing import PER_SERIES, title_of
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.run import Run
+from forecastlab.series import Mask
 from forecastlab.ui.controls import remembered, safely
 from forecastlab.ui.text import md
 from forecastlab.ui.view import ALL_SERIES, FORECAST_MODEL, HELD_MODEL
@@ -99,14 +100,17 @@ def uses_known_drivers(workspace: Workspace, label: str) -> bool:
     return bool(workspace.series.known) and any(model.takes_drivers() for model in used)
 
 
-def awaited_drivers(workspace: Workspace, label: str) -> list[str]:
-    """The drivers whose future this model's forecast needs, and does not have yet."""
+def awaited_drivers(workspace: Workspace, label: str) -> dict[str, Mask]:
+    """Return by driver the periods for which this model's forecast still needs a value."""
     experiment, series = workspace.experiment, workspace.series
     if not uses_known_drivers(workspace, label):
-        return []
-    horizon = experiment.evaluation.horizon_for(series)
-    missing = missing_future(experiment.inputs.add_to(series, horizon), horizon)
-    return [name for name in missing if name not in experiment.inputs.assumptions(series)]
+        return {}
+    horizon, assumed = (
+        experiment.evaluation.horizon_for(series),
+        experiment.inputs.assumptions(series),
+    )
+    missing = missing_futures(experiment.inputs.add_to(series, horizon), horizon)
+    return {name: periods for name, periods in missing.items() if name not in assumed}
 
 
 def scope_control(workspace: Workspace) -> None:

@@ -51,3 +51,9 @@ def test_the_experiment_file_gives_the_same_plan(history):
     assert list(forecast["time"].astype(str)) == list(released["time"])
     # The models may improve, but a price on the wrong month would move sales by a tenth.
     assert list(forecast["forecast"]) == pytest.approx(list(released["forecast"]), rel=0.03)
+
+
+def test_future_values_open_on_the_dates_that_they_meant(released_history):
+    futures = released_history.open(PLAN).experiment.inputs.future
+    assert futures["Adverts"] == {"2024-01": 2, "2024-02": 9, "2024-03": 4, "2024-04": 6}
+    assert futures["Cake@Price"] == {"2024-01": 21, "2024-02": 18.5}

@@ -1,27 +1,31 @@
 """Filling in the future of a driver that is known in advance, where nobody gave it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from forecastlab.analysis.wording import time_name
+from forecastlab.analysis.wording import time_name, time_names
 from forecastlab.axis import DAY, WEEK, month_of, on_day, ticks_of
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.outcome import Advice
 from forecastlab.models.auto.model import Auto
 from forecastlab.models.base import Task
+from forecastlab.models.calendar.closures import Closures
 from forecastlab.models.components import is_flag
 from forecastlab.models.inputs.events import Inputs
-from forecastlab.models.inputs.known_drivers import ASSUMPTIONS, missing_future
+from forecastlab.models.inputs.future_values import in_the_file
+from forecastlab.models.inputs.known_drivers import ASSUMPTIONS, known_through
+from forecastlab.models.inputs.timeline import Timeline
 from forecastlab.models.notes import FitNote
 from forecastlab.quantities import names_the_weather
 from forecastlab.series import Floats, Mask, Positions, Series
-from forecastlab.wording import counted, listed, number
+from forecastlab.wording import counted, listed, number, some_of
 
 WEATHER_CAVEAT = "A weather forecast has errors of its own, which the bands and the test leave out."
 _MOST_YEARS = 10
+_MOST_PERIODS_NAMED = 3
 _AS_PROSE = {
     "year_ago": "as a year ago",
     "usual": "at its usual value",
@@ -30,30 +34,77 @@ _AS_PROSE = {
 }
 
 
+def missing_futures(series: Series, horizon: int) -> dict[str, Mask]:
+    """Return, for each driver that lacks any, the periods ahead that need a value and have none."""
+    blanks = {name: np.isnan(in_the_file(series, name, horizon)) for name in series.known}
+    if not any(blank.any() for blank in blanks.values()):
+        return {}
+    is_open = ~_closed_ahead(series, horizon)
+    return {name: blank & is_open for name, blank in blanks.items() if (blank & is_open).any()}
+
+
+def missing_in_words(series: Series, missing: Mapping[str, Mask]) -> str:
+    """Name the values that a forecast lacks, such as "Price for 3 Jun 2025 and 4 Jun 2025"."""
+    drivers_by_periods: dict[tuple[int, ...], list[str]] = {}
+    for name, blank in missing.items():
+        drivers_by_periods.setdefault(tuple(np.flatnonzero(blank).tolist()), []).append(name)
+    phrases = []
+    for steps, names in drivers_by_periods.items():
+        if len(steps) > 1 and missing[names[0]].all():
+            phrases.append(f"the next {len(steps)} values of {listed(names)}")
+        else:
+            periods = time_names(series, [len(series) + step for step in steps])
+            phrases.append(f"{listed(names)} for {some_of(list(periods), _MOST_PERIODS_NAMED)}")
+    return ", and ".join(phrases)
+
+
 def with_assumptions(
     series: Series, inputs: Inputs, horizon: int, forecasts: dict[str, Floats]
 ) -> tuple[Series, dict[str, str]]:
-    """The series with those blanks filled, and how each was. `forecasts` keeps what was fitted."""
-    methods, missing = inputs.assumptions(series), missing_future(series, horizon)
-    if untold := [name for name in missing if name not in methods]:
+    """Fill the blanks in the drivers' future, and return by driver the assumptions that were used.
+
+    `forecasts` keeps the forecasts of drivers, so that they are fitted only once.
+    """
+    methods, missing = inputs.assumptions(series), missing_futures(series, horizon)
+    if unassumed := {name: blank for name, blank in missing.items() if name not in methods}:
         raise ForecastLabError(
-            f"The forecast needs the next {horizon} values of {', '.join(untold)}, which are "
-            "declared as known in advance. Add them as rows after the last value, assume them "
-            f"({', '.join(ASSUMPTIONS)}), shorten the horizon, or use them as ordinary drivers."
+            f"The forecast needs {missing_in_words(series, unassumed)}, declared as known in "
+            "advance. Add those values as rows after the last value, assume them "
+            f"({', '.join(ASSUMPTIONS)}), shorten the horizon, or use ordinary drivers."
         )
-    known, count = dict(series.known), len(series)
-    for name in missing:
-        given, method = series.known[name], methods[name]
-        if method == "forecast":
-            if name not in forecasts:
-                forecasts[name] = _forecast(series, given[:count], horizon)
-            rest = forecasts[name][len(given) - count :]
-        elif method == "last":
-            rest = np.full(count + horizon - len(given), given[-1])
-        else:
-            rest = _from_earlier_years(series, name, count + horizon, usual=method == "usual")
-        known[name] = np.r_[given, rest]
-    return replace(series, known=known), {name: methods[name] for name in missing}
+    count, known = len(series), {}
+    for name, column in series.known.items():
+        known[name] = np.r_[column[:count], in_the_file(series, name, horizon)]
+        if name in missing and methods[name] != "last":
+            assumed = _assumed(series, name, methods[name], horizon, forecasts)
+            known[name][count:][missing[name]] = assumed[missing[name]]
+    # The other blanks repeat the value before them, as the closed days of the past do.
+    series = replace(series, known=known)
+    filled = {name: known_through(series, name, count + horizon) for name in known}
+    return replace(series, known=filled), {name: methods[name] for name in missing}
+
+
+def _closed_ahead(series: Series, horizon: int) -> Mask:
+    """Return the periods ahead that fall where the series has regularly had a zero or no value."""
+    count = len(series)
+    was_open = replace(series.with_values(np.nan_to_num(series.raw) != 0), was_filled=None)
+    closures = Closures(Timeline(replace(was_open, known={}), count + horizon), count)
+    return closures.closed(np.array([count - 1]), horizon)[0]
+
+
+def _assumed(
+    series: Series, name: str, method: str, horizon: int, forecasts: dict[str, Floats]
+) -> Floats:
+    """Return what a method assumes for each period ahead, from the driver's first blank on."""
+    count = len(series)
+    if method == "forecast":
+        if name not in forecasts:
+            forecasts[name] = _forecast(series, series.known[name][:count], horizon)
+        return forecasts[name]
+    first_blank = count + int(np.isnan(in_the_file(series, name, horizon)).argmax())
+    unbroken = series.known[name][:first_blank]
+    rest = _from_earlier_years(series, name, unbroken, count + horizon, usual=method == "usual")
+    return np.r_[unbroken[count:], rest]
 
 
 def assumption_note(methods: dict[str, str]) -> list[str]:
@@ -112,8 +163,9 @@ def _forecast(series: Series, past: Floats, horizon: int) -> Floats:
     return ahead.clip(0 if past.min() >= 0 else -np.inf, 1 if is_flag(past) else np.inf)
 
 
-def _from_earlier_years(series: Series, name: str, count: int, usual: bool) -> Floats:
-    given = series.known[name]
+def _from_earlier_years(
+    series: Series, name: str, given: Floats, count: int, usual: bool
+) -> Floats:
     earlier = _year_earlier(series, given, count)
     if earlier[len(given) :].min() < 0:
         short = next(iter(series.seasons or series.calendar.seasons()), 1)

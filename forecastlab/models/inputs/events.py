@@ -1,16 +1,23 @@
 """The holidays, events and future values that the user gives, added to a series as drivers."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from statistics import fmean
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 from pydantic import field_validator
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.models.inputs.dated_values import span_of
+from forecastlab.models.inputs.future_values import (
+    Futures,
+    pinned,
+    series_key,
+    values_ahead,
+    with_totals,
+)
 from forecastlab.models.inputs.known_drivers import ASSUMPTIONS, named_driver
 from forecastlab.models.inputs.scenarios import (
     MOST_CHANGES,
@@ -23,6 +30,7 @@ from forecastlab.models.inputs.timeline import period_edges, weeks_end
 from forecastlab.public_holidays import HOLIDAY, holiday_counts, uncovered_years
 from forecastlab.series import Floats, Series
 from forecastlab.settings import Settings, setting, suggest
+from forecastlab.wording import shortened
 
 _DAY = pd.Timedelta(days=1).as_unit("us")  # Nanoseconds hold only the years 1678 to 2261.
 _EVENT = re.compile(r"(?P<name>.+)=(?P<start>[^=]+?)(?:\.\.(?P<end>[^=]+))?", re.DOTALL)
@@ -43,18 +51,30 @@ class Inputs(Settings):
         "start its week, and any other day to end it.",
         rare=True,
     )  # fmt: skip
-    future: dict[str, tuple[float, ...]] = setting(
-        {}, "For each driver known in advance, its values for the periods after the last value. "
-        "Name it SERIES@DRIVER to give one series its own.",
+    future: Futures = setting(
+        {}, "For each driver known in advance, its future values by date, or as a list for the "
+        "periods after the last row. Name it SERIES@DRIVER to give one series its own.",
     )  # fmt: skip
     assume: tuple[str, ...] = setting(
-        (), "How to fill in the future of a driver known in advance, where the file lacks it: "
+        (), "How to fill in the future of a driver known in advance, where no value is given: "
         "[DRIVER=]year_ago, usual, forecast or last.",
     )  # fmt: skip
     scenario: tuple[Change, ...] = setting(
         (), "A what-if to forecast too, such as NAME:DRIVER+5, NAME:DRIVER*0.9 or NAME:DRIVER=4. "
         "Add @FROM..TO to limit it to those dates. Repeat a name to add a change.",
     )  # fmt: skip
+
+    @field_validator("future", mode="before")
+    @classmethod
+    def _with_times_as_text(cls, futures: Any) -> Any:
+        if not isinstance(futures, Mapping):
+            return futures
+        return {
+            key: {_time_text(time): value for time, value in values.items()}
+            if isinstance(values, Mapping)
+            else values
+            for key, values in futures.items()
+        }
 
     @field_validator("assume")
     @classmethod
@@ -87,33 +107,20 @@ class Inputs(Settings):
         """Without what bears only on the future."""
         return self.model_copy(update={"future": {}, "assume": (), "scenario": ()})
 
-    def future_of(self, series: Series) -> dict[str, tuple[float, ...]]:
-        """By driver: the series' own values, or else those that were given for all."""
-        given = {
-            name: self.future.get(own_future(series, name), self.future.get(name))
-            for name in series.known
-        }
-        return {name: values for name, values in given.items() if values is not None}
-
     def for_series(self, series: Series) -> Self:
-        """Without other series' future values."""
-        own = self.future_of(series)
-        return self if own == self.future else self.model_copy(update={"future": own})
+        """Leave out the future values that are for other series."""
+        futures = {}
+        for driver in series.known:
+            values = self.future.get(series_key(series, driver), self.future.get(driver))
+            if values is not None:
+                futures[driver] = values
+        return self if futures == self.future else self.model_copy(update={"future": futures})
 
-    def with_totals_futures(self, every: Sequence[Series]) -> Self:
-        """A total's drivers are the means of its series', in the future as in the past."""
-        parts = [each for each in every if not (each.place.members or each.place.after)]
-        totals, future = [each for each in every if each.place.members], dict(self.future)
-        for name in totals[0].known if totals else ():
-            if not any(own_future(each, name) in future for each in parts):
-                stale = {own_future(total, name) for total in totals}
-                future = {key: values for key, values in future.items() if key not in stale}
-                continue
-            ahead = {s: self.future_of(s).get(name, s.known[name][len(s) :]) for s in parts}
-            for total in totals:
-                own = [values for part, values in ahead.items() if total.place.holds(part.place)]
-                future[own_future(total, name)] = tuple(map(fmean, zip(*own, strict=False)))
-        return self if future == self.future else self.replace(future=future)
+    def pinned_to(self, every: Sequence[Series]) -> Self:
+        """Tie all future values to their dates in this data, and work out those of its totals."""
+        if not self.future:
+            return self
+        return self.model_copy(update={"future": with_totals(pinned(self.future, every), every)})
 
     def applying_to(self, series: Series) -> Self:
         """Without the assumptions and scenarios that name a driver or an event that is gone."""
@@ -146,12 +153,13 @@ class Inputs(Settings):
             changed(extended, self.scenario, horizon)
 
     def add_to(self, series: Series, horizon: int) -> Series:
-        given = {
-            name: np.r_[series.known[name][: len(series)], values]
-            for name, values in self.future_of(series).items()
-        }
-        if given:
-            series = replace(series, known={**series.known, **given})
+        """Add the future values, holidays and events to the series' drivers known in advance."""
+        if self.future:
+            known = {
+                name: np.r_[column[: len(series)], values_ahead(self.future, series, name, horizon)]
+                for name, column in series.known.items()
+            }
+            series = replace(series, known=known)
         if self.holidays or self.week_dates:
             series = replace(series, holidays=self.holidays, week_dates=self.week_dates)
         if not (self.holidays or self.events):
@@ -194,9 +202,14 @@ class Inputs(Settings):
         return period_edges(replace(series, week_dates=self.week_dates), len(series) + horizon)
 
 
-def own_future(series: Series, driver: str) -> str:
-    """The key of one series' future values of a driver."""
-    return f"{series.name}@{driver}"
+def _time_text(time: object) -> str:
+    text = str(time)
+    if not (span_of(text, True) or span_of(text, False)):
+        raise ForecastLabError(
+            f"The time '{shortened(text)}' of a future value cannot be read. Write it like "
+            "2025-06-03, 2025-06 or 2025-06-03..2025-06-09, or give a point's number."
+        )
+    return text
 
 
 def event_parts(event: str) -> tuple[str, pd.Timestamp, pd.Timestamp]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.public_holidays import HOLIDAY
@@ -23,17 +24,15 @@ def known_beside_holidays(series: Series) -> dict[str, Floats]:
 
 
 def known_through(series: Series, name: str, count: int) -> Floats:
-    """A known driver's first `count` values.
+    """Return a known driver's first `count` values, with the latest value in place of a blank.
 
-    A backtest's last origins look past the end of the data; those steps are never scored, so the
-    last value stands in. A real forecast is checked with `missing_future` instead.
+    A backtest's last origins look past the end of the data, but those steps are never scored. A
+    real forecast has had its blanks filled by an assumption, or is refused.
     """
     column = series.known[name][:count]
+    if np.isnan(column[len(series) :]).any():
+        column = pd.Series(column).ffill().to_numpy()
     return np.pad(column, (0, count - len(column)), mode="edge")
-
-
-def missing_future(series: Series, horizon: int) -> list[str]:
-    return [name for name, column in series.known.items() if len(column) < len(series) + horizon]
 
 
 def named_driver(name: str, known: Sequence[str], series: Series, asker: str) -> str:

@@ -13,7 +13,7 @@ from forecastlab.series import Mask, Series
 How = Literal["shift", "scale", "set"]
 LARGEST = 1e15
 CHANGE = r"(?P<sign>[-+*=])\s*(?P<amount>[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)\s*(?P<percent>%)?"
-DATE = re.compile(r"\d{4}(-\d\d(-\d\d([ T]\d\d:\d\d(:\d\d)?)?)?)?")
+DATE = re.compile(r"\d{4}(-\d\d(-\d\d([ T]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?)?)?")
 POINT = re.compile(r"-?\d{1,15}")
 _SIGNS = {"shift": "+", "scale": "*", "set": "="}
 

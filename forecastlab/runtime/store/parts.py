@@ -17,6 +17,7 @@ from forecastlab.evaluation.core.outcome import FORECAST_MADE, Outcome, Status, 
 from forecastlab.evaluation.core.plan import Evaluation
 from forecastlab.evaluation.planning.choices import Planning
 from forecastlab.experiment import Experiment
+from forecastlab.models.inputs.future_values import pinned
 from forecastlab.models.notes import Kind
 from forecastlab.reading import DataOptions, Source
 from forecastlab.runtime.store.earlier_states import with_states
@@ -197,8 +198,13 @@ def _record(parts: Mapping[str, bytes], tables: Unpacker, labels: dict[str, Any]
     lengths = {each.name: len(each) for each in series}
     if contents.purpose != "simulation" and not (source and series):
         raise ValueError("it holds no data")
+    experiment = Experiment.parse(contents.experiment)
+    if series and experiment.inputs.future:
+        # Releases up to 587dde0 stored lists, counted from the ends of the stored series.
+        inputs = experiment.inputs.replace(future=pinned(experiment.inputs.future, series))
+        experiment = experiment.replace(inputs=inputs)
     return Record(
-        _without_paths(Experiment.parse(contents.experiment), source, drivers),
+        _without_paths(experiment, source, drivers),
         source,
         drivers,
         series,

@@ -68,6 +68,7 @@ def download_buttons(workspace: Workspace, forecast: Results, all_alike: bool = 
 
 def _buttons(workspace: Workspace, forecast: Results, all_alike: bool) -> None:
     count, drafts = len(forecast.series), workspace.drafts
+    made = len({outcome.series for outcome in forecast.outcomes if outcome.ok})
 
     def handed_over(make: Callable[[], _Made]) -> _Made:
         """Next month starts from this model."""
@@ -75,7 +76,10 @@ def _buttons(workspace: Workspace, forecast: Results, all_alike: bool) -> None:
         drafts.hand_over(forecast.outcomes[0].label)
         return content
 
-    what = "forecast" if count == 1 else f"all {count:,} forecasts"
+    if made < count:
+        what = f"{made:,} of {count:,} forecasts"
+    else:
+        what = "forecast" if count == 1 else f"all {count:,} forecasts"
     download_csv(
         f"Download {what} (CSV)",
         "forecast",
