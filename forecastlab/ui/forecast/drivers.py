@@ -128,6 +128,7 @@ def _editor(workspace: Workspace, table: pd.DataFrame) -> Callable[[], None]:
     # Streamlit keeps edits by row number, so the table of other dates must be another widget.
     shown = (workspace.series.name, table.index[0], table.to_numpy(float).tobytes())
     key = f"forecast.future.{workspace.view.get(_CHANGES, 0)}.{hash(shown)}"
+    st.caption("Type values into the table. A closed day needs none.")
     edited = st.data_editor(table, disabled=["_index"], height=212, key=key, placeholder="")
 
     def use_table() -> None:
