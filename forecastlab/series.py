@@ -68,7 +68,7 @@ class Series:
     drivers: dict[str, Floats] = field(default_factory=dict)
     """Known only up to the origin. As long as `raw`, without gaps."""
     known: dict[str, Floats] = field(default_factory=dict)
-    """Known in advance. Without gaps, and longer than `raw` where the future was given."""
+    """Known in advance. Longer than `raw` where the future was given, and NaN in its holes."""
     time_name: str = "time"
     value_name: str = "value"
     was_filled: Mask | None = None

@@ -143,21 +143,13 @@ class Workspace:
         self.previous = left if left.source else self.previous
 
     def update(self, **changes: Any) -> None:
-        ends, basis = self._ends(), self._plan_basis() if "data" in changes else None
+        basis = self._plan_basis() if "data" in changes else None
         self.experiment = self.experiment.replace(**changes)
         if basis and (now := self._plan_basis()):
             self._drop_stale_plans(basis, now)
-        inputs = self.experiment.inputs
-        if not (inputs.future and self.has_data):
-            return
-        if ends and ends != self._ends():
-            inputs = inputs.replace(future={})
-            self.notice = (
-                "The drivers' future values were cleared, since the data now ends at another time "
-                "or has another frequency. Give them again on the Forecast page."
-            )
-        inputs = inputs.with_totals_futures(self.dataset.series)
-        self.experiment = self.experiment.replace(inputs=inputs)
+        if self.experiment.inputs.future and self.has_data:
+            inputs = self.experiment.inputs.pinned_to(self.dataset.series)
+            self.experiment = self.experiment.replace(inputs=inputs)
 
     def _plan_basis(self) -> tuple[Any, Any] | None:
         """What the figures of overrides and of the last plan are of, and where the data ends."""
@@ -195,13 +187,6 @@ class Workspace:
         if earlier := self.view.get(EARLIER_OVERRIDES):
             self.update_planning(override=earlier[-1])
             self.view.set(EARLIER_OVERRIDES, earlier[:-1])
-
-    def _ends(self) -> tuple[Any, ...]:
-        """What future values that were typed in follow on from, if there are any."""
-        if not (self.experiment.inputs.future and self.has_data):
-            return ()
-        every = self.dataset.series
-        return every[0].calendar, max(each.times[-1] for each in every)
 
     def update_data(self, **changes: Any) -> None:
         self.update(data=self.experiment.data.replace(**changes))

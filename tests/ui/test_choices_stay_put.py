@@ -66,19 +66,8 @@ def test_each_series_gets_its_own_future_prices_and_a_total_their_mean(tmp_path)
     for name, rows in FUTURE.groupby("Product"):
         np.testing.assert_allclose(shown[shown["series"] == name]["forecast"], rows["Sales"], 0.05)
     total = workspace.experiment.inputs.future["Total@Price"]
-    np.testing.assert_allclose(total, FUTURE.groupby("Date")["Price"].mean())
+    np.testing.assert_allclose([*total.values()], FUTURE.groupby("Date")["Price"].mean())
     assert_frame_equal(rerun(unpack(result.to_bytes("zip"), tmp_path))["future"].forecast, shown)
-
-
-def test_typed_future_values_are_for_the_series_on_show_and_go_with_its_last_date():
-    app, workspace = opened("forecast", PAST, **PRICED, inputs={"assume": ["last"]})
-    before = handed(app, workspace)[1]
-    workspace.selected = "Cake"
-    press(settled(drawn(app), workspace), workspace, "Use these values")
-    after = handed(app, workspace)[1]
-    np.testing.assert_allclose(after["forecast"], before["forecast"], rtol=1e-6)
-    workspace.update_data(until="2023-06")
-    assert not workspace.experiment.inputs.future and "were cleared" in words(drawn(app).toast)
 
 
 def test_the_script_runs_after_a_driver_is_removed(tmp_path):

@@ -87,7 +87,8 @@ def with_assumptions(
 def _closed_ahead(series: Series, horizon: int) -> Mask:
     """Return the periods ahead that fall where the series has regularly had a zero or no value."""
     count = len(series)
-    was_open = replace(series.with_values(np.nan_to_num(series.raw) != 0), was_filled=None)
+    unknown = np.arange(count) >= count - series.trailing_gap
+    was_open = replace(series.with_values(np.nan_to_num(series.raw) != 0), was_filled=unknown)
     closures = Closures(Timeline(replace(was_open, known={}), count + horizon), count)
     return closures.closed(np.array([count - 1]), horizon)[0]
 

@@ -32,13 +32,13 @@ def ensemble_tables(fitted: Fitted, series: Series, split: Split) -> dict[str, T
     stop = int(split.origins[0]) + 1
     history = series.span(split.start, stop) if split.start else series.head(stop)
     tables: dict[str, Table] = {}
-    members = fitted.members(history, origin, split.horizon)
+    members, ahead = fitted.members(history, origin, split.horizon), slice(split.skipped, None)
     if members is not None:
-        tables["members"] = _by_step("member", dict(enumerate(members[:, 0], start=1)))
+        tables["members"] = _by_step("member", dict(enumerate(members[:, 0, ahead], start=1)))
     if members is not None and fitted.bagged:
-        tables["confidence"] = _confidence(members[:, 0])
+        tables["confidence"] = _confidence(members[:, 0, ahead])
     if replay := fitted.replay(history, origin, split.horizon):
-        tables["replay"] = _by_step("epoch", {epoch: rows[0] for epoch, rows in replay.items()})
+        tables["replay"] = _by_step("epoch", {epoch: rows[0, ahead] for epoch, rows in replay.items()})
     return tables
 
 

@@ -177,13 +177,14 @@ class Assembly:
                 for d in second.drivers
             ]
         for driver, (values, gaps) in found:
-            if np.isnan(values).all() or gaps >= len(values):
+            count = len(resampled.raw)
+            if np.isnan(values).all() or (gaps >= count and np.isnan(values[count:][:1]).all()):
                 raise ForecastLabError(
                     f"The driver {quoted(driver.name)} has no value in the time that "
                     f"{quoted(name)} covers. Remove it, or give one for the same dates.",
                     "known_driver" if driver.known else "driver",
                 )
-            self.driver_gaps[driver.name] += gaps - int(np.isnan(values).sum()) * bool(gaps)
+            self.driver_gaps[driver.name] += gaps - int(np.isnan(values[:count]).sum()) * bool(gaps)
         past = {driver.name: values for driver, (values, _) in found if not driver.known}
         return past, {driver.name: values for driver, (values, _) in found if driver.known}
 

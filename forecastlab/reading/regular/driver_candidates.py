@@ -82,7 +82,9 @@ def chosen_candidates(series: Series) -> list[Candidate]:
     roles: dict[Role, dict[str, Floats]] = {"known_driver": series.known, "driver": series.drivers}
     for role, columns in roles.items():
         for label, values in columns.items():
-            name = label.partition("=")[0] if np.isin(values, (0, 1)).all() else label
+            name = (
+                label.partition("=")[0] if np.isin(values[: len(series)], (0, 1)).all() else label
+            )
             found.setdefault(name, Candidate(name, {}, role)).columns[label] = values
     return list(found.values())
 

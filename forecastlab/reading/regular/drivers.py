@@ -65,7 +65,8 @@ def driver_columns(records: Records, place: int, option: str, notes: Notes) -> d
 def aligned(resampled: Resampled, slots: Ticks, values: Floats, known: bool) -> tuple[Floats, int]:
     """A driver from the series' first step, NaN until it begins, and how many gaps were filled.
 
-    Several values in a step are averaged, and a gap repeats the last value.
+    Several values in a step are averaged, and a gap repeats the last value. The future is given,
+    not guessed, so a gap after the series' end stays NaN.
     """
     present = ~np.isnan(values)
     order = np.argsort(slots[present], kind="stable")
@@ -74,18 +75,15 @@ def aligned(resampled: Resampled, slots: Ticks, values: Floats, known: bool) -> 
     if not len(slots):
         return np.full(size, np.nan), 0
     if known:
-        size += _unbroken(slots[slots >= size] - size)
+        size = int(slots[slots < size + _MOST_AHEAD].max(initial=size - 1)) + 1
     limits.check_points(size, resampled.frequency.calendar.describe())
     latest = np.searchsorted(slots, np.arange(size), "right") - 1
     column = values[np.maximum(latest, 0)]
     if not known:
         column[latest < 0] = np.nan
-    return column, int((slots[np.maximum(latest, 0)] != np.arange(size)).sum())
-
-
-def _unbroken(ahead: Ticks) -> int:
-    """The future is given, not guessed: it ends at its first gap."""
-    return int((ahead == np.arange(len(ahead))).sum())
+    gaps, count = slots[np.maximum(latest, 0)] != np.arange(size), len(resampled.raw)
+    column[count:][gaps[count:]] = np.nan
+    return column, int(gaps[:count].sum())
 
 
 def from_other_file(

@@ -177,7 +177,8 @@ def _mean_drivers(members: Sequence[Series], kind: str, start: int, stop: int) -
             own = column[: size if place.before + size < stop else end - place.before]
             total[place.before : place.before + len(own)] += own
             count[place.before : place.before + len(own)] += 1
-        means[name] = pd.Series(total / np.where(count, count, np.nan))[start:].ffill().to_numpy()
+        mean = total / np.where(count, count, np.nan)
+        means[name] = np.r_[pd.Series(mean[start:stop]).ffill(), mean[stop:]]
     return means
 
 

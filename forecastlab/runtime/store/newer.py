@@ -8,6 +8,7 @@ from typing import Any
 from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.evaluation.planning.choices import Planning
 from forecastlab.experiment import Experiment
+from forecastlab.models.inputs.future_values import carried_over
 from forecastlab.reading import DataOptions, Dataset, Source, UnmatchedEdits, read_dataset
 from forecastlab.reading.core.dataset import Found
 from forecastlab.runtime.store.record import Record
@@ -34,10 +35,6 @@ def renewed(
     experiment, notes = record.experiment, []
     if drivers and not record.drivers:
         raise ForecastLabError("This run had no second file of drivers. Leave that file out.")
-    if source or drivers:  # Future values that were typed in follow the old files' end.
-        experiment = experiment.replace(inputs=experiment.inputs.replace(future={}))
-        if record.experiment.inputs.future:
-            notes.append("The drivers' future values that were typed in are left out.")
     if source and record.drivers and not drivers:
         notes.append(
             f"The drivers still come from the run's own '{record.drivers.name}'. If there is a "
@@ -54,6 +51,8 @@ def renewed(
     assert source is not None
     data = experiment.data.replace(driver_file=drivers and drivers.name)
     inputs = experiment.inputs.applying_to(series[0])
+    inputs = inputs.replace(future=carried_over(inputs.future, record.series, series))
+    inputs = inputs.pinned_to(series)
     planning, told = _carried_over(record, series)
     return Record(
         experiment.replace(file=source.name, data=data, inputs=inputs, planning=planning),

@@ -19,6 +19,7 @@ from forecastlab.evaluation.planning.choices import Planning
 from forecastlab.experiment import Experiment
 from forecastlab.models.inputs.future_values import pinned
 from forecastlab.models.notes import Kind
+from forecastlab.quantities import Quantity
 from forecastlab.reading import DataOptions, Source
 from forecastlab.runtime.store.earlier_states import with_states
 from forecastlab.runtime.store.frames import Packer, Slice, Unpacker
@@ -46,6 +47,8 @@ class _StoredSeries(BaseModel):
     drivers: dict[str, Slice]
     known: dict[str, Slice]
     place: Place = Place()
+    quantity: Quantity | None = None
+    """Releases up to 587dde0 did not store it."""
 
 
 class _StoredOutcome(BaseModel):
@@ -239,6 +242,7 @@ def _stored_series(series: Series, tables: Packer) -> _StoredSeries:
         drivers=places(series.drivers),
         known=places(series.known),
         place=series.place,
+        quantity=series.quantity,
     )
 
 
@@ -254,7 +258,7 @@ def _series(stored: _StoredSeries, tables: Unpacker) -> Series:
     if not len(points["value"]):
         raise ValueError("a series has no values")
     times = pd.Index(points["time"]).rename(None)
-    return Series(
+    series = Series(
         stored.name,
         pd.DatetimeIndex(times).as_unit(stored.unit) if stored.unit else pd.Index(times, "int64"),
         np.array(points["value"], float),
@@ -266,7 +270,9 @@ def _series(stored: _StoredSeries, tables: Unpacker) -> Series:
         stored.time_name,
         stored.value_name,
         place=stored.place,
+        quantity=stored.quantity or "amount",
     )
+    return series if stored.quantity else series.with_guessed_quantity()
 
 
 def _stored_outcome(outcome: Outcome, tables: Packer) -> _StoredOutcome:

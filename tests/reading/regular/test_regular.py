@@ -219,9 +219,9 @@ def test_a_second_file_is_averaged_or_spread(tmp_path):
 def test_future_drivers_by_date_or_in_order():
     series = one(SHOP, value="sales", known_driver=["promo"])
     dated = Source("next.csv", b"day;promo\n06/01/2024;1\n05/01/2024;0\n04/01/2024;1\n")
-    assert list(future_drivers(dated, [series], series)[None]["promo"]) == [0, 1]
+    assert list(future_drivers(dated, [series], series).values[None]["promo"]) == [0, 1]
     plain = pd.DataFrame({"promo": [1, 1, 0]})
-    assert list(future_drivers(load(plain), [series], series)[None]["promo"]) == [1, 1, 0]
+    assert list(future_drivers(load(plain), [series], series).values[None]["promo"]) == [1, 1, 0]
     with pytest.raises(ForecastLabError, match="No column is named 'promo'"):
         future_drivers(load(pd.DataFrame({"other": [1, 2]})), [series], series)
 
