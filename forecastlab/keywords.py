@@ -10,6 +10,7 @@ from forecastlab.evaluation.planning.questions import Question, Scope
 from forecastlab.experiment import Experiment
 from forecastlab.models.base import Model
 from forecastlab.models.inputs.events import Inputs
+from forecastlab.quantities import Quantity
 from forecastlab.reading import DataOptions
 from forecastlab.reading.core.options import DateOrder, Merge, Shape
 from forecastlab.series import Fill
@@ -58,6 +59,7 @@ class ReadOptions(TypedDict, total=False):
     decimal: Literal["point", "comma"]
     date_order: DateOrder
     shape: Shape
+    quantity: Quantity
     aggregate: Merge
     partial: Literal["drop", "keep"]
     identical: Literal["drop", "keep"]

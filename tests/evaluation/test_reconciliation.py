@@ -117,7 +117,7 @@ def test_series_that_end_or_fail_are_named_and_the_rest_still_add_up():
 
 
 def test_a_series_that_just_ended_does_not_move_the_others():
-    table = business().iloc[:-1]
+    table = business().iloc[:-4]
     mint, summed = (
         forecastlab.forecast(table, 6, reconcile=method, **OPTIONS).overview.set_index("Series")
         for method in ("mint", "bottom_up")

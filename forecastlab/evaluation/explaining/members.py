@@ -38,7 +38,9 @@ def ensemble_tables(fitted: Fitted, series: Series, split: Split) -> dict[str, T
     if members is not None and fitted.bagged:
         tables["confidence"] = _confidence(members[:, 0, ahead])
     if replay := fitted.replay(history, origin, split.horizon):
-        tables["replay"] = _by_step("epoch", {epoch: rows[0, ahead] for epoch, rows in replay.items()})
+        tables["replay"] = _by_step(
+            "epoch", {epoch: rows[0, ahead] for epoch, rows in replay.items()}
+        )
     return tables
 
 

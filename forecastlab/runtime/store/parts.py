@@ -19,7 +19,7 @@ from forecastlab.evaluation.planning.choices import Planning
 from forecastlab.experiment import Experiment
 from forecastlab.models.inputs.future_values import pinned
 from forecastlab.models.notes import Kind
-from forecastlab.quantities import Quantity
+from forecastlab.quantities import Quantity, quantity_named
 from forecastlab.reading import DataOptions, Source
 from forecastlab.runtime.store.earlier_states import with_states
 from forecastlab.runtime.store.frames import Packer, Slice, Unpacker
@@ -197,11 +197,12 @@ def _record(parts: Mapping[str, bytes], tables: Unpacker, labels: dict[str, Any]
     contents = _Contents.model_validate(json.loads(parts[CONTENTS]))
     source = None if contents.source is None else Source(contents.source, parts["source"])
     drivers = None if contents.drivers is None else Source(contents.drivers, parts["drivers"])
-    series = tuple(_series(stored, tables) for stored in contents.series)
+    experiment = Experiment.parse(contents.experiment)
+    overridden = bool(experiment.planning.override)
+    series = tuple(_series(stored, tables, overridden) for stored in contents.series)
     lengths = {each.name: len(each) for each in series}
     if contents.purpose != "simulation" and not (source and series):
         raise ValueError("it holds no data")
-    experiment = Experiment.parse(contents.experiment)
     if series and experiment.inputs.future:
         # Releases up to 587dde0 stored lists, counted from the ends of the stored series.
         inputs = experiment.inputs.replace(future=pinned(experiment.inputs.future, series))
@@ -246,7 +247,7 @@ def _stored_series(series: Series, tables: Packer) -> _StoredSeries:
     )
 
 
-def _series(stored: _StoredSeries, tables: Unpacker) -> Series:
+def _series(stored: _StoredSeries, tables: Unpacker, overridden: bool) -> Series:
     def columns(places: dict[str, Slice]) -> dict[str, Floats]:
         return {name: np.array(read(place)["value"], float) for name, place in places.items()}
 
@@ -270,9 +271,10 @@ def _series(stored: _StoredSeries, tables: Unpacker) -> Series:
         stored.time_name,
         stored.value_name,
         place=stored.place,
-        quantity=stored.quantity or "amount",
+        quantity=stored.quantity or quantity_named(stored.value_name, stored.name) or "amount",
     )
-    return series if stored.quantity else series.with_guessed_quantity()
+    # Overrides were made for a level only where it was named as one, and must keep their meaning.
+    return series if stored.quantity or overridden else series.with_guessed_quantity()
 
 
 def _stored_outcome(outcome: Outcome, tables: Packer) -> _StoredOutcome:
