@@ -114,7 +114,7 @@ class Assembly:
         if nature.quantity == "amount" and self.gaps.omissions[value_name] == "sums":
             start = self.extent.start
         if len(blanks):
-            self.resampler.counts["trimmed"] += np.count_nonzero((blanks < start) | (blanks > end))
+            self.resampler.counts["trimmed"] += int(((blanks < start) | (blanks > end)).sum())
         return SeriesRows(name, value_name, nature, ticks, values, blanks, start, end)
 
     def _regular(self, rows: SeriesRows, group: str) -> tuple[Resampled, Gaps] | None:
@@ -162,7 +162,9 @@ class Assembly:
     def _drivers(
         self, resampled: Resampled, group: str, name: str, rows: Ints
     ) -> tuple[dict[str, Floats], dict[str, Floats]]:
-        slots = resampled.frequency.slots(self.placed.ticks[rows]) if self.drivers else rows[:0]
+        if not (self.drivers or self.second):
+            return {}, {}
+        slots = resampled.frequency.slots(self.placed.ticks[rows])
         found = [(d, aligned(resampled, slots, d.values[rows], d.known)) for d in self.drivers]
         if second := self.second:
             own = slice(None) if second.rows is None else second.rows.get(group, rows[:0])
@@ -200,8 +202,8 @@ class Assembly:
                 "No value is left. Treat a shorter period as missing.", "abnormal"
             )
         self._tell_axis(notes)
-        for nature, names in self.natures.items():
-            notes.append(nature_note(list(names), nature, self.placed.spacing))
+        for nature, subjects in self.natures.items():
+            notes.append(nature_note(list(subjects), nature, self.placed.spacing))
         self.gaps.tell(notes)
         self._tell_gaps(notes)
         if self.empty:

@@ -52,7 +52,7 @@ class Resampled:
         return np.arange(self.first, self.first + len(self.raw))
 
     def part(self, start: int, stop: int) -> Self:
-        raw, idle, withheld = (each[start:stop] for each in (self.raw, self.idle, self.withheld))
+        raw, idle, withheld = self.raw[start:stop], self.idle[start:stop], self.withheld[start:stop]
         return replace(self, first=self.first + start, raw=raw, idle=idle, withheld=withheld)
 
 
@@ -144,12 +144,12 @@ class Resampler:
         shares = missing / np.maximum(present + missing, 1)
         short = (shares > np.median(shares) + _MOST_UNRECORDED) | (shares == 1)
         series.raw[short], series.idle[short], series.withheld[short] = np.nan, False, True
-        self.counts["short"] += np.count_nonzero(missing[~short])
+        self.counts["short"] += int((missing[~short] > 0).sum())
 
     def _drop_unfinished(self, series: Resampled, finished: range) -> int:
         """Empty the totals over part of a period, and return how many steps then remain."""
         unfinished = (series.slots < finished.start) | (series.slots >= finished.stop)
-        self.counts["partial"] += np.count_nonzero(~np.isnan(series.raw[unfinished]))
+        self.counts["partial"] += int(np.isfinite(series.raw[unfinished]).sum())
         if self.partial == "keep":
             return len(series.raw)
         series.raw[unfinished] = np.nan

@@ -247,7 +247,7 @@ def _stored_series(series: Series, tables: Packer) -> _StoredSeries:
     )
 
 
-def _series(stored: _StoredSeries, tables: Unpacker, overridden: bool) -> Series:
+def _series(stored: _StoredSeries, tables: Unpacker, overridden: bool = False) -> Series:
     def columns(places: dict[str, Slice]) -> dict[str, Floats]:
         return {name: np.array(read(place)["value"], float) for name, place in places.items()}
 
