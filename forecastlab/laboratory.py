@@ -1,27 +1,29 @@
 """The Python API for sweeps, simulations and the history. The commands call it too."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.planning.choices import SeriesNames
 from forecastlab.execution import load_record, result_from, run_record
 from forecastlab.export.check import Check
 from forecastlab.export.result import Result
-from forecastlab.keywords import experiment_from
+from forecastlab.keywords import Names, data_options, experiment_from
 from forecastlab.models.pretrained.download import fetch_missing
 from forecastlab.models.pretrained.model import sources_of
 from forecastlab.reading import Data, load
 from forecastlab.runtime.results import Results
-from forecastlab.runtime.store import Recording, Store, local_store
+from forecastlab.runtime.store import Record, Recording, Store, local_store
 from forecastlab.runtime.store.checking import check_file
 from forecastlab.runtime.store.comparison import Comparison, side_by_side
+from forecastlab.runtime.store.continuing import Candidates, find_candidates, named_candidate
 from forecastlab.runtime.store.newer import renewed
-from forecastlab.runtime.store.updating import Continued, continued_run, update_on, updated
+from forecastlab.runtime.store.updating import one_update_at_a_time, roll_plan_forward
 from forecastlab.runtime.workers import Workers
 from forecastlab.studies.processes import parse_process
 from forecastlab.studies.ranges import range_text
@@ -165,32 +167,55 @@ class History:
         run: str | None = None,
         *,
         driver_file: Data | None = None,
+        correct: Names | Mapping[str, float] = (),
+        abnormal: Names = (),
+        partial: Literal["drop", "keep"] | None = None,
+        ended: Names = (),
+        resumed: Names = (),
         workers: int | None = None,
         cluster: str | None = None,
     ) -> Result:
         """Bring a plan up to date: every choice and future override is kept. See `.last_plan`.
 
-        Left out, `run` is the latest that `data` continues. A file that was already used for an
-        update gives that run again, with any overrides made since.
+        A file that was already used for an update gives that run again, with any overrides made
+        since. The new plan is saved in the history, and it is an error if it cannot be.
+
+        Args:
+            run: The run to continue. Left out, the latest plan that was downloaded or brought up
+                to date, or else the latest forecast.
+            correct, abnormal: Edits of the newer file, beside those that the plan already has.
+            partial: "keep" counts the file's unfinished last period as finished.
+            ended, resumed: The series to end, and the ended ones to forecast again.
         """
         source, drivers = load(data), None if driver_file is None else load(driver_file)
-        if run is None and (earlier := update_on(self._store, source, drivers)):
-            told = (
-                f"Run {earlier[0]} is already up to date with this file, so its results are given "
-                "again."
-            )
-            done = replace(earlier[1], notes=(*earlier[1].notes, told))
-            return replace(result_from(done.results, done), other_input=source)
-        found = Continued(run, self._store.open(run)) if run else continued_run(self._store, source)
-        if found is None:
-            raise ForecastLabError(
-                f"'{source.name}' continues none of the latest forecasts in the history: it needs "
-                "the same series, with newer values. Make a first forecast, or name the run.",
-                "run",
-            )
-        fresh = updated(found, source, drivers)
-        fresh = replace(fresh, notes=(*fresh.notes, f"It brings run {found.run} up to date."))
-        result = result_from(run_record(fresh, workers, cluster), fresh)
+        choices = data_options({"correct": correct, "abnormal": abnormal, "partial": partial})
+        with one_update_at_a_time(self._store):
+            if run:
+                candidates = Candidates(named_candidate(self._store, run, source, choices))
+            else:
+                candidates = find_candidates(self._store, source, choices)
+            if earlier := candidates.finished_update(source, drivers, choices):
+                record = _with_endings(earlier.record, ended, resumed)
+                if record.experiment != earlier.record.experiment:
+                    self._store.amend(earlier.run, record.experiment.planning)
+                note = (
+                    f"Run {earlier.run} is already up to date with this file, so its results are "
+                    "given again."
+                )
+                record = replace(record, notes=(*record.notes, note))
+                return replace(result_from(record.results, record), other_input=source)
+            plan = candidates.plan or candidates.same_period
+            if plan is None:
+                raise ForecastLabError(
+                    f"'{source.name}' continues none of the latest forecasts in the history: it "
+                    "needs the same series, with newer values. Make a first forecast, or name the "
+                    "run.",
+                    "run",
+                )
+            fresh = roll_plan_forward(plan, candidates.same_period, drivers, choices)
+            fresh = _with_endings(fresh, ended, resumed)
+            fresh = replace(fresh, handed_over=fresh.only_model or "")
+            result = result_from(run_record(fresh, workers, cluster, must_save=True), fresh)
         if not result.made:
             failed = (each for each in result.outcomes if each.kind == "future")
             raise ForecastLabError(f"No forecast could be made. {next(failed).failure}")
@@ -216,6 +241,17 @@ class History:
 def history() -> History:
     """The runs saved on this machine."""
     return History(local_store())
+
+
+def _with_endings(record: Record, ended: Names, resumed: Names) -> Record:
+    def as_list(names: Names) -> Sequence[str]:
+        return [names] if isinstance(names, str) else names
+
+    planning, known = record.experiment.planning, SeriesNames(record.series)
+    running = {known.require(name, "resumed") for name in as_list(resumed)}
+    still_ended = [name for name in planning.within(record.series).ended if name not in running]
+    planning = planning.with_ended([*still_ended, *as_list(ended)], record.series)
+    return replace(record, experiment=record.experiment.replace(planning=planning))
 
 
 def _tuned(

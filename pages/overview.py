@@ -6,6 +6,7 @@ from forecastlab.ui.forecast.drivers import ask_for_drivers
 from forecastlab.ui.forecast.result import finished_forecast
 from forecastlab.ui.model_choice import choice_notice
 from forecastlab.ui.overview.drilling import shown_rows
+from forecastlab.ui.overview.ending import ask_about_stopped_series, ended_control
 from forecastlab.ui.overview.panels import chart_panel, overview_headline, overview_of, table_panel
 from forecastlab.ui.shell import next_step, page, require_data
 from forecastlab.ui.totals import totals_switch
@@ -23,6 +24,8 @@ with page("Overview", "The plan: check it, correct it, and hand it over.") as wo
         if many:
             totals_switch(workspace, "overview.total")
         label = choose(workspace, for_one_series=many)
+        if many:
+            ended_control(workspace)
     with top:
         choice_notice(workspace, label)
     with right, st.container(gap="xsmall"):
@@ -37,6 +40,7 @@ with page("Overview", "The plan: check it, correct it, and hand it over.") as wo
             with filters:
                 within, rows = shown_rows(workspace, overview)
             chart_panel(workspace, overview, rows)
+            ask_about_stopped_series(workspace, overview)
             table_panel(workspace, overview, within, rows)
             with top:  # Last, since it may start a test.
                 overview_headline(workspace, overview, results)

@@ -191,6 +191,11 @@ def rerun(
 
 
 @history.command()
+@flags.takes(
+    [each for each in flags.DATA if each.name in ("correct", "abnormal", "partial")],
+    [each for each in flags.PLANNING if each.name == "ended"],
+    [flags.flag("resumed", "An ended series to forecast again.", "TEXT", repeats=True)],
+)
 def update(
     file: Annotated[Path, typer.Argument(help="A newer file, with the whole history.")],
     out: Folder,
@@ -198,7 +203,8 @@ def update(
         str | None,
         typer.Option(
             metavar="ID",
-            help="The run to bring up to date. By default, the latest that the file continues.",
+            help="The run to bring up to date. By default, the latest plan that was downloaded or "
+            "brought up to date, or else the latest forecast.",
         ),
     ] = None,
     driver_file: Annotated[
@@ -207,14 +213,16 @@ def update(
     workers: WorkersFlag = None,
     cluster: ClusterFlag = None,
     excel: flags.ExcelFlag = False,
+    **options: Any,
 ) -> None:
     """Bring a plan up to date, and say how the last one did."""
     destination = output.Destination(out, [file, driver_file, *(_files_of(run) if run else ())])
     destination.expect_folder(FOLDER_NAMES)
     with _working():
         result = laboratory.history().update(
-            file, run, driver_file=driver_file, workers=workers, cluster=cluster
-        )
+            file, run, driver_file=driver_file, workers=workers, cluster=cluster,
+            **flags.given(options),
+        )  # fmt: skip
     output.say_about(result)
     output.say(result.plan_findings())
     destination.write_folder(replace(result, for_excel=excel).folder())

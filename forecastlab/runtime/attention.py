@@ -6,11 +6,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from forecastlab.analysis.wording import time_name
 from forecastlab.evaluation.core.outcome import Outcome
+from forecastlab.evaluation.planning.ending import sold_lately
 from forecastlab.evaluation.planning.outlook import Outlook
 from forecastlab.evaluation.scoring.track_record import LARGE_ERROR, TrackRecord
 from forecastlab.runtime.results import Results
-from forecastlab.series import Series
+from forecastlab.series import Floats, Series
 
 _ADVICE = {
     "last_value": "Last value in doubt",
@@ -29,6 +31,8 @@ class Concern:
     words: str
     stake: float = 0.0
     """By how much it may put the forecast off over the horizon, in the file's units."""
+    settled: bool = False
+    """Whether the planner has already decided it, so that it is flagged and needs no attention."""
 
 
 _records: WeakKeyDictionary[Outcome, TrackRecord | None] = WeakKeyDictionary()
@@ -42,6 +46,20 @@ def track_record(results: Results, series: Series, test: Outcome | None) -> Trac
         levels = results.experiment.evaluation.levels
         _records[test] = TrackRecord.of(test, levels, results.yardstick_of(series))
     return _records[test]
+
+
+def ended_concern(series: Series, steps: int) -> Concern:
+    """Flag a series that the planner has ended. It needs attention only if it still sells."""
+    if not sold_lately(series):
+        return Concern("Ended", "You ended it", settled=True)
+    volume = float(np.abs(series.values[-steps:]).mean()) * steps
+    return Concern("Ended, but sells", "You ended it, but it has sold lately", volume)
+
+
+def stopped_concern(series: Series, last_sale: int, forecast: Floats) -> Concern:
+    """Flag a series that has stopped selling, which puts its whole forecast at stake."""
+    words = f"It has sold nothing since {time_name(series, last_sale)}: end it if it is gone"
+    return Concern("Stopped selling", words, float(np.abs(forecast).sum()))
 
 
 def state_concerns(series: Series, outcome: Outcome | None, steps: int) -> Iterator[Concern]:

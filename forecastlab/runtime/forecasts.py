@@ -14,6 +14,7 @@ from forecastlab.evaluation.core.outcome import MODEL_FORECAST, Outcome, TrialKi
 from forecastlab.evaluation.hierarchy.overriding import Overridden, overridden
 from forecastlab.evaluation.planning import sums
 from forecastlab.evaluation.planning.choices import SeriesNames
+from forecastlab.evaluation.planning.ending import ended_series, without_ended_series
 from forecastlab.evaluation.planning.questions import Answers, Question, Scope
 from forecastlab.experiment import Experiment
 from forecastlab.models.inputs.scenarios import BASE
@@ -35,10 +36,22 @@ class Forecasts:
     """Of the libraries that it was run with."""
 
     @cached_property
+    def ended(self) -> list[Series]:
+        """The series that the planner has ended, with any total that holds no others."""
+        return ended_series(self.series, self.experiment.planning.ended)
+
+    @cached_property
     def overridden(self) -> Overridden:
-        """`outcomes` stay as the models made them, and `of_kind` gives these in their place."""
+        """The forecasts that ended series and overrides have changed.
+
+        `outcomes` stay as the models made them, and `of_kind` gives these in their place.
+        """
         overrides, plan = self.experiment.planning.override, self.experiment.evaluation
-        return overridden(self.series, self.outcomes, overrides, plan)
+        after_ending = without_ended_series(self.series, self.outcomes, self.ended)
+        outcomes = [after_ending.get(outcome, outcome) for outcome in self.outcomes]
+        changes = overridden(self.series, outcomes, overrides, plan)
+        final = {made: changes.outcomes.get(less, less) for made, less in after_ending.items()}
+        return Overridden({**changes.outcomes, **final}, changes.applied)
 
     @cached_property
     def made(self) -> list[Outcome]:

@@ -3,17 +3,21 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from forecastlab.series import Floats, Positions
+from forecastlab.evaluation.core.outcome import MODEL_FORECAST
+from forecastlab.evaluation.scoring.followup import forecast_periods, period_numbers
+from forecastlab.runtime.results import Results
+from forecastlab.series import Floats, Positions, Series
 from forecastlab.wording import KeyFigure, counted, some_of
 
 LAST_PLAN = "last_plan"
 """Its name among a stored run's tables."""
-STORED = ["series", "title", "is_total", "state", "step", "forecast", "model_forecast", "actual"]
-"""`step` counts from the newer file's end, and `state` is "kept", "new" or "ended"."""
+_STORED = ["series", "title", "is_total", "state", "period", "forecast", "model_forecast"]
+"""`period` is from `period_numbers`, and `state` is "kept", "new" or "ended"."""
 TITLES = {
     "title": "Series",
     "planned": "Planned",
@@ -28,15 +32,60 @@ TITLES = {
 }
 
 
+def last_plan_rows(last: Results, label: str | None, newer: Mapping[str, Series]) -> pd.DataFrame:
+    """Return one model's forecasts by date, and which series have come or gone since.
+
+    `newer` holds the newer file's series, under the last plan's names for them.
+    """
+    parts: list[tuple[Any, ...]] = []
+    for outcome in (each for each in last.made if each.label == label):
+        old, rows = last.named(outcome.series), outcome.columns("future")
+        new = newer.get(old.name)
+        state = "kept" if new and not new.place.after else "ended"
+        periods = forecast_periods(old, new or old, len(rows["step"]))
+        figures = (rows["forecast"], rows.get(MODEL_FORECAST, rows["forecast"]))
+        parts.append((*_about(new or old), state, periods, *figures))
+    known = {series.name for series in last.series}
+    for series in (each for name, each in newer.items() if name not in known):
+        parts.append((*_about(series), "new", period_numbers(series, 0)[-1:], np.nan, np.nan))
+    columns = zip(*(np.broadcast_arrays(*part) for part in parts), strict=True)
+    return pd.DataFrame(dict(zip(_STORED, map(np.concatenate, columns), strict=True)))
+
+
+def _about(series: Series) -> tuple[str, str, bool]:
+    return series.name, series.title, bool(series.place.members)
+
+
 @dataclass(frozen=True, eq=False)
 class Review:
     """An error is the sum of the misses over the sum of the actual values."""
 
-    rows: pd.DataFrame
-    """With the columns of `STORED`."""
+    last_plan: pd.DataFrame
+    """As `last_plan_rows` gives it."""
+    results: Results
+    """The new run, whose series give the actual values."""
     forecasts: Mapping[str, Floats]
     """The new plan."""
-    unit: str
+
+    @property
+    def unit(self) -> str:
+        return self.results.series[0].calendar.unit
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        """The last plan with its `actual` values, and `step`, which counts from the data's end."""
+        if "period" not in self.last_plan:  # Earlier releases stored those two, and no dates.
+            return self.last_plan
+        rows, by_name = self.last_plan, {series.name: series for series in self.results.series}
+        rows = rows[rows["series"].isin(by_name) | (rows["state"] == "ended")]
+        periods = rows["period"].to_numpy()
+        steps, actual = np.zeros(len(rows), dtype=int), np.full(len(rows), np.nan)
+        for name, places in rows.groupby("series").indices.items():
+            if series := by_name.get(str(name)):
+                steps[places], actual[places] = _steps_and_actuals(series, periods[places])
+        actual[rows["forecast"].isna()] = np.nan  # A new series had no plan to miss.
+        ended = rows["series"].isin([series.name for series in self.results.ended])
+        return rows.assign(step=steps, actual=actual, state=rows["state"].mask(ended, "ended"))
 
     @cached_property
     def _rows(self) -> pd.DataFrame:
@@ -153,3 +202,12 @@ class Review:
             most = table.loc[(table["now"] - table["before"]).abs().idxmax()]
             told += f" {most['title']} moved most: {most['change']:+.1f}%."
         return KeyFigure(label, f"{change:+.1%}", told)
+
+
+def _steps_and_actuals(series: Series, periods: Positions) -> tuple[Positions, Floats]:
+    """Return how far each period lies after the series' end, and the series' value in it."""
+    axis = period_numbers(series, len(periods))
+    positions = np.searchsorted(axis, periods).clip(max=len(axis) - 1)
+    values = np.pad(series.raw, (0, len(periods)), constant_values=np.nan)
+    actuals = np.where(axis[positions] == periods, values[positions], np.nan)
+    return positions - len(series) + 1, actuals

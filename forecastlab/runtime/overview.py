@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecastlab.analysis.wording import time_names
+from forecastlab.analysis.wording import time_name, time_names
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.outcome import Outcome, TrialKind
 from forecastlab.evaluation.hierarchy.overriding import Applied
+from forecastlab.evaluation.planning.ending import last_sales_of_stopped_series
 from forecastlab.evaluation.planning.outlook import Measure, Outlook, measure_of, summed_up
 from forecastlab.evaluation.planning.overrides import Override
 from forecastlab.evaluation.planning.sums import Period, long_months_note, period_keys, periods_for
@@ -21,13 +22,15 @@ from forecastlab.runtime.attention import (
     Concern,
     backtest_concerns,
     change_concerns,
+    ended_concern,
     state_concerns,
+    stopped_concern,
     track_record,
 )
 from forecastlab.runtime.last_plan import Review
 from forecastlab.runtime.results import Results
 from forecastlab.series import Floats, Series
-from forecastlab.wording import KeyFigure, signed
+from forecastlab.wording import KeyFigure, signed, some_of
 
 SERIES, LEVEL, FLAG = "Series", "Level", "Flag"
 NEXT, CHANGE, ERROR = "Next period", "On last year (%)", "Test error (%)"
@@ -105,6 +108,35 @@ class Overview:
         return bool(self._records)
 
     @cached_property
+    def stopped(self) -> dict[str, int]:
+        """By name, the last sale's position in each series that stopped and is still forecast."""
+        last_sales = last_sales_of_stopped_series(self.results.series)
+        return {name: last for name, last in last_sales.items() if name in self.forecasts}
+
+    def stopped_finding(self) -> str:
+        """Ask about the series that have stopped selling; empty if there are none."""
+        stopped = [(self.results.named(name), last) for name, last in self.stopped.items()]
+        if not stopped:
+            return ""
+        if len(stopped) == 1:
+            series, last_sale = stopped[0]
+            return (
+                f"{series.title} has sold nothing since {time_name(series, last_sale)}. It is "
+                "forecast and stocked until you end it."
+            )
+        titles = some_of([series.title for series, _ in stopped])
+        return f"{titles} have stopped selling. They are forecast and stocked until you end them."
+
+    def ending_findings(self) -> list[str]:
+        """Name the series that were ended, and say how to end those that have stopped selling."""
+        findings = []
+        if ended := [series.title for series in self.results.ended if not series.place.members]:
+            findings.append(f"Not forecast, since you ended them: {some_of(ended)}.")
+        if self.stopped:
+            findings.append(f"{self.stopped_finding()} To do so, list the series as 'ended'.")
+        return findings
+
+    @cached_property
     def concerns(self) -> list[list[Concern]]:
         """For each series. A total's test and changes only repeat those of the series in it."""
         every, records, found = self.results.series, self._records, []
@@ -113,8 +145,15 @@ class Overview:
         usual = float(np.median(errors)) if len(errors) >= _FEWEST_TO_COMPARE else np.nan
         table = self.review.by_series if self.review else pd.DataFrame(columns=["before", "now"])
         plans = dict(zip(table.index, zip(table["before"], table["now"], strict=True), strict=True))
+        ended = set(self.results.ended)
         for series in every:
             name, steps = series.name, self.results.experiment.evaluation.horizon_for(series)
+            if series in ended:
+                found.append([ended_concern(series, steps)])
+                continue
+            if name in self.stopped:  # Its errors and changes only follow from that.
+                found.append([stopped_concern(series, self.stopped[name], self.forecasts[name])])
+                continue
             own, record = [*state_concerns(series, self.made.get(name), steps)], records.get(name)
             if name in self.forecasts and not (series.place.members and len(every) > 1):
                 own += backtest_concerns(record, usual, steps) if record else ()
@@ -149,7 +188,8 @@ class Overview:
         """The series with a concern, by what is at stake. Each keeps its row number in `table`."""
         rows = {}
         for row, concerns in enumerate(self.concerns):
-            if ranked := sorted(concerns, key=lambda each: -each.stake):
+            unsettled = (each for each in concerns if not each.settled)
+            if ranked := sorted(unsettled, key=lambda each: -each.stake):
                 why = " ".join(f"{each.words}." for each in ranked)
                 rows[row] = (self.results.series[row].title, ranked[0].stake or np.nan, why)
         table = pd.DataFrame([*rows.values()], [*rows], [SERIES, STAKE, WHY]).astype({STAKE: float})
@@ -160,7 +200,7 @@ class Overview:
         """Where the run brings an earlier plan up to date."""
         if self.last_plan is None:
             return None
-        return Review(self.last_plan, self.forecasts, self.results.series[0].calendar.unit)
+        return Review(self.last_plan, self.results, self.forecasts)
 
     @property
     def overrides(self) -> list[Applied]:

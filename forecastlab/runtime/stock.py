@@ -37,12 +37,13 @@ _levels: WeakKeyDictionary[Outcome, tuple[tuple[int, float, int], Stock]] = Weak
 def lead_times(
     lead: Lead | None, every: Sequence[Series], source: Source, options: DataOptions
 ) -> dict[str, int]:
-    """By series, in whole steps. One that has none is left out."""
+    """By series, in whole steps. One that has none is left out, as is a column's zero."""
     if lead is None:
         raise ForecastLabError(NEEDS_A_LEAD, "lead")
     given: Mapping[str, float]
     if isinstance(lead, str):
-        given = latest_by_series(source, options, lead, every, "lead")
+        latest = latest_by_series(source, options, lead, every, "lead")
+        given = {name: steps for name, steps in latest.items() if steps > 0}
         if not given:
             raise ForecastLabError(f"'{lead}' holds no lead time. Choose another column.", "lead")
     elif isinstance(lead, dict):
@@ -60,13 +61,23 @@ def lead_times(
     return {name: math.ceil(steps) for name, steps in given.items()}
 
 
-def require_within_horizon(series: Series, lead: int, horizon: int) -> None:
-    if lead > horizon:
+def leads_within_horizon(leads: Mapping[str, int], results: Results) -> dict[str, int]:
+    """Keep the lead times that their series' forecasts cover, and refuse if that leaves none.
+
+    A new product's forecast may be too short, which must not cost the others their stock.
+    """
+    horizon_for = results.experiment.evaluation.horizon_for
+    horizons = {name: horizon_for(results.named(name)) for name in leads}
+    covered = {name: lead for name, lead in leads.items() if lead <= horizons[name]}
+    if leads and not covered:
+        series = results.named(next(iter(leads)))
         raise ForecastLabError(
-            f"The lead time of {series.title} is {counted(lead, series.calendar.unit)}, and the "
-            f"forecast reaches {horizon:,} ahead. Raise the horizon to cover it.",
+            f"The lead time of {series.title} is "
+            f"{counted(leads[series.name], series.calendar.unit)}, and the forecast reaches "
+            f"{horizons[series.name]:,} ahead. Raise the horizon to cover it.",
             "horizon",
         )
+    return covered
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,10 +89,14 @@ class StockPlan:
     """Left out, every model that made a forecast."""
 
     @cached_property
+    def _covered(self) -> dict[str, int]:
+        return leads_within_horizon(self.leads, self.results)
+
+    @cached_property
     def _rows(self) -> pd.DataFrame:
         rows = []
         for outcome in self.results.made:
-            if outcome.series in self.leads and self.label in (None, outcome.label):
+            if outcome.series in self._covered and self.label in (None, outcome.label):
                 lead, level = self.leads[outcome.series], self._level(outcome)
                 tests = self.results.of_kind("backtest", outcome.series)
                 test = next((each for each in tests if each.label == outcome.label), None)
@@ -95,8 +110,6 @@ class StockPlan:
         """Kept, so that an override draws paths again only for the series that it changed."""
         asked = (self.leads[outcome.series], self.service, self.results.experiment.seed)
         if _levels.get(outcome, (None,))[0] != asked:
-            horizon = len(outcome.columns("future")["step"])
-            require_within_horizon(self.results.named(outcome.series), asked[0], horizon)
             _levels[outcome] = asked, stock_of(outcome, *asked)
         return _levels[outcome][1]
 
@@ -137,8 +150,19 @@ class StockPlan:
         return told
 
     def _left_out(self) -> list[str]:
-        series = (
-            self.results.named(name) for name in dict.fromkeys(o.series for o in self.results.made)
-        )
-        names = [s.title for s in series if s.name not in self.leads and not s.place.members]
-        return [f"These have no lead time: {some_of(names)}."] if names else []
+        made = {outcome.series for outcome in self.results.made}
+        ended = set(self.results.ended)
+        titles: dict[str, list[str]] = {}
+        for series in self.results.series:
+            if series.place.members or series.place.after or series in ended:
+                continue
+            if series.name not in made:
+                reason = "These have no forecast, and so no stock level"
+            elif series.name not in self.leads:
+                reason = "These have no lead time"
+            elif series.name not in self._covered:
+                reason = "These need a longer horizon to cover their lead time"
+            else:
+                continue
+            titles.setdefault(reason, []).append(series.title)
+        return [f"{reason}: {some_of(names)}." for reason, names in titles.items()]

@@ -107,3 +107,13 @@ def test_the_command_writes_the_stock(command, tmp_path):
     )
     assert list(stock["model"][:2]) == ["mean", "drift"] and 7 in set(plan["forecast"])
     assert "90% chance" in told.err and "not a fill rate" in told.err
+
+
+def test_a_new_product_costs_the_others_no_stock():
+    table = business()
+    new = table.query("Store == 1 and Kind == 'Tea'")[-8:].assign(Kind="Pie")
+    options = {"series": ["Store", "Kind"], "value": "Sales", "models": "naive", "workers": 0}
+    before = forecastlab.forecast(table, lead=3, **options)
+    after = forecastlab.forecast(pd.concat([table, new]), lead=3, **options)
+    pd.testing.assert_frame_equal(after.stock(), before.stock())
+    assert "cover their lead time: Store 1 / Pie" in " ".join(after.plan_findings())

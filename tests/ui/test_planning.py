@@ -107,16 +107,19 @@ def test_the_next_month_opens_on_the_model_that_was_handed_over():
     app, workspace = planning(["drift", "mean", "theta"])
     choose(app, workspace, "Model", "mean")
     override(app, workspace, "1 / Tea", "set", 99.0)
+    workspace.update_planning(override=[*workspace.experiment.planning.override, "Total@2024-08*2"])
     workspace.drafts.hand_over("mean")
-    choose(app, workspace, "Model", "theta")
     labelled(app.select_slider, "Horizon").set_value(9)
     settled(settled(drawn(app), workspace), workspace)
-    workspace.update_planning(override=[*workspace.experiment.planning.override, "Total@2024-08*2"])
+    workspace.update_planning(override=())
+    choose(app, workspace, "Model", "theta")
     workspace.open(None)
     assert labelled(drawn(app.switch_page("pages/data.py")).button, "**")
     january = business().query("Month >= '2023-12-01'").assign(Month=pd.Timestamp("2024-01"))
     workspace.open(load(pd.concat([business(), january]).assign(Cost=2.5, Other=3.5)))
-    press(drawn(app), workspace, "Bring the plan up to date")
+    assert "continues the downloaded plan" in words(drawn(app).markdown)
+    assert "Theta" in labelled(app.radio, "The forecast to continue").options[1]
+    press(app, workspace, "Bring the plan up to date")
     settled(drawn(app.switch_page("pages/overview.py")), workspace)
     assert labelled(app.selectbox, "Model").value == "mean" and workspace.experiment.data.total
     assert labelled(app.metric, "The overrides").value == "Did harm" and "last plan" in traces(app)
@@ -133,3 +136,49 @@ def test_one_series_has_stock_and_overrides_too():
     assert "not a fill rate" in words(app.caption) and "within 3 months" in words(app.markdown)
     stock = app.dataframe[0].value
     assert stock["Stock level"][0] > stock["Expected demand"][0]
+
+
+def newer_file(earlier, newer, **data):
+    """Forecast the earlier table, and then load the newer one on the Data page."""
+    app, workspace = opened("overview", earlier, data=data, models=["naive"])
+    settled(app, workspace)
+    workspace.open(load(newer))
+    return drawn(app.switch_page("pages/data.py")), workspace
+
+
+@pytest.mark.parametrize("before_the_update", [True, False])
+def test_a_correction_reaches_the_last_plans_error(before_the_update):
+    table = pd.DataFrame({"Month": pd.date_range("2021-01", periods=37, freq="MS")})
+    table["Sales"] = [*range(63, 99), 1000]
+    app, workspace = newer_file(table[:-1], table)
+    if before_the_update:
+        workspace.update_data(correct=["2024-01=100"])
+    press(drawn(app), workspace, "Bring the plan up to date")
+    if not before_the_update:
+        workspace.update_data(correct=["2024-01=100"])
+    settled(drawn(app.switch_page("pages/overview.py")), workspace)
+    assert labelled(app.metric, "The last plan was off by").value == "2.0%"
+    assert workspace.series.raw[-1] == 100
+
+
+def test_a_file_that_stops_short_of_the_month_gets_a_reason_and_a_way_on():
+    days = pd.DataFrame({"Day": pd.date_range("2022-01-01", "2024-06-28"), "Sales": 10.0})
+    app, workspace = newer_file(days[:-28], days, frequency="month", aggregate="sum")
+    assert "stops on 28 Jun 2024" in words(app.markdown)
+    press(app, workspace, "Count Jun 2024 as finished")
+    assert workspace.series.raw[-1] == 280 and workspace.last_plan is not None
+
+
+def test_a_series_that_stopped_selling_is_asked_about_ended_and_brought_back():
+    table = business()
+    table.loc[table.query("Store == 2 and Kind == 'Tea'").index[-2:], "Sales"] = 0
+    app, workspace = opened("overview", table, data={**COLUMNS, "total": True}, models=["mean"])
+    assert "has sold nothing since Oct 2023" in words(settled(app, workspace).markdown)
+    press(app, workspace, "End it")
+    assert "2 / Tea" not in set(saved(workspace)[0].results.forecast["series"])
+    workspace.selected = "2 / Tea"
+    for tab in [each.label for each in app.tabs]:
+        assert not show(app, workspace, "overview.tab", tab).error
+    labelled(app.multiselect, "Ended series").set_value([])
+    assert "has sold nothing" in words(drawn(app).markdown)
+    assert "2 / Tea" in set(saved(workspace)[0].results.forecast["series"])

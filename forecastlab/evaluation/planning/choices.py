@@ -1,4 +1,4 @@
-"""What a planner decides beyond the models: which one serves each series, overrides and stock."""
+"""What a planner decides beyond the models: each series' model, overrides, endings and stock."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, Self
@@ -7,6 +7,7 @@ from pydantic import field_validator
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.plan import Evaluation
+from forecastlab.evaluation.planning.ending import ended_series
 from forecastlab.evaluation.planning.outlook import Measure
 from forecastlab.evaluation.planning.overrides import Override
 from forecastlab.series import Series
@@ -33,6 +34,10 @@ class Planning(Settings):
     override_file: str | None = setting(
         None, "A sheet of overrides, with the columns series, from, to and reason, and any of "
         "set_to, add and multiply_by.",
+    )  # fmt: skip
+    ended: tuple[str, ...] = setting(
+        (), "A series that is no longer sold. It gets no forecast and no stock, and the totals go "
+        "without it.",
     )  # fmt: skip
     lead: Lead | None = setting(
         None, "For stock: the lead time in periods, or the column that holds each series' own."
@@ -86,9 +91,24 @@ class Planning(Settings):
         kept = [each for each in self.override if each.target not in figures]
         return self.replace(override=[*kept, *added])
 
+    def with_ended(self, names: Sequence[str], every: Sequence[Series]) -> Self:
+        """Return a copy in which just these series are ended. One must be left to forecast."""
+        known = SeriesNames(every)
+        ended = list(dict.fromkeys(known.require(name, "ended") for name in names))
+        if ended and len(ended_series(every, ended)) == len(every):
+            raise ForecastLabError(
+                "That would end every series. Leave at least one to forecast.", "ended"
+            )
+        return self.replace(ended=ended)
+
+    def decisions(self) -> set[object]:
+        """Return the overrides, endings, lead times and series' models, as items to compare."""
+        leads = self.lead.items() if isinstance(self.lead, dict) else filter(None, [self.lead])
+        return {*self.override, *self.ended, *leads, *self.model_for.items()}
+
     def with_names(self, every: Sequence[Series]) -> Self:
         """With each series under its name, however it was given. An unknown one is refused."""
-        if not (self.model_for or self.override or isinstance(self.lead, dict)):
+        if not (self.model_for or self.override or self.ended or isinstance(self.lead, dict)):
             return self
         names = SeriesNames(every)
         models = {
@@ -101,7 +121,8 @@ class Planning(Settings):
         lead = self.lead
         if isinstance(lead, dict):
             lead = {names.require(name, "lead"): steps for name, steps in lead.items()}
-        return self.replace(model_for=models, override=overrides, lead=lead)
+        named = self.replace(model_for=models, override=overrides, lead=lead)
+        return named.with_ended(self.ended, every)
 
     def applying_to(self, every: Sequence[Series], plan: Evaluation) -> Self:
         """Without the overrides that lie outside these series' forecasts."""
@@ -118,6 +139,7 @@ class Planning(Settings):
         return self.replace(
             model_for={name: model for name, model in self.model_for.items() if name in names},
             override=[each for each in self.override if each.series in names],
+            ended=[name for name in self.ended if name in names],
             lead=lead,
         )
 

@@ -36,10 +36,22 @@ def aligned(series: Series, newer: Series, horizon: int) -> Floats:
     return values[~values.index.duplicated()].reindex(periods).to_numpy(float)
 
 
-def steps_passed(series: Series, newer: Series, horizon: int) -> int:
-    """How many of the forecast's steps lie within the newer series."""
+def periods_gained(series: Series, newer: Series) -> int:
+    """Count the newer series' periods after the series' end; below zero if it ends earlier."""
+    periods, newer_periods = _periods(series, newer, 0)
+    return int((newer_periods > periods[-1]).sum() - (periods > newer_periods[-1]).sum())
+
+
+def period_numbers(series: Series, horizon: int) -> Positions:
+    """Return a number for each period through the horizon, which depends only on its date."""
+    return _periods(series, series, horizon)[0]
+
+
+def forecast_periods(series: Series, newer: Series, horizon: int) -> Positions:
+    """Return the periods of the series' forecast, as `period_numbers` counts the newer one's."""
     periods, newer_periods = _periods(series, newer, horizon)
-    return int((periods[len(series) :] <= newer_periods[-1]).sum())
+    zone_offset = period_numbers(newer, 0)[-1] - newer_periods[-1]
+    return periods[len(series) :] + zone_offset
 
 
 def _periods(series: Series, newer: Series, horizon: int) -> tuple[Positions, Positions]:

@@ -52,9 +52,10 @@ class Checked:
         ]
 
 
-def check_file(record: Record, source: Source, layouts: Sequence[DataOptions] = ()) -> Checked:
+def check_file(record: Record, source: Source, choices: DataOptions | None = None) -> Checked:
+    """Check a run against the whole of a file, with any corrections that `choices` hold."""
     require_forecast(record)
-    return check(record, actuals(record, source, layouts).series)
+    return check(record, actuals(record, source, choices and choices.replace(until=None)).series)
 
 
 def require_forecast(record: Record) -> None:

@@ -43,13 +43,11 @@ class Drafts:
         """The saved run of the forecast on show. While that is being made, there is none."""
         self._planning = Planning()
         self._handed_over: str | None = None
-        """The model of the latest download, which later runs remember."""
-        self._downloaded = False
-        """Whether that was of the forecast on show."""
+        """The model whose forecast was downloaded, if the forecast on show was."""
 
     def reopened(self, run: str, record: Record) -> None:
         self._forecast, self._planning = run, record.experiment.planning
-        self._handed_over = record.handed_over
+        self._handed_over = None
 
     def started(self, run: str | None, record: Record) -> int:
         """Returns the turn to give to `saved`."""
@@ -57,7 +55,7 @@ class Drafts:
             self._replaceable.add(run)
             turn = next(self._turns)
             if "future" in record.kinds:
-                self._forecast_turn, self._forecast, self._downloaded = turn, None, False
+                self._forecast_turn, self._forecast, self._handed_over = turn, None, None
                 self._planning = record.experiment.planning
             return turn
 
@@ -81,7 +79,7 @@ class Drafts:
 
     def hand_over(self, label: str) -> None:
         with self._lock:
-            self._handed_over, self._downloaded = label, True
+            self._handed_over = label
             self._write()
 
     def _sweep(self) -> None:
@@ -99,7 +97,7 @@ class Drafts:
     def _write(self) -> None:
         if self._forecast is None:
             return
-        if self._downloaded:
+        if self._handed_over:
             self._replaceable.discard(self._forecast)
         try:
             self._store.amend(self._forecast, self._planning, self._handed_over)

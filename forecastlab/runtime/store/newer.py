@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from forecastlab.analysis.wording import time_name
 from forecastlab.errors import ForecastLabError, OpenChoice
 from forecastlab.evaluation.planning.choices import Planning
+from forecastlab.evaluation.scoring.followup import periods_gained
 from forecastlab.experiment import Experiment
 from forecastlab.reading import DataOptions, Dataset, Source, UnmatchedEdits, read_dataset
 from forecastlab.reading.core.dataset import Found
@@ -19,17 +21,20 @@ _LAYOUT = (
     "shape",
 )  # fmt: skip
 """What a file that was saved in another way may need otherwise."""
+_EDITS, _RULES = ("correct", "abnormal", "missing"), ("since", "until", "partial", "fill")
+"""What the user may know about the newer file's values, beyond what the run did."""
 
 
 def renewed(
     record: Record,
     source: Source | None = None,
     drivers: Source | None = None,
-    layouts: Sequence[DataOptions] = (),
+    choices: DataOptions | None = None,
 ) -> Record:
     """The run's settings on newer data or drivers, or on its own, with nothing trained yet.
 
-    `layouts` are other options under which the newer file is known to be readable.
+    `choices` are the options that the user has set for the newer file. Their edits apply, and
+    their layout is tried if the run's own does not fit.
     """
     experiment, notes = record.experiment, []
     if drivers and not record.drivers:
@@ -47,8 +52,8 @@ def renewed(
     if source is None:
         dataset = _read(record.source, experiment, experiment.data, drivers)
     else:
-        options, dataset = _read_newer(record, source, drivers, layouts)
-        notes += _differences(record, options, dataset)
+        options, dataset = _read_newer(record, source, drivers, choices or DataOptions())
+        notes += _differences(record, options, dataset, choices or DataOptions())
         experiment = experiment.replace(data=options)
     source, series = source or record.source, dataset.series
     assert source is not None
@@ -99,7 +104,7 @@ def _read(
 
 
 def _read_newer(
-    record: Record, source: Source, drivers: Source | None, layouts: Sequence[DataOptions]
+    record: Record, source: Source, drivers: Source | None, choices: DataOptions
 ) -> tuple[DataOptions, Dataset]:
     """The first reading that settles things as the run's did, or else the first that works."""
     experiment, before = record.experiment, Found()
@@ -119,7 +124,7 @@ def _read_newer(
                 raise
             return attempt(options.replace(**{question.option: settled[question.option]}))
 
-    for options in dict.fromkeys(_ways_to_read(experiment.data, before, layouts)):
+    for options in dict.fromkeys(_ways_to_read(experiment.data, before, choices)):
         try:
             readings.append(attempt(options))
         except ForecastLabError as error:
@@ -153,16 +158,33 @@ def _settled(before: Found) -> dict[str, Any]:
     return {option: answer for option, answer in settled.items() if answer}
 
 
-def _ways_to_read(
-    data: DataOptions, before: Found, layouts: Sequence[DataOptions]
-) -> Iterator[DataOptions]:
+def new_data_choices(data: DataOptions, choices: DataOptions) -> dict[str, Any]:
+    """Return the changes to a run's options that the choices for a newer file call for.
+
+    New edits come last, so that they win over the run's own for the same point.
+    """
+    changes: dict[str, Any] = {}
+    for option in _EDITS:
+        earlier = getattr(data, option)
+        if added := [edit for edit in getattr(choices, option) if edit not in earlier]:
+            changes[option] = [*earlier, *added]
+    for option in _RULES:
+        if getattr(choices, option) not in (None, getattr(data, option)):
+            changes[option] = getattr(choices, option)
+    return changes
+
+
+def _ways_to_read(data: DataOptions, before: Found, choices: DataOptions) -> Iterator[DataOptions]:
     """The old end no longer holds, and a period that has only begun is no value yet."""
-    own = data.replace(until=None, partial=data.partial or ("drop" if before.aggregate else None))
+    # An unfinished period that was kept at the old end says nothing of the new one.
+    partial = choices.partial or (None if data.until else data.partial)
+    own = data.replace(until=None, partial=partial or ("drop" if before.aggregate else None))
+    own = own.replace(**new_data_choices(data, choices))
     settled = _settled(before)
     settled.pop("decimal", None)  # A workbook's numbers have points, whatever a text file had.
     yield own
     yield own.replace(**settled)
-    for layout in (*layouts, DataOptions()):
+    for layout in (choices, DataOptions()):
         anew = own.replace(**{option: getattr(layout, option) for option in _LAYOUT})
         yield anew
         yield anew.replace(
@@ -181,21 +203,30 @@ def _agrees(dataset: Dataset, before: Found, record: Record) -> bool:
     )
 
 
-def _differences(record: Record, options: DataOptions, dataset: Dataset) -> Iterator[str]:
+def _differences(
+    record: Record, options: DataOptions, dataset: Dataset, choices: DataOptions
+) -> Iterator[str]:
     old = record.experiment.data
-    if old.until:
+    if old.until and not options.until:
         yield f"The run kept its data until {old.until}. The newer file is used to its end."
     kept = (*options.correct, *options.abnormal)
-    if dropped := [edit for edit in (*old.correct, *old.abnormal) if edit not in kept]:
+    asked = dict.fromkeys((*old.correct, *old.abnormal, *choices.correct, *choices.abnormal))
+    if dropped := [edit for edit in asked if edit not in kept]:
         yield f"These edits match no point in the newer file, and are left out: {listed(dropped)}."
+    first, newer = record.series[0], dataset.series[0]
+    if first.calendar == newer.calendar and periods_gained(first, newer) < 0:
+        yield (
+            f"This file is older than the run's: it ends with {time_name(newer, -1)}, and that "
+            f"with {time_name(first, -1)}."
+        )
     then, now = record.series[0].value_name, {each.value_name for each in dataset.series}
     if then not in now:
         yield f"The run's column of values was '{then}', and the newer file's is '{min(now)}'."
 
 
-def actuals(record: Record, source: Source, layouts: Sequence[DataOptions] = ()) -> Record:
+def actuals(record: Record, source: Source, choices: DataOptions | None = None) -> Record:
     """A newer file for a check, which has no use for drivers."""
     experiment = record.experiment
     data = experiment.data.replace(driver=(), known_driver=(), driver_file=None)
     bare = experiment.replace(data=data, inputs=experiment.inputs.for_training())
-    return renewed(replace(record, experiment=bare, drivers=None), source, layouts=layouts)
+    return renewed(replace(record, experiment=bare, drivers=None), source, choices=choices)

@@ -15,6 +15,7 @@ from forecastlab.evaluation.scoring.scores import rmse_of
 from forecastlab.experiment import Experiment
 from forecastlab.models.parsing import title_of
 from forecastlab.reading import Source
+from forecastlab.runtime.last_plan import LAST_PLAN
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.versions import library_versions
 from forecastlab.series import Series
@@ -22,7 +23,7 @@ from forecastlab.settings import as_text
 from forecastlab.wording import counted
 
 Purpose = Literal["experiment", "sweep", "simulation"]
-Status = Literal["running", "finished", "cancelled", "interrupted", "unsaved"]
+Status = Literal["running", "finished", "cancelled", "interrupted", "unsaved", "failed"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ class Record:
     only_model: str | None = None
     """The label of the one model that is to forecast, while nothing is trained yet."""
     handed_over: str = ""
-    """The label of the model whose forecast was last downloaded."""
+    """The label of the model whose forecast was last downloaded from this run."""
     finding: str = ""
     status: Status = "running"
     name: str = ""
@@ -86,6 +87,16 @@ class Record:
         return not (studied or any(outcome.ok for outcome in self.outcomes))
 
     @property
+    def forecast_failed(self) -> bool:
+        """Whether a forecast was asked for, and no series got one."""
+        return "future" in self.kinds and self.plan_label is None
+
+    @property
+    def is_update(self) -> bool:
+        """Whether it brought an earlier plan up to date."""
+        return LAST_PLAN in self.tables
+
+    @property
     def plan_label(self) -> str | None:
         """Of its forecasts, the one that counts: that which was handed over, or else made last.
 
@@ -98,6 +109,10 @@ class Record:
         if len(listed) > 1 and set(made) == set(listed):
             return next((each for each in self.results.ranking() if each in made), listed[0])
         return made[-1] if made else None
+
+    def was_made_from(self, source: Source | None) -> bool:
+        """Tell whether the run's data file has the same content as this one."""
+        return bool(self.source and source and self.source.digest == source.digest)
 
     def digest(self, draft: bool = False) -> str:
         """Equal for runs of the same settings on the same data, with the same libraries.
@@ -138,7 +153,7 @@ class Record:
     def followed_by(self, later: "Record") -> "Record | None":
         """One record for two runs that belong together, such as a backtest and its forecast.
 
-        None if that would lose a forecast, a scenario or an override.
+        None if that would lose a forecast, a scenario or a planner's decision.
         """
         if self.purpose == "experiment":
             kinds = tuple(dict.fromkeys((*self.kinds, *later.kinds)))
@@ -146,8 +161,8 @@ class Record:
             ours, theirs = (each.experiment.inputs for each in (self, later))
             if "future" in later.kinds:
                 earlier = theirs.replace(scenario=theirs.scenario[: len(ours.scenario)])
-                overrides = [set(each.experiment.planning.override) for each in (self, later)]
-                if "future" in self.kinds and (earlier != ours or overrides[0] - overrides[1]):
+                before, after = (each.experiment.planning.decisions() for each in (self, later))
+                if "future" in self.kinds and (earlier != ours or before - after):
                     return None
                 joined = replace(joined, experiment=later.experiment)
             return joined.with_outcomes(later.outcomes)

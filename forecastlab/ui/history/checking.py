@@ -61,7 +61,7 @@ def checked(workspace: Workspace, run: str, record: Record) -> tuple[Check, str]
 
     def by_the_pages() -> Check | None:
         try:
-            checked = check_file(record, source, [options])
+            checked = check_file(record, source, options)
         except ForecastLabError:
             return None
         named_alike = any(each.value_name in columns for each in record.series)

@@ -1,29 +1,27 @@
 """Carrying on with saved work from the Data page: recent runs, and a file that continues one."""
 
 from contextlib import suppress
-from dataclasses import dataclass
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from forecastlab.analysis.wording import time_name
 from forecastlab.errors import ForecastLabError
-from forecastlab.runtime.store.newer import actuals
-from forecastlab.runtime.store.updating import (
-    Continued,
-    continued_run,
-    holds_the_past,
-    update_on,
-    updated,
-)
+from forecastlab.reading import DataOptions
+from forecastlab.runtime.store.continuing import Candidate, Candidates, find_candidates
+from forecastlab.runtime.store.newer import new_data_choices
+from forecastlab.runtime.store.updating import roll_plan_forward
+from forecastlab.ui.controls import remembered
 from forecastlab.ui.history.checking import show_check
 from forecastlab.ui.history.listing import model_titles
 from forecastlab.ui.history.reopening import reopen, start_update
 from forecastlab.ui.shell import link, script
 from forecastlab.ui.text import md
+from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
-from forecastlab.wording import shortened
+from forecastlab.wording import capitalised, shortened
 
 _MOST_RECENT = 3
+_CONTINUED_RUN = Key[str]("data.continued_run")
 
 
 def recent_work(workspace: Workspace) -> None:
@@ -63,60 +61,96 @@ def _open(workspace: Workspace, run: str) -> None:
     st.switch_page(script(page))
 
 
-@dataclass(frozen=True, eq=False)
-class _Offer:
-    continued: Continued
-    whole_history: bool = True
-    already_updated: bool = False
-
-
-def _offer(workspace: Workspace) -> _Offer | None:
-    source, store, options = workspace.source, workspace.store, workspace.experiment.data
-    assert source is not None
+def _find_candidates(workspace: Workspace, choices: DataOptions) -> Candidates:
+    assert workspace.source is not None
+    dataset = workspace.dataset if workspace.has_data else None
     with suppress(ForecastLabError):  # An offer is not worth an error.
-        if found := update_on(store, source, None):
-            return _Offer(Continued(*found), already_updated=True)
-        dataset = workspace.dataset if workspace.has_data else None
-        if continued := continued_run(store, source, options, dataset):
-            newer = actuals(continued.record, source, [options]).series
-            return _Offer(continued, holds_the_past(continued.record, newer))
-    return None
+        return find_candidates(workspace.store, workspace.source, choices, dataset)
+    return Candidates()
 
 
 def offer_to_continue(workspace: Workspace) -> None:
-    """Where the file continues series that were forecast before, however it is read just now."""
-    source = workspace.source
+    """Offer to update the plan that the file continues, or say why the file cannot."""
+    source, choices = workspace.source, workspace.experiment.data
     if source is None or workspace.last_plan is not None:
         return
-    offer = workspace.view.kept(
-        "continued", (source, workspace.has_data), lambda: _offer(workspace)
+    inputs = (source, workspace.has_data, new_data_choices(DataOptions(), choices))
+    candidates = workspace.view.kept(
+        "continued", inputs, lambda: _find_candidates(workspace, choices)
     )
-    if offer is None:
-        return
-    run, record, _ = offer.continued
-    which = "this series" if len(record.series) == 1 else "these series"
-    made, end = f"{record.created.day} {record.created:%b}", time_name(record.series[0], -1)
-    told = f"You forecast {which} on {made}, when the last value was for {end}."
-    if offer.already_updated:
-        told = f"You brought a plan up to date with this file on {made}."
-    with st.container(horizontal=True, vertical_alignment="center", border=True):
-        st.markdown(f":primary[:material/history:] {md(told)}", width="stretch")
-        if offer.already_updated:
+    if earlier := candidates.finished_update(source, None, choices):
+        made = earlier.record.created
+        with _banner(f"You brought a plan up to date with this file on {made.day} {made:%b}."):
             if st.button("Open that plan", type="primary"):
-                _open(workspace, run)
-            return
+                _open(workspace, earlier.run)
+        return
+    plan = candidates.plan or candidates.same_period
+    if plan and plan.file_age == "newer":
+        _offer_update(workspace, candidates, plan)
+    elif plan and not plan.record.was_made_from(source):
+        _explain_refusal(workspace, candidates, plan)
+
+
+def _banner(text: str) -> DeltaGenerator:
+    """Draw a sentence in a box, and return the place beside it for buttons."""
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center", border=True):
+        st.markdown(f":primary[:material/history:] {md(text)}", width="stretch")
+        return st.container(horizontal=True, wrap=False, width="content", gap="xsmall")
+
+
+def _offer_update(workspace: Workspace, candidates: Candidates, plan: Candidate) -> None:
+    offered = {each.run: each for each in (plan, candidates.passed_over) if each}
+    plan = offered.get(workspace.view.get(_CONTINUED_RUN, ""), plan)
+    with _banner(f"This file continues {plan.describe()}."):
+        if len(offered) > 1:
+            with st.popover("Another", type="tertiary"):
+                remembered(
+                    st.radio,
+                    "The forecast to continue",
+                    plan.run,
+                    key=_CONTINUED_RUN,
+                    options=list(offered),
+                    format_func=lambda run: md(capitalised(offered[run].describe())),
+                )
         check = st.button(
             "See how that forecast did", icon=":material/fact_check:", type="tertiary"
         )
-        update = offer.whole_history and st.button(
+        update = plan.holds_the_past and st.button(
             "Bring the plan up to date",
             type="primary",
             icon=":material/update:",
-            help="Keeps the plan's settings, models and future overrides, and shows how the last "
-            "forecast did.",
+            help="Keeps the plan's settings, models and future overrides, and your corrections to "
+            "this file. Shows how the last forecast did.",
         )
     if check:
-        show_check(workspace, run)
+        show_check(workspace, plan.run)
     if update:
-        start_update(workspace, updated(offer.continued, source, None, [workspace.experiment.data]))
-        st.switch_page(script("Overview"))
+        _update(workspace, candidates, plan, workspace.experiment.data)
+
+
+def _explain_refusal(workspace: Workspace, candidates: Candidates, plan: Candidate) -> None:
+    with _banner(str(plan.refusal())):
+        pressed = plan.file_age == "unfinished" and st.button(
+            f"Count {plan.next_period()} as finished",
+            icon=":material/update:",
+            help="Brings the plan up to date with the days that the file has.",
+        )
+    if pressed:
+        choices = workspace.experiment.data.replace(partial="keep")
+        candidates = _find_candidates(workspace, choices)
+        _update(workspace, candidates, candidates.plan or plan, choices)
+
+
+def _update(
+    workspace: Workspace, candidates: Candidates, plan: Candidate, choices: DataOptions
+) -> None:
+    read_as_one = workspace.has_data and len(workspace.dataset.series) == 1
+    if choices.correct and read_as_one and len(plan.reading.series) > 1:
+        st.error(
+            "The plan reads this file as several series, and your corrections name none of them. "
+            "Remove the corrections, and make them again after the update.",
+            icon=":material/error:",
+        )
+        return
+    start_update(workspace, roll_plan_forward(plan, candidates.same_period, None, choices))
+    st.switch_page(script("Overview"))

@@ -7,9 +7,9 @@ import pytest
 
 import forecastlab
 from forecastlab import ForecastLabError
-from forecastlab.reading import load
+from forecastlab.reading import DataOptions, load
 from forecastlab.runtime.store import local_store
-from forecastlab.runtime.store.updating import continued_run
+from forecastlab.runtime.store.continuing import find_candidates
 from tests.examples import noise
 from tests.support import ROOT
 
@@ -105,8 +105,8 @@ def test_only_a_file_that_continues_a_series_finds_its_run(history):
     run = saved(history)
 
     def continued(table):
-        found = continued_run(local_store(), load(table))
-        return found and found[0]
+        plan = find_candidates(local_store(), load(table), DataOptions()).plan
+        return plan and plan.run
 
     assert continued(SALES) == run
     others = [SALES[:300], daily(40 + noise(320, 1)), SALES.rename(columns={"sales": "cost"})]

@@ -1,4 +1,5 @@
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import openpyxl
@@ -7,7 +8,7 @@ import pytest
 
 import forecastlab
 from forecastlab import ForecastLabError
-from forecastlab.runtime.store import local_store
+from forecastlab.runtime.store import Store, local_store
 from tests.shop_tables import COLUMNS, business
 from tests.support import ROOT
 
@@ -53,7 +54,7 @@ def test_an_update_keeps_every_choice_and_measures_the_last_plan(history):
 
 def test_new_and_ended_series_are_named_and_a_lost_override_too(history):
     forecastlab.forecast(EARLIER, 4, override="3 / Cake@2024-04=1", **CHOICES)
-    newer = TABLE[(TABLE["Store"] != 2) | (TABLE["Kind"] != "Tea") | (TABLE["Month"] < "2024")]
+    newer = TABLE[(TABLE["Store"] != 2) | (TABLE["Kind"] != "Tea")]
     newer = newer.assign(
         Kind=newer["Kind"].mask((newer["Store"] == 3) & (newer["Kind"] == "Cake"), "Pie")
     )
@@ -68,7 +69,7 @@ def test_the_command_suits_a_scheduler(command, tmp_path):
     columns = ["--value", "Sales", "--series", "Store", "--series", "Kind"]
     command("forecast", "sales.csv", *columns, "--model", "drift", "--total", "--workers", 0)
     update = ["history", "update", "sales.csv", "--out", "plan", "--workers", 0]
-    assert "continues none" in command(*update, code=2).err
+    assert "no whole month after Dec 2023" in command(*update, code=2).err
     TABLE.to_csv(tmp_path / "sales.csv", index=False)
     assert "the last plan was off by" in command(*update).err
     first = (tmp_path / "plan" / "forecast.csv").read_bytes()
@@ -130,3 +131,105 @@ def test_an_update_that_makes_no_forecast_is_an_error_each_time(history):
     for _ in range(2):
         with pytest.raises(ForecastLabError, match=r"No forecast could be made.*Price"):
             history.update(table)
+    assert list(history.runs()["status"]) == ["failed", "failed", "finished"]
+
+
+def daily_sales(last_day):
+    """Sell 10 a day, so that a month's sum is ten times its days."""
+    return pd.DataFrame({"Day": pd.date_range("2022-01-01", last_day), "Sales": 10.0})
+
+
+def monthly_plan(last_day):
+    options = {"frequency": "month", "aggregate": "sum", "workers": 0}
+    return forecastlab.forecast(daily_sales(last_day), 3, models="naive", **options)
+
+
+def test_a_correction_of_the_newer_file_reaches_the_plan_and_the_last_plans_error(history):
+    monthly_plan("2024-05-31")
+    june = daily_sales("2024-06-30")
+    june.loc[june["Day"] == "2024-06-10", "Sales"] = 1000
+    assert history.update(june).last_plan["actual"][0] == 1290
+    corrected = history.update(june, correct="2024-06-10=10 per day")
+    assert corrected.last_plan["error"][0] == pytest.approx(100 * 10 / 300)
+    assert set(corrected.forecast["forecast"]) == {300}
+
+
+def test_a_plan_whose_horizon_has_passed_is_measured_on_its_own_months(history):
+    monthly_plan("2024-01-31")
+    review = history.update(daily_sales("2024-06-30")).best_overview.review
+    assert list(review.rows["actual"]) == [290, 310, 300]
+    assert list(review.line_of("Sales")[0]) == [-4, -3, -2]
+
+
+def test_the_downloaded_plan_is_continued_and_named_however_many_trials_follow(history):
+    planned = forecastlab.forecast(EARLIER, 4, **CHOICES).experiment.planning
+    plan = history.runs()["id"][0]
+    local_store().amend(plan, planned, handed_over="drift")
+    forecastlab.forecast(EARLIER, 2, override="1 / Tea@2024-02=1", **CHOICES | {"models": "mean"})
+    trial = local_store().open(history.runs()["id"][0])
+    for _ in range(30):
+        local_store().save(trial)
+    now = history.update(TABLE, workers=0)
+    assert set(now.forecast["model"]) == {"drift"} and now.overrides.empty
+    assert "the downloaded plan" in now.notes[-1] and plan in now.notes[-1]
+
+
+def test_a_plan_with_overrides_comes_before_a_later_plain_forecast(history):
+    forecastlab.forecast(EARLIER, 4, override="1 / Tea@2024-04=7", **CHOICES)
+    forecastlab.forecast(EARLIER, 4, **CHOICES | {"models": "mean"})
+    assert list(history.update(TABLE, workers=0).overrides["forecast"]) == [7]
+    forecastlab.forecast(TABLE, 4, **CHOICES | {"models": "mean"})
+    assert "already up to date" in history.update(TABLE, workers=0).notes[-1]
+
+
+def test_a_file_that_stops_short_of_the_month_is_told_why_and_can_count_once(history):
+    monthly_plan("2024-04-30")
+    history.update(daily_sales("2024-05-31"))
+    short = daily_sales("2024-06-28")
+    with pytest.raises(ForecastLabError, match="stops on 28 Jun 2024, so Jun 2024 is unfinished"):
+        history.update(short)
+    assert history.update(short, partial="keep").last_plan["actual"][0] == 280
+    assert "already up to date" in history.update(short, partial="keep").notes[-1]
+    july = history.update(daily_sales("2024-08-03"))
+    assert july.forecast["time"][0] == pd.Timestamp("2024-08")
+
+
+def test_an_older_file_is_refused(history):
+    monthly_plan("2024-04-30")
+    may = daily_sales("2024-05-31")
+    history.update(may)
+    history.update(daily_sales("2024-06-30"))
+    for older in (may, may[1:]):
+        with pytest.raises(ForecastLabError, match=r"ends with May 2024, so it is older.*Jun 2024"):
+            history.update(older)
+    assert len(history.runs()) == 3
+    assert "older than the run's" in " ".join(history.rerun(history.runs()["id"][0], may).notes)
+
+
+def test_an_update_that_cannot_be_saved_is_an_error(command, history, tmp_path, monkeypatch):
+    monthly_plan("2024-05-31")
+    daily_sales("2024-06-30").to_csv(tmp_path / "june.csv", index=False)
+    monkeypatch.setattr("forecastlab.execution.local_store", lambda: Store(local_store().folder, 1))
+    assert "not be saved" in command("history", "update", "june.csv", "--out", "x", code=2).err
+    assert not (tmp_path / "x" / "forecast.csv").exists()
+
+
+def test_two_updates_at_once_save_one_plan(history):
+    forecastlab.forecast(EARLIER, 4, **CHOICES)
+    with ThreadPoolExecutor(2) as pool:
+        first, second = pool.map(lambda table: history.update(table, workers=0), [TABLE, TABLE])
+    assert len(history.runs()) == 2
+    pd.testing.assert_frame_equal(first.forecast, second.forecast)
+
+
+def test_a_series_is_ended_in_one_update_stays_so_and_is_resumed(command, history, tmp_path):
+    table = business(63)
+    table.loc[(table["Store"] == 2) & (table["Month"] >= "2024"), "Sales"] = 0
+    forecastlab.forecast(table[table["Month"] < "2024"], 4, lead=2, **CHOICES)
+    table[table["Month"] < "2024-03"].to_csv(tmp_path / "sales.csv", index=False)
+    update = ["history", "update", "sales.csv", "--out", "plan", "--workers", 0]
+    assert "Store 2 / Tea and Store 2 / Cake have stopped selling" in command(*update).err
+    command(*update, "--ended", "Store 2 / Tea")
+    assert "2 / Tea" not in set(pd.read_csv(tmp_path / "plan" / "stock.csv")["series"])
+    assert "2 / Tea" not in set(history.update(table, workers=0).forecast["series"])
+    assert "2 / Tea" in set(history.update(table, resumed="2 / Tea").forecast["series"])
