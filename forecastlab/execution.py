@@ -21,7 +21,7 @@ from forecastlab.runtime.last_plan import LAST_PLAN
 from forecastlab.runtime.override_sheet import read_overrides
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.run import Run
-from forecastlab.runtime.stock import lead_times, require_within_horizon
+from forecastlab.runtime.stock import lead_times, leads_within_horizon
 from forecastlab.runtime.store import Record, Recording, local_store
 from forecastlab.runtime.workers import Workers
 from forecastlab.wording import shortened, some_of
@@ -77,11 +77,8 @@ def _check_planning(asked: Record) -> None:
                 "override",
             )
     if planning.lead is not None and asked.source:
-        for name, lead in lead_times(
-            planning.lead, asked.series, asked.source, experiment.data
-        ).items():
-            series = asked.results.named(name)
-            require_within_horizon(series, lead, horizon_for(series))
+        leads = lead_times(planning.lead, asked.series, asked.source, experiment.data)
+        leads_within_horizon(leads, asked.results)
 
 
 def result_from(results: Results, record: Record) -> Result:
@@ -134,8 +131,12 @@ def run_record(
     cluster: str | None = None,
     watch: Watcher | None = None,
     explained: bool = False,
+    must_save: bool = False,
 ) -> Results:
-    """Do what a record asks for, and save it to the history."""
+    """Do what a record asks for, and save it to the history.
+
+    With `must_save`, a history that cannot be written is an error, and not only a warning.
+    """
     experiment, series = asked.experiment, asked.series
     labels = {"future": [asked.only_model]} if asked.only_model else {}
     trials = [t for kind in asked.kinds for t in experiment.trials(series, kind, labels.get(kind))]
@@ -167,6 +168,11 @@ def run_record(
         )
     if not any(outcome.ok for outcome in results.outcomes):
         raise ForecastLabError(" ".join(failure_lines(results)[:3]))
+    if must_save and recording.failed:
+        raise ForecastLabError(
+            "The new plan could not be saved in the history, so no later update would continue "
+            "it. Make room in the history's folder or let it be written, and run this again."
+        )
     return results
 
 

@@ -101,6 +101,7 @@ class CompareOptions(ReadOptions, total=False):
     model_for: Names | Mapping[str, str]
     override: Names
     override_file: str
+    ended: Names
     lead: int | str | Mapping[str, int]
     service: float
     period: Literal["step", "day", "week", "month", "quarter", "year"]

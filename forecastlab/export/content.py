@@ -204,6 +204,7 @@ class Content(Results):
             return list(filter(None, [choice_finding(self)]))
         overview, stock = self.best_overview, self.stock_plan
         told = [*(overview.review.findings() if overview.review else ()), choice_finding(self)]
+        told += overview.ending_findings()
         told += [
             f"An override is not applied. {each.cause}"
             for each in overview.overrides

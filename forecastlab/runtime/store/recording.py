@@ -53,10 +53,11 @@ class Recording:
 
     def job_ended(self, results: Results, job: Job) -> None:
         """Fits `Run`'s `on_finish`."""
-        status: Status = "finished"
+        record = self._record.with_outcomes(results.outcomes)
+        status: Status = "failed" if record.forecast_failed else "finished"
         if any(outcome.status == "cancelled" for outcome in results.outcomes):
             status = "cancelled" if job.cancelled else "interrupted"
-        self.end(self._record.with_outcomes(results.outcomes), status)
+        self.end(record, status)
 
     def end(self, record: Record, status: Status) -> None:
         if self._store is None:

@@ -40,6 +40,7 @@ _STATUS = {
     "running": "This run is still going.",
     "cancelled": "This run was cancelled. What had finished is kept.",
     "interrupted": "This run was interrupted before it finished.",
+    "failed": "This run made no forecast, since its model failed.",
     "unsaved": "This run finished, but its results could not be saved. It can be run again.",
 }
 _SCORES = {

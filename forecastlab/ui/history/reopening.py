@@ -96,7 +96,7 @@ def run_again(
 
 
 def start_update(workspace: Workspace, fresh: Record) -> None:
-    """For a record from `updated`. Overview starts the forecast."""
+    """For a record from `roll_plan_forward`. Overview starts the forecast."""
     previous = workspace.previous
     _set_data(workspace, fresh, fresh)
     workspace.previous = previous  # The way back leads past the same file, freshly loaded.
