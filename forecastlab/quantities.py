@@ -20,6 +20,7 @@ _LEVEL_WORDS = re.compile(
     r"mean|avg|average|median|balance|stock|inventory|population|headcount|employ(ed|ees|ment)|"
     r"unemploy(ed|ment)|subscribers|members|weight|speed|pressure|humidity|concentration|ppm|"
     r"occupancy|utili[sz]ation|rating|score|rank|[kmg]w|load|unit cost|profit margin|"
+    r"t(max|min|avg)|"
     r"per (?!hour|day|week|month|quarter|year)\w+)\b"
 )
 _COUNT_WORDS = re.compile(
@@ -153,9 +154,10 @@ def guess_quantity(
     values = values[~np.isnan(values)][-_LATEST_VALUES:]
     if step is None or len(values) < 2 or values.min() < 0:
         return "level", True
-    if np.abs(np.diff(values)).mean() < _STEADY_STEP * values.mean():
-        return "level", True
-    # Within weeks, a temperature or a river drifts, where sales jump about.
     ranks = values.argsort(kind="stable").argsort() - (len(values) - 1) / 2
-    drifts = ranks[1:] @ ranks[:-1] > _STRONG_MEMORY * (ranks @ ranks)
-    return "level" if drifts and step <= _DAY else "amount", False
+    drifts = bool(ranks[1:] @ ranks[:-1] > _STRONG_MEMORY * (ranks @ ranks) and np.ptp(values))
+    if np.abs(np.diff(values)).mean() < _STEADY_STEP * values.mean():
+        return "level", drifts
+    # From hour to hour a temperature or a river drifts, and from day to day unless it is counted.
+    measured = step < _DAY or (step == _DAY and (values % 1).any())
+    return "level" if drifts and measured else "amount", False

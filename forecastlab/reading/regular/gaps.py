@@ -102,8 +102,12 @@ class GapRules:
         if silence is None:
             return Gaps(zeros, fill)
         # Within a day, silence is more likely a meter's outage than the end of a product.
-        sells = rows.nature.quantity == "amount" and series.frequency.calendar.length >= DAY
-        if sells and not (self.asked or self.with_totals):
+        sells = rows.nature.quantity == "amount" and rows.nature.certain
+        if (
+            sells
+            and series.frequency.calendar.length >= DAY
+            and not (self.asked or self.with_totals)
+        ):
             return Gaps(zeros | self._counted(Zeros(silence, "stopped", "likely")), fill)
         return Gaps(zeros, fill, self.with_totals or 2 * silence.sum() > len(silence))
 

@@ -1,5 +1,6 @@
 """Whether a series is an amount or a level, and so how its rows are merged into periods."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -101,6 +102,12 @@ def column_nature(
     if named:
         return _nature(named, shown in (None, named))
     return _nature(shown or "amount", shown is not None)
+
+
+def with_doubts_alike(natures: dict[str, Nature]) -> dict[str, Nature]:
+    """Take all the columns in doubt in the commonest way, since they may be shops of one chain."""
+    doubts = Counter(nature for nature in natures.values() if not nature.certain)
+    return {name: n if n.certain else doubts.most_common(1)[0][0] for name, n in natures.items()}
 
 
 def series_nature(

@@ -28,7 +28,13 @@ from forecastlab.reading.core.words import names_sales
 from forecastlab.reading.regular.counting import is_to_be_counted, with_count
 from forecastlab.reading.regular.duplicates import identical, merge_rule, repeated
 from forecastlab.reading.regular.edits import in_range
-from forecastlab.reading.regular.nature import ColumnRows, Nature, as_chosen, column_nature
+from forecastlab.reading.regular.nature import (
+    ColumnRows,
+    Nature,
+    as_chosen,
+    column_nature,
+    with_doubts_alike,
+)
 from forecastlab.reading.regular.spacing import Spacing, choose_spacing, on_axis, restarted
 from forecastlab.reading.tables.table import Table
 from forecastlab.series import Floats
@@ -81,6 +87,7 @@ class PlacedRows:
         for name, column in columns.items():
             rows = ColumnRows.of(records.table.meaning(name), groups, ticks, column)
             natures[name] = _nature(rows, records, spacing, single, options)
+        natures = with_doubts_alike(natures)
         duplicates = None
         if single and spacing.source and not options.duplicates:
             merge = next(iter(natures.values())).merge

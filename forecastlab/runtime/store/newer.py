@@ -22,7 +22,10 @@ _LAYOUT = (
     "shape",
 )  # fmt: skip
 """What a file that was saved in another way may need otherwise."""
-_EDITS, _RULES = ("correct", "abnormal", "missing"), ("since", "until", "partial", "fill")
+_EDITS, _RULES = (
+    ("correct", "abnormal", "missing"),
+    ("since", "until", "partial", "fill", "quantity"),
+)
 """What the user may know about the newer file's values, beyond what the run did."""
 
 

@@ -59,6 +59,13 @@ def test_each_column_is_merged_in_its_own_way():
     np.testing.assert_allclose(series["Price"], monthly(NOISY / 50, "mean"))
 
 
+def test_shops_in_columns_of_their_own_are_all_merged_alike():
+    shops = {"North": NOISY, "South": 2 * NOISY, "Airport": 900 + noise(730)}
+    text = pd.DataFrame({"date": DAYS, **shops}).to_csv(index=False)
+    series = by_name(read(text, shape="columns", frequency="month"))
+    np.testing.assert_allclose(series["Airport"], monthly(shops["Airport"], "sum"))
+
+
 @pytest.mark.parametrize("choice", [{"quantity": "level"}, {"aggregate": "mean"}])
 def test_the_users_word_changes_the_months_and_the_headline_together(choice):
     table = pd.DataFrame({"Date": DAYS, "Sales": 100.0})

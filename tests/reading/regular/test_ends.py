@@ -44,7 +44,9 @@ def test_a_series_that_ends_in_a_gap_is_tested_explained_and_saved(tmp_path):
     assert result.scenarios["time"].min() == TOMORROW
     for name in ("plan.xlsx", "plan.html", "plan.zip"):
         result.save(tmp_path / name)
-    tested = forecastlab.backtest(table, 7, abnormal=LAST_WEEKS, models="naive", scheme="fixed")
+    tested = forecastlab.compare(
+        table, horizon=7, abnormal=LAST_WEEKS, models="naive", scheme="fixed"
+    )
     assert tested.metrics["rmse"].notna().all()
 
 
@@ -78,6 +80,12 @@ def test_a_product_that_stopped_sells_nothing_and_one_that_is_late_has_a_gap():
     _, late, stopped = read(pd.concat(parts).to_csv(index=False)).series
     assert len(late) == len(stopped) == 364
     assert late.trailing_gap == 2 and not stopped.raw[-100:].any()
+
+
+def test_a_country_that_stopped_reporting_does_not_fall_to_zero():
+    table = pd.DataFrame([SALES[:30]] * 2, pd.Index(["A", "B"], name="Land"), range(1990, 2020))
+    table.iloc[1, -6:] = np.nan
+    assert read(table.to_csv()).series[1].trailing_gap == 6
 
 
 def test_a_level_that_ended_long_ago_is_named_and_not_forecast():
