@@ -1,4 +1,5 @@
 import gc
+import signal
 
 
 def start() -> None:
@@ -6,6 +7,7 @@ def start() -> None:
     gc.set_threshold(50_000)
     from forecastlab.cli import main
 
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # It stops work as Ctrl-C does.
     try:
         main()
     finally:

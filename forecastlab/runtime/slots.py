@@ -95,6 +95,9 @@ class ProcessSlot(Slot):
         )
         self._tasks = 0
         self._future: Future[Any] = Future()
+        self._closed = False
+        self._starting = threading.Lock()
+        """Held while a task starts, so that no process is started after the slot has closed."""
 
     @property
     def _progress_file(self) -> Path:
@@ -112,9 +115,12 @@ class ProcessSlot(Slot):
         self._tasks += 1
         self._latest = (0.0, None)
         try:
-            self._future = self._submit(
-                _reporting, function, arguments, self._progress_file, self._stop_file
-            )
+            with self._starting:
+                if self._closed:
+                    raise RuntimeError("the workers were shut down")
+                self._future = self._submit(
+                    _reporting, function, arguments, self._progress_file, self._stop_file
+                )
         except (RuntimeError, OSError) as error:  # Such as while Python shuts down.
             if worker_died(error):
                 raise
@@ -158,7 +164,9 @@ class ProcessSlot(Slot):
             executor.shutdown(wait=False, kill_workers=True)
 
     def close(self) -> None:
-        self._end_process()
+        with self._starting:
+            self._closed = True
+            self._end_process()
         self._folder.cleanup()
 
 

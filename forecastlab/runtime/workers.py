@@ -11,6 +11,14 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.runtime.slots import ProcessSlot, Progress, Slot, cluster_slots
 
 _CHECK_EVERY = 1.0
+_MOST_WORKERS = 64
+"""The limit on any machine that has fewer cores than this."""
+
+
+def _core_count() -> int:
+    import loky
+
+    return int(loky.cpu_count())
 
 
 class Ticket(Future[Any]):
@@ -38,7 +46,7 @@ class Workers:
         self._idle: set[Slot] = set()
         self._warm_ups: dict[Callable[..., Any], list[Slot]] = {}
         self._warming: set[Slot] = set()
-        self._closed = False
+        self._closed = self._closes_at_exit = False
         for slot in slots:
             threading.Thread(target=self._serve, args=(slot,), daemon=True).start()
 
@@ -48,11 +56,15 @@ class Workers:
         if cluster:
             return cls(*cluster_slots(cluster))
         if count is None:
-            import loky
-
-            count = int(loky.cpu_count())
+            count = _core_count()
         if count < 0:
             raise ForecastLabError("The number of workers cannot be negative.", "workers")
+        if count > _MOST_WORKERS and count > (cores := _core_count()):
+            raise ForecastLabError(
+                f"{count:,} workers are too many: this machine takes at most "
+                f"{max(cores, _MOST_WORKERS):,}, and is quickest with {cores:,}.",
+                "workers",
+            )
         return cls([ProcessSlot() for _ in range(count)] or [Slot()])
 
     def submit(self, function: Callable[..., Any], *arguments: Any, owner: str = "") -> Ticket:
@@ -86,16 +98,32 @@ class Workers:
             return sum(not ticket.done() for ticket in self._queues.get(owner, ()))
 
     def close(self) -> None:
+        """Cancel every task and end the workers, without waiting for a running task."""
         with self._changed:
+            if self._closed:
+                return
             self._closed = True
             tickets = [*self._running, *(t for queue in self._queues.values() for t in queue)]
             self._changed.notify_all()
-        for ticket in tickets:
-            ticket.cancel()
-        for slot in self.slots:
-            slot.close()
-        if self._on_close:
-            self._on_close()
+        try:
+            for ticket in tickets:
+                ticket.cancel()
+        finally:  # Cancelling saves the runs, which a second Ctrl-C may cut short.
+            for slot in self.slots:
+                slot.close()
+            if self._on_close:
+                self._on_close()
+
+    def _close_at_exit(self) -> None:
+        """Keep Python's exit from waiting for the running tasks.
+
+        Loky waits for them in a hook that it registers at its first task, and that runs before
+        any of `atexit`'s. Only a hook of the same kind, registered later, runs sooner.
+        """
+        if not self._closes_at_exit:
+            self._closes_at_exit = True
+            with contextlib.suppress(RuntimeError):  # Python is already exiting.
+                threading._register_atexit(self.close)  # type: ignore[attr-defined]  # noqa: SLF001
 
     def __enter__(self) -> Self:
         return self
@@ -154,6 +182,7 @@ class Workers:
             if lost := slot.lost():
                 raise lost
             future = slot.run(*ticket.call)
+            self._close_at_exit()
             future.add_done_callback(lambda _: over.set())
             while not over.wait(_CHECK_EVERY):
                 if lost := slot.lost():
