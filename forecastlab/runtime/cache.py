@@ -1,17 +1,12 @@
 """Finished trials, kept by a digest of their data and settings so that none is done twice."""
 
-import contextlib
 import hashlib
 import json
 import threading
-import time
-import zipfile
 from collections import OrderedDict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from pathlib import Path
-
-import pyarrow
+from typing import Protocol
 
 from forecastlab.evaluation.backtest.trial import Trial
 from forecastlab.evaluation.core.outcome import Outcome
@@ -20,7 +15,6 @@ from forecastlab.runtime.versions import library_versions
 
 _MOST_ROWS = 6_000_000
 _BYTES_IN_A_ROW = 64
-_CHECKPOINT_DAYS = 30
 
 
 def trial_keys(trials: Sequence[Trial]) -> list[str]:
@@ -90,27 +84,12 @@ class Cache:
                 self._size -= _rows(self._outcomes.popitem(last=False)[1])
 
 
-class Checkpoints:
-    """A batch's finished trials on disk, until the batch ends. A disk fault only loses these."""
+class Checkpoints(Protocol):
+    """A place on disk for a job's finished trials, until the whole job has finished."""
 
-    def __init__(self, folder: Path):
-        self.folder = folder
+    def resume(self, keys: Collection[str]) -> dict[str, Outcome]:
+        """Return, by key, the outcomes that unfinished jobs have saved for these trials."""
 
-    def get(self, key: str) -> Outcome | None:
-        try:
-            return Outcome.from_bytes((self.folder / key).read_bytes())
-        except (OSError, ValueError, KeyError, zipfile.BadZipFile, pyarrow.ArrowException):
-            return None
+    def put(self, key: str, outcome: Outcome) -> None: ...
 
-    def put(self, key: str, outcome: Outcome) -> None:
-        with contextlib.suppress(OSError):
-            self.folder.mkdir(parents=True, exist_ok=True)
-            (self.folder / key).write_bytes(outcome.to_bytes())
-
-    def clear(self, keys: Iterable[str]) -> None:
-        """Remove a finished batch's files, and those of batches abandoned long ago."""
-        finished, oldest = set(keys), time.time() - _CHECKPOINT_DAYS * 86_400
-        with contextlib.suppress(OSError):
-            for path in self.folder.iterdir():
-                if path.name in finished or path.stat().st_mtime < oldest:
-                    path.unlink()
+    def clear(self) -> None: ...

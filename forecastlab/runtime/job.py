@@ -110,7 +110,7 @@ class Job:
         self._workers, self._owner, self._on_finish = workers, owner, on_finish
         self._series_count = len({trial.series.name for trial in trials})
         self._cache = cache or Cache()
-        self._checkpoints = checkpoints if self._series_count > 1 else None
+        self._checkpoints = checkpoints
         kinds = Counter(trial.kind for trial in trials)
         few = 0 < max(kinds["backtest"], kinds["future"]) <= _MOST_KEPT
         self._keeps = few and _steps_ahead(trials) <= _MOST_STEPS_KEPT
@@ -190,12 +190,13 @@ class Job:
 
     def _start(self) -> None:
         due: dict[tuple[str, str, str], list[int]] = {}
+        checkpointed = self._checkpoints.resume(set(self.keys)) if self._checkpoints else {}
         for index in self._distinct():
             trial, key = self.trials[index], self.keys[index]
             known = self._cache.get(key)
-            if known is None and self._checkpoints:
-                known = self._checkpoints.get(key)
-                self.resumed += known is not None
+            if known is None and key in checkpointed:
+                known = checkpointed[key]
+                self.resumed += 1
             if known is not None:
                 self._record(index, known)
             elif (earlier := self._trained(index)) and earlier.trained:
@@ -372,7 +373,7 @@ class Job:
             self._final = self._finally(whole)
             self.complete = True
             if whole and self._checkpoints:
-                self._checkpoints.clear(self.keys)
+                self._checkpoints.clear()
             if self._on_finish:
                 self._on_finish(self)
         finally:

@@ -7,8 +7,6 @@ from typing import Any, Self
 from forecastlab.evaluation.backtest.trial import Trial
 from forecastlab.evaluation.core.outcome import TrialKind
 from forecastlab.experiment import Experiment
-from forecastlab.home import home
-from forecastlab.runtime.cache import Checkpoints
 from forecastlab.runtime.job import Job
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.workers import Workers
@@ -29,7 +27,6 @@ class Run:
     ):
         series = tuple({trial.series.name: trial.series for trial in trials}.values())
         self._results = Results(experiment, series, (), tuple(notes))
-        job_options.setdefault("checkpoints", Checkpoints(home() / "checkpoints"))
         self.job = Job(
             trials,
             workers,
@@ -44,14 +41,7 @@ class Run:
         possible = results.experiment.trials(results.series, kind, labels)
         trials = [trial for trial in possible if (trial.series.name, trial.label) in stored]
         outcomes = [stored[trial.series.name, trial.label] for trial in trials]
-        run = cls(
-            results.experiment,
-            trials,
-            Workers([]),
-            results.notes,
-            stored=outcomes,
-            checkpoints=None,
-        )
+        run = cls(results.experiment, trials, Workers([]), results.notes, stored=outcomes)
         run.stored, run._results = True, replace(run._results, versions=results.versions)
         return run
 

@@ -77,6 +77,8 @@ class Study(Generic[R]):
         self.done = plan.done
         self.run = recording.run if recording else None
         """Its id in the history."""
+        self.revision: str | None = None
+        """The revision of the saved run that its result matches, once it has ended."""
         self._recording, self._earlier = recording, earlier
         self._saved, self._next_save = plan.start, 0.0
         self._budget = plan.seconds
@@ -133,7 +135,7 @@ class Study(Generic[R]):
         try:
             if self._recording:
                 self._recording.end(self.result.record(), status)
-                self.run = self._recording.run
+                self.run, self.revision = self._recording.run, self._recording.revision()
         finally:
             self.status = status
             self._finished.set()

@@ -1,9 +1,12 @@
 """Start Streamlit on the dashboard."""
 
+import signal
+
 from streamlit import net_util
 from streamlit.web.cli import main
 
 from forecastlab.dashboard import ROOT
+from forecastlab.ui.workspace import interrupt_all_work
 
 
 def stay_offline() -> None:
@@ -16,4 +19,11 @@ def stay_offline() -> None:
 
 def launch(options: list[str]) -> None:
     stay_offline()
-    main(["run", str(ROOT / "app.py"), *options], prog_name="streamlit")
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        main(["run", str(ROOT / "app.py"), *options], prog_name="streamlit")
+    finally:
+        # Streamlit's handlers only stop its server, so they would swallow a second signal.
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        interrupt_all_work()

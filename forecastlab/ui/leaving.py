@@ -25,6 +25,7 @@ def asking_button(label: str, warning: str, key: str, **look: Any) -> bool:
     """A plain button, unless there is a warning to agree to first."""
     if not warning:
         return st.button(label, key=key, **look)
+    look.pop("help", None)  # Its tip would cover the button that agrees.
     with st.popover(label, key=f"{key}.ask", **look):
         st.warning(warning, icon=":material/stop_circle:")
         return st.button(f"Stop it, and {label.lower()}", key=f"{key}.sure", type="primary")

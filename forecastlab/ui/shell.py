@@ -76,6 +76,7 @@ def page(name: str, purpose: str, title: str | None = None) -> Iterator[Workspac
     st.logo(_picture("logo"), size="large")
     announce_sharing()
     workspace = workspaces.current()
+    workspace.follow_history()
     begin_draw()
     st.html(_STYLE)
     with st.container(key="unseen"):

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from forecastlab.studies.restoring import resuming
-from forecastlab.studies.study import Study
+from forecastlab.studies.study import Plan, Study
 from forecastlab.ui.controls import safely
 from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
@@ -63,9 +63,12 @@ def study_ending(workspace: Workspace, purpose: str) -> None:
 
 
 def resume(workspace: Workspace, purpose: str) -> None:
-    study = workspace.studies[purpose]
-    if study.finished:
-        workspace.begin(purpose, resuming(study.result, study.status), study)
+    """Do what is left of the study on show. One that was finished elsewhere is only shown."""
+
+    def remaining(study: Study[Any]) -> Plan[Any] | None:
+        return None if study.result.complete else resuming(study.result, study.status)
+
+    workspace.carry_on(purpose, remaining)
 
 
 def stale(start: Callable[[], None]) -> None:

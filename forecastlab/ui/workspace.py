@@ -5,7 +5,7 @@ import re
 import secrets
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -20,15 +20,16 @@ from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.core.plan import Split, backtest_split
 from forecastlab.experiment import Experiment
 from forecastlab.reading import DataOptions, Dataset, Source, read_dataset
-from forecastlab.runtime.cache import Cache, Checkpoints, trial_keys
+from forecastlab.runtime.cache import Cache, trial_keys
 from forecastlab.runtime.job import Job, check_size
 from forecastlab.runtime.last_plan import LAST_PLAN
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.run import Run
-from forecastlab.runtime.store import Record, Recording, Status
+from forecastlab.runtime.store import MissingRun, Record, Recording, Status
 from forecastlab.runtime.store.drafts import Drafts
 from forecastlab.runtime.workbench import Workbench
 from forecastlab.series import Series
+from forecastlab.studies.restoring import result_of
 from forecastlab.studies.study import Plan, Study
 from forecastlab.ui import server
 from forecastlab.ui.model_ids import ModelIds
@@ -39,6 +40,7 @@ _COOKIE = "forecastlab_visitor"
 _TOKEN = re.compile(r"[0-9a-f]{32}")
 _IDLE_SECONDS = 12 * 3600
 _MOST_WORKSPACES = 200
+_SECONDS_TO_SAVE = 10
 _MOST_UNSAVED, _MOST_UNDONE = 5, 100
 _PLAN_BASIS = Key[tuple[Any, Any]]("plan_basis")
 _GO_WITH_THE_FILE = (
@@ -54,6 +56,7 @@ class Workspace:
 
     def __init__(self, visitor: str):
         self.visitor = visitor
+        self._shared = server.is_shared()
         self.source: Source | None = None
         self.driver_source: Source | None = None
         self._experiment = Experiment()
@@ -78,7 +81,7 @@ class Workspace:
         self.previous: Workspace | None = None
         """As it was before the latest change of file."""
         self.last_seen = time.time()
-        self._cache = Cache() if server.is_shared() else server.local_cache()
+        self._cache = Cache() if self._shared else server.local_cache()
         self._read: tuple[Any, Dataset | ForecastLabError] | None = None
         self._colours: dict[str, str] = {}
         self.bench = Workbench(self._fit, self._cache)
@@ -277,13 +280,13 @@ class Workspace:
             )
 
     def _fit(self, trial: Trial) -> Job:
-        server.admit(1, self._queued(besides=""))
+        self._admit(1, besides="")
         return Job([trial], server.workers(), cache=self._cache, owner=self.visitor)
 
     def start(self, purpose: str, trials: Sequence[Trial]) -> Run:
         """Begin work in the background, in place of any earlier work for the same purpose."""
         check_size(trials)
-        server.admit(len(trials), self._queued(besides=purpose))
+        self._admit(len(trials), besides=purpose)
         if purpose in self.runs:
             self.runs[purpose].job.cancel()
         series = {trial.series.name: trial.series for trial in trials}
@@ -308,20 +311,60 @@ class Workspace:
             record.notes,
             save,
             cache=self._cache,
-            checkpoints=Checkpoints(server.folder(self.visitor) / "checkpoints"),
+            checkpoints=recording.checkpoints(),
             owner=self.visitor,
         )
         return self.runs[purpose]
 
-    def begin(self, purpose: str, plan: Plan[Any], after: Study[Any] | None = None) -> None:
-        """Like `start`, for a sweep or a simulation. `after` is one that it carries on."""
-        server.admit(plan.fits, self._queued(besides=purpose))
-        if after and not after.finished:
-            return  # A second click, before the page was drawn again.
+    def begin(self, purpose: str, plan: Plan[Any]) -> None:
+        """Start a new sweep or simulation, in place of any earlier one for the same purpose."""
+        self._start_study(purpose, plan, None, "interrupted")
+
+    def carry_on(self, purpose: str, next_plan: Callable[[Study[Any]], Plan[Any] | None]) -> None:
+        """Add work to the study on show, as the history now holds it.
+
+        `next_plan` is given that study, and returns the work to do, or None if there is none.
+        """
+        self.follow_history()
+        study = self.studies.get(purpose)
+        if study and study.finished and (plan := next_plan(study)):
+            earlier: Status = "cancelled" if study.status == "cancelled" else "interrupted"
+            self._start_study(purpose, plan, study.run, earlier)
+
+    def _start_study(self, purpose: str, plan: Plan[Any], run: str | None, earlier: Status) -> None:
+        self._admit(plan.fits, besides=purpose)
         workers = server.workers()
-        recording = self._recording(plan.start.record(), after.run if after else None)
-        earlier: Status = "cancelled" if after and after.status == "cancelled" else "interrupted"
+        recording = self._recording(plan.start.record(), run)
         self.show(purpose, Study(plan, workers, recording, self._cache, self.visitor, earlier))
+
+    def follow_history(self) -> None:
+        """Reload each ended study whose saved run has changed, and drop those that were deleted."""
+        for purpose, study in list(self.studies.items()):
+            if not (study.finished and study.run):
+                continue
+            try:
+                latest = self._as_saved(study, study.run)
+            except MissingRun:
+                self.studies.pop(purpose, None)
+                kind = study.result.record().kind
+                self.notice = f"The {kind} is no longer in History, so its results were cleared."
+            else:
+                if self.studies.get(purpose) is study:  # Another window may have started work.
+                    self.studies[purpose] = latest
+
+    def _as_saved(self, study: Study[Any], run: str) -> Study[Any]:
+        try:
+            if (revision := self.store.revision(run)) == study.revision:
+                return study
+            record = self.store.open(run)
+            result: Any = result_of(record)
+        except MissingRun:
+            raise
+        except ForecastLabError:  # A history that cannot be read costs nobody their results.
+            return study
+        latest = Study.restored(result, record.status, run)
+        latest.revision = revision
+        return latest
 
     def show(self, purpose: str, study: Study[Any]) -> None:
         if purpose in self.studies:
@@ -346,6 +389,10 @@ class Workspace:
             self.problem, self.problem_at = message, None
 
         return Recording(self.store, record, keep, tidy=True, run=run)
+
+    def _admit(self, fits: int, besides: str) -> None:
+        if self._shared:
+            server.admit(fits, self._queued(besides))
 
     def _queued(self, besides: str) -> int:
         left = {k: run.job.outcomes.count(None) for k, run in self.runs.items()}
@@ -380,23 +427,34 @@ def current() -> Workspace:
         token = str(st.context.cookies.get(_COOKIE, ""))
         st.session_state["visitor"] = token if _TOKEN.fullmatch(token) else secrets.token_hex(16)
     visitor = st.session_state["visitor"]
+    # The same cookie never leads from a proxy to the local user's workspace.
+    key = f"forwarded {visitor}" if server.is_forwarded() else visitor
     with _lock:
-        workspace = _workspaces.pop(visitor, None) or Workspace(visitor)
+        workspace = _workspaces.pop(key, None) or Workspace(visitor)
         workspace.last_seen = time.time()
-        _workspaces[visitor] = workspace
+        _workspaces[key] = workspace
         _forget_idle()
     return workspace
 
 
 def _forget_idle() -> None:
     """Oldest first, and empty ones before any that hold data."""
-    for each in sorted(_workspaces.values(), key=lambda w: w.source is not None):
+    for key, each in sorted(_workspaces.items(), key=lambda item: item[1].source is not None):
         idle = time.time() - each.last_seen
         crowded = len(_workspaces) > _MOST_WORKSPACES and idle > 1
         if crowded or (idle > _IDLE_SECONDS and not each.unfinished()):
-            _workspaces.pop(each.visitor).open(None)
+            _workspaces.pop(key).open(None)
             for study in each.studies.values():
                 study.cancel()
+
+
+def interrupt_all_work() -> None:
+    """End the workers, and wait briefly while each run saves what it had finished."""
+    server.close_workers()
+    deadline = time.monotonic() + _SECONDS_TO_SAVE
+    for workspace in list(_workspaces.values()):
+        for work in workspace.unfinished().values():
+            work.wait(max(deadline - time.monotonic(), 0))
 
 
 def cookie_script(workspace: Workspace) -> str:

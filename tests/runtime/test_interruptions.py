@@ -90,7 +90,7 @@ def test_losing_the_scheduler_interrupts_a_run_and_keeps_its_checkpoints(home, t
         with Client(address, timeout=120, set_as_default=False) as client:
             client.wait_for_workers(1, timeout=120)
         processes.append(subprocess.Popen([*forecast, "--cluster", address], **captured))
-        until(lambda: len(list(home.glob("checkpoints/*"))) >= 3)
+        until(lambda: len(list(home.glob("history/checkpoints/*/*"))) >= 3)
         end(processes[0])
         printed, told = processes[-1].communicate(timeout=120)
     finally:

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import subprocess
 import sys
 import time
@@ -15,13 +16,15 @@ import pytest
 from forecastlab.errors import ForecastLabError
 from forecastlab.execution import load_record
 from forecastlab.keywords import experiment_from
-from forecastlab.runtime.cache import Cache, Checkpoints
+from forecastlab.runtime.cache import Cache
 from forecastlab.runtime.job import Job
 from forecastlab.runtime.run import Run
+from forecastlab.runtime.store.checkpoints import RunCheckpoints
 from forecastlab.runtime.workers import Workers
 from forecastlab.series import Series
 from tests.browser import end, free_port
 from tests.examples import airline, noise
+from tests.support import ROOT, SAMPLES
 
 ENDLESS = "mlp:epochs=10000,patience=0,members=50,hidden=256+256"
 
@@ -146,7 +149,9 @@ def test_adding_a_model_trains_only_that_model(here):
 
 
 def test_an_interrupted_batch_resumes_without_redoing_finished_series(tmp_path, here, monkeypatch):
-    trials, checkpoints, ran = trials_of(collection(6), models=["theta"]), Checkpoints(tmp_path), []
+    trials, ran = trials_of(collection(6), models=["theta"]), []
+    (tmp_path / "run").mkdir()
+    checkpoints = RunCheckpoints(tmp_path / "run", lambda size: True)
     plain_run, jobs = type(trials[0]).run, []
 
     def run(trial, *arguments, **keywords):
@@ -236,6 +241,34 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_forecasts(tmp_path, here):
     assert forecast["forecast"].sum() == pytest.approx(
         2 * forecast.query("series == 'Total'")["forecast"].sum()
     )
+
+
+def test_an_absurd_number_of_workers_is_refused(command):
+    told = command("forecast", SAMPLES / "airline.csv", "--workers", 100_000, code=2).err
+    assert "100,000 workers are too many" in told and "--workers" in told
+
+
+@pytest.mark.slow
+def test_the_manuals_cluster_listens_only_on_the_addresses_that_it_names(tmp_path):
+    from distributed import Client
+
+    port, manual = str(free_port()), (ROOT / "docs" / "deployment.md").read_text(encoding="utf-8")
+    lines = re.findall(r"dask (?:scheduler|worker) [^#\n]*", manual.replace("\\\n", ""))
+    assert len(lines) == 2 and all("--dashboard-address 127.0.0.1:" in line for line in lines)
+    lines = [re.sub(r"10\.0\.0\.\d", "127.0.0.1", line).replace("8786", port) for line in lines]
+    commands = [[sys.executable, "-m", *line.split()] for line in lines]
+    commands[1] += ["--nworkers", "1"]
+    processes = [subprocess.Popen(c, cwd=tmp_path, stderr=subprocess.DEVNULL) for c in commands]
+    try:
+        with Client(f"tcp://127.0.0.1:{port}", timeout=120, set_as_default=False) as client:
+            client.wait_for_workers(1, timeout=120)
+        parents = [psutil.Process(process.pid) for process in processes]
+        family = [*parents, *parents[1].children(recursive=True)]
+        sockets = [each for process in family for each in process.net_connections()]
+        assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
+    finally:
+        for process in processes:
+            end(process)
 
 
 def test_a_cluster_that_does_not_answer_is_named(monkeypatch):

@@ -31,6 +31,40 @@ def test_any_address_but_loopback_is_shared(monkeypatch, address, expected):
     assert IS_SHARED() is expected
 
 
+@pytest.mark.parametrize(
+    ("headers", "expected"),
+    [
+        ({"Host": "localhost:8501", "Origin": "http://localhost:8501"}, False),
+        ({"Host": "[::1]:8501", "Origin": "http://127.0.0.1:8501"}, False),
+        ({"Host": "127.0.0.1:8501", "X-Forwarded-For": "192.0.2.1"}, True),
+        ({"x-forwarded-proto": "https"}, True),
+        ({"Forwarded": "for=192.0.2.1"}, True),
+        ({"X-Real-IP": "192.0.2.1"}, True),
+        ({"Via": "1.1 proxy"}, True),
+        ({"Host": "forecast.example.org"}, True),
+        ({"Host": "127.0.0.1:8501", "Origin": "https://forecast.example.org"}, True),
+    ],
+)
+def test_a_proxy_is_known_by_the_headers(headers, expected):
+    assert visitors.shows_a_proxy(headers) is expected
+
+
+@pytest.mark.browser
+def test_a_forwarded_request_is_a_visitors_even_with_the_local_cookie(history, tmp_path):
+    forecastlab.forecast(AIRLINE, 3, models="drift")
+    with browser.server(tmp_path / "home") as server, browser.chromium() as chromium:
+        local = browser.visit(chromium, f"{server.url}/history")
+        forwarded = browser.visit(
+            chromium,
+            f"{server.url}/history",
+            extra_http_headers={"X-Forwarded-For": "192.0.2.1"},
+            storage_state=local.context.storage_state(),
+        )
+        expect(forwarded.get_by_text("No runs yet")).to_be_visible()
+        later = browser.visit(chromium, f"{server.url}/history")
+        expect(later.get_by_text("Forecast of airline.csv")).to_be_visible()
+
+
 def test_a_visitor_cannot_open_another_s_run_even_by_its_id(shared):
     app, ann = opened("compare", AIRLINE, models=["drift"])
     settled(app, ann)

@@ -2,6 +2,14 @@
 
 from forecastlab.runtime.store.record import Record, Status
 from forecastlab.runtime.store.recording import Recording, local_store
-from forecastlab.runtime.store.store import DamagedCatalogue, Store
+from forecastlab.runtime.store.store import DamagedCatalogue, MissingRun, Store
 
-__all__ = ["DamagedCatalogue", "Record", "Recording", "Status", "Store", "local_store"]
+__all__ = [
+    "DamagedCatalogue",
+    "MissingRun",
+    "Record",
+    "Recording",
+    "Status",
+    "Store",
+    "local_store",
+]

@@ -45,6 +45,14 @@ def set_aside(path: Path) -> None:
             each.replace(aside.with_name(aside.name + ending))
 
 
+def erase_deleted_rows(path: Path) -> None:
+    """Rewrite the catalogue from its live rows, and delete its damaged copies."""
+    for aside in path.parent.glob(f"{path.stem}.damaged-*"):
+        aside.unlink(missing_ok=True)
+    with closing(sqlite3.connect(path, timeout=_LOCK_WAIT_SECONDS)) as database:
+        database.execute("VACUUM")
+
+
 @contextmanager
 def transaction(path: Path, write: bool) -> Iterator[sqlite3.Connection]:
     """All or nothing. Reading a history that does not exist yet creates nothing."""
@@ -62,6 +70,10 @@ def transaction(path: Path, write: bool) -> Iterator[sqlite3.Connection]:
             database.execute(statement)
         yield database
         database.execute("COMMIT")
+
+
+def run_ids(database: sqlite3.Connection) -> set[str]:
+    return {run for (run,) in database.execute("SELECT id FROM runs")}
 
 
 def this_process() -> str:

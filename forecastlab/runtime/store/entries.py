@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pydantic import AwareDatetime, BaseModel, TypeAdapter, field_validator
 
+from forecastlab.runtime.store.catalogue import run_ids
 from forecastlab.runtime.store.parts import FORMAT
 
 
@@ -43,13 +44,14 @@ class Entries:
 
     def __init__(self, folder: Path):
         self._folder = folder
+        self._partial = folder / "entry.partial"
 
     def match(self, database: sqlite3.Connection) -> bool:
-        return self._ids() == _listed(database)
+        return self._ids() == run_ids(database)
 
     def reconcile(self, database: sqlite3.Connection) -> None:
         """Each side gains the runs that only the other has."""
-        ours, listed = self._ids(), _listed(database)
+        ours, listed = self._ids(), run_ids(database)
         for run in ours - listed:
             with contextlib.suppress(OSError, ValueError):  # An unreadable one is left alone.
                 self._list_again(database, run)
@@ -66,12 +68,13 @@ class Entries:
         entry = _Entry(format=FORMAT, run=_Row(**row), parts=[*map(tuple, parts)])
         with contextlib.suppress(OSError):
             self._folder.mkdir(exist_ok=True)
-            partial = self._folder / "entry.partial"
-            partial.write_text(entry.model_dump_json(), encoding="utf-8")
-            partial.replace(self._path(run))
+            self._partial.write_text(entry.model_dump_json(), encoding="utf-8")
+            self._partial.replace(self._path(run))
 
     def remove(self, run: str) -> None:
+        """Delete a run's copy, and any copy that a kill left half written."""
         self._path(run).unlink(missing_ok=True)
+        self._partial.unlink(missing_ok=True)
 
     def _path(self, run: str) -> Path:
         return self._folder / f"{run}.json"
@@ -86,7 +89,3 @@ class Entries:
             database.execute("INSERT INTO runs VALUES (?,?,?,?,?,?,?,?,?,?,?)", row)
             parts = [(run, *part) for part in entry.parts]
             database.executemany("INSERT OR REPLACE INTO parts VALUES (?,?,?,?)", parts)
-
-
-def _listed(database: sqlite3.Connection) -> set[str]:
-    return {run for (run,) in database.execute("SELECT id FROM runs")}

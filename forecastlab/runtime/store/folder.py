@@ -21,6 +21,7 @@ class Folder:
 
     def __init__(self, path: Path):
         self.path = path
+        self._review_list = path / "to-review.txt"
 
     def read(self, part: str, name: str) -> bytes:
         if not (_OWN_NAME.fullmatch(name) and (self.path / name).exists()):
@@ -35,7 +36,8 @@ class Folder:
         path = self.path / name
         if path.exists() and path.read_bytes() == content:
             return
-        self.path.mkdir(exist_ok=True)
+        if not path.exists():
+            self.mark_for_review([name])
         partial = self.path / f"{name}.partial"
         with partial.open("wb") as file:
             file.write(content)
@@ -55,8 +57,21 @@ class Folder:
         found = (_OWN_NAME.fullmatch(path.name) for path in self.path.glob("*"))
         return sorted(match[0] for match in found if match and not match["partial"])
 
-    def remove(self, names: Collection[str]) -> None:
-        """These files, and any that was only half written."""
-        for name in (*names, *(path.name for path in self.path.glob("*.partial"))):
-            if _OWN_NAME.fullmatch(name):
+    def mark_for_review(self, names: Collection[str]) -> None:
+        """Note on disk the files that a change may leave unused, before the change is made.
+
+        If the process is killed meanwhile, the next `remove_unused` still finds them.
+        """
+        self.path.mkdir(exist_ok=True)
+        with self._review_list.open("a", encoding="ascii", errors="replace") as file:
+            file.writelines(f"\n{name}" for name in names)
+
+    def remove_unused(self, used: Collection[str]) -> None:
+        """Delete the marked files that are not in use, and any that was only half written."""
+        names = [path.name for path in self.path.glob("*.partial")]
+        if self._review_list.exists():
+            names += self._review_list.read_text(encoding="ascii", errors="replace").split()
+        for name in names:
+            if name not in used and _OWN_NAME.fullmatch(name):
                 (self.path / name).unlink(missing_ok=True)
+        self._review_list.unlink(missing_ok=True)

@@ -14,6 +14,7 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.planning.choices import Planning
 from forecastlab.reading import DataOptions
 from forecastlab.runtime.store import catalogue, parts, runfile
+from forecastlab.runtime.store.checkpoints import CheckpointFolders, RunCheckpoints
 from forecastlab.runtime.store.entries import Entries
 from forecastlab.runtime.store.folder import Folder, file_name
 from forecastlab.runtime.store.record import Record, Status
@@ -28,12 +29,21 @@ class DamagedCatalogue(ForecastLabError):
     """`Store.rebuild` mends it."""
 
 
+class MissingRun(ForecastLabError):
+    """The history has no run with this id: it was deleted, or the id is mistyped."""
+
+
+class RunInUse(ForecastLabError):
+    """Another window or command is working on the run."""
+
+
 class Store:
     def __init__(self, folder: Path, quota: int | None = None):
         """`quota` bounds the bytes that the runs may take."""
         self.folder, self.quota = folder, quota
         self._catalogue = folder / "history.sqlite"
         self._files, self._entries = Folder(folder / "files"), Entries(folder / "runs")
+        self._checkpoints = CheckpointFolders(folder / "checkpoints")
 
     def runs(self, containing: str = "") -> pd.DataFrame:
         """Newest first. Each word of `containing` must appear somewhere in a run's row."""
@@ -63,13 +73,35 @@ class Store:
         with self._transaction() as database:
             return _file_of(database, run, "source")
 
+    def revision(self, run: str) -> str:
+        """Return a text that changes whenever the run's status or contents change."""
+        with self._transaction() as database:
+            return " ".join([_status(self._row(database, run)), *_files_of(database, run)])
+
+    def claim(self, run: str) -> None:
+        """Mark a saved run as running in this process, unless someone is working on it."""
+        with self._transaction(write=True) as database:
+            if _status(self._row(database, run)) == "running":
+                raise RunInUse("This run is still going. Wait for it, or cancel it first.")
+            database.execute(
+                "UPDATE runs SET status = 'running', process = ? WHERE id = ?",
+                (catalogue.this_process(), run),
+            )
+            self._entries.write(database, run)
+
+    def checkpoints(self, run: str) -> RunCheckpoints:
+        """Make a place for a run's finished fits, which counts towards the quota."""
+        with self._transaction(write=True) as database:
+            self._row(database, run)
+            return RunCheckpoints(self._checkpoints.create(run), self._has_room_for)
+
     def save(self, record: Record, run: str | None = None, join: bool = False) -> str:
-        """Add a run, or bring one up to date, and give its id.
+        """Add a run, or bring one up to date, and give its id. A deleted run stays deleted.
 
         With `join`, a finished run becomes part of an earlier finished one with the same digest.
         """
-        with self._changing() as (database, touched):
-            current = self._find(database, run) if run else None
+        with self._changing() as database:
+            current = self._row(database, run) if run else None
             if current:
                 record = replace(record, created=datetime.fromisoformat(current["created"]))
             labels = {key: current[key] if current else getattr(record, key) for key in _LONGEST}
@@ -78,18 +110,23 @@ class Store:
             if join and record.status == "finished" and not any(labels.values()):
                 run, record = self._joined(database, record) or (run, record)
                 labels = {key: getattr(record, key) for key in _LONGEST}
-            self._insert(database, run, record, labels, touched)
+            self._insert(database, run, record, labels)
         return run
 
     def amend(self, run: str, planning: Planning, handed_over: str | None = None) -> None:
-        """Quick for a run of any size, since its tables stay as they are."""
-        with self._changing() as (database, touched):
-            self._row(database, run)
-            stored = self._files.read(parts.CONTENTS, _file_of(database, run, parts.CONTENTS) or "")
+        """Save a planner's choices in a run, unless it has been deleted.
+
+        This is quick for a run of any size, since its tables stay as they are.
+        """
+        with self._changing() as database:
+            if self._find(database, run) is None:
+                return
+            replaced = _file_of(database, run, parts.CONTENTS) or ""
+            stored = self._files.read(parts.CONTENTS, replaced)
             content = parts.amended(stored, planning, handed_over)
             name = file_name(parts.CONTENTS, content)
             self._require_room(_sizes(database) | {"growth": len(content) - len(stored)})
-            touched.add(name)
+            self._files.mark_for_review([replaced])
             self._files.write(name, content)
             self._files.sync()
             database.execute(
@@ -100,7 +137,7 @@ class Store:
 
     def delete_unlabelled(self, *runs: str) -> None:
         """Those of them that are still there, and that nobody has named or annotated."""
-        with self._changing() as (database, _):
+        with self._changing() as database:
             for row in filter(None, [self._find(database, run) for run in runs]):
                 if not (row["name"] or row["note"]):
                     self._remove(database, row["id"])
@@ -125,11 +162,16 @@ class Store:
             self._entries.write(database, run)
 
     def delete(self, *runs: str) -> None:
-        """Delete runs, and the data that no other run uses."""
-        with self._changing() as (database, _):
-            for run in dict.fromkeys(runs):
+        """Delete runs, and every trace of the data that no other run uses."""
+        with self._changing() as database:
+            for run in runs:
                 self._row(database, run)
+            for run in runs:
                 self._remove(database, run)
+            if not catalogue.run_ids(database) and self._entries.match(database):
+                self._files.mark_for_review(self._files.names())  # No run is left to own any.
+        with contextlib.suppress(OSError, sqlite3.Error):
+            catalogue.erase_deleted_rows(self._catalogue)
 
     def rebuild(self) -> int:
         """List every run that is on the disk, and give their count. A damaged list is set aside."""
@@ -153,7 +195,13 @@ class Store:
 
     def size(self) -> int:
         with self._transaction() as database:
-            return sum(_sizes(database).values())
+            return sum(_sizes(database).values()) + self._checkpoints.size()
+
+    def _has_room_for(self, size: int) -> bool:
+        try:
+            return not self.quota or self.size() + size <= self.quota
+        except ForecastLabError:
+            return False
 
     @contextlib.contextmanager
     def _transaction(self, write: bool = False) -> Iterator[sqlite3.Connection]:
@@ -185,7 +233,7 @@ class Store:
                 known.add(record.created)
                 labels = {key: getattr(record, key) for key in _LONGEST}
                 with contextlib.suppress(ForecastLabError):  # The history is full.
-                    self._insert(database, secrets.token_hex(4), record, labels, set())
+                    self._insert(database, secrets.token_hex(4), record, labels)
 
     @contextlib.contextmanager
     def _explaining(self, write: bool) -> Iterator[None]:
@@ -208,20 +256,19 @@ class Store:
             raise ForecastLabError(f"{cause} {remedy}.") from None
 
     @contextlib.contextmanager
-    def _changing(self) -> Iterator[tuple[sqlite3.Connection, set[str]]]:
-        """Gives the files that may be left unused, to which a save adds those that it creates.
+    def _changing(self) -> Iterator[sqlite3.Connection]:
+        """Open a write transaction, and afterwards delete whatever it has left unused.
 
-        Only these are ever deleted, and only after the commit: a file that the catalogue does
-        not list may belong to a run that it has lost.
+        Only files that were marked for review are ever deleted, and only after the commit: any
+        other file that the catalogue does not list may belong to a run that it has lost.
         """
-        touched: set[str] = set()
         try:
             with self._transaction(write=True) as database:
-                touched.update(_sizes(database))
-                yield database, touched
+                yield database
         finally:
             with contextlib.suppress(ForecastLabError), self._transaction(write=True) as database:
-                self._files.remove(touched - _sizes(database).keys())
+                self._files.remove_unused(_sizes(database))
+                self._checkpoints.keep_only(catalogue.run_ids(database))
 
     def _find(self, database: sqlite3.Connection, run: str) -> sqlite3.Row | None:
         return database.execute("SELECT * FROM runs WHERE id = ?", (run,)).fetchone()
@@ -229,7 +276,7 @@ class Store:
     def _row(self, database: sqlite3.Connection, run: str) -> sqlite3.Row:
         row = self._find(database, run)
         if row is None:
-            raise ForecastLabError(
+            raise MissingRun(
                 f"There is no run '{run}' in the history. Take an id from the list of runs."
             )
         return row
@@ -250,28 +297,23 @@ class Store:
         return None
 
     def _remove(self, database: sqlite3.Connection, run: str) -> None:
+        self._files.mark_for_review(_files_of(database, run))
         database.execute("DELETE FROM runs WHERE id = ?", (run,))
         database.execute("DELETE FROM parts WHERE run = ?", (run,))
         self._entries.remove(run)
 
     def _require_room(self, sizes: dict[str, int]) -> None:
-        if self.quota and sum(sizes.values()) > self.quota:
+        if self.quota and sum(sizes.values()) + self._checkpoints.size() > self.quota:
             raise ForecastLabError(
                 f"Your history is full: it may take {self.quota / 2**20:,.0f} MB on this server. "
                 "Delete some runs."
             )
 
     def _insert(
-        self,
-        database: sqlite3.Connection,
-        run: str,
-        record: Record,
-        labels: dict[str, str],
-        touched: set[str],
+        self, database: sqlite3.Connection, run: str, record: Record, labels: dict[str, str]
     ) -> None:
         files = {part: (file_name(part, c), c) for part, c in parts.to_parts(record).items()}
         self._require_room(_sizes(database) | {name: len(c) for name, c in files.values()})
-        touched |= {name for name, _ in files.values() if not (self._files.path / name).exists()}
         for part, (name, content) in files.items():
             self._files.write(name, content)
             database.execute("INSERT INTO parts VALUES (?,?,?,?)", (run, part, name, len(content)))
@@ -299,6 +341,11 @@ class Store:
 
 def _sizes(database: sqlite3.Connection) -> dict[str, int]:
     return dict(map(tuple, database.execute("SELECT DISTINCT file, size FROM parts")))
+
+
+def _files_of(database: sqlite3.Connection, run: str) -> list[str]:
+    query = "SELECT file FROM parts WHERE run = ? ORDER BY part"
+    return [file for (file,) in database.execute(query, (run,))]
 
 
 def _file_of(database: sqlite3.Connection, run: str, part: str) -> str | None:

@@ -1,6 +1,8 @@
 """One run, or several side by side."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -14,9 +16,9 @@ from forecastlab.evaluation.explaining.what_if import WhatIf
 from forecastlab.evaluation.scoring.scores import with_test_score
 from forecastlab.reading import Source
 from forecastlab.runtime.results import Results
-from forecastlab.runtime.store import Record
+from forecastlab.runtime.store import MissingRun, Record, Store
 from forecastlab.runtime.store.comparison import settings_of, side_by_side
-from forecastlab.runtime.store.runfile import EXTENSION
+from forecastlab.runtime.store.runfile import EXTENSION, to_file
 from forecastlab.series import Series
 from forecastlab.studies.restoring import result_of
 from forecastlab.studies.tuning import Tuning
@@ -24,9 +26,16 @@ from forecastlab.ui.controls import bound, remembered, safely, tabs
 from forecastlab.ui.display import chart, download, table
 from forecastlab.ui.history.checking import HOW_IT_DID, TAB, check_panel
 from forecastlab.ui.history.listing import CHOSEN, model_titles, saved_when, untick_button
-from forecastlab.ui.history.reopening import reopen, resume, run_again, running_here, warning_for
+from forecastlab.ui.history.reopening import (
+    reopen,
+    replacement_notice,
+    resume,
+    run_again,
+    running_here,
+    warning_for,
+)
 from forecastlab.ui.history.setting_titles import setting_titles
-from forecastlab.ui.leaving import asking_button
+from forecastlab.ui.leaving import asking_button, stop_warning
 from forecastlab.ui.shell import finding, panel, script
 from forecastlab.ui.simulate.study import REJECTION_TITLES, SUMMARY_TITLES
 from forecastlab.ui.text import md
@@ -55,12 +64,12 @@ _CHART_HEIGHT = 280
 def _opened(workspace: Workspace, runs: pd.DataFrame) -> list[Record]:
     """The runs on show stay open, so that a redraw reads nothing."""
     kept = workspace.view.get(_OPEN, {})
-    rows = list(runs.itertuples(index=False))
     now: dict[tuple[Any, ...], Record] = {}
     workspace.view.set(_OPEN, now)
-    for row in rows:
-        now[row] = kept.get(row) or workspace.store.open(row.id)
-        result_of(now[row])
+    for row in runs.itertuples(index=False):
+        state = (*row, workspace.store.revision(row.id))
+        now[state] = kept.get(state) or workspace.store.open(row.id)
+        result_of(now[state])
     return list(now.values())
 
 
@@ -114,11 +123,11 @@ def _about(workspace: Workspace, runs: pd.DataFrame, record: Record) -> None:
     if record.finding:
         finding(record.finding)
     with st.container(horizontal=True, gap="xsmall"):
-        help = "This run's data, settings and results take the place of those on the pages."
+        help = replacement_notice(workspace, record) or None
         live, warning = running_here(workspace, run), warning_for(workspace, record)
         resumable = _resumable(record)
         resuming = resumable and asking_button(
-            "Resume", warning, "history.resume", type="primary", icon=":material/resume:"
+            "Resume", warning, "history.resume", type="primary", icon=":material/resume:", help=help
         )
         opening = asking_button(
             "Reopen",
@@ -128,14 +137,14 @@ def _about(workspace: Workspace, runs: pd.DataFrame, record: Record) -> None:
             icon=":material/open_in_new:",
             help=help,
         )
-        again, newer, drivers = _again(record, run, warning)
+        again, newer, drivers = _again(workspace, record, run)
         name = row["name"] or f"run {run}"
         help = "The whole run, with its data, as one file that another ForecastLab can open."
         download(
             "Download",
             name,
             EXTENSION,
-            lambda: store.export(run),
+            partial(to_file, record),
             key="history.download",
             help=help,
         )
@@ -151,9 +160,19 @@ def _about(workspace: Workspace, runs: pd.DataFrame, record: Record) -> None:
             st.text_input,
             key.capitalize(),
             row[key],
-            lambda text, key=key: store.label(run, **{key: text.strip()}),  # type: ignore[misc]
+            partial(_label, store, run, key),
             key=f"history.{key}.{run}",
         )
+
+
+def _label(store: Store, run: str, key: str, text: str) -> None:
+    with suppress(MissingRun):  # Another window has deleted it, as the redrawn list will show.
+        store.label(run, **{key: text.strip()})
+
+
+def _delete_remaining(store: Store, runs: Sequence[str]) -> None:
+    """Delete those of the runs that another window has not deleted already."""
+    store.delete(*set(runs).intersection(store.runs()["id"]))
 
 
 def _with_titles(settings: pd.DataFrame, column: str, records: Sequence[Record]) -> pd.DataFrame:
@@ -166,9 +185,12 @@ def _resumable(record: Record) -> bool:
     return not (isinstance(result, Results) or result.complete or record.status == "running")
 
 
-def _again(record: Record, run: str, warning: str) -> tuple[bool, Source | None, Source | None]:
+def _again(
+    workspace: Workspace, record: Record, run: str
+) -> tuple[bool, Source | None, Source | None]:
     """Whether it was asked for, and any newer data and drivers."""
     if record.source is None:
+        warning = warning_for(workspace, record)
         pressed = asking_button("Run again", warning, "history.again", icon=":material/replay:")
         return pressed, None, None
 
@@ -180,9 +202,12 @@ def _again(record: Record, run: str, warning: str) -> tuple[bool, Source | None,
         newer, drivers = upload("A newer file with the same columns", "newer"), None
         if record.drivers:
             drivers = upload(f"Newer drivers, in place of {md(record.drivers.name)}", "drivers")
-        if warning:
+        newer_file = bool(newer or drivers)
+        if notice := replacement_notice(workspace, record, newer_file):
+            st.info(notice, icon=":material/swap_horiz:")
+        if warning := stop_warning(workspace) if newer_file else warning_for(workspace, record):
             st.warning(warning, icon=":material/stop_circle:")
-        pressed = st.button("Run on the newer file" if newer or drivers else "Run on the same data")
+        pressed = st.button("Run on the newer file" if newer_file else "Run on the same data")
     return pressed, newer, drivers
 
 
@@ -198,7 +223,7 @@ def _delete(workspace: Workspace, runs: pd.DataFrame) -> None:
             f"Delete {counted(len(ids), 'run')}",
             type="primary",
             key=f"{key}.sure",
-            on_click=safely(workspace.store.delete, *ids),
+            on_click=safely(_delete_remaining, workspace.store, ids),
         )
 
 

@@ -36,7 +36,29 @@ def running_here(workspace: Workspace, run: str) -> str | None:
 
 def warning_for(workspace: Workspace, record: Record) -> str:
     """What putting this run on the pages would stop."""
-    return stop_warning(workspace, SIMULATING if record.purpose == "simulation" else None)
+    if record.purpose == "simulation":
+        return stop_warning(workspace, SIMULATING)
+    return stop_warning(workspace, setup.TUNING if _fits_the_pages(workspace, record) else None)
+
+
+def replacement_notice(workspace: Workspace, record: Record, newer_file: bool = False) -> str:
+    """Say what this run would replace on the pages, and the way back. Empty if nothing."""
+    if not (workspace.source and record.source):
+        return ""
+    if _fits_the_pages(workspace, record) and not newer_file:
+        return ""
+    return (
+        "This run's data, models and settings take the place of those on the pages. Switch file, "
+        "on Data, leads back to them."
+    )
+
+
+def _fits_the_pages(workspace: Workspace, record: Record) -> bool:
+    """Return whether it is a sweep of a series that is loaded, so that only Tune need change."""
+    if record.purpose != "sweep" or not workspace.has_data:
+        return False
+    swept = record.series[0]
+    return any((s.name, s.digest) == (swept.name, swept.digest) for s in workspace.dataset.series)
 
 
 def resume(workspace: Workspace, record: Record, run: str) -> str:
@@ -52,7 +74,8 @@ def reopen(workspace: Workspace, record: Record, run: str) -> str:
         _set_simulation(workspace, result)
         workspace.show(SIMULATING, Study.restored(result, record.status, run))
         return "Simulate"
-    _set_data(workspace, record, record)
+    if not _fits_the_pages(workspace, record):
+        _set_data(workspace, record, record)
     if isinstance(result, Tuning):
         _set_sweep(workspace, result)
         workspace.show(setup.TUNING, Study.restored(result, record.status, run))
@@ -81,11 +104,12 @@ def run_again(
         workspace.begin(SIMULATING, plan)
         return "Simulate"
     fresh = renewed(record, newer, drivers)  # Before the workspace gives up its present data.
-    _set_data(workspace, fresh, record)
-    _tell_what_changed(workspace, fresh)
+    if newer or drivers or not _fits_the_pages(workspace, record):
+        _set_data(workspace, fresh, record)
+        _tell_what_changed(workspace, fresh)
     if isinstance(result, Tuning):
         _set_sweep(workspace, result)
-        asked = setup.asked(workspace)
+        asked = Tuning(workspace.record(fresh.experiment, (workspace.series,)), result.sweep)
         stage = sweeping(asked.subject, asked.sweep) if asked.keys else learning(asked)
         workspace.begin(setup.TUNING, stage)
         return "Tune"
@@ -124,7 +148,12 @@ def _set_data(workspace: Workspace, data: Record, run: Record) -> None:
 
 
 def _set_sweep(workspace: Workspace, tuning: Tuning) -> None:
-    setup.remember(workspace, workspace.experiment.labels()[0], tuning.model, tuning.sweep)
+    """Set Tune's controls to a sweep's series, model and ranges."""
+    (label,) = tuning.subject.experiment.labels()
+    if label not in workspace.experiment.labels():
+        label = tuning.model.name
+    workspace.selected = tuning.series.name
+    setup.remember(workspace, label, tuning.model, tuning.sweep)
 
 
 def _set_simulation(workspace: Workspace, simulation: Simulation) -> None:

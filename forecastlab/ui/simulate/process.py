@@ -11,6 +11,7 @@ from forecastlab.settings import as_text
 from forecastlab.studies.processes import PROCESSES, Process
 from forecastlab.ui.controls import bound, remembered, setting_control
 from forecastlab.ui.display import chart
+from forecastlab.ui.leaving import asking_button, stop_warning
 from forecastlab.ui.shell import finding, script
 from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
@@ -90,7 +91,8 @@ def series_panel(workspace: Workspace) -> None:
 
     def beside() -> None:
         help = "This series takes the place of the data on the other pages."
-        if st.button("Use this series", type="primary", icon=":material/input:", help=help):
+        look = {"type": "primary", "icon": ":material/input:", "help": help}
+        if asking_button("Use this series", stop_warning(workspace), "simulate.use", **look):
             data = {"time": "none", "value": "value", "season": series.seasons or (1,)}
             source = Source(f"{process.name}-seed-{seed}.csv", to_csv(values))
             workspace.open(source, Experiment.parse({"data": data}))

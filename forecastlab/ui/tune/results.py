@@ -1,5 +1,6 @@
 """Starting a sweep, and what it found."""
 
+from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
@@ -9,7 +10,7 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.studies.findings import learning_finding, revealed_finding
 from forecastlab.studies.ranges import HORIZON, Range
 from forecastlab.studies.stages import learning, revealing, sweeping
-from forecastlab.studies.study import Plan
+from forecastlab.studies.study import Plan, Study
 from forecastlab.studies.tuning import Tuning
 from forecastlab.ui.controls import remembered, safely, tabs
 from forecastlab.ui.display import chart, readable, table
@@ -52,11 +53,18 @@ def _start(workspace: Workspace) -> None:
     workspace.begin(TUNING, sweeping(now.subject, now.sweep) if now.keys else learning(now))
 
 
-def _carry_on(workspace: Workspace, plan: Plan[Tuning]) -> None:
-    """More work on the sweep on show goes into the same saved run."""
-    study = workspace.studies.get(TUNING)
-    same = study and study.result.identity == plan.start.identity
-    workspace.begin(TUNING, plan, study if same else None)
+def _add_stage(
+    workspace: Workspace, shown: Tuning, stage: Callable[[Tuning], Plan[Tuning]]
+) -> None:
+    """Start more work on a sweep. With a winner it joins the sweep's run, and else it is new."""
+
+    def next_plan(study: Study[Tuning]) -> Plan[Tuning] | None:
+        return stage(study.result) if study.result.identity == shown.identity else None
+
+    if shown.winner:
+        workspace.carry_on(TUNING, next_plan)
+    else:
+        workspace.begin(TUNING, stage(shown))
 
 
 def results_panel(workspace: Workspace) -> None:
@@ -210,7 +218,7 @@ def _test_errors(workspace: Workspace, tuning: Tuning) -> None:
         st.button(
             "Reveal the test errors",
             icon=":material/visibility:",
-            on_click=safely(lambda: _carry_on(workspace, revealing(tuning))),
+            on_click=safely(_add_stage, workspace, tuning, revealing),
         )
 
 
@@ -221,7 +229,7 @@ def _curve_button(workspace: Workspace, tuning: Tuning, label: str, kind: Any) -
         icon=":material/ssid_chart:",
         help="Would more data help? Trains the model on more and more of the data, and draws its "
         "test error each time.",
-        on_click=safely(lambda: _carry_on(workspace, learning(tuning))),
+        on_click=safely(_add_stage, workspace, tuning, learning),
     )
 
 
