@@ -16,9 +16,9 @@ from benchmarks.competitions import cases
 from benchmarks.models import real
 from forecastlab.dashboard import SAMPLES
 from forecastlab.keywords import experiment_from
-from forecastlab.runtime.cache import Checkpoints
 from forecastlab.runtime.job import load_network_libraries
 from forecastlab.runtime.run import Run
+from forecastlab.runtime.store.checkpoints import CheckpointFolders, RunCheckpoints
 from forecastlab.runtime.workers import Workers
 from forecastlab.series import Series
 
@@ -28,7 +28,8 @@ def seconds(workers: Workers, series: list[Series], **options) -> float:
     experiment, began = experiment_from(options), time.perf_counter()
     with tempfile.TemporaryDirectory() as folder:
         trials = experiment.trials(series, "future")
-        run = Run(experiment, trials, workers, checkpoints=Checkpoints(Path(folder)))
+        place = CheckpointFolders(Path(folder)).create("run")
+        run = Run(experiment, trials, workers, checkpoints=RunCheckpoints(place, lambda size: True))
         run.job.wait()
     if run.results.forecast["series"].nunique() < len(series):
         raise SystemExit(str(run.results.failures))

@@ -154,7 +154,14 @@ def run_record(
         workers = 0
     with Workers.start(workers, cluster) as pool:
         recording = Recording(local_store(), asked)
-        started = Run(experiment, trials, pool, asked.notes, recording.job_ended)
+        started = Run(
+            experiment,
+            trials,
+            pool,
+            asked.notes,
+            recording.job_ended,
+            checkpoints=recording.checkpoints(),
+        )
         while not started.job.wait(_WATCH_EVERY):
             if watch:
                 watch(started.job)

@@ -42,10 +42,27 @@ def _log(error: BaseException) -> str:
         if log.exists() and log.stat().st_size > _MOST_LOG_BYTES:
             log.replace(log.with_name("errors.old.log"))
         with log.open("a", encoding="utf-8", errors="backslashreplace") as file:
-            file.write("".join([heading, *traceback.format_exception(error), "\n"]))
+            file.write("".join([heading, *_without_messages(error), "\n"]))
     except OSError as problem:
         return f"Its details could not be written to {_shown(log)}: {problem.strerror}."
     return f"Its details are in {_shown(log)}."
+
+
+def _without_messages(error: BaseException) -> list[str]:
+    """Return the lines of a traceback with its causes, naming only the kind of each error.
+
+    A message can quote the user's data, which must not outlive its run in a log.
+    """
+    chain: list[BaseException] = []
+    cause: BaseException | None = error
+    while cause is not None and cause not in chain:
+        chain.append(cause)
+        cause = cause.__cause__ or cause.__context__
+    lines = []
+    for each in reversed(chain):
+        frames = traceback.format_tb(each.__traceback__)
+        lines += ["Traceback (most recent call last):\n", *frames, f"{type(each).__name__}\n"]
+    return lines
 
 
 def _shown(path: Path) -> str:

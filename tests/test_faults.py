@@ -12,8 +12,9 @@ from forecastlab.experiment import Experiment
 from forecastlab.keywords import experiment_from
 from forecastlab.models.baselines import Mean
 from forecastlab.runtime import cache
-from forecastlab.runtime.cache import Cache, Checkpoints, trial_keys
+from forecastlab.runtime.cache import Cache, trial_keys
 from forecastlab.runtime.job import Job
+from forecastlab.runtime.store.checkpoints import RunCheckpoints
 from forecastlab.runtime.workers import Workers
 from forecastlab.series import Series
 from tests.examples import airline, noise
@@ -55,7 +56,7 @@ def test_an_unexpected_exception_leaves_its_traceback_in_the_log_that_is_named(
     told = command("forecast", SAMPLES / "airline.csv", "--model", "mean", code=2).err
     assert "errors.log" in told and "Traceback" not in told
     log = (tmp_path / "home" / "errors.log").read_text()
-    assert "Traceback" in log and "KeyError: 'odd'" in log
+    assert "Traceback" in log and "KeyError" in log and "'odd'" not in log
 
 
 def test_a_page_does_the_same(monkeypatch, tmp_path):
@@ -65,11 +66,12 @@ def test_a_page_does_the_same(monkeypatch, tmp_path):
     app.run()
     assert not app.exception
     assert "errors.log" in words(app.error)
-    assert "KeyError: 'odd'" in (tmp_path / "errors.log").read_text()
+    assert "KeyError" in (tmp_path / "errors.log").read_text()
 
 
 def test_a_lack_of_memory_is_not_remembered(monkeypatch, tmp_path):
-    kept = {"cache": Cache(), "checkpoints": Checkpoints(tmp_path)}
+    (tmp_path / "run").mkdir()
+    kept = {"cache": Cache(), "checkpoints": RunCheckpoints(tmp_path / "run", lambda size: True)}
     with monkeypatch.context() as patch:
         patch.setattr(Mean, "_fit", raising(MemoryError()))
         assert "memory" in outcomes([airline()], kept, models="mean")[0].failure
