@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from forecastlab.faults import explain
+from forecastlab.reading import typed_number
 from forecastlab.settings import Declared, Settings, as_text
 from forecastlab.ui.text import md
 from forecastlab.ui.view import Key
@@ -100,6 +101,26 @@ def bound(
     widget(label, key=key, on_change=refused_at(key, changed), **options)
     refusal(key)
     return value
+
+
+def number_box(
+    label: str, value: float | None, on_change: Callable[[Any], Any], *, key: str, **options: Any
+) -> None:
+    """Draw a box for any number. Streamlit's own would drop the comma from 990,5."""
+    text = "" if value is None else f"{value:.12g}"
+    if _decimal_mark() == "comma":
+        text = text.replace(".", ",")
+    bound(st.text_input, label, text, lambda new: on_change(number_in(new)), key=key, **options)
+
+
+def number_in(text: str) -> float | None:
+    """Read a typed number, or None from an empty box. The file's decimal mark settles 1,200."""
+    return typed_number(text, _decimal_mark()) if text.strip() else None
+
+
+def _decimal_mark() -> str | None:
+    workspace = current()
+    return workspace.dataset.found.decimal if workspace.has_data else None
 
 
 def remembered(
@@ -201,11 +222,12 @@ def setting_control(
         bound(
             st.text_input, label, value or "", lambda new: on_change(new.strip() or None), **shared
         )
+    elif declared.kind == "float" and None in (declared.low, declared.high):
+        number_box(label, value, on_change, placeholder=AUTO, **shared)
     elif declared.low is None or declared.high is None:
-        step = 1 if declared.kind == "int" else None
         # Only a box whose default is None can be emptied again.
         box = partial(st.number_input, value=None) if declared.optional else st.number_input
-        bound(box, label, value, on_change, step=step, placeholder=AUTO, **shared)
+        bound(box, label, value, on_change, step=1, placeholder=AUTO, **shared)
     else:
         if value is None and in_use is not None:
             label = f"{label} :gray[(auto)]"

@@ -148,26 +148,24 @@ class Workspace:
     def update(self, **changes: Any) -> None:
         basis = self._plan_basis() if "data" in changes else None
         self.experiment = self.experiment.replace(**changes)
-        if basis and (now := self._plan_basis()):
-            self._drop_stale_plans(basis, now)
+        if basis and self._plan_basis() not in (None, basis):
+            self._drop_stale_plans()
         if self.experiment.inputs.future and self.has_data:
             inputs = self.experiment.inputs.pinned_to(self.dataset.series)
             self.experiment = self.experiment.replace(inputs=inputs)
 
     def _plan_basis(self) -> tuple[Any, Any] | None:
-        """What the figures of overrides and of the last plan are of, and where the data ends."""
+        """Return the calendar and the columns that overrides and the last plan are figures of."""
         if not (self.experiment.planning.override or self.last_plan is not None):
             return None
         if self.has_data:
             every = self.dataset.series
-            of = every[0].calendar, {each.value_name for each in every}
-            self.view.set(_PLAN_BASIS, (of, max(each.times[-1] for each in every)))
+            self.view.set(_PLAN_BASIS, (every[0].calendar, {each.value_name for each in every}))
         return self.view.get(_PLAN_BASIS)
 
-    def _drop_stale_plans(self, before: tuple[Any, Any], now: tuple[Any, Any]) -> None:
-        if before != now:
-            self.last_plan = None
-        if before[0] != now[0] and self.experiment.planning.override:
+    def _drop_stale_plans(self) -> None:
+        self.last_plan = None
+        if self.experiment.planning.override:
             self._experiment = self._with_planning(override=())  # The saved run keeps its own.
             self.drafts = self._new_drafts()
             self.notice = (

@@ -85,7 +85,7 @@ def test_a_correction_stays_with_its_day_and_its_column():
     app, workspace = opened("data", DAILY, data={"value": "Sales", "aggregate": "sum"})
     show(app, workspace, "data.tab", "Your edits")
     app.text_input(key="data.correct.time").set_value("05/03/2024")
-    app.number_input(key="data.correct.value").set_value(72)
+    app.text_input(key="data.correct.value").set_value("72")
     press(app, workspace, "Correct it")
     assert workspace.series.raw[64] == 72
     pick(app, "Frequency", "month")

@@ -75,7 +75,7 @@ def test_an_open_choice_is_asked_and_the_answer_can_be_changed():
     app.selectbox("data.value").select("north").run()
     app.selectbox("data.season").select("7").run()
     app.selectbox("data.frequency").select("week").run()
-    assert (workspace.series.seasons, workspace.series.raw[0]) == ((7,), 3.5)
+    assert (workspace.series.seasons, workspace.series.raw[0]) == ((7,), 6.5)
 
 
 def test_a_choice_that_cannot_work_is_refused_and_nothing_is_lost():
@@ -104,8 +104,8 @@ def test_one_click_applies_a_missing_code_and_a_note_overrides_the_fill():
 def test_a_refused_edit_is_explained_in_its_own_box():
     app, _ = opened(rows(DAYS, range(40)), "Your edits")
     app.text_input("data.correct.time").set_value("2031-01-04")
-    app.number_input("data.correct.value").set_value(5)
-    box = next(each for each in press(app, "Correct it").columns if each.number_input)
+    app.text_input("data.correct.value").set_value("5")
+    box = next(each for each in press(app, "Correct it").columns if each.error)
     assert "run from 1 Jan 2024 to 9 Feb 2024" in words(box.error) and len(app.error) == 1
 
 
@@ -118,11 +118,29 @@ def test_forgotten_choices_can_be_brought_back():
         assert len(workspace.series) == points
 
 
+def test_the_latest_correction_of_a_value_holds():
+    app, workspace = opened(rows(DAYS, range(40)), "Your edits")
+    for value in (1000, 1100, 1000):
+        app.text_input("data.correct.time").set_value("2024-01-04")
+        app.text_input("data.correct.value").set_value(str(value))
+        press(app, "Correct it")
+        assert workspace.series.raw[3] == value and len(workspace.experiment.data.correct) == 1
+
+
+def test_a_list_can_be_counted_from_the_question_about_its_value():
+    table = "Opened,Replies,Votes\n" + "".join(
+        f"{day},{n % 5},{n % 3}\n" for n, day in enumerate(DAYS.repeat(3))
+    )
+    app, workspace = opened(table)
+    press(app, "The number of rows")
+    assert set(workspace.series.raw) == {3}
+
+
 def test_edits_join_the_experiment_and_can_be_removed():
     app, workspace = opened(rows(DAYS, range(40)), "Your edits")
     app.text_input("data.since").set_value("2024-01-03").run()
     app.text_input("data.correct.time").set_value("2024-01-04")
-    app.number_input("data.correct.value").set_value(99.5)
+    app.text_input("data.correct.value").set_value("99,5")
     press(app, "Correct it")
     app.text_input("data.abnormal.from").set_value("2024-01-05")
     app.text_input("data.abnormal.to").set_value("2024-01-06")

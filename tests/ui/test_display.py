@@ -32,8 +32,8 @@ def test_columns_that_share_a_title_are_both_kept():
 
 def test_a_refusal_follows_its_control():
     app, workspace = opened("forecast", AIRLINE, models=["naive"], evaluation={"ceiling": 900})
-    app.number_input(key="forecast.plan.floor").set_value(1000).run()
-    every = [each for each in app.main if each.type in ("number_input", "error")]
+    app.text_input(key="forecast.plan.floor").set_value("1000").run()
+    every = [each for each in app.main if each.type in ("text_input", "error")]
     after = every[[getattr(each, "label", "") for each in every].index("Floor") + 1]
     assert "must lie below the ceiling" in words([after])
     assert workspace.experiment.evaluation.floor is None

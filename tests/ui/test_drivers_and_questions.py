@@ -68,7 +68,7 @@ def test_a_threshold_is_answered_and_drawn_without_training_again():
     app, workspace = opened("forecast", shop(), data={"known_driver": [NAME]}, models=["calendar"])
     show(settled(app, workspace), workspace, "forecast.tab", "Questions")
     run = workspace.runs["Forecasting"]
-    app.number_input("forecast.question.threshold").set_value(20)
+    app.text_input("forecast.question.threshold").set_value("20,0")
     assert "above 20 at any time" in words(drawn(app).markdown) and "over 99%" in words(
         app.markdown
     )

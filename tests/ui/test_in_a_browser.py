@@ -304,7 +304,7 @@ def test_moving_a_slider_moves_the_forecast(browser, site):
 
     click(page.get_by_text("More test settings"))
     for typed, notices in (("400", 1), ("", 0)):
-        page.get_by_role("spinbutton", name="Ceiling").fill(typed)
+        page.get_by_role("textbox", name="Ceiling").fill(typed)
         page.keyboard.press("Enter")
         expect(page.get_by_role("button", name="Every forecast is held")).to_have_count(notices)
     trained(page)
@@ -471,7 +471,7 @@ def test_two_months_of_the_planning_tutorial(browser, site):
     tab("Overrides")
     choose("From", "Aug 2025")
     choose("To", "Sep 2025")
-    page.get_by_role("spinbutton", name="Figure").fill("10")
+    page.get_by_role("textbox", name="Figure").fill("10")
     page.get_by_role("textbox", name="Reason").fill("Trade fair")
     click(page.get_by_role("button", name="Add", exact=True))
     expect(page.get_by_text("Overrides change 3 periods")).to_be_visible()

@@ -28,7 +28,7 @@ def choose(app, workspace, label, value):
 def override(app, workspace, series, kind, figure, reason=""):
     workspace.selected = series
     drawn(app).selectbox("override.kind").set_value(kind)
-    app.number_input("override.amount").set_value(figure)
+    app.text_input("override.amount").set_value(str(figure))
     app.text_input("override.reason").set_value(reason)
     return press(app, workspace, "Add")
 

@@ -30,9 +30,9 @@ def test_a_series_goes_to_the_other_pages_unchanged(page):
 
 def test_a_series_too_explosive_to_draw_says_so_and_keeps_its_controls(page):
     app, _ = page
-    labelled(app.number_input, "Coefficient").set_value(9.0).run()
+    labelled(app.text_input, "Coefficient").set_value("9").run()
     assert "explodes" in words(app.info)
-    labelled(app.number_input, "Coefficient").set_value(1.0).run()
+    labelled(app.text_input, "Coefficient").set_value("1").run()
     assert "it has a unit root" in words(app.markdown)
 
 
@@ -49,7 +49,7 @@ def test_arma_coefficients_are_typed_with_commas(page):
 def test_a_study_shows_errors_estimates_and_tests(page, coefficient, said):
     app, workspace = page
     show(app, workspace, "simulate.tab", "Many realisations")
-    labelled(app.number_input, "Coefficient").set_value(coefficient)
+    labelled(app.text_input, "Coefficient").set_value(str(coefficient))
     labelled(app.multiselect, "Models").set_value(["drift"])
     labelled(app.slider, "Realisations").set_value(3).run()
     press(app, workspace, "Run 3 realisations")

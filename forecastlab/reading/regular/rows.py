@@ -189,13 +189,15 @@ def _value_columns(records: Records, places: Sequence[int], notes: Notes) -> dic
 def _nature(
     rows: ColumnRows, records: Records, spacing: Spacing, single: bool, options: DataOptions
 ) -> Nature:
-    merge = options.duplicates or options.aggregate
-    if single and merge:  # How single records are merged says what they are.
-        named = quantity_named(rows.name) if not spacing.source else None
-        quantity = named or ("amount" if merge == "sum" else "level")
-        nature = Nature(quantity, True, merge, holds=False)
-    else:
-        time_name = records.timing.name(records.table)
-        sold = names_sales(rows.name, records.table.names())
-        nature = column_nature(rows, spacing, time_name, single, sold)
-    return as_chosen(nature, options, spacing)
+    if single and options.duplicates == "sum" and not spacing.source:
+        return as_chosen(
+            Nature(quantity_named(rows.name) or "amount", True, "sum"), options, spacing
+        )
+    if single and options.duplicates and not options.aggregate:
+        if options.duplicates == "sum" or not spacing.of_rows.regular:
+            options = options.replace(aggregate=options.duplicates)
+        else:  # That choice leaves one row for each period.
+            single = False
+    time_name = records.timing.name(records.table)
+    sold = names_sales(rows.name, records.table.names())
+    return as_chosen(column_nature(rows, spacing, time_name, single, sold), options, spacing)

@@ -11,11 +11,10 @@ from forecastlab.reading import (
     UnmatchedEdits,
     edit_in_words,
     scope_of,
-    typed_number,
     unambiguous,
     with_edits,
 )
-from forecastlab.ui.controls import bound, refusal, refused_at
+from forecastlab.ui.controls import bound, number_in, refusal, refused_at
 from forecastlab.ui.data.choices import Choices, change
 from forecastlab.ui.text import md
 from forecastlab.ui.workspace import Workspace
@@ -115,7 +114,7 @@ def add_edit(workspace: Workspace, option: str, edit: str) -> None:
 
 
 def add_correction(workspace: Workspace, time: str, typed: str) -> None:
-    value = typed_number(typed, workspace.dataset.found.decimal)
+    value = number_in(typed)
     add_edit(workspace, "correct", f"{time}={value:.15g}")
 
 

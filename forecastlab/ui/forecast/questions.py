@@ -1,7 +1,6 @@
 """Questions to the forecast: the chance of passing a value, and the peak."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -11,7 +10,7 @@ from forecastlab.charts.forecast import chances_figure, question_figure
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.planning.questions import Answers, Question
 from forecastlab.runtime.results import Results
-from forecastlab.ui.controls import bound
+from forecastlab.ui.controls import bound, number_box
 from forecastlab.ui.display import chart, table
 from forecastlab.ui.shell import finding
 from forecastlab.ui.view import Key
@@ -81,13 +80,11 @@ def _controls(workspace: Workspace, answers: Answers) -> None:
             format_func=str.capitalize,
             **choice,
         )
-        bound(
-            partial(st.number_input, value=None),
+        number_box(
             "Threshold",
             question.threshold,
             lambda value: ask(value=value),
             key="forecast.question.threshold",
-            format="%.12g",
             placeholder=f"such as {answers.example(side, question.of):.12g}",
             label_visibility="collapsed",
             width=160,

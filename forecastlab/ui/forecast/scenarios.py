@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -14,11 +15,12 @@ from forecastlab.models.components import is_flag
 from forecastlab.models.inputs.scenarios import Change, by_name, changeable
 from forecastlab.runtime.results import Results
 from forecastlab.series import Series
-from forecastlab.ui.controls import remembered, safely
+from forecastlab.ui.controls import number_box, remembered, safely
 from forecastlab.ui.display import chart, table
 from forecastlab.ui.shell import finding, link
 from forecastlab.ui.text import md
-from forecastlab.ui.workspace import Workspace
+from forecastlab.ui.view import Key
+from forecastlab.ui.workspace import Workspace, current
 
 _FOR_NUMBERS = {"scale": "Change by %", "shift": "Change by", "set": "Set to"}
 _FOR_EVENTS = {"add": "Add it", "drop": "Drop it"}
@@ -105,12 +107,14 @@ def _amount(series: Series, driver: str, flag: bool) -> dict[str, Any]:
             return {"how": "set", "amount": float(how == "add")}
         past = series.known[driver][: len(series)]
         usual = {"scale": _USUAL_PERCENT, "shift": past.std(), "set": past[-1]}[how]
-        amount = remembered(
-            st.number_input,
+        view, key = current().view, Key[float | None](f"forecast.scenario.amount.{how}.{driver}")
+        if (amount := view.get(key)) is None:
+            amount = float(f"{usual:.3g}")
+        number_box(
             "Amount",
-            float(f"{usual:.3g}"),
-            key=f"forecast.scenario.amount.{how}.{driver}",
-            format="%g",
+            amount,
+            partial(view.set, key),
+            key=str(key),
             label_visibility="collapsed",
             width=70,
         )

@@ -18,6 +18,7 @@ from forecastlab.runtime.override_sheet import (
     read_overrides,
 )
 from forecastlab.runtime.overview import Overview
+from forecastlab.ui.controls import number_in
 from forecastlab.ui.display import download, table
 from forecastlab.ui.overview import overriding
 from forecastlab.ui.overview.tables import PINNED, sized
@@ -75,7 +76,7 @@ def _form(workspace: Workspace, overview: Overview) -> None:
         last = first if state["override.to"] is None else state["override.to"]
         if last < first:
             raise ForecastLabError("To lies before From. Change it, or empty it for one period.")
-        kind, amount = state["override.kind"], state["override.amount"]
+        kind, amount = state["override.kind"], number_in(state["override.amount"])
         if amount is None:
             raise ForecastLabError("Type a figure for the change, such as 10 or -10.")
         change = {"how": kind.removesuffix("_total"), "amount": amount}
@@ -84,7 +85,7 @@ def _form(workspace: Workspace, overview: Overview) -> None:
         whole, reason = kind.endswith("_total") and first < last, state["override.reason"].strip()
         override = Override.of_steps(series, first, last, **change, in_total=whole, reason=reason)
         overriding.add_overrides(workspace, [override])
-        state["override.amount"], state["override.reason"] = None, ""
+        state["override.amount"], state["override.reason"] = "", ""
 
     with (
         st.form("override", border=False),
@@ -98,7 +99,7 @@ def _form(workspace: Workspace, overview: Overview) -> None:
         st.selectbox(
             md(series.title), kinds, format_func=kinds.__getitem__, key="override.kind", width=165
         )
-        st.number_input("Figure", value=None, format="%g", key="override.amount", width=90)
+        st.text_input("Figure", key="override.amount", width=90)
         st.text_input("Reason", key="override.reason", max_chars=LONGEST_REASON)
         st.form_submit_button("Add", type="primary", on_click=overriding.attempt(workspace, add))
 

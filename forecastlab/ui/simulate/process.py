@@ -66,9 +66,6 @@ def process_controls(workspace: Workspace) -> None:
                     "Leave it empty for none."
                 )
                 bound(st.text_input, each.title, text, change, key=name, help=help)
-            elif each.kind == "float" and each.high is None:
-                shared = {"help": each.help, "step": 0.01, "format": "%g"}
-                bound(st.number_input, each.title, value, change, key=name, **shared)
             else:
                 setting_control(each, value, change, name)
     with last:

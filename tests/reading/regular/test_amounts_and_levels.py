@@ -52,6 +52,12 @@ def test_the_name_and_then_the_values_say_how_days_become_months(name, values, h
     assert any(note.answers for note in dataset.notes) == asked
 
 
+def test_revised_days_are_reduced_to_the_last_and_then_added_up():
+    text = rows(DAYS.repeat(2).date, np.c_[NOISY + 1, NOISY].ravel(), "date,Sales")
+    series = one(text, duplicates="last", frequency="month")
+    np.testing.assert_array_equal(series.raw, monthly(NOISY, "sum"))
+
+
 def test_each_column_is_merged_in_its_own_way():
     table = pd.DataFrame({"date": DAYS, "Sales": NOISY, "Price": NOISY / 50})
     series = by_name(read(table.to_csv(index=False), value=["Sales", "Price"], frequency="month"))
