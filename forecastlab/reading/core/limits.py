@@ -31,6 +31,16 @@ def check_unpacked(size: int) -> None:
         )
 
 
+def check_text(size: int) -> None:
+    """Refuse a table whose text, stored once in the file, is too much once every cell has it."""
+    if size > MOST_UNPACKED_BYTES:
+        raise ForecastLabError(
+            f"The table's text unpacks to more than the limit of "
+            f"{MOST_UNPACKED_BYTES // MEGABYTE:,} MB, because long texts are repeated in many "
+            "cells. Remove the columns that hold them."
+        )
+
+
 def check_table(rows: int = 0, columns: int = 0, cells: int = 0) -> None:
     for count, most, spare, noun in (
         (rows, MOST_ROWS, _HEADER_ROWS, "rows"),

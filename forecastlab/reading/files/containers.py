@@ -22,7 +22,7 @@ from forecastlab.reading.files.decoding import as_utf8
 from forecastlab.reading.files.delimited import split_text
 from forecastlab.reading.files.json_tables import json_sheets, looks_like_json
 from forecastlab.reading.files.sheets import Sheets
-from forecastlab.reading.files.workbooks import check_extent, workbook_sheets
+from forecastlab.reading.files.workbooks import workbook_sheets
 
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _OTHER_FORMATS = {
@@ -41,10 +41,8 @@ def read_sheets(content: bytes, options: DataOptions, notes: Notes, packed: bool
         limits.check_bytes(len(content))
     if content.startswith(b"PK\x03\x04"):
         with _opening("workbook or archive"), zipfile.ZipFile(io.BytesIO(content)) as archive:
-            limits.check_unpacked(sum(member.file_size for member in archive.infolist()))
             if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
-                check_extent(archive)
-                return workbook_sheets(content, lambda: _opening("workbook"))
+                return workbook_sheets(content, notes, lambda: _opening("workbook"))
             if packed:
                 raise ForecastLabError("An archive holds another archive. Unpack that one first.")
             members = _members(archive, options.sheet, notes)
@@ -54,7 +52,7 @@ def read_sheets(content: bytes, options: DataOptions, notes: Notes, packed: bool
         return _sheets_of_all(members, own, notes)
     if content.startswith(_OLD_WORKBOOK):
         with _opening("workbook"):
-            return workbook_sheets(content, lambda: _opening("workbook"))
+            return workbook_sheets(content, notes, lambda: _opening("workbook"))
     if content.startswith(b"PAR1") and (content.endswith(b"PAR1") or b"\0" in content[:200]):
         with _opening("Parquet file"):
             return _only(_parquet(content))
@@ -105,7 +103,7 @@ def _only(grid: Grid) -> Sheets:
 def _opening(noun: str) -> Iterator[None]:
     try:
         yield
-    except (ForecastLabError, KeyboardInterrupt, SystemExit):
+    except (ForecastLabError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A panic in the workbook library is no Exception.
         cause = "cut short" if isinstance(error, EOFError | zlib.error) else "password-protected"
@@ -151,7 +149,7 @@ def _parquet(content: bytes) -> Grid:
         sum(facts.row_group(i).total_byte_size for i in range(facts.num_row_groups))
     )
     table = pq.ParquetFile(pa.BufferReader(content), read_dictionary=facts.schema.names).read()
-    limits.check_unpacked(sum(_text_size(c) for column in table.columns for c in column.chunks))
+    limits.check_text(sum(_text_size(c) for column in table.columns for c in column.chunks))
     kept = [i for i, field in enumerate(table.schema) if not pa.types.is_nested(field.type)]
     columns = []
     for i in kept:

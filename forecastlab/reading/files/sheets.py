@@ -12,4 +12,4 @@ _THREE_PLACES = re.compile(r"-?\d{1,3}\.\d{3}")
 
 def number_text(number: str) -> str:
     """So that its point cannot pass for a thousands mark."""
-    return f"{number}0" if _THREE_PLACES.fullmatch(number) else number
+    return f"{number}0" if number[-4:-3] == "." and _THREE_PLACES.fullmatch(number) else number

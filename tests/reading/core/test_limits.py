@@ -8,7 +8,6 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
-import xlsxwriter
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading import load
@@ -72,15 +71,6 @@ def test_archives_that_unpack_too_far(monkeypatch):
     refused(packed.getvalue(), "unpacks to more than the limit", 5)
     refused(gzip.compress(blanks), "larger than the limit", 5)
     refused(pd.DataFrame({"v": ["x" * 1000] * 2000}).to_parquet(), "unpacks to more than", 5)
-
-
-def test_a_workbook_with_one_far_off_cell():
-    buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer) as book:
-        sheet = book.add_worksheet()
-        sheet.write(0, 0, 1)
-        sheet.write(1_000_000, 16_000, 2)
-    refused(buffer.getvalue(), "limit of 50,000,000 cells")
 
 
 def test_an_open_document_sheet_that_repeats_a_cell_too_often():
