@@ -3,7 +3,8 @@
 Each kind of change has a column, since a spreadsheet turns a typed +50 into 50.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from forecastlab.axis import DAY
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.hierarchy.overriding import Applied
 from forecastlab.evaluation.planning.choices import SeriesNames
-from forecastlab.evaluation.planning.overrides import Override
+from forecastlab.evaluation.planning.overrides import Override, check_override_count
 from forecastlab.models.inputs.typed_changes import How, moments
 from forecastlab.reading import PlainSheet, Source, TimeStyle, period
 from forecastlab.series import Series
@@ -71,9 +72,12 @@ def read_overrides(source: Source, every: Sequence[Series], style: TimeStyle) ->
             "From, To and Reason, with one or more of Set to, Add and Multiply by.",
             "override_file",
         )
+    check_override_count(len(sheet.lines))
     cells = {key: sheet.texts(places[key]) for key in TYPED if key in places}
     numbers = {key: sheet.numbers(places[key]) for key in _AMOUNTS.values() if key in places}
     names, by_name, overrides = SeriesNames(every), {each.name: each for each in every}, []
+    # Reading a time is slow, and a long sheet repeats a few of them.
+    read_period = cache(partial(period, style=style, option="override_file"))
     for row, line in enumerate(sheet.lines):
         own = {key: column[row] for key, column in cells.items()}
         try:
@@ -81,7 +85,7 @@ def read_overrides(source: Source, every: Sequence[Series], style: TimeStyle) ->
                 "series": names.require(_unescaped(own.get("series", ""))),
                 "reason": _unescaped(own.get("reason", "")),
                 **_change(own, {key: column[row] for key, column in numbers.items()}),
-                **_span(own, style),
+                **_span(own, style, read_period),
             }
             overrides.append(Override.parse(values))
             _check_as_shown(overrides[-1], by_name[overrides[-1].series])
@@ -124,13 +128,13 @@ def _change(cells: dict[str, str], numbers: dict[str, float]) -> dict[str, Any]:
     return {"how": how, "amount": amount}
 
 
-def _span(cells: dict[str, str], style: TimeStyle) -> dict[str, Any]:
+def _span(
+    cells: dict[str, str], style: TimeStyle, read_period: Callable[[str], tuple[int, int]]
+) -> dict[str, Any]:
     whole = cells.get("in_total", "").casefold()
     if whole not in _YES | _NO:
         raise ForecastLabError(f"In total is '{cells['in_total']}'. Write yes or no.")
-    first, last = (
-        period(t, style, "override_file") for t in (cells["from"], cells.get("to") or cells["from"])
-    )
+    first, last = read_period(cells["from"]), read_period(cells.get("to") or cells["from"])
     if not style.dated:
         return {"start": str(first[0]), "end": str(last[1]), "in_total": whole in _YES}
     start, end = (_in_iso(*each) for each in (first, last))

@@ -20,6 +20,7 @@ from forecastlab.settings import Settings
 from forecastlab.wording import shortened
 
 LONGEST_REASON = 500
+MOST_OVERRIDES = 20_000
 _LONGEST_TEXT = 1000
 _TIME = rf"(?:{typed.DATE.pattern}|{typed.POINT.pattern})"
 _OVERRIDE = re.compile(
@@ -189,6 +190,15 @@ class Override(Settings):
         figure = f"{self.amount:{'+' * (self.how == 'shift')},.12g}"
         spread = " in total" if self.in_total else " each" * (self.start != self.end)
         return f"{'Set to ' * (self.how == 'set')}{figure}{spread}"
+
+
+def check_override_count(count: int) -> None:
+    """Refuse more overrides than a plan can hold."""
+    if count > MOST_OVERRIDES:
+        raise ForecastLabError(
+            f"There are {count:,} overrides, and the limit is {MOST_OVERRIDES:,}. Remove some, or "
+            "let one cover several periods."
+        )
 
 
 def _steps_between(series: Series, first: int, stop: int) -> int:
