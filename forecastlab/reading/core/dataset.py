@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.axis import Calendar
+from forecastlab.reading.core.file_names import as_unicode
 from forecastlab.reading.core.grid import Mask
 from forecastlab.reading.core.notes import Note
 from forecastlab.reading.core.options import DateOrder, Merge
@@ -23,6 +24,9 @@ class Source:
     content: bytes
     path: Path | None = None
     """Where it was read from, if from the disk."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", as_unicode(self.name))
 
     @cached_property
     def digest(self) -> str:

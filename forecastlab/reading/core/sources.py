@@ -13,6 +13,7 @@ import pandas as pd
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading.core import limits
 from forecastlab.reading.core.dataset import Source
+from forecastlab.reading.core.file_names import on_disk
 
 
 class _ForeignTable(Protocol):
@@ -116,11 +117,12 @@ def _from_path(data: str) -> Source:
             f"'{data}' is public data that does not ship with ForecastLab. Set FORECASTLAB_DATA "
             "to the folder that holds it, or give the data's path yourself."
         )
+    path = on_disk(Path(data))
     try:
-        with Path(data).open("rb") as file:
-            limits.check_bytes(Path(data).stat().st_size)
+        with path.open("rb") as file:
+            limits.check_bytes(path.stat().st_size)
             # A pipe has no size to check beforehand.
-            return Source(Path(data).name, file.read(limits.MOST_BYTES + 1), Path(data).resolve())
+            return Source(path.name, file.read(limits.MOST_BYTES + 1), path.resolve())
     except OSError as error:
         raise ForecastLabError(f"Cannot open '{data}': {error.strerror}.") from None
 
