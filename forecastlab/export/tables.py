@@ -15,7 +15,8 @@ from forecastlab.wording import column_format, decimals
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
-_SHEET_ROWS = 1_048_575
+_SHEET_ROWS, _SHEET_COLUMNS = 1_048_575, 16_384
+_MOST_LABEL_COLUMNS = 10
 _MOST_ROWS_IN_MEMORY, _ROWS_AT_ONCE = 50_000, 10_000
 A4 = 9
 _WIDEST = 90
@@ -81,24 +82,39 @@ def _cell(value: Any, dialect: Dialect) -> Any:
 
 def new_workbook(buffer: io.BytesIO, rows: int = 0) -> Any:
     """With many `rows`, each goes to a temporary file at once, so write from the top down."""
-    import xlsxwriter
+    from forecastlab.export.long_texts import Workbook  # Its library is slow to import.
 
     kept = "constant_memory" if rows > _MOST_ROWS_IN_MEMORY else "in_memory"
     options = {"strings_to_formulas": False, "strings_to_urls": False, kept: True}
-    return xlsxwriter.Workbook(buffer, options)
+    return Workbook(buffer, options)
 
 
-def add_sheet(workbook: Any, name: str, table: pd.DataFrame, alike: bool = False) -> Any:
-    """Write a table with real date cells. Rows past Excel's limit go on to further sheets."""
+def add_sheets(workbook: Any, name: str, table: pd.DataFrame, alike: bool = False) -> list[Any]:
+    """Write a table with real date cells, on as many sheets as Excel's limits make it need."""
     name = re.sub(r"[\[\]:*?/\\']", " ", name).strip()[:27] or "Table"
     if name.casefold() == "history":  # Excel keeps this name for itself.
         name += " table"
     sheets: list[Any] = []
-    for first in range(0, max(len(table), 1), _SHEET_ROWS):
-        sheet = workbook.add_worksheet(f"{name} {len(sheets) + 1}" if sheets else name)
-        _fill(workbook, sheet, table.iloc[first : first + _SHEET_ROWS], alike)
-        sheets.append(sheet)
-    return sheets[0]
+    for columns in _columns_by_sheet(table):
+        for first in range(0, max(len(table), 1), _SHEET_ROWS):
+            sheet = workbook.add_worksheet(f"{name} {len(sheets) + 1}" if sheets else name)
+            _fill(workbook, sheet, table.iloc[first : first + _SHEET_ROWS, columns], alike)
+            sheets.append(sheet)
+    return sheets
+
+
+def _columns_by_sheet(table: pd.DataFrame) -> list[list[int]]:
+    """Share the columns out among sheets, each of which repeats those that name the rows."""
+    width = table.shape[1]
+    if width <= _SHEET_COLUMNS:
+        return [list(range(width))]
+    first_figures = int(np.argmax([pd.api.types.is_float_dtype(kind) for kind in table.dtypes]))
+    labels = min(max(first_figures, 1), _MOST_LABEL_COLUMNS)
+    room = _SHEET_COLUMNS - labels
+    return [
+        [*range(labels), *range(first, min(first + room, width))]
+        for first in range(labels, width, room)
+    ]
 
 
 def _fill(workbook: Any, sheet: Any, table: pd.DataFrame, alike: bool) -> None:
@@ -140,7 +156,7 @@ def write_table(
             width = len(column_format(among)(-column.abs().max())) + 1
         side = "right" if written or pd.api.types.is_numeric_dtype(column) else "left"
         heading = workbook.add_format(_HEADING | {"align": side, "indent": int(side == "left")})
-        sheet.write_string(top, index, str(name), heading)
+        workbook.write_text(sheet, top, index, str(name), heading)
         styles.append(
             workbook.add_format(_TEXT if side == "left" else {"num_format": written or "General"})
         )
@@ -150,13 +166,13 @@ def write_table(
         part = [column.iloc[first : first + _ROWS_AT_ONCE].tolist() for column in columns]
         for row, values in enumerate(zip(*part, strict=True), start=top + first + 1):
             for index, value in enumerate(values):
-                _write_cell(sheet, row, index, value, styles[index])
+                _write_cell(workbook, sheet, row, index, value, styles[index])
     return widths
 
 
-def _write_cell(sheet: Any, row: int, column: int, value: Any, style: Any) -> None:
+def _write_cell(workbook: Any, sheet: Any, row: int, column: int, value: Any, style: Any) -> None:
     if isinstance(value, str | tuple | list) or (isinstance(value, float) and math.isinf(value)):
-        sheet.write_string(row, column, str(value), style)
+        workbook.write_text(sheet, row, column, str(value), style)
     elif not pd.isna(value):
         sheet.write(row, column, value, style)
 
@@ -165,5 +181,5 @@ def to_xlsx(tables: Mapping[str, pd.DataFrame]) -> bytes:
     buffer = io.BytesIO()
     with new_workbook(buffer, sum(map(len, tables.values()))) as workbook:
         for name, table in tables.items():
-            add_sheet(workbook, name, table)
+            add_sheets(workbook, name, table)
     return buffer.getvalue()

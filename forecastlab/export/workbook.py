@@ -13,7 +13,7 @@ from forecastlab.evaluation.planning.outlook import overrides_finding
 from forecastlab.evaluation.planning.sums import Period
 from forecastlab.evaluation.scoring.trust import UNTESTED
 from forecastlab.export.content import Content
-from forecastlab.export.tables import A4, add_sheet, new_workbook, write_table
+from forecastlab.export.tables import A4, add_sheets, new_workbook, write_table
 from forecastlab.export.workbook_chart import forecast_chart
 from forecastlab.models.parsing import title_of
 from forecastlab.runtime.forecasts import labelled
@@ -27,13 +27,14 @@ from forecastlab.wording import listed
 MOST_BACKTEST_ROWS = 50_000
 _GRADE_COLOURS = {"good": "#E3F5E8", "fair": "#FFF6D9", "poor": "#FDE6E6"}
 _SUMMARY_ROWS = 60
-_MOST_COLUMNS = 16_384
 _BY_PERIOD = "By period"
 _MOST_EXPLAINED, _MOST_ANSWERED = 10, 200
 _MOST_PATH_ROWS, _FEWEST_PATHS = 10_000, 20
 _PRINTED_ROWS, _PRINTED_METRICS = 30, 12
 _PAGE_PIXELS, _CHART_ROWS, _ROW_PIXELS = 780, 22, 20
 _CHARACTERS_IN_A_LINE = 105
+_TALLEST_ROW = 409
+"""Excel's limit, in points."""
 
 
 def to_workbook(content: Content) -> bytes:
@@ -42,12 +43,13 @@ def to_workbook(content: Content) -> bytes:
         summary = workbook.add_worksheet("Summary")
 
         def add(name: str, table: pd.DataFrame) -> None:
-            _printed_in_part(add_sheet(workbook, name, content.with_titles(table)), table)
+            for sheet in add_sheets(workbook, name, content.with_titles(table)):
+                _printed_in_part(sheet, table)
 
         for name, table in _planned(content, notes).items() if content.made else ():
-            sheet = add_sheet(workbook, name, table.iloc[:, :_MOST_COLUMNS], name == _BY_PERIOD)
-            sheet.autofilter(0, 0, len(table), min(table.shape[1], _MOST_COLUMNS) - 1)
-            sheet.freeze_panes(1, 1)
+            for sheet in add_sheets(workbook, name, table, name == _BY_PERIOD):
+                sheet.autofilter(0, 0, sheet.dim_rowmax, sheet.dim_colmax)
+                sheet.freeze_panes(1, 1)
         if content.has("future"):
             for name, table in {"Forecast": content.forecast, **_answers(content, notes)}.items():
                 add(name, table)
@@ -65,10 +67,10 @@ def to_workbook(content: Content) -> bytes:
         for name, table in fitted.items():
             add(name, table)
         if len(content.failures):
-            add_sheet(workbook, "Failures", content.with_titles(content.failures))
+            add_sheets(workbook, "Failures", content.with_titles(content.failures))
         remarks = pd.DataFrame({"part": "Notes", "setting": "", "value": notes})
         settings = pd.concat([content.settings(), remarks], ignore_index=True)
-        add_sheet(workbook, "Settings", settings)
+        add_sheets(workbook, "Settings", settings)
         _Summary(workbook, summary, content).write()
     return buffer.getvalue()
 
@@ -240,8 +242,8 @@ class _Summary:
         style |= {"bg_color": fill} if fill else {}
         written = self.workbook.add_format({**style, "valign": "vcenter"})
         self.sheet.merge_range(self.row, 0, self.row, self.columns - 1, "", written)
-        self.sheet.write_string(self.row, 0, " ".join(text.split()), written)
+        self.workbook.write_text(self.sheet, self.row, 0, " ".join(text.split()), written)
         # Merged cells do not grow to fit their text.
         lines = math.ceil(len(text) * size / 10 / _CHARACTERS_IN_A_LINE)
-        self.sheet.set_row(self.row, 1.35 * size * lines + 6)
+        self.sheet.set_row(self.row, min(1.35 * size * lines + 6, _TALLEST_ROW))
         self.row += 1

@@ -12,7 +12,7 @@ from forecastlab.charts.base import ACTUAL, drawable
 from forecastlab.charts.forecast import band_opacity, context_start
 from forecastlab.evaluation.core.bands import band_columns, band_titles
 from forecastlab.evaluation.core.outcome import MODEL_FORECAST, Outcome
-from forecastlab.export.tables import FIRST_DATE_CELL, add_sheet, number_format
+from forecastlab.export.tables import FIRST_DATE_CELL, add_sheets, number_format
 from forecastlab.runtime.overview import MODELS_OWN
 from forecastlab.series import Floats, Series
 
@@ -59,7 +59,7 @@ def forecast_chart(
         table.loc[len(table) - len(happened) :, "Actual"] = happened
     # The axis reads its title from a cell, since XlsxWriter takes one with = for a formula.
     title = pd.DataFrame(columns=[" ".join(series.value_name.split())], dtype=object)
-    sheet = add_sheet(workbook, "Chart", pd.concat([table, title], axis=1))
+    sheet = add_sheets(workbook, "Chart", pd.concat([table, title], axis=1))[0]
     sheet.hide()
 
     every = -(-len(table) // _LABELS)

@@ -75,3 +75,27 @@ def test_a_workbook_keeps_dates_from_before_excels_calendar_is_right():
     days = ["1899-12-31", "1900-01-01", "1900-02-28", "1900-03-01"]
     sheet = workbook(to_xlsx({"t": pd.DataFrame({"time": pd.to_datetime(days)})}))["t"]
     assert [str(cell.value)[:10] for cell in sheet["A"][1:]] == days
+
+
+def test_columns_past_a_sheet_go_on_to_the_next_beside_the_rows_names(monkeypatch):
+    monkeypatch.setattr(tables, "_SHEET_COLUMNS", 6)
+    figures = pd.DataFrame(np.arange(7.0)[None, :]).add_prefix("p")
+    table = pd.concat([pd.DataFrame({"shop": ["North"], "item": ["Tea"]}), figures], axis=1)
+    first, second = (
+        pd.DataFrame([row], columns=headings)
+        for headings, row in (sheet.values for sheet in workbook(to_xlsx({"Wide": table})))
+    )
+    assert first.shape[1] == 6
+    assert first.merge(second, on=["shop", "item"]).to_dict() == table.to_dict()
+
+
+@pytest.mark.parametrize("text", ["0123456789" * 7000, "🍰" * 20_000], ids=["digits", "emoji"])
+def test_text_too_long_for_a_cell_is_kept_whole_on_another_sheet(text):
+    fitting = "x" * 32_767
+    table, long_texts = workbook(to_xlsx({"T": pd.DataFrame({f"={text}": [text, text, fitting]})}))
+    assert ["".join(filter(None, row)) for row in long_texts.values] == [f"={text}", text]
+    heading, first, second, third = (row[0] for row in table.values)
+    assert heading.endswith(f"row 1 of the sheet '{long_texts.title}'.]")
+    assert first == second
+    assert first.startswith(text[:100]) and "row 2 of" in first
+    assert third == fitting
