@@ -106,9 +106,8 @@ def forecast(
     if stock and experiment.planning.lead is None:
         raise ForecastLabError(NEEDS_A_LEAD, "lead")
     inputs = [file, experiment.data.driver_file, experiment.planning.override_file]
-    destinations = {option: output.Destination(path, inputs) for option, path in named.items()}
-    for each in destinations.values():
-        each.expect_file()
+    for path in named.values():
+        output.Destination(path, inputs).expect_file()
     result = _executed(experiment, file, ["future"], workers, cluster, explained=bool(components))
     result = replace(result, for_excel=excel)
     if components:
@@ -126,9 +125,10 @@ def forecast(
         "totals": lambda: result.totals(per),
         "stock": result.stock,
     }
-    for option, table in tables.items():
-        if option == "out" or named[option]:
-            destinations[option].write_table(table(), result.dialect)
+    if out is None:
+        output.print_table(result.forecast, result.dialect)
+    by_path = {path: tables[option]() for option, path in named.items() if path}
+    output.write_tables(by_path, inputs, result.dialect)
 
 
 def _expect_a_file_each(named: Mapping[str, Path | None]) -> None:
@@ -161,9 +161,8 @@ def compare(
     destination.expect_folder([*(f"{name}.csv" for name in names), *PAPER_NAMES * chapter])
     results = replace(_executed(experiment, file, kinds, workers, cluster), for_excel=excel)
     tables = {name: getattr(results, name) for name in names}
-    destination.write_folder(output.as_csv_files(tables, results.dialect))
-    if chapter:
-        destination.write_folder(results.paper_files())
+    paper = results.paper_files() if chapter else {}
+    destination.write_folder(output.as_csv_files(tables, results.dialect) | paper)
 
 
 def run(
@@ -185,9 +184,8 @@ def run(
     destination.expect_folder(FOLDER_NAMES + PAPER_NAMES * chapter)
     results = _executed(loaded, file, ["backtest", "future"], workers, cluster, only or ())
     results = replace(results, for_excel=excel)
-    destination.write_folder(results.folder())
-    if chapter:
-        destination.write_folder(results.paper_files())
+    paper = results.paper_files() if chapter else {}
+    destination.write_folder(results.folder() | paper)
 
 
 def _executed(

@@ -15,11 +15,12 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.explaining.what_if import NO_PROOF_OF_CAUSE, WhatIf
 from forecastlab.execution import Watcher, failure_lines
-from forecastlab.export.files import Input, make_folder, protect_inputs, write_files
+from forecastlab.export.files import Input, make_folder, protect_inputs, write_files, write_folder
 from forecastlab.export.result import Result
 from forecastlab.export.tables import to_csv, to_xlsx
 from forecastlab.home import history_folder
 from forecastlab.reading import FOR_PROGRAMS, Dialect
+from forecastlab.reading.core.file_names import as_unicode
 from forecastlab.runtime.job import Job
 from forecastlab.runtime.results import Results
 
@@ -171,26 +172,30 @@ class Destination:
             protect_inputs([self.path / name for name in names], self._protected)
             make_folder(self.path)
 
-    def write_table(self, table: pd.DataFrame, dialect: Dialect = FOR_PROGRAMS) -> None:
-        """As CSV, or as XLSX where the file's name says so."""
-        if self.path is None:
-            print_table(table, dialect)
-        elif self.path.suffix.lower() == ".xlsx":
-            self.write_file(to_xlsx({self.path.stem: table}))
-        else:
-            self.write_file(to_csv(table, dialect))
-
     def write_file(self, content: bytes) -> None:
         assert self.path is not None
         write_files({self.path: content}, self._protected)
 
     def write_folder(self, files: Mapping[str, bytes]) -> None:
         assert self.path is not None
-        write_files({self.path / name: content for name, content in files.items()}, self._protected)
+        write_folder(self.path, files, self._protected)
 
     @property
     def _protected(self) -> list[Input]:
         return [*self.inputs, history_folder()]
+
+
+def write_tables(
+    tables: Mapping[Path, pd.DataFrame], inputs: Sequence[Input], dialect: Dialect
+) -> None:
+    """Write every table or none: as CSV, or as XLSX where the file's name says so."""
+    files = {}
+    for path, table in tables.items():
+        if path.suffix.lower() == ".xlsx":
+            files[path] = to_xlsx({as_unicode(path.stem): table})
+        else:
+            files[path] = to_csv(table, dialect)
+    write_files(files, [*inputs, history_folder()])
 
 
 def print_table(table: pd.DataFrame, dialect: Dialect = FOR_PROGRAMS) -> None:
