@@ -26,6 +26,7 @@ from forecastlab.models.limits import TOO_DEEP
 from forecastlab.models.parsing import PER_SERIES, Models, title_of
 from forecastlab.models.registry import parse_model
 from forecastlab.reading import DATA_FOLDER, DataOptions, chosen_candidates
+from forecastlab.reading.core.file_names import as_unicode
 from forecastlab.series import Series
 from forecastlab.settings import Settings, setting
 from forecastlab.transforms import Steps
@@ -228,7 +229,7 @@ class Experiment(Settings):
         )
 
     def to_toml(self) -> str:
-        return tomli_w.dumps({"format": FORMAT, **_without_nulls(self.changed())})
+        return as_unicode(tomli_w.dumps({"format": FORMAT, **_without_nulls(self.changed())}))
 
     @classmethod
     def from_toml(cls, text: str) -> Self:

@@ -26,7 +26,7 @@ from forecastlab.evaluation.core.plan import backtest_split
 from forecastlab.evaluation.exploring import driver_findings
 from forecastlab.evaluation.exploring.ranking import Ranking
 from forecastlab.evaluation.exploring.unusual import find_unusual
-from forecastlab.export.files import Input, write_files
+from forecastlab.export.files import Input, write_folder
 from forecastlab.export.images import to_image
 from forecastlab.export.summary import Summary
 from forecastlab.export.tables import to_csv
@@ -63,7 +63,7 @@ class Exploration:
 
     def save(self, folder: str | Path) -> None:
         """Write findings.csv, each table as CSV and each chart as PNG."""
-        write_files({Path(folder, name): each for name, each in self.files().items()}, self._inputs)
+        write_folder(Path(folder), self.files(), self._inputs)
 
     def files(self) -> dict[str, bytes]:
         findings = pd.DataFrame(self.findings.items(), columns=["topic", "finding"])

@@ -9,7 +9,7 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.plan import Evaluation
 from forecastlab.evaluation.planning.ending import ended_series
 from forecastlab.evaluation.planning.outlook import Measure
-from forecastlab.evaluation.planning.overrides import Override
+from forecastlab.evaluation.planning.overrides import Override, check_override_count
 from forecastlab.series import Series
 from forecastlab.settings import Settings, setting, suggest
 from forecastlab.wording import shortened
@@ -18,7 +18,6 @@ OTHERS, BEST = "*", "best"
 """In `model_for`: every series that is not named, and each one's best model in validation."""
 Lead = int | str | dict[str, int]
 USUAL_SERVICE = 95.0
-_MOST_OVERRIDES = 20_000
 
 
 class Planning(Settings):
@@ -66,8 +65,7 @@ class Planning(Settings):
     @field_validator("override")
     @classmethod
     def _agreeing(cls, overrides: tuple[Override, ...]) -> tuple[Override, ...]:
-        if len(overrides) > _MOST_OVERRIDES:
-            raise ForecastLabError(f"There can be {_MOST_OVERRIDES:,} overrides. Remove some.")
+        check_override_count(len(overrides))
         figures: dict[tuple[str, str, str], Override] = {}
         for each in (each for each in overrides if each.how == "set"):
             if (first := figures.setdefault(each.target, each)).amount != each.amount:

@@ -88,12 +88,20 @@ def grid_of(sheets: Sheets, options: DataOptions, notes: Notes) -> Grid:
         return sheets[wanted if wanted in names else name]()
     if len(names) == 1:
         return sheets[names[0]]()
-    merits, kept = [], {}
+    merits, kept, refusals = [], {}, {}
     for place, name in enumerate(names[:_MOST_WEIGHED]):
-        kept[place] = sheets[name]()
+        try:
+            kept[place] = sheets[name]()
+        except ForecastLabError as refusal:
+            kept[place], refusals[name] = Grid.of([]), refusal
         merits.append(_merit(kept[place], options))
         best = _weighed(merits)
         kept = {at: grid for at, grid in kept.items() if at == best[0]}  # Sheets can be large.
+    for name, reason in refusals.items():
+        unread = f"The sheet {quoted(name)} cannot be read. {reason}"
+        if not merits[best[0]].timed:  # The series is more likely on the unread sheet.
+            raise ForecastLabError(unread, "sheet", [n for n in names if n not in refusals])
+        notes.warn(unread, "sheet")
     told = f"Of {len(names)} sheets, {quoted(names[best[0]])} was read."
     answers = tuple(names[place] for place in best) if len(best) > 1 else ()
     if answers:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from forecastlab.reading.cells.numbers import Style, parse_numbers
 from forecastlab.reading.columns.records import read_records, read_table
 from forecastlab.reading.columns.roles import group_rows
 from forecastlab.reading.core.dataset import Source
-from forecastlab.reading.core.grid import Grid
+from forecastlab.reading.core.grid import Grid, matches
 from forecastlab.reading.core.notes import Notes
 from forecastlab.reading.core.options import DataOptions
 from forecastlab.reading.core.words import folded
@@ -31,9 +32,10 @@ class PlainSheet:
         name = next((each for each in sheets if folded(each) == folded(favoured)), None)
         return cls(sheets[next(iter(sheets)) if name is None else name]())
 
-    @property
+    @cached_property
     def _filled(self) -> np.ndarray:
-        return np.array([row for row in range(len(self.grid)) if any(self.grid.row(row))], int)
+        filled_so_far = np.r_[0, np.cumsum(matches(self.grid.cells, r"[^\s\p{Z}]"))]
+        return np.flatnonzero(np.diff(filled_so_far[self.grid.starts]))
 
     @property
     def headings(self) -> list[str]:

@@ -40,7 +40,7 @@ class DataOptions(Settings):
     duplicates: Merge | None = setting(None, "How to merge different values that share a time.")
     missing: tuple[str, ...] = setting((), "Codes that stand for a missing value, such as -200.")
     season: tuple[int, ...] = setting(
-        (), "Season lengths in periods, such as 12 for monthly data; 1 for none."
+        (), "Season lengths in periods, such as 12 for monthly data; 1 for none.", high=1_000_000
     )
     driver: tuple[str, ...] = setting(
         (), "Drivers (regressors): columns that help, but are not known in advance."
