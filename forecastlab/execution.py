@@ -54,7 +54,7 @@ def execute(
         series, spare = representative(asked.series), bool(dataset.found.spare)
         survey = DriverSurvey(asked.experiment, asked.source, asked.drivers, series, spare)
         asked = replace(asked, notes=(*asked.notes, *survey.notes()))
-    result = result_from(run_record(asked, workers, cluster, watch, explained), asked)
+    result = run_record(asked, workers, cluster, watch, explained)
     for refused in result.overridden.refused:
         raise ForecastLabError(refused.cause, "override")
     return result
@@ -132,7 +132,7 @@ def run_record(
     watch: Watcher | None = None,
     explained: bool = False,
     must_save: bool = False,
-) -> Results:
+) -> Result:
     """Do what a record asks for, and save it to the history.
 
     With `must_save`, a history that cannot be written is an error, and not only a warning.
@@ -180,7 +180,7 @@ def run_record(
             "The new plan could not be saved in the history, so no later update would continue "
             "it. Make room in the history's folder or let it be written, and run this again."
         )
-    return results
+    return replace(result_from(results, asked), saved_run=recording.run)
 
 
 def failure_lines(results: Results) -> list[str]:

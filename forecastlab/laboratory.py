@@ -157,7 +157,7 @@ class History:
         fresh = renewed(record, newer, drivers)
         fresh = fresh.only(each.name for each in record.series if record.narrowed)
         if isinstance(old, Results):
-            return result_from(run_record(fresh, workers, cluster), fresh)
+            return run_record(fresh, workers, cluster)
         tuning = Tuning(subject_of(fresh, None), old.sweep)
         return _tuned(tuning, old.revealed, bool(old.curve_rows), workers, cluster, None)
 
@@ -215,7 +215,7 @@ class History:
             fresh = roll_plan_forward(plan, candidates.same_period, drivers, choices)
             fresh = _with_endings(fresh, ended, resumed)
             fresh = replace(fresh, handed_over=fresh.only_model or "")
-            result = result_from(run_record(fresh, workers, cluster, must_save=True), fresh)
+            result = run_record(fresh, workers, cluster, must_save=True)
         if not result.made:
             failed = (each for each in result.outcomes if each.kind == "future")
             raise ForecastLabError(f"No forecast could be made. {next(failed).failure}")

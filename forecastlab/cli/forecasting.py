@@ -129,6 +129,8 @@ def forecast(
         output.print_table(result.forecast, result.dialect)
     by_path = {path: tables[option]() for option, path in named.items() if path}
     output.write_tables(by_path, inputs, result.dialect)
+    if out or stock:
+        result.hand_over()
 
 
 def _expect_a_file_each(named: Mapping[str, Path | None]) -> None:
@@ -186,6 +188,7 @@ def run(
     results = replace(results, for_excel=excel)
     paper = results.paper_files() if chapter else {}
     destination.write_folder(results.folder() | paper)
+    results.hand_over()
 
 
 def _executed(

@@ -3,6 +3,7 @@
 import io
 import zipfile
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -44,6 +45,7 @@ from forecastlab.export.summary import summary_of
 from forecastlab.export.tables import to_csv
 from forecastlab.export.workbook import to_workbook
 from forecastlab.runtime.forecasts import labelled
+from forecastlab.runtime.store import local_store
 from forecastlab.series import Series
 
 BUNDLE = "forecastlab.zip"
@@ -67,6 +69,8 @@ class Result(Content):
 
     other_input: Input = field(default=None, repr=False)
     """An experiment file or a newer file, which `save` must not overwrite."""
+    saved_run: str | None = field(default=None, repr=False)
+    """The run that was just made of it in the local history, if any."""
 
     def __repr__(self) -> str:
         return summary_of(self).text()
@@ -174,6 +178,14 @@ class Result(Content):
         path = Path(path)
         content = self.to_bytes(path.suffix.lower().removeprefix("."))
         write_files({path: content}, [self.source, self.drivers, self.other_input])
+        self.hand_over()
+
+    def hand_over(self) -> None:
+        """Note in the history that this forecast was written out, so that an update prefers it."""
+        if self.saved_run and self.made:
+            with suppress(ForecastLabError):  # The file itself has been written.
+                planning, label = self.experiment.planning, self.best_overview.label
+                local_store().amend(self.saved_run, planning, label)
 
     def to_bytes(self, extension: str) -> bytes:
         makers: dict[str, Callable[[], bytes]] = {

@@ -29,7 +29,7 @@ def _chart_table(series: Series, outcome: Outcome, levels: Sequence[float]) -> p
     table = pd.concat([past, rows[[*titles]].rename(columns=titles)], ignore_index=True)
     table.insert(0, "Time", drawable(series.times_through(stop)[first:]))
     table["Period"] = time_names(series, range(first, stop))
-    table["Line"] = table["Forecast"].where(table.index != len(past) - 1, series.raw[-1])
+    table["Line"] = table["Forecast"].where(table.index != len(past) - 1, series.values[-1])
     # A band is a stack of areas on an unseen base, which follows the history until they open.
     order = [band_columns(level)[0] for level in levels[::-1]]
     order += [band_columns(level)[1] for level in levels]

@@ -161,10 +161,9 @@ def test_a_plan_whose_horizon_has_passed_is_measured_on_its_own_months(history):
     assert list(review.line_of("Sales")[0]) == [-4, -3, -2]
 
 
-def test_the_downloaded_plan_is_continued_and_named_however_many_trials_follow(history):
-    planned = forecastlab.forecast(EARLIER, 4, **CHOICES).experiment.planning
+def test_the_downloaded_plan_is_continued_and_named_however_many_trials_follow(history, tmp_path):
+    forecastlab.forecast(EARLIER, 4, **CHOICES).save(tmp_path / "plan.csv")
     plan = history.runs()["id"][0]
-    local_store().amend(plan, planned, handed_over="drift")
     forecastlab.forecast(EARLIER, 2, override="1 / Tea@2024-02=1", **CHOICES | {"models": "mean"})
     trial = local_store().open(history.runs()["id"][0])
     for _ in range(30):
