@@ -15,13 +15,14 @@ from tests.support import public_data
 DAYS_WITH_ROWS = {"mixed_currencies.csv": [59]}
 
 
-@pytest.mark.parametrize("folder", ["files", "lookalikes", "lookalikes_2"])
+@pytest.mark.parametrize("folder", ["files", "lookalikes", "lookalikes_2", "lookalikes_3"])
 def test_every_publishers_file_is_read_as_labelled(command, folder):
     cases = json.loads(public_data(f"{folder}/expected.json").read_text(encoding="utf-8"))
     assert cases
     for case in cases:
         printed = command("read", public_data(f"{folder}/{case['file']}"), *case["args"]).out
-        given = pd.read_csv(io.StringIO(printed), dtype={"time": str}).query("not filled")
+        given = pd.read_csv(io.StringIO(printed), dtype={"time": str})
+        given = given if case.get("with_filled") else given.query("not filled")
         times = given["time"].str.replace("T", " ")
         assert len(given) in DAYS_WITH_ROWS.get(case["file"], case["observed"]), case["file"]
         assert given["value"].sum() == pytest.approx(case["sum"], rel=1e-7), case["file"]
