@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 
 from forecastlab.analysis import correlation, overview, summary
 from forecastlab.analysis.decomposition import decompose, method_note, usual_method
+from forecastlab.analysis.gaps import real_values
 from forecastlab.analysis.outliers import find_outliers
 from forecastlab.analysis.profiles import seasonal_profile
 from forecastlab.analysis.seasons import main_season, seasons_of
@@ -132,7 +133,9 @@ class _Analyses:
             "periodogram": self._periodogram,
             "decomposition": self._decomposition,
             "stationarity": self._stationarity,
-            "differences": lambda: differences_needed(series.values, main_season(series)).finding,
+            "differences": lambda: (
+                differences_needed(real_values(series), main_season(series)).finding
+            ),
             "white noise": lambda: correlation.white_noise_test(series).finding,
             "outliers": self._outliers,
             **{f"driver {name}": partial(self._driver, name) for name in drivers},
@@ -160,14 +163,14 @@ class _Analyses:
 
     def _autocorrelation(self) -> str:
         lags = correlation.usual_lags(len(self.series), seasons_of(self.raw))
-        found = correlation.correlogram(self.series.values, lags)
+        found = correlation.correlogram(real_values(self.series), lags)
         self.charts["acf"] = correlation_charts.acf_figure(found)
         self.charts["pacf"] = correlation_charts.pacf_figure(found)
         self.tables["autocorrelation"] = found.table()
         return f"{found.finding} PACF: {found.pacf_finding}"
 
     def _lag_plot(self) -> str:
-        found = correlation.lag_pairs(self.series.values, 1, self.series.calendar.unit)
+        found = correlation.lag_pairs(real_values(self.series), 1, self.series.calendar.unit)
         self.charts["lag_plot"] = correlation_charts.lag_figure(found, self.series.value_name)
         return found.finding
 
@@ -198,7 +201,7 @@ class _Analyses:
         return found.finding + method_note(self.series, found.method)
 
     def _stationarity(self) -> str:
-        found = stationarity(self.series.values)
+        found = stationarity(real_values(self.series))
         self.tables["stationarity"] = found.table()
         return found.finding
 

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from forecastlab.analysis.gaps import without_gaps
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Floats, Series
 from forecastlab.wording import capitalised
 
-_MOSTLY_FILLED = 0.2
+_MANY_MISSING = 0.2
 
 
 def is_constant(values: Floats) -> bool:
@@ -16,22 +17,27 @@ def is_constant(values: Floats) -> bool:
 
 def require(values: Floats, least: int, what: str) -> None:
     """Refuse values too few or too flat for `what`, a singular noun such as "a periodogram"."""
-    if len(values) < least:
-        raise ForecastLabError(
-            f"{capitalised(what)} needs at least {least} values, and has "
-            f"{len(values)}. Use a longer series."
+    present = without_gaps(values)
+    if len(present) < least:
+        remedy = (
+            "Use a longer series"
+            if len(values) < least
+            else "Choose a coarser frequency, with fewer gaps"
         )
-    if is_constant(values):
         raise ForecastLabError(
-            f"Every value is {values[0]:.6g}, and {what} needs values that vary. "
+            f"{capitalised(what)} needs at least {least} values, and has {len(present)}. {remedy}."
+        )
+    if is_constant(present):
+        raise ForecastLabError(
+            f"Every value is {present[0]:.6g}, and {what} needs values that vary. "
             "Check the value column and the steps."
         )
 
 
 def standardised(values: Floats) -> Floats:
-    centred = values - values.mean()
-    centred = centred / np.abs(centred).max()
-    return centred / centred.std()
+    centred = values - np.nanmean(values)
+    centred = centred / np.nanmax(np.abs(centred))
+    return centred / np.nanstd(centred)
 
 
 def latest_note(used: int, available: int) -> str:
@@ -40,15 +46,15 @@ def latest_note(used: int, available: int) -> str:
 
 
 def gap_note(series: Series) -> str | None:
-    """A caution for analyses that run on filled values, if there are any."""
+    """Say how many values are missing, if any are."""
     filled = len(series) - int(series.observed.sum())
     if not filled:
         return None
     share = filled / len(series)
     effect = (
-        "and filling so many can distort this result; consider a coarser frequency"
-        if share > _MOSTLY_FILLED
-        else "so the gaps were filled for this analysis"
+        "so the findings rest on the others, and a weak pattern may go unseen"
+        if share > _MANY_MISSING
+        else "so the findings rest on the others"
     )
     were = "was" if filled == 1 else "were"
     return f"{filled:,} of {len(series):,} values ({share:.1%}) {were} missing, {effect}."

@@ -4,7 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from forecastlab.analysis.gaps import interpolated
 from forecastlab.series import Floats
+
+STRONG_SEASON = 0.64
+"""Wang, Smith and Hyndman's strength above which a season is worth a difference."""
+_BRIDGING_ROUNDS = 8
+"""Each round shrinks the season's error by about the share of the values that are missing."""
 
 
 def centred_average(values: Floats, period: int) -> Floats:
@@ -19,11 +25,30 @@ def centred_average(values: Floats, period: int) -> Floats:
 
 def seasonal_indices(values: Floats, period: int, multiplicative: bool = False) -> Floats:
     """The classical index of each position in the cycle, counted from the first value."""
+    values = bridged(values, [period])
     trend = centred_average(values, period)
     detrended = values / trend if multiplicative else values - trend
     inside = np.flatnonzero(~np.isnan(trend))
     indices = np.bincount(inside % period, detrended[inside]) / np.bincount(inside % period)
     return indices / indices.mean() if multiplicative else indices - indices.mean()
+
+
+def bridged(values: Floats, periods: Sequence[int]) -> Floats:
+    """Fill each gap from the season and the level around it, for methods that need every value.
+
+    The filled values then say next to nothing of their own about the trend or the season. They
+    depend on later values, so no forecast may start from them.
+    """
+    gaps = np.isnan(values)
+    if gaps.all() or not gaps.any():
+        return values
+    in_logs = np.nanmin(values) > 0
+    scaled = np.log(values) if in_logs else values
+    filled = interpolated(scaled)
+    for _ in range(_BRIDGING_ROUNDS):
+        season = filled - without_seasons(filled, periods)
+        filled = season + interpolated(scaled - season)
+    return np.where(gaps, np.exp(filled) if in_logs else filled, values)
 
 
 def levels_and_spreads(values: Floats, size: int) -> tuple[Floats, Floats]:
@@ -56,6 +81,8 @@ def repeated(cycle: Floats, count: int) -> Floats:
 
 def strength(component: Floats, remainder: Floats) -> float:
     """From 0 to 1: the share of the variance of component plus remainder that is not remainder."""
+    if np.isnan(remainder).all():
+        return 0.0
     together = np.nanvar(component + remainder)
     return float(max(0.0, 1 - np.nanvar(remainder) / together)) if together > 0 else 0.0
 
@@ -65,8 +92,10 @@ def season_strength(values: Floats, periods: Sequence[int]) -> float:
     usable = [period for period in periods if 4 <= 2 * period <= len(values)]
     if not usable:
         return 0.0
-    adjusted = without_seasons(values, usable)
-    return strength(values - adjusted, adjusted - centred_average(adjusted, max(usable)))
+    complete = bridged(values, usable)
+    adjusted = without_seasons(complete, usable)
+    remainder = adjusted - centred_average(adjusted, max(usable))
+    return strength(complete - adjusted, np.where(np.isnan(values), np.nan, remainder))
 
 
 def swings_grow(values: Floats, period: int) -> bool:
@@ -89,6 +118,7 @@ def seasonal_parts(values: Floats, seasons: Sequence[int], cycles: int = 11) -> 
     """MSTL's loop, with LOESS evaluated at every tenth of its window: as good, and far faster."""
     from statsmodels.tsa.seasonal import STL
 
+    values = bridged(values, seasons)
     parts = np.zeros((len(seasons), len(values)))
     for _ in range(min(len(seasons), 2)):
         for i, season in enumerate(seasons):

@@ -1,4 +1,4 @@
-"""How values relate to earlier values, and to drivers."""
+"""How values relate to earlier values, and to drivers. A gap is NaN, and is part of no pair."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,7 @@ import pandas as pd
 
 from forecastlab.analysis.checks import is_constant, require, standardised
 from forecastlab.analysis.components import without_seasons
+from forecastlab.analysis.gaps import real_values, trimmed, without_gaps
 from forecastlab.analysis.seasons import main_season, seasons_of
 from forecastlab.analysis.wording import p_value
 from forecastlab.errors import ForecastLabError
@@ -25,7 +26,7 @@ class Correlogram:
     acf: Floats
     pacf: Floats
     acf_band: Floats
-    pacf_band: float
+    pacf_band: Floats
     finding: str
     pacf_finding: str
 
@@ -61,10 +62,27 @@ class CrossCorrelation:
     finding: str
 
 
-def autocorrelations(values: Floats, lags: int) -> Floats:
-    """The sample ACF from lag 0 to `lags`."""
-    scores = standardised(values)
-    return _lagged_products(scores, scores, lags)[lags:]
+def autocorrelations(values: Floats, lags: int) -> tuple[Floats, Floats, Floats]:
+    """Return the ACF from lag 1, and at each lag the number of pairs and the size of the sample.
+
+    A value whose partner is a gap leaves the sum of squares as well as the sum of products. So gaps
+    do not shrink the correlations, and without gaps this is the usual estimate.
+    """
+    scores = standardised(trimmed(values))
+    present, scores = 1.0 - np.isnan(scores), np.nan_to_num(scores)
+
+    def with_itself(column: Floats) -> Floats:
+        return _lagged_sums(column, column, lags)[lags + 1 :]
+
+    def total_with_partners(column: Floats) -> Floats:
+        if present.all():
+            return np.full(lags, column.sum())
+        beside_gaps = _lagged_sums(column, 1 - present, lags)
+        return column.sum() - (beside_gaps[lags + 1 :] + beside_gaps[lags - 1 :: -1]) / 2
+
+    pairs, squares = with_itself(present).round(), total_with_partners(scores**2)
+    acf = with_itself(scores) / np.where((pairs > 0) & (squares > 1e-9), squares, np.nan)
+    return acf, pairs, np.maximum(total_with_partners(present), 1)
 
 
 def usual_lags(count: int, seasons: tuple[int, ...] = ()) -> int:
@@ -78,22 +96,25 @@ def most_lags(count: int) -> int:
 
 def correlogram(values: Floats, lags: int | None = None) -> Correlogram:
     require(values, 6, "autocorrelation")
+    values = trimmed(values)
     lags = min(lags or usual_lags(len(values)), most_lags(len(values)))
-    full = autocorrelations(values, lags)
-    acf, white = full[1:], _Z_95 / len(values) ** 0.5
-    bartlett = white * np.sqrt(1 + 2 * np.r_[0.0, np.cumsum(acf[:-1] ** 2)])
-    pacf, _ = _levinson(full)
-    finding = _memory(acf, bartlett, len(values))
-    direct = _direct_lags(pacf, white)
-    return Correlogram(np.arange(1, lags + 1), acf, pacf, bartlett, white, finding, direct)
+    acf, pairs, sizes = autocorrelations(values, lags)
+    bartlett = _Z_95 * np.sqrt((1 + 2 * np.r_[0.0, np.nancumsum(acf[:-1] ** 2)]) / sizes)
+    if np.isnan(values).any():
+        pacf, pacf_band = _lattice(values, lags)
+    else:
+        pacf, pacf_band = _levinson(acf)[0], _Z_95 / np.sqrt(sizes)
+    finding = _memory(np.nan_to_num(acf), bartlett, _portmanteau(acf, pairs, sizes)[1])
+    direct = _direct_lags(pacf, pacf_band)
+    return Correlogram(np.arange(1, lags + 1), acf, pacf, bartlett, pacf_band, finding, direct)
 
 
 def ljung_box(values: Floats, lags: int | None = None, fitted: int = 0) -> LjungBox:
     """Test for any autocorrelation up to `lags`; `fitted` counts a model's ARMA terms."""
     require(values, 8, "the Ljung-Box test")
-    count = len(values)
+    count = len(trimmed(values))
     lags = min(max(lags or min(10, count // 5), fitted + 1), count - 2)
-    statistic, chance = _portmanteau(autocorrelations(values, lags)[1:], count, fitted)
+    statistic, chance = _portmanteau(*autocorrelations(values, lags), fitted)
     verdict = (
         "finds autocorrelation: earlier values help to predict later ones"
         if chance < 0.05
@@ -106,7 +127,7 @@ def ljung_box(values: Floats, lags: int | None = None, fitted: int = 0) -> Ljung
 def white_noise_test(series: Series) -> LjungBox:
     """Ljung-Box, over two of the shortest season where the series is long enough."""
     lags = min(max(10, 2 * min(seasons_of(series), default=0)), len(series) // 5)
-    return ljung_box(series.values, lags)
+    return ljung_box(real_values(series), lags)
 
 
 def usual_leads(series: Series) -> int:
@@ -117,6 +138,10 @@ def usual_leads(series: Series) -> int:
 def lag_pairs(values: Floats, lag: int, unit: str = "period") -> LagPairs:
     require(values, lag + 3, f"a lag plot at lag {lag}")
     earlier, later = values[:-lag], values[lag:]
+    both_present = ~np.isnan(earlier + later)
+    if both_present.sum() < 3:
+        raise ForecastLabError(f"The gaps leave too few pairs at lag {lag}. Choose another lag.")
+    earlier, later = earlier[both_present], later[both_present]
     flat = is_constant(earlier) or is_constant(later)
     r = 0.0 if flat else float(np.mean(standardised(earlier) * standardised(later)))
     finding = (
@@ -130,47 +155,78 @@ def cross_correlation(
     series: Series, driver: str, lags: int, prewhiten: bool = True
 ) -> CrossCorrelation:
     """Correlate with a driver. Prewhitening removes the trend and season that both may share."""
-    target, source = series.values, {**series.drivers, **series.known}[driver][: len(series)]
+    target, source = real_values(series), {**series.drivers, **series.known}[driver][: len(series)]
     require(target, 20, "cross-correlation")
     if is_constant(source):
         raise ForecastLabError("This driver never changes, so it can explain nothing. Remove it.")
     if prewhiten:
         target, source = _prewhitened(target, source, seasons_of(series))
     lags = min(lags, most_lags(len(target)))
-    found = _lagged_products(standardised(target), standardised(source), lags)
-    band = _Z_95 / len(target) ** 0.5
+    count = len(without_gaps(target))
+    found = _lagged_sums(np.nan_to_num(standardised(target)), standardised(source), lags) / count
+    band = _Z_95 / count**0.5
     return CrossCorrelation(
-        np.arange(-lags, lags + 1), found, band, _lead(found, len(target), series.calendar.unit)
+        np.arange(-lags, lags + 1), found, band, _lead(found, count, series.calendar.unit)
     )
 
 
-def _lagged_products(later: Floats, earlier: Floats, lags: int) -> Floats:
-    """The mean of later[t + k] * earlier[t], for k from -lags to lags."""
+def _lagged_sums(later: Floats, earlier: Floats, lags: int) -> Floats:
+    """The sum of later[t + k] * earlier[t], for k from -lags to lags."""
     size = 1 << (len(later) + lags).bit_length()
     first = np.fft.rfft(later, size)
     second = first if earlier is later else np.fft.rfft(earlier, size)
-    return np.fft.irfft(first * second.conj(), size)[np.arange(-lags, lags + 1)] / len(later)
+    return np.fft.irfft(first * second.conj(), size)[np.arange(-lags, lags + 1)]
 
 
 def _levinson(acf: Floats) -> tuple[Floats, Floats]:
-    """The PACF, and the coefficients of the longest autoregression, from an ACF with lag 0."""
-    pacf, weights, variance = np.zeros(len(acf) - 1), np.zeros(0), 1.0
-    for lag in range(1, len(acf)):
-        pacf[lag - 1] = last = (acf[lag] - weights @ acf[lag - 1 : 0 : -1]) / variance
+    """The PACF, and the coefficients of the longest autoregression, from an ACF from lag 1."""
+    pacf, weights, variance = np.zeros(len(acf)), np.zeros(0), 1.0
+    for order in range(len(acf)):
+        pacf[order] = last = (acf[order] - weights @ acf[:order][::-1]) / variance
         weights = np.append(weights - last * weights[::-1], last)
         variance *= 1 - last**2
     return pacf, weights
 
 
-def _portmanteau(acf: Floats, count: int, fitted: int = 0) -> tuple[float, float]:
+def _lattice(values: Floats, lags: int) -> tuple[Floats, Floats]:
+    """Return the PACF of values with gaps, and its band. Both are NaN where too few pairs remain.
+
+    Levinson's recursion would blow up the small inconsistencies of an ACF with gaps. This
+    correlates the errors of predicting forwards and backwards, which gives the same without gaps.
+    An error is unknown if it depends on a gap through a lag that clearly matters.
+    """
+    from scipy.special import ndtri
+
+    forward = backward = np.pad(standardised(values), (0, lags))
+    pacf, band = np.full((2, lags), np.nan)
+    clearly = -ndtri(0.025 / lags)
+    for order in range(lags):
+        backward = np.r_[0.0, backward[:-1]]
+        paired = ~np.isnan(forward + backward)
+        later, earlier, count = forward[paired], backward[paired], paired[: len(values)].sum()
+        squares = later @ later + earlier @ earlier
+        if paired[order + 1 : len(values)].sum() < 3 or not squares:
+            continue
+        pacf[order] = partial = 2 * (later @ earlier) / squares
+        band[order] = _Z_95 / count**0.5
+        unknown = np.nan if abs(partial) > clearly / count**0.5 else 0.0
+        forward, backward = (
+            forward - partial * np.where(paired, backward, unknown),
+            backward - partial * np.where(paired, forward, unknown),
+        )
+    return pacf, band
+
+
+def _portmanteau(acf: Floats, pairs: Floats, sizes: Floats, fitted: int = 0) -> tuple[float, float]:
+    """Return Ljung and Box's statistic and its p-value, over the lags that have a correlation."""
     from scipy.special import chdtrc
 
-    statistic = count * (count + 2) * np.sum(acf**2 / (count - np.arange(1, len(acf) + 1)))
-    return float(statistic), float(chdtrc(max(len(acf) - fitted, 1), statistic))
+    terms = without_gaps(sizes * (sizes + 2) * acf**2 / np.maximum(pairs, 1))
+    return float(terms.sum()), float(chdtrc(max(len(terms) - fitted, 1), terms.sum()))
 
 
-def _memory(acf: Floats, band: Floats, count: int) -> str:
-    if _portmanteau(acf, count)[1] >= 0.05:
+def _memory(acf: Floats, band: Floats, chance: float) -> str:
+    if chance >= 0.05:
         return "Taken together, the bars are no larger than chance would make them (white noise)."
     rise = acf - np.minimum.accumulate(acf)
     summit = np.r_[False, acf[1:-1] >= np.maximum(acf[:-2], acf[2:]), False][: len(acf)]
@@ -188,13 +244,14 @@ def _memory(acf: Floats, band: Floats, count: int) -> str:
     )
 
 
-def _direct_lags(pacf: Floats, band: float) -> str:
+def _direct_lags(pacf: Floats, band: Floats) -> str:
     outside = np.flatnonzero(np.abs(pacf) > band)
     if not len(outside):
         return "No lag adds information of its own."
     largest = np.sort(outside[np.argsort(-np.abs(pacf[outside]))[:3]]) + 1
+    bars = len(without_gaps(pacf))
     return (
-        f"{len(outside)} of {len(pacf)} bars {'are' if len(outside) > 1 else 'is'} larger than "
+        f"{len(outside)} of {bars} bars {'are' if len(outside) > 1 else 'is'} larger than "
         f"chance. Most information comes from lag{'s' * (len(largest) > 1)} "
         f"{listed(largest.tolist())}."
     )
@@ -202,13 +259,23 @@ def _direct_lags(pacf: Floats, band: float) -> str:
 
 def _prewhitened(target: Floats, source: Floats, seasons: tuple[int, ...]) -> list[Floats]:
     pair = [np.diff(without_seasons(standardised(v), seasons)) for v in (target, source)]
-    if min(changes.std() for changes in pair) < 1e-9:
+    if len(without_gaps(pair[0][_WHITENING_ORDER:])) < 8:
+        raise ForecastLabError(
+            "The gaps leave too few changes from one period to the next. Compare the series and "
+            "the driver as they are instead."
+        )
+    if min(np.nanstd(changes) for changes in pair) < 1e-9:
         raise ForecastLabError(
             "Nothing is left of the series or the driver once trend and season are removed. "
             "Compare them as they are instead."
         )
-    _, weights = _levinson(autocorrelations(pair[1], _WHITENING_ORDER))
-    return [np.convolve(changes, np.r_[1.0, -weights], "valid") for changes in pair]
+    _, weights = _levinson(autocorrelations(pair[1], _WHITENING_ORDER)[0])
+    whitened = []
+    for changes in pair:
+        centred = np.nan_to_num(changes - np.nanmean(changes))
+        errors = np.convolve(centred, np.r_[1.0, -weights], "valid")
+        whitened.append(np.where(np.isnan(changes[_WHITENING_ORDER:]), np.nan, errors))
+    return whitened
 
 
 def _lead(correlations: Floats, count: int, unit: str) -> str:

@@ -10,12 +10,14 @@ import pandas as pd
 
 from forecastlab.analysis.checks import latest_note, require
 from forecastlab.analysis.components import (
+    bridged,
     centred_average,
     repeated,
     seasonal_indices,
     strength,
     swings_grow,
 )
+from forecastlab.analysis.gaps import real_values
 from forecastlab.analysis.seasons import main_season
 from forecastlab.analysis.wording import period_name, strength_word
 from forecastlab.errors import ForecastLabError
@@ -43,7 +45,7 @@ class Decomposition:
 
     def table(self) -> pd.DataFrame:
         """The parts, and the series without its seasons."""
-        values, seasons = self.series.values, [*self.seasons.values()]
+        values, seasons = real_values(self.series), [*self.seasons.values()]
         adjusted = values / seasons[0] if self.method == "multiplicative" else values - sum(seasons)
         names = ["season"] if len(seasons) == 1 else [f"season_{m}" for m in self.seasons]
         parts = {"trend": self.trend, **dict(zip(names, seasons, strict=True))}
@@ -77,7 +79,7 @@ def decompose(
     series: Series, method: Method, periods: Sequence[int], windows: Windows | None = None
 ) -> Decomposition:
     """Only MSTL uses more than the first of `periods`."""
-    require(series.values, 4, "a decomposition")
+    require(real_values(series), 4, "a decomposition")
     if not periods or min(periods) < 2:
         raise ForecastLabError(
             "No season was found. Set a season length to split the series anyway."
@@ -88,14 +90,18 @@ def decompose(
     )
     available, windows = len(series), windows or Windows()
     if method in ("stl", "mstl"):
-        start = max(0, available - max(_LATEST_FOR_LOESS, 4 * max(periods)))
-        series = series.span(start, available).with_values(series.values[start:])
-        parts = _loess(series.values, periods, windows)
+        start = max(
+            0, len(np.trim_zeros(series.real, "b")) - max(_LATEST_FOR_LOESS, 4 * max(periods))
+        )
+        series = series.span(start, available)
+    values = bridged(real_values(series), periods)
+    if method in ("stl", "mstl"):
+        trend, seasons, remainder = _loess(values, periods, windows)
     else:
-        parts = _classical(series.values, periods[0], method == "multiplicative")
-    trend, seasons, remainder = parts
+        trend, seasons, remainder = _classical(values, periods[0], method == "multiplicative")
+    remainder = np.where(series.real, remainder, np.nan)
     additive = np.log if method == "multiplicative" else np.asarray
-    noise, scale = additive(remainder), np.std(additive(series.values))
+    noise, scale = additive(remainder), np.std(additive(values))
     strengths = [
         # A part that is only rounding error would otherwise look strong beside no noise at all.
         strength(part, noise) if np.nanstd(part) > 1e-9 * scale else 0.0
@@ -107,7 +113,9 @@ def decompose(
     words = listed([f"the {name} is {strength_word(s)} ({s:.2f})" for name, s in named.items()])
     finding = f"On a scale of 0 to 1, {words}{latest_note(len(series), available)}."
     finding += windows.in_words(periods, series.calendar.unit) if method in ("stl", "mstl") else ""
-    return Decomposition(series, method, *parts, strengths[0], by_period, finding)
+    return Decomposition(
+        series, method, trend, seasons, remainder, strengths[0], by_period, finding
+    )
 
 
 def usual_method(series: Series) -> Method:

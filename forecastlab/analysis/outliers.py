@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.analysis.checks import require
-from forecastlab.analysis.components import centred_average, repeated, swings_grow
+from forecastlab.analysis.components import bridged, centred_average, repeated, swings_grow
+from forecastlab.analysis.gaps import real_values
 from forecastlab.analysis.seasons import main_season, seasons_of
 from forecastlab.analysis.wording import time_name
 from forecastlab.series import Floats, Positions, Series
@@ -36,17 +37,17 @@ class Outliers:
 
 def find_outliers(series: Series, threshold: float = USUAL_THRESHOLD) -> Outliers:
     """This looks both ways in time, so it describes a series and must not prepare one."""
-    values = series.values
-    require(series.raw[series.observed], 8, "a search for outliers")
+    values = bridged(real_values(series), seasons_of(series))
+    require(real_values(series), 8, "a search for outliers")
     logs = values.min() > 0 and swings_grow(values, main_season(series))
     level = np.log(values) if logs else values
     errors = _surprises(level, seasons_of(series))
-    sizes = np.abs(errors[series.observed])
+    sizes = np.abs(errors[series.real])
     # A median of residuals from a median is often zero, so take the spread further out.
     spread = np.quantile(sizes, 0.9) / _Z_90
     if spread < 1e-9 * level.std():
         spread = max(np.sqrt(np.mean(sizes**2)), 1e-6 * level.std())
-    positions = np.flatnonzero((np.abs(errors) > threshold * spread) & series.observed)
+    positions = np.flatnonzero((np.abs(errors) > threshold * spread) & series.real)
     expected = (level - errors)[positions]
     expected, scores = np.exp(expected) if logs else expected, errors[positions] / spread
     if not len(positions):

@@ -5,6 +5,7 @@ import numpy as np
 from forecastlab.analysis.checks import gap_note, is_constant
 from forecastlab.analysis.components import season_strength, swings_grow, without_seasons
 from forecastlab.analysis.correlation import ljung_box
+from forecastlab.analysis.gaps import detrended, real_values, without_gaps
 from forecastlab.analysis.seasons import main_season, seasons_of
 from forecastlab.analysis.wording import period_name, strength_word
 from forecastlab.series import Floats, Series
@@ -15,16 +16,16 @@ _FEWEST = 8
 
 def findings(series: Series) -> list[str]:
     """The headline first, then the level's behaviour, then any zeros and gaps."""
-    values = series.values
+    values = without_gaps(real_values(series))
     if len(values) < _FEWEST:
         found = [f"With only {counted(len(values), 'value')}, no pattern can be told from chance."]
     elif is_constant(values):
         found = [f"Every value is {number(values[0])}, so there is no pattern to find."]
     else:
-        grows = swings_grow(values, main_season(series))
+        grows = swings_grow(series.values, main_season(series))
         swings = "; the swings grow with the level, so taking logs may help" if grows else ""
         found = [f"{_seasons(series, grows)}{swings}.", _level(series)]
-        if (zeros := np.mean(series.raw[series.observed] == 0)) > 0.3 and values.min() >= 0:
+        if (zeros := np.mean(values == 0)) > 0.3 and values.min() >= 0:
             found.append(
                 f"{zeros:.0%} of the values are zero, which suits a model for occasional demand "
                 f"(Croston's method)."
@@ -37,7 +38,7 @@ def season_finding(series: Series) -> str:
 
 
 def _seasons(series: Series, grows: bool) -> str:
-    seasons, values = seasons_of(series), series.values
+    seasons, values = seasons_of(series), real_values(series)
     if not seasons:
         if (assumed := main_season(series)) > 1:
             name = with_article(period_name(series, assumed))
@@ -47,21 +48,25 @@ def _seasons(series: Series, grows: bool) -> str:
             )
         return "No season was found" if series.seasons is None else "No season is set"
     names = listed([period_name(series, period) for period in seasons])
-    strength = season_strength(np.log(values) if grows and values.min() > 0 else values, seasons)
+    strength = season_strength(
+        np.log(values) if grows and np.nanmin(values) > 0 else values, seasons
+    )
     return f"{strength_word(strength).capitalize()} {names} season{'s' * (len(seasons) > 1)}"
 
 
 def _level(series: Series) -> str:
-    adjusted = without_seasons(series.values, seasons_of(series))
-    if adjusted.std() < 1e-9 * series.values.std():
+    values = real_values(series)
+    adjusted = without_seasons(values, seasons_of(series))
+    if np.nanstd(adjusted) < 1e-9 * np.nanstd(values):
         return "The season repeats exactly, around a steady level."
-    explained = _correlation(adjusted, np.arange(len(adjusted), dtype=float))
-    changes = np.diff(adjusted)
+    present, times = without_gaps(adjusted), np.flatnonzero(series.real).astype(float)
+    explained = _correlation(present, times)
+    changes = np.diff(present)
     # In a random walk, a step says nothing about the next, and there is no pull to the mean.
     walks = (
         not is_constant(changes)
         and abs(_correlation(changes[1:], changes[:-1])) < max(0.1, 2 / len(changes) ** 0.5)
-        and len(changes) * (1 - _correlation(adjusted[1:], adjusted[:-1])) < 14
+        and len(changes) * (1 - _correlation(present[1:], present[:-1])) < 14
         and abs(changes.mean()) < 2 * changes.std() / len(changes) ** 0.5
     )
     if walks and len(changes) >= 30:
@@ -69,8 +74,8 @@ def _level(series: Series) -> str:
             "The level wanders at random (a random walk), so repeating the last value will be a "
             "hard forecast to beat."
         )
-    if explained**2 > min(max(0.5, 7 / len(adjusted)), 0.05 + 20 / _independent_points(adjusted)):
-        slope = abs(explained) * adjusted.std() / np.arange(len(adjusted)).std()
+    if explained**2 > min(max(0.5, 7 / len(present)), 0.05 + 20 / _independent_points(adjusted)):
+        slope = abs(explained) * present.std() / times.std()
         way = "rises" if explained > 0 else "falls"
         return f"The level {way} by about {number(slope)} per {series.calendar.unit}."
     if ljung_box(adjusted).p_value >= 0.05:
@@ -80,10 +85,9 @@ def _level(series: Series) -> str:
 
 def _independent_points(values: Floats) -> float:
     """How many unrelated points the wiggles round a straight line are worth."""
-    steps = np.arange(len(values))
-    rest = values - np.polyval(np.polyfit(steps, values, 1), steps)
+    rest = without_gaps(detrended(values))
     memory = max(_correlation(rest[1:], rest[:-1]), 0)
-    return max(len(values) * (1 - memory) / (1 + memory), 1)
+    return max(len(rest) * (1 - memory) / (1 + memory), 1)
 
 
 def _correlation(first: Floats, second: Floats) -> float:

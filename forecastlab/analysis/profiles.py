@@ -7,6 +7,7 @@ import pandas as pd
 
 from forecastlab.analysis.checks import require
 from forecastlab.analysis.components import seasonal_indices
+from forecastlab.analysis.gaps import real_values
 from forecastlab.analysis.wording import time_name
 from forecastlab.series import Floats, Series
 from forecastlab.wording import number
@@ -36,15 +37,17 @@ class Profile:
 
 
 def seasonal_profile(series: Series, period: int) -> Profile:
+    values = real_values(series)
+    require(values, 2, "a seasonal plot")
     require(series.values, 2 * period, f"a seasonal plot with a season length of {period}")
     first, positions = _positions(series, period)
     lead = -first % period
     padding = (lead, -(lead + len(series)) % period)
-    table = np.pad(series.raw, padding, constant_values=np.nan).reshape(-1, period)
+    table = np.pad(values, padding, constant_values=np.nan).reshape(-1, period)
     starts = np.maximum(np.arange(len(table)) * period - lead, 0)
     yearly = (series.calendar.unit, period) in (("month", 12), ("quarter", 4))
     cycles = [str(series.times[i].year) if yearly else time_name(series, i) for i in starts]
-    indices = np.roll(seasonal_indices(series.values, period), lead)
+    indices = np.roll(seasonal_indices(values, period), lead)
     high, low = int(indices.argmax()), int(indices.argmin())
     finding = (
         f"The cycle is highest at {positions[high]} and lowest at {positions[low]}, "

@@ -13,6 +13,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from forecastlab.analysis.gaps import interpolated, real_values, trimmed, without_gaps
 from forecastlab.series import Floats, Positions, Series
 
 _LATEST = 60_000
@@ -25,7 +26,7 @@ _UNEXPECTED_SHARE = 0.1
 _ROUNDING = 1e-9
 _CUSTOMARY = (4, 7, 12, 24, 48, 52, 96, 168, 288, 336, 365, 672, 1440, 2016)
 
-_found: OrderedDict[str, tuple[int, ...]] = OrderedDict()
+_found: OrderedDict[tuple[str, int], tuple[int, ...]] = OrderedDict()
 _lock = threading.Lock()
 
 
@@ -33,10 +34,10 @@ def seasons_of(series: Series) -> tuple[int, ...]:
     """The seasons that the user set, or else those detected in this data; shortest first."""
     if series.seasons is not None:
         return series.seasons
-    key = series.digest
+    key = series.digest, hash(series.real.tobytes())
     with _lock:
         if key not in _found:
-            _found[key] = detect_seasons(series.values, series.calendar.seasons())
+            _found[key] = detect_seasons(real_values(series), series.calendar.seasons())
             if len(_found) > _REMEMBERED:
                 _found.popitem(last=False)
         _found.move_to_end(key)
@@ -55,10 +56,14 @@ def main_season(series: Series) -> int:
 
 
 def detect_seasons(values: Floats, expected: Sequence[int] = ()) -> tuple[int, ...]:
-    """Test the `expected` periods, then search what they leave for others."""
-    values = values[-_LATEST:]
-    if len(values) < 8:
+    """Test the `expected` periods, then search what they leave for others.
+
+    Gaps are crossed by straight lines, which can weaken a season but cannot make one.
+    """
+    values = trimmed(values)[-_LATEST:]
+    if len(without_gaps(values)) < 8:
         return ()
+    values = interpolated(values)
     level = np.log(values) if values.min() > 0 else values / (np.abs(values).max() or 1.0)
     changes = np.diff(level)
     changes -= changes.mean()

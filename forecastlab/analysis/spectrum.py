@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecastlab.analysis.checks import require
+from forecastlab.analysis.gaps import detrended, real_values
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Floats, Series
 from forecastlab.wording import number
@@ -20,13 +21,12 @@ class Periodogram:
 
 
 def periodogram(series: Series) -> Periodogram:
-    values, count = series.values, len(series)
+    values, count = real_values(series), len(series)
     require(values, 8, "a periodogram")
-    time = np.arange(count) - (count - 1) / 2
-    detrended = values - values.mean() - time * (time @ values) / (time @ time)
-    if detrended.std() < 1e-9 * values.std():
+    deviations = np.nan_to_num(detrended(values))  # A gap adds to no cycle.
+    if deviations.std() < 1e-9 * np.nanstd(values):
         raise ForecastLabError("The series is a straight line, so it has no cycles to show.")
-    power = np.abs(np.fft.rfft(detrended / detrended.std())[1:]) ** 2
+    power = np.abs(np.fft.rfft(deviations / deviations.std())[1:]) ** 2
     if count % 2 == 0:
         power[-1] /= 2  # The shortest cycle has no mirror image among the negative frequencies.
     periods, shares = count / np.arange(1, len(power) + 1), power / power.sum()

@@ -1,4 +1,7 @@
-"""Whether a series keeps returning to one level, and how many differences would make it."""
+"""Whether a series keeps returning to one level, and how many differences would make it.
+
+The tests close up any gaps: stationary values stay stationary, and wandering ones still wander.
+"""
 
 import warnings
 from dataclasses import asdict, dataclass
@@ -8,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.analysis.checks import is_constant, latest_note, require, standardised
-from forecastlab.analysis.components import season_strength
+from forecastlab.analysis.components import STRONG_SEASON, season_strength
+from forecastlab.analysis.gaps import detrended, trimmed, without_gaps
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Floats
 from forecastlab.wording import counted, listed
@@ -18,8 +22,6 @@ Verdict = Literal["stationary", "not stationary", "unclear"]
 _LATEST = 5000
 _FEWEST = 12
 _ALPHA = 0.05
-# Wang, Smith and Hyndman's strength above which a season is worth a difference.
-_STRONG_SEASON = 0.64
 
 
 @dataclass(frozen=True)
@@ -56,10 +58,16 @@ class Differences:
 
 def stationarity(values: Floats, around_trend: bool = False) -> Stationarity:
     """ADF, Phillips-Perron and KPSS at 5%, with a verdict only when all three agree."""
+    values = trimmed(values)
     latest = values[-_LATEST:]
     require(latest, _FEWEST, "a stationarity test")
+    tested = latest
+    if around_trend and np.isnan(latest).any():
+        # Closed up, a straight trend would be crooked, so it is put back over the closed-up time.
+        present, rest = without_gaps(latest), without_gaps(detrended(latest))
+        tested = rest + np.linspace(0, np.ptp(present), len(present))
     trend = "ct" if around_trend else "c"
-    tests = tuple(_run(name, latest, trend=trend) for name in ("ADF", "Phillips-Perron", "KPSS"))
+    tests = tuple(_run(name, tested, trend=trend) for name in ("ADF", "Phillips-Perron", "KPSS"))
     ayes = [test.name for test in tests if test.stationary]
     noes = [test.name for test in tests if not test.stationary]
     anchor = "a straight trend" if around_trend else "one level"
@@ -81,15 +89,16 @@ def stationarity(values: Floats, around_trend: bool = False) -> Stationarity:
 
 def differences_needed(values: Floats, period: int = 1) -> Differences:
     """One seasonal difference for a strong season, then plain ones while the level wanders."""
+    values = trimmed(values)
     rest = values[-max(_LATEST, 4 * period) :]
     require(rest, _FEWEST, "counting differences")
     note = latest_note(len(rest), len(values))
-    seasonal = int(len(rest) >= 3 * period and season_strength(rest, [period]) > _STRONG_SEASON)
+    seasonal = int(len(rest) >= 3 * period and season_strength(rest, [period]) > STRONG_SEASON)
     rest = standardised(rest)
     if seasonal:
         rest = rest[period:] - rest[:-period]
     plain = 0
-    while plain < 2 and _wanders(rest):
+    while plain < 2 and _wanders(without_gaps(rest)):
         plain, rest = plain + 1, np.diff(rest)
     needed = [f"1 seasonal difference (lag {period}) to remove the season"] * seasonal
     needed += [f"{counted(plain, 'plain difference')} to steady the level"] * bool(plain)
@@ -114,18 +123,19 @@ def _run(name: str, values: Floats, **options: Any) -> UnitRootTest:
     from arch.unitroot import ADF, KPSS, PhillipsPerron
     from arch.utility.exceptions import InfeasibleTestException
 
+    values = without_gaps(values)
     count = len(values)
     # Schwert's rule, held down so that a short series keeps some degrees of freedom.
     most = min(int(np.ceil(12 * (count / 100) ** 0.25)), count // 4 - 1)
-    scores = standardised(values)
     with warnings.catch_warnings(action="ignore"):
-        if name == "ADF":
-            test: Any = ADF(scores, max_lags=most, **options)
-        elif name == "KPSS":
-            test = KPSS(scores, **options)
-        else:
-            test = PhillipsPerron(scores, lags=most, **options)
+        scores = standardised(values)
         try:
+            if name == "ADF":
+                test: Any = ADF(scores, max_lags=most, **options)
+            elif name == "KPSS":
+                test = KPSS(scores, **options)
+            else:
+                test = PhillipsPerron(scores, lags=most, **options)
             statistic = float(test.stat)
         except (InfeasibleTestException, ValueError, OverflowError):
             statistic = np.nan

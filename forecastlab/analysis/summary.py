@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.analysis.checks import is_constant, require, standardised
+from forecastlab.analysis.gaps import real_values, without_gaps
 from forecastlab.analysis.wording import time_name
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Floats, Series
@@ -49,14 +50,17 @@ class Rolling:
 
 
 def summarise(series: Series) -> Summary:
-    observed = series.raw[series.observed]
+    observed = series.values[series.real]
     if not len(observed):
         raise ForecastLabError("Every value in this range is missing. Choose a wider range.")
     low, high = float(observed.min()), float(observed.max())
     if is_constant(observed):
         finding = f"Every value is {number(low)}."
     else:
-        when = [time_name(series, int(find(series.raw))) for find in (np.nanargmin, np.nanargmax)]
+        when = [
+            time_name(series, int(find(real_values(series))))
+            for find in (np.nanargmin, np.nanargmax)
+        ]
         finding = f"The values run from {number(low)} ({when[0]}) to {number(high)} ({when[1]})."
     deviation = float(observed.std(ddof=1)) if len(observed) > 1 else 0.0
     centres = float(observed.mean()), float(np.median(observed))
@@ -66,7 +70,7 @@ def summarise(series: Series) -> Summary:
 
 
 def distribution(series: Series) -> Histogram:
-    observed = series.raw[series.observed]
+    observed = series.values[series.real]
     require(observed, 5, "a histogram")
     bins = int(np.clip(2 * len(observed) ** (1 / 3), 5, 80))
     low, span = observed.min(), np.ptp(observed)
@@ -89,15 +93,17 @@ def usual_window(count: int, seasons: tuple[int, ...]) -> int:
 
 
 def rolling(series: Series, window: int) -> Rolling:
-    require(series.values, window + 2, f"a rolling window of {window}")
-    windows = pd.Series(series.values).rolling(window)
-    mean, deviation = windows.mean().to_numpy(), windows.std().to_numpy()
-    third = max(1, (len(series) - window + 1) // 3)
-    early, late = slice(window - 1, window - 1 + third), slice(-third, None)
-    moves = [
-        f"from {number(part[early].mean())} to {number(part[late].mean())}"
-        for part in (mean, deviation)
-    ]
+    values = real_values(series)
+    require(values, window + 2, f"a rolling window of {window}")
+    windows = pd.Series(values).rolling(window, min_periods=2)
+    mean, deviation = np.array([windows.mean(), windows.std()])
+    mean[: window - 1] = deviation[: window - 1] = np.nan
+    if np.isnan(mean).all():
+        raise ForecastLabError("The gaps leave no window with two values. Widen the window.")
+    moves = []
+    for part in map(without_gaps, (mean, deviation)):
+        third = max(1, len(part) // 3)
+        moves.append(f"from {number(part[:third].mean())} to {number(part[-third:].mean())}")
     finding = (
         f"From the first third of the series to the last, the mean over "
         f"{counted(window, series.calendar.unit)} "

@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.series import Floats, Positions, Series
+from forecastlab.series import Floats, Mask, Positions, Series
 from forecastlab.settings import Named
 
 # Results stay within this, so that their squares are finite too.
@@ -29,6 +29,10 @@ class Fitted(ABC):
     @abstractmethod
     def apply(self, values: Floats) -> Floats:
         """The output at each time, from the values up to that time."""
+
+    def real_outputs(self, real: Mask) -> Mask:
+        """Mark the outputs that stem from real values, given which of the inputs are real."""
+        return real[self.warmup :]
 
     def invert(self, forecasts: Floats, received: Floats, origins: Positions) -> Floats:
         """Undo the step on `[rows, horizon]` forecasts. A filter has nothing to undo."""

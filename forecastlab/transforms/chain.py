@@ -1,7 +1,7 @@
 """Steps fitted in order, applied together and undone in reverse."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,7 +34,11 @@ class Chain:
     def apply(self, series: Series) -> Series:
         if not self.fitted:
             return series
-        return series.span(self.warmup, len(series)).with_values(self.stages(series)[-1])
+        real = series.real
+        for step in self.fitted:
+            real = step.real_outputs(real)
+        prepared = series.span(self.warmup, len(series)).with_values(self.stages(series)[-1])
+        return replace(prepared, was_filled=~real)
 
     @_quietly
     def invert(self, forecasts: Floats, series: Series, origins: Positions) -> Floats:

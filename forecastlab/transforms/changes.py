@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from forecastlab.series import Floats, Positions, Series
+from forecastlab.series import Floats, Mask, Positions, Series
 from forecastlab.settings import setting
 from forecastlab.transforms.base import Fitted, Step, StepError
 
@@ -21,6 +21,9 @@ class _Differenced(Fitted):
 
     def apply(self, values: Floats) -> Floats:
         return values[self.lag :] - values[: -self.lag]
+
+    def real_outputs(self, real: Mask) -> Mask:
+        return real[self.lag :] & real[: -self.lag]
 
     def invert(self, forecasts: Floats, received: Floats, origins: Positions) -> Floats:
         lag, horizon = self.lag, forecasts.shape[1]
@@ -78,6 +81,9 @@ class _Returned(Fitted):
     def apply(self, values: Floats) -> Floats:
         changes = np.diff(np.log(self._positive(values)))
         return changes if self.logs else np.expm1(changes)
+
+    def real_outputs(self, real: Mask) -> Mask:
+        return real[1:] & real[:-1]
 
     def invert(self, forecasts: Floats, received: Floats, origins: Positions) -> Floats:
         # Nothing can lose more than all of its value.

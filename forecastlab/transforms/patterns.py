@@ -6,7 +6,8 @@ from typing import Literal
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from forecastlab.analysis.components import seasonal_indices
+from forecastlab.analysis.components import bridged, seasonal_indices
+from forecastlab.analysis.gaps import real_values
 from forecastlab.analysis.seasons import main_season, seasons_of
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import setting
@@ -41,12 +42,13 @@ class Detrend(Step):
 
     def fit(self, history: Series) -> Fitted:
         degree, count = 1 if self.method == "linear" else 2, len(history)
-        if count < degree + 2:
+        real = np.flatnonzero(history.real)
+        if len(real) < degree + 2:
             raise StepError(
                 f"A {self.method} trend needs at least {degree + 2} training values, and has "
-                f"{count}. Add data, or remove the step."
+                f"{len(real)}. Add data, or remove the step."
             )
-        return _Detrended(Polynomial.fit(np.arange(count), history.values, degree), count - 1)
+        return _Detrended(Polynomial.fit(real, history.values[real], degree), count - 1)
 
 
 @dataclass(frozen=True)
@@ -94,8 +96,8 @@ class Deseasonalise(Step):
     )
 
     def fit(self, history: Series) -> Fitted:
-        values, multiplicative = history.values, self.method == "multiplicative"
-        periods = self._periods(history)
+        periods, multiplicative = self._periods(history), self.method == "multiplicative"
+        values = bridged(real_values(history), periods) if history.real.any() else history.values
         if multiplicative and values.min() <= 0:
             raise StepError(
                 f"A multiplicative season needs positive values, but the lowest is "

@@ -61,8 +61,7 @@ def preview(series: Series, steps: Sequence[Step], training: int) -> Preview:
     ]
     prepared = series
     if steps:
-        prepared = series.span(chain.warmup, len(series)).with_values(stages[-1])
-        prepared = replace(prepared, value_name=f"{series.value_name}, prepared")
+        prepared = replace(chain.apply(series), value_name=f"{series.value_name}, prepared")
     return Preview(prepared, chain.describe(), filters, error, _finding(steps, stages))
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from forecastlab.analysis.checks import is_constant
 from forecastlab.analysis.components import swings_grow
+from forecastlab.analysis.gaps import real_values
 from forecastlab.analysis.outliers import find_outliers
 from forecastlab.analysis.seasons import main_season, seasons_of
 from forecastlab.analysis.stationarity import differences_needed
@@ -32,13 +33,14 @@ class Suggestion:
 
 def suggest_steps(history: Series) -> list[Suggestion]:
     """Each proposal is judged on what the earlier ones leave. The list may be empty."""
-    if len(history) < _FEWEST or is_constant(history.values):
+    if history.real.sum() < _FEWEST or is_constant(history.values[history.real]):
         return []
     suggestions: list[Suggestion] = []
     for propose in (_log, _spikes, _differences):
         chain = fit_steps([suggestion.step for suggestion in suggestions], history)
         prepared = chain.apply(history)
-        if not is_constant(prepared.values[-_FEWEST * 100 :]):
+        values = prepared.values[prepared.real]
+        if len(values) >= _FEWEST and not is_constant(values[-_FEWEST * 100 :]):
             suggestions += propose(prepared)
     return suggestions
 
@@ -51,7 +53,7 @@ def _log(history: Series) -> list[Suggestion]:
 
 def _spikes(history: Series) -> list[Suggestion]:
     """Only for glitches: a filter would also erase real peaks, jumps and sparse demand."""
-    if history.observed.sum() < _FEWEST or np.mean(history.values == 0) > 0.2:
+    if np.mean(history.values[history.real] == 0) > 0.2:
         return []
     positions = find_outliers(history, _GLARING).positions
     alone = len(positions) and np.all(np.diff(positions) > 1)
@@ -70,7 +72,7 @@ def _spikes(history: Series) -> list[Suggestion]:
 def _differences(history: Series) -> list[Suggestion]:
     seasons = seasons_of(history)
     period = seasons[0] if seasons else 1
-    needed = differences_needed(history.values, period)
+    needed = differences_needed(real_values(history), period)
     name = period_name(history, period)
     found = []
     if needed.seasonal:

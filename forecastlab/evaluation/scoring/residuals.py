@@ -10,7 +10,7 @@ from forecastlab.analysis.checks import is_constant
 from forecastlab.analysis.correlation import Correlogram, LjungBox, correlogram, ljung_box
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.outcome import Outcome
-from forecastlab.series import Floats
+from forecastlab.series import Floats, Positions
 from forecastlab.wording import listed
 
 _FEWEST, _MANY = 8, 100
@@ -44,8 +44,17 @@ def residuals_of(outcome: Outcome, split: str) -> Residuals:
         )
     # Each ARMA term was fitted to remove autocorrelation, but only from the training span.
     fitted = _arma_terms(outcome) if split == "training" else 0
-    test = _ljung_box(values, min(10, len(values) // 5), fitted)
-    return Residuals(rows, values, correlogram(values), test)
+    in_time = _in_time(values, rows["origin"].to_numpy())
+    test = _ljung_box(in_time, min(10, len(values) // 5), fitted)
+    return Residuals(rows, values, correlogram(in_time), test)
+
+
+def _in_time(residuals: Floats, origins: Positions) -> Floats:
+    """Space the residuals as their origins are, with NaN where a gap left none."""
+    places = (origins - origins[0]) // np.diff(origins).min()
+    spaced = np.full(places[-1] + 1, np.nan)
+    spaced[places] = residuals
+    return spaced
 
 
 def _ljung_box(values: Floats, lags: int, arma_terms: int) -> LjungBox:

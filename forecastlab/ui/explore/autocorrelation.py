@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from forecastlab.analysis import correlation
+from forecastlab.analysis.gaps import real_values
 from forecastlab.analysis.seasons import main_season
 from forecastlab.analysis.stationarity import differences_needed, stationarity
 from forecastlab.charts.correlation import (
@@ -75,7 +76,7 @@ def _lag_plot(series: Series, most: int) -> None:
             f"well the season repeats."
         )
         lag = count_slider("Lag", 1, 1, most, "explore.lag", help)
-        found = correlation.lag_pairs(series.values, lag, unit)
+        found = correlation.lag_pairs(real_values(series), lag, unit)
         finding(found.finding)
     with right:
         chart(lag_figure(found, series.value_name), "lag plot")

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from forecastlab.analysis.checks import gap_note
+from forecastlab.analysis.gaps import real_values
 from forecastlab.errors import ForecastLabError
 from forecastlab.series import Series
 from forecastlab.transforms.preview import Preview, preview
@@ -24,9 +25,8 @@ def _remember(key: str, _compute: Callable[[], Any]) -> Any:
 
 
 def _key(function: Callable[..., Any], series: Series, options: tuple[Hashable, ...]) -> str:
-    return repr(
-        (function.__qualname__, series.digest, series.time_name, series.value_name, options)
-    )
+    data = series.digest, hash(series.real.tobytes())
+    return repr((function.__qualname__, data, series.time_name, series.value_name, options))
 
 
 def of_series(function: Callable[..., R], series: Series, *options: Hashable) -> R:
@@ -35,8 +35,10 @@ def of_series(function: Callable[..., R], series: Series, *options: Hashable) ->
 
 
 def of_values(function: Callable[..., R], series: Series, *options: Hashable) -> R:
-    """`function(series.values, *options)`, worked out once."""
-    return _remember(_key(function, series, options), lambda: function(series.values, *options))
+    """`function(real_values(series), *options)`, worked out once."""
+    return _remember(
+        _key(function, series, options), lambda: function(real_values(series), *options)
+    )
 
 
 def training_span(workspace: Workspace) -> Series:
