@@ -7,7 +7,13 @@ import numpy as np
 from forecastlab.models.base import Details, Fitted, Task, coefficient_table, first_season
 from forecastlab.models.description import Description, Likelihood
 from forecastlab.models.fitted import last_cycle
-from forecastlab.models.statistical.base import NO_ERRORS_FOR_RATES, Statistical, estimation_start
+from forecastlab.models.statistical.base import (
+    NO_ERRORS_FOR_RATES,
+    Statistical,
+    estimation_start,
+    require_values,
+)
+from forecastlab.models.statistical.gap_forecasts import GapForecasts
 from forecastlab.series import Floats, Positions, Series
 
 _FORMS = {"N": "no", "S": "simple", "P": "partial", "F": "full"}
@@ -42,7 +48,8 @@ class _FittedCes(Fitted):
         season = first_season(history)
         self.details = Details()
         start = estimation_start(history, self.details, max(2000, 6 * season))
-        fit = auto_ces(history.values[start:], season)
+        self.gaps = GapForecasts(history)
+        fit = auto_ces(self.gaps.filled(history)[start:], season)
         form, par, lag = fit["seasontype"], fit["par"], fit["m"]
         # Row i holds the states after position i, as in the series.
         states = np.pad(fit["states"][lag : lag + fit["n"]], ((start, 0), (0, 1)))
@@ -54,11 +61,11 @@ class _FittedCes(Fitted):
         elif form == "F":
             self.parts.append(_Part.complex(lag, par["beta_0"], par["beta_1"], states[:, 2:4]))
         self.first_origin = start + lag - 1
-        self.sigma = float(np.sqrt(np.mean(fit["residuals"] ** 2)))
+        self.residuals = np.asarray(fit["residuals"])[history.real[start:]]
+        self.sigma = float(np.sqrt(np.mean(self.residuals**2)))
         self.details.summary = f"CES with {_FORMS[form]} season"
         estimates = {key: value for key, value in par.items() if np.isfinite(value)}
         self.details.tables["coefficients"] = coefficient_table(estimates)
-        self.residuals = np.asarray(fit["residuals"])
 
     def describe(self, history: Series) -> Description:
         back = f"t−{self.parts[0].lag}"
@@ -88,7 +95,7 @@ class _FittedCes(Fitted):
 
     def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
         total = np.zeros((len(origins), horizon))
-        tracks = self._filtered(series.values[: origins.max() + 1])
+        tracks = self._filtered(self.gaps.filled(series)[: origins.max() + 1])
         for part, track in zip(self.parts, tracks, strict=True):
             total += (track[last_cycle(origins, horizon, part.lag)] * part.loadings(horizon)).sum(2)
         return total
@@ -109,4 +116,5 @@ class Ces(Statistical):
     fewest_points = 7
 
     def _fit(self, history: Series, task: Task) -> Fitted:
+        require_values(history, 2, self.title)
         return _FittedCes(history)

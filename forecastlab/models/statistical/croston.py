@@ -57,12 +57,14 @@ class _FittedCroston(LevelOnly):
         return Description([f"ŷ_{{t+h}} = {forecasts[self.model.variant]}", legend])
 
     def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
-        alpha, sold = self.model.alpha, series.values > 0
+        # A gap is neither a sale nor a period without one, so the others are closed up.
+        values, origins = series.values[series.real], np.cumsum(series.real)[origins] - 1
+        alpha, sold = self.model.alpha, values > 0
         when = np.flatnonzero(sold)
         if not len(when):
             return np.zeros((len(origins), horizon))
-        latest = np.cumsum(sold)[origins] - 1
-        size = smoothed(series.values[when], alpha, series.values[when[0]])[latest]
+        latest = np.r_[0, np.cumsum(sold)][origins + 1] - 1
+        size = smoothed(values[when], alpha, values[when[0]])[latest]
         if self.model.variant == "tsb":
             rate = smoothed(sold.astype(float), alpha, float(sold[0]))[origins]
         else:

@@ -2,12 +2,9 @@
 
 from typing import Any, Literal
 
-import numpy as np
-
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.base import Fitted, Task, first_season
-from forecastlab.models.fitted import too_short
-from forecastlab.models.statistical.base import LONGEST_SEASON, Statistical
+from forecastlab.models.statistical.base import LONGEST_SEASON, Statistical, require_values
 from forecastlab.models.statistical.ets_states import FittedEts
 from forecastlab.models.statistical.mstl import FittedMstl
 from forecastlab.series import Series
@@ -27,14 +24,9 @@ def _smoothing(what: str, symbol: str) -> Any:
     )
 
 
-def _held(alpha: float | None, beta: float | None = None) -> dict[str, Any]:
-    """Bounds that hold the given rates still: statsforecast misplaces rates passed as fixed."""
-    lower, upper = np.array([1e-4, 1e-4, 1e-4, 0.8]), np.array([0.9999, 0.9999, 0.9999, 0.98])
-    if beta is not None:
-        lower[0] = lower[1] = upper[1] = beta  # Alpha is never below beta.
-    if alpha is not None:
-        lower[0] = upper[0] = alpha
-    return {"lower": lower, "upper": upper}
+def _held(**rates: float | None) -> dict[str, Any]:
+    """Keep the rates that the user set."""
+    return {name: rate for name, rate in rates.items() if rate is not None}
 
 
 class Ses(Statistical):
@@ -46,7 +38,7 @@ class Ses(Statistical):
     alpha: float | None = _smoothing("level", "alpha")
 
     def _fit(self, history: Series, task: Task) -> Fitted:
-        return FittedEts(history, 1, "ANN", **_held(self.alpha))
+        return FittedEts(history, 1, "ANN", **_held(alpha=self.alpha))
 
 
 class Holt(Statistical):
@@ -67,7 +59,8 @@ class Holt(Statistical):
                 "The slope smoothing (beta) cannot be above the level smoothing (alpha). Lower "
                 "beta."
             )
-        return FittedEts(history, 1, "AAN", damped=self.damped, **_held(self.alpha, self.beta))
+        held = _held(alpha=self.alpha, beta=self.beta)
+        return FittedEts(history, 1, "AAN", damped=self.damped, **held)
 
 
 class Ets(Statistical):
@@ -98,7 +91,9 @@ class Ets(Statistical):
         period = 1 if self.season == "none" else first_season(history)
         trend = {"damped": "A"}.get(self.trend) or _LETTERS[self.trend]
         damped = None if self.trend == "auto" else self.trend == "damped"
-        if period > LONGEST_SEASON:
+        # On hours, the likeliest ETS follows the last hour and misjudges the next day.
+        form_is_open = self.season == self.error == "auto"
+        if period > LONGEST_SEASON or (period == LONGEST_SEASON and form_is_open):
             fitted = FittedMstl(history, trend, damped)
             fitted.details.notes.append(
                 f"A season of {period} periods is too long for ETS, so the season is separated "
@@ -106,7 +101,7 @@ class Ets(Statistical):
             )
             return fitted
         self._check(history, period)
-        if len(history) < period + 8:
+        if history.real.sum() < period + 8:
             period = 1
         form = _LETTERS[self.error] + trend + _LETTERS[self.season]
         return FittedEts(history, period, form, task.earlier, damped=damped)
@@ -118,7 +113,10 @@ class Ets(Statistical):
         return {k: reason for k in ("season", "error") if getattr(self, k) == "multiplicative"}
 
     def _check(self, history: Series, period: int) -> None:
-        if "multiplicative" in (self.season, self.error) and history.values.min() <= 0:
+        if (
+            "multiplicative" in (self.season, self.error)
+            and (history.values[history.real] <= 0).any()
+        ):
             raise ForecastLabError(
                 "A multiplicative form needs values above zero. Choose additive or auto."
             )
@@ -129,5 +127,4 @@ class Ets(Statistical):
         if self.season in ("additive", "multiplicative"):
             if period == 1:
                 raise ForecastLabError("No season was found. Set its length.", option="season")
-            if len(history) < period + 8:
-                raise too_short("a seasonal form", period + 8, history, "Set the season to none")
+            require_values(history, period + 8, "a seasonal form", "Set the season to none")

@@ -1,10 +1,10 @@
 """The equations of an ETS form, in Hyndman and others' notation."""
 
-from forecastlab.models.statistical.ets_forms import Form
+from forecastlab.models.statistical.ets_recursion import Form
 
 
 def equations(form: Form, period: int) -> list[str]:
-    (error, trend, season), damped = tuple(form[0]), form[1]
+    error, trend, season, damped = form
     slope = "" if trend == "N" else "φ b_{t−1}" if damped else "b_{t−1}"
     level, index = "l_{t−1}" + f" + {slope}" * bool(slope), f"s_{{t−{period}}}"
     expected = {"N": level, "A": f"{level} + {index}", "M": f"({level}) {index}"}[season]

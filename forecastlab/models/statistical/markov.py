@@ -2,15 +2,17 @@
 
 import numpy as np
 
+from forecastlab.analysis.gaps import latest_real
 from forecastlab.models.base import Details, Fitted, Task
 from forecastlab.models.description import Description, estimates
-from forecastlab.models.statistical.base import Statistical
+from forecastlab.models.statistical.base import Statistical, require_values
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import setting
 
 
 class _FittedChain(Fitted):
-    def __init__(self, values: Floats, bins: int):
+    def __init__(self, history: Series, bins: int):
+        values = history.values[history.real]
         # Each edge is a value that occurs, so no state is empty.
         edges = np.quantile(values, np.arange(1, bins) / bins, method="lower")
         self.edges = np.unique(edges[edges < values.max()])
@@ -18,7 +20,8 @@ class _FittedChain(Fitted):
         visits = np.bincount(states)
         self.centres = np.bincount(states, values) / visits
         moves = np.zeros((len(visits), len(visits)))
-        np.add.at(moves, (states[:-1], states[1:]), 1)
+        adjacent = np.diff(np.flatnonzero(history.real)) == 1
+        np.add.at(moves, (states[:-1][adjacent], states[1:][adjacent]), 1)
         moves[moves.sum(axis=1) == 0] = visits
         self.transition = moves / moves.sum(axis=1, keepdims=True)
         self.details = Details(f"A Markov chain with {len(visits)} states")
@@ -33,10 +36,13 @@ class _FittedChain(Fitted):
         return Description(equation, means, parameters=self.transition.size)
 
     def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
+        latest = latest_real(series, origins)
+        steps = (origins - latest)[:, None] + np.arange(1, horizon + 1)
         expected = [self.centres]
-        for _ in range(horizon):
+        for _ in range(steps.max()):
             expected.append(self.transition @ expected[-1])
-        return np.array(expected[1:]).T[np.searchsorted(self.edges, series.values[origins])]
+        states = np.searchsorted(self.edges, series.values[latest])
+        return np.array(expected)[steps, states[:, None]]
 
 
 class Markov(Statistical):
@@ -56,8 +62,9 @@ class Markov(Statistical):
     )
 
     def _fit(self, history: Series, task: Task) -> Fitted:
-        bins = self.states or int(np.clip(np.sqrt(len(history) / 5), 2, 30))
-        fitted = _FittedChain(history.values, bins)
+        require_values(history, 2, self.title)
+        bins = self.states or int(np.clip(np.sqrt(history.real.sum() / 5), 2, 30))
+        fitted = _FittedChain(history, bins)
         if self.states and len(fitted.centres) < self.states:
             fitted.details.notes.append(
                 f"The number of levels was lowered to {len(fitted.centres)}: equal values cannot "

@@ -1,11 +1,10 @@
 """Several seasons taken out by STL, and exponential smoothing on what remains."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from forecastlab.analysis.components import seasonal_parts
+from forecastlab.analysis.gaps import real_values
 from forecastlab.models.base import Details, Fitted, Task
 from forecastlab.models.components import Components, season_of
 from forecastlab.models.description import Description
@@ -27,7 +26,7 @@ class FittedMstl(Fitted):
         self.seasons = [s for s in history.seasons or () if 2 * s < len(history)]
         self.longest = max(self.seasons, default=1)
         self.start = estimation_start(history, self.details, max(3000, _CYCLES * self.longest))
-        self.parts = seasonal_parts(history.values[self.start :], self.seasons)
+        self.parts = seasonal_parts(real_values(history)[self.start :], self.seasons)
         adjusted, _ = self._split(history)
         # An undamped slope would chase the wiggles of fine-grained data.
         if damped is None and self.longest > 24:
@@ -49,15 +48,18 @@ class FittedMstl(Fitted):
         series = series.span(self.start, len(series))
         trained = self.parts.shape[1]
         parts = np.pad(self.parts, ((0, 0), (0, max(0, len(series) - trained))))
-        level = pd.Series(series.values).rolling(self.longest).mean().to_numpy()
+        values, steps = real_values(series), np.arange(len(series))
+        # In the mean of a cycle, a gap counts as the latest value at its point of the cycle.
+        latest = pd.Series(values).groupby(steps % self.longest).ffill()
+        level = latest.rolling(self.longest, min_periods=1).mean().to_numpy()
         block = min(self.seasons, default=len(series))
         for start in range(trained, len(series), block):
             now = np.arange(start, min(start + block, len(series)))
             for part, season in zip(parts, self.seasons, strict=True):
                 part[now] = part[now - season]
-            surprise = series.values[now] - level[now] - parts[:, now].sum(axis=0)
+            surprise = np.nan_to_num(values[now] - level[now] - parts[:, now].sum(axis=0))
             parts[:, now] += _PATTERN_UPDATE / max(len(parts), 1) * surprise
-        return replace(series, raw=series.values - parts[:, : len(series)].sum(axis=0)), parts
+        return series.with_values(series.values - parts[:, : len(series)].sum(axis=0)), parts
 
     def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
         adjusted, parts = self._split(series)

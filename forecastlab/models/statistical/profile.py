@@ -2,6 +2,9 @@
 
 from typing import ClassVar
 
+import numpy as np
+import pandas as pd
+
 from forecastlab.models.base import Details, Family, Fitted, Model, Task
 from forecastlab.models.description import Description
 from forecastlab.models.fitted import last_cycle
@@ -40,4 +43,10 @@ class _FittedProfile(Fitted):
 
     def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
         medians = cycle_medians(series.values, self.season, self.cycles)
+        if not series.real.all():
+            points = np.arange(len(series)) % self.season
+            real = pd.Series(series.values)[series.real].groupby(points[series.real])
+            latest = real.rolling(self.cycles, min_periods=1).median().droplevel(0)
+            latest = latest.reindex(range(len(series))).groupby(points).ffill()
+            medians = np.where(latest.isna(), medians, latest)
         return medians[last_cycle(origins, horizon, self.season)]

@@ -5,8 +5,14 @@ import numpy as np
 from forecastlab.models.base import Details, Fitted, Task, coefficient_table, first_season
 from forecastlab.models.components import LEVEL, Components, season_of
 from forecastlab.models.description import Description
-from forecastlab.models.fitted import likelihood_of
-from forecastlab.models.statistical.base import NO_ERRORS_FOR_RATES, Statistical, estimation_start
+from forecastlab.models.fitted import likelihood_of, one_step_errors
+from forecastlab.models.statistical.base import (
+    NO_ERRORS_FOR_RATES,
+    Statistical,
+    estimation_start,
+    require_values,
+)
+from forecastlab.models.statistical.gap_forecasts import GapForecasts
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import setting
 from forecastlab.wording import with_article
@@ -26,7 +32,8 @@ class _FittedTheta(Fitted):
         season, self.optimised = first_season(history), optimised
         self.details = Details("Optimised Theta" if optimised else "Theta")
         self.first_origin = estimation_start(history, self.details, max(3000, 8 * season))
-        values = history.values[self.first_origin :]
+        self.gaps = GapForecasts(history)
+        values = self.gaps.filled(history)[self.first_origin :]
         fit = auto_theta(values, season, model="OTM" if optimised else "STM")
         self.multiplicative = fit.get("decomposition_type") == "multiplicative"
         self.indices = np.zeros(1)
@@ -42,9 +49,7 @@ class _FittedTheta(Fitted):
         self.details.tables["coefficients"] = coefficient_table(
             {"alpha": self.alpha, "theta": theta, "A": line[0], "B": line[1], "drift": self.slope}
         )
-        origins = np.arange(self.first_origin, len(history) - 1)
-        errors = history.values[origins + 1] - self.forecast(history, origins, 1)[:, 0]
-        self.sigma = float(np.sqrt(np.mean(errors**2)))
+        self.sigma = float(np.sqrt(np.mean(one_step_errors(self, history) ** 2)))
 
     def describe(self, history: Series) -> Description:
         level = "l_{t} = α y_{t} + (1 − α) l_{t−1}"
@@ -62,7 +67,7 @@ class _FittedTheta(Fitted):
         return self.indices[positions % len(self.indices)]
 
     def _trend(self, series: Series, origins: Positions, horizon: int) -> Floats:
-        values = series.values[self.first_origin :]
+        values = self.gaps.filled(series)[self.first_origin :]
         seasonal = self._seasonal(np.arange(self.first_origin, len(series)))
         adjusted = values / seasonal if self.multiplicative else values - seasonal
         lengths = origins - self.first_origin + 1
@@ -100,4 +105,5 @@ class Theta(Statistical):
     optimised: bool = setting(False, "Estimate how much of the trend to keep, instead of half.")
 
     def _fit(self, history: Series, task: Task) -> Fitted:
+        require_values(history, 2, self.title)
         return _FittedTheta(history, self.optimised)

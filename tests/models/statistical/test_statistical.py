@@ -33,8 +33,6 @@ def ahead(model, series, horizon, trained=None):
         ("seasonal_naive", peer.SeasonalNaive(12)),
         ("drift", peer.RandomWalkWithDrift()),
         ("mean", peer.HistoricAverage()),
-        ("holt", peer.AutoETS(model="AAN", damped=False)),
-        ("ets:trend=additive,season=multiplicative", peer.AutoETS(12, "MAM", False)),
         ("theta", peer.Theta(12)),
         ("theta:optimised=true", peer.OptimizedTheta(12)),
         ("ces", peer.AutoCES(12)),
@@ -107,6 +105,18 @@ def test_noise_that_was_added_up_is_differenced_as_often(times):
     assert differences_taken(values) == times
 
 
+@pytest.mark.parametrize("options", ["", ",P=0,D=0,Q=0", ",search=exact,P=0,Q=0"])
+def test_named_orders_take_the_drift_of_a_climbing_series(options):
+    series = Series.of(500 + 12 * np.arange(60) + 10 * noise(60, 1), "MS")
+    forecast = ahead(f"arima:p=0,d=1,q=1{options}", series, 12)
+    np.testing.assert_allclose(forecast, 500 + 12 * np.arange(60, 72), rtol=0.015)
+
+
+def test_named_orders_take_no_drift_where_there_is_none():
+    series = Series.of(500 + noise(200, 1).cumsum() + noise(200, 2))
+    assert np.ptp(ahead("arima:p=0,d=1,q=1", series, 12)) < 1e-6
+
+
 def test_arima_from_a_later_origin_agrees_with_statsmodels():
     logs = airline().with_values(np.log(airline().values))
     theirs = SARIMAX(logs.values[:110], order=(1, 1, 0), seasonal_order=(0, 1, 1, 12)).fit(disp=0)
@@ -135,11 +145,11 @@ def test_damped_ets_and_its_intervals_agree_with_statsmodels_given_the_same_esti
     words = {"add": "additive", "mul": "multiplicative"}
     model = f"ets:trend=damped,error={words[error]},season={words[season]}"
     ours = parse_model(model).fit(airline(), Task(18)).inner
-    start = ours._fit["states"][0]
+    smoother, start = ours.smoother, ours.smoother.initial
     theirs = ETSModel(
         pd.Series(airline().values), error, "add", True, season, 12, "known",
         initial_level=start[0], initial_trend=start[1], initial_seasonal=start[2:14][::-1],
-    ).smooth([ours.alpha, ours.beta, ours.gamma, ours.phi])  # fmt: skip
+    ).smooth([smoother.alpha, smoother.beta, smoother.gamma, smoother.phi])  # fmt: skip
     rows = outcome(airline(), model, "future", horizon=18, intervals="model").rows("future")
     np.testing.assert_allclose(rows["forecast"], theirs.forecast(18), rtol=2e-3)
     paths = theirs.simulate(18, "end", repetitions=5000, rng=np.random.default_rng(0))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from forecastlab.models.description import Description, candidates, estimates, plus
-from forecastlab.models.statistical.arima.likelihood import ExactLikelihood, factors
+from forecastlab.models.statistical.arima.likelihood import ExactLikelihood
 from forecastlab.models.statistical.arima.order_search import Differences, Found, arma_names
 from forecastlab.series import Floats
 
@@ -36,7 +36,7 @@ def description(
 
     estimate, order = found.estimate, found.estimate.order
     terms = [(name, estimate.coefficients[name]) for name in arma_names(order)]
-    polynomials = factors(np.array([value for _, value in terms]), order, differences.season)
+    polynomials = estimate.factors(differences.season)
     terms += [*[("constant", estimate.mean)] * order.constant, *weights.values()]
     parameters = np.array([value for _, value in terms])
     table = estimates(terms)
@@ -53,9 +53,10 @@ def description(
         told.candidates = candidates(criteria, differences.name_with(order))
     if not estimate.sigma:
         return told
-    changes, regressors = differences.apply(values), differences.apply(columns[:, list(weights)])
-    regressors = np.hstack([np.ones((len(changes), order.constant)), regressors])
-    exact = ExactLikelihood(changes, regressors, order, differences.season)
+    regressors = columns[:, list(weights)]
+    if order.constant:
+        regressors = np.column_stack([differences.unit_trend(len(values)), regressors])
+    exact = ExactLikelihood(values, regressors, order, differences)
     try:
         told.likelihood, told.residuals = exact.at(parameters)
     except ValueError:

@@ -1,56 +1,62 @@
-"""The exact likelihood of a regression with ARMA errors, on differenced values."""
+"""The exact likelihood of a regression with ARIMA errors."""
 
 from functools import cache
 
 import numpy as np
 
 from forecastlab.models.description import Likelihood
-from forecastlab.models.statistical.arima.order_search import Estimate, Order
+from forecastlab.models.statistical.arima.kalman import NO_TERMS, GapFilter
+from forecastlab.models.statistical.arima.order_search import Differences, Estimate, Order, factors
+from forecastlab.models.statistical.arima.regressors import weights_of
+from forecastlab.models.statistical.arima.screen import Whiten
 from forecastlab.series import Floats
 
 _STEP = 0.01
 """For the Hessian, in usual standard errors: small beside the curve, and large beside rounding."""
 
 
-def whitened(columns: Floats, ar: Floats, ma: Floats) -> tuple[Floats, float]:
-    """Each column as independent errors of one size, and the sum of the logs of their scales."""
+def whitener(values: Floats, differences: Differences) -> Whiten:
+    """Return a function that turns undifferenced columns beside these values into errors.
+
+    It gives independent errors of one size, and the sum of the logs of their scales.
+    """
     from statsmodels.tsa.innovations.arma_innovations import arma_innovations
 
-    errors, variances = arma_innovations(columns, ar, ma, normalize=True)
-    return errors, float(np.log(variances).sum() / 2)
+    def whitened(columns: Floats, ar: Floats, ma: Floats) -> tuple[Floats, float]:
+        errors, variances = arma_innovations(differences.apply(columns), ar, ma, normalize=True)
+        return errors, float(np.log(variances).sum() / 2)
+
+    return GapFilter(values, differences).whitened if np.isnan(values).any() else whitened
 
 
-def least_squares(changes: Floats, columns: Floats, estimate: Estimate) -> Floats:
-    """The columns' likeliest weights, beside this model of the errors."""
-    both = np.column_stack([changes, columns, *[np.ones(len(changes))] * estimate.order.constant])
-    white, _ = whitened(both, estimate.ar, estimate.ma)
-    sizes = np.linalg.norm(white[:, 1:], axis=0)
-    weights = np.linalg.lstsq(white[:, 1:] / sizes, white[:, 0], rcond=1e-8)[0] / sizes
-    return weights[: columns.shape[1]]
-
-
-def factors(arma: Floats, order: Order, season: int) -> list[Floats]:
-    """The lag polynomials: AR, MA, seasonal AR and seasonal MA."""
-    found: list[Floats] = []
-    parts = np.split(arma, np.cumsum(order[:3]))
-    for weights, sign, spacing in zip(parts, (-1, 1, -1, 1), (1, 1, season, season), strict=True):
-        polynomial = np.zeros(len(weights) * spacing + 1)
-        polynomial[::spacing] = np.r_[1, sign * weights]
-        found.append(polynomial)
-    return found
+def least_squares(
+    values: Floats, columns: Floats, differences: Differences, estimate: Estimate | None = None
+) -> Floats:
+    """Return the columns' likeliest weights under this model of the errors, or else white noise."""
+    if not columns.shape[1]:
+        return np.empty(0)
+    both = [values, columns]
+    if estimate is None or estimate.order.constant:
+        both.append(differences.unit_trend(len(values)))
+    terms = (estimate.ar, estimate.ma) if estimate else (NO_TERMS, NO_TERMS)
+    white, _ = whitener(values, differences)(np.column_stack(both), *terms)
+    errors, regressors, trend = np.split(white, [1, 1 + columns.shape[1]], axis=1)
+    regressors = regressors - trend @ np.linalg.lstsq(trend, regressors)[0]
+    return weights_of(regressors, errors[:, 0], columns)
 
 
 class ExactLikelihood:
     """Its parameters are the ARMA terms, and then a weight for each column."""
 
-    def __init__(self, changes: Floats, columns: Floats, order: Order, season: int):
-        self.both, self.order, self.season = np.column_stack([changes, columns]), order, season
+    def __init__(self, values: Floats, columns: Floats, order: Order, differences: Differences):
+        self.both, self.whiten = np.column_stack([values, columns]), whitener(values, differences)
+        self.order, self.season = order, differences.season
         self.arma_terms = sum(order[:4])
         self._white = cache(self._whitened)
 
     def _whitened(self, arma: tuple[float, ...]) -> tuple[Floats, float]:
         ar, ma, seasonal_ar, seasonal_ma = factors(np.array(arma), self.order, self.season)
-        return whitened(
+        return self.whiten(
             self.both, -np.convolve(ar, seasonal_ar)[1:], np.convolve(ma, seasonal_ma)[1:]
         )
 

@@ -1,10 +1,13 @@
 """AR, MA, ARIMA, SARIMA and ARIMAX."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 
+from forecastlab.analysis.components import STRONG_SEASON, centred_average, seasonal_parts, strength
+from forecastlab.analysis.gaps import interpolated, real_values, without_gaps
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.base import (
     Details,
@@ -18,13 +21,24 @@ from forecastlab.models.base import (
 from forecastlab.models.components import Components
 from forecastlab.models.derived import derived_components
 from forecastlab.models.description import Description
-from forecastlab.models.fitted import too_short
 from forecastlab.models.statistical.arima import account, order_search
+from forecastlab.models.statistical.arima.kalman import GapFilter, project
 from forecastlab.models.statistical.arima.likelihood import least_squares
-from forecastlab.models.statistical.arima.order_search import Differences, Estimate, Found, Order
+from forecastlab.models.statistical.arima.order_search import (
+    Differences,
+    Estimate,
+    Estimator,
+    Found,
+    Order,
+)
 from forecastlab.models.statistical.arima.regressors import Regressors, regress
-from forecastlab.models.statistical.arima.screen import screen
-from forecastlab.models.statistical.base import LONGEST_SEASON, Statistical, estimation_start
+from forecastlab.models.statistical.arima.screen import screen, with_gaps
+from forecastlab.models.statistical.base import (
+    LONGEST_SEASON,
+    Statistical,
+    estimation_start,
+    require_values,
+)
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.settings import setting
 from forecastlab.wording import listed
@@ -39,6 +53,30 @@ _ROUNDS, _SETTLED = 10, 0.001
 def _order(title: str, help: str, high: int, share: float | None = None) -> Any:
     help = f"{help} If it is not set, the best value is searched for."
     return setting(None, help, low=0, high=high, title=title, share=share)
+
+
+def _first_weights(values: Floats, columns: Floats, differences: Differences) -> Floats:
+    """Return the regressors' weights as if the differenced errors were white noise."""
+    if np.isnan(values).any():
+        return least_squares(values, columns, differences)
+    return regress(columns, values, differences.polynomial(), np.ones(1))
+
+
+def _seasonal_differences(values: Floats, season: int) -> int:
+    from statsforecast.arima import nsdiffs
+
+    present = np.flatnonzero(~np.isnan(values))
+    if not 2 < 2 * season < len(present):
+        return 0
+    if len(present) == len(values):
+        return int(nsdiffs(values, period=season))
+    # After a seasonal difference, a point of the season that was never seen cannot be forecast.
+    if len(np.unique(present % season)) < season:
+        return 0
+    # nsdiffs' own measure, over the values that are present.
+    seasonal = seasonal_parts(values, [season])[0]
+    remainder = values - seasonal - centred_average(interpolated(values - seasonal), season)
+    return int(strength(seasonal, remainder) > STRONG_SEASON)
 
 
 class Arima(Statistical):
@@ -111,21 +149,17 @@ class Arima(Statistical):
         season = self._season(history)
         long_seasons = [s for s in history.seasons or () if s > max(season, LONGEST_SEASON)]
         regressors = Regressors.of(history, long_seasons, self.drivers)
-        columns, values = regressors.matrix(history), history.values
-        if len(history) < 2 * columns.shape[1]:
-            raise too_short("its drivers", 2 * columns.shape[1], history, "Use fewer drivers")
+        columns, values = regressors.matrix(history), real_values(history)
+        require_values(history, 2 * columns.shape[1], "its drivers", "Use fewer drivers")
+        require_values(history, 4, self.title)
         start = estimation_start(history, details, 1500)
-        one = np.ones(1)
-        weights = regress(columns, values, one, one)
+        weights = _first_weights(values, columns, Differences(0, 0, 1))
         differences = self._differences((values - columns @ weights)[start:], season)
-        lost = differences.d + differences.D * season
-        if len(history) < lost + 4:
-            raise too_short(
-                "these differences", lost + 4, history, "Lower the differences (d or D)"
-            )
-        weights = regress(columns, values, differences.polynomial(), one)
-        changes = differences.apply((values - columns @ weights)[start:])
-        found = self._search(changes, differences, details)
+        require_values(
+            history, differences.lost + 4, "these differences", "Lower the differences (d or D)"
+        )
+        weights = _first_weights(values, columns, differences)
+        found = self._search((values - columns @ weights)[start:], differences, details)
         if weights.any() and found.estimate.sigma:
             estimate, weights = self._jointly(
                 found.estimate, weights, differences, values, columns, start
@@ -153,15 +187,14 @@ class Arima(Statistical):
         for _ in range(1 if start else _ROUNDS):
             if not estimate.stable and (start or not estimate.stationary):
                 break
-            if start:
+            if start and not np.isnan(values).any():
                 whitening = np.convolve(differences.polynomial(), np.r_[1, -estimate.ar])
                 weights = regress(columns, values, whitening, np.r_[1, estimate.ma])
             else:
-                both = differences.apply(values), differences.apply(columns[:, used])
-                weights[used] = least_squares(*both, estimate)
-            changes = differences.apply((values - columns @ weights)[start:])
-            earlier, order = estimate, estimate.order
-            again = order_search.attempt(self._estimator(), changes, order, differences.season)
+                weights[used] = least_squares(values, columns[:, used], differences, estimate)
+            sample, _, in_full = self._estimators((values - columns @ weights)[start:], differences)
+            earlier = estimate
+            again = order_search.attempt(in_full, sample, estimate.order, differences.season)
             estimate = again or estimate
             if abs(earlier.aicc - estimate.aicc) < _SETTLED:
                 break
@@ -181,14 +214,15 @@ class Arima(Statistical):
         return season if asked or season <= LONGEST_SEASON else 1
 
     def _differences(self, values: Floats, season: int) -> Differences:
-        from statsforecast.arima import ndiffs, nsdiffs
+        from statsforecast.arima import ndiffs
 
-        seasonal = self.D
-        if seasonal is None:
-            seasonal = int(nsdiffs(values, period=season)) if 2 < 2 * season < len(values) else 0
+        seasonal = _seasonal_differences(values, season) if self.D is None else self.D
         if self.d is not None or len(values) < seasonal * season + 4:
             return Differences(self.d or 0, seasonal, season)
-        changes = Differences(0, seasonal, season).apply(values)
+        # Closed up, stationary values stay stationary, and wandering ones still wander.
+        changes = without_gaps(Differences(0, seasonal, season).apply(values))
+        if len(changes) < 4:
+            return Differences(0, seasonal, season)
         d = int(ndiffs(changes, max_d=max(2 - seasonal, 0)))
         # A second difference carries the latest slope on for ever, and the test asks for one at
         # any bend in a trend. It must also remove most of the variance that the first one left.
@@ -196,30 +230,36 @@ class Arima(Statistical):
             d = 1
         return Differences(d, seasonal, season)
 
-    def _estimator(self) -> order_search.Estimator:
-        return order_search.by_pmdarima if self.search == "exact" else order_search.by_statsforecast
+    def _estimators(
+        self, values: Floats, differences: Differences
+    ) -> tuple[Floats, Estimator, Estimator]:
+        """Return what the estimators read, a quick estimator, and one that fits in full."""
+        if np.isnan(values).any():
+            in_full = partial(with_gaps, GapFilter(values, differences))
+            return values, partial(in_full, rough=True), in_full
+        exact = self.search == "exact"
+        library = order_search.by_pmdarima if exact else order_search.by_statsforecast
+        return differences.apply(values), screen, library
 
-    def _search(self, changes: Floats, differences: Differences, details: Details) -> Found:
-        season, count = differences.season, len(changes)
-        if np.ptp(changes) <= 1e-10 * np.abs(changes).max():
+    def _search(self, values: Floats, differences: Differences, details: Details) -> Found:
+        season, count = differences.season, len(without_gaps(values)) - differences.lost
+        sample, quick, in_full = self._estimators(values, differences)
+        only_a_constant = quick(sample, Order(0, 0, 0, 0, 1), season)
+        if only_a_constant.sigma <= 1e-7 * np.nanstd(values) + 1e-13 * np.nanmax(np.abs(values)):
             details.notes += [
                 unused_note(self, key, "after differencing, the values never change")
                 for key in ("p", "q", "P", "Q", "constant")
                 if key in self.changed()
             ]
-            none, mean = np.empty(0), float(changes.mean())
-            order = Order(0, 0, 0, 0, 1)
-            return Found(Estimate(order, none, none, mean, 0, np.nan, {"constant": mean}), {})
+            return Found(replace(only_a_constant, sigma=0.0, aicc=np.nan), {})
         plain = min(5, count // 3, season - 1 if season > 1 else 5)
         seasonal = min(2, (count + differences.D * season) // (3 * season)) if season > 1 else 0
         most = (plain, plain, seasonal, seasonal, int(differences.d + differences.D < 2))
         given = (self.p, self.q, self.P, self.Q, self.constant)
         low = Order(*(int(order or 0) for order in given))
         high = Order(*(m if g is None else int(g) for g, m in zip(given, most, strict=True)))
-        rank_by = screen if self.search == "fast" and low[:4] != high[:4] else self._estimator()
-        found = order_search.search(
-            changes, season, (low, high), rank_by, self._estimator(), self.seconds
-        )
+        rank_by = quick if self.search == "fast" and low[:4] != high[:4] else in_full
+        found = order_search.search(sample, season, (low, high), rank_by, in_full, self.seconds)
         if found.out_of_time:
             details.notes.append(f"The order search stopped at its budget of {self.seconds:g} s.")
         return found
@@ -239,7 +279,7 @@ class FittedArima(Fitted):
         self.found, self.differences = found, differences
         self.regressors, self.weights = regressors, weights
         self.start, self.details, self.sigma = start, details, estimate.sigma
-        self.first_origin = start + len(differences.polynomial()) - 1
+        self.first_origin = start + differences.lost
         (p, q, seasonal_p, seasonal_q, _), (d, seasonal_d, _) = estimate.order, differences
         details.chosen = {"p": p, "d": d, "q": q, "P": seasonal_p, "D": seasonal_d, "Q": seasonal_q}
         details.summary = differences.name_with(estimate.order)
@@ -252,7 +292,7 @@ class FittedArima(Fitted):
     def describe(self, history: Series) -> Description:
         names, columns = self.regressors.names(), self.regressors.matrix(history)[self.start :]
         used = {at: (names[at], self.weights[at]) for at in np.flatnonzero(self.weights).tolist()}
-        values = history.values[self.start :]
+        values = real_values(history)[self.start :]
         told = account.description(self.found, self.differences, values, columns, used)
         if idle := [name for at, name in enumerate(names) if at not in used]:
             told.notes.append(
@@ -261,46 +301,18 @@ class FittedArima(Fitted):
             )
         return told
 
-    def _changes_ahead(self, changes: Floats, positions: Positions, horizon: int) -> Floats:
-        """Filter once, then project the state that stood after each count of changes."""
-        from statsmodels.tsa.statespace import kalman_filter
-
-        ar, ma = self.estimate.ar, self.estimate.ma
-        size = max(len(ar), len(ma) + 1)
-        transition = np.eye(size, k=1)
-        transition[: len(ar), 0] = ar
-        model = kalman_filter.KalmanFilter(1, size, 1)
-        model.bind(changes[:, None] - self.estimate.mean)
-        model["design"], model["transition"] = np.eye(1, size), transition
-        model["selection"] = np.r_[1, ma, np.zeros(size - 1 - len(ma))][:, None]
-        model["state_cov"] = np.eye(1)
-        if np.abs(np.linalg.eigvals(transition)).max() < 1 - 1e-8:
-            model.initialize_stationary()
-        else:
-            model.initialize_approximate_diffuse()
-        kept = kalman_filter.MEMORY_NO_PREDICTED_MEAN
-        model.set_conserve_memory(kalman_filter.MEMORY_CONSERVE & ~kept)
-        loadings = [np.eye(1, size)[0]]
-        for _ in range(horizon - 1):
-            loadings.append(loadings[-1] @ transition)
-        return (
-            self.estimate.mean
-            + (np.array(loadings) @ model.filter().predicted_state[:, positions]).T
-        )
-
     def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
-        errors = series.values - self.regressors.matrix(series) @ self.weights
-        polynomial = self.differences.polynomial()
-        lost = len(polynomial) - 1
-        changes = self.differences.apply(errors[self.start : origins.max() + 1])
-        ahead = self._changes_ahead(changes, origins - self.first_origin + 1, horizon)
-        path = np.hstack([errors[origins[:, None] + np.arange(1 - lost, 1)], ahead])
-        for step in range(horizon):
-            path[:, lost + step] -= path[:, step : lost + step] @ polynomial[:0:-1]
+        estimate, positions = self.estimate, origins - self.start
+        errors = real_values(series) - self.regressors.matrix(series) @ self.weights
+        errors = errors[self.start : origins.max() + 1]
+        trend = estimate.mean * self.differences.unit_trend(len(errors) + horizon)
+        errors = errors - trend[: len(errors)]
+        path = project(errors, estimate.ar, estimate.ma, self.differences, positions, horizon)
+        path += trend[positions[:, None] + np.arange(1, horizon + 1)]
         in_advance = self.regressors.in_advance(series, int(origins.max()) + horizon + 1)
         first, rest = np.split(self.weights, [in_advance.shape[1]])
         known = (in_advance @ first)[origins[:, None] + np.arange(1, horizon + 1)]
-        return path[:, lost:] + known + (self.regressors.at(series, origins) @ rest)[:, None]
+        return path + known + (self.regressors.at(series, origins) @ rest)[:, None]
 
     def components(self, series: Series, horizon: int) -> Components:
         """The drivers' parts are its own. Level and season are one process here, so are derived."""

@@ -25,12 +25,23 @@ class Differences(NamedTuple):
     D: int
     season: int
 
+    @property
+    def lost(self) -> int:
+        """How many leading values have no difference."""
+        return self.d + self.D * self.season
+
     def polynomial(self) -> Floats:
         seasonal = np.r_[1.0, np.zeros(self.season - 1), -1.0]
         product = np.ones(1)
         for factor in [np.array([1.0, -1.0])] * self.d + [seasonal] * self.D:
             product = np.convolve(product, factor)
         return product
+
+    def unit_trend(self, count: int) -> Floats:
+        """Return the values whose differences are all 1, which a model's constant multiplies."""
+        from scipy.signal import lfilter
+
+        return lfilter([1.0], self.polynomial(), np.ones(count))
 
     def name_with(self, order: Order) -> str:
         name = f"ARIMA({order.p},{self.d},{order.q})"
@@ -61,8 +72,11 @@ class Estimate:
     @property
     def stable(self) -> bool:
         """Roots near the unit circle make a model's forecasts fragile."""
-        roots = np.r_[np.roots(np.r_[1, -self.ar]), np.roots(np.r_[1, self.ma]), 0]
-        return bool(np.abs(roots).max() < 1 / 1.01)
+        return _stable(np.r_[1, -self.ar]) and _stable(np.r_[1, self.ma])
+
+    def factors(self, season: int) -> list[Floats]:
+        terms = np.array([self.coefficients[name] for name in arma_names(self.order)])
+        return factors(terms, self.order, season)
 
     @property
     def stationary(self) -> bool:
@@ -79,6 +93,21 @@ class Found(NamedTuple):
 def arma_names(order: Order) -> list[str]:
     counts = zip(("ar", "ma", "sar", "sma"), order, strict=False)
     return [f"{kind}{lag}" for kind, count in counts for lag in range(1, count + 1)]
+
+
+def factors(arma: Floats, order: Order, season: int) -> list[Floats]:
+    """The lag polynomials: AR, MA, seasonal AR and seasonal MA."""
+    polynomials: list[Floats] = []
+    parts = np.split(arma, np.cumsum(order[:3]))
+    for weights, sign, spacing in zip(parts, (-1, 1, -1, 1), (1, 1, season, season), strict=True):
+        polynomial = np.zeros(len(weights) * spacing + 1)
+        polynomial[::spacing] = np.r_[1, sign * weights]
+        polynomials.append(polynomial)
+    return polynomials
+
+
+def _stable(polynomial: Floats) -> bool:
+    return len(polynomial) == 1 or bool(np.abs(np.roots(polynomial)).max() < 1 / 1.01)
 
 
 Estimator = Callable[[Floats, Order, int], Estimate]
@@ -158,21 +187,47 @@ def search(
     finish_by: Estimator,
     seconds: float,
 ) -> Found:
-    """The best model within the bounds."""
+    """Return the best model within the bounds.
+
+    A root near the unit circle counts against an order only where the search is free to choose
+    that order. It never decides on the constant: a drift under noise puts an MA root there.
+    """
     deadline = time.process_time() + seconds
     tried: dict[Order, Estimate | None] = {}
+    criteria: dict[Order, float] = {}
+
+    def acceptable(estimate: Estimate) -> bool:
+        limits = zip(estimate.factors(season), *bounds, strict=False)
+        return all(_stable(factor) for factor, low, high in limits if low < high)
+
+    def within_bounds(wanted: Order) -> Order:
+        return Order(*map(int, np.clip(wanted, *bounds)))
 
     def score(wanted: Order) -> float:
-        order = Order(*map(int, np.clip(wanted, *bounds)))
+        order = within_bounds(wanted)
         if order not in tried:
             if any(tried.values()) and time.process_time() > deadline:
                 return np.inf
-            tried[order] = attempt(rank_by, values, order, season)
-        estimate = tried[order]
-        return estimate.aicc if estimate and estimate.stable else np.inf
+            estimate = tried[order] = attempt(rank_by, values, order, season)
+            criteria[order] = estimate.aicc if estimate and acceptable(estimate) else np.inf
+        return criteria[order]
 
     def ranked() -> list[Estimate]:
-        return sorted(filter(None, tried.values()), key=lambda e: (not e.stable, e.aicc))
+        return sorted(filter(None, tried.values()), key=lambda e: (criteria[e.order], e.aicc))
+
+    def finished(candidate: Estimate) -> Estimate | None:
+        if rank_by is finish_by:
+            return candidate
+        return attempt(finish_by, values, candidate.order, season)
+
+    def with_best_constant(estimate: Estimate) -> Estimate:
+        other = within_bounds(estimate.order._replace(constant=1 - estimate.order.constant))
+        score(other)
+        rival, chosen = tried.get(other), tried[estimate.order]
+        if rival and chosen and rival.aicc < chosen.aicc:
+            criteria[other] = rival.aicc
+            return finished(rival) or estimate
+        return estimate
 
     starts = [(0, 1, 0, 1, 1), (1, 0, 1, 0, 1), (0, 0, 0, 0, 1), (0, 0, 0, 0, 0), (2, 2, 1, 1, 1)]
     best = min(score(Order(*start)) for start in starts)
@@ -182,18 +237,18 @@ def search(
             break
         best = better
     out_of_time = time.process_time() > deadline
-    criteria = {order: e.aicc if e and e.stable else np.nan for order, e in tried.items()}
-    fallback = None
+    winner = None
     for candidate in ranked():
-        same = rank_by is finish_by
-        final = candidate if same else attempt(finish_by, values, candidate.order, season)
-        if final and (final.stable or not candidate.stable):
-            return Found(final, criteria, out_of_time)
-        fallback = fallback or final or candidate
+        final = finished(candidate)
+        if final and (acceptable(final) or not acceptable(candidate)):
+            winner = with_best_constant(final)
+            break
+        winner = winner or final or candidate
     # statsforecast gives up when its first guess is not stationary, even on orders that were given.
-    fallback = fallback or attempt(by_pmdarima, values, bounds[0], season)
-    if fallback is None:
+    winner = winner or attempt(by_pmdarima, values, bounds[0], season)
+    if winner is None:
         raise ForecastLabError(
             "No ARIMA model with these orders could be estimated. Lower them, or leave them out."
         )
-    return Found(fallback, criteria, out_of_time)
+    usable = {order: aicc if aicc < np.inf else np.nan for order, aicc in criteria.items()}
+    return Found(winner, usable, out_of_time)

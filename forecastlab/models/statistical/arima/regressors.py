@@ -82,7 +82,12 @@ def regress(columns: Floats, values: Floats, numerator: Floats, denominator: Flo
     both = np.column_stack([columns, values])
     both = lfilter(numerator, denominator, both - both[0], axis=0)[len(numerator) - 1 :]
     both -= both.mean(axis=0)
-    spread = np.linalg.norm(both[:, :-1], axis=0)
+    return weights_of(both[:, :-1], both[:, -1], columns)
+
+
+def weights_of(filtered: Floats, target: Floats, unfiltered: Floats) -> Floats:
+    """Regress on the filtered columns. One of which the filter has left nothing gets no weight."""
+    spread = np.linalg.norm(filtered, axis=0)
     # A column that differencing cancels is rounding noise, and must not be blown up.
-    spread[spread <= 1e-8 * np.linalg.norm(columns - columns[0], axis=0)] = np.inf
-    return np.linalg.lstsq(both[:, :-1] / spread, both[:, -1], rcond=1e-8)[0] / spread
+    spread[spread <= 1e-7 * np.linalg.norm(unfiltered - unfiltered[0], axis=0)] = np.inf
+    return np.linalg.lstsq(filtered / spread, target, rcond=1e-8)[0] / spread

@@ -1,19 +1,24 @@
-"""Quick ARMA estimates for ranking orders.
+"""ARMA estimates by least squares: quick ones for ranking orders, and those for values with gaps.
 
 The libraries' general optimisers take most of a search. Written as a sum of squares, the same
 likelihood converges in a few Levenberg-Marquardt steps.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
-from forecastlab.models.description import corrected_aic
-from forecastlab.models.statistical.arima.order_search import Estimate, Order
+from forecastlab.models.description import Likelihood
+from forecastlab.models.statistical.arima.kalman import GapFilter
+from forecastlab.models.statistical.arima.order_search import Estimate, Order, arma_names
 from forecastlab.series import Floats
 
 _EXACT_UP_TO = 200
 """Beyond this many values the first few hardly matter, and earlier ones are taken as zero."""
 _FREQUENCIES = 1024
 _LARGEST_PARTIAL = 0.999
+
+Whiten = Callable[[Floats, Floats, Floats], tuple[Floats, float]]
 
 
 def _factor(free: Floats, spacing: int) -> Floats:
@@ -27,47 +32,79 @@ def _factor(free: Floats, spacing: int) -> Floats:
 
 
 def _whitened(columns: Floats, ar: Floats, ma: Floats) -> tuple[Floats, float]:
-    """The columns as uncorrelated errors, and the geometric mean of those errors' scales."""
+    """The columns as uncorrelated errors, and the sum of the logs of those errors' scales."""
     from scipy.linalg import lapack, toeplitz
     from scipy.signal import lfilter
 
+    polynomials = np.concatenate([[1], -ar]), np.concatenate([[1], ma])
     if len(columns) > _EXACT_UP_TO:
-        return lfilter(ar, ma, columns, axis=0), 1.0
-    gain = np.abs(np.fft.rfft(ma, _FREQUENCIES) / np.fft.rfft(ar, _FREQUENCIES))
-    covariances = np.fft.irfft(gain**2)[: len(columns)]
+        return lfilter(*polynomials, columns, axis=0), 0.0
+    below, above = (np.fft.rfft(each, _FREQUENCIES) for each in polynomials)
+    covariances = np.fft.irfft(np.abs(above / below) ** 2)[: len(columns)]
     lower, failed = lapack.dpotrf(toeplitz(covariances).T, lower=1, clean=0, overwrite_a=1)
     if failed:
         raise ArithmeticError("The covariance is singular.")
-    return lapack.dtrtrs(lower, columns, lower=1)[0], np.exp(np.log(lower.diagonal()).mean())
+    return lapack.dtrtrs(lower, columns, lower=1)[0], np.log(lower.diagonal()).sum()
 
 
-def screen(values: Floats, order: Order, season: int) -> Estimate:
+def screen(changes: Floats, order: Order, season: int) -> Estimate:
+    """Estimate a model of differenced values without gaps, just well enough to rank it."""
+    columns = np.column_stack([changes, np.ones(len(changes))])
+    return _estimate(_whitened, columns, order, season, rough=True)
+
+
+def with_gaps(
+    gap_filter: GapFilter, values: Floats, order: Order, season: int, rough: bool = False
+) -> Estimate:
+    """Estimate a model by the exact likelihood of the undifferenced values that are present."""
+    columns = np.column_stack([values, gap_filter.differences.unit_trend(len(values))])
+    return _estimate(gap_filter.whitened, columns, order, season, rough)
+
+
+def _estimate(whiten: Whiten, columns: Floats, order: Order, season: int, rough: bool) -> Estimate:
+    """The columns are the values, and what the constant multiplies."""
     from scipy.optimize import leastsq
 
     p, q, seasonal_p, seasonal_q, constant = order
-    columns = np.column_stack([values, np.ones(len(values))][: 1 + constant])
+    columns = columns[:, : 1 + constant]
+
+    def factors(free: Floats) -> list[Floats]:
+        seasonal = free[p + q :]
+        plain = [_factor(free[:p], 1), _factor(free[p : p + q], 1)]
+        return [
+            *plain,
+            _factor(seasonal[:seasonal_p], season),
+            _factor(seasonal[seasonal_p:], season),
+        ]
 
     def fitted(free: Floats) -> tuple[Floats, Floats, float, Floats, float]:
-        seasonal = free[p + q :]
-        ar = np.convolve(_factor(free[:p], 1), _factor(seasonal[:seasonal_p], season))
-        ma = np.convolve(_factor(free[p : p + q], 1), _factor(seasonal[seasonal_p:], season))
-        white, scale = _whitened(columns, ar, ma)
+        ar, ma, seasonal_ar, seasonal_ma = factors(free)
+        ar, ma = -np.convolve(ar, seasonal_ar)[1:], np.convolve(ma, seasonal_ma)[1:]
+        white, log_scales = whiten(columns, ar, ma)
         errors, ones = white[:, 0], white[:, -1]
+        if len(free) >= len(errors):
+            raise ValueError("There are more coefficients than values.")
         mean = float(errors @ ones / (ones @ ones)) if constant else 0.0
-        return ar, ma, mean, errors - mean * ones, scale
+        return ar, ma, mean, errors - mean * ones, log_scales
 
     def weighted(free: Floats) -> Floats:
-        *_, errors, scale = fitted(free)
-        return errors * scale
+        *_, errors, log_scales = fitted(free)
+        return errors * np.exp(log_scales / len(errors))
 
-    free, count = np.zeros(p + q + seasonal_p + seasonal_q), len(values)
-    if len(free) >= count:
-        raise ValueError("There are more coefficients than values.")
+    free = np.zeros(p + q + seasonal_p + seasonal_q)
     if len(free):
-        limits = {"ftol": 2e-4, "factor": 1.0, "maxfev": 15 * (len(free) + 1)}
+        tolerance, steps = (2e-4, 15) if rough else (1e-8, 60)
+        limits = {"ftol": tolerance, "factor": 1.0, "maxfev": steps * (len(free) + 1)}
+        if np.isnan(columns).any():
+            limits["epsfcn"] = 1e-8  # The filter's diffuse start costs half of the digits.
         free = leastsq(weighted, free, diag=np.ones(len(free)), full_output=True, **limits)[0]
-    ar, ma, mean, errors, scale = fitted(free)
-    variance, parameters = float(np.mean(errors**2)), sum(order) + 1
-    aic = count * (np.log(2 * np.pi * variance * scale**2) + 1) + 2 * parameters
-    aicc = corrected_aic(aic, parameters, count)
-    return Estimate(order, -ar[1:], ma[1:], mean, np.sqrt(variance), aicc, {})
+    ar, ma, mean, errors, log_scales = fitted(free)
+    signs, spacings = (-1, 1, -1, 1), (1, 1, season, season)
+    each_factor = zip(factors(free), signs, spacings, strict=True)
+    terms = np.concatenate([sign * factor[lag::lag] for factor, sign, lag in each_factor])
+    coefficients = dict(zip(arma_names(order), terms.tolist(), strict=True))
+    if constant:
+        coefficients["constant"] = mean
+    sigma = float(np.sqrt(errors @ errors / max(len(errors) - sum(order), 1)))
+    aicc = Likelihood.of_errors(errors, sum(order) + 1, log_scales).aicc
+    return Estimate(order, ar, ma, mean, sigma, aicc, coefficients)
