@@ -1,6 +1,7 @@
 """A thesis chapter in Word: the methods, each model's report, the comparison and the forecast."""
 
 from forecastlab.analysis.correlation import correlogram, usual_lags
+from forecastlab.analysis.gaps import real_values
 from forecastlab.analysis.overview import season_finding
 from forecastlab.analysis.seasons import seasons_of
 from forecastlab.charts.base import series_figure
@@ -71,7 +72,7 @@ class _Chapter:
         )
         document.figure(series_figure(series), f"{subject_of(series)}.", 230)
         try:
-            found = correlogram(series.values, usual_lags(len(series), seasons_of(series)))
+            found = correlogram(real_values(series), usual_lags(len(series), seasons_of(series)))
         except ForecastLabError:
             return  # The series is constant, or very short.
         document.figure(acf_figure(found), "The autocorrelation function of the series.", 190)

@@ -4,6 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from forecastlab.analysis.gaps import latest_real
 from forecastlab.models.base import Details, Family, Fitted, Model, Task, first_season
 from forecastlab.models.description import Description, Likelihood, estimates
 from forecastlab.models.fitted import LevelOnly, Repeated, too_short
@@ -58,9 +59,11 @@ class _Drifting(LevelOnly):
         self.details = Details(f"The last value, plus {changes.mean():.4g} each period")
 
     def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
-        last = series.values[origins]
-        slope = (last - series.values[0]) / origins
-        return last[:, None] + slope[:, None] * np.arange(1, horizon + 1)
+        latest = latest_real(series, origins)
+        last = series.values[latest]
+        slope = (last - series.values[0]) / np.maximum(latest, 1)
+        steps = (origins - latest)[:, None] + np.arange(1, horizon + 1)
+        return last[:, None] + slope[:, None] * steps
 
     def describe(self, history: Series) -> Description:
         return _around_a_mean(np.diff(history.values), "drift", "y_{t} = y_{t−1} + c + ε_{t}")
@@ -81,15 +84,16 @@ class Drift(Baseline):
 
 class _Average(LevelOnly):
     def __init__(self, history: Series):
-        self.sigma = float(history.values.std())
+        self.sigma = float(history.values[history.real].std()) if history.real.any() else 0.0
         self.details = Details("The mean of all values so far")
 
     def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
-        means = np.cumsum(series.values)[origins] / (origins + 1)
+        totals, counts = np.cumsum([series.values * series.real, series.real], axis=1)[:, origins]
+        means = np.where(counts > 0, totals / np.maximum(counts, 1), series.values[origins])
         return np.repeat(means[:, None], horizon, axis=1)
 
     def describe(self, history: Series) -> Description:
-        return _around_a_mean(history.values, "mean", "y_{t} = c + ε_{t}")
+        return _around_a_mean(history.values[history.real], "mean", "y_{t} = c + ε_{t}")
 
     def impulse(self, horizon: int) -> Floats:
         return np.eye(1, horizon)[0]
