@@ -29,7 +29,8 @@ def is_running_total(history: Series) -> bool:
     """Many series that merely grow have not fallen yet, so a total must also look like a count."""
     values, calendar = history.values, history.calendar
     rises = np.diff(values)
-    few_rises = (rises > 0).sum() < _FEWEST_STEPS / 2  # A tariff also moves up now and then.
+    seen = history.real[1:] & history.real[:-1]
+    few_rises = (rises[seen] > 0).sum() < _FEWEST_STEPS / 2  # A tariff also rises now and then.
     if len(rises) < _FEWEST_STEPS or rises.min() < 0 or values[0] < 0 or few_rises:
         return False
     names = f"{history.value_name} {history.name}"

@@ -151,3 +151,10 @@ def test_totals_add_up_across_a_gap_at_the_end(edit):
     assert ahead.index[0] == TOMORROW
     np.testing.assert_allclose(ahead["Total"], ahead["tea"] + ahead["cake"])
     np.testing.assert_allclose(ahead["Total"], 4 * WEEK[:7], rtol=0.2)
+
+
+def test_a_line_with_every_other_value_missing_is_continued():
+    values = np.where(np.arange(25) % 2, np.nan, np.arange(25.0))
+    table = pd.DataFrame({"quarter": span("2010-01-01", 25, "QS"), "y": values})
+    ahead = forecastlab.forecast(table, 2, frequency="quarter").forecast["forecast"]
+    np.testing.assert_allclose(ahead, [25, 26], atol=0.7)
