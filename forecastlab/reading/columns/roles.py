@@ -235,6 +235,16 @@ def _gives_lengths(name: str, cells: Sequence[str]) -> bool:
     return set(cells) <= set(map(str, usual))
 
 
+def lone_durations(table: Table) -> str | None:
+    """Return the column of hours and minutes in a table that has a row a date and no numbers."""
+    kinds = [table.kind(place) for place in table.places[:_COLUMNS_TRIED]]
+    if "number" in kinds or (kinds.count("date"), kinds.count("clock")) != (1, 1):
+        return None
+    dates, place = table.cells(kinds.index("date")), kinds.index("clock")
+    one_a_date = len(dates.unique()) == len(dates)
+    return table.name(place) if one_a_date and are_durations(table.sample(place)) else None
+
+
 def likely_values(table: Table, taken: Collection[int]) -> list[int]:
     """Return the columns of numbers that are no counters, codes or flags."""
     numbers = number_columns(table, taken)

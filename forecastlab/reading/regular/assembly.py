@@ -55,12 +55,12 @@ class Assembly:
 
     def add(self, name: str, group: str, value_name: str, rows: Ints, place: Place) -> None:
         """Add the series that one column has in these rows of the table."""
-        own = self._series_rows(name, value_name, rows)
-        made = own and self._regular(own, group)
-        if not (own and made):
+        series_rows = self._series_rows(name, value_name, rows)
+        regular = None if series_rows is None else self._regular(series_rows, group)
+        if series_rows is None or regular is None:
             self.empty.append(name)
             return
-        resampled, gaps = made
+        (resampled, gaps), nature = regular, series_rows.nature
         if gaps.ended:
             stop = int(np.flatnonzero(~np.isnan(resampled.raw))[-1]) + 1
             place = replace(place, after=len(resampled.raw) - stop)
@@ -74,9 +74,12 @@ class Assembly:
         waits = {label: int(np.isnan(values).sum()) for label, values in past.items()}
         start = max(waits.values(), default=0)
         if start:
-            start += int(np.argmax(~np.isnan(raw[start:])))
-            self.late[max(waits, key=lambda label: waits[label])] += start
-        inferred = resampled.idle if own.nature.holds else zeros
+            latest, valued = max(waits, key=lambda label: waits[label]), ~np.isnan(raw[start:])
+            if not valued.any():
+                raise _no_overlap(latest, name, "driver")
+            start += int(valued.argmax())
+            self.late[latest] += start
+        inferred = resampled.idle if nature.holds else zeros
         if inferred.any():
             self.inferred[name] = inferred[start:]
         season = self.options.season
@@ -92,7 +95,7 @@ class Assembly:
             self.time_name,
             value_name,
             place=place,
-            quantity=own.nature.quantity,
+            quantity=nature.quantity,
         )
         self.series.append(whole.span(start, len(whole)) if start else whole)
 
@@ -181,11 +184,7 @@ class Assembly:
         for driver, (values, gaps) in found:
             count = len(resampled.raw)
             if np.isnan(values).all() or (gaps >= count and np.isnan(values[count:][:1]).all()):
-                raise ForecastLabError(
-                    f"The driver {quoted(driver.name)} has no value in the time that "
-                    f"{quoted(name)} covers. Remove it, or give one for the same dates.",
-                    "known_driver" if driver.known else "driver",
-                )
+                raise _no_overlap(driver.name, name, "known_driver" if driver.known else "driver")
             self.driver_gaps[driver.name] += gaps - int(np.isnan(values[:count]).sum()) * bool(gaps)
         past = {driver.name: values for driver, (values, _) in found if not driver.known}
         return past, {driver.name: values for driver, (values, _) in found if driver.known}
@@ -284,3 +283,11 @@ class Assembly:
                 "the file's last row all the same, and its bands allow for that.",
                 "until",
             )
+
+
+def _no_overlap(driver: str, series: str, option: str) -> ForecastLabError:
+    return ForecastLabError(
+        f"The driver {quoted(driver)} has no value in the time that {quoted(series)} covers. "
+        "Remove it, or give one for the same dates.",
+        option,
+    )

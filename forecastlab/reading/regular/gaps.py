@@ -181,9 +181,11 @@ def _belief_in_zeros(nature: Nature, values: Floats) -> Belief | None:
     """Return None for a level, such as a price, which exists on closed days too."""
     if len(values) < _FEWEST_VALUES or np.mean(values < 0) > _MOST_REFUNDS:
         return None
-    if nature.quantity == "amount":
-        return "certain" if nature.certain else "likely"
-    return None if nature.certain else "unlikely"
+    if nature.certain:
+        return "certain" if nature.quantity == "amount" else None
+    if np.diff(values).min() > 0:  # It may be a count so far, which never returns to zero.
+        return None
+    return "likely" if nature.quantity == "amount" else "unlikely"
 
 
 def _spell_lengths(flags: Mask) -> Ints:

@@ -16,6 +16,7 @@ from forecastlab.reading.columns.roles import (
     find_ids,
     find_values,
     group_rows,
+    lone_durations,
     rows_of,
     tell_look_alikes,
 )
@@ -69,6 +70,8 @@ class PlacedRows:
     def of(
         cls, table: Table, options: DataOptions, expected: Calendar | None, notes: Notes
     ) -> Self:
+        if not options.value and (name := lone_durations(table)):
+            options = options.replace(value=name)
         records = read_records(table, options, notes)
         if counting := is_to_be_counted(records, options):
             records, options = with_count(records, options, notes)

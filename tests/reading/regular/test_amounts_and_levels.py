@@ -163,7 +163,7 @@ def test_a_heart_rate_that_is_taken_now_and_then_is_averaged():
 def test_a_length_of_time_is_read_as_hours(cell, hours):
     text = rows(DAYS[:9].date, ["2:00:00", cell, "0:30:00"] * 3, "Date,Duration")
     assert list(one(text).raw) == pytest.approx([2, hours, 0.5] * 3)
-    assert one(text.replace("Duration", "Sleep"), value="Sleep").raw[1] == pytest.approx(hours)
+    assert one(text.replace("Duration", "Sleep")).raw[1] == pytest.approx(hours)
 
 
 def test_a_workbooks_lengths_of_time_are_hours():
