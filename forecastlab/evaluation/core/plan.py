@@ -19,7 +19,7 @@ from forecastlab.evaluation.core.bands import (
     quantile_name,
     quantile_titles,
 )
-from forecastlab.series import Positions, Series
+from forecastlab.series import Place, Positions, Series
 from forecastlab.settings import Settings, setting
 
 _SHARE = 0.2
@@ -201,8 +201,9 @@ class Split:
 
 
 def backtest_split(series: Series, plan: Evaluation) -> Split:
-    if series.trailing_gap and not series.place.summed:  # There is nothing to score in that gap.
-        series = series.head(len(series) - series.trailing_gap)
+    if not series.place.summed and (series.trailing_gap or series.place.after):
+        # No total depends on it, so it is tested on its own latest values.
+        series = replace(series.head(len(series) - series.trailing_gap), place=Place())
     count, horizon = len(series), plan.horizon_for(series)
     shared, after = _shared_length(series), series.place.after
     if plan.test is not None:

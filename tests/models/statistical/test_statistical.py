@@ -182,7 +182,7 @@ def test_a_forecast_says_when_a_known_driver_has_no_future():
     series = Series.of(noise(50), known={"price": noise(52, 1)})
     failures = results(series, "future", models=["linear", "theta"], horizon=3).failures
     assert failures["model"].tolist() == ["linear"]
-    assert "next 3 values of price" in failures["reason"][0]
+    assert "needs price for point 53" in failures["reason"][0]
 
 
 def test_a_long_season_is_followed_by_fourier_terms():
