@@ -1,6 +1,7 @@
 """What a column's name and values say of it, such as whether it holds amounts or levels."""
 
 import re
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -54,6 +55,7 @@ _PERIOD_EDGE = re.compile(
 )
 
 
+@lru_cache(maxsize=64)
 def _words(name: str) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|_", " ", name).lower()
 

@@ -150,7 +150,7 @@ def test_the_automatic_choices_open_on_the_train_page():
 
 def test_many_series_are_ranked_with_their_failures():
     lengths = {"north": 40, "south": 36, "kiosk": 4}
-    table = pd.concat(monthly(9 + noise(n)).assign(shop=shop) for shop, n in lengths.items())
+    table = pd.concat(monthly(9 + noise(40))[-n:].assign(shop=shop) for shop, n in lengths.items())
     app, workspace = opened("train", table, data={"series": ["shop"]}, models=["theta"])
     show(moved(app, workspace, "compare"), workspace, "compare.tab", "All series")
     shown = " ".join(frame.value.to_csv() for frame in app.dataframe)

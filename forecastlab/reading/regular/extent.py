@@ -45,7 +45,8 @@ class Extent:
         start, finished = int(ticks[valued].min()), None
         summed = any(nature.merge == "sum" for nature in placed.natures.values())
         if spacing.source and (summed or resampler.partial == "drop"):
-            finished = resampler.finished_periods(np.unique(np.append(ticks[valued], end)))
+            times = np.sort(np.append(ticks[valued], end), kind="stable")
+            finished = resampler.finished_periods(times[np.r_[True, np.diff(times) > 0]])
         dated = placed.records.stamps.dated
         own_ends = not gaps.with_totals and (not dated or _is_a_collection(table))
         return cls(resampler, start, end, finished, own_ends)

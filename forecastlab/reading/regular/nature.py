@@ -11,6 +11,7 @@ from forecastlab.axis import DAY, WEEK, Ticks
 from forecastlab.quantities import (
     Quantity,
     guess_quantity,
+    is_a_plain_name,
     is_cumulative,
     names_a_change,
     names_a_set_rate,
@@ -114,11 +115,10 @@ def series_nature(
     column: Nature, value_name: str, name: str, options: DataOptions, spacing: Spacing
 ) -> Nature:
     """Apply what the series' own name says, and then what the user said."""
-    nature = column
-    named = quantity_named(value_name, name)
-    if named not in (None, quantity_named(value_name)) and column.merge != "last":
-        nature = _nature(named, True)
-    return as_chosen(nature, options, spacing)
+    if column.merge == "last" or not is_a_plain_name(value_name):
+        return column
+    named = quantity_named(name)
+    return as_chosen(_nature(named, True), options, spacing) if named else column
 
 
 def as_chosen(nature: Nature, options: DataOptions, spacing: Spacing) -> Nature:

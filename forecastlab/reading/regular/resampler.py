@@ -100,8 +100,9 @@ class Resampler:
         for edit in [each for each in edits if gathered and each.is_finer_than(frequency.calendar)]:
             ticks, values = edit.correct_rows(ticks, values, frequency, merge)
             edits.remove(edit)
-        slots, values = merged(frequency.slots(ticks), values, merge)
-        first, last = frequency.slots(np.array([rows.start, rows.end])).tolist()
+        slots = frequency.slots(np.append(ticks, (rows.start, rows.end)))
+        first, last = slots[-2:].tolist()
+        slots, values = merged(slots[:-2], values, merge)
         if frequency is not self.spacing.frequency:
             last = int(slots[-1])  # The file may end before another of its periods does.
         span = range(min(first, int(slots[0])), max(last, int(slots[-1])) + 1)
