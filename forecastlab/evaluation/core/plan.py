@@ -19,7 +19,7 @@ from forecastlab.evaluation.core.bands import (
     quantile_name,
     quantile_titles,
 )
-from forecastlab.series import Place, Positions, Series
+from forecastlab.series import Positions, Series
 from forecastlab.settings import Settings, setting
 
 _SHARE = 0.2
@@ -201,9 +201,8 @@ class Split:
 
 
 def backtest_split(series: Series, plan: Evaluation) -> Split:
-    if not series.place.summed and (series.trailing_gap or series.place.after):
-        # No total depends on it, so it is tested on its own latest values.
-        series = replace(series.head(len(series) - series.trailing_gap), place=Place())
+    if series.trailing_gap and not series.place.summed:  # There is nothing to score in that gap.
+        series = series.head(len(series) - series.trailing_gap)
     count, horizon = len(series), plan.horizon_for(series)
     shared, after = _shared_length(series), series.place.after
     if plan.test is not None:
@@ -240,8 +239,9 @@ def backtest_split(series: Series, plan: Evaluation) -> Split:
 def future_split(series: Series, plan: Evaluation) -> Split:
     """The forecast is made from the last value, and reaches across any gap that follows it."""
     if series.place.after:
-        counted_as = "the totals count it as zero, and " if series.place.summed else ""
-        raise SeriesEnded(f"{_ended(series)}, so {counted_as}it is not forecast.")
+        raise SeriesEnded(
+            f"{_ended(series)}, so the totals count it as zero, and it is not forecast."
+        )
     gap = series.trailing_gap
     count, horizon = len(series) - gap, plan.horizon_for(series) + gap
     window = backtest_split(series, plan).window if plan.scheme == "window" else plan.window

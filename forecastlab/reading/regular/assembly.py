@@ -47,6 +47,7 @@ class Assembly:
     inferred: dict[str, Mask] = field(default_factory=dict)
     unknown_starts: dict[str, int] = field(default_factory=dict)
     empty: list[str] = field(default_factory=list)
+    ended: list[str] = field(default_factory=list)
     driver_gaps: Counter[str] = field(default_factory=Counter)
     late: Counter[str] = field(default_factory=Counter)
     axes: dict[tuple[int, int, int], tuple[Frequency, pd.Index]] = field(default_factory=dict)
@@ -62,9 +63,8 @@ class Assembly:
             return
         (resampled, gaps), nature = regular, series_rows.nature
         if gaps.ended:
-            stop = int(np.flatnonzero(~np.isnan(resampled.raw))[-1]) + 1
-            place = replace(place, after=len(resampled.raw) - stop)
-            resampled = resampled.part(0, stop)
+            self.ended.append(name)
+            resampled = resampled.part(0, int(np.flatnonzero(~np.isnan(resampled.raw))[-1]) + 1)
         if resampled.unknown_start:
             self.unknown_starts[name] = resampled.unknown_start
         zeros = gaps.zeros[: len(resampled.raw)]
@@ -237,12 +237,10 @@ class Assembly:
             notes.add(f"{empty} before the first value or after the last {verb} left out.")
         if self.extent.own_ends and self.series[0].calendar.dated:
             notes.add("The series end at many different times, so each is forecast from its own.")
-        elif not self.options.total and (ended := [s.title for s in self.series if s.place.after]):
+        elif self.ended and not self.options.total:
             notes.warn(
-                f"{len(ended):,} series ended long before the file does, and will not be forecast: "
-                f"{listed([quoted(title) for title in ended], 3)}. To forecast such a series, keep "
-                "the data up to its end.",
-                "until",
+                f"{len(self.ended):,} series ended long before the file does: "
+                f"{listed([*map(quoted, self.ended)], 3)}. Each is forecast from its own end."
             )
         summed = any(nature.merge == "sum" for nature in self.natures)
         if counts["partial"]:

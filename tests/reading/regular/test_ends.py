@@ -88,12 +88,12 @@ def test_a_country_that_stopped_reporting_does_not_fall_to_zero():
     assert read(table.to_csv()).series[1].trailing_gap == 6
 
 
-def test_a_level_that_ended_long_ago_is_named_and_not_forecast():
+def test_a_level_that_ended_long_ago_is_named_and_forecast_from_its_own_end():
     table = pd.DataFrame({"date": DAYS, "A price": SALES, "B price": SALES})
     table.loc[100:, "B price"] = np.nan
-    result = forecastlab.forecast(table, 3, models="naive", shape="columns")
-    assert set(result.forecast["series"]) == {"A price"}
-    assert "will not be forecast: 'B price'" in " ".join(result.notes)
+    result = forecastlab.forecast(table, 1, models="naive", shape="columns")
+    assert list(result.forecast["time"]) == [TOMORROW, DAYS[100]]
+    assert "long before the file does: 'B price'" in " ".join(result.notes)
 
 
 def test_a_collection_of_histories_with_many_ends_keeps_them():
