@@ -139,7 +139,10 @@ def series_model_control(workspace: Workspace, label: str) -> None:
         format_func=_title,
         help="For this series alone. Tick a row of the table to turn to another series.",
     )
-    if chosen and (tested := work.current_backtest(workspace)):
+    run = workspace.runs.get(work.TRAINING)
+    if chosen and run and not run.job.complete:
+        work.redraw_when_complete(run.job)  # It may end while the rest of the page is drawn.
+    elif chosen and (tested := work.current_backtest(workspace)):
         st.caption(md(workspace.view.kept("choice", tested, lambda: choice_finding(tested))))
 
 

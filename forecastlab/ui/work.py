@@ -12,6 +12,7 @@ from forecastlab.evaluation.core.plan import backtest_split
 from forecastlab.evaluation.explaining.driver_futures import missing_futures
 from forecastlab.models.auto.model import Auto
 from forecastlab.models.parsing import PER_SERIES, title_of
+from forecastlab.runtime.job import Job
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.run import Run
 from forecastlab.series import Mask
@@ -133,6 +134,12 @@ def forecast_automatically(workspace: Workspace) -> None:
     if not awaited_drivers(workspace, label):
         workspace.start(FORECASTING, trials(workspace, "future", [label]))
     train(workspace)
+
+
+@st.fragment(run_every=1)
+def redraw_when_complete(job: Job) -> None:
+    if job.complete:
+        st.rerun()
 
 
 @st.fragment(run_every=_REFRESH_SECONDS)

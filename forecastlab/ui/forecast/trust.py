@@ -5,7 +5,6 @@ from collections.abc import Iterable
 import streamlit as st
 
 from forecastlab.evaluation.scoring.trust import Judgement
-from forecastlab.runtime.job import Job
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.workbench import SLOW_SECONDS
 from forecastlab.ui import work
@@ -52,7 +51,9 @@ def kept_tested(workspace: Workspace, label: str) -> Results | None:
         run = workspace.runs[work.TRAINING]
     current = work.training_is_current(workspace)
     if run and current and not run.job.complete:
-        _still_testing(run.job)
+        with st.container(key="judgement"):
+            st.info("It is being tested on past data.", icon=":material/hourglass_top:")
+            work.redraw_when_complete(run.job)
     elif run and current and not run.job.stopped:
         return run.results
     else:
@@ -63,11 +64,3 @@ def kept_tested(workspace: Workspace, label: str) -> Results | None:
             )
             st.button("Test it", icon=":material/play_arrow:", on_click=safely(test))
     return None
-
-
-@st.fragment(run_every=1)
-def _still_testing(job: Job) -> None:
-    if job.complete:
-        st.rerun()
-    with st.container(key="judgement"):
-        st.info("It is being tested on past data.", icon=":material/hourglass_top:")
