@@ -10,6 +10,7 @@ import time
 
 import psutil
 import pytest
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support import ROOT
@@ -106,6 +107,21 @@ def go(page, name):
 def press(page, name):
     click(page.get_by_role("button", name=name).first)
     settle(page)
+
+
+def pick(page, box, option):
+    """Choose from a list. A redraw or a scroll closes an open list, so it is opened again."""
+    entry = page.get_by_role("option", name=option, exact=True)
+    for tries_left in (2, 1, 0):
+        settle(page)
+        if not entry.count():
+            click(page.get_by_role("combobox", name=box, exact=True))
+        try:
+            entry.click(timeout=10_000)
+            return settle(page)
+        except PlaywrightTimeout:
+            if not tries_left:
+                raise
 
 
 def trained(page):

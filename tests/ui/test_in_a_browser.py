@@ -20,6 +20,7 @@ from tests.browser import (
     click,
     drag,
     go,
+    pick,
     press,
     server,
     settle,
@@ -145,8 +146,7 @@ def test_from_an_uploaded_file_to_a_downloaded_chapter(browser, site):
 
     click(page.get_by_role("tab", name="Ranking"))
     expect(page.get_by_text("One seed was used for MLP")).to_be_visible()
-    click(page.get_by_role("combobox", name="Repeats over seeds"))
-    page.get_by_role("option", name="5 seeds").click()
+    pick(page, re.compile("Repeats over seeds"), re.compile("5 seeds"))
     expect(page.get_by_text("A dot for each seed")).to_be_visible(timeout=180_000)
     settle(page)
     open_menu(page)
@@ -428,11 +428,6 @@ def test_a_double_click_removes_one_step(browser, site):
 
 
 def test_two_months_of_the_planning_tutorial(browser, site):
-    def choose(box, option):
-        click(page.get_by_role("combobox", name=box, exact=True))
-        page.get_by_role("option", name=option, exact=True).click()
-        settle(page)
-
     def tab(name):
         click(page.get_by_role("tab", name=name))
         settle(page)
@@ -458,10 +453,10 @@ def test_two_months_of_the_planning_tutorial(browser, site):
     assert box["y"] + box["height"] < 768
     page.mouse.move(box["x"] + 15, box["y"] + 50, steps=3)
     page.mouse.click(box["x"] + 15, box["y"] + 50, delay=50)
-    choose(re.compile("Model for Store 1 .* Dept 3"), "Theta")
+    pick(page, re.compile("Model for Store 1 .* Dept 3"), "Theta")
     expect(page.get_by_text("In the test, this mix of models")).to_be_visible(timeout=120_000)
     tested()
-    choose("Store", "1")
+    pick(page, "Store", "1")
     tab("By period")
     type_into_table(page, 190, 3, 1400)
     page.keyboard.press("Enter")
@@ -469,8 +464,8 @@ def test_two_months_of_the_planning_tutorial(browser, site):
     page.keyboard.press("Enter")
     settle(page)
     tab("Overrides")
-    choose("From", "Aug 2025")
-    choose("To", "Sep 2025")
+    pick(page, "From", "Aug 2025")
+    pick(page, "To", "Sep 2025")
     page.get_by_role("textbox", name="Figure").fill("10")
     page.get_by_role("textbox", name="Reason").fill("Trade fair")
     click(page.get_by_role("button", name="Add", exact=True))
@@ -478,7 +473,7 @@ def test_two_months_of_the_planning_tutorial(browser, site):
     page.reload()
     expect(page.get_by_text("Overrides change 3 periods")).to_be_visible()
     tab("Stock")
-    choose("Lead time", "From the column Lead time")
+    pick(page, "Lead time", "From the column Lead time")
     expect(page.get_by_text("such levels were enough")).to_be_visible()
     first = workbook()
     assert first["Summary"]["A1"].value == "Forecast: Total"
