@@ -118,10 +118,11 @@ def pick(page, box, option):
             click(page.get_by_role("combobox", name=box, exact=True))
         try:
             entry.click(timeout=10_000)
-            return settle(page)
+            break
         except PlaywrightTimeout:
             if not tries_left:
                 raise
+    settle(page)
 
 
 def trained(page):
