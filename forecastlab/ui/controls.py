@@ -13,7 +13,7 @@ from forecastlab.reading import typed_number
 from forecastlab.settings import Declared, Settings, as_text
 from forecastlab.ui.text import md
 from forecastlab.ui.view import Key
-from forecastlab.ui.workspace import current
+from forecastlab.ui.visitors import current
 
 S = TypeVar("S", bound=Settings)
 AUTO = "auto"

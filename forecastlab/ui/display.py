@@ -23,7 +23,7 @@ from forecastlab.reading import excel_dialect
 from forecastlab.series import Series
 from forecastlab.ui.controls import remembered, safely
 from forecastlab.ui.printing import print_controls
-from forecastlab.ui.workspace import current
+from forecastlab.ui.visitors import current
 from forecastlab.wording import capitalised, decimals
 
 _TYPES = {

@@ -6,7 +6,7 @@ from streamlit import net_util
 from streamlit.web.cli import main
 
 from forecastlab.dashboard import ROOT
-from forecastlab.ui.workspace import interrupt_all_work
+from forecastlab.ui.visitors import interrupt_all_work
 
 
 def stay_offline() -> None:

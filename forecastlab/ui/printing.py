@@ -9,7 +9,7 @@ from forecastlab.export.images import as_plain
 from forecastlab.export.print_style import PrintStyle, titles_of
 from forecastlab.ui.controls import bound
 from forecastlab.ui.view import Key
-from forecastlab.ui.workspace import current
+from forecastlab.ui.visitors import current
 
 GREYSCALE, _WIDTH = Key[bool]("print.greyscale"), Key[float]("print.width")
 _TEXTS = ("Title", "Horizontal axis", "Vertical axis")

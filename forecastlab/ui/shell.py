@@ -9,7 +9,7 @@ import streamlit as st
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.faults import explain
-from forecastlab.ui import workspace as workspaces
+from forecastlab.ui import visitors
 from forecastlab.ui.controls import begin_draw, bound, refusal
 from forecastlab.ui.download_retention import keep_downloads
 from forecastlab.ui.server import announce_sharing
@@ -75,12 +75,12 @@ def page(name: str, purpose: str, title: str | None = None) -> Iterator[Workspac
     )
     st.logo(_picture("logo"), size="large")
     announce_sharing()
-    workspace = workspaces.current()
+    workspace = visitors.current()
     workspace.follow_history()
     begin_draw()
     st.html(_STYLE)
     with st.container(key="unseen"):
-        st.html(workspaces.cookie_script(workspace) + _DOUBLE_CLICKS, unsafe_allow_javascript=True)
+        st.html(visitors.cookie_script(workspace) + _DOUBLE_CLICKS, unsafe_allow_javascript=True)
     with st.container(horizontal=True, key="heading"):
         st.title(title or name, anchor=False, width="content")
         st.caption(purpose)

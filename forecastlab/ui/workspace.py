@@ -1,8 +1,6 @@
 """One browser's data, settings and work. It outlives page changes and refreshes."""
 
 import copy
-import re
-import secrets
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -11,7 +9,6 @@ from functools import partial
 from typing import Any
 
 import pandas as pd
-import streamlit as st
 
 from forecastlab.charts.base import colours_for
 from forecastlab.errors import ForecastLabError
@@ -36,11 +33,6 @@ from forecastlab.ui.model_ids import ModelIds
 from forecastlab.ui.view import EARLIER_OVERRIDES, TOTALS_UNDECIDED, Key, ModelKey, View
 
 SIMULATING, LESSON = "Simulating", "Running the lesson"
-_COOKIE = "forecastlab_visitor"
-_TOKEN = re.compile(r"[0-9a-f]{32}")
-_IDLE_SECONDS = 12 * 3600
-_MOST_WORKSPACES = 200
-_SECONDS_TO_SAVE = 10
 _MOST_UNSAVED, _MOST_UNDONE = 5, 100
 _PLAN_BASIS = Key[tuple[Any, Any]]("plan_basis")
 _GO_WITH_THE_FILE = (
@@ -399,49 +391,3 @@ class Workspace:
 def _asked(trials: Sequence[Trial]) -> list[tuple[str, str, str | None]]:
     """What a trial's key leaves out."""
     return [(trial.label, trial.candidate, trial.reconcile) for trial in trials]
-
-
-_workspaces: dict[str, Workspace] = {}
-_lock = threading.Lock()
-
-
-def current() -> Workspace:
-    if "visitor" not in st.session_state:
-        token = str(st.context.cookies.get(_COOKIE, ""))
-        st.session_state["visitor"] = token if _TOKEN.fullmatch(token) else secrets.token_hex(16)
-    visitor = st.session_state["visitor"]
-    # The same cookie never leads from a proxy to the local user's workspace.
-    key = f"forwarded {visitor}" if server.is_forwarded() else visitor
-    with _lock:
-        workspace = _workspaces.pop(key, None) or Workspace(visitor)
-        workspace.last_seen = time.time()
-        _workspaces[key] = workspace
-        _forget_idle()
-    return workspace
-
-
-def _forget_idle() -> None:
-    """Oldest first, and empty ones before any that hold data."""
-    for key, each in sorted(_workspaces.items(), key=lambda item: item[1].source is not None):
-        idle = time.time() - each.last_seen
-        crowded = len(_workspaces) > _MOST_WORKSPACES and idle > 1
-        if crowded or (idle > _IDLE_SECONDS and not each.unfinished()):
-            _workspaces.pop(key).open(None)
-            for study in each.studies.values():
-                study.cancel()
-
-
-def interrupt_all_work() -> None:
-    """End the workers, and wait briefly while each run saves what it had finished."""
-    server.close_workers()
-    deadline = time.monotonic() + _SECONDS_TO_SAVE
-    for workspace in list(_workspaces.values()):
-        for work in workspace.unfinished().values():
-            work.wait(max(deadline - time.monotonic(), 0))
-
-
-def cookie_script(workspace: Workspace) -> str:
-    """Streamlit can read a cookie but not set one, so the page does."""
-    cookie = f"{_COOKIE}={workspace.visitor}; path=/; max-age=31536000; SameSite=Strict"
-    secure = '(location.protocol === "https:" ? "; Secure" : "")'
-    return f'<script>document.cookie = "{cookie}" + {secure};</script>'

@@ -8,7 +8,7 @@ from streamlit.testing.v1 import AppTest
 
 from forecastlab.experiment import Experiment
 from forecastlab.reading import load
-from forecastlab.ui import workspace as workspaces
+from forecastlab.ui import visitors
 from tests.analysis.data import noise
 from tests.support import ROOT, SAMPLES
 
@@ -32,7 +32,7 @@ def opened(page, table, **experiment):
     """The running page, and the workspace behind it."""
     app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=60)
     app.switch_page(f"pages/{page}.py").run()
-    workspace = workspaces._workspaces[app.session_state["visitor"]]
+    workspace = visitors._workspaces[app.session_state["visitor"]]
     workspace.open(load(table), Experiment.parse(experiment))
     return drawn(app), workspace
 

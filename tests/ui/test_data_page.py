@@ -8,7 +8,7 @@ from streamlit.testing.v1 import AppTest
 
 from forecastlab.dashboard import SAMPLES
 from forecastlab.reading import Source
-from forecastlab.ui import workspace as workspaces
+from forecastlab.ui import visitors
 from tests import browser
 from tests.reading.files import rows, span
 from tests.support import ROOT, public_data
@@ -21,7 +21,7 @@ SHOP = "day,north,south\n" + "".join(f"{day},{i + 0.5},{i * i % 7}\n" for i, day
 def opened(text=None, tab=None):
     app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=60)
     app.switch_page("pages/data.py").run()
-    workspace = workspaces._workspaces[app.session_state["visitor"]]
+    workspace = visitors._workspaces[app.session_state["visitor"]]
     if text is not None:
         workspace.open(Source("shop.csv", text.encode()))
         workspace.view.set("data.tab", tab)

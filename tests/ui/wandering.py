@@ -10,7 +10,7 @@ from streamlit.runtime.state.common import TESTING_KEY
 from streamlit.testing.v1 import AppTest
 
 from forecastlab.reading import Source
-from forecastlab.ui import workspace as workspaces
+from forecastlab.ui import visitors
 from tests.examples import noise
 from tests.support import ROOT
 from tests.ui.pages import AIRLINE, AWKWARD_FILES, monthly
@@ -52,7 +52,7 @@ class Wanderer:
             monkeypatch.setattr(st, name, self._noting(getattr(st, name)))
         self.app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
         self.app.switch_page("pages/data.py").run()
-        self.workspace = workspaces._workspaces[self.app.session_state["visitor"]]
+        self.workspace = visitors._workspaces[self.app.session_state["visitor"]]
 
     def _noting(self, draw):
         def noted(labels, *arguments, **options):

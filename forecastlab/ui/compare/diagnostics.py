@@ -18,7 +18,7 @@ from forecastlab.ui.controls import remembered, safely
 from forecastlab.ui.display import chart, table
 from forecastlab.ui.shell import finding, panel
 from forecastlab.ui.text import md
-from forecastlab.ui.workspace import current
+from forecastlab.ui.visitors import current
 
 
 def diagnostics_panel(view: Comparison) -> None:

@@ -15,7 +15,7 @@ from forecastlab.ui.controls import remembered
 from forecastlab.ui.display import chart, scored_view
 from forecastlab.ui.model_choice import forecast_button
 from forecastlab.ui.text import md
-from forecastlab.ui.workspace import current
+from forecastlab.ui.visitors import current
 from forecastlab.wording import counted
 
 _ORIGINS_OFFERED = 500

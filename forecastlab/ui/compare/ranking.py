@@ -18,7 +18,7 @@ from forecastlab.ui.controls import remembered
 from forecastlab.ui.display import chart, download_csv, figures_to_the_right, table
 from forecastlab.ui.text import md
 from forecastlab.ui.train.testing import repeats_control
-from forecastlab.ui.workspace import current
+from forecastlab.ui.visitors import current
 
 USUAL_METRICS = ["rmse", "mae", "mape", "smape", "mase", "relative_rmse", QUANTILE_LOSS]
 

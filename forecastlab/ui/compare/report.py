@@ -16,7 +16,8 @@ from forecastlab.ui.forecast.downloads import result_of
 from forecastlab.ui.shell import finding
 from forecastlab.ui.text import md
 from forecastlab.ui.train.model_settings import put_models
-from forecastlab.ui.workspace import Workspace, current
+from forecastlab.ui.visitors import current
+from forecastlab.ui.workspace import Workspace
 
 _FITS_HELP = (
     "A model is fitted three times: on the start of the training data, to be validated; on all the "

@@ -20,7 +20,8 @@ from forecastlab.ui.display import chart, table
 from forecastlab.ui.shell import finding, link
 from forecastlab.ui.text import md
 from forecastlab.ui.view import Key
-from forecastlab.ui.workspace import Workspace, current
+from forecastlab.ui.visitors import current
+from forecastlab.ui.workspace import Workspace
 
 _FOR_NUMBERS = {"scale": "Change by %", "shift": "Change by", "set": "Set to"}
 _FOR_EVENTS = {"add": "Add it", "drop": "Drop it"}
