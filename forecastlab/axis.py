@@ -18,6 +18,7 @@ MINUTE, HOUR, DAY, WEEK = (seconds * SECOND for seconds in (60, 3600, 86_400, 60
 MONDAY = 4 * DAY
 MONTH = 2_629_800 * SECOND
 LAST_DAY = 31
+LONGEST_HORIZON = 10_000
 
 _ALIAS = re.compile(r"(\d*)([A-Za-z]+)(?:-\w+)?")
 _LENGTHS = {

@@ -81,7 +81,7 @@ class Trial:
     def prepared(self) -> tuple[Series, Split]:
         """The series with its holidays and events, and its split."""
         split = (future_split if self.kind == "future" else backtest_split)(self.series, self.plan)
-        return self.inputs.add_to(self.series, split.horizon - split.skipped), split
+        return self.inputs.add_to(self.series, split.steps_ahead), split
 
     def learns_across(self, series_count: int) -> bool:
         """Whether it needs a fit across all the series first."""
@@ -195,7 +195,7 @@ class Trial:
     def _future(self, trainer: Trainer, keep: bool, trained: Trained | None = None) -> Outcome:
         series, split, drivers = trainer.series, trainer.split, self.model.takes_drivers()
         driver_forecasts = trained.driver_forecasts if trained else {}
-        horizon, assumed = split.horizon - split.skipped, dict[str, str]()
+        horizon, assumed = split.steps_ahead, dict[str, str]()
         if drivers:
             series, assumed = with_assumptions(series, self.inputs, horizon, driver_forecasts)
             trainer.use_future_of(series)
@@ -265,7 +265,7 @@ class Trial:
     ) -> Outcome:
         details, given = fitted.details, bounds_notes(trainer.history, self.plan)
         if self.model.takes_drivers():
-            given += self.inputs.notes(self.series, trainer.split.horizon - trainer.split.skipped)
+            given += self.inputs.notes(self.series, trainer.split.steps_ahead)
         predicted = calibrated and calibrated.predicted
         return Outcome(
             self.series.name,

@@ -9,6 +9,7 @@ import pandas as pd
 from pydantic import field_validator, model_validator
 
 from forecastlab.analysis.wording import time_name
+from forecastlab.axis import LONGEST_HORIZON
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.bands import (
     ShareGrid,
@@ -40,7 +41,7 @@ class SeriesEnded(ForecastLabError):
 class Evaluation(Settings):
     horizon: int | None = setting(
         None, "How many periods ahead to forecast. The further ahead, the larger the errors.",
-        low=1, high=10_000, log=True,
+        low=1, high=LONGEST_HORIZON, log=True,
     )  # fmt: skip
     test: int | str | None = setting(
         None, "The span kept for testing: a count (20), a share (20%) or its first date."
@@ -192,6 +193,11 @@ class Split:
     window: int | None
     skipped: int = 0
     """How many of the horizon's first steps only cross a gap at the end of the series."""
+
+    @property
+    def steps_ahead(self) -> int:
+        """The number of the horizon's steps that come after that gap."""
+        return self.horizon - self.skipped
 
     def folds(self) -> list[tuple[int, Positions]]:
         """For each fit: where its training starts, and the origins that it forecasts from."""

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from forecastlab.axis import DAY, Ticks, ticks_of
+from forecastlab.axis import DAY, LONGEST_HORIZON, Ticks, ticks_of
 from forecastlab.models.inputs import typed_changes as typed
 from forecastlab.models.inputs.timeline import weeks_end
 from forecastlab.series import Floats, Mask, Series
@@ -15,11 +15,10 @@ from forecastlab.series import Floats, Mask, Series
 DatedValues = Mapping[str, float]
 """By a time or a span, written as in a scenario. Where two overlap, the shorter holds."""
 
-_LONGEST_HORIZON = 10_000
 _UNITS: tuple[Any, ...] = ("Y", "M", "D", "m", "s", "us")
 
 
-@lru_cache(maxsize=2 * _LONGEST_HORIZON)
+@lru_cache(maxsize=2 * LONGEST_HORIZON)
 def span_of(text: str, has_dates: bool) -> tuple[int, int] | None:
     """Return the first tick of a time or a span, and the tick just past its end.
 
@@ -76,7 +75,7 @@ def periods_reached(values: DatedValues, series: Series) -> int:
     end = max((stop for _, stop, _ in _entries(values, series)), default=last)
     # A period that is dated by its last day begins in the slot before its own.
     count = int(series.calendar.slots(np.array([end]), last)[0]) + 1
-    return min(max(count, 0), _LONGEST_HORIZON)
+    return min(max(count, 0), LONGEST_HORIZON)
 
 
 def still_ahead(values: DatedValues, series: Series) -> dict[str, float]:
@@ -118,7 +117,7 @@ def _periods_ahead(series: Series, count: int) -> tuple[Ticks, Ticks]:
     return edges[:-1], edges[1:]
 
 
-@lru_cache(maxsize=2 * _LONGEST_HORIZON)
+@lru_cache(maxsize=2 * LONGEST_HORIZON)
 def _span_text(start: int, stop: int, has_dates: bool) -> str:
     """Write a span in the largest unit that it is made of, such as 2025-06 for a whole month."""
     if not has_dates:

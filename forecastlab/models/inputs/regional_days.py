@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from forecastlab import public_holidays
+from forecastlab.analysis.gaps import real_values
 from forecastlab.axis import DAY
 from forecastlab.models.inputs.timeline import Timeline
 from forecastlab.places import jurisdiction, regions
@@ -71,7 +72,7 @@ def _agree(departures: Floats, typical: float) -> bool:
 def _departures(line: Timeline) -> Floats:
     """For each of `line.days`, against the same weekday in the weeks around; NaN if unknown."""
     series = line.series
-    given = pd.Series(np.where(series.real, series.values, np.nan))
+    given = pd.Series(real_values(series))
     daily = given.groupby(line.day).mean().reindex(line.days)
     plain = daily.mask(line.is_holiday)
     usual = pd.concat([plain.shift(7 * weeks) for weeks in _WEEKS_AROUND], axis=1).median(axis=1)

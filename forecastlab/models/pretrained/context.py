@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from forecastlab.analysis.gaps import real_values
 from forecastlab.models.inputs.known_drivers import known_through
 from forecastlab.series import Floats, Positions, Series
 
@@ -38,10 +39,6 @@ class Context:
         return hashlib.sha256(rows.tobytes()).digest()
 
 
-def with_gaps(series: Series) -> Floats:
-    return np.where(series.real, series.values, np.nan)
-
-
 def contexts(
     series: Series,
     origins: Positions,
@@ -50,7 +47,7 @@ def contexts(
     drivers: Sequence[str],
     related: Sequence[Series],
 ) -> list[Context]:
-    target, reach = with_gaps(series), len(series) + horizon
+    target, reach = real_values(series), len(series) + horizon
     past = [column for name, column in series.drivers.items() if name in drivers]
     past += [_aligned(other, series) for other in related]
     known = [known_through(series, name, reach) for name in series.known if name in drivers]
@@ -75,12 +72,12 @@ def _varies(row: Floats) -> bool:
 
 
 def _aligned(other: Series, series: Series) -> Floats:
-    return pd.Series(with_gaps(other), other.times).reindex(series.times).to_numpy()
+    return pd.Series(real_values(other), other.times).reindex(series.times).to_numpy()
 
 
 def most_alike(history: Series, others: Sequence[Series], count: int) -> list[Series]:
     """Those whose changes went most closely with the history's, over the history alone."""
-    changes = pd.Series(with_gaps(history)).diff()
+    changes = pd.Series(real_values(history)).diff()
     likeness = [
         abs(changes.corr(pd.Series(_aligned(other, history)).diff(), min_periods=_FEWEST_SHARED))
         for other in others

@@ -16,7 +16,7 @@ _CELLS_WORTH_SAVING = 1_000_000
 
 
 @dataclass(frozen=True)
-class Extent:
+class SheetExtent:
     """The numbers of the rows and the columns to load, counted from 1 as the sheet shows them.
 
     The workbook library loads a sheet as a full rectangle. Where that would be mostly empty, the

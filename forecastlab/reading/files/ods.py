@@ -9,7 +9,7 @@ import re
 import zipfile
 
 from forecastlab.reading.core import limits
-from forecastlab.reading.files.extents import Extent
+from forecastlab.reading.files.extents import SheetExtent
 
 _SHEET_START = re.compile(rb"<table:table\s[^<]*")
 _DOCUMENT_END = b"</table:table></office:spreadsheet></office:body></office:document-content>"
@@ -43,7 +43,7 @@ class OdsSheets:
         """Return the bytes of a sheet's XML."""
         return len(self._sheets[index])
 
-    def measure(self, index: int) -> tuple[Extent, int]:
+    def measure(self, index: int) -> tuple[SheetExtent, int]:
         """Return what a sheet covers, and about how many bytes of text its counts stand for."""
         xml = self._sheets[index]
         has_counted_spaces = _SPACES.search(xml)
@@ -70,9 +70,9 @@ class OdsSheets:
                 if (count * row_count > 1 or has_counted_spaces) and b"string" in attributes:
                     text_size += count * row_count * _text_size(xml, tag)
             column += count
-        return Extent.covering(rows, columns), text_size
+        return SheetExtent.covering(rows, columns), text_size
 
-    def parts_for(self, index: int, extent: Extent) -> dict[str, bytes]:
+    def parts_for(self, index: int, extent: SheetExtent) -> dict[str, bytes]:
         """Return the parts of a workbook with this sheet alone, shortened to fit the extent."""
         sheet = self._sheets[index]
         xml = _with_gaps_closed(sheet, extent) if extent.closes_gaps else sheet
@@ -87,7 +87,7 @@ def _text_size(xml: memoryview, tag: re.Match[bytes]) -> int:
     return len(cell) + sum(map(int, _SPACES.findall(cell)))
 
 
-def _with_gaps_closed(xml: memoryview, extent: Extent) -> bytes:
+def _with_gaps_closed(xml: memoryview, extent: SheetExtent) -> bytes:
     """Lower the counts of the empty rows and cells that the extent leaves out."""
     row = column = 1
 

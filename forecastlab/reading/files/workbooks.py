@@ -13,13 +13,13 @@ from forecastlab.reading.core import limits
 from forecastlab.reading.core.grid import Grid
 from forecastlab.reading.core.notes import Notes, listed, quoted
 from forecastlab.reading.files.decoding import tidied
-from forecastlab.reading.files.extents import Extent
+from forecastlab.reading.files.extents import SheetExtent
 from forecastlab.reading.files.ods import OdsSheets
 from forecastlab.reading.files.sheets import Sheets, number_text
 from forecastlab.reading.files.strays import without_strays
 from forecastlab.reading.files.xlsx import XlsxSheets
 
-_XLS_EXTENT = Extent(range(1, 2**16 + 1), range(1, 2**16 + 1))
+_XLS_EXTENT = SheetExtent(range(1, 2**16 + 1), range(1, 2**16 + 1))
 
 
 def workbook_sheets(content: bytes, notes: Notes, guard: Callable[[], Any]) -> Sheets:
@@ -72,7 +72,7 @@ class _Workbook:
         texts = (row if row == empty else list(map(_text, row)) for row in rows)
         return Grid.of(zip(lines, texts, strict=True)), columns
 
-    def _sheet(self, index: int) -> tuple[Any, Extent]:
+    def _sheet(self, index: int) -> tuple[Any, SheetExtent]:
         if self._zipped is None:
             return self._whole.get_sheet_by_index(index), _XLS_EXTENT
         self._count(index, self._zipped.unpacked_size(index))

@@ -13,7 +13,7 @@ import numpy as np
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading.core import limits
 from forecastlab.reading.core.grid import Ints
-from forecastlab.reading.files.extents import Extent, column_letters, column_number
+from forecastlab.reading.files.extents import SheetExtent, column_letters, column_number
 
 _CHUNK = 4 * limits.MEGABYTE
 _TREE_BYTES_PER_BYTE = 10
@@ -58,7 +58,7 @@ class XlsxSheets:
         """Return the bytes of a sheet's XML, which are known without reading it."""
         return self._members[self._paths[index]].file_size
 
-    def measure(self, index: int) -> tuple[Extent, int]:
+    def measure(self, index: int) -> tuple[SheetExtent, int]:
         """Return what a sheet covers, and the bytes of shared text that its cells copy."""
         rows: set[int] = set()
         columns: set[int] = set()
@@ -83,9 +83,9 @@ class XlsxSheets:
             uses = np.fromiter(map(int, _SHARED_STRING_USE.findall(chunk)), int)
             text_size += int(self._shared_string_sizes.take(uses, mode="clip").sum())
             limits.check_table(len(rows), len(columns))
-        return Extent.covering(rows, columns), text_size
+        return SheetExtent.covering(rows, columns), text_size
 
-    def parts_for(self, index: int, extent: Extent) -> dict[str, bytes]:
+    def parts_for(self, index: int, extent: SheetExtent) -> dict[str, bytes]:
         """Return the parts of a workbook with this sheet alone, renumbered to fit the extent."""
 
         def renumbered(address: re.Match[bytes]) -> bytes:

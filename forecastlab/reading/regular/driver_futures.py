@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from forecastlab.axis import Ticks, ticks_of
+from forecastlab.axis import LONGEST_HORIZON, Ticks, ticks_of
 from forecastlab.errors import ForecastLabError
 from forecastlab.reading.columns.records import Records, read_records, read_table
 from forecastlab.reading.columns.roles import group_rows, rows_of
@@ -21,8 +21,6 @@ from forecastlab.reading.regular.drivers import driver_columns
 from forecastlab.reading.regular.duplicates import merged
 from forecastlab.reading.regular.typed_times import time_text
 from forecastlab.series import Floats, Series
-
-_LONGEST_HORIZON = 10_000
 
 
 class FutureDrivers(NamedTuple):
@@ -140,7 +138,7 @@ def _lined_up(series: Series, records: Records, rows: Ints, name: str, column: F
     if records.stamps.dated and series.calendar.dated:
         _refuse_rivals(ticks, values, name, series)
         steps = series.calendar.slots(ticks, int(ticks_of(series.times[-1:])[0]))
-    usable = np.flatnonzero((steps > 0) & (steps <= _LONGEST_HORIZON) & ~np.isnan(values))
+    usable = np.flatnonzero((steps > 0) & (steps <= LONGEST_HORIZON) & ~np.isnan(values))
     if not len(usable):
         return np.empty(0)
     usable = usable[np.argsort(steps[usable], kind="stable")]
