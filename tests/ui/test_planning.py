@@ -176,6 +176,7 @@ def test_a_series_that_stopped_selling_is_asked_about_ended_and_brought_back():
     assert "has sold nothing since Oct 2023" in words(settled(app, workspace).markdown)
     press(app, workspace, "End it")
     assert "2 / Tea" not in set(saved(workspace)[0].results.forecast["series"])
+    assert labelled(app.get("download_button"), "Download 11 of 12 forecasts (CSV)")
     workspace.selected = "2 / Tea"
     for tab in [each.label for each in app.tabs]:
         assert not show(app, workspace, "overview.tab", tab).error

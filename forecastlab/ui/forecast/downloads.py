@@ -68,7 +68,7 @@ def download_buttons(workspace: Workspace, forecast: Results, all_alike: bool = 
 
 def _buttons(workspace: Workspace, forecast: Results, all_alike: bool) -> None:
     count, drafts = len(forecast.series), workspace.drafts
-    made = len({outcome.series for outcome in forecast.outcomes if outcome.ok})
+    made = len({outcome.series for outcome in forecast.made})
 
     def handed_over(make: Callable[[], _Made]) -> _Made:
         """Next month starts from this model."""
