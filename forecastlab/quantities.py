@@ -44,6 +44,10 @@ _SET_RATE_WORDS = re.compile(r"\b(rate|price|tariff|fee|fare|wage|rent|zins\w*|p
 _PLAN_WORDS = re.compile(r"\b(budget\w*|plan(ned)?|target|goal|forecast|soll|(last|prior) year)\b")
 _CHANGE_WORDS = re.compile(r"\b(changed?|effective|valid from|since|decision|gültig ab)\b")
 _RUNNING_WORDS = re.compile(r"\b(cum(ulative|ulated)?|running|to date|[ymq]td|reading|odometer)\b")
+_SIGNED_WORDS = re.compile(
+    r"\b(profits?|balances?|margins?|earnings|ebit(da)?|p ?[&n] ?l|surplus|deficit|cash ?flows?|"
+    r"(net|operating) (income|result|cash|change|flow)|growth|inflation|anomaly|temp(erature)?)\b"
+)
 _WEATHER_WORDS = re.compile(
     r"°|\b(a?temp(eratur[ae]?)?|t(max|min|avg)|weather\w*|rain(fall)?|precip(itation)?|snow(fall)?|"
     r"wind ?(speed)?|hum(idity)?|cloud\w*|sunshine|irradiance|dew ?point|[hc]dd|degree days?)\b"
@@ -70,6 +74,11 @@ def names_an_amount(name: str) -> bool:
 
 def names_a_running_total(name: str) -> bool:
     return bool(_RUNNING_WORDS.search(_words(name)))
+
+
+def may_be_negative(name: str) -> bool:
+    """Tell whether this names something that can fall through zero, as a profit can."""
+    return bool(_SIGNED_WORDS.search(_words(name)))
 
 
 def names_the_weather(name: str) -> bool:

@@ -34,8 +34,6 @@ class Model(Named):
     fewest_points: ClassVar[int] = 2
     libraries: ClassVar[tuple[str, ...]] = ()
     """Slow imports, made before the clock starts so that training times compare."""
-    takes_a_guide: ClassVar[bool] = False
-    """As a calendar regression's partner, it is shown the seasons instead of being spared them."""
     takes_idle_drivers: ClassVar[bool] = True
     """As a calendar regression's partner, it also sees the known drivers that had no effect."""
 
@@ -68,7 +66,7 @@ class Model(Named):
             if self.takes_drivers():
                 inner.details.notes += regional_note(history, preparation.regional_days)
         inner.details.notes += preparation.notes
-        inner.costly = self._came_out_costly(inner)
+        inner.costly = self.is_costly()
         pipeline, unit = Pipeline(preparation, inner), preparation.unit
         if unit != 1 and "coefficients" in inner.details.tables:
             inner.details.notes.append(f"Coefficients are for values in units of {unit:g}.")
@@ -114,6 +112,9 @@ class Model(Named):
         for part in self.parts():
             part.load_libraries()
 
+    def read_ahead(self, histories: Sequence[Series]) -> None:
+        """Do for these series at once what their coming fits would each do alone, if it can."""
+
     def takes_drivers(self) -> bool:
         return getattr(self, "drivers", False) or any(p.takes_drivers() for p in self.parts())
 
@@ -128,9 +129,6 @@ class Model(Named):
     def is_costly(self) -> bool:
         """Whether each origin takes so long that only a few dozen can be afforded."""
         return any(part.is_costly() for part in self.parts())
-
-    def _came_out_costly(self, fitted: Fitted) -> bool:
-        return self.is_costly()
 
     def takes_related_series(self) -> bool:
         return any(part.takes_related_series() for part in self.parts())

@@ -121,6 +121,8 @@ class Fitted(Capabilities):
     bagged: bool = False
     costly: bool = False
     """Set from `Model.is_costly`."""
+    frugal: bool = False
+    """Each step takes time and has its own distribution, so few past forecasts check its bands."""
     sigma: float = 0.0
 
     def predict(self, series: Series, origins: Positions, horizon: int) -> Forecast:

@@ -90,7 +90,7 @@ class Pipeline(Composed):
         self.details = inner.details
         self.first_origin = inner.first_origin + preparation.warmup
         self.flatters_training, self.bagged = inner.flatters_training, inner.bagged
-        self.costly = inner.costly
+        self.costly, self.frugal = inner.costly, inner.frugal and preparation.pointwise
         self._error_paths: Floats | None = None
         self._latest: tuple[Series, Series] | None = None
 

@@ -10,6 +10,7 @@ from forecastlab.models.learners.kernels import KernelRidge, Rbf, Svr
 from forecastlab.models.learners.networks import Gru, Lstm, Mlp, Rnn, Seq2Seq
 from forecastlab.models.learners.regression import Boosting, Linear
 from forecastlab.models.parsing import MODELS, parse_model
+from forecastlab.models.pfn.model import Pfn
 from forecastlab.models.pretrained.model import Pretrained
 from forecastlab.models.statistical.arima.model import Arima
 from forecastlab.models.statistical.ces import Ces
@@ -28,7 +29,7 @@ _ALL: tuple[type[Model], ...] = (
     *(CalendarModel, Ets, Arima, Theta, Ces, Mstl, Ses, Holt, Profile, Croston, Markov),
     *(Linear, Svr, KernelRidge, Boosting, Rbf, Direct),
     *(Mlp, Rnn, Lstm, Gru, Seq2Seq),
-    Pretrained,
+    *(Pfn, Pretrained),
     *(Combination, Hybrid),
 )
 MODELS.update({model.name: model for model in _ALL})

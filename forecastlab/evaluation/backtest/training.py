@@ -15,6 +15,7 @@ from forecastlab.evaluation.core.plan import (
     Split,
     learning_from,
     observed_origins,
+    sparse_origins,
     validation_origins,
 )
 from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts
@@ -27,6 +28,7 @@ from forecastlab.wording import counted
 
 _TRAINING_ORIGINS = 500
 _TRAINING_FORECASTS = 25_000
+_SPARSE_OVERLAP = 3
 
 
 @dataclass
@@ -46,7 +48,10 @@ class Progress:
 
 
 class Trainer:
-    """`task` holds what all the fits share."""
+    """`task` holds what all the fits share.
+
+    With `for_bands_only`, its past forecasts are set beside no other model's or series'.
+    """
 
     def __init__(
         self,
@@ -57,7 +62,9 @@ class Trainer:
         task: Task,
         global_fits: GlobalFits,
         progress: Progress,
+        for_bands_only: bool = False,
     ):
+        self.for_bands_only = for_bands_only
         self.model, self.series, self.plan, self.task = model, series, plan, task
         self.global_fits, self.progress = global_fits, progress
         self.history = series.head(planned.test)
@@ -83,7 +90,12 @@ class Trainer:
         shared = self.global_fits.validation
         settled = self._fit(split.start, split.validation, validation=span, global_fit=shared)
         origins = validation_origins(self.series, split, settled.costly or few_origins)
+        if self._checks_sparsely(settled):
+            origins = sparse_origins(self.series, origins, split.horizon, _SPARSE_OVERLAP)
         return settled, self._scored(settled, origins, "validation")
+
+    def _checks_sparsely(self, fitted: Fitted) -> bool:
+        return self.for_bands_only and fitted.frugal and self.plan.intervals != "garch"
 
     def validate_if_possible(self, few_origins: bool) -> tuple[Fitted | None, RollingForecasts]:
         try:
@@ -111,6 +123,8 @@ class Trainer:
         origins = observed_origins(
             self.series, split.test if fitted.costly else first, split.test - 1
         )
+        if self._checks_sparsely(fitted):
+            origins = sparse_origins(self.series, origins[origins < split.validation - 1], split.horizon, 1)
         training = self._scored(fitted, origins, "training")
         learnt_from = max(split.start, self.first_useful)
         past = calibration_errors(self.history, learnt_from, fitted, training, settled, validation)

@@ -134,7 +134,8 @@ class Trial:
         fits = (1 + folds * (self.kind != "validation")) * repeats // stacked
         task = Task(split.horizon, self.seed, related=self.related, repeats=stacked)
         progress = Progress(report, fits)
-        return Trainer(self.model, series, split, self.plan, task, shared, progress)
+        alone = self.kind == "future" and not (self.reconcile or self.candidate)
+        return Trainer(self.model, series, split, self.plan, task, shared, progress, alone)
 
     def _why_not_repeated(self, shared: GlobalFits) -> str:
         if self.reconcile:

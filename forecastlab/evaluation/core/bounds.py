@@ -7,6 +7,7 @@ import numpy as np
 from forecastlab.evaluation.core.outcome import Advice
 from forecastlab.evaluation.core.plan import Evaluation
 from forecastlab.models.distribution import Bounds
+from forecastlab.quantities import may_be_negative
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.wording import counted, number
 
@@ -20,9 +21,14 @@ def bounds_of(series: Series, origins: Positions, plan: Evaluation) -> Bounds:
     low = np.full((len(origins), 1), floor)
     if plan.nonnegative:
         low[:] = max(floor, 0)
-    elif plan.nonnegative is None and plan.floor is None:
+    elif _has_unasked_floor(series, plan):
         low[np.minimum.accumulate(series.values)[origins] >= 0] = 0
     return Bounds(np.minimum(low, ceiling), np.array(ceiling))
+
+
+def _has_unasked_floor(series: Series, plan: Evaluation) -> bool:
+    signed = may_be_negative(f"{series.value_name} {series.name}")
+    return plan.nonnegative is None and plan.floor is None and not signed
 
 
 def bounds_notes(history: Series, plan: Evaluation) -> list[str]:

@@ -1,1 +1,1 @@
-"""The automatic choice of steps and models."""
+"""The automatic model: the built-in network, told what it cannot see. Start with `model.py`."""

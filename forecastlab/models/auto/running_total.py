@@ -1,15 +1,15 @@
-"""A count that can only rise is forecast through what each step adds to it."""
+"""A total that only rises, or restarts with each month or year, is forecast by its additions."""
 
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forecastlab.axis import DAY
+from forecastlab.axis import DAY, month_of, ticks_of
+from forecastlab.models.description import Description
 from forecastlab.models.distribution import Bounds, Forecast, Restore
 from forecastlab.models.fitted import Composed, Fitted
 from forecastlab.quantities import names_a_running_total, names_an_amount
-from forecastlab.series import Floats, Positions, Series
+from forecastlab.series import Floats, Mask, Positions, Series
 
 _FEWEST_STEPS = 12
 """Any growing series may go less than a year of months without a fall."""
@@ -19,10 +19,9 @@ _MISTYPED = 0.8
 """A step that nearly doubles the total is more likely a slip than an addition."""
 _STEPS_THAT_PROVE_IT, _DAYS_THAT_PROVE_IT = 60, 28
 """Ordinary values fall at least once in five years of months, or in four weeks of days."""
-NOTE = (
-    "It has never fallen, so it is taken for a running total: the amount added in each period is "
-    "what is forecast."
-)
+_RESTARTS = {1: "month", 3: "quarter", 12: "year"}
+_FEWEST_STEPS_BETWEEN_RESTARTS = 6
+"""Four quarters may well rise through every year, and be no total."""
 
 
 def is_running_total(history: Series) -> bool:
@@ -45,43 +44,90 @@ def is_running_total(history: Series) -> bool:
     return bool(from_nothing and steady and calendar.months < 12 and not names_an_amount(names))
 
 
-def additions(series: Series) -> Series:
-    """What a gap hides arrives all at once after it, so that step is no ordinary value either."""
-    added = series.span(1, len(series)).with_values(np.diff(series.values))
-    return replace(added, was_filled=~(series.real[1:] & series.real[:-1]))
+@dataclass(frozen=True)
+class Accumulation:
+    """A total restarts every so many `months`, if ever. Its periods begin with `first_month`."""
+
+    months: int = 0
+    first_month: int = 0
+
+    def restarts(self, series: Series, count: int) -> Mask:
+        """Tell which of the first `count` steps open a new period."""
+        if not self.months:
+            return np.zeros(count, dtype=bool)
+        periods = (month_of(ticks_of(series.times_through(count))) - self.first_month) // self.months
+        return np.diff(periods, prepend=periods[0]) > 0
+
+    def additions(self, series: Series) -> Series:
+        """What a gap hides arrives all at once after it, so that step counts as a gap too."""
+        before = np.where(self.restarts(series, len(series))[1:], 0, series.values[:-1])
+        added = series.span(1, len(series)).with_values(series.values[1:] - before)
+        added = replace(added, was_filled=~(series.real[1:] & series.real[:-1]))
+        # The additions have seasons of their own.
+        return replace(added, seasons=None) if added.seasons_detected else added
+
+    @property
+    def note(self) -> str:
+        why = f"falls only as a new {_RESTARTS[self.months]} begins" if self.months else "has never fallen"
+        return (
+            f"It {why}, so it is taken for a running total: the amount added in each period is "
+            "what is forecast."
+        )
+
+
+def accumulation_of(history: Series) -> Accumulation | None:
+    """Return how the series adds up, if it is a running total."""
+    if is_running_total(history):
+        return Accumulation()
+    values = history.values
+    falls = np.flatnonzero(np.diff(values) < 0) + 1
+    if not history.calendar.dated or len(falls) < 2 or values.min() < 0:
+        return None
+    # A restart goes back to about one step's addition, where a season only falls some way.
+    from_nothing = np.median(values[falls]) < 2 * np.median(np.diff(values)[np.diff(values) > 0].clip(0)) if np.diff(falls).min() >= _FEWEST_STEPS_BETWEEN_RESTARTS else False
+    if not from_nothing:
+        return None
+    month = int(month_of(ticks_of(history.times[falls[:1]]))[0])
+    for accumulation in (Accumulation(months, month) for months in _RESTARTS):
+        restarts = np.flatnonzero(accumulation.restarts(history, len(history)))
+        if np.array_equal(restarts[restarts >= falls[0]], falls):
+            return accumulation
+    return None
 
 
 class Accumulated(Composed):
-    def __init__(self, inner: Fitted, history: Series):
-        self.inner, self.details = inner, inner.details
+    """The forecast of a total: its last value, and the sum of the additions that `inner` foresees."""
+
+    def __init__(self, inner: Fitted, accumulation: Accumulation, history: Series):
+        self.inner, self.accumulation, self.details = inner, accumulation, inner.details
         self.first_origin, self.flatters_training = inner.first_origin + 1, inner.flatters_training
-        self.costly = inner.costly
+        self.details.notes.insert(0, accumulation.note)
         self.details.slip = None  # One large addition is no slip of the total.
         self.last, self.excess = len(history) - 1, 0.0
         if self.details.doubts_last:
-            added = additions(history)
+            added = accumulation.additions(history)
             expected = inner.forecast(added, np.array([len(added) - 2]), 1)[0, 0]
             excess = added.values[-1] - max(expected, 0)
             # One large or small addition is no reason to doubt the total itself.
             self.excess = excess if excess > _MISTYPED * history.values[-2] else 0.0
             self.details.doubts_last = bool(self.excess)
 
-    def _reached(self, series: Series, origins: Positions) -> Floats:
-        return (series.values[origins] - np.where(origins == self.last, self.excess, 0))[:, None]
-
     def _summed(self, series: Series, origins: Positions, added: Floats) -> Floats:
-        return self._reached(series, origins) + np.cumsum(np.maximum(added, 0), axis=-1)
+        horizon = added.shape[-1]
+        restarts = self.accumulation.restarts(series, len(series) + horizon)
+        restarts = restarts[origins[:, None] + np.arange(1, horizon + 1)]
+        reached = series.values[origins] - np.where(origins == self.last, self.excess, 0)
+        added = np.maximum(added, 0)
+        totals = reached[:, None] + np.cumsum(added, axis=-1)
+        return totals - np.maximum.accumulate((totals - added) * restarts, axis=-1)
 
     def predict_restored(
         self, series: Series, origins: Positions, horizon: int, restore: Restore
     ) -> Forecast:
-        summing = Restore().after(partial(self._summed, series, origins), pointwise=False)
-        total = self.inner.predict(additions(series), origins - 1, horizon).map(summing)
-        reached = np.repeat(self._reached(series, origins), horizon, axis=1)
-        return total.within(Bounds(reached, np.full_like(reached, np.inf), rising=True)).map(
-            restore
-        )
+        added = self.inner.forecast(self.accumulation.additions(series), origins - 1, horizon)
+        least = self._summed(series, origins, 0 * added)
+        bounds = Bounds(least, np.full_like(least, np.inf), rising=not self.accumulation.months)
+        return Forecast(self._summed(series, origins, added), None, bounds).map(restore)
 
-    def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
-        added = self.inner.members(additions(series), origins - 1, horizon)
-        return None if added is None else self._summed(series, origins, added)
+    def describe(self, history: Series) -> Description:
+        return self.inner.describe(self.accumulation.additions(history))

@@ -1,13 +1,13 @@
 """What the calendar regression found, in words and as a table."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from forecastlab.analysis.wording import time_name
-from forecastlab.models.calendar.closures import launch
+from forecastlab.models.calendar.closures import Closures, launch
 from forecastlab.models.calendar.design import NEW_WEEK, TREND, YEAR
 from forecastlab.models.calendar.tracking import Track
 from forecastlab.models.components import Component
@@ -38,7 +38,8 @@ def with_partner(share: float, summary: str) -> str:
 
 
 def details(track: Track, history: Series) -> Details:
-    notes = [findings(track), *_omissions(track), *_zeros(track, history), *_shocks(track)]
+    notes = [findings(track), *_omissions(track), *_short_of_a_year(track)]
+    notes += [*closure_notes(track.closures, history), *_stray_zeros(track), *_shocks(track)]
     if len(track.series) < len(history) - launch(history):
         notes.append(f"Estimated on the latest {len(track.series):,} points.")
     logs = " on logs" if track.regression.scale.power == 0 else ""
@@ -68,22 +69,39 @@ def findings(track: Track) -> str:
         before, last = track.effects[TREND][len(track.series) - 2 :][:2]
         trend = "a rising trend" if last > before else "a falling trend"
         found.append(trend + " whose slope has changed" * fit.design.trend_fades)
-    for component in fit.patterns:
-        names = fit.standouts.get(component, [])
-        if component.name == parts.HOLIDAYS:
-            names = [name for name in names if name in track.line.holidays]
-        if component == YEAR:
-            names = [each.name for each in fit.design.weekday_dates if each.name in names]
-        named = names and component.kind == "calendar" and component.name in _NAMING
-        if component.is_driver and (ways := _ways_over_time(track, component)):
-            found.append(f"{component.name} (which {listed(ways)})")
-            continue
-        found.append(_phrase(component) + (f" (above all {_few(names[:3])})" if named else ""))
-    return (
-        f"It allows for {_few(found, _MOST_LISTED)}."
-        if found
-        else "It found no clear trend or season."
-    )
+    found += [_described(track, component) for component in fit.patterns]
+    return _allowing_for(found) if found else "It found no clear trend or season."
+
+
+def known_notes(track: Track, components: Sequence[Component]) -> list[str]:
+    """Tell of these components alone, and of what the user gave that had no effect."""
+    described = [_described(track, component) for component in components]
+    return [*([_allowing_for(described)] if described else []), *_omissions(track)]
+
+
+def recurring_note(names_by_part: Mapping[str, Sequence[str]]) -> str:
+    return _allowing_for([_above_all(_PHRASES[part], names) for part, names in names_by_part.items()])
+
+
+def _allowing_for(phrases: Sequence[str]) -> str:
+    return f"It allows for {_few(phrases, _MOST_LISTED)}."
+
+
+def _above_all(phrase: str, names: Sequence[str]) -> str:
+    return f"{phrase} (above all {_few(names[:3])})" if names else phrase
+
+
+def _described(track: Track, component: Component) -> str:
+    fit = track.regression
+    if component.is_driver:
+        ways = _ways_over_time(track, component)
+        return f"{component.name} (which {listed(ways)})" if ways else component.name
+    names = fit.standouts.get(component, []) if component.name in _NAMING else []
+    if component.name == parts.HOLIDAYS:
+        names = [name for name in names if name in track.line.holidays]
+    if component == YEAR:
+        names = [each.name for each in fit.design.weekday_dates if each.name in names]
+    return _above_all(_phrase(component), names)
 
 
 def _ways_over_time(track: Track, driver: Component) -> list[str]:
@@ -106,24 +124,34 @@ def _omissions(track: Track) -> Iterator[str]:
     if fit.design.unvaried:
         names = _few(fit.design.unvaried, _MOST_LISTED)
         yield f"It cannot learn the effect of {names}, which never varied in the past."
-    step = track.line.step_days
+
+
+def _short_of_a_year(track: Track) -> Iterator[str]:
+    series = track.series
     possible = series.seasons_detected and parts.YEAR in parts.possible_parts(series)
-    if possible and step >= 1 and YEAR not in tried:
+    if possible and track.line.step_days >= 1 and YEAR not in track.regression.design.components:
         yield "It takes over 13 months of data to learn a yearly season."
 
 
-def _zeros(track: Track, history: Series) -> Iterator[str]:
-    series, closures, last = track.series, track.closures, len(track.series) - 1
+def closure_notes(closures: Closures, history: Series) -> list[str]:
+    """Tell of a launch, and of a withdrawal or the times that are closed at the history's end."""
+    series, notes = closures.line.series, []
+    last = len(series) - 1
     if first := launch(history):
-        yield (
+        notes.append(
             f"The zeros before {time_name(history, first)} were left out, since they look like "
             "the time before a launch."
         )
     if closures.withdrawn[last]:
         since = time_name(series, last + 1 - int(closures.spell[last]))
-        yield f"Every value since {since} is zero, so the series is taken to have stopped."
+        notes.append(f"Every value since {since} is zero, so the series is taken to have stopped.")
     elif closed := [_few(names) for names in closures.closed_names(last)]:
-        yield f"It forecasts zero for the times that look closed: {'; '.join(closed)}."
+        notes.append(f"It forecasts zero for the times that look closed: {'; '.join(closed)}.")
+    return notes
+
+
+def _stray_zeros(track: Track) -> Iterator[str]:
+    series, closures = track.series, track.closures
     stray = (
         series.real & ~track.in_fit & ~closures.explained & ~track.suspect & (series.values == 0)
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from forecastlab.axis import DAY, WEEKDAY_NAMES, month_of, weekday_of
 from forecastlab.models.calendar.drivers import run_lengths
+from forecastlab.models.distribution import Bounds, Forecast, Restore
 from forecastlab.models.inputs.calendar_terms import DATES, MONTHS, clock_times
 from forecastlab.models.inputs.known_drivers import known_beside_holidays, known_through
 from forecastlab.models.inputs.timeline import Timeline, date_in_year
@@ -205,7 +206,7 @@ class Closures:
     """What is closed, as it could be known at each origin. The first `trained` are the history."""
 
     def __init__(self, line: Timeline, trained: int):
-        series, self.trained = line.series, trained
+        series, self.line, self.trained = line.series, line, trained
         zero = (series.values == 0) & series.real
         self.explained = np.zeros(len(series), dtype=bool)
         """The zeros that a closure or a withdrawal accounts for."""
@@ -245,6 +246,20 @@ class Closures:
         # From an origin inside the history, the history's own closures are known.
         within = np.minimum(targets, len(self.explained) - 1)
         return closed | ((targets < self.trained) & self.explained[within])
+
+    def without_sales(self, origins: Positions, horizon: int) -> Mask:
+        """Tell which steps ahead are closed, or come after a withdrawal."""
+        return self.closed(origins, horizon) | self.withdrawn[origins, None]
+
+    def applied(self, forecast: Forecast, origins: Positions) -> Forecast:
+        """Put zeros in those steps. A withdrawn product may return, so only a closure is certain."""
+        if not self.records:
+            return forecast
+        closed = self.closed(origins, forecast.point.shape[1])
+        no_sales = closed | self.withdrawn[origins, None]
+        zeroed = forecast.map(Restore().after(lambda values: np.where(no_sales, 0.0, values)))
+        bounds = Bounds(np.where(closed, 0.0, -np.inf), np.where(closed, 0.0, np.inf))
+        return zeroed.within(bounds) if closed.any() else zeroed
 
     def closed_names(self, origin: int) -> list[list[str]]:
         """For each schedule that has any, its closed slots."""

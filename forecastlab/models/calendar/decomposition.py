@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from forecastlab.models.calendar.closures import Closures
 from forecastlab.models.calendar.design import BREAKS, NEW_WEEK, TREND
 from forecastlab.models.calendar.regression import Scale
 from forecastlab.models.calendar.tracking import Track
@@ -46,7 +47,7 @@ class Decomposition:
             drift = level.ahead(states, self.origin, horizon)[0] - ahead
             past = states.drift[: len(track.series)]
             parts[season_of(track.series, level.season)] = np.r_[past, drift][None]
-        return self._in_units(0, summed(parts, self._centred(list(self.effects))))
+        return self._in_units(0, summed(parts, self.centred(list(self.effects))))
 
     def beside(self, partner: Components, removed: list[Component]) -> Components:
         """The partner's components, with the effects that were kept from it."""
@@ -54,15 +55,15 @@ class Decomposition:
             _SMALLEST_SHARE * self.track.series.values.mean() if self.scale.power < 1 else -np.inf
         )
         theirs = restated(partner.certain().parts, lambda v: self.scale.apply(v.clip(floor)))
-        centred = self._centred(removed)
+        centred = self.centred(removed)
         # It learns its seasons from the same values, and is taken to be as unsure of them.
-        shared = self._centred([each for each in self.effects if each.is_season and each in theirs])
+        shared = self.centred([each for each in self.effects if each.is_season and each in theirs])
         doubts = {key: rows - rows[:1] for key, rows in shared.items() if key not in centred}
         ours = Components(0, centred | doubts).since(partner.start)
         found = self._in_units(partner.start, summed(theirs, ours.parts))
         return replace(found, derived=partner.derived)
 
-    def _centred(self, components: list[Component]) -> Parts:
+    def centred(self, components: list[Component]) -> Parts:
         """A season averages to nothing, and so does a driver at its usual value."""
         parts: Parts = {LEVEL: np.zeros((1, self.track.line.count))}
         for component in components:
@@ -90,17 +91,21 @@ class Decomposition:
         return _mean(effect[:, in_fit], self.scale)
 
     def _in_units(self, start: int, scaled: Parts) -> Components:
-        track, parts = self.track, restated(scaled, self.scale.invert)
-        no_sales = np.r_[track.closures.explained, track.without_sales(self.origin)[0]][start:]
-        if not no_sales.any():
-            return Components(start, parts)
-        level = parts[LEVEL]
-        parts = {key: rows if key == LEVEL else rows * ~no_sales for key, rows in parts.items()}
-        holiday = no_sales & track.line.on_holiday[start:]
-        lost = {HOLIDAYS: holiday, CLOSED: no_sales & ~holiday}
-        return Components(
-            start, summed(parts, {k: -level * at for k, at in lost.items() if at.any()})
-        )
+        return with_closures(Components(start, restated(scaled, self.scale.invert)), self.track.closures)
+
+
+def with_closures(split: Components, closures: Closures) -> Components:
+    """Where nothing is sold, cancel the other parts by one for holidays or for closed times."""
+    line, count = closures.line, len(closures.explained)
+    ahead = closures.without_sales(np.array([count - 1]), line.count - count)[0]
+    no_sales = np.r_[closures.explained, ahead][split.start :]
+    if not no_sales.any():
+        return split
+    level = split.parts[LEVEL]
+    parts = {key: rows if key == LEVEL else rows * ~no_sales for key, rows in split.parts.items()}
+    holiday = no_sales & line.on_holiday[split.start :]
+    lost = {HOLIDAYS: holiday, CLOSED: no_sales & ~holiday}
+    return replace(split, parts=summed(parts, {k: -level * at for k, at in lost.items() if at.any()}))
 
 
 def _mean(effect: Floats, scale: Scale) -> Floats:

@@ -9,22 +9,20 @@ import numpy as np
 
 from forecastlab.analysis.seasons import seasons_of
 from forecastlab.models.calendar.decomposition import Decomposition
-from forecastlab.models.calendar.design import BREAKS, TREND
+from forecastlab.models.calendar.design import TREND
 from forecastlab.models.calendar.regression import Regression
 from forecastlab.models.calendar.tracking import Track
 from forecastlab.models.components import HOLIDAYS, LEVEL, Component, Components, mixed
-from forecastlab.models.derived import components_of, smoothed
+from forecastlab.models.derived import components_of
 from forecastlab.models.description import Description
 from forecastlab.models.distribution import Forecast, Restore, mix
 from forecastlab.models.fitted import Composed, Details, Fitted
-from forecastlab.models.inputs.calendar_terms import MONTH, TRADING_DAYS, YEAR, steps_in
+from forecastlab.models.inputs.calendar_terms import YEAR, steps_in
 from forecastlab.public_holidays import HOLIDAY
 from forecastlab.series import Floats, Positions, Series
 
 _CYCLES_FOR_A_PARTNER = 3
 """With fewer, the regression's shrunk season is steadier than a partner's own."""
-_BY_THE_MONTH = (MONTH, TRADING_DAYS)
-_GUIDE = "the calendar regression"
 
 
 class FittedCalendar(Composed):
@@ -35,7 +33,7 @@ class FittedCalendar(Composed):
         self.details = Details()
         self.partner: Fitted | None = None
         self.share = 1.0
-        self.partner_sees_seasons, self.partner_sees_idle_drivers = False, True
+        self.partner_sees_idle_drivers = True
         self.seasons, self.removed = _divided(regression, history.span(start, len(history)))
         self._tracks: deque[tuple[object, Track]] = deque(maxlen=2)
         """The latest, for its history and its validation span. Its copies share them."""
@@ -45,13 +43,6 @@ class FittedCalendar(Composed):
         other = copy.copy(self)
         other.details = replace(self.details, notes=[*self.details.notes], blend=[])
         return other
-
-    def guiding(self) -> "FittedCalendar":
-        """The same regression, for a partner that sees the seasons, and its idea of them too."""
-        guide = self.copy()
-        guide.partner_sees_seasons = True
-        guide.removed = [each for each in self.removed if _comes_at_times(each)]
-        return guide
 
     def join(self, partner: Fitted, share: float) -> None:
         """The partner was fitted to `adjusted(history)`; `share` is the regression's own weight."""
@@ -79,19 +70,14 @@ class FittedCalendar(Composed):
         if not self.partner_sees_idle_drivers:
             used = {HOLIDAY if c == HOLIDAYS else c.name for c in self.regression.patterns}
             shown = replace(shown, known={k: v for k, v in shown.known.items() if k in used})
-        if not self.partner_sees_seasons:
-            return shown
-        usual = track.total - sum(track.effects[each] for each in self.removed)
-        level = np.median(track.states.level[: self.regression.design.trained])
-        guide = {_GUIDE: self.regression.scale.invert(usual + level)}
-        return replace(shown, drivers={}, known=guide, holidays=None)
+        return shown
 
     def _as_values(self, track: Track, origins: Positions, adjusted: Floats) -> Floats:
         """A partner's forecasts, with the effects and closures put back."""
         scale = self.regression.scale
         if self.removed:
             adjusted = scale.invert(scale.apply(adjusted) + track.ahead(origins, self.removed))
-        return np.where(track.without_sales(origins), 0.0, adjusted)
+        return np.where(track.closures.without_sales(origins, track.horizon), 0.0, adjusted)
 
     def predict_restored(
         self, series: Series, origins: Positions, horizon: int, restore: Restore
@@ -131,15 +117,7 @@ class FittedCalendar(Composed):
     def components(self, series: Series, horizon: int) -> Components:
         split = Decomposition(self.track(series, horizon))
         found = split.own()
-        if self.partner_sees_seasons and self.share < 1:
-            # Its partner's parts would take too many forecasts, and follow the guide's anyway.
-            origin, level = np.array([len(series) - 1]), found.parts[LEVEL].copy()
-            apart = (
-                self.forecast(series, origin, horizon)[0] - split.track.forecast(split.origin)[0]
-            )
-            level[:, -horizon:] += smoothed(apart)
-            found = Components(found.start, found.parts | {LEVEL: level}, 1 - self.share)
-        elif self.partner is not None and self.share < 1:
+        if self.partner is not None and self.share < 1:
             theirs = components_of(self.partner, self.adjusted(series, horizon), horizon)
             found = mixed([found, split.beside(theirs, self.removed)], [self.share, 1 - self.share])
         return found.shifted(self.first_origin)
@@ -164,11 +142,6 @@ def _reined_in(forecasts: Floats, series: Series, origins: Positions) -> Floats:
     low, high = (each.accumulate(series.values)[origins, None] for each in (np.minimum, np.maximum))
     reach = (high - low) * (1 + np.arange(1, forecasts.shape[1] + 1) / (origins[:, None] + 1))
     return np.clip(forecasts, low - reach, high + reach)
-
-
-def _comes_at_times(component: Component) -> bool:
-    """Holidays, drivers and paydays, which the regression places more exactly than a partner."""
-    return component != BREAKS and (not component.is_season or component.name in _BY_THE_MONTH)
 
 
 def _divided(regression: Regression, history: Series) -> tuple[tuple[int, ...], list[Component]]:

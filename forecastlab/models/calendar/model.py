@@ -111,7 +111,6 @@ class CalendarModel(Model):
     def _with_partner(
         self, model: Model, fitted: FittedCalendar, history: Series, task: Task
     ) -> FittedCalendar:
-        fitted = fitted.guiding() if model.takes_a_guide else fitted
         fitted.partner_sees_idle_drivers = model.takes_idle_drivers
         earlier = task.earlier.partner if isinstance(task.earlier, FittedCalendar) else None
         validation = task.validation and fitted.adjusted(task.validation, task.horizon)

@@ -10,7 +10,7 @@ from forecastlab.models.calendar.level import LARGE, States
 from forecastlab.models.calendar.regression import Regression, patience
 from forecastlab.models.calendar.shocks import WILD
 from forecastlab.models.components import Component
-from forecastlab.models.distribution import Bounds, Forecast, Restore
+from forecastlab.models.distribution import Forecast, Restore
 from forecastlab.models.fitted import linear_errors
 from forecastlab.models.inputs.timeline import Timeline
 from forecastlab.series import Floats, Mask, Positions, Series
@@ -107,19 +107,9 @@ class Track:
         return self.predict(origins).point
 
     def predict(self, origins: Positions) -> Forecast:
-        fit, closed = self.regression, self.closures.closed(origins, self.horizon)
-        no_sales = closed | self.closures.withdrawn[origins, None]
-        centre = self._centre(origins)
+        fit, centre = self.regression, self._centre(origins)
         scaled = Forecast(centre, linear_errors(centre, fit.sigma, fit.level.impulse(self.horizon)))
-        found = scaled.map(
-            Restore().after(lambda values: np.where(no_sales, 0.0, fit.scale.invert(values)))
-        )
-        # A withdrawn product may come back, so only a closed step is certain.
-        bounds = Bounds(np.where(closed, 0.0, -np.inf), np.where(closed, 0.0, np.inf))
-        return found.within(bounds) if closed.any() else found
-
-    def without_sales(self, origins: Positions) -> Mask:
-        return self.closures.closed(origins, self.horizon) | self.closures.withdrawn[origins, None]
+        return self.closures.applied(scaled.map(Restore().after(fit.scale.invert)), origins)
 
     def adjusted(self, components: Collection[Component]) -> Floats:
         """The values without these components, and with closed steps and outliers filled in."""

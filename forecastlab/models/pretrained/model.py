@@ -28,7 +28,6 @@ class Pretrained(Model):
     advice = "Chronos-2, a network that has learnt from many other series. It needs no training."
     family: ClassVar[Family] = "Pretrained"
     fewest_points = 3
-    takes_a_guide: ClassVar[bool] = True
 
     context: int = setting(
         2048, "How many of the latest values it sees. Raise it to take in a long season. Twice as "

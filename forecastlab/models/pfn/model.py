@@ -1,0 +1,137 @@
+"""The built-in network as a model on the shelf."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import ClassVar
+
+import numpy as np
+
+from forecastlab.analysis.gaps import real_values
+from forecastlab.axis import DAY, HOUR
+from forecastlab.models.base import Details, Family, Fitted, Forecast, Model, Quantiles, Task
+from forecastlab.models.description import Description, Layer
+from forecastlab.models.distribution import normal_scores
+from forecastlab.models.pfn.backend import Cadence
+from forecastlab.models.pfn.network import HEAD_LAYERS, MEDIAN, QUANTILE_LEVELS, TRUNK_LAYERS
+from forecastlab.models.pfn.passes import pass_over, pass_over_many, shipped_weights
+from forecastlab.series import Floats, Positions, Series
+
+TITLE = "Built-in network"
+_CONTEXT = 1300
+"""The network was trained on series of about this many points, and gains nothing from more."""
+_LONGEST_CONTEXT = 8000
+_LEARNT_FROM = (
+    "It learnt from 45 million made-up series with trends, seasons, shocks, gaps and noise, and "
+    "from no real one. Nothing is fitted to this series: the network reads it, and gives "
+    f"{len(QUANTILE_LEVELS)} quantiles for each period ahead."
+)
+
+
+class Pfn(Model):
+    name = "pfn"
+    title = TITLE
+    advice = "A network that has learnt from millions of made-up series. It needs no training."
+    family: ClassVar[Family] = "Pretrained"
+    takes_idle_drivers: ClassVar[bool] = False
+
+    def load_libraries(self) -> None:
+        shipped_weights()
+
+    def read_ahead(self, histories: Sequence[Series]) -> None:
+        if not self.steps:
+            read_together(histories)
+
+    def _fit(self, history: Series, task: Task) -> Fitted:
+        return FittedPfn(history, task.validation)
+
+
+def cadence_of(series: Series) -> Cadence:
+    """Return the calendar's seasons, which the network ignores if the values do not show them.
+
+    Seasons that the user set take their place, as do those found in a series without dates.
+    """
+    calendar = series.calendar
+    hours = calendar.length / HOUR if calendar.dated else 0
+    seasons = calendar.seasons()
+    if calendar.length == DAY and seasons:
+        seasons = (seasons[0], 52 * seasons[0])  # Whole weeks keep the weekday.
+    if series.seasons is not None and not (series.seasons_detected and calendar.dated):
+        seasons = tuple(364 if each == 365 else each for each in series.seasons if each > 1)
+    return Cadence(seasons[0] if seasons else 0, seasons[-1] if seasons[1:] else 0, hours)
+
+
+def _context(cadence: Cadence) -> int:
+    return min(max(_CONTEXT, 3 * max(cadence[:2])), _LONGEST_CONTEXT)
+
+
+def read_together(histories: Sequence[Series]) -> None:
+    """Run the trunk over these series in batches, ahead of the forecasts from their ends."""
+    dated = [(each, cadence_of(each)) for each in histories if each.calendar.dated]
+    pass_over_many((real_values(each)[-_context(cadence) :], cadence) for each, cadence in dated)
+
+
+class FittedPfn(Fitted):
+    """Nothing is learnt. It keeps only where its reading starts, and the series' cadence."""
+
+    frugal = True
+
+    def __init__(self, history: Series, validation: Series | None = None):
+        self.cadence, whole = cadence_of(history), validation or history
+        context = _context(self.cadence)
+        # Where it can, a validated fit starts where the final one will, and one pass serves both.
+        self.first_origin = max(min(len(whole) - context, len(history) - context // 2), 0)
+        self._whole = real_values(whole)[self.first_origin :]
+        self.details = Details(TITLE, median=True)
+
+    def table(self, series: Series, origins: Positions, steps: Positions) -> Floats:
+        """Return `[QUANTILE_LEVELS, ...]` for origins and steps ahead that broadcast together."""
+        values = real_values(series)[self.first_origin :]
+        if self._whole.tobytes().startswith(values.tobytes()):
+            values = self._whole
+        return pass_over(values, self.cadence).quantiles(origins - self.first_origin, steps)
+
+    def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
+        return self.predict(series, origins, horizon).point
+
+    def predict(self, series: Series, origins: Positions, horizon: int) -> Forecast:
+        table = self.table(series, origins[:, None], np.arange(1, horizon + 1))
+        return Forecast(table[MEDIAN], distribution_of(table))
+
+    def quantiles(self, series: Series, origins: Positions, horizon: int, shares: Floats) -> Floats:
+        return self.predict(series, origins, horizon).quantile(shares)
+
+    def describe(self, history: Series) -> Description:
+        weights = shipped_weights()
+
+        def layer(name: str, units: int, *prefixes: str) -> Layer:
+            size = sum(each.size for key, each in weights.items() if key.startswith(prefixes))
+            return Layer(name, units, size)
+
+        (inputs, states), (evidence, hidden) = weights["embed/w"].shape, weights["gather/w"].shape
+        layers = [
+            Layer("Summaries", inputs),
+            layer(f"Trunk, {TRUNK_LAYERS} layers", states, "embed", "trunk"),
+            Layer("Past values and states", evidence),
+            layer(f"Head, {HEAD_LAYERS} layers", hidden, "gather", "head"),
+            layer("Quantiles", len(QUANTILE_LEVELS), "out"),
+        ]
+        seasons = [f"a season of {season:,} periods" for season in self.cadence[:2] if season]
+        return Description(
+            inputs=[f"the latest {len(history) - self.first_origin:,} values", *seasons],
+            layers=layers,
+            parameters=sum(each.parameters for each in layers),
+            notes=[_LEARNT_FROM],
+        )
+
+
+def distribution_of(table: Floats) -> Quantiles:
+    """Join the network's quantiles by stretches of normal curves, which carry on past the ends."""
+    return Quantiles(lambda shares: np.tensordot(_interpolation(tuple(shares)), table, 1))
+
+
+@lru_cache(maxsize=16)
+def _interpolation(shares: tuple[float, ...]) -> Floats:
+    own, wanted = normal_scores(QUANTILE_LEVELS), normal_scores(shares)
+    below = np.clip(np.searchsorted(own, wanted) - 1, 0, len(own) - 2)
+    part = ((wanted - own[below]) / np.diff(own)[below])[:, None]
+    return (1 - part) * np.eye(len(own))[below] + part * np.eye(len(own))[below + 1]
