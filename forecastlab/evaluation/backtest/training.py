@@ -124,7 +124,9 @@ class Trainer:
             self.series, split.test if fitted.costly else first, split.test - 1
         )
         if self._checks_sparsely(fitted):
-            origins = sparse_origins(self.series, origins[origins < split.validation - 1], split.horizon, 1)
+            origins = sparse_origins(
+                self.series, origins[origins < split.validation - 1], split.horizon, 1
+            )
         training = self._scored(fitted, origins, "training")
         learnt_from = max(split.start, self.first_useful)
         past = calibration_errors(self.history, learnt_from, fitted, training, settled, validation)

@@ -2,33 +2,38 @@
 
 import numpy as np
 
-from forecastlab.models.base import Fitted
+from forecastlab.models.pfn.model import FittedPfn
+from forecastlab.models.pfn.network import MEDIAN
 from forecastlab.series import Mask, Positions, Series
 
 _TOO_LOW, _TOO_HIGH = 0.75, 1.8
 """These are shares of the forecast: a month without its last week, or a value entered twice."""
+_FAR_TOO_LOW, _FAR_TOO_HIGH = 0.4, 4.0
+"""These are the limits for a level, which cannot be unfinished, and for a whole year."""
 _WILD = 1.5
 """A doubted value lies this many times as far from the median as the 99% band reaches."""
 _FEWEST_TO_DOUBT = 12
 """Fewer values do not show what is usual."""
-_LEVELS = np.array([0.005, 0.5, 0.995])
 
 
-def doubted(network: Fitted, series: Series, origins: Positions, counts: Mask) -> Mask:
-    """Judge each origin's value, if it `counts`. A second wild value in a row is a change."""
-    wild = _wildness(network, series, origins, counts)
+def doubted(network: FittedPfn, series: Series, origins: Positions) -> Mask:
+    """Judge the value at each origin. A second wild value in a row is a change, and no slip."""
+    wild = _is_wild(network, series, origins)
+    wild[wild] = ~_is_wild(network, series, origins[wild] - 1)
+    return wild
+
+
+def _is_wild(network: FittedPfn, series: Series, places: Positions) -> Mask:
+    wild = places >= network.first_origin + _FEWEST_TO_DOUBT - 1
     if wild.any():
-        wild[wild != 0] *= _wildness(network, series, origins[wild != 0] - 1, counts) == 0
-    return wild != 0
-
-
-def _wildness(network: Fitted, series: Series, places: Positions, counts: Mask) -> Mask:
-    judged = (places >= network.first_origin + _FEWEST_TO_DOUBT - 1) & counts[places]
-    if not judged.any():
-        return judged
-    values = series.values[places[judged]]
-    low, median, high = network.predict(series, places[judged] - 1, 1).quantile(_LEVELS)[..., 0]
-    outside = (values < median - _WILD * (median - low)) | (values > median + _WILD * (high - median))
-    ratio = values / np.where(median != 0, median, np.nan)
-    judged[judged] = outside & ((ratio < _TOO_LOW) | (ratio > _TOO_HIGH))
-    return judged
+        values, table = (
+            series.raw[places[wild]],
+            network.table(series, places[wild] - 1, np.array(1)),
+        )
+        median = table[MEDIAN]
+        low, high = median + _WILD * (table[[0, -1]] - median)
+        adds_up = series.quantity == "amount" and series.calendar.months < 12
+        least, most = (_TOO_LOW, _TOO_HIGH) if adds_up else (_FAR_TOO_LOW, _FAR_TOO_HIGH)
+        ratio = values / np.where(median != 0, median, np.nan)
+        wild[wild] = ((values < low) | (values > high)) & ((ratio < least) | (ratio > most))
+    return wild

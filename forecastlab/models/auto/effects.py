@@ -1,29 +1,38 @@
 """What is taken out of a series before the network reads it, and put back into its forecast."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
-from forecastlab.models.auto.recurring import Recurrence, find_recurrences
+from forecastlab.models.auto.recurring import find_recurrences
+from forecastlab.models.auto.shifts import recent_shift
 from forecastlab.models.calendar import account
 from forecastlab.models.calendar.decomposition import Decomposition
 from forecastlab.models.calendar.fitted import FittedCalendar
 from forecastlab.models.calendar.regression import Scale, window_start
-from forecastlab.models.components import HOLIDAYS, Component, Components, Parts, restated, summed
+from forecastlab.models.components import (
+    HOLIDAYS,
+    LEVEL,
+    Component,
+    Components,
+    Parts,
+    restated,
+    summed,
+)
 from forecastlab.models.inputs.calendar_terms import EASTER, MONTH, TRADING_DAYS
 from forecastlab.models.inputs.timeline import Timeline
 from forecastlab.series import Floats, Positions, Series
 
 _UNSEEN = (HOLIDAYS, *(Component("calendar", part) for part in (EASTER, MONTH, TRADING_DAYS)))
-_MOSTLY_ABOVE_ZERO = 0.85
+_MOSTLY_ABOVE_ZERO, _LEAST_SHARE = 0.85, 0.2
 
 
 class Effects(ABC):
     """Effects that add up on one scale: the values, their roots or their logs."""
 
     scale: Scale
+    components: list[Component]
+    notes: list[str]
 
     @abstractmethod
     def past(self, series: Series, horizon: int) -> Floats:
@@ -55,61 +64,78 @@ class Effects(ABC):
 class KnownEffects(Effects):
     """Those of drivers, events and holidays, as the calendar regression estimates them."""
 
-    def __init__(self, fitted: FittedCalendar):
-        self.fitted, self.scale = fitted, fitted.regression.scale
-        patterns = fitted.regression.patterns
-        self.components = [each for each in patterns if each.is_driver or each in _UNSEEN]
+    def __init__(self, fitted: FittedCalendar, history: Series, horizon: int):
+        regression, self.fitted = fitted.regression, fitted
+        self.components = [c for c in regression.patterns if c.is_driver or c in _UNSEEN]
+        self.notes = account.known_notes(fitted.track(history, horizon), self.components)
+        # Among many zeros the regression works in amounts, but a zero must stay one.
+        self.as_shares = not regression.robust and history.values.min() >= 0
+        self.scale = Scale(0) if self.as_shares else regression.scale
+
+    def _on_its_scale(self, effect: Floats) -> Floats:
+        if not self.as_shares:
+            return effect
+        scale = self.fitted.regression.scale
+        return np.log(np.maximum(scale.invert(effect) / scale.invert(0 * effect), _LEAST_SHARE))
 
     def past(self, series: Series, horizon: int) -> Floats:
-        effects, start = self.fitted.track(series, horizon).effects, self.fitted.first_origin
-        total = np.sum([effects[each] for each in self.components], axis=0)
-        return np.pad(total, (start, 0))[: len(series)]
+        effects = self.fitted.track(series, horizon).effects
+        total = self._on_its_scale(np.sum([effects[each] for each in self.components], axis=0))
+        return np.pad(total, (self.fitted.first_origin, 0))[: len(series)]
 
     def ahead(self, series: Series, origins: Positions, horizon: int) -> Floats:
         track = self.fitted.track(series, horizon)
-        return track.ahead(origins - self.fitted.first_origin, self.components)
+        return self._on_its_scale(track.ahead(origins - self.fitted.first_origin, self.components))
 
     def parts(self, series: Series, horizon: int) -> Components:
         parts = Decomposition(self.fitted.track(series, horizon)).centred(self.components)
-        return Components(self.fitted.first_origin, parts)
+        return Components(self.fitted.first_origin, restated(parts, self._on_its_scale))
 
 
-@dataclass(frozen=True)
-class RecurringEffects(Effects):
-    """Those that come back on the same dates."""
+class DatedEffects(Effects):
+    """Those that the dates and the values alone show: recurring dates, and a recent break."""
 
-    recurrences: list[Recurrence]
-    scale: Scale
-
-    @classmethod
-    def of(cls, history: Series, values: Floats) -> Self:
+    def __init__(self, history: Series, values: Floats):
         """Learn them from the history's `values`, which are NaN wherever they do not count."""
         start = window_start(history)
-        window, values = history.span(start, len(history)), values[start:]
-        if (values < 0).any():
-            return cls(find_recurrences(window, values), Scale(1))
-        if np.sum(values > 0) <= _MOSTLY_ABOVE_ZERO * np.isfinite(values).sum():
-            return cls([], Scale(1))  # Among many zeros, every sale would look like an occasion.
-        return cls(find_recurrences(window, np.log(np.where(values > 0, values, np.nan))), Scale(0))
+        window, values = history.span(start, len(history)) if start else history, values[start:]
+        self.scale = Scale(1 if (values < 0).any() else 0)
+        scaled = values if self.scale.power else np.log(np.where(values > 0, values, np.nan))
+        # Among many zeros, every sale would look like an occasion.
+        searchable = np.isfinite(scaled).sum() > _MOSTLY_ABOVE_ZERO * np.isfinite(values).sum()
+        self.recurrences = find_recurrences(window, scaled) if searchable else []
+        self.shift = recent_shift(window, scaled) if searchable else None
+        self.break_at = start + self.shift.position if self.shift else 0
+        self.breaks = [history.times[self.break_at]] if self.shift else []
 
-    def _by_part(self, series: Series, horizon: int) -> Parts:
-        line = Timeline(series, len(series) + horizon)
-        each = ({Component("calendar", r.part): r.size * r.column(line)} for r in self.recurrences)
-        return summed(*each)
+        names: dict[str, list[str]] = {}
+        for each in self.recurrences:
+            names.setdefault(each.part, []).append(each.name)
+        self.components = [Component("calendar", part) for part in names] + [LEVEL] * len(
+            self.breaks
+        )
+        self.notes = [account.recurring_note(names)] if names else []
+        self.notes += [account.break_note(history, [self.break_at])] if self.shift else []
+        self._longest = np.empty(0)
+
+    def _by_part(self, series: Series, count: int) -> Parts:
+        line = Timeline(series, count)
+        parts = [{Component("calendar", r.part): r.size * r.column(line)} for r in self.recurrences]
+        if self.shift:
+            parts.append({LEVEL: -self.shift.size * (np.arange(count) < self.break_at)})
+        return summed(*parts)
+
+    def _total(self, series: Series, count: int) -> Floats:
+        """Every series that it is given starts on the same date, so the longest sum is kept."""
+        if len(self._longest) < count:
+            self._longest = np.sum([*self._by_part(series, count).values()], axis=0)
+        return self._longest
 
     def past(self, series: Series, horizon: int) -> Floats:
-        return np.sum([*self._by_part(series, 0).values()], axis=0)
+        return self._total(series, len(series) + horizon)[: len(series)]
 
     def ahead(self, series: Series, origins: Positions, horizon: int) -> Floats:
-        total = np.sum([*self._by_part(series, horizon).values()], axis=0)
-        return total[origins[:, None] + np.arange(1, horizon + 1)]
+        return self._total(series, len(series) + horizon)[origins[:, None] + 1 + np.arange(horizon)]
 
     def parts(self, series: Series, horizon: int) -> Components:
-        return Components.of(0, self._by_part(series, horizon))
-
-    @property
-    def note(self) -> str:
-        by_part: dict[str, list[str]] = {}
-        for each in self.recurrences:
-            by_part.setdefault(each.part, []).append(each.name)
-        return account.recurring_note(by_part)
+        return Components.of(0, self._by_part(series, len(series) + horizon))

@@ -3,19 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
-from forecastlab.models.auto.adjusted import AdjustedNetwork, counted_values
-from forecastlab.models.auto.doubts import doubted
-from forecastlab.models.calendar.closures import Closures
+from forecastlab.models.auto.adjusted import AdjustedNetwork
 from forecastlab.models.calendar.decomposition import with_closures
 from forecastlab.models.components import Components
 from forecastlab.models.description import Description
 from forecastlab.models.distribution import Forecast, Restore
 from forecastlab.models.fitted import Composed, Fitted
-from forecastlab.models.inputs.timeline import Timeline
 from forecastlab.models.pfn.model import distribution_of
-from forecastlab.models.pfn.network import MEDIAN, QUANTILE_LEVELS
+from forecastlab.models.pfn.network import QUANTILE_LEVELS
 from forecastlab.series import Floats, Mask, Positions, Series
 
 Point = Callable[[Floats, Series, Positions], Floats]
@@ -27,8 +22,8 @@ class FittedAuto(Composed):
 
     network: AdjustedNetwork
     blend: Fitted
-    point: Point | None
-    """What makes the forecast from a table of quantiles, if it is not the median."""
+    point: Point
+    """It makes the forecast from a table of quantiles."""
     doubts: bool
     frugal = True
 
@@ -36,27 +31,27 @@ class FittedAuto(Composed):
         self.details, self.first_origin = self.blend.details, self.blend.first_origin
         self.flatters_training = self.blend.flatters_training
 
-    def doubted(self, series: Series, origins: Positions) -> Mask:
-        if not self.doubts:
-            return np.zeros(len(origins), dtype=bool)
-        counts = np.isfinite(counted_values(series, self.network.trained, None))
-        return doubted(self.network, series, origins, counts) & (origins > self.first_origin)
+    def doubted(self, series: Series, origins: Positions, horizon: int) -> Mask:
+        """Tell which origins' values are set aside as unfinished or mistyped."""
+        judged = self.doubts & (origins > self.first_origin)
+        judged[judged] = self.network.doubted(series, origins[judged], horizon)
+        return judged
 
     def _table(self, series: Series, origins: Positions, horizon: int) -> Floats:
         return self.blend.predict(series, origins, horizon).quantile(QUANTILE_LEVELS)
 
-    def _closures(self, series: Series, horizon: int) -> Closures:
-        return Closures(Timeline(series, len(series) + horizon), self.network.trained)
-
     def predict_restored(
         self, series: Series, origins: Positions, horizon: int, restore: Restore
     ) -> Forecast:
-        table, skipped = self._table(series, origins, horizon), self.doubted(series, origins)
-        if skipped.any():  # A doubted value is set aside by forecasting from the one before.
+        closures, _ = self.network.cleared(series, horizon)
+        table, skipped = (
+            self._table(series, origins, horizon),
+            self.doubted(series, origins, horizon),
+        )
+        if skipped.any():  # A value is set aside by forecasting from the one before it.
             table[:, skipped] = self._table(series, origins[skipped] - 1, horizon + 1)[..., 1:]
-        point = self.point(table, series, origins - skipped) if self.point else table[MEDIAN]
-        forecast = Forecast(point, distribution_of(table))
-        return self._closures(series, horizon).applied(forecast, origins).map(restore)
+        forecast = Forecast(self.point(table, series, origins - skipped), distribution_of(table))
+        return closures.applied(forecast, origins).map(restore)
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:
         return self.blend.members(series, origins, horizon)
@@ -66,4 +61,4 @@ class FittedAuto(Composed):
 
     def components(self, series: Series, horizon: int) -> Components | None:
         split = self.blend.components(series, horizon)
-        return split and with_closures(split, self._closures(series, horizon))
+        return split and with_closures(split, self.network.cleared(series, horizon)[0])

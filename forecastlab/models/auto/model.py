@@ -11,28 +11,29 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from forecastlab.analysis.gaps import without_gaps
+from forecastlab.axis import DAY
+from forecastlab.errors import ForecastLabError
 from forecastlab.models.auto.adjusted import AdjustedNetwork, counted_values
-from forecastlab.models.auto.effects import Effects, KnownEffects, RecurringEffects
+from forecastlab.models.auto.effects import DatedEffects, KnownEffects
 from forecastlab.models.auto.fitted import FittedAuto
-from forecastlab.models.auto.point import average_rate, cautious_median, sells_slowly
+from forecastlab.models.auto.point import average_rate, cautious_median, median
 from forecastlab.models.auto.running_total import Accumulated, accumulation_of
+from forecastlab.models.auto.too_few import SLOW_SELLER, is_slow, simple_model
 from forecastlab.models.base import Family, Fitted, Model, Task, drivers_setting
-from forecastlab.models.calendar import account
+from forecastlab.models.calendar.account import closure_notes
 from forecastlab.models.calendar.closures import Closures, launch
 from forecastlab.models.calendar.model import CalendarModel, LastValue, last_value_setting
 from forecastlab.models.calendar.shared_effects import FEWEST_SERIES, SharedEffects
 from forecastlab.models.calendar.shocks import find_slip
 from forecastlab.models.composite import Combination, Combined
+from forecastlab.models.inputs.known_drivers import known_beside_holidays
 from forecastlab.models.inputs.timeline import Timeline
+from forecastlab.models.learners.direct import Direct
 from forecastlab.models.pfn.model import Pfn
 from forecastlab.models.pretrained.model import Pretrained
 from forecastlab.series import Series
 from forecastlab.settings import setting
-
-_SLOW_SELLER = (
-    "Many of its values are zero, as for an item that sells only now and then (intermittent "
-    "demand). The forecast is an average rate: trust its totals more than any one period."
-)
 
 
 class Auto(Model):
@@ -64,7 +65,7 @@ class Auto(Model):
         return launch(history)
 
     def _calendar(self, **settings: Any) -> CalendarModel:
-        return CalendarModel(drivers=self.drivers, last_value=self.last_value, across_series=self.across_series, **settings)
+        return CalendarModel(drivers=self.drivers, across_series=self.across_series, **settings)
 
     def shares_effects(self, series_count: int) -> bool:
         return self._calendar().shares_effects(series_count)
@@ -73,48 +74,92 @@ class Auto(Model):
         return self._calendar().learn_across(histories, tasks)
 
     def _fit(self, history: Series, task: Task) -> Fitted:
+        history = self._with_chosen_inputs(history)
+        validation = task.validation and self._with_chosen_inputs(task.validation)
         if not (accumulation := accumulation_of(history)):
-            return self._fit_amounts(history, task)
-        validation = task.validation and accumulation.additions(task.validation)
-        task = replace(task, validation=validation, global_fit=None)
-        added = self._fit_amounts(accumulation.additions(history), task)
+            return self._fit_values(history, replace(task, validation=validation))
+        task = replace(task, validation=validation and accumulation.additions(validation))
+        added = self._fit_values(accumulation.additions(history), replace(task, global_fit=None))
         return Accumulated(added, accumulation, history)
 
-    def _fit_amounts(self, history: Series, task: Task) -> FittedAuto:
-        if not self.drivers:
-            history = replace(history, drivers={}, known={}, holidays=None)
-        start, count = launch(history), len(history)
-        values = counted_values(history, count, None)
-        slow = sells_slowly(values[start:])
+    def _with_chosen_inputs(self, series: Series) -> Series:
+        return series if self.drivers else replace(series, drivers={}, known={}, holidays=None)
+
+    def _fit_values(self, history: Series, task: Task) -> Fitted:
+        if simple := simple_model(history):
+            model, note = simple
+            fitted = model.fit(history, replace(task, earlier=None, global_fit=None))
+            fitted.details.notes.insert(0, note)
+            return self._made_of([model], fitted)
+
+        start, closures = launch(history), Closures(Timeline(history, len(history)), len(history))
+        values = counted_values(closures)
+        slow = is_slow(without_gaps(values[start:]))
         slip = None if slow else find_slip(history, np.isfinite(values))
-        values = counted_values(history, count, slip)
-        values[:start] = np.nan
-        effects: list[Effects] = []
-        notes: list[str] = []
-        models: list[Model] = [*self.parts()]
-        others = {}
-        if history.known or history.drivers or history.holidays:
-            import os
-            known = KnownEffects(self._calendar(level=os.environ.get("LV","auto")).fit_alone(history, task))
-            notes += account.known_notes(known.fitted.track(history, task.horizon), known.components)
-            if known.components:
-                effects.append(known)
-                models.append(self._calendar())
-                values = known.added(values, -known.past(history, task.horizon))
-        recurring = RecurringEffects.of(history, values)
-        if recurring.recurrences:
-            effects.append(recurring)
-            notes.append(recurring.note)
-        network = AdjustedNetwork(history, task.validation, start, slip, effects)
-        blend: Fitted = network
-        if self.pretrained:
-            blend = Combined({0: network, 1: Pretrained(drivers=self.drivers).fit(history, task)}, "mean", [])
-        point = average_rate if slow else cautious_median if history.calendar.months >= 12 else None
-        fitted = FittedAuto(network, blend, point, self.last_value == "check" and not slow)
-        details = fitted.details
-        details.notes += notes + account.closure_notes(Closures(Timeline(history, count), count), history) + [_SLOW_SELLER] * slow
-        details.doubts_last = bool(fitted.doubted(history, np.array([count - 1]))[0])
+        values[:start] = values[[] if slip is None else slip] = np.nan
+
+        known = self._known_effects(history, task)
+        if known and known.components:
+            values = known.added(values, -known.past(history, task.horizon))
+        dated = DatedEffects(history, values)
+        effects = [each for each in (known, dated) if each and each.components]
+        network = AdjustedNetwork(history, task, start, slip, effects)
+
+        others = self._other_members(history, known)
+        blend = _mean_of(network, others, history, task) if others else network
+        point = (
+            average_rate if slow else cautious_median if history.calendar.months >= 12 else median
+        )
+        fitted = FittedAuto(network, blend, point, doubts=self.last_value == "check" and not slow)
+
+        details, last = fitted.details, np.array([len(history) - 1])
+        details.notes += [*(known.notes if known else ()), *dated.notes]
+        details.notes += closure_notes(closures, history) + [SLOW_SELLER] * slow
+        details.doubts_last = bool(
+            fitted.doubted(task.validation or history, last, task.horizon)[0]
+        )
         details.slip = None if slip is None else history.times[slip]
-        details.median = not slow
-        details.recipe = [Combination(of=tuple(models), steps=self.steps).changed()]
+        details.breaks, details.median = dated.breaks, not slow
+        regression = [self._calendar()] * (known in effects)
+        return self._made_of([Pfn(), *regression, *others], fitted)
+
+    def _known_effects(self, history: Series, task: Task) -> KnownEffects | None:
+        if not (history.known or history.drivers or history.holidays):
+            return None
+        # Within a day, a driver such as the weather acts more slowly than the values move.
+        calendar = self._calendar(level="steady" if _has_drivers_by_the_hour(history) else "auto")
+        return KnownEffects(calendar.fit_alone(history, task), history, task.horizon)
+
+    def _other_members(self, history: Series, known: KnownEffects | None) -> list[Model]:
+        """Return the models whose forecasts count as much as the network's."""
+        if self.pretrained:
+            return [Pretrained(drivers=self.drivers)]
+        if known and known.components and _has_drivers_by_the_hour(history):
+            return [self._calendar(partner=Direct(trees=30), share=0)]
+        return []
+
+    def _made_of(self, models: Sequence[Model], fitted: Fitted) -> Fitted:
+        fitted.details.recipe = [Combination(of=tuple(models), steps=self.steps).changed()]
         return fitted
+
+    def depends_on_seed(self) -> bool:
+        """It may. Its recipe says whether it came to."""
+        return True
+
+
+def _has_drivers_by_the_hour(history: Series) -> bool:
+    calendar = history.calendar
+    return calendar.dated and calendar.length < DAY and bool(known_beside_holidays(history))
+
+
+def _mean_of(network: Fitted, others: Sequence[Model], history: Series, task: Task) -> Fitted:
+    """Fit the others beside the network. Any that fails is left out, with a note."""
+    members, notes = [network], []
+    for model in others:
+        try:
+            members.append(model.fit(history, replace(task, earlier=None)))
+        except ForecastLabError as error:
+            notes.append(f"{model.title} was left out. {error}")
+        else:
+            notes += members[-1].details.notes if isinstance(model, Pretrained) else []
+    return Combined(dict(enumerate(members)), "mean", notes)

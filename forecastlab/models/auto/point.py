@@ -4,29 +4,34 @@ import numpy as np
 
 from forecastlab.models.distribution import even_shares
 from forecastlab.models.pfn.model import distribution_of
-from forecastlab.models.pfn.network import MEDIAN, QUANTILE_LEVELS
+from forecastlab.models.pfn.network import MEDIAN
 from forecastlab.series import Floats, Positions, Series
 
-_MANY_ZEROS = 0.25
-_SLICES = 200
+_SLICES = 100
+_STEADY_GROWTH = 2.0
+"""Growth whose mean is this many times its spread is half trusted to go on."""
 
 
-def sells_slowly(values: Floats) -> bool:
-    """Tell whether so many of these values are zero that a median would understate their sum."""
-    return bool(not (values < 0).any() and np.sum(values == 0) > _MANY_ZEROS * np.isfinite(values).sum())
+def median(table: Floats, series: Series, origins: Positions) -> Floats:
+    return table[MEDIAN]
 
 
 def average_rate(table: Floats, series: Series, origins: Positions) -> Floats:
-    values = distribution_of(table).quantile(even_shares(_SLICES)).clip(0)
-    return values.mean(axis=0)
+    """Return the mean, counting no value as larger than any so far: the far tail is a guess."""
+    largest = np.maximum(np.maximum.accumulate(series.values)[origins, None], table[MEDIAN])
+    return distribution_of(table).quantile(even_shares(_SLICES)).clip(0, largest).mean(axis=0)
 
 
 def cautious_median(table: Floats, series: Series, origins: Positions) -> Floats:
-    """Return the middle one of the median, the last value and the drift, kept near the median.
+    """Hold the median between the last value and the drift, unless growth has been steady.
 
     Real annual growth slows more often than that of the made-up series did.
     """
-    last, steps = series.values[origins, None], np.arange(1, table.shape[-1] + 1)
-    drift = last + steps * (last - series.values[0]) / np.maximum(origins[:, None], 1)
-    middle = table[MEDIAN].clip(np.minimum(last, drift), np.maximum(last, drift))
-    return middle.clip(*table[np.searchsorted(QUANTILE_LEVELS, (0.2, 0.8))])
+    values, count = series.values, np.maximum(origins[:, None], 1)
+    last, steps = values[origins, None], np.arange(1, table.shape[-1] + 1)
+    drift = last + steps * (last - values[0]) / count
+    held = table[MEDIAN].clip(np.minimum(last, drift), np.maximum(last, drift))
+    growth = np.diff(values, prepend=values[0]) / (np.abs(values) + 1e-300)
+    mean, square = (np.cumsum(growth.clip(-1, 1) ** k)[origins, None] / count for k in (1, 2))
+    trust = mean**2 / (mean**2 + _STEADY_GROWTH**2 * (square - mean**2) + 1e-300)
+    return held + trust * (table[MEDIAN] - held)

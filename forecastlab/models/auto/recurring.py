@@ -10,10 +10,9 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from forecastlab.axis import DAY
-from forecastlab.models.calendar.shocks import robust_size
 from forecastlab.models.calendar.weekday_dates import find_weekday_dates
 from forecastlab.models.inputs.calendar_terms import (
     DATES,
@@ -51,7 +50,7 @@ def find_recurrences(history: Series, values: Floats) -> list[Recurrence]:
     season = next(iter(history.calendar.seasons()), 1) if not history.calendar.weekly else 1
     searches = [partial(_in_the_month, part) for part in (MONTH, TRADING_DAYS) if part in parts]
     if YEAR in parts and history.calendar.length == DAY:
-        searches += [_stretches_of_dates, _weekday_dates]
+        searches += [_weekday_dates, _stretches_of_dates]
     found = []
     for search in searches:
         for recurrence in search(line, values, season):
@@ -60,7 +59,7 @@ def find_recurrences(history: Series, values: Floats) -> list[Recurrence]:
     return found
 
 
-def _is_clear(size: Floats, usual_variance: Floats, own_variance: Floats) -> Floats:
+def _t_value(size: Floats, usual_variance: Floats, own_variance: Floats) -> Floats:
     """Return t-values by the larger of two variances, so that one freak occasion is no rule."""
     return size / np.sqrt(np.maximum(usual_variance, own_variance) + 1e-18)
 
@@ -81,7 +80,7 @@ def _in_the_month(part: str, line: Timeline, values: Floats, season: int) -> lis
         misses = (errors - sizes * x) ** 2
         usual, own = misses.sum(0) / freedom / squares, (x * x * misses).sum(0) / squares**2
         # Neighbouring changes share a value, which makes a lone day seem clearer than it is.
-        clarity = np.abs(_is_clear(sizes, 1.5 * usual, 1.5 * own)) * (squares > 1e-6)
+        clarity = np.abs(_t_value(sizes, 1.5 * usual, 1.5 * own)) * (squares > 1e-6)
         if clarity.max() < _CLEAR:
             break
         chosen.append(best := int(clarity.argmax()))
@@ -108,19 +107,26 @@ def _month_column(part: str, place: int, line: Timeline) -> Floats:
     return _month_columns(part, line)[1][:, place]
 
 
-def _without_the_week(values: Floats, week: int) -> tuple[Floats, Floats]:
-    """Return the values less each weekday's usual difference, and the level that they lie about."""
-    column = pd.Series(values)
-    level = column.rolling(3 * week, center=True, min_periods=1).mean()
-    column -= (column - level).groupby(np.arange(len(values)) % week).transform("median")
-    return column.to_numpy(), column.rolling(3 * week, 1, center=True).median().to_numpy()
+def _nearby_median(values: Floats, reach: int, stride: int = 1) -> Floats:
+    """Return the median of each value and so many on either side, `stride` apart, without NaN."""
+    padded = np.pad(values, reach * stride, constant_values=np.nan)
+    ordered = np.sort(sliding_window_view(padded, 2 * reach * stride + 1)[:, ::stride])
+    rows, count = np.arange(len(values)), np.isfinite(ordered).sum(axis=1)
+    return (ordered[rows, (count - 1) // 2] + ordered[rows, count // 2]) / 2
+
+
+def _without_the_week(values: Floats, week: int) -> Floats:
+    """Subtract what each weekday has added to the week round it, in the months about."""
+    seen, window = np.isfinite(values), np.ones(week)
+    level = np.convolve(np.nan_to_num(values), window, "same") / np.convolve(seen, window, "same")
+    return values - _nearby_median(values - level, 8, week)
 
 
 def _stretches_of_dates(line: Timeline, values: Floats, week: int) -> Iterator[Recurrence]:
     """Find dates on which the values step up or down in every year, and later step back."""
     days = line.day - line.day[0]
     by_day = np.full(days[-1] + 1, np.nan)
-    by_day[days] = _without_the_week(values, week)[0]
+    by_day[days] = _without_the_week(values, week)
     dates = date_in_year(line.day[0] + np.arange(len(by_day)))
     lengths = np.arange(_LONGEST_STRETCH)[:, None]
     firsts, widths = np.arange(DAYS_IN_LEAP_YEAR), np.minimum(lengths, _EDGE - 1)
@@ -131,8 +137,13 @@ def _stretches_of_dates(line: Timeline, values: Floats, week: int) -> Iterator[R
         weaker = np.minimum(abs(opening[1]), abs(closing[1])) * (opening[1] * closing[1] > 0)
         if weaker.max() < _CLEAR:
             return
-        best = np.unravel_index((abs(opening[1] + closing[1]) * (weaker >= _CLEAR)).argmax(), lasts.shape)
-        first, last, size = int(best[1]), int(lasts[best]), (opening[0][best] + closing[0][best]) / 2
+        merit = abs(opening[2] + closing[2]) * (weaker >= _CLEAR)
+        best = np.unravel_index(merit.argmax(), merit.shape)
+        first, last, size = (
+            int(best[1]),
+            int(lasts[best]),
+            (opening[0][best] + closing[0][best]) / 2,
+        )
         by_day -= size * _between(first, last, dates)
         name = DATES[first] + f" to {DATES[last]}" * (first != last)
         yield Recurrence(YEAR, name, float(size), partial(_stretch_column, first, last))
@@ -158,11 +169,14 @@ def _edges(by_day: Floats, dates: Floats) -> Floats:
         for power in range(3)
     )
     if not known.any(axis=1).all():
-        return np.zeros((2, *years.shape))
-    usual = np.array([[robust_size(row[at]) ** 2] for row, at in zip(steps, known, strict=True)])
+        return np.zeros((3, *years.shape))
+    usual = np.array([[_noise(row[at]) ** 2] for row, at in zip(steps, known, strict=True)])
     repeated, years = years > 1, np.maximum(years, 2)
     own = (squares - sums**2 / years) / (years - 1)
-    return np.stack([sums / years, _is_clear(sums / years, usual / years, own / years) * repeated])
+    mean = sums / years * repeated
+    return np.stack(
+        [mean, _t_value(mean, usual / years, own / years), _t_value(mean, usual / years, 0)]
+    )
 
 
 def _between(first: int, last: int, dates: Floats) -> Floats:
@@ -175,8 +189,17 @@ def _stretch_column(first: int, last: int, line: Timeline) -> Floats:
 
 def _weekday_dates(line: Timeline, values: Floats, week: int) -> Iterator[Recurrence]:
     """Find days such as May's second Sunday."""
-    departures = np.subtract(*_without_the_week(values, week))
+    departures = values - _nearby_median(values, 3, week)
+    departures -= _nearby_median(departures, week // 2)
     seen = np.isfinite(departures)
-    for date in find_weekday_dates(line, departures / robust_size(departures[seen]), seen):
-        size = float(departures[date.marks(line) & seen].mean())
-        yield Recurrence(YEAR, date.name, size, date.marks)
+    noise = _noise(departures[seen])
+    for date in find_weekday_dates(line, departures / noise, seen):
+        own = departures[date.marks(line) & seen]
+        if abs(_t_value(own.mean(), noise**2 / len(own), own.var(ddof=1) / len(own))) > _CLEAR:
+            yield Recurrence(YEAR, date.name, float(own.mean()), date.marks)
+
+
+def _noise(errors: Floats) -> float:
+    """Return a standard deviation that a few peaks do not move, but long tails do."""
+    sizes = np.sort(np.abs(errors))
+    return float(np.sqrt(np.mean(np.minimum(sizes, sizes[int(0.98 * len(sizes))]) ** 2))) + 1e-9

@@ -55,7 +55,9 @@ class Accumulation:
         """Tell which of the first `count` steps open a new period."""
         if not self.months:
             return np.zeros(count, dtype=bool)
-        periods = (month_of(ticks_of(series.times_through(count))) - self.first_month) // self.months
+        periods = (
+            month_of(ticks_of(series.times_through(count))) - self.first_month
+        ) // self.months
         return np.diff(periods, prepend=periods[0]) > 0
 
     def additions(self, series: Series) -> Series:
@@ -68,7 +70,11 @@ class Accumulation:
 
     @property
     def note(self) -> str:
-        why = f"falls only as a new {_RESTARTS[self.months]} begins" if self.months else "has never fallen"
+        why = (
+            f"falls only as a new {_RESTARTS[self.months]} begins"
+            if self.months
+            else "has never fallen"
+        )
         return (
             f"It {why}, so it is taken for a running total: the amount added in each period is "
             "what is forecast."
@@ -84,7 +90,11 @@ def accumulation_of(history: Series) -> Accumulation | None:
     if not history.calendar.dated or len(falls) < 2 or values.min() < 0:
         return None
     # A restart goes back to about one step's addition, where a season only falls some way.
-    from_nothing = np.median(values[falls]) < 2 * np.median(np.diff(values)[np.diff(values) > 0].clip(0)) if np.diff(falls).min() >= _FEWEST_STEPS_BETWEEN_RESTARTS else False
+    from_nothing = (
+        np.median(values[falls]) < 2 * np.median(np.diff(values)[np.diff(values) > 0].clip(0))
+        if np.diff(falls).min() >= _FEWEST_STEPS_BETWEEN_RESTARTS
+        else False
+    )
     if not from_nothing:
         return None
     month = int(month_of(ticks_of(history.times[falls[:1]]))[0])

@@ -80,7 +80,9 @@ def known_notes(track: Track, components: Sequence[Component]) -> list[str]:
 
 
 def recurring_note(names_by_part: Mapping[str, Sequence[str]]) -> str:
-    return _allowing_for([_above_all(_PHRASES[part], names) for part, names in names_by_part.items()])
+    return _allowing_for(
+        [_above_all(_PHRASES[part], names) for part, names in names_by_part.items()]
+    )
 
 
 def _allowing_for(phrases: Sequence[str]) -> str:
@@ -159,10 +161,15 @@ def _stray_zeros(track: Track) -> Iterator[str]:
         yield f"It left out {counted(stray.sum(), 'stray zero')}."
 
 
+def break_note(series: Series, positions: Sequence[int]) -> str:
+    times = [time_name(series, position) for position in positions]
+    return f"It allows for a lasting change of level from {listed(times)}."
+
+
 def _shocks(track: Track) -> Iterator[str]:
     fit, series = track.regression, track.series
-    if times := [time_name(series, position) for position in fit.breaks]:
-        yield f"It allows for a lasting change of level from {listed(times)}."
+    if fit.breaks:
+        yield break_note(series, fit.breaks)
     sizes = np.abs(fit.outliers * ~track.driven)[:-1]
     if len(places := np.flatnonzero(sizes)):
         worst = time_name(series, int(sizes.argmax()))

@@ -24,6 +24,7 @@ _REPEATED_ZEROS = 4
 _WEEKLY_VISITS, _RARE_VISITS = 3, 2
 """The fewest zeros in a row that close a slot. Twice may be a holiday season, but a slot that
 comes once a year cannot wait for a third."""
+_WEEKEND = 2
 _NO_SLOT = -1
 
 
@@ -220,7 +221,9 @@ class Closures:
         as_last_year, steps = np.zeros_like(zero), np.arange(len(series))
         # Drivers come last, so that an event on a closed weekday is not taken for the cause.
         for schedule in (*_schedules(line), *_driver_schedules(line)):
-            counts = series.real & ~self.explained & (self.spell <= schedule.cycle)
+            # A yearly break takes in the closed weekdays that fall inside it.
+            in_a_break = schedule.yearly & (self.spell > _WEEKEND)
+            counts = series.real & (in_a_break | ~self.explained) & (self.spell <= schedule.cycle)
             record = _Record(schedule, zero, counts, trained, _CHANCE)
             self.explained[record.explained] = True
             self.explained |= zero & record.closed(steps, steps)

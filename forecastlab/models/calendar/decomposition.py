@@ -91,7 +91,9 @@ class Decomposition:
         return _mean(effect[:, in_fit], self.scale)
 
     def _in_units(self, start: int, scaled: Parts) -> Components:
-        return with_closures(Components(start, restated(scaled, self.scale.invert)), self.track.closures)
+        return with_closures(
+            Components(start, restated(scaled, self.scale.invert)), self.track.closures
+        )
 
 
 def with_closures(split: Components, closures: Closures) -> Components:
@@ -105,7 +107,9 @@ def with_closures(split: Components, closures: Closures) -> Components:
     parts = {key: rows if key == LEVEL else rows * ~no_sales for key, rows in split.parts.items()}
     holiday = no_sales & line.on_holiday[split.start :]
     lost = {HOLIDAYS: holiday, CLOSED: no_sales & ~holiday}
-    return replace(split, parts=summed(parts, {k: -level * at for k, at in lost.items() if at.any()}))
+    return replace(
+        split, parts=summed(parts, {k: -level * at for k, at in lost.items() if at.any()})
+    )
 
 
 def _mean(effect: Floats, scale: Scale) -> Floats:

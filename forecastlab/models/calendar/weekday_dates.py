@@ -28,8 +28,9 @@ class WeekdayDate:
         return f"the {WEEKDAY_NAMES[self.weekday]} between {DATES[self.first]} and {last}"
 
     def marks(self, line: Timeline) -> Mask:
-        within = _first_dates(line) == self.first
-        return within.any(axis=0) & (weekday_of(line.day) == self.weekday)
+        marked = weekday_of(line.day) == self.weekday
+        marked[marked] = (_first_dates(line.day[marked]) == self.first).any(axis=0)
+        return marked
 
     def unlikeliness(self) -> int:
         """A few years fit several weeks equally well, and then the commonest kind is taken.
@@ -46,9 +47,9 @@ class WeekdayDate:
         return int(np.abs(np.flatnonzero(opens_a_week) - 3).min(initial=4))
 
 
-def _first_dates(line: Timeline) -> Positions:
-    """`[7, steps]`: where each of the seven-day stretches that hold a step begins."""
-    return date_in_year(line.day - np.arange(7)[:, None])
+def _first_dates(days: Positions) -> Positions:
+    """`[7, days]`: where each of the seven-day stretches that hold a day begins."""
+    return date_in_year(days - np.arange(7)[:, None])
 
 
 def weekday_date_term(dates: tuple[WeekdayDate, ...], line: Timeline) -> Term:
@@ -59,7 +60,7 @@ def weekday_date_term(dates: tuple[WeekdayDate, ...], line: Timeline) -> Term:
 def find_weekday_dates(line: Timeline, t_values: Floats, in_fit: Mask) -> tuple[WeekdayDate, ...]:
     """Those that stood out in every year but at most one in four, from each day's t-value."""
     size = 7 * DAYS_IN_LEAP_YEAR
-    keys = (_first_dates(line) * 7 + weekday_of(line.day))[:, in_fit]
+    keys = (_first_dates(line.day) * 7 + weekday_of(line.day))[:, in_fit]
     left, found = t_values[in_fit].copy(), list[WeekdayDate]()
     years = np.bincount(keys.ravel(), minlength=size)
     while True:

@@ -1,10 +1,12 @@
 """Where each step of a series lies in the day, the week, the month and the year."""
 
+import threading
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
+from cachetools import LRUCache, cached
 
 from forecastlab import public_holidays
 from forecastlab.axis import DAY, Ticks, day_of_month, month_of, ticks_of, years_of
@@ -13,6 +15,9 @@ from forecastlab.series import Floats, Mask, Positions, Series
 
 DAYS_IN_LEAP_YEAR = 366
 _MONTH_STARTS = np.cumsum([0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30])
+_DAYS_IN_AN_ERA = 146_097
+"""The calendar repeats itself every 400 years."""
+_EDGES_KEPT = 200_000
 _MARGIN = 40
 """Days kept on either side, so that a month's end and a holiday just outside are in view."""
 
@@ -32,9 +37,25 @@ def period_edges(series: Series, count: int) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(calendar.index(calendar.edges(stamps, weeks_end(series))))
 
 
+@cached(
+    LRUCache(_EDGES_KEPT, len),
+    lambda series, count: (series.axis_key, weeks_end(series), count),
+    threading.Lock(),
+)
+def _edges(series: Series, count: int) -> Ticks:
+    """The series of one file mostly share their dates, so the latest are kept."""
+    return ticks_of(period_edges(series, count))
+
+
 def date_in_year(days: Ticks) -> Positions:
     """From 0 to 365. Every year has room for 29 February, so that a date keeps its number."""
-    return _MONTH_STARTS[month_of(days * DAY) % 12] + day_of_month(days * DAY) - 1
+    return _dates_of_an_era()[days % _DAYS_IN_AN_ERA]
+
+
+@cache
+def _dates_of_an_era() -> Positions:
+    ticks = np.arange(_DAYS_IN_AN_ERA) * DAY
+    return _MONTH_STARTS[month_of(ticks) % 12] + day_of_month(ticks) - 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +71,7 @@ class Timeline:
 
     @cached_property
     def edges(self) -> Ticks:
-        return ticks_of(period_edges(self.series, self.count))
+        return _edges(self.series, self.count)
 
     @cached_property
     def day(self) -> Ticks:

@@ -1,0 +1,41 @@
+"""A recent step in the level. Until a whole season has passed, the network half expects it to fade."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from forecastlab.axis import WEEK
+from forecastlab.series import Floats, Series
+
+_CLEAR = 5.0
+"""A step must be this many times as large as the usual surprise."""
+_FEWEST_SINCE, _FEWEST_CYCLES, _FEWEST_BEFORE = 3, 2, 16
+
+
+class Shift(NamedTuple):
+    position: int
+    size: float
+
+
+def recent_shift(history: Series, values: Floats) -> Shift | None:
+    """Find a step within the last season that no earlier season had, and that has held since."""
+    season = max(history.calendar.seasons(), default=1)
+    recent, count = max(season, 2 * _FEWEST_SINCE), len(values)
+    cycles = (count - recent - 1) // season
+    if history.calendar.length < WEEK or cycles < _FEWEST_CYCLES or count - recent < _FEWEST_BEFORE:
+        return None
+    changes = np.diff(values)
+    earlier = changes[:-recent][-cycles * season :].reshape(cycles, season)
+    usual = earlier.mean(axis=0)
+    noise = np.sqrt(np.mean((earlier - usual) ** 2) * (cycles + 1) / (cycles - 1))
+    surprises = (
+        changes[-recent - _FEWEST_SINCE :] - usual[np.arange(-_FEWEST_SINCE, recent) % season]
+    )
+    at = _FEWEST_SINCE + int(np.abs(surprises[_FEWEST_SINCE:]).argmax())
+    path = np.cumsum(surprises)
+    path -= np.median(path[at - _FEWEST_SINCE : at])
+    before, since = path[at - _FEWEST_SINCE : at] / surprises[at], path[at:] / surprises[at]
+    clear = abs(surprises[at]) > _CLEAR * noise and len(since) >= _FEWEST_SINCE
+    if not (clear and since.min() > 0.5 > np.abs(before).max()):
+        return None
+    return Shift(count - len(since), float(np.median(path[at : at + _FEWEST_SINCE])))
