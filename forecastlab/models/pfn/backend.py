@@ -24,7 +24,7 @@ class Cadence(NamedTuple):
 
 
 class Backend:
-    """NumPy's operations. The trainer overrides them, since its lags differ from series to series."""
+    """NumPy's operations. The trainer overrides them, since each of its series has its own lags."""
 
     xp: Any = np
 

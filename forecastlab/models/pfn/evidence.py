@@ -85,6 +85,8 @@ def _distances(backend: Backend, cadence: Cadence, steps: Array) -> Array:
     xp, ahead = backend.xp, steps * 1.0
     rows = [xp.log(ahead) / 2, 1 / ahead, ahead**-0.5, xp.arcsinh(ahead / 20)]
     for season in cadence[:2]:
-        turns = ahead / xp.maximum(season, 1)
-        rows += [xp.cos(2 * np.pi * turns), xp.sin(2 * np.pi * turns), xp.log(xp.ceil(turns)) / 2]
+        length = xp.maximum(season, 1)
+        # Turns are rounded up in integers, since JAX's 21 / 7 can be a little over 3.
+        turns, begun = ahead / length, -(-steps // length)
+        rows += [xp.cos(2 * np.pi * turns), xp.sin(2 * np.pi * turns), xp.log(begun) / 2]
     return xp.stack(rows)
