@@ -19,7 +19,6 @@ from forecastlab.evaluation.planning.questions import Question
 from forecastlab.models.auto.model import Auto
 from forecastlab.models.base import Model
 from forecastlab.models.baselines import Baseline, Naive
-from forecastlab.models.calendar.model import CalendarModel
 from forecastlab.models.composite import Combination
 from forecastlab.models.inputs.events import Inputs
 from forecastlab.models.limits import TOO_DEEP
@@ -215,18 +214,12 @@ class Experiment(Settings):
         return labels
 
     def with_recipe(self, recipe: Sequence[dict[str, Any]]) -> Self:
-        """Spell out an automatic choice: its steps become the shared ones, beside its models."""
+        """Spell out an automatic choice: share its steps, and add each of its models alone."""
         chosen = parse_model(recipe[0])
-        inner = chosen.partner if isinstance(chosen, CalendarModel) else chosen
-        members = inner.of if isinstance(inner, Combination) else chosen.parts()
-        # A member that is the calendar regression's partner is opened as the model that it is.
-        bare = [m.partner or m if isinstance(m, CalendarModel) else m for m in members]
-        parts = {repr(model): model for model in bare}.values()
         # The models already here keep the steps that they were using.
         kept = [m.replace(steps=self.steps) if m.steps is None else m for m in self.models]
-        return self.replace(
-            steps=chosen.steps or (), models=[*kept, *parts, chosen.replace(steps=None)]
-        )
+        parts = chosen.of if isinstance(chosen, Combination) else [chosen.replace(steps=None)]
+        return self.replace(steps=chosen.steps or (), models=[*kept, *parts])
 
     def to_toml(self) -> str:
         return as_unicode(tomli_w.dumps({"format": FORMAT, **_without_nulls(self.changed())}))

@@ -112,6 +112,8 @@ def _advice(results: Results) -> list[str]:
                 answer = ""
             elif advice.setting == "ceiling":
                 answer = f"If it cannot, use --ceiling {advice.value}."
+            elif advice.setting == "nonnegative":
+                answer = "If it can be negative, use --nonnegative false."
             else:
                 name = models[outcome.model_label].name
                 answer = f"If it is right, use --model {name}:{advice.setting}={advice.value}."

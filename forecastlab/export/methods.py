@@ -17,7 +17,6 @@ _LIBRARIES = {
     "Statistical": ("statsforecast", "statsmodels"),
     "Regression": ("scikit-learn",),
     "Networks": ("tensorflow", "tensorflow-cpu"),
-    "Pretrained": ("chronos-forecasting", "torch"),
 }
 _USES: dict[TrialKind, Use] = {"backtest": "test", "future": "forecast"}
 _SCORES = {
@@ -199,6 +198,8 @@ class Methods:
             told.append(f"One random seed, {seed}, was used for {listed([*map(title_of, once)])}.")
         every = [part for model in models.values() for part in with_parts(model)]
         used = {name for model in every for name in _LIBRARIES.get(model.family, ())}
+        if any(model.weight_sources() for model in every):
+            used |= {"chronos-forecasting", "torch"}
         used |= {"pmdarima" for model in every if getattr(model, "search", "") == "exact"}
         libraries = [f"{k} {v}" for k, v in versions.items() if k in {"numpy", "scipy", *used}]
         told.append(

@@ -166,6 +166,12 @@ WORKS = {
         "A direct adaptive method for faster backpropagation learning: The RPROP algorithm",
         "IEEE International Conference on Neural Networks, 586–591",
     ),
+    "pfn": Work(
+        "Müller, S.; Hollmann, N.; Pineda Arango, S.; Grabocka, J.; Hutter, F.",
+        2022,
+        "Transformers can do Bayesian inference",
+        "10th International Conference on Learning Representations",
+    ),
     "pretrained": Work(
         "Ansari, A. F.; Shchur, O.; Küken, J.; others",
         2025,

@@ -17,6 +17,7 @@ from forecastlab.series import Floats, Series
 _ADVICE = {
     "last_value": "Last value in doubt",
     "ceiling": "May need a ceiling",
+    "nonnegative": "Held at zero",
     "correct": "A value in doubt",
     "future": "Driver out of range",
 }

@@ -3,13 +3,11 @@
 import streamlit as st
 
 from forecastlab.errors import ForecastLabError
-from forecastlab.models.auto.model import Auto
-from forecastlab.models.base import Model
 from forecastlab.models.pretrained.download import HUB, KNOWN_SIZES, Download, megabytes, size_of
 from forecastlab.models.pretrained.model import sources_of
 from forecastlab.models.pretrained.weights import NotDownloaded, locate
 from forecastlab.ui import server
-from forecastlab.ui.controls import bound, safely
+from forecastlab.ui.controls import safely
 from forecastlab.ui.text import md
 from forecastlab.ui.view import Key
 from forecastlab.ui.workspace import Workspace
@@ -17,22 +15,6 @@ from forecastlab.ui.workspace import Workspace
 _SIZES = Key[dict[str, int]]("weights.sizes")
 _REFRESH_SECONDS = 0.5
 _downloads: dict[str, Download] = {}
-
-
-def pretrained_switch(workspace: Workspace) -> Model:
-    """For the model behind the one-click forecast, which it returns."""
-    models = list(workspace.experiment.models)
-    place = next((i for i, model in enumerate(models) if isinstance(model, Auto)), None)
-    auto = Auto() if place is None else models[place]
-
-    def switch(on: bool) -> None:
-        own = slice(0, 0) if place is None else slice(place, place + 1)
-        models[own] = [auto.replace(pretrained=on)]
-        workspace.update(models=models)
-
-    help = Auto.declared()["pretrained"].help
-    bound(st.toggle, "Pretrained", auto.is_costly(), switch, key="data.pretrained", help=help)
-    return auto
 
 
 def weights_notice(workspace: Workspace) -> None:

@@ -12,6 +12,8 @@ from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.models.fitted import Report, unreported
 
 _BATCH_SECONDS = 0.5
+_READ_AHEAD = 12
+"""So many series are offered to the model at once, ahead of their trials."""
 
 
 def run_batch(
@@ -23,6 +25,8 @@ def run_batch(
         return outcomes
     until = time.perf_counter() + _BATCH_SECONDS - outcomes[0].seconds
     with suppress(ImportError), quietly(trials[0].model):
-        for trial in takewhile(lambda _: time.perf_counter() < until, trials[1:]):
+        for place, trial in enumerate(takewhile(lambda _: time.perf_counter() < until, trials[1:])):
+            if trial.kind == "future" and place % _READ_AHEAD == 0:
+                trial.model.read_ahead([each.series for each in trials[1 + place :][:_READ_AHEAD]])
             outcomes.append(trial.run(global_fits, keep, report))
     return outcomes

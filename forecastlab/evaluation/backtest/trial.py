@@ -213,7 +213,7 @@ class Trial:
             notes.append(own_check(series, trained.validation))
         known = self.series.known if drivers else ()
         notes += weather_note(name for name in known if name not in assumed)
-        advice = advice_for(fitted, trainer.history, split.start, self.plan, known, every["hi_95"])
+        advice = advice_for(fitted, trainer.history, split.start, self.plan, known, every)
         notes += self._with_advice(tables, advice)
 
         checked = trained.validation.scored_columns()

@@ -1,6 +1,7 @@
 """Keeping forecasts and bands within what is possible."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 
@@ -13,10 +14,15 @@ from forecastlab.wording import counted, number
 
 _SHARE_WORDS = re.compile(r"%|per ?cent|\bpct\b|occupancy|utili[sz]ation", re.IGNORECASE)
 _NEAR_THE_TOP = 0.8
+_NOTICEABLE = 0.01
+"""A forecast that dips below zero by less than this share of the mean value is as good as zero."""
 
 
 def bounds_of(series: Series, origins: Positions, plan: Evaluation) -> Bounds:
-    """The user's floor and ceiling, or zero as a floor for a series that was never below it."""
+    """The user's floor and ceiling, or else zero for a series that has never been below it.
+
+    A profit or a balance gets no such floor, since it may yet fall through zero.
+    """
     floor, ceiling = plan.bounds
     low = np.full((len(origins), 1), floor)
     if plan.nonnegative:
@@ -42,6 +48,23 @@ def bounds_notes(history: Series, plan: Evaluation) -> list[str]:
         for where, values in crossed.items()
         if values.any()
     ]
+
+
+def floor_advice(
+    history: Series, plan: Evaluation, forecast: Floats, unbounded: Callable[[], Floats]
+) -> list[Advice]:
+    """Say so if the floor that nobody asked for has raised the forecast to zero."""
+    values = history.values
+    if not (_has_unasked_floor(history, plan) and values.min() >= 0 and forecast.min() == 0):
+        return []
+    below = unbounded() < -_NOTICEABLE * values.mean()
+    if not below.any():
+        return []
+    text = (
+        f"The forecast would fall below zero in {counted(below.sum(), history.calendar.unit)}. "
+        "It is held at zero, since the data never went below that."
+    )
+    return [Advice(text, "nonnegative", "false")]
 
 
 def ceiling_advice(history: Series, plan: Evaluation, upper: Floats) -> list[Advice]:

@@ -1,19 +1,21 @@
 """What to check before trusting a forecast."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
 from forecastlab.analysis.seasons import main_season
 from forecastlab.analysis.wording import time_name
-from forecastlab.evaluation.core.bounds import ceiling_advice
+from forecastlab.evaluation.core.arrays import Columns
+from forecastlab.evaluation.core.bounds import ceiling_advice, floor_advice
 from forecastlab.evaluation.core.outcome import Advice
 from forecastlab.evaluation.core.plan import Evaluation
 from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts
 from forecastlab.evaluation.explaining.driver_futures import unseen_futures
 from forecastlab.models.base import Fitted
 from forecastlab.models.fitted import last_cycle
-from forecastlab.series import Floats, Series
+from forecastlab.series import Series
 from forecastlab.wording import number
 
 _CLEAR_LEAD = 0.9
@@ -25,11 +27,13 @@ def advice_for(
     start: int,
     plan: Evaluation,
     drivers: Iterable[str],
-    upper: Floats,
+    rows: Columns,
 ) -> list[Advice]:
-    """For a model that was trained from `start` on. `upper` is the top of its 95% band."""
-    details, found = fitted.details, []
+    """Check the forecast in `rows`, by a model that was trained from position `start` on."""
+    details, upper = fitted.details, rows["hi_95"]
     window = series.span(start, len(series)) if start else series
+    unbounded = partial(fitted.forecast, window, np.array([len(window) - 1]), len(upper))
+    found = floor_advice(series, plan, rows["forecast"], unbounded)
     if details.doubts_last:
         found.append(_suspect_last_value(fitted, window))
     if details.recipe:

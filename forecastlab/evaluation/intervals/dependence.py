@@ -3,9 +3,10 @@
 import numpy as np
 
 from forecastlab.evaluation.intervals.error_scale import CalibrationErrors
+from forecastlab.evaluation.intervals.few_paths import paths_like
 from forecastlab.series import Floats
 
-_MOST_PATHS = 300
+_FEW_PATHS, _MOST_PATHS = 100, 300
 _LAGS_TESTED = 12
 _BEYOND_CHANCE = 2.0
 """White noise's twelve squared correlations pass this multiple of their usual sum once in 50."""
@@ -20,6 +21,9 @@ _DEGREES = 8
 def error_paths(past: CalibrationErrors) -> Floats:
     """Past errors `[paths, horizon]`, each step scaled to size 1. An unknown one counts as zero."""
     errors = np.vstack([each.errors for each in past.trusted()])
+    span = sum(np.ptp(each.origins) + 1 for each in past.trusted() if len(each.origins))
+    if 0 < len(errors) < min(span / 2, _FEW_PATHS) and np.isfinite(errors).any():
+        return _unit_steps(paths_like(errors, min(span, _MOST_PATHS)))
     known = np.isfinite(errors)
     mostly_known = 2 * known.sum(axis=1) >= known.any(axis=0).sum()
     errors = np.where(known, errors, 0)[mostly_known & known.any(axis=1)]

@@ -7,7 +7,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -35,6 +35,8 @@ from forecastlab.models.pretrained.model import Pretrained
 from forecastlab.series import Series
 from forecastlab.settings import setting
 
+Member = tuple[Model, float]
+
 
 class Auto(Model):
     name = "auto"
@@ -43,6 +45,10 @@ class Auto(Model):
     family: ClassVar[Family] = "Automatic"
     fewest_points = 1
 
+    effort: Literal["quick", "thorough"] = setting(
+        "quick", "Thorough also gives the calendar regression's own forecast a fifth of the "
+        "weight. It takes several times as long, and seldom gains more than 1%.", rare=True,
+    )  # fmt: skip
     pretrained: bool = setting(
         False, "Take the mean of the built-in network and Chronos-2. Often a little better, and "
         "much slower.",
@@ -59,13 +65,16 @@ class Auto(Model):
         return (Pfn(), Pretrained()) if self.pretrained else (Pfn(),)
 
     def read_ahead(self, histories: Sequence[Series]) -> None:
-        Pfn(steps=self.steps).read_ahead(histories)
+        """Only a series with nothing to take out is shown to the network as it is."""
+        plain = [each for each in histories if each.raw.all() and not (each.known or each.drivers)]
+        Pfn(steps=self.steps).read_ahead(plain)
 
     def first_useful_point(self, history: Series) -> int:
         return launch(history)
 
     def _calendar(self, **settings: Any) -> CalendarModel:
-        return CalendarModel(drivers=self.drivers, across_series=self.across_series, **settings)
+        shared = {key: getattr(self, key) for key in ("drivers", "last_value", "across_series")}
+        return CalendarModel(**{**shared, **settings})
 
     def shares_effects(self, series_count: int) -> bool:
         return self._calendar().shares_effects(series_count)
@@ -121,7 +130,7 @@ class Auto(Model):
         details.slip = None if slip is None else history.times[slip]
         details.breaks, details.median = dated.breaks, not slow
         regression = [self._calendar()] * (known in effects)
-        return self._made_of([Pfn(), *regression, *others], fitted)
+        return self._made_of([Pfn(), *regression, *(model for model, _ in others)], fitted)
 
     def _known_effects(self, history: Series, task: Task) -> KnownEffects | None:
         if not (history.known or history.drivers or history.holidays):
@@ -130,16 +139,21 @@ class Auto(Model):
         calendar = self._calendar(level="steady" if _has_drivers_by_the_hour(history) else "auto")
         return KnownEffects(calendar.fit_alone(history, task), history, task.horizon)
 
-    def _other_members(self, history: Series, known: KnownEffects | None) -> list[Model]:
-        """Return the models whose forecasts count as much as the network's."""
+    def _other_members(self, history: Series, known: KnownEffects | None) -> list[Member]:
+        """Return the further models of the mean, each with its weight beside the network's 1."""
+        members: list[Member] = []
         if self.pretrained:
-            return [Pretrained(drivers=self.drivers)]
-        if known and known.components and _has_drivers_by_the_hour(history):
-            return [self._calendar(partner=Direct(trees=30), share=0)]
-        return []
+            members.append((Pretrained(drivers=self.drivers), 1))
+        elif known and known.components and _has_drivers_by_the_hour(history):
+            members.append((self._calendar(partner=Direct(trees=30), share=0), 1))
+        if self.effort == "thorough":
+            members.append((self._calendar(), (1 + len(members)) / 4))
+        return members
 
     def _made_of(self, models: Sequence[Model], fitted: Fitted) -> Fitted:
-        fitted.details.recipe = [Combination(of=tuple(models), steps=self.steps).changed()]
+        fitted.details.recipe = [
+            Combination(of=tuple(dict.fromkeys(models)), steps=self.steps).changed()
+        ]
         return fitted
 
     def depends_on_seed(self) -> bool:
@@ -152,14 +166,16 @@ def _has_drivers_by_the_hour(history: Series) -> bool:
     return calendar.dated and calendar.length < DAY and bool(known_beside_holidays(history))
 
 
-def _mean_of(network: Fitted, others: Sequence[Model], history: Series, task: Task) -> Fitted:
+def _mean_of(network: Fitted, others: Sequence[Member], history: Series, task: Task) -> Fitted:
     """Fit the others beside the network. Any that fails is left out, with a note."""
-    members, notes = [network], []
-    for model in others:
+    members, weights, notes = [network], [1.0], []
+    for model, weight in others:
         try:
             members.append(model.fit(history, replace(task, earlier=None)))
         except ForecastLabError as error:
             notes.append(f"{model.title} was left out. {error}")
-        else:
-            notes += members[-1].details.notes if isinstance(model, Pretrained) else []
-    return Combined(dict(enumerate(members)), "mean", notes)
+            continue
+        weights.append(weight)
+        if isinstance(model, Pretrained):  # The regression's notes are given once, elsewhere.
+            notes += members[-1].details.notes
+    return Combined(dict(enumerate(members)), "mean", notes, weights)

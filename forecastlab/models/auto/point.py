@@ -23,14 +23,13 @@ def average_rate(table: Floats, series: Series, origins: Positions) -> Floats:
 
 
 def cautious_median(table: Floats, series: Series, origins: Positions) -> Floats:
-    """Hold the median between the last value and the drift, unless growth has been steady.
+    """Let the median move no faster than the series has on average, unless growth was steady.
 
     Real annual growth slows more often than that of the made-up series did.
     """
-    values, count = series.values, np.maximum(origins[:, None], 1)
-    last, steps = values[origins, None], np.arange(1, table.shape[-1] + 1)
-    drift = last + steps * (last - values[0]) / count
-    held = table[MEDIAN].clip(np.minimum(last, drift), np.maximum(last, drift))
+    values, count, first = series.values, np.maximum(origins[:, None], 1), table[MEDIAN][:, :1]
+    drift = np.arange(table.shape[-1]) * (values[origins, None] - values[0]) / count
+    held = first + (table[MEDIAN] - first).clip(np.minimum(drift, 0), np.maximum(drift, 0))
     growth = np.diff(values, prepend=values[0]) / (np.abs(values) + 1e-300)
     mean, square = (np.cumsum(growth.clip(-1, 1) ** k)[origins, None] / count for k in (1, 2))
     trust = mean**2 / (mean**2 + _STEADY_GROWTH**2 * (square - mean**2) + 1e-300)

@@ -25,9 +25,10 @@ from forecastlab.models.inputs.calendar_terms import (
 from forecastlab.models.inputs.timeline import DAYS_IN_LEAP_YEAR, Timeline, date_in_year
 from forecastlab.series import Floats, Series
 
-_CLEAR = 4.2
-"""In standard errors. Among some hundreds of candidates, luck passes it in about 1 series of 100."""
+_CLEAR, _CLEAR_IN_THE_YEAR = 4.2, 4.8
+"""These t-values are rarely passed by luck: among a month's days, and among a year's many dates."""
 _MOST_EFFECTS = 12
+_NORMAL_SIZE_AT_96 = 2.05
 _EDGE, _LONGEST_STRETCH = 7, 62
 """In days: how many are compared on either side of a stretch's edge, and how long it may last."""
 
@@ -135,9 +136,9 @@ def _stretches_of_dates(line: Timeline, values: Floats, week: int) -> Iterator[R
         opening = _edges(by_day, dates)[:, widths, firsts]
         closing = _edges(by_day[::-1], dates[::-1])[:, widths, lasts]
         weaker = np.minimum(abs(opening[1]), abs(closing[1])) * (opening[1] * closing[1] > 0)
-        if weaker.max() < _CLEAR:
+        if weaker.max() < _CLEAR_IN_THE_YEAR:
             return
-        merit = abs(opening[2] + closing[2]) * (weaker >= _CLEAR)
+        merit = abs(opening[2] + closing[2]) * (weaker >= _CLEAR_IN_THE_YEAR)
         best = np.unravel_index(merit.argmax(), merit.shape)
         first, last, size = (
             int(best[1]),
@@ -195,11 +196,14 @@ def _weekday_dates(line: Timeline, values: Floats, week: int) -> Iterator[Recurr
     noise = _noise(departures[seen])
     for date in find_weekday_dates(line, departures / noise, seen):
         own = departures[date.marks(line) & seen]
-        if abs(_t_value(own.mean(), noise**2 / len(own), own.var(ddof=1) / len(own))) > _CLEAR:
+        if (
+            abs(_t_value(own.mean(), noise**2 / len(own), own.var(ddof=1) / len(own)))
+            > _CLEAR_IN_THE_YEAR
+        ):
             yield Recurrence(YEAR, date.name, float(own.mean()), date.marks)
 
 
 def _noise(errors: Floats) -> float:
     """Return a standard deviation that a few peaks do not move, but long tails do."""
-    sizes = np.sort(np.abs(errors))
-    return float(np.sqrt(np.mean(np.minimum(sizes, sizes[int(0.98 * len(sizes))]) ** 2))) + 1e-9
+    place = int(0.96 * len(errors))
+    return float(np.partition(np.abs(errors), place)[place]) / _NORMAL_SIZE_AT_96 + 1e-9

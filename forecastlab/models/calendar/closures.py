@@ -1,7 +1,7 @@
 """Where the zeros lie: before a launch, after a withdrawal, or at times that are closed."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -211,6 +211,8 @@ class Closures:
         zero = (series.values == 0) & series.real
         self.explained = np.zeros(len(series), dtype=bool)
         """The zeros that a closure or a withdrawal accounts for."""
+        self.scheduled = self.explained
+        """Those of a closure alone."""
         self.withdrawn = np.zeros(len(series), dtype=bool)
         self.records: list[_Record] = []
         self.spell = run_lengths(series.values == 0)
@@ -237,6 +239,7 @@ class Closures:
         record = _Record(always, zero, counts, trained, _CHANCE_OF_WITHDRAWAL)
         week = _steps_in_week(line) if series.calendar.dated else 0
         self.withdrawn = record.closed(steps, steps) & (self.spell >= max(week, 3))
+        self.explained = self.scheduled.copy()
         self.explained[record.explained] = True
 
     def closed(self, origins: Positions, horizon: int) -> Mask:
@@ -255,12 +258,12 @@ class Closures:
         return self.closed(origins, horizon) | self.withdrawn[origins, None]
 
     def applied(self, forecast: Forecast, origins: Positions) -> Forecast:
-        """Put zeros in those steps. A withdrawn product may return, so only a closure is certain."""
+        """Put zeros in those steps. A withdrawn product may return, so it keeps its bands."""
         if not self.records:
             return forecast
         closed = self.closed(origins, forecast.point.shape[1])
-        no_sales = closed | self.withdrawn[origins, None]
-        zeroed = forecast.map(Restore().after(lambda values: np.where(no_sales, 0.0, values)))
+        zeroed = forecast.map(Restore().after(lambda values: np.where(closed, 0.0, values)))
+        zeroed = replace(zeroed, point=np.where(self.withdrawn[origins, None], 0.0, zeroed.point))
         bounds = Bounds(np.where(closed, 0.0, -np.inf), np.where(closed, 0.0, np.inf))
         return zeroed.within(bounds) if closed.any() else zeroed
 

@@ -19,7 +19,9 @@ from forecastlab.series import Floats, Positions, Series
 TITLE = "Built-in network"
 _CONTEXT = 1300
 """The network was trained on series of about this many points, and gains nothing from more."""
-_LONGEST_CONTEXT = 8000
+_LONGEST_CONTEXT, _LONGEST_IN_A_BATCH = 8000, 400
+_HIGHEST_LEVEL = 100
+"""The made-up series seldom lay more than this many standard deviations from zero."""
 _LEARNT_FROM = (
     "It learnt from 45 million made-up series with trends, seasons, shocks, gaps and noise, and "
     "from no real one. Nothing is fitted to this series: the network reads it, and gives "
@@ -38,8 +40,10 @@ class Pfn(Model):
         shipped_weights()
 
     def read_ahead(self, histories: Sequence[Series]) -> None:
+        """Run the trunk over short series in batches. Long ones gain nothing by it."""
+        short = [each for each in histories if len(each) <= _LONGEST_IN_A_BATCH]
         if not self.steps:
-            read_together(histories)
+            pass_over_many((real_values(each), cadence_of(each)) for each in short)
 
     def _fit(self, history: Series, task: Task) -> Fitted:
         return FittedPfn(history, task.validation)
@@ -64,10 +68,10 @@ def _context(cadence: Cadence) -> int:
     return min(max(_CONTEXT, 3 * max(cadence[:2])), _LONGEST_CONTEXT)
 
 
-def read_together(histories: Sequence[Series]) -> None:
-    """Run the trunk over these series in batches, ahead of the forecasts from their ends."""
-    dated = [(each, cadence_of(each)) for each in histories if each.calendar.dated]
-    pass_over_many((real_values(each)[-_context(cadence) :], cadence) for each, cadence in dated)
+def _offset(values: Floats) -> float:
+    """Return what to subtract from values that barely vary beside their level, which is usually 0."""
+    level, reach = float(values.mean()), _HIGHEST_LEVEL * float(values.std())
+    return level - np.sign(level) * reach if abs(level) > reach > 0 else 0.0
 
 
 class FittedPfn(Fitted):
@@ -80,15 +84,17 @@ class FittedPfn(Fitted):
         context = _context(self.cadence)
         # Where it can, a validated fit starts where the final one will, and one pass serves both.
         self.first_origin = max(min(len(whole) - context, len(history) - context // 2), 0)
-        self._whole = real_values(whole)[self.first_origin :]
+        self.offset = _offset(history.values[self.first_origin :])
+        self._whole = real_values(whole)[self.first_origin :] - self.offset
         self.details = Details(TITLE, median=True)
 
     def table(self, series: Series, origins: Positions, steps: Positions) -> Floats:
         """Return `[QUANTILE_LEVELS, ...]` for origins and steps ahead that broadcast together."""
-        values = real_values(series)[self.first_origin :]
+        values = real_values(series)[self.first_origin :] - self.offset
         if self._whole.tobytes().startswith(values.tobytes()):
             values = self._whole
-        return pass_over(values, self.cadence).quantiles(origins - self.first_origin, steps)
+        done = pass_over(values, self.cadence)
+        return done.quantiles(origins - self.first_origin, steps) + self.offset
 
     def forecast(self, series: Series, origins: Positions, horizon: int) -> Floats:
         return self.predict(series, origins, horizon).point

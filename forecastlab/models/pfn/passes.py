@@ -17,8 +17,6 @@ from forecastlab.models.pfn.summaries import Summaries, summarise
 from forecastlab.series import Floats, Positions
 
 _PAIRS_AT_ONCE = 512
-_POINTS_AT_ONCE = 2000
-"""Larger batches no longer fit the processor's cache, and are slower."""
 _POINTS_KEPT = 60_000
 """A point takes about 700 bytes."""
 
@@ -71,10 +69,8 @@ def pass_over_many(every: Iterable[tuple[Floats, Cadence]]) -> None:
     alike = defaultdict(list)
     for values, cadence in every:
         alike[cadence, len(values)].append(values)
-    for (cadence, length), rows in alike.items():
-        size = max(_POINTS_AT_ONCE // length, 1)
-        for start in range(0, len(rows), size):
-            _run_batch(rows[start : start + size], cadence)
+    for (cadence, _), rows in alike.items():
+        _run_batch(rows, cadence)
 
 
 def _run_batch(rows: list[Floats], cadence: Cadence) -> list[Pass]:

@@ -5,7 +5,6 @@ import streamlit as st
 from forecastlab.analysis.wording import time_name
 from forecastlab.axis import WEEK
 from forecastlab.errors import ForecastLabError, OpenChoice
-from forecastlab.models.pretrained.model import obstacle_to
 from forecastlab.reading import ALL_SHEETS, Note
 from forecastlab.ui.controls import bound, safely
 from forecastlab.ui.data.choices import (
@@ -23,7 +22,6 @@ from forecastlab.ui.leaving import asking_button, stop_warning
 from forecastlab.ui.shell import finding, script
 from forecastlab.ui.text import md
 from forecastlab.ui.totals import totals_switch
-from forecastlab.ui.weights import pretrained_switch, weights_notice
 from forecastlab.ui.work import forecast_automatically
 from forecastlab.ui.workspace import Workspace
 from forecastlab.wording import counted
@@ -53,16 +51,13 @@ def file_bar(workspace: Workspace) -> None:
                 width=200,
                 region_width=130,
             )
-        auto = pretrained_switch(workspace) if workspace.has_data else None
-        go = auto is not None and st.button(
+        go = workspace.has_data and st.button(
             "Forecast it for me",
             type="primary",
             icon=":material/auto_awesome:",
-            help="Chooses a model, tests it on the past, and forecasts what comes next.",
-            disabled=bool(obstacle_to(auto)),
+            help="Tests the automatic model on the past, and forecasts what comes next.",
         )
     refused_file(workspace)
-    weights_notice(workspace)
     if go:
         forecast_automatically(workspace)
         st.switch_page(script("Overview" if len(workspace.dataset.series) > 1 else "Forecast"))

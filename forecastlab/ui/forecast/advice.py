@@ -20,6 +20,9 @@ def advice_panel(workspace: Workspace, results: Results, outcome: Outcome) -> No
             if advice.setting == "ceiling":
                 label = f"Set a ceiling of {advice.value}"
                 answer = safely(workspace.update_evaluation, ceiling=float(advice.value))
+            elif advice.setting == "nonnegative":
+                label = "Allow values below zero"
+                answer = safely(workspace.update_evaluation, nonnegative=False)
             else:
                 label = "Keep every last value" if many else "Keep this value"
                 answer = safely(_set_last_value, workspace, outcome.model_label, "keep")

@@ -183,7 +183,7 @@ def _method(workspace: Workspace, results: Results, outcome: Outcome) -> None:
     if outcome.recipe and st.button(
         "Open these choices",
         icon=":material/tune:",
-        help="Puts its preprocessing steps on the Prepare page, and its models on the Train page.",
+        help="Puts its steps on the Prepare page, and each of its models on the Train page.",
     ):
         workspace.experiment = workspace.experiment.with_recipe(outcome.recipe)
         st.switch_page(script("Train"))
