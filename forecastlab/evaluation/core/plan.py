@@ -84,7 +84,8 @@ class Evaluation(Settings):
     )
     nonnegative: bool | None = setting(
         None, "Keep forecasts and bands at zero or above. Left out: if the series never was "
-        "negative, unless it is named as a profit, a balance or the like.", title="Never below zero", rare=True,
+        "negative, unless it is named as a profit, a balance or the like.",
+        title="Never below zero", rare=True,
     )  # fmt: skip
 
     reconcile: Reconcile = setting(

@@ -22,7 +22,7 @@ from forecastlab.series import Floats, Mask, Positions, Series
 
 def counted_values(closures: Closures) -> Floats:
     """Return the series' values, with NaN for its gaps and its closed times."""
-    return np.where(closures.scheduled, np.nan, real_values(closures.line.series))
+    return np.where(closures.pauses, np.nan, real_values(closures.line.series))
 
 
 class AdjustedNetwork(Fitted):

@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from forecastlab.models.auto.recurring import find_recurrences
-from forecastlab.models.auto.shifts import recent_shift
+from forecastlab.models.auto.dates.search import find_recurrences
+from forecastlab.models.auto.dates.shift import recent_shift
 from forecastlab.models.calendar import account
 from forecastlab.models.calendar.decomposition import Decomposition
 from forecastlab.models.calendar.fitted import FittedCalendar

@@ -1,9 +1,9 @@
 """The automatic model's forecast: its members' quantiles, held to what is certain."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from forecastlab.models.auto.adjusted import AdjustedNetwork
+from forecastlab.models.auto.point import Point
 from forecastlab.models.calendar.decomposition import with_closures
 from forecastlab.models.components import Components
 from forecastlab.models.description import Description
@@ -13,8 +13,6 @@ from forecastlab.models.pfn.model import distribution_of
 from forecastlab.models.pfn.network import QUANTILE_LEVELS
 from forecastlab.series import Floats, Mask, Positions, Series
 
-Point = Callable[[Floats, Series, Positions], Floats]
-
 
 @dataclass(eq=False)
 class FittedAuto(Composed):
@@ -23,7 +21,6 @@ class FittedAuto(Composed):
     network: AdjustedNetwork
     blend: Fitted
     point: Point
-    """It makes the forecast from a table of quantiles."""
     doubts: bool
     frugal = True
 

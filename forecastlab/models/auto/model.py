@@ -17,7 +17,7 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.models.auto.adjusted import AdjustedNetwork, counted_values
 from forecastlab.models.auto.effects import DatedEffects, KnownEffects
 from forecastlab.models.auto.fitted import FittedAuto
-from forecastlab.models.auto.point import average_rate, cautious_median, median
+from forecastlab.models.auto.point import point_for
 from forecastlab.models.auto.running_total import Accumulated, accumulation_of
 from forecastlab.models.auto.too_few import SLOW_SELLER, is_slow, simple_model
 from forecastlab.models.base import Family, Fitted, Model, Task, drivers_setting
@@ -28,7 +28,6 @@ from forecastlab.models.calendar.shared_effects import FEWEST_SERIES, SharedEffe
 from forecastlab.models.calendar.shocks import find_slip
 from forecastlab.models.composite import Combination, Combined
 from forecastlab.models.inputs.known_drivers import known_beside_holidays
-from forecastlab.models.inputs.timeline import Timeline
 from forecastlab.models.learners.direct import Direct
 from forecastlab.models.pfn.model import Pfn
 from forecastlab.models.pretrained.model import Pretrained
@@ -63,6 +62,10 @@ class Auto(Model):
 
     def parts(self) -> Sequence[Model]:
         return (Pfn(), Pretrained()) if self.pretrained else (Pfn(),)
+
+    def depends_on_seed(self) -> bool:
+        """It may, and its recipe says whether it came to."""
+        return True
 
     def read_ahead(self, histories: Sequence[Series]) -> None:
         """Only a series with nothing to take out is shown to the network as it is."""
@@ -101,39 +104,37 @@ class Auto(Model):
             fitted.details.notes.insert(0, note)
             return self._made_of([model], fitted)
 
-        start, closures = launch(history), Closures(Timeline(history, len(history)), len(history))
+        closures, known = Closures.of(history), self._known_effects(history, task)
+        start = known.fitted.first_origin if known and known.components else launch(history)
         values = counted_values(closures)
-        slow = is_slow(without_gaps(values[start:]))
+        values[:start] = np.nan
+        slow = is_slow(without_gaps(values))
         slip = None if slow else find_slip(history, np.isfinite(values))
-        values[:start] = values[[] if slip is None else slip] = np.nan
-
-        known = self._known_effects(history, task)
+        if slip is not None:
+            values[slip] = np.nan
         if known and known.components:
             values = known.added(values, -known.past(history, task.horizon))
         dated = DatedEffects(history, values)
         effects = [each for each in (known, dated) if each and each.components]
-        network = AdjustedNetwork(history, task, start, slip, effects)
 
+        network = AdjustedNetwork(history, task, start, slip, effects)
         others = self._other_members(history, known)
         blend = _mean_of(network, others, history, task) if others else network
-        point = (
-            average_rate if slow else cautious_median if history.calendar.months >= 12 else median
-        )
-        fitted = FittedAuto(network, blend, point, doubts=self.last_value == "check" and not slow)
+        doubts = self.last_value == "check" and not slow
+        fitted = FittedAuto(network, blend, point_for(history, slow), doubts)
 
         details, last = fitted.details, np.array([len(history) - 1])
         details.notes += [*(known.notes if known else ()), *dated.notes]
         details.notes += closure_notes(closures, history) + [SLOW_SELLER] * slow
-        details.doubts_last = bool(
-            fitted.doubted(task.validation or history, last, task.horizon)[0]
-        )
+        details.doubts_last = fitted.doubted(task.validation or history, last, task.horizon).item()
         details.slip = None if slip is None else history.times[slip]
         details.breaks, details.median = dated.breaks, not slow
-        regression = [self._calendar()] * (known in effects)
+        regression = [self._calendar()] if known in effects else []
         return self._made_of([Pfn(), *regression, *(model for model, _ in others)], fitted)
 
     def _known_effects(self, history: Series, task: Task) -> KnownEffects | None:
-        if not (history.known or history.drivers or history.holidays):
+        is_given = history.known or history.drivers or history.holidays
+        if not is_given or len(history) - launch(history) < CalendarModel.fewest_points:
             return None
         # Within a day, a driver such as the weather acts more slowly than the values move.
         calendar = self._calendar(level="steady" if _has_drivers_by_the_hour(history) else "auto")
@@ -151,14 +152,9 @@ class Auto(Model):
         return members
 
     def _made_of(self, models: Sequence[Model], fitted: Fitted) -> Fitted:
-        fitted.details.recipe = [
-            Combination(of=tuple(dict.fromkeys(models)), steps=self.steps).changed()
-        ]
+        distinct = tuple(dict.fromkeys(models))
+        fitted.details.recipe = [Combination(of=distinct, steps=self.steps).changed()]
         return fitted
-
-    def depends_on_seed(self) -> bool:
-        """It may. Its recipe says whether it came to."""
-        return True
 
 
 def _has_drivers_by_the_hour(history: Series) -> bool:
@@ -178,4 +174,4 @@ def _mean_of(network: Fitted, others: Sequence[Member], history: Series, task: T
         weights.append(weight)
         if isinstance(model, Pretrained):  # The regression's notes are given once, elsewhere.
             notes += members[-1].details.notes
-    return Combined(dict(enumerate(members)), "mean", notes, weights)
+    return Combined(dict(enumerate(members)), "mean", network.details.notes + notes, weights)

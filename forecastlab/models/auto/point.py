@@ -1,5 +1,7 @@
 """Which figure of the network's distribution is given as the forecast."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from forecastlab.models.distribution import even_shares
@@ -7,9 +9,17 @@ from forecastlab.models.pfn.model import distribution_of
 from forecastlab.models.pfn.network import MEDIAN
 from forecastlab.series import Floats, Positions, Series
 
+Point = Callable[[Floats, Series, Positions], Floats]
+"""It makes forecasts from a table of quantiles, the series and the origins."""
 _SLICES = 100
 _STEADY_GROWTH = 2.0
 """Growth whose mean is this many times its spread is half trusted to go on."""
+
+
+def point_for(history: Series, sells_slowly: bool) -> Point:
+    if sells_slowly:
+        return average_rate
+    return cautious_median if history.calendar.months >= 12 else median
 
 
 def median(table: Floats, series: Series, origins: Positions) -> Floats:

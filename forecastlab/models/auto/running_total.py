@@ -85,17 +85,14 @@ def accumulation_of(history: Series) -> Accumulation | None:
     """Return how the series adds up, if it is a running total."""
     if is_running_total(history):
         return Accumulation()
-    values = history.values
-    falls = np.flatnonzero(np.diff(values) < 0) + 1
+    values, changes = history.values, np.diff(history.values)
+    falls = np.flatnonzero(changes < 0) + 1
     if not history.calendar.dated or len(falls) < 2 or values.min() < 0:
         return None
-    # A restart goes back to about one step's addition, where a season only falls some way.
-    from_nothing = (
-        np.median(values[falls]) < 2 * np.median(np.diff(values)[np.diff(values) > 0].clip(0))
-        if np.diff(falls).min() >= _FEWEST_STEPS_BETWEEN_RESTARTS
-        else False
-    )
-    if not from_nothing:
+    if np.diff(falls).min() < _FEWEST_STEPS_BETWEEN_RESTARTS:
+        return None
+    # A restart goes back to about one step's addition, where a season falls only some way.
+    if np.median(values[falls]) > 2 * changes[changes >= 0].mean():
         return None
     month = int(month_of(ticks_of(history.times[falls[:1]]))[0])
     for accumulation in (Accumulation(months, month) for months in _RESTARTS):
@@ -106,7 +103,7 @@ def accumulation_of(history: Series) -> Accumulation | None:
 
 
 class Accumulated(Composed):
-    """The forecast of a total: its last value, and the sum of the additions that `inner` foresees."""
+    """It forecasts a total as its last value plus the additions that `inner` foresees."""
 
     def __init__(self, inner: Fitted, accumulation: Accumulation, history: Series):
         self.inner, self.accumulation, self.details = inner, accumulation, inner.details

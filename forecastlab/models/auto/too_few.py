@@ -39,7 +39,7 @@ def simple_model(history: Series) -> tuple[Model, str] | None:
             "the last value is repeated. Treat the forecast as a rough guide."
         )
     average = _plain_average(history)
-    return average and (average, SLOW_SELLER)
+    return (average, SLOW_SELLER) if average else None
 
 
 def _plain_average(history: Series) -> Model | None:

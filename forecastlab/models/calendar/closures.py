@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -211,8 +212,8 @@ class Closures:
         zero = (series.values == 0) & series.real
         self.explained = np.zeros(len(series), dtype=bool)
         """The zeros that a closure or a withdrawal accounts for."""
-        self.scheduled = self.explained
-        """Those of a closure alone."""
+        self.pauses = self.explained
+        """The same zeros, but for a withdrawal that is not over by the history's end."""
         self.withdrawn = np.zeros(len(series), dtype=bool)
         self.records: list[_Record] = []
         self.spell = run_lengths(series.values == 0)
@@ -239,8 +240,15 @@ class Closures:
         record = _Record(always, zero, counts, trained, _CHANCE_OF_WITHDRAWAL)
         week = _steps_in_week(line) if series.calendar.dated else 0
         self.withdrawn = record.closed(steps, steps) & (self.spell >= max(week, 3))
-        self.explained = self.scheduled.copy()
+        self.pauses = self.explained.copy()
+        self.pauses[record.explained[record.explained < len(past) - self.spell[len(past) - 1]]] = (
+            True
+        )
         self.explained[record.explained] = True
+
+    @classmethod
+    def of(cls, history: Series) -> Self:
+        return cls(Timeline(history, len(history)), len(history))
 
     def closed(self, origins: Positions, horizon: int) -> Mask:
         """The steps ahead that fall in a closed slot, `[origins, horizon]`."""

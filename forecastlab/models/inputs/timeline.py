@@ -1,6 +1,7 @@
 """Where each step of a series lies in the day, the week, the month and the year."""
 
 import threading
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -37,16 +38,6 @@ def period_edges(series: Series, count: int) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(calendar.index(calendar.edges(stamps, weeks_end(series))))
 
 
-@cached(
-    LRUCache(_EDGES_KEPT, len),
-    lambda series, count: (series.axis_key, weeks_end(series), count),
-    threading.Lock(),
-)
-def _edges(series: Series, count: int) -> Ticks:
-    """The series of one file mostly share their dates, so the latest are kept."""
-    return ticks_of(period_edges(series, count))
-
-
 def date_in_year(days: Ticks) -> Positions:
     """From 0 to 365. Every year has room for 29 February, so that a date keeps its number."""
     return _dates_of_an_era()[days % _DAYS_IN_AN_ERA]
@@ -66,12 +57,18 @@ class Timeline:
     count: int
 
     @property
+    def key(self) -> Hashable:
+        """Timelines with the same key have the same dates and holidays."""
+        series = self.series
+        return series.axis_key, self.count, weeks_end(series), series.holidays, series.regional_days
+
+    @property
     def step_days(self) -> float:
         return self.series.calendar.length / DAY
 
     @cached_property
     def edges(self) -> Ticks:
-        return _edges(self.series, self.count)
+        return _edges(self)
 
     @cached_property
     def day(self) -> Ticks:
@@ -141,3 +138,9 @@ class Timeline:
             return by_day, self.day - self.days[0]
         totals = np.vstack([np.zeros_like(by_day[:1]), np.cumsum(by_day, axis=0)])
         return np.diff(totals[self.edges // DAY - self.days[0]], axis=0), np.arange(self.count)
+
+
+@cached(LRUCache(_EDGES_KEPT, len), lambda line: line.key, threading.Lock())
+def _edges(line: Timeline) -> Ticks:
+    """The series of one file mostly share their dates, so the latest are kept."""
+    return ticks_of(period_edges(line.series, line.count))

@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from forecastlab.analysis.gaps import real_values
+from forecastlab.analysis.wording import period_name
 from forecastlab.axis import DAY, HOUR
 from forecastlab.models.base import Details, Family, Fitted, Forecast, Model, Quantiles, Task
 from forecastlab.models.description import Description, Layer
@@ -15,11 +16,13 @@ from forecastlab.models.pfn.backend import Cadence
 from forecastlab.models.pfn.network import HEAD_LAYERS, MEDIAN, QUANTILE_LEVELS, TRUNK_LAYERS
 from forecastlab.models.pfn.passes import pass_over, pass_over_many, shipped_weights
 from forecastlab.series import Floats, Positions, Series
+from forecastlab.wording import counted, listed, with_article
 
 TITLE = "Built-in network"
 _CONTEXT = 1300
 """The network was trained on series of about this many points, and gains nothing from more."""
 _LONGEST_CONTEXT, _LONGEST_IN_A_BATCH = 8000, 400
+_FEW_VALUES = 8
 _HIGHEST_LEVEL = 100
 """The made-up series seldom lay more than this many standard deviations from zero."""
 _LEARNT_FROM = (
@@ -69,9 +72,17 @@ def _context(cadence: Cadence) -> int:
 
 
 def _offset(values: Floats) -> float:
-    """Return what to subtract from values that barely vary beside their level, which is usually 0."""
+    """Return what to subtract from values that barely vary beside their level, or else 0."""
     level, reach = float(values.mean()), _HIGHEST_LEVEL * float(values.std())
     return level - np.sign(level) * reach if abs(level) > reach > 0 else 0.0
+
+
+def _what_it_read(history: Series, count: int, cadence: Cadence) -> str:
+    seasons = [with_article(period_name(history, each)) for each in cadence[:2] if 0 < each < count]
+    read = f"The network read {'the latest ' * (count < len(history))}{counted(count, 'value')}"
+    if count < _FEW_VALUES:
+        return f"{read}, which is few. Treat the forecast as a rough guide."
+    return f"{read}, and looked for {listed(seasons)} season." if seasons else f"{read}."
 
 
 class FittedPfn(Fitted):
@@ -86,7 +97,8 @@ class FittedPfn(Fitted):
         self.first_origin = max(min(len(whole) - context, len(history) - context // 2), 0)
         self.offset = _offset(history.values[self.first_origin :])
         self._whole = real_values(whole)[self.first_origin :] - self.offset
-        self.details = Details(TITLE, median=True)
+        note = _what_it_read(history, len(history) - self.first_origin, self.cadence)
+        self.details = Details(TITLE, [note], median=True)
 
     def table(self, series: Series, origins: Positions, steps: Positions) -> Floats:
         """Return `[QUANTILE_LEVELS, ...]` for origins and steps ahead that broadcast together."""

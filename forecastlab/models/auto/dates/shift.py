@@ -1,4 +1,4 @@
-"""A recent step in the level. Until a whole season has passed, the network half expects it to fade."""
+"""A recent step in the level, which the network would half expect to fade."""
 
 from typing import NamedTuple
 
