@@ -159,8 +159,7 @@ class Series:
 
     def span(self, start: int, stop: int) -> Self:
         """The points from `start` up to `stop`. Drivers known in advance keep their future."""
-        return replace(
-            self,
+        return self._with(
             times=self.times[start:stop],
             raw=self.raw[start:stop],
             drivers={name: column[start:stop] for name, column in self.drivers.items()},
@@ -173,7 +172,13 @@ class Series:
 
     def with_values(self, values: Floats, **changes: Any) -> Self:
         """The same axis and drivers under other values, all counted as observed."""
-        return replace(self, raw=np.asarray(values, dtype=float), was_filled=~self.real, **changes)
+        return self._with(raw=np.asarray(values, dtype=float), was_filled=~self.real, **changes)
+
+    def _with(self, **changes: Any) -> Self:
+        """Do as `replace` does, in a third of the time, since every fit makes a dozen series."""
+        other, own = object.__new__(type(self)), vars(self)
+        vars(other).update({name: own[name] for name in self.__dataclass_fields__}, **changes)
+        return other
 
     @property
     def real(self) -> Mask:

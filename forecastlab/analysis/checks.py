@@ -12,7 +12,8 @@ _MANY_MISSING = 0.2
 
 def is_constant(values: Floats) -> bool:
     """True also when the only variation is rounding error."""
-    return bool(np.ptp(values) <= 1e-12 * np.abs(values).max())
+    low, high = values.min(), values.max()
+    return bool(high - low <= 1e-12 * max(high, -low))
 
 
 def require(values: Floats, least: int, what: str) -> None:

@@ -60,13 +60,14 @@ def detect_seasons(values: Floats, expected: Sequence[int] = ()) -> tuple[int, .
 
     Gaps are crossed by straight lines, which can weaken a season but cannot make one.
     """
-    values = trimmed(values)[-_LATEST:]
-    if len(without_gaps(values)) < 8:
+    has_gaps = np.isnan(values).any()
+    values = (trimmed(values) if has_gaps else values)[-_LATEST:]
+    if len(without_gaps(values) if has_gaps else values) < 8:
         return ()
-    values = interpolated(values)
+    values = interpolated(values) if has_gaps else values
     level = np.log(values) if values.min() > 0 else values / (np.abs(values).max() or 1.0)
-    changes = np.diff(level)
-    changes -= changes.mean()
+    changes = level[1:] - level[:-1]
+    changes -= changes.sum() / len(changes)
     alpha = min(0.01, 0.5 / len(values))
     found: list[int] = []
     for period in sorted(expected):
@@ -79,17 +80,20 @@ def detect_seasons(values: Floats, expected: Sequence[int] = ()) -> tuple[int, .
 def _search(changes: Floats, found: list[int], expected: Sequence[int], alpha: float) -> list[int]:
     """Add periods that the calendar did not suggest, paying for the search with a stricter test."""
     strict = alpha / (len(changes) if expected else len(changes) ** 0.5)
-    for _ in range(3):
+    longest = len(changes) // (12 if expected else 3)
+
+    def is_new(period: int) -> bool:
+        return not any(m % period == 0 or abs(period - m) < 0.1 * m for m in (*found, *expected))
+
+    for _ in range(3 if any(map(is_new, range(2, longest + 1))) else 0):
         # Without a calendar, a season may be a harmonic of the true one, or a day in a week.
         base = [] if expected else found[:1]
         trials = [(7 * m, alpha, _EXPECTED_SHARE) for m in base]
         others = [m * k for m in base for k in (2, 3, 4) if m not in _CUSTOMARY or m < 7]
         trials += [(m, strict, _UNEXPECTED_SHARE) for m in others + _peak_periods(changes)]
         for period, limit, share in trials:
-            if any(m % period == 0 or abs(period - m) < 0.1 * m for m in (*found, *expected)):
-                continue
-            repeats = len(changes) >= (12 if expected else 3) * period
-            if repeats and _is_season(changes, period, found, limit, share):
+            possible = period <= longest and is_new(period)
+            if possible and _is_season(changes, period, found, limit, share):
                 kept = [m for m in found if m in expected or period % m or period > 4 * m]
                 found, changes = [*kept, period], _without(changes, period)
                 break
@@ -110,10 +114,12 @@ def _peak_periods(changes: Floats) -> list[int]:
     block = min(len(power), 128)
     ranked = np.sort(power.reshape(-1, block))
     background = ((ranked[:, block // 2 - 1] + ranked[:, block // 2]) / 2).repeat(block)
+    if not (high := power > 8 * background).any():
+        return []
     frequency = np.arange(1, len(power) + 1) / size
     padded = np.concatenate([[np.inf], power, [0.0]])
     summit = (power > padded[:-2]) & (power >= padded[2:])
-    lines = np.flatnonzero(summit & (power > 8 * background) & (frequency * len(changes) >= 3))
+    lines = np.flatnonzero(summit & high & (frequency * len(changes) >= 3))
     strongest = lines[np.argsort(-power[lines] / np.sin(np.pi * frequency[lines]) ** 2)]
     periods = (_nearest_period(f, len(changes)) for f in frequency[strongest[:6]].tolist())
     return list(dict.fromkeys(periods))[:3]
@@ -130,7 +136,9 @@ def _is_season(
 ) -> bool:
     cycles = (len(changes) + 1) // period
     # A year of sub-daily data is left to models' calendar terms until it has repeated often.
-    if period < 2 or cycles < (2 if period <= 400 else 4) or changes.std() < _ROUNDING:
+    if period < 2 or cycles < (2 if period <= 400 else 4):
+        return False
+    if changes @ changes < len(changes) * _ROUNDING**2:
         return False
     power = np.abs(np.fft.rfft(_whole_cycles(changes, period, cycles))) ** 2
     bins = _Bins.of(period, cycles, tuple(found))
@@ -147,7 +155,7 @@ def _whole_cycles(changes: Floats, period: int, cycles: int) -> Floats:
     """The latest whole cycles, so that every harmonic falls on a Fourier frequency."""
     if len(changes) < cycles * period:
         # Differencing lost the first point: stand in the mean of its phase.
-        return np.r_[changes[period - 1 :: period].mean(), changes]
+        return np.concatenate([[changes[period - 1 :: period].mean()], changes])
     return changes[-cycles * period :]
 
 
@@ -164,6 +172,9 @@ class _Bins:
     """How differencing has scaled each bin's power."""
     shapes: Floats
     """Backgrounds to choose from: those of a random walk seen through more or less noise."""
+    shapes_between: Floats
+    mean_logs: Floats
+    """For each of the shapes, the mean of its logarithm between the lines."""
 
     @staticmethod
     @lru_cache(maxsize=16)
@@ -176,13 +187,16 @@ class _Bins:
         count = min(len(between), 2 * max(_NEIGHBOURS // 2, min(cycles // 4, 25)))
         first = np.clip(np.searchsorted(between, tested) - count // 2, 0, len(between) - count)
         gain = np.sin(np.pi * bins / size) ** 2
+        shapes = 4 * gain + np.array([[0.01], [0.1], [0.5], [2.0], [1e3]])
         return _Bins(
             lines,
             between,
             between[first[:, None] + np.arange(count)],
             np.where(2 * tested == size, 1, 2),
             np.maximum(gain, 1e-30),
-            4 * gain + np.array([[0.01], [0.1], [0.5], [2.0], [1e3]]),
+            shapes,
+            shapes[:, between],
+            np.log(shapes[:, between]).mean(axis=1),
         )
 
 
@@ -190,10 +204,9 @@ def _chance(power: Floats, bins: _Bins) -> float:
     """The chance of lines this high above their neighbours when there is no season."""
     from scipy.special import fdtrc, gammaincc
 
-    fitted, (lines, count) = bins.shapes[:, bins.between], bins.neighbours.shape
+    fitted, (lines, count) = bins.shapes_between, bins.neighbours.shape
     misfit = np.log((power[bins.between] / fitted).sum(axis=1) / len(bins.between) + 1e-300)
-    whittle = misfit + np.log(fitted).sum(axis=1) / len(bins.between)
-    power = power / bins.shapes[whittle.argmin()]
+    power = power / bins.shapes[(misfit + bins.mean_logs).argmin()]  # By Whittle's likelihood.
     background = power[bins.neighbours].sum(axis=1) / count
     ratio = power[bins.lines[:lines]] / np.maximum(background, power.max() * 1e-20)
     evidence = -np.log(np.maximum(fdtrc(bins.freedom, 2 * count, ratio), 1e-300)).cumsum()

@@ -164,9 +164,8 @@ class Forecast:
 
     @property
     def certain(self) -> Mask:
-        if self.bounds is None:
-            return np.zeros(self.point.shape, dtype=bool)
-        return np.broadcast_to(self.bounds.low == self.bounds.high, self.point.shape)
+        bounds = self.bounds or UNBOUNDED
+        return np.full(self.point.shape, bounds.low == bounds.high)
 
     def quantile(self, shares: Floats) -> Floats:
         assert self.distribution is not None

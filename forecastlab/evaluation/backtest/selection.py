@@ -14,6 +14,8 @@ def selected(
     trials: Sequence[Trial], outcomes: Sequence[Outcome | None]
 ) -> list[tuple[Trial, Outcome]]:
     """The finished trials. Of a series' candidates one is kept, once they have all finished."""
+    if not any(trial.candidate for trial in trials):
+        return [(trial, each) for trial, each in zip(trials, outcomes, strict=True) if each]
     groups: dict[object, list[int]] = {}
     for index, trial in enumerate(trials):
         key = (trial.series.name, trial.label, trial.kind) if trial.candidate else index

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -21,9 +22,10 @@ def stacked(blocks: Sequence[Columns]) -> Columns:
     """One below the other. A column that a block lacks is NaN there."""
     sizes = [row_count(block) for block in blocks]
     blank = np.full(max(sizes, default=0), np.nan)
+    padded = [(block, blank[:size]) for block, size in zip(blocks, sizes, strict=True)]
     return {
-        name: np.concatenate([b.get(name, blank[:n]) for b, n in zip(blocks, sizes, strict=True)])
-        for name in dict.fromkeys(name for block in blocks for name in block)
+        name: np.concatenate([block.get(name, lacking) for block, lacking in padded])
+        for name in dict.fromkeys(chain.from_iterable(blocks))
     }
 
 

@@ -96,10 +96,9 @@ def split_at_median(quantiles: Floats) -> tuple[Floats, Floats]:
     """The median, and how far each band reaches below and above it: `[2, levels, ...]`."""
     middle = len(quantiles) // 2
     median = quantiles[middle]
-    return median, np.stack([median - quantiles[:middle][::-1], quantiles[middle + 1 :] - median])
+    return median, np.array([median - quantiles[:middle][::-1], quantiles[middle + 1 :] - median])
 
 
 def around_median(median: Floats, reach: Floats) -> Floats:
     """The inverse of `split_at_median`."""
-    below, above = median - reach[0, ::-1], median + reach[1]
-    return np.concatenate([below, np.broadcast_to(median, (1, *above.shape[1:])), above])
+    return median + np.concatenate([-reach[0, ::-1], np.zeros((1, *reach.shape[2:])), reach[1]])

@@ -38,19 +38,20 @@ def conformal(past: CalibrationErrors, rolling: RollingForecasts, grid: ShareGri
     steady = steady_scale.applied_to(past)
     spread = step_spread(steady, level)
     origins = np.concatenate([past.validation.origins, rolling.origins])
-    errors = np.vstack([steady.validation.errors, steady_scale.errors(rolling)])
+    errors = np.concatenate([steady.validation.errors, steady_scale.errors(rolling)])
     by_slot = slot_factors(steady, level, spread)
 
     def scale_of(each: RollingForecasts) -> Floats:
         return level(each.forecast) * spread * by_slot[each.targets % len(by_slot)]
 
-    scale = np.vstack([scale_of(past.validation), scale_of(rolling)])
+    scales = [scale_of(each) for each in past.trusted()]  # Validation's is the last.
+    scale = np.concatenate([scales[-1], scale_of(rolling)])
     scores = errors / np.maximum(scale, 1e-300)
     follow = volatility_factors(origins, scores, checked)
 
-    shape, values = pooled_shape(past, steady, scale_of, grid.shares)
-    first_steps = [p.errors[:, 0] / (scale_of(p)[:, 0] + 1e-300) for p in steady.trusted()]
-    most = _most_degrees(np.concatenate(first_steps))
+    shape, values = pooled_shape(past, steady, scales, grid.shares)
+    scaled = zip(steady.trusted(), scales, strict=True)
+    most = _most_degrees(np.concatenate([p.errors[:, 0] / (s[:, 0] + 1e-300) for p, s in scaled]))
     student, inflation = _student_quantiles(len(past.history), len(spread), most, grid)
     beyond = values * np.minimum(grid.shares, 1 - grid.shares)[:, None]
     trust = beyond / (beyond + _POOLED_ERRORS_NEEDED)
@@ -110,10 +111,12 @@ def _by_step(assumed: Floats, scores: Floats, origins: Positions, tails: Floats)
 def _unbiased(scores: Floats) -> Floats:
     """Around their median, and as large as before: the next bias may lie on either side."""
     known = scores[np.isfinite(scores)]
-    centred = known - np.median(known) if len(known) else known
-    if not centred.any():
+    ordered, count = np.sort(known), len(known)
+    if not count or ordered[0] == ordered[-1]:
         return scores
-    return (scores - np.median(known)) * np.linalg.norm(known) / np.linalg.norm(centred)
+    median = (ordered[(count - 1) // 2] + ordered[count // 2]) / 2
+    centred = known - median
+    return (scores - median) * np.sqrt(known @ known) / np.sqrt(centred @ centred)
 
 
 def _tracked(start: Floats, scores: Floats, origins: Positions, tails: Floats) -> Floats:

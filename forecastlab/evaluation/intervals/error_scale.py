@@ -76,8 +76,8 @@ class Level:
         if calibration.history.min() < 0 or not floor:
             return cls(0.0, 1.0)
         trusted = calibration.trusted()
-        sizes = np.abs(np.vstack([rolling.errors for rolling in trusted]))
-        forecasts = np.vstack([rolling.forecast for rolling in trusted])
+        sizes = np.abs(np.concatenate([rolling.errors for rolling in trusted]))
+        forecasts = np.concatenate([rolling.forecast for rolling in trusted])
         # `_laplace_fit` for every power at once.
         has_error = ~np.isnan(sizes)
         logs, counts = (
@@ -127,16 +127,16 @@ def step_spread(calibration: CalibrationErrors, level: Level) -> Floats:
 def slot_factors(calibration: CalibrationErrors, level: Level, spread: Floats) -> Floats:
     """How much larger than usual the errors are at each point of the season, such as at night."""
     trusted, season = calibration.trusted(), calibration.season
-    cycles = sum(np.ptp(each.origins) for each in trusted if len(each.origins)) / season
+    cycles = sum(p.origins[-1] - p.origins[0] for p in trusted if len(p.origins)) / season
     if season == 1 or cycles < _FEWEST_CYCLES:
         return np.ones(1)
-    sizes = np.vstack([np.abs(p.errors) / (level(p.forecast) * spread + 1e-300) for p in trusted])
-    known = np.isfinite(sizes)
-    if not sizes[known].any():
+    every = np.concatenate([abs(p.errors) / (level(p.forecast) * spread + 1e-300) for p in trusted])
+    known = np.isfinite(every)
+    if not (sizes := every[known]).any():
         return np.ones(1)
-    slots = np.vstack([each.targets for each in trusted])[known] % season
-    totals, counts = np.bincount(slots, sizes[known], season), np.bincount(slots, minlength=season)
-    found = np.divide(totals, counts * sizes[known].mean(), np.ones(season), where=counts > 0)
+    slots = np.concatenate([each.targets for each in trusted])[known] % season
+    totals, counts = np.bincount(slots, sizes, season), np.bincount(slots, minlength=season)
+    found = np.divide(totals, counts * sizes.mean(), np.ones(season), where=counts > 0)
     factors = 1 + (found - 1) * cycles / (cycles + _CYCLES_HALF_TRUSTED)
     return factors / np.sqrt(np.mean(factors[slots] ** 2))
 

@@ -1,6 +1,6 @@
 """The shape of a model's errors: how they lean, and how heavy their tails are."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -59,7 +59,7 @@ class SteadyScale:
 def pooled_shape(
     past: CalibrationErrors,
     steady: CalibrationErrors,
-    scale_of: Callable[[RollingForecasts], Floats],
+    scales: Sequence[Floats],
     shares: Floats,
 ) -> tuple[Floats, int]:
     """The quantiles of all the steps' errors together, at size 1, and how many values they rest on.
@@ -68,9 +68,9 @@ def pooled_shape(
     their median has none: that gap is their skew.
     """
     scores, total, values = [], 0.0, 0
-    for plain, steadied in zip(past.trusted(), steady.trusted(), strict=True):
+    for plain, steadied, every in zip(past.trusted(), steady.trusted(), scales, strict=True):
         known = np.isfinite(steadied.errors)
-        scale = scale_of(plain)[known] + 1e-300
+        scale = every[known] + 1e-300
         found = steadied.errors[known] / scale
         if len(found):
             scores.append(found)

@@ -21,7 +21,8 @@ _COLUMNS_COMPARED = 200
 
 def repeated(groups: Ints, ticks: Ticks) -> Mask:
     """The rows whose series and time have been seen before."""
-    if (np.diff(ticks) > 0).all():
+    later, onward = np.diff(ticks) > 0, np.diff(groups)
+    if later.all() or np.where(onward, onward > 0, later).all():
         return np.zeros(len(ticks), dtype=bool)
     return np.asarray(pd.DataFrame({"group": groups, "time": ticks}).duplicated())
 
@@ -124,9 +125,9 @@ def _warn_of_totals(records: Records, rows: Ints, notes: Notes) -> None:
 
 def merged(keys: Ticks, values: Floats, rule: Merge) -> tuple[Ticks, Floats]:
     """One value for each distinct key. `keys` are sorted, and `values` have no gaps."""
-    firsts = np.flatnonzero(np.diff(keys, prepend=keys[:1] - 1))
-    if len(firsts) == len(keys):
+    if (keys[1:] != keys[:-1]).all():
         return keys, values
+    firsts = np.flatnonzero(np.diff(keys, prepend=keys[:1] - 1))
     ends = np.append(firsts[1:], len(keys))
     if rule == "last":
         return keys[firsts], values[ends - 1]

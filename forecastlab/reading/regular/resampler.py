@@ -107,7 +107,8 @@ class Resampler:
             last = int(slots[-1])  # The file may end before another of its periods does.
         span = range(min(first, int(slots[0])), max(last, int(slots[-1])) + 1)
         self.counts["points"] += len(span)
-        limits.check_points(self.counts["points"], frequency.calendar.describe())
+        if self.counts["points"] > limits.MOST_POINTS:  # The words take time to find.
+            limits.check_points(self.counts["points"], frequency.calendar.describe())
         series = Resampled.of(frequency, slots, values, rows.blanks, span)
         if rows.nature.holds:
             latest = np.searchsorted(slots, series.slots, "right") - 1
@@ -121,9 +122,11 @@ class Resampler:
         observed = np.flatnonzero(~np.isnan(series.raw))
         if not len(observed):
             return None
-        start = int(observed[0])
+        start, stop = int(observed[0]), max(stop, observed[-1] + 1)
+        if (start, stop) == (0, len(span)):
+            return series
         unknown_start = start if series.withheld[:start].any() else 0
-        return replace(series.part(start, max(stop, observed[-1] + 1)), unknown_start=unknown_start)
+        return replace(series.part(start, stop), unknown_start=unknown_start)
 
     def frequency_for(self, ticks: Ticks) -> Frequency:
         """A quarterly series in a file of monthly ones keeps its own step."""

@@ -123,12 +123,22 @@ def to_parts(record: Record) -> dict[str, bytes]:
         **{key: source and source.name for key, source in sources.items()},
         # Defaults are spelt out too, since a later release may have others.
         experiment=_without_paths(record.experiment, **sources).model_dump(mode="json"),
-        series=[_stored_series(series, data) for series in record.series],
-        outcomes=[_stored_outcome(outcome, results) for outcome in record.outcomes],
-        tables={name: results.add(table) for name, table in record.tables.items()},
-    )
+        series=[],
+        outcomes=[],
+        tables={},
+    ).model_dump(mode="json")
+
+    def entry(item: Series | Outcome | pd.DataFrame) -> Any:
+        """Each is made as it is written, so that thousands are never in memory together."""
+        if isinstance(item, Series):
+            return _stored_series(item, data).model_dump(mode="json")
+        if isinstance(item, Outcome):
+            return _stored_outcome(item, results).model_dump(mode="json")
+        return results.add(item)
+
+    contents |= {"series": record.series, "outcomes": record.outcomes, "tables": record.tables}
     return {
-        CONTENTS: json.dumps(contents.model_dump(mode="json")).encode(),
+        CONTENTS: json.dumps(contents, default=entry).encode(),
         **{key: source.content for key, source in sources.items() if source},
         **data.files(),
         **results.files(),
@@ -232,7 +242,7 @@ def _stored_series(series: Series, tables: Packer) -> _StoredSeries:
     def places(columns: dict[str, Floats]) -> dict[str, Slice]:
         return {name: tables.add(Arrays.of(value=each)) for name, each in columns.items()}
 
-    points: Table = Arrays.of(time=np.asarray(series.times), value=series.raw)
+    points: Table = Arrays.of(time=np.asarray(series.times.values), value=series.raw)
     if getattr(series.times, "tz", None):
         points = pd.DataFrame({"time": series.times, "value": series.raw})
     return _StoredSeries(
