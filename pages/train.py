@@ -30,7 +30,7 @@ with page("Train", "Pick a model, move its sliders, and watch the forecast follo
     with right, panel():
         split = workspace.follow()
     entry = workspace.bench.entries.get(label or "")
-    warm_up(networks=True)
+    warm_up(sliders=True)
 
     if split:  # First, since it is what a person is waiting for.
         with right, st.container(gap="xsmall"):

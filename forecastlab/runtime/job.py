@@ -47,6 +47,9 @@ MOST_STEPS = 5_000_000
 
 def load_usual_libraries(report: Report = unreported) -> None:
     Auto().load_libraries()
+
+
+def load_regression_libraries(report: Report = unreported) -> None:
     Linear().load_libraries()
 
 

@@ -12,7 +12,11 @@ from forecastlab.dashboard import is_loopback
 from forecastlab.errors import ForecastLabError
 from forecastlab.home import home
 from forecastlab.runtime.cache import Cache
-from forecastlab.runtime.job import load_network_libraries, load_usual_libraries
+from forecastlab.runtime.job import (
+    load_network_libraries,
+    load_regression_libraries,
+    load_usual_libraries,
+)
 from forecastlab.runtime.store import Store
 from forecastlab.runtime.store.checkpoints import remove_ownerless_checkpoints
 from forecastlab.runtime.workers import Workers
@@ -121,10 +125,11 @@ def close_workers() -> None:
         _started_workers.pop().close()
 
 
-def warm_up(networks: bool = False) -> None:
+def warm_up(sliders: bool = False) -> None:
     """Workers import their libraries while a visitor is still choosing a file, or a model."""
     workers().keep_warm(load_usual_libraries)
-    if networks:
+    if sliders:
+        workers().keep_warm(load_regression_libraries)
         workers().keep_warm(load_network_libraries, _NETWORK_WORKERS)
 
 
