@@ -12,10 +12,11 @@ from forecastlab.evaluation.core.plan import backtest_split
 from forecastlab.evaluation.explaining.driver_futures import missing_futures
 from forecastlab.models.auto.model import Auto
 from forecastlab.models.parsing import PER_SERIES, title_of
+from forecastlab.models.pretrained.model import revisions_of
 from forecastlab.runtime.job import Job
 from forecastlab.runtime.results import Results
 from forecastlab.runtime.run import Run
-from forecastlab.series import Mask
+from forecastlab.series import Mask, Series
 from forecastlab.ui.controls import remembered, safely
 from forecastlab.ui.text import md
 from forecastlab.ui.view import ALL_SERIES, FORECAST_MODEL, HELD_MODEL
@@ -30,9 +31,12 @@ _REFRESH_SECONDS = 0.5
 def trials(
     workspace: Workspace, kind: TrialKind, labels: Sequence[str] | None = None
 ) -> list[Trial]:
+    return workspace.experiment.trials(_series_for(workspace, kind), kind, labels)
+
+
+def _series_for(workspace: Workspace, kind: TrialKind) -> tuple[Series, ...]:
     everything = workspace.view.get(ALL_SERIES, True) and kind != "importance"
-    series = workspace.dataset.series if everything else (workspace.series,)
-    return workspace.experiment.trials(series, kind, labels)
+    return workspace.dataset.series if everything else (workspace.series,)
 
 
 def train(workspace: Workspace) -> None:
@@ -40,8 +44,15 @@ def train(workspace: Workspace) -> None:
 
 
 def training_is_current(workspace: Workspace) -> bool:
+    """The answer is kept, since a page asks often, and thousands of trials are slow to compare."""
+    experiment, run = workspace.experiment, workspace.runs.get(TRAINING)
     try:
-        return workspace.is_current(TRAINING, trials(workspace, "backtest"))
+        weights = [revisions_of(model) for model in experiment.every_model().values()]
+        return workspace.view.kept(
+            "current",
+            (run, experiment, _series_for(workspace, "backtest"), weights),
+            lambda: workspace.is_current(TRAINING, trials(workspace, "backtest")),
+        )
     except ForecastLabError:
         return False
 
@@ -136,7 +147,7 @@ def forecast_automatically(workspace: Workspace) -> None:
     train(workspace)
 
 
-@st.fragment(run_every=1)
+@st.fragment(run_every=_REFRESH_SECONDS)
 def redraw_when_complete(job: Job) -> None:
     if job.complete:
         st.rerun()

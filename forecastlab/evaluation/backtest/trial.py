@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from forecastlab.analysis.seasons import main_season
 from forecastlab.evaluation.backtest.fits import Fit, described_fits
 from forecastlab.evaluation.backtest.forecasting import calibrated_forecasts
 from forecastlab.evaluation.backtest.global_fits import GlobalFits
@@ -276,6 +277,7 @@ class Trial:
             notes=[FitNote.of(note) for note in dict.fromkeys([*details.notes, *given, *notes])],
             recipe=details.recipe,
             mase_scale=mase_scale(trainer.history),
+            season=main_season(trainer.history),
             whole=bool(predicted and predicted.whole),
             rising=bool(predicted and predicted.bounds and predicted.bounds.rising),
             tables=Tables({**details.tables, **tables}),

@@ -33,7 +33,7 @@ Status = Literal[
 FORECAST_MADE = ("ok", "stand_in")
 MODEL_FORECAST = "model_forecast"
 """The column that keeps the model's own figure, where overrides have changed a forecast."""
-_NEVER_STORED = ("tables", "trained", "without_overrides")
+_NEVER_STORED = ("tables", "trained", "season", "without_overrides")
 
 
 @dataclass(frozen=True)
@@ -76,6 +76,8 @@ class Outcome:
     tables: Tables = field(default_factory=Tables)
     trained: bytes | None = field(default=None, repr=False)
     """A forecast's or a backtest's `Trained`, where it was kept. It is never stored."""
+    season: int | None = None
+    """The main season of the points before its forecasts. It is never stored."""
     chosen: str = ""
     """Where each series has its own model: the label of this one's."""
     without_overrides: "Outcome | None" = field(default=None, repr=False)

@@ -28,7 +28,7 @@ def last_sales_of_stopped_series(every: Sequence[Series]) -> dict[str, int]:
     by_last_time: dict[Hashable, list[Series]] = {}
     for series in every:
         if not series.place.members:
-            by_last_time.setdefault((series.calendar, series.times[-1]), []).append(series)
+            by_last_time.setdefault((series.calendar, series.times.values[-1]), []).append(series)
     last_sales = {}
     for group in by_last_time.values():
         is_open = np.zeros(max(map(len, group)), dtype=bool)
@@ -51,7 +51,7 @@ def _has_stopped(values: Floats) -> bool:
     from scipy.special import betaln
 
     sales = np.flatnonzero(values > 0)
-    if not len(sales):
+    if not len(sales) or sales[-1] == len(values) - 1:
         return False
     pause, earlier_pauses = len(values) - 1 - sales[-1], np.diff(sales) - 1
     if pause <= _TIMES_THE_LONGEST_PAUSE * earlier_pauses.max(initial=0):

@@ -73,7 +73,7 @@ def ranked(outcomes: Sequence[Outcome], baseline: str | None = None) -> dict[str
 
 def mase_scale(history: Series) -> float | None:
     """The mean error of repeating the last season."""
-    season = main_season(history) if main_season(history) < len(history) else 1
+    season = found if (found := main_season(history)) < len(history) else 1
     changes = np.abs(history.raw[season:] - history.raw[:-season])
     changes = changes[~np.isnan(changes)]
     return float(changes.mean()) if len(changes) else None

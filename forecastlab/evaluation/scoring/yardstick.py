@@ -18,7 +18,8 @@ class Yardstick:
 
 def choose_yardstick(series: Series, split: Split, naive: Outcome) -> Yardstick:
     """By the error on the validation span, or on the training span where there is none."""
-    season = main_season(series.span(split.start, split.test))
+    known = None if split.start else naive.season
+    season = known or main_season(series.span(split.start, split.test))
     for span in ("validation", "training") if season > 1 else ():
         rows = naive.columns(span)
         rows = {k: column[rows["origin"] >= split.start + season - 1] for k, column in rows.items()}
