@@ -23,7 +23,8 @@ def preview_of(table: Table, as_saved: Table, sheets: tuple[str, ...]) -> FilePr
     shown = {
         each.name: each.fetch(rows).to_pylist() for each in as_saved.columns[:_PREVIEW_COLUMNS]
     }
-    preview = pd.DataFrame(shown, index=pd.Index(as_saved.lines[:_PREVIEW_ROWS], name="Line"))
+    lines = pd.Index(as_saved.lines[:_PREVIEW_ROWS], name="Line", copy=True)
+    preview = pd.DataFrame(shown, index=lines)
     numbers = [place for place in table.places if table.kind(place) == "number"]
     return FilePreview(
         tuple(table.names()), tuple(table.names(numbers)), sheets, preview, _filters(as_saved)

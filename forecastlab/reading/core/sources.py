@@ -35,7 +35,6 @@ Data: TypeAlias = (
 )
 DATA_FOLDER = "$FORECASTLAB_DATA/"
 UNNAMED = "data.csv"
-_LONG_TABLE = 10_000
 TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".json", ".jsonl")
 TABLE_ENDINGS = (*TEXT_ENDINGS, ".xlsx", ".xls", ".ods", ".parquet")
 
@@ -140,13 +139,7 @@ def _as_csv(frame: pd.DataFrame) -> bytes:
         frame = frame.rename(columns=lambda name: f"Column {name + 1}" if name == 0 else name)
     frame = frame.copy(deep=False)
     for place, dtype in enumerate(frame.dtypes):
-        if len(frame) > _LONG_TABLE and isinstance(dtype, np.dtype) and dtype.kind in "fM":
-            frame.isetitem(place, _as_text(frame.iloc[:, place].to_numpy()))
+        if pd.api.types.is_datetime64_dtype(dtype):  # Series share dates, which are slow to write.
+            codes, dates = pd.factorize(frame.iloc[:, place])
+            frame.isetitem(place, np.array([*dates.astype(str), ""], object)[codes])
     return frame.to_csv(index=years or not counts, index_label=names, lineterminator="\n").encode()
-
-
-def _as_text(column: np.ndarray) -> np.ndarray:
-    """Write each distinct date or number once, which halves the time that a long table takes."""
-    codes, distinct = pd.factorize(column.view(f"i{column.itemsize}"))
-    cells = pd.Series(distinct.view(column.dtype))
-    return np.where(cells.isna(), "", cells.astype(str))[codes]
