@@ -137,4 +137,9 @@ def _as_csv(frame: pd.DataFrame) -> bytes:
     names = [name or ("time" if index.nlevels == 1 else "") for name in index.names]
     if not isinstance(frame.columns, pd.MultiIndex):
         frame = frame.rename(columns=lambda name: f"Column {name + 1}" if name == 0 else name)
+    frame = frame.copy(deep=False)
+    for place, dtype in enumerate(frame.dtypes):
+        if pd.api.types.is_datetime64_dtype(dtype):  # Series share dates, which are slow to write.
+            codes, dates = pd.factorize(frame.iloc[:, place])
+            frame.isetitem(place, np.array([*dates.astype(str), ""], object)[codes])
     return frame.to_csv(index=years or not counts, index_label=names, lineterminator="\n").encode()
