@@ -9,12 +9,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecastlab.axis import Ticks, weekday_of, years_of
+from forecastlab.axis import DAY, Ticks, day_of_month, month_of, weekday_of, years_of
 from forecastlab.places import Jurisdiction, jurisdiction, regions
 from forecastlab.series import Floats, Mask, Positions, RegionalDay
 from forecastlab.wording import listed
 
 HOLIDAY = "public holiday"
+COMMON_DAYS_OFF = {
+    "1 Jan": (1, 1), "1 May": (5, 1), "24 Dec": (12, 24), "25 Dec": (12, 25), "26 Dec": (12, 26),
+    "31 Dec": (12, 31),
+}  # fmt: skip
+"""Shops close on these dates in so many countries that less evidence is asked of them."""
 _DAY = pd.Timedelta(days=1).as_unit("us")
 _EASTER_YEARS = range(1583, 4100)
 
@@ -39,6 +44,13 @@ def _holidays(place: str, years: range, observed: bool = True) -> dict[date, lis
 
 def _as_days(dates: Iterable[date]) -> Positions:
     return np.array(list(dates), dtype="M8[D]").view("i8")
+
+
+def common_day_off(days: Ticks) -> Positions:
+    """Return each day's place in `COMMON_DAYS_OFF`, or -1."""
+    months, dates = month_of(days * DAY) % 12 + 1, day_of_month(days * DAY)
+    on_each = [(months == month) & (dates == day) for month, day in COMMON_DAYS_OFF.values()]
+    return np.select(on_each, range(len(on_each)), -1)
 
 
 def days_off(place: str, years: range, regional: Sequence[RegionalDay] = ()) -> Positions:

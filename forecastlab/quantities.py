@@ -76,8 +76,7 @@ def names_a_running_total(name: str) -> bool:
     return bool(_RUNNING_WORDS.search(_words(name)))
 
 
-def may_be_negative(name: str) -> bool:
-    """Tell whether this names something that can fall through zero, as a profit can."""
+def names_a_signed_quantity(name: str) -> bool:
     return bool(_SIGNED_WORDS.search(_words(name)))
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from forecastlab.axis import Calendar
-from forecastlab.quantities import Quantity, guess_quantity, quantity_named
+from forecastlab.quantities import Quantity, guess_quantity, names_a_signed_quantity, quantity_named
 
 Floats = NDArray[np.floating[Any]]
 Positions = NDArray[np.integer[Any]]
@@ -151,6 +151,11 @@ class Series:
     def trailing_gap(self) -> int:
         """How many periods follow the last observed value."""
         return int(self.observed[::-1].argmax())
+
+    @property
+    def may_be_negative(self) -> bool:
+        """Whether it is named as something that can fall through zero, such as a profit."""
+        return names_a_signed_quantity(f"{self.value_name} {self.name}")
 
     @property
     def is_whole(self) -> bool:

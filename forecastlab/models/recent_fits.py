@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 from forecastlab.series import Series
 
 T = TypeVar("T")
-_KEPT = 40
-"""Three spans, each with a regression and up to a dozen members."""
+_KEPT = 16
+"""There are three spans, each with up to four regressions."""
 _LONGEST = 100_000
 
 _fits: OrderedDict[Hashable, Any] = OrderedDict()

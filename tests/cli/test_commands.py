@@ -46,7 +46,7 @@ def test_the_default_model_is_auto_and_it_explains_itself(command):
     printed = command("forecast", AIRLINE, "--horizon", 2, "--level", 50)
     assert list(table(printed))[-2:] == ["lo_50", "hi_50"]
     assert set(table(printed)["model"]) == {"auto"}
-    assert "the time of year" in printed.err
+    assert "looked for a 12-month season" in printed.err
 
 
 def test_compare_adds_naive_and_numbers_a_repeated_name(command, tmp_path):

@@ -58,3 +58,30 @@ def test_a_fit_has_one_thread_and_the_caller_gets_its_own_back(monkeypatch):
         outcome(share(), "mean", "future")
         assert threads() == before != {1}
     assert during == [{1}, {1}]
+
+
+def falling(name):
+    return Series.of(9400 - 200 * np.arange(40) + 100 * noise(40), "MS", value_name=name)
+
+
+@pytest.mark.parametrize("name", ["Profit", "net_income", "CashBalance"])
+@pytest.mark.parametrize("model", ["auto", "drift"])
+def test_a_profit_or_a_balance_falls_through_zero(name, model):
+    found = outcome(falling(name), model, "future", horizon=12)
+    assert found.rows("future")["forecast"].iloc[-1] == pytest.approx(-800, abs=450)
+    assert not found.advice
+
+
+def test_a_floor_that_holds_the_forecast_is_named_with_the_way_out(command):
+    found = outcome(falling("Net sales"), "drift", "future", horizon=12)
+    assert found.rows("future")["forecast"].min() == 0
+    assert ["below zero in 4 months" in each.text for each in found.advice] == [True]
+    assert not outcome(falling("Net sales"), "drift", "future", horizon=6).advice
+
+    falling("").times.to_frame(name="month").assign(sales=falling("").raw).to_csv(
+        "s.csv", index=False
+    )
+    flags = ["forecast", "s.csv", "--model", "drift", "--horizon", 12]
+    assert "--nonnegative false" in command(*flags).err
+    lifted = command(*flags, "--nonnegative", "false")
+    assert "below zero" not in lifted.err and ",-7" in lifted.out.replace(",-8", ",-7")

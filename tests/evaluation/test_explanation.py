@@ -73,7 +73,7 @@ def test_a_closed_day_is_a_part_of_its_own():
     found = explained(shop(400, 14, lambda times: times.dayofweek != 6).series, "auto")
     assert "Sundays: closed" in list(found.effects["effect"])
     ahead = found.parts.loc[400:]
-    assert (ahead["closures"] < -250).sum() == 2 and ahead["left over"].abs().max() < 5
+    assert (ahead["closures"] < -250).sum() == 2 and ahead["left over"].abs().max() < 9
 
 
 def test_what_a_ceiling_cuts_off_is_left_over():

@@ -163,7 +163,7 @@ AIRLINE_CEILINGS = {
     **dict.fromkeys(["arima", "linear", "svr", "kernel_ridge", "boosting", "rbf", "ces"], 30),
     "calendar": 30,
     "direct": 45,
-    "pretrained": 45,
+    **dict.fromkeys(["pfn", "pretrained"], 45),
     **dict.fromkeys(["auto", "combination", "hybrid", "mlp", "rnn", "lstm", "gru"], 45),
     **dict.fromkeys(["theta", "mstl", "seq2seq"], 60),
     **dict.fromkeys(["ets", "seasonal_naive"], 78),

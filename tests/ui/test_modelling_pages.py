@@ -145,7 +145,7 @@ def test_the_automatic_choices_open_on_the_train_page():
     show(settled(app, workspace), workspace, "forecast.tab", "How it was made")
     labelled(app.button, "Open these choices").click()
     assert drawn(app).title[0].value == "Train"
-    assert {"auto", "ets", "arima", "calendar"} <= set(workspace.experiment.labels())
+    assert workspace.experiment.labels() == ["auto", "pfn"]
 
 
 def test_many_series_are_ranked_with_their_failures():

@@ -37,15 +37,10 @@ def test_without_the_extra_it_is_on_the_shelf_and_says_how_to_get_it(monkeypatch
 
 
 @pytest.mark.pretrained
-def test_the_switch_names_the_size_and_the_host_before_anything_is_fetched(served):
-    app, workspace = opened("data", AIRLINE)
-    labelled(app.toggle, "Pretrained").set_value(True)
-    told = words(drawn(app).markdown)
-    assert str(workspace.experiment.models[0]) == "auto:pretrained=true"
+def test_the_size_and_the_host_are_named_before_anything_is_fetched(served):
+    app, _ = opened("train", AIRLINE, models=["auto:pretrained=true"])
+    told = words(app.markdown)
     assert "amazon/chronos-2 (478 MB)" in told and "from huggingface.co" in told
-    assert labelled(app.button, "Forecast it for me").disabled
-    labelled(app.toggle, "Pretrained").set_value(False)
-    assert not labelled(drawn(app).button, "Forecast it for me").disabled
     assert not served.asked
 
 
@@ -76,7 +71,7 @@ def test_someones_run_opens_whole_and_starts_no_download(again, served, tmp_path
     run_again(workspace, record, None, None) if again else reopen(workspace, record, "theirs")
     app = settled(app.switch_page("pages/compare.py").run(), workspace)
     assert ("Pretrained" in traces(app)) != again
-    for page in ("forecast", "train", "data"):
+    for page in ("forecast", "train"):
         app = settled(app.switch_page(f"pages/{page}.py").run(), workspace)
         assert labelled(app.button, "Look up their size")
     assert not served.asked

@@ -8,7 +8,6 @@ import numpy as np
 from forecastlab.evaluation.core.outcome import Advice
 from forecastlab.evaluation.core.plan import Evaluation
 from forecastlab.models.distribution import Bounds
-from forecastlab.quantities import may_be_negative
 from forecastlab.series import Floats, Positions, Series
 from forecastlab.wording import counted, number
 
@@ -33,8 +32,7 @@ def bounds_of(series: Series, origins: Positions, plan: Evaluation) -> Bounds:
 
 
 def _has_unasked_floor(series: Series, plan: Evaluation) -> bool:
-    signed = may_be_negative(f"{series.value_name} {series.name}")
-    return plan.nonnegative is None and plan.floor is None and not signed
+    return plan.nonnegative is None and plan.floor is None and not series.may_be_negative
 
 
 def bounds_notes(history: Series, plan: Evaluation) -> list[str]:

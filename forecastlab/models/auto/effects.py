@@ -99,7 +99,7 @@ class DatedEffects(Effects):
         """Learn them from the history's `values`, which are NaN wherever they do not count."""
         start = window_start(history)
         window, values = history.span(start, len(history)) if start else history, values[start:]
-        self.scale = Scale(1 if (values < 0).any() else 0)
+        self.scale = Scale(1 if history.may_be_negative or (values < 0).any() else 0)
         scaled = values if self.scale.power else np.log(np.where(values > 0, values, np.nan))
         # Among many zeros, every sale would look like an occasion.
         searchable = np.isfinite(scaled).sum() > _MOSTLY_ABOVE_ZERO * np.isfinite(values).sum()

@@ -1,24 +1,30 @@
 """The automatic model's forecast: its members' quantiles, held to what is certain."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from forecastlab.models.auto.adjusted import AdjustedNetwork
+import numpy as np
+
+from forecastlab.analysis.gaps import interpolated
+from forecastlab.models.auto.adjusted import Clearing
+from forecastlab.models.auto.doubts import doubted
 from forecastlab.models.auto.point import Point
 from forecastlab.models.calendar.decomposition import with_closures
-from forecastlab.models.components import Components
+from forecastlab.models.components import LEVEL, Components
+from forecastlab.models.derived import components_of, smoothed
 from forecastlab.models.description import Description
 from forecastlab.models.distribution import Forecast, Restore
 from forecastlab.models.fitted import Composed, Fitted
-from forecastlab.models.pfn.model import distribution_of
+from forecastlab.models.pfn.model import FittedPfn, distribution_of
 from forecastlab.models.pfn.network import QUANTILE_LEVELS
 from forecastlab.series import Floats, Mask, Positions, Series
 
 
 @dataclass(eq=False)
 class FittedAuto(Composed):
-    """`blend` is the network, or else its mean with other members."""
+    """`blend` is the network with its effects put back, or else its mean with other members."""
 
-    network: AdjustedNetwork
+    network: FittedPfn
+    clearing: Clearing
     blend: Fitted
     point: Point
     doubts: bool
@@ -31,7 +37,8 @@ class FittedAuto(Composed):
     def doubted(self, series: Series, origins: Positions, horizon: int) -> Mask:
         """Tell which origins' values are set aside as unfinished or mistyped."""
         judged = self.doubts & (origins > self.first_origin)
-        judged[judged] = self.network.doubted(series, origins[judged], horizon)
+        shown = self.clearing.shown(series, horizon)
+        judged[judged] = doubted(self.network, shown, origins[judged] - self.clearing.start)
         return judged
 
     def _table(self, series: Series, origins: Positions, horizon: int) -> Floats:
@@ -40,7 +47,7 @@ class FittedAuto(Composed):
     def predict_restored(
         self, series: Series, origins: Positions, horizon: int, restore: Restore
     ) -> Forecast:
-        closures, _ = self.network.cleared(series, horizon)
+        closures, _ = self.clearing.of(series, horizon)
         table, skipped = (
             self._table(series, origins, horizon),
             self.doubted(series, origins, horizon),
@@ -56,6 +63,13 @@ class FittedAuto(Composed):
     def describe(self, history: Series) -> Description:
         return self.blend.describe(history)
 
-    def components(self, series: Series, horizon: int) -> Components | None:
-        split = self.blend.components(series, horizon)
-        return split and with_closures(split, self.network.cleared(series, horizon)[0])
+    def components(self, series: Series, horizon: int) -> Components:
+        """The level ahead follows the forecast, where the parts alone would miss it."""
+        split, last = components_of(self.blend, series, horizon), np.array([len(series) - 1])
+        closures, _ = self.clearing.of(series, horizon)
+        apart = self.forecast(series, last, horizon)[0]
+        apart = apart - sum(part[0, -horizon:] for part in split.parts.values())
+        apart = interpolated(np.where(closures.closed(last, horizon)[0], np.nan, apart))
+        level = split.parts[LEVEL].copy()
+        level[:, -horizon:] += smoothed(np.nan_to_num(apart))
+        return with_closures(replace(split, parts=split.parts | {LEVEL: level}), closures)

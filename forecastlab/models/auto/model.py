@@ -7,14 +7,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
 from forecastlab.analysis.gaps import without_gaps
 from forecastlab.axis import DAY
-from forecastlab.errors import ForecastLabError
-from forecastlab.models.auto.adjusted import AdjustedNetwork, counted_values
+from forecastlab.models.auto.adjusted import Adjusted, Clearing, counted_values
 from forecastlab.models.auto.effects import DatedEffects, KnownEffects
 from forecastlab.models.auto.fitted import FittedAuto
 from forecastlab.models.auto.point import point_for
@@ -29,12 +28,21 @@ from forecastlab.models.calendar.shocks import find_slip
 from forecastlab.models.composite import Combination, Combined
 from forecastlab.models.inputs.known_drivers import known_beside_holidays
 from forecastlab.models.learners.direct import Direct
-from forecastlab.models.pfn.model import Pfn
+from forecastlab.models.pfn.model import FittedPfn, Pfn
 from forecastlab.models.pretrained.model import Pretrained
 from forecastlab.series import Series
 from forecastlab.settings import setting
 
-Member = tuple[Model, float]
+_FEWEST_HOURS = 200
+"""A shorter history is too little for boosted trees."""
+
+
+class Member(NamedTuple):
+    """It is one of the models whose mean is the forecast."""
+
+    model: Model
+    fitted: Fitted
+    weight: float
 
 
 class Auto(Model):
@@ -94,6 +102,13 @@ class Auto(Model):
         added = self._fit_values(accumulation.additions(history), replace(task, global_fit=None))
         return Accumulated(added, accumulation, history)
 
+    def _unused(self, history: Series, task: Task) -> dict[str, str]:
+        if self.last_value == "keep":
+            doubting = self.replace(last_value="check", steps=None, pretrained=False)
+            if not doubting.fit(history, task).details.doubts_last:
+                return {"last_value": "the last value is not in doubt"}
+        return {}
+
     def _with_chosen_inputs(self, series: Series) -> Series:
         return series if self.drivers else replace(series, drivers={}, known={}, holidays=None)
 
@@ -117,11 +132,13 @@ class Auto(Model):
         dated = DatedEffects(history, values)
         effects = [each for each in (known, dated) if each and each.components]
 
-        network = AdjustedNetwork(history, task, start, slip, effects)
-        others = self._other_members(history, known)
-        blend = _mean_of(network, others, history, task) if others else network
+        clearing = Clearing(len(history), start, slip, effects)
+        whole = clearing.shown(task.validation or history, task.horizon)
+        network = FittedPfn(whole.head(len(history) - start), whole)
+        members = [Member(Pfn(), Adjusted(network, clearing), 1)]
+        members += self._further_members(history, task, clearing)
         doubts = self.last_value == "check" and not slow
-        fitted = FittedAuto(network, blend, point_for(history, slow), doubts)
+        fitted = FittedAuto(network, clearing, _mean_of(members), point_for(history, slow), doubts)
 
         details, last = fitted.details, np.array([len(history) - 1])
         details.notes += [*(known.notes if known else ()), *dated.notes]
@@ -130,7 +147,7 @@ class Auto(Model):
         details.slip = None if slip is None else history.times[slip]
         details.breaks, details.median = dated.breaks, not slow
         regression = [self._calendar()] if known in effects else []
-        return self._made_of([Pfn(), *regression, *(model for model, _ in others)], fitted)
+        return self._made_of([*(each.model for each in members), *regression], fitted)
 
     def _known_effects(self, history: Series, task: Task) -> KnownEffects | None:
         is_given = history.known or history.drivers or history.holidays
@@ -140,15 +157,19 @@ class Auto(Model):
         calendar = self._calendar(level="steady" if _has_drivers_by_the_hour(history) else "auto")
         return KnownEffects(calendar.fit_alone(history, task), history, task.horizon)
 
-    def _other_members(self, history: Series, known: KnownEffects | None) -> list[Member]:
-        """Return the further models of the mean, each with its weight beside the network's 1."""
-        members: list[Member] = []
-        if self.pretrained:
-            members.append((Pretrained(drivers=self.drivers), 1))
-        elif known and known.components and _has_drivers_by_the_hour(history):
-            members.append((self._calendar(partner=Direct(trees=30), share=0), 1))
-        if self.effort == "thorough":
-            members.append((self._calendar(), (1 + len(members)) / 4))
+    def _further_members(self, history: Series, task: Task, clearing: Clearing) -> list[Member]:
+        members, task = [], replace(task, earlier=None, validation=None)
+        known = [each for each in clearing.effects if isinstance(each, KnownEffects)]
+        if self.pretrained:  # It does best on the values as they are, but for what the user gave.
+            plain = Clearing(len(history), clearing.start, clearing.slip, known)
+            chronos = Pretrained().fit(plain.shown(history, task.horizon), task)
+            members.append(Member(Pretrained(), Adjusted(chronos, plain), 1))
+        elif known and _has_drivers_by_the_hour(history):
+            boosted = self._calendar(partner=Direct(trees=30), share=0)
+            members.append(Member(boosted, boosted.fit(history, task), 1))
+        if self.effort == "thorough" and len(history) >= CalendarModel.fewest_points:
+            weight = (1 + len(members)) / 4
+            members.append(Member(self._calendar(), self._calendar().fit(history, task), weight))
         return members
 
     def _made_of(self, models: Sequence[Model], fitted: Fitted) -> Fitted:
@@ -159,19 +180,14 @@ class Auto(Model):
 
 def _has_drivers_by_the_hour(history: Series) -> bool:
     calendar = history.calendar
-    return calendar.dated and calendar.length < DAY and bool(known_beside_holidays(history))
+    by_the_hour = calendar.dated and calendar.length < DAY and len(history) >= _FEWEST_HOURS
+    return by_the_hour and bool(known_beside_holidays(history))
 
 
-def _mean_of(network: Fitted, others: Sequence[Member], history: Series, task: Task) -> Fitted:
-    """Fit the others beside the network. Any that fails is left out, with a note."""
-    members, weights, notes = [network], [1.0], []
-    for model, weight in others:
-        try:
-            members.append(model.fit(history, replace(task, earlier=None)))
-        except ForecastLabError as error:
-            notes.append(f"{model.title} was left out. {error}")
-            continue
-        weights.append(weight)
-        if isinstance(model, Pretrained):  # The regression's notes are given once, elsewhere.
-            notes += members[-1].details.notes
-    return Combined(dict(enumerate(members)), "mean", network.details.notes + notes, weights)
+def _mean_of(members: Sequence[Member]) -> Fitted:
+    fits = [each.fitted for each in members]
+    if len(fits) == 1:
+        return fits[0]
+    # What a regression has to say is said once, with the effects.
+    notes = [note for fit in fits if isinstance(fit, Adjusted) for note in fit.details.notes]
+    return Combined(dict(enumerate(fits)), "mean", notes, [each.weight for each in members])

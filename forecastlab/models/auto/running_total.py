@@ -92,7 +92,7 @@ def accumulation_of(history: Series) -> Accumulation | None:
     if np.diff(falls).min() < _FEWEST_STEPS_BETWEEN_RESTARTS:
         return None
     # A restart goes back to about one step's addition, where a season falls only some way.
-    if np.median(values[falls]) > 2 * changes[changes >= 0].mean():
+    if not 1 / 3 < np.median(values[falls]) / changes[changes >= 0].mean() < 2:
         return None
     month = int(month_of(ticks_of(history.times[falls[:1]]))[0])
     for accumulation in (Accumulation(months, month) for months in _RESTARTS):

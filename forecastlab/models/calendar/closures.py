@@ -12,6 +12,7 @@ from forecastlab.models.distribution import Bounds, Forecast, Restore
 from forecastlab.models.inputs.calendar_terms import DATES, MONTHS, clock_times
 from forecastlab.models.inputs.known_drivers import known_beside_holidays, known_through
 from forecastlab.models.inputs.timeline import Timeline, date_in_year
+from forecastlab.public_holidays import COMMON_DAYS_OFF, common_day_off
 from forecastlab.series import Floats, Mask, Positions, Series
 
 _CHANCE = 0.02
@@ -57,6 +58,8 @@ class _Schedule:
     yearly: bool = False
     ordered: bool = True
     """Each slot follows the one before in time."""
+    any_day: bool = False
+    """If a slot was once closed on an open weekday, its zeros on closed weekdays count too."""
 
 
 def _steps_in_week(line: Timeline) -> int:
@@ -82,6 +85,8 @@ def _schedules(line: Timeline) -> Iterator[_Schedule]:
             yield _Schedule(weekday, [f"{day}s" for day in WEEKDAY_NAMES], _WEEKLY_VISITS, week)
         yield from _holiday_schedules(line, week)
     if line.step_days == 1:
+        slots, names = common_day_off(line.day), list(COMMON_DAYS_OFF)
+        yield _Schedule(slots, names, _RARE_VISITS, never_open=True, ordered=False, any_day=True)
         yield _Schedule(date_in_year(line.day), DATES, _RARE_VISITS, yearly=True)
     elif series.calendar.weekly:
         names = [f"the week around {date}" for date in DATES[3::7]]
@@ -222,11 +227,11 @@ class Closures:
         if not zero.any() or past.min() < 0 or np.count_nonzero(past) < FEWEST_SALES:
             return
         as_last_year, steps = np.zeros_like(zero), np.arange(len(series))
+        real = series.real & (steps >= launch(series.head(trained)))
         # Drivers come last, so that an event on a closed weekday is not taken for the cause.
         for schedule in (*_schedules(line), *_driver_schedules(line)):
-            # A yearly break takes in the closed weekdays that fall inside it.
-            in_a_break = schedule.yearly & (self.spell > _WEEKEND)
-            counts = series.real & (in_a_break | ~self.explained) & (self.spell <= schedule.cycle)
+            counts = real & (~self.explained | self._counts_anyway(schedule, zero))
+            counts &= self.spell <= schedule.cycle
             record = _Record(schedule, zero, counts, trained, _CHANCE)
             self.explained[record.explained] = True
             self.explained |= zero & record.closed(steps, steps)
@@ -234,9 +239,7 @@ class Closures:
             if schedule.yearly:
                 as_last_year[record.steps[record.run > 1]] = True
         always = _Schedule(np.zeros(line.count, dtype=int), ["always"], _WEEKLY_VISITS)
-        counts = (
-            series.real & ~self.explained & ~as_last_year & ~_down_to_a_driver(line, zero, trained)
-        )
+        counts = real & ~self.explained & ~as_last_year & ~_down_to_a_driver(line, zero, trained)
         record = _Record(always, zero, counts, trained, _CHANCE_OF_WITHDRAWAL)
         week = _steps_in_week(line) if series.calendar.dated else 0
         self.withdrawn = record.closed(steps, steps) & (self.spell >= max(week, 3))
@@ -245,6 +248,15 @@ class Closures:
             True
         )
         self.explained[record.explained] = True
+
+    def _counts_anyway(self, schedule: _Schedule, zero: Mask) -> Mask:
+        """Tell which zeros speak for this schedule although an earlier one explains them."""
+        if schedule.any_day:
+            slots = schedule.slots[: len(zero)]
+            shown = slots[: self.trained][(zero & ~self.explained)[: self.trained]]
+            return np.isin(slots, shown[shown != _NO_SLOT])
+        # A yearly break takes in the closed weekdays that fall inside it.
+        return schedule.yearly & (self.spell > _WEEKEND)
 
     @classmethod
     def of(cls, history: Series) -> Self:

@@ -79,10 +79,10 @@ class _Fitting:
         self.line = Timeline(history, len(history))
         in_fit = history.real & ~Closures(self.line, len(history)).explained
         in_fit = in_fit if values[in_fit].any() else np.ones_like(in_fit)
-        self.zeros = float(np.mean(values[in_fit] == 0))
-        rare = self.zeros < _RARE_ZEROS or np.sum(values[in_fit] == 0) == 1
+        zeros = float(np.mean(values[in_fit] == 0))
+        rare = zeros < _RARE_ZEROS or np.sum(values[in_fit] == 0) == 1
         # Among many zeros every sale would look like an outlier, and the rate would come out low.
-        self.robust = self.zeros < _MANY_ZEROS
+        self.robust = zeros < _MANY_ZEROS
         self.powers = self._powers(rare)
         self.skips_zeros = self.powers[0] == 0 or (values.min() >= 0 and rare)
         in_fit = in_fit & (values > 0) if self.skips_zeros else in_fit
@@ -179,7 +179,6 @@ class _Fitting:
             self.robust,
             outliers,
             self.slip,
-            self.zeros,
             dict(zip(fit.columns.names, drawn.T, strict=True)),
         )
 

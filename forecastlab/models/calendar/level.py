@@ -65,10 +65,6 @@ class MovingLevel:
     def is_walk(self) -> bool:
         return self.level == 1 and not (self.swing or self.drift)
 
-    @property
-    def is_noise(self) -> bool:
-        return not (self.level or self.swing or self.drift)
-
     def _polynomials(self) -> tuple[Floats, Floats]:
         """The same process as ARIMA: its AR side, differences included, and its MA side."""
         ar = np.array([1, -1 - self.fading, self.fading])

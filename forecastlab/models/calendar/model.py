@@ -137,14 +137,11 @@ class CalendarModel(Model):
             unused["share"] = "the regression has no partner"
         if history.values.min() < 0 and self.effects == "multiply":
             unused["effects"] = "negative values cannot be multiplied"
-        return unused | self.unused_last_value(history, task)
-
-    def unused_last_value(self, history: Series, task: Task) -> dict[str, str]:
         if self.last_value == "keep":
             doubting = self.replace(last_value="check").fit_alone(history, task)
             if not doubting.track(history, task.horizon).suspect[-1]:
-                return {"last_value": "the last value is not in doubt"}
-        return {}
+                unused["last_value"] = "the last value is not in doubt"
+        return unused
 
 
 def _fitted(history: Series, options: Options, horizon: int) -> FittedCalendar:

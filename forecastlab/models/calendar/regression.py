@@ -70,8 +70,6 @@ class Regression:
     """How far each lone outlier lies from where it was expected; 0 for any other value."""
     slip: int | None
     """The position of a value that was set aside as mistyped."""
-    zeros: float
-    """Their share of the values, closed times aside."""
     draws: dict[ColumnName, Floats]
     """By column: its weight, then others that the data would allow as well."""
 

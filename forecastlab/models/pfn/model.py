@@ -22,7 +22,7 @@ TITLE = "Built-in network"
 _CONTEXT = 1300
 """The network was trained on series of about this many points, and gains nothing from more."""
 _LONGEST_CONTEXT, _LONGEST_IN_A_BATCH = 8000, 400
-_FEW_VALUES = 8
+_FEW_VALUES, _CLEAR_OF_ZERO = 8, 3
 _HIGHEST_LEVEL = 100
 """The made-up series seldom lay more than this many standard deviations from zero."""
 _LEARNT_FROM = (
@@ -71,9 +71,16 @@ def _context(cadence: Cadence) -> int:
     return min(max(_CONTEXT, 3 * max(cadence[:2])), _LONGEST_CONTEXT)
 
 
-def _offset(values: Floats) -> float:
-    """Return what to subtract from values that barely vary beside their level, or else 0."""
-    level, reach = float(values.mean()), _HIGHEST_LEVEL * float(values.std())
+def _offset(history: Series, values: Floats) -> float:
+    """Return what to subtract, which is 0 unless the values' distance from zero would mislead.
+
+    The network takes zero for a floor, which a falling profit lacks. And it has seen no series
+    that barely varies beside its level.
+    """
+    level, spread = float(values.mean()), float(values.std())
+    if history.may_be_negative and 0 <= values.min() <= values[-1] < _CLEAR_OF_ZERO * spread:
+        return -2 * _CLEAR_OF_ZERO * spread
+    reach = _HIGHEST_LEVEL * spread
     return level - np.sign(level) * reach if abs(level) > reach > 0 else 0.0
 
 
@@ -95,7 +102,7 @@ class FittedPfn(Fitted):
         context = _context(self.cadence)
         # Where it can, a validated fit starts where the final one will, and one pass serves both.
         self.first_origin = max(min(len(whole) - context, len(history) - context // 2), 0)
-        self.offset = _offset(history.values[self.first_origin :])
+        self.offset = _offset(history, history.values[self.first_origin :])
         self._whole = real_values(whole)[self.first_origin :] - self.offset
         note = _what_it_read(history, len(history) - self.first_origin, self.cadence)
         self.details = Details(TITLE, [note], median=True)
@@ -144,7 +151,12 @@ class FittedPfn(Fitted):
 
 def distribution_of(table: Floats) -> Quantiles:
     """Join the network's quantiles by stretches of normal curves, which carry on past the ends."""
-    return Quantiles(lambda shares: np.tensordot(_interpolation(tuple(shares)), table, 1))
+
+    def quantiles(shares: Floats) -> Floats:
+        own = shares is QUANTILE_LEVELS
+        return table if own else np.tensordot(_interpolation(tuple(shares)), table, 1)
+
+    return Quantiles(quantiles)
 
 
 @lru_cache(maxsize=16)

@@ -44,6 +44,23 @@ def closed_steps(
         closed |= _on_holidays(ticks // DAY, gaps, judged & ~closed, holidays)
     if calendar.length <= DAY or calendar.weekly or 0 < calendar.months < 12:
         closed |= _every_year(ticks, calendar, gaps, judged & ~closed)
+    if calendar.length == DAY:
+        unexplained = judged & ~closed
+        rate = gaps[unexplained].sum() / max(unexplained.sum(), 1)
+        closed |= _on_common_days_off(ticks // DAY, gaps, judged, rate)
+    return closed
+
+
+def _on_common_days_off(days: Ticks, gaps: Mask, judged: Mask, rate: float) -> Mask:
+    """Find gaps on a date such as 1 January that has never had a value, whatever its weekday.
+
+    `rate` is that of the gaps that nothing explains.
+    """
+    closed, slots = np.zeros(len(gaps), dtype=bool), public_holidays.common_day_off(days)
+    for slot in np.unique(slots[(slots != _NO_SLOT) & gaps & judged]):
+        own = (slots == slot) & judged
+        if own.sum() > 1 and gaps[own].all() and rate ** (own.sum() - 1) < _CHANCE:
+            closed |= own
     return closed
 
 

@@ -1,12 +1,10 @@
 """What the automatic model chooses, and what it says about it."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from forecastlab.analysis.overview import findings
-from forecastlab.evaluation.backtest.global_training import train_globally
 from forecastlab.keywords import experiment_from
-from forecastlab.models.auto.model import Auto
 from forecastlab.models.calendar.model import CalendarModel
 from forecastlab.series import Series
 from tests.examples import airline, autoregressive, noise, outcome, rmse
@@ -29,15 +27,18 @@ def told(series, **options):
     return " ".join([found.summary, *found.notes])
 
 
-def test_a_short_series_gets_a_combination_and_an_explanation():
-    text = told(airline())
-    assert all(words in text for words in ("ETS", "ARIMA", "the time of year", "erred less than"))
+def test_with_nothing_to_take_out_it_is_the_network_and_says_what_that_read():
+    series = Series.of(airline().raw, "QS")
+    auto, network = (outcome(series, each, "future", horizon=8) for each in ("auto", "pfn"))
+    pd.testing.assert_frame_equal(auto.rows("future"), network.rows("future"))
+    assert "read 144 values, and looked for a 4-quarter season" in auto.notes[0]
 
 
-def test_a_very_short_series_falls_back_and_says_so():
-    found = outcome(Series.of([3, 9, 4, 6]), "auto", "future", horizon=2)
-    assert found.rows("future")["forecast"].tolist() == [6, 6]
-    assert "only 4 points" in found.notes[0]
+def test_a_very_short_series_is_called_a_rough_guide():
+    three, five = (outcome(Series.of([3, 9, 4, 6, 5][:n]), "auto", "future") for n in (3, 5))
+    assert three.rows("future")["forecast"].tolist() == [4]
+    assert five.rows("future")["forecast"].between(3, 9).all()
+    assert "rough guide" in three.notes[0] and "rough guide" in five.notes[0]
 
 
 def test_intermittent_demand_is_forecast_as_a_rate():
@@ -53,7 +54,7 @@ def test_zeros_that_follow_a_season_are_not_intermittent():
 
 
 def test_two_seasons_are_followed_almost_down_to_the_noise():
-    assert "the time of day and the day of the week" in told(hourly())
+    assert "a daily (24-hour) and a weekly (168-hour) season" in told(hourly())
     assert rmse(hourly(), "auto", horizon=24) < 1.2
 
 
@@ -69,98 +70,72 @@ def test_a_random_walk_is_not_flattered():
 
 
 @pytest.mark.slow
-def test_its_weights_do_not_see_the_future():
+def test_its_refits_do_not_see_the_future():
     assert_no_leak(Series.of(hourly(700).raw), "auto", 650, horizon=6, test=100, refit=60)
 
 
-@pytest.mark.parametrize(
-    "series",
-    [airline(), promoted(), hourly(200), Series.of(9 + noise(600))],
-    ids=["months", "drivers", "hours", "noise"],
-)
-def test_its_choices_opened_give_the_same_forecast(series):
-    automatic = outcome(series, "auto", "future", horizon=6, steps=["log"])
+def test_its_choices_open_as_the_models_that_it_used():
+    automatic = outcome(promoted(), "auto", "future", horizon=6, steps=["log"])
     experiment = experiment_from({"horizon": 6, "steps": ["log"]}).with_recipe(automatic.recipe)
-    spelt_out = experiment.trials([series], "future")[-1].run()
-    assert not isinstance(experiment.models[-1], Auto)
-    np.testing.assert_allclose(*(o.rows("future")["forecast"] for o in (automatic, spelt_out)))
+    assert experiment.labels() == ["auto", "pfn", "calendar"]
+    assert [step.name for step in experiment.steps] == ["log"]
 
 
-def test_the_data_and_the_forecast_agree_on_a_season_that_is_only_assumed():
-    series = Series.of(100 + autoregressive(0.6, 60).values, "MS")
-    assert "still try a trend and a 12-month season" in told(series)
-    assert "models allow for a 12-month one" in findings(series)[0]
-
-
-def test_many_series_teach_what_one_is_too_short_to_show():
-    """Each series follows the same non-linear rule."""
-    values = np.empty((40, 110))
-    values[:, 0] = np.linspace(0.1, 0.9, 40)
-    for step in range(1, 110):
-        values[:, step] = 3.8 * values[:, step - 1] * (1 - values[:, step - 1])
-    series = [Series.of(row - 0.5, name=str(i), seasons=()) for i, row in enumerate(values)]
-    trials = experiment_from({"horizon": 1, "test": 10}).trials(series, "backtest", ["auto"])
-    pools, served = train_globally(trials)
-    assert len(served) == 40
-    together, alone = (
-        np.mean([t.run(p).rows("test").eval("abs(actual - forecast)").mean() for t in trials[:2]])
-        for p in (pools, None)
+def test_the_thorough_setting_gives_the_calendar_regression_a_fifth_of_the_weight():
+    quick, thorough, regression = (
+        outcome(airline(), model, "future", horizon=6).rows("future")["forecast"]
+        for model in ("auto", "auto:effort=thorough", "calendar")
     )
-    assert together < 0.9 * alone
+    np.testing.assert_allclose(thorough, 0.8 * quick + 0.2 * regression, rtol=1e-6)
 
 
-def test_its_shared_networks_opened_as_a_combination_give_the_same_forecast():
-    series = [Series.of(30 + i + noise(110, i), name=str(i), seasons=()) for i in range(30)]
-
-    def first_outcome(experiment, label):
-        trials = experiment.trials(series, "future", [label])
-        return trials[0].run(train_globally(trials)[0])
-
-    experiment = experiment_from({"horizon": 3})
-    automatic = first_outcome(experiment, "auto")
-    assert "of the weight goes to" in " ".join(automatic.notes)
-    opened = experiment.with_recipe(automatic.recipe)
-    networks = opened.models[-1].of[-1]
-    assert networks.average == "median", "a recursive network that runs away must be outvoted"
-    assert [(n.centre, n.strategy) for n in networks.of] == [
-        ("ratio", "auto"),
-        ("level", "auto"),
-        ("ratio", "recursive"),
-    ]
-    spelt_out = first_outcome(opened.replace(models=opened.models[-1:]), "combination")
-    np.testing.assert_allclose(*(o.rows("future")["forecast"] for o in (automatic, spelt_out)))
+def test_hours_with_a_driver_are_shared_with_a_boosted_regression():
+    warmth = np.convolve(noise(760, 1), np.ones(8), "same")
+    series = Series.of(hourly(700).raw + warmth[:700] ** 2 / 4, "h", known={"warmth": warmth})
+    found = outcome(series, "auto", "future", horizon=24)
+    assert found.tables["blend"]["weight"].tolist() == [0.5, 0.5]
+    assert "Direct regression with 30 trees" in found.summary
+    assert rmse(series, "auto", horizon=24) < 0.6 * rmse(series, "pfn", horizon=24)
 
 
-def test_series_too_short_to_teach_a_network_are_forecast_alone():
-    series = [Series.of(noise(20, i), name=str(i)) for i in range(30)]
-    assert "too short" in train_globally(experiment_from({}).trials(series, "future"))
-
-
-def test_the_thorough_setting_tries_a_network_on_a_long_series():
-    found = outcome(hourly(600), "auto:effort=thorough", "future", horizon=6)
-    assert "MLP" in found.summary
-    assert "left out" not in " ".join(found.notes)
-
-
-def test_a_shared_network_loses_its_weight_where_it_does_worse_than_the_others():
-    """Seasons without noise, which the others repeat more exactly than a network can."""
-    waves = [(i + 1) * np.sin(np.arange(110) * np.pi / 6 + i) for i in range(30)]
-    series = [Series.of(w + noise(110, i) / 1000, "MS", name=str(i)) for i, w in enumerate(waves)]
-    trials = experiment_from({"horizon": 3}).trials(series, "future")
-    global_fits, _ = train_globally(trials)
-    assert global_fits.validation.network
-    blend = trials[0].run(global_fits).tables["blend"]
-    assert blend.loc[blend["model"].str.startswith("Networks"), "weight"].sum() < 0.05
-
-
-def test_slow_sellers_are_spared_the_regression_and_the_network(monkeypatch):
+def test_nothing_given_needs_no_regression(monkeypatch):
     monkeypatch.setattr(CalendarModel, "fit_alone", None)
-    sold = np.random.default_rng(0).poisson(0.8, (30, 120))[:, :48]
-    series = [Series.of(np.r_[1, row], "MS", name=str(i)) for i, row in enumerate(sold)]
-    trials = experiment_from({"horizon": 6}).trials(series, "future")
-    global_fits, _ = train_globally(trials)
-    assert global_fits.validation.network is None
-    assert trials[0].run(global_fits).rows("future")["forecast"].between(0.4, 1.4).all()
+    assert outcome(hourly(), "auto", "future").ok
+
+
+@pytest.mark.parametrize(("freq", "count"), [("D", 800), ("W", 150), ("MS", 72), ("h", 500)])
+def test_a_random_walk_or_noise_gets_no_pattern(freq, count):
+    straight = []
+    for seed in range(1, 5):
+        walk, level = 100 + np.cumsum(noise(count, seed)), 100 + noise(count, seed)
+        for values, right in ((walk, walk[-1]), (level, level.mean())):
+            found = outcome(Series.of(values, freq), "auto", "future", horizon=9, holidays="US")
+            ahead = found.rows("future")["forecast"]
+            assert "allows for" not in " ".join(found.notes)
+            np.testing.assert_allclose(ahead, right, atol=1.5)
+            straight.append(np.allclose(np.diff(ahead, 2), 0))
+    assert sum(straight) >= 7
+
+
+@pytest.mark.parametrize(("count", "rate", "sales"), [(48, 0.8, "few"), (600, 0.4, "many")])
+def test_a_slow_sellers_forecast_is_its_rate(count, rate, sales):
+    ahead = [
+        outcome(Series.of(row, "D"), "auto", "future", horizon=14).rows("future")["forecast"]
+        for row in np.random.default_rng(0).poisson(rate, (12, count))
+    ]
+    assert np.mean(ahead) == pytest.approx(rate, rel=0.15), sales
+
+
+def test_steady_annual_growth_goes_on_and_a_sudden_spurt_is_tempered():
+    def growth_ahead(values):
+        auto, network = (
+            outcome(Series.of(values, "YS"), model, "future", horizon=6).rows("future")["forecast"]
+            for model in ("auto", "pfn")
+        )
+        return np.ptp(auto) / np.ptp(network)
+
+    assert growth_ahead(100 * 1.15 ** np.arange(15) * (1 + 0.01 * noise(15))) > 0.9
+    assert growth_ahead(np.r_[100 + 3 * noise(15), 115, 135, 160, 190]) < 0.7
 
 
 def test_a_slow_seller_that_sells_only_in_summer_keeps_its_calendar():

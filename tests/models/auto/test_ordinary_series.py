@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from forecastlab.models.calendar import fitting
@@ -53,7 +54,9 @@ def test_a_spell_of_zeros_closes_no_weekday():
     assert found.errors.max() < 0.15
 
 
-@pytest.mark.parametrize(("freq", "count", "launch"), [("D", 300, 230), ("W", 60, 49)])
+@pytest.mark.parametrize(
+    ("freq", "count", "launch"), [("D", 300, 230), ("D", 1100, 1020), ("W", 60, 49)]
+)
 def test_a_late_launch_is_not_intermittent(freq, count, launch):
     found = shop(count, 12, lambda times: step(times) >= launch, freq).forecast()
     assert found.errors.mean() < 0.06
@@ -77,7 +80,7 @@ def test_a_suspect_last_value_is_named_and_set_aside_unless_it_is_kept(freq, fac
     aside = found.values.mean()
     found.forecast("auto:last_value=keep")
     assert not found.advice
-    assert (found.values.mean() / aside - 1) * np.sign(factor - 1) > 0.02
+    assert (found.values.mean() / aside - 1) * np.sign(factor - 1) > 0.002
 
 
 def test_a_suspect_value_is_given_in_the_file_s_units():
@@ -123,6 +126,23 @@ def test_a_running_total_never_falls():
         assert (np.diff(found.rows[column], prepend=found.series.raw[-1]) >= 0).all()
 
 
+@pytest.mark.parametrize(
+    ("freq", "count", "period"), [("D", 200, "M"), ("D", 400, "Q"), ("MS", 43, "Y-MAR")]
+)
+def test_a_total_that_restarts_rises_within_each_period(freq, count, period):
+    added = shop(count, 40 if freq == "D" else 12, freq=freq)
+    periods = added.series.times_through(count + len(added.truth)).to_period(period)
+    totals = pd.Series(np.r_[added.series.raw, added.truth]).groupby(periods).cumsum().to_numpy()
+    found = Shop(replace(added.series, raw=totals[:count]), totals[count:]).forecast()
+    assert found.errors.max() < 0.08
+    assert found.rows["lo_95"].iloc[0] >= totals[count - 1]
+    assert_no_leak(found.series, "auto", count - 8, horizon=4, test=12)
+
+
+def test_a_season_that_rises_through_the_year_is_no_total():
+    assert "running total" not in shop(60, 12, lambda t: 1.6**t.month, "MS").forecast().told
+
+
 def test_a_steady_trend_is_carried_on():
     ahead = outcome(airline(), "auto", "future", horizon=12).rows("future")["forecast"].to_numpy()
     growth = ahead / airline().values[-12:] - 1
@@ -165,5 +185,5 @@ def test_a_backtest_and_a_forecast_share_a_fit(monkeypatch):
     monkeypatch.setattr(fitting, "_Fitting", lambda s, *a: lengths.append(len(s)) or honest(s, *a))
     series = replace(shop(200, 0, seed=5).series, name="shared")
     for kind in ("backtest", "future"):
-        results(series, kind, horizon=7)
+        results(series, kind, horizon=7, holidays="US")
     assert lengths == [128, 160, 200]

@@ -173,8 +173,9 @@ def nth(times, month, weekday, first):
         ),
     ],
 )
-def test_a_date_that_goes_by_its_weekday_is_found_without_a_country(count, days, named):
-    found = shop(count, 28, lambda times: np.where(days(times), 2.5, 1)).forecast()
+@pytest.mark.parametrize("model", ["auto", "calendar"])
+def test_a_date_that_goes_by_its_weekday_is_found_without_a_country(count, days, named, model):
+    found = shop(count, 28, lambda times: np.where(days(times), 2.5, 1)).forecast(model)
     assert found.truth.max() > 500
     assert found.errors.max() < 0.25
     assert named in found.told

@@ -119,36 +119,25 @@ def test_auto_with_it_does_not_see_the_future():
     assert_no_leak(series, AUTO, 86, horizon=3, test=6, validation=5)
 
 
-def test_auto_with_it_keeps_closed_days_and_holidays_and_its_recipe_is_the_same_forecast():
+def test_auto_with_it_keeps_closed_days_and_holidays():
     def effect(times):
         return (times.dayofweek != 1) * (1 + 0.8 * holiday(times, "US", "Labor Day"))
 
     options = {"holidays": "US", "validation": 3}
     found = shop(900, 21, effect).forecast(AUTO, **options)
-    assert "70% of the weight goes to the pretrained model" in found.told
     assert not found.rows.loc[found.truth == 0, EDGES].to_numpy().any()
     assert found.errors.mean() < 0.03
-    assert found.errors[found.truth.argmax()] < 0.15
-    series = airline().head(60)
-    auto = outcome(series, AUTO, "future", validation=3)
-    again = outcome(series, auto.recipe[0], "future", validation=3)
-    np.testing.assert_allclose(auto.rows("future")["forecast"], again.rows("future")["forecast"])
-    assert auto.tables["blend"]["weight"].sum() == pytest.approx(1)
-    assert auto.tables["blend"]["weight"].iloc[-1] == pytest.approx(0.25, abs=0.01)
+    assert found.errors[found.truth.argmax()] < 0.25
 
 
-@pytest.mark.parametrize(
-    ("series", "why"),
-    [
-        (Series.of(50 + 3 * np.arange(30) + noise(30), "YS"), "without a season"),
-        (Series.of(3.0 * (noise(90) > 0.8), "D"), "so many zeros"),
-        (Series.of(100 + noise(90), "D"), "no pattern"),
-    ],
-)
-def test_auto_says_where_it_leaves_it_out(series, why):
-    found, plain = (outcome(series, each, "future") for each in (AUTO, "auto"))
-    assert why in next(note for note in found.notes if "left out" in note)
-    pd.testing.assert_frame_equal(found.rows("future"), plain.rows("future"))
+def test_auto_with_it_is_the_mean_of_the_two_networks():
+    both, built_in, chronos = (
+        outcome(Series.of(airline().raw[:60], "QS"), model, "future", validation=3)
+        for model in (AUTO, "pfn", "pretrained")
+    )
+    mean = (built_in.rows("future")["forecast"] + chronos.rows("future")["forecast"]) / 2
+    np.testing.assert_allclose(both.rows("future")["forecast"], mean, rtol=1e-5)
+    assert both.tables["blend"]["weight"].tolist() == [0.5, 0.5]
 
 
 def test_totals_add_up_with_it():

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forecastlab.axis import WEEK
+from forecastlab.models.auto.dates.recurrence import t_value
 from forecastlab.series import Floats, Series
 
 _CLEAR = 5.0
@@ -27,15 +28,16 @@ def recent_shift(history: Series, values: Floats) -> Shift | None:
     changes = np.diff(values)
     earlier = changes[:-recent][-cycles * season :].reshape(cycles, season)
     usual = earlier.mean(axis=0)
-    noise = np.sqrt(np.mean((earlier - usual) ** 2) * (cycles + 1) / (cycles - 1))
-    surprises = (
-        changes[-recent - _FEWEST_SINCE :] - usual[np.arange(-_FEWEST_SINCE, recent) % season]
-    )
+    surprises = changes[-recent - _FEWEST_SINCE :]
+    surprises = surprises - usual[np.arange(-_FEWEST_SINCE, recent) % season]
     at = _FEWEST_SINCE + int(np.abs(surprises[_FEWEST_SINCE:]).argmax())
+    earlier_variance = np.mean((earlier - usual) ** 2) * (cycles + 1) / (cycles - 1)
+    clarity = t_value(surprises[at], earlier_variance, np.mean(np.delete(surprises, at) ** 2))
+    if not (abs(clarity) > _CLEAR and len(surprises) - at >= _FEWEST_SINCE):
+        return None
     path = np.cumsum(surprises)
     path -= np.median(path[at - _FEWEST_SINCE : at])
     before, since = path[at - _FEWEST_SINCE : at] / surprises[at], path[at:] / surprises[at]
-    clear = abs(surprises[at]) > _CLEAR * noise and len(since) >= _FEWEST_SINCE
-    if not (clear and since.min() > 0.5 > np.abs(before).max()):
+    if not since.min() > 0.5 > np.abs(before).max():
         return None
     return Shift(count - len(since), float(np.median(path[at : at + _FEWEST_SINCE])))

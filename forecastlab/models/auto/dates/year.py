@@ -16,20 +16,24 @@ from forecastlab.series import Floats, Mask, Positions
 _CLEAR = 4.8
 """Among a year's many dates, luck passes this t-value in under 1 series of 100."""
 _WEEK, _LONGEST_STRETCH = 7, 62
+_SPREAD_OF_A_FEW = 2.0
+"""The standard deviation of a few values is about this many times their median deviation."""
 _NORMAL_SIZE_AT_96 = 2.05
 """96 in 100 standard normal values lie within this."""
 
 
 def weekday_dates(line: Timeline, values: Floats, week: int) -> Iterator[Recurrence]:
     """Find days such as May's second Sunday, which stand out from the weeks and days nearby."""
-    departures = values - _nearby_median(values, 3, week)
+    departures = values - _nearby_median(values, 1, week)
     departures -= _nearby_median(departures, week // 2)
     seen = np.isfinite(departures)
     noise = _noise(departures[seen])
     for date in find_weekday_dates(line, departures / noise, seen):
         own = departures[date.marks(line) & seen]
-        if abs(t_value(own.mean(), noise**2 / len(own), own.var(ddof=1) / len(own))) > _CLEAR:
-            yield Recurrence(YEAR, date.name, float(own.mean()), date.marks)
+        size, years = float(np.median(own)), len(own)
+        spread = _SPREAD_OF_A_FEW * np.median(np.abs(own - size))
+        if abs(t_value(size, noise**2 / years, spread**2 / years)) > _CLEAR:
+            yield Recurrence(YEAR, date.name, size, date.marks)
 
 
 def stretches_of_dates(line: Timeline, values: Floats, week: int) -> Iterator[Recurrence]:
