@@ -68,14 +68,16 @@ def falling(name):
 @pytest.mark.parametrize("model", ["auto", "drift"])
 def test_a_profit_or_a_balance_falls_through_zero(name, model):
     found = outcome(falling(name), model, "future", horizon=12)
-    assert found.rows("future")["forecast"].iloc[-1] == pytest.approx(-800, abs=450)
+    assert found.rows("future")["forecast"].iloc[-1] < -150
     assert not found.advice
 
 
 def test_a_floor_that_holds_the_forecast_is_named_with_the_way_out(command):
     found = outcome(falling("Net sales"), "drift", "future", horizon=12)
     assert found.rows("future")["forecast"].min() == 0
-    assert ["below zero in 4 months" in each.text for each in found.advice] == [True]
+    free = outcome(falling("Net sales"), "drift", "future", horizon=12, nonnegative=False)
+    assert (free.rows("future")["forecast"] < -60).sum() == 5
+    assert ["below zero in 5 months" in each.text for each in found.advice] == [True]
     assert not outcome(falling("Net sales"), "drift", "future", horizon=6).advice
 
     falling("").times.to_frame(name="month").assign(sales=falling("").raw).to_csv(

@@ -96,7 +96,9 @@ def test_short_series_share_a_pass_and_get_the_forecasts_that_they_would_alone(b
 
 
 def test_its_report_has_its_layers_and_says_what_it_learnt_from():
-    report = forecastlab.forecast(SAMPLES / "airline.csv", models="pfn", workers=0).report()
+    report = forecastlab.forecast(SAMPLES / "airline.csv", models="pfn", workers=0).model_report(
+        "pfn"
+    )
     assert report.layers["parameters"].sum() == 1_968_508
     assert "45 million made-up series" in str(report)
 
