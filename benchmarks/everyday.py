@@ -154,16 +154,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--folder", default="everyday", help="inside FORECASTLAB_DATA")
     parser.add_argument("--unseen", action="store_true", help="the sources that shaped nothing")
-    parser.add_argument("--model", action="append", help="auto and calendar if left out")
+    parser.add_argument("--model", action="append", help="auto and pfn if left out")
     parser.add_argument("--alone", action="store_true", help="leave out the peers")
     parser.add_argument("--pretrained", action="store_true", help="add it, and Chronos-2 as a peer")
     parser.add_argument("--chronos", action="store_true", help="add only Chronos-2, as a peer")
     options = parser.parse_args()
     warnings.simplefilter("ignore")
     usual = (
-        ("auto", "pretrained", "auto:pretrained=true")
-        if options.pretrained
-        else ("auto", "calendar")
+        ("auto", "pretrained", "auto:pretrained=true") if options.pretrained else ("auto", "pfn")
     )
     models: dict[str, Forecaster] = {name: partial(ours, name) for name in options.model or usual}
     if options.chronos or any("pretrained" in name for name in models):

@@ -59,7 +59,7 @@ def theirs(data: pd.DataFrame, model: str) -> pd.DataFrame:
     from statsforecast import StatsForecast
     from statsforecast.models import AutoETS, SeasonalNaive
 
-    peer = {"seasonal_naive": SeasonalNaive, "ets": AutoETS}[model](SEASON)
+    peer = {"seasonal_naive": SeasonalNaive, "ets": AutoETS, "auto": AutoETS}[model](SEASON)
     return StatsForecast([peer], "MS", n_jobs=1).forecast(df=data, h=HORIZON, level=[80, 95])
 
 
@@ -75,6 +75,7 @@ def speed() -> None:
     for model, count, rounds in (
         ("seasonal_naive", 500, 5),
         ("seasonal_naive", 5000, 3),
+        ("auto", 1000, 1),
         ("ets", 500, 1),
     ):
         data = monthly(count)
@@ -98,18 +99,20 @@ def speed() -> None:
 
 def memory() -> None:
     """Series of 36 points from a CSV file, each size in a process of its own."""
-    code = "import sys; from benchmarks.many_series import peak; peak(sys.argv[1])"
+    code = "import sys; from benchmarks.many_series import peak; peak(*sys.argv[1:])"
     with tempfile.TemporaryDirectory() as folder:
         for count in (1000, 10_000, 100_000):
             monthly(count, 36).to_csv(file := Path(folder, "series.csv"), index=False)
-            subprocess.run([sys.executable, "-c", code, file], check=True)
+            for model in ("seasonal_naive", "auto"):
+                subprocess.run([sys.executable, "-c", code, file, model], check=True)
 
 
-def peak(file: str) -> None:
+def peak(file: str, model: str) -> None:
     began = time.process_time()
-    count = len(ours(Path(file), "seasonal_naive")) // HORIZON
+    count = len(ours(Path(file), model)) // HORIZON
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    print(f"{count:,} series: {time.process_time() - began:.1f} s, {megabytes:,.0f} MB at the peak")
+    seconds = time.process_time() - began
+    print(f"{model}, {count:,} series: {seconds:.1f} s, {megabytes:,.0f} MB at the peak")
 
 
 def serve_and_tell() -> None:

@@ -19,7 +19,7 @@ CLAIMS = (
     "the mix of",
     "and public holidays",
     "for public",
-    "change in",
+    "change of level",
 )
 
 
@@ -45,14 +45,15 @@ def one(kind: str, freq: str, seed: int, drivers: bool) -> dict[str, object]:
     outcome = experiment.trials([series], "future")[0].run()
     right = past[-1] if kind == "walk" else past.mean()
     # That a driver's effect "differs by the time of day" is part of the claim for the driver.
-    claimed = re.sub(r"\(which .*?\)", "", outcome.notes[0])
+    claims = " ".join(note for note in outcome.notes if note.startswith("It allows for"))
+    claimed = re.sub(r"\(which .*?\)", "", claims)
     return {
         "kind": kind,
         "step": freq,
         "error": np.abs(outcome.rows("future")["forecast"] - future).mean(),
         "right": np.abs(right - future).mean(),
         "false claims, %": 100 * any(claim in claimed for claim in CLAIMS),
-        "false drivers, %": 100 * outcome.notes[0].count("driver") / 3,
+        "false drivers, %": 100 * claims.count("driver") / 3,
     }
 
 

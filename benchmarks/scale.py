@@ -59,7 +59,7 @@ def one_series() -> None:
 
 def many_series() -> None:
     """A hundred yearly M3 series, then ten copies of them, one series at a time."""
-    took, options = {}, {"models": "auto:across_series=false", "horizon": 6}
+    took, options = {}, {"models": "auto", "horizon": 6}
     for count, sizes in ((1, [100]), (2, [100, 1000])):
         with Workers.start(count) as workers:
             seconds(workers, yearly(10), **options)
