@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import pmdarima
 
-from benchmarks.competitions import Case, cases, sample
+from benchmarks.competitions import Case, cases
 from forecastlab.keywords import experiment_from
-from forecastlab.models.auto.model import Auto
 from forecastlab.models.base import Task
+from forecastlab.models.registry import parse_model
 from forecastlab.models.statistical.arima.model import Arima
 from forecastlab.series import Series
 
@@ -42,7 +42,7 @@ def measure(case: Case) -> pd.Series:
         began = time.process_time()
         forecast, row["model", name] = search(case.series)
         row["seconds", name], row["MASE", name] = time.process_time() - began, case.mase(forecast)
-    return pd.Series(row, name=case.number)
+    return pd.Series(row, name=case.series.name)
 
 
 def report(table: pd.DataFrame) -> None:
@@ -65,11 +65,11 @@ def report(table: pd.DataFrame) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=30, help="how many series")
-    parser.add_argument("--even", action="store_true", help="the series to develop on")
     options = parser.parse_args()
     warnings.simplefilter("ignore")
-    Auto().load_libraries()
-    chosen = sample(cases("M3 monthly"), not options.even, options.count)
+    parse_model("arima").load_libraries()
+    every = cases("M3 monthly")
+    chosen = every[:: max(len(every) // options.count, 1)][: options.count]
     report(pd.DataFrame([measure(case) for case in chosen]))
 
 
