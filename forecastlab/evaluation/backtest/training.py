@@ -28,7 +28,8 @@ from forecastlab.wording import counted
 
 _TRAINING_ORIGINS = 500
 _TRAINING_FORECASTS = 25_000
-_SPARSE_OVERLAP = 3
+_FRUGAL_VALIDATION, _FRUGAL_TRAINING, _FOR_BANDS_ONLY = 10_000, 5000, 300
+"""A frugal model makes at most this many forecasts in each span before the test."""
 
 
 @dataclass
@@ -64,7 +65,7 @@ class Trainer:
         progress: Progress,
         for_bands_only: bool = False,
     ):
-        self.for_bands_only = for_bands_only
+        self.for_bands_only = for_bands_only and plan.intervals != "garch"
         self.model, self.series, self.plan, self.task = model, series, plan, task
         self.global_fits, self.progress = global_fits, progress
         self.history = series.head(planned.test)
@@ -90,12 +91,14 @@ class Trainer:
         shared = self.global_fits.validation
         settled = self._fit(split.start, split.validation, validation=span, global_fit=shared)
         origins = validation_origins(self.series, split, settled.costly or few_origins)
-        if self._checks_sparsely(settled):
-            origins = sparse_origins(self.series, origins, split.horizon, _SPARSE_OVERLAP)
+        if settled.frugal:
+            most = (
+                min(3 * len(origins), _FOR_BANDS_ONLY)
+                if self.for_bands_only
+                else _FRUGAL_VALIDATION
+            )
+            origins = sparse_origins(self.series, origins, split.horizon, most)
         return settled, self._scored(settled, origins, "validation")
-
-    def _checks_sparsely(self, fitted: Fitted) -> bool:
-        return self.for_bands_only and fitted.frugal and self.plan.intervals != "garch"
 
     def validate_if_possible(self, few_origins: bool) -> tuple[Fitted | None, RollingForecasts]:
         try:
@@ -118,20 +121,23 @@ class Trainer:
         split = self.split
         settled, validation = self.validate_if_possible(few_origins)
         fitted = self.refit(split.start, split.test, settled)
-        kept = min(max(_TRAINING_FORECASTS // split.horizon, 20), _TRAINING_ORIGINS)
-        first = max(split.start + fitted.first_origin, split.test - 1 - kept)
-        origins = observed_origins(
-            self.series, split.test if fitted.costly else first, split.test - 1
-        )
-        if self._checks_sparsely(fitted):
-            origins = sparse_origins(
-                self.series, origins[origins < split.validation - 1], split.horizon, 1
-            )
-        training = self._scored(fitted, origins, "training")
+        training = self._scored(fitted, self._training_origins(fitted), "training")
         learnt_from = max(split.start, self.first_useful)
         past = calibration_errors(self.history, learnt_from, fitted, training, settled, validation)
         notes, seconds = tuple(self.notes), self.progress.seconds
         return Trained(fitted, settled, training, validation, past, notes, seconds)
+
+    def _training_origins(self, fitted: Fitted) -> Positions:
+        split, sparse = self.split, fitted.frugal and self.for_bands_only
+        most = _FRUGAL_TRAINING if fitted.frugal and not sparse else _TRAINING_FORECASTS
+        kept = 0 if fitted.costly else min(max(most // split.horizon, 20), _TRAINING_ORIGINS)
+        first = max(split.start + fitted.first_origin, split.test - 1 - kept)
+        if not sparse:
+            return observed_origins(self.series, first, split.test - 1)
+        origins = observed_origins(self.series, first, split.validation - 1)
+        return sparse_origins(
+            self.series, origins, split.horizon, min(len(origins), _FOR_BANDS_ONLY)
+        )
 
     def predict(self, window: Window, origins: Positions, span: Span) -> Forecast:
         began, progress = time.perf_counter(), self.progress

@@ -26,7 +26,7 @@ from forecastlab.settings import Settings, setting
 _SHARE = 0.2
 _LONGEST_VALIDATION = 4000
 _FEWEST_TO_VALIDATE = 6
-_FORECASTS_PER_SPAN, _SPARSE_FORECASTS = 100_000, 300
+_FORECASTS_PER_SPAN = 100_000
 _WINDOW_REFITS = 10
 _COSTLY_POINTS, _FEWEST_COSTLY_ORIGINS = 40_000, 24
 
@@ -284,12 +284,12 @@ def validation_origins(series: Series, split: Split, few_origins: bool) -> Posit
     return observed_origins(series, split.validation - 1, split.test - 1, stride)
 
 
-def sparse_origins(series: Series, origins: Positions, horizon: int, overlap: int) -> Positions:
-    """Thin the origins until each point is forecast about `overlap` times, or less on a long span.
+def sparse_origins(series: Series, origins: Positions, horizon: int, most: int) -> Positions:
+    """Thin the origins to about `most` forecasts, with a stride that falls all round the season.
 
     Neighbouring origins make much the same errors, so these tell nearly as much as all of them.
     """
-    stride = math.ceil(max(horizon / overlap, len(origins) * horizon / _SPARSE_FORECASTS))
+    stride = max(math.ceil(len(origins) * horizon / max(most, 1)), 1)
     while math.gcd(stride, math.prod(series.calendar.seasons()[:1])) > 1:
         stride += 1
     return origins[::stride]
