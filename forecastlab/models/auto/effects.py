@@ -24,11 +24,13 @@ from forecastlab.models.inputs.timeline import Timeline
 from forecastlab.series import Floats, Positions, Series
 
 _UNSEEN = (HOLIDAYS, *(Component("calendar", part) for part in (EASTER, MONTH, TRADING_DAYS)))
-_MOSTLY_ABOVE_ZERO, _LEAST_SHARE = 0.85, 0.2
+_MOSTLY_ABOVE_ZERO = 0.85
+_LEAST_SHARE = 0.2
+"""No effect cuts a slow seller's rate below this share of itself."""
 
 
 class Effects(ABC):
-    """Effects that add up on one scale: the values, their roots or their logs."""
+    """These effects add up on one scale: the values, their roots or their logs."""
 
     scale: Scale
     components: list[Component]
@@ -62,7 +64,7 @@ class Effects(ABC):
 
 
 class KnownEffects(Effects):
-    """Those of drivers, events and holidays, as the calendar regression estimates them."""
+    """The calendar regression estimates these effects of drivers, events and holidays."""
 
     def __init__(self, fitted: FittedCalendar, history: Series, horizon: int):
         regression, self.fitted = fitted.regression, fitted
@@ -93,7 +95,7 @@ class KnownEffects(Effects):
 
 
 class DatedEffects(Effects):
-    """Those that the dates and the values alone show: recurring dates, and a recent break."""
+    """The dates and the values alone show these effects: recurring dates, and a recent step."""
 
     def __init__(self, history: Series, values: Floats):
         """Learn them from the history's `values`, which are NaN wherever they do not count."""
@@ -111,11 +113,11 @@ class DatedEffects(Effects):
         names: dict[str, list[str]] = {}
         for each in self.recurrences:
             names.setdefault(each.part, []).append(each.name)
-        self.components = [Component("calendar", part) for part in names] + [LEVEL] * len(
-            self.breaks
-        )
+        self.components = [Component("calendar", part) for part in names]
         self.notes = [account.recurring_note(names)] if names else []
-        self.notes += [account.break_note(history, [self.break_at])] if self.shift else []
+        if self.shift:
+            self.components.append(LEVEL)
+            self.notes.append(account.break_note(history, [self.break_at]))
         self._longest = np.empty(0)
 
     def _by_part(self, series: Series, count: int) -> Parts:

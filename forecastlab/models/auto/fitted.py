@@ -27,7 +27,7 @@ class FittedAuto(Composed):
     clearing: Clearing
     blend: Fitted
     point: Point
-    doubts: bool
+    checks_last_value: bool
     frugal = True
 
     def __post_init__(self) -> None:
@@ -36,7 +36,7 @@ class FittedAuto(Composed):
 
     def doubted(self, series: Series, origins: Positions, horizon: int) -> Mask:
         """Tell which origins' values are set aside as unfinished or mistyped."""
-        judged = self.doubts & (origins > self.first_origin)
+        judged = self.checks_last_value & (origins > self.first_origin)
         shown = self.clearing.shown(series, horizon)
         judged[judged] = doubted(self.network, shown, origins[judged] - self.clearing.start)
         return judged
@@ -48,10 +48,8 @@ class FittedAuto(Composed):
         self, series: Series, origins: Positions, horizon: int, restore: Restore
     ) -> Forecast:
         closures, _ = self.clearing.of(series, horizon)
-        table, skipped = (
-            self._table(series, origins, horizon),
-            self.doubted(series, origins, horizon),
-        )
+        table = self._table(series, origins, horizon)
+        skipped = self.doubted(series, origins, horizon)
         if skipped.any():  # A value is set aside by forecasting from the one before it.
             table[:, skipped] = self._table(series, origins[skipped] - 1, horizon + 1)[..., 1:]
         forecast = Forecast(self.point(table, series, origins - skipped), distribution_of(table))

@@ -33,7 +33,7 @@ def is_slow(values: Floats) -> bool:
 
 def simple_model(history: Series) -> tuple[Model, str] | None:
     """Return the model that stands in for the network, if one must, and the reason."""
-    if (count := len(history)) < _FEWEST_VALUES:
+    if (count := int(history.real.sum())) < _FEWEST_VALUES:
         return Naive(), (
             f"With only {counted(count, 'point')}, no trend or season can be told from chance, so "
             "the last value is repeated. Treat the forecast as a rough guide."
@@ -47,10 +47,8 @@ def _plain_average(history: Series) -> Model | None:
     values, asked = history.values, history.seasons and not history.seasons_detected
     if asked or history.known or history.drivers or not is_slow(values) or launch(history):
         return None
-    sales, seasons = (
-        np.count_nonzero(values),
-        {*history.calendar.seasons(), *(history.seasons or ())},
-    )
+    sales = np.count_nonzero(values)
+    seasons = {*history.calendar.seasons(), *(history.seasons or ())}
     if sales >= _SALES_FOR_THE_NETWORK or any(_slots_differ(values > 0, each) for each in seasons):
         return None
     if sales < FEWEST_SALES or len(values) < Ses.fewest_points:

@@ -143,3 +143,8 @@ def test_a_slow_seller_that_sells_only_in_summer_keeps_its_calendar():
     series = Series.of(np.isin(months, (5, 6, 7)) * (1 + months % 2), "MS")
     ahead = outcome(series, "auto", "future", horizon=12).rows("future")["forecast"]
     assert (ahead > 0.9).tolist() == np.isin(np.arange(12), (5, 6, 7)).tolist()
+
+
+def test_differences_that_all_span_a_gap_still_get_a_forecast():
+    series = Series.of(np.where(np.arange(21) % 2, np.nan, 50 + noise(21)))
+    assert outcome(series, "auto", "future", steps=["difference"]).ok

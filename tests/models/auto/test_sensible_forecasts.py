@@ -12,7 +12,7 @@ from forecastlab.series import Series
 from tests.examples import noise, outcome
 
 MULTIPLE = 3
-"""The limit that docs/methods.md states."""
+"""The limit that docs/automatic.md states."""
 
 
 def sales(values, freq="D", **fields):
