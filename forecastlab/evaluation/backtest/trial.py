@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import pandas as pd
 
@@ -79,10 +80,13 @@ class Trial:
     candidate: str = ""
     """Where each series has its own model: the label of the one that this trial tries."""
 
+    @cached_property
+    def split(self) -> Split:
+        return (future_split if self.kind == "future" else backtest_split)(self.series, self.plan)
+
     def prepared(self) -> tuple[Series, Split]:
         """The series with its holidays and events, and its split."""
-        split = (future_split if self.kind == "future" else backtest_split)(self.series, self.plan)
-        return self.inputs.add_to(self.series, split.steps_ahead), split
+        return self.inputs.add_to(self.series, self.split.steps_ahead), self.split
 
     def learns_across(self, series_count: int) -> bool:
         """Whether it needs a fit across all the series first."""
