@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from forecastlab.analysis.seasons import detect_seasons, main_season, seasons_of
+from forecastlab.analysis.seasons import detect_ahead, detect_seasons, main_season, seasons_of
 from forecastlab.series import Series
 from tests.analysis.data import airline, noise, public, wave
 
@@ -58,3 +58,18 @@ def test_the_users_seasons_win():
 )
 def test_the_main_season_falls_back_on_months_and_quarters(freq, count, expected):
     assert main_season(Series.of(np.arange(count), freq)) == expected
+
+
+@pytest.mark.parametrize("expected", [(), (12,), (7, 28)])
+def test_series_searched_together_have_the_seasons_that_each_has_alone(expected):
+    rows = [
+        level + size * wave(count, period) + noise(count, period)
+        for count in (6, 24, 200)
+        for period in (5, 7, 12, 28)
+        for level, size in ((0, 0), (0, 3), (50, 3))
+    ] + [np.zeros(200)]
+    # A gap at the start is cut off, but keeps these apart from the rows that are remembered.
+    alone = [detect_seasons(np.r_[np.nan, row], expected) for row in rows]
+    detect_ahead((row, expected) for row in rows)
+    assert [detect_seasons(row, expected) for row in rows] == alone
+    assert len(set(alone)) > 2
