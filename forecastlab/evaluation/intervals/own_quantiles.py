@@ -55,10 +55,12 @@ def _stretch(scores: Floats, targets: Positions, known: Mask, levels: Floats) ->
         return np.full(len(levels), _USUAL_STRETCH)
     # The errors along one forecast go together, so they count for more than one and less than all.
     independent = np.sqrt(len(np.unique(targets)) * known.any(axis=1).sum())
+    shares, ordered, rows = levels / 100, np.sort(scores), np.arange(len(levels))
+    below, part = np.divmod(shares * (len(targets) - 1), 1)
+    low, high = (ordered[rows, at.astype(int)] for at in (below, below + (part > 0)))
+    found = np.clip(low + part * (high - low), _LEAST_STRETCH, _MOST_STRETCH)
+    fewer = independent * np.minimum(shares, 1 - shares)
     stretches = [_USUAL_STRETCH]
-    for row, share in zip(scores, levels / 100, strict=True):
-        found = np.clip(np.quantile(row, share), _LEAST_STRETCH, _MOST_STRETCH)
-        fewer = independent * min(share, 1 - share)
-        trust = fewer / (fewer + _ERRORS_NEEDED)
-        stretches.append(found**trust * stretches[-1] ** (1 - trust))
+    for own, trust in zip(found, fewer / (fewer + _ERRORS_NEEDED), strict=True):
+        stretches.append(own**trust * stretches[-1] ** (1 - trust))
     return np.array(stretches[1:])
