@@ -1,5 +1,6 @@
 """Forecasts from many origins, beside what happened."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -24,8 +25,15 @@ class RollingForecasts:
     ) -> "RollingForecasts":
         """Against the observed values before position `stop`."""
         targets = origins[:, None] + np.arange(1, predicted.point.shape[1] + 1)
-        known = np.append(series.raw[:stop], np.nan)
+        known = np.concatenate([series.raw[:stop], [np.nan]])
         return cls(origins, predicted, known[np.minimum(targets, stop)])
+
+    @classmethod
+    def stacked(cls, spans: Sequence["RollingForecasts"]) -> "RollingForecasts":
+        """Return their point forecasts, one span below the other."""
+        parts = zip(*((each.origins, each.forecast, each.actual) for each in spans), strict=True)
+        origins, point, actual = map(np.concatenate, parts)
+        return cls(origins, Forecast(point), actual)
 
     @property
     def forecast(self) -> Floats:
@@ -38,6 +46,11 @@ class RollingForecasts:
     @cached_property
     def errors(self) -> Floats:
         return self.actual - self.forecast
+
+    @property
+    def points_spanned(self) -> int:
+        """How many points lie from the first origin to the last."""
+        return int(self.origins[-1] - self.origins[0]) + 1 if len(self.origins) else 0
 
     def columns(self) -> Columns:
         count, horizon = self.forecast.shape

@@ -93,7 +93,7 @@ def _never_certain(found: Forecast, series: Series, origins: Positions, shares: 
     assert found.distribution is not None
     values, quantiles = series.values, found.distribution.quantile(shares)
     sizes = np.maximum.accumulate(np.abs(values))[origins]
-    squares = np.cumsum(np.diff(values, prepend=values[0]) ** 2)[origins]
+    squares = np.concatenate([[0], (values[1:] - values[:-1]) ** 2]).cumsum()[origins]
     usual = np.sqrt(squares / np.maximum(origins, 1))
     nothing = np.maximum(_NO_WIDTH * usual, _ROUNDING * sizes)
     no_width = quantiles[-1] - quantiles[0] <= nothing[:, None]

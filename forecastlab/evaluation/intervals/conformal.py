@@ -33,36 +33,32 @@ _MOST_TRACKING_UPDATES = 400
 
 
 def conformal(past: CalibrationErrors, rolling: RollingForecasts, grid: ShareGrid) -> Forecast:
-    level, checked = Level.learn(past), len(past.validation.origins)
+    # The rows are those of the past, with validation's last, and then those that get bands.
+    every, level = RollingForecasts.stacked([past.pooled, rolling]), Level.learn(past)
+    count, checked = len(past.pooled.origins), len(past.validation.origins)
+    before, latest = slice(count), slice(count - checked, None)
     steady_scale = SteadyScale.of(level)
-    steady = steady_scale.applied_to(past)
-    spread = step_spread(steady, level)
-    origins = np.concatenate([past.validation.origins, rolling.origins])
-    errors = np.concatenate([steady.validation.errors, steady_scale.errors(rolling)])
-    by_slot = slot_factors(steady, level, spread)
+    errors, scale = steady_scale.errors(every), level(every.forecast)
+    spread = step_spread(past, level, errors[before] / scale[before])
+    scale = scale * spread
+    by_slot = slot_factors(past, errors[before] / (scale[before] + 1e-300))
+    scale = scale * by_slot[every.targets % len(by_slot)]
+    scores, origins = errors / (scale + 1e-300), every.origins[latest]
+    follow = volatility_factors(origins, scores[latest], checked)
 
-    def scale_of(each: RollingForecasts) -> Floats:
-        return level(each.forecast) * spread * by_slot[each.targets % len(by_slot)]
-
-    scales = [scale_of(each) for each in past.trusted()]  # Validation's is the last.
-    scale = np.concatenate([scales[-1], scale_of(rolling)])
-    scores = errors / np.maximum(scale, 1e-300)
-    follow = volatility_factors(origins, scores, checked)
-
-    shape, values = pooled_shape(past, steady, scales, grid.shares)
-    scaled = zip(steady.trusted(), scales, strict=True)
-    most = _most_degrees(np.concatenate([p.errors[:, 0] / (s[:, 0] + 1e-300) for p, s in scaled]))
+    shape, values = pooled_shape(past, scores[before], scale[before] + 1e-300, grid.shares)
+    most = _most_degrees(scores[before, 0])
     student, inflation = _student_quantiles(len(past.history), len(spread), most, grid)
     beyond = values * np.minimum(grid.shares, 1 - grid.shares)[:, None]
     trust = beyond / (beyond + _POOLED_ERRORS_NEEDED)
     median, reach = split_at_median(trust * shape[:, None] * inflation + (1 - trust) * student)
     median = median * (1 - past.median_share)  # A forecast of the median is already there.
 
-    scores = scores / follow - median
+    scores = scores[latest] / follow - median
     reach = _by_step(reach, scores[:checked], origins[:checked], grid.tails)
     reach = np.maximum(reach, _LEAST_REACH * student[-len(grid.levels) :])
     reach = _tracked(reach, scores[checked:], rolling.origins, grid.tails)
-    errors = around_median(median, reach) * (scale * follow)[checked:]
+    errors = around_median(median, reach) * scale[count:] * follow[checked:]
     quantiles = steady_scale.values(rolling.forecast, errors)
     return rolling.predicted.with_quantiles(grid.shares, quantiles)
 

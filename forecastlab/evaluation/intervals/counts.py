@@ -32,8 +32,7 @@ def as_slow_seller(
     mostly_zero = 2 * np.count_nonzero(history) < len(history)
     if not (small_counts or mostly_zero):
         return None
-    actual = np.vstack([each.actual for each in past.trusted()])
-    forecast = np.vstack([each.forecast for each in past.trusted()])
+    actual, forecast = past.pooled.actual, past.pooled.forecast
     known, horizon = np.isfinite(actual - forecast), actual.shape[1]
     if not known.any():
         return None

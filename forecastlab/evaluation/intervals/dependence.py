@@ -20,13 +20,12 @@ _DEGREES = 8
 
 def error_paths(past: CalibrationErrors) -> Floats:
     """Past errors `[paths, horizon]`, each step scaled to size 1. An unknown one counts as zero."""
-    errors = np.vstack([each.errors for each in past.trusted()])
-    span = sum(np.ptp(each.origins) + 1 for each in past.trusted() if len(each.origins))
+    errors, span = past.pooled.errors, sum(each.points_spanned for each in past.trusted())
     if 0 < len(errors) < min(span / 2, _FEW_PATHS) and np.isfinite(errors).any():
         return _unit_steps(paths_like(errors, min(span, _MOST_PATHS)))
     known = np.isfinite(errors)
-    mostly_known = 2 * known.sum(axis=1) >= known.any(axis=0).sum()
-    errors = np.where(known, errors, 0)[mostly_known & known.any(axis=1)]
+    mostly_known = 2 * known.sum(axis=1) >= max(np.count_nonzero(known.any(axis=0)), 1)
+    errors = np.where(known, errors, 0)[mostly_known]
     return _unit_steps(errors[:: max(len(errors) // _MOST_PATHS, 1)])
 
 

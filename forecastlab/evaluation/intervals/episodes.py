@@ -76,7 +76,8 @@ def _episodes_in(spans: Sequence[RollingForecasts], history: Floats) -> list[lis
     """By one-step errors, as they are and relative to the level: a shock is large both ways."""
     errors = np.abs(np.concatenate([rolling.errors[:, 0] for rolling in spans]))
     level = np.abs(np.concatenate([rolling.forecast[:, 0] for rolling in spans]))
-    sizes = np.array([errors, errors / (level + 0.05 * np.abs(history).mean() + 1e-300)])
+    floor = 0.05 * np.abs(history).sum() / len(history) + 1e-300
+    sizes = np.array([errors, errors / (level + floor)])
     known = np.sort(sizes[:, np.isfinite(sizes[1])])
     count = known.shape[1]
     if count < _FEWEST_ERRORS or np.count_nonzero(history == 0) > 0.2 * len(history):
@@ -94,7 +95,7 @@ def _episodes_in(spans: Sequence[RollingForecasts], history: Floats) -> list[lis
 def _episodes(rolling: RollingForecasts, scores: Floats, count: int) -> list[tuple[int, int]]:
     """The position of each shock, and of the last value that its echo reached."""
     episodes: list[tuple[int, int]] = []
-    for first in np.flatnonzero(scores > _SHOCK):
+    for first in (scores > _SHOCK).nonzero()[0]:
         if episodes and rolling.origins[first] < episodes[-1][1]:
             continue
         calm = np.flatnonzero(np.r_[scores[first:], 0] < _ECHO)[0]

@@ -1,6 +1,7 @@
 """How large an error to expect: by step ahead, by level, and by recent volatility."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -44,9 +45,14 @@ class CalibrationErrors:
         only_validation = self.flattered and len(self.validation.origins)
         return [self.validation] if only_validation else [self.training, self.validation]
 
+    @cached_property
+    def pooled(self) -> RollingForecasts:
+        """The trusted spans as one, in which validation comes last."""
+        return RollingForecasts.stacked(self.trusted())
+
 
 def counted(errors: Floats) -> Floats:
-    return np.isfinite(errors).sum(axis=0).astype(float)
+    return np.isfinite(errors).sum(axis=0, dtype=float)
 
 
 def _column_sums(values: Floats) -> Floats:
@@ -72,23 +78,17 @@ class Level:
 
     @classmethod
     def learn(cls, calibration: CalibrationErrors) -> "Level":
-        floor = 0.05 * float(np.abs(calibration.history).mean())
-        if calibration.history.min() < 0 or not floor:
+        history, pooled = calibration.history, calibration.pooled
+        floor = 0.05 * float(history.sum() / len(history))
+        if history.min() < 0 or not floor:
             return cls(0.0, 1.0)
-        trusted = calibration.trusted()
-        sizes = np.abs(np.concatenate([rolling.errors for rolling in trusted]))
-        forecasts = np.concatenate([rolling.forecast for rolling in trusted])
         # `_laplace_fit` for every power at once.
-        has_error = ~np.isnan(sizes)
-        logs, counts = (
-            np.where(has_error, np.log(np.abs(forecasts) + floor), 0),
-            np.maximum(has_error.sum(0), 1),
-        )
-        relative = np.exp(-_POWERS[:, None, None] * logs) * np.where(has_error, sizes, 0)
-        fits = (
-            -np.log(relative.sum(axis=1) / counts + 1e-300)
-            - _POWERS[:, None] * logs.sum(0) / counts
-        )
+        has_error = ~np.isnan(pooled.errors)
+        sizes = np.where(has_error, np.abs(pooled.errors), 0)
+        logs = np.where(has_error, np.log(np.abs(pooled.forecast) + floor), 0)
+        counts = np.maximum(has_error.sum(axis=0), 1)
+        relative = (np.exp(-_POWERS[:, None, None] * logs) * sizes).sum(axis=1)
+        fits = -np.log(relative / counts + 1e-300) - _POWERS[:, None] * logs.sum(0) / counts
         belief = len(sizes) / 4 * fits.mean(axis=1) - 4 * (_POWERS - _LEVEL_PRIOR) ** 2
         weights = np.exp(belief - belief.max())
         return cls(float(weights @ _POWERS / weights.sum()), floor)
@@ -97,48 +97,57 @@ class Level:
         return (np.abs(forecast) + self.floor) ** self.power
 
 
-def step_spread(calibration: CalibrationErrors, level: Level) -> Floats:
-    """The root mean square of level-adjusted errors at each step; it never shrinks with lead."""
+def step_spread(
+    calibration: CalibrationErrors, level: Level, errors: Floats | None = None
+) -> Floats:
+    """The root mean square of level-adjusted errors at each step; it never shrinks with lead.
+
+    `errors` stand in for the pooled ones, and are adjusted already.
+    """
     from scipy.optimize import isotonic_regression
 
-    inside, outside = (
-        p.errors / level(p.forecast) for p in (calibration.training, calibration.validation)
-    )
-    steps = np.arange(1, inside.shape[1] + 1)
-    inside_count, outside_count = counted(inside), counted(outside)
-    unchecked = not outside_count.any()
+    if errors is None:
+        errors = calibration.pooled.errors / level(calibration.pooled.forecast)
+    first = len(errors) - len(calibration.validation.origins)
+    inside, outside = errors[:first] ** 2, errors[first:] ** 2
+    steps, inside_count = np.arange(1, errors.shape[1] + 1), counted(inside)
     prior = 0.0 if calibration.flattered else _TRAINING_WEIGHT
-    inside_weight = prior * inside_count / max(inside_count.max(), 1)
-    weights = inside_weight + outside_count
-    optimism = 1 + _OPTIMISM * (steps + 2) / len(calibration.history)
-    squares = inside_weight * optimism * column_means(inside**2) + _column_sums(outside**2)
+    each_inside = prior / max(inside_count.max(), 1)
+    weights = each_inside * inside_count + counted(outside)
+    optimism = 1 + _OPTIMISM / len(calibration.history) * (steps + 2)
+    squares = each_inside * optimism * _column_sums(inside) + _column_sums(outside)
     has_error = weights > 0
-    if not has_error.any() or (unchecked and calibration.flattered):
+    if not has_error.any():
         changes = np.diff(calibration.history, prepend=calibration.history[0])
         return np.sqrt(np.mean(changes**2) * steps) / level(calibration.history[-1:])
     variance = isotonic_regression(
         squares[has_error] / weights[has_error], weights=weights[has_error]
     ).x
+    if len(variance) == len(steps):
+        return np.sqrt(variance)
     # Past the longest lead that was seen, errors are taken to grow like a random walk's.
     beyond = np.maximum(steps / steps[has_error][-1], 1)
     return np.sqrt(np.interp(steps, steps[has_error], variance) * beyond)
 
 
-def slot_factors(calibration: CalibrationErrors, level: Level, spread: Floats) -> Floats:
-    """How much larger than usual the errors are at each point of the season, such as at night."""
-    trusted, season = calibration.trusted(), calibration.season
-    cycles = sum(p.origins[-1] - p.origins[0] for p in trusted if len(p.origins)) / season
+def slot_factors(calibration: CalibrationErrors, scores: Floats) -> Floats:
+    """How much larger than usual the errors are at each point of the season, such as at night.
+
+    `scores` are the pooled errors, each over its usual size.
+    """
+    season = calibration.season
+    cycles = sum(max(each.points_spanned - 1, 0) for each in calibration.trusted()) / season
     if season == 1 or cycles < _FEWEST_CYCLES:
         return np.ones(1)
-    every = np.concatenate([abs(p.errors) / (level(p.forecast) * spread + 1e-300) for p in trusted])
-    known = np.isfinite(every)
-    if not (sizes := every[known]).any():
+    known = np.isfinite(scores)
+    slots = calibration.pooled.targets[known] % season
+    totals = np.bincount(slots, np.abs(scores[known]), season)
+    if not (total := totals.sum()):
         return np.ones(1)
-    slots = np.concatenate([each.targets for each in trusted])[known] % season
-    totals, counts = np.bincount(slots, sizes, season), np.bincount(slots, minlength=season)
-    found = np.divide(totals, counts * sizes.mean(), np.ones(season), where=counts > 0)
-    factors = 1 + (found - 1) * cycles / (cycles + _CYCLES_HALF_TRUSTED)
-    return factors / np.sqrt(np.mean(factors[slots] ** 2))
+    counts = np.bincount(slots, minlength=season)
+    found = np.divide(totals, counts * (total / len(slots)), np.ones(season), where=counts > 0)
+    factors = 1 + (found - 1) * (cycles / (cycles + _CYCLES_HALF_TRUSTED))
+    return factors / np.sqrt(counts @ factors**2 / len(slots))
 
 
 def volatility_factors(origins: Positions, scores: Floats, checked: int) -> Floats:

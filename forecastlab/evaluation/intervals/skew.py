@@ -1,7 +1,6 @@
 """The shape of a model's errors: how they lean, and how heavy their tails are."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -48,39 +47,27 @@ class SteadyScale:
         beyond = (powered - curved) / self.power / _STRAIGHT_BEYOND ** (self.power - 1)
         return forecast + base * (curved ** (1 / self.power) - 1 + beyond)
 
-    def applied_to(self, past: CalibrationErrors) -> CalibrationErrors:
-        training, validation = (
-            RollingForecasts(each.origins, each.predicted, each.forecast + self.errors(each))
-            for each in (past.training, past.validation)
-        )
-        return replace(past, training=training, validation=validation)
-
 
 def pooled_shape(
-    past: CalibrationErrors,
-    steady: CalibrationErrors,
-    scales: Sequence[Floats],
-    shares: Floats,
+    past: CalibrationErrors, scores: Floats, scale: Floats, shares: Floats
 ) -> tuple[Floats, int]:
     """The quantiles of all the steps' errors together, at size 1, and how many values they rest on.
 
     A bias seldom lasts, so it is taken out. But a forecast that lies between its errors' mean and
-    their median has none: that gap is their skew.
+    their median has none: that gap is their skew. `scores` are the pooled errors on the steady
+    scale, over `scale`.
     """
-    scores, total, values = [], 0.0, 0
-    for plain, steadied, every in zip(past.trusted(), steady.trusted(), scales, strict=True):
-        known = np.isfinite(steadied.errors)
-        scale = every[known] + 1e-300
-        found = steadied.errors[known] / scale
-        if len(found):
-            scores.append(found)
-            total += (plain.errors[known] / scale).sum()
-            values += min(len(found), int(plain.origins[-1] - plain.origins[0]) + 1)
-    if not scores:
+    known = np.isfinite(scores)
+    ordered = np.sort(scores[known])
+    if not len(ordered):
         return np.zeros(len(shares)), 0
-    ordered = np.sort(np.concatenate(scores))
-    ordered -= sorted([0.0, total / len(ordered), ordered[len(ordered) // 2]])[1]
+    mean = (past.pooled.errors / scale)[known].sum() / len(ordered)
+    ordered -= sorted([0.0, mean, ordered[len(ordered) // 2]])[1]
     size = np.sqrt(ordered @ ordered / len(ordered))
     if not size > 1e-6:  # Every error is the same.
         return np.zeros(len(shares)), 0
+    values = sum(
+        min(int(np.isfinite(each.errors).sum()), each.points_spanned)
+        for each in past.trusted()
+    )
     return ordered[(shares * len(ordered)).astype(int)] / size, values
