@@ -132,7 +132,7 @@ class Series:
         Interpolation looks to the end of its gap. That leaks nothing, because forecasts start only
         from observed points, where every earlier gap has closed.
         """
-        if self.observed.all():
+        if np.count_nonzero(self.observed) == len(self.raw):
             return self.raw
         if self.fill == "zero":
             return np.nan_to_num(self.raw)
@@ -176,8 +176,10 @@ class Series:
 
     def _with(self, **changes: Any) -> Self:
         """Do as `replace` does, in a third of the time, since every fit makes a dozen series."""
-        other, own = object.__new__(type(self)), vars(self)
-        vars(other).update({name: own[name] for name in self.__dataclass_fields__}, **changes)
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), **changes)
+        for derived in _DERIVED:
+            vars(other).pop(derived, None)
         return other
 
     @property
@@ -212,3 +214,7 @@ class Series:
         for column in (times, self.raw, *self.drivers.values(), *self.known.values()):
             sha.update(np.ascontiguousarray(column).tobytes())
         return sha.hexdigest()
+
+
+_DERIVED = [name for name, each in vars(Series).items() if isinstance(each, cached_property)]
+"""A copy with other fields must work these out again."""

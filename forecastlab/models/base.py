@@ -116,7 +116,7 @@ class Model(Named):
         """Do for these series at once what their coming fits would each do alone, if it can."""
 
     def takes_drivers(self) -> bool:
-        return getattr(self, "drivers", False) or any(p.takes_drivers() for p in self.parts())
+        return vars(self).get("drivers", False) or any(p.takes_drivers() for p in self.parts())
 
     def depends_on_seed(self) -> bool:
         """Whether it draws random numbers as it trains."""

@@ -222,7 +222,8 @@ class Trial:
         notes += self._with_advice(tables, advice)
 
         checked = trained.validation.scored_columns()
-        checked = {name: column[checked["step"] <= horizon] for name, column in checked.items()}
+        if split.skipped:
+            checked = {name: column[checked["step"] <= horizon] for name, column in checked.items()}
         tables["forecasts"] = Arrays.by_split(validation=checked, future=rows)
         errors = error_paths(trained.calibration)[:, split.skipped :]
         tables["error_paths"] = Arrays.of(value=errors.ravel())
