@@ -67,7 +67,6 @@ def pooled_shape(
     if not size > 1e-6:  # Every error is the same.
         return np.zeros(len(shares)), 0
     values = sum(
-        min(int(np.isfinite(each.errors).sum()), each.points_spanned)
-        for each in past.trusted()
+        min(int(np.isfinite(each.errors).sum()), each.points_spanned) for each in past.trusted()
     )
     return ordered[(shares * len(ordered)).astype(int)] / size, values
