@@ -28,7 +28,7 @@ _UNEXPECTED_SHARE = 0.1
 _ROUNDING = 1e-9
 _CUSTOMARY = (4, 7, 12, 24, 48, 52, 96, 168, 288, 336, 365, 672, 1440, 2016)
 
-_found: LRUCache[tuple[object, ...], tuple[int, ...]] = LRUCache(_REMEMBERED)
+_found: LRUCache[object, tuple[int, ...]] = LRUCache(_REMEMBERED)
 _lock = threading.Lock()
 
 
@@ -60,22 +60,27 @@ def detect_seasons(values: Floats, expected: Sequence[int] = ()) -> tuple[int, .
 
     Gaps are crossed by straight lines, which can weaken a season but cannot make one.
     """
-    if np.isnan(values).any():
-        values = trimmed(values)[-_LATEST:]
-        values = interpolated(values) if len(without_gaps(values)) >= _FEWEST else values[:0]
-    return _seasons_in_rows(values[None, -_LATEST:], expected)[0]
+    return _seasons_in_rows(_bridged(values)[None], expected)[0]
 
 
 def detect_ahead(every: Iterable[tuple[Floats, tuple[int, ...]]]) -> None:
     """Take values of one length together, so that `detect_seasons` finds them done."""
-    alike = defaultdict(list)
+    alike: dict[tuple[int, tuple[int, ...]], dict[object, Floats]] = defaultdict(dict)
     for values, expected in every:
-        if len(values) <= _LATEST and not np.isnan(values).any():
-            alike[len(values), expected].append(values)
+        row = _bridged(values)
+        alike[len(row), expected][_key(values, expected)] = row
     for (_, expected), rows in alike.items():
-        found = _seasons_in_rows(np.array(rows), expected)
+        found = _seasons_in_rows(np.array([*rows.values()]), expected)
         with _lock:
-            _found.update(zip((_key(row, expected) for row in rows), found, strict=True))
+            _found.update(zip(rows, found, strict=True))
+
+
+def _bridged(values: Floats) -> Floats:
+    """Return the latest values with their gaps crossed, or none if too few are present."""
+    if not np.isnan(values).any():
+        return values[-_LATEST:]
+    values = trimmed(values)[-_LATEST:]
+    return interpolated(values) if len(without_gaps(values)) >= _FEWEST else values[:0]
 
 
 def _seasons_in_rows(rows: Floats, expected: Sequence[int]) -> list[tuple[int, ...]]:
