@@ -1,6 +1,6 @@
 """Models made of other models."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -114,11 +114,8 @@ def _part_of(task: Task, index: int, count: int) -> Task:
     )
 
 
-def fit_each(
-    models: Sequence[Model],
-    history: Series,
-    task: Task,
-    fit: Callable[[Model, Series, Task], Fitted] = lambda model, *given: model.fit(*given),
+def _fit_each(
+    models: Sequence[Model], history: Series, task: Task
 ) -> tuple[dict[int, Fitted], list[str]]:
     """The fits that worked, by position, and a note for each model that was left out."""
     earlier: dict[int, Fitted] = getattr(task.earlier, "parts", {})
@@ -128,7 +125,7 @@ def fit_each(
         own = replace(_part_of(task, index, len(models)), earlier=earlier.get(index))
         own.report(0, None)
         try:
-            part = fit(model, history, own)
+            part = model.fit(history, own)
             ahead = part.forecast(history, np.array([len(history) - 1]), task.horizon)
             if not np.isfinite(ahead).all():
                 raise ForecastLabError("Its forecast is not a finite number.")
@@ -140,17 +137,6 @@ def fit_each(
         kind = OutOfMemory if FitNote.of(notes[0]).lacked_memory else ForecastLabError
         raise kind(f"None of the models could be trained. {notes[0]}")
     return parts, notes
-
-
-def learn_each_across(
-    models: Sequence[Model], histories: Sequence[Series], tasks: Sequence[Task]
-) -> list[Any]:
-    return [
-        model.learn_across(histories, [_part_of(task, index, len(models)) for task in tasks])
-        if model.learns_across(histories[0], len(histories))
-        else None
-        for index, model in enumerate(models)
-    ]
 
 
 class Combination(Model):
@@ -182,7 +168,7 @@ class Combination(Model):
     def _fit(self, history: Series, task: Task) -> Fitted:
         if not self.of:
             raise ForecastLabError("The combination is empty. Choose at least one model for it.")
-        parts, notes = fit_each(self.of, history, task)
+        parts, notes = _fit_each(self.of, history, task)
         notes += [
             FitNote.of(note).led_by(f"{self.of[place].title}: ")
             for place, fit in parts.items()
@@ -205,7 +191,12 @@ class Combination(Model):
         return any(model.shares_effects(series_count) for model in self.of)
 
     def _learn_across(self, histories: Sequence[Series], tasks: Sequence[Task]) -> list[Any]:
-        return learn_each_across(self.of, histories, tasks)
+        return [
+            model.learn_across(histories, [_part_of(task, index, len(self.of)) for task in tasks])
+            if model.learns_across(histories[0], len(histories))
+            else None
+            for index, model in enumerate(self.of)
+        ]
 
 
 def _residuals(base: Fitted, series: Series) -> Series:
