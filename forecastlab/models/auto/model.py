@@ -57,8 +57,8 @@ class Auto(Model):
         "weight. It takes several times as long, and seldom gains more than 1%.", rare=True,
     )  # fmt: skip
     pretrained: bool = setting(
-        False, "Take the mean of the built-in network and Chronos-2. Often a little better, and "
-        "much slower.",
+        False, "Take the mean of the built-in network and Chronos-2. Sometimes a little better, "
+        "above all on hourly data, and many times slower.",
     )  # fmt: skip
     drivers: bool = drivers_setting(rare=True)
     last_value: LastValue = last_value_setting()
