@@ -179,6 +179,10 @@ class Series:
         """The same axis and drivers under other values, all counted as observed."""
         return self._with(raw=np.asarray(values, dtype=float), was_filled=~self.real, **changes)
 
+    def without_drivers(self) -> Self:
+        """Return the values alone, with no driver, event or holiday."""
+        return self._with(drivers={}, known={}, holidays=None)
+
     def _with(self, **changes: Any) -> Self:
         """Do as `replace` does, in a third of the time, since every fit makes a dozen series."""
         other = object.__new__(type(self))

@@ -67,8 +67,9 @@ def detect_ahead(every: Iterable[tuple[Floats, tuple[int, ...]]]) -> None:
     """Take values of one length together, so that `detect_seasons` finds them done."""
     alike: dict[tuple[int, tuple[int, ...]], dict[object, Floats]] = defaultdict(dict)
     for values, expected in every:
-        row = _bridged(values)
-        alike[len(row), expected][_key(values, expected)] = row
+        if (key := _key(values, expected)) not in _found:  # An unfinished batch comes round again.
+            row = _bridged(values)
+            alike[len(row), expected][key] = row
     for (_, expected), rows in alike.items():
         found = _seasons_in_rows(np.array([*rows.values()]), expected)
         with _lock:

@@ -1,6 +1,7 @@
 """How a series is split, and from which origins it is forecast."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, Self
 
@@ -290,17 +291,12 @@ def sparse_origins(series: Series, origins: Positions, horizon: int, most: int) 
     Neighbouring origins make much the same errors, so these tell nearly as much as all of them.
     """
     stride = max(math.ceil(len(origins) * horizon / max(most, 1)), 1)
-    while math.gcd(stride, math.prod(series.calendar.seasons()[:1])) > 1:
-        stride += 1
-    return origins[::stride]
+    return origins[:: _coprime_stride(stride, series.calendar.seasons()[:1])]
 
 
 def automatic_stride(span: int, horizon: int) -> int:
     """Bounds the table's size, with a stride that falls on every part of the usual seasons."""
-    stride = math.ceil(span * horizon / _FORECASTS_PER_SPAN)
-    while math.gcd(stride, 2 * 3 * 5 * 7) > 1:
-        stride += 1
-    return stride
+    return _coprime_stride(math.ceil(span * horizon / _FORECASTS_PER_SPAN), (2, 3, 5, 7))
 
 
 def costly_stride(series: Series, span: int, share: float = 1.0) -> int:
@@ -310,7 +306,12 @@ def costly_stride(series: Series, span: int, share: float = 1.0) -> int:
     """
     most = share * max(_COSTLY_POINTS // _shared_length(series), _FEWEST_COSTLY_ORIGINS)
     stride = max(math.ceil(span / most), 1)
-    while math.gcd(stride, math.prod(series.seasons or series.calendar.seasons()[:2])) > 1:
+    return _coprime_stride(stride, series.seasons or series.calendar.seasons()[:2])
+
+
+def _coprime_stride(stride: int, seasons: Sequence[int]) -> int:
+    """Lengthen a stride until it falls on every part of each of these seasons."""
+    while math.gcd(stride, math.prod(seasons)) > 1:
         stride += 1
     return stride
 

@@ -49,7 +49,7 @@ class Clearing:
             values[self.slip : self.slip + 1] = np.nan
         for each in self.effects:
             values = each.added(values, -each.past(series, horizon))
-        shown = replace(series, raw=values, was_filled=None, drivers={}, known={}, holidays=None)
+        shown = replace(series.without_drivers(), raw=values, was_filled=None)
         self._latest = closures, shown.span(self.start, len(shown)) if self.start else shown
         return self._latest
 

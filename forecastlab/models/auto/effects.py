@@ -7,7 +7,7 @@ import numpy as np
 from forecastlab.models.auto.dates.search import find_recurrences
 from forecastlab.models.auto.dates.shift import recent_shift
 from forecastlab.models.calendar import account
-from forecastlab.models.calendar.decomposition import Decomposition
+from forecastlab.models.calendar.decomposition import Decomposition, on_scale
 from forecastlab.models.calendar.fitted import FittedCalendar
 from forecastlab.models.calendar.regression import Scale, window_start
 from forecastlab.models.components import (
@@ -57,8 +57,7 @@ class Effects(ABC):
     def beside(self, rest: Components, series: Series, horizon: int) -> Components:
         """Add their parts to the components of what is left without them."""
         own = self.parts(series, horizon).since(rest.start)
-        floor = 1e-3 * np.abs(series.values).mean() if self.scale.power < 1 else -np.inf
-        theirs = restated(rest.since(own.start).parts, lambda v: self.scale.apply(v.clip(floor)))
+        theirs = on_scale(rest.since(own.start).parts, self.scale, series)
         parts = restated(summed(theirs, own.parts), self.scale.invert)
         return Components(own.start, parts, rest.derived)
 

@@ -110,7 +110,7 @@ class Auto(Model):
         return {}
 
     def _with_chosen_inputs(self, series: Series) -> Series:
-        return series if self.drivers else replace(series, drivers={}, known={}, holidays=None)
+        return series if self.drivers else series.without_drivers()
 
     def _fit_values(self, history: Series, task: Task) -> Fitted:
         if simple := simple_model(history):

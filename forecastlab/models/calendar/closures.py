@@ -244,9 +244,8 @@ class Closures:
         week = _steps_in_week(line) if series.calendar.dated else 0
         self.withdrawn = record.closed(steps, steps) & (self.spell >= max(week, 3))
         self.pauses = self.explained.copy()
-        self.pauses[record.explained[record.explained < len(past) - self.spell[len(past) - 1]]] = (
-            True
-        )
+        is_over = record.explained < len(past) - self.spell[len(past) - 1]
+        self.pauses[record.explained[is_over]] = True
         self.explained[record.explained] = True
 
     def _counts_anyway(self, schedule: _Schedule, zero: Mask) -> Mask:
@@ -278,7 +277,7 @@ class Closures:
         return self.closed(origins, horizon) | self.withdrawn[origins, None]
 
     def applied(self, forecast: Forecast, origins: Positions) -> Forecast:
-        """Put zeros in those steps. A withdrawn product may return, so it keeps its bands."""
+        """Make closed steps zero for certain. A withdrawn product is zero, but keeps its bands."""
         if not self.records:
             return forecast
         closed = self.closed(origins, forecast.point.shape[1])

@@ -21,7 +21,7 @@ from forecastlab.models.components import (
     usual_value,
 )
 from forecastlab.models.inputs.calendar_terms import EASTER, WEEK, YEAR
-from forecastlab.series import Floats
+from forecastlab.series import Floats, Series
 
 _DAYS_IN_YEAR = 365.25
 _SMALLEST_SHARE = 1e-3
@@ -51,10 +51,7 @@ class Decomposition:
 
     def beside(self, partner: Components, removed: list[Component]) -> Components:
         """The partner's components, with the effects that were kept from it."""
-        floor = (
-            _SMALLEST_SHARE * self.track.series.values.mean() if self.scale.power < 1 else -np.inf
-        )
-        theirs = restated(partner.certain().parts, lambda v: self.scale.apply(v.clip(floor)))
+        theirs = on_scale(partner.certain().parts, self.scale, self.track.series)
         centred = self.centred(removed)
         # It learns its seasons from the same values, and is taken to be as unsure of them.
         shared = self.centred([each for each in self.effects if each.is_season and each in theirs])
@@ -94,6 +91,12 @@ class Decomposition:
         return with_closures(
             Components(start, restated(scaled, self.scale.invert)), self.track.closures
         )
+
+
+def on_scale(parts: Parts, scale: Scale, series: Series) -> Parts:
+    """Restate parts that are in the series' units, so that effects on this scale can be added."""
+    floor = _SMALLEST_SHARE * series.values.mean() if scale.power < 1 else -np.inf
+    return restated(parts, lambda values: scale.apply(values.clip(floor)))
 
 
 def with_closures(split: Components, closures: Closures) -> Components:

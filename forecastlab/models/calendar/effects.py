@@ -34,7 +34,7 @@ class CalendarEffects:
     @classmethod
     def of(cls, history: Series, force: Force, drivers: bool) -> "CalendarEffects | None":
         if not drivers:
-            history = replace(history, drivers={}, known={}, holidays=None)
+            history = history.without_drivers()
         if not (wanted := effect_parts(history, force)):
             return None
         window = history.span(window_start(history), len(history))

@@ -124,7 +124,7 @@ class CalendarModel(Model):
     def fit_alone(self, history: Series, task: Task) -> FittedCalendar:
         """Models that differ only in their partners share this work."""
         if not self.drivers:
-            history = replace(history, drivers={}, known={}, holidays=None)
+            history = history.without_drivers()
         options = replace(self._options(task.global_fit), lead=task.horizon * bool(history.drivers))
         settings = ("calendar alone", options, task.horizon)
         return reused(history, settings, lambda: _fitted(history, options, task.horizon)).copy()

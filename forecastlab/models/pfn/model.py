@@ -37,7 +37,6 @@ class Pfn(Model):
     title = TITLE
     advice = "A network that has learnt from millions of made-up series. It needs no training."
     family: ClassVar[Family] = "Pretrained"
-    takes_idle_drivers: ClassVar[bool] = False
 
     def load_libraries(self) -> None:
         shipped_weights()
@@ -121,9 +120,6 @@ class FittedPfn(Fitted):
     def predict(self, series: Series, origins: Positions, horizon: int) -> Forecast:
         table = self.table(series, origins[:, None], np.arange(1, horizon + 1))
         return Forecast(table[MEDIAN], distribution_of(table))
-
-    def quantiles(self, series: Series, origins: Positions, horizon: int, shares: Floats) -> Floats:
-        return self.predict(series, origins, horizon).quantile(shares)
 
     def describe(self, history: Series) -> Description:
         weights = shipped_weights()
