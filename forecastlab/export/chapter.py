@@ -17,10 +17,11 @@ from forecastlab.evaluation.scoring.findings import coverage_finding
 from forecastlab.evaluation.scoring.scores import with_test_score
 from forecastlab.evaluation.scoring.significance import TESTS_EXPLAINED
 from forecastlab.export import model_report as titles
-from forecastlab.export.content import MAIN_METRICS, seed_spread, significance_table
+from forecastlab.export.content import MAIN_METRICS
 from forecastlab.export.methods import Methods
 from forecastlab.export.methods_data import subject_of
 from forecastlab.export.model_report import FIT_TITLES, ModelReport
+from forecastlab.export.verdict_tables import seed_spread, significance_table
 from forecastlab.export.word import Document
 from forecastlab.models.baselines import Baseline
 from forecastlab.models.parsing import title_of

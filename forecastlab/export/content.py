@@ -9,26 +9,22 @@ from typing import Any, Self
 
 import pandas as pd
 
-from forecastlab._version import __version__
 from forecastlab.analysis.wording import time_names
 from forecastlab.charts.base import colours_for
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.backtest.fits import Use
 from forecastlab.evaluation.core.outcome import MODEL_FORECAST, Outcome, TrialKind
 from forecastlab.evaluation.explaining.explanation import Explanation
-from forecastlab.evaluation.explaining.what_if import WhatIf, change_in_words
+from forecastlab.evaluation.explaining.what_if import WhatIf
 from forecastlab.evaluation.exploring.ranking import Ranking
 from forecastlab.evaluation.exploring.unusual import Unusual, find_unusual
-from forecastlab.evaluation.planning.choices import OTHERS, Lead, Planning
+from forecastlab.evaluation.planning.choices import Lead, Planning
 from forecastlab.evaluation.planning.outlook import Outlook, outlook
 from forecastlab.evaluation.planning.stock import NO_FILL_RATE
 from forecastlab.evaluation.scoring.followup import Followup
 from forecastlab.evaluation.scoring.metrics import describe
-from forecastlab.evaluation.scoring.significance import Verdict
 from forecastlab.experiment import Experiment
-from forecastlab.export.cells import p_text
 from forecastlab.export.model_report import FIT_TITLES, ModelReport
-from forecastlab.models.inputs.scenarios import by_name
 from forecastlab.models.parsing import PER_SERIES, title_of
 from forecastlab.reading import FOR_PROGRAMS, Dialect, Source, excel_dialect
 from forecastlab.runtime.describing import Fits
@@ -43,7 +39,7 @@ from forecastlab.runtime.stock import StockPlan, lead_times
 from forecastlab.runtime.store.checking import Checked
 from forecastlab.runtime.workers import Workers
 from forecastlab.series import Series
-from forecastlab.settings import as_text, suggest
+from forecastlab.settings import suggest
 
 WORKBOOK, REPORT, EXPERIMENT, SCRIPT = (
     "workbook.xlsx", "report.html", "experiment.toml", "reproduce.py",
@@ -59,17 +55,6 @@ TABLE_FILES = tuple(
 )
 MAIN_METRICS = ("rmse", "mae", "mape", "mase", "relative_rmse")
 _OWN_NAMES = {WORKBOOK, REPORT, EXPERIMENT, SCRIPT, REPRODUCED, *TABLE_FILES}
-_TEST_TITLES = {
-    "model": "Model",
-    "against": "Against",
-    "alternative": "Sides",
-    "dm_statistic": "DM statistic",
-    "dm_p_value": "DM p",
-    "test": "Harder test",
-    "p_value": "Its p",
-    "adjusted_p": "Adjusted p",
-    "significant": "Significant",
-}
 _STANDINGS = {
     "model": "Model",
     "rmse_vs_yardstick": "Median RMSE vs baseline",
@@ -362,70 +347,7 @@ class Content(Results):
         chosen = {"inputs": inputs, "models": models, "planning": planning}
         return experiment.replace(file=file, data=data, **chosen)
 
-    def settings(self) -> pd.DataFrame:
-        """What was chosen, as rows of part, setting and value."""
-        experiment = self.portable
-        plan, planning = experiment.evaluation, experiment.planning
-        horizons = sorted({plan.horizon_for(each) for each in self.series})
-        usual = {"horizon": horizons, "scheme": plan.scheme, "levels": plan.levels}
-        groups: dict[str, dict[str, Any]] = {
-            "Data": {
-                "file": self.source.name,
-                "SHA-256": self.source.digest,
-                **experiment.data.changed(),
-            },
-            "Inputs": {"holidays": experiment.inputs.holidays, "events": experiment.inputs.events},
-            "Future values": {**experiment.inputs.future, "assumed": experiment.inputs.assume},
-            "Scenarios": {
-                name: "; ".join(map(change_in_words, changes))
-                for name, changes in by_name(experiment.inputs.scenario).items()
-            },
-            "Question": experiment.question.changed(),
-            "Model for each series": {
-                "the others" if name == OTHERS else self.named(name).title: model
-                for name, model in planning.model_for.items()
-            },
-            "Stock": {"lead": planning.lead, "service": planning.service} if planning.lead else {},
-            "Evaluation": usual | {"intervals": plan.intervals} | plan.changed(),
-            "Steps": {str(number): str(step) for number, step in enumerate(experiment.steps, 1)},
-            "Models": {
-                label: str(model.replace(label=None))
-                for label, model in zip(experiment.labels(), experiment.models, strict=True)
-            },
-            "Run": {"seed": experiment.seed, "ForecastLab": __version__},
-        }
-        rows = [
-            (part, key, _in_words(value))
-            for part, values in groups.items()
-            for key, value in values.items()
-            if value not in (None, ())
-        ]
-        return pd.DataFrame(rows, columns=["part", "setting", "value"])
-
-
-def seed_spread(repeats: pd.DataFrame) -> pd.DataFrame:
-    """For people to read: each repeated model's test RMSE over the seeds, on one series."""
-    sums = {"Seeds": "size", "Mean RMSE": "mean", "SD": "std", "Lowest": "min", "Highest": "max"}
-    table = repeats.astype({"rmse": float}).groupby("model", sort=False)["rmse"].agg(**sums)
-    return table.rename(index=title_of).reset_index(names="Model")
-
-
-def significance_table(verdict: Verdict) -> pd.DataFrame:
-    """For people to read."""
-    tests = verdict.tests[[*_TEST_TITLES]]
-    chances = {name: tests[name].map(p_text) for name in ("p_value", "adjusted_p", "dm_p_value")}
-    names = {name: tests[name].map(title_of) for name in ("model", "against")}
-    return tests.assign(**chances, **names).rename(columns=_TEST_TITLES)
-
 
 def require_model(label: str, labels: list[str]) -> None:
     if label not in labels:
         raise ForecastLabError(f"There is no model called '{label}'. {suggest(label, labels)}")
-
-
-def _in_words(value: Any) -> str:
-    if isinstance(value, dict):
-        return ", ".join(f"{key}: {each}" for key, each in value.items())
-    if isinstance(value, list | tuple):
-        return ", ".join(f"{v:.12g}" if isinstance(v, float) else as_text(v) for v in value)
-    return as_text(value)

@@ -34,10 +34,12 @@ from forecastlab.evaluation.scoring.metrics import QUANTILE_LOSS, describe
 from forecastlab.evaluation.scoring.scores import with_test_score
 from forecastlab.evaluation.scoring.trust import UNTESTED
 from forecastlab.export.cells import Cells
-from forecastlab.export.content import MAIN_METRICS, Content, seed_spread
+from forecastlab.export.content import MAIN_METRICS, Content
 from forecastlab.export.equations import as_html
 from forecastlab.export.images import to_image
 from forecastlab.export.model_report import CANDIDATES, SETTINGS, ModelReport
+from forecastlab.export.settings_table import settings_table
+from forecastlab.export.verdict_tables import seed_spread
 from forecastlab.models.parsing import settled_on
 from forecastlab.runtime.stock import StockPlan
 from forecastlab.series import Series
@@ -78,7 +80,7 @@ def to_report(content: Content) -> bytes:
         sections=[_section(content, each) for each in content.in_order[:MOST_SERIES]],
         failures=_table(failures.iloc[:, 0 if many else 1 :].rename(columns=str.title)),
         terms=[describe(column) for column in _score_columns(content)] if tested else [],
-        settings=_table(content.settings().rename(columns=str.title), most=1000),
+        settings=_table(settings_table(content).rename(columns=str.title), most=1000),
     )
     return page.encode()
 

@@ -13,6 +13,7 @@ from forecastlab.evaluation.planning.outlook import overrides_finding
 from forecastlab.evaluation.planning.sums import Period
 from forecastlab.evaluation.scoring.trust import UNTESTED
 from forecastlab.export.content import Content
+from forecastlab.export.settings_table import settings_table
 from forecastlab.export.tables import A4, add_sheets, new_workbook, write_table
 from forecastlab.export.workbook_chart import forecast_chart
 from forecastlab.models.parsing import title_of
@@ -69,7 +70,7 @@ def to_workbook(content: Content) -> bytes:
         if len(content.failures):
             add_sheets(workbook, "Failures", content.with_titles(content.failures))
         remarks = pd.DataFrame({"part": "Notes", "setting": "", "value": notes})
-        settings = pd.concat([content.settings(), remarks], ignore_index=True)
+        settings = pd.concat([settings_table(content), remarks], ignore_index=True)
         add_sheets(workbook, "Settings", settings)
         _Summary(workbook, summary, content).write()
     return buffer.getvalue()

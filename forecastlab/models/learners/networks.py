@@ -1,27 +1,23 @@
 """Networks over windows. TensorFlow is imported only when one is trained."""
 
-import copy
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal
 
 import numpy as np
-import pandas as pd
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.models.base import Details, Family, Fitted, Task
-from forecastlab.models.capabilities import OutOfBag
 from forecastlab.models.description import Description, Layer
-from forecastlab.models.distribution import Forecast, Restore, Simulated
-from forecastlab.models.learners.heskes import Heskes, left_out
+from forecastlab.models.learners.fitted_network import FittedNetwork, curves_of
+from forecastlab.models.learners.heskes import Heskes
 from forecastlab.models.learners.loss_curves import reading_of
 from forecastlab.models.learners.strategies import Predictor, Strategy, TrainingRows
 from forecastlab.models.learners.windowed import FittedWindows, Learnt, Windowed
 from forecastlab.models.learners.windows import Layout
 from forecastlab.models.neural.spec import Architecture, Examples, Schedule
 from forecastlab.models.neural.weights import layers
-from forecastlab.series import Floats, Positions, Series
+from forecastlab.series import Series
 from forecastlab.settings import IntOrInts, setting
 
 _UPDATES = 3000
@@ -256,7 +252,7 @@ class Network(Windowed):
             checks = None if validation is None else Examples(**vars(validation))
             stacked = replace(schedule, further_seeds=tuple(seeds[1:]))
             ensemble = train(architecture, stacked, examples, checks, None, progress)
-            details.tables["curves"] = _curves(ensemble, schedule.epochs)
+            details.tables["curves"] = curves_of(ensemble, schedule.epochs)
         epochs = int(np.median(ensemble.best_epochs))
         shape = "+".join(map(str, architecture.hidden))
         details.summary = f"{self.members} × {self.title}, {shape} units, kept at epoch {epochs}"
@@ -304,52 +300,11 @@ class Network(Windowed):
         return replace(learnt, predictor=replace(ensemble, snapshots={}, in_bag=None))
 
     def _fit(self, history: Series, task: Task) -> Fitted:
-        fitted = _FittedNetwork(self, self._learnt(history, task), history)
+        fitted = FittedNetwork(self, self._learnt(history, task), history)
         fitted.bagged, fitted.details.median = self.bootstrap, self.loss == "mae"
         if task.own_intervals and self.bootstrap and self.members > 2 and not self.across_series:
             fitted.heskes = Heskes(fitted, history, task.seed)
         return fitted
-
-
-def _curves(ensemble: Any, limit: int) -> pd.DataFrame:
-    losses = {"training": ensemble.training_loss, "validation": ensemble.validation_loss}
-    curves = pd.DataFrame(
-        {name: np.nanmean(loss, axis=(1, 2)) for name, loss in losses.items() if loss is not None}
-    )
-    curves.insert(0, "epoch", np.arange(1, len(curves) + 1))
-    return curves.assign(stop=curves["epoch"] == int(np.median(ensemble.best_epochs)), limit=limit)
-
-
-class _FittedNetwork(FittedWindows):
-    heskes: Heskes | None = None
-
-    def predict_restored(
-        self, series: Series, origins: Positions, horizon: int, restore: Restore
-    ) -> Forecast:
-        found = super().predict_restored(series, origins, horizon, restore)
-        if self.heskes is None:
-            return found
-        paths = Simulated(partial(self.heskes.paths, series, origins), horizon)
-        return replace(found, distribution=paths.map(restore))
-
-    def repeats(self) -> Sequence[Self]:
-        ensemble: Any = self.learnt.predictor
-        copies = [copy.copy(self) for _ in ensemble.repeats]
-        for each, networks in zip(copies, ensemble.repeats, strict=True):
-            each.learnt, each.heskes = replace(self.learnt, predictor=networks), None
-        return copies
-
-    def out_of_bag(self, history: Series) -> OutOfBag | None:
-        return left_out(self, history, 1)
-
-    def replay_restored(
-        self, series: Series, origins: Positions, horizon: int, restore: Restore
-    ) -> dict[int, Floats]:
-        ensemble: Any = self.learnt.predictor
-        return {
-            epoch: self._combined(self.members_of(snapshot, series, origins, horizon), restore)
-            for epoch, snapshot in ensemble.snapshots.items()
-        }
 
 
 class Mlp(Network):

@@ -10,7 +10,7 @@ from forecastlab.charts.comparison import seeds_figure
 from forecastlab.evaluation.scoring.metrics import QUANTILE_LOSS, describe
 from forecastlab.evaluation.scoring.scores import SPLITS, metric_columns, undefined_reasons
 from forecastlab.evaluation.scoring.significance import TESTS_EXPLAINED
-from forecastlab.export.content import seed_spread, significance_table
+from forecastlab.export.verdict_tables import seed_spread, significance_table
 from forecastlab.models.parsing import title_of
 from forecastlab.ui.compare.overlay import overlay
 from forecastlab.ui.compare.view import BASELINE, Comparison
