@@ -161,6 +161,8 @@ class Forecast:
     bounds: Bounds | None = None
     whole: bool = False
     """Whether the values can only be whole numbers. The point may still be a fraction."""
+    is_mean: bool = False
+    """Whether the point has been settled as the distribution's mean."""
 
     @property
     def certain(self) -> Mask:

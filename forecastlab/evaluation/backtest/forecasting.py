@@ -7,6 +7,7 @@ from forecastlab.evaluation.backtest.trained import Trained
 from forecastlab.evaluation.backtest.training import Trainer
 from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts
 from forecastlab.evaluation.intervals.calibration import calibrate
+from forecastlab.evaluation.intervals.point import with_point
 from forecastlab.models.distribution import joined
 from forecastlab.series import Series
 
@@ -32,4 +33,5 @@ def calibrated_forecasts(
     window = Window(trained.fitted, series, split.start)
     one_step = partial(window.one_step, split.test - _GARCH_HISTORY, int(split.origins[-1]) + 1)
     found = calibrate(rolling, trained.calibration, method, plan.grid, series, one_step)
+    found = with_point(found, plan.point, series, trained.calibration.median_share)
     return RollingForecasts(rolling.origins, found, rolling.actual), notes

@@ -53,11 +53,6 @@ from forecastlab.models.notes import FitNote
 from forecastlab.models.parsing import settled_on
 from forecastlab.series import Series
 
-_MEDIAN_NOTE = (
-    "Its forecast is the middle value (the median), not the mean. Where the values lean upwards, "
-    "its sums will be a little low."
-)
-
 
 @dataclass(frozen=True, eq=False)
 class Trial:
@@ -179,12 +174,13 @@ class Trial:
             validation=trained.validation.scored_columns(),
             test=rows if self.reconcile else kept_of_a_backtest(rows, self.plan),
         )
-        errors = error_paths(trained.calibration)
+        errors = error_paths(trained.calibration)[:, : rows["step"].max()]
         if self.reconcile:  # Its distributions are not final yet.
-            tables["error_paths"] = Arrays.of(value=errors[:, : rows["step"].max()].ravel())
+            tables["error_paths"] = Arrays.of(value=errors.ravel())
         else:
+            whole, is_mean = tested.predicted.whole, tested.predicted.is_mean
             draws = draws_for(series.name, self.seed)
-            tables[SUM_RANKS] = sum_ranks(rows, errors, tested.predicted.whole, draws)
+            tables[SUM_RANKS] = sum_ranks(rows, errors, whole, is_mean, draws)
         tables |= bagging_tables(trained.fitted, series, trainer.split, tested)
         # Only one seed's share of the time is set beside that of the other models.
         seconds, notes = trainer.progress.seconds / trainer.task.repeats, [*trained.notes, *notes]
@@ -213,7 +209,6 @@ class Trial:
         every, tables = self._rows(ahead), self._shared_tables(trainer, trained)
         rows = after_gap(every, split.skipped)
         notes = [*trained.notes, *assumption_note(assumed), *notes]
-        notes += [_MEDIAN_NOTE] * fitted.details.median
         if fitted.details.recipe and len(trained.validation.origins):
             notes.append(own_check(series, trained.validation))
         known = self.series.known if drivers else ()
@@ -285,6 +280,7 @@ class Trial:
             mase_scale=mase_scale(trainer.history),
             season=main_season(trainer.history),
             whole=bool(predicted and predicted.whole),
+            is_mean=bool(predicted and predicted.is_mean),
             rising=bool(predicted and predicted.bounds and predicted.bounds.rising),
             tables=Tables({**details.tables, **tables}),
         )

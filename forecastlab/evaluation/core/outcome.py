@@ -71,6 +71,8 @@ class Outcome:
     mase_scale: float | None = None
     whole: bool = False
     """Whether its quantiles and paths are whole numbers."""
+    is_mean: bool = True
+    """Whether its forecast is the mean, on which its paths are then centred."""
     rising: bool = False
     """Whether no path can fall."""
     tables: Tables = field(default_factory=Tables)

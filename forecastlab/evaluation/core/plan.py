@@ -111,6 +111,12 @@ class Evaluation(Settings):
         "start.", low=1, high=50, title="Repeats over seeds",
     )  # fmt: skip
 
+    point: Literal["mean", "median"] | None = setting(
+        None, "Which figure is the forecast: the mean, which can be added up, or the median, which "
+        "is as likely to be too high as too low. Left out: the mean for an amount, and the "
+        "model's own figure for a level.", title="Forecast figure", rare=True,
+    )  # fmt: skip
+
     @model_validator(mode="after")
     def _floor_below_ceiling(self) -> Self:
         low, high = self.bounds

@@ -132,7 +132,7 @@ class _Stage:
             errors = outcome.tables.columns("error_paths")["value"].reshape(-1, rows["step"].max())
             draws = draws_for(outcome.series, self.trials[index].seed)
             tables["coverage"] = coverage(rows)
-            tables[SUM_RANKS] = sum_ranks(rows, errors, outcome.whole, draws)
+            tables[SUM_RANKS] = sum_ranks(rows, errors, outcome.whole, outcome.is_mean, draws)
             rows = kept_of_a_backtest(rows, self.trials[index].plan)
         blocks = {split: outcome.columns(split) for split in outcome.tables.splits()}
         return tables | {"forecasts": Arrays.by_split(**blocks | {self.split: rows})}

@@ -40,7 +40,9 @@ def stock_of(outcome: Outcome, lead: int, service: float, seed: int) -> Stock:
     return Stock(float(forecast[:lead].sum()), float(level))
 
 
-def sum_ranks(rows: Columns, errors: Floats, whole: bool, rng: np.random.Generator) -> Arrays:
+def sum_ranks(
+    rows: Columns, errors: Floats, whole: bool, is_mean: bool, rng: np.random.Generator
+) -> Arrays:
     """From a backtest's whole distributions, before they are dropped, and its `error_paths`.
 
     For some of its origins and each lead time: the share of the paths whose sum fell short of the

@@ -65,6 +65,7 @@ class _StoredOutcome(BaseModel):
     status: Status
     note_kinds: list[Kind]
     whole: bool = False
+    is_mean: bool = True
     rising: bool = False
     chosen: str = ""
 

@@ -1,0 +1,32 @@
+"""Which figure of a distribution is given as the forecast."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from forecastlab.models.distribution import Forecast, even_shares
+from forecastlab.series import Series
+
+_SLICES = 100
+
+
+def with_point(
+    forecast: Forecast,
+    asked: Literal["mean", "median"] | None,
+    series: Series,
+    median_share: float,
+) -> Forecast:
+    """Move the model's own figure to the mean or the median, as far as it is not that already.
+
+    `median_share` is the part of that figure which comes from models of the median.
+    """
+    if asked is None and series.quantity != "amount":
+        return replace(forecast, is_mean=not median_share)
+    is_mean = asked != "median"
+    moved = median_share if is_mean else median_share - 1
+    if not moved:
+        return replace(forecast, is_mean=is_mean)
+    values = forecast.quantile(even_shares(_SLICES))
+    point = forecast.point + moved * (values.mean(axis=0) - np.median(values, axis=0))
+    return replace(forecast, point=point, is_mean=is_mean)
