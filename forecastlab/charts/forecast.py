@@ -50,7 +50,7 @@ def add_members(figure: go.Figure, times: pd.Index, outcome: Outcome, colour: st
 
 
 def add_paths(figure: go.Figure, series: Series, outcome: Outcome, seed: int, colour: str) -> None:
-    paths = paths_of(outcome, PATHS_DRAWN, seed)
+    paths = paths_of(outcome, seed, PATHS_DRAWN)
     times = series.times_through(len(series) + paths.shape[1])[len(series) :]
     _add_bundle(figure, times, paths, "possible futures", colour)
 

@@ -286,7 +286,7 @@ class Content(Results):
         """For people to read, as `ranked_scores` is."""
         own = {MODEL_FORECAST: MODELS_OWN} if outcome.without_overrides else {}
         titles = {"forecast": "Forecast"} | own | self.experiment.evaluation.reported_titles
-        table = pd.DataFrame(self._with_quantiles(outcome.columns("future")))
+        table = pd.DataFrame(self._reported(outcome.columns("future"), outcome.whole))
         table = table[[*titles]].rename(columns=titles)
         table.insert(0, "Period", time_names(series, range(len(series), len(series) + len(table))))
         return table

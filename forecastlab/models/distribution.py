@@ -13,11 +13,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forecastlab.models.ensembles import trimmed_mean
-from forecastlab.series import Floats, Mask
+from forecastlab.series import Floats, Mask, Positions
 
 Transform = Callable[[Floats], Floats]
 SIMULATED_PATHS = 2048
-_SHARES_FOR_ROUNDING = 400
+_CENTRING_ROUNDS = 3
+_NO_SHIFT, _MOST_SHIFT = 0.01, 0.4
+"""These are standard normal scores."""
 
 
 def even_shares(count: int) -> Floats:
@@ -30,6 +32,11 @@ def normal_scores(shares: ArrayLike) -> Floats:
     from scipy.special import ndtri
 
     return ndtri(shares)
+
+
+@lru_cache(maxsize=8)
+def _even_scores(count: int) -> Floats:
+    return normal_scores(even_shares(count))
 
 
 @dataclass(frozen=True)
@@ -133,6 +140,26 @@ class Tabulated(Distribution):
         at = below * cells.size + cells
         return self.values.take(at) + (places - below) * np.diff(self.values, axis=0).take(at)
 
+    def with_jumps(self) -> "Tabulated":
+        """Keep empty the gap that follows a repeated value, as between no sale and the least one.
+
+        There the values rise only as fast as they do in the next stretch, and leap the rest midway.
+        """
+        from scipy.special import ndtr
+
+        values, scores = self.values, normal_scores(self.shares)
+        rises, widths = np.diff(values, axis=0), np.diff(scores)
+        if rises.all():
+            return self
+        next_rises = rises[2:] * (widths[1:-1] / widths[2:])[:, None, None]
+        leaps = np.zeros_like(rises)
+        leaps[1:-1] = (rises[:-2] == 0) * np.maximum(rises[1:-1] - next_rises, 0)
+        middles, midway = values[:-1] + rises / 2, ndtr(scores[:-1] + widths / 2)
+        knots = np.stack([values[:-1], middles - leaps / 2, middles + leaps / 2], axis=1)
+        shares = np.column_stack([self.shares[:-1], midway, midway + 1e-12]).ravel()
+        knots = np.concatenate([knots.reshape(-1, *values.shape[1:]), values[-1:]])
+        return Tabulated(np.r_[shares, self.shares[-1]], knots)
+
 
 @dataclass(frozen=True)
 class Bounds:
@@ -173,24 +200,30 @@ class Forecast:
         assert self.distribution is not None
         return self._possible(self.distribution.quantile(shares))
 
-    def sample(self, scores: Floats) -> Floats:
-        """Paths, from standard normal scores that carry the dependence between the steps."""
-        assert isinstance(self.distribution, Tabulated)
-        values = self.distribution.at(scores)
-        if self.whole:
-            values = np.floor(values) + (values % 1 > self._rounding_threshold(self.distribution))
-        return self._possible(values)
+    def slices(self, count: int) -> Floats:
+        """Return `count` equally likely values for each step, in rising order.
 
-    def _rounding_threshold(self, table: Tabulated) -> Floats:
-        """The fraction above which a drawn value is rounded up, at each step.
-
-        Two kept quantiles do not say where between them one count gives way to the next. It is
-        put where that brings the paths' mean nearest to the forecast.
+        A few quantiles do not fix a mean: they do not say where one count gives way to the next,
+        or a zero to a sale. So the values are drawn a little higher or lower, to meet the forecast.
         """
-        values = table.quantile(even_shares(_SHARES_FOR_ROUNDING))
-        rounded_down = 1 - (self.point - np.floor(values).mean(axis=0))
-        place = np.clip(rounded_down * len(values), 0, len(values) - 1).astype(int)
-        return np.take_along_axis(np.sort(values % 1, axis=0), place[None], axis=0)
+        assert isinstance(self.distribution, Tabulated)
+        table, scores = self.distribution.with_jumps(), _even_scores(count)[:, None, None]
+        values, shift = self._possible(table.at(scores)), np.zeros(self.point.shape)
+        for _ in range(_CENTRING_ROUNDS * self.is_mean):
+            # Newton's method. By Stein's lemma, this is how fast the mean rises with the scores.
+            slope = np.tensordot(scores.ravel(), values - values[0], 1) / count
+            gap = np.divide(self.point - values.mean(axis=0), slope, 0 * slope, where=slope > 0)
+            before, shift = shift, (shift + gap).clip(-_MOST_SHIFT, _MOST_SHIFT)
+            if np.abs(shift - before).max() < _NO_SHIFT:
+                break
+            values = self._possible(table.at(scores + shift))
+        return values
+
+    def sample(self, ranks: Positions) -> Floats:
+        """Return paths, from each one's rank at each step: `[paths, 1 or origins, horizon]`."""
+        values = self.slices(len(ranks))
+        cells = np.arange(self.point.size).reshape(self.point.shape)
+        return self._possible(values.take(ranks * cells.size + cells))
 
     def _possible(self, values: Floats) -> Floats:
         bounds = self.bounds

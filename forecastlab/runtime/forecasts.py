@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.evaluation.core.arrays import Columns
-from forecastlab.evaluation.core.bands import column_of, quantile_name
+from forecastlab.evaluation.core.bands import column_of, quantile_name, reaching
 from forecastlab.evaluation.core.outcome import MODEL_FORECAST, Outcome, TrialKind
 from forecastlab.evaluation.hierarchy.overriding import Overridden, overridden
 from forecastlab.evaluation.planning import sums
@@ -89,10 +89,10 @@ class Forecasts:
         tables = []
         for each in self.series:
             for outcome in filter(lambda o: o.ok, self.of_kind("future", each.name)):
-                base = outcome.rows("future").assign(scenario=BASE)
+                base = pd.DataFrame(outcome.columns("future")).assign(scenario=BASE)
                 rows = pd.concat([base, outcome.tables.get("scenarios")], ignore_index=True)
                 rows["base"] = base["forecast"].to_numpy()[rows["step"] - 1]
-                rows = rows.assign(**self._with_quantiles(dict(rows.items())))
+                rows = rows.assign(**self._reported(dict(rows.items()), outcome.whole))
                 rows[MODEL_FORECAST] = rows[MODEL_FORECAST].fillna(rows["forecast"])
                 rows = dated(each, rows.assign(origin=len(each) - 1))
                 tables.append(rows.assign(series=each.name, model=outcome.reported_label)[columns])
@@ -137,14 +137,16 @@ class Forecasts:
         return Answers.by_scenario(series, outcome, plan, seed)
 
     def _answered(
-        self, ask: Callable[[Answers], pd.DataFrame], columns: Sequence[str]
+        self, ask: Callable[[Answers], dict[str, Any]], columns: Sequence[str]
     ) -> pd.DataFrame:
         scenario = ["scenario"] if self.experiment.inputs.scenario else []
-        tables = (
-            (each, ask(answers).assign(scenario=answers.scenario))
-            for each in self.made
-            for answers in self.answers(self.named(each.series), each)
-        )
+        tables = []
+        for each in self.made:
+            for answers in self.answers(self.named(each.series), each):
+                table = ask(answers)
+                tables.append(
+                    (each, table | {"scenario": [answers.scenario] * len(table[columns[0]])})
+                )
         return labelled(tables, [*columns, *scenario])
 
     def paths(self, count: int = USUAL_COUNT) -> pd.DataFrame:
@@ -196,11 +198,11 @@ class Forecasts:
         own = [MODEL_FORECAST] if self.experiment.planning.override else []
         return ["forecast", *self._bands, *own]
 
-    def _with_quantiles(self, rows: Columns) -> Columns:
-        """With the model's own figure too. Each quantile is the edge of a band, or the median."""
+    def _reported(self, rows: Columns, whole: bool) -> Columns:
+        """Return stored rows as they are shown, with the quantiles and the model's own figure."""
         shares = self.experiment.evaluation.quantiles
         quantiles = {quantile_name(share): rows[column_of(share)] for share in shares}
-        return {MODEL_FORECAST: rows["forecast"]} | rows | quantiles
+        return {MODEL_FORECAST: rows["forecast"]} | reaching(rows, "forecast", whole) | quantiles
 
     def _long(self, kind: TrialKind, split: str) -> pd.DataFrame:
         figures = self._figures if kind == "future" else ["forecast", *self._bands]
@@ -208,7 +210,7 @@ class Forecasts:
         made = [(s, o) for s in self.series for o in self.of_kind(kind, s.name) if o.ok]
         if not made:
             return pd.DataFrame(columns=columns)
-        blocks = [self._with_quantiles(outcome.columns(split)) for _, outcome in made]
+        blocks = [self._reported(each.columns(split), each.whole) for _, each in made]
         sizes = [len(block["step"]) for block in blocks]
         numbers = ["origin", "step", "actual", *figures]
         rows: dict[str, Any] = {key: np.concatenate([b[key] for b in blocks]) for key in numbers}
@@ -221,16 +223,17 @@ class Forecasts:
 
 
 def labelled(
-    tables: Iterable[tuple[Outcome, pd.DataFrame]], columns: Sequence[str]
+    tables: Iterable[tuple[Outcome, pd.DataFrame | dict[str, Any]]], columns: Sequence[str]
 ) -> pd.DataFrame:
-    """One table, with each row's series and model first."""
-    every = [
-        table.assign(series=each.series, model=each.reported_label)
-        for each, table in tables
-        if len(table)
-    ]
-    names = ["series", "model", *columns]
-    return pd.concat(every, ignore_index=True)[names] if every else pd.DataFrame(columns=names)
+    """Join tables into one, with each row's series and model first."""
+    every = [(outcome, table) for outcome, table in tables if len(table[columns[0]])]
+    if not every:
+        return pd.DataFrame(columns=["series", "model", *columns])
+    sizes = [len(table[columns[0]]) for _, table in every]
+    names = np.array([(each.series, each.reported_label) for each, _ in every], object)
+    series, models = names.repeat(sizes, axis=0).T
+    joined = {name: np.concatenate([table[name] for _, table in every]) for name in columns}
+    return pd.DataFrame({"series": series, "model": models, **joined})
 
 
 def _joined_times(series: Sequence[Series], horizon: int) -> tuple[pd.Index, list[int]]:

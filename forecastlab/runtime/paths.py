@@ -28,7 +28,7 @@ def path_table(
     for outcome in made:
         own = by_name[outcome.series]
         values = drawn.get((outcome.series, outcome.label))
-        values = paths_of(outcome, count, seed) if values is None else values
+        values = paths_of(outcome, seed, count) if values is None else values
         horizon = values.shape[1]
         path, step = np.divmod(np.arange(values.size), horizon)
         times = own.times_through(len(own) + horizon)[len(own) + step]

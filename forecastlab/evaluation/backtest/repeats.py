@@ -32,7 +32,7 @@ def repeated_scores(
                 points = _trained_again(trainer, seed, few_origins)
         except ForecastLabError:
             points = np.full(tested.predicted.point.shape, np.nan)
-        scores = point_scores(series, columns | {"forecast": points.ravel()}, scale)
+        scores = point_scores(series, columns | {"forecast": (points + tested.skew).ravel()}, scale)
         rows.append({"seed": seed, **scores})
     return pd.DataFrame(rows)
 

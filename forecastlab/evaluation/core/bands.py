@@ -16,6 +16,8 @@ CERTAIN = "certain"
 USUAL_LEVELS = (50.0, 60.0, 70.0, 80.0, 90.0, 95.0, 99.0)
 _ALWAYS_KEPT = (20.0, 40.0, *USUAL_LEVELS, 98.0, 99.9)
 """Their edges are the deciles, and enough of the tails to draw paths from."""
+_LEAST_RANGE = 80
+"""From this level on, a band is read as the forecast's range, and not just as its middle."""
 
 
 def band_columns(level: float) -> tuple[str, str]:
@@ -90,6 +92,21 @@ def grid_in(columns: Iterable[str]) -> ShareGrid:
 @lru_cache(maxsize=32)
 def _grid_named(columns: tuple[str, ...]) -> ShareGrid:
     return ShareGrid(tuple(sorted(float(name[3:]) for name in columns if name.startswith("lo_"))))
+
+
+def reaching(rows: Columns, figure: str, whole: bool) -> Columns:
+    """Widen each range that would leave out its own figure, as for the mean of rare sales.
+
+    This is for showing and scoring. Paths and quantiles come from the rows as they were.
+    """
+    values, widened = rows[figure], {}
+    least, most = (np.floor(values), np.ceil(values)) if whole else (values, values)
+    for level in grid_in(rows).levels:
+        if level >= _LEAST_RANGE:
+            lower, upper = band_columns(level)
+            widened[lower] = np.where(rows[lower] > values, least, rows[lower])
+            widened[upper] = np.where(rows[upper] < values, most, rows[upper])
+    return rows | widened
 
 
 def split_at_median(quantiles: Floats) -> tuple[Floats, Floats]:

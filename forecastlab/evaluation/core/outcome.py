@@ -18,6 +18,7 @@ from forecastlab.evaluation.core.arrays import (
     Tables,
     stacked,
 )
+from forecastlab.evaluation.core.bands import reaching
 from forecastlab.models.notes import FitNote, Kind
 from forecastlab.models.parsing import title_of
 
@@ -125,10 +126,14 @@ class Outcome:
         return [] if table is None else [Advice(*row) for row in table.itertuples(index=False)]
 
     def rows(self, split: str) -> pd.DataFrame:
-        return pd.DataFrame({"split": split, **self.columns(split)})
+        return pd.DataFrame({"split": split, **self.shown(split)})
+
+    def shown(self, split: str) -> Columns:
+        """Return `rows` as arrays, which is far quicker over many series."""
+        return reaching(self.columns(split), "forecast", self.whole)
 
     def columns(self, split: str) -> Columns:
-        """`rows` as arrays, which is far quicker over many series."""
+        """Return the rows as they are stored, where each band's edges are exact quantiles."""
         return self.tables.columns("forecasts", split)
 
     def facts(self) -> dict[str, Any]:

@@ -18,6 +18,8 @@ class RollingForecasts:
     origins: Positions
     predicted: Forecast
     actual: Floats
+    skew: Floats | float = 0.0
+    """How far the forecast was moved from the model's own figure, to the mean or the median."""
 
     @classmethod
     def scored(

@@ -6,7 +6,7 @@ import numpy as np
 
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.hierarchy.structure import Hierarchy
-from forecastlab.evaluation.planning.paths import forecast_of, scores_of
+from forecastlab.evaluation.planning.paths import forecast_of, ranks_of
 from forecastlab.models.distribution import even_shares, normal_scores
 from forecastlab.series import Floats
 
@@ -29,15 +29,14 @@ def coherent_paths(
     drawn, horizon = max(count, _FEWEST_PATHS), next(iter(forecasts.values())).point.size
     scores = np.zeros((len(tree.series), drawn, horizon))
     spreads = np.zeros((len(tree.series), 1, horizon))
-    even_scores = normal_scores(even_shares(_SHARES_FOR_SPREAD))[:, None, None]
     for row, outcome in made.items():
-        scores[row] = scores_of(outcome, drawn, seed)
-        spreads[row] = forecasts[row].sample(even_scores).std(axis=0)
-    bottom = _moving_together(tree, scores, spreads)[:, :count]
-    for row in range(tree.sums, len(tree.series)):
-        own = bottom[row - tree.sums]
-        own[:] = forecasts[row].sample(own[:, None])[:, 0] if row in made else 0
-    return tree.added_up(bottom.reshape(len(bottom), -1)).reshape(-1, count, horizon)
+        scores[row] = normal_scores(even_shares(drawn))[ranks_of(outcome, drawn, seed)]
+        spreads[row] = forecasts[row].slices(_SHARES_FOR_SPREAD).std(axis=0)
+    bottom = _moving_together(tree, scores, spreads)
+    for row, own in enumerate(bottom, start=tree.sums):
+        ranks = own.argsort(axis=0).argsort(axis=0)
+        own[:] = forecasts[row].sample(ranks[:, None])[:, 0] if row in made else 0
+    return tree.added_up(bottom[:, :count])
 
 
 def _moving_together(tree: Hierarchy, scores: Floats, spreads: Floats) -> Floats:

@@ -12,9 +12,10 @@ from forecastlab.evaluation.core.bands import CERTAIN, grid_in
 from forecastlab.evaluation.core.bounds import bounds_of
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.explaining.what_if import WhatIf
+from forecastlab.evaluation.hierarchy.spreads import spreads_of_totals, standard_deviations
 from forecastlab.evaluation.hierarchy.structure import MOST_FOR_SHRINKAGE, Hierarchy, Projection
 from forecastlab.evaluation.intervals.kept_errors import MOST_ERROR_ORIGINS, error_steps
-from forecastlab.evaluation.planning.paths import draws_for
+from forecastlab.evaluation.planning.paths import draws_for, stored_errors
 from forecastlab.evaluation.planning.stock import SUM_RANKS, sum_ranks
 from forecastlab.evaluation.scoring.distributions import coverage, kept_of_a_backtest
 from forecastlab.models.baselines import Naive
@@ -74,27 +75,36 @@ class _Stage:
         self.base = [_or_stand_in(*pair) for pair in zip(trials, outcomes, strict=True)]
         self.tree = Hierarchy([trial.series for trial in trials])
         self.rows = {i: o.columns(self.split) for i, o in enumerate(self.base) if o.ok}
+        self.spreads = {index: standard_deviations(rows) for index, rows in self.rows.items()}
         shared = [rows["origin"] + self._series(i).place.before for i, rows in self.rows.items()]
         # A gap moves a series' cut earlier. By the latest cut, every error below is known.
         first, every = max(each[0] for each in shared), np.unique(np.concatenate(shared))
         self.origins = every[every >= first]
         self.horizon = max(int(rows["step"].max()) for rows in self.rows.values())
         self.running = np.array([_runs_at(trial.series, self.origins) for trial in trials])
-        self.changed = self._changed_lately()
+        self.changed = self._members_changed(self.origins)
+        self.past_origins = np.arange(max(first - MOST_ERROR_ORIGINS, 0), first)
+        self.changed_before = self._members_changed(self.past_origins)
 
-    def _changed_lately(self) -> Mask:
-        """By origin, the totals that gained or lost a series too recently for a model to know."""
+    def _members_changed(self, origins: Positions) -> Mask:
+        """Tell by origin which totals gained or lost a series too recently for a model to know.
+
+        For a past origin, a change that its forecast ran into counts too.
+        """
         total, bottom = self._series(0), self.tree.series[self.tree.sums :]
         lately = max(2 * next(iter(total.calendar.seasons()), 1), self.horizon)
-        sizes, moved = np.zeros((2, len(bottom), len(self.origins)))
+        seen = np.clip(self.origins[0] - origins, 0, self.horizon)
+        sizes, moved = np.zeros((2, len(bottom), len(origins)))
         for row, series in enumerate(bottom):
-            since_start = self.origins - series.place.before
+            since_start = origins - series.place.before
             since_end = since_start - len(series) + 1
             running = np.cumsum(np.abs(series.raw[series.observed]))
             counts = np.cumsum(series.observed)[np.clip(since_start, 0, len(series) - 1)]
-            sizes[row] = running[counts - 1] / counts * (since_start >= 0) * (since_end <= lately)
+            sizes[row] = (
+                running[counts - 1] / counts * (since_start >= -seen) * (since_end <= lately)
+            )
             started = (since_start < lately) & (series.place.before > 0)
-            moved[row] = sizes[row] * (started | (since_end > 0))
+            moved[row] = sizes[row] * (started | (since_end > -seen))
         changed = self.tree.added_up(moved) > _MATERIAL * self.tree.added_up(sizes)
         changed[self.tree.sums :] = False
         return changed
@@ -105,16 +115,16 @@ class _Stage:
     def outcomes(self) -> list[Outcome]:
         errors = self._past_errors()
         project, note = self._projection(errors)
-        widths = self._width_ratios(errors, project)
+        widths = self._widths(errors, project)
         made = self._coherent(project)
         scenarios = self._scenarios(made[:, 0])
         result = list(self.base)
         for index, rows in self.rows.items():
             outcome, width = self.base[index], widths[index]
-            spent = ("errors", "error_paths") if self.split == "test" else ("errors",)
+            spent = ("errors", "error_paths")
             tables = {k: v for k, v in outcome.tables.held.items() if k not in spent}
             moved = self._moved(index, rows, made[index], width)
-            tables |= self._with(index, moved)
+            tables |= self._with(index, moved, self._error_paths(index))
             if scenarios:
                 own = {name: values[index] for name, values in scenarios.items()}
                 tables |= self._scenario_tables(index, moved, own)
@@ -126,10 +136,20 @@ class _Stage:
             result[index] = replace(outcome, tables=Tables(tables), notes=notes)
         return result
 
-    def _with(self, index: int, rows: Columns) -> dict[str, Table]:
+    def _error_paths(self, index: int) -> Floats:
+        """A total whose past is not like for like takes those of its least certain series."""
+        steps = self.rows[index]["step"].max()
+        if self.changed_before[index].any():
+            members = [i for i in self.tree.members_of(index) + self.tree.sums if i in self.rows]
+            alike = (i for i in members if self.rows[i]["step"].max() == steps)
+            index = max(alike, key=lambda i: self.spreads[i].sum(), default=index)
+        return stored_errors(self.base[index], steps)
+
+    def _with(self, index: int, rows: Columns, errors: Floats) -> dict[str, Table]:
         outcome, tables = self.base[index], dict[str, Table]()
-        if self.split == "test":
-            errors = outcome.tables.columns("error_paths")["value"].reshape(-1, rows["step"].max())
+        if self.split == "future":
+            tables["error_paths"] = Arrays.of(value=errors.ravel())
+        else:
             draws = draws_for(outcome.series, self.trials[index].seed)
             tables["coverage"] = coverage(rows)
             tables[SUM_RANKS] = sum_ranks(rows, errors, outcome.whole, outcome.is_mean, draws)
@@ -171,8 +191,7 @@ class _Stage:
 
     def _past_errors(self) -> Floats:
         """`[series, origins, steps]`, before the first origin. Naive stands in for a failure."""
-        first, steps = int(self.origins[0]), error_steps(self.horizon)
-        origins = np.arange(max(first - MOST_ERROR_ORIGINS, 0), first)
+        first, steps, origins = int(self.origins[0]), error_steps(self.horizon), self.past_origins
         errors = np.full((len(self.base), len(origins), len(steps)), np.nan)
         for index, outcome in enumerate(self.base):
             series = self._series(index)
@@ -187,7 +206,9 @@ class _Stage:
                 values = np.append(series.raw[: first - series.place.before + 1], np.nan)
                 targets = np.minimum(own[own >= 0, None] + steps, len(values) - 1)
                 errors[index, own >= 0] = values[targets] - values[own[own >= 0], None]
-        return errors
+        # A total would have been forecast as the sum of its series then, as it is in `_coherent`.
+        summed = self.tree.added_up(np.nan_to_num(errors[self.tree.sums :]))
+        return np.where(self.changed_before[..., None] & np.isfinite(errors), summed, errors)
 
     def _projection(self, errors: Floats) -> tuple[Projection, str]:
         if self.trials[0].reconcile == "bottom_up":
@@ -196,16 +217,34 @@ class _Stage:
             return project, _BY_MINT + (_BY_VARIANCES if len(errors) > MOST_FOR_SHRINKAGE else "")
         return self.tree.bottom_up, _BOTTOM_UP + _TOO_FEW
 
-    def _width_ratios(self, errors: Floats, project: Projection) -> Floats:
-        """Past errors, reconciled as the forecasts are, show how far they add up or cancel."""
-        errors = errors.reshape(len(errors), -1)
+    def _widths(self, errors: Floats, project: Projection) -> dict[int, Floats]:
+        """Return by how much each series' bands are stretched, in each of its rows.
+
+        Past errors, reconciled as the forecasts are, show how far a series gains or loses by it.
+        A total's spread follows from those of its series.
+        """
+        errors, sums = errors.reshape(len(errors), -1), self.tree.sums
         known = np.isfinite(errors).mean(axis=0)
         errors = errors[:, (known > 0) & (known >= _MOSTLY_KNOWN * known.max(initial=0))]
         scored, before = np.isfinite(errors), np.nan_to_num(errors)
-        after = self.tree.added_up(project(before)) * scored
-        old, new = ((each**2).sum(axis=1) for each in (before, after))
+        after = self.tree.added_up(project(before))
+        old, new = ((each**2).sum(axis=1) for each in (before, after * scored))
         usable = (old > 0) & (scored.sum(axis=1) >= _FEWEST_FOR_BANDS)
-        return np.sqrt(np.where(usable, new / np.where(usable, old, 1), 1))
+        ratios = np.sqrt(np.where(usable, new / np.where(usable, old, 1), 1))
+
+        # Past errors stand in for the spread of a series that has no forecast.
+        usual = np.sqrt(old / np.maximum(scored.sum(axis=1), 1))[:, None] * self.running
+        spreads = np.repeat(usual[..., None], self.horizon, axis=2)
+        places = {index: self._cells(index, rows) for index, rows in self.rows.items()}
+        for index, (kept, cells) in places.items():
+            spreads[index][cells] = ratios[index] * self.spreads[index][kept]
+        spreads[:sums] = spreads_of_totals(self.tree, spreads[sums:], after[sums:])
+        widths = {index: np.full(len(each), ratios[index]) for index, each in self.spreads.items()}
+        for index, (kept, cells) in places.items():
+            widths[index][kept] = spreads[index][cells] / np.maximum(
+                self.spreads[index][kept], 1e-300
+            )
+        return widths
 
     def _cells(self, index: int, rows: Columns) -> tuple[Positions, tuple[Positions, Positions]]:
         """The rows that take part, and the origin and step of each."""
@@ -229,17 +268,16 @@ class _Stage:
                 kept, cells = self._cells(index, rows)
                 base[index][cells] = rows["forecast"][kept]
                 certain[index][cells] = rows[CERTAIN][kept]
-        summed = self.tree.added_up(base[self.tree.sums :].reshape(len(base) - self.tree.sums, -1))
-        base = np.where(self.changed[..., None], summed.reshape(shape), base)
+        base = np.where(self.changed[..., None], self.tree.added_up(base[self.tree.sums :]), base)
         bottom = project(base.reshape(len(base), -1)).reshape(-1, *shape[1:])
         for row, index in enumerate(range(self.tree.sums, len(base))):
             # A closed day, and a series that is not running, stay at zero.
             free = self.running[index, :, None] & ~certain[index]
             bounds = bounds_of(self._series(index), own_origins[index], self.trials[index].plan)
             bottom[row] = np.where(free, bounds.hold(bottom[row]), base[index])
-        return self.tree.added_up(bottom.reshape(len(bottom), -1)).reshape(shape)
+        return self.tree.added_up(bottom)
 
-    def _moved(self, index: int, rows: Columns, made: Floats, width: float) -> Columns:
+    def _moved(self, index: int, rows: Columns, made: Floats, width: Floats | float) -> Columns:
         """The rows with their reconciled forecasts, and the bands carried along."""
         kept, cells = self._cells(index, rows)
         before, forecast = rows["forecast"], rows["forecast"].copy()

@@ -51,7 +51,8 @@ class Hierarchy:
 
     def added_up(self, bottom: Floats) -> Floats:
         """Every series' rows, from those at the bottom."""
-        return np.vstack([self._adding @ bottom, bottom])
+        sums = self._adding @ bottom.reshape(len(bottom), -1)
+        return np.concatenate([sums.reshape(self.sums, *bottom.shape[1:]), bottom])
 
     def members_of(self, row: int) -> Positions:
         """The series that a total adds up, counted from the first at the bottom."""

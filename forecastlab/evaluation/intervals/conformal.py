@@ -16,16 +16,17 @@ from forecastlab.evaluation.intervals.error_scale import (
     volatility_factors,
 )
 from forecastlab.evaluation.intervals.skew import SteadyScale, pooled_shape
+from forecastlab.evaluation.intervals.tails import tail_stretches
 from forecastlab.models.distribution import Forecast, normal_scores
 from forecastlab.series import Floats, Positions
 
 _FEWEST_DEGREES = 3.0
 _USUAL_DEGREES = 10
 _ENOUGH_FOR_KURTOSIS = 300
-_POOLED_ERRORS_NEEDED = 10.0
-"""With this many values beyond a quantile, it is half taken from all the steps' errors together."""
+_MEDIAN_ERRORS_NEEDED = 20
+"""With this many values, the median is half taken from their errors."""
 _STEP_ERRORS_NEEDED = 4.0
-"""With this many independent errors beyond it at one step, it is half taken from those."""
+"""With this many independent errors beyond a quantile at one step, it is half taken from those."""
 _LEAST_REACH = 0.05
 """As a share of what Student's t would give."""
 _TRACKING_RATE = 0.05
@@ -49,10 +50,13 @@ def conformal(past: CalibrationErrors, rolling: RollingForecasts, grid: ShareGri
     shape, values = pooled_shape(past, scores[before], scale[before] + 1e-300, grid.shares)
     most = _most_degrees(scores[before, 0])
     student, inflation = _student_quantiles(len(past.history), len(spread), most, grid)
-    beyond = values * np.minimum(grid.shares, 1 - grid.shares)[:, None]
-    trust = beyond / (beyond + _POOLED_ERRORS_NEEDED)
-    median, reach = split_at_median(trust * shape[:, None] * inflation + (1 - trust) * student)
-    median = median * (1 - past.median_share)  # A forecast of the median is already there.
+    (median, measured), (_, assumed) = split_at_median(shape), split_at_median(student)
+    measured = measured / (assumed / inflation)[..., 0]
+    reach = assumed * tail_stretches(measured, values, grid.tails)[..., None]
+    # A forecast of the median is already there.
+    median = (
+        median * inflation * (1 - past.median_share) * values / (values + _MEDIAN_ERRORS_NEEDED)
+    )
 
     scores = scores[latest] / follow - median
     reach = _by_step(reach, scores[:checked], origins[:checked], grid.tails)

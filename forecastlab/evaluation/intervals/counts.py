@@ -9,14 +9,12 @@ from forecastlab.models.distribution import Forecast
 from forecastlab.series import Floats
 
 _SLOW = 5.0
-"""Above this mean, zeros come in runs if at all, and rounded conformal bands do better."""
+"""Sales of this mean size or more are lumps if they are rare. Otherwise conformal bands do."""
 _LEAST_DISPERSION = 0.5
 """Sales vary as much as their mean, or more. A head count or a rating varies far less."""
 _NEXT_TO_NOTHING = 0.1
 """A forecast below this share of the mean is judged by what followed such forecasts before."""
 _PRIOR_FORECASTS = 4
-_LEAST_CHANCE = 0.03
-"""The rarest sales may also come smaller and this often, so that a 95% band is never just zero."""
 _MEAN_RESOLUTION = 0.01
 """Means this close share their quantiles, which are slow to work out."""
 
@@ -28,7 +26,7 @@ def as_slow_seller(
     history = past.history
     if history.min() < 0 or not history.any():
         return None
-    small_counts = past.whole and history.mean() < _SLOW
+    small_counts = past.whole and history[history > 0].mean() < _SLOW
     mostly_zero = 2 * np.count_nonzero(history) < len(history)
     if not (small_counts or mostly_zero):
         return None
@@ -37,12 +35,14 @@ def as_slow_seller(
     if not known.any():
         return None
     actual, forecast = actual[known], forecast[known]
+    # The counts are spread about their mean, which a forecast of the median falls short of.
+    shortfall = past.median_share * max(np.mean(actual - forecast), 0)
     little = _NEXT_TO_NOTHING * history.mean()
     after_little, prior = actual[forecast < little], _PRIOR_FORECASTS * horizon
     least = (after_little.sum() + prior * little) / (len(after_little) + prior)
 
     def mean_of(point: Floats) -> Floats:
-        return np.where(point < little, np.maximum(point, least), point)
+        return np.where(point < little, np.maximum(point, least), point + shortfall)
 
     past_means, means = mean_of(forecast), mean_of(rolling.forecast)
     if small_counts:
@@ -64,14 +64,10 @@ def _nothing_or_a_sale(mean: Floats, sales: Floats, shares: Floats) -> Floats:
     expected_sales = mean / sales.mean()
     # The next sale may be larger than any so far, the more so the fewer there were.
     sizes = np.r_[np.sort(sales), sales.max() + sales.mean() / np.sqrt(len(sales))]
-
-    def with_chance(chance: Floats) -> Floats:
-        share_of_sales = 1 - (1 - shares[:, None, None]) / chance
-        size = np.interp(share_of_sales, np.linspace(0, 1, len(sizes)), sizes)
-        return np.where(share_of_sales > 0, size * expected_sales / chance, 0)
-
     chance = np.minimum(expected_sales, 1)
-    return np.maximum(with_chance(chance), with_chance(np.maximum(chance, _LEAST_CHANCE)))
+    share_of_sales = 1 - (1 - shares[:, None, None]) / chance
+    size = np.interp(share_of_sales, np.linspace(0, 1, len(sizes)), sizes)
+    return np.where(share_of_sales > 0, size * expected_sales / chance, 0)
 
 
 def _negative_binomial(mean: Floats, dispersion: Floats, shares: Floats) -> Floats:

@@ -1,85 +1,133 @@
-"""How the errors of a forecast's steps move together: a Student copula, from past errors."""
+"""How the errors of a forecast's steps move together.
+
+An error is taken to be noise, plus a part that fades, plus a part that lasts. Past errors weigh a
+grid of such processes, and each path follows one of them.
+"""
+
+from functools import lru_cache
+from itertools import product
 
 import numpy as np
 
 from forecastlab.evaluation.intervals.error_scale import CalibrationErrors
-from forecastlab.evaluation.intervals.few_paths import paths_like
-from forecastlab.series import Floats
+from forecastlab.series import Floats, Positions
 
-_FEW_PATHS, _MOST_PATHS = 100, 300
-_LAGS_TESTED = 12
-_BEYOND_CHANCE = 2.0
-"""White noise's twelve squared correlations pass this multiple of their usual sum once in 50."""
-_ENOUGH_TO_SHOW_NONE = 50
-"""With this many past paths, finding no dependence is half believed."""
-_MISSED_LEVEL = 0.1
-"""The share of the variance that all steps have in common, beyond what past errors show."""
+_MOST_PATHS = 50
+_LATER_PART = 0.6
+"""Only this share of the history counts, since forecasts from its start knew little."""
+_SPIKE = 3.0
+"""No error counts as more than this many standard deviations."""
+_RUNS, _RUN_LENGTH = 12, 4
+"""Of a long horizon, only so many runs of neighbouring steps are weighed."""
 _DEGREES = 8
-"""Of the Student copula."""
+"""What carries over has Student's tails, as rough spells give it."""
+
+# Every variance is a multiple of that of the noise.
+_FADING = [(0, 0), *product((0.4, 3, 40), (0.4, 0.7, 0.9))]
+"""The variance of an AR(1) part, and its coefficient."""
+_LASTING = [
+    *((level, 0) for level in (0.1, 0.3, 1, 4)),
+    *((0, walk) for walk in (0.015, 0.07, 0.3, 1.5, 8, 50)),
+]
+"""The variance of a level that all the steps miss, and that of each step of a random walk."""
+_FADES, _COEFFICIENT, _LEVEL, _WALK = np.array(
+    [(0, 0, 0, 0), *((*fading, *lasting) for fading, lasting in product(_FADING, _LASTING))]
+).T
+_PRIOR = np.r_[30, np.where(_FADES[1:] == 0, 3, 1)]
+"""Before any evidence, pure noise has a fifth of the weight, and so has no part that fades."""
+_MISSED_LEVEL = 0.05
+"""Where errors carry over at all, new data also miss the level by more than the past did."""
 
 
 def error_paths(past: CalibrationErrors) -> Floats:
-    """Past errors `[paths, horizon]`, each step scaled to size 1. An unknown one counts as zero."""
-    errors, span = past.pooled.errors, sum(each.points_spanned for each in past.trusted())
-    if 0 < len(errors) < min(span / 2, _FEW_PATHS) and np.isfinite(errors).any():
-        return _unit_steps(paths_like(errors, min(span, _MOST_PATHS)))
-    known = np.isfinite(errors)
-    mostly_known = 2 * known.sum(axis=1) >= max(np.count_nonzero(known.any(axis=0)), 1)
-    errors = np.where(known, errors, 0)[mostly_known]
-    return _unit_steps(errors[:: max(len(errors) // _MOST_PATHS, 1)])
+    """Return past errors as `[paths, horizon]`, with zero for an unknown one.
 
-
-def _unit_steps(errors: Floats) -> Floats:
-    return errors / np.sqrt((errors**2).sum(axis=0) / max(len(errors), 1) + 1e-300)
-
-
-def joint_scores(errors: Floats, count: int, rng: np.random.Generator) -> Floats:
-    """Standard normal scores `[count, horizon]` whose steps go together as `errors` do.
-
-    Three parts are mixed: the errors' own correlations; a random walk's, which are the cautious
-    guess while errors are few; and none, where many errors show no more than chance would.
+    Paths from neighbouring origins share their surprises. So the errors are scaled until their
+    squares add up to the number of values that they rest on.
     """
-    known, horizon = errors.shape
-    # Roots keep one spike from setting every correlation.
-    errors = _unit_steps(np.sign(errors) * np.sqrt(np.abs(errors)))
-    dependent = _belief_in_dependence(errors)
-    sizes = np.abs(errors) - np.abs(errors).sum(axis=0) / max(known, 1)
-    in_spells = max(dependent, _belief_in_dependence(_unit_steps(sizes)))
-    own = dependent * known / (known + 0.75 * horizon + 6) * errors.any(axis=0)
-    if known > horizon:  # The same correlations, from fewer rows.
-        errors = np.linalg.qr(errors).R
-    half = (count + 1) // 2
-    as_before = rng.standard_normal((half, len(errors))) @ errors / np.sqrt(max(known, 1))
-    steps, noise = rng.standard_normal((2, half, horizon))
-    walk = np.cumsum(steps, axis=1) / np.sqrt(np.arange(1, horizon + 1))
-    scores = np.sqrt(own) * as_before + np.sqrt(dependent - own) * walk
-    scores += np.sqrt(1 - dependent) * noise
-    common = _MISSED_LEVEL * dependent
-    scores = np.sqrt(1 - common) * scores + np.sqrt(common) * rng.standard_normal((half, 1))
-    # A path that is far off at one step tends to be far off at others, to either side. Pure noise
-    # has no such spells, and with them its peak would come out too low.
-    student = _as_normal(scores / np.sqrt(rng.chisquare(_DEGREES, (half, 1)) / _DEGREES))
-    scores = np.where(rng.random((half, 1)) < in_spells, student, scores)
+    pooled = past.pooled
+    later = pooled.origins > pooled.origins.max(initial=0) - _LATER_PART * len(past.history)
+    rows = np.flatnonzero(later & np.isfinite(pooled.errors).any(axis=1))
+    rows = rows[:: len(rows) // _MOST_PATHS + 1]
+    known, paths = np.isfinite(pooled.errors[rows]), np.zeros((len(rows), pooled.errors.shape[1]))
+    errors = pooled.errors[rows][known]
+    if len(errors) and (spread := errors.std()):
+        # A bias is common to all the steps. The gap between a mean and a median is only skew.
+        mean = errors.mean()
+        bias = sorted([0.0, mean, np.sort(errors)[len(errors) // 2]])[1] / spread
+        tamed = ((errors - mean) / spread).clip(-_SPIKE, _SPIKE)
+        errors = bias + (tamed - tamed.mean()) / (tamed.std() or 1)
+        values = len(np.unique(pooled.targets[rows][known]))
+        paths[known] = errors * np.sqrt(values / (errors @ errors))
+    return paths
+
+
+def joint_ranks(errors: Floats, count: int, rng: np.random.Generator) -> Positions:
+    """Draw each path's rank at each step, `[count, horizon]`, from the result of `error_paths`."""
+    scores = _draw(_posterior(errors), errors.shape[1], (count + 1) // 2, rng)
     # Mirrored pairs steady the quantiles of a sum.
-    return np.concatenate([scores, -scores])[:count]
+    order = np.hstack([scores, -scores])[:, :count].argsort(axis=1)
+    ranks = np.empty_like(order)
+    np.put_along_axis(ranks, order, np.arange(count), axis=1)
+    return ranks.T
 
 
-def _as_normal(student: Floats) -> Floats:
-    """The normal scores with the same chances. A table is far quicker than the exact functions."""
-    from scipy.special import ndtr, stdtrit
+def _posterior(errors: Floats) -> Floats:
+    """Return how likely each process is. Its size is left free, since only its shape is used."""
+    steps, whitening, log_spreads = _whitening(errors.shape[1])
+    weighed = errors[:, steps]
+    known = weighed != 0
+    if not known.any():
+        return _PRIOR / _PRIOR.sum()
+    surprises = (weighed @ whitening).reshape(len(weighed), len(_PRIOR), -1)
+    squares = np.einsum("rps,rps,rs->p", surprises, surprises, known * 1.0)
+    misfit = known.sum() / 2 * np.log(squares) + log_spreads @ known.sum(axis=0)
+    misfit *= min((errors**2).sum() / known.sum(), 1)
+    weights = _PRIOR * np.exp(misfit.min() - misfit)
+    return weights / weights.sum()
 
-    normal = np.linspace(-4, 4, 41)
-    return np.interp(student, stdtrit(_DEGREES, ndtr(normal)), normal)
+
+@lru_cache(maxsize=8)
+def _whitening(horizon: int) -> tuple[Positions, Floats, Floats]:
+    """Return the steps that are weighed, and the matrix that turns their errors into surprises.
+
+    It has a block of columns for each process. Last come the logs of the surprises' sizes.
+    """
+    runs = np.linspace(0, max(horizon - _RUN_LENGTH, 0), _RUNS).astype(int)
+    steps = np.unique(np.minimum(runs[:, None] + np.arange(_RUN_LENGTH), horizon - 1))
+    factors = np.linalg.cholesky(_covariances(steps[:, None] + 1, steps[None] + 1))
+    whitening = np.linalg.inv(factors).reshape(-1, len(steps)).T
+    return steps, whitening, np.log(np.diagonal(factors, axis1=1, axis2=2))
 
 
-def _belief_in_dependence(errors: Floats) -> float:
-    """From 0 to 1. A sum's band is so sensitive to small correlations that chance ones must go."""
-    known, horizon = errors.shape
-    if not known or horizon == 1:
-        return 1.0
-    lags = range(1, min(horizon, _LAGS_TESTED + 1))
-    correlations = np.array([np.mean(errors[:, lag:] * errors[:, :-lag]) for lag in lags])
-    box_pierce = known * np.mean(correlations**2)
-    evidence = 1 - (_BEYOND_CHANCE / max(box_pierce, _BEYOND_CHANCE)) ** 2
-    ignorance = 1 / (1 + (known / _ENOUGH_TO_SHOW_NONE) ** 4)
-    return float(max(evidence, ignorance))
+@lru_cache(maxsize=8)
+def _spreads(horizon: int) -> Floats:
+    """Return the standard deviations, as `[horizon, processes]`."""
+    steps = np.arange(1, horizon + 1)[:, None]
+    return np.sqrt(_covariances(steps, steps)[..., 0].T)
+
+
+def _covariances(first: Positions, second: Positions) -> Floats:
+    """Return each process's covariances between two tables of steps ahead."""
+    fades, coefficient, level, walk = (
+        each[:, None, None] for each in (_FADES, _COEFFICIENT, _LEVEL, _WALK)
+    )
+    apart, earlier = np.abs(first - second), np.minimum(first, second)
+    faded = fades * coefficient**apart * (1 - coefficient ** (2 * earlier))
+    return (apart == 0) + faded + level + walk * earlier
+
+
+def _draw(posterior: Floats, horizon: int, count: int, rng: np.random.Generator) -> Floats:
+    """Draw errors of size 1, `[horizon, count]`, of which each process has its share."""
+    chosen = np.searchsorted(np.cumsum(posterior)[:-1], (rng.permutation(count) + 0.5) / count)
+    coefficient = _COEFFICIENT[chosen]
+    noise, fading, walk = rng.standard_normal((3, horizon, count))
+    fading *= np.sqrt(_FADES[chosen] * (1 - coefficient**2))
+    for step in range(1, horizon):
+        fading[step] += coefficient * fading[step - 1]
+    level = np.sqrt(_LEVEL[chosen]) * rng.standard_normal(count)
+    carried = fading + level + np.sqrt(_WALK[chosen]) * walk.cumsum(axis=0)
+    spell = np.sqrt((_DEGREES - 2) / rng.chisquare(_DEGREES, count))
+    errors = (noise + spell * carried) / _spreads(horizon)[:, chosen]
+    missed = _MISSED_LEVEL * (chosen > 0)
+    return np.sqrt(1 - missed) * errors + np.sqrt(missed) * spell * rng.standard_normal(count)

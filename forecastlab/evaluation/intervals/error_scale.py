@@ -16,8 +16,8 @@ _OPTIMISM = 2.0
 """A fit flatters its own history by about this much variance, times steps ahead over length."""
 _LEVEL_PRIOR = 0.25
 
-_FEWEST_CYCLES, _CYCLES_HALF_TRUSTED = 8, 20
-"""Twenty errors give a slot's size to a sixth, which is about how far slots differ."""
+_FEWEST_CYCLES = 8
+_CHANCE = 1.5
 
 _POWERS = np.linspace(0, 1, 5)
 _VOLATILITY_MEMORY = 15
@@ -146,7 +146,10 @@ def slot_factors(calibration: CalibrationErrors, scores: Floats) -> Floats:
         return np.ones(1)
     counts = np.bincount(slots, minlength=season)
     found = np.divide(totals, counts * (total / len(slots)), np.ones(season), where=counts > 0)
-    factors = 1 + (found - 1) * (cycles / (cycles + _CYCLES_HALF_TRUSTED))
+    # Only as much of their variation counts as goes beyond chance (James and Stein).
+    sizes = np.abs(scores[known]) * len(slots) / total
+    by_chance = np.var(sizes - found[slots]) / cycles
+    factors = 1 + (found - 1) * max(1 - _CHANCE * by_chance / (found.var(ddof=1) + 1e-300), 0)
     return factors / np.sqrt(counts @ factors**2 / len(slots))
 
 

@@ -5,31 +5,36 @@ import numpy as np
 from forecastlab.evaluation.core.bands import ShareGrid, around_median, split_at_median
 from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts
 from forecastlab.evaluation.intervals.error_scale import CalibrationErrors
+from forecastlab.evaluation.intervals.tails import tail_stretches
 from forecastlab.models.distribution import Forecast
-from forecastlab.series import Floats, Mask, Positions
+from forecastlab.series import Floats
 
-_USUAL_STRETCH = 1.05
-"""What the bands need before any error is known."""
-_ERRORS_NEEDED = 20.0
-"""With this many independent errors beyond a band, its stretch is half taken from them."""
 _LATEST_ORIGINS = 60
-_LEAST_STRETCH, _MOST_STRETCH = 0.9, 10.0
+_WEIGHT = 0.1
+"""A model that has learnt its own tails is trusted over past errors, which count for this much."""
+_LEAST_STRETCH = 0.6
+"""Ties, as among zeros, would make a tail look as if it had no width."""
+_WILD = 100.0
 
 
 def stretched(past: CalibrationErrors, rolling: RollingForecasts, grid: ShareGrid) -> Forecast:
-    """About its own median, each origin's by the errors that were known by then."""
+    """Stretch each origin's bands about their median, by the errors that were known by then."""
     spans = [each for each in (past.validation, rolling) if each.predicted.distribution]
     origins = np.concatenate([each.origins for each in spans])
     targets = np.vstack([each.targets for each in spans])
     scores = np.concatenate([_scores(each, grid, past.whole) for each in spans], axis=1)
-    levels, stretches = np.array(grid.levels), []
-    for origin in rolling.origins:
-        stop = int(np.searchsorted(origins, origin))
+    counts = np.zeros(len(rolling.origins))
+    measured = np.ones((2, len(grid.levels), len(counts)))
+    for place, stop in enumerate(np.searchsorted(origins, rolling.origins)):
         rows = slice(max(stop - _LATEST_ORIGINS, 0), stop)
-        known = (targets[rows] <= origin) & np.isfinite(scores[0, rows])
-        stretches.append(_stretch(scores[:, rows][:, known], targets[rows][known], known, levels))
+        known = (targets[rows] <= rolling.origins[place]) & np.isfinite(scores[0, rows])
+        if known.any():
+            measured[..., place] = _stretches_needed(scores[:, rows][:, known], grid.tails)
+            # The errors along one forecast count for more than one, and less than all.
+            counts[place] = np.sqrt(len(np.unique(targets[rows][known])) * known.any(axis=1).sum())
     median, reach = _bands(rolling, grid)
-    quantiles = around_median(median, reach * np.stack(stretches, axis=1)[..., None])
+    stretches = tail_stretches(measured, _WEIGHT * counts, grid.tails)
+    quantiles = around_median(median, reach * stretches[..., None])
     return rolling.predicted.with_quantiles(grid.shares, quantiles)
 
 
@@ -44,23 +49,17 @@ def _scores(rolling: RollingForecasts, grid: ShareGrid, whole: bool) -> Floats:
     errors = np.where(rolling.predicted.certain, np.nan, rolling.actual - median)
     reach = np.where(errors < 0, below, above)
     if whole:  # An edge is rounded, so it takes in half a unit more.
-        return np.abs(errors) / (reach + 0.5)
+        return errors / (reach + 0.5)
     # A forecast that is exact, as of a night's solar power, says nothing about the others.
-    return np.where(errors == 0, np.nan, np.abs(errors) / np.maximum(reach, 1e-300))
+    return np.where(errors == 0, np.nan, errors / np.maximum(reach, 1e-300))
 
 
-def _stretch(scores: Floats, targets: Positions, known: Mask, levels: Floats) -> Floats:
-    """Few errors lie beyond a wide band, so its stretch leans on that of the next narrower one."""
-    if not len(targets):
-        return np.full(len(levels), _USUAL_STRETCH)
-    # The errors along one forecast go together, so they count for more than one and less than all.
-    independent = np.sqrt(len(np.unique(targets)) * known.any(axis=1).sum())
-    shares, ordered, rows = levels / 100, np.sort(scores), np.arange(len(levels))
-    below, part = np.divmod(shares * (len(targets) - 1), 1)
-    low, high = (ordered[rows, at.astype(int)] for at in (below, below + (part > 0)))
-    found = np.clip(low + part * (high - low), _LEAST_STRETCH, _MOST_STRETCH)
-    fewer = independent * np.minimum(shares, 1 - shares)
-    stretches = [_USUAL_STRETCH]
-    for own, trust in zip(found, fewer / (fewer + _ERRORS_NEEDED), strict=True):
-        stretches.append(own**trust * stretches[-1] ** (1 - trust))
-    return np.array(stretches[1:])
+def _stretches_needed(scores: Floats, tails: Floats) -> Floats:
+    """Return the stretch at which each edge would have held, as `[2 sides, levels]`.
+
+    A bias seldom lasts, and the next may lie on either side. So it widens both.
+    """
+    ordered, last = np.sort(scores.clip(-_WILD, _WILD)), scores.shape[1] - 1
+    places = np.rint(tails * last).astype(int)
+    bias, edges = ordered[:, last // 2], ordered[np.arange(len(tails)), [places, last - places]]
+    return np.maximum(np.hypot(edges - bias, bias), _LEAST_STRETCH)

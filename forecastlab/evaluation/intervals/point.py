@@ -3,8 +3,6 @@
 from dataclasses import replace
 from typing import Literal
 
-import numpy as np
-
 from forecastlab.models.distribution import Forecast, even_shares
 from forecastlab.series import Series
 
@@ -24,9 +22,10 @@ def with_point(
     if asked is None and series.quantity != "amount":
         return replace(forecast, is_mean=not median_share)
     is_mean = asked != "median"
-    moved = median_share if is_mean else median_share - 1
-    if not moved:
+    share = median_share if is_mean else 1 - median_share
+    if not share:
         return replace(forecast, is_mean=is_mean)
-    values = forecast.quantile(even_shares(_SLICES))
-    point = forecast.point + moved * (values.mean(axis=0) - np.median(values, axis=0))
-    return replace(forecast, point=point, is_mean=is_mean)
+    figure = forecast.quantile(even_shares(_SLICES if is_mean else 1)).mean(axis=0)
+    return replace(
+        forecast, point=forecast.point + share * (figure - forecast.point), is_mean=is_mean
+    )

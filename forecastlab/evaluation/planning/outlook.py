@@ -1,10 +1,11 @@
 """What people ask first of a forecast: how much, how sure, and how it compares with last year."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from threading import Lock
 from typing import Literal
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from forecastlab.analysis.wording import span_name, time_name
 from forecastlab.axis import DAY, WEEK, month_of, on_day, ticks_of
@@ -117,7 +118,7 @@ class Outlook:
 def outlook(
     series: Series, outcome: Outcome, plan: Evaluation, seed: int, measure: Measure | None = None
 ) -> Outlook:
-    measure, rows = measure or measure_of(series), outcome.columns("future")
+    measure, rows = measure or measure_of(series), outcome.shown("future")
     found = summed_up(series, rows["forecast"], measure)
     if not plan.levels:
         return found
@@ -126,8 +127,7 @@ def outlook(
         low, high = (rows[column][-1] for column in columns)
     else:
         sums = sums_over_time(series, outcome, plan, "horizon", seed)
-        summed = sums[columns].to_numpy()[0]
-        low, high = summed / (found.steps if measure == "mean" else 1)
+        low, high = (sums[each][0] / (found.steps if measure == "mean" else 1) for each in columns)
     return replace(found, band=(plan.levels[0], low, high))
 
 
@@ -153,7 +153,7 @@ def summed_up(series: Series, forecast: Floats, measure: Measure) -> Outlook:
 
 
 def _year_on(series: Series, forecast: Floats, measure: Measure) -> tuple[float, float, int] | None:
-    first = _year_earlier(_Axis(series), len(forecast))
+    first = _year_earlier(series, len(forecast))
     then = series.raw[first or 0 :][: len(forecast)]
     if first is None or not len(then) or np.isfinite(then).sum() < _MOSTLY_OBSERVED * len(then):
         return None
@@ -162,26 +162,13 @@ def _year_on(series: Series, forecast: Floats, measure: Measure) -> tuple[float,
     return float(forecast[: len(then)].sum()) / steps, float(filled.sum()) / steps, len(then)
 
 
-class _Axis:
-    """A series' times as a key, since thousands of series may share them."""
-
-    def __init__(self, series: Series):
-        self.key, self.calendar, self.times = series.axis_key, series.calendar, series.times
-
-    def __hash__(self) -> int:
-        return hash(self.key)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Axis) and self.key == other.key
-
-
-@lru_cache(maxsize=32)
-def _year_earlier(axis: _Axis, steps: int) -> int | None:
+@cached(LRUCache(32), key=lambda series, steps: (series.axis_key, steps), lock=Lock())
+def _year_earlier(series: Series, steps: int) -> int | None:
     """The position a year before the first step ahead."""
-    calendar = axis.calendar
+    calendar = series.calendar
     if not calendar.dated or calendar.months > 12:
         return None
-    ticks = ticks_of(axis.times.append(calendar.after(axis.times, 1)))
+    ticks = ticks_of(series.times_through(len(series) + 1))
     span = steps * calendar.length
     # Over a few days, the weekday matters more than the date.
     if calendar.weekly or (calendar.length <= DAY and span < 4 * WEEK and span % WEEK):

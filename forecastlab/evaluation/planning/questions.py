@@ -1,11 +1,10 @@
 """Questions to a forecast, answered by counting its paths: passing a threshold, and the peak."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
-import pandas as pd
 from pydantic import model_validator
 
 from forecastlab.analysis.wording import span_name, time_name
@@ -13,10 +12,17 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.core.bands import band_columns
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.core.plan import Evaluation
-from forecastlab.evaluation.planning.paths import paths_of, scenarios_of, usual_count
+from forecastlab.evaluation.planning.paths import (
+    PathSummary,
+    forecast_of,
+    path_summary,
+    quantiles_of,
+    scenarios_of,
+    usual_count,
+)
 from forecastlab.evaluation.planning.sums import Period, period_starts
 from forecastlab.models.inputs.scenarios import BASE
-from forecastlab.series import Floats, Mask, Series
+from forecastlab.series import Floats, Mask, Positions, Series
 from forecastlab.settings import Settings, setting
 from forecastlab.wording import number
 
@@ -89,37 +95,35 @@ class Answers:
     def horizon(self) -> int:
         return len(self.outcome.columns("future")["step"])
 
-    @cached_property
-    def paths(self) -> Floats:
-        return paths_of(self.outcome, usual_count(self.horizon), self.seed, self.scenario)
+    def _summary(self, firsts: Sequence[int] | Positions = (0,)) -> PathSummary:
+        return path_summary(self.outcome, self.seed, firsts, self.scenario)
 
-    def chances(self, question: Question) -> pd.DataFrame:
-        """One row, or for `each` a row with its time for each step."""
+    def _deciding(self, side: str, of: Scope) -> Floats:
+        """Return each path's figure that decides whether it passes a threshold."""
+        summary = self._summary()
+        if of == "total":
+            return summary.totals
+        return summary.highest if side == "above" else summary.lowest
+
+    def chances(self, question: Question) -> dict[str, Any]:
+        """Return columns with one row, or for `each` a row with its time for each step."""
         if question.of == "each":
             times, _ = period_starts(self.series, self.horizon, "horizon")
-            chances = question.passed_by(self.paths).mean(axis=0)
-            return pd.DataFrame({"time": times, "chance": chances})
-        values = self.paths.sum(axis=1, keepdims=True) if question.of == "total" else self.paths
-        return pd.DataFrame({"chance": [question.passed_by(values).any(axis=1).mean()]})
+            values = forecast_of(self.outcome, self.scenario).slices(usual_count(self.horizon))
+            return {"time": times, "chance": question.passed_by(values[:, 0]).mean(axis=0)}
+        return {"chance": question.passed_by(self._deciding(question.side, question.of)).mean(0)}
 
-    def peaks(self, per: Period = "horizon") -> pd.DataFrame:
-        """For each period: the likeliest time of its highest value, and that value's median.
-
-        `time_chance` is how likely the peak is to fall at just that time.
-        """
+    def peaks(self, per: Period = "horizon") -> dict[str, Any]:
+        """Return columns with each period's likeliest time of a peak, and the peak's median."""
         times, firsts = period_starts(self.series, self.horizon, per)
-        highest = np.maximum.reduceat(self.paths, firsts, axis=1)
-        shares = {"value": 0.5} | self.plan.reported_shares
-        sizes = np.quantile(highest, list(shares.values()), axis=0, method="inverted_cdf")
-        votes = [_peak_chances(part) for part in np.split(self.paths, firsts[1:], axis=1)]
-        likeliest = firsts + np.array([each.argmax() for each in votes])
-        columns = {"time": times[likeliest], **dict(zip(shares, sizes, strict=True))}
-        return pd.DataFrame({**columns, "time_chance": [each.max() for each in votes]})
+        summary, shares = self._summary(firsts), {"value": 0.5} | self.plan.reported_shares
+        likeliest = firsts + [each.argmax() for each in np.split(summary.peak_chances, firsts[1:])]
+        sizes = quantiles_of(summary.highest, shares.values())
+        return {"time": times[likeliest], **dict(zip(shares, sizes, strict=True))}
 
     def example(self, side: str, of: Scope) -> float:
         """A round threshold that is worth asking about."""
-        extremes = self.paths.max(axis=1) if side == "above" else self.paths.min(axis=1)
-        return float(f"{np.median(self.paths.sum(axis=1) if of == 'total' else extremes):.2g}")
+        return float(f"{np.median(self._deciding(side, of)):.2g}")
 
     def chance_finding(self, question: Question) -> str:
         chances, first = self.chances(question)["chance"], len(self.series)
@@ -136,13 +140,13 @@ class Answers:
         return f"{self._lead}The chance of being {told} is highest for {when}: {largest}."
 
     def peak_finding(self) -> str:
-        peak = self.peaks().iloc[0]
-        told = f"{self._lead}The peak is expected to be about {number(peak['value'])}"
+        peak, chances = self.peaks(), self._summary().peak_chances
+        told = f"{self._lead}The peak is expected to be about {number(peak['value'][0])}"
         for level in self.plan.levels[:1]:
-            low, high = (number(peak[column]) for column in band_columns(level))
+            low, high = (number(peak[column][0]) for column in band_columns(level))
             told += f", and {level:g}% likely to be between {low} and {high}"
-        chance = chance_in_words(peak["time_chance"])
-        when = time_name(self.series, len(self.series) + int(_peak_chances(self.paths).argmax()))
+        chance = chance_in_words(chances.max())
+        when = time_name(self.series, len(self.series) + int(chances.argmax()))
         return f"{told}. Its likeliest time is {when}, with a chance of {chance}."
 
     def findings(self, question: Question) -> list[str]:
@@ -152,9 +156,3 @@ class Answers:
     @property
     def _lead(self) -> str:
         return "" if self.scenario == BASE else f"{self.scenario}: "
-
-
-def _peak_chances(paths: Floats) -> Floats:
-    """For each step. Steps that tie for a path's highest value share it, as counts often do."""
-    at_top = paths == paths.max(axis=1, keepdims=True)
-    return (at_top / at_top.sum(axis=1, keepdims=True)).mean(axis=0)

@@ -7,8 +7,8 @@ import numpy as np
 from forecastlab.evaluation.core.arrays import Arrays, Columns
 from forecastlab.evaluation.core.bands import grid_in
 from forecastlab.evaluation.core.outcome import Outcome
-from forecastlab.evaluation.intervals.dependence import joint_scores
-from forecastlab.evaluation.planning.paths import paths_of, usual_count
+from forecastlab.evaluation.intervals.dependence import joint_ranks
+from forecastlab.evaluation.planning.paths import paths_of, quantiles_of
 from forecastlab.models.distribution import Forecast, Tabulated
 from forecastlab.series import Floats
 
@@ -35,8 +35,7 @@ class Stock:
 def stock_of(outcome: Outcome, lead: int, service: float, seed: int) -> Stock:
     """The paths of counts are whole numbers, and so their quantile is one too."""
     forecast = outcome.columns("future")["forecast"]
-    sums = paths_of(outcome, usual_count(len(forecast)), seed)[:, :lead].sum(axis=1)
-    level = np.quantile(sums, service / 100, method="inverted_cdf")
+    level = quantiles_of(paths_of(outcome, seed)[:, :lead].sum(axis=1), [service / 100])[0]
     return Stock(float(forecast[:lead].sum()), float(level))
 
 
@@ -58,8 +57,8 @@ def sum_ranks(
     actual = np.where(np.arange(horizon) < lengths, rows["actual"][cells], np.nan).cumsum(axis=1)
     grid = grid_in(rows)
     quantiles = Tabulated(grid.shares, np.array([rows[name][cells] for name in grid.names]))
-    scores = joint_scores(errors[:, :horizon], _TEST_PATHS, rng)
-    paths = Forecast(rows["forecast"][cells], quantiles, None, whole).sample(scores[:, None])
+    forecast = Forecast(rows["forecast"][cells], quantiles, None, whole, is_mean)
+    paths = forecast.sample(joint_ranks(errors, _TEST_PATHS, rng)[:, None])
     short = paths.cumsum(axis=2) < actual - _ROUNDING * np.abs(actual)
     known = np.isfinite(actual)
     leads = np.broadcast_to(np.arange(1, horizon + 1, dtype=np.int16), actual.shape)

@@ -1,14 +1,17 @@
 """A forecast added up over time, with bands from its paths."""
 
-from typing import Literal
+from threading import Lock
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from cachetools import LRUCache, cached
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.core.bands import reaching
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.core.plan import Evaluation
-from forecastlab.evaluation.planning.paths import forecast_of, paths_of, usual_count
+from forecastlab.evaluation.planning.paths import forecast_of, path_summary, quantiles_of
 from forecastlab.series import Positions, Series
 from forecastlab.wording import listed
 
@@ -36,6 +39,7 @@ def period_keys(times: pd.Index, per: Period) -> Positions:
     return pd.DatetimeIndex(times).tz_localize(None).to_period(_PERIODS[per][0]).asi8
 
 
+@cached(LRUCache(64), key=lambda series, *rest: (series.axis_key, *rest), lock=Lock())
 def period_starts(series: Series, horizon: int, per: Period) -> tuple[pd.Index, Positions]:
     """The times ahead, and where among them each period begins."""
     if per not in periods_for(series):
@@ -65,17 +69,16 @@ def long_months_note(series: Series, horizon: int, per: Period | None) -> str:
 
 def sums_over_time(
     series: Series, outcome: Outcome, plan: Evaluation, per: Period, seed: int
-) -> pd.DataFrame:
-    """One row per period; `steps` counts the forecast steps in it, so part periods show."""
+) -> dict[str, Any]:
+    """Return columns with a row per period. `steps` counts its steps, so that part periods show."""
     forecast = forecast_of(outcome)
     horizon = forecast.point.size
     times, firsts = period_starts(series, horizon, per)
     steps, shares = np.diff(firsts, append=horizon), plan.reported_shares
-    sums = np.add.reduceat(paths_of(outcome, usual_count(horizon), seed), firsts, axis=1)
-    wanted = np.array(list(shares.values()))
-    edges = np.quantile(sums, wanted, axis=0, method="inverted_cdf")
-    # A single step's band is known exactly.
-    edges = np.where(steps == 1, forecast.quantile(wanted)[:, 0, firsts], edges)
-    periods = {"start": times[firsts], "end": times[firsts + steps - 1], "steps": steps}
-    total = np.add.reduceat(forecast.point[0], firsts)
-    return pd.DataFrame({**periods, "total": total, **dict(zip(shares, edges, strict=True))})
+    edges = quantiles_of(path_summary(outcome, seed, firsts).totals, shares.values())
+    if (steps == 1).any():  # A single step's band is known exactly.
+        exact = forecast.quantile(np.array([*shares.values()]))[:, 0, firsts]
+        edges = np.where(steps == 1, exact, edges)
+    sums = {"total": np.add.reduceat(forecast.point[0], firsts)}
+    sums = reaching(sums | dict(zip(shares, edges, strict=True)), "total", outcome.whole)
+    return {"start": times[firsts], "end": times[firsts + steps - 1], "steps": steps, **sums}

@@ -31,7 +31,7 @@ def _kept(rows: Columns, kept: Mask) -> Columns:
 
 def common_columns(outcomes: Sequence[Outcome], split: str) -> dict[str, Columns]:
     """Each model's scored rows, cut to the points that all of them forecast."""
-    every = {o.label: o.columns(split) for o in outcomes if o.ok}
+    every = {o.label: o.shown(split) for o in outcomes if o.ok}
     tables = {k: _kept(t, ~np.isnan(t["actual"] + t["forecast"])) for k, t in every.items()}
     tables = {label: table for label, table in tables.items() if row_count(table)}
     if split == "test" or not tables:  # The test origins are the same for all.

@@ -15,7 +15,7 @@ from forecastlab.models.description import Description
 from forecastlab.models.distribution import Forecast, Restore
 from forecastlab.models.fitted import Composed, Fitted
 from forecastlab.models.pfn.model import FittedPfn, distribution_of
-from forecastlab.models.pfn.network import QUANTILE_LEVELS
+from forecastlab.models.pfn.network import MEDIAN, QUANTILE_LEVELS
 from forecastlab.series import Floats, Mask, Positions, Series
 
 
@@ -52,7 +52,10 @@ class FittedAuto(Composed):
         skipped = self.doubted(series, origins, horizon)
         if skipped.any():  # A value is set aside by forecasting from the one before it.
             table[:, skipped] = self._table(series, origins[skipped] - 1, horizon + 1)[..., 1:]
-        forecast = Forecast(self.point(table, series, origins - skipped), distribution_of(table))
+        point = self.point(table, series, origins - skipped)
+        if self.details.median:
+            table = table + (point - table[MEDIAN])
+        forecast = Forecast(point, distribution_of(table))
         return closures.applied(forecast, origins).map(restore)
 
     def members(self, series: Series, origins: Positions, horizon: int) -> Floats | None:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from forecastlab.axis import MONTH
 from forecastlab.models.base import Model
 from forecastlab.models.baselines import Mean, Naive
-from forecastlab.models.calendar.closures import FEWEST_SALES, launch
+from forecastlab.models.calendar.closures import launch
 from forecastlab.models.statistical.ets import Ses
 from forecastlab.series import Floats, Mask, Series
 from forecastlab.wording import counted
@@ -20,6 +21,8 @@ _SMALL_COUNT = 3.0
 """Below this mean, a count's noise is over half its size, and hides any usual season."""
 _SALES_FOR_THE_NETWORK = 60
 """With fewer, the network's mean runs high, and varies more than a plain average does."""
+_MEMORY = 6 * MONTH
+"""A rate of sale drifts, so it is remembered for about this long, or half the history if less."""
 _BY_CHANCE = 0.01
 _FEWEST_VALUES = 4
 
@@ -51,10 +54,10 @@ def _plain_average(history: Series) -> Model | None:
     seasons = {*history.calendar.seasons(), *(history.seasons or ())}
     if sales >= _SALES_FOR_THE_NETWORK or any(_slots_differ(values > 0, each) for each in seasons):
         return None
-    if sales < FEWEST_SALES or len(values) < Ses.fewest_points:
+    if len(values) < Ses.fewest_points:
         return Mean()
-    # The level is remembered for about a quarter of the history.
-    return Ses(alpha=round(float(np.clip(4 / len(values), 0.01, 0.2)), 2))
+    drift = history.calendar.length / _MEMORY if history.calendar.dated else 0
+    return Ses(alpha=float(f"{np.clip(max(drift, 2 / len(values)), 0.001, 0.2):.2g}"))
 
 
 def _slots_differ(sold: Mask, season: int) -> bool:
