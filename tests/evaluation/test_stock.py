@@ -36,7 +36,9 @@ def test_the_ranks_of_a_right_distribution_are_its_chances():
     quantiles = np.repeat(stats.norm.ppf(grid.shares)[:, None], actual.size, axis=1)
     rows = {"step": np.tile(np.arange(1, 6), 60), "actual": actual.ravel()}
     rows |= {"forecast": np.zeros(actual.size)} | grid.columns(quantiles)
-    ranks = sum_ranks(rows, noise(2000, 1).reshape(-1, 5), False, np.random.default_rng(0)).frame()
+    ranks = sum_ranks(
+        rows, noise(2000, 1).reshape(-1, 5), False, True, np.random.default_rng(0)
+    ).frame()
     exact = stats.norm.cdf(actual.cumsum(axis=1) / np.sqrt(np.arange(1, 6))).ravel()
     assert np.abs(ranks["rank"] - exact).mean() < 0.03
 

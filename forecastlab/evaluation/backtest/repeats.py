@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.backtest.forecasting import calibrated_forecasts
 from forecastlab.evaluation.backtest.rolling import Window
 from forecastlab.evaluation.backtest.trained import Trained
 from forecastlab.evaluation.backtest.training import Trainer
@@ -25,14 +26,14 @@ def repeated_scores(
     rows = [{"seed": first, **point_scores(series, columns, scale)}]
     for seed in range(first + 1, first + count):
         try:
-            if seed in stacked:
+            if seed in stacked and not np.any(tested.skew):
                 window = Window(stacked[seed], series, split.start)
                 points = trainer.predict(window, split.origins, "test").point
             else:
                 points = _trained_again(trainer, seed, few_origins)
         except ForecastLabError:
             points = np.full(tested.predicted.point.shape, np.nan)
-        scores = point_scores(series, columns | {"forecast": (points + tested.skew).ravel()}, scale)
+        scores = point_scores(series, columns | {"forecast": points.ravel()}, scale)
         rows.append({"seed": seed, **scores})
     return pd.DataFrame(rows)
 
@@ -40,9 +41,4 @@ def repeated_scores(
 def _trained_again(trainer: Trainer, seed: int, few_origins: bool) -> Floats:
     other = copy.copy(trainer)
     other.task, other.notes = replace(trainer.task, seed=seed, repeats=1), []
-    settled, _ = other.validate_if_possible(few_origins)
-    parts = []
-    for start, origins in other.split.folds():
-        fitted = other.refit(start, int(origins[0]) + 1, settled)
-        parts.append(other.predict(Window(fitted, other.series, start), origins, "test").point)
-    return np.concatenate(parts)
+    return calibrated_forecasts(other, other.train(few_origins), other.series)[0].forecast

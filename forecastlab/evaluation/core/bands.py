@@ -85,6 +85,9 @@ def grid_with(levels: tuple[float, ...]) -> ShareGrid:
     return ShareGrid(tuple(sorted({*_ALWAYS_KEPT, *(float(f"{level:g}") for level in levels)})))
 
 
+USUAL_GRID = grid_with(())
+
+
 def grid_in(columns: Iterable[str]) -> ShareGrid:
     return _grid_named(tuple(columns))
 

@@ -12,14 +12,19 @@ from forecastlab.evaluation.core.bands import CERTAIN, grid_in
 from forecastlab.evaluation.core.bounds import bounds_of
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.explaining.what_if import WhatIf
-from forecastlab.evaluation.hierarchy.spreads import spreads_of_totals, standard_deviations
+from forecastlab.evaluation.hierarchy.spreads import (
+    deviations_of,
+    spread_of,
+    summed_error_paths,
+    totals_deviations,
+)
 from forecastlab.evaluation.hierarchy.structure import MOST_FOR_SHRINKAGE, Hierarchy, Projection
 from forecastlab.evaluation.intervals.kept_errors import MOST_ERROR_ORIGINS, error_steps
 from forecastlab.evaluation.planning.paths import draws_for, stored_errors
 from forecastlab.evaluation.planning.stock import SUM_RANKS, sum_ranks
 from forecastlab.evaluation.scoring.distributions import coverage, kept_of_a_backtest
 from forecastlab.models.baselines import Naive
-from forecastlab.models.distribution import Forecast
+from forecastlab.models.distribution import Forecast, normal_scores
 from forecastlab.models.notes import FitNote
 from forecastlab.series import Floats, Mask, Positions, Series
 
@@ -75,7 +80,7 @@ class _Stage:
         self.base = [_or_stand_in(*pair) for pair in zip(trials, outcomes, strict=True)]
         self.tree = Hierarchy([trial.series for trial in trials])
         self.rows = {i: o.columns(self.split) for i, o in enumerate(self.base) if o.ok}
-        self.spreads = {index: standard_deviations(rows) for index, rows in self.rows.items()}
+        self.grid = grid_in(next(iter(self.rows.values())))
         shared = [rows["origin"] + self._series(i).place.before for i, rows in self.rows.items()]
         # A gap moves a series' cut earlier. By the latest cut, every error below is known.
         first, every = max(each[0] for each in shared), np.unique(np.concatenate(shared))
@@ -115,16 +120,16 @@ class _Stage:
     def outcomes(self) -> list[Outcome]:
         errors = self._past_errors()
         project, note = self._projection(errors)
-        widths = self._widths(errors, project)
+        deviations = self._deviations(errors, project)
         made = self._coherent(project)
         scenarios = self._scenarios(made[:, 0])
         result = list(self.base)
         for index, rows in self.rows.items():
-            outcome, width = self.base[index], widths[index]
+            outcome = self.base[index]
             spent = ("errors", "error_paths")
             tables = {k: v for k, v in outcome.tables.held.items() if k not in spent}
-            moved = self._moved(index, rows, made[index], width)
-            tables |= self._with(index, moved, self._error_paths(index))
+            moved = self._moved(index, rows, made[index], deviations[index])
+            tables |= self._with(index, moved, self._error_paths(index, deviations))
             if scenarios:
                 own = {name: values[index] for name, values in scenarios.items()}
                 tables |= self._scenario_tables(index, moved, own)
@@ -136,14 +141,14 @@ class _Stage:
             result[index] = replace(outcome, tables=Tables(tables), notes=notes)
         return result
 
-    def _error_paths(self, index: int) -> Floats:
-        """A total whose past is not like for like takes those of its least certain series."""
-        steps = self.rows[index]["step"].max()
+    def _error_paths(self, index: int, deviations: Floats) -> Floats:
+        """Return a series' own, or for a total whose past is not like for like, its series'."""
+        steps, parts = self.rows[index]["step"].max(), []
         if self.changed_before[index].any():
-            members = [i for i in self.tree.members_of(index) + self.tree.sums if i in self.rows]
+            members = (i for i in self.tree.members_of(index) + self.tree.sums if i in self.rows)
             alike = (i for i in members if self.rows[i]["step"].max() == steps)
-            index = max(alike, key=lambda i: self.spreads[i].sum(), default=index)
-        return stored_errors(self.base[index], steps)
+            parts = [(self.base[i], spread_of(deviations[i, 0, :steps], self.grid)) for i in alike]
+        return summed_error_paths(parts) if parts else stored_errors(self.base[index], steps)
 
     def _with(self, index: int, rows: Columns, errors: Floats) -> dict[str, Table]:
         outcome, tables = self.base[index], dict[str, Table]()
@@ -177,7 +182,7 @@ class _Stage:
         self, index: int, rows: Columns, forecasts: dict[str, Floats]
     ) -> dict[str, Table]:
         parts = [
-            pd.DataFrame(self._moved(index, rows, values[None], 1.0)).assign(scenario=name)
+            pd.DataFrame(self._moved(index, rows, values[None])).assign(scenario=name)
             for name, values in forecasts.items()
         ]
         table = pd.concat(parts, ignore_index=True)
@@ -217,11 +222,11 @@ class _Stage:
             return project, _BY_MINT + (_BY_VARIANCES if len(errors) > MOST_FOR_SHRINKAGE else "")
         return self.tree.bottom_up, _BOTTOM_UP + _TOO_FEW
 
-    def _widths(self, errors: Floats, project: Projection) -> dict[int, Floats]:
-        """Return by how much each series' bands are stretched, in each of its rows.
+    def _deviations(self, errors: Floats, project: Projection) -> Floats:
+        """Return how far the quantiles lie from the forecasts: `[series, origins, steps, shares]`.
 
         Past errors, reconciled as the forecasts are, show how far a series gains or loses by it.
-        A total's spread follows from those of its series.
+        A total's bands follow from those of its series.
         """
         errors, sums = errors.reshape(len(errors), -1), self.tree.sums
         known = np.isfinite(errors).mean(axis=0)
@@ -232,19 +237,15 @@ class _Stage:
         usable = (old > 0) & (scored.sum(axis=1) >= _FEWEST_FOR_BANDS)
         ratios = np.sqrt(np.where(usable, new / np.where(usable, old, 1), 1))
 
-        # Past errors stand in for the spread of a series that has no forecast.
+        # Past errors stand in for the bands of a series that has no forecast.
         usual = np.sqrt(old / np.maximum(scored.sum(axis=1), 1))[:, None] * self.running
-        spreads = np.repeat(usual[..., None], self.horizon, axis=2)
-        places = {index: self._cells(index, rows) for index, rows in self.rows.items()}
-        for index, (kept, cells) in places.items():
-            spreads[index][cells] = ratios[index] * self.spreads[index][kept]
-        spreads[:sums] = spreads_of_totals(self.tree, spreads[sums:], after[sums:])
-        widths = {index: np.full(len(each), ratios[index]) for index, each in self.spreads.items()}
-        for index, (kept, cells) in places.items():
-            widths[index][kept] = spreads[index][cells] / np.maximum(
-                self.spreads[index][kept], 1e-300
-            )
-        return widths
+        every = np.empty((*usual.shape, self.horizon, len(self.grid.shares)))
+        every[:] = usual[..., None, None] * normal_scores(self.grid.shares)
+        for index, rows in self.rows.items():
+            kept, cells = self._cells(index, rows)
+            every[index][cells] = ratios[index] * deviations_of(rows)[kept]
+        every[:sums] = totals_deviations(self.tree, every, after[sums:], self.grid)
+        return every
 
     def _cells(self, index: int, rows: Columns) -> tuple[Positions, tuple[Positions, Positions]]:
         """The rows that take part, and the origin and step of each."""
@@ -277,14 +278,18 @@ class _Stage:
             bottom[row] = np.where(free, bounds.hold(bottom[row]), base[index])
         return self.tree.added_up(bottom)
 
-    def _moved(self, index: int, rows: Columns, made: Floats, width: Floats | float) -> Columns:
-        """The rows with their reconciled forecasts, and the bands carried along."""
+    def _moved(
+        self, index: int, rows: Columns, made: Floats, deviations: Floats | None = None
+    ) -> Columns:
+        """Return the rows with their reconciled forecasts, and any new deviations."""
         kept, cells = self._cells(index, rows)
         before, forecast = rows["forecast"], rows["forecast"].copy()
         forecast[kept] = made[cells]
-        trial, grid = self.trials[index], grid_in(rows)
+        trial, grid = self.trials[index], self.grid
         old = grid.distribution(rows).values[:, 0]
-        quantiles = forecast + width * (old - before)
+        quantiles = old + (forecast - before)
+        if deviations is not None:
+            quantiles[:, kept] = forecast[kept] + deviations[cells].T
         # A quantile that was held at zero says only that the errors reach that far.
         held = (old == 0) & (before >= 0) & ((grid.shares < 0.5)[:, None] | (before > 0))
         quantiles = np.where(held, np.minimum(quantiles, 0), quantiles)

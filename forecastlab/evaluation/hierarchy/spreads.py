@@ -1,39 +1,72 @@
-"""The spread of a total, from the spreads of its series and how their errors go together."""
+"""The distribution of a total, from those of its series and how their errors go together."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from forecastlab.evaluation.core.arrays import Columns
-from forecastlab.evaluation.core.bands import grid_in
+from forecastlab.evaluation.core.bands import ShareGrid, grid_in
+from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.hierarchy.structure import Hierarchy
+from forecastlab.evaluation.intervals.dependence import joint_ranks
+from forecastlab.evaluation.planning.paths import draws_for, stored_errors
+from forecastlab.models.distribution import normal_scores
 from forecastlab.series import Floats
 
 _UNKNOWN_CORRELATION = 0.5
+_PATHS, _MOST_PARTS = 200, 10
 
 
-def standard_deviations(rows: Columns) -> Floats:
-    """Return that of each row's distribution."""
-    grid = grid_in(rows)
-    quantiles = grid.distribution(rows).values[:, 0]
+def deviations_of(rows: Columns) -> Floats:
+    """Return how far each quantile lies from the forecast, as `[rows, shares]`."""
+    return (grid_in(rows).distribution(rows).values[:, 0] - rows["forecast"]).T
+
+
+def spread_of(deviations: Floats, grid: ShareGrid) -> Floats:
+    """Return the standard deviations of distributions whose quantiles lie along the last axis."""
     masses = np.diff(np.r_[0, (grid.shares[1:] + grid.shares[:-1]) / 2, 1])
-    return np.sqrt(masses @ (quantiles - masses @ quantiles) ** 2)
+    return np.sqrt(np.maximum(deviations**2 @ masses - (deviations @ masses) ** 2, 0))
 
 
-def spreads_of_totals(tree: Hierarchy, spreads: Floats, errors: Floats) -> Floats:
-    """Return the totals' standard deviations, from those of the series at the bottom.
+def totals_deviations(
+    tree: Hierarchy, deviations: Floats, errors: Floats, grid: ShareGrid
+) -> Floats:
+    """Return the totals' deviations, from all the series': `[series, origins, steps, shares]`.
 
-    Each lies between that of unrelated series and that of series which move as one, where their
-    past `errors` put it. If those cancelled, it lies below both. The spreads are
-    `[series, origins, steps]`, and the errors have a row for each series.
+    `errors` has a row of past errors for each series at the bottom. The more those move as one,
+    the more a total has the width and the shape of their bands added up. The rest of its shape is
+    that of its own forecast.
     """
+    sums, spreads = tree.sums, spread_of(deviations, grid)
+    wanted = _totals_spreads(tree, spreads[sums:], errors)[..., None]
+    added = tree.totals_of(deviations[sums:])
+    share_of_added = wanted / (tree.totals_of(spreads[sums:])[..., None] + 1e-300)
+    own = deviations[:sums] / (spreads[:sums, ..., None] + 1e-300) * wanted
+    return own + share_of_added**2 * (share_of_added * added - own)
 
-    def variances(sizes: Floats) -> tuple[Floats, Floats]:
-        return tree.added_up(sizes**2)[: tree.sums], tree.added_up(sizes)[: tree.sums] ** 2
 
-    unrelated, as_one = variances(np.linalg.norm(errors, axis=1)[:, None, None])
-    measured = (tree.added_up(errors)[: tree.sums] ** 2).sum(axis=1)[:, None, None]
-    known = as_one > (1 + 1e-9) * unrelated
-    correlation = np.full(known.shape, _UNKNOWN_CORRELATION)
-    np.divide(measured - unrelated, as_one - unrelated, correlation, where=known)
-    kept = np.divide(measured, unrelated, np.ones(known.shape), where=correlation < 0)
-    unrelated, as_one = variances(spreads)
+def _totals_spreads(tree: Hierarchy, spreads: Floats, errors: Floats) -> Floats:
+    """Put each between that of unrelated series and that of series which move as one.
+
+    Where the past errors cancelled, it lies below both.
+    """
+    sizes = np.linalg.norm(errors, axis=1)[:, None, None]
+    unrelated, as_one = tree.totals_of(sizes**2), tree.totals_of(sizes) ** 2
+    measured = (tree.totals_of(errors) ** 2).sum(axis=1)[:, None, None]
+    correlation = np.full(measured.shape, _UNKNOWN_CORRELATION)
+    np.divide(
+        measured - unrelated, as_one - unrelated, correlation, where=as_one > 1.001 * unrelated
+    )
+    kept = np.divide(measured, unrelated, np.ones(measured.shape), where=correlation < 0)
+    unrelated, as_one = tree.totals_of(spreads**2), tree.totals_of(spreads) ** 2
     return np.sqrt(kept * unrelated + correlation.clip(0, 1) * (as_one - unrelated))
+
+
+def summed_error_paths(parts: Sequence[tuple[Outcome, Floats]]) -> Floats:
+    """Make up a total's error paths from its widest series, each given with its spreads ahead."""
+    paths = np.zeros((_PATHS, len(parts[0][1])))
+    for outcome, spreads in sorted(parts, key=lambda part: -part[1].sum())[:_MOST_PARTS]:
+        errors = stored_errors(outcome, len(spreads))
+        ranks = joint_ranks(errors, _PATHS, draws_for(outcome.series, 0))
+        paths += normal_scores((ranks + 0.5) / _PATHS) * spreads
+    return paths / (paths.std() or 1)

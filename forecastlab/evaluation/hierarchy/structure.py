@@ -51,8 +51,12 @@ class Hierarchy:
 
     def added_up(self, bottom: Floats) -> Floats:
         """Every series' rows, from those at the bottom."""
+        return np.concatenate([self.totals_of(bottom), bottom])
+
+    def totals_of(self, bottom: Floats) -> Floats:
+        """Return only the totals' rows, from those at the bottom."""
         sums = self._adding @ bottom.reshape(len(bottom), -1)
-        return np.concatenate([sums.reshape(self.sums, *bottom.shape[1:]), bottom])
+        return sums.reshape(self.sums, *bottom.shape[1:])
 
     def members_of(self, row: int) -> Positions:
         """The series that a total adds up, counted from the first at the bottom."""

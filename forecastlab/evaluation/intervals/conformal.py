@@ -52,7 +52,7 @@ def conformal(past: CalibrationErrors, rolling: RollingForecasts, grid: ShareGri
     student, inflation = _student_quantiles(len(past.history), len(spread), most, grid)
     (median, measured), (_, assumed) = split_at_median(shape), split_at_median(student)
     measured = measured / (assumed / inflation)[..., 0]
-    reach = assumed * tail_stretches(measured, values, grid.tails)[..., None]
+    reach: Floats = assumed * tail_stretches(measured, values, grid)[..., None]
     # A forecast of the median is already there.
     median = (
         median * inflation * (1 - past.median_share) * values / (values + _MEDIAN_ERRORS_NEEDED)

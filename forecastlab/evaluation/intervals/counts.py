@@ -36,7 +36,7 @@ def as_slow_seller(
         return None
     actual, forecast = actual[known], forecast[known]
     # The counts are spread about their mean, which a forecast of the median falls short of.
-    shortfall = past.median_share * max(np.mean(actual - forecast), 0)
+    shortfall = past.median_share * max(float(np.mean(actual - forecast)), 0)
     little = _NEXT_TO_NOTHING * history.mean()
     after_little, prior = actual[forecast < little], _PRIOR_FORECASTS * horizon
     least = (after_little.sum() + prior * little) / (len(after_little) + prior)

@@ -10,8 +10,6 @@ from forecastlab.models.distribution import Forecast
 from forecastlab.series import Floats
 
 _LATEST_ORIGINS = 60
-_WEIGHT = 0.1
-"""A model that has learnt its own tails is trusted over past errors, which count for this much."""
 _LEAST_STRETCH = 0.6
 """Ties, as among zeros, would make a tail look as if it had no width."""
 _WILD = 100.0
@@ -30,10 +28,11 @@ def stretched(past: CalibrationErrors, rolling: RollingForecasts, grid: ShareGri
         known = (targets[rows] <= rolling.origins[place]) & np.isfinite(scores[0, rows])
         if known.any():
             measured[..., place] = _stretches_needed(scores[:, rows][:, known], grid.tails)
-            # The errors along one forecast count for more than one, and less than all.
-            counts[place] = np.sqrt(len(np.unique(targets[rows][known])) * known.any(axis=1).sum())
+            # The errors along one forecast go together, so a horizon's worth of values counts once.
+            # The first of them shows only a bias.
+            counts[place] = max(len(np.unique(targets[rows][known])) / targets.shape[1] - 1, 0)
     median, reach = _bands(rolling, grid)
-    stretches = tail_stretches(measured, _WEIGHT * counts, grid.tails)
+    stretches = tail_stretches(measured, counts, grid)
     quantiles = around_median(median, reach * stretches[..., None])
     return rolling.predicted.with_quantiles(grid.shares, quantiles)
 

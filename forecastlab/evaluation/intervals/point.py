@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Literal
 
+from forecastlab.evaluation.core.bands import USUAL_GRID
 from forecastlab.models.distribution import Forecast, even_shares
 from forecastlab.series import Series
 
@@ -25,7 +26,12 @@ def with_point(
     share = median_share if is_mean else 1 - median_share
     if not share:
         return replace(forecast, is_mean=is_mean)
-    figure = forecast.quantile(even_shares(_SLICES if is_mean else 1)).mean(axis=0)
+    # The figure must not depend on which bands were asked for.
+    assert forecast.distribution is not None
+    usual = forecast.with_quantiles(
+        USUAL_GRID.shares, forecast.distribution.quantile(USUAL_GRID.shares)
+    )
+    figure = usual.quantile(even_shares(_SLICES if is_mean else 1)).mean(axis=0)
     return replace(
         forecast, point=forecast.point + share * (figure - forecast.point), is_mean=is_mean
     )

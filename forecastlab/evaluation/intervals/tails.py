@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from forecastlab.evaluation.core.bands import USUAL_GRID, ShareGrid
 from forecastlab.series import Floats
 
 _USUAL_STRETCH = 1.05
@@ -11,15 +12,17 @@ _EVIDENCE_NEEDED = 3.0
 """A stretch is half believed when its squared log, times the errors that show it, comes to this."""
 
 
-def tail_stretches(measured: Floats, count: Floats | int, tails: Floats) -> Floats:
+def tail_stretches(measured: Floats, count: Floats | int, grid: ShareGrid) -> Floats:
     """Temper the stretches that `count` independent errors gave: `[2 sides, levels, ...]`.
 
     Few errors lie beyond a wide band. So each edge is stretched as the next narrower one on its
     side is, unless they show a need that is large or well attested.
     """
     logs, inner = np.log(measured.clip(_LEAST_STRETCH, _MOST_STRETCH)), np.log(_USUAL_STRETCH)
-    for level, share in enumerate(np.minimum(tails, 0.5 - tails)):
-        gap = logs[:, level] - inner
-        evidence = count * share * gap**2
-        inner = logs[:, level] = inner + gap * evidence / (evidence + _EVIDENCE_NEEDED)
+    for place, (level, tail) in enumerate(zip(grid.levels, grid.tails, strict=True)):
+        gap = logs[:, place] - inner
+        evidence = count * min(tail, 0.5 - tail) * gap**2
+        logs[:, place] = inner + gap * evidence / (evidence + _EVIDENCE_NEEDED)
+        if level in USUAL_GRID.levels:  # Asking for one more band must change no other.
+            inner = logs[:, place]
     return np.exp(logs)

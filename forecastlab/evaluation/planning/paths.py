@@ -17,8 +17,8 @@ from forecastlab.models.distribution import Bounds, Forecast
 from forecastlab.models.inputs.scenarios import BASE
 from forecastlab.series import Floats, Positions
 
-_USUAL_PATHS, _FEWEST_PATHS, _USUAL_CELLS = 2000, 400, 2_000_000
-_KEPT_BYTES = 200_000_000
+_USUAL_PATHS, _FEWEST_PATHS, _USUAL_CELLS = 4000, 400, 2_000_000
+_KEPT_BYTES = 400_000_000
 
 
 def scenarios_of(outcome: Outcome) -> list[str]:
@@ -75,7 +75,7 @@ def paths_of(outcome: Outcome, seed: int, count: int = 0, scenario: str = BASE) 
 
 
 class PathSummary(NamedTuple):
-    """All that sums, chances and peaks need of the paths. The first three are `[paths, periods]`."""
+    """It holds what sums, chances and peaks need. The first three are `[paths, periods]`."""
 
     totals: Floats
     highest: Floats
@@ -85,7 +85,7 @@ class PathSummary(NamedTuple):
 
 
 @cached(
-    LRUCache(_KEPT_BYTES, getsizeof=lambda summary: sum(each.nbytes for each in summary)),
+    LRUCache(_KEPT_BYTES, getsizeof=lambda summary: 3 * summary.totals.nbytes),
     key=lambda outcome, seed, firsts=(0,), scenario=BASE: (
         ref(outcome),
         seed,
