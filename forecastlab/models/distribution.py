@@ -223,7 +223,8 @@ class Forecast:
         """Return paths, from each one's rank at each step: `[paths, 1 or origins, horizon]`."""
         values = self.slices(len(ranks))
         cells = np.arange(self.point.size).reshape(self.point.shape)
-        return self._possible(values.take(ranks * cells.size + cells))
+        paths = values.take(ranks * cells.size + cells)
+        return self.bounds.hold(paths) if self.bounds and self.bounds.rising else paths
 
     def _possible(self, values: Floats) -> Floats:
         bounds = self.bounds

@@ -30,10 +30,10 @@ _LASTING = [
     *((0, walk) for walk in (0.015, 0.07, 0.3, 1.5, 8, 50)),
 ]
 """The variance of a level that all the steps miss, and that of each step of a random walk."""
-_FADES, _COEFFICIENT, _LEVEL, _WALK = np.array(
+_PROCESSES = np.array(
     [(0, 0, 0, 0), *((*fading, *lasting) for fading, lasting in product(_FADING, _LASTING))]
 ).T
-_PRIOR = np.r_[30, np.where(_FADES[1:] == 0, 3, 1)]
+_PRIOR = np.r_[30, np.where(_PROCESSES[0, 1:] == 0, 3, 1)]
 """Before any evidence, pure noise has a fifth of the weight, and so has no part that fades."""
 _MISSED_LEVEL = 0.05
 """Where errors carry over at all, new data also miss the level by more than the past did."""
@@ -104,14 +104,12 @@ def _whitening(horizon: int) -> tuple[Positions, Floats, Floats]:
 def _spreads(horizon: int) -> Floats:
     """Return the standard deviations, as `[horizon, processes]`."""
     steps = np.arange(1, horizon + 1)[:, None]
-    return np.sqrt(_covariances(steps, steps)[..., 0].T)
+    return np.sqrt(_covariances(steps, steps)[..., 0].T, dtype=np.float32)
 
 
 def _covariances(first: Positions, second: Positions) -> Floats:
     """Return each process's covariances between two tables of steps ahead."""
-    fades, coefficient, level, walk = (
-        each[:, None, None] for each in (_FADES, _COEFFICIENT, _LEVEL, _WALK)
-    )
+    fades, coefficient, level, walk = _PROCESSES[..., None, None]
     apart, earlier = np.abs(first - second), np.minimum(first, second)
     faded = fades * coefficient**apart * (1 - coefficient ** (2 * earlier))
     return (apart == 0) + faded + level + walk * earlier
@@ -120,14 +118,15 @@ def _covariances(first: Positions, second: Positions) -> Floats:
 def _draw(posterior: Floats, horizon: int, count: int, rng: np.random.Generator) -> Floats:
     """Draw errors of size 1, `[horizon, count]`, of which each process has its share."""
     chosen = np.searchsorted(np.cumsum(posterior)[:-1], (rng.permutation(count) + 0.5) / count)
-    coefficient = _COEFFICIENT[chosen]
-    noise, fading, walk = rng.standard_normal((3, horizon, count))
-    fading *= np.sqrt(_FADES[chosen] * (1 - coefficient**2))
+    # Single precision is enough for ranks, and twice as quick.
+    fades, coefficient, level, walk = _PROCESSES[:, chosen].astype(np.float32)
+    noise, fading, steps = rng.standard_normal((3, horizon, count), np.float32)
+    start, miss = rng.standard_normal((2, count), np.float32)
+    fading *= np.sqrt(fades * (1 - coefficient**2))
     for step in range(1, horizon):
         fading[step] += coefficient * fading[step - 1]
-    level = np.sqrt(_LEVEL[chosen]) * rng.standard_normal(count)
-    carried = fading + level + np.sqrt(_WALK[chosen]) * walk.cumsum(axis=0)
-    spell = np.sqrt((_DEGREES - 2) / rng.chisquare(_DEGREES, count))
+    carried = fading + np.sqrt(level) * start + np.sqrt(walk) * steps.cumsum(axis=0)
+    spell = np.sqrt((_DEGREES - 2) / rng.chisquare(_DEGREES, count)).astype(np.float32)
     errors = (noise + spell * carried) / _spreads(horizon)[:, chosen]
-    missed = _MISSED_LEVEL * (chosen > 0)
-    return np.sqrt(1 - missed) * errors + np.sqrt(missed) * spell * rng.standard_normal(count)
+    missed = np.float32(_MISSED_LEVEL) * (chosen > 0)
+    return np.sqrt(1 - missed) * errors + np.sqrt(missed) * spell * miss

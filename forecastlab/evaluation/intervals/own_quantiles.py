@@ -28,13 +28,19 @@ def stretched(past: CalibrationErrors, rolling: RollingForecasts, grid: ShareGri
         known = (targets[rows] <= rolling.origins[place]) & np.isfinite(scores[0, rows])
         if known.any():
             measured[..., place] = _stretches_needed(scores[:, rows][:, known], grid.tails)
-            # The errors along one forecast go together, so a horizon's worth of values counts once.
-            # The first of them shows only a bias.
-            counts[place] = max(len(np.unique(targets[rows][known])) / targets.shape[1] - 1, 0)
+            counts[place] = _independent(len(np.unique(targets[rows][known])), targets.shape[1])
     median, reach = _bands(rolling, grid)
     stretches = tail_stretches(measured, counts, grid)
     quantiles = around_median(median, reach * stretches[..., None])
     return rolling.predicted.with_quantiles(grid.shares, quantiles)
+
+
+def _independent(values: int, horizon: int) -> float:
+    """Count the errors along one forecast as one at first, and as more once many forecasts agree.
+
+    The first horizon's worth shows only a bias.
+    """
+    return min(max(values / horizon - 1, 0) ** 1.5, values)
 
 
 def _bands(rolling: RollingForecasts, grid: ShareGrid) -> tuple[Floats, Floats]:

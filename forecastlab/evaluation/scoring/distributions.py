@@ -3,7 +3,7 @@
 import numpy as np
 
 from forecastlab.evaluation.core.arrays import Arrays, Columns
-from forecastlab.evaluation.core.bands import column_of, grid_in
+from forecastlab.evaluation.core.bands import MEDIAN, column_of, grid_in
 from forecastlab.evaluation.core.plan import Evaluation
 from forecastlab.evaluation.scoring.metrics import QUANTILE_LOSS
 
@@ -11,10 +11,10 @@ _DECILES = np.arange(1, 10) / 10
 
 
 def kept_of_a_backtest(rows: Columns, plan: Evaluation) -> Columns:
-    """Its rows are many, so each keeps only its quantile loss and the bands that were asked for."""
+    """Its rows are many, so each keeps only its quantile loss, median and the bands asked for."""
     errors = rows["actual"] - np.array([rows[column_of(share)] for share in _DECILES])
     pinball = errors * (_DECILES[:, None] - (errors < 0))
-    unasked = set(grid_in(rows).names) - set(map(column_of, plan.reported_shares.values()))
+    unasked = set(grid_in(rows).names) - {MEDIAN, *map(column_of, plan.reported_shares.values())}
     kept = {name: column for name, column in rows.items() if name not in unasked}
     return kept | {QUANTILE_LOSS: 2 * pinball.mean(axis=0)}
 

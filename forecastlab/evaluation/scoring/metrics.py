@@ -138,10 +138,10 @@ def winkler(band: Band) -> float:
     return mpiw(band) + 2 / (1 - band.level / 100) * float(outside.mean())
 
 
-def quantile_loss(losses: Floats | None) -> float:
-    """From each point's own, which the backtest worked out from its whole distribution."""
+def mean_loss(losses: Floats | None) -> float:
+    """Average losses that rest on each point's whole distribution, if the run kept them."""
     if losses is None:
-        raise Undefined("the run was saved without its distributions")
+        raise Undefined("the run was saved without what it needs")
     return float(losses.mean())
 
 
@@ -184,13 +184,19 @@ POINT_METRICS = {
     "f1": Metric("F1", "Precision and recall in one figure.", f1, "high"),
 }  # fmt: skip
 
-QUANTILE_LOSS = "quantile_loss"
+QUANTILE_LOSS, MAE_OF_MEDIAN = "quantile_loss", "mae_of_median"
 DISTRIBUTION_METRICS = {
     QUANTILE_LOSS: Metric(
         "Quantile loss",
         "How far the whole range of the forecast was from what happened, in the series' units. "
         "It rewards bands that are narrow and hold.",
-        quantile_loss,
+        mean_loss,
+    ),
+    MAE_OF_MEDIAN: Metric(
+        "MAE of the median",
+        "The average size of an error, had the median been the forecast. The median suits MAE, "
+        "as the mean suits RMSE and totals.",
+        mean_loss,
     ),
 }
 

@@ -9,11 +9,12 @@ import pandas as pd
 
 from forecastlab.analysis.seasons import main_season
 from forecastlab.evaluation.core.arrays import Columns, row_count
-from forecastlab.evaluation.core.bands import band_columns
+from forecastlab.evaluation.core.bands import MEDIAN, band_columns
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.scoring.metrics import (
     BAND_METRICS,
     DISTRIBUTION_METRICS,
+    MAE_OF_MEDIAN,
     POINT_METRICS,
     Band,
     Scored,
@@ -95,6 +96,8 @@ def metric_columns(levels: Sequence[float] | None) -> list[str]:
 def _scores(points: Scored, rows: Columns, levels: Sequence[float] | None) -> dict[str, Any]:
     wanted: list[tuple[str, Any, Any]] = [(k, m, points) for k, m in POINT_METRICS.items()]
     if levels is not None:
+        if MEDIAN in rows:
+            rows = rows | {MAE_OF_MEDIAN: np.abs(points.actual - rows[MEDIAN])}
         wanted += [(key, metric, rows.get(key)) for key, metric in DISTRIBUTION_METRICS.items()]
     for level in levels or ():
         lower, upper = (rows[column] for column in band_columns(level))
