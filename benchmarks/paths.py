@@ -1,38 +1,75 @@
-"""The spread of a total over the paths, against its closed form."""
+"""Totals, chances and stock on made-up processes, against their true futures."""
 
-import os
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
 
-import forecastlab
+from forecastlab.evaluation.planning.stock import stock_of
+from forecastlab.keywords import experiment_from
+from forecastlab.runtime.results import Results
+from forecastlab.series import Series
 
-HORIZON = 16
-LENGTHS = (100, 300, 1000, 3000)
-SEEDS = range(100, 130)
-TRUE_SPREAD = {
-    "white noise": np.sqrt(HORIZON),
-    "random walk": np.sqrt(np.sum(np.arange(1, HORIZON + 1) ** 2)),
+HORIZON, FUTURES = 28, 4000
+LENGTHS, MODELS = (120, 1000), ("auto", "ets", "mean")
+Shape = int | tuple[int, int]
+Draw = Callable[[np.random.Generator, Shape], np.ndarray]
+
+
+def falls(rng: np.random.Generator, shape: Shape) -> np.ndarray:
+    kept = np.where(rng.random(shape) < 0.15, rng.uniform(0.2, 0.7, shape), 1)
+    return rng.normal(5000, 250, shape) * kept
+
+
+def lumps(chance: float) -> Draw:
+    return lambda rng, shape: (rng.random(shape) < chance) * rng.integers(80, 121, shape)
+
+
+PROCESSES: dict[str, Draw] = {
+    "noise": lambda rng, shape: rng.normal(1000, 50, shape),
+    "lognormal": lambda rng, shape: 1000 * rng.lognormal(0, 0.8, shape),
+    "falls": falls,
+    "rare": lambda rng, shape: rng.poisson(0.05, shape),
+    "counts": lambda rng, shape: rng.poisson(4, shape),
+    "lumps": lumps(0.1),
+    "rare lumps": lumps(0.01),
+    "walk": lambda rng, shape: rng.normal(0, 10, shape),
 }
-RIGHT_MODEL = {"white noise": "mean", "random walk": "naive"}
+"""Each day's value, or for the walk its change."""
 
 
-def spread_ratio(process: str, model: str, length: int, seed: int) -> float:
-    noise = np.random.default_rng(seed).normal(size=length)
-    values = 1000 + (noise.cumsum() if process == "random walk" else noise)
-    table = pd.DataFrame({"time": pd.date_range("2010-01-01", periods=length), "value": values})
-    paths = forecastlab.forecast(table, HORIZON, models=model).paths(4000)
-    return paths.groupby("path")["value"].sum().std() / TRUE_SPREAD[process]
+def against_truth(process: str, length: int, model: str, seed: int) -> dict[str, float]:
+    """Score one forecast by thousands of true futures. Every figure is in percent."""
+    rng, draw = np.random.default_rng([seed, length]), PROCESSES[process]
+    past, futures = draw(rng, length), draw(rng, (FUTURES, HORIZON))
+    if process == "walk":
+        past = 2000 + past.cumsum()
+        futures = past[-1] + futures.cumsum(axis=1)
+    series = Series.of(past, "D", quantity="amount")
+    experiment = experiment_from({"models": [model], "horizon": HORIZON})
+    outcome = experiment.trials([series], "future")[0].run()
+    results, totals = Results(experiment, (series,), (outcome,)), futures.sum(axis=1)
+    total, high = results.totals().iloc[0], np.quantile(totals, 0.75, method="lower")
+    chance = results.chance(above=high, of="total")["chance"][0]
+    figures = {
+        "bias": total["total"] / totals.mean() - 1,
+        "range held": np.mean((total["lo_80"] <= totals) & (totals <= total["hi_80"])),
+        "chance gap": chance - np.mean(totals > high),
+        "stock sufficed": np.mean(totals <= stock_of(outcome, HORIZON, 95, 0).stock),
+    }
+    return {name: 100 * float(figure) for name, figure in figures.items()}
+
+
+def over_seeds(process: str, length: int, model: str, seeds: Iterable[int]) -> pd.Series:
+    return pd.DataFrame([against_truth(process, length, model, seed) for seed in seeds]).mean()
 
 
 def main() -> None:
-    os.environ["FORECASTLAB_HISTORY"] = "off"
-    for length in LENGTHS:
-        for process, right_model in RIGHT_MODEL.items():
-            for model in (right_model, "auto"):
-                ratios = np.array([spread_ratio(process, model, length, seed) for seed in SEEDS])
-                close = np.mean(np.abs(ratios - 1) <= 0.15)
-                print(f"{length}, {process}, {model}: {np.median(ratios):.2f}; {close:.0%}")
+    for process in PROCESSES:
+        for length in LENGTHS:
+            cells = (over_seeds(process, length, model, range(100, 140)) for model in MODELS)
+            shown = ("{:+.0f}, {:.0f}, {:+.0f}, {:.0f}".format(*cell) for cell in cells)
+            print(f"| {process} | {length:,} | {' | '.join(shown)} |", flush=True)
 
 
 if __name__ == "__main__":

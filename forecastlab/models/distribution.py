@@ -211,7 +211,7 @@ class Forecast:
         values, shift = self._possible(table.at(scores)), np.zeros(self.point.shape)
         for _ in range(_CENTRING_ROUNDS * self.is_mean):
             # Newton's method. By Stein's lemma, this is how fast the mean rises with the scores.
-            slope = np.tensordot(scores.ravel(), values - values[0], 1) / count
+            slope = np.einsum("p,p...", scores.ravel(), values - values[0]) / count
             gap = np.divide(self.point - values.mean(axis=0), slope, 0 * slope, where=slope > 0)
             before, shift = shift, (shift + gap).clip(-_MOST_SHIFT, _MOST_SHIFT)
             if np.abs(shift - before).max() < _NO_SHIFT:

@@ -53,10 +53,7 @@ def conformal(past: CalibrationErrors, rolling: RollingForecasts, grid: ShareGri
     (median, measured), (_, assumed) = split_at_median(shape), split_at_median(student)
     measured = measured / (assumed / inflation)[..., 0]
     reach: Floats = assumed * tail_stretches(measured, values, grid)[..., None]
-    # A forecast of the median is already there.
-    median = (
-        median * inflation * (1 - past.median_share) * values / (values + _MEDIAN_ERRORS_NEEDED)
-    )
+    median = median * inflation * values / (values + _MEDIAN_ERRORS_NEEDED)
 
     scores = scores[latest] / follow - median
     reach = _by_step(reach, scores[:checked], origins[:checked], grid.tails)

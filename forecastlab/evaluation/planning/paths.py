@@ -16,6 +16,7 @@ from forecastlab.evaluation.intervals.dependence import joint_ranks
 from forecastlab.models.distribution import Bounds, Forecast
 from forecastlab.models.inputs.scenarios import BASE
 from forecastlab.series import Floats, Positions
+from forecastlab.threads import one_thread
 
 _USUAL_PATHS, _FEWEST_PATHS, _USUAL_CELLS = 4000, 400, 2_000_000
 _KEPT_BYTES = 400_000_000
@@ -56,7 +57,8 @@ def stored_errors(outcome: Outcome, horizon: int) -> Floats:
 def ranks_of(outcome: Outcome, count: int, seed: int) -> Positions:
     """Return each path's rank at each step, as `[count, horizon]`."""
     errors = stored_errors(outcome, len(outcome.columns("future")["step"]))
-    return joint_ranks(errors, count, draws_for(outcome.series, seed))
+    with one_thread():
+        return joint_ranks(errors, count, draws_for(outcome.series, seed))
 
 
 def draws_for(series: str, seed: int) -> np.random.Generator:

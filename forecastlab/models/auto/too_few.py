@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from forecastlab.axis import MONTH
 from forecastlab.models.base import Model
 from forecastlab.models.baselines import Mean, Naive
 from forecastlab.models.calendar.closures import launch
@@ -21,8 +20,8 @@ _SMALL_COUNT = 3.0
 """Below this mean, a count's noise is over half its size, and hides any usual season."""
 _SALES_FOR_THE_NETWORK = 60
 """With fewer, the network's mean runs high, and varies more than a plain average does."""
-_MEMORY = 6 * MONTH
-"""A rate of sale drifts, so it is remembered for about this long, or half the history if less."""
+_MONTHS_REMEMBERED = 6
+"""A rate is remembered for a third of the history. Monthly ones, as of spare parts, fade sooner."""
 _BY_CHANCE = 0.01
 _FEWEST_VALUES = 4
 
@@ -56,8 +55,8 @@ def _plain_average(history: Series) -> Model | None:
         return None
     if len(values) < Ses.fewest_points:
         return Mean()
-    drift = history.calendar.length / _MEMORY if history.calendar.dated else 0
-    return Ses(alpha=float(f"{np.clip(max(drift, 2 / len(values)), 0.001, 0.2):.2g}"))
+    memory = min(_MONTHS_REMEMBERED / (history.calendar.months or 1e-9), len(values) / 3)
+    return Ses(alpha=float(f"{np.clip(1 / memory, 0.001, 0.2):.2g}"))
 
 
 def _slots_differ(sold: Mask, season: int) -> bool:

@@ -156,5 +156,5 @@ def _fitted(history: Series, options: Options, horizon: int) -> FittedCalendar:
         # Even with little weight, it would make the same time of earlier years look odd.
         fitted = fit(replace(window, was_filled=np.r_[~window.real[:-1], True]))
     fitted.details = account.details(fitted.track(history, horizon), history)
-    fitted.details.median = fitted.regression.scale.power < 1
+    fitted.details.median = fitted.regression.robust
     return fitted

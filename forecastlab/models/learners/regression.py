@@ -75,7 +75,7 @@ class RegressionLearner(Windowed):
         details.summary = self.title + f", {self.members} copies averaged (bagging)" * (
             self.members > 1
         )
-        details.median = getattr(self, "loss", None) == "mae"
+        details.median = self.name == "svr" or getattr(self, "loss", None) == "mae"
         return _Estimators(fitted)
 
     def depends_on_seed(self) -> bool:
