@@ -115,6 +115,9 @@ class Svr(_KernelLearner):
         low=0, high=10, rare=True,
     )  # fmt: skip
 
+    def aims_at_median(self) -> bool:
+        return True
+
     def _unused(self, history: Series, task: Task) -> dict[str, str]:
         unused = super()._unused(history, task)
         if self.kernel != "poly":

@@ -75,8 +75,12 @@ class RegressionLearner(Windowed):
         details.summary = self.title + f", {self.members} copies averaged (bagging)" * (
             self.members > 1
         )
-        details.median = self.name == "svr" or getattr(self, "loss", None) == "mae"
+        details.median = self.aims_at_median()
         return _Estimators(fitted)
+
+    def aims_at_median(self) -> bool:
+        """Tell whether it is trained on absolute errors."""
+        return getattr(self, "loss", None) == "mae"
 
     def depends_on_seed(self) -> bool:
         return self.members > 1 or self.draws_at_random
