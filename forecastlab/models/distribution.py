@@ -18,7 +18,7 @@ from forecastlab.series import Floats, Mask, Positions
 Transform = Callable[[Floats], Floats]
 SIMULATED_PATHS = 2048
 _CENTRING_ROUNDS = 3
-_NO_SHIFT, _MOST_SHIFT = 0.01, 0.4
+_NO_SHIFT, _SHIFT_AT_THE_MEDIAN, _MOST_SHIFT = 0.01, 0.06, 0.4
 """These are standard normal scores."""
 
 
@@ -210,11 +210,14 @@ class Forecast:
         assert isinstance(self.distribution, Tabulated)
         table, scores = self.distribution.with_jumps(), _even_scores(count)[:, None, None]
         values, shift = self._possible(table.at(scores)), np.zeros(self.point.shape)
+        # No chance may move by more than a few points, which far out in a tail is a long way.
+        first_rise = scores.take((values == values[0]).sum(axis=0) - 1).clip(0)
+        most = np.minimum(_SHIFT_AT_THE_MEDIAN * np.exp(first_rise**2 / 2), _MOST_SHIFT)
         for _ in range(_CENTRING_ROUNDS * self.is_mean):
             # Newton's method. By Stein's lemma, this is how fast the mean rises with the scores.
             slope = np.einsum("p,p...", scores.ravel(), values - values[0]) / count
             gap = np.divide(self.point - values.mean(axis=0), slope, 0 * slope, where=slope > 0)
-            before, shift = shift, (shift + gap).clip(-_MOST_SHIFT, _MOST_SHIFT)
+            before, shift = shift, (shift + gap).clip(-most, most)
             if np.abs(shift - before).max() < _NO_SHIFT:
                 break
             values = self._possible(table.at(scores + shift))

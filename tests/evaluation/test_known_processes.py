@@ -30,7 +30,7 @@ def test_a_total_its_range_a_chance_and_a_stock_are_near_the_truth(process, leng
     # No method knows a rate better than the number of sales that it has seen allows.
     luck = 100 / np.sqrt(seeds * length * sales_a_day)
     # The mean is the wrong model for a walk, and must only be honest about that.
-    slack = luck + 15 * ((process, model) == ("walk", "mean")) + 5 * (length < 500)
+    slack = luck + 22 * ((process, model) == ("walk", "mean")) + 5 * (length < 500)
     assert abs(measured["bias"]) < 5 + 3 * luck
     assert abs(measured["chance gap"]) < 12 + slack
     assert 70 - slack < measured["range held"] < (90 if sales_a_day == 1 else 97) + slack

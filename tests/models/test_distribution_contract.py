@@ -123,6 +123,6 @@ def test_predict_has_the_point_that_forecast_gives(model):
         ("mlp:loss=mae,members=2,epochs=4", True),
     ],
 )
-def test_a_model_that_forecasts_the_median_says_so(model, median):
-    notes = outcome(Series.of(np.exp(3 + noise(60))), model, "future").notes
-    assert any("median" in note for note in notes) == median
+def test_a_level_is_forecast_by_its_models_own_figure(model, median):
+    level = Series.of(np.exp(3 + noise(60)), quantity="level")
+    assert outcome(level, model, "future").is_mean != median

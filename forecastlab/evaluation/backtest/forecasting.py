@@ -33,6 +33,6 @@ def calibrated_forecasts(
     window = Window(trained.fitted, series, split.start)
     one_step = partial(window.one_step, split.test - _GARCH_HISTORY, int(split.origins[-1]) + 1)
     found = calibrate(rolling, trained.calibration, method, plan.grid, series, one_step)
-    found = with_point(found, plan.point, series, trained.calibration.median_share)
+    found = with_point(found, plan.point, series, split.origins, trained.calibration.median_share)
     skew = found.point - rolling.forecast
     return RollingForecasts(rolling.origins, found, rolling.actual, skew), notes

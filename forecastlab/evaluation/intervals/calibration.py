@@ -97,6 +97,9 @@ def _never_certain(found: Forecast, series: Series, origins: Positions, shares: 
     usual = np.sqrt(squares / np.maximum(origins, 1))
     nothing = np.maximum(_NO_WIDTH * usual, _ROUNDING * sizes)
     no_width = quantiles[-1] - quantiles[0] <= nothing[:, None]
+    if found.whole:  # A band of zeros alone is left as it is, since rare sales do have one.
+        low, high = np.rint(found.distribution.quantile(np.array([0.025, 0.975])))
+        no_width |= (low == high) & (high != 0)
     if not no_width.any():
         return found
     # A series of nothing but zeros is taken to change by 1.

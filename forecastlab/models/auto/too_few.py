@@ -4,7 +4,7 @@ import numpy as np
 
 from forecastlab.models.base import Model
 from forecastlab.models.baselines import Mean, Naive
-from forecastlab.models.calendar.closures import launch
+from forecastlab.models.calendar.closures import FEWEST_SALES, launch
 from forecastlab.models.statistical.ets import Ses
 from forecastlab.series import Floats, Mask, Series
 from forecastlab.wording import counted
@@ -20,8 +20,8 @@ _SMALL_COUNT = 3.0
 """Below this mean, a count's noise is over half its size, and hides any usual season."""
 _SALES_FOR_THE_NETWORK = 60
 """With fewer, the network's mean runs high, and varies more than a plain average does."""
-_MONTHS_REMEMBERED = 6
-"""A rate is remembered for a third of the history. Monthly ones, as of spare parts, fade sooner."""
+_MEMORY, _MONTHLY_MEMORY = 1 / 3, 1 / 7
+"""A rate is remembered for this share of the history. Months span years, in which items fade."""
 _BY_CHANCE = 0.01
 _FEWEST_VALUES = 4
 
@@ -53,9 +53,9 @@ def _plain_average(history: Series) -> Model | None:
     seasons = {*history.calendar.seasons(), *(history.seasons or ())}
     if sales >= _SALES_FOR_THE_NETWORK or any(_slots_differ(values > 0, each) for each in seasons):
         return None
-    if len(values) < Ses.fewest_points:
+    if sales < FEWEST_SALES or len(values) < Ses.fewest_points:
         return Mean()
-    memory = min(_MONTHS_REMEMBERED / (history.calendar.months or 1e-9), len(values) / 3)
+    memory = len(values) * (_MONTHLY_MEMORY if history.calendar.months else _MEMORY)
     return Ses(alpha=float(f"{np.clip(1 / memory, 0.001, 0.2):.2g}"))
 
 

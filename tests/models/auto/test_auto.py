@@ -83,7 +83,7 @@ def test_its_choices_open_as_the_models_that_it_used():
 
 def test_the_thorough_setting_gives_the_calendar_regression_a_fifth_of_the_weight():
     quick, thorough, regression = (
-        outcome(airline(), model, "future", horizon=6).rows("future")["forecast"]
+        outcome(airline(), model, "future", horizon=6, point="median").rows("future")["forecast"]
         for model in ("auto", "auto:effort=thorough", "calendar")
     )
     np.testing.assert_allclose(thorough, 0.8 * quick + 0.2 * regression, rtol=1e-6)

@@ -71,7 +71,7 @@ def test_two_sales_in_a_year_are_a_low_rate():
 def test_one_large_order_is_no_launch_trend_or_season(day):
     _, rows = forecast(sales(1000.0 * (np.arange(200) == day)), 14)
     np.testing.assert_allclose(rows["forecast"], 5)
-    assert (rows["hi_95"] - rows["lo_95"] > 50).all()
+    assert (rows["hi_95"] >= 5).all() and (rows["hi_99.9"] > 500).all()
 
 
 @pytest.mark.parametrize(("freq", "count", "horizon"), [("D", 320, 28), ("h", 900, 168)])

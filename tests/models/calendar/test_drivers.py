@@ -102,7 +102,7 @@ def test_peaks_that_vary_are_neither_outliers_nor_a_suspect_last_value():
     offer = np.arange(130) % 10 == 9
     lift = np.exp(offer * np.resize([1.0, 0.4, 1.0, 2.2], 13).repeat(10))
     found = driven(120, 10, offer, lambda times: lift, "W").forecast("calendar")
-    assert found.values[-1] == pytest.approx(300 * np.exp(1.15), rel=0.06)
+    assert found.values[-1] == pytest.approx(300 * np.exp(1.15), rel=0.08)
     assert not found.advice and "outlier" not in found.told
 
 

@@ -22,7 +22,8 @@ def test_cycle_medians_are_pandas_rolling_medians(season, cycles):
 def test_the_profile_ignores_one_odd_week():
     values = np.tile([1.0, 2, 3, 4, 5, 9, 7], 8)
     values[-7:] = 50
-    found = outcome(Series.of(values, "D", seasons=(7,)), "profile", "future", horizon=9)
+    series = Series.of(values, "D", seasons=(7,))
+    found = outcome(series, "profile", "future", horizon=9, point="median")
     assert found.rows("future")["forecast"].tolist() == [1, 2, 3, 4, 5, 9, 7, 1, 2]
 
 

@@ -64,7 +64,12 @@ def test_ces_carries_its_states_on_as_statsforecast_does():
 @pytest.mark.parametrize("search", ["fast", "exact"])
 def test_the_airline_model_on_logs_has_its_known_error(search):
     error = rmse(
-        airline(), f"{AIRLINE_MODEL},search={search}", horizon=20, scheme="fixed", steps=["log"]
+        airline(),
+        f"{AIRLINE_MODEL},search={search}",
+        horizon=20,
+        scheme="fixed",
+        steps=["log"],
+        point="median",
     )
     assert error == pytest.approx(18.0, abs=0.1)
 
