@@ -238,7 +238,7 @@ def _limits(content: Content, series: Series, outcome: Outcome) -> Iterator[str]
         if horizon < steps:
             ahead = counted(steps, series.calendar.unit)
             yield f"It looks {ahead} ahead, and was tested only up to {horizon:,}."
-        yield said.coverage_finding([tested[outcome.label]]).replace("Every model's", "Its")
+        yield said.coverage_finding([tested[outcome.label]], "Its")
         if len(tested) > 2 and content.verdict(series.name).best == outcome.label:
             yield (
                 f"It had the lowest test error of {len(tested)} models, so its error on new data "

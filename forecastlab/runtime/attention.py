@@ -10,6 +10,7 @@ from forecastlab.analysis.wording import time_name
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.planning.ending import sold_lately
 from forecastlab.evaluation.planning.outlook import Outlook
+from forecastlab.evaluation.scoring.luck import RISK
 from forecastlab.evaluation.scoring.track_record import LARGE_ERROR, TrackRecord
 from forecastlab.runtime.results import Results
 from forecastlab.series import Floats, Series
@@ -33,7 +34,7 @@ class Concern:
     stake: float = 0.0
     """By how much it may put the forecast off over the horizon, in the file's units."""
     settled: bool = False
-    """Whether the planner has already decided it, so that it is flagged and needs no attention."""
+    """Whether there is nothing left to decide, so that it is flagged and needs no attention."""
 
 
 _records: WeakKeyDictionary[Outcome, TrackRecord | None] = WeakKeyDictionary()
@@ -86,21 +87,30 @@ def state_concerns(series: Series, outcome: Outcome | None, steps: int) -> Itera
         yield Concern("Started late", "It started late, so it has little history")
 
 
-def backtest_concerns(record: TrackRecord, usual_error: float, steps: int) -> Iterator[Concern]:
-    """`usual_error` is that of the series like it; NaN where they are too few to say."""
-    stake = record.mean_error * steps
-    large = max(_LARGE_AMONG_OTHERS, _TIMES_THE_USUAL * usual_error)
-    if record.error >= (LARGE_ERROR if np.isnan(usual_error) else large):
+def backtest_concerns(
+    record: TrackRecord, usual_error: float, steps: int, risk: float
+) -> Iterator[Concern]:
+    """Flag the faults whose p-value is within `risk`, and an error that is large among its like.
+
+    A large error needs no attention by itself, since a noisy series can be forecast no better. But
+    it singles the series out, so that a fault there needs no allowance for the number of series.
+    `usual_error` is that of the middle series, or NaN where they are too few to say.
+    """
+    among_others = max(_LARGE_AMONG_OTHERS, _TIMES_THE_USUAL * usual_error)
+    is_large = record.error >= (LARGE_ERROR if np.isnan(usual_error) else among_others)
+    stake, faults = record.mean_error * steps, record.faults(RISK if is_large else risk)
+    if is_large:
         usual = "" if np.isnan(usual_error) else f" (usual: {usual_error:.0%})"
-        yield Concern("Large error", f"Off by {record.error:.0%} in the test{usual}", stake)
-    if record.is_biased:
+        words = f"Off by {record.error:.0%} in the test{usual}"
+        yield Concern("Large error", words, stake, settled=not faults)
+    if "bias" in faults:
         bias = abs(record.too_high_by) * steps
         yield Concern("Steady bias", f"Steadily {record.bias_in_words()}", bias)
-    if record.bands_failed:
+    if "band" in faults:
         yield Concern("Bands failed", f"Its {record.band_in_words()}", stake)
-    if record.is_beaten:
-        told = f"Worse than {'seasonal naive' if record.yardstick.seasonal else 'naive'}"
-        yield Concern(told, told, stake)
+    if "baseline" in faults:
+        flag = f"Worse than {'seasonal naive' if record.yardstick.seasonal else 'naive'}"
+        yield Concern(flag, flag, stake)
 
 
 def change_concerns(
@@ -114,8 +124,8 @@ def change_concerns(
         if record is None or gap > 2 * record.mean_error * np.sqrt(steps):
             yield Concern("Far from last year", _against(outlook.change, "last year"), gap)
     if plans and plans[0] > 0 and abs(change := plans[1] / plans[0] - 1) >= _ON_LAST_PLAN:
-        told = _against(change, "the last plan")
-        yield Concern("Far from the last plan", told, abs(plans[1] - plans[0]))
+        words = _against(change, "the last plan")
+        yield Concern("Far from the last plan", words, abs(plans[1] - plans[0]))
 
 
 def _against(change: float, what: str) -> str:

@@ -16,8 +16,9 @@ from forecastlab.evaluation.planning.ending import last_sales_of_stopped_series
 from forecastlab.evaluation.planning.outlook import Measure, Outlook, measure_of, summed_up
 from forecastlab.evaluation.planning.overrides import Override
 from forecastlab.evaluation.planning.sums import Period, long_months_note, period_keys, periods_for
+from forecastlab.evaluation.scoring.luck import risk_among
 from forecastlab.evaluation.scoring.track_record import TrackRecord
-from forecastlab.evaluation.scoring.trust import UNTESTED, Judgement
+from forecastlab.evaluation.scoring.trust import LONGER_TEST, UNTESTED, Judgement
 from forecastlab.runtime.attention import (
     Concern,
     backtest_concerns,
@@ -139,9 +140,11 @@ class Overview:
     @cached_property
     def concerns(self) -> list[list[Concern]]:
         """For each series. A total's test and changes only repeat those of the series in it."""
-        every, records, found = self.results.series, self._records, []
-        errors = [records[s.name].error for s in every if s.name in records and not s.place.members]
-        errors = [each for each in errors if not np.isnan(each)]
+        every, records, concerns = self.results.series, self._records, []
+        judged = {s.name for s in every if not s.place.members or len(every) == 1}
+        tested = [record for name, record in records.items() if name in judged]
+        risk = risk_among([min(each.p_values.values(), default=1.0) for each in tested])
+        errors = [each.error for each in tested if not np.isnan(each.error)]
         usual = float(np.median(errors)) if len(errors) >= _FEWEST_TO_COMPARE else np.nan
         table = self.review.by_series if self.review else pd.DataFrame(columns=["before", "now"])
         plans = dict(zip(table.index, zip(table["before"], table["now"], strict=True), strict=True))
@@ -149,17 +152,17 @@ class Overview:
         for series in every:
             name, steps = series.name, self.results.experiment.evaluation.horizon_for(series)
             if series in ended:
-                found.append([ended_concern(series, steps)])
+                concerns.append([ended_concern(series, steps)])
                 continue
             if name in self.stopped:  # Its errors and changes only follow from that.
-                found.append([stopped_concern(series, self.stopped[name], self.forecasts[name])])
+                concerns.append([stopped_concern(series, self.stopped[name], self.forecasts[name])])
                 continue
             own, record = [*state_concerns(series, self.made.get(name), steps)], records.get(name)
-            if name in self.forecasts and not (series.place.members and len(every) > 1):
-                own += backtest_concerns(record, usual, steps) if record else ()
+            if name in self.forecasts and name in judged:
+                own += backtest_concerns(record, usual, steps, risk) if record else ()
                 own += change_concerns(self._outlooks[name], record, plans.get(name))
-            found.append(own)
-        return found
+            concerns.append(own)
+        return concerns
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -235,12 +238,18 @@ class Overview:
         flagged, count = len(self.attention), len(self.results.series)
         if not self.tested:
             return UNTESTED
+        if not flagged and all(record.is_thin for record in self._records.values()):
+            return Judgement("fair", "The test covered too few periods to judge by.", LONGER_TEST)
         if not flagged:
-            return Judgement("good", "On past data no series had a large error, or failed bands.")
+            return Judgement(
+                "good",
+                f"Allowing for luck among {count:,} series, none did markedly worse than its "
+                "baseline, missed its band or leaned one way.",
+            )
         return Judgement(
             "fair",
             f"{flagged:,} of {count:,} series {'needs' if flagged == 1 else 'need'} attention.",
-            "The table says why. Tick a row to see that series, and to change its model.",
+            "The table says why. Tick a row to see that series, and what to do about it.",
         )
 
     def finding(self) -> str:

@@ -199,19 +199,21 @@ class Results(Forecasts):
         return found.evidence() if found else UNTESTED.reason
 
     def trust_in(self, series: str, label: str) -> Trust | None:
-        """None for a model that has no test score."""
+        """Return what a model's backtest says of its forecast, or None if it has no test score."""
         own, plan = self.with_yardstick(series), self.experiment.evaluation
         tested, yardstick = own.of_kind("backtest", series), self.yardstick_of(own.series[0])
         test = next((each for each in tested if each.label == label), None)
         if test is None or not (record := TrackRecord.of(test, plan.levels, yardstick)):
             return None
-        verdict = self.verdict(series)
+        verdict, leader = self.verdict(series), own.ranking(series)[0]
         return Trust(
             record,
             unit=own.series[0].calendar.unit,
             horizon=plan.horizon_for(own.series[0]),
             is_baseline=label == verdict.baseline,
             beats_baseline=label in verdict.beat_baseline,
+            leader="" if label == leader else leader,
+            trails_leader=leader in verdict.beat_baseline and label not in verdict.tied_with_best,
             caveat=MAY_HAVE_SEEN if label in self._pretrained(series) else "",
         )
 

@@ -69,6 +69,24 @@ def _for_the_others(workspace: Workspace, choice: str) -> None:
     _choose_models(workspace, workspace.experiment.planning.model_for | {OTHERS: choice})
 
 
+def _for_this_series(workspace: Workspace, label: str, picked: str) -> None:
+    """Give the series on show its own model. The others keep theirs, or the one with `label`."""
+    name, chosen = workspace.series.name, workspace.experiment.planning.model_for
+    others = {each: model for each, model in chosen.items() if each != name}
+    own = {} if picked == OTHERS else {name: picked}
+    _choose_models(workspace, (others if chosen else {OTHERS: label}) | own)
+
+
+def switch_button(workspace: Workspace, label: str, better: str) -> None:
+    """Offer to forecast the series on show with the better model, in place of that with `label`."""
+    if len(workspace.dataset.series) > 1 or label == PER_SERIES:
+        switch = safely(_for_this_series, workspace, label, better)
+    else:
+        switch = safely(_forecast_with, workspace, better)
+    help = "For this series alone." if len(workspace.dataset.series) > 1 else None
+    st.button(f"Use {md(title_of(better))}", key="use_better_model", help=help, on_click=switch)
+
+
 def forecast_button(workspace: Workspace, label: str, **look: Any) -> None:
     """Opens Forecast on that model."""
     help = f"Trains {md(title_of(label))} on all the data, and opens its forecast."
@@ -123,17 +141,12 @@ def series_model_control(workspace: Workspace, label: str) -> None:
     series, experiment = workspace.series, workspace.experiment
     chosen = experiment.planning.model_for
 
-    def use(picked: str) -> None:
-        others = {name: model for name, model in chosen.items() if name != series.name}
-        own = {} if picked == OTHERS else {series.name: picked}
-        _choose_models(workspace, (others if chosen else {OTHERS: label}) | own)
-
     quick = [name for name, kind in MODELS.items() if kind.family in _QUICK_FAMILIES]
     bound(
         st.selectbox,
         f"Model for {md(shortened(series.title, 22))}",
         chosen.get(series.name, OTHERS),
-        use,
+        lambda picked: _for_this_series(workspace, label, picked),
         key="overview.series_model",
         options=list(dict.fromkeys([OTHERS, *experiment.every_model(), *quick, *chosen.values()])),
         format_func=_title,

@@ -105,10 +105,20 @@ def test_a_stopped_test_waits_for_its_button():
     assert "lowest test error" in words(press(app, workspace, "Finish the test").markdown)
 
 
+def test_the_model_that_the_judgement_names_is_one_press_away():
+    values = 100 + 30 * np.sin(np.arange(48) * np.pi / 6) + 2 * noise(48)
+    app, workspace = opened("forecast", monthly(values), models=["mean"])
+    settled(app, workspace)
+    assert "Use Seasonal naive, which did better" in words(press(app, workspace, "Test it").error)
+    settled(press(app, workspace, "Use Seasonal naive"), workspace)
+    assert labelled(app.selectbox, "Model").value == "seasonal_naive"
+    assert "no clear fault" in words(app.success) and not app.error
+
+
 def test_a_changed_horizon_refreshes_a_quick_test_and_offers_a_slow_one(monkeypatch):
     app, workspace = opened("forecast", AIRLINE, models=["drift", "theta"])
     assert "has not been tested" in words(settled(app, workspace).info)
-    assert "Do not rely on it yet" in words(press(app, workspace, "Test it").error)
+    assert "Use Theta, which did better" in words(press(app, workspace, "Test it").warning)
     assert labelled(app.selectbox, "Model").value == "drift"  # Though Theta tested better.
 
     def horizon(steps):

@@ -8,13 +8,15 @@ import pandas as pd
 from forecastlab.analysis.wording import time_name
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.core.plan import Split
-from forecastlab.evaluation.scoring.scores import ranked
+from forecastlab.evaluation.scoring.luck import RISK, band_p_value
+from forecastlab.evaluation.scoring.scores import common_columns, ranked
 from forecastlab.evaluation.scoring.significance import verdict
 from forecastlab.series import Series
 from forecastlab.wording import counted, listed, number
 
-COVERAGE_TOLERANCE = 8
-"""In percentage points."""
+_COVERAGE_TOLERANCE = 8
+"""Bands may hold this many percentage points more or less often than promised, without remark."""
+_TESTED_LEVEL = 80.0
 
 
 def split_finding(series: Series, split: Split) -> str:
@@ -45,10 +47,10 @@ def drivers_finding(used: Sequence[str], driven: Outcome, twin: Outcome) -> str:
     if number(own) == number(theirs) or round(own / theirs, 2) == 1:
         return f"{lead} about the same as without: {number(own)}."
     better, worse = (driven, twin) if own < theirs else (twin, driven)
-    found = verdict([better, worse], worse.label)
-    if found.tests.empty:
+    comparison = verdict([better, worse], worse.label)
+    if comparison.tests.empty:
         judged = "There is too little test data to say whether that is luck."
-    elif found.beat_baseline:
+    elif comparison.beat_baseline:
         judged = f"That {'gain' if better is driven else 'loss'} is beyond luck."
     else:
         judged = "The test cannot rule out luck."
@@ -56,22 +58,32 @@ def drivers_finding(used: Sequence[str], driven: Outcome, twin: Outcome) -> str:
     return f"{lead} {change} than without: {number(own)} against {number(theirs)}. {judged}"
 
 
-def coverage_finding(outcomes: Sequence[Outcome]) -> str:
-    gaps = {
-        outcome.title: (table["achieved"] - table["promised"]).mean()
-        for outcome in outcomes
-        if (table := outcome.tables.get("coverage")) is not None
-    }
-    narrow = [label for label, gap in gaps.items() if gap < -COVERAGE_TOLERANCE]
-    wide = [label for label, gap in gaps.items() if gap > COVERAGE_TOLERANCE]
+def coverage_finding(outcomes: Sequence[Outcome], whose: str = "Every model's") -> str:
+    """Name the models whose bands were too narrow or too wide, by more than luck could explain."""
+    narrow: list[str] = []
+    wide: list[str] = []
+    unsure = False
+    for outcome in outcomes:
+        table = outcome.tables.get("coverage")
+        rows = common_columns([outcome], "test").get(outcome.label)
+        if table is None or rows is None:
+            continue
+        gap = (table["achieved"] - table["promised"]).mean()
+        if abs(gap) > _COVERAGE_TOLERANCE:
+            if band_p_value(rows, _TESTED_LEVEL, too_wide=gap > 0) <= RISK:
+                (wide if gap > 0 else narrow).append(outcome.title)
+            else:
+                unsure = True
     parts = [
-        f"{how} for {', '.join(labels)}"
-        for how, labels in (("too narrow", narrow), ("wider than needed", wide))
-        if labels
+        f"{how} for {', '.join(titles)}"
+        for how, titles in (("too narrow", narrow), ("wider than needed", wide))
+        if titles
     ]
-    if not parts:
-        return "Every model's bands held about as often as they promised."
-    return f"On the test span the bands were {', and '.join(parts)}."
+    if parts:
+        return f"On the test span the bands were {', and '.join(parts)}."
+    if unsure:
+        return f"{whose} bands were as near to their promise as a test of this length can tell."
+    return f"{whose} bands held about as often as they promised."
 
 
 def importance_finding(table: pd.DataFrame, column: str) -> str:

@@ -1,26 +1,28 @@
-"""How far to trust a forecast: one judgement, its reason, and what to try."""
+"""How far to trust a forecast: one judgement, its reason, and what to do."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from forecastlab.evaluation.scoring.findings import COVERAGE_TOLERANCE
 from forecastlab.evaluation.scoring.track_record import LARGE_ERROR, TrackRecord
+from forecastlab.models.parsing import title_of
 from forecastlab.wording import KeyFigure, counted, number
 
 Grade = Literal["good", "fair", "poor"]
 
 _HEADINGS: dict[Grade, str] = {
-    "good": "It tested well.",
+    "good": "The test found no clear fault.",
     "fair": "Use it with care.",
     "poor": "Do not rely on it yet.",
 }
-_CLEARLY_WORSE = 0.1
+_FAR_WORSE = 2.0
+"""A model that is right seldom has this many times the baseline's RMSE, even in a short test."""
+_COSTLY = 0.02
+"""A loss to the baseline is grave only from this share of the mean value on."""
 _LEAST_GAIN = 0.01
-_ALLOW_MORE = "Allow for more than the range shows"
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Judgement:
     grade: Grade
     reason: str
     advice: str = ""
+    better_model: str = ""
+    """The label of the model that the advice names, if it names one."""
 
     @property
     def heading(self) -> str:
@@ -37,6 +41,7 @@ class Judgement:
         return f"{self.heading} {self.reason} {self.advice}".strip()
 
 
+LONGER_TEST = "Load a longer history, or lengthen the test span on the Train page."
 UNTESTED = Judgement("fair", "It has not been tested on past data, so its error is unknown.")
 
 
@@ -49,19 +54,19 @@ class Trust:
     horizon: int
     is_baseline: bool
     beats_baseline: bool
-    """Beyond luck, by the verdict."""
+    """Whether the verdict puts its lead over the baseline beyond luck."""
+    leader: str = ""
+    """The label of the model or baseline with the lowest test error, unless that is this one."""
+    trails_leader: bool = False
+    """Whether the verdict puts that model ahead of this one beyond luck."""
     caveat: str = ""
     """Why the test itself may flatter the model."""
 
     @cached_property
     def judgement(self) -> Judgement:
-        """The gravest doubt decides."""
-        band = self.record.band_in_words()
-        passed = (
-            f"On past data its error was {self._gain:.0%} lower than that of {self._baseline}"
-            + (f", and its {band}." if band else ".")
-        )
-        return next(self._doubts(), Judgement("good", passed))
+        """The gravest doubt, or where there is none, what the test showed."""
+        judgement = next(self._doubts(), None) or self._no_doubt()
+        return self._naming_leader(judgement) if self.trails_leader else judgement
 
     def figure(self) -> KeyFigure:
         share = f" ({self.record.error:.1%})" if np.isfinite(self.record.error) else ""
@@ -69,24 +74,24 @@ class Trust:
         return KeyFigure(f"Usual error per {self.unit}", value, self.evidence())
 
     def evidence(self) -> str:
-        """The test's figures, without a judgement."""
+        """Give the test's figures in words, without a judgement."""
         record = self.record
         share = f" ({record.error:.1%} of the mean value)" if np.isfinite(record.error) else ""
-        told = [
+        sentences = [
             f"Tested on past data, it was off by {number(record.mean_error)}{share} in an average "
             f"{self.unit}."
         ]
         if not self.is_baseline and np.isfinite(self._gain):
             lead = f"Its error (RMSE) is {self._gain:.0%} lower than that of {self._baseline}"
             if self.beats_baseline:
-                told.append(f"{lead}.")
+                sentences.append(f"{lead}.")
             elif self._gain >= _LEAST_GAIN:
-                told.append(f"{lead}, but the test cannot rule out luck.")
+                sentences.append(f"{lead}, but the test cannot rule out luck.")
             else:
-                told.append(f"That is no better than {self._baseline}.")
+                sentences.append(f"That is no better than {self._baseline}.")
         if band := record.band_in_words():
-            told.append(f"Its {band}.")
-        return " ".join([*told, self.caveat]).strip()
+            sentences.append(f"Its {band}.")
+        return " ".join([*sentences, self.caveat]).strip()
 
     @property
     def _baseline(self) -> str:
@@ -98,60 +103,79 @@ class Trust:
         return 1 - self.record.rmse / theirs if theirs > 0 else np.nan
 
     def _doubts(self) -> Iterator[Judgement]:
-        """The gravest first."""
-        record, band = self.record, self.record.band_in_words()
-        if record.is_beaten and not self._gain > -_CLEARLY_WORSE:
-            gap = f"{-self._gain:,.0%} " if np.isfinite(self._gain) else ""
-            baseline = "Seasonal naive" if record.yardstick.seasonal else "Naive"
-            yield Judgement(
-                "poor",
-                f"On past data its error was {gap}higher than that of {self._baseline}.",
-                f"Try another model, or use {baseline}, which does just that.",
-            )
-        if record.bands_failed:
-            yield Judgement(
-                "poor",
-                f"On past data its {band}.",
-                f"{_ALLOW_MORE}. Try another model, or mark abnormal periods on the Data page.",
-            )
-        if record.is_thin:
+        """Yield each reason for doubt, the gravest first."""
+        record, faults = self.record, self.record.faults()
+        far_worse = record.is_worse_by(_FAR_WORSE) and not record.is_exact
+        if "baseline" in faults or far_worse:
+            costly = record.rmse - record.yardstick.test_rmse >= _COSTLY * record.magnitude
+            grave = "baseline" in faults and far_worse and costly
+            reason = f"On past data {self._against_baseline()}."
+            yield self._naming_leader(Judgement("poor" if grave else "fair", reason))
+        if "band" in faults:
             yield Judgement(
                 "fair",
-                f"The test had only {counted(record.count, 'forecast')}, too few to judge it by.",
-                "A longer history would help.",
+                f"On past data its {record.band_in_words()}.",
+                "Allow for more than the range shows. If something unusual happened then, mark it "
+                "as an abnormal period on the Data page.",
             )
-        if record.is_biased:
+        if "bias" in faults:
             yield Judgement(
                 "fair",
                 f"On past data it was steadily {record.bias_in_words()}.",
-                "Try another model, or override the forecast if you know why.",
+                "If you expect that to go on, override the forecast on the Overview page.",
             )
-        if record.error >= LARGE_ERROR:
+        if record.is_thin and not record.is_exact:
             yield Judgement(
                 "fair",
-                f"On past data it was off by {record.error:,.0%} in an average {self.unit}.",
-                "Plan with the range, not the single figure. Holidays or drivers may narrow it.",
+                f"The test covered only {counted(record.periods, self.unit)}, too few to judge by.",
+                LONGER_TEST,
             )
-        if 100 * record.band_shortfall > COVERAGE_TOLERANCE:
-            yield Judgement("fair", f"On past data its {band}.", f"{_ALLOW_MORE}.")
-        if record.reach < self.horizon:
+        if 2 * record.reach < self.horizon:
             yield Judgement(
-                "fair",
-                f"It looks {counted(self.horizon, self.unit)} ahead, and could be tested only "
-                f"{record.reach:,} ahead.",
-                "Trust the later part less, or shorten the horizon.",
+                "fair", self._short_reach(), "Trust the later part less, or shorten the horizon."
             )
         if self.caveat:
             yield Judgement("fair", self.caveat)
-        if not self.beats_baseline:
-            yield Judgement("fair", self._no_lead(), "Plan with the range, not the single figure.")
 
-    def _no_lead(self) -> str:
+    def _no_doubt(self) -> Judgement:
+        """Say what the test showed, and what it could not."""
+        record = self.record
+        result = "it was exact, or very nearly" if record.is_exact else self._against_baseline()
+        sentences = [f"Over {counted(record.periods, self.unit)} of past data, {result}."]
+        if record.band and not record.is_exact:
+            sentences.append(f"Its {record.band_in_words()}.")
+        if record.reach < self.horizon:
+            sentences.append(self._short_reach())
+        advice = ""
+        if record.error >= LARGE_ERROR:
+            sentences.append(f"It was off by {record.error:,.0%} in an average {self.unit}.")
+            advice = "Plan with the range, not the single figure."
+        return Judgement("good", " ".join(sentences), advice)
+
+    def _naming_leader(self, judgement: Judgement) -> Judgement:
+        if not self.leader:
+            return judgement
+        advice = f"Use {title_of(self.leader)}, which did better in the test."
+        return replace(judgement, advice=advice, better_model=self.leader)
+
+    def _short_reach(self) -> str:
+        return (
+            f"It looks {counted(self.horizon, self.unit)} ahead, and could be tested only "
+            f"{self.record.reach:,} ahead."
+        )
+
+    def _against_baseline(self) -> str:
+        """Compare the error with the baseline's in a clause, and say if luck could explain it."""
+        record, gain = self.record, self._gain
         if self.is_baseline:
-            return f"It is the simplest forecast, made by {self._baseline}."
-        if self._gain >= _LEAST_GAIN:
-            return (
-                f"On past data its error was {self._gain:.0%} lower than that of {self._baseline}, "
-                "but that may be luck."
-            )
-        return f"On past data it did no better than {self._baseline}."
+            return f"it served as the baseline, {self._baseline}"
+        if np.isnan(record.yardstick.test_rmse):
+            return "it had no baseline to be compared with"
+        if abs(gain) < _LEAST_GAIN:
+            return f"it did about as well as {self._baseline}"
+        gap = f"{abs(gain):,.0%} " if np.isfinite(gain) else ""
+        side = "lower" if gain > 0 else "higher"
+        clause = f"its error was {gap}{side} than that of {self._baseline}"
+        if self.beats_baseline or "baseline" in record.faults():
+            return clause
+        return f"{clause}, which may be luck"

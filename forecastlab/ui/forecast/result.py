@@ -77,7 +77,7 @@ def headline(workspace: Workspace, results: Results) -> None:
         if tested := kept_tested(workspace, outcome.label):
             trust = tested.trust_in(series.name, outcome.label)
             figures += [trust.figure()] if trust else []
-            judgement_box(trust.judgement if trust else UNTESTED)
+            judgement_box(workspace, outcome.label, trust.judgement if trust else UNTESTED)
         with place:
             key_figures(figures)
         if outcome.without_overrides:

@@ -9,6 +9,7 @@ from forecastlab.runtime.results import Results
 from forecastlab.runtime.workbench import SLOW_SECONDS
 from forecastlab.ui import work
 from forecastlab.ui.controls import safely
+from forecastlab.ui.model_choice import switch_button
 from forecastlab.ui.text import md
 from forecastlab.ui.view import HELD_MODEL
 from forecastlab.ui.workspace import Workspace
@@ -28,10 +29,13 @@ def key_figures(figures: Iterable[KeyFigure]) -> None:
             st.metric(md(each.label), md(each.value), help=help, width="content")
 
 
-def judgement_box(judgement: Judgement) -> None:
+def judgement_box(workspace: Workspace, label: str, judgement: Judgement) -> None:
+    """Show the judgement of the model with this label, and a button for any that did better."""
     box, icon = _BOXES[judgement.grade]
-    with st.container(key="judgement"):
+    with st.container(horizontal=True, vertical_alignment="center", key="judgement"):
         box(f"**{judgement.heading}** {md(judgement.reason)} {md(judgement.advice)}", icon=icon)
+        if judgement.better_model:
+            switch_button(workspace, label, judgement.better_model)
 
 
 def kept_tested(workspace: Workspace, label: str) -> Results | None:

@@ -52,7 +52,7 @@ def overview_headline(workspace: Workspace, overview: Overview, forecast: Result
     if _starts_together(overview) and workspace.view.get(TOGETHER, True):
         key_figures(overview.figures())
         if kept_tested(workspace, overview.label):
-            judgement_box(overview.judgement())
+            judgement_box(workspace, overview.label, overview.judgement())
     else:
         headline(workspace, forecast)
 
