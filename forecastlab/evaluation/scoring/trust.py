@@ -18,10 +18,10 @@ _HEADINGS: dict[Grade, str] = {
     "fair": "Use it with care.",
     "poor": "Do not rely on it yet.",
 }
-_FAR_WORSE = 2.0
+_SELDOM_BY_LUCK = 1.5
 """A model that is right seldom has this many times the baseline's RMSE, even in a short test."""
-_COSTLY = 0.02
-"""A loss to the baseline is grave only from this share of the mean value on."""
+_FAR_WORSE, _COSTLY = 2.0, 0.02
+"""A loss is grave from this many times the baseline's RMSE, if it costs this share of a value."""
 _LEAST_GAIN = 0.01
 
 
@@ -105,10 +105,9 @@ class Trust:
     def _doubts(self) -> Iterator[Judgement]:
         """Yield each reason for doubt, the gravest first."""
         record, faults = self.record, self.record.faults()
-        far_worse = record.is_worse_by(_FAR_WORSE) and not record.is_exact
-        if "baseline" in faults or far_worse:
+        if "baseline" in faults or (record.is_worse_by(_SELDOM_BY_LUCK) and not record.is_exact):
             costly = record.rmse - record.yardstick.test_rmse >= _COSTLY * record.magnitude
-            grave = "baseline" in faults and far_worse and costly
+            grave = "baseline" in faults and record.is_worse_by(_FAR_WORSE) and costly
             reason = f"On past data {self._against_baseline()}."
             yield self._naming_leader(Judgement("poor" if grave else "fair", reason))
         if "band" in faults:

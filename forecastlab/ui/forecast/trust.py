@@ -32,7 +32,7 @@ def key_figures(figures: Iterable[KeyFigure]) -> None:
 def judgement_box(workspace: Workspace, label: str, judgement: Judgement) -> None:
     """Show the judgement of the model with this label, and a button for any that did better."""
     box, icon = _BOXES[judgement.grade]
-    with st.container(horizontal=True, vertical_alignment="center", key="judgement"):
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center", key="judgement"):
         box(f"**{judgement.heading}** {md(judgement.reason)} {md(judgement.advice)}", icon=icon)
         if judgement.better_model:
             switch_button(workspace, label, judgement.better_model)
