@@ -55,5 +55,5 @@ def _stopped(values: Floats) -> Mask:
     """Tell which values end a run of zeros that is longer than any before it."""
     positions = np.arange(len(values))
     last_sale = np.maximum.accumulate(np.where(values != 0, positions, 0))
-    pause = positions - last_sale
+    pause = (positions - last_sale) * (values[last_sale] != 0)  # The wait for a launch is none.
     return pause > np.maximum.accumulate(pause)[last_sale]

@@ -52,7 +52,7 @@ class TrackRecord:
         """Summarise a backtest, or return None if it has no forecast to score."""
         if not test.ok:
             return None
-        rows = test.columns("test")
+        rows = test.shown("test")
         scored = ~np.isnan(rows["actual"] + rows["forecast"])
         if not scored.any():
             return None

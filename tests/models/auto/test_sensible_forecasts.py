@@ -21,7 +21,7 @@ def sales(values, freq="D", **fields):
 
 def forecast(series, horizon, **options):
     found = outcome(series, "auto", "future", horizon=horizon, **options)
-    return found, found.columns("future")
+    return found, found.shown("future")
 
 
 @st.composite
