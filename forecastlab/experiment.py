@@ -13,6 +13,7 @@ from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.backtest.trial import Trial
 from forecastlab.evaluation.core.outcome import TrialKind
 from forecastlab.evaluation.core.plan import Evaluation, Split, backtest_split, costly_stride
+from forecastlab.evaluation.explaining.driver_futures import Assumption, assumptions_in_use
 from forecastlab.evaluation.hierarchy.structure import holds_all_totals
 from forecastlab.evaluation.planning.choices import BEST, OTHERS, Planning
 from forecastlab.evaluation.planning.questions import Question
@@ -142,9 +143,9 @@ class Experiment(Settings):
         return next(k for k, model in self.lineup(True).items() if isinstance(model, Naive))
 
     def backtest_plan(self, series: Series) -> Evaluation:
-        """A backtest's. With a costly model, all the models are tested from fewer origins."""
+        """Return the plan of a backtest, which has fewer origins where each of them is slow."""
         plan = self.evaluation
-        if plan.stride or plan.scheme == "fixed" or not self._has_a_costly_model():
+        if plan.stride or plan.scheme == "fixed" or not self._is_slow_to_test(series):
             return plan
         try:
             split = backtest_split(series, plan)
@@ -153,9 +154,21 @@ class Experiment(Settings):
         stride = costly_stride(series, len(series) + series.place.after - split.test)
         return plan.replace(stride=stride) if stride > split.stride else plan
 
-    def _has_a_costly_model(self) -> bool:
+    def _is_slow_to_test(self, series: Series) -> bool:
+        """Tell whether a model is costly, or must be given other drivers at each origin."""
         models = self.every_model().values() if self.planning.model_for else self.models
-        return any(model.is_costly() for model in models)
+        if any(model.is_costly() for model in models):
+            return True
+        if not (self.inputs.assume and any(model.takes_drivers() for model in models)):
+            return False
+        # Series that are added up share their origins, whichever of them lacks a future.
+        return bool(series.known if series.place.summed else self.assumptions(series))
+
+    def assumptions(self, series: Series) -> tuple[Assumption, ...]:
+        """Return what the series' forecast assumes of its drivers' future, and so its test too."""
+        if not self.inputs.assume:
+            return ()
+        return assumptions_in_use(series, self.inputs, self.evaluation.horizon_for(series))
 
     def backtest_split(self, series: Series) -> Split:
         return backtest_split(series, self.backtest_plan(series))
@@ -174,11 +187,14 @@ class Experiment(Settings):
         if kind != "future":
             inputs = inputs.for_training()
         lineup, labels = self.every_model(), self._labels_to_run(kind, labels)
-        few_origins = kind == "backtest" and self._has_a_costly_model()
-        plans = [
-            plan.replace(stride=self.backtest_plan(s).stride) if few_origins else plan
-            for s in series
+        strides = [
+            self.backtest_plan(s).stride if kind == "backtest" else plan.stride for s in series
         ]
+        plans = {stride: plan.replace(stride=stride) for stride in set(strides)}
+        assumptions = [self.assumptions(each) for each in series]
+        driven = {
+            k for k, model in lineup.items() if kind != "importance" and model.takes_drivers()
+        }
         relating = {label for label, model in lineup.items() if model.takes_related_series()}
         seeded = {
             k for k, model in lineup.items() if kind == "backtest" and model.depends_on_seed()
@@ -189,13 +205,14 @@ class Experiment(Settings):
                 label,
                 lineup[own],
                 kind,
-                plans[place].suited_to(each),
+                plans[strides[place]].suited_to(each),
                 inputs.for_series(each) if inputs.future else inputs,
                 self.seed,
                 reconcile=method if each.place.summed else None,
                 related=_neighbours(series, place) if own in relating else (),
                 repeats=self.evaluation.repeats if own in seeded else 1,
                 candidate=own if label == PER_SERIES else "",
+                assumptions=assumptions[place] if own in driven else (),
             )
             for place, each in enumerate(series)
             for label in labels

@@ -33,6 +33,7 @@ def trial_keys(trials: Sequence[Trial]) -> list[str]:
         facts = f"{text} {trial.series.digest} {extras}"
         if trial.related or trial.few_origins:
             facts += f" {trial.few_origins} {[each.digest for each in trial.related]}"
+        facts += f" {trial.assumptions}" * bool(trial.assumptions)
         facts += f" {trial.repeats} seeds" * (trial.repeats > 1)
         keys.append(hashlib.sha256(facts.encode()).hexdigest())
     return keys
@@ -48,7 +49,7 @@ def _settings(trial: Trial) -> str:
 
 
 def training_keys(trials: Sequence[Trial]) -> list[str]:
-    """Equal for forecasts that differ only in the future that they are given."""
+    """Equal for forecasts that differ only in the values that their drivers will take."""
     bare = [
         replace(t, inputs=t.inputs.for_training(), explained=False, reconcile=None) for t in trials
     ]

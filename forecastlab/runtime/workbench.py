@@ -153,7 +153,7 @@ class Workbench:
         split, horizon = backtest_split(series, plan), plan.horizon_for(series)
         experiment = experiment.replace(evaluation=plan.replace(horizon=horizon))
         trials = experiment.trials([series], "validation") if experiment.models else []
-        inputs = experiment.inputs.replace(future={})
+        inputs = experiment.inputs.replace(future={}, assume=()), experiment.assumptions(series)
         setting = (series.digest, plan.replace(horizon=None), inputs, experiment.seed)
         if (setting, horizon) != (self._setting, self._horizon):
             self.baseline = _baseline(experiment, series, split)

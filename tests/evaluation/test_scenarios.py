@@ -133,6 +133,7 @@ def test_changing_the_future_trains_nothing(monkeypatch):
         return WhatIf(series, job.outcomes[0])
 
     forecast(assume="forecast")
+    forecast(future={"price": [5] * 6})
     assert fits
     fits.clear()
     typed = forecast(future={"price": [6] * 6}, scenario="a:price+1")
@@ -212,7 +213,7 @@ def test_an_assumption_is_named_and_one_that_cannot_be_made_is_refused():
     past = TABLE.head(120)
     found = forecastlab.forecast(past, models="linear", assume={"price": "year_ago"}, **READING)
     np.testing.assert_allclose(found.forecast["forecast"], 80 - 4 * PRICE[108:114], atol=0.3)
-    assert "bands do not include" in " ".join(found.outcomes[0].notes)
+    assert "bands and the test allow for" in " ".join(found.outcomes[0].notes)
     for table, assume, reason in [
         (past, None, "assume them"),
         (past, "cost=last", "no such driver"),

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.backtest.assumed import rolled_as_assumed
 from forecastlab.evaluation.backtest.global_fits import GlobalFits
 from forecastlab.evaluation.backtest.rolling import Span, Window
 from forecastlab.evaluation.backtest.trained import Trained
@@ -19,6 +20,7 @@ from forecastlab.evaluation.core.plan import (
     validation_origins,
 )
 from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts
+from forecastlab.evaluation.explaining.driver_futures import Assumption
 from forecastlab.evaluation.intervals.calibration import calibration_errors
 from forecastlab.models.base import Fitted, Model, Task
 from forecastlab.models.distribution import Forecast
@@ -30,6 +32,8 @@ _TRAINING_ORIGINS = 500
 _TRAINING_FORECASTS = 25_000
 _FRUGAL_VALIDATION, _FRUGAL_TRAINING, _FOR_BANDS_ONLY = 10_000, 5000, 300
 """A frugal model makes at most this many forecasts in each span before the test."""
+_ASSUMED_TRAINING_ORIGINS = 12
+"""Under an assumption, each origin takes a call to the model."""
 
 
 @dataclass
@@ -52,6 +56,7 @@ class Trainer:
     """`task` holds what all the fits share.
 
     With `for_bands_only`, its past forecasts are set beside no other model's or series'.
+    Its past forecasts fill in the drivers' future by the `assumptions`, as the real one does.
     """
 
     def __init__(
@@ -64,7 +69,9 @@ class Trainer:
         global_fits: GlobalFits,
         progress: Progress,
         for_bands_only: bool = False,
+        assumptions: tuple[Assumption, ...] = (),
     ):
+        self.assumptions = assumptions
         self.for_bands_only = for_bands_only and plan.intervals != "garch"
         self.model, self.series, self.plan, self.task = model, series, plan, task
         self.global_fits, self.progress = global_fits, progress
@@ -90,8 +97,9 @@ class Trainer:
         span = self.history.span(split.start, split.test) if split.start else self.history
         shared = self.global_fits.validation
         settled = self._fit(split.start, split.validation, validation=span, global_fit=shared)
-        origins = validation_origins(self.series, split, settled.costly or few_origins)
-        if settled.frugal:
+        few_origins = few_origins or settled.costly or bool(self.assumptions)
+        origins = validation_origins(self.series, split, few_origins)
+        if settled.frugal and not self.assumptions:
             most = (
                 min(3 * len(origins), _FOR_BANDS_ONLY)
                 if self.for_bands_only
@@ -132,6 +140,9 @@ class Trainer:
         most = _FRUGAL_TRAINING if fitted.frugal and not sparse else _TRAINING_FORECASTS
         kept = 0 if fitted.costly else min(max(most // split.horizon, 20), _TRAINING_ORIGINS)
         first = max(split.start + fitted.first_origin, split.test - 1 - kept)
+        if self.assumptions:
+            origins = observed_origins(self.series, first, split.validation - 1)
+            return sparse_origins(self.series, origins, 1, _ASSUMED_TRAINING_ORIGINS)
         if not sparse:
             return observed_origins(self.series, first, split.test - 1)
         origins = observed_origins(self.series, first, split.validation - 1)
@@ -141,10 +152,17 @@ class Trainer:
 
     def predict(self, window: Window, origins: Positions, span: Span) -> Forecast:
         began, progress = time.perf_counter(), self.progress
-        found = window.rolled(origins, self.split.horizon, span, self.plan, progress.forecasting)
+        asked = origins, self.split.horizon, span, self.plan, progress.forecasting
+        # The real future has been filled in already, and a scenario may have changed it.
+        last = len(self.series) - self.series.trailing_gap - 1
+        if self.assumptions and len(origins) and origins[0] < last:
+            forecast = rolled_as_assumed(window, self.assumptions, *asked)
+        else:
+            forecast = window.rolled(*asked)
         if window.fitted.costly:  # It has no training to speak of: this is the time that it takes.
             progress.seconds += time.perf_counter() - began
-        return found
+        # A model's own quantiles take its drivers for certain, so past errors must set the bands.
+        return replace(forecast, distribution=None) if self.assumptions else forecast
 
     def _scored(self, fitted: Fitted, origins: Positions, span: Span) -> RollingForecasts:
         found = self.predict(Window(fitted, self.history, self.split.start), origins, span)

@@ -29,6 +29,7 @@ from forecastlab.evaluation.core.plan import (
 from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts, after_gap
 from forecastlab.evaluation.explaining.checks import advice_for, own_check
 from forecastlab.evaluation.explaining.driver_futures import (
+    Assumption,
     assumed_values,
     assumption_note,
     weather_note,
@@ -74,6 +75,8 @@ class Trial:
     """Under how many seeds it is tested, if its model comes to depend on one."""
     candidate: str = ""
     """Where each series has its own model: the label of the one that this trial tries."""
+    assumptions: tuple[Assumption, ...] = ()
+    """What the real forecast assumes of its drivers' future, and so every past one too."""
 
     @cached_property
     def split(self) -> Split:
@@ -135,7 +138,9 @@ class Trial:
         task = Task(split.horizon, self.seed, related=self.related, repeats=stacked)
         progress = Progress(report, fits)
         alone = self.kind == "future" and not (self.reconcile or self.candidate)
-        return Trainer(self.model, series, split, self.plan, task, shared, progress, alone)
+        return Trainer(
+            self.model, series, split, self.plan, task, shared, progress, alone, self.assumptions
+        )
 
     def _why_not_repeated(self, shared: GlobalFits) -> str:
         if self.reconcile:
@@ -184,6 +189,7 @@ class Trial:
         tables |= bagging_tables(trained.fitted, series, trainer.split, tested)
         # Only one seed's share of the time is set beside that of the other models.
         seconds, notes = trainer.progress.seconds / trainer.task.repeats, [*trained.notes, *notes]
+        notes += assumption_note({each.driver: each.method for each in self.assumptions})
         recipe = trained.fitted.details.recipe
         if self.repeats > 1 and settled_on(self.model, recipe).depends_on_seed():
             if reason := self._why_not_repeated(trainer.global_fits):

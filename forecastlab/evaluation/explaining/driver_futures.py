@@ -1,7 +1,8 @@
 """Filling in the future of a driver that is known in advance, where nobody gave it."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from forecastlab.models.base import Task
 from forecastlab.models.calendar.closures import Closures
 from forecastlab.models.components import is_flag
 from forecastlab.models.inputs.events import Inputs
-from forecastlab.models.inputs.future_values import in_the_file
+from forecastlab.models.inputs.future_values import in_the_file, values_ahead
 from forecastlab.models.inputs.known_drivers import ASSUMPTIONS, known_through
 from forecastlab.models.inputs.timeline import Timeline
 from forecastlab.models.notes import FitNote
@@ -32,6 +33,57 @@ _AS_PROSE = {
     "forecast": "by a forecast",
     "last": "at its last value",
 }
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """The forecast fills in a driver's future by this method, but for the steps that are given."""
+
+    driver: str
+    method: str
+    given: tuple[int, ...] = ()
+    """The steps ahead that need no assumption, counted from 0."""
+
+
+def assumptions_in_use(series: Series, inputs: Inputs, horizon: int) -> tuple[Assumption, ...]:
+    """Return the assumptions that a forecast from the end of the series has to make."""
+    assumptions = []
+    for name, method in inputs.assumptions(series).items():
+        blank = np.isnan(values_ahead(inputs.future, series, name, horizon))
+        if blank.any() and not blank.all():
+            blank &= ~_closed_ahead(series, horizon)
+        if blank.any():
+            assumptions.append(Assumption(name, method, tuple(np.flatnonzero(~blank).tolist())))
+    return tuple(assumptions)
+
+
+def as_assumed(
+    series: Series, assumptions: Sequence[Assumption], origins: Positions, horizon: int, learnt: int
+) -> Iterator[Series]:
+    """Yield the series as each origin would have seen it, or itself where that is no different.
+
+    A driver's forecaster is fitted to the first `learnt` values. Where an origin has too little
+    history for an assumption, the driver's last value stands in.
+    """
+    forecasts = {
+        each.driver: _forecasts(series, each.driver, learnt, origins, horizon)
+        for each in assumptions
+        if each.method == "forecast"
+    }
+    for row, count in enumerate(origins + 1):
+        seen, came_true = series.head(count), True
+        for each in assumptions:
+            name, blank = each.driver, ~np.isin(np.arange(horizon), each.given)
+            true = known_through(series, name, count + horizon)
+            column = np.r_[true[:count], np.where(blank, np.nan, true[count:])]
+            seen = replace(seen, known=seen.known | {name: column})
+            if each.method != "last":
+                with suppress(ForecastLabError):
+                    ready = {name: forecasts[name][row]} if name in forecasts else {}
+                    column[count:][blank] = _assumed(seen, name, each.method, horizon, ready)[blank]
+            column[:] = known_through(seen, name, count + horizon)
+            came_true &= np.array_equal(column, true)
+        yield series if came_true else seen
 
 
 def missing_futures(series: Series, horizon: int) -> dict[str, Mask]:
@@ -100,7 +152,7 @@ def _assumed(
     count = len(series)
     if method == "forecast":
         if name not in forecasts:
-            forecasts[name] = _forecast(series, series.known[name][:count], horizon)
+            forecasts[name] = _forecasts(series, name, count, np.array([count - 1]), horizon)[0]
         return forecasts[name]
     first_blank = count + int(np.isnan(in_the_file(series, name, horizon)).argmax())
     unbroken = series.known[name][:first_blank]
@@ -108,12 +160,12 @@ def _assumed(
     return np.r_[unbroken[count:], rest]
 
 
-def assumption_note(methods: dict[str, str]) -> list[str]:
+def assumption_note(methods: Mapping[str, str]) -> list[str]:
     if not methods:
         return []
-    told = listed([f"{name} ({_AS_PROSE[how]})" for name, how in methods.items()])
-    caveat = "The bands do not include that uncertainty, and the test knew the true values."
-    return [FitNote(f"The future of {told} is assumed. {caveat}", "assumed_future")]
+    drivers = listed([f"{name} ({_AS_PROSE[how]})" for name, how in methods.items()])
+    effect = "The bands and the test allow for how far off that has been in the past."
+    return [FitNote(f"The future of {drivers} is assumed. {effect}", "assumed_future")]
 
 
 def weather_note(drivers: Iterable[str]) -> list[str]:
@@ -158,10 +210,15 @@ def unseen_futures(series: Series, drivers: Iterable[str], horizon: int) -> Iter
             yield Advice(f"{text} The bands do not allow for that.", "future", "")
 
 
-def _forecast(series: Series, past: Floats, horizon: int) -> Floats:
+def _forecasts(series: Series, name: str, learnt: int, origins: Positions, horizon: int) -> Floats:
+    """Forecast a driver from each origin, by a fit to its first `learnt` values."""
+    past = series.known[name][: len(series)]
     own = replace(series, raw=past, known={}, drivers={}, seasons=None, was_filled=None)
-    ahead = Auto().fit(own, Task(horizon)).forecast(own, np.array([len(past) - 1]), horizon)[0]
-    return ahead.clip(0 if past.min() >= 0 else -np.inf, 1 if is_flag(past) else np.inf)
+    fitted = Auto().fit(own.head(learnt), Task(horizon))
+    ahead, usable = past[origins, None].repeat(horizon, axis=1), origins >= fitted.first_origin
+    ahead[usable] = fitted.forecast(own.head(int(origins[-1]) + 1), origins[usable], horizon)
+    seen = past[:learnt]
+    return ahead.clip(0 if seen.min() >= 0 else -np.inf, 1 if is_flag(seen) else np.inf)
 
 
 def _from_earlier_years(

@@ -117,7 +117,7 @@ class Record:
     def digest(self, draft: bool = False) -> str:
         """Equal for runs of the same settings on the same data, with the same libraries.
 
-        The drivers' future and the overrides do not count, since a backtest knows nothing of them.
+        A backtest knows nothing of overrides, and of the drivers' future only what is assumed.
         For a `draft`, that future counts, and the horizon and each series' model do not.
         """
         data = [each.digest for each in (self.source, self.drivers, *self.series) if each]
@@ -135,6 +135,8 @@ class Record:
         facts: list[Any] = [settings, self.study, self.versions, data]
         if self.experiment.planning.model_for and not draft:
             facts.append(self.experiment.planning.model_for)
+        if not draft and any(assumed := [*map(self.experiment.assumptions, self.series)]):
+            facts.append(repr(assumed))
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
 
     def only(self, names: Iterable[str]) -> "Record":

@@ -106,8 +106,8 @@ def _assumption_controls(workspace: Workspace, use_table: Callable[[], None]) ->
                 key=f"forecast.assume.{driver}",
                 options=list(ASSUMPTIONS),
                 format_func=ASSUMPTIONS.get,
-                help="Values that you typed or uploaded stay until you clear them. The bands do "
-                "not include the uncertainty of what is assumed.",
+                help="Values that you typed or uploaded stay until you clear them. The bands "
+                "and the test allow for how far off the assumption has been in the past.",
             )
 
 

@@ -65,7 +65,7 @@ def results_panel(workspace: Workspace, split: Split, entry: Entry | None) -> No
     how = f"forecast {counted(split.horizon, unit)} at a time"
     if length < workspace.experiment.evaluation.horizon_for(workspace.series):
         how = f"can score only {counted(min(length, split.horizon), unit)} ahead"
-    if any(each.trial.model.is_costly() for each in bench.entries.values()):
+    if any(e.trial.model.is_costly() or e.trial.assumptions for e in bench.entries.values()):
         origins = validation_origins(workspace.series, split, few_origins=True)
         if len(origins) < len(validation_origins(history, split, few_origins=False)):
             how += f", from only {counted(len(origins), 'starting point')}"
