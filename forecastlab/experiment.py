@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
@@ -10,9 +10,16 @@ from typing import Any, Self
 import tomli_w
 
 from forecastlab.errors import ForecastLabError
+from forecastlab.evaluation.backtest.borrowed import peers_by_series
 from forecastlab.evaluation.backtest.trial import Trial
 from forecastlab.evaluation.core.outcome import TrialKind
-from forecastlab.evaluation.core.plan import Evaluation, Split, backtest_split, costly_stride
+from forecastlab.evaluation.core.plan import (
+    Evaluation,
+    Split,
+    backtest_split,
+    costly_stride,
+    future_split,
+)
 from forecastlab.evaluation.explaining.driver_futures import Assumption, assumptions_in_use
 from forecastlab.evaluation.hierarchy.structure import holds_all_totals
 from forecastlab.evaluation.planning.choices import BEST, OTHERS, Planning
@@ -154,12 +161,17 @@ class Experiment(Settings):
         stride = costly_stride(series, len(series) + series.place.after - split.test)
         return plan.replace(stride=stride) if stride > split.stride else plan
 
+    def _models_in_use(self) -> Iterable[Model]:
+        return self.every_model().values() if self.planning.model_for else self.models
+
+    def _has_a_costly_model(self) -> bool:
+        return any(model.is_costly() for model in self._models_in_use())
+
     def _is_slow_to_test(self, series: Series) -> bool:
         """Tell whether a model is costly, or must be given other drivers at each origin."""
-        models = self.every_model().values() if self.planning.model_for else self.models
-        if any(model.is_costly() for model in models):
+        if self._has_a_costly_model():
             return True
-        if not (self.inputs.assume and any(model.takes_drivers() for model in models)):
+        if not (self.inputs.assume and any(m.takes_drivers() for m in self._models_in_use())):
             return False
         # Series that are added up share their origins, whichever of them lacks a future.
         return bool(series.known if series.place.summed else self.assumptions(series))
@@ -187,14 +199,15 @@ class Experiment(Settings):
         if kind != "future":
             inputs = inputs.for_training()
         lineup, labels = self.every_model(), self._labels_to_run(kind, labels)
-        strides = [
-            self.backtest_plan(s).stride if kind == "backtest" else plan.stride for s in series
-        ]
+        thinned = kind == "backtest" and (self.inputs.assume or self._has_a_costly_model())
+        strides = [self.backtest_plan(each).stride if thinned else plan.stride for each in series]
         plans = {stride: plan.replace(stride=stride) for stride in set(strides)}
         assumptions = [self.assumptions(each) for each in series]
         driven = {
             k for k, model in lineup.items() if kind != "importance" and model.takes_drivers()
         }
+        split = future_split if kind == "future" else backtest_split
+        peers = peers_by_series(series, lambda each: split(each, plan).test)
         relating = {label for label, model in lineup.items() if model.takes_related_series()}
         seeded = {
             k for k, model in lineup.items() if kind == "backtest" and model.depends_on_seed()
@@ -213,6 +226,7 @@ class Experiment(Settings):
                 repeats=self.evaluation.repeats if own in seeded else 1,
                 candidate=own if label == PER_SERIES else "",
                 assumptions=assumptions[place] if own in driven else (),
+                peers=peers.get(each, ()) if kind in ("backtest", "future") else (),
             )
             for place, each in enumerate(series)
             for label in labels

@@ -30,12 +30,14 @@ class Place:
     labels: tuple[str | None, ...] = ()
     """Its value in each of those columns; None in those that a total adds up over."""
     summed: bool = False
-    """Whether it is a total, or is counted in one. The rest apply only then."""
+    """Whether it is a total, or is counted in one. The next three apply only then."""
     members: int = 0
     """For a total, how many of the file's series it adds up."""
     before: int = 0
     after: int = 0
     """By how many steps the grand total starts earlier, and ends later."""
+    longest: int = 0
+    """The length of the file's longest series on the same calendar, where this one is shorter."""
 
     @property
     def is_grand_total(self) -> bool:

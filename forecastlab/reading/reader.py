@@ -1,6 +1,7 @@
 """From a source to its series."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -27,7 +28,7 @@ from forecastlab.reading.regular.omitted_zeros import TableOfAmounts
 from forecastlab.reading.regular.resampler import Resampler
 from forecastlab.reading.regular.rows import PlacedRows
 from forecastlab.reading.regular.totals import with_totals
-from forecastlab.series import Place
+from forecastlab.series import Place, Series
 
 _VALUE_COLUMNS = "Column"
 
@@ -72,6 +73,7 @@ def read_dataset(
     series = assembly.finish(notes)
     if options.total:
         series = with_totals(series, spacing.frequency, assembly.unknown_starts, notes)
+    series = _with_longest(series)
     tell_edits(edits, series, notes)
     found = Found(
         time=tuple(records.table.names(records.timing.places)),
@@ -87,6 +89,17 @@ def read_dataset(
     file_preview = preview_of(records.table if records.across else table, table, sheets)
     return Dataset(
         series, tuple(notes), found, file_preview, assembly.inferred, placed.transactions
+    )
+
+
+def _with_longest(every: Sequence[Series]) -> tuple[Series, ...]:
+    """Tell each shorter series how long the longest is, so that all get the same horizon."""
+    longest = {each.calendar: len(each) for each in sorted(every, key=len)}
+    return tuple(
+        replace(each, place=replace(each.place, longest=longest[each.calendar]))
+        if len(each) < longest[each.calendar] and not each.place.summed
+        else each
+        for each in every
     )
 
 

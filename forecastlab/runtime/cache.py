@@ -33,6 +33,10 @@ def trial_keys(trials: Sequence[Trial]) -> list[str]:
         facts = f"{text} {trial.series.digest} {extras}"
         if trial.related or trial.few_origins:
             facts += f" {trial.few_origins} {[each.digest for each in trial.related]}"
+        if trial.peers:
+            facts += f" peers {[each.digest for each in trial.peers]}"
+        if trial.series.place.longest:
+            facts += f" {trial.plan.horizon_for(trial.series)} ahead"
         facts += f" {trial.assumptions}" * bool(trial.assumptions)
         facts += f" {trial.repeats} seeds" * (trial.repeats > 1)
         keys.append(hashlib.sha256(facts.encode()).hexdigest())

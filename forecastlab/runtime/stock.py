@@ -64,7 +64,7 @@ def lead_times(
 def leads_within_horizon(leads: Mapping[str, int], results: Results) -> dict[str, int]:
     """Keep the lead times that their series' forecasts cover, and refuse if that leaves none.
 
-    A new product's forecast may be too short, which must not cost the others their stock.
+    One product's long lead time must not cost the others their stock.
     """
     horizon_for = results.experiment.evaluation.horizon_for
     horizons = {name: horizon_for(results.named(name)) for name in leads}

@@ -28,7 +28,7 @@ def backtest_rows(series, model="linear", **options):
     return trials(series, "backtest", models=model, **options)[0].run().rows("test")
 
 
-@pytest.mark.parametrize(("model", "method"), [("auto", "forecast"), ("linear", "last")])
+@pytest.mark.parametrize(("model", "method"), [("auto", "forecast"), ("calendar", "last")])
 def test_the_range_of_the_horizons_mean_holds(model, method):
     held = []
     for seed in range(20):
@@ -58,7 +58,7 @@ def test_no_tested_forecast_sees_an_assumed_drivers_future(model, method):
 
 
 def test_the_test_assumes_only_the_steps_that_are_not_given():
-    rows = backtest_rows(heated()[0], assume="last", future={"heat": [20, 20]})
+    rows = backtest_rows(heated()[0], "auto", assume="last", future={"heat": [20, 20]})
     errors = (rows["actual"] - rows["forecast"]).abs().groupby(rows["step"]).mean()
     assert errors[[1, 2]].max() < 0.5 < 3 < errors[[3, 4]].min()
 

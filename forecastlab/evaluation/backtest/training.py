@@ -8,6 +8,7 @@ import numpy as np
 
 from forecastlab.errors import ForecastLabError
 from forecastlab.evaluation.backtest.assumed import rolled_as_assumed
+from forecastlab.evaluation.backtest.borrowed import Borrowed
 from forecastlab.evaluation.backtest.global_fits import GlobalFits
 from forecastlab.evaluation.backtest.rolling import Span, Window
 from forecastlab.evaluation.backtest.trained import Trained
@@ -70,8 +71,9 @@ class Trainer:
         progress: Progress,
         for_bands_only: bool = False,
         assumptions: tuple[Assumption, ...] = (),
+        borrowed: Borrowed | None = None,
     ):
-        self.assumptions = assumptions
+        self.assumptions, self.borrowed = assumptions, borrowed
         self.for_bands_only = for_bands_only and plan.intervals != "garch"
         self.model, self.series, self.plan, self.task = model, series, plan, task
         self.global_fits, self.progress = global_fits, progress
@@ -132,6 +134,9 @@ class Trainer:
         training = self._scored(fitted, self._training_origins(fitted), "training")
         learnt_from = max(split.start, self.first_useful)
         past = calibration_errors(self.history, learnt_from, fitted, training, settled, validation)
+        if self.borrowed:
+            past = self.borrowed.added_to(past)
+            self.notes.append(self.borrowed.note)
         notes, seconds = tuple(self.notes), self.progress.seconds
         return Trained(fitted, settled, training, validation, past, notes, seconds)
 
@@ -161,8 +166,9 @@ class Trainer:
             forecast = window.rolled(*asked)
         if window.fitted.costly:  # It has no training to speak of: this is the time that it takes.
             progress.seconds += time.perf_counter() - began
-        # A model's own quantiles take its drivers for certain, so past errors must set the bands.
-        return replace(forecast, distribution=None) if self.assumptions else forecast
+        if self.assumptions or self.borrowed:  # A model's own quantiles know nothing of either.
+            return replace(forecast, distribution=None)
+        return forecast
 
     def _scored(self, fitted: Fitted, origins: Positions, span: Span) -> RollingForecasts:
         found = self.predict(Window(fitted, self.history, self.split.start), origins, span)

@@ -7,6 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from forecastlab.analysis.seasons import main_season
+from forecastlab.evaluation.backtest.borrowed import Borrowed
 from forecastlab.evaluation.backtest.fits import Fit, described_fits
 from forecastlab.evaluation.backtest.forecasting import calibrated_forecasts
 from forecastlab.evaluation.backtest.global_fits import GlobalFits
@@ -77,6 +78,8 @@ class Trial:
     """Where each series has its own model: the label of the one that this trial tries."""
     assumptions: tuple[Assumption, ...] = ()
     """What the real forecast assumes of its drivers' future, and so every past one too."""
+    peers: tuple[Series, ...] = ()
+    """For a young series: older ones of its file, whole, whose past errors it may borrow."""
 
     @cached_property
     def split(self) -> Split:
@@ -131,6 +134,10 @@ class Trial:
 
     def _trainer(self, global_fits: GlobalFits | None, report: Report) -> Trainer:
         series, split = self.prepared()
+        borrowed = Borrowed.of(series, split.test, self.peers)
+        if borrowed and len(borrowed.own) == 1 and self.kind == "future":
+            # No model can tell a first sale from a rare order, so it is not shown the zeros before.
+            split = replace(split, start=borrowed.launched, validation=split.test, window=1)
         shared, folds = global_fits or GlobalFits(), len(split.folds())
         repeats = 1 if self._why_not_repeated(shared) else self.repeats
         stacked = repeats if self.model.stacks_repeats() and folds == 1 else 1
@@ -139,7 +146,16 @@ class Trial:
         progress = Progress(report, fits)
         alone = self.kind == "future" and not (self.reconcile or self.candidate)
         return Trainer(
-            self.model, series, split, self.plan, task, shared, progress, alone, self.assumptions
+            self.model,
+            series,
+            split,
+            self.plan,
+            task,
+            shared,
+            progress,
+            alone,
+            self.assumptions,
+            borrowed,
         )
 
     def _why_not_repeated(self, shared: GlobalFits) -> str:

@@ -165,12 +165,12 @@ class Evaluation(Settings):
         return int(span) if isinstance(span, str) and span.strip().isdecimal() else span
 
     def horizon_for(self, series: Series) -> int:
-        """The given horizon, or a natural one for the calendar and the series' length."""
+        """Return the given horizon, or one that suits the calendar and the longest series."""
         if self.horizon:
             return self.horizon
         season = next(iter(series.seasons or series.calendar.seasons()), 0)
         natural = {0: 6, 4: 8, 5: 10, 6: 12, 7: 14, 52: 13}.get(season, min(season, 288))
-        return max(min(natural, _shared_length(series) // 5), 1)
+        return max(min(natural, max(_shared_length(series), series.place.longest) // 5), 1)
 
     def suited_to(self, series: Series) -> Self:
         """A floor and a ceiling are meant for the file's series, and not for their sums."""
