@@ -1,9 +1,11 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from forecastlab.evaluation.planning.paths import paths_of
+from forecastlab.execution import load_record
 from forecastlab.keywords import experiment_from
 from forecastlab.models.inputs.known_drivers import ASSUMPTIONS
 from forecastlab.runtime.cache import training_keys, trial_keys
@@ -99,3 +101,14 @@ def test_a_scenario_moves_the_assumed_future():
     made = outcome(heated()[0], "linear", "future", **options)
     gain = made.tables["scenarios"]["forecast"] - made.columns("future")["forecast"]
     np.testing.assert_allclose(gain, 10, atol=0.5)
+
+
+def test_the_history_joins_no_forecast_to_a_test_that_assumed_otherwise():
+    series = heated()[0]
+    table = pd.DataFrame({"month": series.times, "sales": series.raw, **series.known})
+
+    def digest(**options):
+        asked = {"value": "sales", "known_driver": "heat", "horizon": 1, **options}
+        return load_record(experiment_from(asked), table).digest()
+
+    assert digest() == digest(assume="last", future={"heat": [20]}) != digest(assume="last")

@@ -109,11 +109,14 @@ def test_the_command_writes_the_stock(command, tmp_path):
     assert "90% chance" in told.err and "not a fill rate" in told.err
 
 
-def test_a_new_product_costs_the_others_no_stock():
+def test_a_new_product_gets_a_stock_level_and_leaves_the_others_alone():
     table = business()
     new = table.query("Store == 1 and Kind == 'Tea'")[-8:].assign(Kind="Pie")
     options = {"series": ["Store", "Kind"], "value": "Sales", "models": "naive", "workers": 0}
     before = forecastlab.forecast(table, lead=3, **options)
     after = forecastlab.forecast(pd.concat([table, new]), lead=3, **options)
-    pd.testing.assert_frame_equal(after.stock(), before.stock())
-    assert "cover their lead time: Store 1 / Pie" in " ".join(after.plan_findings())
+    stock = after.stock().set_index("series")
+    pd.testing.assert_frame_equal(stock.drop("1 / Pie"), before.stock().set_index("series"))
+    assert stock["safety_stock"]["1 / Pie"] > 0
+    beyond = after.stock({"1 / Pie": 99, "1 / Tea": 3})
+    assert list(beyond["series"]) == ["1 / Tea"]
