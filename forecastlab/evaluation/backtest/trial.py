@@ -7,6 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from forecastlab.analysis.seasons import main_season
+from forecastlab.evaluation.backtest.borrowed import Borrowed
 from forecastlab.evaluation.backtest.fits import Fit, described_fits
 from forecastlab.evaluation.backtest.forecasting import calibrated_forecasts
 from forecastlab.evaluation.backtest.global_fits import GlobalFits
@@ -29,6 +30,7 @@ from forecastlab.evaluation.core.plan import (
 from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts, after_gap
 from forecastlab.evaluation.explaining.checks import advice_for, own_check
 from forecastlab.evaluation.explaining.driver_futures import (
+    Assumption,
     assumed_values,
     assumption_note,
     weather_note,
@@ -74,6 +76,10 @@ class Trial:
     """Under how many seeds it is tested, if its model comes to depend on one."""
     candidate: str = ""
     """Where each series has its own model: the label of the one that this trial tries."""
+    assumptions: tuple[Assumption, ...] = ()
+    """What the real forecast assumes of its drivers' future, and so every past one too."""
+    peers: tuple[Series, ...] = ()
+    """For a young series: older ones of its file, whole, whose past errors it may borrow."""
 
     @cached_property
     def split(self) -> Split:
@@ -128,6 +134,10 @@ class Trial:
 
     def _trainer(self, global_fits: GlobalFits | None, report: Report) -> Trainer:
         series, split = self.prepared()
+        borrowed = Borrowed.of(series, split.test, self.peers)
+        if borrowed and len(borrowed.own) == 1 and self.kind == "future":
+            # No model can tell a first sale from a rare order, so it is not shown the zeros before.
+            split = replace(split, start=borrowed.launched, validation=split.test, window=1)
         shared, folds = global_fits or GlobalFits(), len(split.folds())
         repeats = 1 if self._why_not_repeated(shared) else self.repeats
         stacked = repeats if self.model.stacks_repeats() and folds == 1 else 1
@@ -135,7 +145,18 @@ class Trial:
         task = Task(split.horizon, self.seed, related=self.related, repeats=stacked)
         progress = Progress(report, fits)
         alone = self.kind == "future" and not (self.reconcile or self.candidate)
-        return Trainer(self.model, series, split, self.plan, task, shared, progress, alone)
+        return Trainer(
+            self.model,
+            series,
+            split,
+            self.plan,
+            task,
+            shared,
+            progress,
+            alone,
+            self.assumptions,
+            borrowed,
+        )
 
     def _why_not_repeated(self, shared: GlobalFits) -> str:
         if self.reconcile:
@@ -184,6 +205,7 @@ class Trial:
         tables |= bagging_tables(trained.fitted, series, trainer.split, tested)
         # Only one seed's share of the time is set beside that of the other models.
         seconds, notes = trainer.progress.seconds / trainer.task.repeats, [*trained.notes, *notes]
+        notes += assumption_note({each.driver: each.method for each in self.assumptions})
         recipe = trained.fitted.details.recipe
         if self.repeats > 1 and settled_on(self.model, recipe).depends_on_seed():
             if reason := self._why_not_repeated(trainer.global_fits):
