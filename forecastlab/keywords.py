@@ -82,6 +82,7 @@ class CompareOptions(ReadOptions, total=False):
     intervals: Literal["conformal", "model", "garch"]
     nonnegative: bool
     reconcile: Literal["mint", "bottom_up"]
+    point: Literal["mean", "median", "model"] | None
     floor: float
     ceiling: float
     quantiles: float | Sequence[float]

@@ -30,7 +30,7 @@ def released_history(history):
 
 def assert_is_the_plan(result):
     assert_as_released(result.forecast, "forecast")
-    assert_as_released(result.stock(), "stock")
+    assert_as_released(result.stock(), "stock", atol=1)  # It is drawn anew, from the stored bands.
     assert_as_released(result.metrics, "metrics")
     assert result.experiment.planning.override[0].reason == "Wedding fair"
 

@@ -29,7 +29,12 @@ def calibrated_forecasts(
         notes.append("It is too slow for GARCH, so its bands come from past errors (conformal).")
         method = "conformal"
     elif method == "model" and rolling.predicted.distribution is None:
-        notes.append("It has no bands of its own, so they come from past errors (conformal).")
+        lacking = (
+            "that allow for all that is unknown"
+            if trainer.assumptions or trainer.borrowed
+            else "of its own"
+        )
+        notes.append(f"It has no bands {lacking}, so they come from past errors (conformal).")
     window = Window(trained.fitted, series, split.start)
     one_step = partial(window.one_step, split.test - _GARCH_HISTORY, int(split.origins[-1]) + 1)
     found = calibrate(rolling, trained.calibration, method, plan.grid, series, one_step)

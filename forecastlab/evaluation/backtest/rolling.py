@@ -58,8 +58,7 @@ class Window:
                 report(first / len(origins))
             part = self.fitted.predict(visible, origins[first : first + size] - self.start, horizon)
             own = part.distribution
-            unseen = span != "training" or self.fitted.frugal
-            wanted = own and unseen and (simulating or not own.assumes_normal_errors)
+            wanted = own and span != "training" and (simulating or not own.assumes_normal_errors)
             parts.append(
                 _tabulated(part, plan) if wanted else Forecast(part.point, None, part.bounds)
             )

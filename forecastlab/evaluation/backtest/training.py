@@ -33,6 +33,8 @@ _TRAINING_ORIGINS = 500
 _TRAINING_FORECASTS = 25_000
 _FRUGAL_VALIDATION, _FRUGAL_TRAINING, _FOR_BANDS_ONLY = 10_000, 5000, 300
 """A frugal model makes at most this many forecasts in each span before the test."""
+_FEWEST_FOR_BANDS = 12
+"""It takes about this many origins to see how the errors of a long horizon go together."""
 _ASSUMED_TRAINING_ORIGINS = 12
 """Under an assumption, each origin takes a call to the model."""
 
@@ -102,11 +104,8 @@ class Trainer:
         few_origins = few_origins or settled.costly or bool(self.assumptions)
         origins = validation_origins(self.series, split, few_origins)
         if settled.frugal and not self.assumptions:
-            most = (
-                min(3 * len(origins), _FOR_BANDS_ONLY)
-                if self.for_bands_only
-                else _FRUGAL_VALIDATION
-            )
+            enough = max(_FOR_BANDS_ONLY, _FEWEST_FOR_BANDS * split.horizon)
+            most = min(3 * len(origins), enough) if self.for_bands_only else _FRUGAL_VALIDATION
             origins = sparse_origins(self.series, origins, split.horizon, most)
         return settled, self._scored(settled, origins, "validation")
 

@@ -255,7 +255,7 @@ class Trial:
 
         tables |= scenario_tables(series, self.inputs.scenario, rows, with_future)
         if self.explained:
-            tables |= explanation_tables(fitted, trainer.history, split.start, split.horizon)
+            tables |= explanation_tables(fitted, trainer.history, split.start, ahead)
         outcome = self._finished(trainer, fitted, tables, notes, ahead)
         return replace(outcome, trained=trained.packed()) if keep else outcome
 

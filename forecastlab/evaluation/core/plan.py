@@ -32,6 +32,7 @@ _WINDOW_REFITS = 10
 _COSTLY_POINTS, _FEWEST_COSTLY_ORIGINS = 40_000, 24
 
 IntervalMethod = Literal["conformal", "model", "garch"]
+Point = Literal["mean", "median", "model"]
 Reconcile = Literal["mint", "bottom_up"]
 
 
@@ -111,10 +112,11 @@ class Evaluation(Settings):
         "start.", low=1, high=50, title="Repeats over seeds",
     )  # fmt: skip
 
-    point: Literal["mean", "median"] | None = setting(
-        None, "Which figure is the forecast: the mean, which can be added up, or the median, which "
-        "is as likely to be too high as too low. Left out: the mean for an amount, and the "
-        "model's own figure for a level.", title="Forecast figure", rare=True,
+    point: Point | None = setting(
+        None, "Which figure is the forecast: the mean, which can be added up; the median, which "
+        "is as likely to be too high as too low; or whichever the model itself gives (model). "
+        "Left out, an amount gets the mean, and a level the model's.",
+        title="Forecast figure", rare=True,
     )  # fmt: skip
 
     @model_validator(mode="after")

@@ -1,13 +1,15 @@
 """What a forecast is made of, as pages, reports and commands show it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import starmap
 
 import numpy as np
 import pandas as pd
 
+from forecastlab.analysis.gaps import interpolated
 from forecastlab.evaluation.core.outcome import MODEL_FORECAST, Outcome
+from forecastlab.evaluation.core.rolling_forecasts import RollingForecasts
 from forecastlab.evaluation.explaining.effects import (
     COLUMNS,
     effect_table,
@@ -16,7 +18,7 @@ from forecastlab.evaluation.explaining.effects import (
 )
 from forecastlab.evaluation.planning.outlook import measure_of
 from forecastlab.models.base import Fitted
-from forecastlab.models.components import CLOSED, LEVEL, Component, in_order
+from forecastlab.models.components import CLOSED, LEVEL, Component, Components, in_order
 from forecastlab.models.derived import components_of
 from forecastlab.models.inputs import calendar_terms as terms
 from forecastlab.models.inputs.timeline import Timeline, date_in_year
@@ -42,10 +44,12 @@ _DAYS_IN_YEAR = 365
 
 
 def explanation_tables(
-    fitted: Fitted, series: Series, start: int, horizon: int
+    fitted: Fitted, series: Series, start: int, ahead: RollingForecasts
 ) -> dict[str, pd.DataFrame]:
-    """For a model that was trained on the series from `start` on."""
+    """Split the forecast of a model that was trained on the series from `start` on."""
+    horizon = ahead.forecast.size
     found = components_of(fitted, series.span(start, len(series)), horizon).shifted(start)
+    found = _with_skew(found, np.broadcast_to(ahead.skew, ahead.forecast.shape)[0])
     found = found.since(len(series) - _MOST_PAST)
     order, positions = in_order(found.parts), np.arange(found.start, len(series) + horizon)
     listing = pd.DataFrame([vars(each) for each in order]).assign(derived=found.derived)
@@ -56,6 +60,21 @@ def explanation_tables(
     }
     effects = effect_table(found, series, horizon)
     return {"parts": listing, "components": pd.DataFrame(values), "effects": effects}
+
+
+def _with_skew(split: Components, skew: Floats) -> Components:
+    """Count the step from the model's own figure to the mean as a part of the level.
+
+    The level runs on through a closed time, where the closure takes that much more away.
+    """
+    parts, before = dict(split.parts), (split.parts[LEVEL].shape[1] - len(skew), 0)
+    through = skew
+    if CLOSED in parts:
+        closed = parts[CLOSED][0, -len(skew) :] != 0
+        through = np.nan_to_num(interpolated(np.where(closed, np.nan, skew)))
+        parts[CLOSED] = parts[CLOSED] + np.pad(skew - through, before)
+    parts[LEVEL] = parts[LEVEL] + np.pad(through, before)
+    return replace(split, parts=parts)
 
 
 @dataclass(frozen=True, eq=False)

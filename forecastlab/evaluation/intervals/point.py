@@ -1,11 +1,11 @@
 """Which figure of a distribution is given as the forecast."""
 
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 
 from forecastlab.evaluation.core.bands import USUAL_GRID
+from forecastlab.evaluation.core.plan import Point
 from forecastlab.models.distribution import Forecast, even_shares
 from forecastlab.series import Floats, Mask, Positions, Series
 
@@ -14,7 +14,7 @@ _SLICES = 100
 
 def with_point(
     forecast: Forecast,
-    asked: Literal["mean", "median"] | None,
+    asked: Point | None,
     series: Series,
     origins: Positions,
     median_share: float,
@@ -23,7 +23,7 @@ def with_point(
 
     `median_share` is the part of that figure which comes from models of the median.
     """
-    if asked is None and series.quantity != "amount":
+    if asked == "model" or (asked is None and series.quantity != "amount"):
         return replace(forecast, is_mean=not median_share)
     is_mean = asked != "median"
     share = median_share if is_mean else 1 - median_share

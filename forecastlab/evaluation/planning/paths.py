@@ -72,7 +72,9 @@ def paths_of(outcome: Outcome, seed: int, count: int = 0, scenario: str = BASE) 
     Scenarios share their draws, so that luck does not tell them apart.
     """
     forecast = forecast_of(outcome, scenario)
-    ranks = ranks_of(outcome, max(count, usual_count(forecast.point.size)), seed)
+    # A few paths are picked from many, or no rare event could ever show in them.
+    drawn = count if count >= _FEWEST_PATHS else usual_count(forecast.point.size)
+    ranks = ranks_of(outcome, drawn, seed)
     return forecast.sample(ranks[:, None])[: count or None, 0]
 
 

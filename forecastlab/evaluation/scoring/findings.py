@@ -30,7 +30,7 @@ def split_finding(series: Series, split: Split) -> str:
 
 def few_origins_finding(series: Series, split: Split) -> str:
     return (
-        f"Since one model is slow, all are tested from "
+        f"Since each forecast takes time, all models are tested from "
         f"{counted(len(split.origins), 'starting point')}, one every "
         f"{counted(split.stride, series.calendar.unit)}. For more, lower the stride under More "
         "test settings on Train."
