@@ -21,7 +21,8 @@ def auto_ets(case: Case) -> dict[str, np.ndarray]:
 def scored(group: str, case: Case, model: str) -> dict[str, object]:
     warnings.simplefilter("ignore")
     made = auto_ets(case) if model == "AutoETS" else ours(model, case.series, "", len(case.future))
-    row = {"group": group, "model": model, "MASE": case.mase(made["forecast"])}
+    row = {"group": group, "model": model, "by the forecast": case.mase(made["forecast"])}
+    row["MASE"] = case.mase(made.get("median", made["forecast"]))
     for level in LEVELS:
         row[f"{level}% band"] = 100 * case.covered(made[f"lo_{level}"], made[f"hi_{level}"])
     return row

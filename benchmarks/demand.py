@@ -49,6 +49,7 @@ def scores(steps: pd.DataFrame, totals: pd.DataFrame) -> dict[str, float]:
 
     return {
         "quantile loss": np.mean([loss(steps, share) for share in SHARES]),
+        "bias": steps["forecast"].sum() / steps["value"].sum() - 1,
         "80% band held": steps["value"].between(steps["lo_80"], steps["hi_80"]).mean(),
         "total's 95% quantile held": (totals["value"] <= totals[f"q_{SERVICE:g}"]).mean(),
         "its loss": loss(totals, SERVICE),

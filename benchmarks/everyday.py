@@ -121,7 +121,8 @@ def scored(case: Case, forecaster: Forecaster) -> dict[str, object]:
         "kind": case.kind,
         "long": case.kind == "daily" and len(case.history) > 2 * PERIODS["daily"][-1],
         "seconds": seconds,
-        "error": np.abs(found["forecast"] - case.future)[seen].sum(),
+        "error": np.abs(found.get("median", found["forecast"]) - case.future)[seen].sum(),
+        "forecast's error": np.abs(found["forecast"] - case.future)[seen].sum(),
         "naive": np.abs(naive - case.future)[seen].sum(),
     }
     for level in LEVELS:
@@ -137,6 +138,8 @@ def report(rows: pd.DataFrame) -> None:
     logs, models = np.log(tasks["score"]), rows.groupby("model", sort=False)
     table = np.exp(logs.groupby(["model", "kind"]).mean().unstack())
     table.insert(0, "all", np.exp(logs.groupby("model").mean()))
+    by_forecast = np.log(tasks["forecast's error"] / tasks["naive"]).groupby("model").mean()
+    table.insert(1, "by the forecast", np.exp(by_forecast))
     table = table.join(models[[f"{level}% band" for level in LEVELS]].mean())
     usual = tasks["seconds"].groupby(["model", "kind"]).transform("median")
     table["slowest / median"] = (tasks["seconds"] / usual).groupby("model").max()

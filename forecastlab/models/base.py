@@ -45,8 +45,8 @@ class Model(Named):
     )
     adjust_bias: bool = setting(
         False,
-        "After a log or Box-Cox step, forecasts aim at the middle value (the median), so their "
-        "totals run a little low. Turn this on to aim at the mean instead.",
+        "After a log or Box-Cox step, a model's own figure is the middle value (the median). Turn "
+        "this on to make it the mean. An amount's forecast is the mean either way.",
         rare=True,
     )
 

@@ -146,7 +146,7 @@ class StockPlan:
         share = 100 * (rows["sufficed"] * rows["cases"]).sum() / cases
         told = f"On past data, such levels were enough in {share:.0f}% of {counted(cases, 'case')}."
         if share < self.service - _SHORTFALL:
-            told += " That falls short: ask for a higher service level, or try another model."
+            told += " That falls short: ask for a higher service level."
         return told
 
     def _left_out(self) -> list[str]:

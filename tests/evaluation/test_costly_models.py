@@ -92,8 +92,8 @@ def test_all_models_and_the_baseline_share_a_costly_ones_origins_and_the_user_is
     assert len({origin % 7 for origin in origins}) == 7
     assert len(ASKED) < 45
     assert found.backtest_cautions(series) == [
-        "Since each forecast takes time, all models are tested from 24 starting points, one every 26 days. "
-        "For more, lower the stride under More test settings on Train."
+        "Since each forecast takes time, all models are tested from 24 starting points, one every "
+        "26 days. For more, lower the stride under More test settings on Train."
     ]
     validated = found.scores(["validation"])
     assert validated["points"].nunique() == 1

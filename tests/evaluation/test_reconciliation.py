@@ -242,3 +242,38 @@ def test_whole_numbers_stay_whole_under_totals():
     assert_adds_up(paths, ["path", "time"], "value")
     assert not (paths["value"] % 1).any() and not (result.forecast["hi_95"] % 1).any()
     assert (paths.query("series == '1 / Tea'")["value"] == 0).mean() == pytest.approx(0.5, abs=0.15)
+
+
+def products(seed, count, age, correlation=0.0):
+    """Three years of monthly sales, of which the first product has only the last `age` months."""
+    rng, months = np.random.default_rng(seed), pd.date_range("2022-01-01", periods=36, freq="MS")
+    shocks = correlation**0.5 * rng.normal(size=36)
+    shocks = shocks + (1 - correlation) ** 0.5 * rng.normal(size=(count, 36))
+    table = pd.DataFrame((200 + 24 * shocks).T, months, [f"P{n}" for n in range(count)])
+    table.iloc[: 36 - age, 0] = np.nan
+    return table.rename_axis(index="Month", columns="Product").stack().dropna().rename("Sales")
+
+
+def planned(sales, model):
+    table = sales.reset_index()
+    return forecastlab.forecast(table, 6, models=model, series="Product", total=True, workers=0)
+
+
+@pytest.mark.parametrize("model", ["auto", "ets"])
+@pytest.mark.parametrize(("count", "age"), [(5, 3), (2, 1), (2, 14), (2, 28)])
+def test_a_total_with_a_new_product_needs_less_stock_and_range_than_its_series(model, count, age):
+    result = planned(products(0, count, age), model)
+    safety = result.stock(3).set_index("series")["safety_stock"]
+    width = result.totals().set_index("series").eval("hi_80 - lo_80")
+    for figures in (safety, width):
+        assert figures.drop("Total").min() < figures["Total"] < figures.drop("Total").sum()
+
+
+@pytest.mark.parametrize("correlation", [0, 0.9])
+def test_a_totals_band_has_the_width_that_its_series_correlation_gives(correlation):
+    ratios = []
+    for seed in range(5):
+        rows = planned(products(seed, 6, 36, correlation), "mean").forecast
+        width = rows.eval("hi_80 - lo_80").groupby(rows["series"]).mean()
+        ratios.append(width["Total"] / width.drop("Total").sum())
+    assert np.mean(ratios) == pytest.approx(((1 + 5 * correlation) / 6) ** 0.5, rel=0.15)

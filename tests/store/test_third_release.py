@@ -15,11 +15,11 @@ RELEASED = ROOT / "tests" / "store" / "format_1" / "587dde0"
 PLAN, REPEATED = "df55a7af", "2bb37749"
 
 
-def assert_as_released(table, name):
+def assert_as_released(table, name, **tolerance):
     """Later releases may add columns after those that were stored."""
     released = pd.read_csv(RELEASED / f"{name}.csv")
     written = pd.read_csv(io.StringIO(table.to_csv(index=False)))
-    assert_frame_equal(written[released.columns], released)
+    assert_frame_equal(written[released.columns], released, **tolerance)
 
 
 @pytest.fixture

@@ -29,12 +29,9 @@ def calibrated_forecasts(
         notes.append("It is too slow for GARCH, so its bands come from past errors (conformal).")
         method = "conformal"
     elif method == "model" and rolling.predicted.distribution is None:
-        lacking = (
-            "that allow for all that is unknown"
-            if trainer.assumptions or trainer.borrowed
-            else "of its own"
-        )
-        notes.append(f"It has no bands {lacking}, so they come from past errors (conformal).")
+        unknown = trainer.assumptions or trainer.borrowed
+        bands = "bands that allow for all that is unknown" if unknown else "bands of its own"
+        notes.append(f"It has no {bands}, so they come from past errors (conformal).")
     window = Window(trained.fitted, series, split.start)
     one_step = partial(window.one_step, split.test - _GARCH_HISTORY, int(split.origins[-1]) + 1)
     found = calibrate(rolling, trained.calibration, method, plan.grid, series, one_step)
