@@ -210,9 +210,10 @@ class Forecast:
         assert isinstance(self.distribution, Tabulated)
         table, scores = self.distribution.with_jumps(), _even_scores(count)[:, None, None]
         values, shift = self._possible(table.at(scores)), np.zeros(self.point.shape)
-        # No chance may move by more than a few points, which far out in a tail is a long way.
+        # No chance may move by more than a few points, which is further in a tail or among ties.
         first_rise = scores.take((values == values[0]).sum(axis=0) - 1).clip(0)
-        most = np.minimum(_SHIFT_AT_THE_MEDIAN * np.exp(first_rise**2 / 2), _MOST_SHIFT)
+        ties = self.whole * np.mean(np.diff(self.distribution.values, axis=0) == 0, axis=0)
+        most = (_SHIFT_AT_THE_MEDIAN * (1 + ties) * np.exp(first_rise**2 / 2)).clip(0, _MOST_SHIFT)
         for _ in range(_CENTRING_ROUNDS * self.is_mean):
             # Newton's method. By Stein's lemma, this is how fast the mean rises with the scores.
             slope = np.einsum("p,p...", scores.ravel(), values - values[0]) / count

@@ -10,7 +10,7 @@ import pandas as pd
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.core.plan import backtest_split
 from forecastlab.evaluation.scoring import findings, scores, significance
-from forecastlab.evaluation.scoring.metrics import QUANTILE_LOSS
+from forecastlab.evaluation.scoring.metrics import DISTRIBUTION_METRICS
 from forecastlab.evaluation.scoring.track_record import TrackRecord
 from forecastlab.evaluation.scoring.trust import UNTESTED, Trust
 from forecastlab.evaluation.scoring.yardstick import Yardstick, choose_yardstick
@@ -127,8 +127,8 @@ class Results(Forecasts):
         ]
         keys = ["series", "model", *["split"] * (len(splits) > 1), *["step"] * by_step, "status"]
         rest = ["points", "seconds", "summary", "reason", "undefined"]
-        first = [name for name in scores.metric_columns(levels) if name != QUANTILE_LOSS]
-        return pd.DataFrame(rows, columns=[*keys, *first, *rest, QUANTILE_LOSS])
+        first = [name for name in scores.metric_columns(levels) if name not in DISTRIBUTION_METRICS]
+        return pd.DataFrame(rows, columns=[*keys, *first, *rest, *DISTRIBUTION_METRICS])
 
     def verdict(
         self, series: str | None = None, baseline: str | None = None

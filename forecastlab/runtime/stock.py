@@ -133,10 +133,13 @@ class StockPlan:
         lead = counted(parts["lead"].max(), self.results.series[0].calendar.unit)
         lead = lead if parts["lead"].nunique() == 1 else "each series' lead time"
         over = f" over all {len(parts):,} series" * (len(parts) > 1)
+        safety = parts["safety_stock"].sum()
+        spare = f"of which {number(safety)} is safety stock"
+        if safety < 0:
+            spare = f"which is less than the expected demand of {number(parts['demand'].sum())}"
         told = [
             f"For a {self.service:g}% chance of not running out within {lead}, hold "
-            f"{number(parts['stock'].sum())}{over}, of which "
-            f"{number(parts['safety_stock'].sum())} is safety stock."
+            f"{number(parts['stock'].sum())}{over}, {spare}."
         ]
         return " ".join([*told, self._test_finding(parts), *self._left_out()])
 

@@ -39,7 +39,7 @@ def test_asking_for_quantiles_adds_the_last_columns_and_changes_no_other():
     assert list(asked.backtest) == [*plain.backtest, "q_0.123", "q_0.9"]
     pd.testing.assert_frame_equal(asked.backtest[list(plain.backtest)], plain.backtest)
     assert asked.backtest["q_0.9"].equals(asked.backtest["hi_80"])
-    assert "quantile_loss" in plain.metrics.columns[-2:]
+    assert list(plain.metrics)[-2:] == ["quantile_loss", "mae_of_median"]
     assert plain.metrics["quantile_loss"].equals(asked.metrics["quantile_loss"])
 
 

@@ -59,6 +59,11 @@ def test_the_forecast_does_not_depend_on_the_bands_that_are_asked_for():
     np.testing.assert_allclose(usual.forecast["forecast"], other.forecast["forecast"])
 
 
+def test_a_backtest_is_scored_with_one_edge_of_a_band():
+    scores = results(airline(), models=["theta"], horizon=2, quantiles=[0.05]).metrics
+    assert scores["mae_of_median"].to_numpy() == pytest.approx(scores["mae"], rel=0.2)
+
+
 def test_the_mean_wins_on_squared_errors_and_the_median_on_absolute_ones():
     series = sales("lognormal", 1500)
     mean, median = (

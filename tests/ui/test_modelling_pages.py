@@ -106,7 +106,7 @@ def test_a_stopped_test_waits_for_its_button():
 
 
 def test_the_model_that_the_judgement_names_is_one_press_away():
-    values = 100 + 30 * np.sin(np.arange(48) * np.pi / 6) + 2 * noise(48)
+    values = 100 + 30 * np.sin(np.arange(48) * np.pi / 6) + 2 * noise(48, 1)
     app, workspace = opened("forecast", monthly(values), models=["mean"])
     settled(app, workspace)
     assert "Use Seasonal naive, which did better" in words(press(app, workspace, "Test it").error)
@@ -174,7 +174,9 @@ def test_a_forecast_waits_for_the_future_of_a_known_driver():
     app, workspace = opened("forecast", table, data=data, models=["linear"])
     assert "needs the next 12 values of price" in words(app.warning)
     labelled(app.get("button_group"), "What to assume").set_value("last")
-    assert "bands do not include that uncertainty" in words(settled(drawn(app), workspace).caption)
+    assert "bands and the test allow for how far off" in words(
+        settled(drawn(app), workspace).caption
+    )
     forecast = workspace.runs["Forecasting"].results.forecast["forecast"]
     np.testing.assert_allclose(forecast, 20 - 3 * price[-1], atol=0.5)
 

@@ -104,11 +104,12 @@ def reaching(rows: Columns, figure: str, whole: bool) -> Columns:
     """
     values, widened = rows[figure], {}
     least, most = (np.floor(values), np.ceil(values)) if whole else (values, values)
-    for level in grid_in(rows).levels:
-        if level >= _LEAST_RANGE:
-            lower, upper = band_columns(level)
-            widened[lower] = np.where(rows[lower] > values, least, rows[lower])
-            widened[upper] = np.where(rows[upper] < values, most, rows[upper])
+    for name, edge in rows.items():
+        if name.startswith(("lo_", "hi_")) and float(name[3:]) >= _LEAST_RANGE:
+            short, reach = (
+                (edge > values, least) if name.startswith("lo_") else (edge < values, most)
+            )
+            widened[name] = np.where(short, reach, edge)
     return rows | widened
 
 

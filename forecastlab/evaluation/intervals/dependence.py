@@ -19,11 +19,11 @@ _SPIKE = 3.0
 """No error counts as more than this many standard deviations."""
 _RUNS, _RUN_LENGTH = 12, 4
 """Of a long horizon, only so many runs of neighbouring steps are weighed."""
-_DEGREES = 8
+_DEGREES = 6
 """What carries over has Student's tails, as rough spells give it."""
 
 # Every variance is a multiple of that of the noise.
-_FADING = [(0, 0), *product((0.4, 3, 40), (0.4, 0.7, 0.9))]
+_FADING = [(0, 0), *product((0.4, 3, 40), (0.4, 0.7, 0.9)), (40, 0.97), (400, 0.9), (400, 0.97)]
 """The variance of an AR(1) part, and its coefficient."""
 _LASTING = [
     *((level, 0) for level in (0.1, 0.3, 1, 4)),
@@ -33,7 +33,7 @@ _LASTING = [
 _PROCESSES = np.array(
     [(0, 0, 0, 0), *((*fading, *lasting) for fading, lasting in product(_FADING, _LASTING))]
 ).T
-_PRIOR = np.r_[30, np.where(_PROCESSES[0, 1:] == 0, 3, 1)]
+_PRIOR = np.r_[40, np.where(_PROCESSES[0, 1:] == 0, 3, 1)]
 """Before any evidence, pure noise has a fifth of the weight, and so has no part that fades."""
 _MISSED_LEVEL = 0.05
 """Where errors carry over at all, new data also miss the level by more than the past did."""

@@ -141,7 +141,7 @@ def winkler(band: Band) -> float:
 def mean_loss(losses: Floats | None) -> float:
     """Average losses that rest on each point's whole distribution, if the run kept them."""
     if losses is None:
-        raise Undefined("the run was saved without what it needs")
+        raise Undefined("the run was saved without its distributions")
     return float(losses.mean())
 
 

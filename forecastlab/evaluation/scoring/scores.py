@@ -16,6 +16,7 @@ from forecastlab.evaluation.scoring.metrics import (
     DISTRIBUTION_METRICS,
     MAE_OF_MEDIAN,
     POINT_METRICS,
+    QUANTILE_LOSS,
     Band,
     Scored,
     Undefined,
@@ -96,9 +97,10 @@ def metric_columns(levels: Sequence[float] | None) -> list[str]:
 def _scores(points: Scored, rows: Columns, levels: Sequence[float] | None) -> dict[str, Any]:
     wanted: list[tuple[str, Any, Any]] = [(k, m, points) for k, m in POINT_METRICS.items()]
     if levels is not None:
+        wanted.append((QUANTILE_LOSS, DISTRIBUTION_METRICS[QUANTILE_LOSS], rows.get(QUANTILE_LOSS)))
         if MEDIAN in rows:
-            rows = rows | {MAE_OF_MEDIAN: np.abs(points.actual - rows[MEDIAN])}
-        wanted += [(key, metric, rows.get(key)) for key, metric in DISTRIBUTION_METRICS.items()]
+            losses = np.abs(points.actual - rows[MEDIAN])
+            wanted.append((MAE_OF_MEDIAN, DISTRIBUTION_METRICS[MAE_OF_MEDIAN], losses))
     for level in levels or ():
         lower, upper = (rows[column] for column in band_columns(level))
         band = Band(points.actual, lower, upper, level)

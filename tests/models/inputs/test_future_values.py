@@ -37,7 +37,8 @@ def prices_used(result, series=None):
 
 
 def forecast(table, horizon, **options):
-    return forecastlab.forecast(table, horizon, models="calendar", **PRICED, **options)
+    options |= {"models": "calendar", "point": "model"}
+    return forecastlab.forecast(table, horizon, **PRICED, **options)
 
 
 def prices_by_date(inputs, series, horizon):

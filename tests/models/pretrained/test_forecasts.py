@@ -38,7 +38,8 @@ def theirs():
 
 
 def ours(series, model="pretrained", **options):
-    found = outcome(series, model, "future", horizon=12, intervals="model", validation=0, **options)
+    options |= {"intervals": "model", "point": "model", "validation": 0}
+    found = outcome(series, model, "future", horizon=12, **options)
     return found.rows("future")[EDGES]
 
 
@@ -132,7 +133,7 @@ def test_auto_with_it_keeps_closed_days_and_holidays():
 
 def test_auto_with_it_is_the_mean_of_the_two_networks():
     both, built_in, chronos = (
-        outcome(Series.of(airline().raw[:60], "QS"), model, "future", validation=3)
+        outcome(Series.of(airline().raw[:60], "QS"), model, "future", validation=3, point="model")
         for model in (AUTO, "pfn", "pretrained")
     )
     mean = (built_in.rows("future")["forecast"] + chronos.rows("future")["forecast"]) / 2
