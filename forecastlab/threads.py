@@ -30,7 +30,9 @@ class _Cap:
         with self.lock:
             self.fits -= 1
             while self.limits and not self.fits:
-                self.limits.pop().restore_original_limits()
+                # Only leaving a `with` lets another thread set OpenBLAS's limit after this one.
+                with self.limits.pop():
+                    pass
 
 
 _cap = _Cap()
