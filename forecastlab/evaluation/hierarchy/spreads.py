@@ -25,7 +25,8 @@ def deviations_of(rows: Columns) -> Floats:
 def spread_of(deviations: Floats, grid: ShareGrid) -> Floats:
     """Return the standard deviations of distributions whose quantiles lie along the last axis."""
     masses = np.diff(np.r_[0, (grid.shares[1:] + grid.shares[:-1]) / 2, 1])
-    return np.sqrt(np.maximum(deviations**2 @ masses - (deviations @ masses) ** 2, 0))
+    squares = np.einsum("...s,...s,s", deviations, deviations, masses)
+    return np.sqrt(np.maximum(squares - (deviations @ masses) ** 2, 0))
 
 
 def totals_deviations(

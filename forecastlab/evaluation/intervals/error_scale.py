@@ -17,7 +17,8 @@ _OPTIMISM = 2.0
 _LEVEL_PRIOR = 0.25
 
 _FEWEST_CYCLES = 8
-_CHANCE = 1.5
+_TIMES_CHANCE = 1.5
+"""Slots must vary by this many times the variance that chance gives, before they differ at all."""
 
 _POWERS = np.linspace(0, 1, 5)
 _VOLATILITY_MEMORY = 15
@@ -149,7 +150,7 @@ def slot_factors(calibration: CalibrationErrors, scores: Floats) -> Floats:
     # Only as much of their variation counts as goes beyond chance (James and Stein).
     sizes = np.abs(scores[known]) * len(slots) / total
     by_chance = np.var(sizes - found[slots]) / cycles
-    factors = 1 + (found - 1) * max(1 - _CHANCE * by_chance / (found.var(ddof=1) + 1e-300), 0)
+    factors = 1 + (found - 1) * max(1 - _TIMES_CHANCE * by_chance / (found.var(ddof=1) + 1e-300), 0)
     return factors / np.sqrt(counts @ factors**2 / len(slots))
 
 

@@ -13,6 +13,7 @@ _LATEST_ORIGINS = 60
 _LEAST_STRETCH = 0.6
 """Ties, as among zeros, would make a tail look as if it had no width."""
 _WILD = 100.0
+"""An error beside a band of no width would otherwise be infinitely large."""
 
 
 def stretched(past: CalibrationErrors, rolling: RollingForecasts, grid: ShareGrid) -> Forecast:

@@ -46,9 +46,8 @@ def _mean(forecast: Forecast, series: Series, origins: Positions) -> Floats:
     values, slices = series.values, forecast.quantile(even_shares(_SLICES))
     largest = np.where(_stopped(values), 0, np.maximum.accumulate(values))[origins, None]
     signed = (np.minimum.accumulate(values) < 0)[origins, None] | series.may_be_negative
-    return np.minimum(
-        slices, np.where(signed, np.inf, np.maximum(largest, 2 * forecast.point))
-    ).mean(0)
+    most = np.where(signed, np.inf, np.maximum(largest, 2 * forecast.point))
+    return np.minimum(slices, most).mean(axis=0)
 
 
 def _stopped(values: Floats) -> Mask:
