@@ -10,7 +10,7 @@ from forecastlab.evaluation.intervals.dependence import joint_ranks
 from forecastlab.evaluation.planning import paths
 from forecastlab.evaluation.planning.stock import stock_of
 from forecastlab.series import Series
-from tests.examples import airline, noise, results
+from tests.examples import airline, explained, noise, results
 
 
 def sales(process, count, seed=0):
@@ -119,3 +119,17 @@ def test_chances_peaks_and_sums_share_one_draw(monkeypatch):
     monkeypatch.setattr(paths, "joint_ranks", lambda *a: draws.append(a) or joint_ranks(*a))
     made.chance(above=500), made.chance(below=5000, of="total"), made.peak(), made.totals()
     assert len(draws) == 1
+
+
+def test_two_rare_orders_on_one_date_are_no_season():
+    values = np.zeros(1000)
+    values[[30, 100, 222, 395, 480, 610, 705, 800, 870, 950]] = 100
+    assert ahead(Series.of(values, "D"), "auto", 30).forecast["forecast"].mean() == pytest.approx(
+        1, rel=0.2
+    )
+
+
+def test_the_level_runs_on_from_the_past_into_a_forecast_of_the_mean():
+    level = explained(sales("lognormal", 728), "auto", horizon=14).parts["level and trend"]
+    assert level.loc[727] == pytest.approx(level.loc[728], rel=0.08)
+    assert level.loc[727] == pytest.approx(1377, rel=0.15)

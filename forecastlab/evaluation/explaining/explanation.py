@@ -65,15 +65,18 @@ def explanation_tables(
 def _with_skew(split: Components, skew: Floats) -> Components:
     """Count the step from the model's own figure to the mean as a part of the level.
 
-    The level runs on through a closed time, where the closure takes that much more away.
+    The past level is raised by the share that the first step is, so that the two join. It runs on
+    through a closed time, where the closure takes that much more away.
     """
-    parts, before = dict(split.parts), (split.parts[LEVEL].shape[1] - len(skew), 0)
-    through = skew
+    parts, level = dict(split.parts), split.parts[LEVEL][0]
+    past = len(level) - len(skew)
+    is_open = parts[CLOSED][0] == 0 if CLOSED in parts else np.ones(len(level), dtype=bool)
+    ahead = np.nan_to_num(interpolated(np.where(is_open[past:], skew, np.nan)))
+    shares = level[:past] / level[past] if level.min() > 0 else np.ones(past)
+    added = np.r_[ahead[0] * shares, ahead]
+    parts[LEVEL] = parts[LEVEL] + added
     if CLOSED in parts:
-        closed = parts[CLOSED][0, -len(skew) :] != 0
-        through = np.nan_to_num(interpolated(np.where(closed, np.nan, skew)))
-        parts[CLOSED] = parts[CLOSED] + np.pad(skew - through, before)
-    parts[LEVEL] = parts[LEVEL] + np.pad(through, before)
+        parts[CLOSED] = parts[CLOSED] + np.where(is_open, 0, np.r_[np.zeros(past), skew] - added)
     return replace(split, parts=parts)
 
 

@@ -60,10 +60,16 @@ def _plain_average(history: Series) -> Model | None:
 
 
 def _slots_differ(sold: Mask, season: int) -> bool:
-    """Pearson's test of whether sales fall evenly over the season, as they do not if it closes."""
-    from scipy.special import chdtrc
+    """Test whether sales fall unevenly over the season, as they do if it closes.
+
+    Pearson's test fails where most slots expect no sale, so the pairs of sales that share a slot
+    must be too many for a Poisson count too.
+    """
+    from scipy.special import chdtrc, gammainc
 
     slots, rate = np.arange(len(sold)) % season, sold.mean()
-    visits = np.bincount(slots)
-    squares = np.sum((np.bincount(slots, sold) - rate * visits) ** 2 / visits)
-    return bool(chdtrc(len(visits) - 1, squares / (rate * (1 - rate) + 1e-12)) < _BY_CHANCE)
+    visits, sales = np.bincount(slots), np.bincount(slots, sold)
+    squares = np.sum((sales - rate * visits) ** 2 / visits)
+    pearson = chdtrc(len(visits) - 1, squares / (rate * (1 - rate) + 1e-12))
+    pairs, expected = sales @ (sales - 1) / 2, rate**2 * (visits @ (visits - 1)) / 2
+    return bool(pairs and max(pearson, gammainc(pairs, expected)) < _BY_CHANCE)
