@@ -10,6 +10,8 @@ _USUAL_STRETCH = 1.05
 _LEAST_STRETCH, _MOST_STRETCH = 0.05, 10.0
 _EVIDENCE_NEEDED = 3.0
 """A stretch is half believed when its squared log, times the errors that show it, comes to this."""
+_BACK_OUT = 10
+"""Evidence to undo a shrinking counts this many times, since a narrow middle may hide spikes."""
 
 
 def tail_stretches(measured: Floats, count: Floats | int, grid: ShareGrid) -> Floats:
@@ -22,6 +24,7 @@ def tail_stretches(measured: Floats, count: Floats | int, grid: ShareGrid) -> Fl
     for place, (level, tail) in enumerate(zip(grid.levels, grid.tails, strict=True)):
         gap = logs[:, place] - inner
         evidence = count * min(tail, 0.5 - tail) * gap**2
+        evidence = evidence * np.where((inner < 0) & (gap > 0), _BACK_OUT, 1)
         logs[:, place] = inner + gap * evidence / (evidence + _EVIDENCE_NEEDED)
         if level in USUAL_GRID.levels:  # Asking for one more band must change no other.
             inner = logs[:, place]
