@@ -74,7 +74,7 @@ def speed() -> None:
     """CPU time on one thread; the median of interleaved rounds."""
     for model, count, rounds in (
         ("seasonal_naive", 500, 5),
-        ("seasonal_naive", 5000, 3),
+        ("seasonal_naive", 5000, 2),
         ("auto", 1000, 1),
         ("ets", 500, 1),
     ):
