@@ -15,11 +15,11 @@ RELEASED = ROOT / "tests" / "store" / "format_1" / "587dde0"
 PLAN, REPEATED = "df55a7af", "2bb37749"
 
 
-def assert_as_released(table, name, **tolerance):
+def assert_as_released(table, name):
     """Later releases may add columns after those that were stored."""
     released = pd.read_csv(RELEASED / f"{name}.csv")
     written = pd.read_csv(io.StringIO(table.to_csv(index=False)))
-    assert_frame_equal(written[released.columns], released, **tolerance)
+    assert_frame_equal(written[released.columns], released)
 
 
 @pytest.fixture
@@ -30,7 +30,7 @@ def released_history(history):
 
 def assert_is_the_plan(result):
     assert_as_released(result.forecast, "forecast")
-    assert_as_released(result.stock(), "stock", atol=1)  # It is drawn anew, from the stored bands.
+    assert_as_released(result.stock(), "stock")
     assert_as_released(result.metrics, "metrics")
     assert result.experiment.planning.override[0].reason == "Wedding fair"
 
