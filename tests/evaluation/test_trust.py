@@ -7,12 +7,13 @@ import pytest
 
 from benchmarks.judgement import alarms, made_up
 from forecastlab.evaluation.planning.outlook import summed_up
+from forecastlab.evaluation.scoring.findings import coverage_finding
 from forecastlab.evaluation.scoring.luck import p_value, risk_among
 from forecastlab.evaluation.scoring.track_record import TrackRecord
 from forecastlab.evaluation.scoring.trust import Trust
 from forecastlab.evaluation.scoring.yardstick import Yardstick
 from forecastlab.series import Series
-from tests.examples import noise, results
+from tests.examples import noise, outcome, results
 
 SOUND = TrackRecord(
     periods=40,
@@ -154,3 +155,10 @@ def test_the_figures_at_the_top(each, measure, figures):
     found = summed_up(Series.of(np.full(36, 100.0), "MS"), np.full(12, float(each)), measure)
     assert [figure.value for figure in found.figures()] == figures
     assert "0.0%" not in str(found).replace("10.0%", "")
+
+
+@pytest.mark.parametrize("levels", [[80, 95], [90], []])
+def test_narrow_bands_are_named_whichever_levels_were_asked_for(levels):
+    values = noise(500) * np.where(np.arange(500) < 400, 1, 6)
+    test = outcome(Series.of(values), "mean", horizon=1, stride=4, levels=levels, quantiles=[0.05])
+    assert coverage_finding([test]) == "On the test span the bands were too narrow for Mean."

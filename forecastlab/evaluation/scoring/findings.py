@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from forecastlab.analysis.wording import time_name
+from forecastlab.evaluation.core.bands import band_columns, grid_in
 from forecastlab.evaluation.core.outcome import Outcome
 from forecastlab.evaluation.core.plan import Split
 from forecastlab.evaluation.scoring.luck import RISK, band_p_value
@@ -16,7 +17,6 @@ from forecastlab.wording import counted, listed, number
 
 _COVERAGE_TOLERANCE = 8
 """Bands may hold this many percentage points more or less often than promised, without remark."""
-_TESTED_LEVEL = 80.0
 
 
 def split_finding(series: Series, split: Split) -> str:
@@ -58,6 +58,13 @@ def drivers_finding(used: Sequence[str], driven: Outcome, twin: Outcome) -> str:
     return f"{lead} {change} than without: {number(own)} against {number(theirs)}. {judged}"
 
 
+def _is_beyond_luck(test: Outcome, too_wide: bool) -> bool:
+    """Test the narrowest band that a backtest kept. If it kept none, the gap alone decides."""
+    rows = common_columns([test], "test").get(test.label, {})
+    levels = [level for level in grid_in(rows).levels if band_columns(level)[1] in rows]
+    return not levels or band_p_value(rows, levels[0], too_wide) <= RISK
+
+
 def coverage_finding(outcomes: Sequence[Outcome], whose: str = "Every model's") -> str:
     """Name the models whose bands were too narrow or too wide, by more than luck could explain."""
     narrow: list[str] = []
@@ -65,12 +72,9 @@ def coverage_finding(outcomes: Sequence[Outcome], whose: str = "Every model's") 
     unsure = False
     for outcome in outcomes:
         table = outcome.tables.get("coverage")
-        rows = common_columns([outcome], "test").get(outcome.label)
-        if table is None or rows is None:
-            continue
-        gap = (table["achieved"] - table["promised"]).mean()
+        gap = 0 if table is None else (table["achieved"] - table["promised"]).mean()
         if abs(gap) > _COVERAGE_TOLERANCE:
-            if band_p_value(rows, _TESTED_LEVEL, too_wide=gap > 0) <= RISK:
+            if _is_beyond_luck(outcome, too_wide=gap > 0):
                 (wide if gap > 0 else narrow).append(outcome.title)
             else:
                 unsure = True
