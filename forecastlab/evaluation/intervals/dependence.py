@@ -10,6 +10,7 @@ from itertools import product
 import numpy as np
 
 from forecastlab.evaluation.intervals.error_scale import CalibrationErrors
+from forecastlab.evaluation.intervals.skew import bias_of
 from forecastlab.series import Floats, Positions
 
 _MOST_PATHS = 50
@@ -52,9 +53,9 @@ def error_paths(past: CalibrationErrors) -> Floats:
     known, paths = np.isfinite(pooled.errors[rows]), np.zeros((len(rows), pooled.errors.shape[1]))
     errors = pooled.errors[rows][known]
     if len(errors) and (spread := errors.std()):
-        # A bias is common to all the steps. The gap between a mean and a median is only skew.
+        # A bias is kept, since it is common to all the steps.
         mean = errors.mean()
-        bias = sorted([0.0, mean, np.sort(errors)[len(errors) // 2]])[1] / spread
+        bias = bias_of(mean, np.sort(errors)[len(errors) // 2]) / spread
         tamed = ((errors - mean) / spread).clip(-_SPIKE, _SPIKE)
         errors = bias + (tamed - tamed.mean()) / (tamed.std() or 1)
         values = len(np.unique(pooled.targets[rows][known]))

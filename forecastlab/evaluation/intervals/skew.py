@@ -48,21 +48,25 @@ class SteadyScale:
         return forecast + base * (curved ** (1 / self.power) - 1 + beyond)
 
 
+def bias_of(mean: float, median: float) -> float:
+    """Return the part of the errors that their mean and median share. Their gap is only skew."""
+    return sorted([0.0, mean, median])[1]
+
+
 def pooled_shape(
     past: CalibrationErrors, scores: Floats, scale: Floats, shares: Floats
 ) -> tuple[Floats, int]:
     """The quantiles of all the steps' errors together, at size 1, and how many values they rest on.
 
-    A bias seldom lasts, so it is taken out. But a forecast that lies between its errors' mean and
-    their median has none: that gap is their skew. `scores` are the pooled errors on the steady
-    scale, over `scale`.
+    A bias seldom lasts, so it is taken out. `scores` are the pooled errors on the steady scale,
+    over `scale`.
     """
     known = np.isfinite(scores)
     ordered = np.sort(scores[known])
     if not len(ordered):
         return np.zeros(len(shares)), 0
     mean = (past.pooled.errors / scale)[known].sum() / len(ordered)
-    ordered -= sorted([0.0, mean, ordered[len(ordered) // 2]])[1]
+    ordered -= bias_of(mean, ordered[len(ordered) // 2])
     size = np.sqrt(ordered @ ordered / len(ordered))
     if not size > 1e-6:  # Every error is the same.
         return np.zeros(len(shares)), 0

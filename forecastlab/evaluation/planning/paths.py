@@ -115,5 +115,6 @@ def path_summary(
 
 def quantiles_of(draws: Floats, shares: Iterable[float]) -> Floats:
     """Return quantiles along the first axis. Each is one of the draws, so a count stays whole."""
+    # NumPy's `inverted_cdf` takes the next draw where rounding has left a share a little high.
     places = np.ceil(np.array([*shares]) * len(draws) - 1e-9).astype(int) - 1
     return np.sort(draws, axis=0)[places.clip(0)]
