@@ -133,3 +133,9 @@ def test_the_level_runs_on_from_the_past_into_a_forecast_of_the_mean():
     level = explained(sales("lognormal", 728), "auto", horizon=14).parts["level and trend"]
     assert level.loc[727] == pytest.approx(level.loc[728], rel=0.08)
     assert level.loc[727] == pytest.approx(1377, rel=0.15)
+
+
+def test_rare_orders_after_a_long_wait_keep_their_rate():
+    values = np.zeros(1000)
+    values[[362, 370, 388, 547, 550, 586, 607, 754, 832]] = 100
+    assert 0.5 < ahead(Series.of(values, "D"), "auto", 14).forecast["forecast"].mean() < 1.5

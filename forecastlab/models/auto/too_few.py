@@ -22,6 +22,8 @@ _SALES_FOR_THE_NETWORK = 60
 """With fewer, the network's mean runs high, and varies more than a plain average does."""
 _MEMORY, _MONTHLY_MEMORY = 1 / 3, 1 / 7
 """A rate is remembered for this share of the history. Months span years, in which items fade."""
+_RARE_SHARE = 0.05
+"""Sales in a smaller share of the periods lie beyond nearly all of the network's quantiles."""
 _BY_CHANCE = 0.01
 _FEWEST_VALUES = 4
 
@@ -45,17 +47,22 @@ def simple_model(history: Series) -> tuple[Model, str] | None:
 
 
 def _plain_average(history: Series) -> Model | None:
-    """Return the model for a slow seller with few sales, and no driver, launch or plain season."""
+    """Return the model for a slow seller with few sales, and no driver or plain season.
+
+    After a launch the network does better, unless the sales since then are rare.
+    """
     values, asked = history.values, history.seasons and not history.seasons_detected
-    if asked or history.known or history.drivers or not is_slow(values) or launch(history):
+    if asked or history.known or history.drivers or not is_slow(values):
         return None
-    sales = np.count_nonzero(values)
+    sales, age = np.count_nonzero(values), len(values) - launch(history)
+    if age < len(values) and sales >= _RARE_SHARE * age:
+        return None
     seasons = {*history.calendar.seasons(), *(history.seasons or ())}
     if sales >= _SALES_FOR_THE_NETWORK or any(_slots_differ(values > 0, each) for each in seasons):
         return None
     if sales < FEWEST_SALES or len(values) < Ses.fewest_points:
         return Mean()
-    memory = len(values) * (_MONTHLY_MEMORY if history.calendar.months else _MEMORY)
+    memory = age * (_MONTHLY_MEMORY if history.calendar.months else _MEMORY)
     return Ses(alpha=float(f"{np.clip(1 / memory, 0.001, 0.2):.2g}"))
 
 
